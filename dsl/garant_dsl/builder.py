@@ -1,0 +1,141 @@
+"""Lark's reductions to syntax nodes. Each method is a rule or an alias of grammar.lark."""
+
+from typing import Any
+
+from lark import Token as LarkToken
+from lark import Transformer, v_args
+
+from garant_dsl import syntax as s
+from garant_dsl.source import Span
+
+
+def _span(token: LarkToken) -> Span:
+    span: Span = token.value.span
+    return span
+
+
+def _word(token: LarkToken) -> str:
+    return str(token.value.value)
+
+
+@v_args(inline=True)
+class Builder(Transformer[LarkToken, Any]):
+    """Lark hides punctuation, so a rule that ends in a bracket takes its end from `last`."""
+
+    last: Span  # the latest token that the parser has shifted
+    opener: Span  # the bracket that the latest closing bracket matches
+    about: str
+
+    def _from(self, first: Span) -> Span:
+        return first.to(self.last)
+
+    def _bracketed(self) -> Span:
+        return self._from(self.opener)
+
+    def sequence(self, *items: Any) -> tuple[Any, ...]:
+        return items
+
+    def name(self, token: LarkToken) -> s.Name:
+        return s.Name(_span(token), _word(token))
+
+    def number(self, token: LarkToken) -> Any:
+        return token.value.value
+
+    def string(self, token: LarkToken) -> s.Text:
+        return s.Text(_span(token), token.value.value)
+
+    def boolean(self, token: LarkToken) -> s.Boolean:
+        return s.Boolean(_span(token), token.type == "TRUE")
+
+    def group(self, inner: s.Expr) -> s.Group:
+        return s.Group(self._bracketed(), inner)
+
+    def list_of(self, *elements: s.Element) -> s.ListOf:
+        return s.ListOf(self._bracketed(), elements)
+
+    def element(self, value: s.Expr, loops: tuple[s.Loop, ...]) -> s.Element:
+        return s.Element(value.span, value, loops)
+
+    def loop(self, keyword: LarkToken, variable: s.Name, over: s.Expr, condition: s.Expr | None) -> s.Loop:
+        return s.Loop(self._from(_span(keyword)), variable, over, condition)
+
+    def unary(self, operator: LarkToken, operand: s.Expr) -> s.Unary:
+        return s.Unary(self._from(_span(operator)), _word(operator), operand)
+
+    def binary(self, left: s.Expr, operator: LarkToken, right: s.Expr) -> s.Binary:
+        return s.Binary(self._from(left.span), _word(operator), left, right)
+
+    def chain(self, *stops: s.Expr) -> s.Chain:
+        return s.Chain(self._from(stops[0].span), list(stops))
+
+    def if_then_else(self, condition: s.Expr, then: s.Expr, otherwise: s.Expr) -> s.Conditional:
+        source, start, _ = condition.span
+        span = Span(source, source.text.rfind("if", 0, start), self.last.end)
+        return s.Conditional(span, condition, then, otherwise)
+
+    def shown_in(self, value: s.Expr, unit: LarkToken) -> s.ShownIn:
+        return s.ShownIn(self._from(value.span), value, unit.value.value)
+
+    def member(self, owner: s.Expr, name: s.Name) -> s.Member:
+        return s.Member(self._from(owner.span), owner, name)
+
+    def index(self, owner: s.Expr, index: s.Expr) -> s.Index:
+        return s.Index(self._from(owner.span), owner, index)
+
+    def call(self, callee: s.Expr, arguments: tuple[s.Argument, ...]) -> s.Call:
+        return s.Call(self._from(callee.span), callee, arguments)
+
+    def vote(self, count: s.Expr, arguments: tuple[s.Argument, ...]) -> s.Vote:
+        return s.Vote(self._from(count.span), count, arguments)
+
+    def positional(self, value: s.Expr) -> s.Argument:
+        return s.Argument(value.span, None, value)
+
+    def named(self, name: s.Name, value: s.Expr) -> s.Argument:
+        return s.Argument(self._from(name.span), name, value)
+
+    def property(self, name: s.Name, value: s.Expr) -> s.Property:
+        return s.Property(self._from(name.span), name, value)
+
+    def default_kind(self, keyword: LarkToken, kind: s.Expr) -> s.Property:
+        return self.property(self.name(keyword), kind)
+
+    def node_line(self, keyword: LarkToken, *rest: Any) -> s.NodeLine:
+        return s.NodeLine(self._from(_span(keyword)), keyword.type == "NODE", *rest)
+
+    def link_line(self, keyword: LarkToken, *rest: Any) -> s.LinkLine:
+        return self.named_link_line(keyword, None, *rest)
+
+    def named_link_line(self, keyword: LarkToken, *rest: Any) -> s.LinkLine:
+        return s.LinkLine(self._from(_span(keyword)), *rest)
+
+    def risk_line(self, keyword: LarkToken, *rest: Any) -> s.RiskLine:
+        return s.RiskLine(self._from(_span(keyword)), *rest)
+
+    def remove_line(self, keyword: LarkToken, *rest: Any) -> s.RemoveLine:
+        return s.RemoveLine(self._from(_span(keyword)), *rest)
+
+    def file_line(self, keyword: LarkToken, path: s.Text, both: object, value: s.Expr | None) -> s.FileLine:
+        return s.FileLine(self._from(_span(keyword)), _word(keyword), path, both is not None, value)
+
+    def title(self, keyword: LarkToken, text: s.Text) -> s.Title:
+        return s.Title(self._from(_span(keyword)), text, self.about)
+
+    def import_file(self, keyword: LarkToken, path: s.Text) -> s.Import:
+        return s.Import(self._from(_span(keyword)), path)
+
+    def definition(self, keyword: LarkToken, name: s.Name, parameters: Any, value: s.Expr) -> s.Definition:
+        return s.Definition(self._from(_span(keyword)), _word(keyword), name, parameters, self.about, value)
+
+    def kind(self, keyword: LarkToken, name: s.Name, parameters: Any, entries: Any) -> s.Block:
+        return s.Block(self._from(_span(keyword)), _word(keyword), name, parameters, self.about, None, entries)
+
+    def block(self, keyword: LarkToken, name: s.Name, base: s.Name | None, entries: Any) -> s.Block:
+        return s.Block(self._from(_span(keyword)), _word(keyword), name, (), self.about, base, entries)
+
+    def parts(self, keyword: LarkToken, names: Any, body: Any) -> tuple[s.Declaration, ...]:
+        declare = self.kind if isinstance(body, tuple) else self.definition
+        return tuple(declare(keyword, name, parameters, body) for name, parameters in names)
+
+    def labelled(self, keyword: LarkToken, label: s.Text, value: s.Expr, loops: Any) -> s.Statement:
+        return s.Statement(self._from(_span(keyword)), _word(keyword), label, value, loops, self.about)

@@ -1,0 +1,108 @@
+"""Tokens to statements: which line ends count, and where brackets close."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from garant_dsl.diagnostics import Diagnostic
+from garant_dsl.tokens import CLOSERS, CONTINUING, STATEMENTS, TOPOLOGY_STATEMENTS, Token
+
+MAX_NESTING = 100
+_CLOSING_SIGN = {"(": ")", "[": "]", "{": "}"}
+
+
+@dataclass
+class Sentence:
+    """The tokens of one top-level statement, and the `##` lines above it."""
+
+    tokens: list[Token] = field(default_factory=list)
+    about: list[str] = field(default_factory=list)
+
+
+def sentences(tokens: list[Token]) -> Iterator[Sentence]:
+    current = Sentence()
+    opened: list[int] = []  # places in `current.tokens`
+    for at, token in enumerate(tokens):
+        out = current.tokens
+        if token.type == "COMMENT":
+            if not out and token.value.startswith("##") and (text := token.value.strip("# \t")):
+                current.about.append(text)
+        elif token.type != "_NL":
+            out.append(_track_brackets(tokens, at, out, opened))
+        elif out:
+            # A line that can only be a new statement shows that a bracket above was left open.
+            fresh = _starts(tokens, at + 1, STATEMENTS)
+            inner = fresh or _starts(tokens, at + 1, TOPOLOGY_STATEMENTS)
+            while opened and (fresh or (inner and out[opened[-1]].type != "_LBRACE")):
+                _mark_unclosed(out, opened.pop())
+            goes_on = out[-1].type in CONTINUING or (at + 1 < len(tokens) and tokens[at + 1].type == "_LBRACE")
+            if (goes_on and not inner) or (opened and out[opened[-1]].type != "_LBRACE"):
+                continue
+            if opened:
+                out.append(token)
+            else:
+                yield current
+                current = Sentence()
+    while opened:
+        _mark_unclosed(current.tokens, opened.pop())
+    if current.tokens:
+        yield current
+
+
+def _starts(tokens: list[Token], at: int, keywords: tuple[str, ...]) -> bool:
+    return (
+        at + 1 < len(tokens)
+        and tokens[at].type == "NAME"
+        and tokens[at].value in keywords
+        and tokens[at + 1].type in ("NAME", "STRING")
+    )
+
+
+def _track_brackets(tokens: list[Token], at: int, out: list[Token], opened: list[int]) -> Token:
+    token = tokens[at]
+    if token.type in CLOSERS:
+        opened.append(len(out))
+        if len(opened) == MAX_NESTING + 1:
+            message = f"brackets are nested more than {MAX_NESTING} deep"
+            return _bad(token, Diagnostic("limit", message, "name the inner parts with `let`", token.span))
+    elif token.type in CLOSERS.values():
+        while token.type == "_RBRACE" and opened and out[opened[-1]].type in ("_LPAR", "_LSQB"):
+            _mark_unclosed(out, opened.pop())
+        if opened and (token.type == "_RBRACE" or out[opened[-1]].type != "_LBRACE"):
+            opened.pop()
+    elif token.type == "_COMMA" and not _in_safe_call(out, opened):
+        return _unless_decimal_comma(tokens, at)
+    return token
+
+
+def _in_safe_call(out: list[Token], opened: list[int]) -> bool:
+    """A call with a fixed number of arguments cannot misread `2,1`: the count gives it away."""
+    if not opened or not opened[-1] or out[opened[-1]].type != "_LPAR":
+        return False
+    callee = out[opened[-1] - 1]
+    return callee.type == "NAME" and callee.value not in ("min", "max", "sum")
+
+
+def _unless_decimal_comma(tokens: list[Token], at: int) -> Token:
+    comma = tokens[at]
+    source, start, end = comma.span
+    if not (0 < at < len(tokens) - 1 and tokens[at - 1].type == tokens[at + 1].type == "NUMBER"):
+        return comma
+    if not (source.text[start - 1].isdigit() and source.text[end].isdigit()):
+        return comma
+    whole, rest = tokens[at - 1].span.text, tokens[at + 1].span.text
+    hint = f"write `{whole}.{rest}` for one number, or put a space after the comma for two"
+    if whole != "0" and len(rest) - len(rest.lstrip("0123456789")) == 3:
+        hint = f"write `{whole}.{rest}` or `{whole}{rest}` for one number, or put a space after the comma for two"
+    span = tokens[at - 1].span.to(tokens[at + 1].span)
+    return _bad(comma, Diagnostic("decimal-comma", f"`{span.text}` has a comma between digits", hint, span))
+
+
+def _mark_unclosed(out: list[Token], at: int) -> None:
+    token = out[at]
+    if token.type != "BAD":
+        hint = f"add the matching `{_CLOSING_SIGN[token.value]}`"
+        out[at] = _bad(token, Diagnostic("unclosed", f"this `{token.value}` is never closed", hint, token.span))
+
+
+def _bad(token: Token, diagnostic: Diagnostic) -> Token:
+    return Token("BAD", diagnostic, token.span)

@@ -1,0 +1,203 @@
+"""Text to tokens. A fault becomes a BAD token, so that the rest of the file is still read."""
+
+import re
+import unicodedata
+from fractions import Fraction
+
+from garant_dsl import syntax
+from garant_dsl.diagnostics import SpecError, error
+from garant_dsl.source import Source, Span, name_key
+from garant_dsl.tokens import RESERVED, SIGNS, TYPOGRAPHIC_SIGNS, Token
+from garant_dsl.units import ONE, TWO_MEANINGS, UNITS, Unit, unit_named
+
+_SPACE = re.compile(r"[^\S\n]*")
+_WORD = re.compile(r"[^\W\d]\w*(?:(?<=[^\W\d_])['’](?=[^\W\d_])\w+)*")
+_NUMBER = re.compile(r"(?:[0-9]+(?:\.[0-9]+)?|\.[0-9]+)(?:[eE]([-+−]?[0-9]+))?")
+_SIGN = re.compile("|".join(map(re.escape, sorted([*SIGNS, *TYPOGRAPHIC_SIGNS], key=len, reverse=True))))
+_STRING_PIECE = re.compile(r'""|\{\{|\}\}|\{(?:[^{}"\n]|"[^"\n]*")*\}|[^"{}\n]+|\}')
+_USED_AS_A_NAME = re.compile(r"[(\[]|\.[^\W\d]")
+
+_STRAY_HINTS = {
+    "“”„«»‘’'`″": 'write text between straight double quotes: "…"',
+    "–—‑‒―": "write `--` for a link, or `-` for a minus",
+    "…": "write `..` for a range",
+    "→↔": "write `->` or `<->` for a demand, and `--` for a link",
+    ";": "end a statement with a line end, and separate properties with commas",
+    "%": "`%` is a unit, and follows a number: `99.9 %`",
+    "&|!": "write `and`, `or`, `not`",
+}
+
+
+def tokenize(span: Span) -> list[Token]:
+    return _Lexer(span.source, span.start, span.end).run()
+
+
+class _Lexer:
+    def __init__(self, source: Source, start: int, end: int) -> None:
+        self.source, self.text, self.at, self.end = source, source.text, start, end
+        self.tokens: list[Token] = []
+
+    def run(self) -> list[Token]:
+        while (start := self._skip_space()) < self.end:
+            try:
+                self._next(start)
+            except SpecError as fault:
+                self.at = max(self.at, start + 1)
+                self._emit("BAD", fault.diagnostics[0], start)
+        return self.tokens
+
+    def _span(self, start: int, end: int | None = None) -> Span:
+        return Span(self.source, start, self.at if end is None else end)
+
+    def _emit(self, type_: str, value: object, start: int) -> None:
+        self.tokens.append(Token(type_, value, self._span(start)))
+
+    def _take(self, pattern: re.Pattern[str]) -> re.Match[str] | None:
+        if match := pattern.match(self.text, self.at, self.end):
+            self.at = match.end()
+        return match
+
+    def _skip_space(self) -> int:
+        self._take(_SPACE)
+        return self.at
+
+    def _line_end(self) -> int:
+        end = self.text.find("\n", self.at, self.end)
+        return self.end if end < 0 else end
+
+    def _word_at(self, start: int) -> str:
+        match = _WORD.match(self.text, start, self.end)
+        if not match:
+            return ""
+        end = match.end()
+        # `\w` leaves out the combining marks that many scripts spell with.
+        while end < self.end and (self.text[end].isalnum() or unicodedata.category(self.text[end])[0] == "M"):
+            end += 1
+            end += self.text.startswith("_", end)
+        return self.text[start:end]
+
+    def _next(self, start: int) -> None:
+        char = self.text[start]
+        if char == "\n":
+            self.at += 1
+            self._emit("_NL", char, start)
+        elif char == "#":
+            self.at = self._line_end()
+            self._emit("COMMENT", self.text[start : self.at], start)
+        elif char == '"':
+            self._emit("STRING", self._string(start), start)
+        elif word := self._word_at(start):
+            self.at += len(word)
+            self._emit(RESERVED.get(word, "NAME"), name_key(word), start)
+            self._unit_after_keyword(word)
+        elif (value := self._digits()) is not None:
+            self._emit("NUMBER", self._quantity(start, value), start)
+        elif char == "/" and self._is_unit_after_slash(start + 1):
+            self.at += 1
+            self._emit("SLASH", char, start)
+            word = self._word_at(self.at)
+            self.at += len(word)
+            span = self._span(start + 1)
+            divisor = syntax.Number(span, Fraction(1), unit_named(word, span), (syntax.Name(span, word),))
+            self._emit("NUMBER", divisor, start + 1)
+        elif match := self._take(_SIGN):
+            sign = TYPOGRAPHIC_SIGNS.get(match[0], match[0])
+            self._emit(SIGNS[sign], sign, start)
+        else:
+            raise _stray(self._span(start, start + 1))
+
+    def _digits(self) -> Fraction | None:
+        match = self._take(_NUMBER)
+        if not match:
+            return None
+        if len(match[0]) > 100 or abs(int((match[1] or "0").replace("−", "-"))) > 300:
+            hint = "a number has at most 100 digits, and an exponent from -300 to 300"
+            raise error("number-range", self._span(match.start()), "this number is out of range", hint)
+        return Fraction(match[0].replace("−", "-"))
+
+    def _is_unit_after_slash(self, start: int) -> bool:
+        word = self._word_at(start)
+        known = word in UNITS or word == TWO_MEANINGS
+        return known and not _USED_AS_A_NAME.match(self.text, start + len(word), self.end)
+
+    def _quantity(self, start: int, value: Fraction) -> syntax.Number:
+        """Reads the unit, if any, at the current place."""
+        before, first = self.at, self._skip_space()
+        word = "%" if self.text.startswith("%", first, self.end) else self._word_at(first)
+        unit, slashed = ONE, []
+        if word and word not in RESERVED:
+            self.at += len(word)
+            unit = unit_named(word, self._span(first))
+        else:
+            self.at = first = before
+        while self.text.startswith("/", self.at, self.end) and self._is_unit_after_slash(self.at + 1):
+            word = self._word_at(self.at + 1)
+            self.at += 1 + len(word)
+            slashed.append(syntax.Name(self._span(self.at - len(word)), word))
+            unit = unit.per(unit_named(word, slashed[-1].span), self.text[first : self.at])
+        return syntax.Number(self._span(start), value, unit, tuple(slashed))
+
+    def _divisor(self) -> syntax.Number:
+        """A unit with an optional number, as follows `per` and `in`."""
+        start = self._skip_space()
+        value = self._digits()
+        number = self._quantity(start, Fraction(1) if value is None else value)
+        if number.unit is ONE or not number.value:
+            span = self._span(start, max(self.at, start + 1))
+            raise error("expected-unit", span, "a unit belongs here", "such as `per year` or `in min/year`")
+        return number
+
+    def _unit_after_keyword(self, word: str) -> None:
+        in_loop = len(self.tokens) > 2 and self.tokens[-3].type == "FOR"
+        after_value = len(self.tokens) > 1 and self.tokens[-2].type not in ("_NL", "_COMMA", "_LBRACE")
+        if word not in ("per", "in") or in_loop or not after_value:
+            return
+        while self.text.startswith("\n", self._skip_space(), self.end):
+            self.at += 1
+        start = self.at
+        if word == "per":
+            self._emit("NUMBER", self._divisor(), start)
+            return
+        unit = ONE if self._word_at(start) == "per" else _scaled(self._divisor())
+        end = self.at
+        while self._word_at(self._skip_space()) == "per":
+            self.at += len("per")
+            unit, end = unit.per(_scaled(self._divisor()), ""), self.at
+        self.at = end
+        unit = unit._replace(text=" ".join(self.text[start:end].split()))
+        self._emit("UNIT", syntax.Number(self._span(start), Fraction(1), unit), start)
+
+    def _string(self, start: int) -> list[str | Span]:
+        """Literal pieces, and the spans of the expressions between them."""
+        self.at += 1
+        parts: list[str | Span] = []
+        while match := self._take(_STRING_PIECE):
+            piece = match[0]
+            if piece in ('""', "{{", "}}"):
+                parts.append(piece[0])
+            else:
+                parts.append(self._span(match.start() + 1, self.at - 1) if piece[0] == "{" else piece)
+        stop = self.at
+        if self.text.startswith('"', stop, self.end):
+            self.at += 1
+            return parts
+        self.at = self._line_end()
+        if self.text.startswith("{", stop, self.end):
+            hint = "`{name}` inserts a value; write `{{` for a brace"
+            raise error("unclosed", self._span(stop, stop + 1), "this `{` in a string is not closed", hint)
+        if curly := re.search("[”“»]", self.text[start:stop]):
+            raise _stray(self._span(start + curly.start(), start + curly.end()))
+        raise error("unclosed", self._span(start), "this string is not closed", 'end it with `"` on the same line')
+
+
+def _scaled(number: syntax.Number) -> Unit:
+    return number.unit._replace(scale=number.unit.scale * number.value)
+
+
+def _stray(span: Span) -> SpecError:
+    char = span.text
+    hint = next((hint for chars, hint in _STRAY_HINTS.items() if char in chars), None)
+    name = f"U+{ord(char):04X} {unicodedata.name(char, 'control character').lower()}"
+    shown = f"`{char}` ({name})" if char.isprintable() else f"the invisible character {name}"
+    hint = hint or "delete it, or put it in a string if it is part of a name"
+    return error("stray-character", span, f"{shown} cannot stand here", hint)

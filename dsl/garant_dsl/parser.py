@@ -1,0 +1,128 @@
+"""Statements to syntax trees, through Lark's LALR parser."""
+
+import threading
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import lark
+
+from garant_dsl import syntax
+from garant_dsl.builder import Builder
+from garant_dsl.diagnostics import Diagnostic, SpecError, error
+from garant_dsl.layout import Sentence, sentences
+from garant_dsl.lexer import tokenize
+from garant_dsl.source import Source, Span
+from garant_dsl.storage import cache_folder
+from garant_dsl.syntax_errors import explain
+from garant_dsl.tokens import CLOSERS, DECLARATIONS, KEYWORDS, Token
+
+_ERRORS_IN_A_BLOCK = 20
+_builder = Builder()
+_builder_lock = threading.Lock()
+
+
+@cache
+def _lalr() -> lark.Lark:
+    folder = cache_folder()
+    return lark.Lark(
+        Path(__file__).with_name("grammar.lark").read_text(encoding="utf-8"),
+        parser="lalr",
+        lexer="basic",
+        start=["statement", "expr"],
+        transformer=_builder,
+        cache=str(folder / "grammar.lalr") if folder else False,
+    )
+
+
+def parse(source: Source) -> tuple[list[syntax.Node], list[Diagnostic]]:
+    """Every statement that can be read, and the errors in the others."""
+    statements: list[syntax.Node] = []
+    errors: list[Diagnostic] = []
+    for sentence in sentences(tokenize(Span(source, 0, len(source.text)))):
+        try:
+            parsed = _feed(sentence, "statement")
+            statements += parsed if isinstance(parsed, tuple) else [parsed]
+        except SpecError as fault:
+            errors += _errors_in_block(sentence.tokens, fault.diagnostics[0])
+            statements += _unreadable(sentence.tokens)
+    return statements, errors
+
+
+def parse_expression(span: Span) -> syntax.Expr:
+    tokens = [token for sentence in sentences(tokenize(span)) for token in sentence.tokens]
+    if not tokens:
+        raise error("syntax", span, "an expression is missing here", "such as `trunk.availability`")
+    expression: syntax.Expr = _feed(Sentence(tokens), "expr")
+    return expression
+
+
+def _with_insertions(token: Token) -> Token:
+    parts = (parse_expression(part) if isinstance(part, Span) else part for part in token.value)
+    return token._replace(value=tuple(parts))
+
+
+def _feed(sentence: Sentence, start: str) -> Any:
+    tokens = [_with_insertions(token) if token.type == "STRING" else token for token in sentence.tokens]
+    source, _, end = tokens[-1].span
+    tokens.append(Token("$END", "", Span(source, end, end)))
+    opened: list[Span] = []
+    with _builder_lock:
+        _builder.about = " ".join(sentence.about)
+        parser = _lalr().parse_interactive("", start)
+        for at, token in enumerate(tokens):
+            if token.type == "BAD":
+                raise SpecError(token.value)
+            type_, choices = token.type, parser.choices()
+            if type_ == "NAME" and KEYWORDS.get(token.value) in choices:
+                is_property = "NAME" in choices and tokens[at + 1].type == "_COLON"
+                type_ = type_ if is_property else KEYWORDS[token.value]
+            carrier = lark.Token(type_, "")
+            carrier.value = token
+            try:
+                result = parser.feed_token(carrier)
+            except lark.UnexpectedToken:
+                raise SpecError(explain(tokens, at, parser.choices().keys(), start)) from None
+            _builder.last = token.span
+            if type_ in CLOSERS:
+                opened.append(token.span)
+            elif type_ in CLOSERS.values():
+                _builder.opener = opened.pop()
+    return result
+
+
+def _errors_in_block(tokens: list[Token], first: Diagnostic) -> list[Diagnostic]:
+    """Finds more errors between a block's braces by leaving out each faulty line in turn."""
+    found = [first]
+    while len(found) < _ERRORS_IN_A_BLOCK and (span := found[-1].span):
+        ends = [at for at, token in enumerate(tokens) if token.type == "_NL"]
+        before = [at for at in ends if tokens[at].span.start < span.start]
+        if not before or len(before) == len(ends):
+            break
+        start, end = before[-1], ends[len(before)]
+        signs = [token.span.text for token in tokens[start:end]]
+        if signs.count("{") != signs.count("}"):
+            break
+        tokens = tokens[:start] + tokens[end:]
+        try:
+            _feed(Sentence(tokens), "statement")
+            break
+        except SpecError as fault:
+            found += fault.diagnostics
+    return found
+
+
+def _unreadable(tokens: list[Token]) -> list[syntax.Node]:
+    """The names that a faulty statement was meant to declare."""
+    if tokens[0].type != "NAME":
+        return []
+    keyword = tokens[0].value
+    if keyword not in DECLARATIONS and len(tokens) > 1 and tokens[1].type == "_EQUALS":
+        tokens = [tokens[0], *tokens]
+    names: list[syntax.Node] = []
+    for at in range(1, len(tokens), 2):
+        if tokens[at].type != "NAME" or (at > 1 and tokens[at - 1].type != "_COMMA"):
+            break
+        span = tokens[at].span
+        names.append(syntax.Unreadable(span, keyword, syntax.Name(span, tokens[at].value), (), ""))
+    return names

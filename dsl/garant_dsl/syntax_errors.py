@@ -1,0 +1,143 @@
+"""Turns a token that the parser cannot take into a sentence and a hint."""
+
+from collections.abc import Collection
+
+from garant_dsl.diagnostics import Diagnostic, did_you_mean, listing
+from garant_dsl.tokens import RESERVED, STATEMENTS, TOPOLOGY_STATEMENTS, Token
+
+_FORMS = {
+    "title": 'title "Regional network"',
+    "import": 'import "lib/parts.garant"',
+    "let": "let repair = 4 h",
+    "channel": "channel radio { mtbf: 3000 h, mttr: 4 h }",
+    "component": "component router { mtbf: 200000 h, mttr: 2 h }",
+    "part": "part feed_a, feed_b : psu",
+    "redundancy": "redundancy pair = parallel(2 * router)",
+    "topology": "topology net { … }",
+    "service": "service main = net.between(A, B)",
+    "require": 'require "4.1 Uptime": main.availability >= 99.9 %',
+    "show": 'show "Mean time between failures": main.mtbf',
+    "node": "node A, B : router",
+    "endpoint": "endpoint Office : router",
+    "link": "link A -- B : fibre",
+    "risk": "risk duct : trench { A -- B, A -- C }",
+    "remove": "remove A -- B",
+    "nodes": 'nodes: router` or `nodes from "sites.json" : router',
+    "links": 'links: fibre` or `links from "net.json" : fibre',
+    "endpoints": 'endpoints from "offices.json" : router',
+}
+
+# What is missing, by the first of these tokens that the parser would have taken.
+_WANTED = {
+    "_LSQB NUMBER": "a value",
+    "STRING": "text in double quotes",
+    "NAME": "a name",
+    "_THEN": "`then`",
+    "_ELSE": "`else`",
+}
+_PUNCTUATION = {"_EQUALS": "`=`", "_COLON": "`:`", "_LBRACE": "`{`", "_LPAR": "`(`", "_IN": "`in`"}
+_VALUES = ("NAME", "NUMBER", "STRING", "_RPAR", "_RSQB")
+
+
+def explain(tokens: list[Token], at: int, expected: Collection[str], start: str) -> Diagnostic:
+    token = tokens[at]
+    message, hint = _known_slip(tokens, at, expected) or (_what_is_missing(tokens, at, expected), "")
+    if not hint and start == "statement":
+        hint = _form_of_line(tokens, at)
+    span = tokens[at - 1].span if at and token.type in ("_NL", "$END") else token.span
+    return Diagnostic("syntax", message, hint or "an expression looks like `trunk.mtbf in h`", span)
+
+
+def _known_slip(tokens: list[Token], at: int, expected: Collection[str]) -> tuple[str, str] | None:
+    token, text = tokens[at], tokens[at].span.brief
+    before = tokens[at - 1] if at else token
+    after = tokens[min(at + 1, len(tokens) - 1)]
+    if "LET" in expected or ("NODE" in expected and token.type != "$END"):
+        return _unknown_statement(token, after, inside="NODE" in expected)
+    if token.type in RESERVED.values() and "NAME" in expected:
+        return f"`{text}` is a reserved word", f'choose another name; a node may be quoted: `"{text}"`'
+    if token.type == "COMPARE" and before.type == "UNIT":
+        return "`in` ends an expression, so no comparison can follow", "leave `in` out, or put it in brackets"
+    if token.type == "COMPARE" and before.type == "_EQUALS":
+        return f"`={text}` is not a comparison", f"write `{text}=`"
+    if token.type == "COMPARE" and before.type in _VALUES and "COMPARE" not in expected:
+        return "comparisons cannot be chained", "write `a < b and b < c`"
+    if token.type == "_EQUALS" and after.type == "COMPARE":
+        return f"`={after.value}` is not a comparison", f"write `{after.value}=`"
+    if token.type == "_EQUALS" and set(expected) & {"_COLON"} and "STAR" not in expected:
+        return "a colon belongs here, not `=`", f"write `{before.span.brief}: …`"
+    if token.type == "_EQUALS" and tokens[0].value == "require":
+        return "`=` does not compare", "write `==`, `>=` or `<=`"
+    if token.type == before.type == "STAR":
+        return "`**` is not an operator", "write `^` for a power"
+    if token.type == before.type == "SLASH" or (token.type == "SLASH" and after.type == "SLASH"):
+        return "`//` does not start a comment", "write `#`"
+    if token.type == before.type == "NUMBER":
+        joined = before.span.text + text
+        return "two numbers stand side by side", f"write `{joined}` with no space, or put an operator between"
+    if token.type == "ARROW":
+        return f"`{text}` is only for demands", "links work in both directions: write `A -- B`"
+    if token.type == "FOR":
+        return "`for` cannot repeat this", "put it in a list: `[x for x in …]`"
+    if token.type == "NAME" and before.type in _VALUES and after.type == "_COLON" and "_RBRACE" in expected:
+        return f"nothing separates `{text}` from what is before it", "add a comma, or start a new line"
+    if token.type == before.type == "NAME" and "STAR" in expected and _line_keyword(tokens, at) in _NAMING:
+        quoted = f'`"{before.span.text} {text}"`'
+        return f"`{text}` follows a name with nothing between", f"add a comma, or quote one name: {quoted}"
+    return None
+
+
+_NAMING = ("node", "endpoint", "link")
+
+
+def _unknown_statement(token: Token, after: Token, inside: bool) -> tuple[str, str]:
+    text = token.span.brief
+    known = TOPOLOGY_STATEMENTS if inside else STATEMENTS
+    message = f"a statement {'in a topology ' if inside else ''}cannot start with `{text}`"
+    if token.type == "NAME" and after.type in ("_EQUALS", "_DASHES"):
+        return message, f"write `{'link' if inside else 'let'} {text} {after.value} …`"
+    if token.type == "SLASH":
+        return message, "a comment starts with `#`"
+    if token.type == "_RBRACE":
+        return "this `}` closes nothing", "delete it, or add the `{` that it should close"
+    if text in TOPOLOGY_STATEMENTS:
+        return f"`{text}` belongs inside a topology", "move it between the braces of `topology net { … }`"
+    if token.type != "NAME":
+        return message, "to continue a line, end the line above with the operator, or use brackets"
+    return message, did_you_mean(text, known, f"it starts with {listing(known, 'or', most=20)}")
+
+
+def _what_is_missing(tokens: list[Token], at: int, expected: Collection[str]) -> str:
+    token = tokens[at]
+    ended = token.type in ("_NL", "$END")
+    wanted = next((what for types, what in _WANTED.items() if all(t in expected for t in types.split())), "")
+    if "STAR" in expected or ("_THEN" in expected and "_ELSE" in expected):
+        wanted = ""  # after a whole value, too much can follow to name one thing
+    elif not wanted and not {"_NL", "$END"} & set(expected):
+        wanted = next((what for type_, what in _PUNCTUATION.items() if type_ in expected), "")
+    if wanted and ended:
+        return f"{wanted} is missing after `{tokens[at - 1].span.brief}`"
+    if wanted:
+        return f"{wanted} belongs here, not `{token.span.brief}`"
+    if ended:
+        return f"the statement is unfinished after `{tokens[at - 1].span.brief}`"
+    return f"`{token.span.brief}` cannot follow `{tokens[at - 1].span.brief}`"
+
+
+def _line_keyword(tokens: list[Token], at: int) -> str:
+    for place in range(at - 1, 0, -1):
+        if tokens[place - 1].type in ("_NL", "_LBRACE") and tokens[place].span.text in _FORMS:
+            return tokens[place].span.text
+        if tokens[place].type == "_NL":
+            break
+    return tokens[0].span.text
+
+
+def _form_of_line(tokens: list[Token], at: int) -> str:
+    words = [token.type for token in tokens[:at]]
+    if words.count("_IF") > words.count("_ELSE") and "FOR" not in words:
+        return "the form is `if condition then a else b`"
+    if words[-1:] == ["_OF"] and tokens[0].value != "protection":
+        return "the form is `2 of (a, b, c)`"
+    form = _FORMS.get(_line_keyword(tokens, at))
+    return f"the form is `{form}`" if form else ""

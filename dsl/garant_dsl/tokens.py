@@ -1,0 +1,60 @@
+"""The words and signs of the language, under their names in the grammar."""
+
+from typing import Any, NamedTuple
+
+from garant_dsl.source import Span
+
+
+class Token(NamedTuple):
+    """`value` is the token's text, or what a literal stands for. A BAD token holds its diagnostic."""
+
+    type: str
+    value: Any
+    span: Span
+
+
+RESERVED = {word: word.upper() for word in ("and", "or", "not", "per", "for", "true", "false")} | {
+    word: f"_{word.upper()}" for word in ("in", "of", "if", "then", "else")
+}
+
+DECLARATIONS = ("let", "channel", "component", "part", "redundancy", "topology", "service")
+STATEMENTS = (*DECLARATIONS, "require", "show", "title", "import")
+TOPOLOGY_STATEMENTS = ("node", "endpoint", "link", "risk", "remove", "nodes", "links", "endpoints")
+
+# Keywords only where the grammar expects them, and names anywhere else.
+KEYWORDS = {word: word.upper() for word in (*STATEMENTS, *TOPOLOGY_STATEMENTS, "both")} | {
+    word: f"_{word.upper()}" for word in ("extends", "from")
+}
+
+SIGNS = {
+    "(": "_LPAR",
+    ")": "_RPAR",
+    "[": "_LSQB",
+    "]": "_RSQB",
+    "{": "_LBRACE",
+    "}": "_RBRACE",
+    ",": "_COMMA",
+    ":": "_COLON",
+    "=": "_EQUALS",
+    ".": "_DOT",
+    "--": "_DASHES",
+    "..": "DOTS",
+    "??": "DEFAULT",
+    "+": "PLUS",
+    "-": "MINUS",
+    "*": "STAR",
+    "/": "SLASH",
+    "^": "CARET",
+    "->": "ARROW",
+    "<->": "ARROW",
+    **dict.fromkeys(("<", "<=", ">", ">=", "==", "!="), "COMPARE"),
+}
+TYPOGRAPHIC_SIGNS = {"≥": ">=", "≤": "<=", "⩾": ">=", "⩽": "<=", "≠": "!=", "−": "-", "×": "*", "·": "*"}
+
+CLOSERS = {"_LPAR": "_RPAR", "_LSQB": "_RSQB", "_LBRACE": "_RBRACE"}
+
+# A line goes on after these.
+CONTINUING = {
+    *("_COMMA", "_COLON", "_EQUALS", "_DASHES", "DOTS", "DEFAULT", "PLUS", "MINUS", "STAR", "SLASH"),
+    *("CARET", "ARROW", "COMPARE", "AND", "OR", "PER", "_IN", "_OF", "_THEN", "_ELSE"),
+}

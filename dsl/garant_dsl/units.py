@@ -1,0 +1,123 @@
+"""The table of units. Base units are the hour, the kilometre, the bit and the packet."""
+
+from fractions import Fraction
+from typing import NamedTuple
+
+from garant_dsl.diagnostics import did_you_mean, error
+from garant_dsl.source import Span
+
+
+class Dimension(NamedTuple):
+    time: int = 0
+    length: int = 0
+    bit: int = 0
+    packet: int = 0
+
+    def times(self, other: "Dimension", power: int = 1) -> "Dimension":
+        return Dimension(*(a + power * b for a, b in zip(self, other, strict=True)))
+
+
+PURE = Dimension()
+TIME = Dimension(time=1)
+RATE = Dimension(time=-1)
+LENGTH = Dimension(length=1)
+SIZE = Dimension(bit=1)
+PACKETS = Dimension(packet=1)
+BIT_RATE = Dimension(time=-1, bit=1)
+PACKET_RATE = Dimension(time=-1, packet=1)
+
+
+class Unit(NamedTuple):
+    text: str
+    scale: Fraction
+    dimension: Dimension
+    time_per_time: bool = False
+
+    def per(self, other: "Unit", text: str) -> "Unit":
+        dimension = self.dimension.times(other.dimension, -1)
+        return Unit(text, self.scale / other.scale, dimension, self.dimension == other.dimension == TIME)
+
+
+ONE = Unit("", Fraction(1), PURE)
+_SECOND = Fraction(1, 3600)
+
+_ROWS: list[tuple[str, Fraction | int, Dimension]] = [
+    ("ns нс", _SECOND / 10**9, TIME),
+    ("us µs μs мкс", _SECOND / 10**6, TIME),
+    ("ms мс", _SECOND / 1000, TIME),
+    ("s с", _SECOND, TIME),
+    ("min мин хв", Fraction(1, 60), TIME),
+    ("h ч", 1, TIME),
+    ("day сут день дн доба діб", 24, TIME),
+    ("year г лет рік р років", 8760, TIME),
+    ("FIT ФИТ ФІТ", Fraction(1, 10**9), RATE),
+    ("m м", Fraction(1, 1000), LENGTH),
+    ("km км", 1, LENGTH),
+    ("packet пакет пак", 1, PACKETS),
+    ("%", Fraction(1, 100), PURE),
+]
+for _power, (_latin, _cyrillic) in enumerate([("", [""]), ("k", "кК"), ("M", "М"), ("G", "Г"), ("T", "Т")]):
+    for _symbol, _words, _bits in [("bit", ["бит", "біт"], 1), ("B", ["Б", "байт"], 8)]:
+        _names = [_latin + _symbol, *(prefix + word for prefix in _cyrillic for word in _words)]
+        _ROWS.append((" ".join(_names), _bits * 1000**_power, SIZE))
+
+UNITS = {
+    symbol: Unit(symbol, Fraction(scale), dimension)
+    for symbols, scale, dimension in _ROWS
+    for symbol in symbols.split()
+}
+TWO_MEANINGS = "год"
+
+_USUAL_SPELLINGS = {
+    word: symbol
+    for symbol, words in {
+        "h": "hour hours hr hrs час часа часов година години годин",
+        "min": "minute minutes mins минут хвилин",
+        "s": "sec second seconds сек",
+        "day": "d days суток дней днів",
+        "year": "y yr yrs years a года роки",
+        "packet": "packets pkt",
+        "packet/s": "pps",
+        "B": "byte bytes",
+        "bit": "b bits",
+        "bit/s": "bps",
+        "kbit/s": "kbps",
+        "Mbit/s": "mbps",
+        "Gbit/s": "gbps",
+        "Tbit/s": "tbps",
+        "%": "percent",
+    }.items()
+    for word in words.split()
+}
+
+
+def unit_named(symbol: str, span: Span) -> Unit:
+    if symbol in UNITS:
+        return UNITS[symbol]
+    if symbol == TWO_MEANINGS:
+        raise error(
+            "ambiguous-unit",
+            span,
+            "`год` is an hour in Ukrainian and a year in Russian",
+            "write `h` or `ч` for an hour, and `year`, `г` or `рік` for a year",
+        )
+    if usual := _USUAL_SPELLINGS.get(symbol.lower()):
+        hint = f"write `{usual}`"
+    elif symbol in ("kb", "Kb", "Mb", "Gb", "Tb"):
+        prefix = symbol[0].replace("K", "k")
+        hint = f"write `{prefix}bit` for bits or `{prefix}B` for bytes"
+    elif symbol.rstrip("s") in ("month", "week"):
+        hint = "count in days or hours: a week is `7 day`, and a twelfth of a year is `730 h`"
+    else:
+        otherwise = f"to multiply, write `* {symbol}`; a name that starts with a digit needs quotes"
+        hint = did_you_mean(symbol, UNITS, otherwise)
+    raise error("unknown-unit", span, f"`{symbol}` is not a unit", hint)
+
+
+def unit(text: str) -> Unit:
+    """A unit that Garant itself writes, such as `min/year` or `per h`."""
+    first, *rest = text.replace("per ", "/").split("/")
+    result = UNITS[first] if first else ONE
+    for symbol in rest:
+        result = result.per(UNITS[symbol], text)
+    return result
