@@ -1,0 +1,96 @@
+"""`series`, `parallel`, `k of` and `zg`."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Literal
+
+from garant_compiler import expect, limits
+from garant_compiler.arguments import Called, bind, split_options
+from garant_compiler.faults import each
+from garant_compiler.kinds import read_capacity
+from garant_compiler.structures import Combination, Single, Structure, as_structure
+from garant_compiler.values import Items, Value, flattened
+from garant_dsl import syntax
+from garant_dsl.diagnostics import counted, error
+
+if TYPE_CHECKING:
+    from garant_compiler.evaluator import Evaluator, Scope
+
+_OPTIONS = ("capacity",)
+
+
+def _members(evaluator: Evaluator, name: str, call: Called, arguments: list[syntax.Expr], scope: Scope) -> list[Structure]:
+    def expand(argument: syntax.Expr) -> list[Structure]:
+        values = flattened(evaluator.evaluate(argument, scope))
+        return [as_structure(value, argument.span, f"a member of `{name}`") for value in values]
+
+    members = [member for part in each(expand, arguments) for member in part]
+    if not members:
+        raise error("empty", call.span, f"`{name}` is empty: it has no members", "give it at least one")
+    return members
+
+
+def _combine(
+    evaluator: Evaluator,
+    form: Literal["series", "parallel", "vote", "zg"],
+    need: int,
+    members: list[Structure],
+    options: dict[str, syntax.Expr],
+    call: Called,
+    scope: Scope,
+) -> Structure:
+    structure = Combination(label=call.span.brief, form=form, need=need, members=tuple(members))
+    if structure.size > limits.ITEMS:
+        raise limits.too_much(call.span, "the number of items in this structure", limits.ITEMS)
+    if structure.depth > limits.STRUCTURE_DEPTH:
+        raise limits.too_much(call.span, "the nesting of this structure", limits.STRUCTURE_DEPTH)
+    if capacity := options.get("capacity"):
+        structure.capacity = read_capacity(evaluator.evaluate(capacity, scope), capacity.span)
+    return structure
+
+
+def series_or_parallel(evaluator: Evaluator, name: str, call: syntax.Call, scope: Scope) -> Value:
+    arguments, options = split_options(name, call, _OPTIONS)
+    members = _members(evaluator, name, call, arguments, scope)
+    if name == "series":
+        return _combine(evaluator, "series", len(members), members, options, call, scope)
+    return _combine(evaluator, "parallel", 1, members, options, call, scope)
+
+
+def vote(evaluator: Evaluator, call: syntax.Vote, scope: Scope) -> Value:
+    name = f"{call.count.span.brief} of"
+    arguments, options = split_options(name, call, _OPTIONS)
+    members = _members(evaluator, name, call, arguments, scope)
+    need = expect.integer(evaluator.evaluate(call.count, scope), call.count.span, "the count before `of`", least=1)
+    if need > len(members):
+        message = f"`{name}` needs {need} members up, but has only {len(members)}"
+        raise error("range", call.count.span, message, f"lower the count to {len(members)} or less, or add members")
+    return _combine(evaluator, "vote", need, members, options, call, scope)
+
+
+def zg(evaluator: Evaluator, name: str, call: syntax.Call, scope: Scope) -> Value:
+    bound = bind(name, call, ["n", "m", "channel"], _OPTIONS)
+    first, second, third = evaluator.evaluate_all([bound["n"], bound["m"], bound["channel"]], scope)
+    n = expect.integer(first, bound["n"].span, "the number of working channels `n` of `zg`", least=1)
+    m = expect.integer(second, bound["m"].span, "the number of spare channels `m` of `zg`", least=0)
+    if n + m > limits.LIST_LENGTH:
+        raise limits.too_much(call.span, "the number of channels", limits.LIST_LENGTH)
+    span = bound["channel"].span
+    channels = [as_structure(value, span, "a channel of `zg`") for value in flattened(third)]
+    if isinstance(third, Items) and len(channels) != n + m:
+        message = f"`zg({n}, {m}, …)` has {counted(n + m, 'channel')}, but {len(channels)} are listed"
+        raise error("range", span, message, "list n + m kinds, or give one kind for all")
+    if shared := next(filter(None, map(_shared_in, set(channels))), None):
+        message = f"a channel of `zg` must be a kind, but `{shared.label}` is {shared.noun}"
+        hint = f"the overhead changes each channel's rates, so put it outside: `series({shared.label}, zg(…))`"
+        raise error("copies", span, message, hint)
+    return _combine(evaluator, "zg", n, channels * ((n + m) // len(channels)), bound, call, scope)
+
+
+def _shared_in(structure: Structure) -> Single | None:
+    if isinstance(structure, Combination):
+        return next(filter(None, map(_shared_in, set(structure.members))), None)
+    return structure if isinstance(structure, Single) else None
+
+
+COMBINATORS = {"series": series_or_parallel, "parallel": series_or_parallel, "zg": zg}

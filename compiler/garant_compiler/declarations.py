@@ -1,0 +1,74 @@
+"""What each sort of declaration evaluates to."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from copy import copy
+from typing import TYPE_CHECKING, Any
+
+from garant_compiler import ir
+from garant_compiler.kinds import declare_kind
+from garant_compiler.structures import Single, Structure, as_structure, instantiate
+from garant_compiler.topologies import declare_topology
+from garant_compiler.values import Value
+from garant_dsl import syntax
+from garant_dsl.diagnostics import SpecError
+
+if TYPE_CHECKING:
+    from garant_compiler.evaluator import Evaluator, Scope
+
+
+def _let(evaluator: Evaluator, declaration: syntax.Definition, label: str, scope: Scope) -> Value:
+    return evaluator.evaluate(declaration.value, scope)
+
+
+def _body(evaluator: Evaluator, declaration: syntax.Declaration, label: str, scope: Scope) -> Structure:
+    if isinstance(declaration, syntax.Block):
+        return declare_kind(evaluator, declaration, label, scope)
+    assert isinstance(declaration, syntax.Definition)
+    value = evaluator.evaluate(declaration.value, scope)
+    return as_structure(value, declaration.value.span, f"the {declaration.keyword} `{declaration.name.text}`")
+
+
+def _redundancy(evaluator: Evaluator, declaration: syntax.Definition, label: str, scope: Scope) -> Value:
+    structure = _body(evaluator, declaration, label, scope)
+    if not isinstance(structure, Single):
+        structure = copy(structure)
+        structure.label = label
+    return structure
+
+
+def _single(evaluator: Evaluator, declaration: syntax.Declaration, label: str, scope: Scope) -> Value:
+    structure = _body(evaluator, declaration, label, scope)
+    if any(value is None for value in scope.variables.values()):
+        raise SpecError  # only being checked
+    gate = instantiate(evaluator.workspace, structure, label, declaration.name.span)
+    evaluator.workspace.subjects.append(describe_declaration(declaration, label, gate))
+    return Single(label=label, what=declaration.keyword, gate=gate, inner=structure)
+
+
+def describe_declaration(declaration: syntax.Declaration, label: str, gate: int | None) -> ir.Subject:
+    entries = declaration.entries if isinstance(declaration, syntax.Block) else ()
+    return ir.Subject(
+        keyword=declaration.keyword,
+        name=label,
+        about=declaration.about,
+        text=" ".join(declaration.value.span.text.split()) if isinstance(declaration, syntax.Definition) else "",
+        gate=gate,
+        properties=tuple(
+            (entry.name.text, " ".join(entry.value.span.text.split()))
+            for entry in entries
+            if isinstance(entry, syntax.Property)
+        ),
+    )
+
+
+DECLARERS: dict[str, Callable[[Evaluator, Any, str, Scope], Value]] = {
+    "let": _let,
+    "channel": declare_kind,
+    "component": declare_kind,
+    "redundancy": _redundancy,
+    "part": _single,
+    "service": _single,
+    "topology": declare_topology,
+}

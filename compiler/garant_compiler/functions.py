@@ -1,0 +1,105 @@
+"""The built-in functions on numbers and lists."""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+from garant_compiler import shapes
+from garant_compiler.arguments import bind, positional_only
+from garant_compiler.arithmetic import Operand, alike, apply, common_shape, operand, power
+from garant_compiler.readers.cells import split_cell
+from garant_compiler.rows import cell_value, is_gap
+from garant_compiler.values import Computed, Items, Quantity, Real, Value, describe, flattened, list_of, operation, whole
+
+
+from garant_dsl import syntax, units
+from garant_dsl.diagnostics import SpecError, error
+from garant_dsl.source import Span
+
+if TYPE_CHECKING:
+    from garant_compiler.evaluator import Evaluator, Scope
+
+_FOLDS = {"min": min, "max": max, "sum": sum}
+
+
+def _operands(name: str, value: Value, span: Span) -> list[Operand]:
+    found = []
+    for element in flattened(value):
+        if isinstance(element, Computed) and isinstance(shape := element.shape, shapes.Listed):
+            while isinstance(shape, shapes.Listed):
+                shape = shape.element
+            operand(element._replace(shape=shape), span)
+            assert isinstance(shape, shapes.Numeric)
+            total = shapes.Numeric(shape.dimension) if name == "sum" and shape.flavour == "probability" else shape
+            element = operation(name, [element], total, span)
+        found.append(operand(element, span))
+    return found
+
+
+def fold(evaluator: Evaluator, name: str, call: syntax.Call, scope: Scope) -> Value:
+    arguments = positional_only(name, call)
+    values = evaluator.evaluate_all(arguments, scope)
+    operands = [each for value, at in zip(values, arguments, strict=True) for each in _operands(name, value, at.span)]
+    if not operands:
+        if name == "sum" and arguments:
+            return whole(0)
+        raise error("empty", call.span, f"`{name}` of an empty list has no value", "give it at least one number")
+    operands = alike(operands, "add" if name == "sum" else "compare")
+    shape = common_shape(operands, selects=name != "sum")
+    return apply(name, lambda *numbers: _FOLDS[name](numbers), operands, shape, call.span)  # type: ignore[operator]
+
+
+def count(evaluator: Evaluator, name: str, call: syntax.Call, scope: Scope) -> Value:
+    argument = bind(name, call, ["list"])["list"]
+    value = evaluator.evaluate(argument, scope)
+    if isinstance(value, Items):
+        return whole(len(value.elements))
+    if isinstance(value, Computed) and isinstance(value.shape, shapes.Listed):
+        return operation("count", [value], shapes.NUMBER, call.span)
+    message = f"`count` needs a list, but `{argument.span.brief}` is {describe(value)}"
+    raise error("wrong-type", argument.span, message, "such as `count(net.nodes)`")
+
+
+def _log(number: Real) -> float:
+    return math.log1p(number - 1) if abs(number - 1) < Fraction(1, 2) else math.log(number)
+
+
+def elementary(evaluator: Evaluator, name: str, call: syntax.Call, scope: Scope) -> Value:
+    argument = bind(name, call, ["x"])["x"]
+    x = operand(evaluator.evaluate(argument, scope), argument.span)
+    if name == "abs":
+        return apply(name, abs, [x], x.shape, call.span)
+    if name == "sqrt":
+        return power(x, operand(Quantity(Fraction(1, 2)), call.span), call.span)
+    if x.shape.dimension != units.PURE:
+        message = f"`{name}` needs a plain number, but `{argument.span.brief}` is {describe(x.value)}"
+        raise error("dimension", argument.span, message, "multiply or divide it so that the units cancel")
+    return apply(name, math.exp if name == "exp" else _log, [x], shapes.NUMBER, call.span)
+
+
+def split(evaluator: Evaluator, name: str, call: syntax.Call, scope: Scope) -> Value:
+    argument = bind(name, call, ["text"])["text"]
+    try:
+        value = evaluator.evaluate(argument, scope._replace(raw_cells=True))
+    except SpecError as fault:
+        if not is_gap(fault):
+            raise
+        value = ""
+    if isinstance(value, str):
+        return list_of(map(cell_value, split_cell(value)), call.span)
+    if isinstance(value, Quantity):
+        return list_of([value], call.span)
+    if isinstance(value, Items):
+        return value
+    message = f"`split` needs text, but `{argument.span.brief}` is {describe(value)}"
+    raise error("wrong-type", argument.span, message, "such as `split(row.ducts)`")
+
+
+FUNCTIONS = {
+    **dict.fromkeys(_FOLDS, fold),
+    **dict.fromkeys(("abs", "sqrt", "exp", "ln"), elementary),
+    "count": count,
+    "split": split,
+}

@@ -1,0 +1,15 @@
+"""What all IR classes share."""
+
+from typing import Annotated
+
+from pydantic import BaseModel, ConfigDict, Field
+
+Probability = Annotated[float, Field(ge=0, le=1)]
+Positive = Annotated[float, Field(gt=0, allow_inf_nan=False)]
+NonNegative = Annotated[float, Field(ge=0, allow_inf_nan=False)]
+Position = Annotated[int, Field(ge=0)]  # in one of the model's lists, or in a topology's
+
+
+class Frozen(BaseModel):
+    # Validators are built on first use, so a spec pays only for the classes that it needs.
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)

@@ -1,0 +1,113 @@
+"""A whole compiled spec."""
+
+from collections.abc import Iterable
+from typing import Any, Self
+
+from pydantic import InstanceOf, model_validator
+
+from garant_compiler.ir.base import Frozen, Position
+from garant_compiler.ir.queries import Query
+from garant_compiler.ir.system import Connectivity, Gate, Item, Overhead, Threshold, Topology
+from garant_compiler.shapes import Shape
+from garant_dsl.source import Span
+
+
+class Figure(Frozen):
+    """A value to compute and show."""
+
+    label: str
+    query: InstanceOf[Query]
+    shape: InstanceOf[Shape]
+    span: InstanceOf[Span]
+    about: str = ""
+
+
+class Comparison(Frozen):
+    """One comparison in a requirement, kept so that its margin can be reported."""
+
+    operator: str
+    left: Figure
+    right: Figure
+
+
+class Requirement(Frozen):
+    condition: Figure  # labelled with the clause
+    comparisons: tuple[Comparison, ...]
+    span: InstanceOf[Span]  # the clauses that one line repeats share it
+
+
+class Subject(Frozen):
+    """A declaration that the report describes."""
+
+    keyword: str
+    name: str
+    about: str
+    text: str  # its definition, as written
+    gate: Position | None = None
+    properties: tuple[tuple[str, str], ...] = ()
+
+
+class InputFile(Frozen):
+    name: str
+    sha256: str
+
+
+class Model(Frozen):
+    title: str
+    about: str
+    gates: tuple[Any, ...]
+    topologies: tuple[InstanceOf[Topology], ...]
+    subjects: tuple[InstanceOf[Subject], ...]
+    requirements: tuple[InstanceOf[Requirement], ...]
+    figures: tuple[InstanceOf[Figure], ...]
+    files: tuple[InstanceOf[InputFile], ...]
+
+    def gate(self, position: int) -> Gate:
+        gate: Gate = self.gates[position]
+        return gate
+
+    def inputs(self, position: int) -> Iterable[int]:
+        """The gates that a gate reads."""
+        match self.gate(position):
+            case Item():
+                return ()
+            case Threshold(members=members):
+                return members
+            case Overhead(channel=channel):
+                return (channel,)
+            case Connectivity(topology=index):
+                topology = self.topologies[index]
+                return [element.gate for element in (*topology.nodes, *topology.links)]
+
+    def below(self, *roots: int) -> list[int]:
+        """These gates and all that they rest on, inputs first."""
+        seen, stack, topologies = set(roots), list(roots), set()
+        while stack:
+            gate = self.gate(position := stack.pop())
+            if isinstance(gate, Connectivity):
+                if gate.topology in topologies:
+                    continue
+                topologies.add(gate.topology)
+            fresh = set(self.inputs(position)) - seen
+            seen |= fresh
+            stack += fresh
+        return sorted(seen)
+
+    def items(self, *roots: int) -> dict[int, Item]:
+        return {at: gate for at in self.below(*roots) if isinstance(gate := self.gate(at), Item)}
+
+    @model_validator(mode="after")
+    def _acyclic(self) -> Self:
+        checked = set()
+        for position, gate in enumerate(self.gates):
+            if not isinstance(gate, Gate):
+                raise ValueError(f"gate {position} is not a gate")
+            if isinstance(gate, Connectivity):
+                if max(gate.terminals) >= len(self.topologies[gate.topology].nodes):
+                    raise ValueError(f"gate {position} names a node that its topology lacks")
+                if gate.topology in checked:
+                    continue
+                checked.add(gate.topology)
+            if max(self.inputs(position), default=-1) >= position:
+                raise ValueError(f"gate {position} reads a later gate")
+        return self

@@ -1,0 +1,34 @@
+"""What is left of an expression once all but its indicators is evaluated."""
+
+from typing import Any
+
+from pydantic import InstanceOf
+
+from garant_compiler.ir.base import Frozen, Position
+from garant_dsl.source import Span
+
+
+class Query(Frozen):
+    """Queries share subqueries, so walk them with a memo on identity."""
+
+
+class Constant(Query):
+    value: bool | int | float | str
+    complement: float | None = None  # 1 − value, where rounding the value would lose it
+
+
+class Measure(Query):
+    """A row of the indicator table, applied to a gate, topology, traffic or task."""
+
+    indicator: str  # the row's key
+    subject: Position
+    arguments: tuple[tuple[str, Any], ...]
+    span: InstanceOf[Span]
+
+
+class Operation(Query):
+    """An operator or function of the language, or `list`, `index` or `field`."""
+
+    operator: str
+    operands: tuple[InstanceOf[Query], ...]
+    span: InstanceOf[Span]

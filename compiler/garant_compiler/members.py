@@ -1,0 +1,115 @@
+"""The dot and the square brackets."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+from garant_compiler import expect, services, shapes
+from garant_compiler.indicators import rows_for
+from garant_compiler.measures import Measured, measure
+from garant_compiler.places import Element, Layout
+from garant_compiler.rows import Row
+from garant_compiler.structures import Structure, sample
+from garant_compiler.values import Computed, Items, Value, describe, operation, whole
+from garant_dsl import syntax
+from garant_dsl.diagnostics import SpecError, counted, did_you_mean, error, listing
+
+if TYPE_CHECKING:
+    from garant_compiler.evaluator import Evaluator, Scope
+
+
+def member_of(evaluator: Evaluator, member: syntax.Member, call: syntax.Call | None, scope: Scope) -> Value:
+    owner = evaluator.evaluate(member.owner, scope.plain)
+    name, span = member.name.text, (call or member).span
+    if isinstance(owner, Layout) and (name in services.CALLED or name in services.BARE):
+        return _topology_member(services.TopologyMembers(evaluator, owner, scope.plain, span), member.name, call)
+    if (value := _attribute(evaluator, owner, member, scope)) is not None:
+        if call:
+            raise error("arguments", span, f"`{name}` takes no arguments", "leave the brackets out")
+        return value
+    subject = measured(evaluator, owner, member.owner)
+    rows = rows_for(*subject.sorts) if subject else {}
+    if subject is None or name not in rows:
+        raise _unknown(owner, member, [*rows, *_attribute_names(owner)])
+    return measure(evaluator, subject, rows[name], call, scope.plain, span)
+
+
+def measured(evaluator: Evaluator, owner: Value, written: syntax.Node) -> Measured | None:
+    if isinstance(owner, Structure):
+        return Measured(("system",), sample(evaluator.workspace, owner, written.span))
+    if isinstance(owner, Layout):
+        return Measured(("topology",), owner.index)
+    return owner if isinstance(owner, Measured) else None
+
+
+def _topology_member(members: services.TopologyMembers, name: syntax.Name, call: syntax.Call | None) -> Value:
+    if call and name.text in services.CALLED:
+        return services.CALLED[name.text][0](members, call)
+    if name.text not in services.BARE:
+        form = f"{members.layout.name}.{name.text}({services.CALLED[name.text][1]})"
+        raise error("arguments", name.span, f"`{name.text}` needs its arguments", f"the form is `{form}`")
+    if call and call.arguments:
+        hint = "use `among(…)` for some of the nodes" if name.text == "connected" else "leave the brackets out"
+        raise error("arguments", call.span, f"`{name.text}` takes no arguments", hint)
+    return services.BARE[name.text](members)
+
+
+def _attribute(evaluator: Evaluator, owner: Value, member: syntax.Member, scope: Scope) -> Value | None:
+    """What is known of the owner without an indicator."""
+    name = member.name.text
+    if isinstance(owner, Row):
+        return owner.read(name, member.span, evaluator.workspace, scope.raw_cells)
+    if isinstance(owner, Element) and name == "name":
+        return owner.label
+    if isinstance(owner, Element) and name == "row":
+        if owner.row is None:
+            message = f"the {owner.what} `{owner.label}` is not from a file, so it has no row"
+            raise error("missing-cell", member.span, message, f"give a default: `{member.span.brief}.x ?? 0`")
+        return owner.row
+    if isinstance(owner, Computed):
+        listed = isinstance(owner.shape, shapes.Listed)
+        record = owner.shape.element if isinstance(owner.shape, shapes.Listed) else owner.shape
+        if isinstance(record, shapes.Record) and (shape := dict(record.fields).get(name)):
+            return operation("field", [owner, name], shapes.Listed(shape) if listed else shape, member.span)
+    return None
+
+
+def _attribute_names(owner: Value) -> Iterable[str]:
+    if isinstance(owner, Layout):
+        return {**services.CALLED, **services.BARE}
+    if isinstance(owner, Computed):
+        record = owner.shape.element if isinstance(owner.shape, shapes.Listed) else owner.shape
+        return dict(record.fields) if isinstance(record, shapes.Record) else ()
+    return ("name", "row") if isinstance(owner, Element) else ()
+
+
+def _unknown(owner: Value, member: syntax.Member, known: list[str]) -> SpecError:
+    name, text = member.name.text, member.owner.span.brief
+    hint = did_you_mean(name, known, f"it has {listing(known)}" if known else "")
+    if isinstance(owner, Layout) and name in rows_for("system"):
+        hint = f"choose a service first: `{text}.connected.{name}` or `{text}.between(A, B).{name}`"
+    elif isinstance(owner, Layout) and (found := owner.find(name)):
+        hint = f"write `{text}.{found[0].what}({name})`"
+    elif isinstance(owner, Items):
+        hint = f"take each in turn: `[x.{name} for x in {text}]`"
+    message = f"`{text}` is {describe(owner)}, and has no `{name}`"
+    return error("unknown-indicator", member.name.span, message, hint or "only things that can fail have indicators")
+
+
+def index_of(evaluator: Evaluator, index: syntax.Index, scope: Scope) -> Value:
+    owner, key = evaluator.evaluate_all([index.owner, index.index], scope.plain)
+    if isinstance(owner, Row):
+        column = expect.text(key, index.index.span, "a column's name")
+        return owner.read(column, index.span, evaluator.workspace, scope.raw_cells)
+    if isinstance(owner, Computed) and isinstance(owner.shape, shapes.Listed):
+        at = expect.integer(key, index.index.span, "an index", least=0)
+        return operation("index", [owner, whole(at)], owner.shape.element, index.span)
+    if not isinstance(owner, Items):
+        message = f"`{index.owner.span.brief}` is {describe(owner)}, not a list"
+        raise error("wrong-type", index.span, message, "only a list or a row takes `[…]`")
+    at = expect.integer(key, index.index.span, "an index", least=0)
+    if at >= len(owner.elements):
+        message = f"there is no element {at} in a list of {counted(len(owner.elements), 'element')}"
+        raise error("range", index.index.span, message, "elements are numbered from 0")
+    return owner.elements[at]

@@ -1,0 +1,105 @@
+"""`links from`, `nodes from` and `endpoints from`."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from garant_compiler import limits
+from garant_compiler.faults import each, reworded
+from garant_compiler.places import Node, Places
+from garant_compiler.readers import read_network
+from garant_compiler.readers.records import FileFault, LinkRecord, Network, NodeRecord, Request
+from garant_compiler.rows import Row
+from garant_compiler.structures import Structure
+from garant_dsl import syntax
+from garant_dsl.diagnostics import SpecError, error
+from garant_dsl.source import name_key
+
+if TYPE_CHECKING:
+    from garant_compiler.evaluator import Evaluator, Scope
+    from garant_compiler.topologies import TopologyBuilder
+
+
+def load_network(evaluator: Evaluator, line: syntax.FileLine, scope: Scope) -> Network:
+    """Reads the file of a line, and passes on the reader's warnings."""
+    workspace, span = evaluator.workspace, line.path.span
+    written = evaluator.text(line.path, scope)
+    path = workspace.files.locate(written, span)
+    request = Request(written, "nodes" if line.what == "endpoints" else line.what)
+    key = (workspace.files.identity(path) if "\0" not in written else None, request)
+    if key not in workspace.files.parsed:
+        try:
+            workspace.files.parsed[key] = read_network(workspace.files.read(path, span, limits.DATA_BYTES), request)
+        except FileFault as fault:
+            raise error("file", span, f"`{written}`{fault.place}: {fault.message}", fault.hint) from None
+    network: Network = workspace.files.parsed[key]
+    for warning in network.warnings:
+        workspace.warn("file", span, f"`{written}`{warning.place}: {warning.message}", warning.hint)
+    workspace.repeat(len(network.nodes) + len(network.links), span)
+    return network
+
+
+def in_row(fault: SpecError, row: Row) -> SpecError:
+    """Names the record in errors that do not name its file yet."""
+    if any(f"`{row.sheet.file}`" in each.message or each.code == "unknown-name" for each in fault.diagnostics):
+        return fault
+    return reworded(fault, row.where)
+
+
+class NetworkImport:
+    def __init__(self, builder: TopologyBuilder) -> None:
+        self._builder, self._layout = builder, builder.layout
+        self._networks: dict[syntax.FileLine, Network] = {}
+        self._has_node_file = any(
+            isinstance(entry, syntax.FileLine) and entry.what == "nodes" for entry in builder.block.entries
+        )
+
+    def _kind(self, line: syntax.FileLine, row: Row, what: str) -> Structure | None:
+        try:
+            return self._builder.kind(line.value, self._builder.scope.bound("row", row), what)
+        except SpecError as fault:
+            raise in_row(fault, row) from None
+
+    def add_nodes(self, line: syntax.FileLine) -> None:
+        if line.both:
+            raise error("syntax", line.path.span, "`both` is only for demands", "links already work in both directions")
+        try:
+            network = self._networks[line] = load_network(self._builder.evaluator, line, self._builder.scope)
+        except SpecError:
+            self._layout.incomplete = True
+            raise
+        if line.what != "links" or not self._has_node_file:
+            each(lambda record: self._add_node(line, network, record), network.nodes)
+
+    def _add_node(self, line: syntax.FileLine, network: Network, record: NodeRecord) -> None:
+        key = name_key(record.name)
+        node = self._layout.nodes.setdefault(key, Node(label=record.name, span=line.path.span))
+        node.position = node.position or record.position
+        row = Row(network.node_sheet, record)
+        if line.what == "links":
+            node.row = node.row or row
+            return
+        node.row = row
+        node.transit &= line.what == "nodes"
+        kind = self._kind(line, row, "node")
+        if kind and not (node.inner and node.own is None and self._builder.is_typed(key)):
+            node.inner, node.own = kind, None
+
+    def add_links(self, line: syntax.FileLine) -> None:
+        if line.what == "links" and (network := self._networks.get(line)):
+            positions = {name_key(record.name): record.position for record in network.nodes}
+            each(lambda record: self._add_link(line, network, record, positions), network.links)
+
+    def _add_link(
+        self, line: syntax.FileLine, network: Network, record: LinkRecord, positions: dict[str, tuple[float, float] | None]
+    ) -> None:
+        row, span = Row(network.link_sheet, record), line.path.span
+        try:
+            a, b = (Places((self._layout,), ("node",)).element(name, span) for name in record.ends)
+            link = self._builder.add_link(record.name, a, b, None, span)
+        except SpecError as fault:
+            raise reworded(fault, row.where) from None
+        nodes = [self._layout.nodes[end] for end in link.ends]
+        row.ends = tuple((node.label, node.position or positions.get(name_key(node.label))) for node in nodes)
+        link.row = row
+        link.inner = self._kind(line, row, "link")

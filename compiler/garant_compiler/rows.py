@@ -1,0 +1,87 @@
+"""A record of a data file, as `row` shows it to the spec."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+from garant_compiler import shapes
+from garant_compiler.readers.cells import Cell, Unreadable
+from garant_compiler.readers.records import Record, Sheet, column_key
+from garant_compiler.values import Entity, Quantity, Value, list_of
+from garant_dsl import units
+from garant_dsl.diagnostics import SpecError, did_you_mean, error, listing
+from garant_dsl.source import Span
+
+if TYPE_CHECKING:
+    from garant_compiler.workspace import Workspace
+
+_EARTH_RADIUS = 6371.0088  # km, the mean radius
+
+
+def is_gap(fault: SpecError) -> bool:
+    return {each.code for each in fault.diagnostics} == {"missing-cell"}
+
+
+def is_unknown_column(fault: SpecError) -> bool:
+    return {each.code for each in fault.diagnostics} == {"unknown-column"}
+
+
+def cell_value(cell: Fraction | str | bool) -> Value:
+    return Quantity(cell) if isinstance(cell, Fraction) else cell
+
+
+@dataclass(eq=False)
+class Row(Entity):
+    sheet: Sheet
+    record: Record
+    ends: tuple[tuple[str, tuple[float, float] | None], ...] = ()  # a link's nodes and their coordinates
+
+    @property
+    def noun(self) -> str:
+        return "a row of a file"
+
+    @property
+    def where(self) -> str:
+        return f"`{self.sheet.file}`, {self.record.where}"
+
+    def read(self, column: str, span: Span, workspace: Workspace, raw: bool) -> Value:
+        key = column_key(column)
+        if key == "great_circle" and self.ends and key not in self.sheet.columns:
+            return self._great_circle(span)
+        if key not in self.sheet.columns:
+            known = self.sheet.columns.values()
+            hint = did_you_mean(column, known, f"it has {listing(known)}" if known else "its records have no data")
+            raise error("unknown-column", span, f"`{self.sheet.file}` has no column `{column}`", hint)
+        if key in self.sheet.repeated:
+            message = f"`{self.sheet.file}` has several columns named `{column}`, and the first is used"
+            workspace.warn("repeated-column", span, message, "rename them in the file")
+        cell = self.record.typed.get(key) if raw else None
+        cell = self.record.cells.get(key) if cell is None else cell
+        if cell is None:
+            hint = f"fill it in, or give a default: `{span.brief} ?? …`"
+            raise error("missing-cell", span, f"{self.where} has no value for `{column}`", hint)
+        return self._value(cell, column, span)
+
+    def _value(self, cell: Cell, column: str, span: Span) -> Value:
+        if isinstance(cell, Unreadable):
+            raise error("bad-cell", span, f"{self.where}: `{column}` {cell.fault}", cell.hint)
+        if isinstance(cell, tuple):
+            return list_of((self._value(each, column, span) for each in cell), span)
+        return cell_value(cell)
+
+    def _great_circle(self, span: Span) -> Quantity:
+        points = []
+        for name, position in self.ends:
+            if position is None:
+                hint = "give a default: `row.great_circle ?? 50 km`"
+                raise error("missing-cell", span, f"{self.where}: the node `{name}` has no coordinates", hint)
+            if abs(position[0]) > 360 or abs(position[1]) > 90:
+                message = f"{self.where}: the coordinates of `{name}` are not a longitude and a latitude"
+                raise error("bad-cell", span, message, "use a column that holds the length")
+            points.append([math.radians(degrees) for degrees in position])
+        (x1, y1), (x2, y2) = points
+        haversine = math.sin((y2 - y1) / 2) ** 2 + math.cos(y1) * math.cos(y2) * math.sin((x2 - x1) / 2) ** 2
+        return Quantity(2 * _EARTH_RADIUS * math.asin(math.sqrt(min(haversine, 1))), shapes.Numeric(units.LENGTH))

@@ -1,0 +1,126 @@
+"""What follows the dot after a topology: its services, and its own lists and counts."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Literal
+
+from garant_compiler import ir
+from garant_compiler.arguments import bind, positional_only
+from garant_compiler.faults import each
+from garant_compiler.places import Element, Layout, Link, Node, Places
+from garant_compiler.structures import Single
+from garant_compiler.values import Value, list_of, whole
+from garant_dsl import syntax
+from garant_dsl.diagnostics import error
+from garant_dsl.source import Span, name_key
+
+if TYPE_CHECKING:
+    from garant_compiler.evaluator import Evaluator, Scope
+
+
+class TopologyMembers:
+    def __init__(self, evaluator: Evaluator, layout: Layout, scope: Scope, span: Span) -> None:
+        self.evaluator, self.layout, self.scope, self.span = evaluator, layout, scope, span
+
+    def _resolve(self, expressions: Iterable[syntax.Expr], *takes: str) -> list[Element]:
+        places = Places((self.layout,), takes)
+        found = each(lambda expression: places.resolve(self.evaluator, expression, self.scope), expressions)
+        elements = [element for part in found for element in part]
+        if not elements:
+            raise error("empty", self.span, f"`{self.span.brief}` has an empty list of nodes", "name at least one")
+        return elements
+
+    def _one(self, expression: syntax.Expr, what: str, hint: str) -> Element:
+        found = self._resolve([expression], what)
+        if len(found) > 1:
+            raise error("arguments", expression.span, f"one {what} belongs here, not {len(found)}", hint)
+        return found[0]
+
+    def _service(self, gate: ir.Gate) -> Single:
+        return Single(label=self.span.brief, what="service", gate=self.evaluator.workspace.add_shared(gate))
+
+    def _joined(self, test: Literal["among", "survivors"], nodes: Iterable[Element]) -> Single:
+        terminals = tuple(sorted({node.index for node in nodes}))
+        return self._service(ir.Connectivity(test=test, topology=self.layout.index, terminals=terminals))
+
+    def between(self, call: syntax.Call) -> Value:
+        arguments = positional_only("between", call)
+        nodes = self._resolve(arguments, "node")
+        if len(nodes) != 2:
+            hint = "use `among` for all of several nodes, or `reach` for any of them"
+            raise error("arguments", call.span, f"`between` takes two nodes, not {len(nodes)}", hint)
+        return self._joined("among", nodes)
+
+    def among(self, call: syntax.Call) -> Value:
+        return self._joined("among", self._resolve(positional_only("among", call), "node"))
+
+    def survivors(self, call: syntax.Call | None = None) -> Value:
+        if call is None or not call.arguments:
+            return self._joined("survivors", self.layout.nodes.values())
+        return self._joined("survivors", self._resolve(positional_only("survivors", call), "node"))
+
+    def reach(self, call: syntax.Call) -> Value:
+        bound = bind("reach", call, ["source", "any"])
+        source = self._one(bound["source"], "node", "the form is `reach(A, any: [X, Y])`")
+        targets = sorted({node.index for node in self._resolve([bound["any"]], "node")})
+        return self._service(ir.Connectivity(test="reach", topology=self.layout.index, terminals=(source.index, *targets)))
+
+    def path(self, call: syntax.Call) -> Value:
+        route: list[Element] = []
+        for step in self._resolve(positional_only("path", call), "node", "link"):
+            if isinstance(step, Node) and route and isinstance(route[-1], Node):
+                route.append(self.layout.link_between(route[-1], step, call.span))
+            route.append(step)
+        for at, step in enumerate(route):
+            if isinstance(step, Link):
+                sides = route[max(at - 1, 0) : at + 2 : 2] if 0 < at < len(route) - 1 else []
+                if {name_key(side.label) for side in sides if isinstance(side, Node)} != set(step.ends):
+                    a, b = (self.layout.nodes[end].label for end in step.ends)
+                    message = f"the link `{step.label}` must stand between its ends, `{a}` and `{b}`"
+                    raise error("path", call.span, message, f"write `{a}, {step.label}, {b}`")
+            elif isinstance(step, Node) and not step.transit and 0 < at < len(route) - 1:
+                message = f"the path runs through the endpoint `{step.label}`, which carries no transit"
+                raise error("path", call.span, message, "choose another route, or declare it with `node`")
+        return self._service(ir.Threshold(form="path", need=len(route), members=tuple(step.gate for step in route)))
+
+    def node(self, call: syntax.Call) -> Value:
+        return self._one(bind("node", call, ["name"])["name"], "node", "use `for` to take each in turn")
+
+    def link(self, call: syntax.Call) -> Value:
+        return self._one(bind("link", call, ["name"])["name"], "link", "use `for` to take each in turn")
+
+    def connected(self) -> Value:
+        return self._joined("among", self.layout.nodes.values())
+
+    def nodes(self) -> Value:
+        return list_of(self.layout.nodes.values(), self.span)
+
+    def links(self) -> Value:
+        return list_of(self.layout.links.values(), self.span)
+
+    def node_count(self) -> Value:
+        return whole(len(self.layout.nodes))
+
+    def link_count(self) -> Value:
+        return whole(len(self.layout.links))
+
+
+_M = TopologyMembers
+CALLED: dict[str, tuple[Callable[[TopologyMembers, syntax.Call], Value], str]] = {
+    "between": (_M.between, "A, B"),
+    "among": (_M.among, "A, B, C"),
+    "survivors": (_M.survivors, "A, B, C"),
+    "reach": (_M.reach, "A, any: [X, Y]"),
+    "path": (_M.path, "A, B, C"),
+    "node": (_M.node, "A"),
+    "link": (_M.link, "A -- B"),
+}
+BARE: dict[str, Callable[[TopologyMembers], Value]] = {
+    "connected": _M.connected,
+    "survivors": _M.survivors,
+    "nodes": _M.nodes,
+    "links": _M.links,
+    "node_count": _M.node_count,
+    "link_count": _M.link_count,
+}

@@ -1,0 +1,137 @@
+"""Structures as values. One that holds kinds is a template, and each use builds a fresh copy."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Literal
+
+from garant_compiler import expect, ir, limits
+from garant_compiler.values import Entity, Items, Quantity, Real, Value, list_of
+from garant_dsl.diagnostics import error
+from garant_dsl.source import Span
+
+if TYPE_CHECKING:
+    from garant_compiler.workspace import Workspace
+
+
+@dataclass(eq=False, kw_only=True)
+class Structure(Entity):
+    label: str
+    kinds: Counter[str] = field(default_factory=Counter)  # the copies that one use makes
+    size: int = 0  # the gates that one use makes
+    depth: int = 0
+
+    def build(self, copy: Copy) -> int:
+        raise NotImplementedError
+
+
+@dataclass(eq=False, kw_only=True)
+class KindUse(Structure):
+    kind: ir.Kind
+    capacity: Quantity | Literal["unlimited"] | None = None
+    latency: Real = 0.0
+    cost: Real = 0.0
+
+    def __post_init__(self) -> None:
+        self.kinds[self.kind.name] = self.size = 1
+
+    @property
+    def noun(self) -> str:
+        return "a kind"
+
+    def build(self, copy: Copy) -> int:
+        position = copy.workspace.add(ir.Item(path=copy.path_of(self.kind.name), kind=self.kind))
+        copy.workspace.costs[position] = self.cost
+        return position
+
+
+@dataclass(eq=False, kw_only=True)
+class Combination(Structure):
+    form: Literal["series", "parallel", "vote", "zg", "path"]
+    need: int
+    members: tuple[Structure, ...]
+    capacity: Quantity | Literal["unlimited"] | None = None
+
+    def __post_init__(self) -> None:
+        for member, times in Counter(self.members).items():
+            self.kinds.update({name: count * times for name, count in member.kinds.items()})
+            self.size += (member.size + (self.form == "zg")) * times
+            self.depth = max(self.depth, member.depth + 1)
+        self.size += 1
+
+    @property
+    def noun(self) -> str:
+        return "a structure"
+
+    def build(self, copy: Copy) -> int:
+        members = [member.build(copy) for member in self.members]
+        if self.form == "zg":
+            factor = len(members) / self.need
+            members = [copy.workspace.add(ir.Overhead(channel=member, factor=factor)) for member in members]
+        return copy.workspace.add_shared(ir.Threshold(form=self.form, need=self.need, members=tuple(members)))
+
+
+@dataclass(eq=False, kw_only=True)
+class Single(Structure):
+    """A part, service, node or link: one thing, wherever it is named."""
+
+    what: str
+    gate: int
+    inner: Structure | None = None
+
+    @property
+    def noun(self) -> str:
+        return f"a {self.what}"
+
+    def build(self, copy: Copy) -> int:
+        return self.gate
+
+
+class Copy:
+    """One use of a structure. Names its items `owner/kind`, numbered from 1 where a kind repeats."""
+
+    def __init__(self, workspace: Workspace, owner: str, kinds: Counter[str]) -> None:
+        self.workspace, self._owner, self._kinds = workspace, owner, kinds
+        self._made: dict[str, int] = {}
+
+    def path_of(self, kind: str) -> str:
+        number = self._made[kind] = self._made.get(kind, 0) + 1
+        name = f"{kind}[{number}]" if self._kinds[kind] > 1 else kind
+        is_own_kind = self._owner.partition("(")[0] == name
+        return self._owner if is_own_kind else f"{self._owner}/{name}" if self._owner else name
+
+
+def instantiate(workspace: Workspace, structure: Structure, owner: str, span: Span) -> int:
+    workspace.reserve_items(structure.size, span)
+    return structure.build(Copy(workspace, owner, structure.kinds))
+
+
+def sample(workspace: Workspace, structure: Structure, span: Span) -> int:
+    """The gate that stands for a structure when an indicator is asked of it."""
+    if structure not in workspace.samples:
+        owner = structure.label if structure.label.isidentifier() else ""
+        workspace.samples[structure] = instantiate(workspace, structure, owner, span)
+    return workspace.samples[structure]
+
+
+def as_structure(value: Value, span: Span, what: str) -> Structure:
+    if isinstance(value, Structure):
+        return value
+    hint = "name a `channel`, `component`, `redundancy`, `part` or service"
+    if isinstance(value, Items):
+        hint = f"say how they combine: `series({span.brief})` or `parallel({span.brief})`"
+    raise expect.wrong(value, span, what, "something that can fail", hint)
+
+
+def copies(count: Value, structure: Structure, spans: tuple[Span, Span], workspace: Workspace) -> Items:
+    """`3 * psu`."""
+    times = expect.integer(count, spans[0], "the number of copies", least=0)
+    if not structure.kinds:
+        what = structure.noun if isinstance(structure, Single) else "made only of parts and services"
+        message = f"`{spans[1].brief}` is {what}: it is one thing, and cannot be copied"
+        raise error("copies", spans[1], message, "copy a kind, or declare each part: `part a, b : kind`")
+    if times > limits.LIST_LENGTH:
+        raise limits.too_much(spans[0], "the number of copies", limits.LIST_LENGTH)
+    workspace.repeat(times // 10, spans[0])
+    return list_of([structure] * times, spans[0])

@@ -1,0 +1,58 @@
+"""What a compilation builds up: the lists of the IR, its files, and its diagnostics."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from typing import TYPE_CHECKING
+
+from garant_compiler import ir, limits
+from garant_compiler.faults import Faults
+from garant_compiler.files import Files
+from garant_compiler.values import Real
+from garant_dsl.diagnostics import Diagnostic
+from garant_dsl.source import Span
+
+if TYPE_CHECKING:
+    from garant_compiler.places import Layout
+
+
+class Workspace:
+    """The lists only grow, so a position in one model means the same in every later one."""
+
+    def __init__(self, files: Files) -> None:
+        self.files = files
+        self.faults = Faults()
+        self.gates: list[ir.Gate] = []
+        self.topologies: list[ir.Topology] = []
+        self.subjects: list[ir.Subject] = []
+        self.drafts: list[Layout] = []
+        self.samples: dict[Hashable, int] = {}  # the one copy of a kind that indicators are asked of
+        self.costs: dict[int, Real] = {}  # by item
+        self.repetitions = 0
+        self.items = 0
+        self._shared: dict[ir.Gate, int] = {}
+        self.always_up = self.add_shared(ir.Threshold(form="series", need=0, members=()))
+
+    def add(self, gate: ir.Gate) -> int:
+        self.gates.append(gate)
+        return len(self.gates) - 1
+
+    def add_shared(self, gate: ir.Gate) -> int:
+        """Adds a gate that is no more than a function of its inputs, unless it is there."""
+        position = self._shared.get(gate)
+        if position is None:
+            position = self._shared[gate] = self.add(gate)
+        return position
+
+    def repeat(self, times: int, span: Span) -> None:
+        self.repetitions += times
+        if self.repetitions > limits.REPETITIONS:
+            raise limits.too_much(span, "the number of repetitions in the spec", limits.REPETITIONS)
+
+    def reserve_items(self, count: int, span: Span) -> None:
+        self.items += count
+        if self.items > limits.ITEMS:
+            raise limits.too_much(span, "the number of items in the spec", limits.ITEMS)
+
+    def warn(self, code: str, span: Span | None, message: str, hint: str = "") -> None:
+        self.faults.add(Diagnostic(code, message, hint, span, "warning"))

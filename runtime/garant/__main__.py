@@ -1,0 +1,5 @@
+import sys
+
+from garant.cli import main
+
+sys.exit(main())

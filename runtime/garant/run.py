@@ -1,0 +1,50 @@
+"""A compiled spec joined to a session of the runtime. The API and the commands are built on it."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from garant.results import Check, Result, clause_of, diagnostic_of, result_of
+from garant_compiler import ir
+from garant_compiler.compiler import Compilation, read_spec
+from garant_compiler.files import Files
+from garant_dsl.diagnostics import Diagnostic, error
+from garant_dsl.source import Source, Span
+from garant_runtime.budget import Budget, Refusal
+from garant_runtime.session import Session
+from garant_runtime.verdicts import judge
+
+
+class Run:
+    def __init__(self, spec: Path | Source, settings: Mapping[str, str], budget: Budget) -> None:
+        files = Files()
+        self.source = spec if isinstance(spec, Source) else read_spec(spec, files)
+        self.settings = settings
+        self.compilation = Compilation(self.source, settings, files)
+        self.budget = budget
+        self.session = Session(self.compilation.model, budget)
+        budget.restart()
+
+    @property
+    def model(self) -> ir.Model:
+        return self.session.model
+
+    def compile(self, expressions: Sequence[str]) -> list[ir.Figure]:
+        figures = self.compilation.expressions(expressions)
+        self.session.extend(self.compilation.model)
+        return figures
+
+    def attempt(self, figure: ir.Figure) -> Result | Diagnostic:
+        """The value of a figure, or why it has none."""
+        try:
+            return result_of(figure.label, self.session.evaluate(figure.query), figure.shape)
+        except Refusal as refusal:
+            return diagnostic_of(refusal, figure)
+
+    def verdicts(self) -> Check:
+        return Check(tuple(clause_of(each, judge(self.session, each)) for each in self.model.requirements))
+
+    def check(self) -> Check:
+        if not self.model.requirements:
+            hint = 'add one, such as `require "4.1": trunk.availability >= 99.9 %`, or use `garant eval`'
+            raise error("no-requirements", Span(self.source, 0, 0), "the spec has no requirement to check", hint)
+        return self.verdicts()

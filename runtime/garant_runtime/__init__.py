@@ -1,0 +1,1 @@
+"""The IR to results with value, bounds and method. Knows nothing of text, files or terminals."""

@@ -1,0 +1,112 @@
+"""Solves a circuit module by module, each by the cheapest exact method that accepts it."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from garant_compiler import ir
+from garant_runtime.budget import Budget, OutOfReach
+from garant_runtime.circuit import UP, Circuit, Leaf, Not, Scaled, Vote
+from garant_runtime.composing import Diagrams
+from garant_runtime.diagram import Diagram
+from garant_runtime.lowering import Lowering
+from garant_runtime.modules import Module, find_modules
+from garant_runtime.voting import Triple, vote
+
+CLOSED_FORM, DIAGRAM = "closed form", "decision diagram"
+
+
+class Engine:
+    def __init__(self, model: ir.Model, diagrams: Diagrams) -> None:
+        self.circuit = Circuit()
+        self.lowering = Lowering(model, self.circuit)
+        self.diagrams = diagrams
+        self._plans: dict[int, list[Module]] = {}
+        self._built: dict[int, Diagram] = {}
+        self._too_large: dict[int, OutOfReach] = {}
+
+    @property
+    def model(self) -> ir.Model:
+        return self.lowering.model
+
+    @property
+    def budget(self) -> Budget:
+        return self.diagrams.budget
+
+    def plan(self, root: int) -> list[Module]:
+        if root not in self._plans:
+            if len(self._plans) > 64:
+                self._plans.clear()
+            self._plans[root] = find_modules(self.circuit, root) if root > UP else []
+        return self._plans[root]
+
+    def items(self, root: int) -> dict[int, ir.Item]:
+        """The items that a wire depends on, by their own wires."""
+        parts = ((module.wire, self.circuit.parts[module.wire]) for module in self.plan(root))
+        return {wire: self.model.gates[part.gate] for wire, part in parts if isinstance(part, Leaf)}
+
+    def is_closed_form(self, module: Module) -> bool:
+        part = self.circuit.parts[module.wire]
+        if isinstance(part, Vote):
+            return len(module.body) == 1 and len(module.inputs) == len(part.members)
+        return isinstance(part, Leaf | Scaled) or (isinstance(part, Not) and len(module.body) == 1)
+
+    def method(self, root: int) -> str:
+        return CLOSED_FORM if all(map(self.is_closed_form, self.plan(root))) else DIAGRAM
+
+    def diagram(self, module: Module) -> Diagram:
+        wire = module.wire
+        if wire in self._too_large:
+            raise OutOfReach(*self._too_large[wire].args)
+        if wire not in self._built:
+            if sum(each.children.nbytes for each in self._built.values()) > self.budget.memory / 16:
+                self._built.clear()
+            try:
+                self._built[wire] = self.diagrams.of_module(self.circuit, module)
+            except OutOfReach as refusal:
+                if self.budget.left > 0:
+                    self._too_large[wire] = OutOfReach(*refusal.args)
+                raise
+        return self._built[wire]
+
+    def solve(self, root: int, leaf: Callable[[int], Triple], known: dict[int, Triple]) -> Triple:
+        """A, U and ν of a wire from those of its leaves. `known` keeps the modules solved so far."""
+        if root <= UP:
+            return float(root), 1.0 - root, 0.0
+        if root not in known:
+            for module in self.plan(root):
+                if module.wire not in known:
+                    is_leaf = isinstance(self.circuit.parts[module.wire], Leaf)
+                    inputs = [known[wire] for wire in module.inputs]
+                    known[module.wire] = leaf(module.wire) if is_leaf else self.solve_module(module, inputs)
+        return known[root]
+
+    def solve_module(self, module: Module, inputs: list[Triple]) -> Triple:
+        part = self.circuit.parts[module.wire]
+        if not self.is_closed_form(module):
+            up, down, frequency = np.array(inputs, np.float64).reshape(-1, 3).T
+            return self.diagram(module).steady(up, down, frequency, self.budget)
+        if isinstance(part, Vote):
+            return vote(part.need, inputs)
+        up, down, frequency = inputs[0]
+        if isinstance(part, Scaled):
+            total = up + down * part.factor**2
+            return up / total, down * part.factor**2 / total, frequency * part.factor / total
+        return down, up, frequency
+
+    def constant(self, root: int) -> bool | None:
+        """True if the wire is up in every state, False if down in every state, else None."""
+        known: dict[int, Triple] = {}
+        for module in self.plan(root):
+            inputs = [known[wire] for wire in module.inputs]
+            part = self.circuit.parts[module.wire]
+            if isinstance(part, Leaf):
+                can_be = self.model.gates[part.gate].kind.availability != 0, True
+            elif isinstance(part, Vote) and self.is_closed_form(module):
+                can_be = sum(up > 0 for up, _, _ in inputs) >= part.need, sum(not q for _, q, _ in inputs) < part.need
+            else:
+                up, down, _ = self.solve_module(module, inputs)
+                can_be = up > 0, down > 0
+            known[module.wire] = (can_be[0] / sum(can_be), can_be[1] / sum(can_be), 0.0)
+        up, down, _ = known.get(root, (float(root), 1.0 - root, 0.0))
+        return None if up and down else not down

@@ -1,0 +1,181 @@
+"""Numbers and truths with bounds, and the arithmetic that carries the bounds."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from garant_compiler.logic import ACCEPTED_SIGNS, sign_of_difference
+from garant_runtime.budget import Refusal
+
+Certainty = Literal["exact", "bounded", "sampled"]
+_CERTAINTIES: list[Certainty] = ["exact", "bounded", "sampled"]
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A truth is an estimate too: False < True, so it is undecided while `low != high`."""
+
+    value: float
+    low: float
+    high: float
+    certainty: Certainty = "exact"
+    methods: frozenset[str] = frozenset()
+    complement: Estimate | None = None  # 1 − this, with its own digits
+
+
+Outcome = Estimate | str | list["Outcome"] | dict[str, "Outcome"]
+
+
+def exact(value: float, method: str = "") -> Estimate:
+    return Estimate(value, value, value, "exact", frozenset([method] if method else []))
+
+
+def bounded(low: float, high: float, method: str) -> Estimate:
+    if low == high:
+        return exact(low, method)
+    return Estimate(low if math.isinf(high) else (low + high) / 2, low, high, "bounded", frozenset([method]))
+
+
+def probability(this: Estimate, other: Estimate) -> Estimate:
+    """`other` is 1 − `this`. The larger is taken from the smaller, which rounding has touched less."""
+    if this.value > other.value:
+        this = replace(other, value=1 - other.value, low=1 - other.high, high=1 - other.low)
+    return replace(this, complement=replace(other, complement=None))
+
+
+def exact_probability(this: float, other: float, method: str) -> Estimate:
+    return probability(exact(this, method), exact(other, method))
+
+
+def derived(value: float, low: float, high: float, *sources: Estimate) -> Estimate:
+    certainty = max((source.certainty for source in sources), key=_CERTAINTIES.index, default="exact")
+    methods = frozenset().union(*(source.methods for source in sources))
+    return Estimate(value, low, high, "exact" if low == high and certainty == "bounded" else certainty, methods)
+
+
+def numbers_in(outcome: Outcome) -> Iterable[Estimate]:
+    if isinstance(outcome, Estimate):
+        yield outcome
+    elif not isinstance(outcome, str):
+        for part in outcome.values() if isinstance(outcome, dict) else outcome:
+            yield from numbers_in(part)
+
+
+def _undefined(what: str) -> Refusal:
+    return Refusal(f"it has no value: {what}", "guard it with `if`, or compare the parts separately")
+
+
+def _from_corners(function: Callable[[float, float], float], a: Estimate, b: Estimate, what: str) -> Estimate:
+    """For a function that is monotone in each argument while the other is held."""
+    value = function(a.value, b.value)
+    corners = [function(x, y) for x in {a.low, a.high} for y in {b.low, b.high}]
+    defined = [corner for corner in corners if corner == corner]
+    if len(corners) == 1 and not defined:
+        raise _undefined(what)
+    low, high = (min(defined), max(defined)) if defined else (-math.inf, math.inf)
+    return derived(value if value == value else low, low, high, a, b)
+
+
+def add(a: Estimate, b: Estimate) -> Estimate:
+    return _from_corners(lambda x, y: x + y, a, b, "it subtracts infinity from infinity")
+
+
+def negate(a: Estimate) -> Estimate:
+    return derived(-a.value, -a.high, -a.low, a)
+
+
+def subtract(a: Estimate, b: Estimate) -> Estimate:
+    if a.low == a.high == 1 and b.complement and not (a.complement and a.complement.high):
+        return replace(b.complement, complement=replace(b, complement=None))
+    if a.complement and b.complement and min(a.low, b.low) > 0.5:
+        return add(b.complement, negate(a.complement))
+    return add(a, negate(b))
+
+
+def multiply(a: Estimate, b: Estimate) -> Estimate:
+    product = _from_corners(lambda x, y: x * y, a, b, "it multiplies zero by infinity")
+    if a.complement and b.complement and min(a.low, b.low) > 0.5:
+        rest = _from_corners(lambda x, y: x + y - x * y, a.complement, b.complement, "")
+        return replace(product, complement=rest)
+    return product
+
+
+def _quotient(x: float, y: float) -> float:
+    return x / y if y else math.copysign(math.inf, x) if x else math.nan
+
+
+def divide(a: Estimate, b: Estimate) -> Estimate:
+    if b.low < 0 <= b.high:
+        return derived(_quotient(a.value, b.value) if b.value else 0.0, -math.inf, math.inf, a, b)
+    return _from_corners(_quotient, a, b, "it divides zero by zero, or infinity by infinity")
+
+
+def _raised(x: float, y: float) -> float:
+    try:
+        return math.pow(x, y) if x or y >= 0 else math.inf
+    except OverflowError:
+        return -math.inf if x < 0 and y % 2 else math.inf
+    except ValueError:
+        return math.nan
+
+
+def power(a: Estimate, b: Estimate) -> Estimate:
+    if a.complement and a.low > 0.5 and b.low >= 0:
+        exponent = multiply(logarithm(a), b)
+        return replace(exponential(exponent), complement=negate(_increasing(math.expm1, exponent)))
+    result = _from_corners(_raised, a, b, "it takes a fractional power of a negative number")
+    if a.low < 0 <= a.high or (a.low < 0 and b.low != b.high):
+        wild = b.low < 0 or b.low != b.high
+        low, high = (-math.inf, math.inf) if wild else (min(result.low, 0.0), result.high)
+        return derived(result.value, low, high, a, b)
+    return result
+
+
+def _increasing(function: Callable[[float], float], a: Estimate) -> Estimate:
+    return derived(function(a.value), function(a.low), function(a.high), a)
+
+
+def exponential(a: Estimate) -> Estimate:
+    result = _increasing(lambda x: math.exp(x) if x < 709.78 else math.inf, a)
+    return replace(result, complement=negate(_increasing(math.expm1, a))) if a.high <= 0 else result
+
+
+def logarithm(a: Estimate) -> Estimate:
+    if a.high < 0:
+        raise _undefined("it takes the logarithm of a negative number")
+    if a.complement and a.low > 0.5:
+        return _increasing(math.log1p, negate(a.complement))
+    return _increasing(lambda x: math.log(x) if x > 0 else -math.inf, a)
+
+
+def absolute(a: Estimate) -> Estimate:
+    return derived(abs(a.value), max(a.low, -a.high, 0), max(-a.low, a.high), a)
+
+
+def total(numbers: list[Estimate]) -> Estimate:
+    value, low, high = (sum(getattr(each, part) for each in numbers) for part in ("value", "low", "high"))
+    if value != value:
+        raise _undefined("it subtracts infinity from infinity")
+    return derived(value, low, high, *numbers)
+
+
+def extreme(pick: Callable[[Iterable[float]], float], numbers: list[Estimate]) -> Estimate:
+    """`min` or `max`, and so also `and` or `or`."""
+    if not numbers:
+        raise _undefined("the list is empty")
+    value, low, high = (pick(getattr(each, part) for each in numbers) for part in ("value", "low", "high"))
+    result = derived(value, low, high, *numbers)
+    complements = [each.complement for each in numbers if each.complement]
+    if len(complements) == len(numbers):
+        return replace(result, complement=extreme(max if pick is min else min, complements))
+    return result
+
+
+def compare(sign: str, a: Estimate, b: Estimate) -> Estimate:
+    accepted = ACCEPTED_SIGNS[sign]
+    possible = set(range(sign_of_difference(a.low, b.high), sign_of_difference(a.high, b.low) + 1))
+    likely = sign_of_difference(a.value, b.value) in accepted
+    return derived(likely, possible <= accepted, bool(possible & accepted), a, b)

@@ -1,0 +1,71 @@
+"""Answers queries about one model. It owns the budget and all that has been solved."""
+
+from dataclasses import replace
+
+from garant_compiler import ir
+from garant_compiler.limits import deep_stack
+from garant_runtime.budget import Budget, OutOfReach, Refusal
+from garant_runtime.composing import Diagrams
+from garant_runtime.engine import Engine
+from garant_runtime.estimates import Estimate, Outcome, derived, exact
+from garant_runtime.measures import MEASURES
+from garant_runtime.operations import OPERATIONS, either
+from garant_runtime.steady import SteadyState
+
+
+class Session:
+    def __init__(self, model: ir.Model, budget: Budget, diagrams: Diagrams | None = None) -> None:
+        self.budget = budget
+        self.engine = Engine(model, diagrams or Diagrams(budget))
+        self.steady = SteadyState(self.engine)
+
+    @property
+    def model(self) -> ir.Model:
+        return self.engine.model
+
+    def extend(self, model: ir.Model) -> None:
+        """Takes a later model of the same compilation, which has only gained gates."""
+        self.engine.lowering.model = model
+
+    def evaluate(self, query: ir.Query) -> Outcome:
+        with deep_stack():
+            return self._evaluate(query, {})
+
+    def _evaluate(self, query: ir.Query, memo: dict[int, Outcome]) -> Outcome:
+        if id(query) not in memo:
+            memo[id(query)] = self._constant(query) if isinstance(query, ir.Constant) else self._compute(query, memo)
+        return memo[id(query)]
+
+    def _constant(self, query: ir.Constant) -> Outcome:
+        if isinstance(query.value, str):
+            return query.value
+        return replace(exact(query.value), complement=None if query.complement is None else exact(query.complement))
+
+    def _compute(self, query: ir.Query, memo: dict[int, Outcome]) -> Outcome:
+        assert isinstance(query, ir.Measure | ir.Operation)
+        try:
+            if isinstance(query, ir.Measure):
+                return MEASURES[query.indicator](self, query.subject, **dict(query.arguments))
+            return self._operate(query, memo)
+        except MemoryError:
+            refusal: Refusal = OutOfReach("this machine ran out of memory", "lower `--memory`, or use a larger machine")
+        except Refusal as raised:
+            refusal = raised
+        refusal.query = refusal.query or query
+        raise refusal
+
+    def _operate(self, query: ir.Operation, memo: dict[int, Outcome]) -> Outcome:
+        if query.operator in ("if", "and", "or"):
+            # What a decided condition rules out is not computed, so it can guard an undefined value.
+            test = self._evaluate(query.operands[0], memo)
+            assert isinstance(test, Estimate)
+            if test.low == test.high and query.operator == "if":
+                chosen = self._evaluate(query.operands[1 if test.value else 2], memo)
+                if isinstance(chosen, Estimate):
+                    merged = derived(chosen.value, chosen.low, chosen.high, chosen, test)
+                    return replace(merged, complement=chosen.complement)
+                return chosen
+            if test.low == test.high == (query.operator == "or"):
+                return test
+        operands = [self._evaluate(operand, memo) for operand in query.operands]
+        return either(test, *operands[1:]) if query.operator == "if" else OPERATIONS[query.operator](*operands)

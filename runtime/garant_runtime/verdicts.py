@@ -1,0 +1,65 @@
+"""Judges a requirement."""
+
+from typing import Literal, NamedTuple
+
+from garant_compiler import ir
+from garant_compiler.ir.model import Comparison
+from garant_compiler.logic import sign_of_difference
+from garant_runtime import estimates
+from garant_runtime.budget import Refusal
+from garant_runtime.estimates import Estimate
+from garant_runtime.session import Session
+
+Verdict = Literal["pass", "fail", "inconclusive"]
+
+
+class Weighed(NamedTuple):
+    """`margin` is how far the comparison is from turning: positive while it holds."""
+
+    comparison: Comparison
+    left: Estimate
+    right: Estimate
+    margin: Estimate | None
+    verdict: Verdict
+
+
+class Judgement(NamedTuple):
+    verdict: Verdict
+    comparisons: list[Weighed]
+    refusal: Refusal | None = None
+
+
+def verdict_of(truth: Estimate) -> Verdict:
+    return "pass" if truth.low else "inconclusive" if truth.high else "fail"
+
+
+def judge(session: Session, requirement: ir.Requirement) -> Judgement:
+    try:
+        truth = session.evaluate(requirement.condition.query)
+    except Refusal as refusal:
+        return Judgement("inconclusive", [], refusal)
+    assert isinstance(truth, Estimate)
+    weighed = (_weigh(session, comparison) for comparison in requirement.comparisons)
+    return Judgement(verdict_of(truth), [each for each in weighed if each])
+
+
+def _weigh(session: Session, comparison: Comparison) -> Weighed | None:
+    try:
+        left, right = session.evaluate(comparison.left.query), session.evaluate(comparison.right.query)
+    except Refusal:
+        return None  # the verdict did not need it
+    assert isinstance(left, Estimate) and isinstance(right, Estimate)
+    verdict = verdict_of(estimates.compare(comparison.operator, left, right))
+    return Weighed(comparison, left, right, _margin(comparison.operator, left, right), verdict)
+
+
+def _margin(sign: str, left: Estimate, right: Estimate) -> Estimate | None:
+    try:
+        excess = estimates.subtract(left, right)
+    except Refusal:
+        return None  # both are infinite
+    if sign in ("==", "!="):
+        excess = estimates.absolute(excess)
+    margin = estimates.negate(excess) if sign in ("<", "<=", "==") else excess
+    equal = margin.low == margin.high and sign_of_difference(left.value, right.value) == 0
+    return estimates.derived(0.0, 0.0, 0.0, margin) if equal else margin
