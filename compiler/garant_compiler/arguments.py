@@ -47,7 +47,9 @@ def bind(name: str, call: Called, required: Sequence[str], options: Sequence[str
     if len(values) > len(required):
         if comma := re.search(r"([0-9]+),([0-9]+)", call.span.text):
             form = f"for a decimal fraction write `{comma[1]}.{comma[2]}`; {form}"
-        message = f"`{name}` takes {counted(len(required), 'unnamed argument' if options else 'argument')}, not {len(values)}"
+        message = (
+            f"`{name}` takes {counted(len(required), 'unnamed argument' if options else 'argument')}, not {len(values)}"
+        )
         raise error("arguments", values[len(required)].span, message, form)
     for parameter, value in zip(required, values, strict=False):
         if parameter in bound:

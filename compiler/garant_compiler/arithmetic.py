@@ -147,11 +147,11 @@ def multiply(sign: str, left: Operand, right: Operand, span: Span) -> Value:
 def _power(base: Real, exponent: Real) -> Real:
     if isinstance(base, Fraction) and exponent == int(exponent):
         bits = max(base.numerator.bit_length(), base.denominator.bit_length())
-        if bits * abs(exponent) < 4 * _EXACT_BITS:
+        if bits * abs(int(exponent)) < 4 * _EXACT_BITS:
             return base ** int(exponent)
     if not base and exponent < 0:
         raise ZeroDivisionError
-    near_one = abs(base - 1) < Fraction(1, 2)
+    near_one = 0.5 < base < 1.5
     result = math.exp(exponent * math.log1p(base - 1)) if near_one else math.pow(base, exponent)
     if base and not result:
         raise OverflowError

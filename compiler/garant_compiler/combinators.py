@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import groupby
 from typing import TYPE_CHECKING, Literal
 
 from garant_compiler import expect, limits
@@ -19,7 +20,9 @@ if TYPE_CHECKING:
 _OPTIONS = ("capacity",)
 
 
-def _members(evaluator: Evaluator, name: str, call: Called, arguments: list[syntax.Expr], scope: Scope) -> list[Structure]:
+def _members(
+    evaluator: Evaluator, name: str, call: Called, arguments: list[syntax.Expr], scope: Scope
+) -> list[Structure]:
     def expand(argument: syntax.Expr) -> list[Structure]:
         values = flattened(evaluator.evaluate(argument, scope))
         return [as_structure(value, argument.span, f"a member of `{name}`") for value in values]
@@ -28,6 +31,16 @@ def _members(evaluator: Evaluator, name: str, call: Called, arguments: list[synt
     if not members:
         raise error("empty", call.span, f"`{name}` is empty: it has no members", "give it at least one")
     return members
+
+
+def _label(form: str, need: int, members: list[Structure]) -> str:
+    """The structure as it could be written, with the arguments of its kinds filled in."""
+    runs = [(label, sum(1 for _ in run)) for label, run in groupby(member.label for member in members)]
+    listed = ", ".join(label if times == 1 else f"{times} * {label}" for label, times in runs[:20])
+    listed = listed if len(listed) < 200 else listed[:200] + "…"
+    if form == "zg":
+        return f"zg({need}, {len(members) - need}, {runs[0][0] if len(runs) == 1 else f'[{listed}]'})"
+    return f"{need} of ({listed})" if form == "vote" else f"{form}({listed})"
 
 
 def _combine(
@@ -39,7 +52,7 @@ def _combine(
     call: Called,
     scope: Scope,
 ) -> Structure:
-    structure = Combination(label=call.span.brief, form=form, need=need, members=tuple(members))
+    structure = Combination(label=_label(form, need, members), form=form, need=need, members=tuple(members))
     if structure.size > limits.ITEMS:
         raise limits.too_much(call.span, "the number of items in this structure", limits.ITEMS)
     if structure.depth > limits.STRUCTURE_DEPTH:

@@ -15,14 +15,9 @@ from garant_compiler.structures import Structure, sample
 from garant_compiler.values import as_query
 from garant_compiler.workspace import Workspace
 from garant_dsl import syntax
-from garant_dsl.decoding import decode
 from garant_dsl.diagnostics import Diagnostic, SpecError, did_you_mean, error, listing
 from garant_dsl.parser import parse_expression
 from garant_dsl.source import Source, Span, name_key
-
-
-def read_spec(path: Path, files: Files) -> Source:
-    return decode(str(path), files.read(path, None, limits.SPEC_BYTES))
 
 
 class Compilation:
@@ -70,7 +65,9 @@ class Compilation:
             hint = did_you_mean(name, lets, f"it has {listing(lets)}" if lets else "only a `let` can be set")
             raise error("unknown-name", span, f"the spec has no `let {name}` to set", hint)
         old = self._names.declarations[name]
-        self._names.declarations[name] = syntax.Definition(old.span, "let", old.name, (), old.about, parse_expression(span))
+        self._names.declarations[name] = syntax.Definition(
+            old.span, "let", old.name, (), old.about, parse_expression(span)
+        )
 
     def _record(self, declaration: syntax.Declaration, value: object) -> None:
         """Parts, services and topologies record themselves as they are built."""
@@ -78,8 +75,9 @@ class Compilation:
             label = declaration.name.text
             if declaration.parameters:
                 label += f"({', '.join(parameter.text for parameter in declaration.parameters)})"
-            is_sampled = isinstance(value, Structure) and declaration.keyword != "let"
-            gate = sample(self._workspace, value, declaration.name.span) if is_sampled and isinstance(value, Structure) else None
+            gate = None
+            if isinstance(value, Structure) and declaration.keyword != "let":
+                gate = sample(self._workspace, value, declaration.name.span)
             self._workspace.subjects.append(describe_declaration(declaration, label, gate))
 
     def _state(self, statements: list[syntax.Node], faults: Faults) -> None:
@@ -103,7 +101,9 @@ class Compilation:
             label, span = evaluator.text(statement.label, scope), statement.value.span
             value = evaluator.evaluate(statement.value, scope._replace(in_requirement=is_requirement))
             computed = as_query(logic.condition(value, span, "a requirement") if is_requirement else value, span)
-            figure = ir.Figure(label=label, query=computed.query, shape=computed.shape, span=span, about=statement.about)
+            figure = ir.Figure(
+                label=label, query=computed.query, shape=computed.shape, span=span, about=statement.about
+            )
             if is_requirement:
                 requirement = ir.Requirement(condition=figure, comparisons=computed.comparisons, span=statement.span)
                 self._requirements.append(requirement)
@@ -126,7 +126,7 @@ class Compilation:
 
         figures = []
         with self._reporting():
-            figures = each(compile_one, texts)
+            figures += each(compile_one, texts)
         return figures
 
     @property
@@ -138,6 +138,7 @@ class Compilation:
                 title=self._title,
                 about=self._about,
                 gates=tuple(workspace.gates),
+                labels=workspace.labels,
                 topologies=tuple(workspace.topologies),
                 subjects=self._model.subjects if self._model else tuple(workspace.subjects),
                 requirements=tuple(self._requirements),

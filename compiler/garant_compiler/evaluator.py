@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from garant_compiler import arithmetic, expect, limits, logic, shapes
 from garant_compiler.arithmetic import operand
 from garant_compiler.faults import each
+from garant_compiler.ir.comparing import ACCEPTED_SIGNS
 from garant_compiler.members import index_of, member_of
 from garant_compiler.rows import is_gap, is_unknown_column
 from garant_compiler.structures import Structure, copies
@@ -135,7 +136,7 @@ class Evaluator:
             return self._fallback(binary, scope)
         inner = Scope(scope.variables, scope.places) if sign in ("==", "!=") else scope.plain
         left, right = self.evaluate_all([binary.left, binary.right], inner)
-        if sign in logic.ACCEPTED_SIGNS:
+        if sign in ACCEPTED_SIGNS:
             return logic.compare(sign, (left, right), spans, keep=scope.in_requirement)
         if sign == "..":
             first = expect.integer(left, spans[0], "the start of a range")
@@ -171,7 +172,9 @@ class Evaluator:
         except SpecError as fault:
             if is_unknown_column(fault):
                 cause = fault.diagnostics[0]
-                self.workspace.warn(cause.code, cause.span, f"{cause.message}, so the default is always used", cause.hint)
+                self.workspace.warn(
+                    cause.code, cause.span, f"{cause.message}, so the default is always used", cause.hint
+                )
             elif not is_gap(fault):
                 raise
         return self.evaluate(binary.right, scope)

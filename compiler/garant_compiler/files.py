@@ -46,10 +46,12 @@ class Files:
             hint = "paths are relative to the file that names them" if span else "check the path"
             if span and "://" in span.text:
                 hint = "Garant reads only local files: download it and name the copy"
-            near = did_you_mean(path.name, _neighbours(path), hint)
+            near = did_you_mean(path.name, _neighbours(path), hint, cutoff=0.8)
             raise error("file", span, f"there is no file `{os.path.normpath(path)}`", near) from None
         except OSError as fault:
-            raise error("file", span, f"`{path}` cannot be read: {fault.strerror}", "check the path and its permissions") from None
+            raise error(
+                "file", span, f"`{path}` cannot be read: {fault.strerror}", "check the path and its permissions"
+            ) from None
         if len(data) > limit:
             raise limits.too_much(span, f"the size of `{path}` in bytes", limit, "keep only what the spec uses")
         return data

@@ -11,9 +11,18 @@ from garant_compiler.arguments import bind, positional_only
 from garant_compiler.arithmetic import Operand, alike, apply, common_shape, operand, power
 from garant_compiler.readers.cells import split_cell
 from garant_compiler.rows import cell_value, is_gap
-from garant_compiler.values import Computed, Items, Quantity, Real, Value, describe, flattened, list_of, operation, whole
-
-
+from garant_compiler.values import (
+    Computed,
+    Items,
+    Quantity,
+    Real,
+    Value,
+    describe,
+    flattened,
+    list_of,
+    operation,
+    whole,
+)
 from garant_dsl import syntax, units
 from garant_dsl.diagnostics import SpecError, error
 from garant_dsl.source import Span
@@ -63,7 +72,7 @@ def count(evaluator: Evaluator, name: str, call: syntax.Call, scope: Scope) -> V
 
 
 def _log(number: Real) -> float:
-    return math.log1p(number - 1) if abs(number - 1) < Fraction(1, 2) else math.log(number)
+    return math.log1p(number - 1) if 0.5 < number < 1.5 else math.log(number)
 
 
 def elementary(evaluator: Evaluator, name: str, call: syntax.Call, scope: Scope) -> Value:

@@ -27,6 +27,14 @@ class Indicator(NamedTuple):
         return f"{self.subject}.{self.name}"
 
     @property
+    def of_a_gate(self) -> bool:
+        return self.subject not in ("topology", "traffic", "task", "protection", "level")
+
+    @property
+    def defaults(self) -> dict[str, Any]:
+        return {each.name: each.default for each in self.parameters if each.default is not REQUIRED}
+
+    @property
     def form(self) -> str:
         shown = [each.name if each.default is REQUIRED else f"{each.name}: …" for each in self.parameters]
         return f"{self.name}({', '.join(shown)})" if shown else self.name

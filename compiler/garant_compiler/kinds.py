@@ -93,17 +93,19 @@ def _failure_data(properties: Properties, values: dict[str, Any]) -> dict[str, A
     failure = 1 / values["mtbf"] if "mtbf" in values else values.get("failure_rate")
     repair = 1 / values["mttr"] if "mttr" in values else values.get("repair_rate")
     down = 1 - values["availability"] if "availability" in values else values.get("unavailability")
-    up = None if down is None else values.get("availability", 1 - down)
+    up: Any = None if down is None else values.get("availability", 1 - down)
     if down is None:
         if repair is not None:
             up, down = repair / (failure + repair), failure / (failure + repair)
     elif failure is not None or repair is not None:
         if down == 0 and not failure:
             failure = 0
-        elif not (min(up, down) > 1e-100 and failure != 0):
+        elif not (min(up, down) > 1e-140 and failure != 0):
             steady, rate = properties.given(*_STEADY)[0], properties.given(*_FAILURE, *_REPAIR)[0]
             message = f"this `{steady}` of `{properties.owner.text}` contradicts its `{rate}`"
-            properties.refuse(steady, message, "an item that fails and is repaired is up part of the time, not all or none")
+            properties.refuse(
+                steady, message, "an item that fails and is repaired is up part of the time, not all or none"
+            )
         elif failure is None:
             failure = repair * down / up
         else:

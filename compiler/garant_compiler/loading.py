@@ -1,8 +1,10 @@
 """Parses a spec and all that it imports."""
 
 from pathlib import Path
+from typing import NamedTuple
 
 from garant_compiler import limits
+from garant_compiler.files import Files
 from garant_compiler.workspace import Workspace
 from garant_dsl import syntax
 from garant_dsl.decoding import decode
@@ -11,10 +13,14 @@ from garant_dsl.parser import parse
 from garant_dsl.source import Source
 
 
+def read_spec(path: Path, files: Files) -> Source:
+    return decode(str(path), files.read(path, None, limits.SPEC_BYTES))
+
+
 class Loader:
     def __init__(self, workspace: Workspace, main: Source) -> None:
         self._workspace = workspace
-        self._seen = {workspace.files.identity(Path(main.name))}
+        self.seen = {workspace.files.identity(Path(main.name))}
         self.statements: list[syntax.Node] = []
         self.incomplete = False
         self._include(main, 0)
@@ -42,8 +48,25 @@ class Loader:
         files = self._workspace.files
         path = files.locate("".join(map(str, written.parts)), written.span)
         data = files.read(path, written.span, limits.SPEC_BYTES)
-        if files.identity(path) not in self._seen:
+        if files.identity(path) not in self.seen:
             if depth > limits.IMPORT_DEPTH:
                 raise limits.too_much(written.span, "the depth of imports", limits.IMPORT_DEPTH)
-            self._seen.add(files.identity(path))
+            self.seen.add(files.identity(path))
             self._include(decode(str(path), data), depth)
+
+
+class Outline(NamedTuple):
+    imports: set[Path]
+    lets: set[str]
+
+
+def outline(path: Path) -> Outline:
+    """What a spec imports and what can be set in it, as far as it can be read."""
+    files = Files()
+    try:
+        loader = Loader(Workspace(files), read_spec(path, files))
+    except SpecError:
+        return Outline(set(), set())
+    declarations = [each for each in loader.statements if isinstance(each, syntax.Declaration)]
+    lets = {each.name.text for each in declarations if each.keyword == "let"}
+    return Outline(loader.seen - {files.identity(path)}, lets)

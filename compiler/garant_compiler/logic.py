@@ -2,19 +2,11 @@
 
 from garant_compiler import expect, ir, shapes
 from garant_compiler.arithmetic import alike, common_shape, operand
+from garant_compiler.ir.comparing import ACCEPTED_SIGNS, sign_of_difference
 from garant_compiler.ir.model import Comparison
 from garant_compiler.values import Computed, Entity, Quantity, Value, as_query, as_text, describe, operation
 from garant_dsl.diagnostics import error
 from garant_dsl.source import Span, name_key
-
-TOLERANCE = 1e-12  # values this close, relative to the larger, are equal
-ACCEPTED_SIGNS = {"<": {-1}, "<=": {-1, 0}, ">": {1}, ">=": {0, 1}, "==": {0}, "!=": {-1, 1}}
-
-
-def sign_of_difference(a: float, b: float) -> int:
-    if a == b or abs(a - b) <= TOLERANCE * max(abs(a), abs(b)) < float("inf"):
-        return 0
-    return 1 if a > b else -1
 
 
 def compare(sign: str, values: tuple[Value, Value], spans: tuple[Span, Span], keep: bool) -> Value:
@@ -34,13 +26,13 @@ def compare(sign: str, values: tuple[Value, Value], spans: tuple[Span, Span], ke
     # Both sides are shown in the unit that the limit was written in.
     typed = next((each.value.typed for each in pair if isinstance(each.value, Quantity)), None)
     lead = next((each.shape for each in pair if isinstance(each.value, Computed)), left.shape)
-    shape = shapes.Numeric(lead.dimension, lead.flavour, lead.shown or typed)
+    shape = shapes.Numeric(lead.dimension, lead.flavour, lead.shown)
     first, second = (
         ir.Figure(label=" ".join(each.span.text.split()), query=side.query, shape=shape, span=each.span)
         for each, side in zip(pair, sides, strict=True)
     )
     result = operation(sign, sides, shapes.TRUTH, span)
-    return result._replace(comparisons=(Comparison(operator=sign, left=first, right=second),))
+    return result._replace(comparisons=(Comparison(operator=sign, left=first, right=second, unit=lead.shown or typed),))
 
 
 def _is_number(value: Value) -> bool:

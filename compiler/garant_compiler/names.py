@@ -116,7 +116,11 @@ class Names:
             return BUILT_IN_CALLS[word](self.evaluator, word, call, scope)
         if not declaration or not declaration.parameters:
             what = describe(self.look_up(name, scope))
-            hint = f"your `{word}` hides the built-in one: rename it" if word in BUILT_IN_CALLS else f"write `{word}` alone"
+            hint = (
+                f"your `{word}` hides the built-in one: rename it"
+                if word in BUILT_IN_CALLS
+                else f"write `{word}` alone"
+            )
             raise error("arguments", call.span, f"`{word}` is {what} with no parameters", hint)
         parameters = [parameter.text for parameter in declaration.parameters]
         bound = bind(word, call, parameters)
@@ -149,7 +153,7 @@ class Names:
         elif word in units.UNITS and not hint:
             hint = f"a unit follows a number: `1 {word}`"
         elif word == "row":
-            hint = "`row` is known only after `from \"file\" :`"
+            hint = '`row` is known only after `from "file" :`'
         hint = hint or "declare it with `let`, `channel`, `component` or `part`; a node's name needs quotes here"
         return [Diagnostic("unknown-name", f"`{word}` is not declared", hint, name.span)]
 
@@ -178,7 +182,7 @@ def _evaluated_children(node: syntax.Node) -> list[Any]:
     if isinstance(node, syntax.Property) and node.name.text == "routing":
         return []
     skipped = _NOT_LOOKED_UP | ({"loops"} if "Line" in type(node).__name__ else set())
-    values = [getattr(node, field.name) for field in fields(node) if field.name not in skipped]  # type: ignore[arg-type]
+    values = [getattr(node, field.name) for field in fields(node) if field.name not in skipped]
     return [child for value in values for child in (value if type(value) is tuple else [value])][::-1]
 
 

@@ -91,7 +91,11 @@ class NetworkImport:
             each(lambda record: self._add_link(line, network, record, positions), network.links)
 
     def _add_link(
-        self, line: syntax.FileLine, network: Network, record: LinkRecord, positions: dict[str, tuple[float, float] | None]
+        self,
+        line: syntax.FileLine,
+        network: Network,
+        record: LinkRecord,
+        positions: dict[str, tuple[float, float] | None],
     ) -> None:
         row, span = Row(network.link_sheet, record), line.path.span
         try:

@@ -102,7 +102,13 @@ class Layout(Entity):
         if self.incomplete:
             raise SpecError
         key = name_key(a.label)
-        near = {self.nodes[end].label: 0 for link in self.links.values() if key in link.ends for end in link.ends if end != key}
+        near = {
+            self.nodes[end].label: 0
+            for link in self.links.values()
+            if key in link.ends
+            for end in link.ends
+            if end != key
+        }
         hint = f"`{a.label}` is linked to {listing(near)}" if near else f"`{a.label}` has no links"
         raise error("unknown-link", span, f"no link joins `{a.label}` and `{b.label}` in `{self.name}`", hint)
 
@@ -131,7 +137,9 @@ class Places(NamedTuple):
             raise self._unknown(word, name.span)
         if other and (not self.in_body or word in scope.variables or stands_for_nodes(names, name)):
             message = f"`{word}` has two meanings here: {matches[0].noun}, and {other}"
-            raise error("ambiguous-name", name.span, message, f'write `"{word}"` for the {matches[0].what}, or rename one')
+            raise error(
+                "ambiguous-name", name.span, message, f'write `"{word}"` for the {matches[0].what}, or rename one'
+            )
         return self._only(word, matches, name.span)
 
     def _is_item(self, declaration: syntax.Declaration) -> bool:
@@ -140,7 +148,9 @@ class Places(NamedTuple):
     def _only(self, name: str, matches: list[Element], span: Span) -> Element:
         if len(matches) > 1:
             message = f"`{name}` has two meanings here: {matches[0].noun}, and {matches[1].noun}"
-            raise error("ambiguous-name", span, message, f"write `net.node({name})` or `net.link({name})`, or rename one")
+            raise error(
+                "ambiguous-name", span, message, f"write `net.node({name})` or `net.link({name})`, or rename one"
+            )
         return matches[0]
 
     def _unknown(self, name: str, span: Span) -> SpecError:
@@ -188,7 +198,12 @@ class Places(NamedTuple):
     def chain(self, evaluator: Evaluator, chain: syntax.Chain, scope: Scope) -> Value:
         """The existing links that a chain names."""
         if "link" not in self.takes:
-            raise error("wrong-type", chain.span, f"`{chain.span.brief}` is a link, but a node belongs here", "separate nodes with commas")
+            raise error(
+                "wrong-type",
+                chain.span,
+                f"`{chain.span.brief}` is a link, but a node belongs here",
+                "separate nodes with commas",
+            )
 
         def find(ends: tuple[Element, Element]) -> Value:
             key = frozenset(name_key(end.label) for end in ends)

@@ -58,8 +58,7 @@ class Row(Entity):
         if key in self.sheet.repeated:
             message = f"`{self.sheet.file}` has several columns named `{column}`, and the first is used"
             workspace.warn("repeated-column", span, message, "rename them in the file")
-        cell = self.record.typed.get(key) if raw else None
-        cell = self.record.cells.get(key) if cell is None else cell
+        cell = self.record.typed[key] if raw and key in self.record.typed else self.record.cells.get(key)
         if cell is None:
             hint = f"fill it in, or give a default: `{span.brief} ?? …`"
             raise error("missing-cell", span, f"{self.where} has no value for `{column}`", hint)

@@ -29,7 +29,12 @@ def seal(workspace: Workspace, layout: Layout, block: syntax.Block) -> None:
 
     def common(element: Element) -> dict[str, object]:
         own = workspace.always_up if element.own is None else element.own
-        return {"name": element.label, "kind": element.inner.label if element.inner else "", "own": own, "gate": element.gate}
+        return {
+            "name": element.label,
+            "kind": element.inner.label if element.inner else "",
+            "own": own,
+            "gate": element.gate,
+        }
 
     by_origin = {element.origin: element for element in (*nodes, *links)}
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING, Literal
 
 from garant_compiler import ir
@@ -37,12 +37,15 @@ class TopologyMembers:
             raise error("arguments", expression.span, f"one {what} belongs here, not {len(found)}", hint)
         return found[0]
 
-    def _service(self, gate: ir.Gate) -> Single:
-        return Single(label=self.span.brief, what="service", gate=self.evaluator.workspace.add_shared(gate))
+    def _service(self, name: str, named: Sequence[Element], gate: ir.Gate) -> Single:
+        listed = ", ".join([*(each.label for each in named[:8]), *["…"][: len(named) > 8]])
+        label = f"{self.layout.name}.{name}" + (f"({listed})" if named else "")
+        return Single(label=label, what="service", gate=self.evaluator.workspace.add_shared(gate))
 
-    def _joined(self, test: Literal["among", "survivors"], nodes: Iterable[Element]) -> Single:
-        terminals = tuple(sorted({node.index for node in nodes}))
-        return self._service(ir.Connectivity(test=test, topology=self.layout.index, terminals=terminals))
+    def _joined(self, name: str, named: Sequence[Element] = ()) -> Single:
+        terminals = tuple(sorted({node.index for node in named or self.layout.nodes.values()}))
+        test: Literal["among", "survivors"] = "survivors" if name == "survivors" else "among"
+        return self._service(name, named, ir.Connectivity(test=test, topology=self.layout.index, terminals=terminals))
 
     def between(self, call: syntax.Call) -> Value:
         arguments = positional_only("between", call)
@@ -50,21 +53,22 @@ class TopologyMembers:
         if len(nodes) != 2:
             hint = "use `among` for all of several nodes, or `reach` for any of them"
             raise error("arguments", call.span, f"`between` takes two nodes, not {len(nodes)}", hint)
-        return self._joined("among", nodes)
+        return self._joined("between", nodes)
 
     def among(self, call: syntax.Call) -> Value:
         return self._joined("among", self._resolve(positional_only("among", call), "node"))
 
     def survivors(self, call: syntax.Call | None = None) -> Value:
         if call is None or not call.arguments:
-            return self._joined("survivors", self.layout.nodes.values())
+            return self._joined("survivors")
         return self._joined("survivors", self._resolve(positional_only("survivors", call), "node"))
 
     def reach(self, call: syntax.Call) -> Value:
         bound = bind("reach", call, ["source", "any"])
         source = self._one(bound["source"], "node", "the form is `reach(A, any: [X, Y])`")
-        targets = sorted({node.index for node in self._resolve([bound["any"]], "node")})
-        return self._service(ir.Connectivity(test="reach", topology=self.layout.index, terminals=(source.index, *targets)))
+        nodes = [source, *self._resolve([bound["any"]], "node")]
+        gate = ir.Connectivity(test="reach", topology=self.layout.index, terminals=tuple(node.index for node in nodes))
+        return self._service("reach", nodes, gate)
 
     def path(self, call: syntax.Call) -> Value:
         route: list[Element] = []
@@ -82,7 +86,10 @@ class TopologyMembers:
             elif isinstance(step, Node) and not step.transit and 0 < at < len(route) - 1:
                 message = f"the path runs through the endpoint `{step.label}`, which carries no transit"
                 raise error("path", call.span, message, "choose another route, or declare it with `node`")
-        return self._service(ir.Threshold(form="path", need=len(route), members=tuple(step.gate for step in route)))
+        named = [step for step in route if not isinstance(step, Link) or step.named]
+        return self._service(
+            "path", named, ir.Threshold(form="path", need=len(route), members=tuple(step.gate for step in route))
+        )
 
     def node(self, call: syntax.Call) -> Value:
         return self._one(bind("node", call, ["name"])["name"], "node", "use `for` to take each in turn")
@@ -91,7 +98,7 @@ class TopologyMembers:
         return self._one(bind("link", call, ["name"])["name"], "link", "use `for` to take each in turn")
 
     def connected(self) -> Value:
-        return self._joined("among", self.layout.nodes.values())
+        return self._joined("connected")
 
     def nodes(self) -> Value:
         return list_of(self.layout.nodes.values(), self.span)

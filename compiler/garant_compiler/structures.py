@@ -111,7 +111,8 @@ def sample(workspace: Workspace, structure: Structure, span: Span) -> int:
     """The gate that stands for a structure when an indicator is asked of it."""
     if structure not in workspace.samples:
         owner = structure.label if structure.label.isidentifier() else ""
-        workspace.samples[structure] = instantiate(workspace, structure, owner, span)
+        workspace.samples[structure] = gate = instantiate(workspace, structure, owner, span)
+        workspace.labels.setdefault(gate, structure.label)
     return workspace.samples[structure]
 
 

@@ -69,7 +69,9 @@ class TopologyBuilder:
                     with self.faults.caught():
                         handler(entry)
         if not self.layout.nodes and not self.faults.failed:
-            raise error("empty", self.block.name.span, f"the topology `{self.layout.name}` has no nodes", "add `node A, B`")
+            raise error(
+                "empty", self.block.name.span, f"the topology `{self.layout.name}` has no nodes", "add `node A, B`"
+            )
         self.faults.raise_any()
 
     def kind(self, expression: syntax.Expr | None, scope: Scope, what: str) -> Structure | None:
@@ -104,7 +106,9 @@ class TopologyBuilder:
         ):
             return [expression.span.text]
         if isinstance(expression, syntax.ListOf):
-            rounds = ((one.value, inner) for one in expression.elements for inner in self.evaluator.repeat(one.loops, scope))
+            rounds = (
+                (one.value, inner) for one in expression.elements for inner in self.evaluator.repeat(one.loops, scope)
+            )
             return [name for value, inner in rounds for name in self._new_names(value, inner, what)]
         if isinstance(expression, syntax.Binary) and expression.operator == "-":
             text = expression.span.brief
@@ -138,7 +142,9 @@ class TopologyBuilder:
 
     def _link_line(self, line: syntax.LinkLine) -> None:
         if not isinstance(chain := line.route, syntax.Chain):
-            raise error("syntax", chain.span, "a link needs two nodes with `--` between them", "write `link A -- B : kind`")
+            raise error(
+                "syntax", chain.span, "a link needs two nodes with `--` between them", "write `link A -- B : kind`"
+            )
         each(lambda scope: self._add_typed_links(line, chain, scope), self._rounds(line.loops))
 
     def _add_typed_links(self, line: syntax.LinkLine, chain: syntax.Chain, scope: Scope) -> None:
@@ -196,6 +202,8 @@ class TopologyBuilder:
             covers = frozenset(element.origin for part in found for element in part)
             for name in self._new_names(line.name, scope, "risk"):
                 if not covers:
-                    raise error("empty", line.name.span, f"the risk `{name}` is empty", "list its links and nodes in the braces")
+                    raise error(
+                        "empty", line.name.span, f"the risk `{name}` is empty", "list its links and nodes in the braces"
+                    )
                 self._refuse_repeat(self.layout.risks.get(name_key(name)), line.name.span)
                 self.layout.risks[name_key(name)] = Risk(label=name, span=line.name.span, inner=kind, covers=covers)

@@ -97,7 +97,7 @@ def describe(value: Value) -> str:
 
 
 def number_text(number: Real) -> str:
-    return str(int(number)) if number == int(number) and abs(number) < 10**20 else f"{float(number):.12g}"
+    return str(int(number)) if number == int(number) and -(10**20) < number < 10**20 else f"{float(number):.12g}"
 
 
 def as_text(value: Value, span: Span) -> str:

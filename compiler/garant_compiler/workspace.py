@@ -27,6 +27,7 @@ class Workspace:
         self.subjects: list[ir.Subject] = []
         self.drafts: list[Layout] = []
         self.samples: dict[Hashable, int] = {}  # the one copy of a kind that indicators are asked of
+        self.labels: dict[int, str] = {}
         self.costs: dict[int, Real] = {}  # by item
         self.repetitions = 0
         self.items = 0

@@ -51,10 +51,10 @@ def error(code: str, span: Span | None, message: str, hint: str = "") -> SpecErr
     return SpecError(Diagnostic(code, message, hint, span))
 
 
-def did_you_mean(word: str, known: Iterable[str], otherwise: str = "") -> str:
+def did_you_mean(word: str, known: Iterable[str], otherwise: str = "", cutoff: float = 0.6) -> str:
     """A hint that names the nearest known word, or `otherwise` if none is near."""
     plain = {name.translate(_LOOKALIKES).casefold(): name for name in islice(known, 50_000)}
-    near = difflib.get_close_matches(word.translate(_LOOKALIKES).casefold()[:100], plain, n=1, cutoff=0.6)
+    near = difflib.get_close_matches(word.translate(_LOOKALIKES).casefold()[:100], plain, n=1, cutoff=cutoff)
     if not near:
         return otherwise
     best = plain[near[0]]

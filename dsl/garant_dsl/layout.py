@@ -53,7 +53,7 @@ def _starts(tokens: list[Token], at: int, keywords: tuple[str, ...]) -> bool:
         at + 1 < len(tokens)
         and tokens[at].type == "NAME"
         and tokens[at].value in keywords
-        and tokens[at + 1].type in ("NAME", "STRING")
+        and tokens[at + 1].type in ("NAME", "STRING", "BAD")
     )
 
 

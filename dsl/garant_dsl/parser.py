@@ -69,7 +69,7 @@ def _feed(sentence: Sentence, start: str) -> Any:
     opened: list[Span] = []
     with _builder_lock:
         _builder.about = " ".join(sentence.about)
-        parser = _lalr().parse_interactive("", start)
+        parser: Any = _lalr().parse_interactive("", start)
         for at, token in enumerate(tokens):
             if token.type == "BAD":
                 raise SpecError(token.value)

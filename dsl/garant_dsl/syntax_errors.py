@@ -75,6 +75,8 @@ def _known_slip(tokens: list[Token], at: int, expected: Collection[str]) -> tupl
     if token.type == before.type == "NUMBER":
         joined = before.span.text + text
         return "two numbers stand side by side", f"write `{joined}` with no space, or put an operator between"
+    if token.type in ("_RPAR", "_RSQB") and before.type in _VALUES and "_ELSE" not in expected:
+        return f"this `{text}` matches no open bracket", "check that each `(` has its `)`, and each `[` its `]`"
     if token.type == "ARROW":
         return f"`{text}` is only for demands", "links work in both directions: write `A -- B`"
     if token.type == "FOR":

@@ -51,7 +51,9 @@ class Model:
 
 
 def _open(spec: Path | Source, settings: Settings | None, seed: int, budget: float) -> Model:
-    texts = {name: str(value).lower() if isinstance(value, bool) else str(value) for name, value in (settings or {}).items()}
+    texts = {
+        name: str(value).lower() if isinstance(value, bool) else str(value) for name, value in (settings or {}).items()
+    }
     return Model(Run(spec, texts, Budget(budget, seed=seed, notify=lambda message: print(message, file=sys.stderr))))
 
 

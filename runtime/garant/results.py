@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
 from garant_compiler import ir, shapes
 from garant_compiler.shapes import Shape
 from garant_dsl.diagnostics import Diagnostic
+from garant_dsl.units import Unit
 from garant_runtime.budget import OutOfReach, Refusal
 from garant_runtime.estimates import Estimate, Outcome, derived, numbers_in
 from garant_runtime.verdicts import Judgement, Verdict
@@ -38,6 +39,14 @@ class Comparison:
     right: Result
     margin: Result | None
     verdict: Verdict
+    _unit: Unit | None = field(repr=False, compare=False)
+
+    def subject_first(self) -> "Comparison":
+        """The same comparison, with the computed side on the left."""
+        if self.left.method != "arithmetic" or self.right.method == "arithmetic":
+            return self
+        mirrored = self.operator.translate(str.maketrans("<>", "><"))
+        return replace(self, operator=mirrored, left=self.right, right=self.left)
 
 
 @dataclass(frozen=True)
@@ -52,6 +61,7 @@ class Clause:
     comparisons: tuple[Comparison, ...]
     reason: Diagnostic | None
     _requirement: ir.Requirement = field(repr=False, compare=False)
+    _refusal: Refusal | None = field(repr=False, compare=False)
 
 
 @dataclass(frozen=True)
@@ -138,7 +148,7 @@ def clause_of(requirement: ir.Requirement, judgement: Judgement) -> Clause:
         shape = comparison.left.shape
         sides = result_of(comparison.left.label, left, shape), result_of(comparison.right.label, right, shape)
         room = result_of("margin", margin, shape) if margin else None
-        comparisons.append(Comparison(comparison.operator, *sides, room, verdict))
+        comparisons.append(Comparison(comparison.operator, *sides, room, verdict, comparison.unit))
     condition = requirement.condition
     return Clause(
         clause=condition.label,
@@ -149,4 +159,5 @@ def clause_of(requirement: ir.Requirement, judgement: Judgement) -> Clause:
         comparisons=tuple(comparisons),
         reason=diagnostic_of(judgement.refusal, condition, in_check=True) if judgement.refusal else None,
         _requirement=requirement,
+        _refusal=judgement.refusal,
     )

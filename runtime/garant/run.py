@@ -5,8 +5,9 @@ from pathlib import Path
 
 from garant.results import Check, Result, clause_of, diagnostic_of, result_of
 from garant_compiler import ir
-from garant_compiler.compiler import Compilation, read_spec
+from garant_compiler.compiler import Compilation
 from garant_compiler.files import Files
+from garant_compiler.loading import read_spec
 from garant_dsl.diagnostics import Diagnostic, error
 from garant_dsl.source import Source, Span
 from garant_runtime.budget import Budget, Refusal

@@ -76,7 +76,9 @@ def _extract(nodes: Ints, root: int, levels: int, monotone: bool, plain: bool, b
     renumbered[used] = np.arange(len(used))
     starts = 2 + np.searchsorted(nodes[used[2:], LEVEL], np.arange(levels + 1)).astype(np.int64)
     children = np.ascontiguousarray(renumbered[nodes[used, LOW:]])
-    return Diagram(np.arange(levels, dtype=np.int32), starts, children, int(renumbered[root]), len(used), monotone, plain)
+    return Diagram(
+        np.arange(levels, dtype=np.int32), starts, children, int(renumbered[root]), len(used), monotone, plain
+    )
 
 
 @Kernel

@@ -3,19 +3,25 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Self
 
 from garant_compiler import ir
 
 
 class Refusal(Exception):
-    """An indicator that the data cannot give."""
+    """An indicator that the data cannot give. The texts are templates, so that a report can translate them."""
 
     code = "refused"
 
-    def __init__(self, message: str, hint: str) -> None:
+    def __init__(self, message: str, hint: str, **fields: object) -> None:
         super().__init__(message, hint)
-        self.message, self.hint = message, hint
+        self.fields = fields
+        self.message, self.hint = message.format(**fields), hint.format(**fields)
         self.query: ir.Measure | ir.Operation | None = None  # where it was asked for
+
+    def again(self) -> Self:
+        """The same refusal, for another place that asks."""
+        return type(self)(self.args[0], self.args[1], **self.fields)
 
 
 class OutOfReach(Refusal):
@@ -44,10 +50,11 @@ class Budget:
 
     def check_time(self) -> None:
         if self.left < 0:
-            raise OutOfReach(f"the budget of {self.seconds:g} s ran out", "allow more with `--budget`")
+            raise OutOfReach("the budget of {seconds:g} s ran out", "allow more with `--budget`", seconds=self.seconds)
 
     def check_memory(self, size: float) -> None:
         # The rest is for Python, the libraries and the passes over a diagram.
         if size > 0.75 * self.memory:
-            message = f"its decision diagram outgrows {self.memory / 2**30:g} GiB of memory"
-            raise OutOfReach(message, "ask about a part of the network, or mark its safest links `perfect`")
+            raise OutOfReach(
+                "it needs more than {size:.3g} GiB of memory", "allow more with `--memory`", size=self.memory / 2**30
+            )

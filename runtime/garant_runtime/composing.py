@@ -101,7 +101,7 @@ class _Composition:
                 found[wire] = None
             elif wire in body:
                 body.remove(wire)
-                stack += sorted(reversed(self._circuit.inputs[wire]), key=lambda each: (each in inputs, readers[each]))
+                stack += sorted(self._circuit.inputs[wire], key=lambda each: (each in inputs, readers[each], -each))
         return list(found)
 
     def _members(self, vote: Vote, readers: Counter[int], absorbed: set[int]) -> list[int]:
@@ -135,7 +135,7 @@ class _Composition:
             depth[wire] = max(depth[each] for each in circuit.inputs[wire])
             if isinstance(part, Net):
                 shape, wires = shape_of(part)
-                order = sorted(range(len(part.vertices)), key=lambda at: self._rank[part.vertices[at][0]])  # noqa: B023
+                order = sorted(range(len(part.vertices)), key=lambda at: self._rank[part.vertices[at][0]])
                 diagram = sweep(shape, order, self._predicted, budget)
                 budget.check_memory(80 * (program.size + len(diagram.children)))
                 register[wire] = program.substitute(diagram, [register[each] for each in wires])

@@ -57,7 +57,7 @@ class Engine:
     def diagram(self, module: Module) -> Diagram:
         wire = module.wire
         if wire in self._too_large:
-            raise OutOfReach(*self._too_large[wire].args)
+            raise self._too_large[wire].again()
         if wire not in self._built:
             if sum(each.children.nbytes for each in self._built.values()) > self.budget.memory / 16:
                 self._built.clear()
@@ -65,7 +65,7 @@ class Engine:
                 self._built[wire] = self.diagrams.of_module(self.circuit, module)
             except OutOfReach as refusal:
                 if self.budget.left > 0:
-                    self._too_large[wire] = OutOfReach(*refusal.args)
+                    self._too_large[wire] = refusal.again()
                 raise
         return self._built[wire]
 
@@ -84,8 +84,8 @@ class Engine:
     def solve_module(self, module: Module, inputs: list[Triple]) -> Triple:
         part = self.circuit.parts[module.wire]
         if not self.is_closed_form(module):
-            up, down, frequency = np.array(inputs, np.float64).reshape(-1, 3).T
-            return self.diagram(module).steady(up, down, frequency, self.budget)
+            columns = np.array(inputs, np.float64).reshape(-1, 3).T
+            return self.diagram(module).steady(columns[0], columns[1], columns[2], self.budget)
         if isinstance(part, Vote):
             return vote(part.need, inputs)
         up, down, frequency = inputs[0]

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from garant_compiler.logic import ACCEPTED_SIGNS, sign_of_difference
+from garant_compiler.ir.comparing import ACCEPTED_SIGNS, sign_of_difference
 from garant_runtime.budget import Refusal
 
 Certainty = Literal["exact", "bounded", "sampled"]
@@ -51,7 +51,7 @@ def exact_probability(this: float, other: float, method: str) -> Estimate:
 
 
 def derived(value: float, low: float, high: float, *sources: Estimate) -> Estimate:
-    certainty = max((source.certainty for source in sources), key=_CERTAINTIES.index, default="exact")
+    certainty = _CERTAINTIES[max((_CERTAINTIES.index(source.certainty) for source in sources), default=0)]
     methods = frozenset().union(*(source.methods for source in sources))
     return Estimate(value, low, high, "exact" if low == high and certainty == "bounded" else certainty, methods)
 
@@ -64,8 +64,10 @@ def numbers_in(outcome: Outcome) -> Iterable[Estimate]:
             yield from numbers_in(part)
 
 
-def _undefined(what: str) -> Refusal:
-    return Refusal(f"it has no value: {what}", "guard it with `if`, or compare the parts separately")
+def _undefined(form: str) -> Refusal:
+    return Refusal(
+        "it has no value, being of the form {form}", "guard it with `if`, or compare the parts separately", form=form
+    )
 
 
 def _from_corners(function: Callable[[float, float], float], a: Estimate, b: Estimate, what: str) -> Estimate:
@@ -80,7 +82,7 @@ def _from_corners(function: Callable[[float, float], float], a: Estimate, b: Est
 
 
 def add(a: Estimate, b: Estimate) -> Estimate:
-    return _from_corners(lambda x, y: x + y, a, b, "it subtracts infinity from infinity")
+    return _from_corners(lambda x, y: x + y, a, b, "∞ − ∞")
 
 
 def negate(a: Estimate) -> Estimate:
@@ -96,7 +98,7 @@ def subtract(a: Estimate, b: Estimate) -> Estimate:
 
 
 def multiply(a: Estimate, b: Estimate) -> Estimate:
-    product = _from_corners(lambda x, y: x * y, a, b, "it multiplies zero by infinity")
+    product = _from_corners(lambda x, y: x * y, a, b, "0 · ∞")
     if a.complement and b.complement and min(a.low, b.low) > 0.5:
         rest = _from_corners(lambda x, y: x + y - x * y, a.complement, b.complement, "")
         return replace(product, complement=rest)
@@ -110,7 +112,7 @@ def _quotient(x: float, y: float) -> float:
 def divide(a: Estimate, b: Estimate) -> Estimate:
     if b.low < 0 <= b.high:
         return derived(_quotient(a.value, b.value) if b.value else 0.0, -math.inf, math.inf, a, b)
-    return _from_corners(_quotient, a, b, "it divides zero by zero, or infinity by infinity")
+    return _from_corners(_quotient, a, b, "0/0, ∞/∞")
 
 
 def _raised(x: float, y: float) -> float:
@@ -126,7 +128,7 @@ def power(a: Estimate, b: Estimate) -> Estimate:
     if a.complement and a.low > 0.5 and b.low >= 0:
         exponent = multiply(logarithm(a), b)
         return replace(exponential(exponent), complement=negate(_increasing(math.expm1, exponent)))
-    result = _from_corners(_raised, a, b, "it takes a fractional power of a negative number")
+    result = _from_corners(_raised, a, b, "√−1")
     if a.low < 0 <= a.high or (a.low < 0 and b.low != b.high):
         wild = b.low < 0 or b.low != b.high
         low, high = (-math.inf, math.inf) if wild else (min(result.low, 0.0), result.high)
@@ -145,7 +147,7 @@ def exponential(a: Estimate) -> Estimate:
 
 def logarithm(a: Estimate) -> Estimate:
     if a.high < 0:
-        raise _undefined("it takes the logarithm of a negative number")
+        raise _undefined("ln(−1)")
     if a.complement and a.low > 0.5:
         return _increasing(math.log1p, negate(a.complement))
     return _increasing(lambda x: math.log(x) if x > 0 else -math.inf, a)
@@ -158,14 +160,14 @@ def absolute(a: Estimate) -> Estimate:
 def total(numbers: list[Estimate]) -> Estimate:
     value, low, high = (sum(getattr(each, part) for each in numbers) for part in ("value", "low", "high"))
     if value != value:
-        raise _undefined("it subtracts infinity from infinity")
+        raise _undefined("∞ − ∞")
     return derived(value, low, high, *numbers)
 
 
 def extreme(pick: Callable[[Iterable[float]], float], numbers: list[Estimate]) -> Estimate:
     """`min` or `max`, and so also `and` or `or`."""
     if not numbers:
-        raise _undefined("the list is empty")
+        raise _undefined("min([])")
     value, low, high = (pick(getattr(each, part) for each in numbers) for part in ("value", "low", "high"))
     result = derived(value, low, high, *numbers)
     complements = [each.complement for each in numbers if each.complement]

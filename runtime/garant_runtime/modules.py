@@ -41,7 +41,8 @@ def find_modules(circuit: Circuit, root: int) -> list[Module]:
 
 
 def _gather(circuit: Circuit, root: int, modules: dict[int, Module]) -> Module:
-    seen, body, inputs = {root}, [root], []
+    seen, body = {root}, [root]
+    inputs: list[int] = []
     for part in body:
         for wire in circuit.inputs[part]:
             if wire not in seen:

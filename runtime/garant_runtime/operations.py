@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from garant_compiler.logic import ACCEPTED_SIGNS
+from garant_compiler.ir.comparing import ACCEPTED_SIGNS
 from garant_runtime import estimates
 from garant_runtime.budget import Refusal
 from garant_runtime.estimates import Estimate, Outcome, derived, exact, numbers_in
@@ -11,7 +11,9 @@ from garant_runtime.estimates import Estimate, Outcome, derived, exact, numbers_
 
 def _index(elements: list[Outcome], position: Estimate) -> Outcome:
     if position.value >= len(elements):
-        raise Refusal(f"the list has {len(elements)} elements", "elements are numbered from 0")
+        raise Refusal(
+            "the index is past the end of a list of {count}", "elements are numbered from 0", count=len(elements)
+        )
     return elements[int(position.value)]
 
 
@@ -24,9 +26,9 @@ def _compare(sign: str) -> Callable[[Any, Any], Estimate]:
     return lambda a, b: exact((a == b) == (sign == "==")) if isinstance(a, str) else estimates.compare(sign, a, b)
 
 
-def either(test: Estimate, then: Outcome, otherwise: Outcome) -> Estimate:
+def either(test: Outcome, then: Outcome, otherwise: Outcome) -> Estimate:
     """`if` on a condition that its bounds leave open."""
-    if not (isinstance(then, Estimate) and isinstance(otherwise, Estimate)):
+    if not (isinstance(test, Estimate) and isinstance(then, Estimate) and isinstance(otherwise, Estimate)):
         raise Refusal("the bounds of its condition do not decide between the texts", "allow more with `--budget`")
     value = (then if test.value else otherwise).value
     return derived(value, min(then.low, otherwise.low), max(then.high, otherwise.high), test, then, otherwise)

@@ -68,4 +68,4 @@ class Session:
             if test.low == test.high == (query.operator == "or"):
                 return test
         operands = [self._evaluate(operand, memo) for operand in query.operands]
-        return either(test, *operands[1:]) if query.operator == "if" else OPERATIONS[query.operator](*operands)
+        return either(*operands) if query.operator == "if" else OPERATIONS[query.operator](*operands)

@@ -20,14 +20,20 @@ class Steady(NamedTuple):
 
 def require_steady(kind: ir.Kind) -> None:
     if kind.unavailability is None:
-        message = f"`{kind.name}` is never repaired, so it has no steady state"
-        raise Refusal(message, f"add `mttr` or `repair_rate` to `{kind.name}`")
+        raise Refusal(
+            "`{kind}` is never repaired, so it has no steady state",
+            "add `mttr` or `repair_rate` to `{kind}`",
+            kind=kind.name,
+        )
 
 
 def require_rates(kind: ir.Kind) -> None:
     if kind.failure_rate is None and kind.availability != 0:
-        message = f"`{kind.name}` has only a probability, which does not say how often it fails"
-        raise Refusal(message, f"add `mtbf` or `mttr` to `{kind.name}`")
+        raise Refusal(
+            "`{kind}` has only a probability, which does not say how often it fails",
+            "add `mtbf` or `mttr` to `{kind}`",
+            kind=kind.name,
+        )
 
 
 def item_triple(kind: ir.Kind) -> Triple:

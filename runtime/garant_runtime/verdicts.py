@@ -3,8 +3,8 @@
 from typing import Literal, NamedTuple
 
 from garant_compiler import ir
+from garant_compiler.ir.comparing import sign_of_difference
 from garant_compiler.ir.model import Comparison
-from garant_compiler.logic import sign_of_difference
 from garant_runtime import estimates
 from garant_runtime.budget import Refusal
 from garant_runtime.estimates import Estimate

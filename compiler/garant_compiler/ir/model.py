@@ -10,6 +10,7 @@ from garant_compiler.ir.queries import Query
 from garant_compiler.ir.system import Connectivity, Gate, Item, Overhead, Threshold, Topology
 from garant_compiler.shapes import Shape
 from garant_dsl.source import Span
+from garant_dsl.units import Unit
 
 
 class Figure(Frozen):
@@ -28,6 +29,7 @@ class Comparison(Frozen):
     operator: str
     left: Figure
     right: Figure
+    unit: InstanceOf[Unit] | None  # that the limit was written in
 
 
 class Requirement(Frozen):
@@ -56,6 +58,7 @@ class Model(Frozen):
     title: str
     about: str
     gates: tuple[Any, ...]
+    labels: dict[Position, str]  # of the gates that indicators are asked of
     topologies: tuple[InstanceOf[Topology], ...]
     subjects: tuple[InstanceOf[Subject], ...]
     requirements: tuple[InstanceOf[Requirement], ...]

@@ -41,7 +41,11 @@ def read_cell(value: object) -> Cell | None:
     if isinstance(value, int | float):
         if isinstance(value, float) and math.isnan(value):
             return None
-        return Fraction(repr(value)) if abs(value) < 1e300 else Unreadable("is too large a number", "correct it in the file")
+        return (
+            Fraction(repr(value))
+            if abs(value) < 1e300
+            else Unreadable("is too large a number", "correct it in the file")
+        )
     if isinstance(value, str):
         return read_text(value)
     if isinstance(value, list | tuple) and not any(isinstance(each, list | dict) for each in value):

@@ -16,7 +16,9 @@ def read_node_link(data: bytes, request: Request) -> RawNetwork:
         document = json.loads(decode_data(data, network.warnings))
     except json.JSONDecodeError as fault:
         where = f"line {fault.lineno}, column {fault.colno}"
-        raise FileFault(f"it is not valid JSON ({fault.msg.lower()})", "correct it, or export it again", where) from None
+        raise FileFault(
+            f"it is not valid JSON ({fault.msg.lower()})", "correct it, or export it again", where
+        ) from None
     except (RecursionError, ValueError):
         raise FileFault("its JSON is nested too deeply, or holds a number too long to read", _FORM) from None
     if not isinstance(document, dict) or not {"nodes", "links", "edges"} & document.keys():

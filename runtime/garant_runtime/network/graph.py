@@ -89,9 +89,11 @@ class Graph:
         # An endpoint with one neighbour needs that neighbour in the group.
         homes = [{other for _, other, _ in self.access[each]} for each in endpoints]
         transit = transit.union(*(home for home in homes if len(home) == 1))
-        groups = [transit] if transit else [{root} for root in sorted(min(homes, key=len))]
+        fewest = min(homes, key=len)
+        groups = [transit] if transit else [{root} for root in sorted(fewest)]
         return circuit.any_of(
-            circuit.all_of([self.among(group), *(self._attached(each, group) for each in endpoints)]) for group in groups
+            circuit.all_of([self.among(group), *(self._attached(each, group) for each in endpoints)])
+            for group in groups
         )
 
     def _attached(self, endpoint: int, group: set[int]) -> int:

@@ -65,7 +65,11 @@ def _search(
 ) -> tuple[Ints, Floats, Ints]:
     """A beam search from each start. A state is a set of placed vertices; two generations alternate."""
     count = len(keys)
-    orders, costs, widths = np.zeros((len(starts), count), np.int32), np.zeros(len(starts)), np.zeros(len(starts), np.int32)
+    orders, costs, widths = (
+        np.zeros((len(starts), count), np.int32),
+        np.zeros(len(starts)),
+        np.zeros(len(starts), np.int32),
+    )
     # Unplaced neighbours of each vertex; for a placed vertex, the bitwise complement of that.
     waiting = np.zeros((2, beam, count), np.int32)
     frontier = np.zeros((2, beam, count), np.int32)

@@ -33,8 +33,10 @@ class Step(NamedTuple):
 
 def too_wide(width: int) -> OutOfReach:
     return OutOfReach(
-        f"the network is too densely meshed for an exact answer (its frontier has {width} nodes, and {SLOTS} fit)",
+        "the network is too wide for an exact answer: its frontier has {width} nodes, and {slots} fit",
         "ask about a part of the network, or mark its safest links `perfect`",
+        width=width,
+        slots=SLOTS,
     )
 
 

@@ -38,7 +38,9 @@ def sweep(shape: Shape, order: list[int], predicted: float, budget: Budget) -> D
         budget.check_time()
         size = int(starts[level + 1] - starts[level])
         room = max(states.shape[1], 4 * size if 2 * size > states.shape[1] else 0)
-        length = max(len(children), int(1.25 * starts[level + 1]) + 2 * size if starts[level + 1] > len(children) else 0)
+        length = max(
+            len(children), int(1.25 * starts[level + 1]) + 2 * size if starts[level + 1] > len(children) else 0
+        )
         budget.check_memory(8 * length + 48 * room)
         if length > len(children):
             children.resize((length, 2), refcheck=False)

@@ -1,0 +1,52 @@
+"""The command line."""
+
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from garant.cli.options import parse_arguments, requested_format
+from garant.cli.terminal import print_diagnostics
+from garant_dsl.diagnostics import Diagnostic, SpecError
+
+INVALID, INTERRUPTED = 2, 130
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    output_format = requested_format(words)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            for_machines = stream is sys.stdout and output_format != "text"
+            stream.reconfigure(encoding="utf-8" if for_machines else None, errors="backslashreplace")
+    # Garant's parallel work is its own, and idle BLAS threads slow every start.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        options = parse_arguments(words)
+        status: int = import_module(f"garant.cli.{options.command}_command").run(options)
+        sys.stdout.flush()
+    except SpecError as fault:
+        return _give_up(fault.diagnostics, output_format, INVALID)
+    except KeyboardInterrupt:
+        return _give_up([Diagnostic("interrupted", "interrupted")], output_format, INTERRUPTED)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except Exception as fault:
+        if os.environ.get("GARANT_DEBUG"):
+            raise
+        message = f"Garant failed on this input ({type(fault).__name__}: {str(fault).partition(chr(10))[0]})"
+        hint = "this is a fault in Garant: please report it with the spec; GARANT_DEBUG=1 shows where it arose"
+        return _give_up([Diagnostic("internal", message, hint)], output_format, INVALID)
+    return status
+
+
+def _give_up(diagnostics: Sequence[Diagnostic], output_format: str, status: int) -> int:
+    if output_format == "text":
+        print_diagnostics(diagnostics)
+    else:
+        from garant.cli.formats import Findings, write
+
+        write(output_format, [Findings("garant", diagnostics=list(diagnostics))])
+    return status

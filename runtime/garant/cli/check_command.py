@@ -1,0 +1,75 @@
+"""`garant check`."""
+
+from argparse import Namespace
+from dataclasses import replace
+from pathlib import Path
+
+from garant.cli.common import budget_of
+from garant.cli.formats import Findings, write
+from garant.run import Run
+from garant_compiler.loading import outline
+from garant_dsl.diagnostics import SpecError, error
+
+
+def run(options: Namespace) -> int:
+    paths = list({path.resolve(): path for word in options.specs for path in _specs(Path(word))}.values())
+    settings = dict(options.set)
+    lets = {path: outline(path).lets for path in paths} if settings and len(paths) > 1 else {}
+    known = set().union(*lets.values())
+    # Among several specs, a setting goes to those that have its `let`.
+    all_findings = [
+        _check(
+            path, {name: text for name, text in settings.items() if name not in known or name in lets[path]}, options
+        )
+        for path in paths
+    ]
+    verdicts = {clause.verdict for findings in all_findings for clause in findings.clauses}
+    for findings in all_findings if verdicts else ():
+        findings.diagnostics = [
+            replace(each, severity="warning") if each.code == "no-requirements" else each
+            for each in findings.diagnostics
+        ]
+    write(options.format, all_findings)
+    if any(findings.has_errors for findings in all_findings):
+        return 2
+    return 1 if "fail" in verdicts else 3 if "inconclusive" in verdicts else 0
+
+
+def _specs(path: Path) -> list[Path]:
+    """A folder stands for the specs in and under it, less those that another imports."""
+    try:
+        if not path.is_dir():
+            return [path]
+    except OSError:
+        return [path]
+    found = sorted(
+        each
+        for each in path.rglob("*")
+        if each.suffix.lower() == ".garant"
+        and not each.is_dir()
+        and not any(part.startswith(".") for part in each.relative_to(path).parts)
+    )
+    if not found:
+        raise error("file", None, f"the folder `{path}` holds no spec", "a spec's name ends in `.garant`")
+    imports = {each.resolve(): outline(each).imports for each in found}
+    # Of specs that import each other in a circle, the first stands for all.
+    return [
+        each
+        for each in found
+        if not any(
+            (own := each.resolve()) in theirs and (other not in imports[own] or other < own)
+            for other, theirs in imports.items()
+        )
+    ]
+
+
+def _check(path: Path, settings: dict[str, str], options: Namespace) -> Findings:
+    findings = Findings(str(path))
+    try:
+        spec = Run(path, settings, budget_of(options))
+        findings.diagnostics += spec.compilation.warnings
+        findings.clauses += spec.check().requirements
+    except SpecError as fault:
+        findings.diagnostics += fault.diagnostics
+    findings.diagnostics += dict.fromkeys(clause.reason for clause in findings.clauses if clause.reason)
+    return findings

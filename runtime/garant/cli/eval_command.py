@@ -1,0 +1,21 @@
+"""`garant eval`."""
+
+from argparse import Namespace
+
+from garant.cli.common import open_spec
+from garant.cli.formats import Findings, write
+from garant.overview import every_indicator
+from garant.results import Result
+
+
+def run(options: Namespace) -> int:
+    spec = open_spec(options.spec, options)
+    findings = Findings(options.spec, diagnostics=list(spec.compilation.warnings))
+    texts = [text.removeprefix(" ") if text.startswith(" -") else text for text in options.expressions]
+    for outcome in map(spec.attempt, spec.compile(texts)) if texts else every_indicator(spec):
+        if isinstance(outcome, Result):
+            findings.results.append(outcome)
+        else:
+            findings.diagnostics.append(outcome)
+    write(options.format, [findings])
+    return 2 if findings.has_errors else 0

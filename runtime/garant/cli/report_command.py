@@ -1,0 +1,18 @@
+"""`garant report`."""
+
+from argparse import Namespace
+from pathlib import Path
+
+from garant.cli.common import open_spec
+from garant.cli.terminal import notify, print_diagnostics
+from garant.cli.text import tally
+from garant.report import write_report
+
+
+def run(options: Namespace) -> int:
+    spec = open_spec(options.spec, options)
+    print_diagnostics(spec.compilation.warnings)
+    check, notes = write_report(spec, Path(options.output))
+    print_diagnostics(notes)
+    notify(f"Wrote {options.output}: {tally(check.requirements)}")
+    return 0

@@ -1,0 +1,70 @@
+"""Verdicts and values as text."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from garant.cli.terminal import aligned, paint
+from garant.notation import Notation
+from garant.plaintext import printable
+from garant.results import Clause, Comparison, Result, parts_of
+from garant_compiler import shapes
+from garant_dsl.diagnostics import counted
+
+
+def tally(clauses: Sequence[Clause]) -> str:
+    counts = Counter(clause.verdict for clause in clauses)
+    parts = [f"{counts[verdict]} {verdict}" for verdict in ("pass", "fail", "inconclusive") if counts[verdict]]
+    return counted(len(clauses), "requirement") + (f", {', '.join(parts)}" if parts else "")
+
+
+def comparison_line(comparison: Comparison) -> str:
+    notation = Notation()
+    comparison = comparison.subject_first()
+    left, right = notation.sides(comparison)
+    subject, limit, sign = comparison.left, comparison.right, comparison.operator
+    against = right if limit.expression[:1].isdigit() else f"{limit.expression} = {right}"
+    margin = f" (margin {notation.margin(comparison)})" if comparison.margin else ""
+    accuracy = "" if subject.certainty == "exact" else f" ({subject.certainty})"
+    return f"{subject.expression} = {left}{accuracy}, required {sign} {against}{margin}"
+
+
+def clause_details(clause: Clause) -> list[str]:
+    if clause.reason:
+        return [clause.reason.message]
+    return [comparison_line(comparison) for comparison in clause.comparisons] or [clause.expression]
+
+
+def clause_lines(clauses: Sequence[Clause]) -> Iterator[str]:
+    room = max(len(clause.verdict) for clause in clauses)
+    for clause in clauses:
+        yield f"{paint(clause.verdict.upper().ljust(room), clause.verdict)}  {printable(clause.clause)}"
+        yield from (" " * (room + 2) + printable(line) for line in clause_details(clause))
+
+
+def result_lines(results: Sequence[Result]) -> Iterator[str]:
+    notation = Notation(digits=7)
+    tables = [_table(result, notation) for result in results]
+    rows = [
+        [result.expression, "=", "" if table else notation.result(result) + _accuracy(result)]
+        for result, table in zip(results, tables, strict=True)
+    ]
+    for line, table in zip(aligned(rows), tables, strict=True):
+        yield line.replace("  =  ", " = ", 1) if not table else line[:-3] + " ="
+        yield from ("  " + row for row in aligned(table))
+
+
+def _accuracy(result: Result) -> str:
+    return {"exact": "", "bounded": "  (guaranteed bounds)", "sampled": "  (99 % interval)"}[result.certainty]
+
+
+def _table(result: Result, notation: Notation) -> list[list[str]]:
+    """The rows of a matrix or of a list of records."""
+    outcome, shape = result._outcome, result._shape
+    if not (isinstance(outcome, list) and outcome and isinstance(shape, shapes.Listed)):
+        return []
+    rows = [
+        [notation.outcome(*cell) for cell in parts_of(row, shape.element)]
+        for row in outcome
+        if isinstance(row, list | dict)
+    ]
+    return [[name for name, _ in shape.element.fields], *rows] if isinstance(shape.element, shapes.Record) else rows

@@ -1,0 +1,98 @@
+"""What the sections of one report share."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+from garant.notation import Notation
+from garant.report.document import Inline, Span, code, joined
+from garant.report.language import Language
+from garant.results import Result, diagnostic_of, result_of
+from garant.run import Run
+from garant_compiler import ir, shapes
+from garant_compiler.indicators import BY_KEY
+from garant_dsl.diagnostics import Diagnostic
+from garant_dsl.source import Span as SourceSpan
+from garant_runtime.budget import Refusal
+from garant_runtime.estimates import exact, exact_probability
+
+
+def measures_in(queries: Iterable[ir.Query]) -> list[ir.Measure]:
+    seen: dict[int, ir.Query] = {}
+    stack = list(queries)[::-1]
+    while stack:
+        query = stack.pop()
+        if id(query) not in seen:
+            seen[id(query)] = query
+            stack += query.operands[::-1] if isinstance(query, ir.Operation) else ()
+    return [query for query in seen.values() if isinstance(query, ir.Measure)]
+
+
+class Context:
+    def __init__(self, run: Run) -> None:
+        self.run = run
+        self.t = Language("en")
+        self.notation = Notation(thousands="\u202f", typeset=True)
+        self.precise = replace(self.notation, digits=7)
+        self.check = run.verdicts()
+        reasons = dict.fromkeys(clause.reason for clause in self.check.requirements if clause.reason)
+        self.notes: list[Diagnostic] = [replace(reason, severity="warning") for reason in reasons]
+        self.methods: set[str] = set()
+
+    @property
+    def model(self) -> ir.Model:
+        return self.run.model
+
+    @cached_property
+    def asked(self) -> list[ir.Measure]:
+        """The indicators that the requirements and `show` lines ask for."""
+        figures = [*(each.condition for each in self.model.requirements), *self.model.figures]
+        return measures_in(figure.query for figure in figures)
+
+    @cached_property
+    def gates(self) -> list[int]:
+        """The gates that the report speaks of. A kind that nothing uses has none."""
+        roots = [each.gate for each in self.model.subjects if each.keyword not in ("channel", "component")]
+        roots += [each.subject for each in self.asked if BY_KEY[each.indicator].of_a_gate]
+        roots += [element.gate for each in self.model.topologies for element in (*each.nodes, *each.links)]
+        return self.model.below(*(root for root in roots if root is not None))
+
+    @cached_property
+    def items(self) -> list[ir.Item]:
+        return [gate for gate in map(self.model.gate, self.gates) if isinstance(gate, ir.Item)]
+
+    def compute(self, figure: ir.Figure) -> Result | Refusal:
+        try:
+            result = result_of(figure.label, self.run.session.evaluate(figure.query), figure.shape)
+        except Refusal as refusal:
+            if any(figure is each for each in self.model.figures):
+                self.notes.append(replace(diagnostic_of(refusal, figure), severity="warning"))
+            return refusal
+        self.methods.update(result.method.split(", "))
+        return result
+
+    def measure(self, key: str, subject: int, **arguments: Any) -> Result | Refusal:
+        row, span = BY_KEY[key], SourceSpan(self.run.source, 0, 0)
+        assert isinstance(row.gives, shapes.Shape)
+        query = ir.Measure(
+            indicator=key, subject=subject, arguments=tuple((row.defaults | arguments).items()), span=span
+        )
+        return self.compute(ir.Figure(label=row.name, query=query, shape=row.gives, span=span))
+
+    def cell(self, result: Result | Refusal) -> str:
+        return "—" if isinstance(result, Refusal) else self.notation.result(result)
+
+    def why(self, refusal: Refusal) -> Inline:
+        message, hint = (self.t.rich(text, **refusal.fields) for text in refusal.args)
+        return self.t.rich("Not computed: {reason} ({hint}).", reason=message, hint=hint)
+
+    def amount(self, number: float, shape: shapes.Numeric = shapes.NUMBER, digits: int | None = None) -> str:
+        is_probability = shape.flavour == "probability"
+        estimate = exact_probability(number, 1 - number, "") if is_probability else exact(number)
+        return self.notation.quantity(estimate, shape, digits)
+
+    def names(self, names: Iterable[str], most: int = 40) -> Inline:
+        listed = list(names)
+        rest = [Span("note", self.t("and {count} more", count=len(listed) - most))] if len(listed) > most else []
+        return joined([*map(code, listed[:most]), *rest])

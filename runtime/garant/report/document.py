@@ -1,0 +1,64 @@
+"""What a report is made of, in no particular format. A plain `str` is always text, never markup."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+
+@dataclass
+class Span:
+    """Text with a role. A verdict's role is `pass`, `fail` or `inconclusive`."""
+
+    role: Literal["code", "strong", "note", "link", "pass", "fail", "inconclusive", "break"]
+    text: str = ""
+    target: str = ""
+
+
+Inline = str | Span | Sequence["Inline"]
+BREAK = Span("break")
+
+
+def code(text: str) -> Span:
+    return Span("code", text)
+
+
+def joined(parts: Sequence[Inline], joint: Inline = ", ") -> Inline:
+    return [piece for part in parts for piece in (joint, part)][1:]
+
+
+@dataclass
+class Paragraph:
+    content: Inline
+
+
+@dataclass
+class Bullets:
+    entries: Sequence[Inline]
+
+
+@dataclass
+class Table:
+    """`align` has a letter for each column: l for text, r for numbers."""
+
+    header: Sequence[Inline]
+    rows: Sequence[Sequence[Inline]]
+    align: str
+    caption: Inline = ""
+
+
+@dataclass
+class Section:
+    anchor: str
+    title: Inline
+    blocks: list["Block"] = field(default_factory=list)
+
+
+Block = Paragraph | Bullets | Table | Section
+
+
+@dataclass
+class Document:
+    title: str
+    about: str
+    verdict: str
+    sections: list[Section]

@@ -1,0 +1,30 @@
+"""How to get this report again."""
+
+import shlex
+from pathlib import Path
+
+from garant import __version__
+from garant.report.context import Context
+from garant.report.document import Block, Inline, Paragraph, Section, Table, code
+from garant_runtime.budget import Budget
+
+
+def section(context: Context, output: Path) -> Section:
+    t, run = context.t, context.run
+    budget, usual = run.budget, Budget()
+    words = ["garant", "report", Path(run.source.name).name, "-o", f"report{output.suffix.lower()}"]
+    words += [word for name, text in run.settings.items() for word in ("--set", f"{name}={text}")]
+    words += ["--seed", str(budget.seed)] if budget.seed != usual.seed else []
+    words += (
+        ["--budget", f"{budget.seconds:f}".rstrip("0").rstrip(".") + "s"] if budget.seconds != usual.seconds else []
+    )
+    words += ["--memory", f"{budget.memory // 2**20}MiB"] if budget.memory != usual.memory else []
+    made = t.rich(
+        "Computed by Garant {version} with seed {seed}. To reproduce it, run this in the spec's folder: {command}",
+        version=__version__,
+        seed=budget.seed,
+        command=code(shlex.join(words)),
+    )
+    rows: list[list[Inline]] = [[code(each.name), code(each.sha256)] for each in context.model.files]
+    blocks: list[Block] = [Paragraph(made), *([Table([t("Input file"), "SHA-256"], rows, "ll")] if rows else [])]
+    return Section("provenance", t("Reproducing this report"), blocks)

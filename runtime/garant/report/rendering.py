@@ -1,0 +1,82 @@
+"""Lays a document out through Jinja2. All text is escaped here, so that no template can forget to."""
+
+import re
+from pathlib import Path
+
+from jinja2 import FileSystemLoader, StrictUndefined
+from jinja2.sandbox import ImmutableSandboxedEnvironment
+from markupsafe import Markup, escape
+
+from garant.plaintext import printable
+from garant.report.context import Context
+from garant.report.document import Document, Inline, Span
+
+FORMATS = {".html": "html", ".htm": "html", ".md": "md", ".markdown": "md"}
+_MARKS = {"pass": "✓", "fail": "✗", "inconclusive": "?"}
+_HTML = {
+    "code": "<code>{text}</code>",
+    "short code": '<code class="whole">{text}</code>',
+    "strong": "<strong{anchor}>{text}</strong>",
+    "note": '<span class="note">{text}</span>',
+    "link": '<a href="#{target}">{text}</a>',
+    "break": "<br>",
+    **{role: f'<span class="verdict {role}">{mark}&nbsp;{{text}}</span>' for role, mark in _MARKS.items()},
+}
+
+
+def html_inline(content: Inline) -> Markup:
+    if isinstance(content, str):
+        return escape(printable(content))
+    if isinstance(content, Span):
+        anchor = Markup(' id="{}"').format(content.target) if content.target else ""
+        role = "short code" if content.role == "code" and len(content.text) <= 24 else content.role
+        return Markup(_HTML[role]).format(text=printable(content.text), target=content.target, anchor=anchor)
+    return Markup("").join(map(html_inline, content))
+
+
+def _markdown_text(text: str) -> str:
+    text = re.sub(r"([\\`*_\[\]|#~$!])", r"\\\1", printable(text))
+    text = text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+    # What would start a list, a link, a mention or an emoji.
+    text = re.sub(r"^(\s*\d+)([.)])(?=\s)", r"\1\\\2", re.sub(r"^(\s*)([-+=])(?=[-=\s]|$)(?!$)", r"\1\\\2", text))
+    return re.sub(r"(:(?=//|\w+:)|@|(?<=www)\.)", r"\\\1", text)
+
+
+def markdown_inline(content: Inline) -> str:
+    if isinstance(content, str):
+        return _markdown_text(content)
+    if not isinstance(content, Span):
+        return "".join(map(markdown_inline, content))
+    text = _markdown_text(content.text.strip())
+    match content.role:
+        case "break":
+            return "<br>"
+        case "code" if re.search(r"[`|]", content.text):
+            return f"<code>{text}</code>"
+        case "code":
+            return f"`{printable(content.text)}`" if text else ""
+        case "link":
+            return f"[{text}](#{content.target})"
+        case "note":
+            return text
+        case "strong":
+            return (f'<a id="{content.target}"></a>' if content.target else "") + f"<b>{text}</b>"
+    return f"**{_MARKS[content.role]} {text}**"
+
+
+def render(document: Document, context: Context, output_format: str) -> str:
+    environment = ImmutableSandboxedEnvironment(
+        loader=FileSystemLoader(Path(__file__).with_name("templates")),
+        autoescape=output_format == "html",
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    environment.filters["text"] = html_inline if output_format == "html" else markdown_inline
+    environment.filters["type"] = lambda block: type(block).__name__.lower()
+    template = environment.get_template(f"report.{output_format}")
+    text = template.render(
+        report=document, t=context.t, lang=context.t.name, has_verdict=bool(context.check.requirements)
+    )
+    return re.sub(r"\n{3,}", "\n\n", text)

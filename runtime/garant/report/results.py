@@ -1,0 +1,115 @@
+"""The results: each clause's working, the usual indicators of what the spec declares, and its own figures."""
+
+from collections.abc import Iterator
+
+from garant.report.context import Context
+from garant.report.document import BREAK, Block, Bullets, Inline, Paragraph, Section, Span, Table, code, joined
+from garant.report.summary import SIGNS, badge
+from garant.results import Clause, Result
+from garant_compiler.indicators import BY_KEY
+from garant_runtime.budget import OutOfReach, Refusal
+
+_USUAL = ("availability", "unavailability", "downtime", "mtbf", "mttr")
+
+
+def section(context: Context) -> Section:
+    t = context.t
+    parts = [_working(context), _figures(context), _indicators(context)]
+    return Section("results", t("Results"), [part for part in [*parts, _methods(context)] if part.blocks])
+
+
+def accuracy(context: Context, result: Result) -> Inline:
+    t = context.t
+    certainty = {"exact": t("exact"), "bounded": t("guaranteed bounds"), "sampled": t("99 % confidence interval")}
+    context.methods.update(result.method.split(", "))
+    return [certainty[result.certainty], BREAK, Span("note", ", ".join(map(t, result.method.split(", "))))]
+
+
+def _working(context: Context) -> Section:
+    t = context.t
+    rows = [_clause(context, number, clause) for number, clause in enumerate(context.check.requirements, 1)]
+    table = Table([t("Clause and condition"), t("Computed"), t("Accuracy and method"), t("Verdict")], rows, "lrll")
+    return Section("working", t("How each verdict was reached"), [table] if rows else [])
+
+
+def _clause(context: Context, number: int, clause: Clause) -> list[Inline]:
+    about = clause._requirement.condition.about
+    title: list[Inline] = [Span("strong", clause.clause, f"clause-{number}"), BREAK, code(clause.expression)]
+    title += [BREAK, Span("note", about)] if about else []
+    if clause._refusal:
+        return [title, "—", context.why(clause._refusal), badge(context, clause.verdict)]
+    computed: list[Inline] = []
+    comparisons = [each.subject_first() for each in clause.comparisons]
+    for comparison in comparisons:
+        left, right = context.precise.sides(comparison)
+        computed += [left, Span("note", f"{SIGNS[comparison.operator]}\u00a0{right}")]
+    methods = [accuracy(context, each.left) for each in comparisons]
+    return [title, joined(computed, BREAK), joined(methods, BREAK), badge(context, clause.verdict)]
+
+
+def _indicators(context: Context) -> Section:
+    t = context.t
+    subjects = [
+        (each.name, each.gate)
+        for keyword in ("service", "redundancy")
+        for each in context.model.subjects
+        if each.keyword == keyword and each.gate is not None
+    ]
+    named = {gate for _, gate in subjects}
+    for measure in context.asked:
+        if BY_KEY[measure.indicator].subject == "system" and measure.subject not in named:
+            named.add(measure.subject)
+            subjects.append((context.model.labels.get(measure.subject, ""), measure.subject))
+    rows: list[list[Inline]] = []
+    notes: dict[str, Inline] = {}
+    for name, gate in subjects[:60]:
+        results = [context.measure(f"system.{indicator}", gate) for indicator in _USUAL]
+        notes |= {each.message: context.why(each) for each in results if isinstance(each, Refusal)}
+        if not all(isinstance(each, Refusal) and not isinstance(each, OutOfReach) for each in results):
+            rows.append([code(name), *map(context.cell, results)])
+    header = [t("Service or structure"), t("Availability"), t("Unavailability"), t("Downtime"), t("MTBF"), t("MTTR")]
+    blocks: list[Block] = [Table(header, rows, "lrrrrr"), Bullets(list(notes.values()))] if rows else []
+    return Section("indicators", t("Steady-state indicators"), blocks)
+
+
+def _figures(context: Context) -> Section:
+    t = context.t
+    rows: list[list[Inline]] = []
+    for figure in context.model.figures:
+        result = context.compute(figure)
+        title: Inline = [figure.label, BREAK, code(" ".join(figure.span.text.split()))]
+        if isinstance(result, Refusal):
+            rows.append([title, "—", context.why(result)])
+        else:
+            rows.append([title, context.cell(result), accuracy(context, result)])
+    table = Table([t("Figure"), t("Value"), t("Accuracy and method")], rows, "lrl")
+    return Section("figures", t("Further figures"), [table] if rows else [])
+
+
+def _explanations(context: Context) -> Iterator[tuple[str, str]]:
+    t = context.t
+    yield (
+        "closed form",
+        t("The exact formula for independent items, with sums arranged so that small probabilities keep their digits."),
+    )
+    yield (
+        "decision diagram",
+        t(
+            "Every combination of failures is counted exactly, with combinations that leave the same choices "
+            "merged. Whatever is shared counts once."
+        ),
+    )
+
+
+def _methods(context: Context) -> Section:
+    t = context.t
+    entries: list[Inline] = [
+        [Span("strong", t(name).capitalize() + "."), " ", text]
+        for name, text in _explanations(context)
+        if name in context.methods
+    ]
+    rule = t(
+        "A clause is met or not met only where the bounds of its result decide that. Values within a "
+        "relative 10⁻¹² count as equal."
+    )
+    return Section("methods", t("Methods"), [Bullets(entries), Paragraph(rule)] if entries else [])

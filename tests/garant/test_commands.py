@@ -1,0 +1,125 @@
+import os
+import subprocess
+import sys
+from xml.etree import ElementTree
+
+import networkx as nx
+import pytest
+
+import garant
+from support import SPECS, close, network_spec
+
+SPEC = """let repair = 1 h
+component unit { mtbf: 999 h, mttr: repair }
+require "met": unit.availability >= 99.9 %
+require "a <b> & 100%, ::x": unit.mttr <= 2 h
+"""
+WIDE = "channel line { availability: 0.9 }\n" + network_spec(nx.complete_graph(20))
+
+
+@pytest.mark.parametrize("spec", SPECS, ids=lambda path: path.stem)
+def test_every_example_passes(cli, spec):
+    assert cli("check", spec).status == 0
+    assert cli("eval", spec).status == 0
+
+
+def test_exit_statuses(cli, write):
+    good, bad = write("good.garant", SPEC), write("bad.garant", "let = 1")
+    wide = write("wide.garant", WIDE + 'require "open": net.connected.availability >= 0.5')
+    assert cli("check", good).status == 0
+    assert cli("check", good, wide).status == 3
+    assert cli("check", good, wide, "--set", "repair=3 h").status == 1
+    assert cli("check", good, bad, "--set", "repair=3 h").status == 2
+    assert cli("check", good, "--set", "nothing=1").status == 2
+
+
+def test_a_network_that_is_too_wide_is_refused(cli, write):
+    ran = cli("eval", write("wide.garant", WIDE), "net.connected.availability")
+    assert ran.status == 2 and "too wide" in ran.err
+
+
+def test_a_folder_stands_for_its_specs_less_their_imports(cli, write):
+    write("all/lib/kinds.garant", "component unit { mtbf: life, mttr: 1 h }")
+    write("all/deep/a.garant", 'import "../lib/kinds.garant"\nlet life = 9 h\nrequire "a": unit.mtbf >= 10 h')
+    write("all/b.garant", SPEC)
+    ran = cli("check", "all", "--format", "json")
+    assert (ran.status, len(ran.json["requirements"]), ran.json["diagnostics"]) == (1, 3, [])
+
+
+def test_check_as_json(cli, write):
+    document = cli("check", write("a.garant", SPEC), "--format=json", "--set", "repair=3 h").json
+    clause = document["requirements"][1]
+    assert document["schema"] == 1
+    assert (clause["verdict"], clause["file"], clause["line"]) == ("fail", "a.garant", 4)
+    assert clause["comparisons"][0]["margin"]["value"] == close(-1)
+
+
+def test_eval_as_json(cli, write):
+    ran = cli("eval", write("a.garant", SPEC), "unit.mtbf in day", "--format", "json", "-2^2", "perfect.mtbf")
+    first, second, third = ran.json["results"]
+    assert first == {
+        "expression": "unit.mtbf in day",
+        "value": close(41.625),
+        "unit": "day",
+        "low": close(41.625),
+        "high": close(41.625),
+        "certainty": "exact",
+        "method": "closed form",
+    }
+    assert (second["expression"], second["value"], third["value"]) == ("-2^2", -4, "inf")
+
+
+@pytest.mark.parametrize("words", [["check"], ["chek", "a"], ["check", "absent"], ["eval", "a", "--budget", "soon"]])
+def test_a_faulty_call_is_answered_in_json(cli, words):
+    ran = cli(*words, "--format", "json")
+    assert (ran.status, ran.json["diagnostics"][0]["severity"]) == (2, "error")
+
+
+def test_junit(cli, write):
+    ran = cli("check", write("a.garant", SPEC.replace("<b>", "<b>\x07")), "--format", "junit", "--set", "repair=3 h")
+    root = ElementTree.fromstring(ran.out)
+    assert (root.get("tests"), root.get("failures"), root.get("errors")) == ("2", "2", "0")
+    assert root.findall(".//testcase")[1].get("name") == "a <b>\ufffd & 100%, ::x"
+    assert ElementTree.fromstring(cli("check", "absent", "--format", "junit").out).get("errors") == "1"
+
+
+def test_github_annotations(cli, write):
+    lines = cli("check", write("a.garant", SPEC), "--format", "github", "--set", "repair=3 h").out.splitlines()
+    assert lines[1].startswith("::error file=a.garant,line=4,title=a <b> & 100%25%2C %3A%3Ax::fail: ")
+
+
+def test_escape_sequences_do_not_reach_the_terminal(cli, write):
+    ran = cli("check", write("a.garant", 'require "\x1b[2J": 1 < 2\nlet a = "\x1b[2J" + 1'))
+    assert "\x1b" not in ran.out + ran.err
+
+
+def test_the_python_api(tmp_path):
+    model = garant.loads(SPEC, set={"repair": "3 h"})
+    assert not model.check() and garant.loads(SPEC).check()
+    assert [clause.verdict for clause in model.check().requirements] == ["fail", "fail"]
+    model.report(tmp_path / "r.md")
+    assert "not met" in (tmp_path / "r.md").read_text(encoding="utf-8")
+    with pytest.raises(garant.SpecError) as caught:
+        model.evaluate("unit.mtfb")
+    assert caught.value.diagnostics[0].hint == "did you mean `mtbf`?"
+    assert model.evaluate("unit.mtbf").value == close(999)
+
+
+def run_python(code, **environment):
+    return subprocess.run(
+        [sys.executable, "-c", code], env=os.environ | environment, capture_output=True, text=True, check=True
+    )
+
+
+def test_a_spec_with_no_topology_never_loads_numba():
+    spec = "component u { mtbf: 9 h, mttr: 1 h }\npart p : u\nservice s = 40 of (80 * series(u, p))"
+    code = f"import garant, sys; garant.loads({spec!r}).evaluate('s.mtbf'); print('numba' in sys.modules)"
+    assert run_python(code).stdout == "False\n"
+
+
+def test_compiled_code_is_announced_once_and_kept_outside_the_install(tmp_path):
+    spec = "channel line { availability: 0.9 }\n" + network_spec(nx.grid_2d_graph(8, 8))
+    code = f"import garant; garant.loads({spec!r}).evaluate('net.connected.availability')"
+    assert "Compiling" in run_python(code, GARANT_CACHE_DIR=str(tmp_path)).stderr
+    assert list(tmp_path.rglob("*.nbc"))
+    assert run_python(code, GARANT_CACHE_DIR=str(tmp_path)).stderr == ""

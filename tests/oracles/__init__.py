@@ -1,0 +1,1 @@
+"""Independent ways to get the numbers. Nothing here imports Garant."""

@@ -1,0 +1,68 @@
+import math
+import operator
+from contextlib import suppress
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from garant_compiler.indicators import TABLE
+from garant_runtime.budget import Refusal
+from garant_runtime.estimates import Estimate, bounded, compare, exact
+from garant_runtime.measures import MEASURES
+from garant_runtime.operations import OPERATIONS
+from garant_runtime.verdicts import verdict_of
+
+REFERENCE = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": operator.truediv,
+    "^": math.pow,
+    "min": min,
+    "max": max,
+    "sum": operator.add,
+    "abs": abs,
+    "negate": operator.neg,
+    "exp": math.exp,
+    "ln": math.log,
+    "<": operator.lt,
+    ">=": operator.ge,
+    "==": operator.eq,
+    "!=": operator.ne,
+}
+# An interval, and a point in it.
+points = st.lists(st.integers(-12, 12).map(lambda n: n / 4), min_size=3, max_size=3).map(sorted)
+
+
+@pytest.mark.parametrize("name", REFERENCE)
+@given(points, points)
+def test_bounds_hold_every_possible_value(name, first, second):
+    triples = [first] if name in ("abs", "negate", "exp", "ln") else [first, second]
+    with suppress(ZeroDivisionError, ValueError, Refusal):
+        expected = REFERENCE[name](*(point for _, point, _ in triples))
+        result = OPERATIONS[name](*(bounded(low, high, "test") for low, _, high in triples))
+        assert result.low <= expected <= result.high
+
+
+@pytest.mark.parametrize(("limit", "verdict"), [(0.5, "pass"), (1, "pass"), (1.5, "inconclusive"), (2.5, "fail")])
+def test_a_verdict_needs_the_bounds_to_decide(limit, verdict):
+    assert verdict_of(compare(">=", bounded(1, 2, "test"), exact(limit))) == verdict
+
+
+def test_values_within_the_tolerance_are_equal():
+    assert verdict_of(compare(">=", exact(1 - 5e-13), exact(1))) == "pass"
+    assert verdict_of(compare(">", exact(1 + 5e-13), exact(1))) == "fail"
+    assert verdict_of(compare(">=", exact(1 - 5e-12), exact(1))) == "fail"
+    assert verdict_of(compare("<=", exact(math.inf), exact(1e300))) == "fail"
+
+
+def test_logic_is_three_valued():
+    unknown = Estimate(True, False, True, "bounded")
+    assert verdict_of(OPERATIONS["and"](unknown, exact(False))) == "fail"
+    assert verdict_of(OPERATIONS["or"](unknown, exact(True))) == "pass"
+    assert verdict_of(OPERATIONS["not"](unknown)) == "inconclusive"
+
+
+def test_the_runtime_implements_each_row_of_the_table():
+    assert set(MEASURES) == {row.key for row in TABLE if not isinstance(row.gives, str)}

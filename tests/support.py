@@ -1,0 +1,38 @@
+"""Shorthands for the tests."""
+
+from pathlib import Path
+
+import pytest
+import topohub
+
+import garant
+
+ROOT = Path(__file__).parent.parent
+SPECS = sorted((ROOT / "specs").glob("*.garant"))
+
+
+def close(expected, tolerance=1e-10):
+    """Relative only: pytest's default absolute tolerance would pass any small probability."""
+    return pytest.approx(expected, rel=tolerance, abs=0)
+
+
+def value(spec, expression):
+    return garant.loads(spec).evaluate(expression).value
+
+
+def refusal(spec, expression="0"):
+    """The text of the errors that a spec, or an expression in it, must raise."""
+    with pytest.raises(garant.SpecError) as caught:
+        value(spec, expression)
+    return str(caught.value)
+
+
+def topohub_file(name):
+    return (Path(topohub.__file__).parent / "data" / f"{name}.json").as_posix()
+
+
+def network_spec(graph, link="line", extra=""):
+    """A topology `net` with the nodes and links of a networkx graph, the nodes named n0, n1, …"""
+    number = {node: at for at, node in enumerate(graph)}
+    links = "\n".join(f"link n{number[a]} -- n{number[b]} : {link}" for a, b in graph.edges())
+    return f"topology net {{\nnode {', '.join(f'n{at}' for at in number.values())}\n{links}\n{extra}\n}}\n"
