@@ -49,6 +49,7 @@ TABLE = (
     Indicator("system", "mttr", TIME, "Mean down time of one failure"),
 )
 
+SUBJECTS = {"system": "Kinds, parts, structures and services"}
 BY_KEY = {row.key: row for row in TABLE}
 
 

@@ -1,0 +1,53 @@
+"""The manual's examples run, and its links and its table of indicators are current."""
+
+import os
+import re
+
+import pytest
+
+import garant
+from garant_compiler.indicators import SUBJECTS, TABLE
+from support import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+
+
+def fenced(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if fenced(page, "garant")], ids=lambda page: page.stem)
+def test_the_examples_of_a_page_make_one_spec_that_passes(page, monkeypatch):
+    monkeypatch.chdir(ROOT / "specs")
+    model = garant.loads("\n".join(fenced(page, "garant")))
+    assert model.check() and not model.warnings
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if fenced(page, "python")], ids=lambda page: page.stem)
+def test_python_examples(page, monkeypatch, capsys):
+    monkeypatch.chdir(ROOT)
+    exec("\n".join(fenced(page, "python")), {})
+    assert "pass 4.1" in capsys.readouterr().out
+
+
+def test_links_lead_somewhere():
+    targets = [
+        page.parent / target
+        for page in PAGES
+        for target in re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8"))
+    ]
+    assert targets and [target for target in targets if not target.exists()] == []
+
+
+def test_the_table_of_indicators_is_current():
+    page = ROOT / "docs" / "indicators.md"
+    head, marker, written = page.read_text(encoding="utf-8").partition("table of indicators. -->\n")
+    expected = "".join(
+        f"\n## {heading}\n\n| Indicator | Meaning |\n| --- | --- |\n"
+        + "".join(f"| `{row.form}` | {row.description} |\n" for row in TABLE if row.subject == subject)
+        for subject, heading in SUBJECTS.items()
+    )
+    if os.environ.get("UPDATE_SNAPSHOTS"):
+        page.write_text(head + marker + (written := expected), encoding="utf-8")
+    assert written == expected
+    assert {row.subject for row in TABLE} == set(SUBJECTS)
