@@ -2,7 +2,7 @@
 
 import argparse
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from itertools import combinations
 from pathlib import Path
@@ -73,7 +73,7 @@ def questions(count: int, edges: Edges, all_pairs: bool) -> Iterator[tuple[str, 
         yield "all pairs", "sum(net.pair_availability) / 2", [list(pair) for pair in combinations(range(count), 2)]
 
 
-def peers(count: int, edges: Edges, groups: list[list[int]], failing_nodes: bool) -> list[Callable[[], float] | None]:
+def peers(count: int, edges: Edges, groups: list[list[int]], failing_nodes: bool) -> list[partial[float] | None]:
     """Graphillion as a user calls it, RePyability, and Graphillion with our order."""
     # Graphillion takes no parallel links, so they are merged for it.
     chances = {ends: 1 - LINK_Q**times for ends, times in Counter((min(e), max(e)) for e in edges).items()}
@@ -83,6 +83,11 @@ def peers(count: int, edges: Edges, groups: list[list[int]], failing_nodes: bool
         partial(repyability, edges, count, groups, failing_nodes) if len(groups[0]) == 2 else None,
         None if failing_nodes else partial(graphillion, ordered, groups, "as-is"),
     ]
+
+
+def time_peer(peer: partial[float], groups: list[list[int]], limit: float) -> Timed:
+    """Pair by pair, a peer has ten times the limit."""
+    return limited(peer, limit * (10 if len(groups) > 1 else 1))
 
 
 def ratio(peer: Timed | None, ours: Timed, ratios: list[float]) -> str:
@@ -108,10 +113,15 @@ def main() -> None:
         for failing_nodes in (False, True):
             run = compiled(spec_for(name, failing_nodes))
             count, edges = len(run.model.topologies[0].nodes), edges_of(run.model.topologies[0])
-            for question, expression, groups in questions(count, edges, all_pairs=False):
+            for question, expression, groups in questions(
+                count, edges, all_pairs=count <= 100 and not name.startswith("grid")
+            ):
                 question += ", nodes fail" * failing_nodes
                 ours = time_query(run, expression)
-                theirs = [peer and limited(peer, options.limit) for peer in peers(count, edges, groups, failing_nodes)]
+                theirs = [
+                    peer and time_peer(peer, groups, options.limit)
+                    for peer in peers(count, edges, groups, failing_nodes)
+                ]
                 for peer in theirs:
                     if peer and peer.value is not None:
                         require_agreement(f"{name}, {question}", ours.value.value, peer.value)

@@ -172,7 +172,7 @@ def power(base: Operand, exponent: Operand, span: Span) -> Value:
 
 def shown_in(value: Value, unit: Unit, value_span: Span, unit_span: Span) -> Value:
     if isinstance(value, Items):
-        return list_of((shown_in(each, unit, value_span, unit_span) for each in value.elements), value_span)
+        return list_of((shown_in(each, unit, value_span, unit_span) for each in value.elements), value_span, value.axis)
     if isinstance(value, Computed) and isinstance(value.shape, shapes.Listed):
         element = shown_in(value._replace(shape=value.shape.element), unit, value_span, unit_span)
         assert isinstance(element, Computed)

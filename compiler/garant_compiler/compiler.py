@@ -12,7 +12,7 @@ from garant_compiler.files import Files
 from garant_compiler.loading import Loader
 from garant_compiler.names import Names
 from garant_compiler.structures import Structure, sample
-from garant_compiler.values import as_query
+from garant_compiler.values import Items, as_query
 from garant_compiler.workspace import Workspace
 from garant_dsl import syntax
 from garant_dsl.diagnostics import Diagnostic, SpecError, did_you_mean, error, listing
@@ -102,7 +102,12 @@ class Compilation:
             value = evaluator.evaluate(statement.value, scope._replace(in_requirement=is_requirement))
             computed = as_query(logic.condition(value, span, "a requirement") if is_requirement else value, span)
             figure = ir.Figure(
-                label=label, query=computed.query, shape=computed.shape, span=span, about=statement.about
+                label=label,
+                query=computed.query,
+                shape=computed.shape,
+                span=span,
+                about=statement.about,
+                axis=value.axis if isinstance(value, Items) else None,
             )
             if is_requirement:
                 requirement = ir.Requirement(condition=figure, comparisons=computed.comparisons, span=statement.span)
@@ -140,6 +145,8 @@ class Compilation:
                 gates=tuple(workspace.gates),
                 labels=workspace.labels,
                 topologies=tuple(workspace.topologies),
+                traffics=tuple(workspace.traffics),
+                tasks=tuple(workspace.tasks),
                 subjects=self._model.subjects if self._model else tuple(workspace.subjects),
                 requirements=tuple(self._requirements),
                 figures=tuple(self._figures),

@@ -9,7 +9,9 @@ from typing import TYPE_CHECKING, Any
 from garant_compiler import ir
 from garant_compiler.kinds import declare_kind
 from garant_compiler.structures import Single, Structure, as_structure, instantiate
+from garant_compiler.tasks import declare_protection, declare_task
 from garant_compiler.topologies import declare_topology
+from garant_compiler.traffic import declare_traffic
 from garant_compiler.values import Value
 from garant_dsl import syntax
 from garant_dsl.diagnostics import SpecError
@@ -71,4 +73,7 @@ DECLARERS: dict[str, Callable[[Evaluator, Any, str, Scope], Value]] = {
     "part": _single,
     "service": _single,
     "topology": declare_topology,
+    "traffic": declare_traffic,
+    "task": declare_task,
+    "protection": declare_protection,
 }

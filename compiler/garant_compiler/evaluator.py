@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from garant_compiler import arithmetic, expect, limits, logic, shapes
@@ -115,10 +116,14 @@ class Evaluator:
         return Quantity(arithmetic.representable(number.value * unit.scale, number.span), shape, unit)
 
     def _list(self, literal: syntax.ListOf, scope: Scope) -> Value:
-        def expand(element: syntax.Element) -> list[Value]:
-            return [self.evaluate(element.value, inner) for inner in self.repeat(element.loops, scope)]
+        def expand(element: syntax.Element) -> list[tuple[Value, Scope]]:
+            return [(self.evaluate(element.value, inner), inner) for inner in self.repeat(element.loops, scope)]
 
-        return list_of((value for part in each(expand, literal.elements) for value in part), literal.span)
+        rounds = [pair for part in each(expand, literal.elements) for pair in part]
+        axis = None
+        if len(literal.elements) == 1 and len(loops := literal.elements[0].loops) == 1:
+            axis = _axis(loops[0].variable.text, [inner for _, inner in rounds])
+        return list_of((value for value, _ in rounds), literal.span, axis)
 
     def _unary(self, unary: syntax.Unary, scope: Scope) -> Value:
         value, span = self.evaluate(unary.operand, scope), unary.operand.span
@@ -205,3 +210,11 @@ class Evaluator:
         what = describe(self.evaluate(call.callee, scope.plain))
         message = f"`{call.callee.span.brief}` is {what}, which takes no arguments"
         raise error("arguments", call.span, message, "to multiply, write `*` before the bracket")
+
+
+def _axis(variable: str, scopes: list[Scope]) -> shapes.Axis | None:
+    points = [point for scope in scopes if isinstance(point := scope.variables[variable], Quantity)]
+    if len(points) < len(scopes) or len({point.shape.dimension for point in points}) != 1:
+        return None
+    shape = replace(points[0].shape, shown=points[0].shape.shown or points[-1].typed)
+    return shapes.Axis(variable, tuple(float(point.value) for point in points), shape)

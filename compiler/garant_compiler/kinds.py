@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from fractions import Fraction
 from typing import TYPE_CHECKING, Any, Literal
 
 from garant_compiler import expect, ir
@@ -77,15 +76,10 @@ def declare_kind(evaluator: Evaluator, block: syntax.Block, label: str, scope: S
     data = _failure_data(properties, values)
     properties.finish()
     error = float(values["error"]) if "error" in values else None
-    kind = ir.Kind(name=name, label=label, error=error, source=values.get("source", ""), **data)
-    zero = Fraction(0)
-    return KindUse(
-        label=label,
-        kind=kind,
-        capacity=values.get("capacity"),
-        latency=values.get("latency", zero),
-        cost=values.get("cost", zero),
+    kind = ir.Kind(
+        name=name, label=label, error=error, cost=float(values.get("cost", 0)), source=values.get("source", ""), **data
     )
+    return KindUse(label=label, kind=kind, capacity=values.get("capacity"), latency=values.get("latency", 0.0))
 
 
 def _failure_data(properties: Properties, values: dict[str, Any]) -> dict[str, Any]:

@@ -1,20 +1,26 @@
-"""Applies a row of the indicator table to a subject."""
+"""Applies a row of the indicator table to a subject, checking its arguments."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from garant_compiler import ir
+from garant_compiler import expect, ir, limits, shapes
 from garant_compiler.arguments import bind
-from garant_compiler.indicators import REQUIRED, Indicator
-from garant_compiler.values import Computed, Entity, Value
-from garant_dsl import syntax
-from garant_dsl.diagnostics import error
+from garant_compiler.faults import each
+from garant_compiler.indicators import REQUIRED, Indicator, Parameter
+from garant_compiler.structures import as_structure, instantiate
+from garant_compiler.values import Computed, Entity, Value, flattened
+from garant_compiler.workspace import Workspace
+from garant_dsl import syntax, units
+from garant_dsl.diagnostics import did_you_mean, error, listing
 from garant_dsl.source import Span
 
 if TYPE_CHECKING:
     from garant_compiler.evaluator import Evaluator, Scope
+
+_MOST_FITTED = 100
+_IN_TRAFFIC_UNITS = ("traffic.total", "traffic.throughput", "traffic.throughput_bound")
 
 
 @dataclass(eq=False)
@@ -24,10 +30,11 @@ class Measured(Entity):
     sorts: tuple[str, ...]
     position: int
     arguments: tuple[tuple[str, Any], ...] = ()
+    parts: dict[str, Value] = field(default_factory=dict)  # named members, which hide indicators
 
     @property
     def noun(self) -> str:
-        return f"a {self.sorts[0]}"
+        return f"{'an' if self.sorts[0][0] in 'aeiou' else 'a'} {self.sorts[0]}"
 
 
 def measure(
@@ -36,9 +43,90 @@ def measure(
     required = [each.name for each in row.parameters if each.default is REQUIRED]
     if call is None and required:
         raise error("arguments", span, f"`{row.name}` needs its arguments", f"the form is `{row.form}`")
-    if call is not None:
-        bind(row.name, call, required, [each.name for each in row.parameters if each.name not in required])
+    bound = bind(row.name, call, required, list(row.defaults)) if call else {}
+    given = [parameter for parameter in row.parameters if parameter.name in bound]
+    values = each(lambda parameter: _argument(evaluator, parameter, bound[parameter.name], scope), given)
+    named = dict(subject.arguments) | row.defaults | {one.name: value for one, value in zip(given, values, strict=True)}
+    if row.key == "zg.forecast":
+        _check_forecast(evaluator.workspace, subject, bound, span)
     if isinstance(row.gives, str):
-        return Measured((row.gives,), subject.position, subject.arguments)
-    query = ir.Measure(indicator=row.key, subject=subject.position, arguments=subject.arguments, span=span)
-    return Computed(query, row.gives)
+        return Measured((row.gives,), subject.position, tuple(named.items()))
+    query = ir.Measure(indicator=row.key, subject=subject.position, arguments=tuple(named.items()), span=span)
+    return Computed(query, shape_of(row, subject.position, evaluator.workspace))
+
+
+def shape_of(row: Indicator, subject: int, home: Workspace | ir.Model) -> shapes.Shape:
+    """The shape that a row gives for this subject."""
+    assert isinstance(row.gives, shapes.Shape)
+    if row.key in _IN_TRAFFIC_UNITS:
+        traffic = home.traffics[subject]
+        return shapes.Numeric(units.PACKET_RATE if traffic.in_packets else units.BIT_RATE, packet=traffic.packet)
+    if row.key == "zg.channel_unavailability" and not getattr(home.gates[subject], "alike", True):
+        return shapes.Listed(row.gives)
+    return row.gives
+
+
+def option_word(evaluator: Evaluator, expression: syntax.Expr, scope: Scope, name: str, words: tuple[str, ...]) -> str:
+    """An option word is known by its position. A string that holds one also serves."""
+    word: Value = expression.text if isinstance(expression, syntax.Name) else ""
+    if word not in words and (not word or word in scope.variables or evaluator.names.is_let(str(word))):
+        word = evaluator.evaluate(expression, scope)
+    if not isinstance(word, str) or word not in words:
+        hint = did_you_mean(expression.span.text, words, f"write `{name}: {words[0]}`")
+        raise error(
+            "option", expression.span, f"`{name}` must be {listing(words, 'or')}, not `{expression.span.brief}`", hint
+        )
+    return word
+
+
+def _argument(evaluator: Evaluator, parameter: Parameter, expression: syntax.Expr, scope: Scope) -> Any:
+    if isinstance(parameter.takes, tuple):
+        return option_word(evaluator, expression, scope, parameter.name, parameter.takes)
+    value, span, what = evaluator.evaluate(expression, scope), expression.span, f"`{parameter.name}`"
+    match parameter.takes:
+        case "time":
+            return float(expect.non_negative(value, span, what, units.TIME))
+        case "number":
+            return float(expect.quantity(value, span, what))
+        case "truth":
+            return expect.truth(value, span, what)
+        case "count":
+            if (count := expect.integer(value, span, what, least=0)) > limits.LIST_LENGTH:
+                raise limits.too_much(span, what, limits.LIST_LENGTH)
+            return count
+        case "steps":
+            if (steps := expect.integer(value, span, what)) not in (3, 4):
+                raise error("range", span, "the recurrence takes 3 or 4 steps", "write `steps: 3` or `steps: 4`")
+            return steps
+        case "structure":
+            return instantiate(evaluator.workspace, as_structure(value, span, what), "new link", span)
+    return _fitted_range(value, span)
+
+
+def _fitted_range(value: Value, span: Span) -> tuple[int, int]:
+    points = [expect.integer(point, span, "each point of `fit`", least=0) for point in flattened(value)]
+    if len(points) < 2:
+        raise error("range", span, "a forecast cannot be fitted to fewer than two points", "write `fit: 1..3`")
+    if points != list(range(points[0], points[0] + len(points))):
+        raise error("range", span, "the points of `fit` must follow each other", "write a range, such as `fit: 1..3`")
+    if len(points) > _MOST_FITTED or points[-1] > limits.LIST_LENGTH:
+        raise limits.too_much(span, "the range of `fit`", _MOST_FITTED, "fit fewer or smaller values of m")
+    return points[0], points[-1]
+
+
+def _check_forecast(workspace: Workspace, subject: Measured, bound: dict[str, syntax.Expr], span: Span) -> None:
+    gate = workspace.gates[subject.position]
+    assert isinstance(gate, ir.Threshold)
+    if gate.need < 2:
+        raise error(
+            "range", span, "a forecast needs a `zg` with n of 2 or more", "with n = 1, list the exact `gain` for each m"
+        )
+    if not gate.alike:
+        raise error("range", span, "a forecast needs a `zg` of like channels", "write `zg(n, m, kind)`")
+    if "weights" in bound and "exponent" in bound:
+        raise error(
+            "arguments",
+            bound["exponent"].span,
+            "a stated `exponent` is not fitted, so it takes no `weights`",
+            "keep one of them",
+        )

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from garant_compiler import expect, services, shapes
+from garant_compiler import expect, ir, services, shapes
 from garant_compiler.indicators import rows_for
 from garant_compiler.measures import Measured, measure
 from garant_compiler.places import Element, Layout
@@ -37,7 +37,11 @@ def member_of(evaluator: Evaluator, member: syntax.Member, call: syntax.Call | N
 
 def measured(evaluator: Evaluator, owner: Value, written: syntax.Node) -> Measured | None:
     if isinstance(owner, Structure):
-        return Measured(("system",), sample(evaluator.workspace, owner, written.span))
+        position = sample(evaluator.workspace, owner, written.span)
+        gate = evaluator.workspace.gates[position]
+        return Measured(
+            ("zg", "system") if isinstance(gate, ir.Threshold) and gate.form == "zg" else ("system",), position
+        )
     if isinstance(owner, Layout):
         return Measured(("topology",), owner.index)
     return owner if isinstance(owner, Measured) else None
@@ -60,6 +64,8 @@ def _attribute(evaluator: Evaluator, owner: Value, member: syntax.Member, scope:
     name = member.name.text
     if isinstance(owner, Row):
         return owner.read(name, member.span, evaluator.workspace, scope.raw_cells)
+    if isinstance(owner, Measured) and name in owner.parts:
+        return owner.parts[name]
     if isinstance(owner, Element) and name == "name":
         return owner.label
     if isinstance(owner, Element) and name == "row":
@@ -81,6 +87,8 @@ def _attribute_names(owner: Value) -> Iterable[str]:
     if isinstance(owner, Computed):
         record = owner.shape.element if isinstance(owner.shape, shapes.Listed) else owner.shape
         return dict(record.fields) if isinstance(record, shapes.Record) else ()
+    if isinstance(owner, Measured):
+        return owner.parts
     return ("name", "row") if isinstance(owner, Element) else ()
 
 
@@ -91,6 +99,8 @@ def _unknown(owner: Value, member: syntax.Member, known: list[str]) -> SpecError
         hint = f"choose a service first: `{text}.connected.{name}` or `{text}.between(A, B).{name}`"
     elif isinstance(owner, Layout) and (found := owner.find(name)):
         hint = f"write `{text}.{found[0].what}({name})`"
+    elif isinstance(owner, Structure) and name in rows_for("zg"):
+        hint = f"only a `zg(n, m, …)` has `{name}`"
     elif isinstance(owner, Items):
         hint = f"take each in turn: `[x.{name} for x in {text}]`"
     message = f"`{text}` is {describe(owner)}, and has no `{name}`"

@@ -7,7 +7,7 @@ from dataclasses import fields
 from fractions import Fraction
 from typing import Any
 
-from garant_compiler import combinators, shapes
+from garant_compiler import combinators, distributions, shapes
 from garant_compiler.arguments import bind
 from garant_compiler.declarations import DECLARERS
 from garant_compiler.evaluator import Evaluator, Scope
@@ -24,6 +24,7 @@ from garant_dsl.source import Span, name_key
 BUILT_IN_CALLS: dict[str, Callable[[Evaluator, str, syntax.Call, Scope], Value]] = {
     **FUNCTIONS,
     **combinators.COMBINATORS,
+    **dict.fromkeys(distributions.FAMILIES, distributions.distribution),
 }
 BUILT_IN_VALUES: dict[str, Value] = {"perfect": PERFECT, "unlimited": UNLIMITED}
 
@@ -179,7 +180,9 @@ _NOT_LOOKED_UP = {"name", "parameters", "variable", "slashed", "base", "names", 
 def _evaluated_children(node: syntax.Node) -> list[Any]:
     if isinstance(node, syntax.Call) and isinstance(node.callee, syntax.Member):
         return [node.callee]
-    if isinstance(node, syntax.Property) and node.name.text == "routing":
+    if isinstance(node, syntax.DemandLine):
+        return [node.amount]
+    if isinstance(node, syntax.Matrix) or (isinstance(node, syntax.Property) and node.name.text == "routing"):
         return []
     skipped = _NOT_LOOKED_UP | ({"loops"} if "Line" in type(node).__name__ else set())
     values = [getattr(node, field.name) for field in fields(node) if field.name not in skipped]

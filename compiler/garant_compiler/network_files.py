@@ -25,7 +25,11 @@ def load_network(evaluator: Evaluator, line: syntax.FileLine, scope: Scope) -> N
     workspace, span = evaluator.workspace, line.path.span
     written = evaluator.text(line.path, scope)
     path = workspace.files.locate(written, span)
-    request = Request(written, "nodes" if line.what == "endpoints" else line.what)
+    stated = {option.word: [evaluator.text(text, scope) for text in option.texts] for option in line.options}
+    if len(stated) < len(line.options):
+        raise error("repeated", line.options[-1].span, "an option of this file is given twice", "keep one of them")
+    what = "nodes" if line.what == "endpoints" else line.what
+    request = Request(written, what, stated.get("sheet", [None])[0], tuple(stated.get("columns", ())))
     key = (workspace.files.identity(path) if "\0" not in written else None, request)
     if key not in workspace.files.parsed:
         try:
@@ -61,8 +65,8 @@ class NetworkImport:
             raise in_row(fault, row) from None
 
     def add_nodes(self, line: syntax.FileLine) -> None:
-        if line.both:
-            raise error("syntax", line.path.span, "`both` is only for demands", "links already work in both directions")
+        if both := line.option("both"):
+            raise error("syntax", both.span, "`both` is only for demands", "links already work in both directions")
         try:
             network = self._networks[line] = load_network(self._builder.evaluator, line, self._builder.scope)
         except SpecError:

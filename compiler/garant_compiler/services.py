@@ -100,6 +100,13 @@ class TopologyMembers:
     def connected(self) -> Value:
         return self._joined("connected")
 
+    def worst_pair(self) -> Value:
+        if len(self.layout.nodes) < 2:
+            raise error("empty", self.span, f"`{self.layout.name}` has one node, so it has no pairs", "add another")
+        return self._service(
+            "worst_pair", (), ir.Connectivity(test="worst_pair", topology=self.layout.index, terminals=())
+        )
+
     def nodes(self) -> Value:
         return list_of(self.layout.nodes.values(), self.span)
 
@@ -126,6 +133,7 @@ CALLED: dict[str, tuple[Callable[[TopologyMembers, syntax.Call], Value], str]] =
 BARE: dict[str, Callable[[TopologyMembers], Value]] = {
     "connected": _M.connected,
     "survivors": _M.survivors,
+    "worst_pair": _M.worst_pair,
     "nodes": _M.nodes,
     "links": _M.links,
     "node_count": _M.node_count,

@@ -40,6 +40,15 @@ class Record(Shape):
     fields: tuple[tuple[str, Shape], ...]
 
 
+@dataclass(frozen=True)
+class Axis:
+    """The numbers that a list's `for` ran over, against which it can be plotted."""
+
+    name: str
+    values: tuple[float, ...]
+    shape: Numeric
+
+
 TRUTH, TEXT = Shape(), Shape()
 NUMBER = Numeric()
 PROBABILITY = Numeric(flavour="probability")

@@ -31,7 +31,6 @@ class KindUse(Structure):
     kind: ir.Kind
     capacity: Quantity | Literal["unlimited"] | None = None
     latency: Real = 0.0
-    cost: Real = 0.0
 
     def __post_init__(self) -> None:
         self.kinds[self.kind.name] = self.size = 1
@@ -41,9 +40,7 @@ class KindUse(Structure):
         return "a kind"
 
     def build(self, copy: Copy) -> int:
-        position = copy.workspace.add(ir.Item(path=copy.path_of(self.kind.name), kind=self.kind))
-        copy.workspace.costs[position] = self.cost
-        return position
+        return copy.workspace.add(ir.Item(path=copy.path_of(self.kind.name), kind=self.kind))
 
 
 @dataclass(eq=False, kw_only=True)
@@ -69,7 +66,8 @@ class Combination(Structure):
         if self.form == "zg":
             factor = len(members) / self.need
             members = [copy.workspace.add(ir.Overhead(channel=member, factor=factor)) for member in members]
-        return copy.workspace.add_shared(ir.Threshold(form=self.form, need=self.need, members=tuple(members)))
+        gate = ir.Threshold(form=self.form, need=self.need, members=tuple(members), alike=len(set(self.members)) == 1)
+        return copy.workspace.add_shared(gate)
 
 
 @dataclass(eq=False, kw_only=True)

@@ -42,6 +42,7 @@ class Items:
     elements: tuple[Value, ...]
     size: int
     depth: int
+    axis: shapes.Axis | None = None
 
     def flattened(self) -> Iterator[Value]:
         for element in self.elements:
@@ -68,7 +69,7 @@ class Entity:
 Value = Quantity | Computed | Items | Entity | str | bool
 
 
-def list_of(elements: Iterable[Value], span: Span) -> Items:
+def list_of(elements: Iterable[Value], span: Span, axis: shapes.Axis | None = None) -> Items:
     held = tuple(elements)
     inner = [element for element in held if isinstance(element, Items)]
     size = len(held) + sum(element.size for element in inner)
@@ -77,7 +78,7 @@ def list_of(elements: Iterable[Value], span: Span) -> Items:
         raise limits.too_much(span, "the length of this list", limits.LIST_LENGTH)
     if depth > limits.STRUCTURE_DEPTH:
         raise limits.too_much(span, "the nesting of this list", limits.STRUCTURE_DEPTH)
-    return Items(held, size, depth)
+    return Items(held, size, depth, axis)
 
 
 def flattened(value: Value) -> Iterable[Value]:

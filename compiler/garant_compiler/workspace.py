@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 from garant_compiler import ir, limits
 from garant_compiler.faults import Faults
 from garant_compiler.files import Files
-from garant_compiler.values import Real
 from garant_dsl.diagnostics import Diagnostic
 from garant_dsl.source import Span
 
@@ -28,7 +27,8 @@ class Workspace:
         self.drafts: list[Layout] = []
         self.samples: dict[Hashable, int] = {}  # the one copy of a kind that indicators are asked of
         self.labels: dict[int, str] = {}
-        self.costs: dict[int, Real] = {}  # by item
+        self.traffics: list[ir.Traffic] = []
+        self.tasks: list[ir.Task] = []
         self.repetitions = 0
         self.items = 0
         self._shared: dict[ir.Gate, int] = {}

@@ -115,8 +115,23 @@ class Builder(Transformer[LarkToken, Any]):
     def remove_line(self, keyword: LarkToken, *rest: Any) -> s.RemoveLine:
         return s.RemoveLine(self._from(_span(keyword)), *rest)
 
-    def file_line(self, keyword: LarkToken, path: s.Text, both: object, value: s.Expr | None) -> s.FileLine:
-        return s.FileLine(self._from(_span(keyword)), _word(keyword), path, both is not None, value)
+    def file_option(self, keyword: LarkToken, *texts: s.Text) -> s.FileOption:
+        return s.FileOption(self._from(_span(keyword)), _word(keyword), texts)
+
+    def file_line(self, keyword: LarkToken, file: Any, value: s.Expr | None) -> s.FileLine:
+        return s.FileLine(self._from(_span(keyword)), _word(keyword), file[0], file[1:], value)
+
+    def demand_line(self, keyword: LarkToken, source: s.Expr, arrow: LarkToken | None, *rest: Any) -> s.DemandLine:
+        return s.DemandLine(self._from(_span(keyword)), source, None if arrow is None else _word(arrow), *rest)
+
+    def matrix_row(self, *cells: LarkToken) -> tuple[s.Name, ...]:
+        return tuple(map(self.name, cells))
+
+    def matrix(self, keyword: LarkToken, unit: LarkToken, *rows: tuple[s.Name, ...]) -> s.Matrix:
+        return s.Matrix(self._from(_span(keyword)), unit.value.value, rows)
+
+    def no_base(self) -> None:
+        return None
 
     def title(self, keyword: LarkToken, text: s.Text) -> s.Title:
         return s.Title(self._from(_span(keyword)), text, self.about)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from garant_dsl.diagnostics import Diagnostic
-from garant_dsl.tokens import CLOSERS, CONTINUING, STATEMENTS, TOPOLOGY_STATEMENTS, Token
+from garant_dsl.tokens import CLOSERS, CONTINUING, INNER_STATEMENTS, STATEMENTS, Token
 
 MAX_NESTING = 100
 _CLOSING_SIGN = {"(": ")", "[": "]", "{": "}"}
@@ -31,7 +31,7 @@ def sentences(tokens: list[Token]) -> Iterator[Sentence]:
         elif out:
             # A line that can only be a new statement shows that a bracket above was left open.
             fresh = _starts(tokens, at + 1, STATEMENTS)
-            inner = fresh or _starts(tokens, at + 1, TOPOLOGY_STATEMENTS)
+            inner = fresh or _starts(tokens, at + 1, INNER_STATEMENTS)
             while opened and (fresh or (inner and out[opened[-1]].type != "_LBRACE")):
                 _mark_unclosed(out, opened.pop())
             goes_on = out[-1].type in CONTINUING or (at + 1 < len(tokens) and tokens[at + 1].type == "_LBRACE")

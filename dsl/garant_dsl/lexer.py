@@ -15,6 +15,8 @@ _WORD = re.compile(r"[^\W\d]\w*(?:(?<=[^\W\d_])['’](?=[^\W\d_])\w+)*")
 _NUMBER = re.compile(r"(?:[0-9]+(?:\.[0-9]+)?|\.[0-9]+)(?:[eE]([-+−]?[0-9]+))?")
 _SIGN = re.compile("|".join(map(re.escape, sorted([*SIGNS, *TYPOGRAPHIC_SIGNS], key=len, reverse=True))))
 _STRING_PIECE = re.compile(r'""|\{\{|\}\}|\{(?:[^{}"\n]|"[^"\n]*")*\}|[^"{}\n]+|\}')
+_MATRIX = re.compile(r"matrix(?:[^\S\n]+in\b[^{}\n]*)?\s*\{")
+_CELL = re.compile(r'"((?:[^"\n]|"")*)"|[^\s"#{}]+')
 _USED_AS_A_NAME = re.compile(r"[(\[]|\.[^\W\d]")
 
 _STRAY_HINTS = {
@@ -36,6 +38,7 @@ class _Lexer:
     def __init__(self, source: Source, start: int, end: int) -> None:
         self.source, self.text, self.at, self.end = source, source.text, start, end
         self.tokens: list[Token] = []
+        self._matrix_ahead = self._in_matrix = False
 
     def run(self) -> list[Token]:
         while (start := self._skip_space()) < self.end:
@@ -84,6 +87,12 @@ class _Lexer:
         elif char == "#":
             self.at = self._line_end()
             self._emit("COMMENT", self.text[start : self.at], start)
+        elif self._in_matrix and (cell := self._take(_CELL)):
+            self._emit("CELL", cell[0] if cell[1] is None else cell[1].replace('""', '"'), start)
+        elif self._starts_matrix(start):
+            self.at += len("matrix")
+            self._emit("MATRIX", "matrix", start)
+            self._matrix_ahead = True
         elif char == '"':
             self._emit("STRING", self._string(start), start)
         elif word := self._word_at(start):
@@ -103,8 +112,13 @@ class _Lexer:
         elif match := self._take(_SIGN):
             sign = TYPOGRAPHIC_SIGNS.get(match[0], match[0])
             self._emit(SIGNS[sign], sign, start)
+            self._in_matrix, self._matrix_ahead = self._matrix_ahead and sign == "{", False
         else:
             raise _stray(self._span(start, start + 1))
+
+    def _starts_matrix(self, start: int) -> bool:
+        first_in_line = bool(self.tokens) and self.tokens[-1].type in ("_NL", "_LBRACE", "_COMMA")
+        return first_in_line and bool(_MATRIX.match(self.text, start, self.end))
 
     def _digits(self) -> Fraction | None:
         match = self._take(_NUMBER)

@@ -192,13 +192,40 @@ class RemoveLine(Node):
     loops: tuple[Loop, ...]
 
 
+class FileOption(Node):
+    """`both`, `sheet "Links"` or `columns "A", "B"`."""
+
+    word: str
+    texts: tuple[Text, ...]
+
+
 class FileLine(Node):
     """`links from "file" : value`. `what` is links, nodes, endpoints or demands."""
 
     what: str
     path: Text
-    both: bool
+    options: tuple[FileOption, ...]
     value: Expr | None
+
+    def option(self, word: str) -> FileOption | None:
+        return next((option for option in self.options if option.word == word), None)
+
+
+class DemandLine(Node):
+    """`demand A -> B : amount`. With no arrow, `source` should be the word `all`."""
+
+    source: Expr
+    arrow: str | None
+    target: Expr | None
+    amount: Expr
+    loops: tuple[Loop, ...]
+
+
+class Matrix(Node):
+    """`matrix in unit { rows }`. Each cell is its text, with quotes taken off."""
+
+    unit: Number
+    rows: tuple[tuple[Name, ...], ...]
 
 
 class Declaration(Node):

@@ -17,6 +17,14 @@ _FORMS = {
     "service": "service main = net.between(A, B)",
     "require": 'require "4.1 Uptime": main.availability >= 99.9 %',
     "show": 'show "Mean time between failures": main.mtbf',
+    "traffic": "traffic peak on net { demand all : 2 Mbit/s }",
+    "demand": "demand A -> B : 2 Mbit/s",
+    "demands": 'demands from "matrix.csv" : row.value * 1 Mbit/s',
+    "matrix": "matrix in Mbit/s { … }",
+    "task": "task lookup { rate: 120 per h, failure_probability: 1e-6 }",
+    "instruction": "instruction memory { share: 40 %, failure_probability: 5e-12, time: 10 ns }",
+    "protection": "protection guarded of lookup { level monitor { … } }",
+    "level": "level monitor { failure_probability: 1e-8, adaptation: 95 % }",
     "node": "node A, B : router",
     "endpoint": "endpoint Office : router",
     "link": "link A -- B : fibre",
@@ -30,12 +38,22 @@ _FORMS = {
 # What is missing, by the first of these tokens that the parser would have taken.
 _WANTED = {
     "_LSQB NUMBER": "a value",
+    "MATRIX": "a property or a demand",
+    "LEVEL": "`level`",
     "STRING": "text in double quotes",
     "NAME": "a name",
     "_THEN": "`then`",
     "_ELSE": "`else`",
 }
-_PUNCTUATION = {"_EQUALS": "`=`", "_COLON": "`:`", "_LBRACE": "`{`", "_LPAR": "`(`", "_IN": "`in`"}
+_PUNCTUATION = {
+    "_EQUALS": "`=`",
+    "_COLON": "`:`",
+    "_LBRACE": "`{`",
+    "_LPAR": "`(`",
+    "_IN": "`in`",
+    "_ON": "`on`",
+    "_OF": "`of`",
+}
 _VALUES = ("NAME", "NUMBER", "STRING", "_RPAR", "_RSQB")
 
 

@@ -17,13 +17,25 @@ RESERVED = {word: word.upper() for word in ("and", "or", "not", "per", "for", "t
     word: f"_{word.upper()}" for word in ("in", "of", "if", "then", "else")
 }
 
-DECLARATIONS = ("let", "channel", "component", "part", "redundancy", "topology", "service")
+DECLARATIONS = (
+    "let",
+    "channel",
+    "component",
+    "part",
+    "redundancy",
+    "topology",
+    "service",
+    "traffic",
+    "task",
+    "protection",
+)
 STATEMENTS = (*DECLARATIONS, "require", "show", "title", "import")
 TOPOLOGY_STATEMENTS = ("node", "endpoint", "link", "risk", "remove", "nodes", "links", "endpoints")
+INNER_STATEMENTS = (*TOPOLOGY_STATEMENTS, "demand", "demands", "instruction", "level")
 
 # Keywords only where the grammar expects them, and names anywhere else.
-KEYWORDS = {word: word.upper() for word in (*STATEMENTS, *TOPOLOGY_STATEMENTS, "both")} | {
-    word: f"_{word.upper()}" for word in ("extends", "from")
+KEYWORDS = {word: word.upper() for word in (*STATEMENTS, *INNER_STATEMENTS, "both", "sheet", "columns")} | {
+    word: f"_{word.upper()}" for word in ("extends", "from", "on")
 }
 
 SIGNS = {

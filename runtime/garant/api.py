@@ -22,7 +22,7 @@ class Model:
 
     @property
     def warnings(self) -> tuple[Diagnostic, ...]:
-        return self._run.compilation.warnings
+        return tuple(self._run.warnings)
 
     def evaluate(self, expression: str) -> Result:
         """Raises SpecError if the expression is invalid or cannot be computed."""

@@ -32,7 +32,7 @@ def readable_unit(number: float, shape: Numeric) -> Unit:
     if shape.flavour == "probability":
         return units.unit("%" if number >= 0.5 else "")
     ladder = _DOWNTIME_LADDER if shape.flavour == "downtime" else _LADDERS.get(shape.dimension)
-    if not ladder or not number or not math.isfinite(number):
+    if not ladder or not 0 < abs(number) < 1e300:
         return shapes.standard_unit(shape)
     return next(units.unit(text) for text, least in ladder if abs(number) >= least * float(units.unit(text).scale))
 
@@ -61,7 +61,7 @@ class Notation:
         return text.translate({ord(","): self.thousands, ord("."): self.point, ord("-"): "−" if self.typeset else "-"})
 
     def number(self, number: float, digits: int | None = None) -> str:
-        if isinstance(number, int) and (abs(number) < 10**15 or not self.typeset):
+        if isinstance(number, int) and abs(number) < 10 ** (15 if self.typeset else 40):
             return self.decimal(Decimal(number), plain=True)
         return self.decimal(_rounded(number, digits or self.digits))
 

@@ -3,8 +3,24 @@
 from garant.results import Result
 from garant.run import Run
 from garant_compiler.indicators import rows_for
+from garant_compiler.shapes import TRUTH, Numeric
 from garant_dsl.diagnostics import Diagnostic, SpecError
 from garant_runtime.budget import Refusal
+
+
+def _usual(sort: str) -> list[str]:
+    """The indicators that are one value and take no argument."""
+    return [
+        name
+        for name, row in rows_for(sort).items()
+        if not row.parameters and (isinstance(row.gives, Numeric) or row.gives is TRUTH)
+    ]
+
+
+def _says_something(found: Result | Diagnostic) -> bool:
+    if isinstance(found, Diagnostic):
+        return found.code != Refusal.code
+    return bool(found.value) or not found.expression.endswith(".cost")
 
 
 def every_indicator(run: Run) -> list[Result | Diagnostic]:
@@ -14,10 +30,16 @@ def every_indicator(run: Run) -> list[Result | Diagnostic]:
         if subject.keyword == "let":
             texts.append(subject.name)
         elif subject.gate is not None and "(" not in subject.name:
-            texts += [f"{subject.name}.{name}" for name in rows_for("system")]
+            texts += [f"{subject.name}.{name}" for name in _usual("system") + _usual("zg")]
     for topology in run.model.topologies:
         texts += [f"{topology.name}.node_count", f"{topology.name}.link_count"]
-        texts += [f"{topology.name}.connected.{name}" for name in rows_for("system")]
+        texts += [f"{topology.name}.connected.{name}" for name in _usual("system")]
+        texts += [f"{topology.name}.{name}" for name in _usual("topology")]
+    for traffic in run.model.traffics:
+        texts += [f"{traffic.name}.{name}" for name in _usual("traffic")]
+    for task in run.model.tasks:
+        texts += [f"{task.name}.{name}" for name in _usual("task") + _usual("protection")]
+        texts += [f"{task.name}.{level.name}.{name}" for level in task.levels for name in _usual("level")]
     figures = []
     for text in texts:
         try:
@@ -26,5 +48,5 @@ def every_indicator(run: Run) -> list[Result | Diagnostic]:
             continue  # a `let` that holds a structure, or an indicator that this thing lacks
     run.session.extend(run.compilation.model)
     found = [run.attempt(figure) for figure in figures]
-    given = [each for each in found if isinstance(each, Result) or each.code != Refusal.code]
+    given = list(filter(_says_something, found))
     return given + [run.attempt(figure) for figure in run.model.figures]

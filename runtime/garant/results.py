@@ -1,7 +1,7 @@
 """Results as users and scripts see them: in display units, with bounds."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
@@ -9,9 +9,10 @@ from typing import Any
 from garant_compiler import ir, shapes
 from garant_compiler.shapes import Shape
 from garant_dsl.diagnostics import Diagnostic
+from garant_dsl.source import Span
 from garant_dsl.units import Unit
 from garant_runtime.budget import OutOfReach, Refusal
-from garant_runtime.estimates import Estimate, Outcome, derived, numbers_in
+from garant_runtime.estimates import Estimate, Outcome, Remark, derived, numbers_in
 from garant_runtime.verdicts import Judgement, Verdict
 
 
@@ -26,6 +27,7 @@ class Result:
     high: Any
     certainty: str
     method: str
+    remarks: tuple[str, ...]
     _outcome: Outcome = field(repr=False, compare=False)
     _shape: Shape = field(repr=False, compare=False)
 
@@ -91,8 +93,11 @@ def parts_of(outcome: list[Outcome] | dict[str, Outcome], shape: Shape) -> list[
 
 
 def in_unit(number: float, scale: Fraction) -> float:
-    if scale == 1 or not math.isfinite(number):
+    if scale == 1 or (isinstance(number, float) and not math.isfinite(number)):
         return number
+    if not -1e250 < number < 1e250:
+        huge = Fraction(number) / scale
+        return float(huge) if abs(huge) < 10**308 else int(huge)
     converted = float(number) * scale.denominator / scale.numerator
     # The round trip through base units must not turn 99.9 % into 99.90000000000001.
     short = float(f"{converted:.15g}")
@@ -118,6 +123,16 @@ def _units(shape: Shape) -> list[str]:
     return [shapes.standard_unit(shape).text if isinstance(shape, shapes.Numeric) else ""]
 
 
+def remarks_of(outcome: Outcome) -> list[Remark]:
+    found = (remark for number in numbers_in(outcome) for remark in sorted(number.remarks, key=str))
+    return list(dict.fromkeys(found))
+
+
+def warnings_of(results: Iterable[Result], span: Span) -> list[Diagnostic]:
+    remarks = dict.fromkeys(remark for result in results for remark in remarks_of(result._outcome) if remark.warning)
+    return [Diagnostic("doubtful", str(remark), "", span, "warning") for remark in remarks]
+
+
 def result_of(expression: str, outcome: Outcome, shape: Shape) -> Result:
     summary = derived(0, 0, 1, *numbers_in(outcome))
     units = _units(shape)
@@ -129,6 +144,7 @@ def result_of(expression: str, outcome: Outcome, shape: Shape) -> Result:
         high=_plain(outcome, shape, lambda number: number.high),
         certainty=summary.certainty,
         method=", ".join(sorted(summary.methods)) or "arithmetic",
+        remarks=tuple(map(str, remarks_of(outcome))),
         _outcome=outcome,
         _shape=shape,
     )

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from garant.results import Check, Result, clause_of, diagnostic_of, result_of
+from garant.results import Check, Result, clause_of, diagnostic_of, result_of, warnings_of
 from garant_compiler import ir
 from garant_compiler.compiler import Compilation
 from garant_compiler.files import Files
@@ -21,6 +21,7 @@ class Run:
         self.source = spec if isinstance(spec, Source) else read_spec(spec, files)
         self.settings = settings
         self.compilation = Compilation(self.source, settings, files)
+        self.warnings = list(self.compilation.warnings)
         self.budget = budget
         self.session = Session(self.compilation.model, budget)
         budget.restart()
@@ -37,12 +38,22 @@ class Run:
     def attempt(self, figure: ir.Figure) -> Result | Diagnostic:
         """The value of a figure, or why it has none."""
         try:
-            return result_of(figure.label, self.session.evaluate(figure.query), figure.shape)
+            result = result_of(figure.label, self.session.evaluate(figure.query), figure.shape)
         except Refusal as refusal:
             return diagnostic_of(refusal, figure)
+        self._warn([result], figure)
+        return result
+
+    def _warn(self, results: list[Result], figure: ir.Figure) -> None:
+        self.warnings += [each for each in warnings_of(results, figure.span) if each not in self.warnings]
 
     def verdicts(self) -> Check:
-        return Check(tuple(clause_of(each, judge(self.session, each)) for each in self.model.requirements))
+        clauses = tuple(clause_of(each, judge(self.session, each)) for each in self.model.requirements)
+        for clause in clauses:
+            self._warn(
+                [side for each in clause.comparisons for side in (each.left, each.right)], clause._requirement.condition
+            )
+        return Check(clauses)
 
     def check(self) -> Check:
         if not self.model.requirements:

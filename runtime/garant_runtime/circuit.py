@@ -41,6 +41,10 @@ class Net:
     edges: tuple[Edge, ...]
     terminals: frozenset[int]
 
+    @property
+    def terminals_fail(self) -> bool:
+        return any(wire != UP and vertex in self.terminals for vertex, wire in self.vertices)
+
 
 Part = Leaf | Vote | Not | Scaled | Net
 

@@ -31,9 +31,10 @@ class Diagrams:
             self._swept[shape] = sweep(shape, order.vertices.tolist(), order.states, self.budget)
         return self._swept[shape]
 
-    def order(self, count: int, ends: Iterable[tuple[int, int]], failing_nodes: bool) -> Order:
+    def order(self, count: int, ends: Iterable[tuple[int, int]], failing_nodes: bool, patience: float = 1) -> Order:
+        """`patience` is how many times dearer than a plain sweep each state will be."""
         pairs = np.array(list(ends), np.int32).reshape(-1, 2)
-        return search_order(count, pairs, 3.6 if failing_nodes else 3.0, self.budget)
+        return search_order(count, pairs, 3.6 if failing_nodes else 3.0, patience, self.budget)
 
     def of_module(self, circuit: Circuit, module: Module) -> Diagram:
         """Its variables are positions in `module.inputs`."""

@@ -1,8 +1,11 @@
 """A binary decision diagram, and the steady state that it gives."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from garant_runtime.budget import Budget
 from garant_runtime.circuit import DOWN, UP
@@ -30,6 +33,26 @@ class Diagram:
 
     def by_level(self, values: Floats, sure: float) -> Floats:
         return np.append(values, sure)[self.variables]
+
+    def fold(self, ends: NDArray[Any], step: Callable[[int, Any, Any], Any], budget: Budget, chunk: int = 2**20) -> Any:
+        """The root's value, from those of DOWN and UP. `step` takes a variable and the values of some nodes'
+        children.
+        """
+        ring = 1 << self.span.bit_length()
+        values = np.zeros((ring + 2, *ends.shape[1:]), ends.dtype)
+        values[:2] = ends
+
+        def at(nodes: Any) -> Any:
+            return np.where(nodes > UP, 2 + (nodes & (ring - 1)), nodes)
+
+        for level in reversed(range(len(self.variables))):
+            for first in range(self.starts[level], self.starts[level + 1], chunk):
+                budget.check_time()
+                end = min(first + chunk, self.starts[level + 1])
+                low, high = (values[at(self.children[first:end, branch])] for branch in (DOWN, UP))
+                variable = int(self.variables[level])
+                values[at(np.arange(first, end))] = high if variable < 0 else step(variable, low, high)
+        return values[at(self.root)]
 
     def steady(self, up: Floats, down: Floats, frequency: Floats, budget: Budget) -> tuple[float, float, float]:
         """A, U and the failure frequency, from those of the variables."""

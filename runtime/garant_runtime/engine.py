@@ -6,7 +6,7 @@ import numpy as np
 
 from garant_compiler import ir
 from garant_runtime.budget import Budget, OutOfReach
-from garant_runtime.circuit import UP, Circuit, Leaf, Not, Scaled, Vote
+from garant_runtime.circuit import UP, Circuit, Leaf, Net, Not, Scaled, Vote
 from garant_runtime.composing import Diagrams
 from garant_runtime.diagram import Diagram
 from garant_runtime.lowering import Lowering
@@ -45,6 +45,21 @@ class Engine:
         parts = ((module.wire, self.circuit.parts[module.wire]) for module in self.plan(root))
         return {wire: self.model.gates[part.gate] for wire, part in parts if isinstance(part, Leaf)}
 
+    def overheads(self, root: int) -> dict[int, float]:
+        """For each module, the product of the ZG overheads above it."""
+        factors = {root: 1.0}
+        for module in reversed(self.plan(root)):
+            part = self.circuit.parts[module.wire]
+            factors |= dict.fromkeys(
+                module.inputs, factors[module.wire] * (part.factor if isinstance(part, Scaled) else 1)
+            )
+        return factors
+
+    def is_monotone(self, root: int) -> bool:
+        """Whether no failure can bring it up. It may answer no where that is only hard to see."""
+        parts = (self.circuit.parts[wire] for module in self.plan(root) for wire in module.body)
+        return not any(isinstance(part, Not) or (isinstance(part, Net) and part.terminals_fail) for part in parts)
+
     def is_closed_form(self, module: Module) -> bool:
         part = self.circuit.parts[module.wire]
         if isinstance(part, Vote):
@@ -69,8 +84,11 @@ class Engine:
                 raise
         return self._built[wire]
 
-    def solve(self, root: int, leaf: Callable[[int], Triple], known: dict[int, Triple]) -> Triple:
-        """A, U and ν of a wire from those of its leaves. `known` keeps the modules solved so far."""
+    def solve(self, root: int, leaf: Callable[[int], Triple], known: dict[int, Triple], steady: bool = True) -> Triple:
+        """A, U and ν of a wire from those of its leaves. `known` keeps the modules solved so far.
+
+        Outside the steady state, the leaves must already carry their ZG overhead.
+        """
         if root <= UP:
             return float(root), 1.0 - root, 0.0
         if root not in known:
@@ -78,10 +96,10 @@ class Engine:
                 if module.wire not in known:
                     is_leaf = isinstance(self.circuit.parts[module.wire], Leaf)
                     inputs = [known[wire] for wire in module.inputs]
-                    known[module.wire] = leaf(module.wire) if is_leaf else self.solve_module(module, inputs)
+                    known[module.wire] = leaf(module.wire) if is_leaf else self.solve_module(module, inputs, steady)
         return known[root]
 
-    def solve_module(self, module: Module, inputs: list[Triple]) -> Triple:
+    def solve_module(self, module: Module, inputs: list[Triple], steady: bool = True) -> Triple:
         part = self.circuit.parts[module.wire]
         if not self.is_closed_form(module):
             columns = np.array(inputs, np.float64).reshape(-1, 3).T
@@ -90,6 +108,8 @@ class Engine:
             return vote(part.need, inputs)
         up, down, frequency = inputs[0]
         if isinstance(part, Scaled):
+            if not steady:
+                return inputs[0]
             total = up + down * part.factor**2
             return up / total, down * part.factor**2 / total, frequency * part.factor / total
         return down, up, frequency

@@ -5,13 +5,25 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from typing import Literal
+from fractions import Fraction
+from typing import Any, Literal, NamedTuple
 
 from garant_compiler.ir.comparing import ACCEPTED_SIGNS, sign_of_difference
 from garant_runtime.budget import Refusal
 
 Certainty = Literal["exact", "bounded", "sampled"]
 _CERTAINTIES: list[Certainty] = ["exact", "bounded", "sampled"]
+
+
+class Remark(NamedTuple):
+    """Something to say beside a value. `text` is a template, so that a report can translate it."""
+
+    text: str
+    fields: tuple[tuple[str, object], ...] = ()
+    warning: bool = False
+
+    def __str__(self) -> str:
+        return self.text.format(**dict(self.fields))
 
 
 @dataclass(frozen=True)
@@ -24,6 +36,7 @@ class Estimate:
     certainty: Certainty = "exact"
     methods: frozenset[str] = frozenset()
     complement: Estimate | None = None  # 1 − this, with its own digits
+    remarks: frozenset[Remark] = frozenset()
 
 
 Outcome = Estimate | str | list["Outcome"] | dict[str, "Outcome"]
@@ -53,7 +66,9 @@ def exact_probability(this: float, other: float, method: str) -> Estimate:
 def derived(value: float, low: float, high: float, *sources: Estimate) -> Estimate:
     certainty = _CERTAINTIES[max((_CERTAINTIES.index(source.certainty) for source in sources), default=0)]
     methods = frozenset().union(*(source.methods for source in sources))
-    return Estimate(value, low, high, "exact" if low == high and certainty == "bounded" else certainty, methods)
+    remarks = frozenset().union(*(source.remarks for source in sources))
+    certainty = "exact" if low == high and certainty == "bounded" else certainty
+    return Estimate(value, low, high, certainty, methods, None, remarks)
 
 
 def numbers_in(outcome: Outcome) -> Iterable[Estimate]:
@@ -70,10 +85,24 @@ def _undefined(form: str) -> Refusal:
     )
 
 
+def _at_any_size(function: Callable[[Any, Any], Any], x: float, y: float) -> float:
+    """Counts and gains can be integers beyond the range of a float."""
+    try:
+        result: float = function(x, y)
+    except OverflowError:
+        if not all(isinstance(each, int) or math.isfinite(each) for each in (x, y)):
+            return float(
+                function(*(each if isinstance(each, float) else float((each > 0) - (each < 0)) for each in (x, y)))
+            )
+        fraction = function(Fraction(x), Fraction(y))
+        return float(fraction) if abs(fraction) < 10**308 else int(fraction)
+    return result
+
+
 def _from_corners(function: Callable[[float, float], float], a: Estimate, b: Estimate, what: str) -> Estimate:
     """For a function that is monotone in each argument while the other is held."""
-    value = function(a.value, b.value)
-    corners = [function(x, y) for x in {a.low, a.high} for y in {b.low, b.high}]
+    value = _at_any_size(function, a.value, b.value)
+    corners = [_at_any_size(function, x, y) for x in {a.low, a.high} for y in {b.low, b.high}]
     defined = [corner for corner in corners if corner == corner]
     if len(corners) == 1 and not defined:
         raise _undefined(what)
@@ -106,7 +135,7 @@ def multiply(a: Estimate, b: Estimate) -> Estimate:
 
 
 def _quotient(x: float, y: float) -> float:
-    return x / y if y else math.copysign(math.inf, x) if x else math.nan
+    return x / y if y else math.inf if x > 0 else -math.inf if x else math.nan
 
 
 def divide(a: Estimate, b: Estimate) -> Estimate:
@@ -117,6 +146,8 @@ def divide(a: Estimate, b: Estimate) -> Estimate:
 
 def _raised(x: float, y: float) -> float:
     try:
+        if x > 10**308:
+            return math.exp(y * math.log(x)) if y else 1.0
         return math.pow(x, y) if x or y >= 0 else math.inf
     except OverflowError:
         return -math.inf if x < 0 and y % 2 else math.inf

@@ -1,17 +1,27 @@
 """Gates of the IR to wires of the circuit."""
 
+from collections.abc import Callable
+
 from garant_compiler import ir
-from garant_runtime.circuit import UP, Circuit, Leaf
+from garant_runtime.circuit import UP, Circuit, Edge, Leaf
 from garant_runtime.network.graph import Graph
 
 
 class Lowering:
     def __init__(self, model: ir.Model, circuit: Circuit) -> None:
         self.model = model
+        self.worst_pair: Callable[[int], tuple[int, ...]] = lambda topology: ()  # the session supplies it
+        self.extra_links: dict[int, Edge] = {}  # by topology, between positions of nodes
         self.circuit = circuit
         self._wires: dict[int, int] = {}
         self._graphs: dict[int, Graph] = {}
         self._vertex_ids: dict[str, int] = {}  # by name, so that related topologies agree on an order
+
+    def variant(self) -> "Lowering":
+        """A fresh lowering into the same circuit, whose links or items can then be changed."""
+        other = Lowering(self.model, self.circuit)
+        other.worst_pair, other._vertex_ids = self.worst_pair, self._vertex_ids
+        return other
 
     def wire(self, root: int) -> int:
         stack = [root]
@@ -29,10 +39,12 @@ class Lowering:
         if index not in self._graphs:
             topology = self.model.topologies[index]
             ids = [self._vertex_ids.setdefault(node.name, len(self._vertex_ids)) for node in topology.nodes]
+            links = [(*link.ends, self.wire(link.gate)) for link in topology.links]
+            links += [self.extra_links[index]] if index in self.extra_links else []
             self._graphs[index] = Graph(
                 self.circuit,
                 {ids[at]: self.wire(node.gate) for at, node in enumerate(topology.nodes)},
-                [(ids[link.ends[0]], ids[link.ends[1]], self.wire(link.gate)) for link in topology.links],
+                [(ids[a], ids[b], wire) for a, b, wire in links],
                 {ids[at] for at, node in enumerate(topology.nodes) if not node.transit},
             )
         return self._graphs[index]
@@ -50,7 +62,7 @@ class Lowering:
                 return self.circuit.scaled(self._wires[gate.channel], gate.factor)
             case ir.Connectivity():
                 graph = self.graph(gate.topology)
-                terminals = self.vertices(gate.topology, gate.terminals)
+                terminals = self.vertices(gate.topology, gate.terminals or self.worst_pair(gate.topology))
                 if gate.test == "reach":
                     return graph.reach(terminals[0], terminals[1:])
-                return graph.among(terminals) if gate.test == "among" else graph.survivors(terminals)
+                return graph.survivors(terminals) if gate.test == "survivors" else graph.among(terminals)

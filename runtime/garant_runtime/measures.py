@@ -1,28 +1,46 @@
-"""What computes each row of the indicator table."""
+"""Finds what computes a row of the indicator table: the method of that name, in the class for its subject."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import TYPE_CHECKING
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
+from garant_compiler.indicators import BY_KEY
 from garant_runtime.estimates import Outcome
 
 if TYPE_CHECKING:
     from garant_runtime.session import Session
 
-# Each takes the session, the subject's position, and the indicator's arguments by name.
-MEASURES: dict[str, Callable[..., Outcome]] = {}
-
-
-def _steady(part: int, rates: bool) -> Callable[[Session, int], Outcome]:
-    return lambda session, gate: session.steady.solve(gate, rates)[part]
-
-
-MEASURES |= {
-    "system.availability": _steady(0, rates=False),
-    "system.unavailability": _steady(1, rates=False),
-    "system.downtime": _steady(1, rates=False),
-    "system.failure_frequency": _steady(2, rates=True),
-    "system.mtbf": lambda session, gate: session.steady.mtbf(gate),
-    "system.mttr": lambda session, gate: session.steady.mttr(gate),
+# Named and not imported, so that a run loads only the methods that it uses.
+_CLASSES = {
+    "system": "system.System",
+    "spectrum": "methods.spectrum.Spectrum",
+    "zg": "methods.zg.ZgGroup",
+    "forecast": "methods.forecast.Forecast",
+    "topology": "topologies.TopologyModel",
+    "traffic": "traffic.indicators.TrafficModel",
+    "task": "methods.protection.TaskModel",
+    "protection": "methods.protection.TaskModel",
+    "level": "methods.protection.LevelModel",
 }
+
+
+def solver_class(subject: str) -> Any:
+    module, _, name = _CLASSES[subject].rpartition(".")
+    return getattr(import_module(f"garant_runtime.{module}"), name)
+
+
+def solver(session: Session, subject: str, position: int, **arguments: Any) -> Any:
+    """The session's one object for a subject, which keeps what it has computed."""
+    key = subject, position, tuple(sorted(arguments.items()))
+    if key not in session.solvers:
+        session.solvers[key] = solver_class(subject)(session, position, **arguments)
+    return session.solvers[key]
+
+
+def measure(session: Session, key: str, position: int, arguments: dict[str, Any]) -> Outcome:
+    """Arguments that are not the row's own came from a group above it, such as a forecast's `fit`."""
+    row = BY_KEY[key]
+    own = {parameter.name: arguments.pop(parameter.name) for parameter in row.parameters}
+    outcome: Outcome = getattr(solver(session, row.subject, position, **arguments), row.name)(**own)
+    return outcome

@@ -1,6 +1,8 @@
 """Answers queries about one model. It owns the budget and all that has been solved."""
 
+from collections.abc import Hashable
 from dataclasses import replace
+from typing import Any
 
 from garant_compiler import ir
 from garant_compiler.limits import deep_stack
@@ -8,9 +10,10 @@ from garant_runtime.budget import Budget, OutOfReach, Refusal
 from garant_runtime.composing import Diagrams
 from garant_runtime.engine import Engine
 from garant_runtime.estimates import Estimate, Outcome, derived, exact
-from garant_runtime.measures import MEASURES
+from garant_runtime.measures import measure, solver
 from garant_runtime.operations import OPERATIONS, either
 from garant_runtime.steady import SteadyState
+from garant_runtime.unattended import Unattended
 
 
 class Session:
@@ -18,6 +21,10 @@ class Session:
         self.budget = budget
         self.engine = Engine(model, diagrams or Diagrams(budget))
         self.steady = SteadyState(self.engine)
+        self.unattended = Unattended(self.engine)
+        self.engine.lowering.worst_pair = lambda topology: solver(self, "topology", topology).worst_pair()
+        self.solvers: dict[Hashable, Any] = {}
+        self._measured: dict[Hashable, Outcome] = {}
 
     @property
     def model(self) -> ir.Model:
@@ -45,7 +52,10 @@ class Session:
         assert isinstance(query, ir.Measure | ir.Operation)
         try:
             if isinstance(query, ir.Measure):
-                return MEASURES[query.indicator](self, query.subject, **dict(query.arguments))
+                key = query.indicator, query.subject, query.arguments
+                if key not in self._measured:
+                    self._measured[key] = measure(self, query.indicator, query.subject, dict(query.arguments))
+                return self._measured[key]
             return self._operate(query, memo)
         except MemoryError:
             refusal: Refusal = OutOfReach("this machine ran out of memory", "lower `--memory`, or use a larger machine")

@@ -1,5 +1,6 @@
 """Steady-state indicators of anything that is up or down."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 from garant_compiler import ir
@@ -48,8 +49,10 @@ class SteadyState:
 
     def solve(self, gate: int, rates: bool) -> Steady:
         """Without `rates` the frequency is not computed, so items need only a probability."""
+        return self.of_wire(self._engine.lowering.wire(gate), rates)
+
+    def of_wire(self, root: int, rates: bool = False) -> Steady:
         engine = self._engine
-        root = engine.lowering.wire(gate)
         items = engine.items(root)
         for item in items.values():
             require_steady(item.kind)
@@ -64,7 +67,8 @@ class SteadyState:
         triple, method = engine.solve(root, leaf, known), engine.method(root)
         suspect = min(triple if rates else triple[:2]) < TINY and engine.constant(root) is None
         up, down, frequency = (
-            bounded(0.0, TINY, method) if suspect and value < TINY else exact(value, method) for value in triple
+            replace(bounded(0.0, TINY, method), value=value) if suspect and value < TINY else exact(value, method)
+            for value in triple
         )
         return Steady(estimates.probability(up, down), estimates.probability(down, up), frequency)
 

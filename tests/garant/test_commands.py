@@ -65,6 +65,7 @@ def test_eval_as_json(cli, write):
         "high": close(41.625),
         "certainty": "exact",
         "method": "closed form",
+        "remarks": [],
     }
     assert (second["expression"], second["value"], third["value"]) == ("-2^2", -4, "inf")
 

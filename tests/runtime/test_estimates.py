@@ -1,3 +1,4 @@
+import inspect
 import math
 import operator
 from contextlib import suppress
@@ -9,7 +10,7 @@ from hypothesis import strategies as st
 from garant_compiler.indicators import TABLE
 from garant_runtime.budget import Refusal
 from garant_runtime.estimates import Estimate, bounded, compare, exact
-from garant_runtime.measures import MEASURES
+from garant_runtime.measures import solver_class
 from garant_runtime.operations import OPERATIONS
 from garant_runtime.verdicts import verdict_of
 
@@ -65,4 +66,7 @@ def test_logic_is_three_valued():
 
 
 def test_the_runtime_implements_each_row_of_the_table():
-    assert set(MEASURES) == {row.key for row in TABLE if not isinstance(row.gives, str)}
+    for row in TABLE:
+        if not isinstance(row.gives, str):
+            method = getattr(solver_class(row.subject), row.name)
+            assert list(inspect.signature(method).parameters)[1:] == [each.name for each in row.parameters]

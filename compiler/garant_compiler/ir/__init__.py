@@ -17,15 +17,20 @@ from garant_compiler.ir.system import (
     Threshold,
     Topology,
 )
+from garant_compiler.ir.tasks import Distribution, Instruction, Level, Task
+from garant_compiler.ir.traffic import Traffic
 
 __all__ = [
     "Connectivity",
     "Constant",
+    "Distribution",
     "Figure",
     "Gate",
     "InputFile",
+    "Instruction",
     "Item",
     "Kind",
+    "Level",
     "Link",
     "Measure",
     "Model",
@@ -36,6 +41,8 @@ __all__ = [
     "Requirement",
     "Risk",
     "Subject",
+    "Task",
     "Threshold",
     "Topology",
+    "Traffic",
 ]

@@ -5,6 +5,9 @@ ACCEPTED_SIGNS = {"<": {-1}, "<=": {-1, 0}, ">": {1}, ">=": {0, 1}, "==": {0}, "
 
 
 def sign_of_difference(a: float, b: float) -> int:
-    if a == b or abs(a - b) <= TOLERANCE * max(abs(a), abs(b)) < float("inf"):
+    size = max(abs(a), abs(b))
+    if isinstance(size, int) and size > 10**300:  # a count may be beyond the range of a float
+        a, b = int(a) / size, int(b) / size
+    if a == b or (size != float("inf") and abs(a - b) <= TOLERANCE * max(abs(a), abs(b))):
         return 0
     return 1 if a > b else -1

@@ -8,7 +8,9 @@ from pydantic import InstanceOf, model_validator
 from garant_compiler.ir.base import Frozen, Position
 from garant_compiler.ir.queries import Query
 from garant_compiler.ir.system import Connectivity, Gate, Item, Overhead, Threshold, Topology
-from garant_compiler.shapes import Shape
+from garant_compiler.ir.tasks import Task
+from garant_compiler.ir.traffic import Traffic
+from garant_compiler.shapes import Axis, Shape
 from garant_dsl.source import Span
 from garant_dsl.units import Unit
 
@@ -21,6 +23,7 @@ class Figure(Frozen):
     shape: InstanceOf[Shape]
     span: InstanceOf[Span]
     about: str = ""
+    axis: InstanceOf[Axis] | None = None
 
 
 class Comparison(Frozen):
@@ -60,6 +63,8 @@ class Model(Frozen):
     gates: tuple[Any, ...]
     labels: dict[Position, str]  # of the gates that indicators are asked of
     topologies: tuple[InstanceOf[Topology], ...]
+    traffics: tuple[InstanceOf[Traffic], ...]
+    tasks: tuple[InstanceOf[Task], ...]
     subjects: tuple[InstanceOf[Subject], ...]
     requirements: tuple[InstanceOf[Requirement], ...]
     figures: tuple[InstanceOf[Figure], ...]
@@ -106,7 +111,7 @@ class Model(Frozen):
             if not isinstance(gate, Gate):
                 raise ValueError(f"gate {position} is not a gate")
             if isinstance(gate, Connectivity):
-                if max(gate.terminals) >= len(self.topologies[gate.topology].nodes):
+                if max(gate.terminals, default=0) >= len(self.topologies[gate.topology].nodes):
                     raise ValueError(f"gate {position} names a node that its topology lacks")
                 if gate.topology in checked:
                     continue

@@ -17,6 +17,7 @@ class Kind(Frozen):
     availability: Probability | None = None
     unavailability: Probability | None = None
     error: Positive | None = None
+    cost: float = 0
     source: str = ""
 
     @property
@@ -45,6 +46,7 @@ class Threshold(Frozen):
     form: Literal["series", "parallel", "vote", "zg", "path"]
     need: Position
     members: tuple[Position, ...]
+    alike: bool = False  # all members are copies of one kind
 
     @model_validator(mode="after")
     def _attainable(self) -> Self:
@@ -63,7 +65,7 @@ class Overhead(Frozen):
 class Connectivity(Frozen):
     """A test on a topology's nodes. For `reach`, the first terminal is the source and the rest are targets."""
 
-    test: Literal["among", "survivors", "reach"]
+    test: Literal["among", "survivors", "reach", "worst_pair"]
     topology: Position
     terminals: tuple[Position, ...]
 

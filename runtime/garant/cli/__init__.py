@@ -20,6 +20,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             for_machines = stream is sys.stdout and output_format != "text"
             stream.reconfigure(encoding="utf-8" if for_machines else None, errors="backslashreplace")
+    sys.set_int_max_str_digits(200_000)  # counts are printed whole
     # Garant's parallel work is its own, and idle BLAS threads slow every start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:

@@ -67,7 +67,7 @@ def _check(path: Path, settings: dict[str, str], options: Namespace) -> Findings
     findings = Findings(str(path))
     try:
         spec = Run(path, settings, budget_of(options))
-        findings.diagnostics += spec.compilation.warnings
+        findings.diagnostics = spec.warnings
         findings.clauses += spec.check().requirements
     except SpecError as fault:
         findings.diagnostics += fault.diagnostics

@@ -10,7 +10,7 @@ from garant.results import Result
 
 def run(options: Namespace) -> int:
     spec = open_spec(options.spec, options)
-    findings = Findings(options.spec, diagnostics=list(spec.compilation.warnings))
+    findings = Findings(options.spec, diagnostics=spec.warnings)
     texts = [text.removeprefix(" ") if text.startswith(" -") else text for text in options.expressions]
     for outcome in map(spec.attempt, spec.compile(texts)) if texts else every_indicator(spec):
         if isinstance(outcome, Result):

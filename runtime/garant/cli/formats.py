@@ -64,7 +64,7 @@ def _fields(thing: object, *names: str) -> dict[str, Any]:
 
 
 def result_json(result: Result) -> dict[str, Any]:
-    return _fields(result, "expression", "value", "unit", "low", "high", "certainty", "method")
+    return _fields(result, "expression", "value", "unit", "low", "high", "certainty", "method", "remarks")
 
 
 def diagnostic_json(diagnostic: Diagnostic) -> dict[str, Any]:

@@ -11,8 +11,7 @@ from garant.report import write_report
 
 def run(options: Namespace) -> int:
     spec = open_spec(options.spec, options)
-    print_diagnostics(spec.compilation.warnings)
     check, notes = write_report(spec, Path(options.output))
-    print_diagnostics(notes)
+    print_diagnostics([*spec.warnings, *notes])
     notify(f"Wrote {options.output}: {tally(check.requirements)}")
     return 0

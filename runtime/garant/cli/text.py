@@ -31,7 +31,10 @@ def comparison_line(comparison: Comparison) -> str:
 def clause_details(clause: Clause) -> list[str]:
     if clause.reason:
         return [clause.reason.message]
-    return [comparison_line(comparison) for comparison in clause.comparisons] or [clause.expression]
+    lines = [
+        line for each in clause.comparisons for line in (comparison_line(each), *each.left.remarks, *each.right.remarks)
+    ]
+    return lines or [clause.expression]
 
 
 def clause_lines(clauses: Sequence[Clause]) -> Iterator[str]:
@@ -48,9 +51,10 @@ def result_lines(results: Sequence[Result]) -> Iterator[str]:
         [result.expression, "=", "" if table else notation.result(result) + _accuracy(result)]
         for result, table in zip(results, tables, strict=True)
     ]
-    for line, table in zip(aligned(rows), tables, strict=True):
+    for result, line, table in zip(results, aligned(rows), tables, strict=True):
         yield line.replace("  =  ", " = ", 1) if not table else line[:-3] + " ="
         yield from ("  " + row for row in aligned(table))
+        yield from (f"  ({printable(remark)})" for remark in result.remarks)
 
 
 def _accuracy(result: Result) -> str:

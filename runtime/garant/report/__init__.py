@@ -5,6 +5,7 @@ from pathlib import Path
 from garant.report import assumptions, inputs, provenance, results, summary, system
 from garant.report.context import Context
 from garant.report.document import Document
+from garant.report.methods import protection, spectrum, stability, zg
 from garant.report.rendering import FORMATS, render
 from garant.results import Check
 from garant.run import Run
@@ -18,6 +19,7 @@ def write_report(run: Run, path: Path) -> tuple[Check, list[Diagnostic]]:
         raise error("usage", None, f"the format of `{path}` is not known", "end its name with `.html` or `.md`")
     context = Context(run)
     # The results come first, since the other sections describe what those rest on.
+    steps = [module.section(context) for module in (zg, spectrum, stability, protection)]
     computed = results.section(context)
     sections = [
         summary.section(context),
@@ -25,6 +27,7 @@ def write_report(run: Run, path: Path) -> tuple[Check, list[Diagnostic]]:
         inputs.section(context),
         assumptions.section(context),
         computed,
+        *steps,
         provenance.section(context, path),
     ]
     document = Document(

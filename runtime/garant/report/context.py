@@ -8,14 +8,15 @@ from typing import Any
 from garant.notation import Notation
 from garant.report.document import Inline, Span, code, joined
 from garant.report.language import Language
-from garant.results import Result, diagnostic_of, result_of
+from garant.results import Result, diagnostic_of, remarks_of, result_of
 from garant.run import Run
 from garant_compiler import ir, shapes
 from garant_compiler.indicators import BY_KEY
+from garant_compiler.measures import shape_of
 from garant_dsl.diagnostics import Diagnostic
 from garant_dsl.source import Span as SourceSpan
 from garant_runtime.budget import Refusal
-from garant_runtime.estimates import exact, exact_probability
+from garant_runtime.estimates import Remark, exact, exact_probability
 
 
 def measures_in(queries: Iterable[ir.Query]) -> list[ir.Measure]:
@@ -46,15 +47,16 @@ class Context:
 
     @cached_property
     def asked(self) -> list[ir.Measure]:
-        """The indicators that the requirements and `show` lines ask for."""
+        """The indicators that the requirements and `show` lines ask for, less the points of plots."""
         figures = [*(each.condition for each in self.model.requirements), *self.model.figures]
-        return measures_in(figure.query for figure in figures)
+        return measures_in(figure.query for figure in figures if not figure.axis)
 
     @cached_property
     def gates(self) -> list[int]:
         """The gates that the report speaks of. A kind that nothing uses has none."""
         roots = [each.gate for each in self.model.subjects if each.keyword not in ("channel", "component")]
-        roots += [each.subject for each in self.asked if BY_KEY[each.indicator].of_a_gate]
+        asked = [*self.asked, *measures_in(figure.query for figure in self.model.figures)]
+        roots += [each.subject for each in asked if BY_KEY[each.indicator].of_a_gate]
         roots += [element.gate for each in self.model.topologies for element in (*each.nodes, *each.links)]
         return self.model.below(*(root for root in roots if root is not None))
 
@@ -74,14 +76,34 @@ class Context:
 
     def measure(self, key: str, subject: int, **arguments: Any) -> Result | Refusal:
         row, span = BY_KEY[key], SourceSpan(self.run.source, 0, 0)
-        assert isinstance(row.gives, shapes.Shape)
         query = ir.Measure(
             indicator=key, subject=subject, arguments=tuple((row.defaults | arguments).items()), span=span
         )
-        return self.compute(ir.Figure(label=row.name, query=query, shape=row.gives, span=span))
+        return self.compute(ir.Figure(label=row.name, query=query, shape=shape_of(row, subject, self.model), span=span))
 
     def cell(self, result: Result | Refusal) -> str:
         return "—" if isinstance(result, Refusal) else self.notation.result(result)
+
+    def remarks(self, result: Result) -> list[Inline]:
+        return [Span("note", self.remark(each)) for each in remarks_of(result._outcome)[:10]]
+
+    def remark(self, remark: Remark) -> str:
+        text = self.t(remark.text, **dict(remark.fields))
+        return f"{text[0].upper()}{text[1:]}."
+
+    def value(self, key: str, subject: int, **arguments: Any) -> Any:
+        """The outcome of an indicator, for a method's steps. Raises its refusal."""
+        result = self.measure(key, subject, **arguments)
+        if isinstance(result, Refusal):
+            raise result
+        return result._outcome
+
+    def label(self, gate: int) -> str:
+        named = (each.name for each in self.model.subjects if each.gate == gate)
+        return next(named, None) or self.model.labels.get(gate, "")
+
+    def asked_of(self, *subjects: str) -> list[ir.Measure]:
+        return [each for each in self.asked if BY_KEY[each.indicator].subject in subjects]
 
     def why(self, refusal: Refusal) -> Inline:
         message, hint = (self.t.rich(text, **refusal.fields) for text in refusal.args)

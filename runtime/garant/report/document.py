@@ -47,13 +47,21 @@ class Table:
 
 
 @dataclass
+class Step:
+    """One step of a method: its name, and lines of TeX with the formula, the numbers put in, and the result."""
+
+    title: Inline
+    lines: Sequence[str]
+
+
+@dataclass
 class Section:
     anchor: str
     title: Inline
     blocks: list["Block"] = field(default_factory=list)
 
 
-Block = Paragraph | Bullets | Table | Section
+Block = Paragraph | Bullets | Table | Step | Section
 
 
 @dataclass

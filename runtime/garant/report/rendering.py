@@ -64,6 +64,13 @@ def markdown_inline(content: Inline) -> str:
     return f"**{_MARKS[content.role]} {text}**"
 
 
+def mathml(tex: str) -> Markup:
+    """Formulas are Garant's own, and hold none of the user's text."""
+    from latex2mathml.converter import convert
+
+    return Markup(convert(tex).replace(' xmlns="http://www.w3.org/1998/Math/MathML"', ' displaystyle="true"'))
+
+
 def render(document: Document, context: Context, output_format: str) -> str:
     environment = ImmutableSandboxedEnvironment(
         loader=FileSystemLoader(Path(__file__).with_name("templates")),
@@ -74,6 +81,7 @@ def render(document: Document, context: Context, output_format: str) -> str:
         keep_trailing_newline=True,
     )
     environment.filters["text"] = html_inline if output_format == "html" else markdown_inline
+    environment.filters["mathml"] = mathml
     environment.filters["type"] = lambda block: type(block).__name__.lower()
     template = environment.get_template(f"report.{output_format}")
     text = template.render(

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from garant.report.context import Context
 from garant.report.document import BREAK, Block, Bullets, Inline, Paragraph, Section, Span, Table, code, joined
+from garant.report.lists import list_blocks
 from garant.report.summary import SIGNS, badge
 from garant.results import Clause, Result
 from garant_compiler.indicators import BY_KEY
@@ -43,6 +44,7 @@ def _clause(context: Context, number: int, clause: Clause) -> list[Inline]:
     for comparison in comparisons:
         left, right = context.precise.sides(comparison)
         computed += [left, Span("note", f"{SIGNS[comparison.operator]}\u00a0{right}")]
+    title += [[BREAK, piece] for each in comparisons for piece in context.remarks(each.left)]
     methods = [accuracy(context, each.left) for each in comparisons]
     return [title, joined(computed, BREAK), joined(methods, BREAK), badge(context, clause.verdict)]
 
@@ -75,15 +77,25 @@ def _indicators(context: Context) -> Section:
 def _figures(context: Context) -> Section:
     t = context.t
     rows: list[list[Inline]] = []
-    for figure in context.model.figures:
+    lists: list[Block] = []
+    for number, figure in enumerate(context.model.figures, 1):
         result = context.compute(figure)
         title: Inline = [figure.label, BREAK, code(" ".join(figure.span.text.split()))]
         if isinstance(result, Refusal):
             rows.append([title, "—", context.why(result)])
+        elif isinstance(result._outcome, list) and result._outcome:
+            about = [code(" ".join(figure.span.text.split())), BREAK, Span("note", figure.about)][
+                : 3 if figure.about else 1
+            ]
+            lists.append(
+                Section(f"figure-{number}", figure.label, [Paragraph(about), *list_blocks(context, figure, result)])
+            )
         else:
-            rows.append([title, context.cell(result), accuracy(context, result)])
+            rows.append(
+                [joined([title, *context.remarks(result)], BREAK), context.cell(result), accuracy(context, result)]
+            )
     table = Table([t("Figure"), t("Value"), t("Accuracy and method")], rows, "lrl")
-    return Section("figures", t("Further figures"), [table] if rows else [])
+    return Section("figures", t("Further figures"), [table, *lists] if rows else lists)
 
 
 def _explanations(context: Context) -> Iterator[tuple[str, str]]:

@@ -26,7 +26,7 @@ def adjacency(count: int, ends: Ints) -> tuple[Ints, Ints]:
     return offsets, np.concatenate((ends[:, 1], ends[:, 0]))[np.argsort(sources, kind="stable")]
 
 
-def search_order(count: int, ends: Ints, growth: float, budget: Budget) -> Order:
+def search_order(count: int, ends: Ints, growth: float, patience: float, budget: Budget) -> Order:
     """Widens a beam search for as long as that is cheap beside the sweep that it predicts.
 
     `growth` is the factor by which one more frontier vertex multiplies the states.
@@ -38,7 +38,7 @@ def search_order(count: int, ends: Ints, growth: float, budget: Budget) -> Order
     best, spent, beam = Order(starts, np.inf, count), 0.0, 1
     while True:
         effort = 8.0 * len(starts) * beam * (len(neighbours) + count + count * count / 300)
-        if spent and (spent + effort > min(_SEARCH_SHARE * best.states, _MOST_EFFORT) or budget.left < 0):
+        if spent and (spent + effort > min(_SEARCH_SHARE * patience * best.states, _MOST_EFFORT) or budget.left < 0):
             return best
         if beam > 16 and best.width > _HOPELESS_WIDTH:
             return best

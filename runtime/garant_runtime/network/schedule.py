@@ -29,6 +29,7 @@ class Step(NamedTuple):
     b_last_step: int
     terminals_ahead: int
     sure_terminals_ahead: int  # those that cannot fail
+    vertices: tuple[int, int]
 
 
 def too_wide(width: int) -> OutOfReach:
@@ -87,7 +88,9 @@ def _steps(shape: Shape, events: list[tuple[int, int, int]]) -> list[Step]:
         a_leaves, b_leaves = last[a] == at, last[b] == at and a != b
         # Of two that leave in one step, b outlasts a.
         a_last, b_last = (2 * last[end] + (events[last[end]][1] == end) for end in (a, b))
-        steps.append(Step(slots[a], slots[b], can_fail, marks, a_leaves, b_leaves, a_last, b_last, ahead, sure_ahead))
+        steps.append(
+            Step(slots[a], slots[b], can_fail, marks, a_leaves, b_leaves, a_last, b_last, ahead, sure_ahead, (a, b))
+        )
         free += [slots[end] for end, leaves in ((a, a_leaves), (b, b_leaves)) if leaves]
     if width > SLOTS:
         raise too_wide(width)

@@ -25,7 +25,7 @@ FAILED, SUCCEEDED = -2, -1  # in place of flags; two less than DOWN and UP
 def sweep(shape: Shape, order: list[int], predicted: float, budget: Budget) -> Diagram:
     """The diagram's variables are the shape's vertices and then its links."""
     listed, elements = schedule(shape, order)
-    steps = np.array(listed, np.int64)
+    steps = np.array([step[:-1] for step in listed], np.int64)
     starts = np.zeros(len(steps) + 2, np.int64)
     starts[:2] = 2, 3
     room = int(min(max(predicted / 8, 256), 2**14))

@@ -1,0 +1,23 @@
+"""A traffic matrix on a topology."""
+
+from typing import Literal
+
+from garant_compiler.ir.base import Frozen, NonNegative, Position, Positive
+
+
+class Traffic(Frozen):
+    """Amounts are packets per hour if `in_packets`, else bits per hour."""
+
+    name: str
+    about: str
+    topology: Position
+    in_packets: bool
+    packet: Positive | None  # bits
+    demands: tuple[tuple[Position, Position, NonNegative], ...]
+    others: NonNegative  # the demand of every ordered pair that is not listed
+    processing: NonNegative
+    max_mean_delay: Positive | None
+    routing: Literal["optimal", "ecmp"]
+    # By link. A capacity is infinite if unlimited, and otherwise may be unknown for the reason given.
+    capacities: tuple[float | Literal["not stated", "needs packet size"], ...]
+    latencies: tuple[NonNegative, ...]

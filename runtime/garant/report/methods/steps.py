@@ -1,0 +1,59 @@
+"""Helpers for writing a method's steps in TeX."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+from garant.notation import Notation
+from garant.report.context import Context
+from garant.report.document import Block, Inline, Paragraph, Step
+from garant_compiler import shapes
+from garant_runtime.budget import Refusal
+from garant_runtime.estimates import Estimate, exact
+
+_PLAIN = Notation(digits=6)
+
+
+class Tex:
+    def __init__(self, context: Context) -> None:
+        self._context = context
+
+    def __call__(self, number: Estimate | float) -> str:
+        estimate = number if isinstance(number, Estimate) else exact(number)
+        shape = replace(shapes.PROBABILITY, shown=shapes.standard_unit(shapes.NUMBER))
+        words = []
+        for word in _PLAIN.quantity(estimate, shape if estimate.complement else shapes.NUMBER).split():
+            mantissa, _, exponent = word.replace("inf", r"\infty").replace("…", r"\ldots").partition("e")
+            words.append(rf"{mantissa} \cdot 10^{{{exponent}}}" if exponent else mantissa)
+        text = " ".join(words).replace(".", "." if self._context.notation.point == "." else "{,}")
+        return f"({text})" if text.startswith("1 -") else text
+
+    def power(self, number: Estimate | float, exponent: object) -> str:
+        base = self(number)
+        return f"({base})^{{{exponent}}}" if "cdot" in base and base[0] != "(" else f"{base}^{{{exponent}}}"
+
+    def sum(self, terms: list[str]) -> str:
+        return r" \allowbreak {}+ ".join(terms if len(terms) <= 5 else [*terms[:3], r"\ldots", terms[-1]])
+
+    def unit(self, name: str) -> str:
+        return rf"\ \text{{{self._context.notation.word(name)}}}"
+
+
+def fraction(above: object, below: object) -> str:
+    return rf"\frac{{{above}}}{{{below}}}"
+
+
+def equation(*sides: object) -> str:
+    """The formula, the numbers put in, and the result. A narrow page may break the line before each sign."""
+    return r" \allowbreak = ".join(dict.fromkeys(str(side) for side in sides if side != ""))
+
+
+def step(title: Inline, *sides: object) -> Step:
+    return Step(title, [equation(*sides)])
+
+
+def as_far_as_possible(context: Context, blocks: Iterable[Block]) -> Iterator[Block]:
+    """A refusal ends the steps with a note."""
+    try:
+        yield from blocks
+    except Refusal as refusal:
+        yield Paragraph(context.why(refusal))

@@ -1,0 +1,1 @@
+"""The published methods: ZG redundancy and its forecast, the spectrum, functional stability, protection levels."""

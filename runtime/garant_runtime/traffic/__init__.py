@@ -1,0 +1,1 @@
+"""Traffic on a topology: delay, throughput, and whether it is carried."""
