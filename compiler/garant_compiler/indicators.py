@@ -51,6 +51,8 @@ _FIT = (
 _RECURRENCE = (*_M, Parameter("steps", "steps", 3), Parameter("base", ("fitted", "exact"), "fitted"))
 _NEW_LINK = Record((("link", TEXT), ("gain", NUMBER), ("availability", PROBABILITY)))
 
+_ARC = Record((("link", TEXT), ("from", TEXT), ("to", TEXT), ("utilisation", NUMBER)))
+
 TABLE = (
     Indicator("system", "availability", PROBABILITY, "Steady-state probability of being up"),
     Indicator("system", "unavailability", PROBABILITY, "Steady-state probability of being down"),
@@ -95,6 +97,15 @@ TABLE = (
     Indicator("topology", "reserve", NUMBER, "The smallest tolerance among its links and nodes"),
     Indicator("topology", "cost", NUMBER, "The sum of its items' costs"),
     Indicator("traffic", "total", NUMBER, "γ: the sum of the demands"),
+    Indicator("traffic", "mean_hops", NUMBER, "h: the fewest hops of a demand, averaged by amount"),
+    Indicator("traffic", "delay", TIME, "T: the mean delay of a packet; infinite if the traffic does not fit"),
+    Indicator("traffic", "delay_bound", TIME, "The analytic lower bound on T"),
+    Indicator("traffic", "level", NUMBER, "The largest multiple of the matrix that the network carries"),
+    Indicator("traffic", "level_bound", NUMBER, "The analytic upper bound on the level"),
+    Indicator("traffic", "throughput", NUMBER, "The level times the total"),
+    Indicator("traffic", "throughput_bound", NUMBER, "The analytic upper bound on the throughput"),
+    Indicator("traffic", "max_utilisation", NUMBER, "The largest flow over capacity of any link, one way"),
+    Indicator("traffic", "utilisation", Listed(_ARC), "Each link's, each way, the highest first"),
     Indicator("traffic", "stability", NUMBER, "F: pair availabilities, weighted 2, 1 or ½ by demand"),
     Indicator("traffic", "relative_stability", PROBABILITY, "F over the sum of the weights"),
     Indicator("traffic", "delivered", PROBABILITY, "The mean share of the demand that has a path"),

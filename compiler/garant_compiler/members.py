@@ -24,6 +24,8 @@ def member_of(evaluator: Evaluator, member: syntax.Member, call: syntax.Call | N
     name, span = member.name.text, (call or member).span
     if isinstance(owner, Layout) and (name in services.CALLED or name in services.BARE):
         return _topology_member(services.TopologyMembers(evaluator, owner, scope.plain, span), member.name, call)
+    if isinstance(owner, Measured) and owner.sorts == ("traffic",) and name == "carried":
+        return services.carried(evaluator, owner.position, call, scope.plain)
     if (value := _attribute(evaluator, owner, member, scope)) is not None:
         if call:
             raise error("arguments", span, f"`{name}` takes no arguments", "leave the brackets out")
@@ -88,7 +90,7 @@ def _attribute_names(owner: Value) -> Iterable[str]:
         record = owner.shape.element if isinstance(owner.shape, shapes.Listed) else owner.shape
         return dict(record.fields) if isinstance(record, shapes.Record) else ()
     if isinstance(owner, Measured):
-        return owner.parts
+        return [*owner.parts, *["carried"] * (owner.sorts == ("traffic",))]
     return ("name", "row") if isinstance(owner, Element) else ()
 
 

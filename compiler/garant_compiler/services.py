@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING, Literal
 
-from garant_compiler import ir
+from garant_compiler import expect, ir
 from garant_compiler.arguments import bind, positional_only
 from garant_compiler.faults import each
+from garant_compiler.measures import option_word
 from garant_compiler.places import Element, Layout, Link, Node, Places
 from garant_compiler.structures import Single
-from garant_compiler.values import Value, list_of, whole
+from garant_compiler.values import Value, list_of, number_text, whole
 from garant_dsl import syntax
 from garant_dsl.diagnostics import error
 from garant_dsl.source import Span, name_key
@@ -118,6 +119,19 @@ class TopologyMembers:
 
     def link_count(self) -> Value:
         return whole(len(self.layout.links))
+
+
+def carried(evaluator: Evaluator, position: int, call: syntax.Call | None, scope: Scope) -> Value:
+    traffic = evaluator.workspace.traffics[position]
+    bound = bind("carried", call, [], ["drop", "by"]) if call else {}
+    drop, words = None, []
+    if share := bound.get("drop"):
+        drop = float(expect.probability(evaluator.evaluate(share, scope), share.span, "`drop`"))
+        words.append(f"drop: {number_text(100 * drop)} %")
+    by_bound = "by" in bound and option_word(evaluator, bound["by"], scope, "by", ("level", "bound")) == "bound"
+    gate = ir.Carried(traffic=position, topology=traffic.topology, drop=drop, by_bound=by_bound)
+    label = f"{traffic.name}.carried({', '.join(words + ['by: bound'] * by_bound)})"
+    return Single(label=label, what="service", gate=evaluator.workspace.add_shared(gate))
 
 
 _M = TopologyMembers

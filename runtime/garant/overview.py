@@ -47,6 +47,6 @@ def every_indicator(run: Run) -> list[Result | Diagnostic]:
         except SpecError:
             continue  # a `let` that holds a structure, or an indicator that this thing lacks
     run.session.extend(run.compilation.model)
-    found = [run.attempt(figure) for figure in figures]
+    found = run.attempt_all(figures)
     given = list(filter(_says_something, found))
-    return given + [run.attempt(figure) for figure in run.model.figures]
+    return given + run.attempt_all(run.model.figures)

@@ -12,7 +12,7 @@ from garant_dsl.diagnostics import Diagnostic, error
 from garant_dsl.source import Source, Span
 from garant_runtime.budget import Budget, Refusal
 from garant_runtime.session import Session
-from garant_runtime.verdicts import judge
+from garant_runtime.verdicts import judge_all
 
 
 class Run:
@@ -35,20 +35,23 @@ class Run:
         self.session.extend(self.compilation.model)
         return figures
 
-    def attempt(self, figure: ir.Figure) -> Result | Diagnostic:
+    def attempt(self, figure: ir.Figure, share: float = 1) -> Result | Diagnostic:
         """The value of a figure, or why it has none."""
         try:
-            result = result_of(figure.label, self.session.evaluate(figure.query), figure.shape)
+            result = result_of(figure.label, self.session.evaluate(figure.query, share=share), figure.shape)
         except Refusal as refusal:
             return diagnostic_of(refusal, figure)
         self._warn([result], figure)
         return result
 
+    def attempt_all(self, figures: Sequence[ir.Figure]) -> list[Result | Diagnostic]:
+        return [self.attempt(figure, 1 / min(len(figures) - at, 3)) for at, figure in enumerate(figures)]
+
     def _warn(self, results: list[Result], figure: ir.Figure) -> None:
         self.warnings += [each for each in warnings_of(results, figure.span) if each not in self.warnings]
 
     def verdicts(self) -> Check:
-        clauses = tuple(clause_of(each, judge(self.session, each)) for each in self.model.requirements)
+        clauses = tuple(map(clause_of, self.model.requirements, judge_all(self.session)))
         for clause in clauses:
             self._warn(
                 [side for each in clause.comparisons for side in (each.left, each.right)], clause._requirement.condition

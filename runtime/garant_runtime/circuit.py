@@ -46,7 +46,17 @@ class Net:
         return any(wire != UP and vertex in self.terminals for vertex, wire in self.vertices)
 
 
-Part = Leaf | Vote | Not | Scaled | Net
+@dataclass(frozen=True, slots=True)
+class Carried:
+    """Up while a traffic's level is high enough. `elements` has the wires of the nodes and then the links."""
+
+    traffic: int
+    drop: float | None
+    by_bound: bool
+    elements: tuple[int, ...]
+
+
+Part = Leaf | Vote | Not | Scaled | Net | Carried
 
 
 class Circuit:

@@ -1,23 +1,30 @@
 """Solves a circuit module by module, each by the cheapest exact method that accepts it."""
 
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from garant_compiler import ir
 from garant_runtime.budget import Budget, OutOfReach
-from garant_runtime.circuit import UP, Circuit, Leaf, Net, Not, Scaled, Vote
+from garant_runtime.circuit import UP, Carried, Circuit, Leaf, Net, Not, Scaled, Vote
 from garant_runtime.composing import Diagrams
 from garant_runtime.diagram import Diagram
 from garant_runtime.lowering import Lowering
 from garant_runtime.modules import Module, find_modules
 from garant_runtime.voting import Triple, vote
 
-CLOSED_FORM, DIAGRAM = "closed form", "decision diagram"
+if TYPE_CHECKING:
+    from garant_runtime.search.orders import ByOrder
+    from garant_runtime.traffic.carrying import Carrier
+
+CLOSED_FORM, DIAGRAM, SEARCH = "closed form", "decision diagram", "state search"
 
 
 class Engine:
-    def __init__(self, model: ir.Model, diagrams: Diagrams) -> None:
+    def __init__(self, model: ir.Model, diagrams: Diagrams, carrier: Callable[[Carried], "Carrier"]) -> None:
+        self.carrier = carrier
+        self._by_order: dict[int, ByOrder] = {}
         self.circuit = Circuit()
         self.lowering = Lowering(model, self.circuit)
         self.diagrams = diagrams
@@ -57,8 +64,32 @@ class Engine:
 
     def is_monotone(self, root: int) -> bool:
         """Whether no failure can bring it up. It may answer no where that is only hard to see."""
-        parts = (self.circuit.parts[wire] for module in self.plan(root) for wire in module.body)
-        return not any(isinstance(part, Not) or (isinstance(part, Net) and part.terminals_fail) for part in parts)
+        return all(self.is_monotone_part(module.body) for module in self.plan(root))
+
+    def is_monotone_part(self, wires: list[int]) -> bool:
+        return not any(
+            isinstance(part, Not)
+            or (isinstance(part, Net) and part.terminals_fail)
+            or (isinstance(part, Carried) and not part.by_bound and self.model.traffics[part.traffic].routing == "ecmp")
+            for part in map(self.circuit.parts.__getitem__, wires)
+        )
+
+    def needs_search(self, module: Module) -> bool:
+        """Whether only its states can tell if it is up."""
+        return any(isinstance(self.circuit.parts[wire], Carried) for wire in module.body)
+
+    def by_order(self, module: Module) -> "ByOrder":
+        from garant_runtime.search.orders import ByOrder
+
+        if module.wire not in self._by_order:
+            self._by_order[module.wire] = ByOrder(self, module)
+        return self._by_order[module.wire]
+
+    def item(self, wire: int) -> ir.Item:
+        leaf = self.circuit.parts[wire]
+        assert isinstance(leaf, Leaf)
+        item: ir.Item = self.model.gates[leaf.gate]
+        return item
 
     def is_closed_form(self, module: Module) -> bool:
         part = self.circuit.parts[module.wire]
@@ -67,10 +98,20 @@ class Engine:
         return isinstance(part, Leaf | Scaled) or (isinstance(part, Not) and len(module.body) == 1)
 
     def method(self, root: int) -> str:
+        if any(map(self.needs_search, self.plan(root))):
+            return SEARCH
         return CLOSED_FORM if all(map(self.is_closed_form, self.plan(root))) else DIAGRAM
 
-    def diagram(self, module: Module) -> Diagram:
+    def diagram(self, module: Module, order: int | None = None) -> Diagram:
+        """With `order`, it need be right only for states with up to that many failed inputs."""
         wire = module.wire
+        if self.needs_search(module):
+            if order is None and not self.by_order(module).ends_soon:
+                raise OutOfReach(
+                    "it needs a verdict on every state of the network, and there are too many",
+                    "ask for `availability`, `mtbf` or `cuts`",
+                )
+            return self.by_order(module).diagram(order)
         if wire in self._too_large:
             raise self._too_large[wire].again()
         if wire not in self._built:

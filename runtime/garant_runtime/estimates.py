@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, Protocol
 
 from garant_compiler.ir.comparing import ACCEPTED_SIGNS, sign_of_difference
 from garant_runtime.budget import Refusal
@@ -26,6 +26,15 @@ class Remark(NamedTuple):
         return self.text.format(**dict(self.fields))
 
 
+class Refiner(Protocol):
+    """A solver that can narrow its bounds with more work."""
+
+    ends_soon: bool  # it is worth running on to the exact value
+
+    def improve(self) -> bool:
+        """False if it can do no more."""
+
+
 @dataclass(frozen=True)
 class Estimate:
     """A truth is an estimate too: False < True, so it is undecided while `low != high`."""
@@ -37,6 +46,7 @@ class Estimate:
     methods: frozenset[str] = frozenset()
     complement: Estimate | None = None  # 1 − this, with its own digits
     remarks: frozenset[Remark] = frozenset()
+    sources: frozenset[Refiner] = frozenset()
 
 
 Outcome = Estimate | str | list["Outcome"] | dict[str, "Outcome"]
@@ -68,7 +78,8 @@ def derived(value: float, low: float, high: float, *sources: Estimate) -> Estima
     methods = frozenset().union(*(source.methods for source in sources))
     remarks = frozenset().union(*(source.remarks for source in sources))
     certainty = "exact" if low == high and certainty == "bounded" else certainty
-    return Estimate(value, low, high, certainty, methods, None, remarks)
+    refiners = frozenset().union(*(source.sources for source in sources))
+    return Estimate(value, low, high, certainty, methods, None, remarks, refiners)
 
 
 def numbers_in(outcome: Outcome) -> Iterable[Estimate]:

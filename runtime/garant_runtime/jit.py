@@ -1,8 +1,12 @@
 """Kernels are plain Python that numba compiles once there is enough work to repay loading it."""
 
+import hashlib
+import threading
 import time
 from collections.abc import Callable
-from typing import Any, Generic, ParamSpec, TypeVar
+from functools import cache
+from pathlib import Path
+from typing import Any, Generic, ParamSpec, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,13 +28,24 @@ class Jit:
 
     allowance = 25_000.0  # inner-loop steps that take about as long, interpreted, as loading numba
     announced = False
+    lock = threading.Lock()
     helpers: list[Callable[..., Any]] = []  # noqa: RUF012
 
 
 def helper(function: F) -> F:
-    """Marks a function that kernels call. Keep it in their file: numba's cache watches no other."""
+    """Marks a function that kernels call. It may not allocate."""
     Jit.helpers.append(function)
     return function
+
+
+@cache
+def _fingerprint() -> str:
+    """Numba's cache watches only a kernel's own file, so the folder is named for all files that have helpers."""
+    digest = hashlib.sha256()
+    for path in sorted(Path(__file__).parent.rglob("*.py")):
+        text = path.read_bytes()
+        digest.update(text if b"@helper" in text or b"class Arcs" in text else b"")
+    return digest.hexdigest()[:12]
 
 
 class Kernel(Generic[P, R]):
@@ -43,13 +58,18 @@ class Kernel(Generic[P, R]):
         Jit.allowance -= steps
         if Jit.allowance >= 0:
             return self._interpreted
-        return self._compiled or (lambda *args, **kwargs: self._first_call(budget, args))
+        return self._compiled or (lambda *args, **kwargs: self._compile(budget, args)(*args, **kwargs))
 
     def _interpreted(self, *args: P.args, **kwargs: P.kwargs) -> R:
-        with np.errstate(over="ignore", under="ignore"):  # hashes wrap around, as they do when compiled
+        with np.errstate(all="ignore"):  # hashes wrap around, as they do when compiled
             return self._function(*args, **kwargs)
 
-    def _first_call(self, budget: Budget, args: tuple[Any, ...]) -> R:
+    def _compile(self, budget: Budget, args: tuple[Any, ...]) -> Callable[P, R]:
+        with Jit.lock:
+            self._compiled = self._compiled or self._load(budget, args)
+        return self._compiled
+
+    def _load(self, budget: Budget, args: tuple[Any, ...]) -> Callable[P, R]:
         started = time.monotonic()
         import numba
         from numba.core import event
@@ -68,7 +88,7 @@ class Kernel(Generic[P, R]):
                 """Nothing to add."""
 
         folder, before = cache_folder(), numba.config.CACHE_DIR
-        numba.config.CACHE_DIR = str(folder / "kernels") if folder else before
+        numba.config.CACHE_DIR = str(folder / f"kernels-{_fingerprint()}") if folder else before
         try:
             compiled = numba.njit(cache=folder is not None, nogil=True, error_model="numpy")(self._function)
         finally:
@@ -76,6 +96,4 @@ class Kernel(Generic[P, R]):
         with event.install_listener("numba:compile", Announcer()):
             compiled.compile(tuple(map(numba.typeof, args)))
         budget.deadline += time.monotonic() - started  # a slow first run must not change a verdict
-        self._compiled = compiled
-        result: R = compiled(*args)
-        return result
+        return cast(Callable[P, R], compiled)

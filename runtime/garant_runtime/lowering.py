@@ -1,9 +1,10 @@
 """Gates of the IR to wires of the circuit."""
 
+from collections import Counter
 from collections.abc import Callable
 
 from garant_compiler import ir
-from garant_runtime.circuit import UP, Circuit, Edge, Leaf
+from garant_runtime.circuit import UP, Carried, Circuit, Edge, Leaf
 from garant_runtime.network.graph import Graph
 
 
@@ -52,6 +53,20 @@ class Lowering:
     def vertices(self, index: int, nodes: tuple[int, ...]) -> list[int]:
         return [self._vertex_ids[self.model.topologies[index].nodes[node].name] for node in nodes]
 
+    def carried(self, gate: ir.Carried) -> int:
+        traffic, topology = self.model.traffics[gate.traffic], self.model.topologies[gate.topology]
+        wires = [self.wire(element.gate) for element in (*topology.nodes, *topology.links)]
+        # A node that sends or receives must be up in any case, so its failure is taken out of the search.
+        busy = {end for a, b, amount in traffic.demands if amount for end in (a, b)}
+        listed = Counter(end for a, b, _ in traffic.demands for end in (a, b))
+        count = len(topology.nodes)
+        busy.update(node for node in range(count) if traffic.others and listed[node] < 2 * (count - 1))
+        elements = tuple(UP if at in busy else wire for at, wire in enumerate(wires))
+        fits = self.circuit.add(
+            Carried(gate.traffic, gate.drop, gate.by_bound, elements), [each for each in elements if each > UP]
+        )
+        return self.circuit.all_of([fits, *(wires[node] for node in busy)])
+
     def _lower(self, position: int, gate: ir.Gate) -> int:
         match gate:
             case ir.Item():
@@ -60,6 +75,8 @@ class Lowering:
                 return self.circuit.at_least(gate.need, [self._wires[member] for member in gate.members])
             case ir.Overhead():
                 return self.circuit.scaled(self._wires[gate.channel], gate.factor)
+            case ir.Carried():
+                return self.carried(gate)
             case ir.Connectivity():
                 graph = self.graph(gate.topology)
                 terminals = self.vertices(gate.topology, gate.terminals or self.worst_pair(gate.topology))

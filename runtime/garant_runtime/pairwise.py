@@ -38,7 +38,7 @@ class Pairwise:
         self._depends = [tuple(module for module in modules if module in self.shared) for modules in reads]
 
     def _down_and_up(self, wire: int, given: dict[int, Triple]) -> Floats:
-        up, down, _ = self._engine.solve(wire, lambda leaf: (*item_triple(self._items[leaf].kind)[:2], 0.0), given)
+        up, down, _ = self._engine.solve(wire, lambda leaf: item_triple(self._items[leaf].kind, rates=False), given)
         return np.array([down, up])
 
     def chances(self, element: int) -> Chances:

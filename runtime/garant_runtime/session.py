@@ -9,7 +9,7 @@ from garant_compiler.limits import deep_stack
 from garant_runtime.budget import Budget, OutOfReach, Refusal
 from garant_runtime.composing import Diagrams
 from garant_runtime.engine import Engine
-from garant_runtime.estimates import Estimate, Outcome, derived, exact
+from garant_runtime.estimates import Estimate, Outcome, Refiner, derived, exact, numbers_in
 from garant_runtime.measures import measure, solver
 from garant_runtime.operations import OPERATIONS, either
 from garant_runtime.steady import SteadyState
@@ -19,10 +19,15 @@ from garant_runtime.unattended import Unattended
 class Session:
     def __init__(self, model: ir.Model, budget: Budget, diagrams: Diagrams | None = None) -> None:
         self.budget = budget
-        self.engine = Engine(model, diagrams or Diagrams(budget))
+        self.engine = Engine(
+            model,
+            diagrams or Diagrams(budget),
+            lambda part: solver(self, "traffic", part.traffic).carrier(part.by_bound),
+        )
         self.steady = SteadyState(self.engine)
         self.unattended = Unattended(self.engine)
         self.engine.lowering.worst_pair = lambda topology: solver(self, "topology", topology).worst_pair()
+        self._spent: set[Refiner] = set()
         self.solvers: dict[Hashable, Any] = {}
         self._measured: dict[Hashable, Outcome] = {}
 
@@ -34,9 +39,42 @@ class Session:
         """Takes a later model of the same compilation, which has only gained gates."""
         self.engine.lowering.model = model
 
-    def evaluate(self, query: ir.Query) -> Outcome:
+    def current(self, query: ir.Query) -> Outcome:
+        """The outcome with the bounds reached so far."""
         with deep_stack():
             return self._evaluate(query, {})
+
+    def evaluate(self, query: ir.Query, exact_if_cheap: bool = True, share: float = 1) -> Outcome:
+        """Narrows the bounds until a truth is decided or a number is known to 1 %, within a share of the time left."""
+        outcome = self.current(query)
+        with self.budget.share(share):
+            while self.budget.left > 0 and (sources := self._worth_improving(outcome, exact_if_cheap)):
+                for source in sources:
+                    try:
+                        if not source.improve():
+                            self._spent.add(source)
+                    except OutOfReach:
+                        if self.budget.left > 0:
+                            self._spent.add(source)
+                with self.budget.grace():
+                    outcome = self.current(query)
+        self.budget.task = ""
+        self.budget.show_progress("")
+        return outcome
+
+    def _worth_improving(self, outcome: Outcome, exact_if_cheap: bool) -> list[Refiner]:
+        found: dict[Refiner, None] = {}
+        for number in numbers_in(outcome):
+            if number.low != number.high:
+                basis = min(number, number.complement or number, key=lambda each: abs(each.high))
+                loose = isinstance(number.low, bool) or not basis.high - basis.low <= 0.01 * min(
+                    abs(basis.low), abs(basis.high)
+                )
+                wanted = exact_if_cheap or isinstance(number.low, bool)
+                found |= {each: None for each in number.sources if loose or (wanted and each.ends_soon)}
+                if loose and not isinstance(number.low, bool):
+                    self.budget.task = f"between {basis.low:.4g} and {basis.high:.4g}"
+        return [source for source in found if source not in self._spent]
 
     def _evaluate(self, query: ir.Query, memo: dict[int, Outcome]) -> Outcome:
         if id(query) not in memo:
@@ -53,9 +91,12 @@ class Session:
         try:
             if isinstance(query, ir.Measure):
                 key = query.indicator, query.subject, query.arguments
-                if key not in self._measured:
-                    self._measured[key] = measure(self, query.indicator, query.subject, dict(query.arguments))
-                return self._measured[key]
+                if key in self._measured:
+                    return self._measured[key]
+                outcome = measure(self, query.indicator, query.subject, dict(query.arguments))
+                if not any(number.sources for number in numbers_in(outcome)):
+                    self._measured[key] = outcome
+                return outcome
             return self._operate(query, memo)
         except MemoryError:
             refusal: Refusal = OutOfReach("this machine ran out of memory", "lower `--memory`, or use a larger machine")

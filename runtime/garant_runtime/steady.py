@@ -1,5 +1,6 @@
 """Steady-state indicators of anything that is up or down."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -7,7 +8,9 @@ from garant_compiler import ir
 from garant_runtime import estimates
 from garant_runtime.budget import Refusal
 from garant_runtime.engine import Engine
-from garant_runtime.estimates import Estimate, bounded, exact
+from garant_runtime.estimates import Estimate
+from garant_runtime.planner import Planner
+from garant_runtime.ranges import Range
 from garant_runtime.voting import Triple
 
 TINY = 1e-290  # below this, underflow may have cost digits
@@ -37,45 +40,55 @@ def require_rates(kind: ir.Kind) -> None:
         )
 
 
-def item_triple(kind: ir.Kind) -> Triple:
+def item_triple(kind: ir.Kind, rates: bool = True) -> Triple:
     up = kind.availability or 0.0
-    return up, kind.unavailability or 0.0, (kind.failure_rate or 0.0) * up
+    return up, kind.unavailability or 0.0, (kind.failure_rate or 0.0) * up if rates else 0.0
+
+
+def with_honest_zeros(engine: Engine, root: int, found: Range, parts: int) -> Steady:
+    """A number that underflowed is bounded, and not an exact zero."""
+    numbers = [found.estimate(part) for part in range(3)]
+    exactly_solved = not any(map(engine.needs_search, engine.plan(root))) if min(found.high[:parts]) < TINY else False
+    if exactly_solved and engine.constant(root) is None:
+        numbers = [
+            replace(each, low=0.0, high=TINY, certainty="bounded") if each.high < TINY else each for each in numbers
+        ]
+    up, down, frequency = numbers
+    return Steady(estimates.probability(up, down), estimates.probability(down, up), frequency)
 
 
 class SteadyState:
     def __init__(self, engine: Engine) -> None:
         self._engine = engine
-        self._known: dict[bool, dict[int, Triple]] = {False: {}, True: {}}
+        self.planners = {rates: Planner(engine, self._leaf_with(rates)) for rates in (False, True)}
+
+    def _leaf_with(self, rates: bool) -> Callable[[int], Triple]:
+        return lambda wire: item_triple(self._engine.item(wire).kind, rates)
 
     def solve(self, gate: int, rates: bool) -> Steady:
         """Without `rates` the frequency is not computed, so items need only a probability."""
         return self.of_wire(self._engine.lowering.wire(gate), rates)
 
-    def of_wire(self, root: int, rates: bool = False) -> Steady:
-        engine = self._engine
-        items = engine.items(root)
-        for item in items.values():
-            require_steady(item.kind)
+    def planner_for(self, root: int, rates: bool) -> Planner:
+        kinds = {id(item.kind): item.kind for item in self._engine.items(root).values()}.values()
+        for kind in kinds:
+            require_steady(kind)
             if rates:
-                require_rates(item.kind)
+                require_rates(kind)
+        # Where states are searched, one search serves the frequency too.
+        return self.planners[rates or any(map(self._engine.needs_search, self._engine.plan(root)))]
 
-        def leaf(wire: int) -> Triple:
-            up, down, frequency = item_triple(items[wire].kind)
-            return up, down, frequency if rates else 0.0
-
-        known = self._known[rates or root in self._known[True]]
-        triple, method = engine.solve(root, leaf, known), engine.method(root)
-        suspect = min(triple if rates else triple[:2]) < TINY and engine.constant(root) is None
-        up, down, frequency = (
-            replace(bounded(0.0, TINY, method), value=value) if suspect and value < TINY else exact(value, method)
-            for value in triple
-        )
-        return Steady(estimates.probability(up, down), estimates.probability(down, up), frequency)
+    def of_wire(self, root: int, rates: bool = False) -> Steady:
+        return with_honest_zeros(self._engine, root, self.planner_for(root, rates).solve(root), 3 if rates else 2)
 
     def mtbf(self, gate: int) -> Estimate:
         up, _, frequency = self.solve(gate, rates=True)
-        return estimates.divide(up, frequency) if up.high else up
+        return mean_time(up, frequency)
 
     def mttr(self, gate: int) -> Estimate:
         _, down, frequency = self.solve(gate, rates=True)
-        return estimates.divide(down, frequency) if down.high else down
+        return mean_time(down, frequency)
+
+
+def mean_time(share: Estimate, frequency: Estimate) -> Estimate:
+    return estimates.divide(share, frequency) if share.high else replace(share, complement=None)

@@ -1,9 +1,12 @@
 """The indicators of anything that is up or down."""
 
 import math
+from dataclasses import replace
 
-from garant_runtime.engine import CLOSED_FORM
-from garant_runtime.estimates import Outcome, exact
+from garant_compiler import ir
+from garant_runtime.engine import CLOSED_FORM, SEARCH
+from garant_runtime.estimates import Estimate, Outcome, exact
+from garant_runtime.measures import solver
 from garant_runtime.methods.sensitivity import NewLinks
 from garant_runtime.session import Session
 from garant_runtime.tolerance import tolerance
@@ -14,11 +17,23 @@ class System:
         self._session, self._gate, self._engine = session, position, session.engine
         self._new_links: dict[int, NewLinks] = {}
 
+    def _explained(self, probability: Estimate) -> Estimate:
+        """A traffic that is never carried says where it is stuck."""
+        if SEARCH not in probability.methods or not probability.low == probability.high in (0, 1):
+            return probability
+        gates = map(self._session.model.gate, self._session.model.below(self._gate))
+        traffics = (
+            solver(self._session, "traffic", gate.traffic)
+            for gate in gates
+            if isinstance(gate, ir.Carried) and gate.drop is None
+        )
+        return replace(probability, remarks=frozenset(filter(None, (traffic.overload() for traffic in traffics))))
+
     def availability(self) -> Outcome:
-        return self._session.steady.solve(self._gate, rates=False).availability
+        return self._explained(self._session.steady.solve(self._gate, rates=False).availability)
 
     def unavailability(self) -> Outcome:
-        return self._session.steady.solve(self._gate, rates=False).unavailability
+        return self._explained(self._session.steady.solve(self._gate, rates=False).unavailability)
 
     downtime = unavailability
 

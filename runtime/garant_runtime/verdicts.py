@@ -33,9 +33,20 @@ def verdict_of(truth: Estimate) -> Verdict:
     return "pass" if truth.low else "inconclusive" if truth.high else "fail"
 
 
-def judge(session: Session, requirement: ir.Requirement) -> Judgement:
+def judge_all(session: Session) -> list[Judgement]:
+    """Each requirement first gets a share of the time, so that one hard case cannot starve the others."""
+    requirements = session.model.requirements
+    found = [judge(session, each, 1 / min(len(requirements) - at, 4)) for at, each in enumerate(requirements)]
+    undecided = [at for at, each in enumerate(found) if each.verdict == "inconclusive" and not each.refusal]
+    for done, at in enumerate(undecided):
+        if not (again := judge(session, requirements[at], 1 / (len(undecided) - done))).refusal:
+            found[at] = again
+    return found
+
+
+def judge(session: Session, requirement: ir.Requirement, share: float) -> Judgement:
     try:
-        truth = session.evaluate(requirement.condition.query)
+        truth = session.evaluate(requirement.condition.query, share=share)
     except Refusal as refusal:
         return Judgement("inconclusive", [], refusal)
     assert isinstance(truth, Estimate)
@@ -45,7 +56,7 @@ def judge(session: Session, requirement: ir.Requirement) -> Judgement:
 
 def _weigh(session: Session, comparison: Comparison) -> Weighed | None:
     try:
-        left, right = session.evaluate(comparison.left.query), session.evaluate(comparison.right.query)
+        left, right = session.current(comparison.left.query), session.current(comparison.right.query)
     except Refusal:
         return None  # the verdict did not need it
     assert isinstance(left, Estimate) and isinstance(right, Estimate)

@@ -6,6 +6,7 @@ Times are in hours, lengths in kilometres, sizes in bits.
 from garant_compiler.ir.model import Figure, InputFile, Model, Requirement, Subject
 from garant_compiler.ir.queries import Constant, Measure, Operation, Query
 from garant_compiler.ir.system import (
+    Carried,
     Connectivity,
     Gate,
     Item,
@@ -21,6 +22,7 @@ from garant_compiler.ir.tasks import Distribution, Instruction, Level, Task
 from garant_compiler.ir.traffic import Traffic
 
 __all__ = [
+    "Carried",
     "Connectivity",
     "Constant",
     "Distribution",

@@ -7,7 +7,7 @@ from pydantic import InstanceOf, model_validator
 
 from garant_compiler.ir.base import Frozen, Position
 from garant_compiler.ir.queries import Query
-from garant_compiler.ir.system import Connectivity, Gate, Item, Overhead, Threshold, Topology
+from garant_compiler.ir.system import Carried, Connectivity, Gate, Item, Overhead, Threshold, Topology
 from garant_compiler.ir.tasks import Task
 from garant_compiler.ir.traffic import Traffic
 from garant_compiler.shapes import Axis, Shape
@@ -83,7 +83,7 @@ class Model(Frozen):
                 return members
             case Overhead(channel=channel):
                 return (channel,)
-            case Connectivity(topology=index):
+            case Connectivity(topology=index) | Carried(topology=index):
                 topology = self.topologies[index]
                 return [element.gate for element in (*topology.nodes, *topology.links)]
 

@@ -70,7 +70,16 @@ class Connectivity(Frozen):
     terminals: tuple[Position, ...]
 
 
-Gate = Item | Threshold | Overhead | Connectivity
+class Carried(Frozen):
+    """Up while a traffic fits or, with `drop`, while its level is within that share of the intact network's."""
+
+    traffic: Position
+    topology: Position
+    drop: Probability | None
+    by_bound: bool
+
+
+Gate = Item | Threshold | Overhead | Connectivity | Carried
 
 
 class Element(Frozen):

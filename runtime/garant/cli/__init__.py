@@ -2,7 +2,9 @@
 
 import io
 import os
+import signal
 import sys
+import threading
 from collections.abc import Sequence
 from importlib import import_module
 
@@ -40,7 +42,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
         message = f"Garant failed on this input ({type(fault).__name__}: {str(fault).partition(chr(10))[0]})"
         hint = "this is a fault in Garant: please report it with the spec; GARANT_DEBUG=1 shows where it arose"
         return _give_up([Diagnostic("internal", message, hint)], output_format, INVALID)
-    return status
+    finally:
+        if threading.current_thread() is threading.main_thread():
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+    from garant_runtime.budget import Budget
+
+    return INTERRUPTED if Budget.interrupted else status
 
 
 def _give_up(diagnostics: Sequence[Diagnostic], output_format: str, status: int) -> int:

@@ -12,7 +12,7 @@ def run(options: Namespace) -> int:
     spec = open_spec(options.spec, options)
     findings = Findings(options.spec, diagnostics=spec.warnings)
     texts = [text.removeprefix(" ") if text.startswith(" -") else text for text in options.expressions]
-    for outcome in map(spec.attempt, spec.compile(texts)) if texts else every_indicator(spec):
+    for outcome in spec.attempt_all(spec.compile(texts)) if texts else every_indicator(spec):
         if isinstance(outcome, Result):
             findings.results.append(outcome)
         else:

@@ -55,6 +55,7 @@ def _computing(parser: _Parser) -> None:
     add("--budget", type=seconds, default=60.0, metavar="TIME", help="time for each spec (default: 60s)")
     size = _amount({"MiB": 2**20, "GiB": 2**30, "MB": 1e6, "GB": 1e9}, "2GiB or 500MiB")
     add("--memory", type=size, default=2 * 2**30, metavar="SIZE", help="memory to keep within (default: 2GiB)")
+    add("--jobs", type=_count(1), metavar="N", help="cores to use (default: all, up to 16)")
     add("--seed", type=_count(0), default=0, metavar="N", help="seed of sampled results (default: 0)")
 
 

@@ -1,6 +1,7 @@
 """Colour, tables and diagnostics on a terminal."""
 
 import os
+import shutil
 import sys
 from collections.abc import Iterable, Sequence
 from typing import TextIO
@@ -25,7 +26,15 @@ def paint(text: str, style: str, stream: TextIO | None = None) -> str:
     return f"\x1b[{_STYLES[style]}m{text}\x1b[0m" if coloured and text else text
 
 
+def show_progress(line: str) -> None:
+    """One line on a terminal, which the next replaces. An empty one clears it."""
+    if sys.stderr.isatty() and os.environ.get("TERM") != "dumb":
+        text = printable(line)[: shutil.get_terminal_size().columns - 1]
+        print("\r\x1b[K" + paint(text, "dim", sys.stderr), end="", file=sys.stderr, flush=True)
+
+
 def notify(message: str) -> None:
+    show_progress("")
     print(paint(printable(message), "dim", sys.stderr), file=sys.stderr, flush=True)
 
 

@@ -33,5 +33,7 @@ def write_report(run: Run, path: Path) -> tuple[Check, list[Diagnostic]]:
     document = Document(
         run.model.title, run.model.about, context.check.verdict, [each for each in sections if each.blocks]
     )
+    if run.budget.interrupted:
+        raise KeyboardInterrupt
     save(path, render(document, context, FORMATS[path.suffix.lower()]).encode("utf-8", "replace"))
     return context.check, context.notes

@@ -66,7 +66,7 @@ class Context:
 
     def compute(self, figure: ir.Figure) -> Result | Refusal:
         try:
-            result = result_of(figure.label, self.run.session.evaluate(figure.query), figure.shape)
+            result = result_of(figure.label, self.run.session.evaluate(figure.query, share=0.25), figure.shape)
         except Refusal as refusal:
             if any(figure is each for each in self.model.figures):
                 self.notes.append(replace(diagnostic_of(refusal, figure), severity="warning"))

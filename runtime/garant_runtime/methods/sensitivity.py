@@ -18,7 +18,7 @@ class NewLinks:
         self._session, self._gate, self._kind = session, gate, kind
         model = session.model
         indices = {each.topology for each in map(model.gate, model.below(gate)) if isinstance(each, ir.Connectivity)}
-        if len(indices) != 1:
+        if len(indices) != 1 or any(isinstance(model.gate(each), ir.Carried) for each in model.below(gate)):
             raise Refusal(
                 "a new link needs a service that is rerouted over one topology",
                 "ask it of `net.between(A, B)` or `net.connected`",

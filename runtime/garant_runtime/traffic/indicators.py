@@ -1,22 +1,40 @@
 """The indicators of a traffic."""
 
 import math
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
+from garant_runtime import estimates
+from garant_runtime.budget import Refusal
 from garant_runtime.engine import CLOSED_FORM, DIAGRAM
-from garant_runtime.estimates import Outcome, exact
+from garant_runtime.estimates import Estimate, Outcome, Remark, bounded, exact
 from garant_runtime.jit import Floats
 from garant_runtime.measures import solver
 from garant_runtime.methods import stability
 from garant_runtime.session import Session
+from garant_runtime.traffic import hops
+from garant_runtime.traffic.arcs import arcs_of, require_capacities, require_packets
+from garant_runtime.traffic.carrying import Carrier
+from garant_runtime.traffic.routing import scratch_for, shortest_paths
+from garant_runtime.traffic.solutions import EXACT_GAP, FLOW, IntactNetwork, Solved
+
+
+def certified(value: float, low: float, high: float, method: str) -> Estimate:
+    """`value` is what the best routing found achieves, which is far closer to the optimum than the other bound."""
+    if low == high or high - low <= 2 * EXACT_GAP * low:
+        return exact(value, method)
+    return replace(bounded(low, high, method), value=value if math.isfinite(value) else low)
 
 
 class TrafficModel:
     def __init__(self, session: Session, position: int) -> None:
         self._session, self.traffic = session, session.model.traffics[position]
         self.topology = session.model.topologies[self.traffic.topology]
+        count, listed = len(self.topology.nodes), [amount for _, _, amount in self.traffic.demands]
+        self._total = math.fsum([*listed, self.traffic.others * (count * (count - 1) - len(listed))])
+        self._carriers: dict[bool, Carrier] = {}
 
     @cached_property
     def demands(self) -> Floats:
@@ -33,8 +51,7 @@ class TrafficModel:
         return pairs
 
     def total(self) -> Outcome:
-        count, listed = len(self.topology.nodes), [amount for _, _, amount in self.traffic.demands]
-        return exact(math.fsum([*listed, self.traffic.others * (count * (count - 1) - len(listed))]), CLOSED_FORM)
+        return exact(self._total, CLOSED_FORM)
 
     def stability(self) -> Outcome:
         return exact(float((stability.weights(self.demands) * self._pairs[1]).sum()), DIAGRAM)
@@ -44,3 +61,131 @@ class TrafficModel:
 
     def delivered(self) -> Outcome:
         return stability.weighted_availability(self._pairs, self.demands)
+
+    @cached_property
+    def _network(self) -> IntactNetwork:
+        arcs = arcs_of(self.traffic, self.topology, self.demands)
+        return IntactNetwork(arcs, self.traffic.routing == "ecmp", self._session.budget)
+
+    @property
+    def network(self) -> IntactNetwork:
+        require_capacities(self.traffic, self.topology)
+        return self._network
+
+    def carrier(self, by_bound: bool) -> Carrier:
+        if by_bound not in self._carriers:
+            self._carriers[by_bound] = Carrier(self.network, by_bound, self._session.budget)
+        return self._carriers[by_bound]
+
+    def arc_name(self, arc: int) -> tuple[str, str, str]:
+        """Its link, and the nodes that it runs from and to."""
+        link = self.topology.links[arc >> 1]
+        return (
+            link.name,
+            self.topology.nodes[link.ends[arc & 1]].name,
+            self.topology.nodes[link.ends[1 - (arc & 1)]].name,
+        )
+
+    def _without_path(self) -> Remark:
+        arcs = self._network.arcs
+        work = scratch_for(arcs)
+        for source in arcs.sources:
+            shortest_paths(arcs, work, source, -1)
+            if len(lost := np.flatnonzero((arcs.demand[source] > 0) & np.isinf(work.distance))):
+                break
+        ends = (("source", self.topology.nodes[source].name), ("target", self.topology.nodes[lost[0]].name))
+        return Remark("the demand from {source} to {target} has no path", ends)
+
+    def _limiting(self, solved: Solved) -> str:
+        shares = np.where(np.isfinite(self._network.arcs.capacity), solved.prices, 0) * solved.load
+        ranked = np.argsort(-shares.round(12), kind="stable")
+        names = list(dict.fromkeys(self.arc_name(arc)[0] for arc in ranked if shares[arc] > 0.2 * shares.max()))
+        return ", ".join(names[:6] + ["…"] * (len(names) > 6))
+
+    def overload(self) -> Remark | None:
+        """Why the intact network does not carry the traffic, if it does not."""
+        if not self.network.connected:
+            return self._without_path()
+        solved = self.network.level
+        if solved.high >= 1 - 1e-9:
+            return None
+        if not solved.high:
+            return Remark("the mean delay is over its limit even with no load")
+        text = "the network carries {level} of this traffic; the bottleneck is {links}"
+        return Remark(text, (("level", f"{100 * solved.low:.4g} %"), ("links", self._limiting(solved))))
+
+    def _explained(self, estimate: Estimate, why: Remark | None) -> Estimate:
+        return replace(estimate, remarks=frozenset([why])) if why else estimate
+
+    def mean_hops(self) -> Outcome:
+        network = self._network
+        return self._explained(exact(network.hops, CLOSED_FORM), None if network.connected else self._without_path())
+
+    def level(self) -> Estimate:
+        low, high, method, _, _ = self.network.level if self.network.connected else (0.0, 0.0, CLOSED_FORM, 0, 0)
+        return self._explained(certified(low, low, high, method), self.overload())
+
+    def level_bound(self) -> Estimate:
+        return exact(self.network.level_bound, CLOSED_FORM)
+
+    def throughput(self) -> Outcome:
+        return estimates.multiply(self.level(), exact(self._total))
+
+    def throughput_bound(self) -> Outcome:
+        return estimates.multiply(self.level_bound(), exact(self._total))
+
+    @cached_property
+    def _as_declared(self) -> Solved:
+        return self.network.delay(1.0)
+
+    def delay_at(self, level: float, solved: Solved | None = None) -> Estimate:
+        solved = solved or self.network.delay(level, 1e-4)
+        return certified(solved.high / self._total, solved.low / self._total, solved.high / self._total, solved.method)
+
+    def delay(self) -> Outcome:
+        network = self.network
+        require_packets(self.traffic)
+        if not network.connected:
+            return self._explained(exact(math.inf, CLOSED_FORM), self._without_path())
+        solved = self._as_declared
+        why = Remark("the traffic does not fit; the bottleneck is {links}", (("links", self._limiting(solved)),))
+        return self._explained(self.delay_at(1, solved), why if solved.low == math.inf else None)
+
+    def delay_bound_at(self, level: float) -> Estimate:
+        network = self.network
+        require_packets(self.traffic)
+        return exact(hops.delay_bound(network.arcs, network.hops * level) / (self._total * level), CLOSED_FORM)
+
+    def delay_bound(self) -> Outcome:
+        return self.delay_bound_at(1.0)
+
+    @cached_property
+    def _utilisations(self) -> list[Estimate]:
+        arcs = self.network.arcs
+        if not self.network.connected:
+            raise Refusal("some demand has no path, so no routing carries the traffic", "add the missing links")
+        if arcs.latency.any() and not self.network.is_ecmp:
+            require_packets(self.traffic)
+        solved = self._as_declared
+        used = solved.load / arcs.capacity
+        doubt = np.zeros(len(used))
+        if solved.method == FLOW:
+            # T is strongly convex in each utilisation, so a small gap in T pins it down.
+            gap = solved.high - solved.low if solved.high < math.inf else math.inf
+            doubt = np.minimum(np.sqrt(gap * (1 - np.maximum(used - math.sqrt(gap), 0)) ** 3), 1) * np.isfinite(
+                arcs.capacity
+            )
+        return [
+            certified(x, max(x - d, 0), x + d, solved.method)
+            for x, d in zip(used.tolist(), doubt.tolist(), strict=True)
+        ]
+
+    def max_utilisation(self) -> Outcome:
+        return estimates.extreme(max, self._utilisations)
+
+    def utilisation(self) -> Outcome:
+        ranked = sorted(enumerate(self._utilisations), key=lambda each: -round(each[1].value, 9))
+        return [
+            {**dict(zip(("link", "from", "to"), self.arc_name(arc), strict=True)), "utilisation": used}
+            for arc, used in ranked
+        ]

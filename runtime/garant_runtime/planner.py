@@ -1,0 +1,69 @@
+"""Chooses a solver for each module: a closed form or a diagram if one applies, and else one that gives bounds."""
+
+from collections.abc import Callable, Hashable
+from typing import Protocol
+
+from garant_runtime.circuit import UP, Leaf
+from garant_runtime.engine import CLOSED_FORM, DIAGRAM, Engine
+from garant_runtime.modules import Module
+from garant_runtime.ranges import Range, through
+from garant_runtime.voting import Triple
+
+
+class Approximation(Protocol):
+    def range(self) -> Range: ...
+
+
+class Planner:
+    """Solves wires under one assignment of probabilities to the leaves."""
+
+    def __init__(self, engine: Engine, leaf: Callable[[int], Triple], steady: bool = True) -> None:
+        self._engine, self._leaf, self._steady = engine, leaf, steady
+        self._exact: dict[int, Triple] = {}
+        self.approximations: dict[Hashable, Approximation] = {}
+
+    def solve(self, root: int, given: dict[int, Range] | None = None) -> Range:
+        """`given` holds modules that were solved elsewhere."""
+        engine, known = self._engine, self._exact
+        if root <= UP:
+            known[root] = float(root), 1.0 - root, 0.0
+        ranges = dict(given or {})
+        for module in () if root in known else engine.plan(root):
+            if module.wire in known or module.wire in ranges:
+                continue
+            if isinstance(engine.circuit.parts[module.wire], Leaf):
+                known[module.wire] = self._leaf(module.wire)
+            elif engine.needs_search(module):
+                ranges[module.wire] = self._approximate(self.widened(root, module, ranges)).range()
+            elif ranges.keys().isdisjoint(module.inputs):
+                known[module.wire] = engine.solve_module(module, [known[wire] for wire in module.inputs], self._steady)
+            else:
+                inputs = [ranges.get(wire) or known[wire] for wire in module.inputs]
+                solve = lambda triples, module=module: engine.solve_module(module, triples, self._steady)  # noqa: E731
+                ranges[module.wire] = through(solve, inputs, engine.is_monotone_part(module.body))
+        if root in ranges:
+            return ranges[root]
+        method = CLOSED_FORM if all(map(engine.is_closed_form, engine.plan(root))) else DIAGRAM
+        return Range(known[root], known[root], known[root], "exact", frozenset([method]))
+
+    def widened(self, root: int, module: Module, inexact: dict[int, Range]) -> Module:
+        """A module together with those of its inputs that are not known exactly."""
+        modules = {each.wire: each for each in self._engine.plan(root)}
+        body, inputs, waiting = list(module.body), [], list(module.inputs)
+        while waiting:
+            if (wire := waiting.pop()) in inexact:
+                body += modules[wire].body
+                waiting += modules[wire].inputs
+            else:
+                inputs.append(wire)
+        return Module(module.wire, sorted(body), sorted(inputs))
+
+    def inputs_of(self, module: Module) -> list[Triple]:
+        return [self._exact.get(wire) or self.solve(wire).value for wire in module.inputs]
+
+    def _approximate(self, module: Module) -> Approximation:
+        from garant_runtime.search.best_first import BestFirst
+
+        if module.wire not in self.approximations:
+            self.approximations[module.wire] = BestFirst(self._engine, [module], self.inputs_of(module))
+        return self.approximations[module.wire]

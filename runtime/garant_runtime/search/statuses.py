@@ -1,0 +1,11 @@
+"""The verdict on one state."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+OPEN = 2  # beside DOWN and UP: not decided
+Statuses = NDArray[np.int8]
+
+
+def statuses_of(surely_up: NDArray[np.bool_], possibly_up: NDArray[np.bool_]) -> Statuses:
+    return np.where(surely_up, 1, np.where(possibly_up, OPEN, 0)).astype(np.int8)

@@ -1,0 +1,69 @@
+"""A traffic's network as arrays. Link l is the arcs 2l and 2l + 1."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from garant_compiler import ir
+from garant_runtime.budget import Refusal
+from garant_runtime.jit import Floats, Ints
+
+
+class Arcs(NamedTuple):
+    """Amounts are in units of the total demand, and times in units of its reciprocal."""
+
+    tail: Ints
+    head: Ints
+    offsets: Ints  # by node, into `leaving`
+    leaving: Ints  # the reverse of each, `arc ^ 1`, enters the node
+    transit: Ints
+    capacity: Floats
+    latency: Floats  # with the processing time
+    demand: Floats  # by source and target
+    sources: Ints  # the nodes that send
+    limit: float  # of the mean delay; infinite if there is none
+
+
+def require_capacities(traffic: ir.Traffic, topology: ir.Topology) -> None:
+    for link, capacity in zip(topology.links, traffic.capacities, strict=True):
+        if capacity == "not stated":
+            raise Refusal(
+                "the link `{link}` has no capacity",
+                "add `capacity: 1 Gbit/s` or `capacity: unlimited` to `{kind}`",
+                link=link.name,
+                kind=link.kind or "its kind",
+            )
+        if capacity == "needs packet size":
+            require_packets(traffic, always=True)
+    if traffic.max_mean_delay:
+        require_packets(traffic)
+
+
+def require_packets(traffic: ir.Traffic, always: bool = False) -> None:
+    if always or not traffic.in_packets:
+        raise Refusal(
+            "`{traffic}` has no packet size to convert bits to packets",
+            "add `packet: 1500 B` to `{traffic}`",
+            traffic=traffic.name,
+        )
+
+
+def arcs_of(traffic: ir.Traffic, topology: ir.Topology, demands: Floats) -> Arcs:
+    """Capacities that are not known count as unlimited, so check them first where they matter."""
+    total = demands.sum()
+    ends = np.array([link.ends for link in topology.links], np.int32).reshape(-1, 2)
+    tail, head = ends.ravel(), ends[:, ::-1].ravel()
+    offsets = np.append(0, np.cumsum(np.bincount(tail, minlength=len(demands)))).astype(np.int32)
+    capacities = [np.inf if isinstance(each, str) else each for each in traffic.capacities]
+    return Arcs(
+        tail,
+        head,
+        offsets,
+        np.argsort(tail, kind="stable").astype(np.int32),
+        np.array([node.transit for node in topology.nodes], np.int32),
+        np.repeat(np.array(capacities, np.float64) / total, 2),
+        np.repeat((np.array(traffic.latencies, np.float64) + traffic.processing) * total, 2),
+        demands / total,
+        np.flatnonzero(demands.any(axis=1)).astype(np.int32),
+        float((traffic.max_mean_delay or np.inf) * total),
+    )
