@@ -72,7 +72,7 @@ def carried(name: str, capacity: int, drop: int) -> None:
     row(f"`carried` to 1 %, {name}", ours.seconds, "HiGHS on each state", sample.seconds / 20 * search.tree.size, note)
 
 
-def by_bound(states: int = 10**7) -> None:
+def by_bound(states: int) -> None:
     run = backbone("germany50", 400)
     (figure,) = run.compile(["t.carried(drop: 40 %, by: bound).unavailability"])
     session = Session(run.model, Budget(600))
@@ -109,4 +109,4 @@ if __name__ == "__main__":
     level()
     carried("nobel-eu", 1000, 45)
     carried("germany50", 400, 40)
-    by_bound()
+    by_bound(int(float(sys.argv[1])) if len(sys.argv) > 1 else 10**7)

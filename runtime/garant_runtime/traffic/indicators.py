@@ -21,11 +21,12 @@ from garant_runtime.traffic.routing import scratch_for, shortest_paths
 from garant_runtime.traffic.solutions import EXACT_GAP, FLOW, IntactNetwork, Solved
 
 
-def certified(value: float, low: float, high: float, method: str) -> Estimate:
+def certified(value: float, low: float, high: float, solved: Solved) -> Estimate:
     """`value` is what the best routing found achieves, which is far closer to the optimum than the other bound."""
     if low == high or high - low <= 2 * EXACT_GAP * low:
-        return exact(value, method)
-    return replace(bounded(low, high, method), value=value if math.isfinite(value) else low)
+        return exact(value, solved.method)
+    sources = frozenset([solved.source] if solved.source else [])
+    return replace(bounded(low, high, solved.method), value=value if math.isfinite(value) else low, sources=sources)
 
 
 class TrafficModel:
@@ -122,8 +123,10 @@ class TrafficModel:
         return self._explained(exact(network.hops, CLOSED_FORM), None if network.connected else self._without_path())
 
     def level(self) -> Estimate:
-        low, high, method, _, _ = self.network.level if self.network.connected else (0.0, 0.0, CLOSED_FORM, 0, 0)
-        return self._explained(certified(low, low, high, method), self.overload())
+        if not self.network.connected:
+            return self._explained(exact(0.0, CLOSED_FORM), self.overload())
+        solved = self.network.level
+        return self._explained(certified(solved.low, solved.low, solved.high, solved), self.overload())
 
     def level_bound(self) -> Estimate:
         return exact(self.network.level_bound, CLOSED_FORM)
@@ -134,13 +137,13 @@ class TrafficModel:
     def throughput_bound(self) -> Outcome:
         return estimates.multiply(self.level_bound(), exact(self._total))
 
-    @cached_property
+    @property
     def _as_declared(self) -> Solved:
         return self.network.delay(1.0)
 
     def delay_at(self, level: float, solved: Solved | None = None) -> Estimate:
         solved = solved or self.network.delay(level, 1e-4)
-        return certified(solved.high / self._total, solved.low / self._total, solved.high / self._total, solved.method)
+        return certified(solved.high / self._total, solved.low / self._total, solved.high / self._total, solved)
 
     def delay(self) -> Outcome:
         network = self.network
@@ -159,7 +162,7 @@ class TrafficModel:
     def delay_bound(self) -> Outcome:
         return self.delay_bound_at(1.0)
 
-    @cached_property
+    @property
     def _utilisations(self) -> list[Estimate]:
         arcs = self.network.arcs
         if not self.network.connected:
@@ -175,10 +178,7 @@ class TrafficModel:
             doubt = np.minimum(np.sqrt(gap * (1 - np.maximum(used - math.sqrt(gap), 0)) ** 3), 1) * np.isfinite(
                 arcs.capacity
             )
-        return [
-            certified(x, max(x - d, 0), x + d, solved.method)
-            for x, d in zip(used.tolist(), doubt.tolist(), strict=True)
-        ]
+        return [certified(x, max(x - d, 0), x + d, solved) for x, d in zip(used.tolist(), doubt.tolist(), strict=True)]
 
     def max_utilisation(self) -> Outcome:
         return estimates.extreme(max, self._utilisations)

@@ -10,12 +10,13 @@ from garant_runtime.jit import Floats, Ints
 from garant_runtime.traffic import hops, optimal
 from garant_runtime.traffic.arcs import Arcs
 from garant_runtime.traffic.linear import concurrent_flow
+from garant_runtime.traffic.newton import newton_step
 from garant_runtime.traffic.optimal import DELAY, DELAY_GAP, HIGH, LEVEL, LOW
 from garant_runtime.traffic.routing import mean_delay, scratch_for
 
 FLOW, LINEAR, ECMP = "optimal routing", "linear program", "ECMP routing"
 EXACT_GAP = 1e-11
-_PATIENCE = 3e7  # arc visits, after which a gap that is merely good will do
+_PATIENCE = 3.5e6  # arc visits, after which a gap that is merely good will do
 _GOOD_GAP = 1e-5
 
 
@@ -25,14 +26,18 @@ class Solved(NamedTuple):
     method: str
     load: Floats
     prices: Floats
+    source: "Descent | None" = None  # can narrow the bounds
 
 
 class Descent:
     """Optimal routing towards one level, resumable."""
 
+    ends_soon = False
+
     def __init__(self, arcs: Arcs, budget: Budget, aim: float) -> None:
         self.arcs, self._budget, self._aim = arcs, budget, aim
         self.work, self.bounds = scratch_for(arcs), optimal.fresh_bounds()
+        self._trust = 0.5
         self._size = max(self.work.flows.size, 1)
         self.connected = optimal.route_when_empty.ready(budget, 30 * self._size)(arcs, self.work)
 
@@ -47,7 +52,7 @@ class Descent:
 
     def run(self, gap: float = EXACT_GAP, patience: float = _PATIENCE, good: float = _GOOD_GAP) -> "Descent":
         """It also stops if the aim proves out of reach, or when half of the time that was left has gone."""
-        spent, reserve, sweeps = 0.0, self._budget.left / 2, 8
+        spent, reserve, sweeps = 0.0, self._budget.left / 2, 4
         fails_below = -self._aim if self._aim < np.inf else 0.0
         while self.connected:
             improve = optimal.improve.ready(self._budget, 30 * sweeps * self._size)
@@ -56,8 +61,13 @@ class Descent:
             tired = spent > 30 * patience or (spent > patience and self.gap <= good) or self._budget.left < reserve
             if made < sweeps or self.gap <= gap or tired:
                 break
-            sweeps = int(max(min(2 * sweeps, 1e6 / self._size), 1))
+            self._trust = newton_step(self.arcs, self.work.flows, float(self.bounds[LEVEL]), self._trust)
+            spent += 20 * self._size + 3000
         return self
+
+    def improve(self) -> bool:
+        before = self.gap
+        return self.run(good=np.inf).gap < 0.999 * before
 
 
 class IntactNetwork:
@@ -74,6 +84,8 @@ class IntactNetwork:
         self.hops = float(bound(arcs, scratch_for(arcs), self.wanted, self.widest_first, self._all_up, level))
         self.level_bound = max(float(level[0]), 0.0)
         self.connected = self.hops < np.inf
+        self._levels: dict[float, Descent] = {}
+        self._delays: dict[tuple[float, float], Descent] = {}
 
     @cached_property
     def _ecmp(self) -> Solved:
@@ -102,11 +114,13 @@ class IntactNetwork:
         return self._by_descent(arcs)
 
     def _by_descent(self, arcs: Arcs) -> Solved:
-        descent = Descent(arcs, self._budget, np.inf).run()
+        if arcs.limit not in self._levels:
+            self._levels[arcs.limit] = Descent(arcs, self._budget, np.inf).run()
+        descent = self._levels[arcs.limit]
         low, high = map(float, descent.bounds[[LOW, HIGH]])
-        return Solved(low, max(low, high), FLOW, descent.work.load, descent.work.price - arcs.latency)
+        return Solved(low, max(low, high), FLOW, descent.work.load, descent.work.price - arcs.latency, descent)
 
-    @cached_property
+    @property
     def level(self) -> Solved:
         if self.is_ecmp:
             return self._ecmp
@@ -120,19 +134,11 @@ class IntactNetwork:
             fits = self.capacity_level.low > level * (1 + 1e-12)
             delay = float(mean_delay(self.arcs, self._ecmp.load, level)[0]) if fits else np.inf
             return self._ecmp._replace(low=delay, high=delay)
-        descent = Descent(self.arcs._replace(limit=np.inf), self._budget, level).run(
-            1e-3, patience=_PATIENCE / 300, good=np.inf
-        )
-        if descent.bounds[DELAY] == np.inf and self.capacity_level.high <= level * (1 + 1e-12):
-            return self.capacity_level._replace(low=np.inf, high=np.inf)
-        bounds = descent.run(gap).bounds
-        if bounds[LEVEL] != level and descent.work.load[np.isfinite(self.arcs.capacity)].any():
-            return Solved(
-                hops.delay_bound(self.arcs, self.hops * level) / level,
-                np.inf,
-                FLOW,
-                descent.work.load,
-                descent.work.price,
-            )
-        low = max(float(bounds[DELAY] - bounds[DELAY_GAP]), 0.0)
-        return Solved(low, float(bounds[DELAY]), FLOW, descent.work.load, descent.work.price)
+        if (descent := self._delays.get((level, gap))) is None:
+            descent = Descent(self.arcs._replace(limit=np.inf), self._budget, level).run(1e-3, _PATIENCE / 30, np.inf)
+            if descent.bounds[DELAY] == np.inf and self.capacity_level.high <= level * (1 + 1e-12):
+                return self.capacity_level._replace(low=np.inf, high=np.inf)
+            self._delays[level, gap] = descent.run(gap)
+        high, doubt = map(float, descent.bounds[[DELAY, DELAY_GAP]])
+        low = max(high - doubt, 0.0) if high < np.inf else hops.delay_bound(self.arcs, self.hops * level) / level
+        return Solved(low, high, FLOW, descent.work.load, descent.work.price, descent)
