@@ -1,23 +1,28 @@
-"""`series`, `parallel`, `k of` and `zg`."""
+"""`series`, `parallel`, `k of`, `zg` and `standby`."""
 
 from __future__ import annotations
 
+from functools import partial
 from itertools import groupby
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from garant_compiler import expect, limits
 from garant_compiler.arguments import Called, bind, split_options
+from garant_compiler.dependence import with_common_cause
 from garant_compiler.faults import each
+from garant_compiler.holding import Held
 from garant_compiler.kinds import read_capacity
+from garant_compiler.properties import Reader
 from garant_compiler.structures import Combination, Single, Structure, as_structure
-from garant_compiler.values import Items, Value, flattened
+from garant_compiler.values import Computed, Items, Value, as_text, flattened
 from garant_dsl import syntax
 from garant_dsl.diagnostics import counted, error
 
 if TYPE_CHECKING:
     from garant_compiler.evaluator import Evaluator, Scope
 
-_OPTIONS = ("capacity",)
+_OPTIONS = ("capacity", "crews", "common_cause")
+_SPARES = ("dormancy", "switch", "revert")
 
 
 def _members(
@@ -45,20 +50,47 @@ def _label(form: str, need: int, members: list[Structure]) -> str:
 
 def _combine(
     evaluator: Evaluator,
-    form: Literal["series", "parallel", "vote", "zg"],
+    form: Literal["series", "parallel", "vote", "zg", "standby"],
     need: int,
     members: list[Structure],
     options: dict[str, syntax.Expr],
     call: Called,
     scope: Scope,
 ) -> Structure:
-    structure = Combination(label=_label(form, need, members), form=form, need=need, members=tuple(members))
+    written = {name: each for name, each in options.items() if name in _OPTIONS + _SPARES}
+    values = dict(zip(written, evaluator.evaluate_all(list(written.values()), scope), strict=True))
+
+    def read(name: str, reader: Reader, default: Any = None) -> Any:
+        return reader(values[name], written[name].span, f"`{name}`") if name in values else default
+
+    label, common = _label(form, need, members), None
+    label = (
+        label[:-1]
+        + "".join(
+            f", {name}: {as_text(value, call.span)}"
+            for name, value in values.items()
+            if not isinstance(value, Computed | Structure)
+        )
+        + ")"
+    )
+    if (beta := read("common_cause", expect.probability)) is not None:
+        members, common = with_common_cause(members, beta, written["common_cause"].span)
+    structure = Combination(label=label, form=form, need=need, members=tuple(members), common=common)
+    structure.capacity, structure.crews = (
+        read("capacity", read_capacity),
+        read("crews", partial(expect.integer, least=1)),
+    )
+    if form == "standby":
+        switch = read("switch", expect.probability, 1)
+        structure.spares = {
+            "dormancy": float(read("dormancy", expect.probability, 0)),
+            "switch": (float(switch), float(1 - switch)),
+            "revert": read("revert", expect.truth, False),
+        }
     if structure.size > limits.ITEMS:
         raise limits.too_much(call.span, "the number of items in this structure", limits.ITEMS)
     if structure.depth > limits.STRUCTURE_DEPTH:
         raise limits.too_much(call.span, "the nesting of this structure", limits.STRUCTURE_DEPTH)
-    if capacity := options.get("capacity"):
-        structure.capacity = read_capacity(evaluator.evaluate(capacity, scope), capacity.span)
     return structure
 
 
@@ -68,6 +100,11 @@ def series_or_parallel(evaluator: Evaluator, name: str, call: syntax.Call, scope
     if name == "series":
         return _combine(evaluator, "series", len(members), members, options, call, scope)
     return _combine(evaluator, "parallel", 1, members, options, call, scope)
+
+
+def standby(evaluator: Evaluator, name: str, call: syntax.Call, scope: Scope) -> Value:
+    arguments, options = split_options(name, call, _SPARES + _OPTIONS)
+    return _combine(evaluator, "standby", 1, _members(evaluator, name, call, arguments, scope), options, call, scope)
 
 
 def vote(evaluator: Evaluator, call: syntax.Vote, scope: Scope) -> Value:
@@ -103,7 +140,13 @@ def zg(evaluator: Evaluator, name: str, call: syntax.Call, scope: Scope) -> Valu
 def _shared_in(structure: Structure) -> Single | None:
     if isinstance(structure, Combination):
         return next(filter(None, map(_shared_in, set(structure.members))), None)
-    return structure if isinstance(structure, Single) else None
+    return (
+        structure
+        if isinstance(structure, Single)
+        else _shared_in(structure.inner)
+        if isinstance(structure, Held)
+        else None
+    )
 
 
-COMBINATORS = {"series": series_or_parallel, "parallel": series_or_parallel, "zg": zg}
+COMBINATORS = {"series": series_or_parallel, "parallel": series_or_parallel, "zg": zg, "standby": standby}

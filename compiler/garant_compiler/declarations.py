@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from garant_compiler import ir
 from garant_compiler.kinds import declare_kind
-from garant_compiler.structures import Single, Structure, as_structure, instantiate
+from garant_compiler.structures import Single, Structure, as_structure, instantiate, instantiate_apart
 from garant_compiler.tasks import declare_protection, declare_task
 from garant_compiler.topologies import declare_topology
 from garant_compiler.traffic import declare_traffic
@@ -36,7 +36,7 @@ def _redundancy(evaluator: Evaluator, declaration: syntax.Definition, label: str
     structure = _body(evaluator, declaration, label, scope)
     if not isinstance(structure, Single):
         structure = copy(structure)
-        structure.label = label
+        structure.label, structure.names = label, (*structure.names, label, declaration.name.text)
     return structure
 
 
@@ -44,7 +44,11 @@ def _single(evaluator: Evaluator, declaration: syntax.Declaration, label: str, s
     structure = _body(evaluator, declaration, label, scope)
     if any(value is None for value in scope.variables.values()):
         raise SpecError  # only being checked
-    gate = instantiate(evaluator.workspace, structure, label, declaration.name.span)
+    workspace = evaluator.workspace
+    gate = (instantiate_apart if declaration.keyword == "part" else instantiate)(
+        workspace, structure, label, declaration.name.span
+    )
+    workspace.made_from[gate] = (*workspace.made_from.get(gate, ()), declaration.name.text)
     evaluator.workspace.subjects.append(describe_declaration(declaration, label, gate))
     return Single(label=label, what=declaration.keyword, gate=gate, inner=structure)
 

@@ -37,7 +37,7 @@ class Indicator(NamedTuple):
     @property
     def form(self) -> str:
         shown = [each.name if each.default is REQUIRED else f"{each.name}: …" for each in self.parameters]
-        return f"{self.name}({', '.join(shown)})" if shown else self.name
+        return f"{self.name.removesuffix('_of')}({', '.join(shown)})" if shown else self.name
 
 
 _T = (Parameter("t", "time"),)
@@ -51,6 +51,11 @@ _FIT = (
 _RECURRENCE = (*_M, Parameter("steps", "steps", 3), Parameter("base", ("fitted", "exact"), "fitted"))
 _NEW_LINK = Record((("link", TEXT), ("gain", NUMBER), ("availability", PROBABILITY)))
 
+_REPAIR = Parameter("repair", "truth", True)
+_ORDER = (Parameter("order", "count", 2),)
+_ITEM = (Parameter("item", "item"),)
+_CUT = Record((("items", Listed(TEXT)), ("order", NUMBER), ("probability", PROBABILITY)))
+_IMPORTANCE = (("unavailability", PROBABILITY), *((name, NUMBER) for name in ("birnbaum", "criticality", "raw", "rrw")))
 _ARC = Record((("link", TEXT), ("from", TEXT), ("to", TEXT), ("utilisation", NUMBER)))
 
 TABLE = (
@@ -60,6 +65,15 @@ TABLE = (
     Indicator("system", "failure_frequency", RATE, "Failures per unit time, in the steady state"),
     Indicator("system", "mtbf", TIME, "Mean up time between failures"),
     Indicator("system", "mttr", TIME, "Mean down time of one failure"),
+    Indicator("system", "reliability", PROBABILITY, "R(t): no failure in a time t, from all up", (*_T, _REPAIR)),
+    Indicator("system", "unreliability", PROBABILITY, "1 − R(t)", (*_T, _REPAIR)),
+    Indicator("system", "mttf", TIME, "Mean time to the first failure, from all up", (_REPAIR,)),
+    Indicator("system", "availability_at", PROBABILITY, "Being up at a time t, from all up", _T),
+    Indicator("system", "unavailability_at", PROBABILITY, "Being down at a time t, from all up", _T),
+    Indicator("system", "cuts", Listed(_CUT), "Minimal cut sets up to that size, the most probable first", _ORDER),
+    Indicator("system", "single_points", Listed(TEXT), "The items that are a cut alone"),
+    Indicator("system", "importance", Listed(Record((("item", TEXT), *_IMPORTANCE))), "A table by item"),
+    Indicator("system", "importance_of", Record(_IMPORTANCE), "Its row for a part, node, link or risk", _ITEM),
     Indicator("system", "tolerance", NUMBER, "Failures that it always survives: −1 if it is down, infinite if never"),
     Indicator("system", "cost", NUMBER, "The sum of its items' costs"),
     Indicator("system", "spectrum", "spectrum", "Its states by the number of failed items; see below"),
@@ -140,4 +154,9 @@ BY_KEY = {row.key: row for row in TABLE}
 
 def rows_for(*sorts: str) -> dict[str, Indicator]:
     """The indicators of a thing of these sorts, by name. An earlier sort hides a later one."""
-    return {row.name: row for sort in reversed(sorts) for row in TABLE if row.subject == sort}
+    return {
+        row.name: row
+        for sort in reversed(sorts)
+        for row in TABLE
+        if row.subject == sort and not row.name.endswith("_of")
+    }

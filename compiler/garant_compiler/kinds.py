@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any, Literal
 
 from garant_compiler import expect, ir
+from garant_compiler.distributions import RandomTime
 from garant_compiler.properties import POSITIVE_RATE, POSITIVE_TIME, TIME, Properties, Reader
 from garant_compiler.structures import KindUse
 from garant_compiler.values import Entity, Quantity, Real, Value
@@ -43,6 +44,14 @@ def _failure_rate(value: Value, span: Span, what: str) -> Real:
     return expect.non_negative(value, span, what, units.RATE) and expect.positive(value, span, what, units.RATE)
 
 
+def _lifetime(value: Value, span: Span, what: str) -> tuple[float, ...]:
+    if not (isinstance(value, RandomTime) and value.distribution.family == "weibull"):
+        raise expect.wrong(
+            value, span, what, "a Weibull law", "write `weibull(shape, scale)`; for a constant rate, use `mtbf`"
+        )
+    return value.distribution.parameters
+
+
 _READERS: dict[str, Reader] = {
     "failure_rate": _failure_rate,
     "mtbf": POSITIVE_TIME,
@@ -50,6 +59,7 @@ _READERS: dict[str, Reader] = {
     "mttr": POSITIVE_TIME,
     "availability": expect.probability,
     "unavailability": expect.probability,
+    "lifetime": _lifetime,
     "capacity": read_capacity,
     "latency": TIME,
     "error": expect.positive,
@@ -65,11 +75,14 @@ def declare_kind(evaluator: Evaluator, block: syntax.Block, label: str, scope: S
     for row in (_FAILURE, _REPAIR, _STEADY):
         properties.at_most_one(*row)
     failure, repair, steady = (properties.given(*row) for row in (_FAILURE, _REPAIR, _STEADY))
-    if failure and repair and steady:
+    if properties.given("lifetime") and (other := failure + repair + steady):
+        message = f"`{name}` has a `lifetime`, so it ages and is not repaired, and cannot have `{other[0]}`"
+        properties.refuse(properties.given("lifetime", other[0])[1], message, "keep one of them")
+    elif failure and repair and steady:
         given = properties.given(failure[0], repair[0], steady[0])
         message = f"`{name}` has `{given[2]}`, which `{given[0]}` and `{given[1]}` already decide"
         properties.refuse(given[2], message, "keep any two of the three")
-    if repair and not (failure or steady):
+    elif repair and not (failure or steady):
         message = f"`{name}` has `{repair[0]}` but no failure data"
         properties.lacks(repair[0], message, "add `mtbf`, `failure_rate` or `availability`")
     values = properties.finish()
@@ -77,9 +90,17 @@ def declare_kind(evaluator: Evaluator, block: syntax.Block, label: str, scope: S
     properties.finish()
     error = float(values["error"]) if "error" in values else None
     kind = ir.Kind(
-        name=name, label=label, error=error, cost=float(values.get("cost", 0)), source=values.get("source", ""), **data
+        name=name,
+        label=label,
+        lifetime=values.get("lifetime"),
+        error=error,
+        cost=float(values.get("cost", 0)),
+        source=values.get("source", ""),
+        **data,
     )
-    return KindUse(label=label, kind=kind, capacity=values.get("capacity"), latency=values.get("latency", 0.0))
+    return KindUse(
+        label=label, names=(label, name), kind=kind, capacity=values.get("capacity"), latency=values.get("latency", 0.0)
+    )
 
 
 def _failure_data(properties: Properties, values: dict[str, Any]) -> dict[str, Any]:

@@ -5,10 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from garant_compiler import expect, ir, limits, shapes
+from garant_compiler import expect, holding, ir, limits, shapes
 from garant_compiler.arguments import bind
 from garant_compiler.faults import each
-from garant_compiler.indicators import REQUIRED, Indicator, Parameter
+from garant_compiler.indicators import BY_KEY, REQUIRED, Indicator, Parameter
 from garant_compiler.structures import as_structure, instantiate
 from garant_compiler.values import Computed, Entity, Value, flattened
 from garant_compiler.workspace import Workspace
@@ -43,7 +43,14 @@ def measure(
     required = [each.name for each in row.parameters if each.default is REQUIRED]
     if call is None and required:
         raise error("arguments", span, f"`{row.name}` needs its arguments", f"the form is `{row.form}`")
-    bound = bind(row.name, call, required, list(row.defaults)) if call else {}
+    if row.key == "system.importance" and call and call.arguments:
+        item = holding.pivot(evaluator, subject.position, bind(row.name, call, ["item"])["item"], scope)
+        row = BY_KEY["system.importance_of"]
+        query = ir.Measure(indicator=row.key, subject=subject.position, arguments=(("item", item),), span=span)
+        return Computed(query, shape_of(row, subject.position, evaluator.workspace))
+    if row.key == "system.cuts" and call and call.arguments and call.arguments[0].name is None:
+        required = ["order"]
+    bound = bind(row.name, call, required, [name for name in row.defaults if name not in required]) if call else {}
     given = [parameter for parameter in row.parameters if parameter.name in bound]
     values = each(lambda parameter: _argument(evaluator, parameter, bound[parameter.name], scope), given)
     named = dict(subject.arguments) | row.defaults | {one.name: value for one, value in zip(given, values, strict=True)}

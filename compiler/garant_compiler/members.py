@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from garant_compiler import expect, ir, services, shapes
+from garant_compiler import expect, holding, ir, services, shapes
 from garant_compiler.indicators import rows_for
 from garant_compiler.measures import Measured, measure
 from garant_compiler.places import Element, Layout
@@ -26,6 +26,8 @@ def member_of(evaluator: Evaluator, member: syntax.Member, call: syntax.Call | N
         return _topology_member(services.TopologyMembers(evaluator, owner, scope.plain, span), member.name, call)
     if isinstance(owner, Measured) and owner.sorts == ("traffic",) and name == "carried":
         return services.carried(evaluator, owner.position, call, scope.plain)
+    if isinstance(owner, Structure) and name == "given":
+        return holding.given(evaluator, owner, call, scope.plain, span)
     if (value := _attribute(evaluator, owner, member, scope)) is not None:
         if call:
             raise error("arguments", span, f"`{name}` takes no arguments", "leave the brackets out")
@@ -91,7 +93,7 @@ def _attribute_names(owner: Value) -> Iterable[str]:
         return dict(record.fields) if isinstance(record, shapes.Record) else ()
     if isinstance(owner, Measured):
         return [*owner.parts, *["carried"] * (owner.sorts == ("traffic",))]
-    return ("name", "row") if isinstance(owner, Element) else ()
+    return ("name", "row", "given") if isinstance(owner, Element) else ("given",) * isinstance(owner, Structure)
 
 
 def _unknown(owner: Value, member: syntax.Member, known: list[str]) -> SpecError:

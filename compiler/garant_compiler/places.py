@@ -156,7 +156,7 @@ class Places(NamedTuple):
     def _unknown(self, name: str, span: Span) -> SpecError:
         if any(layout.incomplete for layout in self.layouts):
             return SpecError()
-        wanted = " or ".join(self.takes)
+        wanted = "item" if "item" in self.takes else " or ".join(self.takes)
         where = f" in {listing((layout.name for layout in self.layouts), 'or')}" if self.layouts else ""
         tables = [table for layout in self.layouts for table in (layout.nodes, layout.named_links, layout.risks)]
         known = [each.label for table in tables for each in table.values() if each.what in self.takes]

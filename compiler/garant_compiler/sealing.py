@@ -5,7 +5,7 @@ from collections import defaultdict
 from garant_compiler import ir
 from garant_compiler.faults import each
 from garant_compiler.places import Element, Layout, Link
-from garant_compiler.structures import instantiate
+from garant_compiler.structures import instantiate_apart
 from garant_compiler.workspace import Workspace
 from garant_dsl import syntax
 from garant_dsl.diagnostics import counted, error, listing
@@ -28,11 +28,10 @@ def seal(workspace: Workspace, layout: Layout, block: syntax.Block) -> None:
                 element.gate = workspace.add_shared(ir.Threshold(form="series", need=len(members), members=members))
 
     def common(element: Element) -> dict[str, object]:
-        own = workspace.always_up if element.own is None else element.own
         return {
             "name": element.label,
             "kind": element.inner.label if element.inner else "",
-            "own": own,
+            "own": element.own,
             "gate": element.gate,
         }
 
@@ -72,10 +71,11 @@ def _refuse_two_endpoints(layout: Layout, link: Link) -> None:
 
 
 def _own_gate(workspace: Workspace, layout: Layout, element: Element) -> int:
-    element.inner = element.inner or layout.defaults.get(element.what)
-    if element.own is None and element.inner:
-        element.own = instantiate(workspace, element.inner, f"{layout.name}/{element.label}", element.span)
-    return workspace.always_up if element.own is None else element.own
+    if element.inner is None and element.what in layout.defaults:
+        element.inner, element.own = layout.defaults[element.what], None
+    if element.own is None:
+        element.own = instantiate_apart(workspace, element.inner, f"{layout.name}/{element.label}", element.span)
+    return element.own
 
 
 def _warn_of_kindless_links(workspace: Workspace, layout: Layout, block: syntax.Block) -> None:

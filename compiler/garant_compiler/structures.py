@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from garant_compiler import expect, ir, limits
 from garant_compiler.values import Entity, Items, Quantity, Real, Value, list_of
@@ -21,9 +21,16 @@ class Structure(Entity):
     kinds: Counter[str] = field(default_factory=Counter)  # the copies that one use makes
     size: int = 0  # the gates that one use makes
     depth: int = 0
+    names: tuple[str, ...] = ()  # of the declared kinds that it is
 
     def build(self, copy: Copy) -> int:
         raise NotImplementedError
+
+    def make(self, copy: Copy) -> int:
+        gate = self.build(copy)
+        if self.names:
+            copy.workspace.made_from[gate] = self.names
+        return gate
 
 
 @dataclass(eq=False, kw_only=True)
@@ -31,24 +38,28 @@ class KindUse(Structure):
     kind: ir.Kind
     capacity: Quantity | Literal["unlimited"] | None = None
     latency: Real = 0.0
+    item_name: str = ""  # if not the kind's
 
     def __post_init__(self) -> None:
-        self.kinds[self.kind.name] = self.size = 1
+        self.kinds[self.item_name or self.kind.name] = self.size = 1
 
     @property
     def noun(self) -> str:
         return "a kind"
 
     def build(self, copy: Copy) -> int:
-        return copy.workspace.add(ir.Item(path=copy.path_of(self.kind.name), kind=self.kind))
+        return copy.workspace.add(ir.Item(path=copy.path_of(self.item_name or self.kind.name), kind=self.kind))
 
 
 @dataclass(eq=False, kw_only=True)
 class Combination(Structure):
-    form: Literal["series", "parallel", "vote", "zg", "path"]
+    form: Literal["series", "parallel", "vote", "zg", "standby"]
     need: int
     members: tuple[Structure, ...]
     capacity: Quantity | Literal["unlimited"] | None = None
+    spares: dict[str, Any] = field(default_factory=dict)  # the options of `standby`
+    common: KindUse | None = None
+    crews: int | None = None
 
     def __post_init__(self) -> None:
         for member, times in Counter(self.members).items():
@@ -62,12 +73,20 @@ class Combination(Structure):
         return "a structure"
 
     def build(self, copy: Copy) -> int:
-        members = [member.build(copy) for member in self.members]
+        members = [member.make(copy) for member in self.members]
         if self.form == "zg":
             factor = len(members) / self.need
             members = [copy.workspace.add(ir.Overhead(channel=member, factor=factor)) for member in members]
-        gate = ir.Threshold(form=self.form, need=self.need, members=tuple(members), alike=len(set(self.members)) == 1)
-        return copy.workspace.add_shared(gate)
+        add = copy.workspace.add_shared
+        if self.form == "standby":
+            gate = add(ir.Standby(members=tuple(members), **self.spares))
+        else:
+            gate = add(
+                ir.Threshold(form=self.form, need=self.need, members=tuple(members), alike=len(set(self.members)) == 1)
+            )
+        if self.common:
+            gate = add(ir.Threshold(form="series", need=2, members=(gate, self.common.build(copy))))
+        return gate if self.crews is None else add(ir.Crews(inner=gate, count=self.crews))
 
 
 @dataclass(eq=False, kw_only=True)
@@ -102,7 +121,15 @@ class Copy:
 
 def instantiate(workspace: Workspace, structure: Structure, owner: str, span: Span) -> int:
     workspace.reserve_items(structure.size, span)
-    return structure.build(Copy(workspace, owner, structure.kinds))
+    return structure.make(Copy(workspace, owner, structure.kinds))
+
+
+def instantiate_apart(workspace: Workspace, structure: Structure | None, owner: str, span: Span) -> int:
+    """A gate that nothing else is, so that `given` can hold this part, node or link alone."""
+    if structure and structure.kinds:
+        return instantiate(workspace, structure, owner, span)
+    members = (instantiate(workspace, structure, owner, span),) if structure else ()
+    return workspace.add(ir.Threshold(form="series", need=len(members), members=members))
 
 
 def sample(workspace: Workspace, structure: Structure, span: Span) -> int:

@@ -26,13 +26,13 @@ class Workspace:
         self.subjects: list[ir.Subject] = []
         self.drafts: list[Layout] = []
         self.samples: dict[Hashable, int] = {}  # the one copy of a kind that indicators are asked of
+        self.made_from: dict[int, tuple[str, ...]] = {}  # the names of the kinds that a gate is a copy of
         self.labels: dict[int, str] = {}
         self.traffics: list[ir.Traffic] = []
         self.tasks: list[ir.Task] = []
         self.repetitions = 0
         self.items = 0
         self._shared: dict[ir.Gate, int] = {}
-        self.always_up = self.add_shared(ir.Threshold(form="series", need=0, members=()))
 
     def add(self, gate: ir.Gate) -> int:
         self.gates.append(gate)

@@ -72,6 +72,8 @@ class Notation:
         return text + ("\u00a0" if self.typeset else " ") + self.word(name)
 
     def quantity(self, estimate: Estimate, shape: Numeric, digits: int | None = None, unit: Unit | None = None) -> str:
+        if estimate.value != estimate.value:
+            return self.word("undefined")
         unit = unit or readable_unit(estimate.value, shape)
         digits = digits or self.digits
         near_one = estimate.complement if estimate.low > 0.5 and shape.flavour == "probability" else None

@@ -13,7 +13,8 @@ def _usual(sort: str) -> list[str]:
     return [
         name
         for name, row in rows_for(sort).items()
-        if not row.parameters and (isinstance(row.gives, Numeric) or row.gives is TRUTH)
+        if all(each.name in row.defaults for each in row.parameters)
+        and (isinstance(row.gives, Numeric) or row.gives is TRUTH)
     ]
 
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from garant_compiler import ir, shapes
 from garant_compiler.shapes import Shape
@@ -14,6 +14,9 @@ from garant_dsl.units import Unit
 from garant_runtime.budget import OutOfReach, Refusal
 from garant_runtime.estimates import Estimate, Outcome, Remark, derived, numbers_in
 from garant_runtime.verdicts import Judgement, Verdict
+
+if TYPE_CHECKING:
+    from garant_runtime.weak_points.causes import Cause
 
 
 @dataclass(frozen=True)
@@ -53,7 +56,7 @@ class Comparison:
 
 @dataclass(frozen=True)
 class Clause:
-    """The verdict on one requirement. `reason` says why it could not be computed."""
+    """The verdict on one requirement. `reason` says why it could not be computed, and `causes` why it fails."""
 
     clause: str
     verdict: Verdict
@@ -62,6 +65,7 @@ class Clause:
     expression: str
     comparisons: tuple[Comparison, ...]
     reason: Diagnostic | None
+    causes: tuple["Cause", ...]
     _requirement: ir.Requirement = field(repr=False, compare=False)
     _refusal: Refusal | None = field(repr=False, compare=False)
 
@@ -174,6 +178,7 @@ def clause_of(requirement: ir.Requirement, judgement: Judgement) -> Clause:
         expression=" ".join(condition.span.text.split()),
         comparisons=tuple(comparisons),
         reason=diagnostic_of(judgement.refusal, condition, in_check=True) if judgement.refusal else None,
+        causes=tuple(judgement.causes),
         _requirement=requirement,
         _refusal=judgement.refusal,
     )

@@ -56,7 +56,25 @@ class Carried:
     elements: tuple[int, ...]
 
 
-Part = Leaf | Vote | Not | Scaled | Net | Carried
+@dataclass(frozen=True, slots=True)
+class Standby:
+    members: tuple[int, ...]
+    dormancy: float
+    switch: float
+    miss: float
+    revert: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Crews:
+    """`items` are all the leaves that queue for repair, whether or not `member` depends on them."""
+
+    member: int
+    count: int
+    items: tuple[int, ...]
+
+
+Part = Leaf | Vote | Not | Scaled | Net | Carried | Standby | Crews
 
 
 class Circuit:

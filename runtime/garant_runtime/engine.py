@@ -1,13 +1,14 @@
 """Solves a circuit module by module, each by the cheapest exact method that accepts it."""
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from garant_compiler import ir
 from garant_runtime.budget import Budget, OutOfReach
-from garant_runtime.circuit import UP, Carried, Circuit, Leaf, Net, Not, Scaled, Vote
+from garant_runtime.circuit import UP, Carried, Circuit, Crews, Leaf, Net, Not, Scaled, Standby, Vote
 from garant_runtime.composing import Diagrams
 from garant_runtime.diagram import Diagram
 from garant_runtime.lowering import Lowering
@@ -15,6 +16,7 @@ from garant_runtime.modules import Module, find_modules
 from garant_runtime.voting import Triple, vote
 
 if TYPE_CHECKING:
+    from garant_runtime.dynamics.groups import Groups
     from garant_runtime.search.orders import ByOrder
     from garant_runtime.traffic.carrying import Carrier
 
@@ -28,6 +30,7 @@ class Engine:
         self.circuit = Circuit()
         self.lowering = Lowering(model, self.circuit)
         self.diagrams = diagrams
+        self._structure: Lowering | None = None
         self._plans: dict[int, list[Module]] = {}
         self._built: dict[int, Diagram] = {}
         self._too_large: dict[int, OutOfReach] = {}
@@ -40,6 +43,28 @@ class Engine:
     def budget(self) -> Budget:
         return self.diagrams.budget
 
+    @property
+    def structure(self) -> Lowering:
+        """A lowering with no dependence, for the indicators that rest on the structure alone."""
+        if self._structure is None:
+            self._structure = self.lowering.variant()
+            self._structure.independent = True
+        self._structure.model = self.model
+        return self._structure
+
+    @cached_property
+    def groups(self) -> "Groups":
+        from garant_runtime.dynamics.groups import Groups
+
+        return Groups(self)
+
+    def has_group(self, module: Module) -> bool:
+        return any(isinstance(self.circuit.parts[wire], Standby | Crews) for wire in module.body)
+
+    def is_atom(self, module: Module) -> bool:
+        """Whether its chances come from outside: it is an item, or a group that a Markov chain solves whole."""
+        return (not module.inputs and isinstance(self.circuit.parts[module.wire], Leaf)) or self.has_group(module)
+
     def plan(self, root: int) -> list[Module]:
         if root not in self._plans:
             if len(self._plans) > 64:
@@ -51,16 +76,6 @@ class Engine:
         """The items that a wire depends on, by their own wires."""
         parts = ((module.wire, self.circuit.parts[module.wire]) for module in self.plan(root))
         return {wire: self.model.gates[part.gate] for wire, part in parts if isinstance(part, Leaf)}
-
-    def overheads(self, root: int) -> dict[int, float]:
-        """For each module, the product of the ZG overheads above it."""
-        factors = {root: 1.0}
-        for module in reversed(self.plan(root)):
-            part = self.circuit.parts[module.wire]
-            factors |= dict.fromkeys(
-                module.inputs, factors[module.wire] * (part.factor if isinstance(part, Scaled) else 1)
-            )
-        return factors
 
     def is_monotone(self, root: int) -> bool:
         """Whether no failure can bring it up. It may answer no where that is only hard to see."""
@@ -76,7 +91,7 @@ class Engine:
 
     def needs_search(self, module: Module) -> bool:
         """Whether only its states can tell if it is up."""
-        return any(isinstance(self.circuit.parts[wire], Carried) for wire in module.body)
+        return any(isinstance(self.circuit.parts[wire], Carried) for wire in module.body) and not self.has_group(module)
 
     def by_order(self, module: Module) -> "ByOrder":
         from garant_runtime.search.orders import ByOrder
@@ -125,22 +140,20 @@ class Engine:
                 raise
         return self._built[wire]
 
-    def solve(self, root: int, leaf: Callable[[int], Triple], known: dict[int, Triple], steady: bool = True) -> Triple:
-        """A, U and ν of a wire from those of its leaves. `known` keeps the modules solved so far.
-
-        Outside the steady state, the leaves must already carry their ZG overhead.
-        """
+    def solve(self, root: int, leaf: Callable[[int], Triple], known: dict[int, Triple]) -> Triple:
+        """A, U and ν of a wire from those of its leaves. `known` keeps the modules solved so far."""
         if root <= UP:
             return float(root), 1.0 - root, 0.0
         if root not in known:
             for module in self.plan(root):
                 if module.wire not in known:
-                    is_leaf = isinstance(self.circuit.parts[module.wire], Leaf)
+                    is_leaf = self.is_atom(module)
                     inputs = [known[wire] for wire in module.inputs]
-                    known[module.wire] = leaf(module.wire) if is_leaf else self.solve_module(module, inputs, steady)
+                    known[module.wire] = leaf(module.wire) if is_leaf else self.solve_module(module, inputs)
         return known[root]
 
     def solve_module(self, module: Module, inputs: list[Triple], steady: bool = True) -> Triple:
+        """Outside the steady state, the leaves already carry their ZG overhead."""
         part = self.circuit.parts[module.wire]
         if not self.is_closed_form(module):
             columns = np.array(inputs, np.float64).reshape(-1, 3).T
@@ -163,6 +176,8 @@ class Engine:
             part = self.circuit.parts[module.wire]
             if isinstance(part, Leaf):
                 can_be = self.model.gates[part.gate].kind.availability != 0, True
+            elif self.has_group(module) or self.needs_search(module):
+                can_be = True, True
             elif isinstance(part, Vote) and self.is_closed_form(module):
                 can_be = sum(up > 0 for up, _, _ in inputs) >= part.need, sum(not q for _, q, _ in inputs) < part.need
             else:

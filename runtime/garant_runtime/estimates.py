@@ -52,6 +52,12 @@ class Estimate:
 Outcome = Estimate | str | list["Outcome"] | dict[str, "Outcome"]
 
 
+class Excerpt(list[Outcome]):
+    """The first elements of a list that is too long to hold."""
+
+    total = 0
+
+
 def exact(value: float, method: str = "") -> Estimate:
     return Estimate(value, value, value, "exact", frozenset([method] if method else []))
 

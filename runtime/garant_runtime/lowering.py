@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable
 
 from garant_compiler import ir
-from garant_runtime.circuit import UP, Carried, Circuit, Edge, Leaf
+from garant_runtime.circuit import DOWN, UP, Carried, Circuit, Crews, Edge, Leaf, Standby
 from garant_runtime.network.graph import Graph
 
 
@@ -14,6 +14,8 @@ class Lowering:
         self.worst_pair: Callable[[int], tuple[int, ...]] = lambda topology: ()  # the session supplies it
         self.extra_links: dict[int, Edge] = {}  # by topology, between positions of nodes
         self.circuit = circuit
+        self.independent = False  # take standby as parallel, and give each item its own crew
+        self._held: dict[int, int] = {}
         self._wires: dict[int, int] = {}
         self._graphs: dict[int, Graph] = {}
         self._vertex_ids: dict[str, int] = {}  # by name, so that related topologies agree on an order
@@ -22,7 +24,45 @@ class Lowering:
         """A fresh lowering into the same circuit, whose links or items can then be changed."""
         other = Lowering(self.model, self.circuit)
         other.worst_pair, other._vertex_ids = self.worst_pair, self._vertex_ids
+        other.independent, other.extra_links = self.independent, dict(self.extra_links)
+        other._held, other._wires = dict(self._held), dict(self._held)
         return other
+
+    def holding(self, states: dict[int, int]) -> "Lowering":
+        other = self.variant()
+        other._held |= states
+        other._wires |= states
+        return other
+
+    def is_only_way_to(self, pivot: int, root: int) -> bool:
+        """Whether the root reads nothing under a gate but through that gate."""
+        inside, seen, stack = set(self.model.below(pivot)) - {pivot}, {root, pivot}, [root] * (root != pivot)
+        while stack and inside:
+            fresh = set(self.model.inputs(stack.pop())) - seen
+            seen |= fresh
+            stack += fresh
+        return inside.isdisjoint(seen)
+
+    def _crews(self, gate: ir.Crews) -> int:
+        member, leaves, stack, seen = self._wires[gate.inner], set(), [gate.inner], set(self._held)
+        while stack:
+            if (position := stack.pop()) not in seen:
+                seen.add(position)
+                stack += self.model.inputs(position)
+                leaves.update([self.wire(position)] if isinstance(self.model.gate(position), ir.Item) else [])
+        items = tuple(sorted(leaves - {UP}))
+        if self.independent or member <= UP or gate.count >= len(items):
+            return member
+        return self.circuit.add(Crews(member, gate.count, items), (member, *items))
+
+    def _standby(self, gate: ir.Standby) -> int:
+        members = tuple(self._wires[member] for member in gate.members if self._wires[member] != DOWN)
+        hot = gate.dormancy == 1 and not gate.switch[1]
+        if self.independent or hot or len(members) < 2 or members[0] == UP or (UP in members and not gate.switch[1]):
+            return self.circuit.any_of(members)
+        return self.circuit.add(
+            Standby(members, gate.dormancy, *gate.switch, gate.revert), [each for each in members if each > UP]
+        )
 
     def wire(self, root: int) -> int:
         stack = [root]
@@ -75,6 +115,12 @@ class Lowering:
                 return self.circuit.at_least(gate.need, [self._wires[member] for member in gate.members])
             case ir.Overhead():
                 return self.circuit.scaled(self._wires[gate.channel], gate.factor)
+            case ir.Standby():
+                return self._standby(gate)
+            case ir.Crews():
+                return self._crews(gate)
+            case ir.Given():
+                return self.holding(dict.fromkeys(gate.down, DOWN) | dict.fromkeys(gate.up, UP)).wire(gate.inner)
             case ir.Carried():
                 return self.carried(gate)
             case ir.Connectivity():

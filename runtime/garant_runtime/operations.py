@@ -6,7 +6,7 @@ from typing import Any
 from garant_compiler.ir.comparing import ACCEPTED_SIGNS
 from garant_runtime import estimates
 from garant_runtime.budget import Refusal
-from garant_runtime.estimates import Estimate, Outcome, derived, exact, numbers_in
+from garant_runtime.estimates import Estimate, Excerpt, Outcome, derived, exact, numbers_in
 
 
 def _index(elements: list[Outcome], position: Estimate) -> Outcome:
@@ -18,6 +18,12 @@ def _index(elements: list[Outcome], position: Estimate) -> Outcome:
 
 
 def _field(owner: Any, name: str) -> Outcome:
+    if isinstance(owner, Excerpt) and owner.total > len(owner):
+        raise Refusal(
+            "only the most probable of its {count} elements are listed",
+            "take one with `[0]`, or lower `order`",
+            count=owner.total,
+        )
     found: Outcome = [row[name] for row in owner] if isinstance(owner, list) else owner[name]
     return found
 
@@ -51,7 +57,9 @@ OPERATIONS: dict[str, Callable[..., Outcome]] = {
     "or": lambda a, b: estimates.extreme(max, [a, b]),
     "not": lambda a: derived(not a.value, not a.high, not a.low, a),
     "list": lambda *operands: list(operands),
-    "count": lambda elements: derived(len(elements), len(elements), len(elements)),
+    "count": lambda elements: exact(
+        elements.total if isinstance(elements, Excerpt) else len(elements), "decision diagram"
+    ),
     "index": _index,
     "field": _field,
     **{sign: _compare(sign) for sign in ACCEPTED_SIGNS},

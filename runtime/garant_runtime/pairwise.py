@@ -12,7 +12,7 @@ from garant_runtime.jit import Floats
 from garant_runtime.network.pairs import Chances, pair_chances
 from garant_runtime.network.schedule import Shape
 from garant_runtime.session import Session
-from garant_runtime.steady import item_triple, require_steady
+from garant_runtime.steady import atom_triple, require_steady
 from garant_runtime.voting import Triple
 
 _MOST_SHARED_BY_ONE = 10
@@ -31,6 +31,10 @@ class Pairwise:
         self._items = engine.items(whole) if members else {}
         for item in self._items.values():
             require_steady(item.kind)
+        if members and engine.has_group(engine.plan(whole)[-1]):
+            raise OutOfReach(
+                "a group with `standby` or `crews` shares an item with another link or node", "ask about single pairs"
+            )
         inputs = set(engine.plan(whole)[-1].inputs) if members else set()
         reads = [sorted(inputs.intersection(engine.circuit.below(wire))) for wire in self.wires]
         uses = Counter(module for modules in reads for module in modules)
@@ -38,7 +42,7 @@ class Pairwise:
         self._depends = [tuple(module for module in modules if module in self.shared) for modules in reads]
 
     def _down_and_up(self, wire: int, given: dict[int, Triple]) -> Floats:
-        up, down, _ = self._engine.solve(wire, lambda leaf: item_triple(self._items[leaf].kind, rates=False), given)
+        up, down, _ = self._engine.solve(wire, lambda leaf: atom_triple(self._engine, leaf, rates=False), given)
         return np.array([down, up])
 
     def chances(self, element: int) -> Chances:

@@ -3,7 +3,8 @@
 from collections.abc import Callable, Hashable
 from typing import Protocol
 
-from garant_runtime.circuit import UP, Leaf
+from garant_runtime.circuit import UP
+from garant_runtime.dynamics.chain import MARKOV
 from garant_runtime.engine import CLOSED_FORM, DIAGRAM, Engine
 from garant_runtime.modules import Module
 from garant_runtime.ranges import Range, through
@@ -31,7 +32,7 @@ class Planner:
         for module in () if root in known else engine.plan(root):
             if module.wire in known or module.wire in ranges:
                 continue
-            if isinstance(engine.circuit.parts[module.wire], Leaf):
+            if engine.is_atom(module):
                 known[module.wire] = self._leaf(module.wire)
             elif engine.needs_search(module):
                 ranges[module.wire] = self._approximate(self.widened(root, module, ranges)).range()
@@ -43,8 +44,12 @@ class Planner:
                 ranges[module.wire] = through(solve, inputs, engine.is_monotone_part(module.body))
         if root in ranges:
             return ranges[root]
-        method = CLOSED_FORM if all(map(engine.is_closed_form, engine.plan(root))) else DIAGRAM
-        return Range(known[root], known[root], known[root], "exact", frozenset([method]))
+        methods = {
+            MARKOV if engine.has_group(each) else DIAGRAM
+            for each in engine.plan(root)
+            if not engine.is_closed_form(each)
+        }
+        return Range(known[root], known[root], known[root], "exact", frozenset(methods or [CLOSED_FORM]))
 
     def widened(self, root: int, module: Module, inexact: dict[int, Range]) -> Module:
         """A module together with those of its inputs that are not known exactly."""

@@ -8,12 +8,14 @@ from garant_compiler import ir
 from garant_compiler.limits import deep_stack
 from garant_runtime.budget import Budget, OutOfReach, Refusal
 from garant_runtime.composing import Diagrams
+from garant_runtime.dynamics.snapshots import Snapshots
 from garant_runtime.engine import Engine
 from garant_runtime.estimates import Estimate, Outcome, Refiner, derived, exact, numbers_in
 from garant_runtime.measures import measure, solver
 from garant_runtime.operations import OPERATIONS, either
 from garant_runtime.steady import SteadyState
-from garant_runtime.unattended import Unattended
+
+_REARRANGING = ("list", "count", "index", "field")  # these pass an undefined number on
 
 
 class Session:
@@ -25,7 +27,7 @@ class Session:
             lambda part: solver(self, "traffic", part.traffic).carrier(part.by_bound),
         )
         self.steady = SteadyState(self.engine)
-        self.unattended = Unattended(self.engine)
+        self.snapshots = Snapshots(self.engine)
         self.engine.lowering.worst_pair = lambda topology: solver(self, "topology", topology).worst_pair()
         self._spent: set[Refiner] = set()
         self.solvers: dict[Hashable, Any] = {}
@@ -65,7 +67,7 @@ class Session:
     def _worth_improving(self, outcome: Outcome, exact_if_cheap: bool) -> list[Refiner]:
         found: dict[Refiner, None] = {}
         for number in numbers_in(outcome):
-            if number.low != number.high:
+            if number.low < number.high:
                 basis = min(number, number.complement or number, key=lambda each: abs(each.high))
                 loose = isinstance(number.low, bool) or not basis.high - basis.low <= 0.01 * min(
                     abs(basis.low), abs(basis.high)
@@ -119,4 +121,10 @@ class Session:
             if test.low == test.high == (query.operator == "or"):
                 return test
         operands = [self._evaluate(operand, memo) for operand in query.operands]
+        if query.operator not in _REARRANGING and any(number.value != number.value for number in numbers_in(operands)):
+            raise Refusal(
+                "it has no value, being of the form {form}",
+                "guard it with `if`, or compare the parts separately",
+                form="0/0",
+            )
         return either(*operands) if query.operator == "if" else OPERATIONS[query.operator](*operands)

@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from garant_compiler import ir
 from garant_runtime import estimates
 from garant_runtime.budget import Refusal
+from garant_runtime.circuit import Leaf
 from garant_runtime.engine import Engine
 from garant_runtime.estimates import Estimate
 from garant_runtime.planner import Planner
@@ -23,6 +25,12 @@ class Steady(NamedTuple):
 
 
 def require_steady(kind: ir.Kind) -> None:
+    if kind.lifetime:
+        raise Refusal(
+            "`{kind}` ages and is never repaired, so it has no steady state",
+            "ask for `reliability(t)` or `mttf`",
+            kind=kind.name,
+        )
     if kind.unavailability is None:
         raise Refusal(
             "`{kind}` is never repaired, so it has no steady state",
@@ -45,6 +53,13 @@ def item_triple(kind: ir.Kind, rates: bool = True) -> Triple:
     return up, kind.unavailability or 0.0, (kind.failure_rate or 0.0) * up if rates else 0.0
 
 
+def atom_triple(engine: Engine, wire: int, rates: bool) -> Triple:
+    if isinstance(engine.circuit.parts[wire], Leaf):
+        return item_triple(engine.item(wire).kind, rates)
+    up, down, frequency = engine.groups.steady(wire)
+    return up, down, frequency if rates else 0.0
+
+
 def with_honest_zeros(engine: Engine, root: int, found: Range, parts: int) -> Steady:
     """A number that underflowed is bounded, and not an exact zero."""
     numbers = [found.estimate(part) for part in range(3)]
@@ -53,7 +68,14 @@ def with_honest_zeros(engine: Engine, root: int, found: Range, parts: int) -> St
         numbers = [
             replace(each, low=0.0, high=TINY, certainty="bounded") if each.high < TINY else each for each in numbers
         ]
-    up, down, frequency = numbers
+    return _paired(*numbers)
+
+
+def plain_estimates(found: Range) -> Steady:
+    return _paired(*map(found.estimate, range(3)))
+
+
+def _paired(up: Estimate, down: Estimate, frequency: Estimate) -> Steady:
     return Steady(estimates.probability(up, down), estimates.probability(down, up), frequency)
 
 
@@ -63,7 +85,7 @@ class SteadyState:
         self.planners = {rates: Planner(engine, self._leaf_with(rates)) for rates in (False, True)}
 
     def _leaf_with(self, rates: bool) -> Callable[[int], Triple]:
-        return lambda wire: item_triple(self._engine.item(wire).kind, rates)
+        return partial(atom_triple, self._engine, rates=rates)
 
     def solve(self, gate: int, rates: bool) -> Steady:
         """Without `rates` the frequency is not computed, so items need only a probability."""

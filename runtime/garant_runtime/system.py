@@ -2,19 +2,26 @@
 
 import math
 from dataclasses import replace
+from functools import cached_property
+from typing import Any
 
-from garant_compiler import ir
+from garant_compiler import ir, limits
+from garant_runtime.dynamics.first_failure import FirstFailure
 from garant_runtime.engine import CLOSED_FORM, SEARCH
 from garant_runtime.estimates import Estimate, Outcome, exact
 from garant_runtime.measures import solver
 from garant_runtime.methods.sensitivity import NewLinks
+from garant_runtime.ranges import Range
 from garant_runtime.session import Session
+from garant_runtime.steady import Steady, plain_estimates, with_honest_zeros
 from garant_runtime.tolerance import tolerance
+from garant_runtime.weak_points.tables import Importance, cut_table
 
 
 class System:
     def __init__(self, session: Session, position: int) -> None:
         self._session, self._gate, self._engine = session, position, session.engine
+        self._lifetimes: dict[bool, FirstFailure] = {}
         self._new_links: dict[int, NewLinks] = {}
 
     def _explained(self, probability: Estimate) -> Estimate:
@@ -46,8 +53,56 @@ class System:
     def mttr(self) -> Outcome:
         return self._session.steady.mttr(self._gate)
 
+    def _chances(self, found: Range) -> Steady:
+        return with_honest_zeros(self._engine, self._engine.lowering.wire(self._gate), found, 2)
+
+    def _first_failure(self, repair: bool) -> FirstFailure:
+        if repair not in self._lifetimes:
+            self._lifetimes[repair] = FirstFailure(self._session, self._engine.lowering.wire(self._gate), repair)
+        return self._lifetimes[repair]
+
+    def _survival(self, t: float, repair: bool) -> Steady:
+        found = self._first_failure(repair).survival(t)
+        return self._chances(found) if t else plain_estimates(found)
+
+    def reliability(self, t: float, repair: bool) -> Outcome:
+        return self._survival(t, repair).availability
+
+    def unreliability(self, t: float, repair: bool) -> Outcome:
+        return self._survival(t, repair).unavailability
+
+    def mttf(self, repair: bool) -> Outcome:
+        return self._first_failure(repair).mean()
+
+    def _at(self, t: float) -> Steady:
+        found = self._session.snapshots.at(self._engine.lowering.wire(self._gate), t, repair=True)
+        return self._chances(found) if t else plain_estimates(found)
+
+    def availability_at(self, t: float) -> Outcome:
+        return self._at(t).availability
+
+    def unavailability_at(self, t: float) -> Outcome:
+        return self._at(t).unavailability
+
+    def cuts(self, order: int) -> Outcome:
+        return cut_table(self._session, self._gate, order)
+
+    def single_points(self) -> Outcome:
+        rows: Any = cut_table(self._session, self._gate, 1, most=limits.ITEMS)
+        return [path for row in rows for path in row["items"]]
+
+    @cached_property
+    def _importance(self) -> Importance:
+        return Importance(self._session, self._gate)
+
+    def importance(self) -> Outcome:
+        return self._importance.table()
+
+    def importance_of(self, item: int) -> Outcome:
+        return self._importance.of(item)
+
     def tolerance(self) -> Outcome:
-        root = self._engine.lowering.wire(self._gate)
+        root = self._engine.structure.wire(self._gate)
         return exact(tolerance(self._engine, root), self._engine.method(root))
 
     def cost(self) -> Outcome:

@@ -1,6 +1,7 @@
 """Judges a requirement."""
 
-from typing import Literal, NamedTuple
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from garant_compiler import ir
 from garant_compiler.ir.comparing import sign_of_difference
@@ -10,6 +11,10 @@ from garant_runtime.budget import Refusal
 from garant_runtime.estimates import Estimate
 from garant_runtime.session import Session
 
+if TYPE_CHECKING:
+    from garant_runtime.weak_points.causes import Cause
+
+_MOST_EXPLAINED = 1000
 Verdict = Literal["pass", "fail", "inconclusive"]
 
 
@@ -27,6 +32,7 @@ class Judgement(NamedTuple):
     verdict: Verdict
     comparisons: list[Weighed]
     refusal: Refusal | None = None
+    causes: Sequence["Cause"] = ()
 
 
 def verdict_of(truth: Estimate) -> Verdict:
@@ -41,6 +47,11 @@ def judge_all(session: Session) -> list[Judgement]:
     for done, at in enumerate(undecided):
         if not (again := judge(session, requirements[at], 1 / (len(undecided) - done))).refusal:
             found[at] = again
+    for at in [at for at, each in enumerate(found) if each.verdict == "fail"][:_MOST_EXPLAINED]:
+        from garant_runtime.weak_points.causes import causes_of
+
+        failed = [each.comparison for each in found[at].comparisons if each.verdict == "fail"]
+        found[at] = found[at]._replace(causes=causes_of(session, failed))
     return found
 
 

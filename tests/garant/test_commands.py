@@ -101,7 +101,7 @@ def test_the_python_api(tmp_path):
     model.report(tmp_path / "r.md")
     assert "not met" in (tmp_path / "r.md").read_text(encoding="utf-8")
     with pytest.raises(garant.SpecError) as caught:
-        model.evaluate("unit.mtfb")
+        model.evaluate("unit.mtbff")
     assert caught.value.diagnostics[0].hint == "did you mean `mtbf`?"
     assert model.evaluate("unit.mtbf").value == close(999)
 

@@ -1,18 +1,57 @@
 """A whole compiled spec."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, Self
 
 from pydantic import InstanceOf, model_validator
 
 from garant_compiler.ir.base import Frozen, Position
 from garant_compiler.ir.queries import Query
-from garant_compiler.ir.system import Carried, Connectivity, Gate, Item, Overhead, Threshold, Topology
+from garant_compiler.ir.system import (
+    Carried,
+    Connectivity,
+    Crews,
+    Gate,
+    Given,
+    Item,
+    Overhead,
+    Standby,
+    Threshold,
+    Topology,
+)
 from garant_compiler.ir.tasks import Task
 from garant_compiler.ir.traffic import Traffic
 from garant_compiler.shapes import Axis, Shape
 from garant_dsl.source import Span
 from garant_dsl.units import Unit
+
+
+def gate_inputs(gate: Gate, topologies: Sequence[Topology]) -> Iterable[int]:
+    match gate:
+        case Item():
+            return ()
+        case Threshold(members=members) | Standby(members=members):
+            return members
+        case Overhead(channel=inner) | Crews(inner=inner) | Given(inner=inner):
+            return (inner,)
+        case Connectivity(topology=index) | Carried(topology=index):
+            return [element.gate for element in (*topologies[index].nodes, *topologies[index].links)]
+
+
+def gates_below(gates: Sequence[Gate], topologies: Sequence[Topology], roots: Iterable[int]) -> list[int]:
+    """These gates and all that they rest on, inputs first."""
+    seen, opened = set(roots), set()
+    stack = list(seen)
+    while stack:
+        gate = gates[stack.pop()]
+        if isinstance(gate, Connectivity):
+            if gate.topology in opened:
+                continue
+            opened.add(gate.topology)
+        fresh = set(gate_inputs(gate, topologies)) - seen
+        seen |= fresh
+        stack += fresh
+    return sorted(seen)
 
 
 class Figure(Frozen):
@@ -75,31 +114,10 @@ class Model(Frozen):
         return gate
 
     def inputs(self, position: int) -> Iterable[int]:
-        """The gates that a gate reads."""
-        match self.gate(position):
-            case Item():
-                return ()
-            case Threshold(members=members):
-                return members
-            case Overhead(channel=channel):
-                return (channel,)
-            case Connectivity(topology=index) | Carried(topology=index):
-                topology = self.topologies[index]
-                return [element.gate for element in (*topology.nodes, *topology.links)]
+        return gate_inputs(self.gates[position], self.topologies)
 
     def below(self, *roots: int) -> list[int]:
-        """These gates and all that they rest on, inputs first."""
-        seen, stack, topologies = set(roots), list(roots), set()
-        while stack:
-            gate = self.gate(position := stack.pop())
-            if isinstance(gate, Connectivity):
-                if gate.topology in topologies:
-                    continue
-                topologies.add(gate.topology)
-            fresh = set(self.inputs(position)) - seen
-            seen |= fresh
-            stack += fresh
-        return sorted(seen)
+        return gates_below(self.gates, self.topologies, roots)
 
     def items(self, *roots: int) -> dict[int, Item]:
         return {at: gate for at in self.below(*roots) if isinstance(gate := self.gate(at), Item)}

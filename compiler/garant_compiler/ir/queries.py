@@ -1,5 +1,6 @@
 """What is left of an expression once all but its indicators is evaluated."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from pydantic import InstanceOf
@@ -32,3 +33,14 @@ class Operation(Query):
     operator: str
     operands: tuple[InstanceOf[Query], ...]
     span: InstanceOf[Span]
+
+
+def measures_in(queries: Iterable[Query]) -> list[Measure]:
+    seen: dict[int, Query] = {}
+    stack = list(queries)[::-1]
+    while stack:
+        query = stack.pop()
+        if id(query) not in seen:
+            seen[id(query)] = query
+            stack += query.operands[::-1] if isinstance(query, Operation) else ()
+    return [query for query in seen.values() if isinstance(query, Measure)]

@@ -16,13 +16,14 @@ class Kind(Frozen):
     repair_rate: Positive | None = None
     availability: Probability | None = None
     unavailability: Probability | None = None
+    lifetime: tuple[Positive, Positive] | None = None  # the shape and scale of a Weibull law
     error: Positive | None = None
     cost: float = 0
     source: str = ""
 
     @property
     def can_fail(self) -> bool:
-        return bool(self.failure_rate or self.unavailability)
+        return bool(self.failure_rate or self.unavailability or self.lifetime)
 
     @model_validator(mode="after")
     def _complementary(self) -> Self:
@@ -79,7 +80,31 @@ class Carried(Frozen):
     by_bound: bool
 
 
-Gate = Item | Threshold | Overhead | Connectivity | Carried
+class Standby(Frozen):
+    """Up while the unit in use is. A waiting one fails at `dormancy` times its rate."""
+
+    members: tuple[Position, ...]
+    dormancy: Probability
+    switch: tuple[Probability, Probability]  # that a switchover succeeds, and that it fails
+    revert: bool
+
+
+class Crews(Frozen):
+    """At most `count` of the items under `inner` are repaired at once, first failed first served."""
+
+    inner: Position
+    count: Position
+
+
+class Given(Frozen):
+    """`inner`, with some of the gates under it held down or up."""
+
+    inner: Position
+    down: tuple[Position, ...]
+    up: tuple[Position, ...]
+
+
+Gate = Item | Threshold | Overhead | Connectivity | Carried | Standby | Crews | Given
 
 
 class Element(Frozen):

@@ -82,6 +82,7 @@ def clause_json(clause: Clause) -> dict[str, Any]:
     return _fields(clause, "clause", "verdict", "file", "line", "expression") | {
         "comparisons": comparisons,
         "reason": reason,
+        "causes": [cause._asdict() for cause in clause.causes],
     }
 
 

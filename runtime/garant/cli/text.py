@@ -34,7 +34,8 @@ def clause_details(clause: Clause) -> list[str]:
     lines = [
         line for each in clause.comparisons for line in (comparison_line(each), *each.left.remarks, *each.right.remarks)
     ]
-    return lines or [clause.expression]
+    causes = [f"  {100 * each.share:.3g} % of the {each.of}: {' and '.join(each.items)}" for each in clause.causes]
+    return (lines or [clause.expression]) + causes
 
 
 def clause_lines(clauses: Sequence[Clause]) -> Iterator[str]:

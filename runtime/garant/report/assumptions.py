@@ -32,6 +32,19 @@ def _model(context: Context) -> Iterator[Inline]:
         yield t("Availability, downtime, MTBF and MTTR are long-run means. One particular year may be better or worse.")
     if any(isinstance(gate, ir.Threshold) and gate.need < len(gate.members) for gate in gates):
         yield t("In parallel and voting structures, all members run and a failure is covered at once.")
+    if any(kind.lifetime for kind in kinds):
+        yield t("Items with a Weibull lifetime start new, age, and are not repaired.")
+    if any(isinstance(gate, ir.Standby) for gate in gates):
+        yield t(
+            "Spares are taken in order and at once. After a failed switchover, the group is down until a "
+            "repair ends. Battery hold-up time and periodic inspection are not modelled."
+        )
+    if any(isinstance(gate, ir.Crews) for gate in gates):
+        yield t("Where crews are limited, items are repaired in the order in which they failed.")
+    if any(item.path.endswith("common cause") for item in context.items):
+        yield t("A common cause takes its share of each member's failure rate, and brings all members down together.")
+    if any(isinstance(gate, ir.Carried) for gate in gates) or context.asked_of("traffic"):
+        yield t("Traffic is steady. Where delay is computed, each direction of a link is an M/M/1 queue.")
     if any(isinstance(gate, ir.Overhead) for gate in gates):
         yield t("In a ZG(n, m) group, a channel fails (n + m)/n times as often, and its repair is that much slower.")
     if any(isinstance(gate, ir.Connectivity) for gate in gates):

@@ -12,22 +12,12 @@ from garant.results import Result, diagnostic_of, remarks_of, result_of
 from garant.run import Run
 from garant_compiler import ir, shapes
 from garant_compiler.indicators import BY_KEY
+from garant_compiler.ir.queries import measures_in
 from garant_compiler.measures import shape_of
 from garant_dsl.diagnostics import Diagnostic
 from garant_dsl.source import Span as SourceSpan
 from garant_runtime.budget import Refusal
 from garant_runtime.estimates import Remark, exact, exact_probability
-
-
-def measures_in(queries: Iterable[ir.Query]) -> list[ir.Measure]:
-    seen: dict[int, ir.Query] = {}
-    stack = list(queries)[::-1]
-    while stack:
-        query = stack.pop()
-        if id(query) not in seen:
-            seen[id(query)] = query
-            stack += query.operands[::-1] if isinstance(query, ir.Operation) else ()
-    return [query for query in seen.values() if isinstance(query, ir.Measure)]
 
 
 class Context:

@@ -6,6 +6,7 @@ from math import comb
 
 from garant_compiler import ir
 from garant_runtime.budget import Refusal
+from garant_runtime.circuit import Leaf
 from garant_runtime.estimates import Estimate, Outcome, exact
 from garant_runtime.methods.counting import down_states
 from garant_runtime.methods.zg import state_probabilities
@@ -21,8 +22,17 @@ def _big(fraction: Fraction) -> Big:
 class Spectrum:
     def __init__(self, session: Session, position: int) -> None:
         self._session, self._position = session, position
-        self._root = session.engine.lowering.wire(position)
-        self.items = {at: item for at, item in session.model.items(position).items() if item.kind.can_fail}
+        self._root = session.engine.structure.wire(position)
+        model = session.model
+        held = [
+            at
+            for gate in map(model.gate, model.below(position))
+            if isinstance(gate, ir.Given)
+            for at in (*gate.down, *gate.up)
+        ]
+        read = {session.engine.circuit.parts[wire] for wire in session.engine.items(self._root)}
+        idle = {at for at in model.items(*held) if Leaf(at) not in read}
+        self.items = {at: item for at, item in model.items(position).items() if item.kind.can_fail and at not in idle}
         self.n = len(self.items)
 
     @cached_property
@@ -69,7 +79,9 @@ class Spectrum:
         return factors
 
     def _chances(self) -> list[tuple[Big, Big]]:
-        found = []
+        engine, found = self._session.engine, []
+        if any(map(engine.has_group, engine.plan(engine.lowering.wire(self._position)))):
+            raise Refusal("with `standby` or `crews` the items are not independent", "use `failed` or `z`")
         for at, item in self.items.items():
             require_steady(item.kind)
             up, down = mp.mpf(item.kind.availability), mp.mpf(item.kind.unavailability) * self._factors.get(at, 1) ** 2

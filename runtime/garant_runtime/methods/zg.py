@@ -139,7 +139,7 @@ class ZgGroup:
 
     def unattended(self, t: float) -> list[Big]:
         """Each channel's probability of having failed by a time."""
-        return self._by_channel(lambda channel: from_pair(*self._session.unattended.chances(channel, t)[::-1]))
+        return self._by_channel(lambda channel: from_pair(*self._session.snapshots.unattended(channel, t)[::-1]))
 
     def mission_gain(self, t: float) -> Outcome:
         loaded = [(1 - q, q) for q in self.unattended(t * (self.n + self.m) / self.n)]

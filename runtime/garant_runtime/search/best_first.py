@@ -33,6 +33,7 @@ class BestFirst:
         self._scale = float(likelier.prod())
         self._tests = [StateTest(engine, module.body, self.wires) for module in modules]
         self.monotone = bool(self._usually_up.all()) and engine.is_monotone_part(modules[0].body)
+        self.prunes = self.monotone  # the supersets of a down state are not visited
         self.active = list(range(len(modules)))  # the tests that new states are put to
         self.tree = StateTree((rarer / likelier)[self.order], len(modules), self._budget)
         self._judged, self._least, self._next_weight, self._stride = 0, 1.0, 1.0, 256
@@ -73,7 +74,7 @@ class BestFirst:
         while tree.size < target:
             self._judge()
             before = tree.size
-            expandable = (tree.statuses[:before, self.active] != DOWN).any(axis=1) | (not self.monotone)
+            expandable = (tree.statuses[:before, self.active] != DOWN).any(axis=1) | (not self.prunes)
             tree.grow(least, target - before, expandable)
             if tree.size == before:
                 following = tree.links[:before, NEXT]

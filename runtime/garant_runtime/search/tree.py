@@ -58,6 +58,11 @@ class StateTree:
             self.links, self._table, self.statuses, test, nodes, len(self.odds)
         )
 
+    def neighbours(self) -> Ints:
+        """Each two visited states that differ in one variable: the one with it flipped, the other, and the variable."""
+        self._budget.check_memory(600 * self.size)
+        return _neighbours.ready(self._budget, 30 * self.size)(self.links[: self.size], self._table, len(self.odds)).T
+
     def totals(self, test: int, rates: Floats, monotone: bool) -> Floats:
         run = _totals.ready(self._budget, 30 * self.size)
         return run(self.links[: self.size], self._table, self.weights, self.statuses, test, self.odds, rates, monotone)
@@ -145,6 +150,21 @@ def _has_down_subset(
                 found[at] = True
                 break
     return found
+
+
+@Kernel
+def _neighbours(links: Ints, table: Ints, depth: int) -> Ints:
+    members, count = np.zeros(depth, np.int32), 0
+    for node in range(len(links)):
+        count += _members(links, node, members)
+    found, count = np.zeros((count, 3), np.int32), 0
+    for node in range(len(links)):
+        for omitted in range(_members(links, node, members)):
+            other, visited = _without(links, table, members, omitted)
+            if visited:
+                found[count, 0], found[count, 1], found[count, 2] = node, other, links[members[omitted], LAST]
+                count += 1
+    return found[:count]
 
 
 @Kernel

@@ -3,13 +3,12 @@
 from collections.abc import Sequence
 
 from garant_compiler import ir
-from garant_runtime import estimates
 from garant_runtime.budget import OutOfReach
 from garant_runtime.circuit import UP
 from garant_runtime.modules import Module
 from garant_runtime.search.best_first import BestFirst
 from garant_runtime.session import Session
-from garant_runtime.steady import Steady
+from garant_runtime.steady import Steady, plain_estimates
 
 _CLOSE_ENOUGH = 0.05  # for a plot
 
@@ -43,7 +42,4 @@ def against_drop(session: Session, traffic: int, drops: Sequence[float | None], 
             planner.solve(root, {module.wire: search.range(test)})
             for test, (root, module) in enumerate(zip(roots, modules, strict=True))
         ]
-    triples = [[each._replace(sources=frozenset()).estimate(part) for part in range(3)] for each in ranges]
-    return [
-        Steady(estimates.probability(up, down), estimates.probability(down, up), rate) for up, down, rate in triples
-    ]
+    return [plain_estimates(each._replace(sources=frozenset())) for each in ranges]

@@ -19,10 +19,10 @@ def section(context: Context) -> Section:
     model = context.model
     groups: dict[object, int] = {}
     for at in [
-        *(each.gate for each in model.subjects if each.gate),
+        *(each.gate for each in model.subjects if each.gate is not None),
         *(each.subject for each in context.asked_of("zg")),
         *model.below(*(element.own for each in model.topologies for element in (*each.nodes, *each.links))),
-        *model.below(*(each.gate for each in model.subjects if each.gate)),
+        *model.below(*(each.gate for each in model.subjects if each.gate is not None)),
     ]:
         gate = model.gate(at)
         if isinstance(gate, ir.Threshold) and gate.form == "zg" and len(groups) < _MOST_GROUPS:
@@ -133,8 +133,8 @@ def _mission(context: Context, at: int, n: int, m: int, time: float) -> Step:
     tex = Tex(context)
     gain = context.value("zg.mission_gain", at, t=time)
     channels = [context.model.gates[member].channel for member in context.model.gates[at].members[:n]]
-    plain = fsum(context.run.session.unattended.chances(channel, time)[1] for channel in channels)
-    down = context.run.session.unattended.chances(at, time)[1]
+    plain = fsum(context.run.session.snapshots.unattended(channel, time)[1] for channel in channels)
+    down = context.run.session.snapshots.unattended(at, time)[1]
     lines = [
         rf"q = 1 - e^{{-\lambda t}}, \quad q_1 = 1 - e^{{-\lambda t (n+m)/n}}, \quad t = {tex(time)} {tex.unit('h')}",
         equation("W_q(t)", fraction("n q", "Q"), fraction(tex(plain), tex(down)), tex(gain)),

@@ -1,0 +1,46 @@
+"""The options that make a structure's members depend on each other."""
+
+from dataclasses import replace
+
+from garant_compiler import ir
+from garant_compiler.structures import KindUse, Structure
+from garant_compiler.values import Real
+from garant_dsl.diagnostics import error
+from garant_dsl.source import Span
+
+
+def _share_of(kind: ir.Kind, share: Real, name: str) -> ir.Kind:
+    """The same kind, failing by only this share of its causes."""
+    data = dict(kind) | {"name": name}
+    if kind.lifetime:
+        data["lifetime"] = (
+            (kind.lifetime[0], kind.lifetime[1] / float(share) ** (1 / kind.lifetime[0])) if share else None
+        )
+    elif kind.failure_rate is not None:
+        rate = data["failure_rate"] = kind.failure_rate * float(share)
+        if kind.repair_rate:
+            data["availability"], data["unavailability"] = (
+                each / (rate + kind.repair_rate) for each in (kind.repair_rate, rate)
+            )
+    elif kind.unavailability:
+        data["unavailability"] = kind.unavailability * float(share)
+        data["availability"] = (kind.availability or 0) + kind.unavailability * float(1 - share)
+    return ir.Kind.model_validate(data)
+
+
+def with_common_cause(members: list[Structure], beta: Real, span: Span) -> tuple[list[Structure], KindUse]:
+    """The members with their own failures alone, and the one item that takes them all down."""
+    first = members[0]
+    if not (
+        isinstance(first, KindUse) and all(isinstance(each, KindUse) and each.kind == first.kind for each in members)
+    ):
+        hint = "write `n * kind`; for anything else, put a `part` for the common cause in `series` with them"
+        raise error(
+            "common-cause",
+            span,
+            "`common_cause` needs members that are all copies of one `component` or `channel`",
+            hint,
+        )
+    own = replace(first, kinds=type(first.kinds)(), kind=_share_of(first.kind, 1 - beta, first.kind.name))
+    common = _share_of(first.kind.model_copy(update={"cost": 0.0}), beta, first.kind.name)
+    return [own] * len(members), KindUse(label="common cause", kind=common, item_name="common cause")

@@ -1,0 +1,1 @@
+"""Why a system goes down: cut sets and importance."""
