@@ -2,10 +2,10 @@
 
 import os
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 from garant_compiler import ir
 
@@ -44,6 +44,8 @@ class Budget:
     notify: Callable[[str], None] = lambda message: None
     show_progress: Callable[[str], None] = lambda line: None
     jobs: int = field(default_factory=lambda: min(usable_cores(), 16))
+    # Maps a picklable function over arguments on other machines, keeping their order.
+    spread: Callable[[Callable[[Any], Any], Sequence[Any]], list[Any]] | None = None
     task: str = ""  # what is being computed, and how far it has come
     interrupted: ClassVar[bool] = False
     deadline: float = field(init=False)

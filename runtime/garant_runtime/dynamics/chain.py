@@ -36,12 +36,6 @@ class Chain(NamedTuple):
         np.fill_diagonal(matrix, 0)
         return np.hstack((matrix, self.exits))
 
-    def restarting(self) -> "Chain":
-        """The same, but what is not explored starts afresh."""
-        states = np.arange(1, self.size)
-        sources, targets = np.append(self.sources, states), np.append(self.targets, 0 * states)
-        return Chain(sources, targets, np.append(self.rates, self.exits[1:, 1]), self.exits * [1, 0])
-
 
 def _eliminate(matrix: Floats, size: int, ends: int, budget: Budget) -> Floats:
     """Removes the states from the last to the second (Grassmann, Taksar and Heyman, 1985). Returns their rates out."""

@@ -1,31 +1,33 @@
 """First failure of a large monotone system of independent, repaired items, with guaranteed bounds.
 
-All up is such a system's best state. So a chain of its most probable states, which starts afresh whenever it leaves
-them, outlives it. And since it is reversible, it outlives an exponential time with the mean MTBF (Keilson, 1974).
+Such a system lives longer if some of its failures are called off. So a chain of its most probable states, which ignores
+any failure that would leave them, outlives it. And since it is reversible, it outlives an exponential time whose
+mean is its MTBF (Keilson, 1974).
 """
 
 import math
+from contextlib import suppress
 
 import numpy as np
 
 from garant_runtime.budget import OutOfReach
-from garant_runtime.circuit import UP
+from garant_runtime.circuit import DOWN, UP
 from garant_runtime.dynamics.chain import MARKOV, Chain, excursion, uniformised
 from garant_runtime.dynamics.rates import rates_of
 from garant_runtime.engine import Engine
 from garant_runtime.estimates import Estimate, bounded, exact
-from garant_runtime.jit import Floats
 from garant_runtime.modules import Module
 from garant_runtime.ranges import Range
 from garant_runtime.search.best_first import BestFirst
 from garant_runtime.steady import SteadyState
+from garant_runtime.weak_points.importance import effects
 
 _MOST_STATES = 3e6
 _MOST_WORK = 5e8  # matrix entries visited for one time
+_NEGLIGIBLE = 0.002  # the share of the downtime whose items may be left out
+_FEW_ITEMS = 24
 
-
-def _ends(chances: Floats) -> tuple[float, float, float]:
-    return float(chances[:-2].sum()), float(chances[-2]), float(chances[-1])
+Bounds = tuple[float, float, float, float]  # on a mean; or on being up, and then on being down
 
 
 class Truncated:
@@ -37,21 +39,39 @@ class Truncated:
         module = Module(
             root, [wire for wire in engine.circuit.below(root) if wire not in rates and wire > UP], list(rates)
         )
+        self._spared = self._negligible(list(rates)) if len(rates) > _FEW_ITEMS else set()
+        rates |= {wire: (0.0, rates[wire][1]) for wire in self._spared}
         # The odds only rank the states, and must leave all up as the root.
         odds = [min(lam / mu, 0.9) for lam, mu in rates.values()]
         self._search = BestFirst(engine, [module], [(1 / (1 + each), each / (1 + each), 0.0) for each in odds])
+        self._search.prunes = self._search.ends_soon  # otherwise the failures into unvisited down states would be lost
         self._failure, self._repair = np.array([rates[wire] for wire in self._search.wires]).T
-        self._search.prunes = self._search.ends_soon  # a visited down state is a failure seen, and not a restart
-        self._known: dict[float | None, tuple[float, float, float, float]] = {}
-        while self._search.tree.size < (1e5 if self._search.ends_soon else 3000) and self._search.improve():
-            pass
-        self._chain = self._build()
+        self._chains = [self._build(1e5 if self._search.ends_soon else 3000)]
+        self._known: dict[float | None, tuple[int, Bounds]] = {}  # by time, with the chain that gave them
+        self._asked: set[float | None] = set()
 
-    def _build(self) -> Chain:
+    def _negligible(self, leaves: list[int]) -> set[int]:
+        with suppress(OutOfReach):
+            planner = self._steady.planner_for(self._root, rates=False)
+            if (found := planner.solve(self._root)).certainty == "exact":
+                shares = {
+                    wire: each.birnbaum * each.unavailability
+                    for wire, each in effects(self._engine, planner, self._root)[0].items()
+                }
+                ranked = sorted((wire for wire in leaves if wire in shares), key=shares.__getitem__)
+                return set(
+                    ranked[
+                        : np.searchsorted(np.cumsum([shares[wire] for wire in ranked]), _NEGLIGIBLE * found.value[1])
+                    ]
+                )
+        return set()
+
+    def _build(self, size: float) -> Chain:
         tree = self._search.tree
+        while tree.size < size and self._search.improve():
+            pass
         larger, smaller, variable = tree.neighbours()
-        up = tree.statuses[: tree.size, 0] == UP
-        down = tree.statuses[: tree.size, 0] == 0
+        up, down = (tree.statuses[: tree.size, 0] == status for status in (UP, DOWN))
         number, count = np.cumsum(up) - 1, int(up.sum())
         both, fatal = up[larger] & up[smaller], down[larger] & up[smaller]
         exits = np.zeros((count, 2))
@@ -60,22 +80,22 @@ class Truncated:
         seen = np.bincount(larger, self._failure[variable], tree.size)
         seen += np.bincount(smaller[both | fatal], self._failure[variable[both | fatal]], tree.size)
         unseen = np.maximum(self._failure.sum() - seen[up], 0)
-        unseen[unseen < 1e-13 * self._failure.sum()] *= self._failure.min() < 1e-12 * self._failure.sum()
+        unseen[unseen < self._failure[self._failure > 0].min() / 2] = 0
         exits[:, 0 if self._search.is_exact else 1] += unseen
         a, b = number[smaller[both]], number[larger[both]]
         rates = np.append(self._failure[variable[both]], self._repair[variable[both]])
         return Chain(np.append(a, b), np.append(b, a), rates, exits)
 
     def improve(self) -> bool:
-        target = 4 * self._search.tree.size
-        if self._search.finished or target > _MOST_STATES:
-            return False
-        while self._search.tree.size < target and self._search.improve():
-            pass
-        self._chain, asked, self._known = self._build(), self._known, dict(self._known)
+        """Moves each figure that has been asked for since the last call on to a larger chain."""
+        moved, asked, self._asked = False, self._asked, set()
         for t in asked:
-            self._known[t] = self._solve(t)
-        return True
+            level = self._known[t][0] + 1
+            if level == len(self._chains) and not self._search.finished and 3 * self._search.tree.size <= _MOST_STATES:
+                self._chains.append(self._build(3 * self._search.tree.size))
+            if level < len(self._chains):
+                self._known[t], moved = (level, self._solve(self._chains[level], t)), True
+        return moved
 
     def _worst_rate(self) -> Estimate:
         """1/MTBF. Its upper bound is certain only if it was not sampled."""
@@ -86,29 +106,31 @@ class Truncated:
         rate = frequency.high / up.low if up.low and frequency.certainty != "sampled" else math.inf
         return Estimate(rate, rate, rate, sources=frequency.sources)
 
-    def _solve(self, t: float | None) -> tuple[float, float, float, float]:
-        """For a mean, its bounds. For a time, those of being up and then of being down."""
-        chain, budget = self._chain, self._engine.budget
+    def _solve(self, chain: Chain, t: float | None) -> Bounds:
+        budget, whole = self._engine.budget, not self._spared and not chain.exits[:, 1].any()
+        hopeful = chain._replace(exits=chain.exits * [1, 0])
         if t is None:
-            time, down, unexplored = excursion(chain, budget)
-            return time / (down + unexplored), time / down if down else math.inf, 0, 0
-        steps = float(chain.leaving.max()) * t
-        parts = math.ceil(steps / min(max(_MOST_WORK / (len(chain.rates) + 4 * chain.size), 2000), 50_000))
-        if parts <= 1:
-            going, down, unexplored = _ends(uniformised(chain, t, budget))
-            if not unexplored:
-                return going, going, down, down
-        else:
-            going, down, unexplored = 0.0, 1.0, 0.0
+            time, down, unfinished = excursion(hopeful, budget)
+            return time / (down + unfinished) if whole else 0, time / down if down else math.inf, 0, 0
         # A used system is no better than a new one, so it survives t no more often than it survives each part afresh.
-        survives, fails, _ = _ends(uniformised(chain.restarting(), t / max(parts, 1), budget))
-        log_survives = max(parts, 1) * (math.log1p(-fails) if fails < 0.5 else math.log(max(survives, 1e-300)))
-        return going, math.exp(log_survives), -math.expm1(log_survives), min(down + unexplored, 1.0)
+        steps = min(max(_MOST_WORK / (len(chain.rates) + 4 * chain.size), 2000), 50_000)
+        parts = max(math.ceil(float(chain.leaving.max()) * t / steps), 1)
+        chances = uniformised(hopeful, t / parts, budget)
+        survives, fails = float(chances[:-2].sum()), float(chances[-2])
+        if whole and parts == 1:
+            return survives, survives, fails, fails
+        log_survives = parts * (math.log1p(-fails) if fails < 0.5 else math.log(max(survives, 1e-300)))
+        # Over a time too short to settle, it is down no more often than it has failed or left the chain.
+        worst = 1.0
+        if parts == 1 and not self._spared and chain.leaving.max() * t < 1000:
+            worst = min(float(uniformised(chain, t, budget)[-2:].sum()), 1.0)
+        return 1 - worst, math.exp(log_survives), -math.expm1(log_survives), worst
 
-    def _bounds(self, t: float | None) -> tuple[float, float, float, float]:
+    def _bounds(self, t: float | None) -> Bounds:
         if t not in self._known:
-            self._known[t] = self._solve(t)
-        return self._known[t]
+            self._known[t] = 0, self._solve(self._chains[0], t)
+        self._asked.add(t)
+        return self._known[t][1]
 
     def mean(self) -> Estimate:
         (low, high, _, _), rate = self._bounds(None), self._worst_rate()
@@ -118,7 +140,7 @@ class Truncated:
         return Estimate(found.value, found.low, found.high, "bounded", found.methods, sources=rate.sources | {self})
 
     def survival(self, t: float) -> Range:
-        up_low, up_high, down_low, down_high = map(float, self._bounds(t))
+        up_low, up_high, down_low, down_high = self._bounds(t)
         if down_low == down_high:
             return Range.between((up_low, down_low, 0), (up_high, down_high, 0), MARKOV)
         rate = self._worst_rate()

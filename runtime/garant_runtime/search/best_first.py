@@ -79,10 +79,10 @@ class BestFirst:
             if tree.size == before:
                 following = tree.links[:before, NEXT]
                 waiting = expandable & (following < len(tree.odds))
-                self.finished = not waiting.any()
                 self._next_weight = float(
                     (tree.weights[:before][waiting] * tree.odds[following[waiting]]).max(initial=0)
                 )
+                self.finished = not self._next_weight
                 return True
         self._judge()
         return False

@@ -1,0 +1,57 @@
+"""The options that several commands share."""
+
+import argparse
+import re
+from collections.abc import Callable
+from typing import NoReturn
+
+from garant_dsl.diagnostics import did_you_mean, error
+
+
+class Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        hint = f"see `{self.prog} --help`"
+        if unknown := re.match(r"unrecognized arguments: (--[\w-]+)", message):
+            hint = did_you_mean(unknown[1], self._option_string_actions, hint)
+        raise error("usage", None, message, hint)
+
+
+def _amount(scales: dict[str, float], example: str) -> Callable[[str], float]:
+    def read(text: str) -> float:
+        match = re.fullmatch(r"\s*([0-9]+\.?[0-9]*|\.[0-9]+)\s*([A-Za-z]*)\s*", text)
+        if not match or match[2] not in scales or not 0 < float(match[1]) < 1e15:
+            raise argparse.ArgumentTypeError(f"`{text}` is not a positive amount with a unit, such as {example}")
+        return float(match[1]) * scales[match[2]]
+
+    return read
+
+
+def count_from(least: int) -> Callable[[str], int]:
+    def read(text: str) -> int:
+        if not re.fullmatch("[0-9]{1,18}", text) or int(text) < least:
+            raise argparse.ArgumentTypeError(f"`{text}` is not a whole number from {least} up")
+        return int(text)
+
+    return read
+
+
+def assignment(text: str) -> tuple[str, str]:
+    name, _, value = (part.strip() for part in text.partition("="))
+    if not (name and value):
+        raise argparse.ArgumentTypeError(f'`{text}` is not NAME=EXPR, such as "repair=4 h"')
+    return name, value
+
+
+def add_computing(parser: Parser) -> None:
+    add = parser.add_argument
+    seconds = _amount({"ms": 1e-3, "s": 1, "min": 60, "h": 3600}, "60s or 5min")
+    add("--set", type=assignment, action="append", default=[], metavar="NAME=EXPR", help="replace a `let`")
+    add("--budget", type=seconds, default=60.0, metavar="TIME", help="time for each spec (default: 60s)")
+    size = _amount({"MiB": 2**20, "GiB": 2**30, "MB": 1e6, "GB": 1e9}, "2GiB or 500MiB")
+    add("--memory", type=size, default=2 * 2**30, metavar="SIZE", help="memory to keep within (default: 2GiB)")
+    add("--jobs", type=count_from(1), metavar="N", help="cores to use (default: all, up to 16)")
+    add("--seed", type=count_from(0), default=0, metavar="N", help="seed of sampled results (default: 0)")
+
+
+def add_format(parser: Parser, *choices: str) -> None:
+    parser.add_argument("--format", choices=choices, default="text", help="(default: text)")
