@@ -14,7 +14,7 @@ from garant_compiler.holding import Held
 from garant_compiler.kinds import read_capacity
 from garant_compiler.properties import Reader
 from garant_compiler.structures import Combination, Single, Structure, as_structure
-from garant_compiler.values import Computed, Items, Value, as_text, flattened
+from garant_compiler.values import Computed, Items, Value, as_text, flattened, size_of
 from garant_dsl import syntax
 from garant_dsl.diagnostics import counted, error
 
@@ -29,7 +29,8 @@ def _members(
     evaluator: Evaluator, name: str, call: Called, arguments: list[syntax.Expr], scope: Scope
 ) -> list[Structure]:
     def expand(argument: syntax.Expr) -> list[Structure]:
-        values = flattened(evaluator.evaluate(argument, scope))
+        evaluator.workspace.work(size_of(listed := evaluator.evaluate(argument, scope)), argument.span)
+        values = flattened(listed)
         return [as_structure(value, argument.span, f"a member of `{name}`") for value in values]
 
     members = [member for part in each(expand, arguments) for member in part]
@@ -126,6 +127,7 @@ def zg(evaluator: Evaluator, name: str, call: syntax.Call, scope: Scope) -> Valu
     if n + m > limits.LIST_LENGTH:
         raise limits.too_much(call.span, "the number of channels", limits.LIST_LENGTH)
     span = bound["channel"].span
+    evaluator.workspace.work(n + m + size_of(third), span)
     channels = [as_structure(value, span, "a channel of `zg`") for value in flattened(third)]
     if isinstance(third, Items) and len(channels) != n + m:
         message = f"`zg({n}, {m}, …)` has {counted(n + m, 'channel')}, but {len(channels)} are listed"

@@ -12,7 +12,7 @@ from garant_compiler.files import Files
 from garant_compiler.loading import Loader
 from garant_compiler.names import Names
 from garant_compiler.structures import Structure, sample
-from garant_compiler.values import Items, as_query
+from garant_compiler.values import Items, as_query, size_of
 from garant_compiler.workspace import Workspace
 from garant_dsl import syntax
 from garant_dsl.diagnostics import Diagnostic, SpecError, did_you_mean, error, listing
@@ -100,6 +100,7 @@ class Compilation:
         def compile_round(scope: Scope) -> None:
             label, span = evaluator.text(statement.label, scope), statement.value.span
             value = evaluator.evaluate(statement.value, scope._replace(in_requirement=is_requirement))
+            self._workspace.work(5 * size_of(value), span)
             computed = as_query(logic.condition(value, span, "a requirement") if is_requirement else value, span)
             figure = ir.Figure(
                 label=label,
@@ -124,7 +125,7 @@ class Compilation:
         """Compiles expressions in the scope of the spec."""
 
         def compile_one(text: str) -> ir.Figure:
-            self._workspace.repetitions = self._workspace.items = 0
+            self._workspace.repetitions = self._workspace.items = self._workspace.steps = 0
             expression = parse_expression(_whole(Source("<expression>", text)))
             computed = as_query(self._names.evaluator.evaluate(expression, Scope()), expression.span)
             return ir.Figure(label=text, query=computed.query, shape=computed.shape, span=expression.span)

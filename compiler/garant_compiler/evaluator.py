@@ -14,7 +14,18 @@ from garant_compiler.ir.comparing import ACCEPTED_SIGNS
 from garant_compiler.members import index_of, member_of
 from garant_compiler.rows import is_gap, is_unknown_column
 from garant_compiler.structures import Structure, copies
-from garant_compiler.values import Computed, Items, Quantity, Value, as_text, describe, list_of, operation, whole
+from garant_compiler.values import (
+    Computed,
+    Items,
+    Quantity,
+    Value,
+    as_text,
+    describe,
+    list_of,
+    operation,
+    size_of,
+    whole,
+)
 from garant_dsl import syntax, units
 from garant_dsl.diagnostics import SpecError, error
 
@@ -67,6 +78,7 @@ class Evaluator:
         if self._depth >= limits.EVALUATION_DEPTH:
             hint = "use `sum` on a list in place of a long chain of operators or names"
             raise limits.too_much(expression.span, "the depth of this expression", limits.EVALUATION_DEPTH, hint)
+        self.workspace.work(1, expression.span)
         self._depth += 1
         try:
             return self._rules[type(expression)](expression, scope)
@@ -200,6 +212,7 @@ class Evaluator:
 
     def _shown_in(self, shown: syntax.ShownIn, scope: Scope) -> Value:
         value = self.evaluate(shown.value, scope.plain)
+        self.workspace.work(size_of(value), shown.span)
         return arithmetic.shown_in(value, shown.unit.unit, shown.value.span, shown.unit.span)
 
     def _call(self, call: syntax.Call, scope: Scope) -> Value:

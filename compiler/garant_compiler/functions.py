@@ -21,6 +21,7 @@ from garant_compiler.values import (
     flattened,
     list_of,
     operation,
+    size_of,
     whole,
 )
 from garant_dsl import syntax, units
@@ -50,6 +51,7 @@ def _operands(name: str, value: Value, span: Span) -> list[Operand]:
 def fold(evaluator: Evaluator, name: str, call: syntax.Call, scope: Scope) -> Value:
     arguments = positional_only(name, call)
     values = evaluator.evaluate_all(arguments, scope)
+    evaluator.workspace.work(2 * sum(map(size_of, values)), call.span)
     operands = [each for value, at in zip(values, arguments, strict=True) for each in _operands(name, value, at.span)]
     if not operands:
         if name == "sum" and arguments:

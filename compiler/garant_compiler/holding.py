@@ -67,6 +67,7 @@ def targets(evaluator: Evaluator, gate: int, expression: syntax.Expr, scope: Sco
     """What an argument names, each with its gates in this system."""
     workspace = evaluator.workspace
     below = _below(workspace, gate)
+    workspace.work(len(below) // 2, expression.span)
     indices = {getattr(workspace.gates[at], "topology", None) for at in below}
     layouts = [each for each in workspace.drafts if each.index in indices]
     if not layouts:  # a fixed path, a node or a link has no gate that names its topology

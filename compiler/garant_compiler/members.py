@@ -60,7 +60,9 @@ def _topology_member(members: services.TopologyMembers, name: syntax.Name, call:
     if call and call.arguments:
         hint = "use `among(…)` for some of the nodes" if name.text == "connected" else "leave the brackets out"
         raise error("arguments", call.span, f"`{name.text}` takes no arguments", hint)
-    return services.BARE[name.text](members)
+    if name.text not in members.layout.lists:
+        members.layout.lists[name.text] = services.BARE[name.text](members)
+    return members.layout.lists[name.text]
 
 
 def _attribute(evaluator: Evaluator, owner: Value, member: syntax.Member, scope: Scope) -> Value | None:

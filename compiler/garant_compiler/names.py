@@ -15,7 +15,7 @@ from garant_compiler.faults import Faults, reworded
 from garant_compiler.functions import FUNCTIONS
 from garant_compiler.kinds import PERFECT, UNLIMITED
 from garant_compiler.places import Element
-from garant_compiler.values import Computed, Entity, Items, Quantity, Value, as_text, describe
+from garant_compiler.values import Computed, Entity, Items, Quantity, Value, as_text, describe, size_of
 from garant_compiler.workspace import Workspace
 from garant_dsl import syntax, units
 from garant_dsl.diagnostics import Diagnostic, SpecError, did_you_mean, error
@@ -127,9 +127,10 @@ class Names:
         bound = bind(word, call, parameters)
         self.check(word, name.span)
         values = self.evaluator.evaluate_all([bound[parameter] for parameter in parameters], scope)
+        self.workspace.work(sum(map(size_of, values)), call.span)
         key = word, tuple(_identity(value, call.span, declaration.keyword == "part") for value in values)
         if (known := self._values.get(key)) is None:
-            self.workspace.repeat(1, call.span)
+            self.workspace.work(50, call.span)
             label = f"{word}({', '.join(_label(value, call.span) for value in values)})"
             try:
                 known = self._declare(declaration, label, Scope(dict(zip(parameters, values, strict=True))))

@@ -13,7 +13,7 @@ from garant_compiler.rows import Row
 from garant_compiler.structures import Structure
 from garant_dsl import syntax
 from garant_dsl.diagnostics import SpecError, error
-from garant_dsl.source import name_key
+from garant_dsl.source import Span, name_key
 
 if TYPE_CHECKING:
     from garant_compiler.evaluator import Evaluator, Scope
@@ -54,6 +54,7 @@ class NetworkImport:
     def __init__(self, builder: TopologyBuilder) -> None:
         self._builder, self._layout = builder, builder.layout
         self._networks: dict[syntax.FileLine, Network] = {}
+        self._by_id: dict[str, str] = {}  # a table of links may use the ids of a table of nodes
         self._has_node_file = any(
             isinstance(entry, syntax.FileLine) and entry.what == "nodes" for entry in builder.block.entries
         )
@@ -83,7 +84,7 @@ class NetworkImport:
         if line.what == "links":
             node.row = node.row or row
             return
-        node.row = row
+        node.row, self._by_id[name_key(record.id)] = row, record.name
         node.transit &= line.what == "nodes"
         kind = self._kind(line, row, "node")
         if kind and not (node.inner and node.own is None and self._builder.is_typed(key)):
@@ -94,6 +95,13 @@ class NetworkImport:
             positions = {name_key(record.name): record.position for record in network.nodes}
             each(lambda record: self._add_link(line, network, record, positions), network.links)
 
+    def _node_name(self, name: str, span: Span) -> str:
+        named = self._by_id.get(key := name_key(name), name)
+        if key in self._layout.nodes and name_key(named) != key:
+            message = f"`{name}` is the name of one node and the id of another, `{named}`"
+            raise error("ambiguous-name", span, message, "give the nodes ids that differ from their names")
+        return named
+
     def _add_link(
         self,
         line: syntax.FileLine,
@@ -103,7 +111,10 @@ class NetworkImport:
     ) -> None:
         row, span = Row(network.link_sheet, record), line.path.span
         try:
-            a, b = (Places((self._layout,), ("node",)).element(name, span) for name in record.ends)
+            a, b = (
+                Places((self._layout,), ("node",)).element(self._node_name(name, span) if network.by_id else name, span)
+                for name in record.ends
+            )
             link = self._builder.add_link(record.name, a, b, None, span)
         except SpecError as fault:
             raise reworded(fault, row.where) from None

@@ -10,7 +10,7 @@ from garant_compiler import expect, shapes
 from garant_compiler.faults import each
 from garant_compiler.rows import Row
 from garant_compiler.structures import Single, Structure
-from garant_compiler.values import Entity, Items, Quantity, Value, as_text, flattened, list_of
+from garant_compiler.values import Entity, Items, Quantity, Value, as_text, flattened, list_of, size_of
 from garant_dsl import syntax
 from garant_dsl.diagnostics import SpecError, did_you_mean, error, listing
 from garant_dsl.source import Span, name_key
@@ -68,6 +68,7 @@ class Layout(Entity):
         self.named_links: dict[str, Link] = {}
         self.between: dict[frozenset[str], list[Link]] = {}
         self.defaults: dict[str, Structure] = {}
+        self.lists: dict[str, Value] = {}  # what its members without arguments gave
         self.incomplete = False  # some declaration failed, so an unknown name may be one of its own
 
     @property
@@ -186,6 +187,7 @@ class Places(NamedTuple):
 
     def resolve(self, evaluator: Evaluator, expression: syntax.Expr, scope: Scope) -> list[Element]:
         value = evaluator.evaluate(expression, scope._replace(places=self))
+        evaluator.workspace.work(size_of(value), expression.span)
         return each(lambda one: self.element(one, expression.span), flattened(value))
 
     def pairs(self, evaluator: Evaluator, chain: syntax.Chain, scope: Scope) -> list[tuple[Element, Element]]:

@@ -85,6 +85,10 @@ def flattened(value: Value) -> Iterable[Value]:
     return value.flattened() if isinstance(value, Items) else (value,)
 
 
+def size_of(value: Value) -> int:
+    return value.size if isinstance(value, Items) else 1
+
+
 def whole(number: int) -> Quantity:
     return Quantity(Fraction(number))
 
@@ -112,6 +116,8 @@ def as_text(value: Value, span: Span) -> str:
         joint = "" if unit.text.startswith("/") else " "
         return f"{number_text(value.value / unit.scale)}{joint}{unit.text}".strip()
     if isinstance(value, Items):
+        if value.size > limits.TEXT_LENGTH:
+            raise limits.too_much(span, "the length of this text", limits.TEXT_LENGTH)
         return ", ".join(as_text(element, span) for element in value.elements)
     if isinstance(value, Computed):
         hint = 'put it in the report with `show "caption": …`'

@@ -32,6 +32,7 @@ class Workspace:
         self.tasks: list[ir.Task] = []
         self.repetitions = 0
         self.items = 0
+        self.steps = 0
         self._shared: dict[ir.Gate, int] = {}
 
     def add(self, gate: ir.Gate) -> int:
@@ -49,6 +50,11 @@ class Workspace:
         self.repetitions += times
         if self.repetitions > limits.REPETITIONS:
             raise limits.too_much(span, "the number of repetitions in the spec", limits.REPETITIONS)
+
+    def work(self, steps: int, span: Span) -> None:
+        self.steps += steps
+        if self.steps > limits.STEPS:
+            raise limits.too_much(span, "the number of steps to evaluate the spec", limits.STEPS)
 
     def reserve_items(self, count: int, span: Span) -> None:
         self.items += count

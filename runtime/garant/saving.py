@@ -7,7 +7,7 @@ from pathlib import Path
 from garant_dsl.diagnostics import error
 
 
-def save(path: Path, data: bytes) -> None:
+def save(path: Path, data: bytes, replace: bool = True) -> None:
     target = Path(os.path.realpath(path))
     draft = target.with_name(f".garant-{os.getpid()}.tmp")
     try:
@@ -21,6 +21,8 @@ def save(path: Path, data: bytes) -> None:
                 os.fsync(stream.fileno())
             if target.exists():
                 shutil.copymode(target, draft)
+            if not replace:
+                target.touch(exist_ok=False)  # claims the name, or fails if another run has
             draft.replace(target)
         finally:
             draft.unlink(missing_ok=True)

@@ -59,6 +59,8 @@ def split_cell(text: str) -> list[Fraction | str]:
 
 def name_text(value: object) -> str:
     """A cell as the name of a node or link."""
+    if isinstance(value, Unreadable):
+        return value.fault.removeprefix("is ")
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     return "" if value is None else " ".join(clean(str(value)).split())

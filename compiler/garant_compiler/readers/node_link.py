@@ -10,7 +10,7 @@ from garant_compiler.readers.text import decode_data
 _FORM = 'it should hold `{"nodes": [{"id": …}], "links": [{"source": …, "target": …}]}`'
 
 
-def read_node_link(data: bytes, request: Request) -> RawNetwork:
+def read(data: bytes, request: Request) -> RawNetwork:
     network = RawNetwork()
     try:
         document = json.loads(decode_data(data, network.warnings))

@@ -68,6 +68,7 @@ class Record:
 @dataclass(kw_only=True)
 class NodeRecord(Record):
     name: str
+    id: str
     position: tuple[float, float] | None = None
 
 
@@ -112,3 +113,4 @@ class Network:
     nodes: list[NodeRecord]
     links: list[LinkRecord]
     warnings: list[FileFault]
+    by_id: bool  # the ends of its links may be ids from another file

@@ -1,11 +1,43 @@
 """Bytes of a data file to text."""
 
+import re
+
 from garant_compiler.readers.records import FileFault
 from garant_dsl.decoding import marked_encoding
 
+_CYRILLIC_PAGES = {"cp1251": "Windows-1251", "koi8-u": "KOI8", "cp866": "CP866"}
+
+
+def _legacy_page(data: bytes) -> tuple[str, str]:
+    """Accented Latin letters stand among plain ones. Cyrillic ones stand together, and are mostly lower case."""
+    sample = data[:200_000]
+    if 2 * len(re.findall(rb"[A-Za-z][\x80-\xff]|[\x80-\xff][A-Za-z]", sample)) > len(
+        re.findall(rb"[\xc0-\xff]", sample)
+    ):
+        return "cp1252", "Windows-1252"
+
+    def words(page: str) -> int:
+        return sum(map(len, re.findall(r"\b(?:[А-ЯЁІЇЄҐ]?[а-яёіїєґ]+|[А-ЯЁІЇЄҐ]+)\b", sample.decode(page, "replace"))))
+
+    page = max(_CYRILLIC_PAGES, key=lambda each: words(each) * (1.2 if each == "cp1251" else 1))
+    return page, _CYRILLIC_PAGES[page]
+
 
 def decode_data(data: bytes, warnings: list[FileFault]) -> str:
+    """With Unix line ends."""
+    encoding = marked_encoding(data)
+    if encoding == "utf-8" and b"\0" in data:
+        raise FileFault("it holds zero bytes: it is not text, or is UTF-16 with no byte order mark", "save it as UTF-8")
     try:
-        return data.decode(marked_encoding(data)).removeprefix("\ufeff")
-    except UnicodeDecodeError:
-        raise FileFault("it is not UTF-8: it seems to be in a legacy code page", "save it as UTF-8") from None
+        text = data.decode(encoding)
+    except UnicodeDecodeError as fault:
+        valid_elsewhere = len(re.findall(rb"(?:[\xc2-\xdf][\x80-\xbf]){3}", data[:200_000])) > 1
+        if encoding != "utf-8" or valid_elsewhere:
+            line = data.count(b"\n", 0, fault.start) + 1
+            raise FileFault(
+                "its text is damaged, or mixes two encodings", "save it again as UTF-8", f"line {line}"
+            ) from None
+        page, name = _legacy_page(data)
+        warnings.append(FileFault(f"it is not UTF-8, and was read as {name}", "check the names, or save it as UTF-8"))
+        text = data.decode(page, "replace")
+    return re.sub("\r+\n|\r", "\n", text.removeprefix("\ufeff").rstrip("\x1a"))

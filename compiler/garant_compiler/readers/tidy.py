@@ -27,14 +27,13 @@ _COORDINATES = [
     ("long", "lat"),
     ("долгота", "широта"),
     ("довгота", "широта"),
-    ("x", "y"),
 ]
 LABEL_COLUMNS = ("label", "name")
 LINK_NAME_COLUMNS = ("name", "id", "имя", "название", "назва", "ім'я")
 
 
 def tidy(raw: RawNetwork, request: Request) -> Network:
-    network = Network(Sheet(request.file), Sheet(request.file), [], [], list(raw.warnings))
+    network = Network(Sheet(request.file), Sheet(request.file), [], [], list(raw.warnings), raw.implicit_nodes)
     records = {"links": raw.links, "demands": raw.demands, "nodes": []}[request.what]
     for record in records:
         if not all(record.ends):
@@ -79,7 +78,7 @@ def _name_nodes(nodes: list[RawNode], network: Network) -> dict[str, str]:
         if name_key(node.id) in names:
             raise FileFault(f"the node `{node.id}` is listed twice", "keep one record for each node", node.where)
         name = names[name_key(node.id)] = label if uses[name_key(label)] == 1 else f"{label}#{node.id}"
-        record = NodeRecord(where=f"{node.where} ({name})", name=name)
+        record = NodeRecord(where=f"{node.where} ({name})", name=name, id=node.id)
         network.node_sheet.fill(record, node.attributes)
         record.position = _position(record)
         network.nodes.append(record)
@@ -95,8 +94,8 @@ def _name_nodes(nodes: list[RawNode], network: Network) -> dict[str, str]:
 def _position(record: Record) -> tuple[float, float] | None:
     pairs: list[object] = [(record.cells.get(x), record.cells.get(y)) for x, y in _COORDINATES]
     pos = record.cells.get("pos")
-    pairs.insert(-1, tuple(map(read_text, pos.rstrip("!").split(","))) if isinstance(pos, str) else pos)
-    for pair in pairs:
+    pairs.append(tuple(map(read_text, pos.rstrip("!").split(","))) if isinstance(pos, str) else pos)
+    for pair in [*pairs, (record.cells.get("x"), record.cells.get("y"))]:
         if isinstance(pair, tuple) and len(pair) == 2 and all(isinstance(each, Fraction) for each in pair):
             return float(pair[0]), float(pair[1])
     return None
@@ -142,6 +141,10 @@ def _merge_directions(links: list[RawLink], names: dict[str, str], network: Netw
 
 def _separate_link_names(network: Network) -> None:
     uses = Counter(name_key(link.name) for link in network.links if link.name)
+    if len(uses) < uses.total() and "name" not in network.link_sheet.columns and all(map(str.isdigit, uses)):
+        for link in network.links:  # such ids only number the links between two nodes
+            link.name = None
+        return
     seen: Counter[str] = Counter()
     for link in network.links:
         if link.name and uses[key := name_key(link.name)] > 1:

@@ -32,10 +32,20 @@ def _report(parser: Parser) -> None:
     """write an HTML or Markdown report"""
     parser.add_argument("spec", metavar="SPEC")
     parser.add_argument("-o", "--output", required=True, metavar="FILE", help="ends in .html or .md")
+    parser.add_argument("--lang", choices=("en", "ru", "uk"), default="en", help="(default: en)")
+    parser.add_argument("--template", metavar="DIR", help="a folder whose report.html or report.md replaces blocks")
     add_computing(parser)
 
 
-COMMANDS = {"check": _check, "eval": _eval, "report": _report}
+def _init(parser: Parser) -> None:
+    """write a starter spec for a network file"""
+    parser.add_argument("file", metavar="FILE", help="node-link JSON, GraphML, GML, DOT, SNDlib, CSV, TSV or XLSX")
+    parser.add_argument("-o", "--output", metavar="SPEC", help="(default: beside FILE, ending in .garant)")
+    parser.add_argument("--sheet", metavar="NAME", help="of a workbook")
+    parser.add_argument("--columns", nargs=2, default=[], metavar=("A", "B"), help="that hold the ends of a link")
+
+
+COMMANDS = {"check": _check, "eval": _eval, "report": _report, "init": _init}
 
 
 def requested_format(words: list[str]) -> str:

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from garant.cli.terminal import aligned, paint
 from garant.notation import Notation
 from garant.plaintext import printable
+from garant.repeats import repeats
 from garant.results import Clause, Comparison, Result, parts_of
 from garant_compiler import shapes
 from garant_dsl.diagnostics import counted
@@ -40,9 +41,17 @@ def clause_details(clause: Clause) -> list[str]:
 
 def clause_lines(clauses: Sequence[Clause]) -> Iterator[str]:
     room = max(len(clause.verdict) for clause in clauses)
-    for clause in clauses:
-        yield f"{paint(clause.verdict.upper().ljust(room), clause.verdict)}  {printable(clause.clause)}"
-        yield from (" " * (room + 2) + printable(line) for line in clause_details(clause))
+
+    def heading(verdict: str, text: str) -> str:
+        return f"{paint(verdict.upper().ljust(room), verdict)}  {printable(text)}"
+
+    for repeat in repeats(clauses):
+        indent = " " * (room + 2) * repeat.is_long
+        if repeat.is_long:
+            yield heading(repeat.clauses[0].verdict, f"{repeat.label}: {tally(repeat.clauses)}; the worst are")
+        for clause in repeat.worst if repeat.is_long else repeat.clauses:
+            yield indent + heading(clause.verdict, clause.clause)
+            yield from (indent + " " * (room + 2) + printable(line) for line in clause_details(clause))
 
 
 def result_lines(results: Sequence[Result]) -> Iterator[str]:

@@ -1,0 +1,53 @@
+"""CSV and TSV, with whichever separator they use."""
+
+import csv
+import io
+import re
+from contextlib import suppress
+from itertools import islice
+
+from garant_compiler.readers.records import FileFault, RawNetwork, Request
+from garant_compiler.readers.tables import Row, find_header, read_table, without_empty
+from garant_compiler.readers.text import decode_data
+
+
+def _rows(text: str, separator: str, most: int | None = None) -> list[Row]:
+    # Spaces around a quoted cell are common, and the strict reader takes none after it.
+    padded = re.sub(rf'(?<=[^"{re.escape(separator)}\s]") +(?={re.escape(separator)}|$)', "", text, flags=re.M)
+    reader = csv.reader(io.StringIO(padded), delimiter=separator, skipinitialspace=True, strict=most is None)
+    rows, line = [], 1
+    try:
+        for cells in islice(reader, most):
+            rows.append(Row(f"line {line}", cells))
+            line = reader.line_num + 1
+    except csv.Error:
+        raise FileFault(
+            "a quote is not closed, or text follows a closing one",
+            'write a quote inside a cell as `""`',
+            f"line {line}",
+        ) from None
+    return without_empty(rows)
+
+
+def _separator(text: str, request: Request) -> str:
+    """The one that shows a header, or else the one that gives the most rows the same number of cells."""
+
+    def fit(separator: str) -> tuple[int, int, int]:
+        with suppress(FileFault):
+            rows = _rows(text[:200_000].rpartition("\n")[0] if len(text) > 200_000 else text, separator, 120)
+            widths = [len(row.cells) for row in rows if len(row.cells) > 1]
+            header = find_header(rows, request)
+            usual = max(widths, key=widths.count, default=0)
+            return len(rows[header[0]].cells) if header else 0, widths.count(usual), usual
+        return 0, 0, text.count(separator, 0, 2000) - 2001
+
+    return max("\t;,|", key=fit)
+
+
+def read(data: bytes, request: Request) -> RawNetwork:
+    network = RawNetwork()
+    text = decode_data(data, network.warnings)
+    if stated := re.match(r'"?sep=([^\w\s"]|\t)"?\n', text):  # Excel's own mark
+        text = "\n" + text[stated.end() :]
+    separator = stated[1] if stated else _separator(text, request)
+    return read_table(_rows(text, separator), request, separator != ",", network)
