@@ -1,7 +1,9 @@
 """Builds the decision diagram of a module."""
 
+import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
@@ -13,7 +15,10 @@ from garant_runtime.diagram import Diagram
 from garant_runtime.modules import Module
 from garant_runtime.network.ordering import Order, search_order
 from garant_runtime.network.schedule import Shape
-from garant_runtime.network.sweep import sweep
+from garant_runtime.network.sweep import sweep, too_large
+
+_STATES_A_SECOND = 5e6  # on a slow machine, so that the choice of method does not depend on the clock
+_DOUBT = 12  # the prediction can be this many times too high
 
 
 class Diagrams:
@@ -22,13 +27,29 @@ class Diagrams:
     def __init__(self, budget: Budget) -> None:
         self.budget = budget
         self._swept: dict[Shape, Diagram] = {}
+        self.most_states = math.inf
+
+    @contextmanager
+    def limited_to(self, states: float) -> Iterator[None]:
+        before, self.most_states = self.most_states, states
+        try:
+            yield
+        finally:
+            self.most_states = before
+
+    def sweep(self, shape: Shape, order: list[int], predicted: float) -> Diagram:
+        """Refuses at once what is predicted to be far too large, and otherwise as soon as it proves to be."""
+        most = min(self.most_states, _STATES_A_SECOND * self.budget.seconds, self.budget.memory / 10)
+        if predicted > _DOUBT * max(most, 1e6):
+            raise too_large()
+        return sweep(shape, order, predicted, max(most, 1e6), self.budget)
 
     def of_shape(self, shape: Shape) -> Diagram:
         if shape not in self._swept:
             if sum(each.children.nbytes for each in self._swept.values()) > self.budget.memory / 16:
                 self._swept.clear()
             order = self.order(len(shape.failing), shape.ends, any(shape.failing))
-            self._swept[shape] = sweep(shape, order.vertices.tolist(), order.states, self.budget)
+            self._swept[shape] = self.sweep(shape, order.vertices.tolist(), order.states)
         return self._swept[shape]
 
     def order(self, count: int, ends: Iterable[tuple[int, int]], failing_nodes: bool, patience: float = 1) -> Order:
@@ -137,7 +158,7 @@ class _Composition:
             if isinstance(part, Net):
                 shape, wires = shape_of(part)
                 order = sorted(range(len(part.vertices)), key=lambda at: self._rank[part.vertices[at][0]])
-                diagram = sweep(shape, order, self._predicted, budget)
+                diagram = self._diagrams.sweep(shape, order, self._predicted)
                 budget.check_memory(80 * (program.size + len(diagram.children)))
                 register[wire] = program.substitute(diagram, [register[each] for each in wires])
                 monotone &= diagram.monotone

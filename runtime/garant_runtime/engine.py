@@ -91,7 +91,21 @@ class Engine:
 
     def needs_search(self, module: Module) -> bool:
         """Whether only its states can tell if it is up."""
-        return any(isinstance(self.circuit.parts[wire], Carried) for wire in module.body) and not self.has_group(module)
+        return (module.wire in self._too_large or self.has_traffic(module)) and not self.has_group(module)
+
+    def has_traffic(self, module: Module) -> bool:
+        return any(isinstance(self.circuit.parts[wire], Carried) for wire in module.body)
+
+    def try_diagram(self, module: Module) -> bool:
+        """Builds the module's diagram if it fits in most of the time left. If not, the module needs search."""
+        if self.is_closed_form(module) or self.is_atom(module):
+            return True
+        try:
+            with self.budget.share(0.75):
+                return not self.needs_search(module) and self.diagram(module) is not None
+        except OutOfReach as refusal:
+            self._too_large[module.wire] = refusal.again()
+            return False
 
     def by_order(self, module: Module) -> "ByOrder":
         from garant_runtime.search.orders import ByOrder
@@ -120,24 +134,19 @@ class Engine:
     def diagram(self, module: Module, order: int | None = None) -> Diagram:
         """With `order`, it need be right only for states with up to that many failed inputs."""
         wire = module.wire
-        if self.needs_search(module):
+        if self.needs_search(module) or (order is not None and not self.try_diagram(module)):
+            if order is None and wire in self._too_large:
+                raise self._too_large[wire].again()
             if order is None and not self.by_order(module).ends_soon:
                 raise OutOfReach(
                     "it needs a verdict on every state of the network, and there are too many",
                     "ask for `availability`, `mtbf` or `cuts`",
                 )
             return self.by_order(module).diagram(order)
-        if wire in self._too_large:
-            raise self._too_large[wire].again()
         if wire not in self._built:
             if sum(each.children.nbytes for each in self._built.values()) > self.budget.memory / 16:
                 self._built.clear()
-            try:
-                self._built[wire] = self.diagrams.of_module(self.circuit, module)
-            except OutOfReach as refusal:
-                if self.budget.left > 0:
-                    self._too_large[wire] = refusal.again()
-                raise
+            self._built[wire] = self.diagrams.of_module(self.circuit, module)
         return self._built[wire]
 
     def solve(self, root: int, leaf: Callable[[int], Triple], known: dict[int, Triple]) -> Triple:

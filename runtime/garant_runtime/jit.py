@@ -44,7 +44,7 @@ def _fingerprint() -> str:
     digest = hashlib.sha256()
     for path in sorted(Path(__file__).parent.rglob("*.py")):
         text = path.read_bytes()
-        digest.update(text if b"@helper" in text or b"class Arcs" in text else b"")
+        digest.update(text if b"@helper" in text or b"@Kernel" in text else b"")
     return digest.hexdigest()[:12]
 
 

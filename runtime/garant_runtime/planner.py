@@ -34,7 +34,7 @@ class Planner:
                 continue
             if engine.is_atom(module):
                 known[module.wire] = self._leaf(module.wire)
-            elif engine.needs_search(module):
+            elif not engine.try_diagram(module):
                 ranges[module.wire] = self._approximate(self.widened(root, module, ranges)).range()
             elif ranges.keys().isdisjoint(module.inputs):
                 known[module.wire] = engine.solve_module(module, [known[wire] for wire in module.inputs], self._steady)
@@ -50,6 +50,16 @@ class Planner:
             if not engine.is_closed_form(each)
         }
         return Range(known[root], known[root], known[root], "exact", frozenset(methods or [CLOSED_FORM]))
+
+    def solve_exactly(self, root: int) -> Triple:
+        for module in self._engine.plan(root):
+            if module.wire not in self._exact:
+                inputs = [self._exact[wire] for wire in module.inputs]
+                is_atom = self._engine.is_atom(module)
+                self._exact[module.wire] = (
+                    self._leaf(module.wire) if is_atom else self._engine.solve_module(module, inputs, self._steady)
+                )
+        return self.solve(root).value
 
     def widened(self, root: int, module: Module, inexact: dict[int, Range]) -> Module:
         """A module together with those of its inputs that are not known exactly."""
@@ -68,7 +78,13 @@ class Planner:
 
     def _approximate(self, module: Module) -> Approximation:
         from garant_runtime.search.best_first import BestFirst
+        from garant_runtime.wide.bounding import Wide
 
+        engine = self._engine
         if module.wire not in self.approximations:
-            self.approximations[module.wire] = BestFirst(self._engine, [module], self.inputs_of(module))
+            plain = engine.is_monotone_part(module.body) and not engine.has_traffic(module)
+            with engine.budget.grace():  # one state is judged, so that there are bounds to give
+                self.approximations[module.wire] = (
+                    Wide(engine, self, module) if plain else BestFirst(engine, [module], self.inputs_of(module))
+                )
         return self.approximations[module.wire]

@@ -98,7 +98,7 @@ class SteadyState:
             if rates:
                 require_rates(kind)
         # Where states are searched, one search serves the frequency too.
-        return self.planners[rates or any(map(self._engine.needs_search, self._engine.plan(root)))]
+        return self.planners[rates or any(map(self._engine.has_traffic, self._engine.plan(root)))]
 
     def of_wire(self, root: int, rates: bool = False) -> Steady:
         return with_honest_zeros(self._engine, root, self.planner_for(root, rates).solve(root), 3 if rates else 2)

@@ -37,7 +37,7 @@ def _module(engine: Engine, module: Module, inputs: list[Floats], order: int) ->
 
 def tolerance(engine: Engine, root: int) -> float:
     """Searched modules are visited one order deeper at a time, until no deeper state could be a smaller cut."""
-    deepest = max((len(module.inputs) for module in engine.plan(root) if engine.needs_search(module)), default=0)
+    deepest = max((len(module.inputs) for module in engine.plan(root) if not engine.try_diagram(module)), default=0)
     smallest_cut = math.inf
     for order in range(deepest + 1):
         fewest = {DOWN: np.array([0, math.inf]), UP: np.array([math.inf, 0])}

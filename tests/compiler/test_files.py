@@ -86,7 +86,8 @@ SNDLIB_XML = """<?xml version="1.0" encoding="ISO-8859-1"?>
 <addModule><capacity>155</capacity><cost>156</cost></addModule>
 <addModule><capacity>622</capacity><cost>468</cost></addModule>
 </additionalModules></link></links></networkStructure>
-<demands><demand id="D1"><source>A</source><target>B</target><demandValue>19.5</demandValue></demand></demands></network>"""
+<demands><demand id="D1"><source>A</source><target>B</target>
+<demandValue>19.5</demandValue></demand></demands></network>"""
 
 
 def load(name, kind="line(row.km)", options="", rest=""):

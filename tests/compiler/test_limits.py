@@ -78,12 +78,14 @@ task job { rate: 1 per h, failure_probability: 0.1 }
 protection g of job { level one { failure_probability: 0.01, delta: 5 } }
 """
 GRAMMAR = {
-    "N": "0;1;2;n;0.5;-1;1e300;1e-300;3 h;1 %;(N + N);(N * N);(N / N);(N - N);N^N;ln(N);exp(N);sqrt(N);min(L);sum(L);count(L);L[N];"
+    "N": "0;1;2;n;0.5;-1;1e300;1e-300;3 h;1 %;(N + N);(N * N);(N / N);(N - N);N^N;ln(N);exp(N);"
+    "sqrt(N);min(L);sum(L);count(L);L[N];"
     "(if B then N else N);(N in h);S.I;S.I;S.I;S.J(N);S.reliability(1 "
     "h);t.T;g.one.optimum;g.gain;S.importance(X).raw;net.reserve;"
     "zg(2, 1, S).Z;zg(2, N, line(1)).forecast.recurrent(N);S.sensitivity(box);S.spectrum.mtbf",
     "B": "true;N < N;N == N;not B;(B and B);X == X",
-    "L": "[];[N, N];(N..N);[N for i in L];S.spectrum.z;S.cuts(order: N);net.pair_availability;S.importance;t.utilisation;S.single_points",
+    "L": "[];[N, N];(N..N);[N for i in L];S.spectrum.z;S.cuts(order: N);net.pair_availability;"
+    "S.importance;t.utilisation;S.single_points",
     "S": "box;old;p;perfect;line(N);line(2);series(S, S);parallel(S, SO);(2 of (3 * SO));standby(S, SO);zg(N, 1, S);"
     "net.between(X, X);net.connected;net.survivors;net.worst_pair;"
     "net.path(X, X);net.reach(X, any: "

@@ -25,16 +25,16 @@ def test_every_example_passes(cli, spec):
 
 def test_exit_statuses(cli, write):
     good, bad = write("good.garant", SPEC), write("bad.garant", "let = 1")
-    wide = write("wide.garant", WIDE + 'require "open": net.connected.availability >= 0.5')
+    wide = write("wide.garant", WIDE + 'require "open": net.connected.unavailability <= 2e-18')
     assert cli("check", good).status == 0
-    assert cli("check", good, wide).status == 3
-    assert cli("check", good, wide, "--set", "repair=3 h").status == 1
+    assert cli("check", good, wide, "--budget", "1s").status == 3
+    assert cli("check", good, wide, "--set", "repair=3 h", "--budget", "1s").status == 1
     assert cli("check", good, bad, "--set", "repair=3 h").status == 2
     assert cli("check", good, "--set", "nothing=1").status == 2
 
 
-def test_a_network_that_is_too_wide_is_refused(cli, write):
-    ran = cli("eval", write("wide.garant", WIDE), "net.connected.availability")
+def test_what_needs_the_whole_diagram_of_a_wide_network_is_refused(cli, write):
+    ran = cli("eval", write("wide.garant", WIDE), "net.connected.spectrum.z_fail")
     assert ran.status == 2 and "too wide" in ran.err
 
 

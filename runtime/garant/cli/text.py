@@ -11,6 +11,8 @@ from garant.results import Clause, Comparison, Result, parts_of
 from garant_compiler import shapes
 from garant_dsl.diagnostics import counted
 
+ADVICE = "the bounds do not decide it: allow more with `--budget` or `--memory`, or give the design more margin"
+
 
 def tally(clauses: Sequence[Clause]) -> str:
     counts = Counter(clause.verdict for clause in clauses)
@@ -35,6 +37,8 @@ def clause_details(clause: Clause) -> list[str]:
     lines = [
         line for each in clause.comparisons for line in (comparison_line(each), *each.left.remarks, *each.right.remarks)
     ]
+    if clause.verdict == "inconclusive":
+        lines.append(ADVICE)
     causes = [f"  {100 * each.share:.3g} % of the {each.of}: {' and '.join(each.items)}" for each in clause.causes]
     return (lines or [clause.expression]) + causes
 

@@ -13,6 +13,7 @@ from garant_runtime.budget import Budget
 from garant_runtime.circuit import UP, Leaf, Not, Vote
 from garant_runtime.diagram import Diagram
 from garant_runtime.engine import Engine
+from garant_runtime.network.sweep import too_large
 
 
 def _times(values: Any, factor: int) -> Any:
@@ -39,6 +40,8 @@ def _vote(need: int, downs: list[int], budget: Budget) -> int:
 
 def _diagram(diagram: Diagram, downs: list[int], size: int, budget: Budget) -> int:
     budget.check_memory(diagram.span * size / 8)
+    if len(diagram.children) * size > 2e9 * max(budget.seconds, 5):
+        raise too_large()
 
     def step(variable: int, low: Any, high: Any) -> Any:
         return high + _times(low - high, downs[variable])

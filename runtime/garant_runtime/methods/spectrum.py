@@ -5,14 +5,15 @@ from functools import cached_property
 from math import comb
 
 from garant_compiler import ir
-from garant_runtime.budget import Refusal
+from garant_runtime.budget import OutOfReach, Refusal
 from garant_runtime.circuit import Leaf
-from garant_runtime.estimates import Estimate, Outcome, exact
+from garant_runtime.estimates import Estimate, Outcome, exact, multiply
 from garant_runtime.methods.counting import down_states
 from garant_runtime.methods.zg import state_probabilities
 from garant_runtime.precise import Big, chance, count_distribution, estimate, mp
 from garant_runtime.session import Session
 from garant_runtime.steady import require_rates, require_steady
+from garant_runtime.wide.spectrum import SampledSpectrum
 
 
 def _big(fraction: Fraction) -> Big:
@@ -48,9 +49,25 @@ class Spectrum:
         return self._session.engine.method(self._root)
 
     def failed(self) -> Outcome:
+        if sampled := self._sampled:
+            return [multiply(z, exact(comb(self.n, i))) for i, z in enumerate(sampled.z())]
         return [exact(count, self._method) for count in self.counts]
 
+    @cached_property
+    def _sampled(self) -> SampledSpectrum | None:
+        engine = self._session.engine
+        try:
+            with engine.budget.share(0.6):
+                _ = self.counts
+            return None
+        except OutOfReach:
+            if not engine.is_monotone(self._root) or any(map(engine.has_traffic, engine.plan(self._root))):
+                raise
+        return SampledSpectrum(engine, self._root, self.n)
+
     def z(self) -> Outcome:
+        if sampled := self._sampled:
+            return list(sampled.z())
         return [chance(_big(z), _big(1 - z), self._method) for z in self._z]
 
     def _steps(self, ratios: list[tuple[Fraction, Fraction]]) -> list[Outcome]:

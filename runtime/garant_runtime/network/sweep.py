@@ -10,7 +10,7 @@ A state says how the vertices that still have undecided links, each in a slot, a
 
 import numpy as np
 
-from garant_runtime.budget import Budget
+from garant_runtime.budget import Budget, OutOfReach
 from garant_runtime.circuit import DOWN, UP
 from garant_runtime.diagram import Diagram
 from garant_runtime.jit import Ints, Kernel, Words, helper
@@ -22,7 +22,13 @@ MARKS, DEAD_SHIFT, CLOSED = 0xFFFF, 16, 1 << 32
 FAILED, SUCCEEDED = -2, -1  # in place of flags; two less than DOWN and UP
 
 
-def sweep(shape: Shape, order: list[int], predicted: float, budget: Budget) -> Diagram:
+def too_large() -> OutOfReach:
+    return OutOfReach(
+        "the network is too wide for an exact answer within the budget", "allow more with `--budget` and `--memory`"
+    )
+
+
+def sweep(shape: Shape, order: list[int], predicted: float, most: float, budget: Budget) -> Diagram:
     """The diagram's variables are the shape's vertices and then its links."""
     listed, elements = schedule(shape, order)
     steps = np.array([step[:-1] for step in listed], np.int64)
@@ -37,6 +43,10 @@ def sweep(shape: Shape, order: list[int], predicted: float, budget: Budget) -> D
     while level < len(steps):
         budget.check_time()
         size = int(starts[level + 1] - starts[level])
+        if starts[level + 1] > most:
+            raise too_large()
+        if starts[level + 1] > 4e6:
+            budget.progress(f"decision diagram: step {level} of {len(steps)}, {starts[level + 1]:,} states")
         room = max(states.shape[1], 4 * size if 2 * size > states.shape[1] else 0)
         length = max(
             len(children), int(1.25 * starts[level + 1]) + 2 * size if starts[level + 1] > len(children) else 0
