@@ -41,7 +41,8 @@ class TopologyMembers:
     def _service(self, name: str, named: Sequence[Element], gate: ir.Gate) -> Single:
         listed = ", ".join([*(each.label for each in named[:8]), *["…"][: len(named) > 8]])
         label = f"{self.layout.name}.{name}" + (f"({listed})" if named else "")
-        return Single(label=label, what="service", gate=self.evaluator.workspace.add_shared(gate))
+        self.evaluator.workspace.labels.setdefault(position := self.evaluator.workspace.add_shared(gate), label)
+        return Single(label=label, what="service", gate=position)
 
     def _joined(self, name: str, named: Sequence[Element] = ()) -> Single:
         terminals = tuple(sorted({node.index for node in named or self.layout.nodes.values()}))
@@ -131,7 +132,8 @@ def carried(evaluator: Evaluator, position: int, call: syntax.Call | None, scope
     by_bound = "by" in bound and option_word(evaluator, bound["by"], scope, "by", ("level", "bound")) == "bound"
     gate = ir.Carried(traffic=position, topology=traffic.topology, drop=drop, by_bound=by_bound)
     label = f"{traffic.name}.carried({', '.join(words + ['by: bound'] * by_bound)})"
-    return Single(label=label, what="service", gate=evaluator.workspace.add_shared(gate))
+    evaluator.workspace.labels.setdefault(position := evaluator.workspace.add_shared(gate), label)
+    return Single(label=label, what="service", gate=position)
 
 
 _M = TopologyMembers

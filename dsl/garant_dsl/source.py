@@ -56,6 +56,11 @@ class Span(NamedTuple):
         return Span(self.source, self.start, other.end)
 
 
+def quoted(text: str) -> str:
+    """A string literal that gives this text."""
+    return '"' + text.replace('"', '""').replace("{", "{{").replace("}", "}}") + '"'
+
+
 def name_key(name: str) -> str:
     """The form in which names are compared: NFC, with one kind of apostrophe."""
     if name.isascii():

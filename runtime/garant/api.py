@@ -42,12 +42,14 @@ class Model:
             raise SpecError(*errors)
         return check
 
-    def report(self, path: str | os.PathLike[str]) -> None:
+    def report(
+        self, path: str | os.PathLike[str], *, lang: str = "en", template: str | os.PathLike[str] | None = None
+    ) -> None:
         """Writes HTML or Markdown, by the suffix of the path."""
         from garant.report import write_report
 
         self._run.budget.restart()
-        write_report(self._run, Path(path))
+        write_report(self._run, Path(path), lang, Path(template) if template else None)
 
 
 def _open(spec: Path | Source, settings: Settings | None, seed: int, budget: float) -> Model:

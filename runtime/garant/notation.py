@@ -45,7 +45,7 @@ class Notation:
     point: str = "."
     thousands: str = ""
     typeset: bool = False
-    word: Callable[[str], str] = str  # translates units and a few words
+    word: Callable[[str, str], str] = lambda text, number: text  # translates a word, or a unit after a number
 
     def decimal(self, number: Decimal, plain: bool = False) -> str:
         if number.is_infinite():
@@ -69,11 +69,11 @@ class Notation:
         if not unit.text:
             return text
         name = "per " + unit.text[1:] if unit.text.startswith("/") else unit.text
-        return text + ("\u00a0" if self.typeset else " ") + self.word(name)
+        return text + ("\u00a0" if self.typeset else " ") + self.word(name, text.rpartition(" … ")[2])
 
     def quantity(self, estimate: Estimate, shape: Numeric, digits: int | None = None, unit: Unit | None = None) -> str:
         if estimate.value != estimate.value:
-            return self.word("undefined")
+            return self.word("undefined", "")
         unit = unit or readable_unit(estimate.value, shape)
         digits = digits or self.digits
         near_one = estimate.complement if estimate.low > 0.5 and shape.flavour == "probability" else None
@@ -107,11 +107,13 @@ class Notation:
         if isinstance(outcome, Estimate):
             if isinstance(shape, Numeric):
                 return self.quantity(outcome, shape)
-            return self.word("true" if outcome.low else "undecided" if outcome.high else "false")
+            return self.word("true" if outcome.low else "undecided" if outcome.high else "false", "")
         parts = [self.outcome(*each) for each in parts_of(outcome, shape)]
         joint = ", " if self.point == "." else "; "
         if isinstance(shape, shapes.Record):
-            return joint.join(f"{name}: {part}" for (name, _), part in zip(shape.fields, parts, strict=True))
+            return joint.join(
+                f"{self.word(name, '')}: {part}" for (name, _), part in zip(shape.fields, parts, strict=True)
+            )
         return f"[{joint.join(parts)}]"
 
     def result(self, result: Result) -> str:

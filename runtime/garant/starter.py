@@ -13,7 +13,7 @@ from garant_compiler.files import Files
 from garant_compiler.readers import read_network
 from garant_compiler.readers.records import FileFault, Network, Request
 from garant_dsl.diagnostics import error
-from garant_dsl.source import Source
+from garant_dsl.source import Source, quoted
 from garant_runtime.budget import Budget
 
 _LENGTH = re.compile(r"(km|км|dist(ance)?|length|длина|довжина|расстояние|відстань)[\s_,(\[]*(km|км)?[)\]]?")
@@ -44,17 +44,13 @@ require "1.1 PLACEHOLDER: availability of one route": route.availability >= {lim
 """
 
 
-def _quoted(text: str) -> str:
-    return '"' + text.replace('"', '""').replace("{", "{{").replace("}", "}}") + '"'
-
-
 def _link_kind(network: Network) -> tuple[str, str]:
     """The head of the channel's declaration, and its use."""
     by_length = "channel fibre(length) {\n  failure_rate: 2 per 1000 km per year * length  # PLACEHOLDER"
     for key, name in network.link_sheet.columns.items():
         cells = [link.cells.get(key) for link in network.links]
         if _LENGTH.fullmatch(key) and all(isinstance(cell, Fraction) and cell >= 0 for cell in cells):
-            return by_length, f"fibre(row[{_quoted(name)}] * 1 km)  # check that this column is in km"
+            return by_length, f"fibre(row[{quoted(name)}] * 1 km)  # check that this column is in km"
     if all(
         {"longitude", "latitude"} <= node.cells.keys()
         and node.position
@@ -94,23 +90,23 @@ def starter_spec(data: Path, spec: Path, request: Request) -> tuple[str, Run]:
             f"`{data}`{fault.place}: {fault.message}",
             hint.replace('`sheet "…"` after the file\'s name', "`--sheet NAME`"),
         ) from None
-    file = _quoted(Path(os.path.relpath(data.resolve(), spec.resolve().parent)).as_posix())
-    file += f" sheet {_quoted(request.sheet)}" if request.sheet else ""
-    file += f" columns {', '.join(map(_quoted, request.columns))}" if request.columns else ""
+    file = quoted(Path(os.path.relpath(data.resolve(), spec.resolve().parent)).as_posix())
+    file += f" sheet {quoted(request.sheet)}" if request.sheet else ""
+    file += f" columns {', '.join(map(quoted, request.columns))}" if request.columns else ""
     (channel, kind), (first, second) = _link_kind(network), _far_pair(network)
     columns = " ".join(", ".join(list(network.link_sheet.columns.values())[:12]).split())
 
     def text(limit: str) -> str:
         return _TEMPLATE.format(
-            title=_quoted(data.stem),
+            title=quoted(data.stem),
             channel=channel,
             nodes=len(network.nodes),
             links=len(network.links),
             columns=f" Each link's `row` has: {columns}." if columns else "",
             file=file,
             kind=kind,
-            first=_quoted(first),
-            second=_quoted(second),
+            first=quoted(first),
+            second=quoted(second),
             limit=limit,
         )
 

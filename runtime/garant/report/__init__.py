@@ -1,39 +1,76 @@
 """Reports. Each section builds neutral blocks, and Jinja2 lays them out as HTML or Markdown."""
 
+import re
 from pathlib import Path
 
-from garant.report import assumptions, inputs, provenance, results, summary, system
+from garant.report import (
+    alternatives,
+    assumptions,
+    conclusions,
+    inputs,
+    over_time,
+    provenance,
+    results,
+    summary,
+    system,
+    traffic,
+    weak_points,
+)
 from garant.report.context import Context
 from garant.report.document import Document
+from garant.report.language import LANGUAGES
 from garant.report.methods import protection, spectrum, stability, zg
 from garant.report.rendering import FORMATS, render
 from garant.results import Check
 from garant.run import Run
 from garant.saving import save
-from garant_dsl.diagnostics import Diagnostic, error
+from garant_dsl.diagnostics import Diagnostic, error, listing
 
 
-def write_report(run: Run, path: Path) -> tuple[Check, list[Diagnostic]]:
-    """Returns the verdicts, and a warning for each requirement or figure that has a note in place of a value."""
-    if path.suffix.lower() not in FORMATS:
-        raise error("usage", None, f"the format of `{path}` is not known", "end its name with `.html` or `.md`")
-    context = Context(run)
-    # The results come first, since the other sections describe what those rest on.
-    steps = [module.section(context) for module in (zg, spectrum, stability, protection)]
+def _document(context: Context, path: Path) -> Document:
+    # What the spec asks for gets the time first. The other sections describe what that rests on.
     computed = results.section(context)
+    steps = [module.section(context) for module in (zg, spectrum, stability, protection)]
+    weak = weak_points.section(context)
+    further = [module.section(context) for module in (over_time, alternatives, traffic)]
     sections = [
         summary.section(context),
         system.section(context),
         inputs.section(context),
         assumptions.section(context),
+        results.methods_section(context),
         computed,
         *steps,
+        *further,
+        weak,
+        conclusions.section(context),
         provenance.section(context, path),
     ]
-    document = Document(
-        run.model.title, run.model.about, context.check.verdict, [each for each in sections if each.blocks]
+    return Document(
+        context.model.title, context.model.about, context.check.verdict, [each for each in sections if each.blocks]
     )
+
+
+def write_report(
+    run: Run, path: Path, lang: str = "en", template: Path | None = None
+) -> tuple[Check, list[Diagnostic]]:
+    """Returns the verdicts, and a warning for each requirement or figure that has a note in place of a value."""
+    if path.suffix.lower() not in FORMATS:
+        raise error("usage", None, f"the format of `{path}` is not known", "end its name with `.html` or `.md`")
+    if lang not in LANGUAGES:
+        raise error("usage", None, f"there is no language `{lang}`", f"choose {listing(LANGUAGES, 'or')}")
+    if template and not template.is_dir():
+        raise error("file", None, f"there is no folder `{template}`", "name the folder that holds your `report.html`")
+    context = Context(run, lang, template)
+    folder = path.with_name(f"{path.stem}-figures")
+    text, pictures = render(_document(context, path), context, FORMATS[path.suffix.lower()], folder.name)
     if run.budget.interrupted:
         raise KeyboardInterrupt
-    save(path, render(document, context, FORMATS[path.suffix.lower()]).encode("utf-8", "replace"))
+    # Pictures are named for their content, so an earlier report keeps its own until it is replaced.
+    for name, svg in pictures.items():
+        save(folder / name, svg.encode("utf-8", "replace"))
+    save(path, text.encode("utf-8", "replace"))
+    for old in folder.glob("figure-*.svg") if FORMATS[path.suffix.lower()] == "md" else ():
+        if old.name not in pictures and re.fullmatch(r"figure-[0-9a-f]{12}\.svg", old.name):
+            old.unlink()
     return context.check, context.notes

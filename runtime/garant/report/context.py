@@ -3,9 +3,10 @@
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
-from garant.notation import Notation
+from garant.repeats import VERDICT_ORDER, repeats
 from garant.report.document import Inline, Span, code, joined
 from garant.report.language import Language
 from garant.results import Result, diagnostic_of, remarks_of, result_of
@@ -18,18 +19,25 @@ from garant_dsl.diagnostics import Diagnostic
 from garant_dsl.source import Span as SourceSpan
 from garant_runtime.budget import Refusal
 from garant_runtime.estimates import Remark, exact, exact_probability
+from garant_runtime.weak_points.causes import Cause, can_explain
 
 
 class Context:
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: Run, lang: str, template: Path | None) -> None:
         self.run = run
-        self.t = Language("en")
-        self.notation = Notation(thousands="\u202f", typeset=True)
+        self.template = template
+        self.t = Language(lang)
+        self.notation = self.t.notation
         self.precise = replace(self.notation, digits=7)
-        self.check = run.verdicts()
+        with run.budget.share(0.7):
+            self.check = run.verdicts()
         reasons = dict.fromkeys(clause.reason for clause in self.check.requirements if clause.reason)
         self.notes: list[Diagnostic] = [replace(reason, severity="warning") for reason in reasons]
         self.methods: set[str] = set()
+        # What the weak points showed, for the map and the conclusions.
+        self.causes: dict[int, list[Cause]] = {}
+        self.single_points: dict[int, list[str]] = {}
+        self.critical: dict[str, float] = {}
 
     @property
     def model(self) -> ir.Model:
@@ -40,6 +48,36 @@ class Context:
         """The indicators that the requirements and `show` lines ask for, less the points of plots."""
         figures = [*(each.condition for each in self.model.requirements), *self.model.figures]
         return measures_in(figure.query for figure in figures if not figure.axis)
+
+    @cached_property
+    def main_subjects(self) -> list[ir.Measure]:
+        """One question about each system that matters: those of unmet clauses first, and of a repeat only the worst."""
+        clauses = [
+            clause
+            for each in repeats(self.check.requirements)
+            for clause in each.clauses[: 1 if len(each.clauses) > 3 else 3]
+        ]
+        clauses.sort(key=lambda clause: VERDICT_ORDER[clause.verdict])
+        asked = [each for clause in clauses for each in measures_in([clause._requirement.condition.query])[:2]]
+        found = {each.subject: each for each in reversed(asked) if can_explain(each)}
+        order = dict.fromkeys(each.subject for each in asked if each.subject in found and can_explain(each))
+        declared = [each.gate for each in self.model.subjects if each.keyword == "service" and each.gate not in found]
+        span = SourceSpan(self.run.source, 0, 0)
+        extra = [
+            ir.Measure(indicator="system.unavailability", subject=at, arguments=(), span=span)
+            for at in declared
+            if at is not None
+        ]
+        return [found[at] for at in order] + extra
+
+    def item(self, path: str) -> Inline:
+        return code(path.replace("/common cause", "/" + self.t("common cause")))
+
+    def percent(self, share: float) -> str:
+        """Never rounded up to the whole."""
+        if share != share:
+            return "—"
+        return self.notation.number(100 * share if share > 0.9999 + 99e-6 or share < 0.999 else 99.9, 3) + "\u00a0%"
 
     @cached_property
     def gates(self) -> list[int]:
@@ -56,7 +94,11 @@ class Context:
 
     def compute(self, figure: ir.Figure) -> Result | Refusal:
         try:
-            result = result_of(figure.label, self.run.session.evaluate(figure.query, share=0.25), figure.shape)
+            result = result_of(
+                figure.label,
+                self.run.session.evaluate(figure.query, any(figure is each for each in self.model.figures), 0.25),
+                figure.shape,
+            )
         except Refusal as refusal:
             if any(figure is each for each in self.model.figures):
                 self.notes.append(replace(diagnostic_of(refusal, figure), severity="warning"))
@@ -78,7 +120,12 @@ class Context:
         return [Span("note", self.remark(each)) for each in remarks_of(result._outcome)[:10]]
 
     def remark(self, remark: Remark) -> str:
-        text = self.t(remark.text, **dict(remark.fields))
+        numbers = {
+            name: str(value).replace(".", self.notation.point)
+            for name, value in remark.fields
+            if name in ("gain", "level")
+        }
+        text = self.t(remark.text, **dict(remark.fields) | numbers)
         return f"{text[0].upper()}{text[1:]}."
 
     def value(self, key: str, subject: int, **arguments: Any) -> Any:
@@ -90,7 +137,7 @@ class Context:
 
     def label(self, gate: int) -> str:
         named = (each.name for each in self.model.subjects if each.gate == gate)
-        return next(named, None) or self.model.labels.get(gate, "")
+        return next(named, None) or self.model.labels.get(gate, "…")
 
     def asked_of(self, *subjects: str) -> list[ir.Measure]:
         return [each for each in self.asked if BY_KEY[each.indicator].subject in subjects]
@@ -107,4 +154,4 @@ class Context:
     def names(self, names: Iterable[str], most: int = 40) -> Inline:
         listed = list(names)
         rest = [Span("note", self.t("and {count} more", count=len(listed) - most))] if len(listed) > most else []
-        return joined([*map(code, listed[:most]), *rest])
+        return joined([*map(self.item, listed[:most]), *rest])

@@ -47,6 +47,12 @@ class Table:
 
 
 @dataclass
+class Picture:
+    svg: str
+    caption: Inline
+
+
+@dataclass
 class Step:
     """One step of a method: its name, and lines of TeX with the formula, the numbers put in, and the result."""
 
@@ -61,7 +67,7 @@ class Section:
     blocks: list["Block"] = field(default_factory=list)
 
 
-Block = Paragraph | Bullets | Table | Step | Section
+Block = Paragraph | Bullets | Table | Picture | Step | Section
 
 
 @dataclass

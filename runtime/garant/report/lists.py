@@ -2,8 +2,10 @@
 
 from garant.report.context import Context
 from garant.report.document import BREAK, Block, Inline, Paragraph, Span, Table, joined
+from garant.report.plots import plot
 from garant.results import Result, parts_of
 from garant_compiler import ir, shapes
+from garant_runtime.estimates import numbers_in
 
 MOST_ROWS, _MOST_COLUMNS = 200, 12
 
@@ -19,7 +21,7 @@ def list_blocks(context: Context, figure: ir.Figure, result: Result) -> list[Blo
     width = max(map(len, cells))
     header = [t("Value")] if width == 1 else [str(column) for column in range(width)]
     if isinstance(first := elements[0][1], shapes.Record):
-        header = [t(name) for name, _ in first.fields]
+        header = [context.notation.word(name, "") for name, _ in first.fields]
     axis = figure.axis
     rows: list[list[Inline]] = [
         [
@@ -32,6 +34,21 @@ def list_blocks(context: Context, figure: ir.Figure, result: Result) -> list[Blo
     blocks: list[Block] = [
         Table([axis.name if axis else "#", *header[:_MOST_COLUMNS]], rows, "l" + align[:_MOST_COLUMNS])
     ]
+    first_cell = cells[0][0][1] if cells[0] else None
+    alike = all(
+        len(row) == width
+        and all(
+            isinstance(shape, shapes.Numeric)
+            and isinstance(first_cell, shapes.Numeric)
+            and shape.dimension == first_cell.dimension
+            for _, shape in row
+        )
+        for row in cells
+    )
+    if axis and alike and len(elements) > 1 and 0 < width <= 6 and isinstance(first_cell, shapes.Numeric):
+        columns = zip(*(numbers_in(outcome) for outcome, _ in elements), strict=False)
+        curves = [(str(at), axis.values, column) for at, column in enumerate(columns)]
+        blocks.insert(0, plot(context, curves, (axis.name, axis.shape), (t("Value"), first_cell), figure.label))
     if len(elements) > MOST_ROWS or width > _MOST_COLUMNS:
         blocks.append(Paragraph(t.rich("The table is cut short. `garant eval` gives all of it.")))
     if result.certainty != "exact":

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from garant import __version__
 from garant.report.context import Context
-from garant.report.document import Block, Inline, Paragraph, Section, Table, code
+from garant.report.document import Block, Bullets, Inline, Paragraph, Section, Table, code
 from garant_runtime.budget import Budget
 
 
@@ -14,6 +14,8 @@ def section(context: Context, output: Path) -> Section:
     budget, usual = run.budget, Budget()
     words = ["garant", "report", Path(run.source.name).name, "-o", f"report{output.suffix.lower()}"]
     words += [word for name, text in run.settings.items() for word in ("--set", f"{name}={text}")]
+    words += ["--lang", t.name] if t.name != "en" else []
+    words += ["--template", context.template.name] if context.template else []
     words += ["--seed", str(budget.seed)] if budget.seed != usual.seed else []
     words += (
         ["--budget", f"{budget.seconds:f}".rstrip("0").rstrip(".") + "s"] if budget.seconds != usual.seconds else []
@@ -27,4 +29,13 @@ def section(context: Context, output: Path) -> Section:
     )
     rows: list[list[Inline]] = [[code(each.name), code(each.sha256)] for each in context.model.files]
     blocks: list[Block] = [Paragraph(made), *([Table([t("Input file"), "SHA-256"], rows, "ll")] if rows else [])]
+    if notes := [
+        each
+        for each in run.compilation.warnings
+        if each.code in ("file", "repeated", "repeated-column", "self-loop", "disconnected")
+    ]:
+        blocks += [
+            Paragraph(t("The compiler's notes on the input, as it printed them:")),
+            Bullets([code(each.message.replace("`", "'")) for each in notes[:30]]),
+        ]
     return Section("provenance", t("Reproducing this report"), blocks)

@@ -1,15 +1,19 @@
 """Lays a document out through Jinja2. All text is escaped here, so that no template can forget to."""
 
+import hashlib
 import re
+import traceback
 from pathlib import Path
+from urllib.parse import quote
 
-from jinja2 import FileSystemLoader, StrictUndefined
+from jinja2 import ChoiceLoader, FileSystemLoader, PrefixLoader, StrictUndefined, TemplateNotFound
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 from markupsafe import Markup, escape
 
 from garant.plaintext import printable
 from garant.report.context import Context
 from garant.report.document import Document, Inline, Span
+from garant_dsl.diagnostics import SpecError, error
 
 FORMATS = {".html": "html", ".htm": "html", ".md": "md", ".markdown": "md"}
 _MARKS = {"pass": "✓", "fail": "✗", "inconclusive": "?"}
@@ -71,20 +75,56 @@ def mathml(tex: str) -> Markup:
     return Markup(convert(tex).replace(' xmlns="http://www.w3.org/1998/Math/MathML"', ' displaystyle="true"'))
 
 
-def render(document: Document, context: Context, output_format: str) -> str:
+def render(document: Document, context: Context, output_format: str, folder: str) -> tuple[str, dict[str, str]]:
+    """The text, and the pictures that go in a folder beside it."""
+    own, company = FileSystemLoader(Path(__file__).with_name("templates")), context.template
     environment = ImmutableSandboxedEnvironment(
-        loader=FileSystemLoader(Path(__file__).with_name("templates")),
+        loader=ChoiceLoader(
+            [PrefixLoader({"garant": own}), *([FileSystemLoader(company, "utf-8-sig")] if company else []), own]
+        ),
         autoescape=output_format == "html",
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    environment.filters["text"] = html_inline if output_format == "html" else markdown_inline
-    environment.filters["mathml"] = mathml
-    environment.filters["type"] = lambda block: type(block).__name__.lower()
-    template = environment.get_template(f"report.{output_format}")
-    text = template.render(
-        report=document, t=context.t, lang=context.t.name, has_verdict=bool(context.check.requirements)
+    pictures: dict[str, str] = {}
+
+    def as_file(svg: str) -> str:
+        name = f"figure-{hashlib.sha256(svg.encode('utf-8', 'replace')).hexdigest()[:12]}.svg"
+        pictures[name] = svg
+        return f"{quote(folder)}/{name}"
+
+    environment.filters |= {
+        "text": html_inline if output_format == "html" else markdown_inline,
+        "mathml": mathml,
+        "picture": Markup if output_format == "html" else as_file,
+        "type": lambda block: type(block).__name__.lower(),
+    }
+    name = f"report.{output_format}"
+    if company and not any((company / each).is_file() for each in (name, f"blocks.{output_format}", "report.css")):
+        raise error(
+            "template", None, f"`{company}` has no `{name}`", f'start it with `{{% extends "garant/{name}" %}}`'
+        )
+    try:
+        text = environment.get_template(name).render(
+            report=document,
+            t=lambda text: context.t.texts.get(text, text),
+            lang=context.t.name,
+            has_verdict=bool(context.check.requirements),
+        )
+    except Exception as fault:
+        if not company:
+            raise
+        raise _template_error(fault, company, name) from None
+    return re.sub(r"\n{3,}", "\n\n", text), pictures
+
+
+def _template_error(fault: Exception, folder: Path, name: str) -> SpecError:
+    frames = [each for each in traceback.extract_tb(fault.__traceback__) if Path(each.filename).parent == folder]
+    place = f"`{frames[-1].filename}`, line {frames[-1].lineno}" if frames else f"`{folder / name}`"
+    cause = (
+        f'it extends itself; write `{{% extends "garant/{name}" %}}`' if isinstance(fault, RecursionError) else fault
     )
-    return re.sub(r"\n{3,}", "\n\n", text)
+    cause = f"there is no template `{fault}`" if isinstance(fault, TemplateNotFound) else cause
+    return error("template", None, f"{place}: {cause}", "the manual's page on reports lists what a template may use")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from garant.repeats import repeats
 from garant.report.context import Context
 from garant.report.document import BREAK, Block, Bullets, Inline, Paragraph, Section, Span, Table, code, joined
 from garant.report.lists import list_blocks
@@ -10,13 +11,14 @@ from garant.results import Clause, Result
 from garant_compiler.indicators import BY_KEY
 from garant_runtime.budget import OutOfReach, Refusal
 
+_MOST_REPEATS = 1000
 _USUAL = ("availability", "unavailability", "downtime", "mtbf", "mttr")
 
 
 def section(context: Context) -> Section:
     t = context.t
     parts = [_working(context), _figures(context), _indicators(context)]
-    return Section("results", t("Results"), [part for part in [*parts, _methods(context)] if part.blocks])
+    return Section("results", t("Results"), [part for part in parts if part.blocks])
 
 
 def accuracy(context: Context, result: Result) -> Inline:
@@ -28,8 +30,17 @@ def accuracy(context: Context, result: Result) -> Inline:
 
 def _working(context: Context) -> Section:
     t = context.t
-    rows = [_clause(context, number, clause) for number, clause in enumerate(context.check.requirements, 1)]
-    table = Table([t("Clause and condition"), t("Computed"), t("Accuracy and method"), t("Verdict")], rows, "lrll")
+    numbers = {id(clause): number for number, clause in enumerate(context.check.requirements, 1)}
+    listed = [clause for repeat in repeats(context.check.requirements) for clause in repeat.clauses[:_MOST_REPEATS]]
+    rows = [_clause(context, numbers[id(clause)], clause) for clause in listed]
+    cut_short = (
+        t("Of a clause that is repeated more than {count} times, the worst are listed.", count=_MOST_REPEATS)
+        if len(listed) < len(numbers)
+        else ""
+    )
+    table = Table(
+        [t("Clause and condition"), t("Computed"), t("Accuracy and method"), t("Verdict")], rows, "lrll", cut_short
+    )
     return Section("working", t("How each verdict was reached"), [table] if rows else [])
 
 
@@ -58,13 +69,13 @@ def _indicators(context: Context) -> Section:
         if each.keyword == keyword and each.gate is not None
     ]
     named = {gate for _, gate in subjects}
-    for measure in context.asked:
+    for measure in [*context.main_subjects, *context.asked]:
         if BY_KEY[measure.indicator].subject == "system" and measure.subject not in named:
             named.add(measure.subject)
             subjects.append((context.model.labels.get(measure.subject, ""), measure.subject))
     rows: list[list[Inline]] = []
     notes: dict[str, Inline] = {}
-    for name, gate in subjects[:60]:
+    for name, gate in subjects[:25]:
         results = [context.measure(f"system.{indicator}", gate) for indicator in _USUAL]
         notes |= {each.message: context.why(each) for each in results if isinstance(each, Refusal)}
         if not all(isinstance(each, Refusal) and not isinstance(each, OutOfReach) for each in results):
@@ -100,6 +111,29 @@ def _figures(context: Context) -> Section:
 
 def _explanations(context: Context) -> Iterator[tuple[str, str]]:
     t = context.t
+    yield "forecast", t("The value of an approximating formula. The true gain stands beside it.")
+    yield (
+        "Markov chain",
+        t(
+            "The states and their transition rates are solved as a linear system. Where not all states fit, "
+            "the rest goes into guaranteed bounds."
+        ),
+    )
+    yield (
+        "state search",
+        t("States are judged one by one, the most probable first. What is not visited goes into guaranteed bounds."),
+    )
+    yield (
+        "narrower networks",
+        t("The network lies between one whose far parts never fail and one without them. Both are solved exactly."),
+    )
+    yield (
+        "rare-event sampling",
+        t("Permutation Monte Carlo. The interval holds the true value with a confidence of 99 %."),
+    )
+    yield "optimal routing", t("The best routing found gives one bound, and its link prices prove the other.")
+    yield "linear program", t("The largest multiple of the traffic that fits the capacities.")
+    yield "ECMP routing", t("Traffic takes the fewest hops, and is split evenly at each node.")
     yield (
         "closed form",
         t("The exact formula for independent items, with sums arranged so that small probabilities keep their digits."),
@@ -113,10 +147,10 @@ def _explanations(context: Context) -> Iterator[tuple[str, str]]:
     )
 
 
-def _methods(context: Context) -> Section:
+def methods_section(context: Context) -> Section:
     t = context.t
     entries: list[Inline] = [
-        [Span("strong", t(name).capitalize() + "."), " ", text]
+        [Span("strong", t(name)[0].upper() + t(name)[1:] + "."), " ", text]
         for name, text in _explanations(context)
         if name in context.methods
     ]
@@ -124,4 +158,4 @@ def _methods(context: Context) -> Section:
         "A clause is met or not met only where the bounds of its result decide that. Values within a "
         "relative 10⁻¹² count as equal."
     )
-    return Section("methods", t("Methods"), [Bullets(entries), Paragraph(rule)] if entries else [])
+    return Section("methods", t("Methods and accuracy"), [Bullets(entries), Paragraph(rule)] if entries else [])

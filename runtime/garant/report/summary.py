@@ -2,11 +2,12 @@
 
 from collections import Counter
 
+from garant.repeats import VERDICT_ORDER, repeats
 from garant.report.context import Context
 from garant.report.document import BREAK, Inline, Paragraph, Section, Span, Table, joined
+from garant.report.weak_points import cut_text, share_text
 from garant.results import Clause
 
-_ORDER = {"fail": 0, "inconclusive": 1, "pass": 2}
 SIGNS = {"<=": "≤", ">=": "≥", "==": "=", "!=": "≠", "<": "<", ">": ">"}
 
 
@@ -32,12 +33,28 @@ def section(context: Context) -> Section:
         failed=counts["fail"],
         open=counts["inconclusive"],
     )
-    ranked = sorted(enumerate(clauses, 1), key=lambda pair: _ORDER[pair[1].verdict])
-    table = Table(
-        [t("Clause"), t("Required"), t("Computed"), t("Margin"), t("Verdict")],
-        [_row(context, number, clause) for number, clause in ranked],
-        "lrrrl",
-    )
+    numbers = {id(clause): number for number, clause in enumerate(clauses, 1)}
+    rows = []
+    for repeat in repeats(clauses):
+        for clause in repeat.worst if repeat.is_long else repeat.clauses:
+            row = _row(context, numbers[id(clause)], clause)
+            if repeat.is_long and clause is repeat.clauses[0]:
+                met = sum(each.verdict == "pass" for each in repeat.clauses)
+                row[0] = [
+                    row[0],
+                    BREAK,
+                    Span(
+                        "note",
+                        t(
+                            "The worst of {count} such clauses, of which {met} are met.",
+                            count=len(repeat.clauses),
+                            met=met,
+                        ),
+                    ),
+                ]
+            rows.append((VERDICT_ORDER[clause.verdict], row))
+    header = [t("Clause"), t("Required"), t("Computed"), t("Margin"), t("Verdict")]
+    table = Table(header, [row for _, row in sorted(rows, key=lambda pair: pair[0])], "lrrrl")
     return Section("verdicts", t("Verdicts"), [Paragraph([Span("strong", headline), " ", tally]), table])
 
 
@@ -45,6 +62,13 @@ def _row(context: Context, number: int, clause: Clause) -> list[Inline]:
     title: list[Inline] = [Span("link", clause.clause, f"clause-{number}")]
     if clause._refusal:
         title += [BREAK, context.why(clause._refusal)]
+    for cause in clause.causes[:1]:
+        title += [
+            BREAK,
+            context.t.rich(
+                "Main cause: {cut}, {share}.", cut=cut_text(context, cause), share=share_text(context, cause)
+            ),
+        ]
     required, computed, margins = [], [], []
     for comparison in (each.subject_first() for each in clause.comparisons):
         left, right = context.notation.sides(comparison)

@@ -3,12 +3,14 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
+from garant.figures.block_diagram import block_diagram, block_of
+from garant.figures.network_map import MOST_NODES, network_map
 from garant.report.context import Context
-from garant.report.document import BREAK, Block, Inline, Paragraph, Section, Span, Table, code
+from garant.report.document import BREAK, Block, Inline, Paragraph, Picture, Section, Span, Table, code, joined
 from garant_compiler import ir
 from garant_compiler.ir.system import Element
 
-_MOST_KINDS = 1500
+_MOST_KINDS, _MOST_DIAGRAMS = 1500, 16
 
 
 def described(name: str, about: str) -> Inline:
@@ -26,6 +28,25 @@ def section(context: Context) -> Section:
     ]
     if rows:
         blocks.append(Table([t("Name"), t("Type"), t("Definition")], rows[:_MOST_KINDS], "lll"))
+    names = {
+        at: name
+        for at, name in context.model.labels.items()
+        if isinstance(context.model.gate(at), ir.Connectivity | ir.Carried | ir.Given)
+    }
+    names |= {
+        each.gate: each.name
+        for each in context.model.subjects
+        if each.gate is not None and each.keyword in ("part", "service")
+    }
+    names |= {element.gate: element.name for each in context.model.topologies for element in (*each.nodes, *each.links)}
+    drawn = [each for each in context.model.subjects if each.gate is not None and each.keyword in nouns][
+        :_MOST_DIAGRAMS
+    ]
+    for subject in drawn:
+        if subject.gate is not None and (
+            svg := block_diagram(block_of(context.model, subject.gate, names, t), subject.name)
+        ):
+            blocks.append(Picture(svg, code(subject.name)))
     blocks += [_topology(context, number, each) for number, each in enumerate(context.model.topologies, 1)]
     return Section("system", t("The system"), blocks)
 
@@ -36,6 +57,7 @@ def _topology(context: Context, number: int, topology: ir.Topology) -> Section:
     blocks: list[Block] = [Paragraph(topology.about)] if topology.about else []
     parent = [" ", t.rich("It is a variant of `{parent}`.", parent=topology.parent)] if topology.parent else []
     blocks.append(Paragraph([size, parent]))
+    blocks.append(_map(context, topology))
     if endpoints := [node.name for node in topology.nodes if not node.transit]:
         blocks.append(Paragraph(t.rich("Endpoints, which carry no transit: {names}.", names=context.names(endpoints))))
     blocks.append(_elements(context, t("Nodes"), topology.nodes))
@@ -55,6 +77,41 @@ def _topology(context: Context, number: int, topology: ir.Topology) -> Section:
         ]
         blocks.append(Table([t("Shared risk"), t("Kind"), t("Takes down"), t("Unavailability")], rows, "lllr"))
     return Section(f"topology-{number}", t.rich("Topology `{name}`", name=topology.name), blocks)
+
+
+def _risk_groups(context: Context, topology: ir.Topology) -> dict[str, list[int]]:
+    """The declared risks, and the parts that several links share. By name, with their elements."""
+    model, count = context.model, len(topology.nodes)
+    groups = {risk.name: [*risk.nodes, *(count + at for at in risk.links)] for risk in topology.risks}
+    parts = {each.gate: each.name for each in model.subjects if each.keyword == "part"}
+    shared: defaultdict[str, list[int]] = defaultdict(list)
+    for at, link in enumerate(topology.links if parts else (), count):
+        for gate in parts.keys() & set(model.below(link.own)):
+            shared[parts[gate]].append(at)
+    return groups | {name: links for name, links in sorted(shared.items()) if len(links) > 1}
+
+
+def _map(context: Context, topology: ir.Topology) -> Block:
+    t = context.t
+    if len(topology.nodes) > MOST_NODES or len(topology.links) > 6 * MOST_NODES:
+        return Paragraph(t("The network is too large to draw."))
+    shares = dict(context.critical)
+    for cause in (each for causes in context.causes.values() for each in causes):
+        shares |= {name: max(cause.share, shares.get(name, 0)) for name in cause.items}
+    worst = [name for name in sorted(shares, key=lambda each: -shares[each]) if shares[name] >= 0.1]
+    elements = list(enumerate((*topology.nodes, *topology.links)))
+    weak = [at for name in worst for at, element in elements if name.startswith(f"{topology.name}/{element.name}/")]
+    groups = list(_risk_groups(context, topology).items())
+    tags: defaultdict[int, list[str]] = defaultdict(list)
+    for number, (_, covered) in enumerate(groups, 1):
+        for at in covered:
+            tags[at].append(f"R{number}")
+    legend = t("weak point"), t("shared risk"), t("endpoint")
+    svg = network_map(
+        topology, set(weak[:10]), {at: ", ".join(each[:3]) for at, each in tags.items()}, legend, topology.name
+    )
+    keys: list[Inline] = [[f"R{number}: ", code(name)] for number, (name, _) in enumerate(groups[:60], 1)]
+    return Picture(svg, joined([code(topology.name), *keys], "; "))
 
 
 def _elements(context: Context, heading: str, elements: Sequence[Element]) -> Table:

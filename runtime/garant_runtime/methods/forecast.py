@@ -53,8 +53,13 @@ class Forecast:
     def _beside_exact(self, value: Big, m: int) -> Estimate:
         remarks = {Remark("the exact gain at m = {m} is {gain}", (("m", m), ("gain", mp.nstr(self._exact(m), 5))))}
         if m > (peak := best_spares(self.q, self.n)):
-            text = "the forecast runs past the gain's peak at m = {m}, beyond which the true gain falls"
-            remarks.add(Remark(text, (("m", peak),), warning=True))
+            remarks.add(
+                Remark(
+                    "the forecast runs past the gain's peak at m = {m}, beyond which the true gain falls",
+                    (("m", peak),),
+                    warning=True,
+                )
+            )
         return replace(estimate(value, "forecast"), remarks=frozenset(remarks))
 
     def _spread(self) -> Big:

@@ -1,5 +1,7 @@
 """Functional reliability of a task under levels of protection (Malikov, Chudinov and Krivosheev)."""
 
+from copy import copy
+
 from garant_runtime.budget import Refusal
 from garant_runtime.estimates import Outcome, compare
 from garant_runtime.methods.adaptation import in_time
@@ -72,6 +74,12 @@ class TaskModel:
         if not (self.g[0] or self._failure()):
             raise Refusal("it has no value, being of the form {form}", "a gain needs a task that can fail", form="0/0")
         return estimate(self.g[0] / self._failure() if self._failure() else mp.inf)
+
+    def gain_with(self, index: int, failure_probability: float) -> Outcome:
+        """The gain if one level had another size."""
+        other = copy(self)
+        other.g = [*self.g[: index + 1], mp.mpf(failure_probability), *self.g[index + 2 :]]
+        return other.gain()
 
 
 class LevelModel:

@@ -112,8 +112,10 @@ class TrafficModel:
             return None
         if not solved.high:
             return Remark("the mean delay is over its limit even with no load")
-        text = "the network carries {level} of this traffic; the bottleneck is {links}"
-        return Remark(text, (("level", f"{100 * solved.low:.4g} %"), ("links", self._limiting(solved))))
+        return Remark(
+            "the network carries {level} of this traffic; the bottleneck is {links}",
+            (("level", f"{100 * solved.low:.4g} %"), ("links", self._limiting(solved))),
+        )
 
     def _explained(self, estimate: Estimate, why: Remark | None) -> Estimate:
         return replace(estimate, remarks=frozenset([why])) if why else estimate

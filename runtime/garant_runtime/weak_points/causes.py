@@ -27,6 +27,10 @@ class Cause(NamedTuple):
     of: str  # downtime, failures or risk
 
 
+def can_explain(measure: ir.Measure) -> bool:
+    return measure.indicator.removeprefix("system.") in (*_BY_DOWNTIME, *_BY_FAILURES, *_OVER_TIME)
+
+
 def _planner(session: Session, root: int, measure: ir.Measure) -> tuple[Planner, str]:
     name, arguments = measure.indicator.removeprefix("system."), dict(measure.arguments)
     repaired = arguments.get("repair", True) and all(
@@ -86,9 +90,7 @@ def main_causes(session: Session, measure: ir.Measure, most: int = 3) -> list[Ca
 def causes_of(session: Session, failed: list[Comparison]) -> list[Cause]:
     """Of the services that the failed comparisons ask about, the one that is down most is explained."""
     asked = measures_in(side.query for comparison in failed for side in (comparison.left, comparison.right))
-    known = [
-        each for each in asked if each.indicator.removeprefix("system.") in (*_BY_DOWNTIME, *_BY_FAILURES, *_OVER_TIME)
-    ]
+    known = list(filter(can_explain, asked))
 
     def badness(measure: ir.Measure) -> float:
         planner, of = _planner(session, root := session.engine.lowering.wire(measure.subject), measure)

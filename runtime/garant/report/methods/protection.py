@@ -5,7 +5,9 @@ from collections.abc import Iterator
 from garant.report.context import Context
 from garant.report.document import Block, Inline, Paragraph, Section, Span, Step, Table, code
 from garant.report.methods.steps import Tex, as_far_as_possible, equation, fraction, step
-from garant_compiler import ir
+from garant.report.plots import plot
+from garant_compiler import ir, shapes
+from garant_runtime.measures import solver
 
 
 def section(context: Context) -> Section:
@@ -58,10 +60,10 @@ def _mttf(context: Context, at: int, task: ir.Task) -> Iterator[Block]:
         )
 
 
-def _distribution(tex: Tex, law: ir.Distribution) -> str:
+def _distribution(context: Context, tex: Tex, law: ir.Distribution) -> str:
     pure = {"gamma": 0, "weibull": 0, "lognormal": 1}.get(law.family)
     listed = r";\ ".join(tex(x) if at == pure else tex(x * 3600) + tex.unit("s") for at, x in enumerate(law.parameters))
-    return listed if law.family == "fixed" else rf"\text{{{law.family}}}({listed})"
+    return listed if law.family == "fixed" else rf"\text{{{context.t(law.family)}}}({listed})"
 
 
 def _protection(context: Context, at: int, task: ir.Task) -> Iterator[Block]:
@@ -81,7 +83,9 @@ def _protection(context: Context, at: int, task: ir.Task) -> Iterator[Block]:
                 rf"1 - \exp \left( -{numbers} \right)",
             ]
         elif level.recovery and level.deadline:
-            sides = [rf"\Pr \{{ {_distribution(tex, level.recovery)} \le {_distribution(tex, level.deadline)} \}}"]
+            sides = [
+                rf"\Pr \{{ {_distribution(context, tex, level.recovery)} \le {_distribution(context, tex, level.deadline)} \}}"
+            ]
         yield step(t.rich("Adaptation of `{level}`", level=level.name), rf"\beta_{{{number}}}", *sides, tex(beta))
     failure = context.value("task.failure_probability", at)
     factors = [
@@ -126,3 +130,19 @@ def _protection(context: Context, at: int, task: ir.Task) -> Iterator[Block]:
         "lrrrrrl",
         t("A level pays for itself if it fails less often than its limit: the failures that it recovers from."),
     )
+    for index, level in enumerate(task.levels):
+        if level.delta and g[index]:
+            sizes = [g[index] * step / 20 for step in range(1, 25) if g[index] * step < 20]
+            gains = [solver(context.run.session, "protection", at).gain_with(index, size) for size in sizes]
+            caption = t.rich(
+                "The gain of the whole protection against the size of `{level}`. A larger level catches "
+                "more, and fails more often itself.",
+                level=level.name,
+            )
+            yield plot(
+                context,
+                [("", sizes, gains)],
+                (t("Its failure probability"), shapes.NUMBER),
+                (t("Gain"), shapes.NUMBER),
+                caption,
+            )

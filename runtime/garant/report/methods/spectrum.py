@@ -7,6 +7,7 @@ from math import comb
 from garant.report.context import Context
 from garant.report.document import Block, Inline, Paragraph, Section, Step, Table
 from garant.report.methods.steps import Tex, as_far_as_possible, equation, fraction, step
+from garant.report.plots import plot
 from garant_compiler import shapes
 from garant_runtime.budget import Refusal
 from garant_runtime.estimates import Estimate
@@ -30,6 +31,18 @@ def section(context: Context) -> Section:
 
 def _steps(context: Context, at: int) -> Iterator[Block]:
     t = context.t
+    shares = context.value("spectrum.z", at)
+    end = min(
+        len(shares),
+        3 + max((i for i, each in enumerate(shares) if abs(each.value - shares[-1].value) > 1e-4), default=0),
+    )
+    yield plot(
+        context,
+        [("", range(end), shares[:end])],
+        (t("Failed items i"), shapes.NUMBER),
+        (t("Share of down states Z"), shapes.NUMBER),
+        t("The failure spectrum."),
+    )
     columns = [context.value(f"spectrum.{name}", at) for name in ("failed", "z", "z_fail", "z_repair")]
     z, n = columns[1], len(columns[0]) - 1
     yield Paragraph(t("Of {n} items that can fail, Y counts the down states in which i have failed.", n=n))

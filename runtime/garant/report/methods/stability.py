@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from garant.figures.heat_map import heat_map
 from garant.report.context import Context
-from garant.report.document import Block, Inline, Paragraph, Section, Step, Table, code
+from garant.report.document import Block, Inline, Paragraph, Picture, Section, Step, Table, code
 from garant.report.methods.steps import Tex, as_far_as_possible, equation, fraction, step
 from garant_compiler import ir, shapes
 from garant_runtime.estimates import exact_probability
@@ -70,6 +71,10 @@ def _pairs(context: Context, at: int) -> Iterator[Block]:
             else context.notation.quantity(exact_probability(up[a, b], down[a, b], ""), shapes.PROBABILITY)
         )
 
+    yield Picture(
+        heat_map(down, names, t("Unavailability"), context.notation),
+        t("Each pair of nodes, in the order declared. Darker is worse."),
+    )
     if len(names) <= _LARGEST_MATRIX:
         rows: list[list[Inline]] = [
             [code(name), *(cell(a, b) for b in range(len(names)))] for a, name in enumerate(names)

@@ -35,7 +35,7 @@ class Tex:
         return r" \allowbreak {}+ ".join(terms if len(terms) <= 5 else [*terms[:3], r"\ldots", terms[-1]])
 
     def unit(self, name: str) -> str:
-        return rf"\ \text{{{self._context.notation.word(name)}}}"
+        return rf"\ \text{{{self._context.notation.word(name, '')}}}"
 
 
 def fraction(above: object, below: object) -> str:

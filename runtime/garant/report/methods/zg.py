@@ -8,9 +8,13 @@ from typing import Any
 from garant.report.context import Context
 from garant.report.document import Block, Inline, Paragraph, Section, Span, Step, Table
 from garant.report.methods.steps import Tex, as_far_as_possible, equation, fraction, step
+from garant.report.plots import plot
 from garant_compiler import ir, shapes
 from garant_runtime.budget import Refusal
 from garant_runtime.estimates import Estimate
+from garant_runtime.measures import solver
+from garant_runtime.methods.zg import gain_of_like
+from garant_runtime.precise import estimate
 
 _MOST_GROUPS, _MOST_STATES = 8, 16
 
@@ -119,8 +123,18 @@ def _gain(context: Context, at: int, n: int, m: int) -> Iterator[Block]:
             tex(guess.value / gain.value - 1),
         )
     if gate.alike:
-        yield Paragraph(
-            t("With these channels the gain is largest at m = {m}.", m=context.value("zg.best_m", at).value)
+        peak = context.value("zg.best_m", at).value
+        last = min(max(2 * peak, m + 2, 6), 3 * m + 20)
+        spares = sorted({round(1 + (last - 1) * step / 15) for step in range(16)} | {max(m, 1)})
+        like = solver(context.run.session, "zg", at).like_q()
+        gains = [estimate(gain_of_like(like, n, each)) for each in spares]
+        caption = t("With these channels the gain is largest at m = {m}.", m=peak)
+        yield plot(
+            context,
+            [("", spares, gains)],
+            (t("Spare channels m"), shapes.NUMBER),
+            (t("Gain in unavailability"), shapes.NUMBER),
+            caption,
         )
 
 
@@ -213,6 +227,26 @@ def _forecast(context: Context, at: int, options: dict[str, Any]) -> Iterator[Bl
         else t("The recurrences start from the fitted values.")
     )
     yield Table(header, rows, "lrrrrrr", caption)
+    curves = [
+        (label, spares, [context.value(f"forecast.{name}", at, **options, m=m) for m in spares])
+        for label, name in ((t("Exact gain"), "gain"), (t("Approximation"), "approximation"))
+    ]
+    if last - first >= 2:
+        later = [m for m in spares if m >= last]
+        curves.append(
+            (
+                t("Three steps"),
+                later,
+                [context.value("forecast.recurrent", at, **options, m=m, steps=3, base=base) for m in later],
+            )
+        )
+    yield plot(
+        context,
+        curves,
+        (t("Spare channels m"), shapes.NUMBER),
+        (t("Gain in unavailability"), shapes.NUMBER),
+        t("The exact gain and its forecasts."),
+    )
     if spares[-1] > (peak := context.value("zg.best_m", at).value):
         yield Paragraph(
             Span(

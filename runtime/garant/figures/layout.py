@@ -1,0 +1,62 @@
+"""Where to draw a topology's nodes: by their coordinates, or else so that distances follow hop counts."""
+
+import numpy as np
+
+from garant_compiler import ir
+from garant_runtime.jit import Floats
+
+
+def _hops(topology: ir.Topology) -> Floats:
+    neighbours: list[list[int]] = [[] for _ in topology.nodes]
+    for a, b in (link.ends for link in topology.links):
+        neighbours[a].append(b)
+        neighbours[b].append(a)
+    rows = []
+    for start in range(len(neighbours)):
+        row, queue = [-1] * len(neighbours), [start]
+        row[start] = 0
+        for node in queue:
+            for other in neighbours[node]:
+                if row[other] < 0:
+                    row[other] = row[node] + 1
+                    queue.append(other)
+        rows.append(row)
+    hops = np.array(rows, np.float64)
+    return np.where(hops < 0, hops.max() / 2 + 2, hops)
+
+
+def _by_stress(hops: Floats, points: Floats) -> Floats:
+    """Stress majorisation (Gansner, Koren and North, 2004)."""
+    weights = np.divide(1, hops**2, out=np.zeros(hops.shape), where=hops > 0)
+    for _ in range(int(min(300, 3e7 / hops.size))):
+        apart = np.hypot(*(points[:, None, axis] - points[None, :, axis] for axis in (0, 1)))
+        pull = weights * hops / np.maximum(apart, 1e-9)
+        moved = ((weights - pull) @ points + pull.sum(axis=1)[:, None] * points) / np.maximum(
+            weights.sum(axis=1), 1e-9
+        )[:, None]
+        points = points + 0.9 * (moved - points)
+    return points
+
+
+def positions(topology: ir.Topology) -> Floats:
+    """With y upwards."""
+    count = len(topology.nodes)
+    known = np.array([node.position is not None for node in topology.nodes])
+    points = np.array([node.position or (0, 0) for node in topology.nodes], np.float64)
+    on_a_map = known.mean() >= 0.6 and np.ptp(points[known], axis=0).max() > 0
+    if on_a_map and np.abs(points[:, 1]).max() <= 90 and np.abs(points[:, 0]).max() <= 180:
+        points[:, 0] *= max(np.cos(np.radians(points[known, 1].mean())), 0.2)
+    if on_a_map and known.all():
+        return points
+    hops = _hops(topology)
+    turns = np.arange(count) * 2.399963  # the golden angle parts nodes that would coincide
+    nudge = np.column_stack((np.cos(turns), np.sin(turns)))
+    if on_a_map:
+        near = np.exp(-3 * (hops[:, known] - hops[:, known].min(axis=1, keepdims=True)))
+        guessed = near @ points[known] / near.sum(axis=1, keepdims=True) + nudge * np.ptp(points[known]) / 150
+        return np.where(known[:, None], points, guessed)
+    first = int(hops[0].argmax())
+    second = int(hops[first].argmax())
+    third = int(np.minimum(hops[first], hops[second]).argmax())
+    start = np.column_stack((hops[first] - hops[second], hops[third] - hops[int(hops[third].argmax())])) / 2
+    return _by_stress(hops, start + 0.3 * nudge)

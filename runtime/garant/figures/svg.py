@@ -1,0 +1,62 @@
+"""A small canvas."""
+
+from html import escape
+
+from garant.plaintext import printable, width
+
+INK, SOFT, RULE, ALERT = "#1c2430", "#566171", "#dfe3e9", "#b3261e"
+# Distinct also to colour-blind readers. Each goes with its own dash and marker.
+COLOURS = ("#1f4e8c", "#c2570c", "#00795b", "#8a3f8f", "#566171", "#a37c00")
+DASHES = ("none", "7 4", "2 3", "9 3 2 3", "4 4", "12 4")
+FONT = 12
+
+
+def text_width(text: str, size: float = FONT) -> float:
+    """An estimate that errs on the wide side."""
+    return width(text) * size * 0.6
+
+
+def shortened(text: str, most: int) -> str:
+    return text if len(text) <= most else text[: most - 1] + "…"
+
+
+class Canvas:
+    def __init__(self) -> None:
+        self._parts: list[str] = []
+
+    def add(self, tag: str, content: str | None = None, **attributes: object) -> None:
+        texts = {name: format(value, ".1f" if isinstance(value, float) else "") for name, value in attributes.items()}
+        listed = "".join(f' {name.replace("_", "-")}="{escape(text)}"' for name, text in texts.items())
+        self._parts.append(
+            f"<{tag}{listed}/>" if content is None else f"<{tag}{listed}>{escape(printable(content))}</{tag}>"
+        )
+
+    def text(self, x: float, y: float, text: str, anchor: str = "middle", **attributes: object) -> None:
+        """`y` is the middle of the line."""
+        self.add("text", text, x=float(x), y=float(y) + 4, text_anchor=anchor, **attributes)
+
+    def line(self, *points: tuple[float, float], stroke: str = INK, **attributes: object) -> None:
+        self.add(
+            "polyline", points=" ".join(f"{x:.1f},{y:.1f}" for x, y in points), fill="none", stroke=stroke, **attributes
+        )
+
+    def marker(self, x: float, y: float, style: int) -> None:
+        colour = COLOURS[style % len(COLOURS)]
+        corners = [
+            [],
+            [(-3, -3), (3, -3), (3, 3), (-3, 3)],
+            [(0, -4.5), (4, 3), (-4, 3)],
+            [(0, -4.5), (4, 0), (0, 4.5), (-4, 0)],
+        ][style % 4]
+        if corners:
+            self.add("polygon", points=" ".join(f"{x + dx:.1f},{y + dy:.1f}" for dx, dy in corners), fill=colour)
+        else:
+            self.add("circle", cx=float(x), cy=float(y), r=3.2, fill=colour)
+
+    def document(self, across: float, down: float, title: str) -> str:
+        return (
+            f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {across:.0f} {down:.0f}" width="{across:.0f}" '
+            f'height="{down:.0f}" role="img" aria-label="{escape(printable(title))}" font-size="{FONT}" fill="{INK}" '
+            'font-family="system-ui, Segoe UI, Roboto, Noto Sans, Liberation Sans, sans-serif">'
+            f'<rect width="100%" height="100%" fill="#fff"/>{"".join(self._parts)}</svg>'
+        )

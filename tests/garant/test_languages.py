@@ -1,0 +1,69 @@
+"""Every text that a report can show has a translation."""
+
+import ast
+import re
+from pathlib import Path
+from string import Formatter
+
+import pytest
+
+from garant.report.language import Language
+from garant_compiler import shapes
+from garant_compiler.distributions import FAMILIES
+from garant_compiler.indicators import TABLE
+from support import ROOT, SPECS
+
+RUNTIME = ROOT / "runtime"
+# How many leading arguments of each call are texts.
+SPEAKERS = {"t": 1, "rich": 1, "Remark": 1, "Refusal": 2, "OutOfReach": 2}
+
+
+def texts():
+    found = {"true", "false", "undecided", "undefined", "arithmetic", *FAMILIES}
+    for path in [
+        *RUNTIME.glob("garant_runtime/**/*.py"),
+        *RUNTIME.glob("garant/report/**/*.py"),
+        *RUNTIME.glob("garant/figures/*.py"),
+    ]:
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Call):
+                said = node.args[: SPEAKERS.get(getattr(node.func, "id", getattr(node.func, "attr", "")), 0)]
+                found |= {each.value for each in said if isinstance(each, ast.Constant)}
+            elif isinstance(node, ast.FunctionDef) and node.name == "_explanations":
+                found |= {each.value.elts[0].value for each in ast.walk(node) if isinstance(each, ast.Yield)}
+    for path in RUNTIME.glob("garant/report/templates/*"):
+        found |= {text for _, text in re.findall(r"""\bt\((["'])(.*?)\1\)""", path.read_text(encoding="utf-8"))}
+    records = (getattr(row.gives, "element", row.gives) for row in TABLE)
+    return found | {name for each in records if isinstance(each, shapes.Record) for name, _ in each.fields}
+
+
+def slots(text):
+    return sorted(name for _, name, _, _ in Formatter().parse(text) if name), sorted(re.findall("`(.*?)`", text))
+
+
+@pytest.mark.parametrize("lang", ["ru", "uk"])
+def test_the_catalogue_has_every_text_and_no_other(lang):
+    catalogue = Language(lang).texts
+    assert set(catalogue) == texts()
+    assert [text for text, translated in catalogue.items() if slots(text) != slots(translated)] == []
+
+
+@pytest.mark.parametrize(("lang", "term"), [("ru", "коэффициент готовности"), ("uk", "коефіцієнт готовності")])
+def test_a_report_has_no_english_but_the_specs_own(cli, lang, term):
+    spec = next(path for path in SPECS if path.stem == "carrier_backbone")
+    cli("report", spec, "-o", "r.html", "--lang", lang)
+    html = Path("r.html").read_text(encoding="utf-8")
+    shown = re.sub(r"<(style|code)\b.*?</\1>|<[^>]*>|&\w+;", " ", html, flags=re.S)
+    own = set(re.findall("[A-Za-z]+", spec.read_text(encoding="utf-8"))) | {"Garant", "Larch", "Maple", "Monte"}
+    assert set(re.findall("[A-Z]?[a-z]{3,}", shown)) <= own
+    assert term in shown.lower() and "99,99" in shown
+
+
+@pytest.mark.parametrize(
+    ("lang", "words"),
+    [("en", "year years years years years"), ("ru", "год года лет год года"), ("uk", "рік роки років рік року")],
+)
+def test_plurals(lang, words):
+    notation = Language(lang).notation
+    numbers = ["1", "3", "12", "21", f"5{notation.point}4"]
+    assert [notation.word("year", number) for number in numbers] == words.split()
