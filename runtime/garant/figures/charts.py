@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from garant.figures.svg import COLOURS, DASHES, RULE, SOFT, Canvas, shortened, text_width
 from garant.notation import Notation
@@ -79,12 +79,16 @@ def line_chart(series: list[Series], x_label: str, y_label: str, notation: Notat
     canvas.text((left + right) / 2, bottom + 35, shortened(x_label, 80), font_weight=600)
     legend_x, legend_y = left, bottom + 35.0
     for style, each in enumerate(series):
-        stroke = {"stroke": COLOURS[style % 6], "stroke_width": 2, "stroke_dasharray": DASHES[(style + style // 6) % 6]}
+        stroke: dict[str, Any] = {
+            "stroke": COLOURS[style % 6],
+            "stroke_width": 2,
+            "stroke_dasharray": DASHES[(style + style // 6) % 6],
+        }
         runs: list[list[tuple[float, float]]] = [[]]
         for x, y in sorted(zip(each.x, each.y, strict=True)):
             runs[-1].append(at(x, y)) if _drawable(x) and _drawable(y) else runs.append([])
         for run in filter(None, runs):
-            canvas.line(*run, **stroke)  # type: ignore[arg-type]
+            canvas.line(*run, **stroke)
             for point in run if len(each.x) <= _MOST_MARKERS or len(run) == 1 else ():
                 canvas.marker(*point, style)
         for x, (low, high) in zip(each.x, each.bounds, strict=False):
@@ -94,7 +98,7 @@ def line_chart(series: list[Series], x_label: str, y_label: str, notation: Notat
             room = 50 + text_width(label := shortened(each.label, 70))
             if style == 0 or legend_x + room > _ACROSS:
                 legend_x, legend_y = left, legend_y + 21
-            canvas.line((legend_x, legend_y), (legend_x + 30, legend_y), **stroke)  # type: ignore[arg-type]
+            canvas.line((legend_x, legend_y), (legend_x + 30, legend_y), **stroke)
             canvas.marker(legend_x + 15, legend_y, style)
             canvas.text(legend_x + 36, legend_y, label, "start")
             legend_x += room

@@ -3,8 +3,10 @@
 import base64
 import struct
 import zlib
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from garant.figures.svg import SOFT, Canvas, shortened, text_width
 from garant.notation import Notation
@@ -16,7 +18,7 @@ _SHADES = np.array(
 _LABELLED = 50
 
 
-def _png(shades: Floats) -> str:
+def _png(shades: NDArray[Any]) -> str:
     def chunk(tag: bytes, data: bytes) -> bytes:
         return struct.pack(">I", len(data)) + tag + data + struct.pack(">I", zlib.crc32(tag + data))
 

@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -67,7 +68,7 @@ def network_map(
             canvas.add("circle", None, cx=x, cy=y, r=size, **style)
         else:
             canvas.add("rect", None, x=x - size, y=y - size, width=2 * size, height=2 * size, **style)
-    halo = {"stroke": "#fff", "stroke_width": 3, "paint_order": "stroke", "stroke_linejoin": "round"}
+    halo: dict[str, Any] = {"stroke": "#fff", "stroke_width": 3, "paint_order": "stroke", "stroke_linejoin": "round"}
     for x, y, tag in tags:
         box = (x - text_width(tag, 10) / 2, y - 6, x + text_width(tag, 10) / 2, y + 6)
         if count <= 80 or not _overlaps(box, taken):

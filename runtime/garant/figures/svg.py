@@ -1,6 +1,7 @@
 """A small canvas."""
 
 from html import escape
+from typing import Any
 
 from garant.plaintext import printable, width
 
@@ -24,25 +25,25 @@ class Canvas:
     def __init__(self) -> None:
         self._parts: list[str] = []
 
-    def add(self, tag: str, content: str | None = None, **attributes: object) -> None:
+    def add(self, tag: str, content: str | None = None, **attributes: Any) -> None:
         texts = {name: format(value, ".1f" if isinstance(value, float) else "") for name, value in attributes.items()}
         listed = "".join(f' {name.replace("_", "-")}="{escape(text)}"' for name, text in texts.items())
         self._parts.append(
             f"<{tag}{listed}/>" if content is None else f"<{tag}{listed}>{escape(printable(content))}</{tag}>"
         )
 
-    def text(self, x: float, y: float, text: str, anchor: str = "middle", **attributes: object) -> None:
+    def text(self, x: float, y: float, text: str, anchor: str = "middle", **attributes: Any) -> None:
         """`y` is the middle of the line."""
         self.add("text", text, x=float(x), y=float(y) + 4, text_anchor=anchor, **attributes)
 
-    def line(self, *points: tuple[float, float], stroke: str = INK, **attributes: object) -> None:
+    def line(self, *points: tuple[float, float], stroke: str = INK, **attributes: Any) -> None:
         self.add(
             "polyline", points=" ".join(f"{x:.1f},{y:.1f}" for x, y in points), fill="none", stroke=stroke, **attributes
         )
 
     def marker(self, x: float, y: float, style: int) -> None:
         colour = COLOURS[style % len(COLOURS)]
-        corners = [
+        corners: list[tuple[float, float]] = [
             [],
             [(-3, -3), (3, -3), (3, 3), (-3, 3)],
             [(0, -4.5), (4, 3), (-4, 3)],

@@ -84,7 +84,9 @@ def _protection(context: Context, at: int, task: ir.Task) -> Iterator[Block]:
             ]
         elif level.recovery and level.deadline:
             sides = [
-                rf"\Pr \{{ {_distribution(context, tex, level.recovery)} \le {_distribution(context, tex, level.deadline)} \}}"
+                r"\Pr \{ "
+                + r" \le ".join(_distribution(context, tex, each) for each in (level.recovery, level.deadline))
+                + r" \}"
             ]
         yield step(t.rich("Adaptation of `{level}`", level=level.name), rf"\beta_{{{number}}}", *sides, tex(beta))
     failure = context.value("task.failure_probability", at)
