@@ -66,3 +66,10 @@ def name_key(name: str) -> str:
     if name.isascii():
         return name
     return unicodedata.normalize("NFC", name).replace("’", "'").replace("ʼ", "'")
+
+
+def width(text: str) -> int:
+    """Columns on a terminal."""
+    if text.isascii():
+        return len(text)
+    return sum(0 if unicodedata.combining(char) else 1 + (unicodedata.east_asian_width(char) in "WF") for char in text)

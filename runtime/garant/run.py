@@ -16,8 +16,10 @@ from garant_runtime.verdicts import judge_all
 
 
 class Run:
-    def __init__(self, spec: Path | Source, settings: Mapping[str, str], budget: Budget) -> None:
-        files = Files()
+    def __init__(
+        self, spec: Path | Source, settings: Mapping[str, str], budget: Budget, files: Files | None = None
+    ) -> None:
+        files = files or Files()
         self.source = spec if isinstance(spec, Source) else read_spec(spec, files)
         self.settings = settings
         self.compilation = Compilation(self.source, settings, files)

@@ -51,7 +51,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _give_up(diagnostics: Sequence[Diagnostic], output_format: str, status: int) -> int:
-    if output_format == "text":
+    if output_format in ("text", "markdown"):
         print_diagnostics(diagnostics)
     else:
         from garant.cli.formats import Findings, write

@@ -4,6 +4,7 @@ import argparse
 import re
 
 from garant import __version__
+from garant.cli import review_options
 from garant.cli.arguments import Parser, add_computing, add_format
 from garant_dsl.diagnostics import did_you_mean, error, listing
 
@@ -46,12 +47,13 @@ def _init(parser: Parser) -> None:
 
 
 COMMANDS = {"check": _check, "eval": _eval, "report": _report, "init": _init}
+COMMANDS |= review_options.COMMANDS
 
 
 def requested_format(words: list[str]) -> str:
     """Read before the rest, so that a faulty call is also answered in that format."""
     found = re.findall(r"\0--format[=\0](\w+)(?=\0)", "\0" + "\0".join(words) + "\0")
-    return found[-1] if found and found[-1] in FORMATS else "text"
+    return found[-1] if found and found[-1] in (*FORMATS, "markdown") else "text"
 
 
 def parse_arguments(words: list[str]) -> argparse.Namespace:

@@ -1,0 +1,48 @@
+"""Walks and compares syntax trees, without recursion: a long sum is as deep as it is long."""
+
+from collections.abc import Hashable, Iterable, Iterator
+from dataclasses import fields
+from typing import Any
+
+from garant_dsl import syntax
+
+
+def _contents(node: Any) -> list[Any]:
+    return [getattr(node, field.name) for field in fields(node) if field.name != "span"]
+
+
+def _preorder(roots: Iterable[syntax.Node]) -> Iterator[Any]:
+    """Nodes, the sequences in them, and their plain values."""
+    stack: list[Any] = list(roots)[::-1]
+    while stack:
+        yield (piece := stack.pop())
+        if isinstance(piece, syntax.Node) and not isinstance(piece, syntax.Number):
+            stack += _contents(piece)[::-1]
+        elif isinstance(piece, tuple | list):
+            stack += piece[::-1]
+
+
+def nodes_in(roots: Iterable[syntax.Node]) -> Iterator[syntax.Node]:
+    return (piece for piece in _preorder(roots) if isinstance(piece, syntax.Node))
+
+
+def _mark(piece: Any) -> Hashable:
+    if isinstance(piece, syntax.Number):
+        return piece.value, piece.unit, tuple(name.text for name in piece.slashed)
+    if isinstance(piece, tuple | list):
+        return tuple, len(piece)
+    return (type(piece).__name__,) if isinstance(piece, syntax.Node) else piece
+
+
+def fingerprint(roots: Iterable[syntax.Node]) -> tuple[Hashable, ...]:
+    """Equal for trees that differ only in their spans."""
+    return tuple(map(_mark, _preorder(roots)))
+
+
+def meaning(roots: Iterable[syntax.Node]) -> tuple[Hashable, ...]:
+    """Equal also where they differ in spare parentheses, or in how an amount is written: `1 day` is `24 h`."""
+    return tuple(
+        (piece.value * piece.unit.scale, piece.unit.dimension) if isinstance(piece, syntax.Number) else _mark(piece)
+        for piece in _preorder(roots)
+        if not isinstance(piece, syntax.Group)
+    )

@@ -1,0 +1,124 @@
+"""Requirements: which is which, how they were reworded, and what became of their verdicts."""
+
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from garant.comparison.changes import Change, changes_of
+from garant.comparison.inventory import Fact, Thing, repetition, written
+from garant.comparison.pairing import paired
+from garant.comparison.versions import Version
+from garant.notation import Notation
+from garant.results import Clause
+from garant_compiler import ir, shapes
+from garant_compiler.indicators import BY_KEY
+from garant_compiler.ir.queries import measures_in
+from garant_runtime.estimates import exact
+
+
+class Stated(NamedTuple):
+    """A clause before it is judged. `asks` tells apart the clauses that one line repeats under one name."""
+
+    position: int
+    requirement: ir.Requirement
+    condition: Fact
+    limits: Fact
+    asks: Hashable
+    repeated: bool
+    loops: dict[str, Fact]  # unless the name says which round it is
+
+    @property
+    def label(self) -> str:
+        return self.requirement.condition.label
+
+
+StatedPair = tuple[Stated | None, Stated | None]
+
+
+@dataclass(frozen=True)
+class VerdictChange:
+    clause: str
+    before: Clause | None
+    after: Clause | None
+
+    @property
+    def verdicts(self) -> tuple[str | None, str | None]:
+        return self.before.verdict if self.before else None, self.after.verdict if self.after else None
+
+    @property
+    def regressed(self) -> bool:
+        before, after = self.verdicts
+        return before == "pass" != after
+
+
+def gates_asked(requirement: ir.Requirement) -> list[ir.Measure]:
+    return [each for each in measures_in([requirement.condition.query]) if BY_KEY[each.indicator].of_a_gate]
+
+
+def _limits(requirement: ir.Requirement) -> Fact:
+    """A limit can move while the line stays the same, if it comes from a `let` or a loop."""
+    shown, values = [], []
+    for comparison in requirement.comparisons:
+        for side in (comparison.left, comparison.right):
+            query, shape = side.query, side.shape
+            if (
+                isinstance(query, ir.Constant)
+                and isinstance(shape, shapes.Numeric)
+                and not isinstance(query.value, str)
+            ):
+                shown.append(Notation(digits=13).quantity(exact(query.value), shape, unit=comparison.unit))
+                values.append((query.value, query.complement))
+    return Fact(", ".join(shown), tuple(values))
+
+
+def _stated(version: Version) -> Iterator[Stated]:
+    model = version.run.model
+    conditions = {span: written(statement.value) for span, statement in version.statement_at.items()}
+    loops = {
+        span: repetition(statement)
+        for span, statement in version.statement_at.items()
+        if all(isinstance(part, str) for part in statement.label.parts)
+    }
+    for at, each in enumerate(model.requirements):
+        asks = tuple((model.labels.get(measure.subject), measure.arguments) for measure in gates_asked(each))
+        repeated = bool(version.statement_at[each.span].loops)
+        yield Stated(at, each, conditions[each.span], _limits(each), asks, repeated, loops.get(each.span, {}))
+
+
+def pair_clauses(old: Version, new: Version) -> list[StatedPair]:
+    """A clause is known by its name. Among those of one name, the most alike are matched."""
+    return paired(
+        list(_stated(old)),
+        list(_stated(new)),
+        lambda each: (each.label, each.condition.meaning, each.asks, each.limits.meaning),
+        lambda each: (each.label, each.asks),
+        lambda each: (each.label, each.condition.meaning),
+        lambda each: each.label,
+    )
+
+
+def rewordings(pairs: list[StatedPair]) -> list[Change]:
+    found: list[Change] = []
+    for before, after in pairs:
+        same_words = bool(before and after and before.condition.meaning == after.condition.meaning)
+        found += changes_of(_as_thing(before, same_words), _as_thing(after, same_words))
+    return list(dict.fromkeys(found))  # the rounds of a loop may all say the same
+
+
+def _as_thing(stated: Stated | None, same_words: bool) -> Thing | None:
+    if not stated:
+        return None
+    facts = {"limit": stated.limits} if same_words else {"": stated.condition}
+    return Thing("requirement", stated.label, facts | stated.loops)
+
+
+def verdict_changes(pairs: list[StatedPair], old: tuple[Clause, ...], new: tuple[Clause, ...]) -> list[VerdictChange]:
+    """The regressions come first."""
+    found = []
+    for before, after in pairs:
+        stated = after or before
+        assert stated
+        was, now = old[before.position] if before else None, new[after.position] if after else None
+        if not (was and now and was.verdict == now.verdict):
+            found.append(VerdictChange(stated.label, was, now))
+    return sorted(found, key=lambda each: not each.regressed)
