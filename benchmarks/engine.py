@@ -5,7 +5,9 @@ from collections import Counter
 from collections.abc import Iterator
 from functools import partial
 from itertools import combinations
+from math import comb
 from pathlib import Path
+from random import Random
 from statistics import geometric_mean
 
 import networkx as nx
@@ -30,6 +32,7 @@ from harness import (
 )
 
 LINK_Q, NODE_Q = 0.01, 0.001
+SAMPLED_PAIRS = 12  # peers take one pair at a time, so they are timed on these and scaled
 NETWORKS = ["germany50", "giul39", "pioro40", "gabriel100", "gabriel200", *(f"grid{n}" for n in range(8, 13))]
 Edges = list[tuple[int, int]]
 
@@ -70,7 +73,11 @@ def questions(count: int, edges: Edges, all_pairs: bool) -> Iterator[tuple[str, 
     yield "two nodes", f"net.between(net.nodes[{a}], net.nodes[{b}]).availability", [[a, b]]
     yield "all nodes", "net.connected.availability", [list(range(count))]
     if all_pairs:
-        yield "all pairs", "sum(net.pair_availability) / 2", [list(pair) for pair in combinations(range(count), 2)]
+        yield (
+            "all pairs",
+            "sum(net.pair_availability) / 2",
+            Random(0).sample([list(pair) for pair in combinations(range(count), 2)], SAMPLED_PAIRS),
+        )
 
 
 def peers(count: int, edges: Edges, groups: list[list[int]], failing_nodes: bool) -> list[partial[float] | None]:
@@ -86,8 +93,7 @@ def peers(count: int, edges: Edges, groups: list[list[int]], failing_nodes: bool
 
 
 def time_peer(peer: partial[float], groups: list[list[int]], limit: float) -> Timed:
-    """Pair by pair, a peer has ten times the limit."""
-    return limited(peer, limit * (10 if len(groups) > 1 else 1))
+    return limited(peer, limit * (3 if len(groups) > 1 else 1))
 
 
 def ratio(peer: Timed | None, ours: Timed, ratios: list[float]) -> str:
@@ -101,14 +107,15 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("files", nargs="*", help="further network files")
     parser.add_argument("--only", nargs="*", default=NETWORKS, metavar="NAME", help=f"some of {' '.join(NETWORKS)}")
-    parser.add_argument("--limit", type=float, default=20, help="seconds for each peer on each question")
+    parser.add_argument("--limit", type=float, default=5, help="seconds for each peer on each question")
     options = parser.parse_args()
     print_machine("graphillion", "repyability")
     print_header(
         ["Network", "Question", "Garant, ms", "Graphillion", "RePyability", "Ratio", "Our order", "Ratio", "MTBF cost"]
     )
-    as_called: list[float] = []
-    with_our_order: list[float] = []
+    # All pairs would swamp the means, so those ratios are kept apart.
+    as_called: list[list[float]] = [[], []]
+    with_our_order: list[list[float]] = [[], []]
     for name in [*options.only, *options.files]:
         for failing_nodes in (False, True):
             run = compiled(spec_for(name, failing_nodes))
@@ -118,25 +125,34 @@ def main() -> None:
             ):
                 question += ", nodes fail" * failing_nodes
                 ours = time_query(run, expression)
+                if ours.value.certainty != "exact":
+                    print_row([Path(name).stem, question, "not exact", *[""] * 6])
+                    continue
                 theirs = [
                     peer and time_peer(peer, groups, options.limit)
                     for peer in peers(count, edges, groups, failing_nodes)
                 ]
+                expected = ours.value.value
+                if len(groups) > 1:
+                    entries = ", ".join(f"net.pair_availability[{a}][{b}]" for a, b in groups)
+                    expected = run.session.evaluate(run.compile([f"sum({entries})"])[0].query).value
+                    scale = comb(count, 2) / len(groups)
+                    theirs = [peer and peer._replace(seconds=peer.seconds * scale) for peer in theirs]
                 for peer in theirs:
                     if peer and peer.value is not None:
-                        require_agreement(f"{name}, {question}", ours.value.value, peer.value)
+                        require_agreement(f"{name}, {question}", expected, peer.value)
                 faster = min(filter(None, theirs[:2]), key=lambda peer: peer.seconds, default=None)
                 mtbf = len(groups) == 1 and time_query(run, expression.replace("availability", "mtbf"))
                 cells = [
                     Path(name).stem,
                     question,
                     *map(milliseconds, (ours, *theirs[:2])),
-                    ratio(faster, ours, as_called),
+                    ratio(faster, ours, as_called[len(groups) > 1]),
                 ]
-                cells += [milliseconds(theirs[2]), ratio(theirs[2], ours, with_our_order)]
+                cells += [milliseconds(theirs[2]), ratio(theirs[2], ours, with_our_order[len(groups) > 1])]
                 print_row([*cells, f"{mtbf.seconds / ours.seconds:.2f}" if mtbf else ""])
-    print(f"\nGeometric mean against the faster peer as called: {geometric_mean(as_called):.1f}")
-    print(f"Geometric mean against Graphillion with our order: {geometric_mean(with_our_order):.1f}")
+    print(f"\nGeometric mean against the faster peer as called: {geometric_mean(as_called[0]):.1f}")
+    print(f"Geometric mean against Graphillion with our order: {geometric_mean(with_our_order[0]):.1f}")
 
 
 if __name__ == "__main__":

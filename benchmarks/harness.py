@@ -73,7 +73,7 @@ def time_query(run: Run, expression: str) -> Timed:
         return Session(run.model, Budget()).evaluate(figure.query)
 
     first = best_of(solve, 0)
-    return first if first.seconds > 20 else best_of(solve)
+    return first if first.seconds > 8 else best_of(solve)
 
 
 def topohub_file(name: str) -> str:

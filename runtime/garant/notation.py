@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
+from fractions import Fraction
 
 from garant.results import Comparison, Result, in_unit, parts_of
 from garant_compiler import shapes
@@ -31,6 +32,9 @@ def readable_unit(number: float, shape: Numeric) -> Unit:
         return shape.shown
     if shape.flavour == "probability":
         return units.unit("%" if number >= 0.5 else "")
+    if shape.packet and shape.dimension == units.PACKET_RATE and abs(number) >= 1e4 * 3600:
+        in_bits = readable_unit(number * float(shape.packet), Numeric(units.BIT_RATE))
+        return in_bits._replace(scale=in_bits.scale / Fraction(shape.packet))
     ladder = _DOWNTIME_LADDER if shape.flavour == "downtime" else _LADDERS.get(shape.dimension)
     if not ladder or not 0 < abs(number) < 1e300:
         return shapes.standard_unit(shape)

@@ -1,6 +1,6 @@
 """Answers queries about one model. It owns the budget and all that has been solved."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import replace
 from typing import Any
 
@@ -48,7 +48,10 @@ class Session:
 
     def evaluate(self, query: ir.Query, exact_if_cheap: bool = True, share: float = 1) -> Outcome:
         """Narrows the bounds until a truth is decided or a number is known to 1 %, within a share of the time left."""
-        outcome = self.current(query)
+        return self.refine(lambda: self.current(query), exact_if_cheap, share)
+
+    def refine(self, current: Callable[[], Outcome], exact_if_cheap: bool, share: float) -> Outcome:
+        outcome = current()
         with self.budget.share(share):
             while self.budget.left > 0 and (sources := self._worth_improving(outcome, exact_if_cheap)):
                 for source in sources:
@@ -59,7 +62,7 @@ class Session:
                         if self.budget.left > 0:
                             self._spent.add(source)
                 with self.budget.grace():
-                    outcome = self.current(query)
+                    outcome = current()
         self.budget.task = ""
         self.budget.show_progress("")
         return outcome

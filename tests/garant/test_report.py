@@ -1,8 +1,12 @@
+import re
 from pathlib import Path
+from urllib.parse import unquote
+from xml.etree import ElementTree
 
+import networkx as nx
 import pytest
 
-from support import SPECS
+from support import SPECS, network_spec
 
 HOSTILE = "<script>alert(1)</script> | [x](http://e) *b* `c`"
 SPEC = f"""## {HOSTILE}
@@ -42,3 +46,48 @@ def test_a_failed_run_leaves_the_earlier_report(cli, write):
     assert cli("report", "a.garant", "-o", "r.html/inside.html").status == 2
     assert earlier.read_text() == "signed"
     assert sorted(path.name for path in Path().iterdir()) == ["a.garant", "r.html"]
+
+
+def test_markdown_has_its_figures_beside_it_and_drops_stale_ones(cli, write):
+    mine = write("a b-figures/figure-mine.svg", "mine")
+    for quality in ("0.99", "0.9"):
+        spec = SPEC + f'show "{HOSTILE}": [{quality}^k for k in 1..5]'
+        assert cli("report", write("a.garant", spec), "-o", "a b.md").status == 0
+    linked = {
+        unquote(each) for each in re.findall(r"^!\[.*\]\((\S+)\)$", Path("a b.md").read_text(encoding="utf-8"), re.M)
+    }
+    assert len(linked) == 2 and {path.as_posix() for path in Path().glob("a b-figures/*")} == linked | {mine.as_posix()}
+    assert all(not ElementTree.parse(each).findall(".//{*}script") for each in linked)
+
+
+def test_a_company_template_replaces_a_block(cli, write):
+    write(
+        "firm/report.html",
+        '{% extends "garant/report.html" %}{% block title_page %}Firm: {{ report.title }}{% endblock %}',
+    )
+    assert cli("report", write("a.garant", SPEC), "-o", "r.html", "--template", "firm").status == 0
+    text = Path("r.html").read_text(encoding="utf-8")
+    assert "Firm: &lt;script&gt;" in text and "Dependability report" not in text and "not met" in text
+
+
+@pytest.mark.parametrize(
+    ("template", "words"),
+    [
+        ("\n{% if %}", "line 2"),
+        ("{{ report.__class__.__name__ }}", "unsafe"),
+        ('{% include "../a.garant" %}', "no template"),
+    ],
+)
+def test_a_faulty_template_is_an_error(cli, write, template, words):
+    write("firm/report.html", template)
+    ran = cli("report", write("a.garant", SPEC), "-o", "r.html", "--template", "firm")
+    assert ran.status == 2 and words in ran.err and not Path("r.html").exists()
+
+
+def test_a_large_network_stays_small(cli, write):
+    spec = "channel line { mtbf: 1e5 h, mttr: 1 h }\n" + network_spec(nx.grid_2d_graph(250, 3))
+    assert (
+        cli("report", write("a.garant", spec + 'require "1": net.connected.mtbf >= 1 year'), "-o", "r.html").status == 0
+    )
+    text = Path("r.html").read_text(encoding="utf-8")
+    assert text.count("<circle") >= 750 and len(text) < 1e6

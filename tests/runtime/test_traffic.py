@@ -192,3 +192,9 @@ def test_what_is_missing_is_named():
         one_link("line(2 Mbit/s)", "demand all : 1 packet/s"), "t.carried().availability"
     )
     assert value(one_link("line(2 Mbit/s)", "demand all : 1 Mbit/s"), "t.throughput in Mbit/s") == close(4)
+
+
+def test_the_shares_of_a_failure_do_not_rest_on_loose_bounds():
+    failed = garant.loads(BACKBONE + 'require "1": s.unavailability <= 1e-9').check().requirements[0]
+    whole = garant.loads(BACKBONE).evaluate("s.unavailability").value
+    assert failed.causes[0].share == close((10 / 20010) ** len(failed.causes[0].items) / whole, 0.011)

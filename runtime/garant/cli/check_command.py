@@ -5,10 +5,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from garant.cli.common import budget_of
+from garant.cli.folders import specs_in
 from garant.cli.formats import Findings, write
 from garant.run import Run
 from garant_compiler.loading import outline
-from garant_dsl.diagnostics import SpecError, error
+from garant_dsl.diagnostics import SpecError
 
 
 def run(options: Namespace) -> int:
@@ -37,20 +38,8 @@ def run(options: Namespace) -> int:
 
 def _specs(path: Path) -> list[Path]:
     """A folder stands for the specs in and under it, less those that another imports."""
-    try:
-        if not path.is_dir():
-            return [path]
-    except OSError:
-        return [path]
-    found = sorted(
-        each
-        for each in path.rglob("*")
-        if each.suffix.lower() == ".garant"
-        and not each.is_dir()
-        and not any(part.startswith(".") for part in each.relative_to(path).parts)
-    )
-    if not found:
-        raise error("file", None, f"the folder `{path}` holds no spec", "a spec's name ends in `.garant`")
+    if len(found := specs_in(path)) == 1:
+        return found
     imports = {each.resolve(): outline(each).imports for each in found}
     # Of specs that import each other in a circle, the first stands for all.
     return [

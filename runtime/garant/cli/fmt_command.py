@@ -4,17 +4,18 @@ import os
 from argparse import Namespace
 from pathlib import Path
 
+from garant.cli.folders import specs_in
 from garant.cli.terminal import notify, print_diagnostics
 from garant.plaintext import printable
 from garant.saving import save
 from garant_compiler import limits
 from garant_compiler.files import Files
-from garant_dsl.diagnostics import SpecError, counted, error
+from garant_dsl.diagnostics import SpecError, counted
 from garant_dsl.formatting import format_file
 
 
 def run(options: Namespace) -> int:
-    paths = {os.path.realpath(path): path for word in options.specs for path in _specs(Path(word))}
+    paths = {os.path.realpath(path): path for word in options.specs for path in specs_in(Path(word))}
     changed = invalid = 0
     for path in paths.values():
         try:
@@ -29,22 +30,6 @@ def run(options: Namespace) -> int:
     }
     notify(", ".join([counted(len(paths), "file"), *(f"{count} {what}" for what, count in outcomes.items() if count)]))
     return 2 if invalid else 1 if changed and options.check else 0
-
-
-def _specs(path: Path) -> list[Path]:
-    """A folder stands for all the specs in and under it, also those that are only imported."""
-    if not os.path.isdir(path):
-        return [path]
-    found = sorted(
-        each
-        for each in path.rglob("*")
-        if each.suffix.lower() == ".garant"
-        and not each.is_dir()
-        and not any(part.startswith(".") for part in each.relative_to(path).parts)
-    )
-    if not found:
-        raise error("file", None, f"the folder `{path}` holds no spec", "a spec's name ends in `.garant`")
-    return found
 
 
 def _format(path: Path, only_check: bool) -> bool:

@@ -68,12 +68,12 @@ def network_map(
             canvas.add("circle", None, cx=x, cy=y, r=size, **style)
         else:
             canvas.add("rect", None, x=x - size, y=y - size, width=2 * size, height=2 * size, **style)
-    halo: dict[str, Any] = {"stroke": "#fff", "stroke_width": 3, "paint_order": "stroke", "stroke_linejoin": "round"}
+    halo: dict[str, Any] = {"stroke": "#fff", "stroke_width": 4, "paint_order": "stroke", "stroke_linejoin": "round"}
     for x, y, tag in tags:
         box = (x - text_width(tag, 10) / 2, y - 6, x + text_width(tag, 10) / 2, y + 6)
         if count <= 80 or not _overlaps(box, taken):
             taken.append(box)
-            canvas.text(x, y, tag, fill=_RISK, font_size=10, font_weight=700, **halo | {"stroke_width": 5})
+            canvas.text(x, y, tag, fill=_RISK, font_size=10, font_weight=700, **halo)
     degree = Counter(end for link in topology.links for end in link.ends)
     touched = weak | {end for at, link in enumerate(topology.links, count) if at in weak for end in link.ends}
     size = 12 if count <= 25 else 10.5

@@ -10,6 +10,12 @@ INK, SOFT, RULE, ALERT = "#1c2430", "#566171", "#dfe3e9", "#b3261e"
 COLOURS = ("#1f4e8c", "#c2570c", "#00795b", "#8a3f8f", "#566171", "#a37c00")
 DASHES = ("none", "7 4", "2 3", "9 3 2 3", "4 4", "12 4")
 FONT = 12
+_CORNERS: list[list[tuple[float, float]]] = [
+    [],
+    [(-3, -3), (3, -3), (3, 3), (-3, 3)],
+    [(0, -4.5), (4, 3), (-4, 3)],
+    [(0, -4.5), (4, 0), (0, 4.5), (-4, 0)],
+]
 
 
 def text_width(text: str, size: float = FONT) -> float:
@@ -43,12 +49,7 @@ class Canvas:
 
     def marker(self, x: float, y: float, style: int) -> None:
         colour = COLOURS[style % len(COLOURS)]
-        corners: list[tuple[float, float]] = [
-            [],
-            [(-3, -3), (3, -3), (3, 3), (-3, 3)],
-            [(0, -4.5), (4, 3), (-4, 3)],
-            [(0, -4.5), (4, 0), (0, 4.5), (-4, 0)],
-        ][style % 4]
+        corners = _CORNERS[style % len(_CORNERS)]
         if corners:
             self.add("polygon", points=" ".join(f"{x + dx:.1f},{y + dy:.1f}" for dx, dy in corners), fill=colour)
         else:

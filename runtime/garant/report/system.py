@@ -21,10 +21,13 @@ def section(context: Context) -> Section:
     t = context.t
     blocks: list[Block] = []
     nouns = {"redundancy": t("structure"), "part": t("part"), "service": t("service")}
-    rows = [
-        [described(each.name, each.about), nouns[each.keyword], code(each.text)]
-        for each in context.model.subjects
-        if each.keyword in nouns and each.text
+    alike: defaultdict[tuple[str, ...], list[str]] = defaultdict(list)
+    for each in context.model.subjects:
+        if each.keyword in nouns and each.text:
+            alike[each.name.partition("(")[0], each.keyword, each.about, each.text].append(each.name)
+    rows: list[list[Inline]] = [
+        [[context.names(names), *([BREAK, Span("note", about)] if about else [])], nouns[keyword], code(text)]
+        for (_, keyword, about, text), names in alike.items()
     ]
     if rows:
         blocks.append(Table([t("Name"), t("Type"), t("Definition")], rows[:_MOST_KINDS], "lll"))
@@ -42,7 +45,7 @@ def section(context: Context) -> Section:
     drawn = [each for each in context.model.subjects if each.gate is not None and each.keyword in nouns][
         :_MOST_DIAGRAMS
     ]
-    for subject in drawn:
+    for subject in {each.name.partition("(")[0]: each for each in drawn}.values():
         if subject.gate is not None and (
             svg := block_diagram(block_of(context.model, subject.gate, names, t), subject.name)
         ):
@@ -60,9 +63,19 @@ def _topology(context: Context, number: int, topology: ir.Topology) -> Section:
     blocks.append(_map(context, topology))
     if endpoints := [node.name for node in topology.nodes if not node.transit]:
         blocks.append(Paragraph(t.rich("Endpoints, which carry no transit: {names}.", names=context.names(endpoints))))
-    blocks.append(_elements(context, t("Nodes"), topology.nodes))
-    if topology.links:
-        blocks.append(_elements(context, t("Links"), topology.links))
+    # What a variant inherits is listed under its parent.
+    inherited = {
+        element.own
+        for each in context.model.topologies
+        if each.name == topology.parent
+        for element in (*each.nodes, *each.links)
+    }
+    for heading, elements in (
+        (t("Nodes"), topology.nodes),
+        (t("Links added or changed") if inherited else t("Links"), topology.links),
+    ):
+        if own := [element for element in elements if element.own not in inherited]:
+            blocks.append(_elements(context, heading, own))
     if topology.risks:
         rows = [
             [
@@ -108,7 +121,11 @@ def _map(context: Context, topology: ir.Topology) -> Block:
             tags[at].append(f"R{number}")
     legend = t("weak point"), t("shared risk"), t("endpoint")
     svg = network_map(
-        topology, set(weak[:10]), {at: ", ".join(each[:3]) for at, each in tags.items()}, legend, topology.name
+        topology,
+        set(list(dict.fromkeys(weak))[:6]),
+        {at: ", ".join(each[:3]) for at, each in tags.items()},
+        legend,
+        topology.name,
     )
     keys: list[Inline] = [[f"R{number}: ", code(name)] for number, (name, _) in enumerate(groups[:60], 1)]
     return Picture(svg, joined([code(topology.name), *keys], "; "))

@@ -9,6 +9,7 @@ from garant_compiler.ir.model import Comparison
 from garant_compiler.ir.queries import measures_in
 from garant_runtime.budget import Refusal
 from garant_runtime.circuit import UP, Scaled
+from garant_runtime.estimates import Estimate
 from garant_runtime.measures import solver
 from garant_runtime.planner import Planner
 from garant_runtime.session import Session
@@ -53,7 +54,11 @@ def main_causes(session: Session, measure: ir.Measure, most: int = 3) -> list[Ca
     if root <= UP:
         return []
     planner, of = _planner(session, root, measure)
-    total = planner.solve(root).value[2 if of == "failures" else 1]
+    part = 2 if of == "failures" else 1
+    # A verdict can be decided by loose bounds, but shares need the whole that they are shares of.
+    whole = session.refine(lambda: planner.solve(root).estimate(part), exact_if_cheap=False, share=0.5)
+    assert isinstance(whole, Estimate)
+    total = whole.value if whole.high <= 1.1 * whole.low else 0
     ends = {
         each.wire
         for each in engine.plan(root)
@@ -97,7 +102,7 @@ def causes_of(session: Session, failed: list[Comparison]) -> list[Cause]:
         return planner.solve(root).value[2 if of == "failures" else 1]
 
     try:
-        with session.budget.share(0.1):
+        with session.budget.share(0.3):
             return main_causes(session, max(known, key=badness)) if known else []
     except Refusal:
         return []  # the verdict stands without it

@@ -109,18 +109,21 @@ def _stability(context: Context, at: int) -> Iterator[Block]:
     ]
     lines = [
         rf"w_{{ij}} = {tex(w)}: \quad {rule}, \allowbreak \quad N = {(by == w).sum()}, "
-        rf"\quad \sum P_{{ij}} = {tex(up[by == w].sum())}"
+        rf"\quad \sum P_{{ij}} = {tex(up[by == w].sum(), 12)}"
         for w, rule in classes
     ]
     yield Step(t("The weights, and the ordered pairs that have each"), lines)
-    terms = [rf"{tex(w)} \cdot {tex(up[by == w].sum())}" for w, _ in classes]
-    yield step(t("Stability"), "F", r"\sum w_{ij} P_{ij}", tex.sum(terms), tex(stability))
+    terms = [rf"{tex(w)} \cdot {tex(up[by == w].sum(), 12)}" for w, _ in classes]
+    yield step(t("Stability"), "F", r"\sum w_{ij} P_{ij}", tex.sum(terms), tex(stability, 12))
     yield step(
-        t("Relative stability"), fraction("F", r"\sum w_{ij}"), fraction(tex(stability), tex(by.sum())), tex(relative)
+        t("Relative stability"),
+        fraction("F", r"\sum w_{ij}"),
+        fraction(tex(stability, 12), tex(by.sum())),
+        tex(relative),
     )
     line = equation(
         fraction(r"\sum \rho_{ij} P_{ij}", r"\sum \rho_{ij}"),
-        fraction(tex((demands * up).sum()), tex(demands.sum())),
+        fraction(tex((demands * up).sum(), 12), tex(demands.sum())),
         tex(delivered),
     )
     yield Step(t("The delivered share"), [line])

@@ -1,5 +1,6 @@
 """Helpers for writing a method's steps in TeX."""
 
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
@@ -17,14 +18,16 @@ class Tex:
     def __init__(self, context: Context) -> None:
         self._context = context
 
-    def __call__(self, number: Estimate | float) -> str:
+    def __call__(self, number: Estimate | float, digits: int = 6) -> str:
         estimate = number if isinstance(number, Estimate) else exact(number)
         shape = replace(shapes.PROBABILITY, shown=shapes.standard_unit(shapes.NUMBER))
         words = []
-        for word in _PLAIN.quantity(estimate, shape if estimate.complement else shapes.NUMBER).split():
+        for word in _PLAIN.quantity(estimate, shape if estimate.complement else shapes.NUMBER, digits).split():
             mantissa, _, exponent = word.replace("inf", r"\infty").replace("…", r"\ldots").partition("e")
             words.append(rf"{mantissa} \cdot 10^{{{exponent}}}" if exponent else mantissa)
-        text = " ".join(words).replace(".", "." if self._context.notation.point == "." else "{,}")
+        text = " ".join(words)
+        if (point := self._context.notation.point) != ".":  # as text, or TeX would space the comma like a list's
+            text = re.sub(r"([0-9]+)\.([0-9]+)", rf"\\text{{\1{point}\2}}", text)
         return f"({text})" if text.startswith("1 -") else text
 
     def power(self, number: Estimate | float, exponent: object) -> str:
