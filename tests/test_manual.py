@@ -2,6 +2,7 @@
 
 import os
 import re
+import shlex
 
 import pytest
 
@@ -51,3 +52,17 @@ def test_the_table_of_indicators_is_current():
         page.write_text(head + marker + (written := expected), encoding="utf-8")
     assert written == expected
     assert {row.subject for row in TABLE} == set(SUBJECTS)
+
+
+def test_the_tutorial(cli, write):
+    page = ROOT / "docs" / "tutorial.md"
+    write("spans.csv", fenced(page, "csv")[0])
+    text = page.read_text(encoding="utf-8")
+    for sort, block in re.findall(r"^```(console|spec)\n(.*?)^```", text, re.M | re.S):
+        if sort == "spec":
+            write("spans.garant", block)
+        for command, shown in (
+            re.findall(r"^\$ garant (.*)\n((?:[^$].*\n|\n)*)", block, re.M) if sort == "console" else ()
+        ):
+            ran = cli(*shlex.split(command))
+            assert ran.status < 2 and shown.split() == ran.out.split()[: len(shown.split())], command

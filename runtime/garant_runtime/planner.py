@@ -34,7 +34,7 @@ class Planner:
                 continue
             if engine.is_atom(module):
                 known[module.wire] = self._leaf(module.wire)
-            elif not engine.try_diagram(module):
+            elif not engine.try_diagram(module) and not self._shares_a_diagram(module):
                 ranges[module.wire] = self._approximate(self.widened(root, module, ranges)).range()
             elif ranges.keys().isdisjoint(module.inputs):
                 known[module.wire] = engine.solve_module(module, [known[wire] for wire in module.inputs], self._steady)
@@ -50,6 +50,10 @@ class Planner:
             if not engine.is_closed_form(each)
         }
         return Range(known[root], known[root], known[root], "exact", frozenset(methods or [CLOSED_FORM]))
+
+    def _shares_a_diagram(self, module: Module) -> bool:
+        """Over time, a small searched module is visited once in full, and that serves every t."""
+        return not self._steady and self._engine.has_traffic(module) and self._engine.by_order(module).ends_soon
 
     def solve_exactly(self, root: int) -> Triple:
         for module in self._engine.plan(root):

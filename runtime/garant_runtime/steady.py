@@ -11,6 +11,7 @@ from garant_runtime.budget import Refusal
 from garant_runtime.circuit import Leaf
 from garant_runtime.engine import Engine
 from garant_runtime.estimates import Estimate
+from garant_runtime.network.sweep import too_large
 from garant_runtime.planner import Planner
 from garant_runtime.ranges import Range
 from garant_runtime.voting import Triple
@@ -102,6 +103,13 @@ class SteadyState:
 
     def of_wire(self, root: int, rates: bool = False) -> Steady:
         return with_honest_zeros(self._engine, root, self.planner_for(root, rates).solve(root), 3 if rates else 2)
+
+    def exactly(self, root: int) -> tuple[float, float]:
+        """A and U, for a figure that has no way to carry bounds."""
+        up, down, _ = self.of_wire(root)
+        if max(up.high - up.low, down.high - down.low) > TINY:
+            raise too_large()
+        return up.value, down.value
 
     def mtbf(self, gate: int) -> Estimate:
         up, _, frequency = self.solve(gate, rates=True)

@@ -56,8 +56,7 @@ class TopologyModel:
         self._session.budget.check_time()
         lowering = self._session.engine.lowering
         graph = lowering.graph(self._index)
-        up, down, _ = self._session.steady.of_wire(graph.among(lowering.vertices(self._index, (a, b))))
-        return down.value, up.value
+        return self._session.steady.exactly(graph.among(lowering.vertices(self._index, (a, b))))[::-1]
 
     def worst_pair(self) -> tuple[int, int]:
         """Of pairs that differ only by rounding, the first."""

@@ -198,3 +198,13 @@ def test_the_shares_of_a_failure_do_not_rest_on_loose_bounds():
     failed = garant.loads(BACKBONE + 'require "1": s.unavailability <= 1e-9').check().requirements[0]
     whole = garant.loads(BACKBONE).evaluate("s.unavailability").value
     assert failed.causes[0].share == close((10 / 20010) ** len(failed.causes[0].items) / whole, 0.011)
+
+
+def test_carried_over_time():
+    spec = (
+        "channel line { mtbf: 100 h, mttr: 1 h, capacity: 10 packet/s }\ntopology net "
+        "{ node A, B\nlink A -- B -- A -- B : line }\n"
+    )
+    spec += "traffic t on net { demand A -> B : 15 packet/s }"
+    figures = "[[s.mttf, s.mttf(repair: false), s.unavailability_at(2 h), count(s.cuts)] for s in [{}]][0]"
+    assert value(spec, figures.format("t.carried()")) == close(value(spec, figures.format("2 of (3 * line)")), 1e-9)

@@ -16,7 +16,7 @@ from garant_runtime.wide import bounding
 from garant_runtime.wide.spectrum import SampledSpectrum
 from oracles.enumeration import Enumeration
 from oracles.models import models
-from support import close, network_spec, value
+from support import close, network_spec, refusal, value
 
 LINE = "channel line(q) { unavailability: q, mttr: 2 h }\n"
 
@@ -163,3 +163,18 @@ def test_ctrl_c_prints_the_bounds_so_far(write):
         output = child.communicate(timeout=60)[0]
     os.close(terminal)
     assert child.returncode == 130 and "INCONCLUSIVE" in output and "…" in output
+
+
+@pytest.mark.parametrize(
+    "question",
+    [
+        "pair_availability",
+        "worst_pair.availability",
+        "between(n0, n1).sensitivity(line(0.1))",
+        "connected.mttf(repair: false)",
+    ],
+)
+def test_what_cannot_carry_bounds_is_refused_and_not_called_exact(question):
+    assert "too wide" in refusal(
+        LINE + network_spec(nx.complete_multipartite_graph(*[2] * 10), "line(0.1)"), f"net.{question}"
+    )

@@ -30,7 +30,8 @@ def _by_stress(hops: Floats, points: Floats) -> Floats:
     weights = np.divide(1, hops**2, out=np.zeros(hops.shape), where=hops > 0)
     for _ in range(int(min(300, 3e7 / hops.size))):
         apart = np.hypot(*(points[:, None, axis] - points[None, :, axis] for axis in (0, 1)))
-        pull = weights * hops / np.maximum(apart, 1e-9)
+        # Nodes with the same neighbours would sit on one spot, so those that are too close push harder.
+        pull = weights * hops * (1 + 12 * np.maximum(1 - apart / 0.6, 0)) / np.maximum(apart, 1e-9)
         moved = ((weights - pull) @ points + pull.sum(axis=1)[:, None] * points) / np.maximum(
             weights.sum(axis=1), 1e-9
         )[:, None]

@@ -25,11 +25,12 @@ def network_map(
 ) -> str:
     """`weak` and `risks` are by element: the nodes, then the links. `legend` names weak, at risk, and endpoint."""
     count, canvas = len(topology.nodes), Canvas()
-    across, margin = (680, 56) if count <= 80 else (900, 40)
+    across, margin = (680.0, 56) if count <= 80 else (900.0, 40)
     points = positions(topology)
     points = points - points.min(axis=0)
     span = np.maximum(points.max(axis=0), 1e-9)
     scale = min((across - 2 * margin) / span[0], min(150 + 22 * count, 0.9 * across) / span[1], 1e6)
+    across = max(min(across, span[0] * scale + 2 * margin), 440)
     points = (points * scale * [1, -1] + [(across - span[0] * scale) / 2, span[1] * scale + 28]).round(1)
     down, radius = span[1] * scale + 56, 5 if count <= 80 else 2.2
     taken: list[Box] = (

@@ -111,7 +111,11 @@ def _map(context: Context, topology: ir.Topology) -> Block:
     shares = dict(context.critical)
     for cause in (each for causes in context.causes.values() for each in causes):
         shares |= {name: max(cause.share, shares.get(name, 0)) for name in cause.items}
-    worst = [name for name in sorted(shares, key=lambda each: -shares[each]) if shares[name] >= 0.1]
+    worst = [
+        name
+        for name in sorted(shares, key=lambda each: -shares[each])
+        if shares[name] >= 0.15 * max(shares.values()) > 0
+    ]
     elements = list(enumerate((*topology.nodes, *topology.links)))
     weak = [at for name in worst for at, element in elements if name.startswith(f"{topology.name}/{element.name}/")]
     groups = list(_risk_groups(context, topology).items())

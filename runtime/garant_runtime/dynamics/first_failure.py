@@ -13,6 +13,7 @@ from garant_runtime.dynamics.machine import Machine
 from garant_runtime.dynamics.rates import require_lifetime
 from garant_runtime.dynamics.truncated import Truncated
 from garant_runtime.estimates import Estimate, bounded, derived, exact
+from garant_runtime.network.sweep import too_large
 from garant_runtime.ranges import Range, through
 from garant_runtime.session import Session
 from garant_runtime.voting import vote
@@ -167,6 +168,8 @@ class FirstFailure:
             for kind in self._kinds
         )
         first, count = max(quickest / len(self._kinds) * 2.0**-26, 1e-200), 48
+        if at_doublings(quickest, 1)[0].sources:
+            raise too_large()
         while (rows := at_doublings(first, count))[-1].high[0] * first * 2.0**count > 1e-17 * _area(rows, first)[0]:
             if first * 2.0**count > 1e200:
                 raise OutOfReach("the mean time is beyond all range, or infinite", "ask for `reliability(t)`")

@@ -32,7 +32,7 @@ class NewLinks:
             for a, b in combinations(range(len(topology.nodes)), 2)
             if (a, b) not in linked and (topology.nodes[a].transit or topology.nodes[b].transit)
         ]
-        self._steady = session.steady.solve(gate, rates=False)
+        self._steady = session.steady.exactly(session.engine.lowering.wire(gate))
         self.gains = self._from_one_diagram() or [self._gain(*pair) for pair in self._pairs]
 
     def _from_one_diagram(self) -> list[float] | None:
@@ -45,7 +45,7 @@ class NewLinks:
             return None
         with suppress(OutOfReach):
             bridged = Pairwise(session, self._index).matrices(list(range(len(nodes))), gate.terminals)[0]
-            up = session.steady.solve(self._kind, rates=False).availability.value
+            up = session.steady.exactly(session.engine.lowering.wire(self._kind))[0]
             return [up * float(bridged[pair]) for pair in self._pairs]
         return None
 
@@ -57,7 +57,7 @@ class NewLinks:
         variant.extra_links[self._index] = a, b, engine.lowering.wire(self._kind)
         before, after = engine.lowering.wire(self._gate), variant.wire(self._gate)
         helps = circuit.all_of([after, circuit.negated(before)]) if after != before else DOWN
-        return self._session.steady.of_wire(helps).availability.value
+        return self._session.steady.exactly(helps)[0]
 
     def sensitivity(self) -> Outcome:
         if not self.gains:
@@ -65,13 +65,13 @@ class NewLinks:
         return exact(len(self._topology.nodes) * math.fsum(self.gains) / len(self.gains), DIAGRAM)
 
     def ranking(self) -> Outcome:
-        nodes, (up, down, _) = self._topology.nodes, self._steady
+        nodes, (up, down) = self._topology.nodes, self._steady
         ranked = sorted(zip(self.gains, self._pairs, strict=True), key=lambda each: -float(f"{each[0]:.12g}"))
         return [
             {
                 "link": f"{nodes[a].name} -- {nodes[b].name}",
                 "gain": exact(gain, DIAGRAM),
-                "availability": exact_probability(up.value + gain, max(down.value - gain, 0), DIAGRAM),
+                "availability": exact_probability(up + gain, max(down - gain, 0), DIAGRAM),
             }
             for gain, (a, b) in ranked
         ]
