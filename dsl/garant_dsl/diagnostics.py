@@ -8,7 +8,7 @@ from typing import Literal
 
 from garant_dsl.source import Span
 
-_LOOKALIKES = str.maketrans("АВЕІКМНОРСТХаеіорсух", "ABEIKMHOPCTXaeiopcyx")
+LOOKALIKES = str.maketrans("АВЕІКМНОРСТХаеіорсух", "ABEIKMHOPCTXaeiopcyx")
 
 
 @dataclass(frozen=True)
@@ -53,12 +53,12 @@ def error(code: str, span: Span | None, message: str, hint: str = "") -> SpecErr
 
 def did_you_mean(word: str, known: Iterable[str], otherwise: str = "", cutoff: float = 0.6) -> str:
     """A hint that names the nearest known word, or `otherwise` if none is near."""
-    plain = {name.translate(_LOOKALIKES).casefold(): name for name in islice(known, 50_000)}
-    near = difflib.get_close_matches(word.translate(_LOOKALIKES).casefold()[:100], plain, n=1, cutoff=cutoff)
+    plain = {name.translate(LOOKALIKES).casefold(): name for name in islice(known, 50_000)}
+    near = difflib.get_close_matches(word.translate(LOOKALIKES).casefold()[:100], plain, n=1, cutoff=cutoff)
     if not near:
         return otherwise
     best = plain[near[0]]
-    if best != word and best.translate(_LOOKALIKES) == word.translate(_LOOKALIKES):
+    if best != word and best.translate(LOOKALIKES) == word.translate(LOOKALIKES):
         return f"did you mean `{best}`? It looks the same, but Latin and Cyrillic letters are mixed up"
     return f"did you mean `{best}`?"
 

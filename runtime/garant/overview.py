@@ -1,5 +1,7 @@
 """What `garant eval` shows when it is given no expression."""
 
+from dataclasses import replace
+
 from garant.results import Result
 from garant.run import Run
 from garant_compiler.indicators import rows_for
@@ -48,6 +50,12 @@ def every_indicator(run: Run) -> list[Result | Diagnostic]:
         except SpecError:
             continue  # a `let` that holds a structure, or an indicator that this thing lacks
     run.session.extend(run.compilation.model)
-    found = run.attempt_all(figures)
+    # The first failure can be far dearer than the rest, so it comes last and cannot take all the time.
+    solved = {}
+    for figure in sorted(figures, key=lambda each: each.label.endswith(".mttf")):
+        with run.budget.share(0.2 if figure.label.endswith(".mttf") else 0.8):
+            solved[figure.label] = run.attempt(figure, 0.3)
+    found = [solved[figure.label] for figure in figures]
+    found = [replace(each, severity="warning") if isinstance(each, Diagnostic) else each for each in found]
     given = list(filter(_says_something, found))
     return given + run.attempt_all(run.model.figures)

@@ -217,3 +217,9 @@ def test_damaged_files_give_a_network_or_a_fault(name, what, dice):
         assert fault.message and fault.hint
     else:
         assert {end for link in network.links for end in link.ends} <= {node.name for node in network.nodes}
+
+
+@pytest.mark.parametrize("slip", ["PORT", "Port.", "Ｐort", "Рort", "Pórt"])
+def test_a_slip_that_makes_a_new_node_gets_a_warning(write, slip):
+    model = load(write("a.csv", f"from,to,km\nPort,r1-12,1\nr1-12,r11-2,1\nr11-2,{slip},1"))
+    assert [f"`Port` and `{slip}` look like one" in each.message for each in model.warnings] == [True]

@@ -1,5 +1,7 @@
 """Names a file's nodes and links, and settles what real files leave unclear. Nothing changes in silence."""
 
+import re
+import unicodedata
 from collections import Counter, defaultdict, deque
 from fractions import Fraction
 
@@ -17,7 +19,7 @@ from garant_compiler.readers.records import (
     Sheet,
     column_key,
 )
-from garant_dsl.diagnostics import counted, listing
+from garant_dsl.diagnostics import LOOKALIKES, counted, listing
 from garant_dsl.source import name_key
 
 _COORDINATES = [
@@ -47,6 +49,8 @@ def tidy(raw: RawNetwork, request: Request) -> Network:
                     known.add(name_key(end))
                     nodes.append(RawNode(end, [], record.where))
     names = _name_nodes(nodes, network)
+    if raw.implicit_nodes:
+        _warn_of_lookalikes(network)
     if request.what == "links":
         records = _merge_directions(_without_self_loops(records, names, network), names, network)
     for record in records:
@@ -89,6 +93,20 @@ def _name_nodes(nodes: list[RawNode], network: Network) -> dict[str, str]:
         example = next(name for name in names.values() if name_key(name).startswith(f"{shared[0]}#"))
         network.warnings.append(FileFault(message, f'name them as `label#id`, such as `"{example}"`'))
     return names
+
+
+def _warn_of_lookalikes(network: Network) -> None:
+    """Where links declare their own ends, a slip of the pen makes a new node."""
+    first: dict[tuple[str, ...], NodeRecord] = {}
+    twins = []
+    for node in network.nodes:
+        letters = unicodedata.normalize("NFKD", node.name).translate(LOOKALIKES).casefold()
+        plain = tuple(re.findall(r"\d+|[^\W\d_]", letters))  # numbers stay whole: 1-12 is not 11-2
+        if (other := first.setdefault(plain, node)) is not node and plain:
+            twins.append((other, node))
+    for other, node in twins[:5]:
+        message = f"`{other.name}` and `{node.name}` look like one name, but are read as two nodes"
+        network.warnings.append(FileFault(message, "if they are one node, spell it one way", node.where))
 
 
 def _position(record: Record) -> tuple[float, float] | None:

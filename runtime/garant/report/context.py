@@ -82,7 +82,9 @@ class Context:
             for clause in each.clauses[: 1 if len(each.clauses) > 3 else 3]
         ]
         clauses.sort(key=lambda clause: VERDICT_ORDER[clause.verdict])
-        asked = [each for clause in clauses for each in measures_in([clause._requirement.condition.query])[:2]]
+        by_clause = [measures_in([clause._requirement.condition.query]) for clause in clauses]
+        # A clause over many services, such as a minimum, has no one subject. If it fails, it names its own causes.
+        asked = [each for measures in by_clause if len({one.subject for one in measures}) <= 2 for each in measures]
         found = {each.subject: each for each in reversed(asked) if can_explain(each)}
         order = dict.fromkeys(each.subject for each in asked if each.subject in found and can_explain(each))
         declared = [each.gate for each in self.model.subjects if each.keyword == "service" and each.gate not in found]

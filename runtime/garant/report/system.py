@@ -119,6 +119,13 @@ def _map(context: Context, topology: ir.Topology) -> Block:
     elements = list(enumerate((*topology.nodes, *topology.links)))
     weak = [at for name in worst for at, element in elements if name.startswith(f"{topology.name}/{element.name}/")]
     groups = list(_risk_groups(context, topology).items())
+    weak[:0] = [
+        at
+        for name in worst
+        for group, covered in groups
+        if name.startswith((f"{topology.name}/{group}/", f"{group}/"))
+        for at in covered
+    ]
     tags: defaultdict[int, list[str]] = defaultdict(list)
     for number, (_, covered) in enumerate(groups, 1):
         for at in covered:

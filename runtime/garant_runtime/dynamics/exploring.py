@@ -10,7 +10,7 @@ from garant_runtime.budget import Budget
 from garant_runtime.dynamics.chain import Chain
 from garant_runtime.dynamics.machine import Machine, State
 
-_MOST_WORK = 4e7
+_MOST_WORK = 2e7
 
 
 class Explored(NamedTuple):
@@ -27,8 +27,8 @@ def explore(machine: Machine, absorbing: bool, most: int, budget: Budget) -> Exp
     number: dict[State, int] = {}
     is_up = {machine.start: machine.is_up(machine.start)}
     waiting, moves, work = [(-1.0, machine.start)], [], 0
-    while waiting and len(number) < most and work < _MOST_WORK:
-        budget.check_time()
+    reserve = budget.left / 2 if absorbing else 0  # for solving what has been explored
+    while waiting and len(number) < most and work < _MOST_WORK and (not number or budget.left > reserve):
         weight, state = heapq.heappop(waiting)
         if state in number:
             continue

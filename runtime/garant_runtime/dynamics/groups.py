@@ -21,7 +21,10 @@ class Groups:
     def explored(self, wire: int, repair: bool) -> Explored:
         machine = Machine(self._engine, wire, repair)
         if (key := (machine.signature, repair)) not in self._chains:
-            self._chains[key] = explore(machine, False, _MOST_STEADY, self._engine.budget)
+            explored = explore(machine, False, _MOST_STEADY, self._engine.budget)
+            if not explored.complete:
+                self._engine.budget.check_time()
+            self._chains[key] = explored
         found = self._chains[key]
         if not found.complete:
             raise OutOfReach(
