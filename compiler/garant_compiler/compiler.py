@@ -12,7 +12,7 @@ from garant_compiler.files import Files
 from garant_compiler.loading import Loader
 from garant_compiler.names import Names
 from garant_compiler.structures import Structure, sample
-from garant_compiler.values import Items, as_query, size_of
+from garant_compiler.values import Items, Value, as_query, size_of
 from garant_compiler.workspace import Workspace
 from garant_dsl import syntax
 from garant_dsl.diagnostics import Diagnostic, SpecError, did_you_mean, error, listing
@@ -134,6 +134,12 @@ class Compilation:
         with self._reporting():
             figures += each(compile_one, texts)
         return figures
+
+    def value_of(self, expression: syntax.Expr) -> Value:
+        """What an expression is at compile time, in the scope of the spec."""
+        with self._reporting():
+            value = self._names.evaluator.evaluate(expression, Scope())
+        return value
 
     @property
     def model(self) -> ir.Model:

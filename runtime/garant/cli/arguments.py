@@ -42,15 +42,22 @@ def assignment(text: str) -> tuple[str, str]:
     return name, value
 
 
-def add_computing(parser: Parser) -> None:
+def _address(text: str) -> str:
+    if not re.fullmatch(r"(\w+://)?[^\s/]+:[0-9]{1,5}/?", text):
+        raise argparse.ArgumentTypeError(f"`{text}` is not an address with a port, such as tcp://HOST:8786")
+    return text.rstrip("/")
+
+
+def add_computing(parser: Parser, timed: str = "each spec") -> None:
     add = parser.add_argument
     seconds = _amount({"ms": 1e-3, "s": 1, "min": 60, "h": 3600}, "60s or 5min")
     add("--set", type=assignment, action="append", default=[], metavar="NAME=EXPR", help="replace a `let`")
-    add("--budget", type=seconds, default=60.0, metavar="TIME", help="time for each spec (default: 60s)")
+    add("--budget", type=seconds, default=60.0, metavar="TIME", help=f"time for {timed} (default: 60s)")
     size = _amount({"MiB": 2**20, "GiB": 2**30, "MB": 1e6, "GB": 1e9}, "2GiB or 500MiB")
     add("--memory", type=size, default=2 * 2**30, metavar="SIZE", help="memory to keep within (default: 2GiB)")
     add("--jobs", type=count_from(1), metavar="N", help="cores to use (default: all, up to 16)")
     add("--seed", type=count_from(0), default=0, metavar="N", help="seed of sampled results (default: 0)")
+    add("--scheduler", type=_address, metavar="ADDRESS", help="share the work out on a Dask cluster")
 
 
 def add_format(parser: Parser, *choices: str) -> None:

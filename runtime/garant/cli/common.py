@@ -14,7 +14,7 @@ def budget_of(options: Namespace) -> Budget:
     """From here on, a first Ctrl-C ends the work and lets the command print the bounds so far."""
     if threading.current_thread() is threading.main_thread():
         signal.signal(signal.SIGINT, _interrupt)
-    return Budget(
+    budget = Budget(
         options.budget,
         int(options.memory),
         options.seed,
@@ -22,6 +22,11 @@ def budget_of(options: Namespace) -> Budget:
         show_progress,
         options.jobs or min(usable_cores(), 16),
     )
+    if options.scheduler:
+        from garant.explore.cluster import Cluster
+
+        budget.spread = Cluster(options.scheduler, budget)
+    return budget
 
 
 def _interrupt(*_: object) -> None:

@@ -4,7 +4,7 @@ import argparse
 import re
 
 from garant import __version__
-from garant.cli import review_options
+from garant.cli import explore_options, review_options
 from garant.cli.arguments import Parser, add_computing, add_format
 from garant_dsl.diagnostics import did_you_mean, error, listing
 
@@ -48,6 +48,7 @@ def _init(parser: Parser) -> None:
 
 COMMANDS = {"check": _check, "eval": _eval, "report": _report, "init": _init}
 COMMANDS |= review_options.COMMANDS
+COMMANDS |= explore_options.COMMANDS
 
 
 def requested_format(words: list[str]) -> str:

@@ -1,0 +1,41 @@
+"""What the commands that explore have in common."""
+
+from argparse import Namespace
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from garant.cli.common import budget_of
+from garant.cli.formats import diagnostic_json, result_json
+from garant.explore.explorer import Explorer
+from garant.explore.points import Cell, Ruling
+from garant.explore.variables import Choice, Variable
+from garant_dsl.diagnostics import Diagnostic
+
+
+def open_explorer(options: Namespace, expressions: Sequence[str], judged: bool) -> Explorer:
+    return Explorer(Path(options.spec), dict(options.set), expressions, judged, budget_of(options))
+
+
+def unfinished(what: str) -> Diagnostic:
+    return Diagnostic("unfinished", f"the run ended {what}", "allow more time with `--budget`", None, "warning")
+
+
+def document(diagnostics: Sequence[Diagnostic], **own: Any) -> dict[str, Any]:
+    return {"results": [], "requirements": [], "diagnostics": list(map(diagnostic_json, diagnostics)), **own}
+
+
+def cell_json(cell: Cell) -> dict[str, Any]:
+    return result_json(cell)  # type: ignore[arg-type]
+
+
+def ruling_json(ruling: Ruling) -> dict[str, Any]:
+    return {name: getattr(ruling, name) for name in ("clause", "verdict", "file", "line", "expression")}
+
+
+def variables_json(variables: Sequence[Variable]) -> list[dict[str, Any]]:
+    return [{"name": each.name, "unit": each.unit, "values": list(each.plain)} for each in variables]
+
+
+def values_json(variables: Sequence[Variable], choice: Choice) -> dict[str, Any]:
+    return {each.name: each.plain[at] for each, at in zip(variables, choice, strict=True)}

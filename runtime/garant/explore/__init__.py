@@ -1,0 +1,1 @@
+"""Explores the values of `let`s: sweeps, margins and the search for the cheapest design."""

@@ -1,0 +1,127 @@
+"""Computes a spec at one set of values after another, keeping the parsed files and the diagrams."""
+
+import threading
+import time
+from collections.abc import Hashable, Mapping
+from typing import NamedTuple
+
+from garant.explore.points import Cell, Point, cell_of, ruling_of
+from garant.explore.shipping import Cargo, NotShipped, ShippedFiles
+from garant.results import clause_of, diagnostic_of, result_of, warnings_of
+from garant_compiler.compiler import Compilation
+from garant_compiler.files import Files
+from garant_compiler.limits import deep_stack
+from garant_dsl.diagnostics import SpecError
+from garant_dsl.source import Source
+from garant_runtime.budget import Budget, Refusal
+from garant_runtime.circuit import Circuit
+from garant_runtime.composing import Diagrams
+from garant_runtime.diagram import Diagram
+from garant_runtime.modules import Module
+from garant_runtime.session import Session
+from garant_runtime.verdicts import judge
+
+
+class Study(NamedTuple):
+    """What is asked at every point."""
+
+    source: Source
+    settings: dict[str, str]
+    expressions: tuple[str, ...]
+    judged: bool  # the requirements are wanted
+
+
+class KeptDiagrams(Diagrams):
+    """Also keeps the diagrams of modules whose parts share items. A module's wiring holds no rates."""
+
+    def __init__(self, budget: Budget) -> None:
+        super().__init__(budget)
+        self._composed: dict[Hashable, Diagram] = {}
+        self._size = 0
+
+    def of_module(self, circuit: Circuit, module: Module) -> Diagram:
+        parts = tuple((wire, type(circuit.parts[wire]), circuit.parts[wire]) for wire in module.body)
+        key = module.wire, tuple(module.inputs), parts
+        if key not in self._composed:
+            if self._size > self.budget.memory / 16:
+                self._composed, self._size = {}, 0
+            self._composed[key] = super().of_module(circuit, module)
+            self._size += self._composed[key].children.nbytes + 500 * (len(parts) + len(module.inputs))
+        return self._composed[key]
+
+
+class Bench:
+    def __init__(self, study: Study, files: Files) -> None:
+        self.study, self._files = study, files
+        self._diagrams = KeptDiagrams(Budget())
+
+    def compute(self, values: Mapping[str, str], budget: Budget, allowance: float) -> Point:
+        """An exact value may take all of the budget, since later points reuse it. Bounds get `allowance` seconds."""
+        try:
+            compilation = Compilation(self.study.source, {**self.study.settings, **values}, self._files)
+            figures = compilation.expressions(self.study.expressions)
+        except SpecError as fault:
+            return Point(False, faults=tuple(each for each in fault.diagnostics if each.severity == "error"))
+        self._diagrams.budget = budget
+        session, started = Session(compilation.model, budget, self._diagrams), time.monotonic()
+        requirements = session.model.requirements if self.study.judged else ()
+        each_gets = allowance / max(len(figures) + len(requirements), 1)
+        cells: list[Cell | None] = []
+        rulings, faults, warnings, hurried = [], [], list(compilation.warnings), False
+
+        def share() -> float:
+            nonlocal started
+            started = time.monotonic()
+            return min(1.0, each_gets / max(budget.left, 1e-9))
+
+        for figure in figures:
+            try:
+                result = result_of(figure.label, session.evaluate(figure.query, share=share()), figure.shape)
+                cells.append(cell_of(result))
+                warnings += warnings_of([result], figure.span)
+                hurried |= result.certainty != "exact" and time.monotonic() - started >= each_gets
+            except Refusal as refusal:
+                cells.append(None)
+                faults.append(diagnostic_of(refusal, figure))
+        for requirement in requirements:
+            judgement = judge(session, requirement, share())
+            clause = clause_of(requirement, judgement)
+            with deep_stack():
+                rulings.append(ruling_of(clause, [each.comparison for each in judgement.comparisons]))
+            faults += [clause.reason] if clause.reason else []
+            sides = [side for each in clause.comparisons for side in (each.left, each.right)]
+            warnings += warnings_of(sides, requirement.condition.span)
+            hurried |= clause.verdict == "inconclusive" and time.monotonic() - started >= each_gets
+        return Point(True, tuple(cells), tuple(rulings), tuple(faults), tuple(warnings), hurried)
+
+
+class Parcel(NamedTuple):
+    """Some points for a worker, with all that it needs."""
+
+    token: str  # the same for all parcels of a study
+    study: Study
+    cargo: Cargo
+    points: list[Mapping[str, str]]
+    seconds: float
+    allowance: float
+    memory: int
+    seed: int
+
+
+_kept = threading.local()
+
+
+def compute_parcel(parcel: Parcel) -> list[Point | None]:
+    """None stands for a point that the sender must compute itself."""
+    if getattr(_kept, "token", None) != parcel.token:
+        _kept.token, _kept.files = parcel.token, ShippedFiles()
+        _kept.bench = Bench(parcel.study, _kept.files)
+    _kept.files.cargo = parcel.cargo
+    budget = Budget(parcel.seconds, parcel.memory, parcel.seed, jobs=1)
+    found: list[Point | None] = []
+    for values in parcel.points:
+        try:
+            found.append(_kept.bench.compute(values, budget, parcel.allowance) if budget.left > 0 else None)
+        except NotShipped:
+            found.append(None)
+    return found

@@ -1,0 +1,152 @@
+"""Computes many points within one budget: here, on local processes, or on a cluster."""
+
+import time
+import uuid
+from collections import deque
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, Protocol, Self
+
+from garant.explore.bench import Bench, Parcel, Study, compute_parcel
+from garant.explore.cluster import PATIENCE, Cluster
+from garant.explore.points import Point
+from garant.explore.shipping import RecordingFiles
+from garant_compiler.compiler import Compilation
+from garant_compiler.loading import read_spec
+from garant_dsl.diagnostics import Diagnostic, error
+from garant_dsl.source import Span
+from garant_runtime.budget import Budget
+
+WORTH_A_POOL = 4.0  # seconds of work that repay starting processes
+_PARCEL = 0.25  # seconds of work to send at a time
+
+
+class Pool(Protocol):
+    def width(self) -> int: ...
+    def submit(self, function: Callable[[Any], Any], argument: Any) -> Any: ...
+    def close(self) -> None: ...
+
+
+class Explorer:
+    """A point depends only on its values, so it does not matter where it is computed."""
+
+    def __init__(
+        self, spec: Path, settings: Mapping[str, str], expressions: Sequence[str], judged: bool, budget: Budget
+    ) -> None:
+        self._files = RecordingFiles()
+        self.study = Study(read_spec(spec, self._files), dict(settings), tuple(expressions), judged)
+        self.compilation = Compilation(self.study.source, settings, self._files)
+        if judged and not self.compilation.model.requirements:
+            hint = 'add one, such as `require "4.1": trunk.availability >= 99.9 %`; `sweep` also takes expressions'
+            raise error("no-requirements", Span(self.study.source, 0, 0), "the spec has no requirement", hint)
+        self.budget, self.status = budget, ""
+        self._warnings = {str(each): each for each in self.compilation.warnings}
+        self._bench, self._token = Bench(self.study, self._files), uuid.uuid4().hex
+        self.times: list[float] = []  # of the points computed here
+        self._cluster = budget.spread if isinstance(budget.spread, Cluster) else None
+        self._pool: Pool | None = self._cluster
+        self._may_start = budget.jobs > 1 and not self._cluster
+        if self._pool:
+            self._pool.width()  # a wrong address is reported before any work
+        budget.restart()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.budget.show_progress("")
+        if self._pool:
+            self._pool.close()
+
+    @property
+    def warnings(self) -> list[Diagnostic]:
+        return list(self._warnings.values())
+
+    def compute(self, points: Sequence[Mapping[str, str]], share: float = 1) -> list[Point | None]:
+        """None stands for a point that the budget did not reach. Bounds are narrowed for a share of the time left."""
+        found: list[Point | None] = [None] * len(points)
+        allowance = self._allowance(len(points), share)
+        self._fill(found, points, deque(range(len(points))), allowance)
+        again = deque(at for at, each in enumerate(found) if each and each.hurried)
+        if again and (longer := self._allowance(len(again), share)) > 1.5 * allowance:
+            self._fill(found, points, again, longer)
+        for each in filter(None, found):
+            self._warnings |= {str(warning): warning for warning in each.warnings if len(self._warnings) < 20}
+        return found
+
+    def _allowance(self, count: int, share: float) -> float:
+        width = max(self._pool.width(), 1) if self._pool else 1
+        return 0.9 * share * self.budget.left * min(width / max(count, 1), 1)
+
+    def _pace(self) -> float:
+        """Seconds for a point. The first says little, as it loads the engine and builds the diagrams."""
+        recent = self.times[1:][-20:]
+        return sum(recent) / len(recent) if recent else 0.0
+
+    def _fill(
+        self, found: list[Point | None], points: Sequence[Mapping[str, str]], waiting: deque[int], allowance: float
+    ) -> None:
+        sent: list[tuple[Any, list[int]]] = []
+        returned: deque[int] = deque()
+
+        def keep(at: int, point: Point) -> None:
+            if found[at] is None or not point.faults:  # a second try that ran out leaves the first one's bounds
+                found[at] = point
+
+        # Workers that use all their time need a moment to hand in their bounds.
+        while (waiting or sent or returned) and (self.budget.left > 0 or (sent and self.budget.left > -0.5)):
+            done = len(points) - len(waiting) - len(returned) - sum(len(batch) for _, batch in sent)
+            self.budget.show_progress(self.status or f"{done:,} of {len(points):,} points")
+            self._consider_processes(len(waiting))
+            if self.budget.left > 0 and (returned or (waiting and (not self._pool or len(self.times) < 2))):
+                at, started = (returned or waiting).popleft(), time.monotonic()
+                with self.budget.share(0.75 if waiting or returned else 1):
+                    keep(at, self._bench.compute(points[at], self.budget, allowance))
+                self.times.append(time.monotonic() - started)
+                continue
+            try:
+                self._send(points, waiting, sent, allowance)
+                ready = [each for each in sent if each[0].done()]
+                for future, batch in ready:
+                    answers = future.result(timeout=PATIENCE)
+                    sent.remove((future, batch))
+                    for at, point in zip(batch, answers, strict=True):
+                        # A worker has less memory than this process, and its clock is its own.
+                        if point is None or any(each.code == "out-of-reach" for each in point.faults):
+                            returned.append(at)
+                        else:
+                            keep(at, point)
+            except Exception:
+                self.budget.notify("The workers are lost, so the rest is computed in this process")
+                waiting.extendleft(at for _, batch in sent for at in batch)
+                if self._pool:
+                    self._pool.close()
+                self._pool, self.budget.spread, sent = None, None, []
+            else:
+                time.sleep(0 if ready else 0.002)
+
+    def _consider_processes(self, count: int) -> None:
+        if self._may_start and count > 1 and self._pace() * (count + len(self.times) / 2) > WORTH_A_POOL:
+            from garant.explore.processes import Processes
+
+            self._may_start = False
+            try:
+                self._pool = Processes(self.budget.jobs)
+            except (OSError, NotImplementedError):
+                self.budget.notify("Worker processes cannot be started here, so one core is used")
+
+    def _send(
+        self, points: Sequence[Mapping[str, str]], waiting: deque[int], sent: list[Any], allowance: float
+    ) -> None:
+        if not (self._pool and (width := self._pool.width())):
+            raise ConnectionError
+        budget = self.budget
+        memory = budget.memory if self._cluster else budget.memory // width
+        size = max(1, min(int(_PARCEL / max(self._pace(), 1e-4)), -(-len(waiting) // (2 * width))))
+        while waiting and len(sent) < width * (2 if self._pace() < _PARCEL else 1) and budget.left > 0:
+            batch = [waiting[at] for at in range(min(size, len(waiting)))]
+            values, cargo = [points[at] for at in batch], dict(self._files.cargo)
+            parcel = Parcel(self._token, self.study, cargo, values, budget.left, allowance, memory, budget.seed)
+            sent.append((self._pool.submit(compute_parcel, parcel), batch))
+            for _ in batch:
+                waiting.popleft()

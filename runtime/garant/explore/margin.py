@@ -1,0 +1,129 @@
+"""Finds the values of one `let` at which each requirement turns. Every end that it reports was computed."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import NamedTuple
+
+from garant.explore.explorer import Explorer
+from garant.explore.points import Point, Ruling
+from garant.explore.scales import Scale
+from garant.explore.variables import let_named, unit_of
+from garant_compiler.values import Computed, Quantity, describe
+from garant_dsl import units
+from garant_dsl.diagnostics import error
+from garant_dsl.parser import parse_expression
+from garant_dsl.source import Source, Span
+
+
+class Stretch(NamedTuple):
+    """Neighbouring values with one verdict, or `invalid`, or `absent` where the spec has no such clause."""
+
+    verdict: str
+    low: Fraction
+    high: Fraction
+    note: str
+
+
+class Margin(NamedTuple):
+    ruling: Ruling
+    now: str  # the verdict at the value as written
+    stretches: list[Stretch]
+
+    @property
+    def turns(self) -> list[tuple[Stretch, Stretch]]:
+        """The stretches on both sides of each change between holding and failing."""
+        decided = [each for each in self.stretches if each.verdict in ("pass", "fail")]
+        return [(a, b) for a, b in itertools.pairwise(decided) if a.verdict != b.verdict]
+
+
+class Margins(NamedTuple):
+    name: str
+    scale: Scale
+    value: Fraction
+    tried: list[Fraction]
+    clauses: list[Margin]
+    complete: bool
+
+
+def _number(explorer: Explorer, label: str, text: str) -> Quantity:
+    source = Source(label, text)
+    span = Span(source, 0, len(source.text))
+    value = explorer.compilation.value_of(parse_expression(span))
+    if not isinstance(value, Quantity):
+        what = "computed from an indicator" if isinstance(value, Computed) else describe(value)
+        hint = "`garant sweep` tries values of any sort"
+        raise error("usage", span, f"a margin needs a given number, but `{span.brief}` is {what}", hint)
+    return value
+
+
+def _exact(quantity: Quantity, unit: units.Unit) -> Fraction:
+    number = quantity.value / unit.scale
+    return Fraction(repr(number)) if isinstance(number, float) else number
+
+
+def _scale(explorer: Explorer, name: str, given: Quantity, digits: int) -> Scale:
+    unit, is_pure = unit_of(given), given.shape.dimension == units.PURE
+    scale = Scale(unit, False, 1 / unit.scale if is_pure and 0 <= given.value <= 1 else None, digits)
+    if (value := _exact(given, unit)).denominator == 1 and is_pure:
+        beside = explorer.compute([{name: scale.text(value + Fraction(step, 7))} for step in (-1, 1)], 0.02)
+        if any("whole number" in each.note for each in beside if each):
+            return Scale(unit, True, None, digits)
+    return scale
+
+
+def margins(explorer: Explorer, name: str, ends: tuple[str | None, str | None], digits: int) -> Margins:
+    name = let_named(explorer.compilation, name)
+    given = _number(explorer, "<let>", name)
+    scale = _scale(explorer, name, given, digits)
+    value = _exact(given, scale.unit)
+    limits = list(scale.usual_range(value))
+    for at, (option, text) in enumerate(zip(("--from", "--to"), ends, strict=True)):
+        if text is not None:
+            if (end := _number(explorer, option, text)).shape.dimension != given.shape.dimension:
+                message = f"`{option}` is {describe(end)}, but `{name}` is {describe(given)}"
+                raise error("dimension", None, message, f'write it like `{option} "{scale.text(value)}"`')
+            limits[at] = _exact(end, scale.unit)
+    low, high = (Fraction(math.ceil(limits[0])), Fraction(math.floor(limits[1]))) if scale.whole else limits
+    if low >= high:
+        message = f"the range from {scale.text(low)} to {scale.text(high)} holds nothing to search"
+        raise error("usage", None, message, "give a `--from` below `--to`")
+    known: dict[Fraction, Point] = {}
+    wanted, complete = list(dict.fromkeys([value, *scale.grid(value, low, high)])), True
+    while wanted and complete:
+        explorer.status = f"{len(known)} values of {name} tried"
+        points = explorer.compute([{name: scale.text(each)} for each in wanted], 0.4)
+        known |= {each: point for each, point in zip(wanted, points, strict=True) if point}
+        complete = None not in points and explorer.budget.left > 0
+        gaps = _gaps({each: point for each, point in known.items() if low <= each <= high})
+        wanted = sorted({middle for gap in gaps if (middle := scale.between(*gap)) is not None})
+    tried = sorted(each for each in known if low <= each <= high)
+    rulings = {each: point.by_clause() for each, point in known.items()}
+    clauses = []
+    for key, ruling in rulings.get(value, {}).items():
+        states = {x: rulings[x][key].verdict if key in rulings[x] else "absent" for x in tried if known[x].valid}
+        runs = [(state, list(run)) for state, run in itertools.groupby(tried, lambda x: states.get(x, "invalid"))]  # noqa: B023
+        stretches = [
+            Stretch(state, run[0], run[-1], "" if state in ("pass", "fail") else known[run[0]].note)
+            for state, run in runs
+        ]
+        clauses.append(Margin(ruling, ruling.verdict, stretches))
+    return Margins(name, scale, value, tried, clauses, complete)
+
+
+def _gaps(known: dict[Fraction, Point]) -> Iterator[tuple[Fraction, Fraction]]:
+    """Between neighbours that differ in any comparison, and around a value where a margin dips towards zero."""
+    values = sorted(known)
+    rulings = [known[each].by_clause() for each in values]
+    for at in range(len(values) - 1):
+        here, after = rulings[at], rulings[at + 1]
+        shared = here.keys() & after.keys()
+        if known[values[at]].valid != known[values[at + 1]].valid or any(
+            (here[key].verdict, here[key].turns) != (after[key].verdict, after[key].turns) for key in shared
+        ):
+            yield values[at], values[at + 1]
+        for key in shared & rulings[at - 1].keys() if at else ():
+            for a, b, c in zip(rulings[at - 1][key].margins, here[key].margins, after[key].margins, strict=False):
+                if a * b > 0 < b * c and abs(b) <= min(abs(a), abs(c)) and min(abs(a - b), abs(c - b)) > 1e-9 * abs(b):
+                    yield from ((values[at - 1], values[at]), (values[at], values[at + 1]))

@@ -1,0 +1,46 @@
+"""Worker processes on this machine."""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future, ProcessPoolExecutor
+from typing import Any
+
+
+def _start() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the command decides what Ctrl-C ends
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+
+
+def _end_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
+
+
+class Processes:
+    def __init__(self, count: int) -> None:
+        self._count = count
+        self._others = set(multiprocessing.active_children())
+        # Started afresh, because a fork would copy locks that the threads of kernels may hold.
+        self._pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _start)
+
+    def width(self) -> int:
+        return self._count
+
+    def submit(self, function: Callable[[Any], Any], argument: Any) -> Future[Any]:
+        if not hasattr(signal, "pthread_sigmask"):
+            return self._pool.submit(function, argument)
+        # A worker inherits the mask, so Ctrl-C cannot break it while it starts.
+        before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+        try:
+            return self._pool.submit(function, argument)
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+    def close(self) -> None:
+        for worker in set(multiprocessing.active_children()) - self._others:
+            worker.terminate()
+        self._pool.shutdown()

@@ -1,0 +1,67 @@
+"""The values of one `let` that a search for margins tries. They are short decimals in the unit that it was typed in."""
+
+import math
+from fractions import Fraction
+from typing import NamedTuple
+
+from garant.explore.variables import written
+from garant_dsl.units import Unit
+
+_DECADES, _IN_A_DECADE = 6, 4
+_EVEN_STEPS = 40
+_EVERY_WHOLE = 200
+
+
+class Scale(NamedTuple):
+    unit: Unit
+    whole: bool
+    one: Fraction | None  # 100 %, if it may be a probability: digits then count from there too
+    digits: int
+
+    def text(self, value: Fraction) -> str:
+        return written(value, self.unit)
+
+    def _step(self, value: Fraction) -> Fraction:
+        if self.whole:
+            return Fraction(1)
+        size = min(abs(value), self.one - value) if self.one and value < self.one else abs(value)
+        return Fraction(10) ** (math.floor(math.log10(size or 1)) + 1 - self.digits)
+
+    def rounded(self, value: Fraction) -> Fraction:
+        return round(value / self._step(value)) * self._step(value)
+
+    def between(self, low: Fraction, high: Fraction) -> Fraction | None:
+        """None if the digits allow nothing between them. Halving towards 0 or 1 would never end."""
+        near = [end for end in (Fraction(0), self.one) if end is not None and low <= end <= high]
+        if not self.whole and near and high - low < Fraction(1, 10**15 if near[0] else 10**30) * (near[0] or 1):
+            return None
+        middle = (low + high) / 2
+        if not self.whole and (low in near or high in near):
+            middle = low + (high - low) / 1000 if low in near else high - (high - low) / 1000
+        return middle if low < (middle := self.rounded(middle)) < high else None
+
+    def usual_range(self, value: Fraction) -> tuple[Fraction, Fraction]:
+        if self.whole:
+            reach = max(4 * abs(value), Fraction(32))
+            return -reach if value < 0 else Fraction(0), reach
+        reach = self.rounded(max(abs(value) or Fraction(1), self.one or 0) * 10**_DECADES)
+        return -reach if value < 0 else Fraction(0), reach
+
+    def grid(self, value: Fraction, low: Fraction, high: Fraction) -> list[Fraction]:
+        """The nearest to `value` come first, so that a short budget still covers a stretch around it."""
+        if self.whole and high - low <= _EVERY_WHOLE:
+            found = {Fraction(each) for each in range(math.ceil(low), math.floor(high) + 1)}
+        else:
+            top = max(abs(low), abs(high))
+            bottom = min(abs(value) or top, top, self.one or top) / 10**_DECADES
+            ends = [round(_IN_A_DECADE * math.log10(each)) for each in (bottom, top)]
+            sizes = [Fraction(f"{10 ** (power / _IN_A_DECADE):.2g}") for power in range(ends[0], ends[1] + 1)]
+            found = {Fraction(0), *sizes, *(-each for each in sizes)}
+            if self.one:
+                found |= {self.one, *(self.one * (1 - Fraction(k, 10**n)) for n in range(1, 13) for k in (1, 3))}
+            if high < 1000 * low or self.whole:
+                found |= {low + (high - low) * step / _EVEN_STEPS for step in range(_EVEN_STEPS)}
+            found = {*map(self.rounded, found), low, high}
+        inside = sorted(each for each in found | {value} if low <= each <= high)
+        start = sum(each < value for each in inside)
+        return [each for _, each in sorted(enumerate(inside), key=lambda pair: abs(pair[0] - start))]

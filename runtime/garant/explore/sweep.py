@@ -1,0 +1,69 @@
+"""A table of a spec's values over all combinations of some `let`s."""
+
+import itertools
+from collections.abc import Hashable, Sequence
+from typing import NamedTuple
+
+from garant.explore.explorer import Explorer
+from garant.explore.points import Cell, Point
+from garant.explore.variables import Choice, Variable, combinations, settings_of
+from garant_dsl.diagnostics import SpecError, error
+
+MOST_POINTS = 100_000
+
+
+class Column(NamedTuple):
+    """Holds values or, with `is_verdict`, the verdicts on a clause. None is a gap."""
+
+    title: str
+    is_verdict: bool
+    entries: list[Cell | str | None]
+
+    @property
+    def cells(self) -> list[Cell]:
+        return [each for each in self.entries if isinstance(each, Cell)]
+
+
+class Sweep(NamedTuple):
+    variables: Sequence[Variable]
+    choices: list[Choice]
+    points: list[Point | None]
+    columns: list[Column]
+
+    @property
+    def notes(self) -> list[str]:
+        return [each.note if each else "not computed: the run ended first" for each in self.points]
+
+
+def sweep(explorer: Explorer, variables: Sequence[Variable]) -> Sweep:
+    if (count := combinations(variables)) > MOST_POINTS:
+        message = f"the sweep has {count:,} points, past the limit of {MOST_POINTS:,}"
+        raise error("limit", None, message, "vary fewer values, or let `garant optimise` search them")
+    choices = list(itertools.product(*(range(len(each.texts)) for each in variables)))
+    points = explorer.compute([settings_of(variables, each) for each in choices])
+    computed = [each for each in points if each]
+    if computed and not any(each.valid for each in computed):
+        raise SpecError(*computed[0].faults)
+    return Sweep(variables, choices, points, _columns(explorer.study.expressions, points))
+
+
+def _columns(expressions: Sequence[str], points: list[Point | None]) -> list[Column]:
+    columns: dict[Hashable, Column] = {
+        at: Column(text, False, [None] * len(points)) for at, text in enumerate(expressions)
+    }
+
+    def put(key: Hashable, title: str, row: int, entry: Cell | str | None) -> None:
+        if key not in columns:
+            columns[key] = Column(title, isinstance(entry, str), [None] * len(points))
+        columns[key].entries[row] = entry
+
+    for row, point in enumerate(points):
+        for at, cell in enumerate(point.cells if point else ()):
+            put(at, "", row, cell)
+        for key, ruling in point.by_clause().items() if point else ():
+            repeated = sum(each.expression == ruling.expression for each in point.rulings) > 1 if point else False
+            for side in ruling.sides:
+                title = f"{ruling.clause}: {side.expression}" if repeated else side.expression
+                put((key, side.expression, side.unit), title, row, side)
+            put(key, ruling.clause, row, ruling.verdict)
+    return list(columns.values())

@@ -1,0 +1,115 @@
+"""The `let`s that are varied, and their values written as a user would type them."""
+
+import math
+from collections.abc import Sequence
+from decimal import Context, Decimal
+from fractions import Fraction
+from typing import NamedTuple
+
+from garant.notation import Notation
+from garant_compiler import shapes
+from garant_compiler.compiler import Compilation
+from garant_compiler.values import Computed, Entity, Items, Quantity, Value, describe
+from garant_dsl import syntax
+from garant_dsl.diagnostics import did_you_mean, error, listing
+from garant_dsl.parser import parse_expression
+from garant_dsl.source import Source, Span, name_key
+from garant_dsl.units import Unit
+
+Choice = tuple[int, ...]  # a position among the values of each variable
+
+
+class Variable(NamedTuple):
+    """`plain` holds the values for scripts: numbers in `unit`, truths, or else text."""
+
+    name: str
+    texts: tuple[str, ...]
+    plain: tuple[float | bool | str, ...]
+    unit: str
+
+    @property
+    def is_numeric(self) -> bool:
+        return not any(isinstance(each, bool | str) for each in self.plain)
+
+
+def settings_of(variables: Sequence[Variable], choice: Choice) -> dict[str, str]:
+    return {each.name: each.texts[at] for each, at in zip(variables, choice, strict=True)}
+
+
+def combinations(variables: Sequence[Variable]) -> int:
+    return math.prod(len(each.texts) for each in variables)
+
+
+def unit_of(quantity: Quantity) -> Unit:
+    return quantity.shape.shown or quantity.typed or shapes.standard_unit(quantity.shape)
+
+
+def plain_number(number: Fraction | float) -> float:
+    return int(number) if isinstance(number, Fraction) and number.denominator == 1 else float(number)
+
+
+def written(number: Fraction | float, unit: Unit) -> str:
+    """Text that compiles to just this number of units."""
+    suffix = unit.text if unit.text.startswith("/") or not unit.text else " " + unit.text
+    if isinstance(number, float):
+        return Notation().decimal(Decimal(repr(number))) + suffix
+    decimal = Context(prec=60).divide(number.numerator, number.denominator)
+    if Fraction(decimal) == number:
+        return Notation().decimal(decimal) + suffix
+    return f"({number.numerator}{suffix}) / {number.denominator}"
+
+
+def _literal(value: Value) -> str | None:
+    if isinstance(value, bool):
+        return "true" if value else "false"
+    if isinstance(value, str):
+        return '"' + value.replace('"', '""').replace("{", "{{").replace("}", "}}") + '"'
+    if isinstance(value, Quantity):
+        return written(value.value / unit_of(value).scale, unit_of(value))
+    if isinstance(value, Items):
+        parts = [_literal(each) for each in value.elements]
+        return None if None in parts else f"[{', '.join(map(str, parts))}]"
+    return _literal(value.text) if isinstance(value, Entity) and value.text is not None else None
+
+
+def let_named(compilation: Compilation, name: str) -> str:
+    lets = [each.name for each in compilation.model.subjects if each.keyword == "let"]
+    if name_key(name) not in lets:
+        hint = did_you_mean(name, lets, f"it has {listing(lets)}" if lets else "name the figure with a `let` first")
+        raise error("unknown-name", None, f"the spec has no `let {name}` to vary", hint)
+    return name_key(name)
+
+
+def _variable(compilation: Compilation, name: str, text: str) -> Variable:
+    source = Source(f"--vary {name}", text)
+    span = Span(source, 0, len(source.text))
+    tree = parse_expression(span)
+    over = compilation.value_of(tree)
+    if not isinstance(over, Items) or not over.elements:
+        found = "an empty list" if isinstance(over, Items) else "computed" if isinstance(over, Computed) else ""
+        message = f"`--vary {name}` needs a list of values, but `{span.brief}` is {found or describe(over)}"
+        raise error("usage", span, message, "such as `1..6`, `[2 h, 4 h]` or `[false, true]`")
+    texts = [_literal(each) for each in over.elements]
+    if isinstance(tree, syntax.ListOf) and not any(each.loops for each in tree.elements):
+        # Kinds and structures have no literal, and are passed on as they were typed.
+        texts = [own or each.value.span.text for own, each in zip(texts, tree.elements, strict=True)]
+    if None in texts:
+        raise error("usage", span, "these values cannot be written as `--set` options", "list them one by one")
+    values = dict(zip(map(str, texts), over.elements, strict=True))
+    numbers = [each for each in values.values() if isinstance(each, Quantity)]
+    if len(numbers) == len(values) and len({each.shape.dimension for each in numbers}) == 1:
+        unit = unit_of(numbers[0])
+        return Variable(name, tuple(values), tuple(plain_number(x.value / unit.scale) for x in numbers), unit.text)
+    return Variable(name, tuple(values), tuple(x if isinstance(x, bool | str) else own for own, x in values.items()), "")
+
+
+def read_variables(compilation: Compilation, varied: Sequence[tuple[str, str]], fixed: Sequence[str]) -> list[Variable]:
+    found: dict[str, Variable] = {}
+    for typed, text in varied:
+        name = let_named(compilation, typed)
+        if name in found:
+            raise error("usage", None, f"`{name}` is varied twice", "put all its values in one list")
+        if name in map(name_key, fixed):
+            raise error("usage", None, f"`{name}` is both set and varied", f"drop `--set {name}=…`")
+        found[name] = _variable(compilation, name, text)
+    return list(found.values())
