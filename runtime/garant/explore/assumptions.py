@@ -1,0 +1,134 @@
+"""What lets a search rule out choices unseen. Each is learnt from the trials, and dropped once one contradicts it.
+
+- A gauge may be a *sum* with one term for each variable.
+- A variable's values may have an *order* for a gauge, whatever the other variables are. It is measured for each gauge
+  and may be partial, so neither the listed order nor "more is better" is taken on trust.
+- A value may be *barred*: the spec is invalid with it.
+"""
+
+from collections.abc import Hashable
+from typing import NamedTuple
+
+import numpy as np
+
+from garant.explore.trials import Choices, Flags, Floats, Trials
+
+_NOISE = 1e-10
+_TRIES_TO_BAR = 3
+
+
+class Sum(NamedTuple):
+    base: float
+    terms: list[Floats]  # by variable and value; none is above zero
+    noise: float
+
+    def of(self, choices: Choices) -> Floats:
+        """For the first few variables only, the most that the rest can make of it."""
+        total = np.full(len(choices), self.base)
+        for terms, values in zip(self.terms, choices.T, strict=False):
+            total += terms[values]
+        return total
+
+
+def _noise(room: Floats, gauges: Choices) -> Floats:
+    # The room of a requirement is relative to its limit, and so is its rounding error.
+    return _NOISE * np.abs(room) + _NOISE * (gauges > 0)
+
+
+class Assumptions:
+    def __init__(self, trials: Trials) -> None:
+        self._trials, self._learnt = trials, 0
+        count = len(trials.clauses)
+        self._compared = [np.zeros((count, size, size), bool) for size in trials.sizes]
+        self._beats = [each.copy() for each in self._compared]
+        self.no_better: list[Flags] = []  # [variable][gauge, a, b]: value a never gives more room than b
+        self.ordered: Flags = np.zeros(count, bool)
+        self.distrusted: Flags = np.zeros(count, bool)
+        self.sums: dict[int, Sum] = {}
+        self._not_sums: set[int] = set()
+        self.allowed: list[Flags] = [np.ones(size, bool) for size in trials.sizes]
+        self.update()
+
+    @property
+    def state(self) -> Hashable:
+        """Changes whenever a choice that was ruled out may be open again."""
+        counts = [int(each.sum()) for each in (*self._beats, self.ordered, *self.allowed)]
+        return *counts, *self.sums
+
+    def update(self) -> None:
+        trials = self._trials
+        for row in range(self._learnt, len(trials.choices)):
+            self._compare(row)
+        self._learnt = len(trials.choices)
+        self.no_better = [
+            (compared & ~beats) | np.eye(size, dtype=bool)
+            for compared, beats, size in zip(self._compared, self._beats, trials.sizes, strict=True)
+        ]
+        # A gauge that has never moved says nothing about which way it would.
+        moves = np.fmax.reduce(trials.high) > np.fmin.reduce(trials.high)
+        self.ordered = trials.binding & moves & ~self.distrusted
+        self._bar()
+        for gauge in range(len(moves)):
+            known = self.sums.pop(gauge, None)
+            if self.ordered[gauge] and gauge not in self._not_sums:
+                if self._holds(known := known or self._fit(gauge), gauge):
+                    self.sums[gauge] = known
+                else:
+                    self._not_sums.add(gauge)
+
+    def _compare(self, row: int) -> None:
+        trials, choice = self._trials, tuple(self._trials.choices[row].tolist())
+        for at, value in enumerate(choice):
+            if others := [each for each in trials.lines[at][choice[:at] + choice[at + 1 :]] if each < row]:
+                values, low, high = trials.choices[others, at], trials.low[others], trials.high[others]
+                noise = _noise(high, np.arange(high.shape[1]))
+                for table, ours, theirs in (
+                    (self._compared[at], *[~np.isnan(high + trials.high[row])] * 2),
+                    (self._beats[at], trials.high[row] > low + noise, high > trials.low[row] + noise),
+                ):
+                    table[:, value, values] |= ours.T
+                    table[:, values, value] |= theirs.T
+
+    def _bar(self) -> None:
+        trials = self._trials
+        invalid = [choice for choice, point in trials.points.items() if not point.valid]
+        for at, size in enumerate(trials.sizes):
+            valid = np.bincount(trials.choices[:, at], minlength=size) > 0
+            suspects = () if valid.all() else invalid
+            blamed = [each[at] for each in suspects if each[:at] + each[at + 1 :] in trials.lines[at]]
+            self.allowed[at] = valid | (np.bincount(np.array(blamed, int), minlength=size) < _TRIES_TO_BAR)
+
+    def _fit(self, gauge: int) -> Sum:
+        trials, room = self._trials, self._trials.high[:, gauge]
+        terms = [
+            trials.effects(max(trials.fullest_lines(at), key=lambda rows: room[rows].max()), at, gauge)
+            for at in range(len(trials.sizes))
+        ]
+        top = int(np.nanargmax(room))
+        base = room[top] - Sum(0.0, terms, 0.0).of(trials.choices[[top]])[0]
+        return Sum(float(base), terms, 1e-14 * float(np.nanmax(np.abs(room))))
+
+    def _holds(self, found: Sum, gauge: int) -> bool:
+        trials, predicted = self._trials, found.of(self._trials.choices)
+        allowed = _NOISE * (abs(found.base) + np.abs(predicted - found.base)) + found.noise
+        fits = all((np.abs(predicted - each[:, gauge]) <= allowed).all() for each in (trials.low, trials.high))
+        # Huge terms would drown the small ones, and the check with them.
+        is_sharp = found.noise <= 1e-6 * (1 if gauge else np.abs(trials.high[:, gauge]).mean())
+        measured = all(np.isfinite(terms[ok]).all() for terms, ok in zip(found.terms, self.allowed, strict=True))
+        return bool(fits and is_sharp and measured)
+
+    def contradiction(self, gauge: int) -> tuple[Choices, Choices] | None:
+        """Two trials, of which the first is no better in any variable and yet has more room."""
+        trials = self._trials
+        rows = np.argsort(trials.high[:, gauge], kind="stable")[: np.isfinite(trials.high[:, gauge]).sum()]
+        choices, low, high = trials.choices[rows], trials.low[rows, gauge], trials.high[rows, gauge]
+        above = [np.packbits(order[gauge][:, choices[:, at]], axis=1) for at, order in enumerate(self.no_better)]
+        noise = 2 * len(above) * _noise(low, np.array(gauge))
+        for start in range(0, len(rows), 1024):
+            part = slice(start, start + 1024)
+            bits = np.bitwise_and.reduce([each[choices[part, at]] for at, each in enumerate(above)])
+            byte = (bits != 0).argmax(axis=1)
+            worst = 8 * byte + np.unpackbits(bits[np.arange(len(bits)), byte, None], axis=1).argmax(axis=1)
+            if len(wrong := np.flatnonzero(low[part] > high[worst] + noise[part])):
+                return choices[start + wrong[0]], choices[worst[wrong[0]]]
+        return None

@@ -1,0 +1,177 @@
+"""Searches for the cheapest choice that passes every requirement."""
+
+import itertools
+import math
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from garant.explore.assumptions import Assumptions
+from garant.explore.guide import Guide
+from garant.explore.points import Point
+from garant.explore.sieve import Sieve
+from garant.explore.tradeoff import next_step
+from garant.explore.trials import Choices, Trials, choice_of
+from garant.explore.variables import Choice
+
+ENUMERATED = 1024  # so few choices are all computed in the end, and the proof then assumes nothing
+_BATCH = 48  # the same for any number of workers, so that the search takes the same path
+_SPOT_CHECKS = 96
+
+
+class _OutOfTime(Exception):
+    """The budget has ended."""
+
+
+class Search:
+    """`assumptions` is set once they rule out all that was not computed, and no trial contradicts them."""
+
+    def __init__(
+        self,
+        sizes: Sequence[int],
+        compute: Callable[[list[Choice]], list[Point | None]],
+        has_time: Callable[[], bool],
+        seed: int,
+    ) -> None:
+        self.trials = Trials(sizes)
+        self.assumptions: Assumptions | None = None
+        self._compute, self._has_time = compute, has_time
+        self._random = np.random.default_rng(seed)
+        self._attempts: Counter[Choice] = Counter()
+
+    @property
+    def is_exhausted(self) -> bool:
+        return len(self.trials.points) == math.prod(self.trials.sizes)
+
+    def run(self, exhaustive: bool) -> None:
+        rest = itertools.product(*map(range, self.trials.sizes))
+        with suppress(_OutOfTime), np.errstate(all="ignore"):
+            self._probe()
+            while not np.isfinite(self.trials.high[:, :1]).any() and not self.is_exhausted:
+                self._try(self._drawn() for _ in range(_BATCH))
+                self._try(itertools.islice(rest, _BATCH))
+            if not self.is_exhausted:
+                self._prune(Assumptions(self.trials))
+            while (exhaustive or math.prod(self.trials.sizes) <= ENUMERATED) and not self.is_exhausted:
+                self._go_on(list(itertools.islice(rest, 512)))
+
+    def _go_on(self, choices: list[Choice]) -> None:
+        """Past the pruned search. If time runs out here, its proof stands only if it survives the new trials."""
+        known, self.assumptions, best = self.assumptions, None, self.trials.best
+        state = known and known.state
+        try:
+            self._try(choices)
+        finally:
+            if known and not self.is_exhausted:
+                known.update()
+                if known.state == state and self.trials.best == best and not self._contradictions(known):
+                    self.assumptions = known
+
+    def _try(self, choices: Iterable[Choice]) -> None:
+        new = [each for each in dict.fromkeys(choices) if each not in self.trials.points]
+        points = self._compute(new) if new else []
+        self.trials.add([(choice, point) for choice, point in zip(new, points, strict=True) if point])
+        if None in points or not self._has_time():
+            raise _OutOfTime
+
+    def _drawn(self) -> Choice:
+        """At random, among the values that have been valid."""
+        seen = zip(self.trials.choices.T, self.trials.sizes, strict=True)
+        return tuple(int(self._random.choice(np.unique(values) if len(values) else size)) for values, size in seen)
+
+    def _probe(self) -> None:
+        sizes = self.trials.sizes
+        centres = [tuple(size - 1 for size in sizes), tuple(size // 2 for size in sizes), (0,) * len(sizes)]
+        self._try(centres)
+        for at in range(7):
+            self._try(self.trials.star(centres[at] if at < len(centres) else self._drawn()))
+
+    def _prune(self, assumptions: Assumptions) -> None:
+        guide = Guide(self.trials, assumptions, self._random)
+        while not self.is_exhausted:
+            self._descend(assumptions, guide)
+            state = assumptions.state
+            if self._clear(assumptions, guide):
+                self._challenge(assumptions)
+                if assumptions.state == state:
+                    self.assumptions = assumptions
+                    return
+
+    def _descend(self, assumptions: Assumptions, guide: Guide) -> None:
+        misses = 0
+        while misses < 2:
+            best = self.trials.best
+            self._try(map(choice_of, guide.proposals(16)))
+            self._try(self.trials.star(self.trials.best) if self.trials.best else ())
+            assumptions.update()
+            misses = misses + 1 if self.trials.best == best else 0
+
+    def _clear(self, assumptions: Assumptions, guide: Guide) -> bool:
+        """Computes choices until all are ruled out. False if an assumption fell on the way."""
+        sieve, state = Sieve(self.trials, assumptions), assumptions.state
+        for block in sieve.blocks():
+            self._try(())
+            while len(block := block[[tuple(row) not in self.trials.points for row in block.tolist()]]):
+                best = self.trials.best
+                self._try(self._batch(block, assumptions, guide))
+                assumptions.update()
+                if self.trials.best != best:
+                    self._descend(assumptions, guide)
+                if assumptions.state != state:
+                    return False
+                sieve.refresh()
+                block = sieve.open(block)
+        return True
+
+    def _batch(self, block: Choices, assumptions: Assumptions, guide: Guide) -> list[Choice]:
+        """Those that promise to win, and else choices that promise to rule out many of the block."""
+        cost, missed, gauges = guide.outlook(block)
+        hopeful = np.flatnonzero((missed == 0) & (cost < self.trials.to_beat))
+        hopeful = hopeful[np.argsort(cost[hopeful], kind="stable")][:_BATCH]
+        batch = list(map(choice_of, block[hopeful]))
+        others = np.setdiff1d(np.arange(len(block)), hopeful)
+        drawn = self._random.permutation(others)[: 4 * (_BATCH - len(batch))]
+        for gauge in np.unique(gauges[drawn]).tolist():
+            starts = block[drawn[gauges[drawn] == gauge]]
+            attempts = np.array([self._attempts[choice_of(row)] for row in starts])
+            reach = np.array([0.98, 0.6, 0])[np.minimum(attempts, 2)]
+            lifted = guide.lifted(starts, gauge, reach) if assumptions.ordered[gauge] else starts
+            waiting = np.ones(len(starts), bool)
+            for at, start in enumerate(map(choice_of, starts)):
+                if waiting[at] and len(batch) < _BATCH:
+                    self._attempts[start] += 1
+                    is_new = attempts[at] < 2 and choice_of(lifted[at]) not in self.trials.points
+                    batch.append(choice_of(lifted[at]) if is_new else start)
+                    orders = enumerate(assumptions.no_better)
+                    covered = np.all([order[gauge][starts[:, i], lifted[at, i]] for i, order in orders], axis=0)
+                    waiting &= ~(covered & assumptions.ordered[gauge])
+        return batch
+
+    def _challenge(self, assumptions: Assumptions) -> None:
+        """Tries to break the assumptions where that would matter: around the best choice, and anywhere."""
+        trials = self.trials
+        centre = trials.best
+        for _ in range(5):  # these also fill in the trade-off
+            if centre:
+                self._try(trials.star(centre))
+                centre = next_step(trials, centre)
+        drawn = np.array([self._drawn() for _ in range(2 * _SPOT_CHECKS)])
+        if trials.best:
+            far = self._random.random(drawn.shape) < 0.3
+            drawn[:_SPOT_CHECKS] = np.where(far, drawn, trials.best)[:_SPOT_CHECKS]
+        self._try(map(choice_of, drawn))
+        assumptions.update()
+        for gauge, worse, better in self._contradictions(assumptions):
+            # Somewhere on the way from one to the other, a single step goes against the order.
+            state = assumptions.state
+            self._try(choice_of(np.concatenate([better[:at], worse[at:]])) for at in range(len(worse)))
+            assumptions.update()
+            if assumptions.state == state:
+                assumptions.distrusted[gauge] = True
+                assumptions.update()
+
+    def _contradictions(self, assumptions: Assumptions) -> list[tuple[int, Choices, Choices]]:
+        gauges = [at for at in np.flatnonzero(assumptions.ordered).tolist() if at not in assumptions.sums]
+        return [(gauge, *pair) for gauge in gauges if (pair := assumptions.contradiction(gauge))]

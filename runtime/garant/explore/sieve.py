@@ -1,0 +1,103 @@
+"""Lists the choices that the assumptions do not rule out, a block at a time."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from garant.explore.assumptions import Assumptions, Sum
+from garant.explore.trials import COST, Choices, Flags, Floats, Trials
+
+_BLOCK = 4096
+_FRONTIER = 4096
+
+
+def _packed(flags: Flags) -> Choices:
+    padded = np.pad(flags, ((0, 0), (0, -flags.shape[1] % 64)))
+    return np.ascontiguousarray(np.packbits(padded, axis=1)).view(np.intp)
+
+
+def _frontiers(room: Sum, cost: Sum, allowed: list[Flags]) -> list[tuple[Floats, Floats]]:
+    """For the variables from each on: losses of room, rising, and the least extra cost within each loss."""
+    found = [(np.zeros(1), np.zeros(1))]
+    for ours, theirs, ok in reversed(list(zip(room.terms, cost.terms, allowed, strict=True))):
+        loss, extra = (found[0][0] - ours[ok, None]).ravel(), (found[0][1] - theirs[ok, None]).ravel()
+        order = np.lexsort((extra, loss))
+        loss, extra = loss[order], np.minimum.accumulate(extra[order])
+        kept = np.flatnonzero(np.diff(extra, prepend=np.inf) < 0)
+        # Thinning gives each group the best of its members, so the bound stays a bound.
+        starts = np.arange(0, len(kept), 1 + len(kept) // _FRONTIER)
+        found.insert(0, (loss[kept][starts], np.minimum.reduceat(extra[kept], starts)))
+    return found
+
+
+class Sieve:
+    """A trial that fails a gauge is a *cut*: it rules out all choices that are no better in any variable."""
+
+    def __init__(self, trials: Trials, assumptions: Assumptions) -> None:
+        self._trials, self._assumptions = trials, assumptions
+        sums = self._sums = dict(assumptions.sums)
+        self._frontiers = {
+            gauge: _frontiers(room, sums[COST], assumptions.allowed)
+            for gauge, room in sums.items()
+            if COST in sums and gauge != COST
+        }
+        self.refresh()
+
+    def refresh(self) -> None:
+        """Takes in the trials so far. For each value there is a bit for each cut that covers it."""
+        trials, assumptions = self._trials, self._assumptions
+        cutting = assumptions.ordered.copy()
+        cutting[COST] &= COST not in self._sums
+        rows, gauges = np.nonzero(trials.failed & cutting)
+        covers = [order[gauges, :, trials.choices[rows, at]].T for at, order in enumerate(assumptions.no_better)]
+        self._covers = list(map(_packed, covers))
+        free = [each[ok].all(axis=0) for each, ok in zip(covers, assumptions.allowed, strict=True)]
+        self._free_from = _packed(np.logical_and.accumulate([np.ones(len(rows), bool), *free[::-1]])[::-1])
+
+    def open(self, choices: Choices) -> Choices:
+        """Rows may hold only the first few variables, and then stand for all their completions."""
+        choices = choices[self._within_sums(choices)]
+        kept = np.ones(len(choices), bool)
+        step = max(16, 2**17 // (1 + self._free_from.shape[1]))
+        for start in range(0, len(choices), step):
+            part = choices[start : start + step]
+            bits = np.tile(self._free_from[choices.shape[1]], (len(part), 1))
+            for covers, values in zip(self._covers, part.T, strict=False):
+                bits &= covers[values]
+            kept[start : start + step] = ~bits.any(axis=1)
+        return choices[kept]
+
+    def _within_sums(self, choices: Choices) -> Flags:
+        trials, kept = self._trials, np.ones(len(choices), bool)
+        cost = -self._sums[COST].of(choices) if COST in self._sums else np.full(len(choices), -np.inf)
+        for gauge, found in self._sums.items():
+            if gauge != COST:
+                room = found.of(choices) + 1e-8 * (1 + abs(found.base)) + 10 * found.noise + trials.leeway[gauge]
+                kept &= room >= 0
+                if gauge in self._frontiers:
+                    loss, extra = self._frontiers[gauge][choices.shape[1]]
+                    kept &= cost + extra[np.searchsorted(loss, room, "right") - 1] < trials.to_beat
+        return kept & (cost < trials.to_beat)
+
+    def blocks(self) -> Iterator[Choices]:
+        """A block may be empty, so that the caller can watch the clock."""
+        values = [np.flatnonzero(each) for each in self._assumptions.allowed]
+        stack: list[Choices] = [np.zeros((1, 0), np.intp)]
+        none = held = np.zeros((0, len(values)), np.intp)
+        while stack:
+            starts = stack.pop()
+            next_values = values[starts.shape[1]]
+            if len(starts) > (most := max(1, _BLOCK // len(next_values))):
+                stack.append(starts[most:])
+                starts = starts[:most]
+            grown = np.column_stack([starts.repeat(len(next_values), axis=0), np.tile(next_values, len(starts))])
+            grown = self.open(grown)
+            if grown.shape[1] == len(values):
+                held = np.concatenate([held, grown])
+            elif len(grown):
+                stack.append(grown)
+            if len(held) >= _BLOCK or not stack:
+                yield held
+                held = none
+            else:
+                yield none
