@@ -138,8 +138,7 @@ class Compilation:
     def value_of(self, expression: syntax.Expr) -> Value:
         """What an expression is at compile time, in the scope of the spec."""
         with self._reporting():
-            value = self._names.evaluator.evaluate(expression, Scope())
-        return value
+            return self._names.evaluator.evaluate(expression, Scope())
 
     @property
     def model(self) -> ir.Model:

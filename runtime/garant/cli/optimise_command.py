@@ -3,6 +3,7 @@
 import shlex
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
+from contextlib import nullcontext
 from typing import Any, NamedTuple
 
 from garant.cli import explore_output as output
@@ -91,8 +92,9 @@ def _checked(explorer: Explorer, variables: Sequence[Variable], choice: Choice |
     if choice is None:
         return None
     budget, settings = explorer.budget, explorer.study.settings | settings_of(variables, choice)
-    budget.seconds = max(budget.left, budget.seconds / 10)
-    with budget.grace():  # an exact value is finished even after Ctrl-C; a second one ends it
+    budget.seconds = max(budget.left, budget.seconds / 10, 1.5 * max(explorer.times))
+    # An exact value is finished even after Ctrl-C. A second one ends it.
+    with budget.grace() if budget.interrupted else nullcontext():
         spec = Run(explorer.study.source, settings, budget)
         check = spec.check()
         (cost,) = spec.attempt_all(spec.compile(explorer.study.expressions))

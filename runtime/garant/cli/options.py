@@ -83,6 +83,7 @@ def parse_arguments(words: list[str]) -> argparse.Namespace:
     parser.set_defaults(command=command)
     # An expression may start with a minus. The space keeps it from being read as an option.
     spaced = [
-        " " + word if re.match(r"-([0-9(.]|\w+[.(^*/])", word) and command == "eval" else word for word in words[1:]
+        " " + word if re.match(r"-([0-9(.]|\w+[.(^*/])", word) and command in ("eval", "sweep") else word
+        for word in words[1:]
     ]
     return parser.parse_intermixed_args(spaced)

@@ -30,9 +30,7 @@ def run(options: Namespace) -> int:
     cut_short = explorer.budget.left <= 0 and any(each.faults or each.hurried for each in points)
     if len(points) < len(table.points) or cut_short:
         diagnostics, status = [*diagnostics, output.unfinished(f"after {counted(len(points), 'point')}")], 3
-    elif not any(any(each.cells) or (each.rulings and not each.faults) for each in points) and not any(
-        column.cells for column in table.columns
-    ):
+    elif all(each.faults for each in points) and not any(column.cells for column in table.columns):
         raise SpecError(*next(each.faults for each in points if each.valid))
     if options.output:
         save(Path(options.output), _file(table, diagnostics, suffix))

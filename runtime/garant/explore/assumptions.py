@@ -41,6 +41,8 @@ class Assumptions:
         count = len(trials.clauses)
         self._compared = [np.zeros((count, size, size), bool) for size in trials.sizes]
         self._beats = [each.copy() for each in self._compared]
+        self._ties = [each.copy() for each in self._compared]
+        self._masked: Flags = np.zeros(count, bool)
         self.no_better: list[Flags] = []  # [variable][gauge, a, b]: value a never gives more room than b
         self.ordered: Flags = np.zeros(count, bool)
         self.distrusted: Flags = np.zeros(count, bool)
@@ -52,7 +54,7 @@ class Assumptions:
     @property
     def state(self) -> Hashable:
         """Changes whenever a choice that was ruled out may be open again."""
-        counts = [int(each.sum()) for each in (*self._beats, self.ordered, *self.allowed)]
+        counts = [int(each.sum()) for each in (*self._beats, self._masked, self.ordered, *self.allowed)]
         return *counts, *self.sums
 
     def update(self) -> None:
@@ -60,8 +62,11 @@ class Assumptions:
         for row in range(self._learnt, len(trials.choices)):
             self._compare(row)
         self._learnt = len(trials.choices)
+        # Where a difference shows only at times, as under `min` or in a `tolerance`, a tie proves nothing.
+        for ties, beats in zip(self._ties, self._beats, strict=True):
+            self._masked |= (ties & beats).any(axis=(1, 2))
         self.no_better = [
-            (compared & ~beats) | np.eye(size, dtype=bool)
+            (compared & ~beats & (beats.swapaxes(1, 2) | ~self._masked[:, None, None])) | np.eye(size, dtype=bool)
             for compared, beats, size in zip(self._compared, self._beats, trials.sizes, strict=True)
         ]
         # A gauge that has never moved says nothing about which way it would.
@@ -82,9 +87,13 @@ class Assumptions:
             if others := [each for each in trials.lines[at][choice[:at] + choice[at + 1 :]] if each < row]:
                 values, low, high = trials.choices[others, at], trials.low[others], trials.high[others]
                 noise = _noise(high, np.arange(high.shape[1]))
+                both = ~np.isnan(high + trials.high[row])
+                wins, loses = trials.high[row] > low + noise, high > trials.low[row] + noise
+                tied = both & ~wins & ~loses
                 for table, ours, theirs in (
-                    (self._compared[at], *[~np.isnan(high + trials.high[row])] * 2),
-                    (self._beats[at], trials.high[row] > low + noise, high > trials.low[row] + noise),
+                    (self._compared[at], both, both),
+                    (self._beats[at], wins, loses),
+                    (self._ties[at], tied, tied),
                 ):
                     table[:, value, values] |= ours.T
                     table[:, values, value] |= theirs.T

@@ -2,7 +2,7 @@
 
 import threading
 import time
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from garant.explore.points import Cell, Point, cell_of, ruling_of
@@ -36,11 +36,11 @@ class KeptDiagrams(Diagrams):
 
     def __init__(self, budget: Budget) -> None:
         super().__init__(budget)
-        self._composed: dict[Hashable, Diagram] = {}
+        self._composed: dict[object, Diagram] = {}
         self._size = 0
 
     def of_module(self, circuit: Circuit, module: Module) -> Diagram:
-        parts = tuple((wire, type(circuit.parts[wire]), circuit.parts[wire]) for wire in module.body)
+        parts = tuple((wire, circuit.parts[wire]) for wire in module.body)
         key = module.wire, tuple(module.inputs), parts
         if key not in self._composed:
             if self._size > self.budget.memory / 16:

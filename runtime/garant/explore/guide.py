@@ -35,7 +35,8 @@ class _Fit:
         return np.column_stack([np.ones(len(own)), own, own[:, self._pairs[0]] * own[:, self._pairs[1]]])
 
     def __call__(self, choices: Choices) -> Floats:
-        return self._features(choices) @ self._weights
+        room: Floats = self._features(choices) @ self._weights
+        return room
 
 
 class Guide:
@@ -76,26 +77,33 @@ class Guide:
         new = [at for at, row in enumerate(herd.tolist()) if tuple(row) not in trials.points]
         return herd[[at for at in new if cost[at] < trials.to_beat][:count]]
 
-    def lifted(self, choices: Choices, gauge: int, reach: Floats) -> Choices:
-        """Better choices that should still fail the gauge, and so rule out more. `reach` is how near to go, up to 1."""
+    def lifted(self, choices: Choices, gauge: int, reach: Floats, block: Choices) -> Choices:
+        """Better choices that should still fail the gauge, and so rule out more of the block.
+
+        `reach` is how much of the way to passing each may go.
+        """
         orders = [each[gauge] for each in self._assumptions.no_better]
         edge = -self._trials.to_beat if gauge == COST else 0.0
-        ceiling = edge + (1 - reach) * (self.room(choices, gauge) - edge)
+        reached = self.room(choices, gauge)
+        ceiling = edge + (1 - reach) * (reached - edge)
+        # For each value, the logarithm of how many of the block it covers.
+        cover = [np.log(1 + order[values].sum(axis=0)) for order, values in zip(orders, block.T, strict=True)]
         lifted, active = choices.copy(), np.arange(len(choices))
         for _ in range(4 * len(orders)):
-            moves = []
+            moves, gains = [], []
             for at, order in enumerate(orders):
                 now = lifted[active, at]
                 rows, values = np.nonzero(order[now] & order[choices[active, at]] & ~order.T[now])
                 moves.append(np.column_stack([active[rows], np.full(len(rows), at), values]))
+                gains.append(cover[at][values] - cover[at][now[rows]])
             rows, places, values = np.vstack(moves).T
             moved = lifted[rows]
             moved[np.arange(len(rows)), places] = values
             room = self.room(moved, gauge)
-            ranked = np.lexsort((room, rows))
+            ranked = np.lexsort(((room - reached[rows]) / np.maximum(np.concatenate(gains), 1e-6), rows))
             ranked = ranked[room[ranked] < ceiling[rows[ranked]]]
             active, first = np.unique(rows[ranked], return_index=True)
             if not len(active):
                 break
-            lifted[active] = moved[ranked[first]]
+            lifted[active], reached[active] = moved[ranked[first]], room[ranked[first]]
         return lifted

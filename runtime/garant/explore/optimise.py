@@ -111,7 +111,8 @@ class Search:
     def _clear(self, assumptions: Assumptions, guide: Guide) -> bool:
         """Computes choices until all are ruled out. False if an assumption fell on the way."""
         sieve, state = Sieve(self.trials, assumptions), assumptions.state
-        for block in sieve.blocks():
+        samples = ((block, False) for block in sieve.samples(self._random))
+        for block, to_the_last in itertools.chain(samples, ((block, True) for block in sieve.blocks())):
             self._try(())
             while len(block := block[[tuple(row) not in self.trials.points for row in block.tolist()]]):
                 best = self.trials.best
@@ -122,7 +123,7 @@ class Search:
                 if assumptions.state != state:
                     return False
                 sieve.refresh()
-                block = sieve.open(block)
+                block = sieve.open(block) if to_the_last else block[:0]
         return True
 
     def _batch(self, block: Choices, assumptions: Assumptions, guide: Guide) -> list[Choice]:
@@ -137,7 +138,7 @@ class Search:
             starts = block[drawn[gauges[drawn] == gauge]]
             attempts = np.array([self._attempts[choice_of(row)] for row in starts])
             reach = np.array([0.98, 0.6, 0])[np.minimum(attempts, 2)]
-            lifted = guide.lifted(starts, gauge, reach) if assumptions.ordered[gauge] else starts
+            lifted = guide.lifted(starts, gauge, reach, block) if assumptions.ordered[gauge] else starts
             waiting = np.ones(len(starts), bool)
             for at, start in enumerate(map(choice_of, starts)):
                 if waiting[at] and len(batch) < _BATCH:

@@ -8,6 +8,7 @@ from garant.results import Clause, Comparison, Result
 from garant_compiler import ir
 from garant_compiler.ir.comparing import TOLERANCE
 from garant_compiler.shapes import Numeric
+from garant_dsl import units
 from garant_dsl.diagnostics import Diagnostic
 from garant_runtime.estimates import Estimate
 
@@ -120,13 +121,14 @@ def _share(comparison: Comparison) -> float:
 def _gauge(comparison: Comparison) -> Gauge:
     """On a scale where parts in series add up: the logarithm of an availability, the inverse of a lifetime."""
     (subject, limit, sign), shape = _estimates(comparison), comparison.left._shape
-    is_share = isinstance(shape, Numeric) and shape.flavour in ("probability", "downtime")
+    assert isinstance(shape, Numeric)
+    is_share = shape.flavour in ("probability", "downtime")
     size = abs(clamped(limit.value)) or 1.0
 
     def scaled(number: float) -> float:
         if is_share:
             return -math.log1p(-min(number, 1 - 1e-16))
-        if sign > 0 and subject.low > 0 and limit.low > 0:
+        if sign > 0 and shape.dimension == units.TIME and subject.low > 0 and limit.low > 0:
             return -size * size / clamped(number)
         return clamped(number)
 
@@ -138,7 +140,7 @@ def _gauge(comparison: Comparison) -> Gauge:
     return Gauge(ends[0], ends[1], comparison.verdict == "fail", leeway)
 
 
-def _walk(query: ir.Query, shares: dict[tuple[int, ...], tuple[int, float]]) -> tuple[float | None, list[int]]:
+def _walk(query: ir.Query, shares: dict[tuple[object, ...], tuple[int, float]]) -> tuple[float | None, list[int]]:
     """A condition's margin, and the comparisons that it cannot hold without."""
     if not isinstance(query, ir.Operation):
         return None, []
@@ -148,7 +150,7 @@ def _walk(query: ir.Query, shares: dict[tuple[int, ...], tuple[int, float]]) -> 
         if query.operator == "or":
             return max(margins, default=None), []
         return min(margins, default=None), [at for _, needed in parts for at in needed]
-    found = shares.get(tuple(map(id, query.operands))) if query.operator in ("<", "<=", ">", ">=") else None
+    found = shares.get((query.operator, *map(id, query.operands))) if query.operator in ("<", "<=", ">", ">=") else None
     return (found[1], [found[0]]) if found else (None, [])
 
 
@@ -156,7 +158,7 @@ def ruling_of(clause: Clause, kept: list[ir.model.Comparison]) -> Ruling:
     """`kept` holds the comparisons of the spec that the clause's own were computed from."""
     comparisons = [each.subject_first() for each in clause.comparisons]
     margins = tuple(map(_share, comparisons))
-    keys: list[tuple[int, ...]] = [(id(each.left.query), id(each.right.query)) for each in kept]
+    keys: list[tuple[object, ...]] = [(each.operator, id(each.left.query), id(each.right.query)) for each in kept]
     shares = {key: (at, margins[at]) for at, key in enumerate(keys)}
     margin, needed = _walk(clause._requirement.condition.query, shares)
     sides = []

@@ -20,10 +20,10 @@ class Proof(NamedTuple):
 
 
 def _stated(trials: Trials, assumptions: Assumptions, variables: Sequence[Variable]) -> list[str]:
-    fails = trials.failed.any(axis=0)
+    fails = trials.failed.sum(axis=0)
     used = [at for at, ordered in enumerate(assumptions.ordered) if ordered and (fails[at] or at in assumptions.sums)]
     summed = "is a sum with one term for each variable"
-    ordered = "a value that was never better than another, with all else the same, never is"
+    ordered = "the values of each variable rank as measured, whatever the other variables are"
     lines = []
     if COST in used and trials.best:
         lines.append(f"the cost {summed}" if COST in assumptions.sums else f"for the cost, {ordered}")

@@ -7,7 +7,7 @@ import numpy as np
 from garant.explore.assumptions import Assumptions, Sum
 from garant.explore.trials import COST, Choices, Flags, Floats, Trials
 
-_BLOCK = 4096
+_BLOCK, _FEW = 4096, 16
 _FRONTIER = 4096
 
 
@@ -79,20 +79,33 @@ class Sieve:
                     kept &= cost + extra[np.searchsorted(loss, room, "right") - 1] < trials.to_beat
         return kept & (cost < trials.to_beat)
 
+    def _grown(self, starts: Choices) -> Choices:
+        values = np.flatnonzero(self._assumptions.allowed[starts.shape[1]])
+        return self.open(np.column_stack([starts.repeat(len(values), axis=0), np.tile(values, len(starts))]))
+
+    def samples(self, random: np.random.Generator) -> Iterator[Choices]:
+        """Open choices from all over, while there are many. Their cuts overlap far less than those of neighbours."""
+        while True:
+            starts: Choices = np.zeros((1, 0), np.intp)
+            for size in self._trials.sizes:
+                starts = self._grown(random.permutation(starts)[: 4 * _BLOCK // size])
+            starts = random.permutation(starts)[:_BLOCK]
+            if sum(tuple(row) not in self._trials.points for row in starts.tolist()) < _FEW:
+                return
+            yield starts
+
     def blocks(self) -> Iterator[Choices]:
-        """A block may be empty, so that the caller can watch the clock."""
-        values = [np.flatnonzero(each) for each in self._assumptions.allowed]
+        """All open choices. A block may be empty, so that the caller can watch the clock."""
+        sizes = self._trials.sizes
         stack: list[Choices] = [np.zeros((1, 0), np.intp)]
-        none = held = np.zeros((0, len(values)), np.intp)
+        none = held = np.zeros((0, len(sizes)), np.intp)
         while stack:
             starts = stack.pop()
-            next_values = values[starts.shape[1]]
-            if len(starts) > (most := max(1, _BLOCK // len(next_values))):
+            if len(starts) > (most := max(1, _BLOCK // sizes[starts.shape[1]])):
                 stack.append(starts[most:])
                 starts = starts[:most]
-            grown = np.column_stack([starts.repeat(len(next_values), axis=0), np.tile(next_values, len(starts))])
-            grown = self.open(grown)
-            if grown.shape[1] == len(values):
+            grown = self._grown(starts)
+            if grown.shape[1] == len(sizes):
                 held = np.concatenate([held, grown])
             elif len(grown):
                 stack.append(grown)

@@ -1,6 +1,7 @@
 """A table of a spec's values over all combinations of some `let`s."""
 
 import itertools
+from collections import Counter
 from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
@@ -58,10 +59,13 @@ def _columns(expressions: Sequence[str], points: list[Point | None]) -> list[Col
         columns[key].entries[row] = entry
 
     for row, point in enumerate(points):
-        for at, cell in enumerate(point.cells if point else ()):
+        if point is None:
+            continue
+        for at, cell in enumerate(point.cells):
             put(at, "", row, cell)
-        for key, ruling in point.by_clause().items() if point else ():
-            repeated = sum(each.expression == ruling.expression for each in point.rulings) > 1 if point else False
+        uses = Counter(each.expression for each in point.rulings)
+        for key, ruling in point.by_clause().items():
+            repeated = uses[ruling.expression] > 1
             for side in ruling.sides:
                 title = f"{ruling.clause}: {side.expression}" if repeated else side.expression
                 put((key, side.expression, side.unit), title, row, side)

@@ -125,7 +125,7 @@ class Trials:
         """The room at each value of one variable along a line, less the greatest."""
         found = np.full(self.sizes[at], np.nan)
         found[self.choices[rows, at]] = self.high[rows, gauge]
-        return found - np.fmax.reduce(found)
+        return found - float(np.fmax.reduce(found))
 
     def fullest_lines(self, at: int) -> list[list[int]]:
         longest = max(map(len, self.lines[at].values()))

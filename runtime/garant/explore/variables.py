@@ -100,7 +100,9 @@ def _variable(compilation: Compilation, name: str, text: str) -> Variable:
     if len(numbers) == len(values) and len({each.shape.dimension for each in numbers}) == 1:
         unit = unit_of(numbers[0])
         return Variable(name, tuple(values), tuple(plain_number(x.value / unit.scale) for x in numbers), unit.text)
-    return Variable(name, tuple(values), tuple(x if isinstance(x, bool | str) else own for own, x in values.items()), "")
+    return Variable(
+        name, tuple(values), tuple(x if isinstance(x, bool | str) else own for own, x in values.items()), ""
+    )
 
 
 def read_variables(compilation: Compilation, varied: Sequence[tuple[str, str]], fixed: Sequence[str]) -> list[Variable]:

@@ -1,0 +1,114 @@
+"""Sweeps and searches on a real Dask cluster, which these tests start on the loopback address."""
+
+import json
+import socket
+import subprocess
+import sys
+import time
+from argparse import Namespace
+from contextlib import ExitStack, contextmanager
+
+import pytest
+
+from garant.cli.common import budget_of
+from garant.cli.options import parse_arguments
+from garant.explore import cluster
+from garant.explore.bench import Bench
+from garant.explore.cluster import Cluster
+
+SPEC = """
+import "parts.garant"
+topology net { links from "ring.json" : parallel((m + 1) * line) }
+require "A": net.connected.downtime <= 1 min/year
+"""
+VARIED = "--vary=m=0..3", "--vary=repair=[i * 1 h for i in 0..14]", "--format=json"
+
+
+@contextmanager
+def dask(folder, *words):
+    command = [sys.executable, "-m", "dask", *map(str, words), "--host", "127.0.0.1", "--no-dashboard"]
+    command += ["--dashboard-address", "127.0.0.1:0"]
+    process = subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    try:
+        yield process
+    finally:
+        process.kill()
+        process.wait()
+
+
+@pytest.fixture(scope="module")
+def running(tmp_path_factory):
+    """A scheduler and two workers, in a folder that has none of the spec's files."""
+    distributed = pytest.importorskip("distributed")
+    folder = tmp_path_factory.mktemp("cluster")
+    contact = "--scheduler-file", folder / "scheduler.json"
+    with ExitStack() as stack:
+        stack.enter_context(dask(folder, "scheduler", "--port", 0, *contact))
+        worker = "worker", *contact, "--no-nanny", "--nthreads", 1, "--local-directory", folder
+        workers = [stack.enter_context(dask(folder, *worker)) for _ in range(2)]
+        for _ in range(600):
+            time.sleep(0 if contact[1].exists() else 0.1)
+        with distributed.Client(scheduler_file=contact[1].resolve(True), timeout=60, set_as_default=False) as client:
+            client.wait_for_workers(2, timeout=60)
+            address = client.scheduler.address
+        yield Namespace(address=address, workers=workers)
+
+
+@pytest.fixture
+def spec(write):
+    links = [{"source": at, "target": (at + 1) % 5} for at in range(5)]
+    write("ring.json", json.dumps({"nodes": [{"id": at} for at in range(5)], "links": links}))
+    write(
+        "parts.garant", "let m = 0\nlet repair = 4 h\nchannel line { mtbf: 1000 h, mttr: repair, cost: 9 h / repair }"
+    )
+    return write("s.garant", SPEC)
+
+
+def test_a_search_gives_the_same_answer(cli, spec, running):
+    words = "optimise", spec, "--minimise=net.cost", *VARIED
+    alone = cli(*words, "--jobs=1")
+    assert alone.status == 0 and cli(*words, "--scheduler", running.address).json == alone.json
+
+
+def test_spread_is_an_ordered_map_that_raises_errors_as_they_are(running):
+    spread = budget_of(parse_arguments(["eval", "s.garant", "--scheduler", running.address])).spread
+    try:
+        assert spread(abs, range(-20, 0)) == list(range(20, 0, -1))
+        with pytest.raises(ValueError, match="invalid literal"):
+            spread(int, ["1", "x"])
+    finally:
+        spread.close()
+
+
+@pytest.mark.parametrize("left", [1, 0])
+def test_a_sweep_survives_the_death_of_a_worker(cli, spec, running, monkeypatch, left):
+    alone, submit, compute, sent, here = cli("sweep", spec, *VARIED, "--jobs=1"), Cluster.submit, Bench.compute, [], []
+
+    def and_kill(*arguments):
+        sent.append(submit(*arguments))
+        if len(sent) == 2:
+            running.workers[left].kill()
+        return sent[-1]
+
+    monkeypatch.setattr(Cluster, "submit", and_kill)
+    monkeypatch.setattr(Bench, "compute", lambda *arguments: here.append(1) or compute(*arguments))
+    ran = cli("sweep", spec, *VARIED, "--scheduler", running.address)
+    assert ran.json == alone.json and running.workers[left].wait(10) != 0
+    assert (len(here) == 2) == any(each.poll() is None for each in running.workers)
+
+
+def test_a_scheduler_that_does_not_answer(cli, spec, monkeypatch):
+    pytest.importorskip("distributed")
+    monkeypatch.setattr(cluster, "PATIENCE", 0.3)
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
+        ran = cli("sweep", spec, *VARIED, "--scheduler", address)
+        assert ran.status == 2 and "no Dask scheduler answers" in ran.json["diagnostics"][0]["message"]
+        assert cli("eval", spec, "1", "--scheduler", address).status == 0  # it had no work to share out
+
+
+def test_without_dask(cli, spec, monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    ran = cli("margin", spec, "m", "--scheduler", "127.0.0.1:1")
+    assert ran.status == 2 and "garant[cluster]" in ran.err
