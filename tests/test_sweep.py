@@ -143,7 +143,7 @@ def test_processes_give_the_same_table(cli, mesh, monkeypatch):
     alone, here, compute = cli(*words, "--jobs=1"), [], Bench.compute
     monkeypatch.setattr(explorer, "WORTH_A_POOL", 0)
     monkeypatch.setattr(Bench, "compute", lambda *arguments: here.append(1) or compute(*arguments))
-    assert cli(*words, "--jobs=2").json == alone.json
+    assert cli(*words, "--jobs=2", "--memory=64GiB").json == alone.json
     assert len(here) < 25
 
 

@@ -1,6 +1,7 @@
 """`garant optimise`."""
 
 import shlex
+import time
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
 from contextlib import nullcontext
@@ -92,10 +93,11 @@ def _checked(explorer: Explorer, variables: Sequence[Variable], choice: Choice |
     if choice is None:
         return None
     budget, settings = explorer.budget, explorer.study.settings | settings_of(variables, choice)
-    budget.seconds = max(budget.left, budget.seconds / 10, 1.5 * max(explorer.times))
+    seconds = max(budget.left, budget.seconds / 10, 1.5 * max(explorer.times))
     # An exact value is finished even after Ctrl-C. A second one ends it.
     with budget.grace() if budget.interrupted else nullcontext():
         spec = Run(explorer.study.source, settings, budget)
+        budget.deadline = time.monotonic() + seconds
         check = spec.check()
         (cost,) = spec.attempt_all(spec.compile(explorer.study.expressions))
     return Winner(choice, settings, cost, check) if check and isinstance(cost, Result) else None

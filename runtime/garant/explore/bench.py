@@ -102,7 +102,8 @@ class Parcel(NamedTuple):
     study: Study
     cargo: Cargo
     points: list[Mapping[str, str]]
-    seconds: float
+    seconds: float  # the whole budget, on which the choice of method rests
+    left: float
     allowance: float
     memory: int
     seed: int
@@ -118,6 +119,7 @@ def compute_parcel(parcel: Parcel) -> list[Point | None]:
         _kept.bench = Bench(parcel.study, _kept.files)
     _kept.files.cargo = parcel.cargo
     budget = Budget(parcel.seconds, parcel.memory, parcel.seed, jobs=1)
+    budget.deadline = time.monotonic() + parcel.left
     found: list[Point | None] = []
     for values in parcel.points:
         try:

@@ -111,8 +111,7 @@ class Explorer:
                     answers = future.result(timeout=PATIENCE)
                     sent.remove((future, batch))
                     for at, point in zip(batch, answers, strict=True):
-                        # A worker has less memory than this process, and its clock is its own.
-                        if point is None or any(each.code == "out-of-reach" for each in point.faults):
+                        if point is None:
                             returned.append(at)
                         else:
                             keep(at, point)
@@ -127,11 +126,12 @@ class Explorer:
 
     def _consider_processes(self, count: int) -> None:
         if self._may_start and count > 1 and self._pace() * (count + len(self.times) / 2) > WORTH_A_POOL:
-            from garant.explore.processes import Processes
+            from garant.explore.processes import Processes, that_fit
 
             self._may_start = False
             try:
-                self._pool = Processes(self.budget.jobs)
+                if (count := min(self.budget.jobs, that_fit(self.budget.memory))) > 1:
+                    self._pool = Processes(count)
             except (OSError, NotImplementedError):
                 self.budget.notify("Worker processes cannot be started here, so one core is used")
 
@@ -141,12 +141,21 @@ class Explorer:
         if not (self._pool and (width := self._pool.width())):
             raise ConnectionError
         budget = self.budget
-        memory = budget.memory if self._cluster else budget.memory // width
         size = max(1, min(int(_PARCEL / max(self._pace(), 1e-4)), -(-len(waiting) // (2 * width))))
         while waiting and len(sent) < width * (2 if self._pace() < _PARCEL else 1) and budget.left > 0:
             batch = [waiting[at] for at in range(min(size, len(waiting)))]
             values, cargo = [points[at] for at in batch], dict(self._files.cargo)
-            parcel = Parcel(self._token, self.study, cargo, values, budget.left, allowance, memory, budget.seed)
+            parcel = Parcel(
+                self._token,
+                self.study,
+                cargo,
+                values,
+                budget.seconds,
+                budget.left,
+                allowance,
+                budget.memory,
+                budget.seed,
+            )
             sent.append((self._pool.submit(compute_parcel, parcel), batch))
             for _ in batch:
                 waiting.popleft()

@@ -3,10 +3,22 @@
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future, ProcessPoolExecutor
 from typing import Any
+
+
+def that_fit(memory: int) -> int:
+    """How many processes as large as this one fit. Each keeps the whole limit, which decides the method."""
+    if sys.platform == "win32":
+        return memory // 2**28
+    import resource
+
+    return memory // max(
+        resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024), 1
+    )
 
 
 def _start() -> None:
