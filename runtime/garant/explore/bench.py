@@ -1,5 +1,6 @@
 """Computes a spec at one set of values after another, keeping the parsed files and the diagrams."""
 
+import math
 import threading
 import time
 from collections.abc import Mapping
@@ -13,7 +14,7 @@ from garant_compiler.files import Files
 from garant_compiler.limits import deep_stack
 from garant_dsl.diagnostics import SpecError
 from garant_dsl.source import Source
-from garant_runtime.budget import Budget, Refusal
+from garant_runtime.budget import Budget, OutOfReach, Refusal
 from garant_runtime.circuit import Circuit
 from garant_runtime.composing import Diagrams
 from garant_runtime.diagram import Diagram
@@ -37,15 +38,23 @@ class KeptDiagrams(Diagrams):
     def __init__(self, budget: Budget) -> None:
         super().__init__(budget)
         self._composed: dict[object, Diagram] = {}
+        self._refused: dict[object, OutOfReach] = {}
         self._size = 0
 
     def of_module(self, circuit: Circuit, module: Module) -> Diagram:
         parts = tuple((wire, circuit.parts[wire]) for wire in module.body)
         key = module.wire, tuple(module.inputs), parts
+        if key in self._refused:
+            raise self._refused[key].again()
         if key not in self._composed:
             if self._size > self.budget.memory / 16:
                 self._composed, self._size = {}, 0
-            self._composed[key] = super().of_module(circuit, module)
+            try:
+                self._composed[key] = super().of_module(circuit, module)
+            except OutOfReach as refusal:
+                if self.most_states == math.inf:  # later points have no more time, and go straight to bounds
+                    self._refused[key] = refusal.again()
+                raise
             self._size += self._composed[key].children.nbytes + 500 * (len(parts) + len(module.inputs))
         return self._composed[key]
 

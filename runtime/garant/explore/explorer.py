@@ -65,8 +65,7 @@ class Explorer:
     def compute(self, points: Sequence[Mapping[str, str]], share: float = 1) -> list[Point | None]:
         """None stands for a point that the budget did not reach. Bounds are narrowed for a share of the time left."""
         found: list[Point | None] = [None] * len(points)
-        allowance = self._allowance(len(points), share)
-        self._fill(found, points, deque(range(len(points))), allowance)
+        self._fill(found, points, deque(range(len(points))), allowance := self._allowance(len(points), share))
         again = deque(at for at, each in enumerate(found) if each and each.hurried)
         if again and (longer := self._allowance(len(again), share)) > 1.5 * allowance:
             self._fill(found, points, again, longer)
@@ -100,12 +99,13 @@ class Explorer:
             self._consider_processes(len(waiting))
             if self.budget.left > 0 and (returned or (waiting and (not self._pool or len(self.times) < 2))):
                 at, started = (returned or waiting).popleft(), time.monotonic()
+                seconds = min(allowance, self._allowance(len(waiting) + len(returned) + 1, 1))
                 with self.budget.share(0.75 if waiting or returned else 1):
-                    keep(at, self._bench.compute(points[at], self.budget, allowance))
+                    keep(at, self._bench.compute(points[at], self.budget, seconds))
                 self.times.append(time.monotonic() - started)
                 continue
             try:
-                self._send(points, waiting, sent, allowance)
+                self._send(points, waiting, sent, min(allowance, self._allowance(len(points) - done, 1)))
                 ready = [each for each in sent if each[0].done()]
                 for future, batch in ready:
                     answers = future.result(timeout=PATIENCE)

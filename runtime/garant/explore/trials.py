@@ -125,7 +125,8 @@ class Trials:
         """The room at each value of one variable along a line, less the greatest."""
         found = np.full(self.sizes[at], np.nan)
         found[self.choices[rows, at]] = self.high[rows, gauge]
-        return found - float(np.fmax.reduce(found))
+        found -= np.fmax.reduce(found)
+        return found
 
     def fullest_lines(self, at: int) -> list[list[int]]:
         longest = max(map(len, self.lines[at].values()))
