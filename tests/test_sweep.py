@@ -12,7 +12,7 @@ import garant
 from garant.explore import explorer
 from garant.explore.bench import Bench
 from garant_runtime import composing
-from garant_runtime.budget import Budget
+from garant_runtime.budget import Budget, OutOfReach
 from support import close
 
 SPEC = """
@@ -136,6 +136,23 @@ def test_a_change_of_rates_builds_no_diagram(cli, mesh, monkeypatch):
     assert len(built) == 2 * for_one > 2
     fresh = garant.load(mesh, set={"repair": "5 h"})
     assert all(each["value"] == fresh.evaluate(each["expression"]).value for each in points[-1]["results"])
+
+
+def test_a_network_that_proved_too_wide_goes_straight_to_bounds(cli, mesh, monkeypatch):
+    words = "sweep", mesh, "net.connected.unavailability", "--vary=repair=[4 h, 8 h, 9 h]", "--jobs=1", "--format=json"
+    exact, tries, of_module = cli(*words).json["points"], [], composing.Diagrams.of_module
+
+    def refuse(diagrams, *arguments):
+        if diagrams.most_states < float("inf"):
+            return of_module(diagrams, *arguments)
+        tries.append(1)
+        raise OutOfReach("it is too wide", "")
+
+    monkeypatch.setattr(composing.Diagrams, "of_module", refuse)
+    for truth, point in zip(exact, cli(*words).json["points"], strict=True):
+        (result,), value = point["results"], truth["results"][0]["value"]
+        assert result["low"] * (1 - 1e-9) <= value <= result["high"] * (1 + 1e-9)
+    assert len(tries) == 1
 
 
 def test_processes_give_the_same_table(cli, mesh, monkeypatch):

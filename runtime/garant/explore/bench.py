@@ -38,14 +38,14 @@ class KeptDiagrams(Diagrams):
     def __init__(self, budget: Budget) -> None:
         super().__init__(budget)
         self._composed: dict[object, Diagram] = {}
-        self._refused: dict[object, OutOfReach] = {}
+        self.refused: dict[object, tuple[str, str]] = {}  # each with its message and hint
         self._size = 0
 
     def of_module(self, circuit: Circuit, module: Module) -> Diagram:
         parts = tuple((wire, circuit.parts[wire]) for wire in module.body)
         key = module.wire, tuple(module.inputs), parts
-        if key in self._refused:
-            raise self._refused[key].again()
+        if key in self.refused:
+            raise OutOfReach("{why}", "{advice}", why=self.refused[key][0], advice=self.refused[key][1])
         if key not in self._composed:
             if self._size > self.budget.memory / 16:
                 self._composed, self._size = {}, 0
@@ -53,7 +53,7 @@ class KeptDiagrams(Diagrams):
                 self._composed[key] = super().of_module(circuit, module)
             except OutOfReach as refusal:
                 if self.most_states == math.inf:  # later points have no more time, and go straight to bounds
-                    self._refused[key] = refusal.again()
+                    self.refused[key] = refusal.message, refusal.hint
                 raise
             self._size += self._composed[key].children.nbytes + 500 * (len(parts) + len(module.inputs))
         return self._composed[key]
@@ -62,7 +62,7 @@ class KeptDiagrams(Diagrams):
 class Bench:
     def __init__(self, study: Study, files: Files) -> None:
         self.study, self._files = study, files
-        self._diagrams = KeptDiagrams(Budget())
+        self.diagrams = KeptDiagrams(Budget())
 
     def compute(self, values: Mapping[str, str], budget: Budget, allowance: float) -> Point:
         """An exact value may take all of the budget, since later points reuse it. Bounds get `allowance` seconds."""
@@ -71,8 +71,8 @@ class Bench:
             figures = compilation.expressions(self.study.expressions)
         except SpecError as fault:
             return Point(False, faults=tuple(each for each in fault.diagnostics if each.severity == "error"))
-        self._diagrams.budget = budget
-        session, started = Session(compilation.model, budget, self._diagrams), time.monotonic()
+        self.diagrams.budget = budget
+        session, started = Session(compilation.model, budget, self.diagrams), time.monotonic()
         requirements = session.model.requirements if self.study.judged else ()
         each_gets = allowance / max(len(figures) + len(requirements), 1)
         cells: list[Cell | None] = []
@@ -110,6 +110,7 @@ class Parcel(NamedTuple):
     token: str  # the same for all parcels of a study
     study: Study
     cargo: Cargo
+    refused: dict[object, tuple[str, str]]
     points: list[Mapping[str, str]]
     seconds: float  # the whole budget, on which the choice of method rests
     left: float
@@ -127,6 +128,7 @@ def compute_parcel(parcel: Parcel) -> list[Point | None]:
         _kept.token, _kept.files = parcel.token, ShippedFiles()
         _kept.bench = Bench(parcel.study, _kept.files)
     _kept.files.cargo = parcel.cargo
+    _kept.bench.diagrams.refused |= parcel.refused
     budget = Budget(parcel.seconds, parcel.memory, parcel.seed, jobs=1)
     budget.deadline = time.monotonic() + parcel.left
     found: list[Point | None] = []
