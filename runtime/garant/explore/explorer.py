@@ -144,9 +144,18 @@ class Explorer:
         size = max(1, min(int(_PARCEL / max(self._pace(), 1e-4)), -(-len(waiting) // (2 * width))))
         while waiting and len(sent) < width * (2 if self._pace() < _PARCEL else 1) and budget.left > 0:
             batch = [waiting[at] for at in range(min(size, len(waiting)))]
-            known = dict(self._files.cargo), dict(self._bench.diagrams.refused)
-            limits = budget.seconds, 0.85 * budget.left, allowance, budget.memory, budget.seed
-            parcel = Parcel(self._token, self.study, *known, [points[at] for at in batch], *limits)
+            parcel = Parcel(
+                token=self._token,
+                study=self.study,
+                cargo=dict(self._files.cargo),
+                refused=dict(self._bench.diagrams.refused),
+                points=[points[at] for at in batch],
+                seconds=budget.seconds,
+                left=0.85 * budget.left,  # the rest is for starting up and handing in
+                allowance=allowance,
+                memory=budget.memory,
+                seed=budget.seed,
+            )
             sent.append((self._pool.submit(compute_parcel, parcel), batch))
             for _ in batch:
                 waiting.popleft()
