@@ -5,11 +5,13 @@ import unicodedata
 from fractions import Fraction
 
 from garant_dsl import syntax
-from garant_dsl.diagnostics import SpecError, error
+from garant_dsl.diagnostics import Diagnostic, SpecError, error
 from garant_dsl.source import Source, Span, name_key
 from garant_dsl.tokens import RESERVED, SIGNS, TYPOGRAPHIC_SIGNS, Token
 from garant_dsl.units import ONE, TWO_MEANINGS, UNITS, Unit, unit_named
 
+MAX_TOKENS = 600_000
+_MOST_FAULTS = 1000  # far more than are reported
 _SPACE = re.compile(r"[^\S\n]*")
 _WORD = re.compile(r"[^\W\d]\w*(?:(?<=[^\W\d_])['’](?=[^\W\d_])\w+)*")
 _NUMBER = re.compile(r"(?:[0-9]+(?:\.[0-9]+)?|\.[0-9]+)(?:[eE]([-+−]?[0-9]+))?")
@@ -41,12 +43,19 @@ class _Lexer:
         self._matrix_ahead = self._in_matrix = False
 
     def run(self) -> list[Token]:
+        faults = 0
         while (start := self._skip_space()) < self.end:
+            if len(self.tokens) >= MAX_TOKENS:
+                message = f"the number of words and signs in this file is past the limit of {MAX_TOKENS:,}"
+                fault = Diagnostic("limit", message, "keep long lists in data files", self._span(start, start + 1))
+                return [Token("BAD", fault, self._span(start, start + 1))]
             try:
                 self._next(start)
-            except SpecError as fault:
+            except SpecError as raised:
                 self.at = max(self.at, start + 1)
-                self._emit("BAD", fault.diagnostics[0], start)
+                self._emit("BAD", raised.diagnostics[0], start)
+                if (faults := faults + 1) > _MOST_FAULTS:
+                    break
         return self.tokens
 
     def _span(self, start: int, end: int | None = None) -> Span:

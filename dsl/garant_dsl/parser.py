@@ -17,7 +17,7 @@ from garant_dsl.storage import cache_folder
 from garant_dsl.syntax_errors import explain
 from garant_dsl.tokens import CLOSERS, DECLARATIONS, KEYWORDS, Token
 
-_ERRORS_IN_A_BLOCK = 20
+_ERRORS_IN_A_BLOCK, _MOST_ERRORS = 20, 200
 _builder = Builder()
 _builder_lock = threading.Lock()
 
@@ -46,6 +46,8 @@ def parse(source: Source) -> tuple[list[syntax.Node], list[Diagnostic]]:
         except SpecError as fault:
             errors += _errors_in_block(sentence.tokens, fault.diagnostics[0])
             statements += _unreadable(sentence.tokens)
+            if len(errors) > _MOST_ERRORS:
+                break
     return statements, errors
 
 

@@ -18,7 +18,7 @@ from garant_runtime.network.schedule import Shape
 from garant_runtime.network.sweep import sweep, too_large
 
 _STATES_A_SECOND = 5e6  # on a slow machine, so that the choice of method does not depend on the clock
-_DOUBT = 12  # the prediction can be this many times too high
+_DOUBT = 6  # the prediction can be this many times too high
 
 
 class Diagrams:

@@ -35,9 +35,12 @@ class Refiner(Protocol):
         """False if it can do no more."""
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Estimate:
-    """A truth is an estimate too: False < True, so it is undecided while `low != high`."""
+    """A truth is an estimate too: False < True, so it is undecided while `low != high`.
+
+    Treat it as immutable. It is not frozen because that makes a matrix of them several times slower to build.
+    """
 
     value: float
     low: float
@@ -76,7 +79,10 @@ def probability(this: Estimate, other: Estimate) -> Estimate:
 
 
 def exact_probability(this: float, other: float, method: str) -> Estimate:
-    return probability(exact(this, method), exact(other, method))
+    """As `probability`, but quick enough for a whole matrix."""
+    methods = frozenset([method] if method else [])
+    this = this if not this > other else 1 - other
+    return Estimate(this, this, this, "exact", methods, Estimate(other, other, other, "exact", methods))
 
 
 def derived(value: float, low: float, high: float, *sources: Estimate) -> Estimate:

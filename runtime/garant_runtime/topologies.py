@@ -69,8 +69,11 @@ class TopologyModel:
     def pair_availability(self) -> Outcome:
         down, up = self.pairs
         self._session.budget.check_memory(1000 * down.size)
-        rows = zip(up.tolist(), (down + np.eye(len(down))).tolist(), strict=True)
-        return [[exact_probability(*pair, DIAGRAM) for pair in zip(*row, strict=True)] for row in rows]
+        rows: list[list[Outcome]] = []
+        for at, (ups, downs) in enumerate(zip(up.tolist(), (down + np.eye(len(down))).tolist(), strict=True)):
+            later = [exact_probability(*pair, DIAGRAM) for pair in zip(ups[at:], downs[at:], strict=True)]
+            rows.append([*(row[at] for row in rows), *later])
+        return list(rows)
 
     def reserve(self) -> Outcome:
         engine = self._session.engine

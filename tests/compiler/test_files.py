@@ -223,3 +223,11 @@ def test_damaged_files_give_a_network_or_a_fault(name, what, dice):
 def test_a_slip_that_makes_a_new_node_gets_a_warning(write, slip):
     model = load(write("a.csv", f"from,to,km\nPort,r1-12,1\nr1-12,r11-2,1\nr11-2,{slip},1"))
     assert [f"`Port` and `{slip}` look like one" in each.message for each in model.warnings] == [True]
+
+
+@pytest.mark.parametrize(
+    ("name", "head", "line", "tail"), [("a.csv", "from,to\n", "a,b\n", ""), ("a.json", '{"nodes": [', "{},", "{}]}")]
+)
+def test_too_many_records_are_refused(write, name, head, line, tail):
+    with pytest.raises(garant.SpecError, match="past the limit"):
+        load(write(name, head + line * 2_100_000 + tail))

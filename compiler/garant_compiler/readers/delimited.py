@@ -6,7 +6,7 @@ import re
 from contextlib import suppress
 from itertools import islice
 
-from garant_compiler.readers.records import FileFault, RawNetwork, Request
+from garant_compiler.readers.records import FileFault, RawNetwork, Request, check_size
 from garant_compiler.readers.tables import Row, find_header, read_table, without_empty
 from garant_compiler.readers.text import decode_data
 
@@ -50,4 +50,5 @@ def read(data: bytes, request: Request) -> RawNetwork:
     if stated := re.match(r'"?sep=([^\w\s"]|\t)"?\n', text):  # Excel's own mark
         text = "\n" + text[stated.end() :]
     separator = stated[1] if stated else _separator(text, request)
+    check_size(text.count("\n") // 8, text.count(separator))  # a spreadsheet may leave a million empty rows
     return read_table(_rows(text, separator), request, separator != ",", network)

@@ -122,9 +122,11 @@ class _Parser:
             self.nodes[name][0].update(own)
         attributes = defaults.get("edge", {}) | own
         for sign, (left, right) in zip(arrows, pairwise(operands), strict=True):
-            if len(self.network.links) + len(left) * len(right) > limits.ITEMS:
+            if len(self.network.links) + len(left) * len(right) > limits.RECORDS:
                 raise FileFault(
-                    f"its links are past the limit of {limits.ITEMS:,}", "keep only what the spec uses", f"line {line}"
+                    f"its links are past the limit of {limits.RECORDS:,}",
+                    "keep only what the spec uses",
+                    f"line {line}",
                 )
             directed = sign == "->" and attributes.get("dir") not in ("both", "none")
             self.network.links += [

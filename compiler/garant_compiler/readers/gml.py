@@ -26,7 +26,7 @@ def _parse(text: str) -> list[_Entry]:
         line += token.count("\n")
         if token == "\n" or token.startswith("#"):
             continue
-        if count > 2 * limits.CELLS or len(stack) > limits.STRUCTURE_DEPTH:
+        if count > limits.CELLS or len(stack) > limits.STRUCTURE_DEPTH:
             raise FileFault("its entries are past the limit in depth or number", "keep only what the spec uses", where)
         if key is None and token == "]" and len(stack) > 1:
             stack.pop()

@@ -4,7 +4,7 @@ import json
 from typing import Any
 
 from garant_compiler.readers.cells import name_text
-from garant_compiler.readers.records import FileFault, RawLink, RawNetwork, RawNode, Request
+from garant_compiler.readers.records import FileFault, RawLink, RawNetwork, RawNode, Request, check_size
 from garant_compiler.readers.text import decode_data
 
 _FORM = 'it should hold `{"nodes": [{"id": …}], "links": [{"source": …, "target": …}]}`'
@@ -12,6 +12,7 @@ _FORM = 'it should hold `{"nodes": [{"id": …}], "links": [{"source": …, "tar
 
 def read(data: bytes, request: Request) -> RawNetwork:
     network = RawNetwork()
+    check_size(0, max(data.count(b","), data.count(b"{") + data.count(b"[")))
     try:
         document = json.loads(decode_data(data, network.warnings))
     except json.JSONDecodeError as fault:
@@ -27,6 +28,7 @@ def read(data: bytes, request: Request) -> RawNetwork:
         raise FileFault("it has both `links` and `edges`", "keep one of the two lists")
     nodes = _records(document, "nodes")
     links = _records(document, "links") or _records(document, "edges")
+    check_size(max(len(nodes), len(links)))
     # D3 files with no ids refer to nodes by position, or by name.
     by_position = all(isinstance(link.get("source"), int) for link in links)
     for number, node in enumerate(nodes):

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from garant_compiler import limits
 from garant_compiler.readers.cells import Cell, clean, read_cell
 from garant_dsl.source import name_key
 
@@ -22,6 +23,12 @@ class FileFault(Exception):
         super().__init__(message, hint, where)
         self.message, self.hint = message, hint
         self.place = f", {where}" if where else ""
+
+
+def check_size(records: int, cells: int = 0) -> None:
+    for what, count, limit in (("records", records, limits.RECORDS), ("cells", cells, limits.CELLS)):
+        if count > limit:
+            raise FileFault(f"its {what} are past the limit of {limit:,}", "keep only what the spec uses")
 
 
 def column_key(name: str) -> str:

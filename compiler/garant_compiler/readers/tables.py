@@ -6,7 +6,16 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from garant_compiler.readers.cells import Unreadable, clean, name_text
-from garant_compiler.readers.records import FileFault, RawLink, RawNetwork, RawNode, Request, Typed, column_key
+from garant_compiler.readers.records import (
+    FileFault,
+    RawLink,
+    RawNetwork,
+    RawNode,
+    Request,
+    Typed,
+    check_size,
+    column_key,
+)
 from garant_dsl.diagnostics import listing
 from garant_dsl.source import name_key
 
@@ -89,6 +98,7 @@ def _numbers(column: list[object], decimal_comma: bool) -> list[object]:
 
 
 def read_table(rows: list[Row], request: Request, decimal_comma: bool, network: RawNetwork) -> RawNetwork:
+    check_size(len(rows), len(rows) * max((len(row.cells) for row in rows[:_HEADER_DEPTH]), default=0))
     network.implicit_nodes = True
     wanted = 1 if request.what == "nodes" else 2
     if request.columns and len({_key(name) for name in request.columns}) != wanted:
@@ -161,6 +171,7 @@ def _read_matrix(rows: list[Row], top: int, left: int, decimal_comma: bool, netw
         for index, cell in enumerate(row.cells)
         if index > left and name_text(cell) not in ("", "-", "–", "—")
     ]
+    check_size(len(entries))
     for (row, target, _), amount in zip(
         entries, _numbers([cell for _, _, cell in entries], decimal_comma), strict=True
     ):

@@ -17,6 +17,7 @@ from garant_compiler.readers.records import (
     Record,
     Request,
     Sheet,
+    check_size,
     column_key,
 )
 from garant_dsl.diagnostics import LOOKALIKES, counted, listing
@@ -37,6 +38,7 @@ LINK_NAME_COLUMNS = ("name", "id", "имя", "название", "назва", "
 def tidy(raw: RawNetwork, request: Request) -> Network:
     network = Network(Sheet(request.file), Sheet(request.file), [], [], list(raw.warnings), raw.implicit_nodes)
     records = {"links": raw.links, "demands": raw.demands, "nodes": []}[request.what]
+    check_size(max(len(records), len(raw.nodes)))
     for record in records:
         if not all(record.ends):
             raise FileFault("one of its ends is missing", "give it both a source and a target", record.where)
