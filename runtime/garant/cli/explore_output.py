@@ -6,9 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from garant.cli.common import budget_of
-from garant.cli.formats import diagnostic_json, result_json
+from garant.cli.formats import diagnostic_json
 from garant.explore.explorer import Explorer
-from garant.explore.points import Cell, Ruling
 from garant.explore.variables import Choice, Variable
 from garant_dsl.diagnostics import Diagnostic
 
@@ -23,14 +22,6 @@ def unfinished(what: str) -> Diagnostic:
 
 def document(diagnostics: Sequence[Diagnostic], **own: Any) -> dict[str, Any]:
     return {"results": [], "requirements": [], "diagnostics": list(map(diagnostic_json, diagnostics)), **own}
-
-
-def cell_json(cell: Cell) -> dict[str, Any]:
-    return result_json(cell)  # type: ignore[arg-type]
-
-
-def ruling_json(ruling: Ruling) -> dict[str, Any]:
-    return {name: getattr(ruling, name) for name in ("clause", "verdict", "file", "line", "expression")}
 
 
 def variables_json(variables: Sequence[Variable]) -> list[dict[str, Any]]:

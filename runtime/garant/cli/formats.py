@@ -4,13 +4,16 @@ import json
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from garant.cli.terminal import print_diagnostics
 from garant.cli.text import clause_details, clause_lines, result_lines, tally
 from garant.plaintext import printable
 from garant.results import Clause, Result
 from garant_dsl.diagnostics import Diagnostic
+
+if TYPE_CHECKING:
+    from garant.explore.points import Cell, Ruling
 
 SCHEMA = 1
 
@@ -63,12 +66,16 @@ def _fields(thing: object, *names: str) -> dict[str, Any]:
     return {name: getattr(thing, name) for name in names}
 
 
-def result_json(result: Result) -> dict[str, Any]:
+def result_json(result: "Result | Cell") -> dict[str, Any]:
     return _fields(result, "expression", "value", "unit", "low", "high", "certainty", "method", "remarks")
 
 
 def diagnostic_json(diagnostic: Diagnostic) -> dict[str, Any]:
     return _fields(diagnostic, "severity", "code", "message", "hint", "file", "line", "column")
+
+
+def ruling_json(clause: "Clause | Ruling") -> dict[str, Any]:
+    return _fields(clause, "clause", "verdict", "file", "line", "expression")
 
 
 def clause_json(clause: Clause) -> dict[str, Any]:
@@ -79,7 +86,7 @@ def clause_json(clause: Clause) -> dict[str, Any]:
         for each in clause.comparisons
     ]
     reason = clause.reason and clause.reason.message
-    return _fields(clause, "clause", "verdict", "file", "line", "expression") | {
+    return ruling_json(clause) | {
         "comparisons": comparisons,
         "reason": reason,
         "causes": [cause._asdict() for cause in clause.causes],

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from garant.cli import explore_output as output
-from garant.cli.formats import print_json
+from garant.cli.formats import print_json, ruling_json
 from garant.cli.terminal import print_diagnostics
 from garant.explore.margin import Margin, Margins, Stretch, margins
 from garant.explore.variables import plain_number
@@ -90,7 +90,7 @@ def _json(found: Margins) -> dict[str, Any]:
 
     ends = [plain_number(each) for each in found.tried[:1] + found.tried[-1:]]
     return {
-        "requirements": [output.ruling_json(each.ruling) for each in found.clauses],
+        "requirements": [ruling_json(each.ruling) for each in found.clauses],
         "variable": {
             "name": found.name,
             "value": plain_number(found.value),

@@ -127,7 +127,7 @@ def _json(variables: Sequence[Variable], trials: Trials, winner: Winner | None, 
         return {
             "values": output.values_json(variables, choice),
             "set": settings_of(variables, choice),
-            "cost": cost and output.cell_json(cost),
+            "cost": cost and result_json(cost),
             "verdict": point.verdict,
             "clause": tightest and tightest.clause,
             "margin": tightest and tightest.margin,

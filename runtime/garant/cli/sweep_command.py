@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from garant.cli import explore_output as output
-from garant.cli.formats import diagnostic_json, print_json
+from garant.cli.formats import diagnostic_json, print_json, result_json, ruling_json
 from garant.cli.terminal import aligned, notify, print_diagnostics
 from garant.explore import tables
 from garant.explore.sweep import Sweep, sweep
@@ -72,8 +72,8 @@ def _json(table: Sweep, diagnostics: list[Diagnostic]) -> dict[str, Any]:
             {
                 "values": output.values_json(table.variables, choice),
                 "set": settings_of(table.variables, choice),
-                "results": [output.cell_json(each) for each in (*cells, *sides) if each],
-                "requirements": list(map(output.ruling_json, rulings)),
+                "results": [result_json(each) for each in (*cells, *sides) if each],
+                "requirements": list(map(ruling_json, rulings)),
                 "diagnostics": list(map(diagnostic_json, faults)),
                 "note": note or None,
             }
