@@ -11,6 +11,7 @@ from garant_compiler.faults import Faults, each
 from garant_compiler.files import Files
 from garant_compiler.loading import Loader
 from garant_compiler.names import Names
+from garant_compiler.rounds import round_name
 from garant_compiler.structures import Structure, sample
 from garant_compiler.values import Items, Value, as_query, size_of
 from garant_compiler.workspace import Workspace
@@ -109,6 +110,7 @@ class Compilation:
                 span=span,
                 about=statement.about,
                 axis=value.axis if isinstance(value, Items) else None,
+                round=round_name(scope.variables, span),
             )
             if is_requirement:
                 requirement = ir.Requirement(condition=figure, comparisons=computed.comparisons, span=statement.span)

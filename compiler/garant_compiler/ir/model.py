@@ -63,6 +63,7 @@ class Figure(Frozen):
     span: InstanceOf[Span]
     about: str = ""
     axis: InstanceOf[Axis] | None = None
+    round: str = ""  # of the loop that repeats its line, such as `l = A -- B`
 
 
 class Comparison(Frozen):
