@@ -11,7 +11,7 @@ from garant_dsl.source import Span
 
 def _share_of(kind: ir.Kind, share: Real, name: str) -> ir.Kind:
     """The same kind, failing by only this share of its causes."""
-    data = dict(kind) | {"name": name}
+    data = dict(kind) | {"name": name, "share_of": (float(share), kind)}
     if kind.lifetime:
         data["lifetime"] = (
             (kind.lifetime[0], kind.lifetime[1] / float(share) ** (1 / kind.lifetime[0])) if share else None

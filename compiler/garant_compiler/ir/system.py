@@ -20,6 +20,7 @@ class Kind(Frozen):
     error: Positive | None = None
     cost: float = 0
     source: str = ""
+    share_of: "tuple[float, Kind] | None" = None  # where a common cause splits a kind: this share, and the whole
 
     @property
     def can_fail(self) -> bool:
