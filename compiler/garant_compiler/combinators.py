@@ -12,7 +12,7 @@ from garant_compiler.dependence import with_common_cause
 from garant_compiler.faults import each
 from garant_compiler.holding import Held
 from garant_compiler.kinds import read_capacity
-from garant_compiler.properties import Reader
+from garant_compiler.properties import TIME, Reader
 from garant_compiler.structures import Combination, Single, Structure, as_structure
 from garant_compiler.values import Computed, Items, Value, as_text, flattened, size_of
 from garant_dsl import syntax
@@ -21,7 +21,7 @@ from garant_dsl.diagnostics import counted, error
 if TYPE_CHECKING:
     from garant_compiler.evaluator import Evaluator, Scope
 
-_OPTIONS = ("capacity", "crews", "common_cause")
+_OPTIONS = ("capacity", "latency", "crews", "common_cause")
 _SPARES = ("dormancy", "switch", "revert")
 
 
@@ -76,11 +76,9 @@ def _combine(
     )
     if (beta := read("common_cause", expect.probability)) is not None:
         members, common = with_common_cause(members, beta, written["common_cause"].span)
-    structure = Combination(label=label, form=form, need=need, members=tuple(members), common=common)
-    structure.capacity, structure.crews = (
-        read("capacity", read_capacity),
-        read("crews", partial(expect.integer, least=1)),
-    )
+    structure = Combination(label=label, form=form, need=need, members=tuple(members), common=common, span=call.span)
+    structure.capacity, structure.latency = read("capacity", read_capacity), read("latency", TIME)
+    structure.crews = read("crews", partial(expect.integer, least=1))
     if form == "standby":
         switch = read("switch", expect.probability, 1)
         structure.spares = {
@@ -132,23 +130,24 @@ def zg(evaluator: Evaluator, name: str, call: syntax.Call, scope: Scope) -> Valu
     if isinstance(third, Items) and len(channels) != n + m:
         message = f"`zg({n}, {m}, …)` has {counted(n + m, 'channel')}, but {len(channels)} are listed"
         raise error("range", span, message, "list n + m kinds, or give one kind for all")
-    if shared := next(filter(None, map(_shared_in, set(channels))), None):
+    if shared := _shared_in(channels):
         message = f"a channel of `zg` must be a kind, but `{shared.label}` is {shared.noun}"
         hint = f"the overhead changes each channel's rates, so put it outside: `series({shared.label}, zg(…))`"
         raise error("copies", span, message, hint)
     return _combine(evaluator, "zg", n, channels * ((n + m) // len(channels)), bound, call, scope)
 
 
-def _shared_in(structure: Structure) -> Single | None:
-    if isinstance(structure, Combination):
-        return next(filter(None, map(_shared_in, set(structure.members))), None)
-    return (
-        structure
-        if isinstance(structure, Single)
-        else _shared_in(structure.inner)
-        if isinstance(structure, Held)
-        else None
-    )
+def _shared_in(structures: list[Structure]) -> Single | None:
+    """The first part or service among them, at any depth."""
+    seen, stack = set(), structures[::-1]
+    while stack:
+        if isinstance(structure := stack.pop(), Single):
+            return structure
+        if structure not in seen:
+            seen.add(structure)
+            stack += structure.members[::-1] if isinstance(structure, Combination) else ()
+            stack += [structure.inner] if isinstance(structure, Held) else ()
+    return None
 
 
 COMBINATORS = {"series": series_or_parallel, "parallel": series_or_parallel, "zg": zg, "standby": standby}

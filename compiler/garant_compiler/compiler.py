@@ -12,6 +12,7 @@ from garant_compiler.files import Files
 from garant_compiler.loading import Loader
 from garant_compiler.names import Names
 from garant_compiler.rounds import round_name
+from garant_compiler.spares import warn_of_shared_spares
 from garant_compiler.structures import Structure, sample
 from garant_compiler.values import Items, Value, as_query, size_of
 from garant_compiler.workspace import Workspace
@@ -37,6 +38,7 @@ class Compilation:
             self._names.incomplete = loader.incomplete
             self._declare(loader.statements, settings or {}, faults)
             self._state(loader.statements, faults)
+            warn_of_shared_spares(self._workspace)
         self.warnings: tuple[Diagnostic, ...] = tuple(_in_order(self._workspace.faults.found))
 
     @contextmanager
@@ -124,7 +126,7 @@ class Compilation:
             raise error("empty", span, message, "check the list and its `if`")
 
     def expressions(self, texts: Sequence[str]) -> list[ir.Figure]:
-        """Compiles expressions in the scope of the spec."""
+        """Compiles expressions in the scope of the spec. What they give cause for is added to `warnings`."""
 
         def compile_one(text: str) -> ir.Figure:
             self._workspace.repetitions = self._workspace.items = self._workspace.steps = 0
@@ -132,9 +134,12 @@ class Compilation:
             computed = as_query(self._names.evaluator.evaluate(expression, Scope()), expression.span)
             return ir.Figure(label=text, query=computed.query, shape=computed.shape, span=expression.span)
 
-        figures = []
-        with self._reporting():
+        figures, known = [], len(self._workspace.gates)
+        with self._reporting() as faults:
             figures += each(compile_one, texts)
+            if len(self._workspace.gates) > known:
+                warn_of_shared_spares(self._workspace)
+        self.warnings = tuple(dict.fromkeys([*self.warnings, *faults.found]))
         return figures
 
     def value_of(self, expression: syntax.Expr) -> Value:

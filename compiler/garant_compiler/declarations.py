@@ -48,7 +48,7 @@ def _single(evaluator: Evaluator, declaration: syntax.Declaration, label: str, s
     gate = (instantiate_apart if declaration.keyword == "part" else instantiate)(
         workspace, structure, label, declaration.name.span
     )
-    workspace.made_from[gate] = (*workspace.made_from.get(gate, ()), declaration.name.text)
+    workspace.name(gate, declaration.name.text)
     evaluator.workspace.subjects.append(describe_declaration(declaration, label, gate))
     return Single(label=label, what=declaration.keyword, gate=gate, inner=structure)
 

@@ -1,5 +1,6 @@
 """The options that make a structure's members depend on each other."""
 
+from collections import Counter
 from dataclasses import replace
 
 from garant_compiler import ir
@@ -41,6 +42,13 @@ def with_common_cause(members: list[Structure], beta: Real, span: Span) -> tuple
             "`common_cause` needs members that are all copies of one `component` or `channel`",
             hint,
         )
-    own = replace(first, kinds=type(first.kinds)(), kind=_share_of(first.kind, 1 - beta, first.kind.name))
+    kind = _share_of(first.kind, 1 - beta, first.kind.name)
+    own: dict[Structure, Structure] = {
+        each: replace(each, kinds=Counter(), kind=kind) for each in set(members) if isinstance(each, KindUse)
+    }
+    # It answers to the members' names, so that `given` holds it with them.
+    names = tuple(name for name in first.names if all(name in each.names for each in own))
     common = _share_of(first.kind.model_copy(update={"cost": 0.0}), beta, first.kind.name)
-    return [own] * len(members), KindUse(label="common cause", kind=common, item_name="common cause")
+    return [own[each] for each in members], KindUse(
+        label="common cause", names=names, kind=common, item_name="common cause"
+    )

@@ -56,11 +56,27 @@ class Risk(Element):
     covers: frozenset[object]  # origins
 
 
+@dataclass(eq=False, kw_only=True)
+class Route(Single):
+    """A fixed `path`."""
+
+    what: str = "service"
+    steps: tuple[Element, ...]  # its nodes and links, in order
+
+
+@dataclass(eq=False, kw_only=True)
+class Rerouted(Single):
+    """A service that may take any route through a topology."""
+
+    what: str = "service"
+    over: Layout
+
+
 class Layout(Entity):
     """A topology, while it is built and after."""
 
-    def __init__(self, name: str) -> None:
-        self.name = name
+    def __init__(self, name: str, span: Span) -> None:
+        self.name, self.span = name, span
         self.index = -1
         self.nodes: dict[str, Node] = {}
         self.links: dict[object, Link] = {}  # by origin

@@ -3,7 +3,9 @@
 from collections import defaultdict
 
 from garant_compiler import ir
+from garant_compiler.capacities import LinkFigures
 from garant_compiler.faults import each
+from garant_compiler.layers import warn_of_thin_layers
 from garant_compiler.places import Element, Layout, Link
 from garant_compiler.structures import instantiate_apart
 from garant_compiler.workspace import Workspace
@@ -61,6 +63,8 @@ def seal(workspace: Workspace, layout: Layout, block: syntax.Block) -> None:
     workspace.topologies.append(ir.Topology.model_validate(topology))
     _warn_of_kindless_links(workspace, layout, block)
     _warn_if_disconnected(workspace, workspace.topologies[-1], block)
+    for in_packets in (False, True) if layout.index else ():  # the first topology has none to ride on
+        warn_of_thin_layers(workspace, layout, LinkFigures(in_packets, None))
 
 
 def _refuse_two_endpoints(layout: Layout, link: Link) -> None:

@@ -9,7 +9,7 @@ from garant_compiler import expect, ir
 from garant_compiler.arguments import bind, positional_only
 from garant_compiler.faults import each
 from garant_compiler.measures import option_word
-from garant_compiler.places import Element, Layout, Link, Node, Places
+from garant_compiler.places import Element, Layout, Link, Node, Places, Rerouted, Route
 from garant_compiler.structures import Single
 from garant_compiler.values import Value, list_of, number_text, whole
 from garant_dsl import syntax
@@ -38,11 +38,13 @@ class TopologyMembers:
             raise error("arguments", expression.span, f"one {what} belongs here, not {len(found)}", hint)
         return found[0]
 
-    def _service(self, name: str, named: Sequence[Element], gate: ir.Gate) -> Single:
+    def _service(self, name: str, named: Sequence[Element], gate: ir.Gate, route: Sequence[Element] = ()) -> Single:
         listed = ", ".join([*(each.label for each in named[:8]), *["…"][: len(named) > 8]])
         label = f"{self.layout.name}.{name}" + (f"({listed})" if named else "")
         self.evaluator.workspace.labels.setdefault(position := self.evaluator.workspace.add_shared(gate), label)
-        return Single(label=label, what="service", gate=position)
+        if route:
+            return Route(label=label, gate=position, steps=tuple(route))
+        return Rerouted(label=label, gate=position, over=self.layout)
 
     def _joined(self, name: str, named: Sequence[Element] = ()) -> Single:
         terminals = tuple(sorted({node.index for node in named or self.layout.nodes.values()}))
@@ -89,9 +91,8 @@ class TopologyMembers:
                 message = f"the path runs through the endpoint `{step.label}`, which carries no transit"
                 raise error("path", call.span, message, "choose another route, or declare it with `node`")
         named = [step for step in route if not isinstance(step, Link) or step.named]
-        return self._service(
-            "path", named, ir.Threshold(form="path", need=len(route), members=tuple(step.gate for step in route))
-        )
+        gate = ir.Threshold(form="path", need=len(route), members=tuple(step.gate for step in route))
+        return self._service("path", named, gate, route)
 
     def node(self, call: syntax.Call) -> Value:
         return self._one(bind("node", call, ["name"])["name"], "node", "use `for` to take each in turn")
@@ -133,7 +134,8 @@ def carried(evaluator: Evaluator, position: int, call: syntax.Call | None, scope
     gate = ir.Carried(traffic=position, topology=traffic.topology, drop=drop, by_bound=by_bound)
     label = f"{traffic.name}.carried({', '.join(words + ['by: bound'] * by_bound)})"
     evaluator.workspace.labels.setdefault(position := evaluator.workspace.add_shared(gate), label)
-    return Single(label=label, what="service", gate=position)
+    layout = next(each for each in evaluator.workspace.drafts if each.index == traffic.topology)
+    return Rerouted(label=label, gate=position, over=layout)
 
 
 _M = TopologyMembers

@@ -27,9 +27,13 @@ class Structure(Entity):
         raise NotImplementedError
 
     def make(self, copy: Copy) -> int:
-        gate = self.build(copy)
-        if self.names:
-            copy.workspace.made_from[gate] = self.names
+        """A structure with no kinds in it is one thing, so it is built once however often it is named."""
+        workspace = copy.workspace
+        if (gate := workspace.built.get(self)) is None:
+            gate = self.build(copy)
+            workspace.name(gate, *self.names)
+            if not self.kinds:
+                workspace.built[self] = gate
         return gate
 
 
@@ -56,7 +60,9 @@ class Combination(Structure):
     form: Literal["series", "parallel", "vote", "zg", "standby"]
     need: int
     members: tuple[Structure, ...]
+    span: Span
     capacity: Quantity | Literal["unlimited"] | None = None
+    latency: Real | None = None
     spares: dict[str, Any] = field(default_factory=dict)  # the options of `standby`
     common: KindUse | None = None
     crews: int | None = None
@@ -64,9 +70,11 @@ class Combination(Structure):
     def __post_init__(self) -> None:
         for member, times in Counter(self.members).items():
             self.kinds.update({name: count * times for name, count in member.kinds.items()})
-            self.size += (member.size + (self.form == "zg")) * times
+            self.size += (member.size + (self.form == "zg")) * times if member.kinds else 0
             self.depth = max(self.depth, member.depth + 1)
         self.size += 1
+        if self.common:
+            self.kinds.update(self.common.kinds)
 
     @property
     def noun(self) -> str:
@@ -80,12 +88,13 @@ class Combination(Structure):
         add = copy.workspace.add_shared
         if self.form == "standby":
             gate = add(ir.Standby(members=tuple(members), **self.spares))
+            copy.workspace.standbys.setdefault(gate, self.span)
         else:
             gate = add(
                 ir.Threshold(form=self.form, need=self.need, members=tuple(members), alike=len(set(self.members)) == 1)
             )
         if self.common:
-            gate = add(ir.Threshold(form="series", need=2, members=(gate, self.common.build(copy))))
+            gate = add(ir.Threshold(form="series", need=2, members=(gate, self.common.make(copy))))
         return gate if self.crews is None else add(ir.Crews(inner=gate, count=self.crews))
 
 

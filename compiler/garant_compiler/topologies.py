@@ -32,7 +32,7 @@ def declare_topology(evaluator: Evaluator, block: syntax.Block, label: str, scop
 class TopologyBuilder:
     def __init__(self, evaluator: Evaluator, block: syntax.Block, scope: Scope) -> None:
         self.evaluator, self.block, self.scope = evaluator, block, scope
-        self.layout = Layout(block.name.text)
+        self.layout = Layout(block.name.text, block.name.span)
         self.faults = Faults()
         self._typed: dict[str, Span] = {}  # the nodes that this block's own lines declare
         if block.base:

@@ -6,8 +6,9 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from garant_compiler import expect, ir, shapes
-from garant_compiler.capacities import capacity_of, in_traffic_units, latency_of
+from garant_compiler.capacities import LinkFigures, in_traffic_units
 from garant_compiler.faults import each, reworded
+from garant_compiler.layers import warn_of_node_figures, warn_of_thin_layers
 from garant_compiler.measures import Measured, option_word
 from garant_compiler.network_files import in_row, load_network
 from garant_compiler.places import Element, Layout, Places
@@ -60,7 +61,11 @@ def declare_traffic(evaluator: Evaluator, block: syntax.Block, label: str, scope
         return number
 
     assert isinstance(layout, Layout)
-    links = layout.links.values()
+    figures = LinkFigures(in_packets, packet)
+    links = [figures.of(link) for link in layout.links.values()]
+    warn_of_node_figures(evaluator.workspace, layout, figures, block.name.span)
+    if packet and layout.index:  # capacities in bits and in packets can be compared only now
+        warn_of_thin_layers(evaluator.workspace, layout, figures)
     traffic = {
         "name": label,
         "about": block.about,
@@ -72,8 +77,8 @@ def declare_traffic(evaluator: Evaluator, block: syntax.Block, label: str, scope
         "processing": float(values.get("processing", 0)),
         "max_mean_delay": float(values["max_mean_delay"]) if "max_mean_delay" in values else None,
         "routing": routing,
-        "capacities": [capacity_of(link.inner, in_packets, packet) for link in links],
-        "latencies": [latency_of(link.inner) for link in links],
+        "capacities": [link.capacity for link in links],
+        "latencies": [link.latency for link in links],
     }
     evaluator.workspace.traffics.append(ir.Traffic.model_validate(traffic))
     return Measured(("traffic",), len(evaluator.workspace.traffics) - 1)

@@ -27,6 +27,8 @@ class Workspace:
         self.drafts: list[Layout] = []
         self.samples: dict[Hashable, int] = {}  # the one copy of a kind that indicators are asked of
         self.made_from: dict[int, tuple[str, ...]] = {}  # the names of the kinds that a gate is a copy of
+        self.built: dict[Hashable, int] = {}  # the gates of structures that hold no kinds
+        self.standbys: dict[int, Span] = {}
         self.labels: dict[int, str] = {}
         self.traffics: list[ir.Traffic] = []
         self.tasks: list[ir.Task] = []
@@ -45,6 +47,13 @@ class Workspace:
         if position is None:
             position = self._shared[gate] = self.add(gate)
         return position
+
+    def name(self, gate: int, *names: str) -> None:
+        """Equal structures share a gate, so it keeps the names of them all."""
+        if names:
+            self.made_from[gate] = (
+                tuple(dict.fromkeys((*self.made_from[gate], *names))) if gate in self.made_from else names
+            )
 
     def repeat(self, times: int, span: Span) -> None:
         self.repetitions += times

@@ -1,5 +1,7 @@
 """Combines decision diagrams by if-then-else (Brace, Rudell and Bryant, 1990)."""
 
+import math
+
 import numpy as np
 
 from garant_runtime.budget import Budget
@@ -8,7 +10,12 @@ from garant_runtime.diagram import Diagram
 from garant_runtime.jit import Ints, Kernel, Words, helper
 
 LEVEL, LOW, HIGH = 0, 1, 2
+_MOST_INTERPRETED = 2**17  # nodes, from which even a structure with no network repays loading numba
 _BYTES_PER_NODE = 12 + 8 + 16 + 24  # the node, the unique table, the cache, and the extraction
+
+
+class Outgrown(Exception):
+    """The order of the variables is a poor one."""
 
 
 class Program:
@@ -48,7 +55,8 @@ class Program:
         self.size += len(children)
         return last - diagram.root
 
-    def run(self, result: int, monotone: bool, plain: bool, budget: Budget) -> Diagram:
+    def run(self, result: int, monotone: bool, plain: bool, budget: Budget, growth: float = math.inf) -> Diagram:
+        """Raises Outgrown once it has made about `growth` nodes for each instruction."""
         self._flush()
         code, count = np.ascontiguousarray(np.concatenate(self._chunks)), self.variable_count
         registers = np.arange(self.size, dtype=np.int32)
@@ -59,10 +67,13 @@ class Program:
         while progress[0] < len(code):
             budget.check_time()
             if progress[1] == len(nodes):
+                if len(nodes) > growth * (len(code) + count + 100):
+                    raise Outgrown
                 room = 1 << int(max(2 * len(nodes) - 1, len(code), 255)).bit_length()
                 budget.check_memory(_BYTES_PER_NODE * room + 2 * code.nbytes)
                 nodes.resize((room, 3), refcheck=False)
                 table, cache, progress[2] = np.zeros(2 * room, np.int32), np.zeros((room, 4), np.int32), 2
+            plain = plain and len(nodes) < _MOST_INTERPRETED
             run = _run.ready(budget, 0 if plain else 2 * max(quota, len(code)))
             run(code, registers, nodes, table, cache, progress, quota)
             quota = min(2 * quota, 50_000 if plain else 5_000_000)

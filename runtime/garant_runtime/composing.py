@@ -3,12 +3,12 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 
 import numpy as np
 
-from garant_runtime.bdd import Program
+from garant_runtime.bdd import Outgrown, Program
 from garant_runtime.budget import Budget
 from garant_runtime.circuit import DOWN, UP, Circuit, Edge, Net, Not, Vote
 from garant_runtime.diagram import Diagram
@@ -18,6 +18,7 @@ from garant_runtime.network.schedule import Shape
 from garant_runtime.network.sweep import sweep, too_large
 
 _STATES_A_SECOND = 5e6  # on a slow machine, so that the choice of method does not depend on the clock
+_TRIAL_GROWTH = 30  # nodes for each instruction
 _DOUBT = 6  # the prediction can be this many times too high
 
 
@@ -126,6 +127,14 @@ class _Composition:
                 stack += sorted(self._circuit.inputs[wire], key=lambda each: (each in inputs, readers[each], -each))
         return list(found)
 
+    def _by_depth(self) -> list[int]:
+        """The inputs by their longest distance from the top, which suits a ladder of shared gates."""
+        depth = {self._module.wire: 0}
+        for wire in reversed(self._module.body):
+            for each in self._circuit.inputs[wire]:
+                depth[each] = max(depth.get(each, 0), depth[wire] + 1)
+        return sorted(self._module.inputs, key=depth.__getitem__)
+
     def _members(self, vote: Vote, readers: Counter[int], absorbed: set[int]) -> list[int]:
         """A vote's members, with series in series and parallel in parallel opened up."""
         members, stack = [], list(vote.members)
@@ -139,8 +148,16 @@ class _Composition:
         return members
 
     def build(self) -> tuple[Diagram, list[int]]:
+        """The diagram, and the wires of its variables. With no network to follow, two orders get a short trial."""
+        usual = self._variables()
+        if not self._nets and (other := self._by_depth()) != usual:
+            for variables in (usual, other):
+                with suppress(Outgrown):
+                    return self._in_order(variables, _TRIAL_GROWTH), variables
+        return self._in_order(usual), usual
+
+    def _in_order(self, variables: list[int], growth: float = math.inf) -> Diagram:
         circuit, body, budget = self._circuit, self._module.body, self._diagrams.budget
-        variables = self._variables()
         program = Program(len(variables))
         register = {DOWN: DOWN, UP: UP} | {wire: 2 + level for level, wire in enumerate(variables)}
         depth = dict(register)  # of a wire's last variable
@@ -169,7 +186,7 @@ class _Composition:
                 need = len(members) if _sort(part) == "series" else part.need
                 budget.check_memory(200 * len(members) * min(need, len(members) - need + 1))
                 register[wire] = program.at_least(need, members)
-        return program.run(register[self._module.wire], monotone, not self._nets, budget), variables
+        return program.run(register[self._module.wire], monotone, not self._nets, budget, growth)
 
 
 def _sort(vote: Vote) -> str:

@@ -20,4 +20,4 @@ class Traffic(Frozen):
     routing: Literal["optimal", "ecmp"]
     # By link. A capacity is infinite if unlimited, and otherwise may be unknown for the reason given.
     capacities: tuple[float | Literal["not stated", "needs packet size"], ...]
-    latencies: tuple[NonNegative, ...]
+    latencies: tuple[NonNegative | Literal["rerouted"], ...]  # a service that reroutes has no one latency

@@ -37,6 +37,16 @@ def require_capacities(traffic: ir.Traffic, topology: ir.Topology) -> None:
             require_packets(traffic, always=True)
     if traffic.max_mean_delay:
         require_packets(traffic)
+        require_latencies(traffic, topology)
+
+
+def require_latencies(traffic: ir.Traffic, topology: ir.Topology) -> None:
+    if "rerouted" in traffic.latencies:
+        raise Refusal(
+            "the link `{link}` rides on a service that reroutes, so it has no one latency",
+            "state that of its longest route, as in `series(…, latency: 8 ms)`",
+            link=topology.links[traffic.latencies.index("rerouted")].name,
+        )
 
 
 def require_packets(traffic: ir.Traffic, always: bool = False) -> None:
@@ -49,12 +59,13 @@ def require_packets(traffic: ir.Traffic, always: bool = False) -> None:
 
 
 def arcs_of(traffic: ir.Traffic, topology: ir.Topology, demands: Floats) -> Arcs:
-    """Capacities that are not known count as unlimited, so check them first where they matter."""
+    """Unknown capacities count as unlimited and unknown latencies as 0, so check them first where they matter."""
     total = demands.sum()
     ends = np.array([link.ends for link in topology.links], np.int32).reshape(-1, 2)
     tail, head = ends.ravel(), ends[:, ::-1].ravel()
     offsets = np.append(0, np.cumsum(np.bincount(tail, minlength=len(demands)))).astype(np.int32)
     capacities = [np.inf if isinstance(each, str) else each for each in traffic.capacities]
+    latencies = [0.0 if isinstance(each, str) else each for each in traffic.latencies]
     return Arcs(
         tail,
         head,
@@ -62,7 +73,7 @@ def arcs_of(traffic: ir.Traffic, topology: ir.Topology, demands: Floats) -> Arcs
         np.argsort(tail, kind="stable").astype(np.int32),
         np.array([node.transit for node in topology.nodes], np.int32),
         np.repeat(np.array(capacities, np.float64) / total, 2),
-        np.repeat((np.array(traffic.latencies, np.float64) + traffic.processing) * total, 2),
+        np.repeat((np.array(latencies, np.float64) + traffic.processing) * total, 2),
         demands / total,
         np.flatnonzero(demands.any(axis=1)).astype(np.int32),
         float((traffic.max_mean_delay or np.inf) * total),

@@ -15,7 +15,7 @@ from garant_runtime.measures import solver
 from garant_runtime.methods import stability
 from garant_runtime.session import Session
 from garant_runtime.traffic import hops
-from garant_runtime.traffic.arcs import arcs_of, require_capacities, require_packets
+from garant_runtime.traffic.arcs import arcs_of, require_capacities, require_latencies, require_packets
 from garant_runtime.traffic.carrying import Carrier
 from garant_runtime.traffic.routing import scratch_for, shortest_paths
 from garant_runtime.traffic.solutions import EXACT_GAP, FLOW, IntactNetwork, Solved
@@ -143,13 +143,18 @@ class TrafficModel:
     def _as_declared(self) -> Solved:
         return self.network.delay(1.0)
 
+    def _require_delays(self) -> None:
+        require_packets(self.traffic)
+        require_latencies(self.traffic, self.topology)
+
     def delay_at(self, level: float, solved: Solved | None = None) -> Estimate:
+        self._require_delays()
         solved = solved or self.network.delay(level, 1e-4)
         return certified(solved.high / self._total, solved.low / self._total, solved.high / self._total, solved)
 
     def delay(self) -> Outcome:
         network = self.network
-        require_packets(self.traffic)
+        self._require_delays()
         if not network.connected:
             return self._explained(exact(math.inf, CLOSED_FORM), self._without_path())
         solved = self._as_declared
@@ -158,7 +163,7 @@ class TrafficModel:
 
     def delay_bound_at(self, level: float) -> Estimate:
         network = self.network
-        require_packets(self.traffic)
+        self._require_delays()
         return exact(hops.delay_bound(network.arcs, network.hops * level) / (self._total * level), CLOSED_FORM)
 
     def delay_bound(self) -> Outcome:
@@ -169,8 +174,8 @@ class TrafficModel:
         arcs = self.network.arcs
         if not self.network.connected:
             raise Refusal("some demand has no path, so no routing carries the traffic", "add the missing links")
-        if arcs.latency.any() and not self.network.is_ecmp:
-            require_packets(self.traffic)
+        if not self.network.is_ecmp and (self.traffic.processing or any(self.traffic.latencies)):
+            self._require_delays()
         solved = self._as_declared
         used = solved.load / arcs.capacity
         doubt = np.zeros(len(used))
