@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from garant_compiler import shapes
 from garant_compiler.arguments import bind, positional_only
 from garant_compiler.arithmetic import Operand, alike, apply, common_shape, operand, power
-from garant_compiler.readers.cells import split_cell
+from garant_compiler.readers.cells import Numeral, is_placeholder, split_cell, unreadable
 from garant_compiler.rows import cell_value, is_gap
 from garant_compiler.values import (
     Computed,
@@ -98,8 +98,17 @@ def split(evaluator: Evaluator, name: str, call: syntax.Call, scope: Scope) -> V
         if not is_gap(fault):
             raise
         value = ""
+    if isinstance(value, Quantity) and isinstance(value.value, Numeral) and "," in value.value.spelling:
+        value = value.value.spelling  # a cell such as `7,8` that came here through a parameter
     if isinstance(value, str):
-        return list_of(map(cell_value, split_cell(value)), call.span)
+        pieces = split_cell(value)
+        for piece in pieces:
+            if wrong := unreadable(piece):
+                raise error("bad-cell", argument.span, f"a value in `{argument.span.brief}` {wrong.fault}", wrong.hint)
+            if isinstance(piece, str) and is_placeholder(piece):
+                message = f"`{piece}` in `{argument.span.brief}` is read as a value, the same wherever it stands"
+                evaluator.workspace.warn("bad-cell", argument.span, message, "if it means none, leave the cell empty")
+        return list_of(map(cell_value, pieces), call.span)
     if isinstance(value, Quantity):
         return list_of([value], call.span)
     if isinstance(value, Items):

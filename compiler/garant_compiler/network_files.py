@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import re
 from typing import TYPE_CHECKING
 
 from garant_compiler import limits
 from garant_compiler.faults import each, reworded
 from garant_compiler.places import Node, Places
 from garant_compiler.readers import read_network
-from garant_compiler.readers.records import FileFault, LinkRecord, Network, NodeRecord, Request
+from garant_compiler.readers.cells import Unreadable
+from garant_compiler.readers.records import Degrees, FileFault, LinkRecord, Network, NodeRecord, Request
 from garant_compiler.rows import Row
 from garant_compiler.structures import Structure
 from garant_dsl import syntax
@@ -18,6 +20,8 @@ from garant_dsl.source import Span, name_key
 if TYPE_CHECKING:
     from garant_compiler.evaluator import Evaluator, Scope
     from garant_compiler.topologies import TopologyBuilder
+
+_NAME = re.compile(r'"[^"]*"|[^\s",\[\]]+')
 
 
 def load_network(evaluator: Evaluator, line: syntax.FileLine, scope: Scope) -> Network:
@@ -55,6 +59,7 @@ class NetworkImport:
         self._builder, self._layout = builder, builder.layout
         self._networks: dict[syntax.FileLine, Network] = {}
         self._by_id: dict[str, str] = {}  # a table of links may use the ids of a table of nodes
+        self._records: dict[str, list[NodeRecord]] = {}  # what the block's files say of each node
         self._has_node_file = any(
             isinstance(entry, syntax.FileLine) and entry.what == "nodes" for entry in builder.block.entries
         )
@@ -75,6 +80,16 @@ class NetworkImport:
             raise
         if line.what != "links" or not self._has_node_file:
             each(lambda record: self._add_node(line, network, record), network.nodes)
+        for record in network.nodes:
+            self._records.setdefault(name_key(record.name), []).append(record)
+        for frame in network.frames:
+            if (key := name_key(frame.name)) in self._removed_names():  # so that `remove` finds it
+                self._layout.nodes.setdefault(key, Node(label=frame.name, span=line.path.span))
+
+    def _removed_names(self) -> set[str]:
+        lines = (entry for entry in self._builder.block.entries if isinstance(entry, syntax.RemoveLine))
+        written = (name for line in lines for target in line.targets for name in _NAME.findall(target.span.text))
+        return {name_key(name.strip('"')) for name in written}
 
     def _add_node(self, line: syntax.FileLine, network: Network, record: NodeRecord) -> None:
         key = name_key(record.name)
@@ -92,8 +107,7 @@ class NetworkImport:
 
     def add_links(self, line: syntax.FileLine) -> None:
         if line.what == "links" and (network := self._networks.get(line)):
-            positions = {name_key(record.name): record.position for record in network.nodes}
-            each(lambda record: self._add_link(line, network, record, positions), network.links)
+            each(lambda record: self._add_link(line, network, record), network.links)
 
     def _node_name(self, name: str, span: Span) -> str:
         named = self._by_id.get(key := name_key(name), name)
@@ -102,13 +116,13 @@ class NetworkImport:
             raise error("ambiguous-name", span, message, "give the nodes ids that differ from their names")
         return named
 
-    def _add_link(
-        self,
-        line: syntax.FileLine,
-        network: Network,
-        record: LinkRecord,
-        positions: dict[str, tuple[float, float] | None],
-    ) -> None:
+    def _degrees(self, node: Node) -> Degrees | Unreadable | None:
+        """From the node's own row, else from any other file of this block. Stated degrees come before all else."""
+        own = [node.row.record] if node.row and isinstance(node.row.record, NodeRecord) else []
+        found = [record.degrees for record in own + self._records.get(name_key(node.label), []) if record.degrees]
+        return min(found, key=lambda each: not isinstance(each, Degrees) or bool(each.assumed_from), default=None)
+
+    def _add_link(self, line: syntax.FileLine, network: Network, record: LinkRecord) -> None:
         row, span = Row(network.link_sheet, record), line.path.span
         try:
             a, b = (
@@ -119,6 +133,6 @@ class NetworkImport:
         except SpecError as fault:
             raise reworded(fault, row.where) from None
         nodes = [self._layout.nodes[end] for end in link.ends]
-        row.ends = tuple((node.label, node.position or positions.get(name_key(node.label))) for node in nodes)
+        row.ends = tuple((node.label, self._degrees(node)) for node in nodes)
         link.row = row
         link.inner = self._kind(line, row, "link")

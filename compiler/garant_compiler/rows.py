@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from garant_compiler import shapes
 from garant_compiler.readers.cells import Cell, Unreadable
-from garant_compiler.readers.records import Record, Sheet, column_key
+from garant_compiler.readers.records import Degrees, Record, Sheet, column_key
 from garant_compiler.values import Entity, Quantity, Value, list_of
 from garant_dsl import units
 from garant_dsl.diagnostics import SpecError, did_you_mean, error, listing
@@ -37,7 +37,7 @@ def cell_value(cell: Fraction | str | bool) -> Value:
 class Row(Entity):
     sheet: Sheet
     record: Record
-    ends: tuple[tuple[str, tuple[float, float] | None], ...] = ()  # a link's nodes and their coordinates
+    ends: tuple[tuple[str, Degrees | Unreadable | None], ...] = ()  # a link's nodes and their coordinates
 
     @property
     def noun(self) -> str:
@@ -50,7 +50,7 @@ class Row(Entity):
     def read(self, column: str, span: Span, workspace: Workspace, raw: bool) -> Value:
         key = column_key(column)
         if key == "great_circle" and self.ends and key not in self.sheet.columns:
-            return self._great_circle(span)
+            return self._great_circle(span, workspace)
         if key not in self.sheet.columns:
             known = self.sheet.columns.values()
             hint = did_you_mean(column, known, f"it has {listing(known)}" if known else "its records have no data")
@@ -58,10 +58,18 @@ class Row(Entity):
         if key in self.sheet.repeated:
             message = f"`{self.sheet.file}` has several columns named `{column}`, and the first is used"
             workspace.warn("repeated-column", span, message, "rename them in the file")
+        if doubt := self.sheet.doubts.get(key):
+            workspace.warn("file", span, f"`{self.sheet.file}`{doubt.place}: {doubt.message}", doubt.hint)
         cell = self.record.typed[key] if raw and key in self.record.typed else self.record.cells.get(key)
         if cell is None:
-            hint = f"fill it in, or give a default: `{span.brief} ?? …`"
+            hint = f"fill it in, or state what to assume for every gap: `{span.brief} ?? …`"
             raise error("missing-cell", span, f"{self.where} has no value for `{column}`", hint)
+        if raw and self.sheet.is_workbook and type(cell) is Fraction and cell.denominator > 1:
+            message = f"`{self.sheet.file}`: `{column}` holds a decimal fraction, which `split` reads as one value"
+            hint = (
+                "a spreadsheet may have turned a list such as `7,8` into it: format the column as text, and retype it"
+            )
+            workspace.warn("file", span, message, hint)
         return self._value(cell, column, span)
 
     def _value(self, cell: Cell, column: str, span: Span) -> Value:
@@ -71,16 +79,19 @@ class Row(Entity):
             return list_of((self._value(each, column, span) for each in cell), span)
         return cell_value(cell)
 
-    def _great_circle(self, span: Span) -> Quantity:
+    def _great_circle(self, span: Span, workspace: Workspace) -> Quantity:
         points = []
-        for name, position in self.ends:
-            if position is None:
-                hint = "give a default: `row.great_circle ?? 50 km`"
+        for name, place in self.ends:
+            if place is None:
+                hint = "give it a `longitude` and a `latitude`, or state the length to assume: `row.great_circle ?? …`"
                 raise error("missing-cell", span, f"{self.where}: the node `{name}` has no coordinates", hint)
-            if abs(position[0]) > 360 or abs(position[1]) > 90:
-                message = f"{self.where}: the coordinates of `{name}` are not a longitude and a latitude"
-                raise error("bad-cell", span, message, "use a column that holds the length")
-            points.append([math.radians(degrees) for degrees in position])
+            if isinstance(place, Unreadable):
+                raise error("bad-cell", span, f"{self.where}: the coordinates of `{name}` {place.fault}", place.hint)
+            if place.assumed_from:
+                message = f"`{self.sheet.file}`: the nodes' coordinates in {place.assumed_from} are taken for degrees"
+                hint = "if they are, name them `longitude` and `latitude`; positions in a drawing give no distances"
+                workspace.warn("file", span, message, hint)
+            points.append((math.radians(place.longitude), math.radians(place.latitude)))
         (x1, y1), (x2, y2) = points
         haversine = math.sin((y2 - y1) / 2) ** 2 + math.cos(y1) * math.cos(y2) * math.sin((x2 - x1) / 2) ** 2
         return Quantity(2 * _EARTH_RADIUS * math.asin(math.sqrt(min(haversine, 1))), shapes.Numeric(units.LENGTH))

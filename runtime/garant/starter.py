@@ -11,7 +11,7 @@ from garant.run import Run
 from garant_compiler import limits
 from garant_compiler.files import Files
 from garant_compiler.readers import read_network
-from garant_compiler.readers.records import FileFault, Network, Request
+from garant_compiler.readers.records import Degrees, FileFault, Network, Request
 from garant_dsl.diagnostics import error
 from garant_dsl.source import Source, quoted
 from garant_runtime.budget import Budget
@@ -51,13 +51,7 @@ def _link_kind(network: Network) -> tuple[str, str]:
         cells = [link.cells.get(key) for link in network.links]
         if _LENGTH.fullmatch(key) and all(isinstance(cell, Fraction) and cell >= 0 for cell in cells):
             return by_length, f"fibre(row[{quoted(name)}] * 1 km)  # check that this column is in km"
-    if all(
-        {"longitude", "latitude"} <= node.cells.keys()
-        and node.position
-        and abs(node.position[0]) <= 180
-        and abs(node.position[1]) <= 90
-        for node in network.nodes
-    ):
+    if all(isinstance(node.degrees, Degrees) and not node.degrees.assumed_from for node in network.nodes):
         return (
             by_length,
             "fibre(1.5 * row.great_circle)  # PLACEHOLDER: how much longer a cable is than a straight line",

@@ -121,7 +121,7 @@ def test_sndlib(write, name, text):
         ("a.csv", 'source,target,km\nA,B,"1,5"', "decimal comma"),
         ("a.csv", "source,target,km\nA,B,\n", r"`a.csv`, line 2 \(A -- B\) has no value for `km`"),
         ("a.csv", "source,target,km\nA,B,far\n", "line 2 .*text `far`"),
-        ("a.csv", "source,target,km\nA,B,1\nTotal,,1", "line 3: one of its ends is missing"),
+        ("a.csv", "source,target,km\nA,B,1\nC,,5", "line 3: one of its ends is missing"),
         ("a.csv", 'source,target,km\nA,"B,1\nC,D,2', "line 2: a quote"),
         ("a.csv", "x,y,km\nA,B,1", "columns"),
         ("a.csv", "source,target,kms\nA,B,1", "did you mean `kms`"),

@@ -25,8 +25,8 @@ _BY_CONTENT = {
     rb"PK\x03\x04": "workbook",
     rb"<": "xml_formats",
     rb"\{": "node_link",
-    rb"graph\s*\[": "gml",
-    rb"(strict\s+)?(di)?graph\b[^\n]*\{": "dot",
+    rb'((Creator|Version)\s+("[^"]*"|\S+)\s+)*graph\s*\[': "gml",
+    rb"(?i)(strict\s+)?(di)?graph\b[^\n]*\s*\{": "dot",
 }
 
 
@@ -38,7 +38,7 @@ def _format_of(data: bytes, name: str) -> str:
         raise FileFault("it is empty", "check that this is the right file")
     if data.startswith(b"PK\x03\x04") or suffix not in _BY_SUFFIX:
         start = data[:8000].removeprefix(b"\xef\xbb\xbf").lstrip()
-        start = re.sub(rb"\A(#[^\n]*\n\s*)+", b"", start)
+        start = re.sub(rb"(?s)\A(?:(?:(?:#|//)[^\n]*\n|/\*.*?\*/)\s*)+", b"", start)
         return next((module for pattern, module in _BY_CONTENT.items() if re.match(pattern, start)), "delimited")
     return _BY_SUFFIX[suffix]
 

@@ -4,7 +4,7 @@ import math
 import re
 import unicodedata
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeGuard
 
 
 class Unreadable(NamedTuple):
@@ -14,10 +14,50 @@ class Unreadable(NamedTuple):
     hint: str
 
 
+class DeclaredText(str):
+    """What the file itself marks as text: a JSON string, a text cell, a quoted GML value."""
+
+    __slots__ = ()
+
+
+class Numeral(Fraction):
+    """A number that remembers how the file spells it.
+
+    With `is_text`, the file declares it to be text. It still serves in arithmetic, but as a name it keeps its
+    spelling, so that `1.1` and `1.10` are two ducts.
+    """
+
+    __slots__ = ("is_text", "spelling")
+    is_text: bool
+    spelling: str
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return numeral, (Fraction(self), self.spelling, self.is_text)
+
+
+def numeral(value: Fraction | str, spelling: str, is_text: bool = False) -> Numeral:
+    number = Numeral(value)
+    number.spelling, number.is_text = spelling, is_text
+    return number
+
+
+def is_text_numeral(number: object) -> TypeGuard[Numeral]:
+    return isinstance(number, Numeral) and number.is_text
+
+
 Cell = Fraction | str | bool | Unreadable | tuple["Cell", ...]
 
 # A leading zero marks a code, such as 007, and not a number.
 _NUMBER = re.compile(r"[-+]?(?:(?:0|[1-9][0-9]{0,60})(?:\.[0-9]{0,60})?|\.[0-9]{1,60})(?:[eE][-+]?0*[12]?[0-9]{1,2})?")
+# A spreadsheet's errors, as they come out when it saves a CSV file or pastes values.
+_ERROR = re.compile(
+    r"#(?:N/A|Н/Д|(?:NAME|ИМЯ|ІМ'Я)\?|(?:REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC|ССЫЛКА|ЗНАЧ|ДЕЛ/0|ЧИСЛО|ПУСТО)!|#{2,})"
+    r"|Err:5[0-9]{2}"
+)
+_PLACEHOLDER = re.compile(r"[-–—?]+|n/a|н/д|none|null|nan|tbd|нет|немає", re.I)
+_LIST_ELEMENT = r"""'[^']*'|"[^"]*"|[-+0-9.eE]+"""
+# A list as Python or JSON prints it, which is how pandas saves one.
+_PRINTED_LIST = re.compile(rf"[\[({{]\s*(?:(?:{_LIST_ELEMENT})\s*(?:,\s*|(?=[\])}}])))*+[\])}}]")
 
 
 def clean(text: str) -> str:
@@ -28,10 +68,27 @@ def clean(text: str) -> str:
     return text.strip()
 
 
+def error_cell(text: str) -> Unreadable:
+    return Unreadable(f"is the error `{text}`", "correct the formula that gave it")
+
+
+def is_placeholder(text: str) -> bool:
+    """Whether this is what people type to say that a cell has no value."""
+    return bool(_PLACEHOLDER.fullmatch(text))
+
+
 def read_text(text: str) -> Fraction | str | None:
-    text = clean(text)
-    signed = text.replace("−", "-")
-    return Fraction(signed) if _NUMBER.fullmatch(signed) else text or None
+    is_text, text = isinstance(text, DeclaredText), clean(text)
+    if _NUMBER.fullmatch(signed := text.replace("−", "-")):
+        return numeral(signed, signed, is_text)
+    return (DeclaredText(text) if is_text else text) or None
+
+
+def unreadable(value: object) -> Unreadable | None:
+    """Why this value can be neither a figure nor a name, if it cannot."""
+    if isinstance(value, str) and _ERROR.fullmatch(text := value.strip()):
+        return error_cell(text)
+    return value if isinstance(value, Unreadable) else None
 
 
 def read_cell(value: object) -> Cell | None:
@@ -47,20 +104,30 @@ def read_cell(value: object) -> Cell | None:
             else Unreadable("is too large a number", "correct it in the file")
         )
     if isinstance(value, str):
-        return read_text(value)
+        return unreadable(value) or read_text(value)
     if isinstance(value, list | tuple) and not any(isinstance(each, list | dict) for each in value):
         return tuple(cell for each in value if (cell := read_cell(each)) is not None)
-    return Unreadable("is not a number, a text or a list of them", "use another column")
+    return Unreadable("is not a number, a text or a list of them", "give the value a column of its own in the file")
 
 
 def split_cell(text: str) -> list[Fraction | str]:
-    return [cell for piece in re.split("[;,]", text) if (cell := read_text(piece)) is not None]
+    if _PRINTED_LIST.fullmatch(text):
+        pieces = [DeclaredText(each[1:-1]) if each[0] in "'\"" else each for each in re.findall(_LIST_ELEMENT, text)]
+    else:
+        pieces = [piece for line in text.splitlines() for piece in re.split("[;,]", line)]
+        pieces = list(map(DeclaredText, pieces)) if isinstance(text, DeclaredText) else pieces
+    return [cell for piece in pieces if (cell := read_text(piece)) is not None]
 
 
 def name_text(value: object) -> str:
-    """A cell as the name of a node or link."""
+    """A cell as the name of a node or link. An unreadable one is described, for a message."""
     if isinstance(value, Unreadable):
         return value.fault.removeprefix("is ")
-    if isinstance(value, float) and value.is_integer():
-        value = int(value)
+    if isinstance(value, float) and (value.is_integer() or math.isnan(value)):
+        value = None if math.isnan(value) else int(value)
     return "" if value is None else " ".join(clean(str(value)).split())
+
+
+def is_true(value: object) -> bool:
+    """Whether a flag is set, however the file spells that."""
+    return name_text(value).lower() in ("true", "1", "yes")

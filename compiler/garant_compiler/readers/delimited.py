@@ -6,8 +6,10 @@ import re
 from contextlib import suppress
 from itertools import islice
 
+from garant_compiler.readers.grid import Grid, Row, without_empty
+from garant_compiler.readers.headers import find_header
 from garant_compiler.readers.records import FileFault, RawNetwork, Request, check_size
-from garant_compiler.readers.tables import Row, find_header, read_table, without_empty
+from garant_compiler.readers.tables import read_table
 from garant_compiler.readers.text import decode_data
 
 
@@ -16,6 +18,7 @@ def _rows(text: str, separator: str, most: int | None = None) -> list[Row]:
     padded = re.sub(rf'(?<=[^"{re.escape(separator)}\s]") +(?={re.escape(separator)}|$)', "", text, flags=re.M)
     reader = csv.reader(io.StringIO(padded), delimiter=separator, skipinitialspace=True, strict=most is None)
     rows, line = [], 1
+    usual_limit = csv.field_size_limit(max(len(text), csv.field_size_limit()))  # a route's geometry may be one cell
     try:
         for cells in islice(reader, most):
             rows.append(Row(f"line {line}", cells))
@@ -26,6 +29,8 @@ def _rows(text: str, separator: str, most: int | None = None) -> list[Row]:
             'write a quote inside a cell as `""`',
             f"line {line}",
         ) from None
+    finally:
+        csv.field_size_limit(usual_limit)
     return without_empty(rows)
 
 
@@ -38,7 +43,7 @@ def _separator(text: str, request: Request) -> str:
             widths = [len(row.cells) for row in rows if len(row.cells) > 1]
             header = find_header(rows, request)
             usual = max(widths, key=widths.count, default=0)
-            return len(rows[header[0]].cells) if header else 0, widths.count(usual), usual
+            return len(rows[header.at].cells) if header else 0, widths.count(usual), usual
         return 0, 0, text.count(separator, 0, 2000) - 2001
 
     return max("\t;,|", key=fit)
@@ -50,5 +55,6 @@ def read(data: bytes, request: Request) -> RawNetwork:
     if stated := re.match(r'"?sep=([^\w\s"]|\t)"?\n', text):  # Excel's own mark
         text = "\n" + text[stated.end() :]
     separator = stated[1] if stated else _separator(text, request)
-    check_size(text.count("\n") // 8, text.count(separator))  # a spreadsheet may leave a million empty rows
-    return read_table(_rows(text, separator), request, separator != ",", network)
+    check_size(text.count("\n") // 8)  # a spreadsheet may leave a million empty rows
+    check_size(0, re.sub(r'"[^"]*"', "", text).count(separator))
+    return read_table(Grid(_rows(text, separator), decimal_comma=separator != ",", is_delimited=True), request, network)

@@ -1,161 +1,76 @@
-"""Graphviz's DOT language."""
+"""Graphviz's DOT language: what a drawing's nodes and edges mean as a network."""
 
 import re
-from itertools import pairwise
-from typing import NamedTuple
 
-from garant_compiler import limits
-from garant_compiler.readers.cells import name_text
-from garant_compiler.readers.records import FileFault, RawLink, RawNetwork, RawNode, Request
-from garant_compiler.readers.text import decode_data
+from garant_compiler.readers.cells import DeclaredText
+from garant_compiler.readers.dot_parser import Attributes, Edge, Node, Parser
+from garant_compiler.readers.dot_tokens import read_tokens
+from garant_compiler.readers.records import Axes, Direction, FileFault, RawLink, RawNetwork, RawNode, Request
+from garant_compiler.readers.repeats import SAME_KEY, Rule, warn_of_repeats
+from garant_compiler.readers.text import decode_data, decode_entities
+from garant_dsl.diagnostics import counted
 
-_TOKEN = re.compile(
-    r"""(?P<skip>\s+|//[^\n]*|/\*.*?(?:\*/|\Z)|\#[^\n]*)
-    |"(?P<quoted>(?:[^"\\]|\\.)*+)"
-    |<(?P<html>(?:[^<>]|<[^<>]*+>)*+)>
-    |(?P<word>-?(?:\.[0-9]+|[0-9]+\.[0-9]*)|-?(?:\w|[^\x00-\x7f])+)
-    |(?P<sign>--|->|.)""",
-    re.S | re.X,
-)
-_KEYWORDS = ("strict", "graph", "digraph", "subgraph", "node", "edge")
-Attributes = dict[str, str]
+_STRICT = Rule("the graph is `strict`", "remove `strict`")
+_ESCAPES = {"n": "\n", "l": "\n", "r": "\n", "\\": "\\"}
 
 
-class _Token(NamedTuple):
-    type: str  # a keyword, a sign, or "id"
-    text: str
-    line: int
+def _shown(value: str, escapes: dict[str, str] = _ESCAPES) -> str:
+    """The text that Graphviz draws for a value."""
+    if not isinstance(value, DeclaredText):
+        return value
+    return DeclaredText(decode_entities(re.sub(r"\\(.)", lambda pair: escapes.get(pair[1], pair[0]), value)))
 
 
-def _tokens(text: str) -> list[_Token]:
-    tokens: list[_Token] = []
-    line = 1
-    for match in _TOKEN.finditer(text):
-        group, word = match.lastgroup or "", match[match.lastgroup or 0]
-        if (word in '"<' and group == "sign") or len(tokens) > limits.CELLS:
-            raise FileFault(
-                "a string is not closed, or the file is past the limit in size", "correct it", f"line {line}"
-            )
-        if group == "quoted":
-            word = word.replace("\\\n", "").replace('\\"', '"')
-        if group != "skip":
-            is_keyword = group == "word" and word.lower() in _KEYWORDS
-            kind = word if group == "sign" else word.lower() if is_keyword else "id"
-            tokens.append(_Token(kind, re.sub("<[^<>]*>", " ", word) if group == "html" else word, line))
-        line += match[0].count("\n")
-    return [*tokens, _Token("end", "the end of the file", line)][::-1]
+def _columns(attributes: Attributes) -> list[tuple[str, object]]:
+    return [(name, _shown(value)) for name, value in attributes.items()]
 
 
-class _Parser:
-    def __init__(self, text: str, network: RawNetwork) -> None:
-        self._tokens, self.network = _tokens(text), network
-        self.nodes: dict[str, tuple[Attributes, int]] = {}
+def _node(name: str, node: Node, graph_name: str) -> RawNode:
+    attributes = dict(node.attributes)
+    if "label" in attributes:
+        own = re.sub(r"\\[nlr]", " ", name)
+        label = _shown(attributes.pop("label"), _ESCAPES | {"N": own, "G": graph_name})
+    else:  # the node is drawn with its own name, whose entities are read too
+        label = "" if "name" in attributes or decode_entities(name) == name else decode_entities(name)
+    # A layout's positions are in points. Only one that its author pinned may be a place on a map.
+    pos = attributes.get("pos", "!")
+    axes = Axes.UNKNOWN if pos.endswith("!") or "pin" in attributes else Axes.DRAWING
+    return RawNode(name, [("label", label), *_columns(attributes)], f"line {node.line}", axes)
 
-    def take(self, *types: str) -> _Token | None:
-        return self._tokens.pop() if self._tokens[-1].type in types else None
 
-    def need(self, *types: str) -> _Token:
-        if token := self.take(*types):
-            return token
-        found = self._tokens[-1]
-        raise FileFault(
-            f"`{found.text[:40]}` cannot stand here in DOT",
-            "put a name with spaces or signs in quotes",
-            f"line {found.line}",
-        )
+def _link(edge: Edge) -> RawLink:
+    """An arrow is one-way if it is drawn with exactly one head."""
+    drawn = edge.attributes.get("dir") or "forward"
+    at_head = drawn not in ("back", "none") and edge.attributes.get("arrowhead") != "none"
+    at_tail = drawn in ("back", "both") and edge.attributes.get("arrowtail") != "none"
+    one_way = edge.is_arrow and at_head != at_tail and drawn != "both"
+    ends = (edge.ends[1], edge.ends[0]) if one_way and at_tail else edge.ends
+    direction = Direction.ONE_WAY if one_way else Direction.NONE
+    return RawLink(ends, _columns(edge.attributes), f"line {edge.line}", direction)
 
-    def _id(self) -> str:
-        text = self.need("id").text
-        while self.take("+"):
-            text += self.need("id").text
-        return text
 
-    def _attributes(self) -> Attributes:
-        found = {}
-        while self.take("["):
-            while not self.take("]"):
-                name = self._id()
-                found[name] = self._id() if self.take("=") else "true"
-                self.take(",", ";")
-        return found
-
-    def body(self, defaults: dict[str, Attributes], depth: int) -> list[str]:
-        """Reads from `{` to `}`, and returns the nodes that it names."""
-        if depth > limits.STRUCTURE_DEPTH:
-            raise FileFault("its subgraphs are nested past the limit", "flatten them")
-        self.need("{")
-        defaults = dict(defaults)
-        named: dict[str, None] = {}
-        while not self.take("}"):
-            if self.take(";", ","):
-                continue
-            if keyword := self.take("graph", "node", "edge"):
-                defaults[keyword.type] = defaults.get(keyword.type, {}) | self._attributes()
-            elif self._tokens[-1].type == "id" and self._tokens[-2].type == "=":
-                self._id(), self.take("="), self._id()
-            else:
-                named |= dict.fromkeys(self._statement(defaults, depth))
-        return list(named)
-
-    def _operand(self, defaults: dict[str, Attributes], depth: int) -> list[str]:
-        if self.take("subgraph"):
-            self.take("id")
-        if self._tokens[-1].type == "{":
-            return self.body(defaults, depth + 1)
-        names: list[str] = []
-        line = self._tokens[-1].line
-        while not names or (self._tokens[-1].type == "," and self._tokens[-2].type == "id" and self.take(",")):
-            names.append(name_text(self._id()))
-            self.nodes.setdefault(names[-1], (dict(defaults.get("node", {})), line))
-            while self.take(":"):  # a port
-                self._id()
-        return names
-
-    def _statement(self, defaults: dict[str, Attributes], depth: int) -> list[str]:
-        line, arrows = self._tokens[-1].line, []
-        operands = [self._operand(defaults, depth)]
-        while arrow := self.take("--", "->"):
-            arrows.append(arrow.type)
-            operands.append(self._operand(defaults, depth))
-        own = self._attributes()
-        for name in operands[0] if not arrows else ():
-            self.nodes[name][0].update(own)
-        attributes = defaults.get("edge", {}) | own
-        for sign, (left, right) in zip(arrows, pairwise(operands), strict=True):
-            if len(self.network.links) + len(left) * len(right) > limits.RECORDS:
-                raise FileFault(
-                    f"its links are past the limit of {limits.RECORDS:,}",
-                    "keep only what the spec uses",
-                    f"line {line}",
-                )
-            directed = sign == "->" and attributes.get("dir") not in ("both", "none")
-            self.network.links += [
-                RawLink((a, b), list(attributes.items()), f"line {line}", directed) for a in left for b in right
-            ]
-        return [name for operand in operands for name in operand]
+def _is_invisible(edge: Edge) -> bool:
+    look = edge.attributes
+    return (
+        "invis" in look.get("style", "")
+        or bool(re.fullmatch(r"transparent|invis|none|#[0-9a-f]{6}00", look.get("color", ""), re.I))
+        or bool(re.fullmatch(r"0+\.?0*|\.0+", look.get("penwidth", "")))
+    )
 
 
 def read(data: bytes, request: Request) -> RawNetwork:
     network = RawNetwork()
-    parser = _Parser(decode_data(data, network.warnings), network)
-    is_strict = parser.take("strict")
-    parser.need("graph", "digraph")
-    parser.take("id")
-    parser.body({}, 0)
-    parser.need("end")
-    for name, (attributes, line) in parser.nodes.items():
-        label = re.sub(r"\\[nlr]", " ", attributes.pop("label", "").replace("\\N", name))
-        network.nodes.append(RawNode(name, [("label", label), *attributes.items()], f"line {line}"))
-    if is_strict:
-        merged: dict[object, RawLink] = {}
-        for link in network.links:
-            first = merged.setdefault(key := link.ends if link.directed else frozenset(link.ends), link)
-            merged[key] = first._replace(attributes=list((dict(first.attributes) | dict(link.attributes)).items()))
-        if len(merged) < len(network.links):
-            network.warnings.append(
-                FileFault(
-                    "the graph is `strict`, so its repeated links are one link", "remove `strict` to keep them apart"
-                )
-            )
-        network.links = list(merged.values())
+    graph = Parser(read_tokens(decode_data(data, network.warnings), network.warnings), network.warnings).graph()
+    network.nodes = [_node(name, node, graph.name) for name, node in graph.nodes.items()]
+    network.links = list(map(_link, graph.edges))
+    warn_of_repeats(list(map(_link, graph.repeats)), _STRICT if graph.is_strict else SAME_KEY, network)
+    if unseen := list(filter(_is_invisible, graph.edges)):
+        first = " -- ".join(unseen[0].ends)
+        message = f"it has {counted(len(unseen), 'invisible edge')}, first `{first}`, and each is read as a link"
+        hint = "if it only arranges the drawing, delete it from the file, or `remove` it in the topology"
+        network.warnings.append(FileFault(message, hint, f"line {unseen[0].line}"))
+    if hidden := [name for name, node in graph.nodes.items() if "invis" in node.attributes.get("style", "")]:
+        message = f"it has {counted(len(hidden), 'invisible node')}, first `{hidden[0]}`, and each is read as a node"
+        hint = "check that it stands for something in the network"
+        network.warnings.append(FileFault(message, hint, f"line {graph.nodes[hidden[0]].line}"))
     return network

@@ -1,15 +1,18 @@
 """GML, with what real files add to it: parallel links with no flag, repeated labels, and any encoding."""
 
-import html
 import re
 from typing import NamedTuple
 
 from garant_compiler import limits
-from garant_compiler.readers.cells import name_text
-from garant_compiler.readers.records import FileFault, RawLink, RawNetwork, RawNode, Request
-from garant_compiler.readers.text import decode_data
+from garant_compiler.readers.cells import DeclaredText, is_true, name_text
+from garant_compiler.readers.records import Axes, Direction, FileFault, RawLink, RawNetwork, RawNode, Request
+from garant_compiler.readers.repeats import SAME_KEY, Rule, merge_repeats
+from garant_compiler.readers.text import decode_data, decode_entities
 
 _TOKEN = re.compile(r'#[^\n]*|"[^"]*"|[\[\]]|[^\s\[\]"]+|"|\n')
+_LIST_MARKER = "_networkx_list_start"  # stands before the only element of a list
+_DRAWING = ("graphics", "LabelGraphics")
+_NO_MULTIGRAPH = Rule("the file says `multigraph 0`", "write `multigraph 1`")
 
 
 class _Entry(NamedTuple):
@@ -40,26 +43,63 @@ def _parse(text: str) -> list[_Entry]:
             key = token
         else:
             inner: list[_Entry] = []
-            unescaped = re.sub(r"&#?\w{1,10};", lambda entity: html.unescape(entity[0]), token.strip('"'))
-            stack[-1].append(_Entry(key, inner if token == "[" else unescaped, line))
+            scalar = DeclaredText(decode_entities(token[1:-1])) if token[0] == '"' else token
+            stack[-1].append(_Entry(key, inner if token == "[" else scalar, line))
             stack, key = [*stack, inner] if token == "[" else stack, None
     if len(stack) > 1 or key:
         raise FileFault("it ends inside an entry", "the file may have been cut short")
     return stack[0]
 
 
-def _attributes(entries: list[_Entry]) -> list[tuple[str, object]]:
-    """A repeated key is a list. Of nested entries, only a drawing's position is kept."""
-    values: dict[str, list[str]] = {}
+def _scalars(entries: list[_Entry]) -> dict[str, str]:
+    return {key: value for key, value, _ in entries if isinstance(value, str)}
+
+
+def _graphics(entries: list[_Entry]) -> dict[str, str] | None:
+    return next((_scalars(value) for key, value, _ in entries if key == "graphics" and isinstance(value, list)), None)
+
+
+def _value(written: "str | list[_Entry]") -> object:
+    """With networkx's spellings of an empty list and of a missing number."""
+    if isinstance(written, list):
+        return {}
+    if isinstance(written, DeclaredText):
+        return [] if written in ("[]", "()") else written
+    return None if written == "NAN" else written
+
+
+def _attributes(entries: list[_Entry]) -> dict[str, object]:
+    """A repeated key is a list."""
+    values: dict[str, list[object]] = {}
     for key, value, _ in entries:
-        if isinstance(value, str):
-            values.setdefault(key, []).append(value)
-    for key, value, _ in entries:
-        if key == "graphics" and isinstance(value, list):
-            values = {
-                each.key: [each.value] for each in value if each.key in ("x", "y") and isinstance(each.value, str)
-            } | values
-    return [(key, found[0] if len(found) == 1 else found) for key, found in values.items()]
+        if not (key in _DRAWING and isinstance(value, list)):
+            values.setdefault(key, []).append(_value(value))
+    return {
+        key: found[0] if len(found) == 1 else [each for each in found if each != _LIST_MARKER]
+        for key, found in values.items()
+    }
+
+
+def _node(entries: list[_Entry], where: str) -> RawNode:
+    found = _attributes(entries)
+    drawn = {axis: value for axis, value in (_graphics(entries) or {}).items() if axis in ("x", "y")}
+    axes = Axes.DRAWING if drawn.keys() - found.keys() else Axes.UNKNOWN
+    return RawNode(
+        name_text(found.get("id")), list((drawn | found).items()), where, axes, is_true(found.get("isGroup"))
+    )
+
+
+def _link(entries: list[_Entry], where: str, usually_directed: bool, by_yed: bool) -> RawLink:
+    found, graphics = _attributes(entries), _graphics(entries)
+    ends = name_text(found.get("source")), name_text(found.get("target"))
+    directed = is_true(found.get("directed", usually_directed))
+    if directed and graphics is not None and (by_yed or "arrow" in graphics) and "directed" not in found:
+        # yEd calls every graph directed. What its user meant shows in the arrowheads.
+        at_source = graphics.get("sourceArrow", "none") != "none" or graphics.get("arrow") in ("first", "both")
+        at_target = graphics.get("targetArrow", "none") != "none" or graphics.get("arrow") in ("last", "both")
+        directed = at_source != at_target
+        ends = (ends[1], ends[0]) if directed and at_source else ends
+    return RawLink(ends, list(found.items()), where, Direction.ONE_WAY if directed else Direction.NONE)
 
 
 def read(data: bytes, request: Request) -> RawNetwork:
@@ -68,13 +108,17 @@ def read(data: bytes, request: Request) -> RawNetwork:
     graphs = [entry.value for entry in top if entry.key == "graph" and isinstance(entry.value, list)]
     if len(graphs) != 1:
         raise FileFault(f"it holds {len(graphs)} graphs", "it should hold one `graph [ … ]`")
-    directed = any(key == "directed" and value == "1" for key, value, _ in graphs[0])
+    flags, by_yed = _scalars(graphs[0]), _scalars(top).get("Creator", "").startswith(("yFiles", "yEd"))
+    links = []
     for key, value, line in graphs[0]:
-        if key in ("node", "edge") and isinstance(value, list):
-            found = dict(attributes := _attributes(value))
-            if key == "node":
-                network.nodes.append(RawNode(name_text(found.get("id")), attributes, f"line {line}"))
-            else:
-                ends = name_text(found.get("source")), name_text(found.get("target"))
-                network.links.append(RawLink(ends, attributes, f"line {line}", directed))
+        if key == "node" and isinstance(value, list):
+            network.nodes.append(_node(value, f"line {line}"))
+        elif key == "edge" and isinstance(value, list):
+            links.append(_link(value, f"line {line}", is_true(flags.get("directed")), by_yed))
+    # Published networks have parallel links and no flag, so only a stated 0 rules them out.
+    if is_true(flags.get("multigraph", True)):
+        keyed = ((link, name_text(dict(link.attributes).get("key")) or None) for link in links)
+        network.links = merge_repeats(keyed, SAME_KEY, network)
+    else:
+        network.links = merge_repeats(((link, "") for link in links), _NO_MULTIGRAPH, network)
     return network

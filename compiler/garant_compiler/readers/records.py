@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from enum import Enum, auto
 from typing import NamedTuple
 
 from garant_compiler import limits
-from garant_compiler.readers.cells import Cell, clean, read_cell
+from garant_compiler.readers.cells import Cell, Unreadable, clean, name_text, read_cell, unreadable
 from garant_dsl.source import name_key
 
 
@@ -35,6 +36,13 @@ def column_key(name: str) -> str:
     return name_key(" ".join(clean(name).split())).casefold()
 
 
+def required_name(value: object, what: str, where: str) -> str:
+    """A cell that names a node. An error there must not become a node of its own."""
+    if fault := unreadable(value):
+        raise FileFault(f"{what} {fault.fault}", fault.hint, where)
+    return name_text(value)
+
+
 @dataclass
 class Sheet:
     """The columns that a file's nodes, links or demands have between them."""
@@ -42,6 +50,8 @@ class Sheet:
     file: str
     columns: dict[str, str] = field(default_factory=dict)
     repeated: set[str] = field(default_factory=set)
+    doubts: dict[str, FileFault] = field(default_factory=dict)  # warnings for a spec that reads these columns
+    is_workbook: bool = False
 
     def fill(self, record: "Record", attributes: Iterable[tuple[str, object]]) -> None:
         seen = set()
@@ -72,11 +82,20 @@ class Record:
     typed: dict[str, str] = field(default_factory=dict)
 
 
+class Degrees(NamedTuple):
+    """A place on the Earth. `assumed_from` names the columns, if they do not say that they hold degrees."""
+
+    longitude: float
+    latitude: float
+    assumed_from: str = ""
+
+
 @dataclass(kw_only=True)
 class NodeRecord(Record):
     name: str
     id: str
-    position: tuple[float, float] | None = None
+    position: tuple[float, float] | None = None  # for the map, in any unit
+    degrees: Degrees | Unreadable | None = None  # for distances
 
 
 @dataclass(kw_only=True)
@@ -87,17 +106,34 @@ class LinkRecord(Record):
     ends: tuple[str, str]
 
 
+class Axes(Enum):
+    """What a node's `x`, `y` or `pos` measures, as far as its format tells."""
+
+    UNKNOWN = auto()
+    DEGREES = auto()
+    DRAWING = auto()
+    MISNAMED = auto()  # a drawing's, though the columns are called `longitude` and `latitude`
+
+
+class Direction(Enum):
+    NONE = auto()
+    ONE_WAY = auto()  # makes a link only together with its reverse
+    MUTUAL = auto()  # a link by itself, whose reverse may be listed as well
+
+
 class RawNode(NamedTuple):
     id: str
     attributes: list[tuple[str, object]]
     where: str
+    axes: Axes = Axes.UNKNOWN
+    is_frame: bool = False  # a drawing's box around other nodes
 
 
 class RawLink(NamedTuple):
     ends: tuple[str, str]  # ids
     attributes: list[tuple[str, object]]
     where: str
-    directed: bool = False
+    direction: Direction = Direction.NONE
 
 
 @dataclass
@@ -109,6 +145,8 @@ class RawNetwork:
     demands: list[RawLink] = field(default_factory=list)
     implicit_nodes: bool = False
     warnings: list[FileFault] = field(default_factory=list)
+    doubts: dict[str, FileFault] = field(default_factory=dict)  # as in Sheet
+    is_workbook: bool = False
 
 
 @dataclass
@@ -121,3 +159,4 @@ class Network:
     links: list[LinkRecord]
     warnings: list[FileFault]
     by_id: bool  # the ends of its links may be ids from another file
+    frames: list[NodeRecord] = field(default_factory=list)  # left out of `nodes`

@@ -1,9 +1,13 @@
-"""SNDlib's native format."""
+"""SNDlib's two formats: native and XML."""
 
 import re
+from fractions import Fraction
 
-from garant_compiler.readers.records import FileFault, RawLink, RawNetwork, RawNode, Request
+from garant_compiler.readers.cells import name_text, read_cell
+from garant_compiler.readers.coordinates import within_range
+from garant_compiler.readers.records import Axes, FileFault, RawLink, RawNetwork, RawNode, Request
 from garant_compiler.readers.text import decode_data
+from garant_compiler.readers.xml_tree import Element
 
 _FORMS = {
     "NODES": (r"([^\s()]+)(?: \( (\S+) (\S+) \))?", "id ( longitude latitude )"),
@@ -36,7 +40,15 @@ def read(data: bytes, request: Request) -> RawNetwork:
         depth = max(depth + words.count("(") - words.count(")"), 0)
     if depth:
         raise FileFault(f"its section {section} is not closed", "the file may have been cut short")
+    # This format calls every position a longitude and a latitude, also where it comes from a drawing.
+    if not all(_may_be_degrees(node) for node in network.nodes):
+        network.nodes = [node._replace(axes=Axes.MISNAMED) for node in network.nodes]
     return network
+
+
+def _may_be_degrees(node: RawNode) -> bool:
+    x, y = (read_cell(value) for _, value in node.attributes)
+    return not (isinstance(x, Fraction) and isinstance(y, Fraction)) or within_range((float(x), float(y)))
 
 
 def _add(network: RawNetwork, section: str, fields: tuple[str, ...], where: str) -> None:
@@ -56,3 +68,42 @@ def _add(network: RawNetwork, section: str, fields: tuple[str, ...], where: str)
     else:
         attributes += zip(("routing_unit", "value", "max_path_length"), rest, strict=True)
         network.demands.append(RawLink((source, target), attributes, where))
+
+
+def read_xml(root: Element, network: RawNetwork) -> RawNetwork:
+    """The columns have the names that the native format's reader gives them."""
+    in_pixels = any(each.attributes.get("coordinatesType") == "pixel" for each in root.within("nodes"))
+    for node in root.within("node"):
+        axes = zip(
+            ("x", "y") if in_pixels else ("longitude", "latitude"), (node.value("x"), node.value("y")), strict=True
+        )
+        measure = Axes.DRAWING if in_pixels else Axes.DEGREES
+        network.nodes.append(RawNode(name_text(node.attributes.get("id")), list(axes), node.where, measure))
+
+    def record(element: Element, **columns: object) -> RawLink:
+        ends = name_text(element.value("source")), name_text(element.value("target"))
+        return RawLink(ends, [("id", element.attributes.get("id")), *columns.items()], element.where)
+
+    for link in root.within("link"):
+        installed, modules = link.each("preInstalledModule"), list(link.within("addModule"))
+        network.links.append(
+            record(
+                link,
+                pre_installed_capacity=installed[0].value("capacity") if installed else 0,
+                pre_installed_capacity_cost=installed[0].value("cost") if installed else 0,
+                routing_cost=link.value("routingCost") or 0,
+                setup_cost=link.value("setupCost") or 0,
+                module_capacities=[each.value("capacity") for each in modules],
+                module_costs=[each.value("cost") for each in modules],
+            )
+        )
+    for each in root.within("demand"):
+        network.demands.append(
+            record(
+                each,
+                routing_unit=each.value("routingUnit"),
+                value=each.value("demandValue"),
+                max_path_length=each.value("maxPathLength"),
+            )
+        )
+    return network

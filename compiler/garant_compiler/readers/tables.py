@@ -1,179 +1,149 @@
-"""Rows of cells to nodes, links or demands: finds the header, and reads numbers as people write them."""
+"""A table's rows to nodes, links or demands."""
 
-import re
-from collections.abc import Iterable, Sequence
-from fractions import Fraction
-from typing import NamedTuple
-
-from garant_compiler.readers.cells import Unreadable, clean, name_text
+from garant_compiler.readers.cells import is_true
+from garant_compiler.readers.grid import HEADER_DEPTH, Grid, Row, heading_key, marked_rows
+from garant_compiler.readers.headers import Header, column_names, find_header, header_rows, no_header
+from garant_compiler.readers.local_numbers import dotted_thousands, has_decimal_commas, read_numbers
+from garant_compiler.readers.matrices import find_matrix, read_matrix
+from garant_compiler.readers.odd_rows import names_a_total, record_rows, totals_fault
 from garant_compiler.readers.records import (
+    Direction,
     FileFault,
     RawLink,
     RawNetwork,
     RawNode,
     Request,
-    Typed,
     check_size,
     column_key,
+    required_name,
 )
-from garant_dsl.diagnostics import listing
-from garant_dsl.source import name_key
 
-_END_NAMES = """
-    source/target source/destination from/to nodea/nodez nodea/nodeb node1/node2 src/dst origin/destination
-    sitea/sitez sitea/siteb aend/zend aend/bend fromnode/tonode sourcenode/targetnode
-    источник/приемник источник/приёмник источник/назначение источник/цель источник/получатель откуда/куда
-    от/до от/к из/в начало/конец узела/узелб узела/узелz узел1/узел2 отправитель/получатель
-    джерело/ціль джерело/призначення джерело/приймач джерело/отримувач звідки/куди від/до з/до початок/кінець
-    вузола/вузолб вузола/вузолz вузол1/вузол2 відправник/отримувач
-"""
-_NODE_NAMES = "label name имя название назва ім'я node узел вузол site city город місто id"
 _VALUE_NAMES = "value demand amount traffic volume значение трафик нагрузка объем значення трафік навантаження"
-_END_COLUMNS = [pair.split("/") for pair in _END_NAMES.split()]
-_NODE_COLUMNS, _VALUE_COLUMNS = _NODE_NAMES.split(), _VALUE_NAMES.split()
-_HEADER_DEPTH = 100
-_COMMA_NUMBER = re.compile(r"[-+−]?(?:[0-9]{1,3}(?: [0-9]{3})+|[0-9]{1,60})(?:,[0-9]{1,60})?(?:[eE][-+]?[0-9]{1,2})?")
-_THOUSANDS = re.compile(r"[-+−]?[1-9][0-9]{0,2}[,.][0-9]{3}")
+_VALUE_COLUMNS = _VALUE_NAMES.split()
+_LINK_NAME_COLUMNS = ("name", "id", "key", "имя", "название", "назва", "ім'я")
+_DIRECTION_COLUMNS = ("type", "edgetype", "direction", "тип")
+# Gephi's words. Its `Undirected` and `Mixed`, like any other type, leave a link without a direction.
+_DIRECTIONS = {
+    "directed": Direction.ONE_WAY,
+    "ориентированное": Direction.ONE_WAY,
+    "орієнтоване": Direction.ONE_WAY,
+    "mutual": Direction.MUTUAL,
+}
 
 
-class Row(NamedTuple):
-    where: str
-    cells: Sequence[object]
-
-
-def _key(cell: object) -> str:
-    return re.sub(r"[\s_.-]", "", column_key(name_text(cell)))
-
-
-def find_header(rows: Sequence[Row], request: Request) -> tuple[int, list[int]] | None:
-    """The header's row, and the columns that name a node or hold the two ends."""
-    usual = [[name] for name in _NODE_COLUMNS] if request.what == "nodes" else _END_COLUMNS
-    choices = [[_key(name) for name in request.columns]] if request.columns else usual
-    found = []
-    for at, row in enumerate(rows[:_HEADER_DEPTH]):
-        keys = [_key(cell) for cell in row.cells]
-        if names := next((names for names in choices if all(name in keys for name in names)), None):
-            found.append((at, [keys.index(name) for name in names]))
-            if sum(map(bool, keys)) > 1:  # a lone cell may be a title
-                return found[-1]
-    return found[0] if found else None
-
-
-def find_matrix(rows: Sequence[Row]) -> tuple[int, int] | None:
-    """The row of targets and the column of sources, where some nodes appear in both."""
-    first = min((next(at for at, cell in enumerate(row.cells) if name_text(cell)) for row in rows[-3:]), default=0)
-    for at, row in enumerate(rows[:_HEADER_DEPTH]):
-        targets = {name_key(name_text(cell)) for cell in row.cells[first + 1 :]} - {""}
-        sources = {name_key(name_text(each.cells[first])) for each in rows[at + 1 :] if len(each.cells) > first}
-        if targets & sources or (targets and sources and not name_text(row.cells[first]) and len(targets) > 1):
-            return at, first
-    return None
-
-
-def without_empty(rows: Iterable[Row]) -> list[Row]:
-    return [row for row in rows if any(map(name_text, row.cells))]
-
-
-def _numbers(column: list[object], decimal_comma: bool) -> list[object]:
-    """Reads `1 210,5` where the column leaves no doubt."""
-    texts = [clean(cell) if isinstance(cell, str) else "" for cell in column]
-    with_comma = [text for text in texts if "," in text and _COMMA_NUMBER.fullmatch(text)]
-    is_decimal = decimal_comma and not all(map(_THOUSANDS.fullmatch, with_comma))
-    is_mixed = is_decimal and any(
-        re.fullmatch(r"[0-9]+\.[0-9]+", text) and not _THOUSANDS.fullmatch(text) for text in texts
-    )
-
-    def read(cell: object, text: str) -> object:
-        if _THOUSANDS.fullmatch(text) and ((not is_decimal or is_mixed) if "," in text else is_decimal):
-            hint = f"write `{re.sub('[,.]', '', text)}` or `{text.replace(',', '.')}0` in the file"
-            return Typed(text, Unreadable(f"is `{text}`, which could be thousands or a decimal fraction", hint))
-        if not (_COMMA_NUMBER.fullmatch(text) and re.search("[, ]", text)):
-            return cell
-        if "," in text and not decimal_comma:
-            hint = f"write `{text.replace(',', '.')}`, or separate the columns with semicolons"
-            return Typed(text, Unreadable(f"is `{text}`, with a decimal comma in a file that commas separate", hint))
-        return Typed(text, Fraction(text.replace(",", ".").replace(" ", "").replace("−", "-")))
-
-    return list(map(read, column, texts))
-
-
-def read_table(rows: list[Row], request: Request, decimal_comma: bool, network: RawNetwork) -> RawNetwork:
-    check_size(len(rows), len(rows) * max((len(row.cells) for row in rows[:_HEADER_DEPTH]), default=0))
+def read_table(grid: Grid, request: Request, network: RawNetwork) -> RawNetwork:
+    rows = grid.rows
+    check_size(len(rows), len(rows) * max((len(row.cells) for row in rows[:HEADER_DEPTH]), default=0))
     network.implicit_nodes = True
     wanted = 1 if request.what == "nodes" else 2
-    if request.columns and len({_key(name) for name in request.columns}) != wanted:
+    if request.columns and len({heading_key(name) for name in request.columns}) != wanted:
         raise FileFault(
             f"`columns` takes {'one name' if wanted == 1 else 'two different names'} here",
             "correct it after the file's name",
         )
-    if not (header := find_header(rows, request)):
-        if request.what == "demands" and not request.columns and (corner := find_matrix(rows)):
-            return _read_matrix(rows, *corner, decimal_comma, network)
-        widest = max(
-            rows[:_HEADER_DEPTH], key=lambda row: sum(map(bool, map(name_text, row.cells))), default=Row("", [])
-        )
-        names = listing(filter(None, map(name_text, widest.cells))) or "nothing"
-        usual = listing(request.columns) or (
-            "`name`, `label` or `id`" if wanted == 1 else "`source` and `target`, or the like"
-        )
-        example = '"Site"' if wanted == 1 else '"Site 1", "Site 2"'
-        raise FileFault(
-            f"no row has the columns {usual}",
-            f"its widest row has {names}; state the columns after the file's name: `columns {example}`",
-        )
-    at, ends = header
-    names_of, body = [name_text(cell) for cell in rows[at].cells], rows[at + 1 :]
-    width = max(index for index, name in enumerate(names_of) if name) + 1
-    for row in body if not decimal_comma else ():
-        if any(map(name_text, row.cells[len(names_of) :])):
+    if header := find_header(rows, request):
+        _Table(grid, header, request, network).read()
+        return network
+    if request.what == "demands" and not request.columns and (corner := find_matrix(rows)):
+        return read_matrix(grid, corner, network)
+    raise no_header(rows, request)
+
+
+class _Table:
+    """A header, with one record in each row under it."""
+
+    def __init__(self, grid: Grid, header: Header, request: Request, network: RawNetwork) -> None:
+        self._grid, self._ends, self._request, self._network = grid, header.ends, request, network
+        heads = header_rows(grid.rows, header)
+        self._head, self._names = heads[0], column_names(heads)
+        self._body = record_rows(grid.rows[header.at + len(heads) :], self._head, self._ends, network.warnings)
+        self._headings = [(heading_key(name), column) for name, column in self._names]
+
+    def _columns(self, *headings: str) -> list[int]:
+        return [column for heading, column in self._headings if heading in headings]
+
+    def read(self) -> None:
+        self._check_unnamed_cells()
+        if self._request.what == "demands" and not self._columns("value"):
+            others = {column for _, column in self._names} - set(self._ends)
+            amounts = set(self._columns(*_VALUE_COLUMNS)) & others or others
+            self._names += [("value", column) for column in amounts if len(amounts) == 1]
+        values = {
+            column: read_numbers([row.cell(column) for row in self._body], self._grid.decimal_comma)
+            for column in {column for _, column in self._names}
+        }
+        self._network.warnings += marked_rows(self._body)
+        self._note_doubts(values)
+        add = self._add_node if self._request.what == "nodes" else self._add_link
+        for at, row in enumerate(self._body):
+            add(row, [(name, values[column][at]) for name, column in self._names])
+
+    def _check_unnamed_cells(self) -> None:
+        """A cell with no heading may be the rest of a value that a stray separator has cut in two."""
+        named, width = {column for _, column in self._names}, len(self._head.cells)
+        is_delimited, first = self._grid.is_delimited, min(named)
+        quote = "put a value that holds the separator in quotes"
+        quote += "" if self._grid.decimal_comma else ", and use a decimal point"
+        stray = None
+        for row in self._body:
+            filled = [at for at in range(first, len(row.cells)) if at not in named and row.own_text(at)]
+            if is_delimited and filled and filled[-1] >= width:
+                hint = f"{quote}; if the extra cell is a note, give its column a heading"
+                raise FileFault("it has more cells than the header", hint, row.where)
+            if filled and not stray:
+                message = f"the cell `{row.text(filled[0])[:40]}` has no heading, and is not read"
+                hint = f"if it is a note, give its column a heading; else {quote if is_delimited else 'move it'}"
+                stray = FileFault(message, hint, row.where)
+        longer = [row for row in self._body if len(row.cells) > width]
+        if not stray and is_delimited and 0 < len(longer) < len(self._body):
+            message = "it has more cells than the header, the last of them empty, so its values may be shifted"
+            stray = FileFault(message, f"{quote}, or delete the spare separator", longer[0].where)
+        self._network.warnings += [stray] if stray else []
+
+    def _note_doubts(self, values: dict[int, list[object]]) -> None:
+        doubts = dict(self._grid.doubts)
+        has_commas = any(map(has_decimal_commas, values.values()))
+        for column, cells in values.items():
+            if column in self._grid.hidden_columns:
+                message = f"the column `{self._head.text(column)}` is hidden, and is read all the same"
+                doubts.setdefault(column, FileFault(message, "show it, and check that it is current", self._head.where))
+            if has_commas and (at := dotted_thousands(cells)) is not None:
+                text, where = self._body[at].text(column), self._body[at].where
+                message = f"`{text}` is read as a decimal fraction, though other columns have a decimal comma"
+                doubts.setdefault(
+                    column, FileFault(message, f"if it is thousands, write `{text.replace('.', '')}`", where)
+                )
+        self._network.warnings += [doubts[column] for column in self._ends if column in doubts]
+        for name, column in reversed(self._names):  # of columns with one name, the first is read
+            self._network.doubts.pop(column_key(name), None)
+            if column in doubts:
+                self._network.doubts[column_key(name)] = doubts[column]
+
+    def _add_node(self, row: Row, attributes: list[tuple[str, object]]) -> None:
+        column = self._ends[0]
+        name = required_name(row.cell(column), "its name", row.where)
+        identifier = next((required_name(row.cell(at), "its id", row.where) for at in self._columns("id")), "")
+        if not name and names_a_total(identifier):
+            raise totals_fault(row.where)
+        if self._request.columns or column not in self._columns("label", "name"):
+            attributes = [("label", name), *attributes]
+        self._network.nodes.append(RawNode(identifier or name, attributes, row.where))
+
+    def _add_link(self, row: Row, attributes: list[tuple[str, object]]) -> None:
+        a, b = (required_name(row.cell(at), f"`{self._head.text(at)}`", row.where) for at in self._ends)
+        if self._request.what == "demands":
+            self._network.demands.append(RawLink((a, b), attributes, row.where))
+            return
+        if all(map(row.continues, self._ends)) and not any(map(row.own_text, self._columns(*_LINK_NAME_COLUMNS))):
             raise FileFault(
-                "it has more cells than the header",
-                "put a value that holds a comma in quotes, and use a decimal point",
+                "both its ends are merged with the row above, so it could be the same link or a parallel one",
+                "put each link in one row, with its own ends, and a link's list of values in one cell",
                 row.where,
             )
-    columns = [
-        _numbers([row.cells[index] if index < len(row.cells) else None for row in body], decimal_comma)
-        for index in range(width)
-    ]
-    labels = [(name, index) for index, name in enumerate(names_of) if name]
-    if request.what == "demands" and "value" not in map(_key, names_of):
-        others = [index for _, index in labels if index not in ends]
-        amounts = [index for index in others if _key(names_of[index]) in _VALUE_COLUMNS] or others
-        labels += [("value", amounts[0])] if len(amounts) == 1 else []
-    for number, row in enumerate(body):
-        attributes = [(name, columns[index][number]) for name, index in labels]
-        named = [name_text(row.cells[index]) if index < len(row.cells) else "" for index in ends]
-        if request.what == "nodes":
-            stated = (
-                [("label", named[0])] if request.columns or _key(names_of[ends[0]]) not in ("label", "name") else []
-            )
-            own = next(
-                (
-                    name_text(row.cells[index])
-                    for name, index in labels
-                    if _key(name) == "id" and index < len(row.cells)
-                ),
-                "",
-            )
-            network.nodes.append(RawNode(own or named[0], stated + attributes, row.where))
-        else:
-            (network.links if request.what == "links" else network.demands).append(
-                RawLink((named[0], named[1]), attributes, row.where)
-            )
-    return network
+        self._network.links.append(RawLink((a, b), attributes, row.where, self._direction(row)))
 
-
-def _read_matrix(rows: list[Row], top: int, left: int, decimal_comma: bool, network: RawNetwork) -> RawNetwork:
-    targets = [name_text(cell) for cell in rows[top].cells]
-    entries = [
-        (row, targets[index] if index < len(targets) else "", cell)
-        for row in rows[top + 1 :]
-        for index, cell in enumerate(row.cells)
-        if index > left and name_text(cell) not in ("", "-", "–", "—")
-    ]
-    check_size(len(entries))
-    for (row, target, _), amount in zip(
-        entries, _numbers([cell for _, _, cell in entries], decimal_comma), strict=True
-    ):
-        network.demands.append(RawLink((name_text(row.cells[left]), target), [("value", amount)], row.where))
-    return network
+    def _direction(self, row: Row) -> Direction:
+        if any(is_true(row.cell(column)) for column in self._columns("directed")):
+            return Direction.ONE_WAY
+        words = (row.text(column).casefold() for column in self._columns(*_DIRECTION_COLUMNS))
+        return next((_DIRECTIONS[word] for word in words if word in _DIRECTIONS), Direction.NONE)

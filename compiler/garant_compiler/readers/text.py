@@ -1,6 +1,8 @@
 """Bytes of a data file to text."""
 
 import re
+import sys
+from html.entities import html5
 
 from garant_compiler.readers.records import FileFault
 from garant_dsl.decoding import marked_encoding
@@ -41,3 +43,17 @@ def decode_data(data: bytes, warnings: list[FileFault]) -> str:
         warnings.append(FileFault(f"it is not UTF-8, and was read as {name}", "check the names, or save it as UTF-8"))
         text = data.decode(page, "replace")
     return re.sub("\r+\n|\r", "\n", text.removeprefix("\ufeff").rstrip("\x1a"))
+
+
+def decode_entities(text: str) -> str:
+    """Reads `&uuml;` and `&#252;`. Unlike a browser, it leaves `R&D;` and `&notes;` as they are."""
+
+    def character(entity: re.Match[str]) -> str:
+        if entity["name"]:
+            return html5.get(entity["name"], entity[0])
+        code = int(entity["decimal"]) if entity["decimal"] else int(entity["hex"], 16)
+        return chr(code) if 0 < code <= sys.maxunicode else entity[0]
+
+    return re.sub(
+        r"&(?:(?P<name>\w{1,31};)|#(?P<decimal>[0-9]{1,8});|#[xX](?P<hex>[0-9a-fA-F]{1,6});)", character, text
+    )

@@ -2,10 +2,11 @@
 
 import re
 import unicodedata
-from collections import Counter, defaultdict, deque
-from fractions import Fraction
+from collections import Counter
 
-from garant_compiler.readers.cells import name_text, read_text
+from garant_compiler.readers.cells import is_placeholder, name_text, unreadable
+from garant_compiler.readers.coordinates import locate
+from garant_compiler.readers.directions import merge_directions
 from garant_compiler.readers.records import (
     FileFault,
     LinkRecord,
@@ -14,35 +15,30 @@ from garant_compiler.readers.records import (
     RawLink,
     RawNetwork,
     RawNode,
-    Record,
     Request,
     Sheet,
+    Typed,
     check_size,
     column_key,
+    required_name,
 )
 from garant_dsl.diagnostics import LOOKALIKES, counted, listing
 from garant_dsl.source import name_key
 
-_COORDINATES = [
-    ("longitude", "latitude"),
-    ("lon", "lat"),
-    ("lng", "lat"),
-    ("long", "lat"),
-    ("долгота", "широта"),
-    ("довгота", "широта"),
-]
 LABEL_COLUMNS = ("label", "name")
 LINK_NAME_COLUMNS = ("name", "id", "имя", "название", "назва", "ім'я")
 
 
 def tidy(raw: RawNetwork, request: Request) -> Network:
-    network = Network(Sheet(request.file), Sheet(request.file), [], [], list(raw.warnings), raw.implicit_nodes)
+    node_sheet, link_sheet = (Sheet(request.file, is_workbook=raw.is_workbook) for _ in range(2))
+    (node_sheet if request.what == "nodes" else link_sheet).doubts.update(raw.doubts)
+    network = Network(node_sheet, link_sheet, [], [], list(raw.warnings), raw.implicit_nodes)
     records = {"links": raw.links, "demands": raw.demands, "nodes": []}[request.what]
     check_size(max(len(records), len(raw.nodes)))
     for record in records:
         if not all(record.ends):
             raise FileFault("one of its ends is missing", "give it both a source and a target", record.where)
-    nodes = list(raw.nodes)
+    nodes = _without_frames(raw, network)
     if raw.implicit_nodes:
         known = {name_key(node.id) for node in nodes}
         for record in records or raw.links:
@@ -53,29 +49,59 @@ def tidy(raw: RawNetwork, request: Request) -> Network:
     names = _name_nodes(nodes, network)
     if raw.implicit_nodes:
         _warn_of_lookalikes(network)
+        _warn_of_placeholders(network)
+    records = [record._replace(ends=_ends(record, names)) for record in records]
     if request.what == "links":
-        records = _merge_directions(_without_self_loops(records, names, network), names, network)
+        records = merge_directions(_without_self_loops(records, network), network)
     for record in records:
-        link = LinkRecord(where=record.where, ends=_ends(record, names))
+        link = LinkRecord(where=record.where, ends=record.ends)
         link.where += f" ({link.ends[0]} {'--' if request.what == 'links' else '->'} {link.ends[1]})"
         network.link_sheet.fill(link, record.attributes)
-        if request.what == "links":
-            link.name = _first(record.attributes, LINK_NAME_COLUMNS) or None
         network.links.append(link)
-    _separate_link_names(network)
+    if request.what == "links":
+        _name_links(records, network)
     if not (network.nodes if request.what == "nodes" else network.links):
         raise FileFault(f"it holds no {request.what}", "check that this is the right file")
     return network
 
 
-def _first(attributes: list[tuple[str, object]], columns: tuple[str, ...]) -> str:
+def _without_frames(raw: RawNetwork, network: Network) -> list[RawNode]:
+    """A box drawn around some nodes is no node, unless a link ends at it."""
+    linked = {name_key(end) for link in raw.links for end in link.ends}
+    nodes, linked_frames = [], []
+    for node in raw.nodes:
+        if node.is_frame and name_key(node.id) not in linked:
+            network.frames.append(NodeRecord(where=node.where, name=_label(node), id=node.id))
+        else:
+            nodes.append(node)
+            linked_frames += [node] if node.is_frame else []
+    if network.frames:
+        names = listing(frame.name for frame in network.frames)
+        message = f"{counted(len(network.frames), 'group frame')} left out: {names}"
+        network.warnings.append(FileFault(message, "the nodes inside are read", network.frames[0].where))
+    if linked_frames:
+        message = (
+            f"links end at the group frame {listing(map(_label, linked_frames))}; "
+            "a frame is then one more node, not joined to the nodes inside it"
+        )
+        hint = "end each such link at the node inside the frame that it reaches"
+        network.warnings.append(FileFault(message, hint, linked_frames[0].where))
+    return nodes
+
+
+def _first(attributes: list[tuple[str, object]], columns: tuple[str, ...]) -> object:
+    """The first of these columns that is filled in, as it was typed."""
     found = {column_key(name): value for name, value in reversed(attributes)}
-    texts = (name_text(getattr(found.get(column), "text", found.get(column))) for column in columns)
-    return next(filter(None, texts), "")
+    values = (value.text if isinstance(value := found.get(column), Typed) else value for column in columns)
+    return next(filter(name_text, values), None)
+
+
+def _label(node: RawNode) -> str:
+    return required_name(_first(node.attributes, LABEL_COLUMNS), "its name", node.where) or node.id
 
 
 def _name_nodes(nodes: list[RawNode], network: Network) -> dict[str, str]:
-    labels = [_first(node.attributes, LABEL_COLUMNS) or node.id for node in nodes]
+    labels = list(map(_label, nodes))
     uses = Counter(map(name_key, labels))
     names: dict[str, str] = {}
     for node, label in zip(nodes, labels, strict=True):
@@ -86,8 +112,8 @@ def _name_nodes(nodes: list[RawNode], network: Network) -> dict[str, str]:
         name = names[name_key(node.id)] = label if uses[name_key(label)] == 1 else f"{label}#{node.id}"
         record = NodeRecord(where=f"{node.where} ({name})", name=name, id=node.id)
         network.node_sheet.fill(record, node.attributes)
-        record.position = _position(record)
         network.nodes.append(record)
+    locate(network.nodes, [node.axes for node in nodes])
     if len({name_key(name) for name in names.values()}) < len(names):
         raise FileFault("two nodes get the same name of the form `label#id`", "give them different labels")
     if shared := [label for label, count in uses.items() if count > 1]:
@@ -111,14 +137,10 @@ def _warn_of_lookalikes(network: Network) -> None:
         network.warnings.append(FileFault(message, "if they are one node, spell it one way", node.where))
 
 
-def _position(record: Record) -> tuple[float, float] | None:
-    pairs: list[object] = [(record.cells.get(x), record.cells.get(y)) for x, y in _COORDINATES]
-    pos = record.cells.get("pos")
-    pairs.append(tuple(map(read_text, pos.rstrip("!").split(","))) if isinstance(pos, str) else pos)
-    for pair in [*pairs, (record.cells.get("x"), record.cells.get("y"))]:
-        if isinstance(pair, tuple) and len(pair) == 2 and all(isinstance(each, Fraction) for each in pair):
-            return float(pair[0]), float(pair[1])
-    return None
+def _warn_of_placeholders(network: Network) -> None:
+    if node := next((node for node in network.nodes if is_placeholder(node.name)), None):
+        message = f"`{node.name}` is read as the name of one node, which joins all the links that end at it"
+        network.warnings.append(FileFault(message, "if it stands for an unknown node, name that node", node.where))
 
 
 def _ends(link: RawLink, names: dict[str, str]) -> tuple[str, str]:
@@ -128,42 +150,30 @@ def _ends(link: RawLink, names: dict[str, str]) -> tuple[str, str]:
     return names[name_key(link.ends[0])], names[name_key(link.ends[1])]
 
 
-def _without_self_loops(links: list[RawLink], names: dict[str, str], network: Network) -> list[RawLink]:
-    kept = [link for link in links if len(set(_ends(link, names))) == 2]
-    if loops := [link for link in links if len(set(_ends(link, names))) == 1]:
-        at = listing(dict.fromkeys(_ends(link, names)[0] for link in loops))
+def _without_self_loops(links: list[RawLink], network: Network) -> list[RawLink]:
+    kept = [link for link in links if link.ends[0] != link.ends[1]]
+    if loops := [link for link in links if link.ends[0] == link.ends[1]]:
+        at = listing(dict.fromkeys(link.ends[0] for link in loops))
         message = f"{counted(len(loops), 'self-loop')} dropped, at {at}"
         network.warnings.append(FileFault(message, "a link from a node to itself joins nothing", loops[0].where))
     return kept
 
 
-def _merge_directions(links: list[RawLink], names: dict[str, str], network: Network) -> list[RawLink]:
-    waiting: defaultdict[tuple[str, str], deque[RawLink]] = defaultdict(deque)
-    kept = []
-    for link in links:
-        a, b = _ends(link, names)
-        if link.directed and waiting[b, a]:
-            waiting[b, a].popleft()
-            continue
-        kept.append(link)
-        if link.directed:
-            waiting[a, b].append(link)
-    if alone := next(((ends, queue[0]) for ends, queue in waiting.items() if queue), None):
-        (a, b), link = alone
-        message = f"the link from `{a}` to `{b}` is directed and has no reverse"
-        hint = "links work in both directions: add the reverse links, or save the graph as undirected"
-        raise FileFault(message, hint, link.where)
-    if merged := len(links) - len(kept):
-        message = f"its links are directed; {counted(merged, 'pair')} of opposite links merged into one link each"
-        network.warnings.append(FileFault(message, "the first of each pair gives the link its data"))
-    return kept
+def _name_links(records: list[RawLink], network: Network) -> None:
+    faults = []
+    for record, link in zip(records, network.links, strict=True):
+        if fault := unreadable(name := _first(record.attributes, LINK_NAME_COLUMNS)):
+            faults.append(FileFault(f"its name {fault.fault}, so the link has no name", fault.hint, link.where))
+        else:
+            link.name = name_text(name) or None
+    network.warnings += faults[:5]
+    _separate_link_names(network)
 
 
 def _separate_link_names(network: Network) -> None:
     uses = Counter(name_key(link.name) for link in network.links if link.name)
     if len(uses) < uses.total() and "name" not in network.link_sheet.columns and all(map(str.isdigit, uses)):
-        for link in network.links:  # such ids only number the links between two nodes
-            link.name = None
+        _drop_link_numbers(network)
         return
     seen: Counter[str] = Counter()
     for link in network.links:
@@ -172,4 +182,15 @@ def _separate_link_names(network: Network) -> None:
             link.name = f"{link.name}#{seen[key]}"
     if seen:
         message = f"several links share the name {listing(seen)}; they stay separate"
-        network.warnings.append(FileFault(message, f'name them by number, such as `"{next(iter(seen))}#1"`'))
+        hint = f'if one link is listed twice, delete the repeat; else name them by number: `"{next(iter(seen))}#1"`'
+        network.warnings.append(FileFault(message, hint))
+
+
+def _drop_link_numbers(network: Network) -> None:
+    """Such ids only number the links between two nodes, so they name nothing."""
+    uses = Counter((frozenset(link.ends), link.name) for link in network.links)
+    if twin := next((link for link in network.links if link.name and uses[frozenset(link.ends), link.name] > 1), None):
+        message = f"several links between these nodes have the id `{twin.name}`; they stay separate"
+        network.warnings.append(FileFault(message, "if one link is listed twice, delete the repeat", twin.where))
+    for link in network.links:
+        link.name = None
