@@ -4,6 +4,7 @@ from garant_compiler import expect, ir, shapes
 from garant_compiler.arithmetic import alike, common_shape, operand
 from garant_compiler.ir.comparing import ACCEPTED_SIGNS, sign_of_difference
 from garant_compiler.ir.model import Comparison
+from garant_compiler.readers.cells import is_text_numeral
 from garant_compiler.values import Computed, Entity, Quantity, Value, as_query, as_text, describe, operation
 from garant_dsl.diagnostics import error
 from garant_dsl.source import Span, name_key
@@ -12,7 +13,8 @@ from garant_dsl.source import Span, name_key
 def compare(sign: str, values: tuple[Value, Value], spans: tuple[Span, Span], keep: bool) -> Value:
     """With `keep`, a comparison of constants is left to the runtime, which reports its margin."""
     span = spans[0].to(spans[1])
-    if sign in ("==", "!=") and not all(_is_number(value) for value in values):
+    both_text = all(isinstance(value, Quantity) and is_text_numeral(value.value) for value in values)
+    if sign in ("==", "!=") and (both_text or not all(_is_number(value) for value in values)):
         return _compare_names(sign, values, spans)
     left, right = pair = alike([operand(*each) for each in zip(values, spans, strict=True)], "compare")
     for this, other in (pair, pair[::-1]):

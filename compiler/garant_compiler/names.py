@@ -15,7 +15,9 @@ from garant_compiler.faults import Faults, reworded
 from garant_compiler.functions import FUNCTIONS
 from garant_compiler.kinds import PERFECT, UNLIMITED
 from garant_compiler.places import Element
-from garant_compiler.values import Computed, Entity, Items, Quantity, Value, as_text, describe, size_of
+from garant_compiler.readers.cells import Numeral
+from garant_compiler.spellings import Spellings
+from garant_compiler.values import Computed, Entity, Items, Quantity, Value, as_text, describe, number_text, size_of
 from garant_compiler.workspace import Workspace
 from garant_dsl import syntax, units
 from garant_dsl.diagnostics import Diagnostic, SpecError, did_you_mean, error
@@ -38,6 +40,7 @@ class Names:
         self._values: dict[tuple[str, Hashable], Value | None] = {}
         self._failed: set[str] = set()
         self._active: list[str] = []
+        self._spellings = Spellings(workspace)
 
     def declare(self, declaration: syntax.Declaration) -> None:
         name = declaration.name
@@ -128,6 +131,8 @@ class Names:
         self.check(word, name.span)
         values = self.evaluator.evaluate_all([bound[parameter] for parameter in parameters], scope)
         self.workspace.work(sum(map(size_of, values)), call.span)
+        if declaration.keyword == "part":
+            self._spellings.check(word, values, call.span)
         key = word, tuple(_identity(value, call.span, declaration.keyword == "part") for value in values)
         if (known := self._values.get(key)) is None:
             self.workspace.work(50, call.span)
@@ -208,7 +213,10 @@ def _identity(value: Value, span: Span, of_part: bool) -> Hashable:
         exact = not isinstance(value, Quantity) or Fraction(as_text(value, span)) == value.value
         value = as_text(value, span) if exact else value
     if isinstance(value, Quantity):
-        return "number", value.value, value.shape.dimension
+        # A kind may pass its argument on to a part or to `split`, where the spelling counts.
+        spelling = (value.value.spelling, value.value.is_text) if isinstance(value.value, Numeral) else None
+        has_own_spelling = spelling and not of_part and spelling[0] != number_text(value.value)
+        return "number", value.value, value.shape.dimension, spelling if has_own_spelling else None
     if isinstance(value, Items):
         return tuple(_identity(element, span, of_part) for element in value.elements)
     return name_key(value) if isinstance(value, str) else value

@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from garant_compiler import ir, limits, shapes
+from garant_compiler.readers.cells import is_text_numeral
 from garant_compiler.shapes import Numeric, Shape
 from garant_dsl import units
 from garant_dsl.diagnostics import error
@@ -112,6 +113,8 @@ def as_text(value: Value, span: Span) -> str:
     if isinstance(value, str):
         return value
     if isinstance(value, Quantity):
+        if is_text_numeral(value.value) and value.shape == shapes.NUMBER:
+            return value.value.spelling
         unit = value.shape.shown or value.typed or shapes.standard_unit(value.shape)
         joint = "" if unit.text.startswith("/") else " "
         return f"{number_text(value.value / unit.scale)}{joint}{unit.text}".strip()

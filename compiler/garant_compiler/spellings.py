@@ -1,0 +1,43 @@
+"""Notices when a part's argument is one number with two spellings, such as `1.1` and `1.10`."""
+
+import re
+from collections.abc import Hashable, Sequence
+
+from garant_compiler import shapes
+from garant_compiler.readers.cells import Numeral, is_text_numeral
+from garant_compiler.values import Quantity, Value, as_text, number_text
+from garant_compiler.workspace import Workspace
+from garant_dsl.source import Span
+
+
+def _spelling(number: Quantity) -> str:
+    if not isinstance(number.value, Numeral):
+        return number_text(number.value)
+    # pandas writes 7 as 7.0 in a column that has gaps.
+    return number.value.spelling if number.value.is_text else re.sub(r"[.,]0$", "", number.value.spelling)
+
+
+class Spellings:
+    """Whether two spellings are one part or two decides what fails together, so a guess is reported."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        self._workspace = workspace
+        self._first: dict[Hashable, Quantity] = {}
+        self._reported: set[str] = set()
+
+    def check(self, part: str, arguments: Sequence[Value], span: Span) -> None:
+        for at, number in enumerate(arguments):
+            if part in self._reported or not (isinstance(number, Quantity) and number.shape == shapes.NUMBER):
+                continue
+            first = self._first.setdefault((part, at, number.value), number)
+            a, b = (_spelling(each).replace(",", ".") for each in (first, number))
+            if a == b or (is_text_numeral(first.value) and is_text_numeral(number.value) and len(arguments) == 1):
+                continue
+            self._reported.add(part)
+            if as_text(first, span) == as_text(number, span):
+                message = f"`{a}` and `{b}` are one number, so `{part}` makes one part of them"
+                hint = "if they are two, give them names that are not numbers, such as `D1.10`"
+            else:
+                message = f"`{a}` and `{b}` give two different `{part}` parts, since a file holds one of them as text"
+                hint = "if they are one, spell it one way, and put it in quotes in the spec"
+            self._workspace.warn("ambiguous-name", span, message, hint)
