@@ -66,6 +66,7 @@ class Engine:
         return (not module.inputs and isinstance(self.circuit.parts[module.wire], Leaf)) or self.has_group(module)
 
     def plan(self, root: int) -> list[Module]:
+        self.budget.check_limit()
         if root not in self._plans:
             if len(self._plans) > 64:
                 self._plans.clear()

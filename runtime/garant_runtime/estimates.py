@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable
+from copy import copy
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple, Protocol
@@ -24,6 +25,9 @@ class Remark(NamedTuple):
 
     def __str__(self) -> str:
         return self.text.format(**dict(self.fields))
+
+
+CUT_SHORT = Remark("cut short: the time ended before the bounds were narrow")
 
 
 class Refiner(Protocol):
@@ -100,6 +104,19 @@ def numbers_in(outcome: Outcome) -> Iterable[Estimate]:
     elif not isinstance(outcome, str):
         for part in outcome.values() if isinstance(outcome, dict) else outcome:
             yield from numbers_in(part)
+
+
+def with_remark(outcome: Outcome, remark: Remark) -> Outcome:
+    """The same, with a remark on each number that is not exact."""
+    if isinstance(outcome, Estimate):
+        return outcome if outcome.certainty == "exact" else replace(outcome, remarks=outcome.remarks | {remark})
+    if isinstance(outcome, str):
+        return outcome
+    if isinstance(outcome, dict):
+        return {name: with_remark(part, remark) for name, part in outcome.items()}
+    marked = copy(outcome)
+    marked[:] = [with_remark(part, remark) for part in outcome]
+    return marked
 
 
 def _undefined(form: str) -> Refusal:

@@ -1,6 +1,7 @@
 """Answers queries about one model. It owns the budget and all that has been solved."""
 
 from collections.abc import Callable, Hashable
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -10,11 +11,13 @@ from garant_runtime.budget import Budget, OutOfReach, Refusal
 from garant_runtime.composing import Diagrams
 from garant_runtime.dynamics.snapshots import Snapshots
 from garant_runtime.engine import Engine
-from garant_runtime.estimates import Estimate, Outcome, Refiner, derived, exact, numbers_in
+from garant_runtime.estimates import CUT_SHORT, Estimate, Outcome, Refiner, derived, exact, numbers_in, with_remark
 from garant_runtime.measures import measure, solver
 from garant_runtime.operations import OPERATIONS, either
 from garant_runtime.steady import SteadyState
+from garant_runtime.watchdog import within
 
+Parts = dict[int, Outcome]  # of a query, by their identity
 _REARRANGING = ("list", "count", "index", "field")  # these pass an undefined number on
 
 
@@ -41,31 +44,65 @@ class Session:
         """Takes a later model of the same compilation, which has only gained gates."""
         self.engine.lowering.model = model
 
-    def current(self, query: ir.Query) -> Outcome:
-        """The outcome with the bounds reached so far."""
-        with deep_stack():
-            return self._evaluate(query, {})
+    def afresh(self, budget: Budget) -> "Session":
+        """A session that keeps only the exact results, since all else may rest on time having run out."""
+        other = Session(self.model, budget)
+        for key, outcome in list(self._measured.items()):
+            if all(number.certainty == "exact" for number in numbers_in(outcome)):
+                other._measured[key] = outcome
+        return other
 
-    def evaluate(self, query: ir.Query, exact_if_cheap: bool = True, share: float = 1) -> Outcome:
-        """Narrows the bounds until a truth is decided or a number is known to 1 %, within a share of the time left."""
-        return self.refine(lambda: self.current(query), exact_if_cheap, share)
+    def current(self, query: ir.Query, parts: Parts | None = None) -> Outcome:
+        """The outcome with the bounds reached so far. What `parts` holds is taken from there, and the rest is added."""
+        parts = {} if parts is None else parts
+        if id(query) in parts or isinstance(query, ir.Constant):
+            return self._evaluate(query, parts)
+        with deep_stack():
+            return within(self.budget, lambda: self._evaluate(query, parts))
+
+    def evaluate(
+        self, query: ir.Query, exact_if_cheap: bool = True, share: float = 1, parts: Parts | None = None
+    ) -> Outcome:
+        """Narrows the bounds until a truth is decided or a number is known to 1 %, within a share of the time left.
+
+        `parts` receives the outcomes that the last one rests on.
+        """
+
+        def current() -> Outcome:
+            found: Parts = {}
+            outcome = self.current(query, found)
+            if parts is not None:
+                parts.update(found)
+            return outcome
+
+        return self.refine(current, exact_if_cheap, share)
 
     def refine(self, current: Callable[[], Outcome], exact_if_cheap: bool, share: float) -> Outcome:
-        outcome = current()
-        with self.budget.share(share):
-            while self.budget.left > 0 and (sources := self._worth_improving(outcome, exact_if_cheap)):
-                for source in sources:
-                    try:
-                        if not source.improve():
-                            self._spent.add(source)
-                    except OutOfReach:
-                        if self.budget.left > 0:
-                            self._spent.add(source)
-                with self.budget.grace():
-                    outcome = current()
-        self.budget.task = ""
-        self.budget.show_progress("")
+        budget, outcome = self.budget, current()
+        with budget.share(share):
+            while sources := self._worth_improving(outcome, exact_if_cheap):
+                if budget.is_spent() or (better := self._improved(sources, current)) is None:
+                    outcome = with_remark(outcome, CUT_SHORT) if budget.is_spent() else outcome
+                    break
+                outcome = better
+        budget.task = ""
+        budget.show_progress("")
         return outcome
+
+    def _improved(self, sources: list[Refiner], current: Callable[[], Outcome]) -> Outcome | None:
+        """The outcome after one more step of each source. None if it could not be put together."""
+        for source in sources:
+            if self.budget.is_spent():
+                break
+            try:
+                if not within(self.budget, source.improve):
+                    self._spent.add(source)
+            except OutOfReach:
+                if not self.budget.is_spent():
+                    self._spent.add(source)
+        with suppress(OutOfReach), self.budget.grace():
+            return current()
+        return None
 
     def _worth_improving(self, outcome: Outcome, exact_if_cheap: bool) -> list[Refiner]:
         found: dict[Refiner, None] = {}
@@ -81,7 +118,7 @@ class Session:
                     self.budget.task = f"between {basis.low:.4g} and {basis.high:.4g}"
         return [source for source in found if source not in self._spent]
 
-    def _evaluate(self, query: ir.Query, memo: dict[int, Outcome]) -> Outcome:
+    def _evaluate(self, query: ir.Query, memo: Parts) -> Outcome:
         if id(query) not in memo:
             memo[id(query)] = self._constant(query) if isinstance(query, ir.Constant) else self._compute(query, memo)
         return memo[id(query)]
@@ -91,13 +128,14 @@ class Session:
             return query.value
         return replace(exact(query.value), complement=None if query.complement is None else exact(query.complement))
 
-    def _compute(self, query: ir.Query, memo: dict[int, Outcome]) -> Outcome:
+    def _compute(self, query: ir.Query, memo: Parts) -> Outcome:
         assert isinstance(query, ir.Measure | ir.Operation)
         try:
             if isinstance(query, ir.Measure):
                 key = query.indicator, query.subject, query.arguments
                 if key in self._measured:
                     return self._measured[key]
+                self.budget.check_limit()
                 outcome = measure(self, query.indicator, query.subject, dict(query.arguments))
                 if not any(number.sources for number in numbers_in(outcome)):
                     self._measured[key] = outcome
@@ -110,7 +148,7 @@ class Session:
         refusal.query = refusal.query or query
         raise refusal
 
-    def _operate(self, query: ir.Operation, memo: dict[int, Outcome]) -> Outcome:
+    def _operate(self, query: ir.Operation, memo: Parts) -> Outcome:
         if query.operator in ("if", "and", "or"):
             # What a decided condition rules out is not computed, so it can guard an undefined value.
             test = self._evaluate(query.operands[0], memo)

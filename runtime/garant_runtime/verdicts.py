@@ -9,7 +9,7 @@ from garant_compiler.ir.model import Comparison
 from garant_runtime import estimates
 from garant_runtime.budget import Refusal
 from garant_runtime.estimates import Estimate
-from garant_runtime.session import Session
+from garant_runtime.session import Parts, Session
 
 if TYPE_CHECKING:
     from garant_runtime.weak_points.causes import Cause
@@ -56,18 +56,19 @@ def judge_all(session: Session) -> list[Judgement]:
 
 
 def judge(session: Session, requirement: ir.Requirement, share: float) -> Judgement:
+    parts: Parts = {}
     try:
-        truth = session.evaluate(requirement.condition.query, share=share)
+        truth = session.evaluate(requirement.condition.query, share=share, parts=parts)
     except Refusal as refusal:
         return Judgement("inconclusive", [], refusal)
     assert isinstance(truth, Estimate)
-    weighed = (_weigh(session, comparison) for comparison in requirement.comparisons)
+    weighed = (_weigh(session, comparison, parts) for comparison in requirement.comparisons)
     return Judgement(verdict_of(truth), [each for each in weighed if each])
 
 
-def _weigh(session: Session, comparison: Comparison) -> Weighed | None:
+def _weigh(session: Session, comparison: Comparison, parts: Parts) -> Weighed | None:
     try:
-        left, right = session.current(comparison.left.query), session.current(comparison.right.query)
+        left, right = (session.current(side.query, parts) for side in (comparison.left, comparison.right))
     except Refusal:
         return None  # the verdict did not need it
     assert isinstance(left, Estimate) and isinstance(right, Estimate)

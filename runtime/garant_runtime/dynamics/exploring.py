@@ -28,7 +28,7 @@ def explore(machine: Machine, absorbing: bool, most: int, budget: Budget) -> Exp
     is_up = {machine.start: machine.is_up(machine.start)}
     waiting, moves, work = [(-1.0, machine.start)], [], 0
     reserve = budget.left / 2 if absorbing else 0  # for solving what has been explored
-    while waiting and len(number) < most and work < _MOST_WORK and (not number or budget.left > reserve):
+    while waiting and len(number) < most and work < _MOST_WORK and not (number and budget.is_spent(reserve)):
         weight, state = heapq.heappop(waiting)
         if state in number:
             continue

@@ -38,7 +38,7 @@ def search_order(count: int, ends: Ints, growth: float, patience: float, budget:
     best, spent, beam = Order(starts, np.inf, count), 0.0, 1
     while True:
         effort = 8.0 * len(starts) * beam * (len(neighbours) + count + count * count / 300)
-        if spent and (spent + effort > min(_SEARCH_SHARE * patience * best.states, _MOST_EFFORT) or budget.left < 0):
+        if spent and (spent + effort > min(_SEARCH_SHARE * patience * best.states, _MOST_EFFORT) or budget.is_spent()):
             return best
         if beam > 16 and best.width > _HOPELESS_WIDTH:
             return best

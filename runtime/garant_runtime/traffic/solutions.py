@@ -58,7 +58,7 @@ class Descent:
             improve = optimal.improve.ready(self._budget, 30 * sweeps * self._size)
             made = improve(self.arcs, self.work, self.bounds, self._aim, fails_below, gap, sweeps)
             spent += made * self._size
-            tired = spent > 30 * patience or (spent > patience and self.gap <= good) or self._budget.left < reserve
+            tired = spent > 30 * patience or (spent > patience and self.gap <= good) or self._budget.is_spent(reserve)
             if made < sweeps or self.gap <= gap or tired:
                 break
             self._trust = newton_step(self.arcs, self.work.flows, float(self.bounds[LEVEL]), self._trust)
