@@ -111,6 +111,7 @@ def test_a_totals_row_among_nodes(row):
 def test_the_totals_of_a_matrix():
     assert "line 4: it is a totals row" in refused(load_demands, "a.csv", ";A;B\nA;-;1\nB;2;-\nИтого;2;1")
     assert "totals column" in refused(load_demands, "a.csv", ";A;B;Total\nA;-;1;1\nB;2;-;2")
+    assert "totals column" in refused(load_demands, "a.csv", ";A;B;All\nA;-;1;1\nB;2;-;2")
 
 
 def test_names_that_only_look_like_totals_units_or_numbering():
@@ -118,10 +119,13 @@ def test_names_that_only_look_like_totals_units_or_numbering():
         assert not load("a.csv", f"from,to,km\n{rows}").warnings
     assert not load("a.csv", "from,to,km\n1,2,3\n2,3,4").warnings
     assert not load("a.csv", "from,to,km,unit\nA,B,3,km").warnings
+    assert ask(load_nodes("a.csv", "id,name,owner\n1,,km\n2,B,x\n3,,Total"), "net.nodes") == ["1", "B", "3"]
     assert "looks like a totals row" in said(load_nodes("a.csv", "name,racks\nA,1\nB,2\nTotal,9"))
 
 
-@pytest.mark.parametrize("row", [";;km", "-;-;(км)", "[name];[name];[Mbit/s]", ";;Мбіт/с", "text;text;h"])
+@pytest.mark.parametrize(
+    "row", [";;km", ";;-", ";;versts", "-;-;(км)", "[name];[name];[Mbit/s]", ";;Мбіт/с", "text;text;h"]
+)
 def test_a_units_row(row):
     for loader in (load, load_demands, load_nodes):
         head = "name;role" if loader is load_nodes else "from;to"

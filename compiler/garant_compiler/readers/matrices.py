@@ -30,6 +30,10 @@ def find_matrix(rows: Sequence[Row]) -> Corner | None:
     return None
 
 
+def _may_be_total(label: str) -> bool:
+    return names_a_total(label) or label == "All"  # as pandas names the margins of a pivot table
+
+
 def _refuse_totals(head: Row, body: list[Row], left: int) -> None:
     """A node may be called `Total`, so the figures have to add up as well."""
 
@@ -37,10 +41,10 @@ def _refuse_totals(head: Row, body: list[Row], left: int) -> None:
         return bool(unreadable(total)) or sums_up(total, terms)
 
     columns = range(left + 1, len(head.cells))
-    for row in [row for row in body if names_a_total(row.text(left))][-2:]:
+    for row in [row for row in body if _may_be_total(row.text(left))][-2:]:
         if any(is_sum(row.cell(at), [each.cell(at) for each in body if each is not row]) for at in columns):
             raise totals_fault(row.where)
-    for at in [at for at in columns if names_a_total(head.text(at))][-2:]:
+    for at in [at for at in columns if _may_be_total(head.text(at))][-2:]:
         if any(is_sum(row.cell(at), [row.cell(other) for other in columns if other != at]) for row in body):
             raise totals_fault(f"{head.where}, under `{head.text(at)}`", "column")
 

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
 
-from garant_compiler.readers.cells import is_placeholder, read_cell, unreadable
+from garant_compiler.readers.cells import is_placeholder, name_text, read_cell, unreadable
 from garant_compiler.readers.grid import Row, heading_key
 from garant_compiler.readers.local_numbers import read_numbers
 from garant_compiler.readers.records import FileFault, Typed
@@ -44,46 +44,52 @@ def totals_fault(where: str, what: str = "row") -> FileFault:
     return FileFault(f"it is a totals {what}, not a record", f"delete this {what} from the table", where)
 
 
+def _is_blank(text: str) -> bool:
+    return not text or is_placeholder(text)
+
+
+def _is_figure(cell: object) -> bool:
+    return bool(re.match(r"[-+−.]?[0-9]", name_text(cell)))
+
+
 class _Body:
     """The rows under a header. `ends` are the columns that name a node or hold the two ends."""
 
-    def __init__(self, rows: list[Row], ends: list[int]) -> None:
+    def __init__(self, rows: list[Row], header: Row, ends: list[int]) -> None:
         self.rows, self.ends = rows, ends
         self.uses = Counter(row.text(column) for row in rows for column in ends)
-
-    def _blank(self, text: str) -> bool:
-        return not text or is_placeholder(text)
+        ids = [column for column, cell in enumerate(header.cells) if heading_key(cell) == "id"]
+        self._naming = ends + ids if len(ends) == 1 else ends  # a node may have an id and no name
+        self._data = [column for column in range(len(header.cells)) if column not in ends + ids]
 
     def _adds_up(self, at: int) -> bool:
-        row = self.rows[at]
-        return any(
-            sums_up(row.cells[column], [each.cell(column) for each in self.rows[:at]])
-            for column in range(len(row.cells))
-            if column not in self.ends and row.text(column)
-        )
+        row, above = self.rows[at], self.rows[:at]
+        filled = filter(row.text, self._data)
+        return any(sums_up(row.cell(column), [each.cell(column) for each in above]) for column in filled)
 
     def is_total(self, at: int) -> bool:
-        row = self.rows[at]
-        ends, is_last = [row.text(column) for column in self.ends], at == len(self.rows) - 1
-        if all(map(self._blank, ends)):
-            labelled = any(names_a_total(row.text(column)) for column in range(len(row.cells)))
-            return labelled or (is_last and self._adds_up(at))
-        if not any(map(names_a_total, ends)):
+        row, is_last = self.rows[at], at == len(self.rows) - 1
+        names = [text for text in map(row.text, self._naming) if not _is_blank(text)]
+        if not names:
+            return any(names_a_total(name_text(cell)) for cell in row.cells) or (is_last and self._adds_up(at))
+        if not any(map(names_a_total, names)):
             return False
-        others = [end for end in ends if not names_a_total(end)]
-        if any(self.uses[end] > 1 and not self._blank(end) for end in others):
+        if len(self.ends) == 2 and any(self.uses[name] > 1 for name in names if not names_a_total(name)):
             return False  # a link to a node of the network
-        if len(ends) == 2 and (ends[0] == ends[1] or any(map(self._blank, ends))):
+        lacks_an_end = len(set(names)) < len(self.ends) or not row.text(self.ends[0])
+        if lacks_an_end or any(map(_SURELY_TOTAL.match, names)):
             return True
-        if any(map(_SURELY_TOTAL.match, ends)):
-            return True
-        return is_last and all(self.uses[end] == 1 for end in ends) and self._adds_up(at)
+        return is_last and all(self.uses[row.text(column)] == 1 for column in self.ends) and self._adds_up(at)
 
     def is_units(self, row: Row) -> bool:
-        texts = {column: row.own_text(column) for column in range(len(row.cells))}
-        units = {column for column, text in texts.items() if column not in self.ends and _UNIT.fullmatch(text)}
-        return bool(units) and all(
-            self._blank(text) or _CAPTION.fullmatch(text) for column, text in texts.items() if column in self.ends
+        names = list(map(row.own_text, self._naming))
+        if not all(_is_blank(name) or _CAPTION.fullmatch(name) for name in names):
+            return False
+        # Where the row names nothing, any word at the top of a column of figures is a unit.
+        return any(
+            _UNIT.fullmatch(row.own_text(column))
+            or (not any(names) and not _is_figure(row.cell(column)) and _is_figure(self.rows[-1].cell(column)))
+            for column in filter(row.own_text, self._data)
         )
 
     def is_numbering(self, row: Row) -> bool:
@@ -91,7 +97,7 @@ class _Body:
         texts = [text for column in range(len(row.cells)) if (text := row.own_text(column))]
         numbered = [name for name in self.uses if name.isdigit()]
         return (
-            len(texts) > len(self.ends)
+            len(texts) > 2
             and texts == [str(number) for number in range(1, len(texts) + 1)]
             and sum(self.uses[name] for name in numbered) == len(self.ends)
             and len(self.uses) > len(numbered)
@@ -120,7 +126,7 @@ def _without_repeated_headers(rows: list[Row], header: Row, ends: list[int], war
 
 def record_rows(rows: list[Row], header: Row, ends: list[int], warnings: list[FileFault]) -> list[Row]:
     """The rows that are records. One that is something else is refused as what it is."""
-    body = _Body(_without_repeated_headers(rows, header, ends, warnings), ends)
+    body = _Body(_without_repeated_headers(rows, header, ends, warnings), header, ends)
     for row in body.rows[:2]:
         if body.is_units(row):
             hint = "delete this row, and state the units in the spec: Garant does not take them from the file"

@@ -5,7 +5,7 @@ from garant_compiler.readers.grid import HEADER_DEPTH, Grid, Row, heading_key, m
 from garant_compiler.readers.headers import Header, column_names, find_header, header_rows, no_header
 from garant_compiler.readers.local_numbers import dotted_thousands, has_decimal_commas, read_numbers
 from garant_compiler.readers.matrices import find_matrix, read_matrix
-from garant_compiler.readers.odd_rows import names_a_total, record_rows, totals_fault
+from garant_compiler.readers.odd_rows import record_rows
 from garant_compiler.readers.records import (
     Direction,
     FileFault,
@@ -123,8 +123,6 @@ class _Table:
         column = self._ends[0]
         name = required_name(row.cell(column), "its name", row.where)
         identifier = next((required_name(row.cell(at), "its id", row.where) for at in self._columns("id")), "")
-        if not name and names_a_total(identifier):
-            raise totals_fault(row.where)
         if self._request.columns or column not in self._columns("label", "name"):
             attributes = [("label", name), *attributes]
         self._network.nodes.append(RawNode(identifier or name, attributes, row.where))
