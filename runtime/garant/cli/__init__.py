@@ -1,6 +1,5 @@
 """The command line."""
 
-import io
 import os
 import signal
 import sys
@@ -9,33 +8,39 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from garant.cli.options import parse_arguments, requested_format
+from garant.cli.streams import guarded_streams
 from garant.cli.terminal import print_diagnostics
 from garant_dsl.diagnostics import Diagnostic, SpecError
 
-INVALID, INTERRUPTED = 2, 130
+INVALID, INTERRUPTED, READER_LEFT = 2, 130, 141
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if arguments is None else arguments)
     output_format = requested_format(words)
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            for_machines = stream is sys.stdout and output_format != "text"
-            stream.reconfigure(encoding="utf-8" if for_machines else None, errors="backslashreplace")
+    with guarded_streams(for_machines=output_format != "text") as (output, messages):
+        status = _run(words, output_format)
+        output.flush()
+        if output.fault and not output.reader_left:
+            message = f"standard output cannot be written: {output.fault.strerror}"
+            print_diagnostics([Diagnostic("write", message, "check where it is sent, and the free space there")])
+    lost = [each for each in (output, messages) if each.fault]
+    return status if not lost else READER_LEFT if all(each.reader_left for each in lost) else INVALID
+
+
+def _run(words: list[str], output_format: str) -> int:
     sys.set_int_max_str_digits(200_000)  # counts are printed whole
     # Garant's parallel work is its own, and idle BLAS threads slow every start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         options = parse_arguments(words)
         status: int = import_module(f"garant.cli.{options.command}_command").run(options)
-        sys.stdout.flush()
+    except SystemExit:  # after `--help` or `--version`
+        return 0
     except SpecError as fault:
         return _give_up(fault.diagnostics, output_format, INVALID)
     except KeyboardInterrupt:
         return _give_up([Diagnostic("interrupted", "interrupted")], output_format, INTERRUPTED)
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 141
     except Exception as fault:
         if os.environ.get("GARANT_DEBUG"):
             raise
@@ -51,7 +56,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _give_up(diagnostics: Sequence[Diagnostic], output_format: str, status: int) -> int:
-    if output_format in ("text", "markdown"):
+    if output_format in ("text", "markdown", "csv"):
         print_diagnostics(diagnostics)
     else:
         from garant.cli.formats import Findings, write

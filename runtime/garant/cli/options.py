@@ -54,7 +54,7 @@ COMMANDS |= explore_options.COMMANDS
 def requested_format(words: list[str]) -> str:
     """Read before the rest, so that a faulty call is also answered in that format."""
     found = re.findall(r"\0--format[=\0](\w+)(?=\0)", "\0" + "\0".join(words) + "\0")
-    return found[-1] if found and found[-1] in (*FORMATS, "markdown") else "text"
+    return found[-1] if found and found[-1] in (*FORMATS, "markdown", "csv") else "text"
 
 
 def parse_arguments(words: list[str]) -> argparse.Namespace:
