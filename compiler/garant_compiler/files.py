@@ -19,6 +19,11 @@ class Files:
         self.parsed: dict[Hashable, Any] = {}
         self._bytes: dict[Path, bytes] = {}
 
+    @property
+    def paths(self) -> list[Path]:
+        """Of the files read so far, with symbolic links followed."""
+        return list(self._bytes)
+
     def locate(self, written: str, beside: Span) -> Path:
         """Paths are relative to the file that holds them, and may use either slash."""
         return Path(beside.source.name).parent / written.replace("\\", "/")
@@ -60,9 +65,13 @@ class Files:
         """Each file read so far, named from the spec's folder so that reports are the same on any machine."""
         folder = self.identity(main).parent
         return tuple(
-            ir.InputFile(name=_relative(path, folder), sha256=hashlib.sha256(data).hexdigest())
-            for path, data in self._bytes.items()
+            ir.InputFile(name=_relative(path, folder), sha256=_digest(data)) for path, data in self._bytes.items()
         )
+
+
+def _digest(data: bytes) -> str:
+    """Text is hashed with Unix line ends, since git may check it out with either. Text has no zero bytes."""
+    return hashlib.sha256(data if b"\0" in data else data.replace(b"\r\n", b"\n")).hexdigest()
 
 
 def _relative(path: Path, folder: Path) -> str:

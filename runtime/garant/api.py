@@ -45,7 +45,7 @@ class Model:
     def report(
         self, path: str | os.PathLike[str], *, lang: str = "en", template: str | os.PathLike[str] | None = None
     ) -> None:
-        """Writes HTML or Markdown, by the suffix of the path."""
+        """Writes HTML or Markdown, by the suffix of the path. Raises SpecError if that is one of the inputs."""
         from garant.report import write_report
 
         self._run.budget.restart()

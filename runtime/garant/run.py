@@ -19,7 +19,7 @@ class Run:
     def __init__(
         self, spec: Path | Source, settings: Mapping[str, str], budget: Budget, files: Files | None = None
     ) -> None:
-        files = files or Files()
+        self.files = files = files or Files()
         self.source = spec if isinstance(spec, Source) else read_spec(spec, files)
         self.settings = settings
         self.compilation = Compilation(self.source, settings, files)

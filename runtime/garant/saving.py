@@ -1,18 +1,40 @@
-"""Writes files so that a failed run leaves the earlier file untouched."""
+"""Writes files so that a failed run leaves the earlier file untouched, and no run replaces its own input."""
 
 import os
 import shutil
+from collections.abc import Iterable
 from pathlib import Path
 
 from garant_dsl.diagnostics import error
 
 
+def same_file(one: Path, other: Path) -> bool:
+    """Also through symbolic and hard links, and where the disk ignores case."""
+    places = os.path.realpath(one), os.path.realpath(other)
+    try:
+        return places[0] == places[1] or os.path.samefile(*places)
+    except OSError:
+        return False
+
+
+def check_output(path: Path, inputs: Iterable[Path], what: str = "an input of this run") -> None:
+    """Refuses a path that leads to one of the inputs, or to something that cannot be replaced."""
+    if "\0" in str(path):
+        raise error("write", None, "a file's name cannot hold a zero character", "retype the name")
+    for each in inputs:
+        if same_file(path, each):
+            alias = "" if each.name == path.name else f" `{each.name}`,"
+            raise error("write", None, f"`{path}` is{alias} {what}, and is left as it is", "choose another name")
+    target = os.path.realpath(path)
+    if os.path.exists(target) and not (os.path.isfile(target) and os.access(target, os.W_OK)):
+        raise error("write", None, f"`{path}` is not a file that can be replaced", "choose another name")
+
+
 def save(path: Path, data: bytes, replace: bool = True) -> None:
+    check_output(path, ())
     target = Path(os.path.realpath(path))
     draft = target.with_name(f".garant-{os.getpid()}.tmp")
     try:
-        if target.exists() and not (target.is_file() and os.access(target, os.W_OK)):
-            raise error("write", None, f"`{path}` is not a file that can be replaced", "choose another name")
         target.parent.mkdir(parents=True, exist_ok=True)
         try:
             with draft.open("wb") as stream:

@@ -1,4 +1,6 @@
+import hashlib
 import re
+import shlex
 from pathlib import Path
 from urllib.parse import unquote
 from xml.etree import ElementTree
@@ -6,6 +8,7 @@ from xml.etree import ElementTree
 import networkx as nx
 import pytest
 
+from garant_compiler.files import Files
 from support import SPECS, network_spec
 
 HOSTILE = "<script>alert(1)</script> | [x](http://e) *b* `c`"
@@ -91,3 +94,44 @@ def test_a_large_network_stays_small(cli, write):
     )
     text = Path("r.html").read_text(encoding="utf-8")
     assert text.count("<circle") >= 750 and len(text) < 1e6
+
+
+def test_a_style_sheet_is_taken_as_it_is(cli, write):
+    style = '@media print{#verdicts{color:red}}\nh1>a::after{content:"{{ lang }} {% x %} &"}\n'
+    write("firm/report.css", "\ufeff" + style + "/* </style> */")
+    assert cli("report", write("a.garant", SPEC), "-o", "r.html", "--template", "firm").status == 0
+    text = Path("r.html").read_text(encoding="utf-8")
+    assert f"<style>\n{style}" in text and text.count("</style>") == 1
+    write("firm/report.css", "/* стиль */".encode("cp1251"))
+    ran = cli("report", "a.garant", "-o", "r.html", "--template", "firm")
+    assert ran.status == 2 and "`report.css` in `firm` is not UTF-8" in ran.err
+
+
+def test_a_report_is_the_same_with_either_line_end(cli, write):
+    files = {
+        "a.garant": 'import "b.garant"\ntopology net { links from "c.csv" : line }\n',
+        "b.garant": "channel line {\n  availability: 0.9\n}\n",
+        "c.csv": "source,target\nA,B\n",
+        "firm/report.css": "p {\n  color: red\n}\n",
+    }
+    for name, end in (("unix.html", "\n"), ("windows.html", "\r\n")):
+        for path, text in files.items():
+            write(path, text.replace("\n", end))
+        assert cli("report", "a.garant", "-o", name, "--template", "firm").status == 0
+    page = Path("windows.html").read_bytes()
+    assert page == Path("unix.html").read_bytes()
+    assert hashlib.sha256(files["c.csv"].encode()).hexdigest().encode() in page
+
+
+def test_a_workbook_is_hashed_as_it_is(write):
+    files, data = Files(), b"PK\3\4\0\r\n"
+    files.read(write("a.xlsx", data), None, 100)
+    assert files.digests(Path("a.garant"))[0].sha256 == hashlib.sha256(data).hexdigest()
+
+
+@pytest.mark.parametrize("memory", ["0.5MiB", "500MB"])
+def test_the_command_in_a_report_gives_it_again(cli, write, memory):
+    cli("report", write("a.garant", SPEC), "-o", "first.md", "--memory", memory)
+    first = Path("first.md").read_text(encoding="utf-8")
+    assert cli(*shlex.split(re.search("`garant (report .*?)`", first)[1])).status == 0
+    assert Path("report.md").read_text(encoding="utf-8") == first.replace("first-figures", "report-figures")

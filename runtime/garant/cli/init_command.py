@@ -15,7 +15,7 @@ from garant_dsl.diagnostics import error
 def run(options: Namespace) -> int:
     data = Path(options.file)
     spec = Path(options.output) if options.output else data.parent / f"{data.stem}.garant"
-    if os.path.lexists(spec):
+    if os.path.lexists(spec) or os.path.lexists(os.path.realpath(spec)):
         raise error("write", None, f"`{spec}` exists already, and is left as it is", "choose another name with `-o`")
     text, trial = starter_spec(data, spec, Request(data.name, "links", options.sheet, tuple(options.columns)))
     save(spec, text.encode("utf-8", "replace"), replace=False)

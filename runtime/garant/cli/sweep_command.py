@@ -1,7 +1,7 @@
 """`garant sweep`."""
 
 import io
-import sys
+import os
 from argparse import Namespace
 from contextlib import redirect_stdout
 from pathlib import Path
@@ -11,9 +11,10 @@ from garant.cli import explore_output as output
 from garant.cli.formats import diagnostic_json, print_json, result_json, ruling_json
 from garant.cli.terminal import aligned, notify, print_diagnostics
 from garant.explore import tables
+from garant.explore.data_files import read_varied_files
 from garant.explore.sweep import Sweep, sweep
 from garant.explore.variables import read_variables, settings_of
-from garant.saving import save
+from garant.saving import check_output, save
 from garant_dsl.diagnostics import Diagnostic, SpecError, counted, error
 
 
@@ -24,7 +25,11 @@ def run(options: Namespace) -> int:
         raise error("usage", None, message, "end it in `.svg`, `.csv` or `.json`")
     expressions = [text.strip() for text in options.expressions]
     with output.open_explorer(options, expressions, judged=not expressions) as explorer:
-        table = sweep(explorer, read_variables(explorer.compilation, options.vary, list(dict(options.set))))
+        variables = read_variables(explorer.compilation, options.vary, list(dict(options.set)))
+        if options.output and os.path.exists(os.path.realpath(options.output)):
+            read_varied_files(explorer.study, variables, explorer.files)
+            check_output(Path(options.output), explorer.files.paths)
+        table = sweep(explorer, variables)
     diagnostics, status = explorer.warnings, 0
     points = [each for each in table.points if each]
     cut_short = explorer.budget.left <= 0 and any(each.faults or each.hurried for each in points)
@@ -33,6 +38,7 @@ def run(options: Namespace) -> int:
     elif all(each.faults for each in points) and not any(column.cells for column in table.columns):
         raise SpecError(*next(each.faults for each in points if each.valid))
     if options.output:
+        check_output(Path(options.output), explorer.files.paths)
         save(Path(options.output), _file(table, diagnostics, suffix))
         gaps = sum(map(bool, table.notes))
         notify(f"Wrote {options.output}: {counted(len(table.points), 'point')}" + f", {gaps} with gaps" * bool(gaps))
@@ -41,8 +47,6 @@ def run(options: Namespace) -> int:
         return status
     print_diagnostics(diagnostics)
     if options.format == "csv":
-        if isinstance(sys.stdout, io.TextIOWrapper):
-            sys.stdout.reconfigure(encoding="utf-8")
         print(tables.csv_text(table), end="")
     elif not options.output:
         print(*aligned(tables.text_rows(table)), sep="\n")

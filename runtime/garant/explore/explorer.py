@@ -33,15 +33,15 @@ class Explorer:
     def __init__(
         self, spec: Path, settings: Mapping[str, str], expressions: Sequence[str], judged: bool, budget: Budget
     ) -> None:
-        self._files = RecordingFiles()
-        self.study = Study(read_spec(spec, self._files), dict(settings), tuple(expressions), judged)
-        self.compilation = Compilation(self.study.source, settings, self._files)
+        self.files = RecordingFiles()
+        self.study = Study(read_spec(spec, self.files), dict(settings), tuple(expressions), judged)
+        self.compilation = Compilation(self.study.source, settings, self.files)
         if judged and not self.compilation.model.requirements:
             hint = 'add one, such as `require "4.1": trunk.availability >= 99.9 %`; `sweep` also takes expressions'
             raise error("no-requirements", Span(self.study.source, 0, 0), "the spec has no requirement", hint)
         self.budget, self.status = budget, ""
         self._warnings = {str(each): each for each in self.compilation.warnings}
-        self._bench, self._token = Bench(self.study, self._files), uuid.uuid4().hex
+        self._bench, self._token = Bench(self.study, self.files), uuid.uuid4().hex
         self.times: list[float] = []  # of the points computed here
         self._cluster = budget.spread if isinstance(budget.spread, Cluster) else None
         self._pool: Pool | None = self._cluster
@@ -147,7 +147,7 @@ class Explorer:
             parcel = Parcel(
                 token=self._token,
                 study=self.study,
-                cargo=dict(self._files.cargo),
+                cargo=dict(self.files.cargo),
                 refused=dict(self._bench.diagrams.refused),
                 points=[points[at] for at in batch],
                 seconds=budget.seconds,

@@ -21,9 +21,10 @@ from garant.report.document import Document
 from garant.report.language import LANGUAGES
 from garant.report.methods import protection, spectrum, stability, zg
 from garant.report.rendering import FORMATS, render
+from garant.report.template_files import TemplateFiles
 from garant.results import Check
 from garant.run import Run
-from garant.saving import save
+from garant.saving import check_output, save
 from garant_dsl.diagnostics import Diagnostic, error, listing
 
 
@@ -51,6 +52,12 @@ def _document(context: Context, path: Path) -> Document:
     )
 
 
+def _check_outputs(paths: list[Path], run: Run, templates: TemplateFiles) -> None:
+    for path in paths:
+        check_output(path, run.files.paths)
+        check_output(path, templates.paths, "where this report looks for a template")
+
+
 def write_report(
     run: Run, path: Path, lang: str = "en", template: Path | None = None
 ) -> tuple[Check, list[Diagnostic]]:
@@ -61,16 +68,20 @@ def write_report(
         raise error("usage", None, f"there is no language `{lang}`", f"choose {listing(LANGUAGES, 'or')}")
     if template and not template.is_dir():
         raise error("file", None, f"there is no folder `{template}`", "name the folder that holds your `report.html`")
+    output_format, templates = FORMATS[path.suffix.lower()], TemplateFiles(template)
+    templates.read_ahead(output_format)
+    _check_outputs([path], run, templates)
     context = Context(run, lang, template)
     folder = path.with_name(f"{path.stem}-figures")
-    text, pictures = render(_document(context, path), context, FORMATS[path.suffix.lower()], folder.name)
+    text, pictures = render(_document(context, path), context, templates, output_format, folder.name)
     if run.budget.interrupted:
         raise KeyboardInterrupt
+    _check_outputs([path, *(folder / name for name in pictures)], run, templates)  # a template may compute a name
     # Pictures are named for their content, so an earlier report keeps its own until it is replaced.
     for name, svg in pictures.items():
         save(folder / name, svg.encode("utf-8", "replace"))
     save(path, text.encode("utf-8", "replace"))
-    for old in folder.glob("figure-*.svg") if FORMATS[path.suffix.lower()] == "md" else ():
+    for old in folder.glob("figure-*.svg") if output_format == "md" else ():
         if old.name not in pictures and re.fullmatch(r"figure-[0-9a-f]{12}\.svg", old.name):
             old.unlink()
     return context.check, context.notes

@@ -1,6 +1,7 @@
 """How to get this report again."""
 
 import shlex
+from decimal import Decimal
 from pathlib import Path
 
 from garant import __version__
@@ -20,7 +21,7 @@ def section(context: Context, output: Path) -> Section:
     words += (
         ["--budget", f"{budget.seconds:f}".rstrip("0").rstrip(".") + "s"] if budget.seconds != usual.seconds else []
     )
-    words += ["--memory", f"{budget.memory // 2**20}MiB"] if budget.memory != usual.memory else []
+    words += ["--memory", f"{Decimal(budget.memory) / 2**20:f}MiB"] if budget.memory != usual.memory else []
     made = t.rich(
         "Computed by Garant {version} with seed {seed}. To reproduce it, run this in the spec's folder: {command}",
         version=__version__,

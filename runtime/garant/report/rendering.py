@@ -6,13 +6,14 @@ import traceback
 from pathlib import Path
 from urllib.parse import quote
 
-from jinja2 import ChoiceLoader, FileSystemLoader, PrefixLoader, StrictUndefined, TemplateNotFound
+from jinja2 import StrictUndefined, TemplateNotFound
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 from markupsafe import Markup, escape
 
 from garant.plaintext import printable
 from garant.report.context import Context
 from garant.report.document import Document, Inline, Span
+from garant.report.template_files import TemplateFiles
 from garant_dsl.diagnostics import SpecError, error
 
 FORMATS = {".html": "html", ".htm": "html", ".md": "md", ".markdown": "md"}
@@ -75,13 +76,13 @@ def mathml(tex: str) -> Markup:
     return Markup(convert(tex).replace(' xmlns="http://www.w3.org/1998/Math/MathML"', ' displaystyle="true"'))
 
 
-def render(document: Document, context: Context, output_format: str, folder: str) -> tuple[str, dict[str, str]]:
+def render(
+    document: Document, context: Context, templates: TemplateFiles, output_format: str, folder: str
+) -> tuple[str, dict[str, str]]:
     """The text, and the pictures that go in a folder beside it."""
-    own, company = FileSystemLoader(Path(__file__).with_name("templates")), context.template
+    company = templates.company
     environment = ImmutableSandboxedEnvironment(
-        loader=ChoiceLoader(
-            [PrefixLoader({"garant": own}), *([FileSystemLoader(company, "utf-8-sig")] if company else []), own]
-        ),
+        loader=templates,
         autoescape=output_format == "html",
         undefined=StrictUndefined,
         trim_blocks=True,
@@ -98,14 +99,11 @@ def render(document: Document, context: Context, output_format: str, folder: str
     environment.filters |= {
         "text": html_inline if output_format == "html" else markdown_inline,
         "mathml": mathml,
+        "style_sheet": templates.style_sheet,
         "picture": Markup if output_format == "html" else as_file,
         "type": lambda block: type(block).__name__.lower(),
     }
     name = f"report.{output_format}"
-    if company and not any((company / each).is_file() for each in (name, f"blocks.{output_format}", "report.css")):
-        raise error(
-            "template", None, f"`{company}` has no `{name}`", f'start it with `{{% extends "garant/{name}" %}}`'
-        )
     try:
         text = environment.get_template(name).render(
             report=document,
@@ -114,7 +112,7 @@ def render(document: Document, context: Context, output_format: str, folder: str
             has_verdict=bool(context.check.requirements),
         )
     except Exception as fault:
-        if not company:
+        if not company or isinstance(fault, SpecError):
             raise
         raise _template_error(fault, company, name) from None
     return re.sub(r"\n{3,}", "\n\n", text), pictures

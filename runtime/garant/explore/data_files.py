@@ -1,0 +1,47 @@
+"""Finds the data files of all points of a sweep, before any is computed."""
+
+import itertools
+from collections.abc import Sequence
+from contextlib import suppress
+
+from garant.explore.bench import Study
+from garant.explore.sweep import MOST_POINTS
+from garant.explore.variables import Variable, combinations, settings_of
+from garant_compiler.compiler import Compilation
+from garant_compiler.files import Files
+from garant_compiler.loading import Loader
+from garant_compiler.workspace import Workspace
+from garant_dsl import syntax
+from garant_dsl.diagnostics import SpecError
+from garant_dsl.parser import parse_expression
+from garant_dsl.source import Source, Span, name_key
+from garant_dsl.trees import nodes_in
+
+
+def read_varied_files(study: Study, variables: Sequence[Variable], files: Files) -> None:
+    """A file's name may hold `{…}`. The spec is compiled for each choice of the values that can reach one."""
+    reaching = _names_in_file_names(study, variables, files)
+    varied = [each for each in variables if each.name in reaching]
+    if not varied or combinations(varied) > MOST_POINTS:  # the sweep refuses so many
+        return
+    for choice in itertools.product(*(range(len(each.texts)) for each in varied)):
+        with suppress(SpecError):
+            Compilation(study.source, study.settings | settings_of(varied, choice), files)
+
+
+def _names_in_file_names(study: Study, variables: Sequence[Variable], files: Files) -> set[str]:
+    statements = Loader(Workspace(files), study.source).statements
+    meanings: dict[str, list[syntax.Node]] = {
+        each.name.text: [each] for each in statements if isinstance(each, syntax.Declaration)
+    }
+    texts = {name_key(name): (text,) for name, text in study.settings.items()}
+    for name, values in (texts | {each.name: each.texts for each in variables}).items():
+        sources = [Source(name, text) for text in values]
+        meanings[name] = [parse_expression(Span(source, 0, len(source.text))) for source in sources]
+    pending: list[syntax.Node] = [each.path for each in nodes_in(statements) if isinstance(each, syntax.FileLine)]
+    found: set[str] = set()
+    while pending:
+        fresh = {each.text for each in nodes_in(pending) if isinstance(each, syntax.Name)} - found
+        found |= fresh
+        pending = [node for name in fresh for node in meanings.get(name, ())]
+    return found
