@@ -112,3 +112,26 @@ def test_without_dask(cli, spec, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     ran = cli("margin", spec, "m", "--scheduler", "127.0.0.1:1")
     assert ran.status == 2 and "garant[cluster]" in ran.err
+
+
+def test_a_broken_dask_is_not_called_missing(cli, spec, write, monkeypatch):
+    monkeypatch.delitem(sys.modules, "distributed", raising=False)
+    monkeypatch.syspath_prepend(write("broken/distributed.py", "from json import gone").parent)
+    assert "Dask cannot be loaded (ImportError" in cli("margin", spec, "m", "--scheduler", "127.0.0.1:1").err
+
+
+@pytest.mark.parametrize("step", ["__init__", "wait_for_workers", "run"])
+@pytest.mark.parametrize(("version", "words"), [("1.0", "this machine has version 1.0"), ("", "cannot be used")])
+def test_a_scheduler_that_answers_but_is_not_understood(cli, spec, tmp_path, monkeypatch, step, version, words):
+    distributed = pytest.importorskip("distributed")
+
+    def clash(*_, **__):
+        raise TypeError("unexpected keyword")
+
+    monkeypatch.setattr(distributed.Client, "wait_for_workers", lambda *_, **__: None)
+    monkeypatch.setattr(distributed.Client, step, clash)
+    monkeypatch.setattr(distributed, "__version__", version or distributed.__version__)
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "scheduler_kwargs": {"dashboard": False}}
+    with distributed.LocalCluster(n_workers=0, processes=False, protocol="tcp://", **local) as running:
+        ran = cli("margin", spec, "m", "--scheduler", running.scheduler_address)
+    assert ran.status == 2 and words in ran.err

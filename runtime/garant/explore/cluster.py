@@ -1,5 +1,6 @@
 """Workers on other machines, through a Dask scheduler."""
 
+import asyncio
 import atexit
 import logging
 import pickle
@@ -12,7 +13,7 @@ from importlib import import_module
 from typing import Any
 
 from garant import __version__
-from garant_dsl.diagnostics import error
+from garant_dsl.diagnostics import SpecError, error
 from garant_runtime.budget import Budget
 
 PATIENCE = 10.0  # seconds to wait for a scheduler, and for its first worker
@@ -32,6 +33,10 @@ def _version(_: object) -> str:
     return __version__
 
 
+def _brief(cause: Exception) -> str:
+    return f"{type(cause).__name__}: {str(cause).partition(chr(10))[0]}"
+
+
 class Cluster:
     """Connects on first use. Calling it is an ordered map, as `Budget.spread` needs."""
 
@@ -44,28 +49,57 @@ class Cluster:
         started = time.monotonic()
         try:
             distributed = import_module("distributed")
-        except ImportError:
+        except Exception as cause:
+            if not (isinstance(cause, ModuleNotFoundError) and cause.name == "distributed"):
+                hint = "install `dask` and `distributed` of one release, or leave out `--scheduler`"
+                raise error("cluster", None, f"Dask cannot be loaded ({_brief(cause)})", hint) from None
             hint = 'install it with `pip install "garant[cluster]"`, or leave out `--scheduler`'
             raise error("cluster", None, "`--scheduler` needs Dask, which is not installed", hint) from None
         logging.getLogger("distributed").setLevel(logging.CRITICAL)
         warnings.filterwarnings("ignore", "Sending large graph")
         try:
             client = distributed.Client(self._address, timeout=PATIENCE, set_as_default=False)
-        except Exception:
-            hint = "start it with `dask scheduler`, and give the address that it prints, such as tcp://HOST:8786"
-            raise error("cluster", None, f"no Dask scheduler answers at `{self._address}`", hint) from None
+        except Exception as cause:
+            raise self._unusable(distributed, cause) from None
         atexit.register(self.close)
-        if fault := self._fault(client):
+        try:
+            fault = self._fault(client)
+        except Exception as cause:
+            client.close()
+            raise self._unusable(distributed, cause) from None
+        if fault:
             client.close()
             raise error("cluster", None, f"the cluster at `{self._address}` {fault[0]}", fault[1])
         self._budget.deadline += time.monotonic() - started  # a slow connection must not change a result
         return client
 
+    def _unusable(self, distributed: Any, cause: Exception) -> SpecError:
+        """Releases of Dask cannot work together, but any can say which it is."""
+
+        async def ask() -> Any:
+            async with distributed.rpc(self._address) as scheduler:
+                return (await scheduler.versions())["packages"]["distributed"]
+
+        try:
+            theirs, ours = asyncio.run(asyncio.wait_for(ask(), PATIENCE / 3)), distributed.__version__
+        except Exception:
+            hint = "start it with `dask scheduler`, and give the address that it prints, such as tcp://HOST:8786"
+            return error("cluster", None, f"no Dask scheduler answers at `{self._address}`", hint)
+        if theirs != ours:
+            message = f"the scheduler at `{self._address}` runs Dask {theirs}, and this machine has version {ours}"
+            hint = f'install one version everywhere, such as here with `pip install "dask[distributed]=={theirs}"`'
+            return error("cluster", None, message, hint)
+        message = f"the cluster at `{self._address}` answers, but cannot be used ({_brief(cause)})"
+        return error("cluster", None, message, "install the same versions of Python and Dask on every machine")
+
     def _fault(self, client: Any) -> tuple[str, str] | None:
         try:
             client.wait_for_workers(1, timeout=PATIENCE)
-        except Exception:
-            return "has no workers", f"start some with `dask worker {self._address}`"
+        except TimeoutError:
+            return (
+                "has no workers",
+                f"start some with `dask worker {self._address}`, in the scheduler's version of Dask",
+            )
         answers = client.run(pickle.loads, pickle.dumps(_Call(_version, None)), on_error="return").values()
         # A worker that is just leaving cannot answer, and Dask sends its share to the others.
         if any(each != __version__ and not isinstance(each, OSError) for each in answers):

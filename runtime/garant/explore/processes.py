@@ -9,6 +9,8 @@ from collections.abc import Callable
 from concurrent.futures import Future, ProcessPoolExecutor
 from typing import Any
 
+_MOST_ON_WINDOWS = 61  # its limit on the handles that can be waited for, less the two of the pool itself
+
 
 def that_fit(memory: int) -> int:
     """How many processes as large as this one fit. Each keeps the whole limit, which decides the method."""
@@ -34,7 +36,7 @@ def _end_with_parent() -> None:
 
 class Processes:
     def __init__(self, count: int) -> None:
-        self._count = count
+        self._count = count = min(count, _MOST_ON_WINDOWS) if sys.platform == "win32" else count
         self._others = set(multiprocessing.active_children())
         # Started afresh, because a fork would copy locks that the threads of kernels may hold.
         self._pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _start)
