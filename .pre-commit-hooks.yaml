@@ -2,7 +2,7 @@
   name: garant check
   description: Gives each requirement a verdict.
   language: python
-  entry: garant check
+  entry: garant check --tracked
   # A changed library or data file can turn any verdict, so the whole folder is checked on every commit.
   args: ["."]
   pass_filenames: false

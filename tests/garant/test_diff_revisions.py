@@ -1,10 +1,12 @@
 """`garant diff --rev`, on real repositories."""
 
-import os
-import subprocess
 from pathlib import Path
 
 import pytest
+
+from repositories import git
+
+pytestmark = pytest.mark.usefixtures("own_git")
 
 SPEC = """\
 import "../lib/parts.garant"
@@ -19,23 +21,9 @@ LINKS = (
 )
 
 
-def git(*words):
-    who = ["-c", "user.name=Test", "-c", "user.email=test@example.invalid"]
-    return subprocess.run(["git", *who, *words], check=True, capture_output=True, text=True).stdout
-
-
 def commit(folder="."):
     git("-C", folder, "add", "-A")
     git("-C", folder, "commit", "-m", "Save the work")
-
-
-@pytest.fixture(autouse=True)
-def _own_git(tmp_path, monkeypatch):
-    for name in [name for name in os.environ if name.startswith("GIT_")]:
-        monkeypatch.delenv(name)
-    monkeypatch.setenv("GIT_CONFIG_GLOBAL", os.devnull)
-    monkeypatch.setenv("GIT_CONFIG_NOSYSTEM", "1")
-    monkeypatch.setenv("GIT_CEILING_DIRECTORIES", str(tmp_path.parent))
 
 
 @pytest.fixture
@@ -157,3 +145,31 @@ def test_no_git(spec, against, monkeypatch, tmp_path):
     monkeypatch.setenv("PATH", str(tmp_path))
     ran = against(spec)
     assert ran.status == 2 and "needs git" in messages(ran)[0]
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [("net.garant", "мої specs/Net.GARANT"), (".", "МОЇ specs/net.garant"), (".", "моі\u0308 specs/net.garant")],
+)
+def test_a_name_that_differs_only_in_case_is_the_same_file(spec, write, against, old, new):
+    path = Path("repo", new)
+    (spec.parent / old).rename(path.parent if old == "." else path)
+    write(path.with_name("links.json"), LINKS.replace(LAST, ""))
+    ran = against(path)
+    assert (ran.status, ran.json["old"]["missing"], changed(ran)) == (1, False, [("C -- A", "fibre(3 km)", None)])
+    assert sum("differs only in case" in each for each in messages(ran)) == 1
+
+
+def test_an_import_is_found_whatever_its_case_and_read_once(spec, write, against):
+    write(spec, 'import "../LIB/Parts.garant"\n' + SPEC)
+    commit("repo")
+    write(spec, SPEC)
+    ran = against(spec)
+    assert (ran.status, changed(ran)) == (0, [])
+
+
+def test_two_names_that_differ_only_in_case_are_not_guessed_between(spec, write, against):
+    write(spec.with_name("NET.garant"), SPEC)
+    commit("repo")
+    ran = against(write(spec.with_name("Net.garant"), SPEC))
+    assert ran.status == 2 and "could be `NET.garant` or `net.garant`" in messages(ran)[0]

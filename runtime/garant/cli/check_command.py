@@ -5,22 +5,28 @@ from dataclasses import replace
 from pathlib import Path
 
 from garant.cli.common import budget_of
+from garant.cli.findings import Findings
 from garant.cli.folders import specs_in
-from garant.cli.formats import Findings, write
+from garant.cli.formats import write
 from garant.run import Run
+from garant.tracked import Index, TrackedFiles
 from garant_compiler.loading import outline
 from garant_dsl.diagnostics import SpecError
 
 
 def run(options: Namespace) -> int:
-    paths = list({path.resolve(): path for word in options.specs for path in _specs(Path(word))}.values())
+    index = Index() if options.tracked else None
+    paths = list({path.resolve(): path for word in options.specs for path in _specs(Path(word), index)}.values())
     settings = dict(options.set)
     lets = {path: outline(path).lets for path in paths} if settings and len(paths) > 1 else {}
     known = set().union(*lets.values())
     # Among several specs, a setting goes to those that have its `let`.
     all_findings = [
         _check(
-            path, {name: text for name, text in settings.items() if name not in known or name in lets[path]}, options
+            path,
+            {name: text for name, text in settings.items() if name not in known or name in lets[path]},
+            options,
+            index,
         )
         for path in paths
     ]
@@ -36,9 +42,9 @@ def run(options: Namespace) -> int:
     return 1 if "fail" in verdicts else 3 if "inconclusive" in verdicts else 0
 
 
-def _specs(path: Path) -> list[Path]:
+def _specs(path: Path, index: Index | None) -> list[Path]:
     """A folder stands for the specs in and under it, less those that another imports."""
-    if len(found := specs_in(path)) == 1:
+    if len(found := specs_in(path, index.lacks) if index else specs_in(path)) == 1:
         return found
     imports = {each.resolve(): outline(each).imports for each in found}
     # Of specs that import each other in a circle, the first stands for all.
@@ -52,10 +58,10 @@ def _specs(path: Path) -> list[Path]:
     ]
 
 
-def _check(path: Path, settings: dict[str, str], options: Namespace) -> Findings:
+def _check(path: Path, settings: dict[str, str], options: Namespace, index: Index | None) -> Findings:
     findings = Findings(str(path))
     try:
-        spec = Run(path, settings, budget_of(options))
+        spec = Run(path, settings, budget_of(options), TrackedFiles(index) if index else None)
         findings.diagnostics = spec.warnings
         findings.clauses += spec.check().requirements
     except SpecError as fault:

@@ -1,12 +1,13 @@
 """Finds the specs that a path on the command line stands for."""
 
 import os
+from collections.abc import Callable
 from pathlib import Path
 
 from garant_dsl.diagnostics import error
 
 
-def specs_in(path: Path) -> list[Path]:
+def specs_in(path: Path, skipped: Callable[[Path], bool] = lambda path: False) -> list[Path]:
     """A folder stands for all the specs in and under it, also those that are only imported."""
     if not os.path.isdir(path):
         return [path]
@@ -19,4 +20,6 @@ def specs_in(path: Path) -> list[Path]:
     )
     if not found:
         raise error("file", None, f"the folder `{path}` holds no spec", "a spec's name ends in `.garant`")
+    if not (found := [each for each in found if not skipped(each)]):
+        raise error("file", None, f"the folder `{path}` holds no spec that git tracks", "add one with `git add`")
     return found

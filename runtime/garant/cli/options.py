@@ -17,6 +17,7 @@ _EXIT_STATUS = """exit status:
 def _check(parser: Parser) -> None:
     """give each requirement a verdict"""
     parser.add_argument("specs", nargs="+", metavar="SPEC", help="a spec, or a folder of them")
+    parser.add_argument("--tracked", action="store_true", help="see only the files that git tracks, as a commit would")
     add_format(parser, *FORMATS)
     add_computing(parser)
 

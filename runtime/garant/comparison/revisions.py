@@ -2,19 +2,18 @@
 
 import os
 import re
-import subprocess
 from pathlib import Path
 from typing import NamedTuple
 
+from garant.git import Git, caseless, complaint
+from garant.saving import same_file
 from garant_compiler import limits
 from garant_compiler.files import Files
-from garant_dsl.diagnostics import Diagnostic, did_you_mean, error
+from garant_dsl.diagnostics import Diagnostic, did_you_mean, error, listing
 from garant_dsl.source import Span
 
 _FOLDER, _SUBMODULE, _LINK = "040000", "160000", "120000"
 _MOST_LINKS = 40
-# A hook runs with these set, and they would make git take the spec's folder for the repository's top.
-_OVERRIDES = ("GIT_DIR", "GIT_WORK_TREE", "GIT_INDEX_FILE")
 
 
 class _Entry(NamedTuple):
@@ -24,35 +23,13 @@ class _Entry(NamedTuple):
     repository: Path
 
 
-def _git(folder: Path, *words: str) -> subprocess.CompletedProcess[bytes]:
-    environment = {name: value for name, value in os.environ.items() if name not in _OVERRIDES}
-    command = ["git", "-C", str(folder), *words]
-    try:
-        return subprocess.run(command, capture_output=True, stdin=subprocess.DEVNULL, env=environment, check=False)
-    except OSError as fault:
-        hint = "install git, or compare two files: `garant diff OLD NEW`"
-        raise error("git", None, f"`--rev` needs git, which cannot be run: {fault.strerror}", hint) from None
-
-
-def _complaint(ran: subprocess.CompletedProcess[bytes]) -> str:
-    return ran.stderr.decode(errors="replace").strip().partition("\n")[0].removeprefix("fatal: ")
-
-
-def _top_of(spec: Path) -> Path:
-    ran = _git(spec.parent, "rev-parse", "--show-toplevel")
-    if ran.returncode:
-        message = f"`{spec}` is not in a git repository that can be read (git says: {_complaint(ran)})"
-        raise error("git", None, message, "without one, compare two files: `garant diff OLD NEW`")
-    return Path(os.path.realpath(os.fsdecode(ran.stdout.removesuffix(b"\n"))))
-
-
-def _tree_of(top: Path, revision: str) -> str:
+def _tree_of(git: Git, top: Path, revision: str) -> str:
     if not revision or revision.startswith("-") or "\0" in revision:
         message = f"`{revision}` is not a revision" if revision else "`--rev` is empty"
         raise error("git", None, message, "name a branch, tag or commit, such as `main` or `HEAD~1`")
     name = revision
     for peel in ("", "^{commit}", "^{tree}"):  # in steps, since `:/text` would take a suffix for more text
-        ran = _git(top, "rev-parse", "--verify", "--quiet", name + peel)
+        ran = git.run(top, "rev-parse", "--verify", "--quiet", name + peel)
         name = ran.stdout.decode(errors="replace").strip()
         if ran.returncode or not re.fullmatch("[0-9a-f]+", name):
             hint = "name one branch, tag or commit; a shallow clone, as in CI, must fetch it first"
@@ -65,15 +42,16 @@ class RevisionFiles(Files):
         super().__init__()
         self.revision = revision
         self.warnings: list[Diagnostic] = []
-        self._top = _top_of(spec)
-        self._root = _Entry(_FOLDER, _tree_of(self._top, revision), 0, self._top)
+        self._git = Git("--rev", "compare two files: `garant diff OLD NEW`")
+        self._top = self._git.top(spec.parent, spec)
+        self._root = _Entry(_FOLDER, _tree_of(self._git, self._top, revision), 0, self._top)
         self._listings: dict[Path, dict[str, _Entry]] = {}
 
     def _read(self, entry: _Entry, path: Path, *words: str) -> bytes:
-        ran = _git(entry.repository, *words, entry.digest)
+        ran = self._git.run(entry.repository, *words, entry.digest)
         if ran.returncode:
             hint = "run `git submodule update --init`" if entry.repository != self._top else "fetch that revision"
-            raise error("git", None, f"git cannot read `{os.path.relpath(path)}`: {_complaint(ran)}", hint)
+            raise error("git", None, f"git cannot read `{os.path.relpath(path)}`: {complaint(ran)}", hint)
         return ran.stdout
 
     def _listing(self, folder: Path) -> dict[str, _Entry]:
@@ -97,18 +75,36 @@ class RevisionFiles(Files):
         entry = self._entry(place)
         return os.fsdecode(self._read(entry, place, "cat-file", "blob")) if entry and entry.mode == _LINK else None
 
+    def _step(self, folder: Path, name: str) -> Path:
+        """A name that differs only in case is the same file: renamed, or typed on a disk that ignores case."""
+        place = folder / name
+        if not (folder.is_relative_to(self._top) and place.is_relative_to(self._top)):
+            is_top = caseless(str(place)) == caseless(str(self._top)) and same_file(place, self._top)
+            return self._top if is_top else place
+        if name in (names := self._listing(folder)):
+            return place
+        alike = [each for each in names if caseless(each) == caseless(name)]
+        if len(alike) > 1:
+            message = f"`{name}` could be {listing(alike, 'or')}, which differ only in case"
+            raise error("git", None, message, "check that revision out with `git worktree add`, and compare two files")
+        if alike:
+            message = f"`{name}` is read from `{alike[0]}`, which differs only in case"
+            warning = Diagnostic("git", message, "", None, "warning")
+            self.warnings += [warning] * (warning not in self.warnings)
+        return folder / alike[0] if alike else place
+
     def identity(self, path: Path) -> Path:
-        """Follows symbolic links as they were at the revision."""
-        place, pending, followed = Path.cwd(), list(path.parts[::-1]), 0
+        """Follows symbolic links, and spells names, as they were at the revision."""
+        place, pending, followed = Path(), list(path.absolute().parts[::-1]), 0
         while pending:
             part = pending.pop()
             if part == "..":
                 place = place.parent
-            elif followed < _MOST_LINKS and (target := self._link_at(place / part)):
+            elif followed < _MOST_LINKS and (target := self._link_at(self._step(place, part))):
                 pending += Path(target).parts[::-1]
                 followed += 1
             else:
-                place /= part
+                place = self._step(place, part)
         return place
 
     def has(self, path: Path) -> bool:
