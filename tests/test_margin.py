@@ -83,3 +83,11 @@ def test_a_refusal_is_never_a_pass(margin):
 def test_a_faulty_call_is_explained(margin, words, said):
     ran = margin(LINE + 'let flag = true\nlet up = line.mtbf\nrequire "A": up > 1 h', *words, "--format=json")
     assert ran.status == 2 and said in ran.json["diagnostics"][0]["message"]
+
+
+def test_a_value_that_no_decimal_gives_is_rounded_to_the_safe_side(cli, write):
+    spec = 'let repair = 2 h / 3\ncomponent unit { mtbf: 9 h, mttr: repair }\nrequire "1": unit.mttr <= 40 min'
+    out = cli("margin", write("a.garant", spec), "repair").out
+    assert "1 holds while `repair` ≤ 0.6666666 h" in out and "`repair` is now 0.6666667 h." in out
+    [turn] = cli("margin", "a.garant", "repair", "--format", "json").json["margins"][0]["turns"]
+    assert cli("check", "a.garant", "--set", f"repair={turn['set']}").status == 0

@@ -3,13 +3,14 @@
 import csv
 import io
 import json
+from argparse import Namespace
 from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
 
 import garant
-from garant.explore import explorer
+from garant.explore import explorer, processes
 from garant.explore.bench import Bench
 from garant_runtime import composing
 from garant_runtime.budget import Budget, OutOfReach
@@ -177,3 +178,18 @@ def test_an_interrupt_prints_what_is_known(cli, spec, monkeypatch):
     ran = cli("sweep", spec, "--vary=m=1..4", "--jobs=1")
     assert ran.status == 130 and "after 2 points" in ran.err
     assert ["not computed" in row for row in ran.out.splitlines()[1:]] == [False, False, True, True]
+
+
+def test_values_are_shown_as_decimals_and_rounds_by_name(cli, write):
+    spec = write("a.garant", 'let x = 0\nrequire "Under": x < most for most in [0.5, 1]')
+    header, *rows = cli("sweep", spec, "--vary", "x=[1 / 3, 1 - 1e-9 / 3]").out.splitlines()
+    assert [row.split()[0] for row in rows] == ["0.3333333", "0.9999999996666667"]
+    assert header.endswith("Under [most = 1]") and "Under [most = 0.5]" in header
+
+
+@pytest.mark.parametrize(("platform", "width"), [("win32", 61), ("linux", 100)])
+def test_windows_gets_no_more_workers_than_it_allows(monkeypatch, platform, width):
+    asked = []
+    monkeypatch.setattr(processes, "sys", Namespace(platform=platform))
+    monkeypatch.setattr(processes, "ProcessPoolExecutor", lambda count, *_: asked.append(count))
+    assert [processes.Processes(100).width()] == asked == [width]

@@ -5,9 +5,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 from fractions import Fraction
+from typing import NamedTuple
 
 from garant.results import Comparison, Result, in_unit, parts_of
 from garant_compiler import shapes
+from garant_compiler.ir.comparing import sign_of_difference
 from garant_compiler.shapes import Numeric, Shape
 from garant_dsl import units
 from garant_dsl.units import Unit
@@ -39,6 +41,14 @@ def readable_unit(number: float, shape: Numeric) -> Unit:
     if not ladder or not 0 < abs(number) < 1e300:
         return shapes.standard_unit(shape)
     return next(units.unit(text) for text, least in ladder if abs(number) >= least * float(units.unit(text).scale))
+
+
+class _Shown(NamedTuple):
+    """A text, and the ends of what it says in its unit."""
+
+    text: str
+    low: Decimal
+    high: Decimal
 
 
 @dataclass(frozen=True)
@@ -78,14 +88,20 @@ class Notation:
     def quantity(self, estimate: Estimate, shape: Numeric, digits: int | None = None, unit: Unit | None = None) -> str:
         if estimate.value != estimate.value:
             return self.word("undefined", "")
-        unit = unit or readable_unit(estimate.value, shape)
-        digits = digits or self.digits
-        near_one = estimate.complement if estimate.low > 0.5 and shape.flavour == "probability" else None
-        basis = near_one or estimate
+        return self._shown(estimate, shape, digits or self.digits, unit or readable_unit(estimate.value, shape)).text
+
+    def _shown(self, estimate: Estimate, shape: Numeric, digits: int, unit: Unit) -> _Shown:
+        near_one = _lacking(estimate) if shape.flavour == "probability" else None
+        basis, whole = near_one or estimate, Decimal(unit.scale.denominator) / unit.scale.numerator
         if basis.low == basis.high and isinstance(estimate.value, int) and unit.scale == 1:
-            return self.with_unit(self.number(estimate.value), unit)
+            count = Decimal(estimate.value)
+            return _Shown(self.with_unit(self.number(estimate.value), unit), count, count)
         if near_one and 0 < near_one.high < 1e-12:
-            return f"1 {'−' if self.typeset else '-'} {self.quantity(near_one, shapes.NUMBER, digits)}"
+            rest = self._shown(near_one, shapes.NUMBER, digits, units.ONE)
+            low, high = (_WIDE.multiply(whole, _WIDE.subtract(1, each)) for each in (rest.high, rest.low))
+            # Brackets, or `1 - 1e-14 … 2e-14` would read as a range that starts near 1.
+            lacking = rest.text if low == high else f"({rest.text})"
+            return _Shown(f"1 {'−' if self.typeset else '-'} {lacking}", low, high)
         ends = [(basis.value, ROUND_HALF_EVEN)]
         if basis.low != basis.high:
             width = (basis.high - basis.low) / max(abs(basis.low), abs(basis.high))
@@ -96,14 +112,13 @@ class Notation:
                     max(supported, digits - self.digits + 2),
                 )
         if near_one:
-            whole = Decimal(unit.scale.denominator) / unit.scale.numerator
             shown = [
                 _WIDE.subtract(whole, _rounded(in_unit(x, unit.scale), max(digits - 1, 2), how))
                 for x, how in ends[::-1]
             ]
         else:
             shown = [_rounded(in_unit(x, unit.scale), digits, how) for x, how in ends]
-        return self.with_unit(" … ".join(map(self.decimal, shown)), unit)
+        return _Shown(self.with_unit(" … ".join(map(self.decimal, shown)), unit), shown[0], shown[-1])
 
     def outcome(self, outcome: Outcome, shape: Shape) -> str:
         if isinstance(outcome, str):
@@ -124,21 +139,33 @@ class Notation:
         return self.outcome(result._outcome, result._shape)
 
     def sides(self, comparison: Comparison) -> tuple[str, str]:
-        """Both sides in one unit, with enough digits to tell them apart."""
-        left, right, shape = comparison.left._outcome, comparison.right._outcome, comparison.left._shape
-        assert isinstance(left, Estimate) and isinstance(right, Estimate) and isinstance(shape, Numeric)
-        unit = self._common_unit(comparison)
-        equal = comparison.margin is None or comparison.margin.low == comparison.margin.high == 0
-        for digits in range(self.digits, 18):
+        """Both sides in one unit, with enough digits for a reader to reach the same verdict."""
+        left, right = self._sides(comparison)
+        return left.text, right.text
+
+    def only_nearly_equal(self, comparison: Comparison) -> bool:
+        """Whether the sides count as equal, though the numbers shown differ."""
+        if _order(comparison) != (0, 0):
+            return False
+        left, right = self._sides(comparison)
+        return (left.low, left.high) != (right.high, right.low)
+
+    def _sides(self, comparison: Comparison) -> tuple[_Shown, _Shown]:
+        shape, unit, order = comparison.left._shape, self._common_unit(comparison), _order(comparison)
+        assert isinstance(shape, Numeric)
+
+        def with_digits(digits: int) -> tuple[_Shown, _Shown]:
             # A limit is shown as it was written, and the computed side must not round onto it or past it.
-            texts = [self.quantity(side, shape, digits, unit) for side in (left, right)]
-            if equal or texts[0] != texts[1]:
-                break
-        first, second = (
-            text if side.methods else self.quantity(side, shape, max(digits, 13), unit)
-            for side, text in zip((left, right), texts, strict=True)
-        )
-        return (second, second) if equal and not right.methods else (first, second)
+            left, right = (
+                self._shown(side, shape, digits if side.methods else max(digits, 13), unit)
+                for side in _estimates(comparison)
+            )
+            return left, right
+
+        for left, right in map(with_digits, range(self.digits, 18)):
+            if (left.low.compare(right.high), left.high.compare(right.low)) == tuple(map(Decimal, order)):
+                return left, right
+        return with_digits(self.digits)
 
     def _common_unit(self, comparison: Comparison) -> Unit:
         limit = comparison.right if comparison.left.method != "arithmetic" else comparison.left
@@ -154,6 +181,28 @@ class Notation:
         assert isinstance(room, Estimate)
         text = self.quantity(room, shapes.NUMBER, 3, self._common_unit(comparison))
         return "+" + text if room.low > 0 else text
+
+
+def _estimates(comparison: Comparison) -> tuple[Estimate, Estimate]:
+    left, right = comparison.left._outcome, comparison.right._outcome
+    assert isinstance(left, Estimate) and isinstance(right, Estimate)
+    return left, right
+
+
+def _order(comparison: Comparison) -> tuple[int, int]:
+    """How the left side's bounds stand to the right side's, which is all that a verdict rests on."""
+    left, right = _estimates(comparison)
+    return sign_of_difference(left.low, right.high), sign_of_difference(left.high, right.low)
+
+
+def _lacking(chance: Estimate) -> Estimate | None:
+    """What a probability above a half lacks of 1. Its digits are counted from there, so it never rounds to 100 %."""
+    if not chance.low > 0.5:
+        return None
+    if chance.complement or not chance.low < 1 >= chance.high:
+        return chance.complement
+    value, low, high = (float(1 - Decimal(repr(float(each)))) for each in (chance.value, chance.high, chance.low))
+    return Estimate(value, low, high)
 
 
 def _rounded(number: float, digits: int, rounding: str = ROUND_HALF_EVEN) -> Decimal:

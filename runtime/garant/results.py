@@ -56,9 +56,13 @@ class Comparison:
 
 @dataclass(frozen=True)
 class Clause:
-    """The verdict on one requirement. `reason` says why it could not be computed, and `causes` why it fails."""
+    """The verdict on one requirement. `reason` says why it could not be computed, and `causes` why it fails.
+
+    `clause` is its label. `name` adds what tells it from the spec's other clauses of that label, if there are any.
+    """
 
     clause: str
+    name: str
     verdict: Verdict
     file: str
     line: int
@@ -127,6 +131,17 @@ def _units(shape: Shape) -> list[str]:
     return [shapes.standard_unit(shape).text if isinstance(shape, shapes.Numeric) else ""]
 
 
+def _column_units(shape: Shape) -> list[str]:
+    """One for each element or, of rows that all have the same units, for each element of a row."""
+    if isinstance(shape, shapes.Listed):
+        return _column_units(shape.element)
+    if isinstance(shape, shapes.Mixed):
+        rows = {tuple(_column_units(element)) for element in shape.elements}
+        if len(rows) == 1:
+            return list(rows.pop())
+    return _units(shape)
+
+
 def remarks_of(outcome: Outcome) -> list[Remark]:
     found = (remark for number in numbers_in(outcome) for remark in sorted(number.remarks, key=str))
     return list(dict.fromkeys(found))
@@ -139,7 +154,7 @@ def warnings_of(results: Iterable[Result], span: Span) -> list[Diagnostic]:
 
 def result_of(expression: str, outcome: Outcome, shape: Shape) -> Result:
     summary = derived(0, 0, 1, *numbers_in(outcome))
-    units = _units(shape)
+    units = _column_units(shape)
     return Result(
         expression=expression,
         value=_plain(outcome, shape, lambda number: number.value),
@@ -162,7 +177,7 @@ def diagnostic_of(refusal: Refusal, figure: ir.Figure, in_check: bool = False) -
     return Diagnostic(refusal.code, message, refusal.hint, span, "warning" if is_warning else "error")
 
 
-def clause_of(requirement: ir.Requirement, judgement: Judgement) -> Clause:
+def clause_of(requirement: ir.Requirement, judgement: Judgement, name: str) -> Clause:
     comparisons = []
     for comparison, left, right, margin, verdict in judgement.comparisons:
         shape = comparison.left.shape
@@ -172,6 +187,7 @@ def clause_of(requirement: ir.Requirement, judgement: Judgement) -> Clause:
     condition = requirement.condition
     return Clause(
         clause=condition.label,
+        name=name,
         verdict=judgement.verdict,
         file=requirement.span.source.name,
         line=requirement.span.line,

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from garant.naming import clause_names
 from garant.results import Check, Result, clause_of, diagnostic_of, result_of, warnings_of
 from garant_compiler import ir
 from garant_compiler.compiler import Compilation
@@ -53,7 +54,8 @@ class Run:
         self.warnings += [each for each in warnings_of(results, figure.span) if each not in self.warnings]
 
     def verdicts(self) -> Check:
-        clauses = tuple(map(clause_of, self.model.requirements, judge_all(self.session)))
+        requirements = self.model.requirements
+        clauses = tuple(map(clause_of, requirements, judge_all(self.session), clause_names(requirements)))
         for clause in clauses:
             self._warn(
                 [side for each in clause.comparisons for side in (each.left, each.right)], clause._requirement.condition

@@ -124,3 +124,17 @@ def test_compiled_code_is_announced_once_and_kept_outside_the_install(tmp_path):
     assert "Compiling" in run_python(code, GARANT_CACHE_DIR=str(tmp_path)).stderr
     assert list(tmp_path.rglob("*.nbc"))
     assert run_python(code, GARANT_CACHE_DIR=str(tmp_path)).stderr == ""
+
+
+@pytest.mark.parametrize(
+    ("expression", "unit"),
+    [
+        ("[[i * 1 h, i * 1 km] for i in 1..3]", "h, km"),
+        ("[[[1 h, 1 km] for j in 1..i] for i in 1..3]", "h, km"),
+        ("[[1 h, 2 h], [3 h]]", "h"),
+        ("[1 h, 1 km, 2 h, 2 km]", "h, km, h, km"),
+        ("[[1 h, 1 km], [2 km, 2 h]]", "h, km, km, h"),
+    ],
+)
+def test_rows_of_the_same_units_give_them_once(expression, unit):
+    assert garant.loads("").evaluate(expression).unit == unit

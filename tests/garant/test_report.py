@@ -8,6 +8,7 @@ from xml.etree import ElementTree
 import networkx as nx
 import pytest
 
+import garant
 from garant_compiler.files import Files
 from support import SPECS, network_spec
 
@@ -135,3 +136,26 @@ def test_the_command_in_a_report_gives_it_again(cli, write, memory):
     first = Path("first.md").read_text(encoding="utf-8")
     assert cli(*shlex.split(re.search("`garant (report .*?)`", first)[1])).status == 0
     assert Path("report.md").read_text(encoding="utf-8") == first.replace("first-figures", "report-figures")
+
+
+def row_of(start, spec, tmp_path):
+    garant.loads(spec).report(tmp_path / "r.md")
+    lines = (tmp_path / "r.md").read_text(encoding="utf-8").replace("\xa0", " ").splitlines()
+    return [[cell.strip() for cell in line.split("|")[1:-1]] for line in lines if line.startswith(start)]
+
+
+def test_a_value_that_only_counts_as_equal_is_shown_as_it_is(tmp_path):
+    spec = 'component u { unavailability: 8e-13 }\nrequire "Tight": u.availability >= 0.9999999999999'
+    [row] = row_of("| [Tight]", spec, tmp_path)
+    assert row[1:3] == ["≥ 1 − 1 × 10⁻¹³", "1 − 8 × 10⁻¹³"]
+
+
+@pytest.mark.parametrize("share", ["0 %", "10 %", "100 %"])
+@pytest.mark.parametrize(
+    ("data", "shown"),
+    [("mtbf: 999 h, mttr: 1 h", "0.001"), ("availability: 0.98", "0.02"), ("mtbf: 9 h", "not repaired")],
+)
+def test_a_kind_under_a_common_cause_is_shown_whole(tmp_path, share, data, shown):
+    spec = f"component unit {{ {data} }}\nredundancy pair = parallel(2 * unit, common_cause: {share})"
+    assert [row[2] for row in row_of("| `unit` |", spec, tmp_path)] == [shown]
+    assert row_of("- These kinds never fail", spec, tmp_path) == []

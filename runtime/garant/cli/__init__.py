@@ -59,7 +59,8 @@ def _give_up(diagnostics: Sequence[Diagnostic], output_format: str, status: int)
     if output_format in ("text", "markdown", "csv"):
         print_diagnostics(diagnostics)
     else:
-        from garant.cli.formats import Findings, write
+        from garant.cli.findings import Findings
+        from garant.cli.formats import write
 
         write(output_format, [Findings("garant", diagnostics=list(diagnostics))])
     return status

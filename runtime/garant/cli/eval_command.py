@@ -3,7 +3,8 @@
 from argparse import Namespace
 
 from garant.cli.common import open_spec
-from garant.cli.formats import Findings, write
+from garant.cli.findings import Findings
+from garant.cli.formats import write
 from garant.overview import every_indicator
 from garant.results import Result
 

@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 from collections.abc import Iterator
+from decimal import ROUND_CEILING, ROUND_FLOOR
 from typing import Any
 
 from garant.cli import explore_output as output
@@ -34,13 +35,20 @@ def run(options: Namespace) -> int:
     return 0 if found.complete else 3
 
 
+def _ends(found: Margins, stretch: Stretch) -> tuple[str, str]:
+    """Rounded inwards, so that nothing is claimed of a value outside the stretch."""
+    if stretch.low == stretch.high:
+        return found.scale.shown(stretch.low), found.scale.shown(stretch.low)
+    return found.scale.shown(stretch.low, ROUND_CEILING), found.scale.shown(stretch.high, ROUND_FLOOR)
+
+
 def _span(found: Margins, stretch: Stretch) -> str:
-    low, high = found.scale.text(stretch.low), found.scale.text(stretch.high)
+    low, high = _ends(found, stretch)
     return f"at {low}" if low == high else f"from {low} to {high}"
 
 
 def _sentence(found: Margins, margin: Margin) -> str:
-    name, text = f"`{found.name}`", found.scale.text
+    name = f"`{found.name}`"
     valid = [each for each in margin.stretches if each.verdict != "invalid"]
     if not valid:
         return "has no verdict in the range searched"
@@ -51,20 +59,21 @@ def _sentence(found: Margins, margin: Margin) -> str:
         return f"holds for no {name} tried"
     parts = []
     for each in holding:
+        low, high = _ends(found, each)
         if each.low == each.high:
-            parts.append(f"{name} = {text(each.low)}")
+            parts.append(f"{name} {'=' if low == found.scale.text(each.low) else '≈'} {low}")
         elif each is valid[0] or each is valid[-1]:
-            parts.append(f"{name} ≤ {text(each.high)}" if each is valid[0] else f"{name} ≥ {text(each.low)}")
+            parts.append(f"{name} ≤ {high}" if each is valid[0] else f"{name} ≥ {low}")
         else:
-            parts.append(f"{text(each.low)} ≤ {name} ≤ {text(each.high)}")
+            parts.append(f"{low} ≤ {name} ≤ {high}")
     count = len(margin.turns)
     return "holds while " + " or ".join(parts) + f" (it turns more than once: {count} times)" * (count > 1)
 
 
 def _lines(found: Margins) -> Iterator[str]:
-    text = found.scale.text
+    text = found.scale.shown
     for margin in found.clauses:
-        yield f"{margin.ruling.clause} {_sentence(found, margin)}"
+        yield f"{margin.ruling.name} {_sentence(found, margin)}"
         if margin.now != "pass":
             yield f"  it {_STATES[margin.now]} at the present {text(found.value)}"
         for each in margin.stretches:
@@ -102,6 +111,7 @@ def _json(found: Margins) -> dict[str, Any]:
         "margins": [
             {
                 "clause": each.ruling.clause,
+                "name": each.ruling.name,
                 "summary": _sentence(found, each),
                 "turns": [turn(*pair) for pair in each.turns],
                 "stretches": list(map(stretch, each.stretches)),

@@ -111,9 +111,10 @@ def _lines(variables: Sequence[Variable], trials: Trials, winner: Winner | None,
     yield from (printable(f"  - {line}") for line in proof.assumptions)
     rows = [["cost", "verdict", "margin", "tightest clause", "changes" if winner else "choice"]]
     for choice in frontier(trials):
-        point, values = trials.points[choice], settings_of(variables, choice)
-        changed = [f"{name}={text}" for name, text in values.items() if not winner or winner.settings[name] != text]
-        clause, margin = (point.tightest.clause, point.tightest.margin or 0) if point.tightest else ("-", None)
+        point, usual = trials.points[choice], winner.choice if winner else [None] * len(choice)
+        values = zip(variables, choice, usual, strict=True)
+        changed = [f"{each.name}={each.shown[at]}" for each, at, chosen in values if at != chosen]
+        clause, margin = (point.tightest.name, point.tightest.margin or 0) if point.tightest else ("-", None)
         shown = "-" if margin is None else "+" * (margin > 0) + f"{Notation(3).number(100 * margin)} %"
         rows.append([cell_text(point.cells[0]), point.verdict, shown, clause, ", ".join(changed) or "(chosen)"])
     if len(rows) > 1 + bool(winner):

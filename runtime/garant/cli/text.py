@@ -12,6 +12,7 @@ from garant_compiler import shapes
 from garant_dsl.diagnostics import counted
 
 ADVICE = "the bounds do not decide it: allow more with `--budget` or `--memory`, or give the design more margin"
+NEARLY_EQUAL = "the sides count as equal, being within a relative 1e-12"
 
 
 def tally(clauses: Sequence[Clause]) -> str:
@@ -37,6 +38,8 @@ def clause_details(clause: Clause) -> list[str]:
     lines = [
         line for each in clause.comparisons for line in (comparison_line(each), *each.left.remarks, *each.right.remarks)
     ]
+    if any(map(Notation().only_nearly_equal, clause.comparisons)):
+        lines.append(NEARLY_EQUAL)
     if clause.verdict == "inconclusive":
         lines.append(ADVICE)
     causes = [f"  {100 * each.share:.3g} % of the {each.of}: {' and '.join(each.items)}" for each in clause.causes]
@@ -54,7 +57,7 @@ def clause_lines(clauses: Sequence[Clause]) -> Iterator[str]:
         if repeat.is_long:
             yield heading(repeat.clauses[0].verdict, f"{repeat.label}: {tally(repeat.clauses)}; the worst are")
         for clause in repeat.worst if repeat.is_long else repeat.clauses:
-            yield indent + heading(clause.verdict, clause.clause)
+            yield indent + heading(clause.verdict, clause.name)
             yield from (indent + " " * (room + 2) + printable(line) for line in clause_details(clause))
 
 

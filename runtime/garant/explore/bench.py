@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from garant.explore.points import Cell, Point, cell_of, ruling_of
 from garant.explore.shipping import Cargo, NotShipped, ShippedFiles
+from garant.naming import clause_names
 from garant.results import clause_of, diagnostic_of, result_of, warnings_of
 from garant_compiler.compiler import Compilation
 from garant_compiler.files import Files
@@ -92,9 +93,9 @@ class Bench:
             except Refusal as refusal:
                 cells.append(None)
                 faults.append(diagnostic_of(refusal, figure))
-        for requirement in requirements:
+        for requirement, name in zip(requirements, clause_names(requirements), strict=True):
             judgement = judge(session, requirement, share())
-            clause = clause_of(requirement, judgement)
+            clause = clause_of(requirement, judgement, name)
             with deep_stack():
                 rulings.append(ruling_of(clause, [each.comparison for each in judgement.comparisons]))
             faults += [clause.reason] if clause.reason else []

@@ -83,11 +83,11 @@ def margins(explorer: Explorer, name: str, ends: tuple[str | None, str | None], 
         if text is not None:
             if (end := _number(explorer, option, text)).shape.dimension != given.shape.dimension:
                 message = f"`{option}` is {describe(end)}, but `{name}` is {describe(given)}"
-                raise error("dimension", None, message, f'write it like `{option} "{scale.text(value)}"`')
+                raise error("dimension", None, message, f'write it like `{option} "{scale.shown(value)}"`')
             limits[at] = _exact(end, scale.unit)
     low, high = (Fraction(math.ceil(limits[0])), Fraction(math.floor(limits[1]))) if scale.whole else limits
     if low >= high:
-        message = f"the range from {scale.text(low)} to {scale.text(high)} holds nothing to search"
+        message = f"the range from {scale.shown(low)} to {scale.shown(high)} holds nothing to search"
         raise error("usage", None, message, "give a `--from` below `--to`")
     known: dict[Fraction, Point] = {}
     wanted, complete = list(dict.fromkeys([value, *scale.grid(value, low, high)])), True

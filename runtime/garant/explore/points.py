@@ -51,6 +51,7 @@ class Ruling(NamedTuple):
     turns: tuple[str, ...]
     gauges: dict[int, Gauge]
     margin: float | None  # of the whole clause, where it is a matter of `and` and `or`
+    name: str = ""  # tells it from other clauses of that label
 
 
 class Point(NamedTuple):
@@ -176,4 +177,5 @@ def ruling_of(clause: Clause, kept: list[ir.model.Comparison]) -> Ruling:
         tuple(each.verdict for each in comparisons),
         {at: _gauge(comparisons[at]) for at in needed},
         margin,
+        clause.name,
     )

@@ -32,7 +32,7 @@ def _stated(trials: Trials, assumptions: Assumptions, variables: Sequence[Variab
     if names := [trials.clauses[at] for at in used if at != COST and at not in assumptions.sums]:
         lines.append(f"for the margin of {listing(dict.fromkeys(names))}, {ordered}")
     pairs = zip(variables, assumptions.allowed, strict=True)
-    if barred := [f"{each.name}={text}" for each, ok in pairs for text, y in zip(each.texts, ok, strict=True) if not y]:
+    if barred := [f"{each.name}={text}" for each, ok in pairs for text, y in zip(each.shown, ok, strict=True) if not y]:
         lines.append(f"the spec is always invalid with {listing(barred, 'or')}")
     return lines
 

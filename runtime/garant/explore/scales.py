@@ -1,10 +1,11 @@
 """The values of one `let` that a search for margins tries. They are short decimals in the unit that it was typed in."""
 
 import math
+from decimal import ROUND_HALF_EVEN
 from fractions import Fraction
 from typing import NamedTuple
 
-from garant.explore.variables import written
+from garant.explore.variables import readable, written
 from garant_dsl.units import Unit
 
 _DECADES, _IN_A_DECADE = 6, 4
@@ -19,7 +20,12 @@ class Scale(NamedTuple):
     digits: int
 
     def text(self, value: Fraction) -> str:
+        """Compiles to just this value."""
         return written(value, self.unit)
+
+    def shown(self, value: Fraction, rounding: str = ROUND_HALF_EVEN) -> str:
+        """For people. Only the value as written, and the ends of a given range, can need rounding."""
+        return readable(value, self.unit, rounding, self.digits + 3)
 
     def _step(self, value: Fraction) -> Fraction:
         if self.whole:

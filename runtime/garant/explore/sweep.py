@@ -58,6 +58,11 @@ def _columns(expressions: Sequence[str], points: list[Point | None]) -> list[Col
             columns[key] = Column(title, isinstance(entry, str), [None] * len(points))
         columns[key].entries[row] = entry
 
+    # A loop's values may follow the varied ones, and then no one name is true of the whole column.
+    names: dict[Hashable, str] = {}
+    for computed in filter(None, points):
+        for key, ruling in computed.by_clause().items():
+            names[key] = ruling.name if names.get(key, ruling.name) == ruling.name else ruling.clause
     for row, point in enumerate(points):
         if point is None:
             continue
@@ -67,7 +72,7 @@ def _columns(expressions: Sequence[str], points: list[Point | None]) -> list[Col
         for key, ruling in point.by_clause().items():
             repeated = uses[ruling.expression] > 1
             for side in ruling.sides:
-                title = f"{ruling.clause}: {side.expression}" if repeated else side.expression
+                title = f"{names[key]}: {side.expression}" if repeated else side.expression
                 put((key, side.expression, side.unit), title, row, side)
-            put(key, ruling.clause, row, ruling.verdict)
+            put(key, names[key], row, ruling.verdict)
     return list(columns.values())

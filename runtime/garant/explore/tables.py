@@ -25,7 +25,7 @@ def text_rows(table: Sweep) -> list[list[str]]:
     header = [*(each.name for each in table.variables), *(each.title for each in table.columns)]
     rows = [[*header, "note" if any(notes) else ""]]
     for row, choice in enumerate(table.choices):
-        values = [each.texts[at] for each, at in zip(table.variables, choice, strict=True)]
+        values = [each.shown[at] for each, at in zip(table.variables, choice, strict=True)]
         rows.append([*values, *(cell_text(each.entries[row]) for each in table.columns), notes[row]])
     return rows
 
@@ -94,7 +94,7 @@ def plot(table: Sweep) -> str:
         for choice, cell in zip(table.choices, column.entries, strict=True):
             pairs = zip(table.variables, choice, strict=True)
             words = [column.title] * (len(drawn) > 1 or len(choice) == 1)
-            words += [f"{each.name} = {each.texts[at]}" for each, at in pairs if each is not axis]
+            words += [f"{each.name} = {each.shown[at]}" for each, at in pairs if each is not axis]
             for part in parts:
                 if _is_number(y := getattr(cell, part, None)):
                     label = ", ".join(words + [part] * (part != "value"))

@@ -34,9 +34,9 @@ def _gauges(point: Point) -> dict[Hashable, tuple[str, Gauge, bool]]:
     low, high = cost_of(point)
     found["cost"] = "", Gauge(*((-high, -low) if math.isfinite(low) else (math.nan, math.nan)), False, 0), True
     for key, ruling in point.by_clause().items():
-        found |= {(key, at): (ruling.clause, gauge, True) for at, gauge in ruling.gauges.items()}
+        found |= {(key, at): (ruling.name, gauge, True) for at, gauge in ruling.gauges.items()}
         if not ruling.gauges and ruling.margin is not None:
-            found[key] = ruling.clause, Gauge(ruling.margin, ruling.margin, ruling.verdict == "fail", 0), False
+            found[key] = ruling.name, Gauge(ruling.margin, ruling.margin, ruling.verdict == "fail", 0), False
     return found
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from decimal import Context, Decimal
+from decimal import ROUND_HALF_EVEN, Context, Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -20,10 +20,11 @@ Choice = tuple[int, ...]  # a position among the values of each variable
 
 
 class Variable(NamedTuple):
-    """`plain` holds the values for scripts: numbers in `unit`, truths, or else text."""
+    """The values as `texts` that compile to them, as `shown` to people, and `plain` for scripts, in `unit`."""
 
     name: str
     texts: tuple[str, ...]
+    shown: tuple[str, ...]
     plain: tuple[float | bool | str, ...]
     unit: str
 
@@ -57,6 +58,17 @@ def written(number: Fraction | float, unit: Unit) -> str:
     if Fraction(decimal) == number:
         return Notation().decimal(decimal) + suffix
     return f"({number.numerator}{suffix}) / {number.denominator}"
+
+
+def readable(number: Fraction | float, unit: Unit, rounding: str = ROUND_HALF_EVEN, digits: int = 7) -> str:
+    """For people: a number that no short decimal gives is rounded. Leading nines do not count as digits."""
+    exact = Fraction(repr(number)) if isinstance(number, float) else number
+    decimal = Context(prec=60).divide(exact.numerator, exact.denominator).normalize(Context(prec=60))
+    figures = "".join(map(str, decimal.as_tuple().digits))
+    digits += len(figures) - len(figures.lstrip("9"))
+    if exact.denominator > 1 and len(figures) > max(digits, 15):
+        exact = Fraction(Context(prec=digits, rounding=rounding).plus(decimal))
+    return written(exact, unit)
 
 
 def _literal(value: Value) -> str | None:
@@ -96,12 +108,19 @@ def _variable(compilation: Compilation, name: str, text: str) -> Variable:
     if None in texts:
         raise error("usage", span, "these values cannot be written as `--set` options", "list them one by one")
     values = dict(zip(map(str, texts), over.elements, strict=True))
+    shown = tuple(
+        readable(x.value / unit_of(x).scale, unit_of(x)) if isinstance(x, Quantity) else own
+        for own, x in values.items()
+    )
+    shown = shown if len(set(shown)) == len(shown) else tuple(values)
     numbers = [each for each in values.values() if isinstance(each, Quantity)]
     if len(numbers) == len(values) and len({each.shape.dimension for each in numbers}) == 1:
         unit = unit_of(numbers[0])
-        return Variable(name, tuple(values), tuple(plain_number(x.value / unit.scale) for x in numbers), unit.text)
+        return Variable(
+            name, tuple(values), shown, tuple(plain_number(x.value / unit.scale) for x in numbers), unit.text
+        )
     return Variable(
-        name, tuple(values), tuple(x if isinstance(x, bool | str) else own for own, x in values.items()), ""
+        name, tuple(values), shown, tuple(x if isinstance(x, bool | str) else own for own, x in values.items()), ""
     )
 
 

@@ -41,7 +41,7 @@ def _model(context: Context) -> Iterator[Inline]:
         )
     if any(isinstance(gate, ir.Crews) for gate in gates):
         yield t("Where crews are limited, items are repaired in the order in which they failed.")
-    if any(item.path.endswith("common cause") for item in context.items):
+    if any(item.kind.share_of for item in context.items):
         yield t("A common cause takes its share of each member's failure rate, and brings all members down together.")
     if any(isinstance(gate, ir.Carried) for gate in gates) or context.asked_of("traffic"):
         yield t("Traffic is steady. Where delay is computed, each direction of a link is an M/M/1 queue.")
@@ -57,7 +57,7 @@ def _model(context: Context) -> Iterator[Inline]:
 
 def _never_failing(context: Context) -> Iterator[Inline]:
     t, model = context.t, context.model
-    sure = {item.kind.label: None for item in context.items if not item.kind.can_fail and item.kind.name != "perfect"}
+    sure = {kind.label: None for kind in context.kinds if not kind.can_fail and kind.name != "perfect"}
     if sure:
         yield t.rich("These kinds never fail: {names}.", names=context.names(sure))
     failing: set[int] = set()

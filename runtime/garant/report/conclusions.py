@@ -29,6 +29,8 @@ def _times(comparison: Comparison) -> float | None:
         if sign == "<"
         else (left.low / right.high, left.high / right.low)
     )
+    if comparison.margin and comparison.margin.low == comparison.margin.high == 0:
+        return 1.0  # the sides count as equal
     return min(ratios) if comparison.verdict == "pass" else max(ratios)
 
 
@@ -42,7 +44,7 @@ def _of_clauses(context: Context) -> Iterator[Inline]:
     t, clauses = context.t, context.check.requirements
     for repeat in repeats(clauses):
         for clause in repeat.clauses[:1] if repeat.is_long else repeat.clauses:
-            name, times = Span("strong", clause.clause), _tightest(clause)
+            name, times = Span("strong", clause.name), _tightest(clause)
             if clause.verdict == "fail":
                 parts = [t.rich("{clause} is not met.", clause=name)]
                 if times and 1 / times >= 1.005:
@@ -62,7 +64,7 @@ def _of_clauses(context: Context) -> Iterator[Inline]:
                 yield parts
             elif clause.verdict == "inconclusive":
                 yield t.rich("{clause} is undecided, and must not be taken as met.", clause=name)
-    met = [(times, clause.clause) for clause in clauses if clause.verdict == "pass" and (times := _tightest(clause))]
+    met = [(times, clause.name) for clause in clauses if clause.verdict == "pass" and (times := _tightest(clause))]
     if met:
         times, tightest = min(met)
         yield t.rich(

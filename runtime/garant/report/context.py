@@ -118,6 +118,12 @@ class Context:
     def items(self) -> list[ir.Item]:
         return [gate for gate in map(self.model.gate, self.gates) if isinstance(gate, ir.Item)]
 
+    @cached_property
+    def kinds(self) -> list[ir.Kind]:
+        """Of the items, as they were stated: a common cause's two shares are one kind again."""
+        stated = (item.kind.share_of[1] if item.kind.share_of else item.kind for item in self.items)
+        return list({id(kind): kind for kind in stated}.values())
+
     def compute(self, figure: ir.Figure) -> Result | Refusal:
         try:
             result = result_of(

@@ -10,15 +10,15 @@ from garant_compiler import ir, shapes
 
 def section(context: Context) -> Section:
     t = context.t
-    used: defaultdict[str, dict[int, ir.Kind]] = defaultdict(dict)
-    for item in context.items:
-        used[item.kind.name][id(item.kind)] = item.kind
+    used: defaultdict[str, list[ir.Kind]] = defaultdict(list)
+    for kind in context.kinds:
+        used[kind.name].append(kind)
     rows = []
     for subject in context.model.subjects:
         if subject.keyword in ("channel", "component", "part") and (
             kinds := used.pop(subject.name.partition("(")[0], None)
         ):
-            rows.append(_row(context, subject, list(kinds.values())))
+            rows.append(_row(context, subject, kinds))
     blocks: list[Block] = []
     if rows:
         blocks.append(Table([t("Kind"), t("As stated"), t("Unavailability"), t("Source")], rows, "llrl"))
@@ -41,10 +41,11 @@ def _row(context: Context, subject: ir.Subject, kinds: list[ir.Kind]) -> list[In
     stated = [code(f"{name}: {text}") for name, text in subject.properties if name != "source"]
     known = [kind.unavailability for kind in kinds if kind.unavailability is not None]
     ends = dict.fromkeys(context.amount(pick(known), shapes.NUMBER) for pick in (min, max)) if known else {}
+    unrepaired = any(kind.can_fail and kind.unavailability is None for kind in kinds)
     sources = list(dict.fromkeys(kind.source for kind in kinds if kind.source))
     return [
         described(subject.name, subject.about),
         joined(stated, BREAK),
-        " … ".join(ends) or (t("not repaired") if kinds[0].can_fail else t("never fails")),
+        t("not repaired") if unrepaired else " … ".join(ends) or t("never fails"),
         joined(sources[:10], BREAK) or Span("note", t("not stated")),
     ]

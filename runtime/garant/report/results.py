@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from garant.naming import distinct_names
 from garant.repeats import repeats
 from garant.report.context import Context
 from garant.report.document import BREAK, Block, Bullets, Inline, Paragraph, Section, Span, Table, code, joined
@@ -46,7 +47,7 @@ def _working(context: Context) -> Section:
 
 def _clause(context: Context, number: int, clause: Clause) -> list[Inline]:
     about = clause._requirement.condition.about
-    title: list[Inline] = [Span("strong", clause.clause, f"clause-{number}"), BREAK, code(clause.expression)]
+    title: list[Inline] = [Span("strong", clause.name, f"clause-{number}"), BREAK, code(clause.expression)]
     title += [BREAK, Span("note", about)] if about else []
     if clause._refusal:
         return [title, "—", context.why(clause._refusal), badge(context, clause.verdict)]
@@ -89,18 +90,17 @@ def _figures(context: Context) -> Section:
     t = context.t
     rows: list[list[Inline]] = []
     lists: list[Block] = []
-    for number, figure in enumerate(context.model.figures, 1):
+    figures = context.model.figures
+    for number, (figure, name) in enumerate(zip(figures, distinct_names(figures), strict=True), 1):
         result = context.compute(figure)
-        title: Inline = [figure.label, BREAK, code(" ".join(figure.span.text.split()))]
+        title: Inline = [name, BREAK, code(" ".join(figure.span.text.split()))]
         if isinstance(result, Refusal):
             rows.append([title, "—", context.why(result)])
         elif isinstance(result._outcome, list) and result._outcome:
             about = [code(" ".join(figure.span.text.split())), BREAK, Span("note", figure.about)][
                 : 3 if figure.about else 1
             ]
-            lists.append(
-                Section(f"figure-{number}", figure.label, [Paragraph(about), *list_blocks(context, figure, result)])
-            )
+            lists.append(Section(f"figure-{number}", name, [Paragraph(about), *list_blocks(context, figure, result)]))
         else:
             rows.append(
                 [joined([title, *context.remarks(result)], BREAK), context.cell(result), accuracy(context, result)]

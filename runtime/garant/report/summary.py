@@ -59,7 +59,7 @@ def section(context: Context) -> Section:
 
 
 def _row(context: Context, number: int, clause: Clause) -> list[Inline]:
-    title: list[Inline] = [Span("link", clause.clause, f"clause-{number}")]
+    title: list[Inline] = [Span("link", clause.name, f"clause-{number}")]
     if clause._refusal:
         title += [BREAK, context.why(clause._refusal)]
     for cause in clause.causes[:1]:

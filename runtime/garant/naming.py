@@ -1,0 +1,31 @@
+"""Names that tell apart the clauses that share a label."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from garant_compiler import ir
+
+
+def numbered(names: Sequence[str]) -> list[str]:
+    """All different: the second of a name gets ` (2)`, and so on."""
+    taken = set(names)
+    counts: Counter[str] = Counter()
+    found = []
+    for name in names:
+        counts[name] += 1
+        while counts[name] > 1 and f"{name} ({counts[name]})" in taken:
+            counts[name] += 1
+        found.append(name if counts[name] == 1 else f"{name} ({counts[name]})")
+    return found
+
+
+def distinct_names(figures: Sequence[ir.Figure]) -> list[str]:
+    """A shared label gets its loop's values, which stay the same when rounds are added or reordered."""
+    uses = Counter(each.label for each in figures)
+    return numbered(
+        [f"{each.label} [{each.round}]" if each.round and uses[each.label] > 1 else each.label for each in figures]
+    )
+
+
+def clause_names(requirements: Sequence[ir.Requirement]) -> list[str]:
+    return distinct_names([each.condition for each in requirements])
