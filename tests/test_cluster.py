@@ -120,7 +120,7 @@ def test_a_broken_dask_is_not_called_missing(cli, spec, write, monkeypatch):
     assert "Dask cannot be loaded (ImportError" in cli("margin", spec, "m", "--scheduler", "127.0.0.1:1").err
 
 
-@pytest.mark.parametrize("step", ["__init__", "wait_for_workers", "run"])
+@pytest.mark.parametrize("step", ["_ensure_connected", "wait_for_workers", "run"])
 @pytest.mark.parametrize(("version", "words"), [("1.0", "this machine has version 1.0"), ("", "cannot be used")])
 def test_a_scheduler_that_answers_but_is_not_understood(cli, spec, tmp_path, monkeypatch, step, version, words):
     distributed = pytest.importorskip("distributed")

@@ -57,16 +57,16 @@ class Cluster:
             raise error("cluster", None, "`--scheduler` needs Dask, which is not installed", hint) from None
         logging.getLogger("distributed").setLevel(logging.CRITICAL)
         warnings.filterwarnings("ignore", "Sending large graph")
+        # In two steps, so that a client that fails to connect can be closed. Left alone, it would stall the exit.
+        client = distributed.Client.__new__(distributed.Client)
         try:
-            client = distributed.Client(self._address, timeout=PATIENCE, set_as_default=False)
-        except Exception as cause:
-            raise self._unusable(distributed, cause) from None
-        atexit.register(self.close)
-        try:
+            client.__init__(self._address, timeout=PATIENCE, set_as_default=False)
             fault = self._fault(client)
         except Exception as cause:
-            client.close()
+            with suppress(Exception):
+                client.close(timeout=2)
             raise self._unusable(distributed, cause) from None
+        atexit.register(self.close)
         if fault:
             client.close()
             raise error("cluster", None, f"the cluster at `{self._address}` {fault[0]}", fault[1])
