@@ -197,6 +197,16 @@ def test_only_a_certain_change_is_one(before, after, movement):
     assert movement not in ("up", "down") or (len(set(change.shown())) == 2 and change.note())
 
 
+def test_a_probability_near_1_moves_with_what_it_lacks(diff):
+    spec = 'component u { unavailability: 1e-14 }\nrequire "1": u.availability >= 0.9'
+    assert "1 - 1e-14  =>  1 - 5e-13  down" in diff(spec, spec.replace("1e-14", "5e-13"), form="text").out
+
+
+def test_a_limit_near_1_keeps_its_digits(diff):
+    spec = PSU + 'let least = 1 - 1e-15\nrequire "1": psu.availability >= least'
+    assert changes(diff(spec, spec.replace("1e-15", "1e-18")))[1][-2:] == ("1 - 1e-15", "1 - 1e-18")
+
+
 def test_what_the_budget_does_not_reach_is_not_called_a_change(diff, monkeypatch):
     def attempt_all(run, figures):
         late = Diagnostic("out-of-reach", "`x` cannot be computed: no time")

@@ -159,3 +159,10 @@ def test_a_kind_under_a_common_cause_is_shown_whole(tmp_path, share, data, shown
     spec = f"component unit {{ {data} }}\nredundancy pair = parallel(2 * unit, common_cause: {share})"
     assert [row[2] for row in row_of("| `unit` |", spec, tmp_path)] == [shown]
     assert row_of("- These kinds never fail", spec, tmp_path) == []
+
+
+def test_links_whose_labels_are_cut_alike_keep_their_own_figures(tmp_path):
+    spec = "component a { availability: 1 }\ncomponent b { availability: 1 }\ncomponent c(q) { unavailability: q }\n"
+    links = (f"link A -- {end} : series({'a, b, ' * 10}c({down}))\n" for end, down in (("B", 0.1), ("C", 0.2)))
+    rows = row_of("| `A -- ", spec + f"topology net {{\nnode A, B, C\n{''.join(links)}}}", tmp_path)
+    assert [(row[0], row[2]) for row in rows] == [("`A -- B`", "0.1"), ("`A -- C`", "0.2")]

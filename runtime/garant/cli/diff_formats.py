@@ -89,7 +89,7 @@ def _verdict_lines(found: Difference) -> Iterator[str]:
     for each in found.verdicts:
         before, after = each.verdicts
         was, now = (paint(verdict.upper(), verdict) if verdict else "" for verdict in (before, after))
-        yield f"{was or 'new'} => {now or 'removed'}  {printable(each.clause)}"
+        yield f"{was or 'new'} => {now or 'removed'}  {printable(each.name)}"
         yield from (f"    {printable(line)}" for line in (clause_details(each.after) if each.after else ()))
 
 
@@ -102,7 +102,7 @@ def _point_lines(review: Review, added: bool) -> Iterator[str]:
 def _indicator_row(each: IndicatorChange) -> list[str]:
     before, after = each.shown()
     return [
-        each.expression + (f" [{each.clause}]" if each.clause else ""),
+        each.expression + (f" [{each.clause_name}]" if each.clause else ""),
         before or "-",
         "=>",
         after or "-",

@@ -45,7 +45,7 @@ def _verdict_row(each: VerdictChange) -> list[Inline]:
     before = cell(each.before.verdict) if each.before else "new"
     after = cell(each.after.verdict) if each.after else "removed"
     details = [code(line.strip()) for line in clause_details(each.after)] if each.after else []
-    return [code(each.clause), before, after, joined(details, BREAK)]
+    return [code(each.name), before, after, joined(details, BREAK)]
 
 
 def _change_row(each: Change) -> list[Inline]:
@@ -56,7 +56,7 @@ def _change_row(each: Change) -> list[Inline]:
 
 
 def _indicator_row(each: IndicatorChange) -> list[Inline]:
-    name = [code(each.expression), *([BREAK, code(each.clause)] if each.clause else [])]
+    name = [code(each.expression), *([BREAK, code(each.clause_name)] if each.clause else [])]
     return [name, *(text or "—" for text in each.shown()), each.note()]
 
 

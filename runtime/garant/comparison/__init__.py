@@ -5,12 +5,15 @@ from dataclasses import dataclass, field, replace
 
 from garant.comparison.changes import Change, model_changes
 from garant.comparison.clauses import VerdictChange, pair_clauses, rewordings, verdict_changes
+from garant.comparison.compiled import CompiledModels
 from garant.comparison.figures import IndicatorChange, SinglePoints, item_keys
 from garant.comparison.inventory import inventory
-from garant.comparison.pairing import paired
+from garant.comparison.links import common_link_names
 from garant.comparison.questions import Question, Questions
 from garant.comparison.versions import Version
+from garant.pairing import paired
 from garant.results import Clause, Result
+from garant_compiler.limits import deep_stack
 from garant_dsl.diagnostics import Diagnostic, listing
 from garant_runtime.budget import OutOfReach
 
@@ -71,8 +74,11 @@ def _sides_judged(clauses: Sequence[Clause]) -> dict[int, Result]:
 
 
 def compare(old: Version, new: Version) -> Difference:
-    clauses = pair_clauses(old, new)
-    changes = [*model_changes(inventory(old), inventory(new)), *rewordings(clauses)]
+    link_names = common_link_names(old.run.model, new.run.model)
+    compiled = CompiledModels((old, new), link_names, model_changes(*map(inventory, (old, new), link_names)))
+    clauses = pair_clauses(old, new, compiled.queries)
+    with deep_stack():
+        changes = [*compiled.changes(clauses), *rewordings(clauses)]
     questions = Questions(old, new, clauses)
     indicators, points = questions.indicators(), questions.single_points()
     before, after = (_Answers(version, side, indicators + points) for side, version in enumerate((old, new)))
@@ -94,7 +100,7 @@ def _indicators(questions: Sequence[Question], before: _Answers, after: _Answers
         out_of_reach = at in before.out_of_reach or at in after.out_of_reach
         no_prices = question.expression.endswith(".cost") and not any(each.value for each in (was, now) if each)
         if (was or now or out_of_reach) and (question.required or not no_prices):
-            yield IndicatorChange(question.expression, question.clause, was, now, out_of_reach)
+            yield IndicatorChange(question.expression, question.clause, was, now, out_of_reach, question.clause_name)
 
 
 def _single_points(

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from typing import Literal, NamedTuple
 
 from garant.comparison.inventory import Thing
-from garant.comparison.pairing import paired
+from garant.pairing import paired
 
 
 class Change(NamedTuple):
@@ -20,7 +20,7 @@ class Change(NamedTuple):
 
 
 def model_changes(old: Iterable[Thing], new: Iterable[Thing]) -> list[Change]:
-    # Parallel links share an identity, so those that did not change are matched first.
+    # Figures may share a caption, so those that did not change are matched first.
     pairs = paired(list(old), list(new), lambda each: (each.identity, each.content), lambda each: each.identity)
     kept = {None} | {(after.what, after.name) for before, after in pairs if before and after}
     # What is inside a new or a removed thing goes without saying.
@@ -45,5 +45,7 @@ def changes_of(before: Thing | None, after: Thing | None) -> Iterator[Change]:
     else:
         for name in after.facts | before.facts:
             was, now = before.facts.get(name), after.facts.get(name)
-            if not (was and now and was.meaning == now.meaning):
+            if was and now and was.meaning != now.meaning and was.shown == now.shown and was.in_full:
+                yield Change("changed", *place, name, was.in_full, now.in_full)
+            elif not (was and now and was.meaning == now.meaning):
                 yield Change("changed", *place, name, was.shown if was else None, now.shown if now else None)

@@ -1,19 +1,22 @@
 """Requirements: which is which, how they were reworded, and what became of their verdicts."""
 
-from collections.abc import Hashable, Iterator
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from garant.comparison.changes import Change, changes_of
 from garant.comparison.inventory import Fact, Thing, repetition, written
-from garant.comparison.pairing import paired
 from garant.comparison.versions import Version
+from garant.naming import clause_names
 from garant.notation import Notation
+from garant.pairing import paired
 from garant.results import Clause
+from garant.terms.queries import QueryTerms, limits_of
+from garant.terms.term import Term
 from garant_compiler import ir, shapes
 from garant_compiler.indicators import BY_KEY
 from garant_compiler.ir.queries import measures_in
-from garant_runtime.estimates import exact
+from garant_runtime.estimates import Estimate, exact
 
 
 class Stated(NamedTuple):
@@ -26,10 +29,16 @@ class Stated(NamedTuple):
     asks: Hashable
     repeated: bool
     loops: dict[str, Fact]  # unless the name says which round it is
+    name: str
+    term: Term
 
     @property
     def label(self) -> str:
         return self.requirement.condition.label
+
+    @property
+    def round(self) -> str:
+        return self.requirement.condition.round
 
 
 StatedPair = tuple[Stated | None, Stated | None]
@@ -40,6 +49,10 @@ class VerdictChange:
     clause: str
     before: Clause | None
     after: Clause | None
+
+    @property
+    def name(self) -> str:
+        return next(each.name for each in (self.after, self.before) if each)
 
     @property
     def verdicts(self) -> tuple[str | None, str | None]:
@@ -57,21 +70,24 @@ def gates_asked(requirement: ir.Requirement) -> list[ir.Measure]:
 
 def _limits(requirement: ir.Requirement) -> Fact:
     """A limit can move while the line stays the same, if it comes from a `let` or a loop."""
-    shown, values = [], []
-    for comparison in requirement.comparisons:
-        for side in (comparison.left, comparison.right):
-            query, shape = side.query, side.shape
-            if (
-                isinstance(query, ir.Constant)
-                and isinstance(shape, shapes.Numeric)
-                and not isinstance(query.value, str)
-            ):
-                shown.append(Notation(digits=13).quantity(exact(query.value), shape, unit=comparison.unit))
-                values.append((query.value, query.complement))
-    return Fact(", ".join(shown), tuple(values))
+    limits = [(comparison.unit, side.shape, limit) for comparison, side, limit in limits_of(requirement)]
+    shown, in_full = (
+        ", ".join(
+            Notation(digits).quantity(_estimate(limit), shape, unit=unit)
+            for unit, shape, limit in limits
+            if isinstance(shape, shapes.Numeric)
+        )
+        for digits in (13, 17)
+    )
+    return Fact(shown, tuple((limit.value, limit.complement) for _, _, limit in limits), in_full)
 
 
-def _stated(version: Version) -> Iterator[Stated]:
+def _estimate(limit: ir.Constant) -> Estimate:
+    assert not isinstance(limit.value, str)
+    return replace(exact(limit.value), complement=None if limit.complement is None else exact(limit.complement))
+
+
+def _stated(version: Version, terms: QueryTerms) -> Iterator[Stated]:
     model = version.run.model
     conditions = {span: written(statement.value) for span, statement in version.statement_at.items()}
     loops = {
@@ -79,17 +95,31 @@ def _stated(version: Version) -> Iterator[Stated]:
         for span, statement in version.statement_at.items()
         if all(isinstance(part, str) for part in statement.label.parts)
     }
-    for at, each in enumerate(model.requirements):
+    for at, (each, name) in enumerate(zip(model.requirements, clause_names(model.requirements), strict=True)):
         asks = tuple((model.labels.get(measure.subject), measure.arguments) for measure in gates_asked(each))
         repeated = bool(version.statement_at[each.span].loops)
-        yield Stated(at, each, conditions[each.span], _limits(each), asks, repeated, loops.get(each.span, {}))
+        yield Stated(
+            at,
+            each,
+            conditions[each.span],
+            _limits(each),
+            asks,
+            repeated,
+            loops.get(each.span, {}),
+            name,
+            terms.of(each.condition),
+        )
 
 
-def pair_clauses(old: Version, new: Version) -> list[StatedPair]:
+def pair_clauses(old: Version, new: Version, terms: Sequence[QueryTerms]) -> list[StatedPair]:
     """A clause is known by its name. Among those of one name, the most alike are matched."""
     return paired(
-        list(_stated(old)),
-        list(_stated(new)),
+        list(_stated(old, terms[0])),
+        list(_stated(new, terms[1])),
+        lambda each: (each.label, each.round, each.condition.meaning, each.term.key, each.limits.meaning),
+        lambda each: (each.label, each.round or object(), each.condition.meaning),
+        lambda each: (each.label, each.condition.meaning, each.term.key, each.limits.meaning),
+        lambda each: (each.label, each.term.key),
         lambda each: (each.label, each.condition.meaning, each.asks, each.limits.meaning),
         lambda each: (each.label, each.asks),
         lambda each: (each.label, each.condition.meaning),

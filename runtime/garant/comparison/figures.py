@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from garant.comparison.inventory import link_key
+from garant.comparison.links import link_key
 from garant.notation import Notation, readable_unit
 from garant.results import Result
 from garant_compiler import ir, shapes
@@ -28,6 +28,7 @@ class IndicatorChange:
     before: Result | None
     after: Result | None
     out_of_reach: bool = False
+    clause_name: str = ""  # with the round of its loop, where the label does not say
 
     @property
     def movement(self) -> Movement:
@@ -37,6 +38,9 @@ class IndicatorChange:
         undefined = [each.value != each.value for each in (was, now)]
         if old_shape.dimension != new_shape.dimension or any(undefined):
             return "same" if all(undefined) else "changed"
+        if was.complement and now.complement and min(was.low, now.low) > 0.5:
+            lacking = now.complement, was.complement
+            was, now = lacking  # near 1, a probability is measured by what it lacks
         if sign_of_difference(now.low, was.high) > 0:
             return "up"
         if sign_of_difference(now.high, was.low) < 0:

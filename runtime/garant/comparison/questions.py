@@ -6,8 +6,8 @@ from functools import cache
 
 from garant.comparison.clauses import Stated, StatedPair, gates_asked
 from garant.comparison.inventory import Fact, written
-from garant.comparison.pairing import paired
 from garant.comparison.versions import Version
+from garant.pairing import paired
 from garant_compiler import ir, shapes
 from garant_compiler.ir.queries import measures_in
 from garant_dsl.diagnostics import SpecError
@@ -27,6 +27,7 @@ class Question:
     figures: tuple[ir.Figure | None, ir.Figure | None]
     clause: str | None = None
     required: bool = False
+    clause_name: str = ""
 
 
 class Questions:
@@ -77,7 +78,7 @@ class Questions:
             fact = next(side[0] for side in sides[::-1] if side)
             old, new = (side[1] if side else None for side in sides)
             if any(each.repeated for each in stated) or not any(anywhere := self._in_both(fact.shown)):
-                yield object(), Question(fact.shown, (old, new), stated[-1].label, required=True)
+                yield object(), Question(fact.shown, (old, new), stated[-1].label, True, stated[-1].name)
             else:
                 # The version that does not ask it may still be able to answer.
                 yield fact.meaning, Question(fact.shown, (old or anywhere[0], new or anywhere[1]), required=True)

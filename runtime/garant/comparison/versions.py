@@ -11,7 +11,8 @@ from garant_compiler.loading import Loader, read_spec
 from garant_compiler.workspace import Workspace
 from garant_dsl import syntax
 from garant_dsl.diagnostics import Diagnostic, SpecError
-from garant_dsl.source import Source, name_key
+from garant_dsl.parser import parse_expression
+from garant_dsl.source import Source, Span, name_key
 from garant_runtime.budget import Budget
 
 
@@ -52,6 +53,15 @@ class Draft:
 class Version:
     draft: Draft
     run: Run
+
+    @cached_property
+    def definitions(self) -> dict[str, syntax.Node]:
+        """Each declaration by its name, or the expression that `--set` puts in its place."""
+        found: dict[str, syntax.Node] = {
+            each.name.text: each for each in self.draft.statements if isinstance(each, syntax.Declaration)
+        }
+        sources = {name_key(name): Source("--set", text) for name, text in self.run.settings.items()}
+        return found | {name: parse_expression(Span(each, 0, len(each.text))) for name, each in sources.items()}
 
     @cached_property
     def statement_at(self) -> dict[object, syntax.Statement]:

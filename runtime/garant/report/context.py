@@ -12,6 +12,7 @@ from garant.report.document import Inline, Span, code, joined
 from garant.report.language import Language
 from garant.results import Check, Result, diagnostic_of, remarks_of, result_of
 from garant.run import Run
+from garant.terms.gates import GateTerms
 from garant_compiler import ir, shapes
 from garant_compiler.indicators import BY_KEY
 from garant_compiler.ir.queries import measures_in
@@ -117,6 +118,10 @@ class Context:
     @cached_property
     def items(self) -> list[ir.Item]:
         return [gate for gate in map(self.model.gate, self.gates) if isinstance(gate, ir.Item)]
+
+    @cached_property
+    def terms(self) -> GateTerms:
+        return GateTerms(self.model)
 
     @cached_property
     def kinds(self) -> list[ir.Kind]:

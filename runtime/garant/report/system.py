@@ -144,19 +144,14 @@ def _map(context: Context, topology: ir.Topology) -> Block:
 
 def _elements(context: Context, heading: str, elements: Sequence[Element]) -> Table:
     t = context.t
-    by_kind: defaultdict[str, list[Element]] = defaultdict(list)
+    # One label may stand for different structures, as when it is cut short.
+    by_kind: defaultdict[tuple[str, bytes], list[Element]] = defaultdict(list)
     for element in elements:
-        by_kind[element.kind].append(element)
+        by_kind[element.kind, context.terms.inside(element.own).key].append(element)
     rows: list[list[Inline]] = []
-    for kind, alike in list(by_kind.items())[:_MOST_KINDS]:
-        # A label that is cut short may stand for different structures.
-        for group in [[each] for each in alike] if "…" in kind else [alike]:
-            figures = [
-                context.cell(context.measure(f"system.{name}", group[0].own)) for name in ("unavailability", "mtbf")
-            ]
-            rows.append(
-                [context.names(each.name for each in group), code(kind) if kind else t("never fails"), *figures]
-            )
+    for (kind, _), alike in list(by_kind.items())[:_MOST_KINDS]:
+        figures = [context.cell(context.measure(f"system.{name}", alike[0].own)) for name in ("unavailability", "mtbf")]
+        rows.append([context.names(each.name for each in alike), code(kind) if kind else t("never fails"), *figures])
     if len(by_kind) > _MOST_KINDS:
         rows.append([t("and {count} more", count=len(by_kind) - _MOST_KINDS), "", "", ""])
     return Table([heading, t("Kind"), t("Unavailability"), t("MTBF")], rows, "llrr")

@@ -1,0 +1,183 @@
+"""The terms of a model's gates."""
+
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
+
+from garant.naming import numbered
+from garant.terms.term import Term, field_terms, plain_term
+from garant_compiler import ir
+from garant_dsl.source import name_key
+
+_PERFECT = Term("perfect")
+
+
+def may_be_cut(label: str) -> bool:
+    """The compiler shortens a long label or a long list in one, and does not always mark that."""
+    return "…" in label or len(label) >= 100 or label.count(",") >= 9
+
+
+class GateTerms:
+    """A part, node, link or risk is one thing, so it stands in other terms by its name. Each copy of a kind is new.
+
+    To set two versions side by side: `link_names` are the same for a link in both, `common_nodes` are the nodes that
+    both have, each by topology, and `settled` names the kinds whose data need not be compared.
+    """
+
+    def __init__(
+        self,
+        model: ir.Model,
+        link_names: Mapping[str, Sequence[str]] | None = None,
+        common_nodes: Mapping[str, Collection[str]] | None = None,
+        settled: Collection[str] = (),
+    ) -> None:
+        self.model, self._common_nodes, self._settled = model, common_nodes or {}, settled
+        self.link_names = {each.name: [link.name for link in each.links] for each in model.topologies}
+        self.link_names |= {name: list(names) for name, names in (link_names or {}).items()}
+        self._names: dict[int, str] = {}
+        self._owners: dict[str, str] = {}  # a link's path, to that with the name that both versions use
+        self._kinds: dict[int, Term] = {}
+        self._name_elements()
+        self._name_parts()
+        services = {each.gate: each.name for each in reversed(model.subjects) if each.keyword == "service"}
+        self._insides: list[Term] = []
+        self._terms: list[Term] = []
+        makes_copies: list[bool] = []
+        for at, gate in enumerate(model.gates):  # inputs come first
+            inputs = () if isinstance(gate, ir.Connectivity | ir.Carried) else model.inputs(at)
+            own_copies = isinstance(gate, ir.Item) or any(makes_copies[each] for each in inputs)
+            if own_copies and at in services:  # any other service is only a function of named things
+                self._names.setdefault(at, services[at])
+            makes_copies.append(own_copies and at not in self._names)
+            self._insides.append(self._inside(at))
+            self._terms.append(Term(self._names[at]) if at in self._names else self._insides[at])
+
+    def of(self, gate: int) -> Term:
+        return self._terms[gate]
+
+    def inside(self, gate: int) -> Term:
+        """What a gate is made of, even if it has a name."""
+        return self._insides[gate]
+
+    def definition(self, gate: int, name: str) -> Term:
+        """What the thing of this name is made of, or else the other thing that it is."""
+        item = self.model.gate(gate)
+        if isinstance(item, ir.Item) and item.kind.label == name:
+            return _kind_with_data(item.kind)
+        return self._insides[gate] if self._names.get(gate, name) == name else self._terms[gate]
+
+    def singled_out(self, gate: int) -> Term:
+        """For `given` and `importance`, to which it matters which copy of a kind is meant."""
+        item = self.model.gate(gate)
+        if gate in self._names or not isinstance(item, ir.Item):
+            return self._terms[gate]
+        owner, slash, rest = item.path.rpartition("/")
+        return Term(name_key(self._owners.get(owner, owner) + slash + rest))
+
+    def nodes(self, topology: ir.Topology, positions: Sequence[int]) -> list[Term]:
+        """All the nodes are the same in both versions, though one has more: that is listed as a change by itself."""
+        names = [name_key(topology.nodes[at].name) for at in positions]
+        if len(names) == len(topology.nodes) and topology.name in self._common_nodes:
+            names = [name for name in names if name in self._common_nodes[topology.name]]
+        return list(map(Term, names))
+
+    def element_paths(self, topology: ir.Topology) -> list[tuple[ir.Node | ir.Link | ir.Risk, str]]:
+        names = [node.name for node in topology.nodes] + [risk.name for risk in topology.risks]
+        names += self.link_names[topology.name]
+        elements: list[ir.Node | ir.Link | ir.Risk] = [*topology.nodes, *topology.risks, *topology.links]
+        paths = [name_key(f"{topology.name}/{name}") for name in names]
+        uses = Counter(paths)  # a link may be called as a node is
+        return [
+            (each, path if uses[path] == 1 else f"{path} (the {type(each).__name__.lower()})")
+            for each, path in zip(elements, paths, strict=True)
+        ]
+
+    def _name_elements(self) -> None:
+        """What is inherited is named for the topology that declares it."""
+        depths: dict[str | None, int] = {None: 0}
+        for topology in self.model.topologies:
+            depths[topology.name] = depths[topology.parent] + 1
+        for topology in sorted(self.model.topologies, key=lambda each: (depths[each.name], each.name)):
+            for element, path in self.element_paths(topology):
+                self._names.setdefault(element.gate, path)
+                self._names.setdefault(own_gate(element), path)
+                self._owners.setdefault(f"{topology.name}/{element.name}", path)
+
+    def _name_parts(self) -> None:
+        for subject, name in subject_names(self.model):
+            if subject.keyword == "part" and subject.gate is not None:
+                self._names.setdefault(subject.gate, name)
+
+    def _inside(self, at: int) -> Term:
+        gate = self.model.gate(at)
+        match gate:
+            case ir.Item():
+                return _with_fields(self._kind(gate.kind), gate, "path", "kind")
+            case ir.Overhead():  # the factor follows from the n and m of its group
+                return _with_fields(self.of(gate.channel), gate, "channel", "factor")
+            case ir.Threshold():
+                return _with_fields(self._threshold(gate), gate, "form", "need", "members", "alike")
+            case ir.Connectivity():
+                return _with_fields(self._connectivity(gate), gate, "test", "topology", "terminals")
+            case ir.Carried():
+                traffic = self.model.traffics[gate.traffic]
+                return Term(f"{traffic.name}.carried(", field_terms(gate, "traffic", "topology"), ")")
+            case ir.Given():
+                held = (
+                    Term(f"{state}: [", map(self.singled_out, gates), "]", ordered=False)
+                    for state, gates in (("down", gate.down), ("up", gate.up))
+                    if gates
+                )
+                return Term("given(", [self.of(gate.inner), *held, *field_terms(gate, "inner", "down", "up")], ")")
+            case _:
+                members = [*map(self.of, self.model.inputs(at)), *field_terms(gate, "members", "inner")]
+                return Term(f"{type(gate).__name__.lower()}(", members, ")")
+
+    def _kind(self, kind: ir.Kind) -> Term:
+        """A kind without parameters stands by its name: its data are compared where it is declared."""
+        if id(kind) not in self._kinds:
+            if kind.share_of:
+                share, whole = kind.share_of
+                term = Term("", [plain_term(share), self._kind(whole)], joint=" of the failures of ")
+            elif kind.label == kind.name or (kind.name in self._settled and not may_be_cut(kind.label)):
+                term = Term(kind.label)
+            else:
+                term = _kind_with_data(kind)
+            self._kinds[id(kind)] = term
+        return self._kinds[id(kind)]
+
+    def _threshold(self, gate: ir.Threshold) -> Term:
+        members = list(map(self.of, gate.members))
+        if gate.form == "series" and gate.need == len(members) <= 1:
+            return members[0] if members else _PERFECT
+        if gate.form == "zg":  # its channels are listed in their order
+            return Term(f"zg({gate.need}, {len(members) - gate.need}, [", members, "])")
+        usual = gate.need == (1 if gate.form == "parallel" else len(members)) and gate.form != "vote"
+        return Term(f"{gate.form}(" if usual else f"{gate.need} of (", members, ")", ordered=False)
+
+    def _connectivity(self, gate: ir.Connectivity) -> Term:
+        topology = self.model.topologies[gate.topology]
+        opening = f"{topology.name}.{gate.test}("
+        if gate.test == "reach":
+            source, *targets = (Term(name_key(topology.nodes[at].name)) for at in gate.terminals)
+            return Term(opening, [source, Term("any: [", targets, "]", ordered=False)], ")")
+        return Term(opening, self.nodes(topology, gate.terminals), ")", ordered=False)
+
+
+def own_gate(element: ir.Node | ir.Link | ir.Risk) -> int:
+    return element.gate if isinstance(element, ir.Risk) else element.own
+
+
+def subject_names(model: ir.Model) -> list[tuple[ir.Subject, str]]:
+    """Parts whose long arguments differ may share a label."""
+    return list(zip(model.subjects, numbered([each.name for each in model.subjects]), strict=True))
+
+
+def _kind_with_data(kind: ir.Kind) -> Term:
+    follows = ["availability"] * ((kind.availability or 0) >= 0.5)
+    follows += ["availability", "unavailability"] * bool(kind.failure_rate and kind.repair_rate)
+    return Term(kind.label, field_terms(kind, "name", "label", *follows), quiet=True, meaning=kind.name)
+
+
+def _with_fields(term: Term, gate: ir.Gate, *known: str) -> Term:
+    """Adds the fields that the term does not speak for, so that a new one is compared too."""
+    return Term("", [term, *others]) if (others := list(field_terms(gate, *known))) else term

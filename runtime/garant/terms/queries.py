@@ -1,0 +1,89 @@
+"""The terms of what a clause or a figure asks."""
+
+from typing import Any
+
+from garant.terms.gates import GateTerms
+from garant.terms.term import Term, field_terms, plain_term
+from garant_compiler import ir, shapes
+from garant_compiler.indicators import BY_KEY, Indicator
+from garant_compiler.ir.comparing import ACCEPTED_SIGNS
+
+_CHAINED = ("+", "*", "and", "or")
+_INFIX = (*_CHAINED, "-", "/", "^")
+_LIMIT = Term("its limit")
+
+
+def limits_of(requirement: ir.Requirement) -> list[tuple[ir.model.Comparison, ir.Figure, ir.Constant]]:
+    """The sides of its comparisons that are given numbers."""
+    return [
+        (comparison, side, side.query)
+        for comparison in requirement.comparisons
+        for side in (comparison.left, comparison.right)
+        if isinstance(side.query, ir.Constant) and not isinstance(side.query.value, str)
+    ]
+
+
+class QueryTerms:
+    """A clause's limits are left out, since they are compared in their units."""
+
+    def __init__(self, gates: GateTerms) -> None:
+        self._gates, self._model = gates, gates.model
+        # By identity. Each query is kept, so that no other can take its `id`.
+        self._known: dict[int, tuple[ir.Query, Term]] = {
+            id(limit): (limit, _LIMIT) for each in self._model.requirements for _, _, limit in limits_of(each)
+        }
+
+    def of(self, figure: ir.Figure) -> Term:
+        stack = [figure.query]
+        while stack:
+            query = stack.pop()
+            operands = query.operands if isinstance(query, ir.Operation) else ()
+            if waiting := [each for each in operands if id(each) not in self._known]:
+                stack += [query, *waiting]
+            elif id(query) not in self._known:
+                self._known[id(query)] = query, self._term(query, [self._known[id(each)][1] for each in operands])
+        term = self._known[id(figure.query)][1]
+        return Term("", [term, plain_term(figure.axis.values, figure.axis.name)]) if figure.axis else term
+
+    def _term(self, query: ir.Query, operands: list[Term]) -> Term:
+        if isinstance(query, ir.Constant):
+            if query.complement is not None and 0 < query.complement < 1e-4:
+                return Term("1 - ", [plain_term(query.complement)])
+            return plain_term(query.value)
+        if isinstance(query, ir.Measure):
+            return self._measure(query)
+        assert isinstance(query, ir.Operation)
+        operator = query.operator
+        operands += field_terms(query, "operator", "operands")
+        if operator in _CHAINED and operands[0].joint == f" {operator} " and len(operands[0].members) < 1000:
+            operands[:1] = operands[0].members
+        if operator in _INFIX:
+            return Term("(", operands, ")", joint=f" {operator} ")
+        if operator in ACCEPTED_SIGNS:
+            return Term("", operands, joint=f" {operator} ")
+        if operator in ("min", "max", "sum"):  # the order of a list in these is no change
+            flat = [part for each in operands for part in (each.members if each.opening == "[" else [each])]
+            return Term(f"{operator}(", flat, ")", ordered=False)
+        return Term("[", operands, "]") if operator == "list" else Term(f"{operator}(", operands, ")")
+
+    def _measure(self, measure: ir.Measure) -> Term:
+        row, model = BY_KEY[measure.indicator], self._model
+        arguments = [self._argument(row, *each) for each in measure.arguments]
+        arguments += field_terms(measure, "indicator", "subject", "arguments")
+        if row.of_a_gate:
+            subject = self._gates.of(measure.subject)
+        elif row.subject == "topology":
+            topology = model.topologies[measure.subject]
+            subject = Term(topology.name)
+            if isinstance(row.gives, shapes.Listed):  # it is listed in the order of the nodes
+                arguments.append(Term("nodes: [", self._gates.nodes(topology, range(len(topology.nodes))), "]"))
+        else:
+            subject = Term((model.traffics if row.subject == "traffic" else model.tasks)[measure.subject].name)
+        asked = Term(f"{row.name}(", arguments, ")") if arguments else Term(row.name)
+        return Term("", [subject, asked], joint=".")
+
+    def _argument(self, row: Indicator, name: str, value: Any) -> Term:
+        takes = next((each.takes for each in row.parameters if each.name == name), None)
+        if takes in ("item", "structure"):
+            return self._gates.singled_out(value) if takes == "item" else self._gates.of(value)
+        return plain_term(value, name)

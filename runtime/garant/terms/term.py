@@ -1,0 +1,94 @@
+"""A piece of a compiled model with no positions in it, written much as a spec would write it."""
+
+import hashlib
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
+from typing import Any
+
+from pydantic import BaseModel
+
+from garant.notation import Notation
+from garant_compiler import shapes
+from garant_dsl import units
+from garant_runtime.estimates import exact
+
+_NO_EFFECT = ("about", "span", "position")  # fields that no result depends on
+_RATES = ("failure_rate", "repair_rate", "rate")
+_SHAPES = dict.fromkeys(("t", "time", "processing", "max_mean_delay"), shapes.TIME)
+_SHAPES |= dict.fromkeys(_RATES, shapes.Numeric(units.RATE, shown=units.unit("per h")))
+_SHAPES["packet"] = shapes.Numeric(units.SIZE)
+EXACT_DIGITS = 14  # more would show the noise of arithmetic
+
+
+class Term:
+    """Reads as `opening`, the members with `joint` between them, and `closing`. Equal terms have the same `key`.
+
+    `meaning` stands in the key for the opening, where that is rounded or can be written in several ways.
+    The members of a `quiet` term are shown only where they differ from another's.
+    """
+
+    __slots__ = ("closing", "joint", "key", "meaning", "members", "opening", "ordered", "quiet")
+
+    def __init__(
+        self,
+        opening: str,
+        members: Iterable["Term"] = (),
+        closing: str = "",
+        *,
+        joint: str = ", ",
+        ordered: bool = True,
+        quiet: bool = False,
+        meaning: str | None = None,
+    ) -> None:
+        self.opening, self.closing, self.joint, self.ordered, self.quiet = opening, closing, joint, ordered, quiet
+        self.members: tuple[Term, ...] = tuple(members)
+        self.meaning = opening if meaning is None else meaning
+        keys = [each.key for each in self.members]
+        own = ascii((self.meaning, joint, closing)).encode()
+        self.key: bytes = hashlib.blake2b(own + b"".join(keys if ordered else sorted(keys)), digest_size=16).digest()
+
+    def text(self, room: int = 200) -> str:
+        """In about this many characters. Members that do not fit are left out, and `…` says so."""
+        if self.quiet:
+            return self.opening
+        texts: list[str] = []
+        room -= len(self.opening) + len(self.closing)
+        for _, run in groupby(self.members, lambda each: each.key):
+            if room <= 0:
+                texts.append("…")
+                break
+            first, *others = run
+            added = repeated(first.text(room - 1), 1 + len(others), self.ordered)
+            texts += added
+            room -= sum(len(each) + len(self.joint) for each in added)
+        return self.opening + self.joint.join(texts) + self.closing
+
+
+def repeated(text: str, times: int, ordered: bool) -> Sequence[str]:
+    """Copies in a structure are `3 * psu`. Elsewhere that would read as a product."""
+    if times == 1 or (ordered and times == 2):
+        return [text] * times
+    return [f"{text} ({times} times)" if ordered else f"{times} * {text}"]
+
+
+def plain_term(value: Any, name: str = "", named: bool = True) -> Term:
+    """Of a value that holds no positions. The fields of an IR class are found, so that a new one is compared too."""
+    label = f"{name}: " if name and named else ""
+    if isinstance(value, BaseModel):
+        return Term(label + "{", field_terms(value), "}")
+    if isinstance(value, tuple | list):
+        return Term(label + "[", map(plain_term, value), "]")
+    if isinstance(value, float):
+        return amount_term(value, _SHAPES.get(name, shapes.NUMBER), label)
+    return Term(label + (str(value).lower() if value is None or isinstance(value, bool) else str(value)))
+
+
+def amount_term(value: float, shape: shapes.Numeric, label: str = "") -> Term:
+    short, in_full = (label + Notation(digits).quantity(exact(value), shape) for digits in (7, EXACT_DIGITS))
+    return Term(short, meaning=in_full)
+
+
+def field_terms(thing: BaseModel, *left_out: str) -> Iterator[Term]:
+    for name, value in thing:
+        if name not in left_out and name not in _NO_EFFECT and value is not None and value != "":
+            yield plain_term(value, name)
