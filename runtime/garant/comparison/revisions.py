@@ -9,7 +9,7 @@ from garant.git import Git, caseless, complaint
 from garant.saving import same_file
 from garant_compiler import limits
 from garant_compiler.files import Files
-from garant_dsl.diagnostics import Diagnostic, did_you_mean, error, listing
+from garant_dsl.diagnostics import Diagnostic, error, listing
 from garant_dsl.source import Span
 
 _FOLDER, _SUBMODULE, _LINK = "040000", "160000", "120000"
@@ -119,8 +119,7 @@ class RevisionFiles(Files):
             return super().fetch(path, span, limit)
         entry = self._entry(place)
         if entry is None:
-            hint = did_you_mean(place.name, self._listing(place.parent), "it was not committed by then", cutoff=0.9)
-            raise error("file", span, f"there is no file `{shown}`", hint)
+            raise error("file", span, f"there is no file `{shown}`", "it was not committed by then")
         if entry.mode in (_FOLDER, _SUBMODULE, _LINK):
             what = "a circle of symbolic links" if entry.mode == _LINK else "a folder"
             raise error("file", span, f"`{shown}` is {what}", "name a file")
