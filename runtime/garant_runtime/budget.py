@@ -35,6 +35,12 @@ class OutOfReach(Refusal):
     code = "out-of-reach"
 
 
+class CrossedBounds(Refusal):
+    """Two bounds contradict each other, so a solver is at fault and neither can be trusted."""
+
+    code = "crossed-bounds"
+
+
 def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 

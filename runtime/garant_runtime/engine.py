@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from garant_compiler import ir
 from garant_runtime.budget import Budget, OutOfReach
-from garant_runtime.circuit import UP, Carried, Circuit, Crews, Leaf, Net, Not, Scaled, Standby, Vote
+from garant_runtime.circuit import DOWN, UP, Carried, Circuit, Crews, Leaf, Net, Not, Scaled, Standby, Vote
 from garant_runtime.composing import Diagrams
 from garant_runtime.diagram import Diagram
 from garant_runtime.lowering import Lowering
@@ -30,7 +30,7 @@ class Engine:
         self.circuit = Circuit()
         self.lowering = Lowering(model, self.circuit)
         self.diagrams = diagrams
-        self._structure: Lowering | None = None
+        self._structures: dict[bool, Lowering] = {}
         self._plans: dict[int, list[Module]] = {}
         self._built: dict[int, Diagram] = {}
         self._too_large: dict[int, OutOfReach] = {}
@@ -43,14 +43,13 @@ class Engine:
     def budget(self) -> Budget:
         return self.diagrams.budget
 
-    @property
-    def structure(self) -> Lowering:
-        """A lowering with no dependence, for the indicators that rest on the structure alone."""
-        if self._structure is None:
-            self._structure = self.lowering.variant()
-            self._structure.independent = True
-        self._structure.model = self.model
-        return self._structure
+    def structure(self, gate: int, keeps_always_down: bool = False) -> int:
+        """A gate's wire with no dependence, for the indicators that rest on the structure alone."""
+        if (lowering := self._structures.get(keeps_always_down)) is None:
+            lowering = self._structures[keeps_always_down] = self.lowering.variant()
+            lowering.independent, lowering.keeps_always_down = True, keeps_always_down
+        lowering.model = self.model
+        return lowering.wire(gate)
 
     @cached_property
     def groups(self) -> "Groups":
@@ -179,20 +178,27 @@ class Engine:
         return down, up, frequency
 
     def constant(self, root: int) -> bool | None:
-        """True if the wire is up in every state, False if down in every state, else None."""
-        known: dict[int, Triple] = {}
+        """True if the wire is up in every state, False if down in every state, else None, also if it is not known."""
+        can_be = {DOWN: (True, False), UP: (False, True)}  # down, and up
         for module in self.plan(root):
-            inputs = [known[wire] for wire in module.inputs]
-            part = self.circuit.parts[module.wire]
-            if isinstance(part, Leaf):
-                can_be = self.model.gates[part.gate].kind.availability != 0, True
-            elif self.has_group(module) or self.needs_search(module):
-                can_be = True, True
-            elif isinstance(part, Vote) and self.is_closed_form(module):
-                can_be = sum(up > 0 for up, _, _ in inputs) >= part.need, sum(not q for _, q, _ in inputs) < part.need
-            else:
-                up, down, _ = self.solve_module(module, inputs)
-                can_be = up > 0, down > 0
-            known[module.wire] = (can_be[0] / sum(can_be), can_be[1] / sum(can_be), 0.0)
-        up, down, _ = known.get(root, (float(root), 1.0 - root, 0.0))
-        return None if up and down else not down
+            can_be[module.wire] = self._can_be(module, [can_be[wire] for wire in module.inputs])
+        down, up = can_be[root]
+        return None if down and up else up
+
+    def _can_be(self, module: Module, inputs: list[tuple[bool, bool]]) -> tuple[bool, bool]:
+        part = self.circuit.parts[module.wire]
+        is_small = self.has_traffic(module) and not self.has_group(module) and self.by_order(module).ends_soon
+        if self.is_atom(module) or not (is_small or self.try_diagram(module)):
+            return True, True
+        if isinstance(part, Vote) and self.is_closed_form(module):
+            return sum(not down for down, _ in inputs) < part.need, sum(up for _, up in inputs) >= part.need
+        up, down, _ = self.solve_module(module, [(up / (down + up), down / (down + up), 0.0) for down, up in inputs])
+        if (down and up) or self.is_closed_form(module):
+            return down > 0, up > 0
+
+        # A chance of 0 may only have underflowed.
+        def step(variable: int, low: Any, high: Any) -> Any:
+            return low & inputs[variable][DOWN] | high & inputs[variable][UP]
+
+        reached = self.diagram(module).fold(np.eye(2, dtype=bool), step, self.budget)
+        return bool(reached[DOWN]), bool(reached[UP])

@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple, Protocol
 
 from garant_compiler.ir.comparing import ACCEPTED_SIGNS, sign_of_difference
-from garant_runtime.budget import Refusal
+from garant_runtime.budget import CrossedBounds, Refusal
 
 Certainty = Literal["exact", "bounded", "sampled"]
 _CERTAINTIES: list[Certainty] = ["exact", "bounded", "sampled"]
+QUADRATURE = "numerical integration"
+TINY = 1e-290  # below this, underflow may have cost digits
+_ROUNDING = 1e-9  # relative, over a long computation
 
 
 class Remark(NamedTuple):
@@ -22,6 +25,7 @@ class Remark(NamedTuple):
     text: str
     fields: tuple[tuple[str, object], ...] = ()
     warning: bool = False
+    fails_clause: bool = False  # no clause that rests on this value can pass
 
     def __str__(self) -> str:
         return self.text.format(**dict(self.fields))
@@ -60,16 +64,43 @@ Outcome = Estimate | str | list["Outcome"] | dict[str, "Outcome"]
 
 
 class Excerpt(list[Outcome]):
-    """The first elements of a list that is too long to hold."""
+    """The first elements of a list that may be too long to hold."""
 
-    total = 0
+    total: Estimate  # how many there are
+
+
+class Ranking(list[Outcome]):
+    """A list with the largest first, by numbers whose bounds may leave the order open."""
+
+    def __init__(self, elements: Iterable[Outcome], keys: Sequence[Estimate]) -> None:
+        super().__init__(elements)
+        self.keys = keys
+
+
+class OpenText(str):
+    """One of several texts, where bounds do not say which."""
+
+    doubt: Estimate  # an undecided truth, whose sources can settle it
 
 
 def exact(value: float, method: str = "") -> Estimate:
     return Estimate(value, value, value, "exact", frozenset([method] if method else []))
 
 
+def in_order(low: float, high: float) -> tuple[float, float]:
+    """A lower and an upper bound. They may cross by rounding, and no further."""
+    if low <= high or math.isclose(low, high, rel_tol=_ROUNDING, abs_tol=TINY):
+        return min(low, high), max(low, high)
+    raise CrossedBounds(
+        "its lower bound {low} is above its upper bound {high}",
+        "this is a fault in Garant: please report it with the spec",
+        low=f"{low:.10g}",
+        high=f"{high:.10g}",
+    )
+
+
 def bounded(low: float, high: float, method: str) -> Estimate:
+    low, high = in_order(low, high)
     if low == high:
         return exact(low, method)
     return Estimate(low if math.isinf(high) else (low + high) / 2, low, high, "bounded", frozenset([method]))
@@ -101,9 +132,25 @@ def derived(value: float, low: float, high: float, *sources: Estimate) -> Estima
 def numbers_in(outcome: Outcome) -> Iterable[Estimate]:
     if isinstance(outcome, Estimate):
         yield outcome
+    elif isinstance(outcome, OpenText):
+        yield outcome.doubt
+    elif isinstance(outcome, Excerpt) and not outcome:
+        yield outcome.total  # so that an empty list still has its method and remarks
     elif not isinstance(outcome, str):
         for part in outcome.values() if isinstance(outcome, dict) else outcome:
             yield from numbers_in(part)
+
+
+def is_loose(number: Estimate) -> bool:
+    """Whether a truth is undecided, or a number not known to 1 %. A probability is judged by its smaller side."""
+    if not number.low < number.high:
+        return False
+    basis = smaller_side(number)
+    return isinstance(number.low, bool) or not basis.high - basis.low <= 0.01 * min(abs(basis.low), abs(basis.high))
+
+
+def smaller_side(number: Estimate) -> Estimate:
+    return min(number, number.complement or number, key=lambda each: abs(each.high))
 
 
 def with_remark(outcome: Outcome, remark: Remark) -> Outcome:
@@ -245,6 +292,14 @@ def extreme(pick: Callable[[Iterable[float]], float], numbers: list[Estimate]) -
     if len(complements) == len(numbers):
         return replace(result, complement=extreme(max if pick is min else min, complements))
     return result
+
+
+def room_in(sign: str, left: Estimate, right: Estimate) -> Estimate:
+    """How far a comparison is from turning: positive while it holds."""
+    excess = subtract(left, right)
+    if sign in ("==", "!="):
+        excess = absolute(excess)
+    return negate(excess) if sign in ("<", "<=", "==") else excess
 
 
 def compare(sign: str, a: Estimate, b: Estimate) -> Estimate:

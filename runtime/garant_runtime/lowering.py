@@ -15,6 +15,7 @@ class Lowering:
         self.extra_links: dict[int, Edge] = {}  # by topology, between positions of nodes
         self.circuit = circuit
         self.independent = False  # take standby as parallel, and give each item its own crew
+        self.keeps_always_down = False  # take an item that is always down as an item, and not as a constant
         self._held: dict[int, int] = {}
         self._wires: dict[int, int] = {}
         self._graphs: dict[int, Graph] = {}
@@ -25,6 +26,7 @@ class Lowering:
         other = Lowering(self.model, self.circuit)
         other.worst_pair, other._vertex_ids = self.worst_pair, self._vertex_ids
         other.independent, other.extra_links = self.independent, dict(self.extra_links)
+        other.keeps_always_down = self.keeps_always_down
         other._held, other._wires = dict(self._held), dict(self._held)
         return other
 
@@ -50,13 +52,15 @@ class Lowering:
                 seen.add(position)
                 stack += self.model.inputs(position)
                 leaves.update([self.wire(position)] if isinstance(self.model.gate(position), ir.Item) else [])
-        items = tuple(sorted(leaves - {UP}))
+        items = tuple(sorted(leaves - {DOWN, UP}))
         if self.independent or member <= UP or gate.count >= len(items):
             return member
         return self.circuit.add(Crews(member, gate.count, items), (member, *items))
 
     def _standby(self, gate: ir.Standby) -> int:
         members = tuple(self._wires[member] for member in gate.members if self._wires[member] != DOWN)
+        if self.independent and not gate.switch[0]:
+            members = members[:1]  # no spare ever takes over
         hot = gate.dormancy == 1 and not gate.switch[1]
         if self.independent or hot or len(members) < 2 or members[0] == UP or (UP in members and not gate.switch[1]):
             return self.circuit.any_of(members)
@@ -109,6 +113,8 @@ class Lowering:
 
     def _lower(self, position: int, gate: ir.Gate) -> int:
         match gate:
+            case ir.Item() if gate.kind.availability == 0 and not self.keeps_always_down:
+                return DOWN
             case ir.Item():
                 return self.circuit.add(Leaf(position)) if gate.kind.can_fail else UP
             case ir.Threshold():

@@ -1,12 +1,44 @@
 """The operators of a query, on outcomes."""
 
-from collections.abc import Callable
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Iterable
+from copy import copy
 from typing import Any
 
 from garant_compiler.ir.comparing import ACCEPTED_SIGNS
 from garant_runtime import estimates
 from garant_runtime.budget import Refusal
-from garant_runtime.estimates import Estimate, Excerpt, Outcome, derived, exact, numbers_in
+from garant_runtime.estimates import Estimate, Excerpt, OpenText, Outcome, Ranking, derived, exact
+
+
+def _any_of(outcomes: list[Any], doubt: Estimate) -> Outcome:
+    """An outcome that covers all of these, which have one shape. The first gives the value."""
+    first = outcomes[0]
+    if isinstance(first, dict):
+        return {name: _any_of([each[name] for each in outcomes], doubt) for name in first}
+    if isinstance(first, Estimate):
+        low, high = min(each.low for each in outcomes), max(each.high for each in outcomes)
+        return derived(first.value, low, high, doubt, *outcomes)
+    if len(texts := list(dict.fromkeys(outcomes))) == 1:
+        return str(first)
+    text = OpenText(" | ".join(texts[:4] + ["…"] * (len(texts) > 4)))
+    text.doubt = doubt
+    return text
+
+
+def _ranked_at(ranking: Ranking, place: int) -> Outcome:
+    """What stands at a place, for every order that the bounds allow."""
+    keys = ranking.keys
+    lows, highs = sorted(key.low for key in keys), sorted(key.high for key in keys)
+    rivals = [
+        at
+        for at, key in enumerate(keys)
+        if at != place and len(keys) - bisect_right(lows, key.high) <= place < len(keys) - bisect_left(highs, key.low)
+    ]
+    open_keys = [keys[at] for at in (place, *rivals) if keys[at].low < keys[at].high]
+    if not (rivals and open_keys):
+        return ranking[place]
+    return _any_of([ranking[at] for at in (place, *rivals)], derived(False, False, True, *open_keys))
 
 
 def _index(elements: list[Outcome], position: Estimate) -> Outcome:
@@ -14,22 +46,37 @@ def _index(elements: list[Outcome], position: Estimate) -> Outcome:
         raise Refusal(
             "the index is past the end of a list of {count}", "elements are numbered from 0", count=len(elements)
         )
-    return elements[int(position.value)]
+    at = int(position.value)
+    return _ranked_at(elements, at) if isinstance(elements, Ranking) else elements[at]
 
 
 def _field(owner: Any, name: str) -> Outcome:
-    if isinstance(owner, Excerpt) and owner.total > len(owner):
+    if isinstance(owner, Excerpt) and owner.total.value > len(owner):
         raise Refusal(
             "only the most probable of its {count} elements are listed",
             "take one with `[0]`, or lower `order`",
-            count=owner.total,
+            count=owner.total.value,
         )
-    found: Outcome = [row[name] for row in owner] if isinstance(owner, list) else owner[name]
-    return found
+    if not isinstance(owner, list):
+        found: Outcome = owner[name]
+        return found
+    column = copy(owner)  # keeps a ranking's keys and an excerpt's total
+    column[:] = [row[name] for row in owner]
+    return column
 
 
 def _compare(sign: str) -> Callable[[Any, Any], Estimate]:
-    return lambda a, b: exact((a == b) == (sign == "==")) if isinstance(a, str) else estimates.compare(sign, a, b)
+    def compare(a: Any, b: Any) -> Estimate:
+        if not isinstance(a, str):
+            return estimates.compare(sign, a, b)
+        return next((each.doubt for each in (a, b) if isinstance(each, OpenText)), exact((a == b) == (sign == "==")))
+
+    return compare
+
+
+def _numbers(outcomes: Iterable[Outcome]) -> list[Estimate]:
+    """The numbers in lists of any depth."""
+    return [number for each in outcomes for number in ([each] if isinstance(each, Estimate) else _numbers(each))]
 
 
 def either(test: Outcome, then: Outcome, otherwise: Outcome) -> Estimate:
@@ -50,15 +97,15 @@ OPERATIONS: dict[str, Callable[..., Outcome]] = {
     "abs": estimates.absolute,
     "exp": estimates.exponential,
     "ln": estimates.logarithm,
-    "min": lambda *operands: estimates.extreme(min, list(numbers_in(list(operands)))),
-    "max": lambda *operands: estimates.extreme(max, list(numbers_in(list(operands)))),
-    "sum": lambda *operands: estimates.total(list(numbers_in(list(operands)))),
+    "min": lambda *operands: estimates.extreme(min, _numbers(operands)),
+    "max": lambda *operands: estimates.extreme(max, _numbers(operands)),
+    "sum": lambda *operands: estimates.total(_numbers(operands)),
     "and": lambda a, b: estimates.extreme(min, [a, b]),
     "or": lambda a, b: estimates.extreme(max, [a, b]),
     "not": lambda a: derived(not a.value, not a.high, not a.low, a),
     "list": lambda *operands: list(operands),
-    "count": lambda elements: exact(
-        elements.total if isinstance(elements, Excerpt) else len(elements), "decision diagram"
+    "count": lambda elements: (
+        elements.total if isinstance(elements, Excerpt) else exact(len(elements), "decision diagram")
     ),
     "index": _index,
     "field": _field,

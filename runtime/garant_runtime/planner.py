@@ -51,6 +51,12 @@ class Planner:
         }
         return Range(known[root], known[root], known[root], "exact", frozenset(methods or [CLOSED_FORM]))
 
+    def with_state(self, wire: int, up: bool) -> "Planner":
+        """A fresh planner, for which one module is certainly up, or down."""
+        other = Planner(self._engine, self._leaf, self._steady)
+        other._exact[wire] = float(up), float(not up), 0.0
+        return other
+
     def _shares_a_diagram(self, module: Module) -> bool:
         """Over time, a small searched module is visited once in full, and that serves every t."""
         return not self._steady and self._engine.has_traffic(module) and self._engine.by_order(module).ends_soon

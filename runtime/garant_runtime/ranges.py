@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from itertools import product
 from typing import NamedTuple
 
-from garant_runtime.estimates import Certainty, Estimate, Refiner, derived
+from garant_runtime.estimates import Certainty, Estimate, Refiner, derived, in_order
 from garant_runtime.voting import Triple
 
 _MOST_CORNERS = 6
@@ -20,11 +20,13 @@ class Range(NamedTuple):
 
     @staticmethod
     def between(low: Triple, high: Triple, method: str) -> "Range":
-        up, down, frequency = ((a + b) / 2 for a, b in zip(low, high, strict=True))
+        pairs = list(map(in_order, low, high))
+        low, high = ((pairs[0][end], pairs[1][end], pairs[2][end]) for end in (0, 1))
+        up, down, frequency = ((a + b) / 2 for a, b in pairs)
         return Range((up, down, frequency), low, high, "exact" if low == high else "bounded", frozenset([method]))
 
     def estimate(self, part: int) -> Estimate:
-        low, high = self.low[part], self.high[part]
+        low, high = in_order(self.low[part], self.high[part])
         certainty = "exact" if low == high and self.certainty == "bounded" else self.certainty
         return Estimate(min(max(self.value[part], low), high), low, high, certainty, self.methods, sources=self.sources)
 

@@ -11,7 +11,18 @@ from garant_runtime.budget import Budget, OutOfReach, Refusal
 from garant_runtime.composing import Diagrams
 from garant_runtime.dynamics.snapshots import Snapshots
 from garant_runtime.engine import Engine
-from garant_runtime.estimates import CUT_SHORT, Estimate, Outcome, Refiner, derived, exact, numbers_in, with_remark
+from garant_runtime.estimates import (
+    CUT_SHORT,
+    Estimate,
+    Outcome,
+    Refiner,
+    derived,
+    exact,
+    is_loose,
+    numbers_in,
+    smaller_side,
+    with_remark,
+)
 from garant_runtime.measures import measure, solver
 from garant_runtime.operations import OPERATIONS, either
 from garant_runtime.steady import SteadyState
@@ -107,15 +118,11 @@ class Session:
     def _worth_improving(self, outcome: Outcome, exact_if_cheap: bool) -> list[Refiner]:
         found: dict[Refiner, None] = {}
         for number in numbers_in(outcome):
-            if number.low < number.high:
-                basis = min(number, number.complement or number, key=lambda each: abs(each.high))
-                loose = isinstance(number.low, bool) or not basis.high - basis.low <= 0.01 * min(
-                    abs(basis.low), abs(basis.high)
-                )
-                wanted = exact_if_cheap or isinstance(number.low, bool)
-                found |= {each: None for each in number.sources if loose or (wanted and each.ends_soon)}
+            if number.sources and number.low < number.high:
+                loose = is_loose(number)
+                found |= {each: None for each in number.sources if loose or (exact_if_cheap and each.ends_soon)}
                 if loose and not isinstance(number.low, bool):
-                    self.budget.task = f"between {basis.low:.4g} and {basis.high:.4g}"
+                    self.budget.task = f"between {smaller_side(number).low:.4g} and {smaller_side(number).high:.4g}"
         return [source for source in found if source not in self._spent]
 
     def _evaluate(self, query: ir.Query, memo: Parts) -> Outcome:

@@ -10,13 +10,12 @@ from garant_runtime import estimates
 from garant_runtime.budget import Refusal
 from garant_runtime.circuit import Leaf
 from garant_runtime.engine import Engine
-from garant_runtime.estimates import Estimate
+from garant_runtime.estimates import TINY, Estimate
 from garant_runtime.network.sweep import too_large
 from garant_runtime.planner import Planner
 from garant_runtime.ranges import Range
+from garant_runtime.search.testing import starts_up
 from garant_runtime.voting import Triple
-
-TINY = 1e-290  # below this, underflow may have cost digits
 
 
 class Steady(NamedTuple):
@@ -61,11 +60,17 @@ def atom_triple(engine: Engine, wire: int, rates: bool) -> Triple:
     return up, down, frequency if rates else 0.0
 
 
+def _may_underflow(engine: Engine, root: int) -> bool:
+    """False if it is always up or always down. If no failure can mend it, its first state tells the latter."""
+    if engine.is_monotone(root) and not starts_up(engine, root):
+        return False
+    return engine.constant(root) is None
+
+
 def with_honest_zeros(engine: Engine, root: int, found: Range, parts: int) -> Steady:
     """A number that underflowed is bounded, and not an exact zero."""
     numbers = [found.estimate(part) for part in range(3)]
-    exactly_solved = not any(map(engine.needs_search, engine.plan(root))) if min(found.high[:parts]) < TINY else False
-    if exactly_solved and engine.constant(root) is None:
+    if min(found.high[:parts]) < TINY and _may_underflow(engine, root):
         numbers = [
             replace(each, low=0.0, high=TINY, certainty="bounded") if each.high < TINY else each for each in numbers
         ]

@@ -3,9 +3,8 @@
 import math
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
 
-from garant_compiler import ir, limits
+from garant_compiler import ir
 from garant_runtime.dynamics.first_failure import FirstFailure
 from garant_runtime.engine import CLOSED_FORM, SEARCH
 from garant_runtime.estimates import Estimate, Outcome, exact
@@ -15,7 +14,8 @@ from garant_runtime.ranges import Range
 from garant_runtime.session import Session
 from garant_runtime.steady import Steady, plain_estimates, with_honest_zeros
 from garant_runtime.tolerance import tolerance
-from garant_runtime.weak_points.tables import Importance, cut_table
+from garant_runtime.weak_points.importance_table import Importance
+from garant_runtime.weak_points.tables import cut_table, single_points
 
 
 class System:
@@ -62,8 +62,8 @@ class System:
         return self._lifetimes[repair]
 
     def _survival(self, t: float, repair: bool) -> Steady:
-        found = self._first_failure(repair).survival(t)
-        return self._chances(found) if t else plain_estimates(found)
+        found = (first := self._first_failure(repair)).survival(t)
+        return self._chances(found) if t and first.starts_up else plain_estimates(found)
 
     def reliability(self, t: float, repair: bool) -> Outcome:
         return self._survival(t, repair).availability
@@ -88,8 +88,7 @@ class System:
         return cut_table(self._session, self._gate, order)
 
     def single_points(self) -> Outcome:
-        rows: Any = cut_table(self._session, self._gate, 1, most=limits.ITEMS)
-        return [path for row in rows for path in row["items"]]
+        return single_points(self._session, self._gate)
 
     @cached_property
     def _importance(self) -> Importance:
@@ -102,7 +101,7 @@ class System:
         return self._importance.of(item)
 
     def tolerance(self) -> Outcome:
-        root = self._engine.structure.wire(self._gate)
+        root = self._engine.structure(self._gate)
         return exact(tolerance(self._engine, root), self._engine.method(root))
 
     def cost(self) -> Outcome:

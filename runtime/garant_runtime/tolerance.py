@@ -22,7 +22,7 @@ def _vote(need: int, inputs: list[Floats]) -> Floats:
 def _module(engine: Engine, module: Module, inputs: list[Floats], order: int) -> Floats:
     part = engine.circuit.parts[module.wire]
     if isinstance(part, Leaf):
-        return np.array([0, math.inf] if engine.model.gates[part.gate].kind.availability == 0 else [1.0, 0.0])
+        return np.array([1.0, 0.0])
     if not engine.is_closed_form(module):
 
         def step(variable: int, low: Floats, high: Floats) -> Floats:

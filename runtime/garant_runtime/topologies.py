@@ -77,7 +77,7 @@ class TopologyModel:
 
     def reserve(self) -> Outcome:
         engine = self._session.engine
-        return exact(min(tolerance(engine, engine.structure.wire(gate)) for gate in set(self._gates)), CLOSED_FORM)
+        return exact(min(tolerance(engine, engine.structure(gate)) for gate in set(self._gates)), CLOSED_FORM)
 
     def cost(self) -> Outcome:
         return exact(

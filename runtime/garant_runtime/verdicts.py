@@ -33,9 +33,12 @@ class Judgement(NamedTuple):
     comparisons: list[Weighed]
     refusal: Refusal | None = None
     causes: Sequence["Cause"] = ()
+    parts: Parts | None = None  # the outcomes that a failure rests on
 
 
 def verdict_of(truth: Estimate) -> Verdict:
+    if truth.high and any(remark.fails_clause for remark in truth.remarks):
+        return "fail"
     return "pass" if truth.low else "inconclusive" if truth.high else "fail"
 
 
@@ -51,7 +54,7 @@ def judge_all(session: Session) -> list[Judgement]:
         from garant_runtime.weak_points.causes import causes_of
 
         failed = [each.comparison for each in found[at].comparisons if each.verdict == "fail"]
-        found[at] = found[at]._replace(causes=causes_of(session, failed))
+        found[at] = found[at]._replace(causes=causes_of(session, failed, found[at].parts or {}), parts=None)
     return found
 
 
@@ -63,7 +66,8 @@ def judge(session: Session, requirement: ir.Requirement, share: float) -> Judgem
         return Judgement("inconclusive", [], refusal)
     assert isinstance(truth, Estimate)
     weighed = (_weigh(session, comparison, parts) for comparison in requirement.comparisons)
-    return Judgement(verdict_of(truth), [each for each in weighed if each])
+    verdict = verdict_of(truth)
+    return Judgement(verdict, [each for each in weighed if each], parts=parts if verdict == "fail" else None)
 
 
 def _weigh(session: Session, comparison: Comparison, parts: Parts) -> Weighed | None:
@@ -78,11 +82,8 @@ def _weigh(session: Session, comparison: Comparison, parts: Parts) -> Weighed | 
 
 def _margin(sign: str, left: Estimate, right: Estimate) -> Estimate | None:
     try:
-        excess = estimates.subtract(left, right)
+        margin = estimates.room_in(sign, left, right)
     except Refusal:
         return None  # both are infinite
-    if sign in ("==", "!="):
-        excess = estimates.absolute(excess)
-    margin = estimates.negate(excess) if sign in ("<", "<=", "==") else excess
     equal = margin.low == margin.high and sign_of_difference(left.value, right.value) == 0
     return estimates.derived(0.0, 0.0, 0.0, margin) if equal else margin

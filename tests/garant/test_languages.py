@@ -15,7 +15,7 @@ from support import ROOT, SPECS
 
 RUNTIME = ROOT / "runtime"
 # How many leading arguments of each call are texts.
-SPEAKERS = {"t": 1, "rich": 1, "Remark": 1, "Refusal": 2, "OutOfReach": 2}
+SPEAKERS = {"t": 1, "rich": 1, "Remark": 1, "Refusal": 2, "OutOfReach": 2, "CrossedBounds": 2}
 
 
 def texts():

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from garant_runtime.budget import Budget
+from garant_runtime.estimates import TINY
 from garant_runtime.jit import Floats
 
 MARKOV = "Markov chain"
@@ -46,7 +47,7 @@ def _eliminate(matrix: Floats, size: int, ends: int, budget: Budget) -> Floats:
         out[state] = row[:state].sum() + row[size : size + ends].sum()
         into, onward = np.flatnonzero(matrix[:state, state]), np.flatnonzero(row)
         onward = onward[(onward < state) | (onward >= size)]
-        with np.errstate(divide="ignore", invalid="ignore", under="ignore"):
+        with np.errstate(all="ignore"):
             matrix[np.ix_(into, onward)] += np.outer(matrix[into, state], row[onward] / out[state])
     return out
 
@@ -69,7 +70,28 @@ def first_passage(chain: Chain, budget: Budget) -> tuple[float, float, float]:
     matrix = np.hstack((chain.dense(), np.ones((chain.size, 1))))
     _eliminate(matrix, chain.size, 2, budget)
     down, unexplored, time = matrix[0, -3:]
-    return (math.inf if math.isnan(time) else float(time)), float(down), float(unexplored)
+    return float(time), float(down), float(unexplored)
+
+
+def can_last_forever(chain: Chain) -> bool:
+    """Whether some state has no way to an end."""
+    order = np.argsort(chain.targets)
+    first = np.searchsorted(chain.targets[order], np.arange(chain.size + 1))
+    ending = set(np.flatnonzero(chain.exits.any(axis=1)).tolist())
+    stack = list(ending)
+    while stack:
+        state = stack.pop()
+        fresh = set(chain.sources[order[first[state] : first[state + 1]]].tolist()) - ending
+        ending |= fresh
+        stack += fresh
+    return len(ending) < chain.size
+
+
+def mean_between(time: float, chance: float) -> tuple[float, float]:
+    """Bounds on a mean time over a chance. They are equal unless the quotient is too large for a float."""
+    if chance >= TINY and (mean := time / chance) < math.inf:
+        return mean, mean
+    return min(time / max(chance, TINY), 1 / TINY), math.inf
 
 
 def doublings(chain: Chain, t: float, count: int, budget: Budget) -> Floats:

@@ -1,20 +1,21 @@
 """The time to the first failure, from all up."""
 
 import math
-from collections.abc import Callable
 from typing import Protocol
 
-from garant_runtime.budget import OutOfReach
 from garant_runtime.circuit import UP, Vote
-from garant_runtime.dynamics.chain import MARKOV, doublings, first_passage
+from garant_runtime.dynamics.chain import MARKOV, can_last_forever, doublings, first_passage, mean_between
 from garant_runtime.dynamics.exploring import explore
 from garant_runtime.dynamics.groups import MOST_TRANSIENT
 from garant_runtime.dynamics.machine import Machine
-from garant_runtime.dynamics.rates import require_lifetime
+from garant_runtime.dynamics.quadrature import beyond_range, mean_life
+from garant_runtime.dynamics.rates import overheads, require_lifetime
 from garant_runtime.dynamics.truncated import Truncated
-from garant_runtime.estimates import Estimate, bounded, derived, exact
+from garant_runtime.engine import CLOSED_FORM
+from garant_runtime.estimates import TINY, Estimate, bounded, exact
 from garant_runtime.network.sweep import too_large
 from garant_runtime.ranges import Range, through
+from garant_runtime.search.testing import starts_up
 from garant_runtime.session import Session
 from garant_runtime.voting import vote
 
@@ -43,23 +44,21 @@ class _ByChain:
 
     def __init__(self, session: Session, machine: Machine) -> None:
         self._budget, self._machine = session.budget, machine
-        self.starts_up = machine.is_up(machine.start)
         self.explored = explore(machine, True, MOST_TRANSIENT, session.budget)
 
     def at_doublings(self, t: float, count: int) -> list[Range]:
         rows = doublings(self.explored.chain, t, count, self._budget)
-        ends = [
-            (float(row[:-2].sum()), float(row[-2]), float(row[-1])) if self.starts_up else (0.0, 1.0, 0.0)
-            for row in rows
-        ]
+        ends = [(float(row[:-2].sum()), float(row[-2]), float(row[-1])) for row in rows]
         return [Range.between((up, down, 0), (up + doubt, down + doubt, 0), MARKOV) for up, down, doubt in ends]
 
     def mean(self) -> Estimate:
+        if can_last_forever(self.explored.chain):
+            return exact(math.inf, MARKOV)
         time, down, unexplored = first_passage(self.explored.chain, self._budget)
-        if not self.starts_up or not unexplored:
-            return exact(0.0 if not self.starts_up else time / down if down else math.inf, MARKOV)
-        longest = (time + unexplored * self._machine.longest_recovery) / down if down else math.inf
-        return bounded(time / (down + unexplored), longest, MARKOV)
+        if not math.isfinite(time + down + unexplored):
+            raise beyond_range()
+        beyond = 0 if self.explored.complete else max(unexplored, TINY) * self._machine.longest_recovery
+        return bounded(mean_between(time, down + unexplored)[0], mean_between(time + beyond, down)[1], MARKOV)
 
 
 class _ByTruncation(Truncated):
@@ -73,6 +72,7 @@ class FirstFailure:
         self._kinds = [item.kind for item in self._engine.items(root).values()]
         for kind in self._kinds:
             require_lifetime(kind)
+        self.starts_up = starts_up(self._engine, root)
         self._models: dict[int, Survival] = {}
         self._shared: dict[object, _ByChain] = {}
         self._mean: Estimate | None = None
@@ -128,13 +128,15 @@ class FirstFailure:
         return [_in_series([solved[id(model)][at] for model in models]) for at in range(count)]
 
     def survival(self, t: float) -> Range:
+        if not self.starts_up:
+            return Range.between((0.0, 1.0, 0.0), (0.0, 1.0, 0.0), CLOSED_FORM)
         return self._at_doublings(t, 1)[0]
 
     def mean(self) -> Estimate:
         if self._mean is not None:
             return self._mean
-        if self._root <= UP:
-            return exact(math.inf if self._root == UP else 0.0, "closed form")
+        if not (self.starts_up and self._kinds):
+            return exact(math.inf if self.starts_up else 0.0, CLOSED_FORM)
         factors = self._factors()
         models = [self._model(wire) for wire in factors]
         if any(isinstance(model, _ByTruncation) for model in models) and self._can_truncate(self._root):
@@ -147,7 +149,7 @@ class FirstFailure:
             isinstance(model, _Unattended) or (isinstance(model, _ByChain) and model.explored.complete)
             for model in models
         ):
-            self._mean = self._integral(self._at_doublings)
+            self._mean = self._integral()
         else:
             self._mean = _ByChain(self._session, Machine(self._engine, self._root, self._repair)).mean()
         return self._mean
@@ -157,50 +159,19 @@ class FirstFailure:
             self._models[-1] = _ByTruncation(self._engine, self._session.steady, self._root)
         return self._models[-1]
 
-    def _integral(self, at_doublings: Callable[[float, int], list[Range]]) -> Estimate:
-        """∫R(t)dt by the trapezoid rule in ln t, with the step halved until the sum settles."""
+    def _integral(self) -> Estimate:
         if self._engine.constant(self._root):
-            return exact(math.inf, "closed form")
+            return exact(math.inf, CLOSED_FORM)
+        count = len(self._kinds)
         quickest = min(
-            kind.lifetime[1] * (1e-4 / len(self._kinds)) ** (1 / kind.lifetime[0])
+            kind.lifetime[1] * (1e-4 / count) ** (1 / kind.lifetime[0])
             if kind.lifetime
             else 1 / (kind.failure_rate or 1)
             for kind in self._kinds
-        )
-        first, count = max(quickest / len(self._kinds) * 2.0**-26, 1e-200), 48
-        if at_doublings(quickest, 1)[0].sources:
+        ) / max(overheads(self._engine, self._root, repair=False).values())
+        if self._at_doublings(quickest, 1)[0].sources:
             raise too_large()
-        while (rows := at_doublings(first, count))[-1].high[0] * first * 2.0**count > 1e-17 * _area(rows, first)[0]:
-            if first * 2.0**count > 1e200:
-                raise OutOfReach("the mean time is beyond all range, or infinite", "ask for `reliability(t)`")
-            count += min(count, 128)
-        while count > 2 and rows[count - 2].high[0] * first * 2.0**count < 1e-18 * _area(rows, first)[0]:
-            count -= 1
-        sums, shifts = [_area(rows, first)], 1
-        while shifts < 4 or abs(_mean_of(sums)[0] / _mean_of(sums[: shifts // 2])[0] - 1) > 1e-9 + 2 * (
-            _mean_of(sums)[2] / _mean_of(sums)[1] - 1
-        ):
-            self._session.budget.check_time()
-            starts = [first * 2 ** ((at + 0.5) / shifts) for at in range(shifts)]
-            sums, shifts = sums + [_area(at_doublings(start, count), start) for start in starts], 2 * shifts
-        value, low, high = _mean_of(sums)
-        summary = derived(value, low, high, *(row.estimate(0) for row in rows))
-        return Estimate(value, low, high, summary.certainty, summary.methods)
-
-
-def _area(rows: list[Range], first: float) -> tuple[float, float, float]:
-    """Before the first time, R is 1 to within rounding of the result."""
-    value, low, high = (
-        math.log(2)
-        * first
-        * (1 + math.fsum((row.value, row.low, row.high)[at][0] * 2.0**k for k, row in enumerate(rows)))
-        for at in range(3)
-    )
-    return value, low, high
-
-
-def _mean_of(sums: list[tuple[float, float, float]]) -> list[float]:
-    return [math.fsum(column) / len(sums) for column in zip(*sums, strict=True)]
+        return mean_life(self._at_doublings, max(quickest / count * 2.0**-26, 1e-250), self._session.budget)
 
 
 def _in_series(factors: list[Range]) -> Range:

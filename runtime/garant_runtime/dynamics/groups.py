@@ -18,9 +18,9 @@ class Groups:
         self._chains: dict[object, Explored] = {}
         self._steady: dict[int, Triple] = {}
 
-    def explored(self, wire: int, repair: bool) -> Explored:
-        machine = Machine(self._engine, wire, repair)
-        if (key := (machine.signature, repair)) not in self._chains:
+    def explored(self, wire: int, repair: bool, watched: int | None = None) -> Explored:
+        machine = Machine(self._engine, wire, repair, watched)
+        if (key := (machine.signature, repair, watched)) not in self._chains:
             explored = explore(machine, False, _MOST_STEADY, self._engine.budget)
             if not explored.complete:
                 self._engine.budget.check_time()
@@ -34,8 +34,9 @@ class Groups:
             )
         return found
 
-    def steady(self, wire: int) -> Triple:
-        chain, up = found = self.explored(wire, True)
+    def steady(self, wire: int, watched: int | None = None) -> Triple:
+        """Of the group, or of one wire in it."""
+        chain, up = found = self.explored(wire, True, watched)
         if id(found) not in self._steady:
             shares = stationary(chain, self._engine.budget)
             failing = up[chain.sources] & ~up[chain.targets]

@@ -11,19 +11,22 @@ from itertools import groupby
 
 import numpy as np
 
-from garant_runtime.budget import OutOfReach, Refusal
+from garant_runtime.budget import Refusal
 from garant_runtime.circuit import DOWN, UP, Crews, Leaf, Not, Scaled, Standby, Vote
 from garant_runtime.dynamics.rates import rates_of
 from garant_runtime.engine import Engine
-from garant_runtime.search.statuses import OPEN
+from garant_runtime.search.statuses import OPEN, too_close
 from garant_runtime.search.testing import StateTest
 
 State = tuple[int, ...]
 
 
 class Machine:
-    def __init__(self, engine: Engine, root: int, repair: bool) -> None:
+    """`watched` is the wire whose state `is_up` tells, if that is one under the root."""
+
+    def __init__(self, engine: Engine, root: int, repair: bool, watched: int | None = None) -> None:
         self._engine, self._root, circuit = engine, root, engine.circuit
+        self._watched = root if watched is None else watched
         self._parts = {wire: circuit.parts[wire] for wire in circuit.below(root) if wire > UP}
         self.leaves = [wire for wire, part in self._parts.items() if isinstance(part, Leaf)]
         self._slot = {wire: at for at, wire in enumerate(self.leaves)}
@@ -112,7 +115,7 @@ class Machine:
                 slots[wire], own = slots[part.member], ("crews", part.count, signature[part.member])
             else:
                 continue
-            if readers[wire] <= 1:
+            if readers[wire] <= 1 and (wire != self._watched or wire == self._root):
                 signature[wire] = own
             else:
                 slots[wire] = []
@@ -161,9 +164,7 @@ class Machine:
         )
         if (key := tuple(up[each] for each in inputs)) not in known:
             if (status := test(np.array(key, bool).reshape(-1, 1))[0]) == OPEN:
-                raise OutOfReach(
-                    "some states lie too close to the threshold to decide", "change the threshold slightly"
-                )
+                raise too_close()
             known[key] = status == UP
         return known[key]
 
@@ -177,7 +178,7 @@ class Machine:
         return up
 
     def is_up(self, state: State) -> bool:
-        return self.values(state)[self._root]
+        return self.values(state)[self._watched]
 
     def _settle(self, state: list[int], before: dict[int, bool]) -> list[tuple[float, list[int]]]:
         """The outcomes of switching after an item has changed, from the innermost group outwards."""

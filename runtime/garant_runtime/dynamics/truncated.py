@@ -12,7 +12,7 @@ import numpy as np
 
 from garant_runtime.budget import OutOfReach
 from garant_runtime.circuit import DOWN, UP
-from garant_runtime.dynamics.chain import MARKOV, Chain, excursion, uniformised
+from garant_runtime.dynamics.chain import MARKOV, Chain, excursion, mean_between, uniformised
 from garant_runtime.dynamics.rates import rates_of
 from garant_runtime.engine import Engine
 from garant_runtime.estimates import Estimate, bounded, exact
@@ -56,7 +56,7 @@ class Truncated:
             if (found := planner.solve(self._root)).certainty == "exact":
                 shares = {
                     wire: each.birnbaum * each.unavailability
-                    for wire, each in effects(self._engine, planner, self._root)[0].items()
+                    for wire, each in effects(self._engine, planner, self._root).items()
                 }
                 ranked = sorted((wire for wire in leaves if wire in shares), key=shares.__getitem__)
                 return set(
@@ -111,7 +111,9 @@ class Truncated:
         hopeful = chain._replace(exits=chain.exits * [1, 0])
         if t is None:
             time, down, unfinished = excursion(hopeful, budget)
-            return time / (down + unfinished) if whole else 0, time / down if down else math.inf, 0, 0
+            if whole and not chain.exits.any():
+                return math.inf, math.inf, 0, 0
+            return mean_between(time, down + unfinished)[0] if whole else 0, mean_between(time, down)[1], 0, 0
         # A used system is no better than a new one, so it survives t no more often than it survives each part afresh.
         steps = min(max(_MOST_WORK / (len(chain.rates) + 4 * chain.size), 2000), 50_000)
         parts = max(math.ceil(float(chain.leaving.max()) * t / steps), 1)
@@ -134,18 +136,18 @@ class Truncated:
 
     def mean(self) -> Estimate:
         (low, high, _, _), rate = self._bounds(None), self._worst_rate()
-        if high - low <= 1e-12 * low:
+        if math.isclose(low, high, rel_tol=1e-12):
             return exact(low, MARKOV)
-        found = bounded(min(max(low, 1 / rate.value if rate.value else math.inf), high), high, MARKOV)
+        found = bounded(max(low, mean_between(1, rate.value)[0]), high, MARKOV)
         return Estimate(found.value, found.low, found.high, "bounded", found.methods, sources=rate.sources | {self})
 
     def survival(self, t: float) -> Range:
         up_low, up_high, down_low, down_high = self._bounds(t)
-        if down_low == down_high:
+        if (up_low, down_low) == (up_high, down_high):
             return Range.between((up_low, down_low, 0), (up_high, down_high, 0), MARKOV)
         rate = self._worst_rate()
-        up_low = min(max(up_low, math.exp(-rate.value * t)), up_high)
-        down_high = max(min(down_high, -math.expm1(-rate.value * t)), down_low)
+        up_low = max(up_low, math.exp(-rate.value * t) if t else 1.0)
+        down_high = min(down_high, -math.expm1(-rate.value * t) if t else 0.0)
         return Range.between((up_low, down_low, 0), (up_high, down_high, 0), MARKOV)._replace(
             sources=rate.sources | {self}
         )

@@ -23,7 +23,7 @@ def _big(fraction: Fraction) -> Big:
 class Spectrum:
     def __init__(self, session: Session, position: int) -> None:
         self._session, self._position = session, position
-        self._root = session.engine.structure.wire(position)
+        self._root = session.engine.structure(position, keeps_always_down=True)  # counts do not depend on rates
         model = session.model
         held = [
             at

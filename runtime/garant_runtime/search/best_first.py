@@ -32,7 +32,8 @@ class BestFirst:
         self._rates = np.divide(frequency, rarer, out=np.zeros(len(up)), where=rarer > 0)[self.order]
         self._scale = float(likelier.prod())
         self._tests = [StateTest(engine, module.body, self.wires) for module in modules]
-        self.monotone = bool(self._usually_up.all()) and engine.is_monotone_part(modules[0].body)
+        # Every flip must be a failure. An input that is certain never flips.
+        self.monotone = bool(((up >= down) | (rarer == 0)).all()) and engine.is_monotone_part(modules[0].body)
         self.prunes = self.monotone  # the supersets of a down state are not visited
         self.active = list(range(len(modules)))  # the tests that new states are put to
         self.tree = StateTree((rarer / likelier)[self.order], len(modules), self._budget)
@@ -103,8 +104,8 @@ class BestFirst:
         while not self._grow(self.tree.odds[:1].prod() ** order * 0.99, max(self._stride, self.tree.size)):
             self._budget.progress(f"{self.tree.size:,} states")
 
-    def diagram(self, doubt: int) -> Diagram:
-        return self.tree.diagram(self.order, doubt, self.monotone)
+    def diagram(self) -> Diagram:
+        return self.tree.diagram(self.order, self._usually_up, self.monotone)
 
     @property
     def is_exact(self) -> bool:

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from garant_runtime.circuit import DOWN, UP, Carried, Net, Not, Vote
+from garant_runtime.circuit import DOWN, UP, Carried, Leaf, Net, Not, Standby, Vote
 from garant_runtime.composing import shape_of
 from garant_runtime.engine import Engine
 from garant_runtime.jit import Ints, Kernel, helper
-from garant_runtime.search.statuses import Statuses, statuses_of
+from garant_runtime.search.statuses import OPEN, Statuses, statuses_of, too_close
 
 Truths = NDArray[np.bool_]
 
@@ -25,7 +25,11 @@ class StateTest:
             if isinstance(part, Net):
                 shape, wires = shape_of(part)
                 self._nets[wire] = np.array(shape.ends, np.int32).reshape(-1, 2), np.array(shape.terminal, np.int32)
-            self._reads[wire] = [self._row[each] for each in (part.elements if isinstance(part, Carried) else wires)]
+            wires = part.elements if isinstance(part, Carried) else part.members if isinstance(part, Standby) else wires
+            self._reads[wire] = [self._row[each] for each in wires]
+        # A link may rest on another traffic's `carried`, which may be undecided.
+        networks = [part for wire in body if isinstance(part := engine.circuit.parts[wire], Net | Carried)]
+        self._has_two_layers = any(isinstance(part, Carried) for part in networks[:-1])
 
     @property
     def width(self) -> int:
@@ -39,10 +43,13 @@ class StateTest:
         values[:, DOWN], values[:, 2 : 2 + len(inputs)] = False, inputs
         for wire in self._body:
             part, reads = self._engine.circuit.parts[wire], self._reads[wire]
-            if isinstance(part, Vote):
-                found = values[:, reads].sum(axis=1, dtype=np.int32) >= part.need
+            if isinstance(part, Vote | Standby):
+                found = values[:, reads].sum(axis=1, dtype=np.int32) >= (part.need if isinstance(part, Vote) else 1)
             elif isinstance(part, Net | Carried):
                 found = self._network(wire, part, np.ascontiguousarray(values[0, reads].T, np.int32))
+                if self._has_two_layers:
+                    undecided = (values[0, reads] != values[1, reads]).any(axis=0)
+                    found = np.where(undecided, [[False], [True]], found)
             else:
                 found = ~values[::-1, reads[0]] if isinstance(part, Not) else values[:, reads[0]]
             values[:, self._row[wire]] = found
@@ -53,6 +60,18 @@ class StateTest:
             return _joined.ready(self._engine.budget, 3 * states.size)(*self._nets[wire], states)
         verdicts = self._engine.carrier(part).verdicts(states, part.drop)
         return np.stack((verdicts == UP, verdicts != DOWN))
+
+
+def starts_up(engine: Engine, root: int) -> bool:
+    """Whether a wire is up while all its items are."""
+    parts = {wire: engine.circuit.parts[wire] for wire in engine.circuit.below(root) if wire > UP}
+    if not any(isinstance(part, Not | Net | Carried) for part in parts.values()):
+        return root != DOWN
+    leaves = [wire for wire, part in parts.items() if isinstance(part, Leaf)]
+    body = [wire for wire, part in parts.items() if not isinstance(part, Leaf)]
+    if (status := StateTest(engine, body, leaves)(np.ones((len(leaves), 1), bool))[0]) == OPEN:
+        raise too_close()
+    return bool(status == UP)
 
 
 @helper

@@ -67,14 +67,12 @@ class StateTree:
         run = _totals.ready(self._budget, 30 * self.size)
         return run(self.links[: self.size], self._table, self.weights, self.statuses, test, self.odds, rates, monotone)
 
-    def diagram(self, variables: Ints, doubt: int, monotone: bool) -> Diagram:
-        """The first test as a diagram, with `doubt` for all that is not decided. A flip must be a failure."""
-        parent, last, following = self.links[: self.size].T
-        status = np.where(self.statuses[: self.size, 0] == OPEN, doubt, self.statuses[: self.size, 0])
-        settled = (following == len(self.odds)) | (monotone & (self.statuses[: self.size, 0] == DOWN))
-        rest = np.where(settled, status, doubt)
-        # Each tree node but the root asks about its last variable: down leads to its first child, up to its next
-        # sibling.
+    def diagram(self, variables: Ints, usually_up: NDArray[np.bool_], monotone: bool) -> Diagram:
+        """The first test as a diagram. A state that is not visited counts as the visited one above it."""
+        parent, last, _ = self.links[: self.size].T
+        rest = self.statuses[: self.size, 0]
+        # Each tree node but the root asks about its last variable: a flip leads to its first child, and no
+        # flip to its next sibling.
         by_level = 1 + np.argsort(last[1:], kind="stable")
         number = np.zeros(self.size, np.int64)
         number[by_level] = np.arange(2, self.size + 1)
@@ -84,7 +82,9 @@ class StateTree:
         high[siblings[:-1][same]] = number[siblings[1:][same]]
         firsts = siblings[np.append(True, ~same)[: len(siblings)]]
         entry[parent[firsts]] = number[firsts]
-        children = np.vstack(([[0, 0], [1, 1]], np.column_stack((entry[by_level], high[by_level])))).astype(np.int32)
+        branches = np.column_stack((entry[by_level], high[by_level]))
+        branches = np.where(usually_up[last[by_level], None], branches, branches[:, ::-1])
+        children = np.vstack(([[0, 0], [1, 1]], branches)).astype(np.int32)
         starts = 2 + np.searchsorted(last[by_level], np.arange(len(self.odds) + 1)).astype(np.int64)
         return Diagram(variables, starts, children, int(entry[0]), len(children), monotone, False)
 

@@ -7,6 +7,7 @@ import numpy as np
 from garant_runtime.circuit import DOWN, UP, Scaled
 from garant_runtime.engine import Engine
 from garant_runtime.jit import Floats, Ints, Kernel, Words, helper
+from garant_runtime.modules import Module
 from garant_runtime.planner import Planner
 from garant_runtime.weak_points.diagrams import diagram_of
 
@@ -21,14 +22,27 @@ class Effect(NamedTuple):
     doubt: float  # of the Birnbaum measure, from rounding
 
 
-def effects(engine: Engine, planner: Planner, root: int) -> tuple[dict[int, Effect], list[int]]:
-    """By module, and which of them are not opened further: items, dependent groups and ZG channels."""
-    found, ends = {root: Effect(planner.solve(root).value[1], 1.0, 0.0, 1.0, 0.0)}, []
+def is_one_item(engine: Engine, module: Module) -> bool:
+    """Whether it is not opened further: an item, a dependent group or a ZG channel."""
+    return engine.is_atom(module) or isinstance(engine.circuit.parts[module.wire], Scaled)
+
+
+def items_and_groups(engine: Engine, root: int) -> list[int]:
+    """The outermost modules that count as one item. They are independent of each other."""
+    reached, found = {root}, []
     for module in reversed(engine.plan(root)):
-        if (outer := found.get(module.wire)) is None:
-            continue
-        if engine.is_atom(module) or isinstance(engine.circuit.parts[module.wire], Scaled):
-            ends.append(module.wire)
+        if module.wire in reached and is_one_item(engine, module):
+            found.append(module.wire)
+        elif module.wire in reached:
+            reached.update(module.inputs)
+    return found
+
+
+def effects(engine: Engine, planner: Planner, root: int) -> dict[int, Effect]:
+    """By module, down to those that count as one item."""
+    found = {root: Effect(planner.solve(root).value[1], 1.0, 0.0, 1.0, 0.0)}
+    for module in reversed(engine.plan(root)):
+        if (outer := found.get(module.wire)) is None or is_one_item(engine, module):
             continue
         diagram = diagram_of(engine, module)
         engine.budget.check_memory(36 * len(diagram.children))
@@ -40,7 +54,7 @@ def effects(engine: Engine, planner: Planner, root: int) -> tuple[dict[int, Effe
                 doubt = outer.doubt * abs(gain) + abs(outer.birnbaum) * size * 2.0**-50
                 held = a0 * outer.if_up + u0 * outer.if_down, a1 * outer.if_up + u1 * outer.if_down
                 found[module.inputs[variable]] = Effect(float(down[variable]), *held, outer.birnbaum * gain, doubt)
-    return found, ends
+    return found
 
 
 @helper

@@ -5,6 +5,7 @@ import numpy as np
 from garant_runtime.budget import OutOfReach
 from garant_runtime.circuit import Net
 from garant_runtime.engine import Engine
+from garant_runtime.estimates import in_order
 from garant_runtime.modules import Module
 from garant_runtime.planner import Planner
 from garant_runtime.ranges import Range
@@ -33,13 +34,14 @@ class Wide:
         self._radius = 1 if all(len(net.terminals) <= _FEW_TERMINALS for net in nets) else None
         self._narrow = [(1.0, 0.0, 0.0), (0.0, 1.0, 0.0)]
         self._search: BestFirst | None = None
+        self._is_full = False
         self._sampler: Sampler | None = None
 
     def _tighten(self, low: tuple[float, ...], high: tuple[float, ...], method: str) -> None:
         if low[1] > self._low[1] or high[1] < self._high[1]:
             self._methods.add(method)
-        self._high = list(map(min, self._high, high))
-        self._low = list(map(min, map(max, self._low, low), self._high))
+        pairs = list(map(in_order, map(max, self._low, low), map(min, self._high, high)))
+        self._low, self._high = [pair[0] for pair in pairs], [pair[1] for pair in pairs]
 
     def _sandwich(self, radius: int) -> bool:
         engine, before = self._engine, list(self._narrow)
@@ -56,14 +58,25 @@ class Wide:
         self._tighten((worst[0], best[1], rates[0]), (best[0], worst[1], rates[1]), SANDWICH)
         return self._narrow != before and radius < 30
 
+    def _search_further(self, search: BestFirst) -> bool:
+        if self._is_full or search.tree.size * len(self._inputs) >= _SEARCH_WORK:
+            return False
+        try:
+            if not search.improve():
+                return False
+        except OutOfReach:
+            self._engine.budget.check_time()
+            self._is_full = True  # sampling needs no more memory
+        found = search.range()
+        self._tighten(found.low, found.high, *found.methods)
+        return True
+
     def improve(self) -> bool:
         if self._radius:
             self._radius = self._radius + 1 if self._sandwich(self._radius) else None
             return True
         self._search = search = self._search or BestFirst(self._engine, [self._module], self._inputs)
-        if search.tree.size * len(self._inputs) < _SEARCH_WORK and search.improve():
-            found = search.range()
-            self._tighten(found.low, found.high, *found.methods)
+        if self._search_further(search):
             return True
         if search.is_exact:
             return False

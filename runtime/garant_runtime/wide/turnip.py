@@ -13,6 +13,8 @@ from garant_runtime.budget import Budget
 from garant_runtime.jit import Floats, Ints, Kernel, Words, helper
 from garant_runtime.wide.wiring import Wiring
 
+_MOST_REJECTED = 30
+
 
 class Run(NamedTuple):
     missing: Ints  # by gate: members still needed; −1 once it is up or does not matter
@@ -110,8 +112,14 @@ def _draw_order(wiring: Wiring, run: Run, rates: Floats, stages: Floats) -> tupl
     count, chosen = 0, -1
     while not _settle(wiring, run, rates, depth):
         stages[count], count = run.total[0], count + 1
-        chosen = run.pending[int(_uniform(run) * run.counts[0])]
+        chosen, rejected = run.pending[int(_uniform(run) * run.counts[0])], 0
         while rates[chosen] < fastest and rates[chosen] < _uniform(run) * fastest:
+            rejected += 1
+            if rejected == _MOST_REJECTED:  # the fast inputs may be gone, and only far slower ones left
+                run.total[0] = fastest = 0.0
+                for at in range(run.counts[0]):
+                    run.total[0], fastest = run.total[0] + rates[run.pending[at]], max(fastest, rates[run.pending[at]])
+                stages[count - 1] = run.total[0]
             chosen = run.pending[int(_uniform(run) * run.counts[0])]
         run.stack[0], depth = chosen, 1
     return count, chosen

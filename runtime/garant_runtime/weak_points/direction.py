@@ -1,0 +1,46 @@
+"""Whether making a system better would bring a comparison closer to holding."""
+
+from copy import copy
+
+from garant_compiler import ir
+from garant_compiler.ir.model import Comparison
+from garant_compiler.ir.queries import measures_in
+from garant_runtime.estimates import Estimate, Excerpt, Outcome, exact, exact_probability, room_in
+from garant_runtime.session import Parts, Session
+
+_LARGER_IS_BETTER = ("availability", "availability_at", "reliability", "mtbf", "mttf", "tolerance")
+_STEP = 1.001
+
+
+def _moved(outcome: Outcome, larger: bool) -> Outcome:
+    """A value a little larger, or smaller. For a list of cut sets, that is their number."""
+    if isinstance(outcome, Excerpt):
+        moved = copy(outcome)
+        moved.total = exact(outcome.total.value + (0.5 if larger else -0.5))
+        return moved
+    assert isinstance(outcome, Estimate)
+    if outcome.complement and outcome.complement.value < 0.5:
+        rest = outcome.complement.value * _STEP ** (-1 if larger else 1)
+        return exact_probability(1 - rest, rest, "")
+    step = abs(outcome.value) * (_STEP - 1) or 1e-30
+    return exact(outcome.value + (step if larger else -step))
+
+
+def improvement_helps(session: Session, measure: ir.Measure, comparison: Comparison, parts: Parts) -> bool:
+    """`parts` has the outcomes that the comparison rests on.
+
+    Both ways are tried: of two services that tie in a `min`, neither helps alone, but each can make it worse.
+    """
+    sides = comparison.left.query, comparison.right.query
+    known = {id(each): parts[id(each)] for each in measures_in(sides) if id(each) in parts}
+
+    def room(outcome: Outcome) -> float:
+        changed = known | {id(measure): outcome}
+        left, right = (session.current(side, changed) for side in sides)
+        assert isinstance(left, Estimate) and isinstance(right, Estimate)
+        return room_in(comparison.operator, left, right).value
+
+    outcome, larger = known[id(measure)], measure.indicator.removeprefix("system.") in _LARGER_IS_BETTER
+    better, worse = room(_moved(outcome, larger)), room(_moved(outcome, not larger))
+    # Nothing here moves a cut set's own figures, so a clause on those is taken to ask for better ones.
+    return better >= worse if isinstance(outcome, Excerpt) else better > worse
