@@ -147,7 +147,7 @@ def row_of(start, spec, tmp_path):
 def test_a_value_that_only_counts_as_equal_is_shown_as_it_is(tmp_path):
     spec = 'component u { unavailability: 8e-13 }\nrequire "Tight": u.availability >= 0.9999999999999'
     [row] = row_of("| [Tight]", spec, tmp_path)
-    assert row[1:3] == ["≥ 1 − 1 × 10⁻¹³", "1 − 8 × 10⁻¹³"]
+    assert row[1:3] == ["≥ 1 − 1 × 10⁻¹³", "1 − 8 × 10⁻¹³"] and "count as equal" in row[0]
 
 
 @pytest.mark.parametrize("share", ["0 %", "10 %", "100 %"])

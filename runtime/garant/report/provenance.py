@@ -29,7 +29,11 @@ def section(context: Context, output: Path) -> Section:
         command=code(shlex.join(words)),
     )
     rows: list[list[Inline]] = [[code(each.name), code(each.sha256)] for each in context.model.files]
-    blocks: list[Block] = [Paragraph(made), *([Table([t("Input file"), "SHA-256"], rows, "ll")] if rows else [])]
+    caption = t("A text file is hashed with Unix line ends (LF), whichever it has.")
+    blocks: list[Block] = [
+        Paragraph(made),
+        *([Table([t("Input file"), "SHA-256"], rows, "ll", caption)] if rows else []),
+    ]
     if notes := [
         each
         for each in run.compilation.warnings

@@ -7,7 +7,7 @@ from garant.repeats import repeats
 from garant.report.context import Context
 from garant.report.document import BREAK, Block, Bullets, Inline, Paragraph, Section, Span, Table, code, joined
 from garant.report.lists import list_blocks
-from garant.report.summary import SIGNS, badge
+from garant.report.summary import SIGNS, badge, equality_note
 from garant.results import Clause, Result
 from garant_compiler.indicators import BY_KEY
 from garant_runtime.budget import OutOfReach, Refusal
@@ -57,6 +57,7 @@ def _clause(context: Context, number: int, clause: Clause) -> list[Inline]:
         left, right = context.precise.sides(comparison)
         computed += [left, Span("note", f"{SIGNS[comparison.operator]}\u00a0{right}")]
     title += [[BREAK, piece] for each in comparisons for piece in context.remarks(each.left)]
+    title += [[BREAK, note] for note in equality_note(context, clause)]
     methods = [accuracy(context, each.left) for each in comparisons]
     return [title, joined(computed, BREAK), joined(methods, BREAK), badge(context, clause.verdict)]
 

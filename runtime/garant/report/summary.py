@@ -17,6 +17,13 @@ def badge(context: Context, verdict: str) -> Span:
     return spans.get(verdict, Span("inconclusive", t("undecided")))
 
 
+def equality_note(context: Context, clause: Clause) -> list[Span]:
+    """Explains a verdict that the numbers shown would not give."""
+    if any(map(context.precise.only_nearly_equal, clause.comparisons)):
+        return [Span("note", context.t("The value and the limit count as equal, being within a relative 10⁻¹²."))]
+    return []
+
+
 def section(context: Context) -> Section:
     t, clauses = context.t, context.check.requirements
     if not clauses:
@@ -62,6 +69,7 @@ def _row(context: Context, number: int, clause: Clause) -> list[Inline]:
     title: list[Inline] = [Span("link", clause.name, f"clause-{number}")]
     if clause._refusal:
         title += [BREAK, context.why(clause._refusal)]
+    title += [[BREAK, note] for note in equality_note(context, clause)]
     for cause in clause.causes[:1]:
         title += [
             BREAK,
