@@ -14,7 +14,7 @@ from garant_runtime.estimates import Estimate, exact, probability
 mp: Any = mpmath.mp.clone()
 mp.dps = 40
 Big = Any  # an mpmath number
-CLOSED_FORM = "closed form"
+CLOSED_FORM, NUMERICAL_SEARCH = "closed form", "numerical search"
 
 
 def estimate(number: Big, method: str = CLOSED_FORM) -> Estimate:

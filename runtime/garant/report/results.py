@@ -133,7 +133,12 @@ def _explanations(context: Context) -> Iterator[tuple[str, str]]:
         t("Permutation Monte Carlo. The interval holds the true value with a confidence of 99 %."),
     )
     yield "optimal routing", t("The best routing found gives one bound, and its link prices prove the other.")
-    yield "linear program", t("The largest multiple of the traffic that fits the capacities.")
+    yield (
+        "linear program",
+        t("The largest multiple of the traffic that fits the capacities. A routing and its link prices prove it."),
+    )
+    yield "numerical integration", t("An integral is summed with ever finer steps until its error is below rounding.")
+    yield "numerical search", t("The root or the peak of an exact formula is enclosed until no doubt is left.")
     yield "ECMP routing", t("Traffic takes the fewest hops, and is split evenly at each node.")
     yield (
         "closed form",

@@ -1,11 +1,16 @@
 """P(recovery ≤ deadline) and its complement, each with its own digits, for any two of the distributions."""
 
 from functools import cache
+from itertools import pairwise
 
 from garant_compiler import ir
+from garant_runtime.budget import OutOfReach
 from garant_runtime.precise import Big, mp, peak_between
 
 _REACH = 5000  # in ln t, beyond the tails of every shape that the language allows
+_ERROR, _HALVINGS = 1e-14, 4  # the relative error allowed, and how often the pieces are split to reach it
+_ROUGH = mp.clone()
+_ROUGH.dps = 20
 
 
 class _Law:
@@ -80,13 +85,25 @@ def _overlap(recovery: _Law, deadline: _Law, late: bool) -> Big:
             x = min(max(peak + direction * step, low), high)
             points.append(x)
             step *= 2
-    steep = [recovery.centre + k * recovery.width for k in (-16, -8, -4, -2, -1, 0, 1, 2, 4, 8)]
+    steep = [recovery.centre + k * recovery.width for k in (-64, -32, -16, -8, -4, -2, -1, 0, 1, 2, 4, 8)]
     points += [x for x in (*steep, recovery.low) if min(points) < x < max(points)]
-    with mp.workdps(20):
-        area = mp.quad(
-            lambda x: mp.exp(max(log_integrand(x) - top, -200)), sorted(set(points)), method="gauss-legendre"
+    points = sorted(set(points))
+    for _ in range(_HALVINGS):
+        area, error = _ROUGH.quad(
+            lambda x: mp.exp(max(log_integrand(mp.mpf(x)) - top, -200)), points, method="gauss-legendre", error=True
         )
-    return area * mp.exp(top)
+        if error <= _ERROR * area:
+            return mp.mpf(area) * mp.exp(top)
+        points = sorted([*points, *((a + b) / 2 for a, b in pairwise(points))])
+    raise _unsettled()
+
+
+def _unsettled() -> OutOfReach:
+    return OutOfReach("its numerical integration does not settle", "state the level's `adaptation`, if it is known")
+
+
+def needs_quadrature(recovery: ir.Distribution, deadline: ir.Distribution) -> bool:
+    return "fixed" not in (recovery.family, deadline.family)
 
 
 @cache
@@ -99,8 +116,8 @@ def in_time(recovery: ir.Distribution, deadline: ir.Distribution) -> tuple[Big, 
         return _Law(recovery).split_at(deadline.parameters[0])
     if recovery.family == "fixed":
         return _Law(deadline).split_at(recovery.parameters[0])[::-1]
-    late = _overlap(_Law(recovery), _Law(deadline), late=True)
-    if late <= 0.5:
-        return 1 - late, late
-    timely = _overlap(_Law(recovery), _Law(deadline), late=False)
-    return timely, 1 - timely
+    late, timely = (_overlap(_Law(recovery), _Law(deadline), side) for side in (True, False))
+    # The two are integrated apart, so their sum checks that neither has missed a part of the range.
+    if abs(late + timely - 1) > 10 * _ERROR:
+        raise _unsettled()
+    return (1 - late, late) if late <= 0.5 else (timely, 1 - timely)

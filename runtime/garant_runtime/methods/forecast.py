@@ -5,8 +5,9 @@ from functools import cache, cached_property
 
 from garant_runtime.budget import Refusal
 from garant_runtime.estimates import Estimate, Outcome, Remark
-from garant_runtime.methods.zg import ZgGroup, best_spares, gain_of_like, with_overhead
-from garant_runtime.precise import Big, estimate, mp, peak_between
+from garant_runtime.measures import solver
+from garant_runtime.methods.zg import ZgGroup, gain_of_like, with_overhead
+from garant_runtime.precise import CLOSED_FORM, NUMERICAL_SEARCH, Big, estimate, mp, peak_between
 from garant_runtime.session import Session
 
 
@@ -14,10 +15,12 @@ class Forecast:
     def __init__(
         self, session: Session, position: int, fit: tuple[int, int], weights: str, exponent: float | None
     ) -> None:
-        group = ZgGroup(session, position)
+        self._group: ZgGroup = solver(session, "zg", position)
+        group = self._group
         self.n, self.q = group.n, group.like_q()
         self.points = range(fit[0], fit[1] + 1)
         self._weights, self._stated = weights, exponent
+        self._method = NUMERICAL_SEARCH if weights == "equal" and exponent is None else CLOSED_FORM
         self._exact = cache(lambda m: gain_of_like(self.q, self.n, m))
 
     def _approximate(self, m: int, scale: Big) -> Big:
@@ -52,7 +55,7 @@ class Forecast:
 
     def _beside_exact(self, value: Big, m: int) -> Estimate:
         remarks = {Remark("the exact gain at m = {m} is {gain}", (("m", m), ("gain", mp.nstr(self._exact(m), 5))))}
-        if m > (peak := best_spares(self.q, self.n)):
+        if m > (peak := self._group.best_spares):
             remarks.add(
                 Remark(
                     "the forecast runs past the gain's peak at m = {m}, beyond which the true gain falls",
@@ -66,10 +69,10 @@ class Forecast:
         return mp.sqrt(self._squares(self._scale) / (len(self.points) - 1))
 
     def exponent(self) -> Outcome:
-        return estimate(-mp.log(self._scale, self.n))
+        return estimate(-mp.log(self._scale, self.n), self._method)
 
     def spread(self) -> Outcome:
-        return estimate(self._spread())
+        return estimate(self._spread(), self._method)
 
     def gain(self, m: int) -> Outcome:
         return estimate(self._exact(m))
@@ -82,13 +85,13 @@ class Forecast:
         return difference if abs(difference) > 1e-30 * self._exact(m) else mp.zero
 
     def absolute_error(self, m: int) -> Outcome:
-        return estimate(self._error(m))
+        return estimate(self._error(m), self._method)
 
     def relative_error(self, m: int) -> Outcome:
-        return estimate(self._error(m) / self._exact(m))
+        return estimate(self._error(m) / self._exact(m), self._method)
 
     def variation(self, m: int) -> Outcome:
-        return estimate(self._spread() / self._exact(m))
+        return estimate(self._spread() / self._exact(m), self._method)
 
     def recurrent(self, m: int, steps: int, base: str) -> Outcome:
         if m < self.points[0] or (m > self.points[-1] and len(self.points) < 3):

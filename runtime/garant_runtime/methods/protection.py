@@ -1,11 +1,13 @@
 """Functional reliability of a task under levels of protection (Malikov, Chudinov and Krivosheev)."""
 
+from collections.abc import Iterable
 from copy import copy
 
+from garant_compiler import ir
 from garant_runtime.budget import Refusal
-from garant_runtime.estimates import Outcome, compare
-from garant_runtime.methods.adaptation import in_time
-from garant_runtime.precise import Big, chance, estimate, mp, root_between
+from garant_runtime.estimates import QUADRATURE, Outcome, compare
+from garant_runtime.methods.adaptation import in_time, needs_quadrature
+from garant_runtime.precise import CLOSED_FORM, NUMERICAL_SEARCH, Big, chance, estimate, mp, root_between
 from garant_runtime.session import Session
 
 
@@ -19,6 +21,7 @@ class TaskModel:
         )
         self._log_bare = steps * (mp.log1p(-fails) if fails < 0.5 else mp.log(works))
         self.g = [-mp.expm1(self._log_bare), *(mp.mpf(level.failure_probability) for level in task.levels)]
+        self._method = self.method_of(task.levels)
 
     def beta(self, index: int) -> tuple[Big, Big]:
         """The adaptation of the level at this index, and its complement."""
@@ -46,20 +49,28 @@ class TaskModel:
             raise Refusal("`{task}` does not say how often it is requested", "add `rate` to `{task}`", task=name)
         return self.task.rate * self._failure()
 
+    def method_of(self, levels: Iterable[ir.Level]) -> str:
+        """Of a figure that rests on the adaptation of these levels."""
+        timed = ((each.recovery, each.deadline) for each in levels if each.recovery and each.deadline)
+        return QUADRATURE if any(needs_quadrature(*pair) for pair in timed) else CLOSED_FORM
+
+    def _chance(self, this: Big, other: Big) -> Outcome:
+        return chance(this, other, self._method)
+
     def failure_probability(self) -> Outcome:
-        return chance(self._failure(), mp.exp(self._log_success()))
+        return self._chance(self._failure(), mp.exp(self._log_success()))
 
     def success_probability(self) -> Outcome:
-        return chance(mp.exp(self._log_success()), self._failure())
+        return self._chance(mp.exp(self._log_success()), self._failure())
 
     def reliability(self, t: float) -> Outcome:
-        return chance(mp.exp(-self._failure_rate() * t), -mp.expm1(-self._failure_rate() * t))
+        return self._chance(mp.exp(-self._failure_rate() * t), -mp.expm1(-self._failure_rate() * t))
 
     def unreliability(self, t: float) -> Outcome:
-        return chance(-mp.expm1(-self._failure_rate() * t), mp.exp(-self._failure_rate() * t))
+        return self._chance(-mp.expm1(-self._failure_rate() * t), mp.exp(-self._failure_rate() * t))
 
     def mttf(self) -> Outcome:
-        return estimate(1 / rate if (rate := self._failure_rate()) else mp.inf)
+        return estimate(1 / rate if (rate := self._failure_rate()) else mp.inf, self._method)
 
     def duration(self) -> Outcome:
         mix = self.task.instructions
@@ -73,7 +84,7 @@ class TaskModel:
     def gain(self) -> Outcome:
         if not (self.g[0] or self._failure()):
             raise Refusal("it has no value, being of the form {form}", "a gain needs a task that can fail", form="0/0")
-        return estimate(self.g[0] / self._failure() if self._failure() else mp.inf)
+        return estimate(self.g[0] / self._failure() if self._failure() else mp.inf, self._method)
 
     def gain_with(self, index: int, failure_probability: float) -> Outcome:
         """The gain if one level had another size."""
@@ -86,6 +97,7 @@ class LevelModel:
     def __init__(self, session: Session, position: int, level: int) -> None:
         self._model, self._index = TaskModel(session, position), level
         self._guarded, self._own = self._model.g[level : level + 2]
+        self._method = self._model.method_of(self._model.task.levels[level : level + 1])
 
     def _limit(self) -> Big:
         return self._guarded * self._model.beta(self._index)[0]
@@ -99,27 +111,30 @@ class LevelModel:
         return mp.mpf(level.delta)
 
     def adaptation(self) -> Outcome:
-        return chance(*self._model.beta(self._index))
+        return chance(*self._model.beta(self._index), method=self._method)
 
     def limit(self) -> Outcome:
-        return chance(self._limit())
+        return chance(self._limit(), method=self._method)
 
     def chain_limit(self) -> Outcome:
-        return chance(self._model.g[0] * mp.fprod(self._model.beta(at)[0] for at in range(self._index + 1)))
+        chain = self._model.g[0] * mp.fprod(self._model.beta(at)[0] for at in range(self._index + 1))
+        return chance(chain, method=self._model.method_of(self._model.task.levels[: self._index + 1]))
 
     def worthwhile(self) -> Outcome:
-        return compare("<", estimate(self._own), estimate(self._limit()))
+        return compare("<", estimate(self._own, self._method), estimate(self._limit(), self._method))
 
     # Both are found as x, the level's failure probability over that of what it guards.
 
     def optimum(self) -> Outcome:
         if (delta := self._delta()) <= 1:
             return chance(mp.zero)
-        return chance(self._guarded * root_between(lambda x: (1 + x) ** 2 - delta * mp.exp(-delta * x / (1 + x)), 0, 1))
+        share = root_between(lambda x: (1 + x) ** 2 - delta * mp.exp(-delta * x / (1 + x)), 0, 1)
+        return chance(self._guarded * share, method=NUMERICAL_SEARCH)
 
     def break_even(self) -> Outcome:
         if (delta := self._delta()) <= 1:
             raise Refusal(
                 "with a `delta` of 1 or less, a level never pays for itself", "the method's range is from 5 to 10"
             )
-        return chance(self._guarded * root_between(lambda x: x + mp.expm1(-delta * x / (1 + x)), 0, 1))
+        share = root_between(lambda x: x + mp.expm1(-delta * x / (1 + x)), 0, 1)
+        return chance(self._guarded * share, method=NUMERICAL_SEARCH)

@@ -1,15 +1,24 @@
 """ZG(n, m) redundancy (Ignatov, Guzii and Soraya): any n of n + m coded channels recover the signal."""
 
 from collections.abc import Callable
-from functools import cache, cached_property
+from functools import cached_property
 from math import comb
 
 import numpy as np
 
 from garant_compiler import ir
-from garant_runtime.budget import Refusal
-from garant_runtime.estimates import Estimate, Outcome, exact
-from garant_runtime.precise import CLOSED_FORM, Big, chance, count_distribution, estimate, from_pair, mp
+from garant_runtime.budget import Budget, OutOfReach, Refusal
+from garant_runtime.estimates import QUADRATURE, Estimate, Outcome, exact
+from garant_runtime.precise import (
+    CLOSED_FORM,
+    NUMERICAL_SEARCH,
+    Big,
+    chance,
+    count_distribution,
+    estimate,
+    from_pair,
+    mp,
+)
 from garant_runtime.session import Session
 
 
@@ -37,11 +46,11 @@ def gain_of_like(q: Big, n: int, m: int) -> Big:
     return n * q / tails(*with_overhead(q, n, m), n, m)[1]
 
 
-@cache
-def best_spares(q: Big, n: int) -> int:
+def best_spares(q: Big, n: int, budget: Budget) -> int:
     """The overhead makes the gain peak. A geometric scan brackets the peak, and thirds close in on it."""
 
     def odds_of_working(m: int) -> Big:
+        budget.check_limit()
         works, fails = tails(*with_overhead(q, n, m), n, m)
         return works / fails
 
@@ -134,8 +143,12 @@ class ZgGroup:
     def estimated_gain(self) -> Outcome:
         return self._ratio(self.n * mp.fsum(down for _, down in self._loaded[: self.n]), mp.fsum(self.q[: self.n]))
 
+    @cached_property
+    def best_spares(self) -> int:
+        return best_spares(self.like_q(), self.n, self._session.budget)
+
     def best_m(self) -> Outcome:
-        return exact(best_spares(self.like_q(), self.n), CLOSED_FORM)
+        return exact(self.best_spares, NUMERICAL_SEARCH)
 
     def unattended(self, t: float) -> list[Big]:
         """Each channel's probability of having failed by a time."""
@@ -164,13 +177,19 @@ class ZgGroup:
             return mp.mpf(comb(self.n + self.m, self.n)) / self._variances[0]
         return comb(self.n + self.m, self.n) * mp.mpf(self.n * _mean_inverse_sum(self._variances, self.n))
 
+    @property
+    def _precision_method(self) -> str:
+        return CLOSED_FORM if len(set(self._variances)) == 1 else QUADRATURE
+
     def error(self) -> Outcome:
-        return estimate(1 / mp.sqrt(self._precision()))
+        return estimate(1 / mp.sqrt(self._precision()), self._precision_method)
 
     def accuracy_gain(self) -> Outcome:
         if self.alike:
             return estimate(mp.sqrt(comb(self.n + self.m, self.n)))
-        return estimate(mp.sqrt(mp.fsum(self._variances[: self.n]) / self.n * self._precision()))
+        return estimate(
+            mp.sqrt(mp.fsum(self._variances[: self.n]) / self.n * self._precision()), self._precision_method
+        )
 
 
 def state_probabilities(members: list[tuple[Big, Big]]) -> list[Outcome]:
@@ -182,9 +201,9 @@ def _mean_inverse_sum(values: list[float], n: int) -> float:
     """The mean of 1/Σ over all n-subsets, without listing them.
 
     1/s is the integral of exp(−ts) over t, and the mean of that product is a symmetric polynomial. In ln t the
-    trapezoid rule with this step is exact to rounding.
+    trapezoid rule converges so fast that every other point gives nearly the same sum, which checks it.
     """
-    ordered, step = sorted(values), 0.2
+    ordered, step = sorted(values), 0.125
     times = np.exp(np.arange(np.log(1e-17 / sum(ordered[-n:])), np.log(45 / sum(ordered[:n])), step))
     means = np.zeros((n + 1, len(times)))
     means[0] = 1
@@ -195,4 +214,7 @@ def _mean_inverse_sum(values: list[float], n: int) -> float:
             means[low:high] = (1 - shares) * means[low:high] + shares * np.exp(-value * times) * means[
                 low - 1 : high - 1
             ]
-    return float(step * (means[n] * times).sum())
+    terms = step * means[n] * times
+    if not abs(2 * terms[::2].sum() - terms.sum()) <= 1e-12 * terms.sum():
+        raise OutOfReach("its numerical integration does not settle", "check the `error` of each channel")
+    return float(terms.sum())

@@ -8,6 +8,8 @@ from garant_compiler import ir
 from garant_runtime.budget import Refusal
 from garant_runtime.jit import Floats, Ints
 
+_BAND, _MOST_BANDS = 1e4, 1000  # the ratio of the largest demand of a commodity to its smallest
+
 
 class Arcs(NamedTuple):
     """Amounts are in units of the total demand, and times in units of its reciprocal."""
@@ -20,7 +22,8 @@ class Arcs(NamedTuple):
     capacity: Floats
     latency: Floats  # with the processing time
     demand: Floats  # by source and target
-    sources: Ints  # the nodes that send
+    sources: Ints  # by commodity: a node's demands that are of like size
+    sent: Floats  # by commodity and target
     limit: float  # of the mean delay; infinite if there is none
 
 
@@ -58,6 +61,16 @@ def require_packets(traffic: ir.Traffic, always: bool = False) -> None:
         )
 
 
+def _commodities(demands: Floats) -> tuple[Ints, Floats]:
+    """A source's demands share one flow only if they are of like size, or rounding would lose the small ones."""
+    sources, targets = np.nonzero(demands)
+    bands = (np.log(demands.max(axis=1)[sources]) - np.log(demands[sources, targets])) // np.log(_BAND)
+    keys, rows = np.unique(sources * _MOST_BANDS + bands.astype(np.int64), return_inverse=True)
+    sent = np.zeros((len(keys), len(demands)))
+    sent[rows, targets] = demands[sources, targets]
+    return (keys // _MOST_BANDS).astype(np.int32), sent
+
+
 def arcs_of(traffic: ir.Traffic, topology: ir.Topology, demands: Floats) -> Arcs:
     """Unknown capacities count as unlimited and unknown latencies as 0, so check them first where they matter."""
     total = demands.sum()
@@ -75,6 +88,6 @@ def arcs_of(traffic: ir.Traffic, topology: ir.Topology, demands: Floats) -> Arcs
         np.repeat(np.array(capacities, np.float64) / total, 2),
         np.repeat((np.array(latencies, np.float64) + traffic.processing) * total, 2),
         demands / total,
-        np.flatnonzero(demands.any(axis=1)).astype(np.int32),
+        *_commodities(demands / total),
         float((traffic.max_mean_delay or np.inf) * total),
     )

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from garant_runtime.budget import Budget
+from garant_runtime.estimates import in_order
 from garant_runtime.jit import Floats, Ints
 from garant_runtime.parallel import in_threads
 from garant_runtime.search.statuses import Statuses, statuses_of
@@ -99,7 +100,9 @@ class Carrier:
                 continue
             hops.set_alive(self._arcs, work := self._threads[0][0], states[row])
             if found := concurrent_flow(self._arcs, work.alive, self._budget):
-                levels[row] = found.level
+                levels[row] = max(levels[row, 0], found.low), min(levels[row, 1], found.high)
+        for low, high in levels[asked & (levels[:, 0] > np.maximum(levels[:, 1], 0))].tolist():
+            in_order(low, high)
         return statuses_of(levels[:, 0] >= needs[1], levels[:, 1] >= needs[0])
 
     def _solve(self, states: Ints, levels: Floats, needs: Floats, sweeps: int) -> Floats:

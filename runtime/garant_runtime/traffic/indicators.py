@@ -9,7 +9,7 @@ import numpy as np
 from garant_runtime import estimates
 from garant_runtime.budget import Refusal
 from garant_runtime.engine import CLOSED_FORM, DIAGRAM
-from garant_runtime.estimates import Estimate, Outcome, Remark, bounded, exact
+from garant_runtime.estimates import Estimate, Outcome, Ranking, Remark, bounded, exact, in_order
 from garant_runtime.jit import Floats
 from garant_runtime.measures import solver
 from garant_runtime.methods import stability
@@ -23,7 +23,8 @@ from garant_runtime.traffic.solutions import EXACT_GAP, FLOW, IntactNetwork, Sol
 
 def certified(value: float, low: float, high: float, solved: Solved) -> Estimate:
     """`value` is what the best routing found achieves, which is far closer to the optimum than the other bound."""
-    if low == high or high - low <= 2 * EXACT_GAP * low:
+    low, high = in_order(low, high)
+    if low == high or (solved.method == FLOW and high - low <= 2 * EXACT_GAP * low):
         return exact(value, solved.method)
     sources = frozenset([solved.source] if solved.source else [])
     return replace(bounded(low, high, solved.method), value=value if math.isfinite(value) else low, sources=sources)
@@ -179,7 +180,11 @@ class TrafficModel:
         solved = self._as_declared
         used = solved.load / arcs.capacity
         doubt = np.zeros(len(used))
-        if solved.method == FLOW:
+        if solved.low == math.inf and not self.network.is_ecmp:
+            # It does not fit, and this is the routing that comes closest, as far as its level is known.
+            fits = self.network.capacity_level
+            doubt = used * (1 - fits.low / fits.high)
+        elif solved.method == FLOW:
             # T is strongly convex in each utilisation, so a small gap in T pins it down.
             gap = solved.high - solved.low if solved.high < math.inf else math.inf
             doubt = np.minimum(np.sqrt(gap * (1 - np.maximum(used - math.sqrt(gap), 0)) ** 3), 1) * np.isfinite(
@@ -192,7 +197,8 @@ class TrafficModel:
 
     def utilisation(self) -> Outcome:
         ranked = sorted(enumerate(self._utilisations), key=lambda each: -round(each[1].value, 9))
-        return [
+        rows: list[Outcome] = [
             {**dict(zip(("link", "from", "to"), self.arc_name(arc), strict=True)), "utilisation": used}
             for arc, used in ranked
         ]
+        return Ranking(rows, [used for _, used in ranked])

@@ -1,63 +1,147 @@
-"""The level that the capacities alone allow, as a linear program over each source's flows."""
+"""The level that the capacities alone allow, as a linear program over each commodity's flows.
 
-from typing import NamedTuple
+The solver's tolerances are absolute, so the program is scaled, and its answer is not taken on trust. Its flows are
+completed to a true routing, which proves the level from below, and its prices prove it from above.
+"""
+
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from garant_runtime.budget import Budget
+from garant_runtime.estimates import in_order
 from garant_runtime.jit import Floats, Ints
 from garant_runtime.traffic.arcs import Arcs
+from garant_runtime.traffic.optimal import ceiling_at_prices, route_when_empty
+from garant_runtime.traffic.routing import scratch_for
 
 MOST_VARIABLES = 120_000
+_MEETS = 5e-13  # bounds this close, relative, are one value: comparisons allow twice as much
+_STRETCH = 2.0**16  # of every row, since the solver drops coefficients below 1e-9
+_REFINEMENTS = 3
+_ZOOM = 1e6  # how much each refinement magnifies what the last one got wrong
 
 
 class Optimum(NamedTuple):
-    level: float
+    low: float
+    high: float
     load: Floats
     prices: Floats  # positive on the arcs that limit it
 
 
-def concurrent_flow(arcs: Arcs, alive: Ints, budget: Budget) -> Optimum | None:
-    """None if it is too large or out of time. Every demand must have a path."""
-    from scipy import sparse
+class _Program:
+    """Minimises the peak utilisation. The variables are the flows, each arc's spare capacity, and that peak."""
+
+    def __init__(self, arcs: Arcs, alive: Ints, budget: Budget) -> None:
+        self.arcs, self._budget = arcs._replace(latency=np.zeros(len(arcs.tail))), budget
+        self._work = scratch_for(arcs)
+        self._work.alive[:] = alive
+        usable = (alive > 0) & ((arcs.transit[arcs.tail] > 0) | (arcs.tail == arcs.sources[:, None]))
+        self.rows, self.used = np.nonzero(usable & (arcs.head != arcs.sources[:, None]))
+        self._limited = np.flatnonzero(np.isfinite(arcs.capacity))
+
+    def widest_routing(self, sent: Floats) -> Floats:
+        """The load when each demand takes the path with the least sum of 1/C."""
+        route_when_empty.ready(self._budget, self._work.flows.size / 2)(self.arcs._replace(sent=sent), self._work)
+        return np.asarray(self._work.flows.sum(axis=0))
+
+    def peak(self, load: Floats) -> float:
+        return float((load / self.arcs.capacity).max())
+
+    def build(self, peak: float) -> None:
+        """`peak` is that of some fair routing. Every coefficient is then at most 1, and the optimum is near 1."""
+        from scipy import sparse
+
+        arcs, rows, used, nodes = self.arcs, self.rows, self.used, len(self.arcs.transit)
+        largest, self._room = arcs.sent.max(axis=1), arcs.capacity * peak
+        self._unit = np.minimum(largest[rows], self._room[used])
+        share, columns = self._unit / largest[rows], np.arange(len(used))
+        shape = arcs.sent.size, len(used)
+        self._balance = sparse.csr_array((share, (rows * nodes + arcs.head[used], columns)), shape) - sparse.csr_array(
+            (share, (rows * nodes + arcs.tail[used], columns)), shape
+        )
+        self._largest = np.repeat(largest, nodes)
+        self._receivers = np.flatnonzero((np.arange(nodes) != arcs.sources[:, None]).ravel())
+        loads = sparse.csr_array((self._unit / self._room[used], (used, columns)), (len(arcs.tail), len(used)))
+        count = len(self._limited)
+        self.matrix: Any = sparse.block_array(
+            [
+                [self._balance[self._receivers], None, None],
+                [loads[self._limited], sparse.eye_array(count), -np.ones((count, 1))],
+            ],
+            format="csr",
+        )
+        self.wanted = np.append((arcs.sent.ravel() / self._largest)[self._receivers], np.zeros(count))
+        self.cost = np.eye(1, self.matrix.shape[1], self.matrix.shape[1] - 1)[0]
+
+    def true_load(self, solution: Floats) -> Floats:
+        """The solution's load, and that of whatever it fails to deliver."""
+        flows = np.maximum(solution[: len(self.used)], 0)
+        missing = np.zeros(self.arcs.sent.size)
+        at = self._receivers
+        missing[at] = np.maximum(self.arcs.sent.ravel() - self._largest * (self._balance @ flows), 0)[at]
+        load = np.bincount(self.used, flows * self._unit, len(self.arcs.tail))
+        return np.asarray(load + self.widest_routing(missing.reshape(self.arcs.sent.shape) * self._reached()))
+
+    def _reached(self) -> Any:
+        """By commodity and node. Rounding may leave a trace of flow where a commodity cannot come."""
+        reached = np.arange(len(self.arcs.transit)) == self.arcs.sources[:, None]
+        tails, heads = self.arcs.tail[self.used], self.arcs.head[self.used]
+        while (fresh := reached[self.rows, tails] & ~reached[self.rows, heads]).any():
+            reached[self.rows[fresh], heads[fresh]] = True
+        return reached
+
+    def prices(self, duals: Floats) -> Floats:
+        """The duals of the capacities. The solver overlooks arcs far too thin to matter, so those are priced here."""
+        arcs, nodes = self.arcs, len(self.arcs.transit)
+        prices, worth = np.zeros(len(arcs.tail)), np.zeros(arcs.sent.size)
+        prices[self._limited] = np.maximum(-duals[len(self._receivers) :], 0) / self._room[self._limited]
+        worth[self._receivers] = duals[: len(self._receivers)] / self._largest[self._receivers]
+        rise = worth[self.rows * nodes + arcs.head[self.used]] - worth[self.rows * nodes + arcs.tail[self.used]]
+        thin = self._unit == self._room[self.used]
+        np.maximum.at(prices, self.used[thin], rise[thin])
+        return prices
+
+    def ceiling(self, prices: Floats) -> float:
+        self._work.price[:] = prices
+        return float(ceiling_at_prices.ready(self._budget, self._work.flows.size / 2)(self.arcs, self._work))
+
+
+def _correction(program: _Program, solution: Floats, duals: Floats, zoom: float, budget: Budget) -> Any:
+    """Solves for what is still wrong, magnified (Gleixner, Steffy and Wolter, 2016). With a zoom of 1, for all."""
     from scipy.optimize import linprog
 
-    nodes = len(arcs.transit)
-    usable = (alive > 0) & ((arcs.transit[arcs.tail] > 0) | (arcs.tail == arcs.sources[:, None]))
-    rows, used = np.nonzero(usable & (arcs.head != arcs.sources[:, None]))
-    if len(used) > MOST_VARIABLES or budget.left <= 0:
-        return None
-    limited = np.flatnonzero(np.isfinite(arcs.capacity))
-    columns, ones = np.arange(len(used)), np.ones(len(used))
-    # The solver's tolerances are absolute, so the smallest demand and a typical capacity are made about 1.
-    demand = arcs.demand[arcs.sources]
-    flow_unit = max(demand[demand > 0].min(), 1e-7)
-    capacity_unit = float(np.median(arcs.capacity[limited])) if len(limited) else 1.0
-
-    def matrix(values: Floats, at: object, height: int) -> object:
-        return sparse.csr_array((values, (at, columns)), shape=(height, len(used) + 1))
-
-    balance = matrix(ones, rows * nodes + arcs.head[used], demand.size) - matrix(
-        ones, rows * nodes + arcs.tail[used], demand.size
-    )  # type: ignore[operator]
-    others = np.flatnonzero((np.arange(nodes) != arcs.sources[:, None]).ravel())
-    loads = sparse.csr_array(matrix(ones, used, len(alive)))
-    room = sparse.csr_array(
-        (arcs.capacity[limited] / capacity_unit, (np.arange(len(limited)), np.full(len(limited), len(used)))),
-        shape=(len(limited), len(used) + 1),
+    return linprog(
+        zoom * (program.cost - program.matrix.T @ duals),
+        A_eq=_STRETCH * program.matrix,
+        b_eq=_STRETCH * zoom * (program.wanted - program.matrix @ solution),
+        bounds=np.column_stack((-zoom * solution, np.full(len(solution), np.inf))),
+        method="highs-ipm" if len(program.used) > 4000 else "highs-ds",
+        options={
+            "time_limit": max(budget.left, 0),
+        },
     )
-    solved = linprog(
-        np.append(np.zeros(len(used)), 1),
-        A_ub=loads[limited] - room,
-        b_ub=np.zeros(len(limited)),
-        A_eq=balance[others],
-        b_eq=demand.ravel()[others] / flow_unit,
-        method="highs-ipm" if len(used) > 4000 else "highs-ds",
-        options={"time_limit": budget.left, "primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9},
-    )
-    if solved.status != 0:
+
+
+def concurrent_flow(arcs: Arcs, alive: Ints, budget: Budget) -> Optimum | None:
+    """None if it is too large, out of time, or not solved. Every demand must have a path."""
+    program = _Program(arcs, alive, budget)
+    if len(program.used) > MOST_VARIABLES or budget.is_spent():
         return None
-    load, prices = loads @ solved.x * flow_unit, np.zeros(len(alive))
-    prices[limited] = np.maximum(-solved.ineqlin.marginals, 0)
-    peak = float((load / arcs.capacity).max())
-    return Optimum(1 / peak if peak > 0 else np.inf, load, prices)
+    load, prices, high = program.widest_routing(arcs.sent), np.zeros(len(alive)), np.inf
+    if not program.peak(load):
+        return Optimum(np.inf, np.inf, load, prices)
+    program.build(program.peak(load))
+    solution, duals = np.zeros(program.matrix.shape[1]), np.zeros(program.matrix.shape[0])
+    for zoom in [1.0] + [_ZOOM] * _REFINEMENTS:
+        if (solved := _correction(program, solution, duals, zoom, budget)).status != 0:
+            budget.cut_short |= budget.is_spent()
+            break
+        solution, duals = solution + solved.x / zoom, duals + _STRETCH * solved.eqlin.marginals / zoom
+        load = min(program.true_load(solution), load, key=program.peak)
+        if (ceiling := program.ceiling(proposed := program.prices(duals))) < high:
+            high, prices = ceiling, proposed
+        if high * program.peak(load) <= 1 + _MEETS:
+            low = min(in_order(1 / program.peak(load), high))
+            return Optimum(low, low, load, prices)
+    return Optimum(*in_order(1 / program.peak(load), high), load, prices) if high < np.inf else None

@@ -54,7 +54,10 @@ def newton_step(arcs: Arcs, flows: Floats, level: float, trust: float) -> float:
     by_source = (rows == np.arange(len(flows))[:, None]).astype(float)
     for _ in range(_ROUNDS):
         system = np.eye(len(load)) + curvature[:, None] * ((cycles.T * freedom) @ cycles)
-        new_price = np.linalg.solve(system, price - curvature * ((own * emptied) @ cycles))
+        try:
+            new_price = np.linalg.solve(system, price - curvature * ((own * emptied) @ cycles))
+        except np.linalg.LinAlgError:
+            return max(trust / 4, 1e-3)  # capacities are too far apart for this step, which is only a shortcut
         moves = np.where(emptied, -own, -freedom * (cycles @ new_price))
         change = (by_source * np.maximum(moves, -own)) @ cycles
         overdrawn = (flows + change < -1e-18)[rows] & (cycles * moves[:, None] < 0)

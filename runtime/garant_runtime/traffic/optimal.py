@@ -1,4 +1,4 @@
-"""Optimal routing. Each source's flow is moved from dearer path segments to its tree of cheapest paths.
+"""Optimal routing. Each commodity's flow is moved from dearer path segments to its tree of cheapest paths.
 
 Any routing proves a level from below. Any arc prices prove one from above, by duality. So the answer is certified
 however far the iteration has come.
@@ -101,9 +101,9 @@ def _sum_loads(work: Scratch) -> None:
 
 
 @helper
-def _reaches_all(arcs: Arcs, work: Scratch, source: int) -> bool:
+def _reaches_all(arcs: Arcs, work: Scratch, row: int) -> bool:
     for target in range(len(work.distance)):
-        if arcs.demand[source, target] > 0 and work.distance[target] == np.inf:
+        if arcs.sent[row, target] > 0 and work.distance[target] == np.inf:
             return False
     return True
 
@@ -118,7 +118,7 @@ def avoid_failures(arcs: Arcs, work: Scratch) -> bool:
         if not touched:
             continue
         shortest_paths(arcs, work, arcs.sources[row], -1)
-        if not _reaches_all(arcs, work, arcs.sources[row]):
+        if not _reaches_all(arcs, work, row):
             return False
         for arc in range(len(work.load)):
             cut_off = not work.alive[arc] or work.distance[arcs.tail[arc]] == np.inf
@@ -134,11 +134,11 @@ def avoid_failures(arcs: Arcs, work: Scratch) -> bool:
 def cheapest_cost(arcs: Arcs, work: Scratch) -> float:
     """What the matrix costs at these prices, if every demand takes its cheapest path."""
     cost = 0.0
-    for source in arcs.sources:
-        shortest_paths(arcs, work, source, -1)
+    for row in range(len(arcs.sources)):
+        shortest_paths(arcs, work, arcs.sources[row], -1)
         for target in range(len(work.distance)):
-            if arcs.demand[source, target] > 0:
-                cost += arcs.demand[source, target] * work.distance[target]
+            if arcs.sent[row, target] > 0:
+                cost += arcs.sent[row, target] * work.distance[target]
     return cost
 
 
@@ -205,6 +205,12 @@ def improve(arcs: Arcs, work: Scratch, bounds: Floats, aim: float, fails_below: 
 
 
 @Kernel
+def ceiling_at_prices(arcs: Arcs, work: Scratch) -> float:
+    """With no limit on the delay."""
+    return ceiling_of(arcs, work, cheapest_cost(arcs, work), False)
+
+
+@Kernel
 def route_when_empty(arcs: Arcs, work: Scratch) -> bool:
     """The routing that is best with no load. False if some demand has no path."""
     for arc in range(len(work.load)):
@@ -213,12 +219,12 @@ def route_when_empty(arcs: Arcs, work: Scratch) -> bool:
     for row in range(len(arcs.sources)):
         source = arcs.sources[row]
         settled = shortest_paths(arcs, work, source, -1)
-        if not _reaches_all(arcs, work, source):
+        if not _reaches_all(arcs, work, row):
             return False
         for at in range(settled - 1, 0, -1):
             node = work.order[at]
             arc = work.parent[node]
-            work.flows[row, arc] += arcs.demand[source, node]
+            work.flows[row, arc] += arcs.sent[row, node]
             if arcs.tail[arc] != source:
                 work.flows[row, work.parent[arcs.tail[arc]]] += work.flows[row, arc]
     return True

@@ -14,7 +14,7 @@ class Scratch(NamedTuple):
     alive: Ints  # by arc
     price: Floats
     load: Floats
-    flows: Floats  # by source and arc
+    flows: Floats  # by commodity and arc
     distance: Floats  # by node
     parent: Ints  # the arc by which the shortest path enters
     order: Ints

@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from garant_runtime.budget import Budget
+from garant_runtime.estimates import in_order
 from garant_runtime.jit import Floats, Ints
 from garant_runtime.traffic import hops, optimal
 from garant_runtime.traffic.arcs import Arcs
-from garant_runtime.traffic.linear import concurrent_flow
+from garant_runtime.traffic.linear import Optimum, concurrent_flow
 from garant_runtime.traffic.newton import newton_step
 from garant_runtime.traffic.optimal import DELAY, DELAY_GAP, HIGH, LEVEL, LOW
 from garant_runtime.traffic.routing import mean_delay, scratch_for
@@ -103,22 +104,26 @@ class IntactNetwork:
         )
 
     @cached_property
+    def _linear(self) -> Optimum | None:
+        return concurrent_flow(self.arcs, np.ones(len(self.arcs.tail), np.int32), self._budget)
+
+    @property
     def capacity_level(self) -> Solved:
         """The level if delay did not matter."""
         arcs = self.arcs._replace(limit=np.inf, latency=np.zeros(len(self.arcs.tail)))
         if self.is_ecmp:
             peak = float((self._ecmp.load / arcs.capacity).max())
             return self._ecmp._replace(low=(level := 1 / peak if peak else np.inf), high=level)
-        if found := concurrent_flow(arcs, np.ones(len(arcs.tail), np.int32), self._budget):
-            return Solved(found.level, found.level, LINEAR, found.load, found.prices)
+        if found := self._linear:
+            return Solved(found.low, found.high, LINEAR, found.load, found.prices)
         return self._by_descent(arcs)
 
     def _by_descent(self, arcs: Arcs) -> Solved:
         if arcs.limit not in self._levels:
             self._levels[arcs.limit] = Descent(arcs, self._budget, np.inf).run()
         descent = self._levels[arcs.limit]
-        low, high = map(float, descent.bounds[[LOW, HIGH]])
-        return Solved(low, max(low, high), FLOW, descent.work.load, descent.work.price - arcs.latency, descent)
+        low, high = in_order(*map(float, descent.bounds[[LOW, HIGH]]))
+        return Solved(low, high, FLOW, descent.work.load, descent.work.price - arcs.latency, descent)
 
     @property
     def level(self) -> Solved:
