@@ -177,7 +177,8 @@ def test_an_interrupt_prints_what_is_known(cli, spec, monkeypatch):
     monkeypatch.setattr(Bench, "compute", then_interrupt)
     ran = cli("sweep", spec, "--vary=m=1..4", "--jobs=1")
     assert ran.status == 130 and "after 2 points" in ran.err
-    assert ["not computed" in row for row in ran.out.splitlines()[1:]] == [False, False, True, True]
+    *rows, last = ran.out.splitlines()[1:]
+    assert ["not computed" in row for row in rows] == [False, False, True, True] and last.startswith("Cut short")
 
 
 def test_values_are_shown_as_decimals_and_rounds_by_name(cli, write):

@@ -3,8 +3,9 @@
 import re
 from collections.abc import Collection, Iterable, Sequence
 
+from garant_compiler.other_terms import name_hint
 from garant_dsl import syntax
-from garant_dsl.diagnostics import Diagnostic, SpecError, counted, did_you_mean, error, listing
+from garant_dsl.diagnostics import Diagnostic, SpecError, counted, error, listing
 
 Called = syntax.Call | syntax.Vote
 
@@ -20,7 +21,7 @@ def by_name(
             continue
         name, span = entry.name.text, entry.name.span
         if name not in known:
-            hint = did_you_mean(name, known, f"it takes {listing(known, most=20)}" if known else "leave it out")
+            hint = name_hint(name, known, f"it takes {listing(known, most=20)}" if known else "leave it out")
             faults.append(Diagnostic(f"unknown-{noun}", f"`{owner}` has no {noun} `{name}`", hint, span))
         elif name in found:
             faults.append(Diagnostic("repeated", f"`{name}` is given twice in `{owner}`", "keep one of them", span))

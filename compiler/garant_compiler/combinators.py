@@ -43,7 +43,7 @@ def _label(form: str, need: int, members: list[Structure]) -> str:
     """The structure as it could be written, with the arguments of its kinds filled in."""
     runs = [(label, sum(1 for _ in run)) for label, run in groupby(member.label for member in members)]
     listed = ", ".join(label if times == 1 else f"{times} * {label}" for label, times in runs[:20])
-    listed = listed if len(listed) < 200 else listed[:200] + "…"
+    listed = listed if len(listed) < 200 and len(runs) <= 20 else listed[:200] + "…"
     if form == "zg":
         return f"zg({need}, {len(members) - need}, {runs[0][0] if len(runs) == 1 else f'[{listed}]'})"
     return f"{need} of ({listed})" if form == "vote" else f"{form}({listed})"
@@ -113,7 +113,7 @@ def vote(evaluator: Evaluator, call: syntax.Vote, scope: Scope) -> Value:
     need = expect.integer(evaluator.evaluate(call.count, scope), call.count.span, "the count before `of`", least=1)
     if need > len(members):
         message = f"`{name}` needs {need} members up, but has only {len(members)}"
-        raise error("range", call.count.span, message, f"lower the count to {len(members)} or less, or add members")
+        raise error("range", call.count.span, message, "check the count and the members; `3 * psu` lists three copies")
     return _combine(evaluator, "vote", need, members, options, call, scope)
 
 
@@ -132,7 +132,10 @@ def zg(evaluator: Evaluator, name: str, call: syntax.Call, scope: Scope) -> Valu
         raise error("range", span, message, "list n + m kinds, or give one kind for all")
     if shared := _shared_in(channels):
         message = f"a channel of `zg` must be a kind, but `{shared.label}` is {shared.noun}"
-        hint = f"the overhead changes each channel's rates, so put it outside: `series({shared.label}, zg(…))`"
+        hint = (
+            f"the overhead changes each channel's rates; if every channel rests on it, write "
+            f"`series({shared.label}, zg(…))`, and else a vote, which has no overhead"
+        )
         raise error("copies", span, message, hint)
     return _combine(evaluator, "zg", n, channels * ((n + m) // len(channels)), bound, call, scope)
 

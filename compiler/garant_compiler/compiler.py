@@ -139,7 +139,7 @@ class Compilation:
             figures += each(compile_one, texts)
             if len(self._workspace.gates) > known:
                 warn_of_shared_spares(self._workspace)
-        self.warnings = tuple(dict.fromkeys([*self.warnings, *faults.found]))
+        self.warnings += tuple(each for each in faults.found if each not in self.warnings)
         return figures
 
     def value_of(self, expression: syntax.Expr) -> Value:

@@ -32,8 +32,16 @@ def unit_hint(value: Value, span: Span, unit: str) -> str:
     if not (isinstance(value, Quantity) and value.shape.dimension == units.PURE):
         return f"use a unit such as `{unit}`"
     if re.fullmatch(r"[-+0-9.eE]+", span.text):
-        return f"add the unit, as in `{span.text} {unit}`"
-    return f"give it a unit, as in `{span.brief} * 1 {unit}`" if value.typed is None else f"use a unit such as `{unit}`"
+        return f"add the unit that the figure is in, such as `{span.text} {unit}`"
+    return (
+        f"give it the unit that it is in, such as `{_bracketed(span)} * 1 {unit}`"
+        if value.typed is None
+        else f"use a unit such as `{unit}`"
+    )
+
+
+def _bracketed(span: Span) -> str:
+    return f"({span.brief})" if re.search(r"[-+]|\?\?|\bif\b", span.text) else span.brief
 
 
 def example_unit(shape: Numeric) -> str | None:

@@ -69,7 +69,7 @@ def _compare_names(sign: str, values: tuple[Value, Value], spans: tuple[Span, Sp
 def condition(value: Value, span: Span, what: str) -> bool | Computed:
     if isinstance(value, bool | Computed) and _is_truth(value):
         return value
-    hint = f"compare it with a limit: `{span.brief} >= …`"
+    hint = "compare it with a limit: `>=` for a least value, `<=` for a greatest"
     if isinstance(value, Entity):
         hint = f"compare one of its indicators: `{span.brief}.availability >= 99.9 %`"
     raise error("wrong-type", span, f"{what} must be true or false, but `{span.brief}` is {describe(value)}", hint)

@@ -129,7 +129,12 @@ def _check_forecast(workspace: Workspace, subject: Measured, bound: dict[str, sy
             "range", span, "a forecast needs a `zg` with n of 2 or more", "with n = 1, list the exact `gain` for each m"
         )
     if not gate.alike:
-        raise error("range", span, "a forecast needs a `zg` of like channels", "write `zg(n, m, kind)`")
+        raise error(
+            "range",
+            span,
+            "a forecast needs a `zg` of like channels",
+            "with unlike channels, compare the `gain` of each design",
+        )
     if "weights" in bound and "exponent" in bound:
         raise error(
             "arguments",

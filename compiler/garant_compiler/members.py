@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING
 from garant_compiler import expect, holding, ir, services, shapes
 from garant_compiler.indicators import rows_for
 from garant_compiler.measures import Measured, measure
+from garant_compiler.other_terms import name_hint
 from garant_compiler.places import Element, Layout
 from garant_compiler.rows import Row
 from garant_compiler.structures import Structure, sample
 from garant_compiler.values import Computed, Items, Value, describe, operation, whole
 from garant_dsl import syntax
-from garant_dsl.diagnostics import SpecError, counted, did_you_mean, error, listing
+from garant_dsl.diagnostics import SpecError, counted, error, listing
 
 if TYPE_CHECKING:
     from garant_compiler.evaluator import Evaluator, Scope
@@ -100,7 +101,7 @@ def _attribute_names(owner: Value) -> Iterable[str]:
 
 def _unknown(owner: Value, member: syntax.Member, known: list[str]) -> SpecError:
     name, text = member.name.text, member.owner.span.brief
-    hint = did_you_mean(name, known, f"it has {listing(known)}" if known else "")
+    hint = name_hint(name, known, f"it has {listing(known)}" if known else "")
     if isinstance(owner, Layout) and name in rows_for("system"):
         hint = f"choose a service first: `{text}.connected.{name}` or `{text}.between(A, B).{name}`"
     elif isinstance(owner, Layout) and (found := owner.find(name)):

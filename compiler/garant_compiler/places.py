@@ -114,7 +114,11 @@ class Layout(Entity):
             return found[0]
         if found:
             named = [link.label for link in found if link.named]
-            hint = f"use its name: {listing(named, 'or')}" if named else "name the one you mean: `link main = A -- B`"
+            hint = (
+                f"use its name: {listing(named, 'or')}"
+                if named
+                else "give the one you mean a name, on the line that declares it: `link main = A -- B`"
+            )
             raise error("ambiguous-name", span, f"{len(found)} links join `{a.label}` and `{b.label}`", hint)
         if self.incomplete:
             raise SpecError
@@ -183,7 +187,7 @@ class Places(NamedTuple):
         elif other := next((each for layout in self.layouts for each in layout.find(name)), None):
             hint = f"`{name}` is {other.noun}"
         elif self.in_body and "did you mean" not in hint and "node" in self.takes:
-            hint = f"declare it with `node {name}`"
+            hint = f"if it is a new node and not a slip, declare it with `node {name}` and its kind"
         return error("unknown-name", span, f"there is no {wanted} `{name}`{where}", hint or "check the name")
 
     def element(self, value: Value, span: Span) -> Element:

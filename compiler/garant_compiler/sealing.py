@@ -71,7 +71,9 @@ def _refuse_two_endpoints(layout: Layout, link: Link) -> None:
     a, b = (layout.nodes[end] for end in link.ends)
     if not (a.transit or b.transit):
         message = f"the link between `{a.label}` and `{b.label}` joins two endpoints"
-        raise error("endpoints", link.span, message, "declare one of them with `node`")
+        raise error(
+            "endpoints", link.span, message, "declare one of them with `node`, which also lets it carry transit"
+        )
 
 
 def _own_gate(workspace: Workspace, layout: Layout, element: Element) -> int:
@@ -109,4 +111,9 @@ def _warn_if_disconnected(workspace: Workspace, topology: ir.Topology, block: sy
             largest = max(largest, group, key=len)
     if topology.links and (off := [node.name for index, node in enumerate(topology.nodes) if index not in largest]):
         message = f"`{topology.name}` is disconnected: no path leads to {listing(off)} even with everything up"
-        workspace.warn("disconnected", block.name.span, message, "add the missing links, or `remove` those nodes")
+        workspace.warn(
+            "disconnected",
+            block.name.span,
+            message,
+            "add the missing links; `remove` those nodes only if no service has to reach them",
+        )

@@ -89,7 +89,12 @@ class TopologyMembers:
                     raise error("path", call.span, message, f"write `{a}, {step.label}, {b}`")
             elif isinstance(step, Node) and not step.transit and 0 < at < len(route) - 1:
                 message = f"the path runs through the endpoint `{step.label}`, which carries no transit"
-                raise error("path", call.span, message, "choose another route, or declare it with `node`")
+                raise error(
+                    "path",
+                    call.span,
+                    message,
+                    "choose another route; declare it with `node` only if all traffic may pass through it",
+                )
         named = [step for step in route if not isinstance(step, Link) or step.named]
         gate = ir.Threshold(form="path", need=len(route), members=tuple(step.gate for step in route))
         return self._service("path", named, gate, route)

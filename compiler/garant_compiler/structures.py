@@ -165,7 +165,12 @@ def copies(count: Value, structure: Structure, spans: tuple[Span, Span], workspa
     if not structure.kinds:
         what = structure.noun if isinstance(structure, Single) else "made only of parts and services"
         message = f"`{spans[1].brief}` is {what}: it is one thing, and cannot be copied"
-        raise error("copies", spans[1], message, "copy a kind, or declare each part: `part a, b : kind`")
+        raise error(
+            "copies",
+            spans[1],
+            message,
+            "for separate copies, multiply a kind, or declare each part: `part a, b : kind`",
+        )
     if times > limits.LIST_LENGTH:
         raise limits.too_much(spans[0], "the number of copies", limits.LIST_LENGTH)
     workspace.repeat(times // 10, spans[0])

@@ -57,7 +57,7 @@ def declare_traffic(evaluator: Evaluator, block: syntax.Block, label: str, scope
     def converted(amount: Quantity, span: Span) -> float:
         if (number := in_traffic_units(amount, in_packets, packet)) is None:
             message = f"`{label}` has demands both in bits and in packets, but no packet size"
-            raise error("dimension", span, message, "add `packet: 1500 B`")
+            raise error("dimension", span, message, "add the mean size, such as `packet: 1500 B`")
         return number
 
     assert isinstance(layout, Layout)
@@ -82,6 +82,13 @@ def declare_traffic(evaluator: Evaluator, block: syntax.Block, label: str, scope
     }
     evaluator.workspace.traffics.append(ir.Traffic.model_validate(traffic))
     return Measured(("traffic",), len(evaluator.workspace.traffics) - 1)
+
+
+def _cell_hint(text: str) -> str:
+    if "," not in text:
+        return "write a number with no unit, or `-`"
+    fraction = f"write `{text.replace(',', '.')}`"
+    return f"{fraction} for a fraction, or `{text.replace(',', '')}` for thousands" if text[-4:-3] == "," else fraction
 
 
 class _Demands:
@@ -119,7 +126,12 @@ class _Demands:
             raise error("self-loop", span, f"this is a demand from `{a.label}` to itself", "leave that pair out")
         if earlier := self.pairs.get((a.index, b.index)):
             message = f"the demand from `{a.label}` to `{b.label}` is given twice, first on line {earlier[0][1].line}"
-            raise error("repeated", span, message, "keep one of them; `<->` gives both directions")
+            raise error(
+                "repeated",
+                span,
+                message,
+                "give each pair once, with the sum if both are meant; `<->` gives both directions",
+            )
         self.pairs[a.index, b.index] = [amount]
 
     def _line(self, line: syntax.DemandLine, scope: Scope) -> None:
@@ -167,12 +179,7 @@ class _Demands:
             for target, cell in zip(targets, row[1:], strict=True):
                 number = 0 if cell.text in ("-", "–", "—") else read_text(cell.text)
                 if isinstance(number, str) or number is None:
-                    hint = (
-                        f"write `{cell.text.replace(',', '.')}`"
-                        if "," in cell.text
-                        else "write a number with no unit, or `-`"
-                    )
-                    raise error("matrix", cell.span, f"the cell `{cell.text}` is not a number", hint)
+                    raise error("matrix", cell.span, f"the cell `{cell.text}` is not a number", _cell_hint(cell.text))
                 if cell.text not in ("-", "–", "—") and (number or source is not target):
                     amount = self._amount(Quantity(number * unit.scale, shapes.Numeric(unit.dimension)), cell.span)
                     self._give(source, target, amount, cell.span)

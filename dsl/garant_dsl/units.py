@@ -1,5 +1,6 @@
 """The table of units. Base units are the hour, the kilometre, the bit and the packet."""
 
+import re
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -78,17 +79,41 @@ _USUAL_SPELLINGS = {
         "year": "y yr yrs years a года роки",
         "packet": "packets pkt",
         "packet/s": "pps",
-        "B": "byte bytes",
-        "bit": "b bits",
-        "bit/s": "bps",
-        "kbit/s": "kbps",
-        "Mbit/s": "mbps",
-        "Gbit/s": "gbps",
-        "Tbit/s": "tbps",
+        "ms": "msec",
+        "us": "usec",
         "%": "percent",
     }.items()
     for word in words.split()
 }
+
+
+_CONVERSIONS = {
+    word: hint
+    for words, hint in {
+        "mo mon month months w wk week weeks": (
+            "count in days or hours: a week is `7 day`, and a twelfth of a year is `730 h`"
+        ),
+        "mi mile miles ft feet cm mm nm": "convert it to `m` or `km`: a mile is `1.609344 km`",
+        "kib mib gib tib": "Garant's prefixes are powers of 1000: a KiB is `1024 B`",
+        "hz": "write `per s`",
+    }.items()
+    for word in words.split()
+}
+
+
+def _unit_hint(symbol: str) -> str:
+    """Never a unit that only looks like this one, as `Mbit` looks like `Mbyte`: its size would be another."""
+    word = symbol.lower()
+    if size := re.fullmatch(r"([kmgt]?)(b|bits?|bytes?)(ps)?", word):
+        prefix, rate = size[1].upper().replace("K", "k"), "/s" * bool(size[3])
+        bits, octets = f"`{prefix}bit{rate}`", f"`{prefix}B{rate}`"
+        if size[2] == "b" and (not rate or "B" in symbol):
+            return f"write {bits} for bits or {octets} for bytes"
+        return f"write {octets if size[2].startswith('byte') else bits}"
+    if word in _USUAL_SPELLINGS or word in _CONVERSIONS:
+        return _CONVERSIONS.get(word) or f"write `{_USUAL_SPELLINGS[word]}`"
+    otherwise = f"to multiply, write `* {symbol}`; a name that starts with a digit needs quotes"
+    return did_you_mean(symbol, UNITS, otherwise, cutoff=0.85)
 
 
 def unit_named(symbol: str, span: Span) -> Unit:
@@ -101,17 +126,7 @@ def unit_named(symbol: str, span: Span) -> Unit:
             "`год` is an hour in Ukrainian and a year in Russian",
             "write `h` or `ч` for an hour, and `year`, `г` or `рік` for a year",
         )
-    if usual := _USUAL_SPELLINGS.get(symbol.lower()):
-        hint = f"write `{usual}`"
-    elif symbol in ("kb", "Kb", "Mb", "Gb", "Tb"):
-        prefix = symbol[0].replace("K", "k")
-        hint = f"write `{prefix}bit` for bits or `{prefix}B` for bytes"
-    elif symbol.rstrip("s") in ("month", "week"):
-        hint = "count in days or hours: a week is `7 day`, and a twelfth of a year is `730 h`"
-    else:
-        otherwise = f"to multiply, write `* {symbol}`; a name that starts with a digit needs quotes"
-        hint = did_you_mean(symbol, UNITS, otherwise)
-    raise error("unknown-unit", span, f"`{symbol}` is not a unit", hint)
+    raise error("unknown-unit", span, f"`{symbol}` is not a unit", _unit_hint(symbol))
 
 
 def unit(text: str) -> Unit:

@@ -27,7 +27,7 @@ class Model:
     def evaluate(self, expression: str) -> Result:
         """Raises SpecError if the expression is invalid or cannot be computed."""
         (figure,) = self._run.compile([expression])
-        self._run.budget.restart()
+        self._run.restart()
         result = self._run.attempt(figure)
         if isinstance(result, Diagnostic):
             raise SpecError(result)
@@ -35,7 +35,7 @@ class Model:
 
     def check(self) -> Check:
         """Raises SpecError if there is no requirement, or if one asks for what the data cannot give."""
-        self._run.budget.restart()
+        self._run.restart()
         check = self._run.check()
         reasons = [clause.reason for clause in check.requirements if clause.reason]
         if errors := [reason for reason in reasons if reason.severity == "error"]:
@@ -48,7 +48,7 @@ class Model:
         """Writes HTML or Markdown, by the suffix of the path. Raises SpecError if that is one of the inputs."""
         from garant.report import write_report
 
-        self._run.budget.restart()
+        self._run.restart()
         write_report(self._run, Path(path), lang, Path(template) if template else None)
 
 

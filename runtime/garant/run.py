@@ -1,6 +1,7 @@
 """A compiled spec joined to a session of the runtime. The API and the commands are built on it."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from garant.naming import clause_names
@@ -12,8 +13,11 @@ from garant_compiler.loading import read_spec
 from garant_dsl.diagnostics import Diagnostic, error
 from garant_dsl.source import Source, Span
 from garant_runtime.budget import Budget, Refusal
+from garant_runtime.composing import Diagrams
 from garant_runtime.session import Session
 from garant_runtime.verdicts import judge_all
+
+SECONDS_PER_CLAUSE = 1.5e-4  # to write out its verdict
 
 
 class Run:
@@ -33,13 +37,28 @@ class Run:
     def model(self) -> ir.Model:
         return self.session.model
 
+    def reuse(self, diagrams: Diagrams) -> None:
+        """Takes the diagrams that were built for other values of the same spec."""
+        diagrams.budget = self.budget
+        self.session = Session(self.model, self.budget, diagrams)
+
+    def restart(self) -> None:
+        """Gives the next question the whole budget, and forgets whatever an earlier one had no time for."""
+        if self.budget.cut_short:
+            self.budget = replace(self.budget)  # work that was left behind keeps the old one, and so stops
+            self.session = self.session.afresh(self.budget)
+        self.budget.restart()
+
     def compile(self, expressions: Sequence[str]) -> list[ir.Figure]:
+        known = len(self.compilation.warnings)
         figures = self.compilation.expressions(expressions)
+        self.warnings += self.compilation.warnings[known:]
         self.session.extend(self.compilation.model)
         return figures
 
     def attempt(self, figure: ir.Figure, share: float = 1) -> Result | Diagnostic:
         """The value of a figure, or why it has none."""
+        self.session.make_room()
         try:
             result = result_of(figure.label, self.session.evaluate(figure.query, share=share), figure.shape)
         except Refusal as refusal:
@@ -66,4 +85,5 @@ class Run:
         if not self.model.requirements:
             hint = 'add one, such as `require "4.1": trunk.availability >= 99.9 %`, or use `garant eval`'
             raise error("no-requirements", Span(self.source, 0, 0), "the spec has no requirement to check", hint)
+        self.budget.keep_back(SECONDS_PER_CLAUSE * len(self.model.requirements))
         return self.verdicts()

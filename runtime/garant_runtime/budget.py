@@ -65,7 +65,9 @@ class Budget:
     heeds_interrupt: bool = True
     interrupted: ClassVar[bool] = False
     deadline: float = field(init=False)
+    kept: float = field(init=False, default=0)  # bytes that searches keep for later questions
     cut_short: bool = field(init=False, default=False)  # the clock has stopped some work
+    is_abandoned: bool = field(init=False, default=False)  # some work did not stop, and may still be running
     _held: float = field(init=False, default=0.0)  # seconds that are kept for later work
     _graced: int = field(init=False, default=0)
     _excused: float = field(init=False, default=0.0)
@@ -77,6 +79,10 @@ class Budget:
 
     def restart(self) -> None:
         self.deadline = time.monotonic() + self.seconds
+
+    def keep_back(self, seconds: float) -> None:
+        """Ends the work that much sooner, so that its results can be written in time. It keeps at least half."""
+        self.deadline -= min(seconds, self.seconds / 2)
 
     def stop(self) -> None:
         """Ends the budget now, for good."""

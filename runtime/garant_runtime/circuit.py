@@ -86,12 +86,14 @@ class Circuit:
         # Links that a wire reads outside any Net. They help to order a diagram's variables.
         self.ties: dict[int, list[Edge]] = {}
         self._wires: dict[Part, int] = {}
+        self.nbytes = 0  # roughly, with what the solvers keep for each wire
 
     def add(self, part: Part, inputs: Sequence[int] = ()) -> int:
         wire = self._wires.setdefault(part, len(self.parts))
         if wire == len(self.parts):
             self.parts.append(part)
             self.inputs.append(inputs)
+            self.nbytes += 500 + (300 if isinstance(part, Net) else 20) * len(inputs)
         return wire
 
     def at_least(self, need: int, members: Iterable[int]) -> int:

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from garant_runtime.traffic.carrying import Carrier
 
 CLOSED_FORM, DIAGRAM, SEARCH = "closed form", "decision diagram", "state search"
+_BYTES_PER_MODULE = 300
 
 
 class Engine:
@@ -67,7 +68,8 @@ class Engine:
     def plan(self, root: int) -> list[Module]:
         self.budget.check_limit()
         if root not in self._plans:
-            if len(self._plans) > 64:
+            kept = _BYTES_PER_MODULE * sum(map(len, self._plans.values()))
+            if len(self._plans) > 64 or (len(self._plans) > 4 and kept > self.budget.memory / 32):
                 self._plans.clear()
             self._plans[root] = find_modules(self.circuit, root) if root > UP else []
         return self._plans[root]

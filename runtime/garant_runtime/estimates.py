@@ -153,17 +153,30 @@ def smaller_side(number: Estimate) -> Estimate:
     return min(number, number.complement or number, key=lambda each: abs(each.high))
 
 
-def with_remark(outcome: Outcome, remark: Remark) -> Outcome:
-    """The same, with a remark on each number that is not exact."""
+def _each_inexact(outcome: Outcome, change: Callable[[Estimate], Estimate]) -> Outcome:
     if isinstance(outcome, Estimate):
-        return outcome if outcome.certainty == "exact" else replace(outcome, remarks=outcome.remarks | {remark})
+        return outcome if outcome.certainty == "exact" and not outcome.sources else change(outcome)
     if isinstance(outcome, str):
         return outcome
     if isinstance(outcome, dict):
-        return {name: with_remark(part, remark) for name, part in outcome.items()}
-    marked = copy(outcome)
-    marked[:] = [with_remark(part, remark) for part in outcome]
-    return marked
+        return {name: _each_inexact(part, change) for name, part in outcome.items()}
+    changed = copy(outcome)
+    changed[:] = [_each_inexact(part, change) for part in outcome]
+    return changed
+
+
+def with_remark(outcome: Outcome, remark: Remark) -> Outcome:
+    """The same, with a remark on each number that is not exact."""
+    return _each_inexact(outcome, lambda number: replace(number, remarks=number.remarks | {remark}))
+
+
+def without_sources(outcome: Outcome) -> Outcome:
+    """The same bounds, which no longer keep their solvers in memory."""
+
+    def bare(number: Estimate) -> Estimate:
+        return replace(number, sources=frozenset(), complement=number.complement and bare(number.complement))
+
+    return _each_inexact(outcome, bare) if any(number.sources for number in numbers_in(outcome)) else outcome
 
 
 def _undefined(form: str) -> Refusal:
@@ -292,14 +305,6 @@ def extreme(pick: Callable[[Iterable[float]], float], numbers: list[Estimate]) -
     if len(complements) == len(numbers):
         return replace(result, complement=extreme(max if pick is min else min, complements))
     return result
-
-
-def room_in(sign: str, left: Estimate, right: Estimate) -> Estimate:
-    """How far a comparison is from turning: positive while it holds."""
-    excess = subtract(left, right)
-    if sign in ("==", "!="):
-        excess = absolute(excess)
-    return negate(excess) if sign in ("<", "<=", "==") else excess
 
 
 def compare(sign: str, a: Estimate, b: Estimate) -> Estimate:

@@ -1,8 +1,10 @@
 """Answers queries about one model. It owns the budget and all that has been solved."""
 
+import gc
 from collections.abc import Callable, Hashable
 from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 from garant_compiler import ir
@@ -22,6 +24,7 @@ from garant_runtime.estimates import (
     numbers_in,
     smaller_side,
     with_remark,
+    without_sources,
 )
 from garant_runtime.measures import measure, solver
 from garant_runtime.operations import OPERATIONS, either
@@ -29,31 +32,49 @@ from garant_runtime.steady import SteadyState
 from garant_runtime.watchdog import within
 
 Parts = dict[int, Outcome]  # of a query, by their identity
+_LEAST_ROOM = 8 * 2**20
 _REARRANGING = ("list", "count", "index", "field")  # these pass an undefined number on
 
 
 class Session:
     def __init__(self, model: ir.Model, budget: Budget, diagrams: Diagrams | None = None) -> None:
-        self.budget = budget
-        self.engine = Engine(
-            model,
-            diagrams or Diagrams(budget),
-            lambda part: solver(self, "traffic", part.traffic).carrier(part.by_bound),
-        )
-        self.steady = SteadyState(self.engine)
-        self.snapshots = Snapshots(self.engine)
-        self.engine.lowering.worst_pair = lambda topology: solver(self, "topology", topology).worst_pair()
+        self.model, self.budget = model, budget
+        self._diagrams = diagrams or Diagrams(budget)
         self._spent: set[Refiner] = set()
         self.solvers: dict[Hashable, Any] = {}
         self._measured: dict[Hashable, Outcome] = {}
+        self._first_size = 0.0  # of what the solvers kept after their first question
+        budget.kept = 0
 
-    @property
-    def model(self) -> ir.Model:
-        return self.engine.model
+    @cached_property
+    def engine(self) -> Engine:
+        engine = Engine(
+            self.model, self._diagrams, lambda part: solver(self, "traffic", part.traffic).carrier(part.by_bound)
+        )
+        engine.lowering.worst_pair = lambda topology: solver(self, "topology", topology).worst_pair()
+        return engine
+
+    @cached_property
+    def steady(self) -> SteadyState:
+        return SteadyState(self.engine)
+
+    @cached_property
+    def snapshots(self) -> Snapshots:
+        return Snapshots(self.engine)
 
     def extend(self, model: ir.Model) -> None:
         """Takes a later model of the same compilation, which has only gained gates."""
-        self.engine.lowering.model = model
+        self.model = self.engine.lowering.model = model
+
+    def make_room(self) -> None:
+        """Drops the solvers, but not their results, once they keep too much. No solver or wire may be in use."""
+        size = self.budget.kept + self.engine.circuit.nbytes
+        self._first_size = self._first_size or self.engine.circuit.nbytes
+        if size > max(self.budget.memory / 4, 2 * self._first_size, _LEAST_ROOM):
+            for name in ("engine", "steady", "snapshots"):
+                self.__dict__.pop(name, None)
+            self.solvers, self._spent, self._first_size, self.budget.kept = {}, set(), 0, 0
+            gc.collect()  # solvers refer to each other
 
     def afresh(self, budget: Budget) -> "Session":
         """A session that keeps only the exact results, since all else may rest on time having run out."""
@@ -83,10 +104,10 @@ class Session:
             found: Parts = {}
             outcome = self.current(query, found)
             if parts is not None:
-                parts.update(found)
+                parts.update({key: without_sources(each) for key, each in found.items()})
             return outcome
 
-        return self.refine(current, exact_if_cheap, share)
+        return without_sources(self.refine(current, exact_if_cheap, share))
 
     def refine(self, current: Callable[[], Outcome], exact_if_cheap: bool, share: float) -> Outcome:
         budget, outcome = self.budget, current()

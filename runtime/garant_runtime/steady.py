@@ -34,7 +34,7 @@ def require_steady(kind: ir.Kind) -> None:
     if kind.unavailability is None:
         raise Refusal(
             "`{kind}` is never repaired, so it has no steady state",
-            "add `mttr` or `repair_rate` to `{kind}`",
+            "if it is repaired, add `mttr` or `repair_rate` to `{kind}`; if not, ask for `reliability(t)`",
             kind=kind.name,
         )
 

@@ -53,16 +53,19 @@ def judge_all(session: Session) -> list[Judgement]:
     for at in [at for at, each in enumerate(found) if each.verdict == "fail"][:_MOST_EXPLAINED]:
         from garant_runtime.weak_points.causes import causes_of
 
+        session.make_room()
         failed = [each.comparison for each in found[at].comparisons if each.verdict == "fail"]
         found[at] = found[at]._replace(causes=causes_of(session, failed, found[at].parts or {}), parts=None)
     return found
 
 
 def judge(session: Session, requirement: ir.Requirement, share: float) -> Judgement:
+    session.make_room()
     parts: Parts = {}
     try:
         truth = session.evaluate(requirement.condition.query, share=share, parts=parts)
     except Refusal as refusal:
+        refusal.__traceback__ = refusal.__context__ = None  # they would keep the solvers' arrays in memory
         return Judgement("inconclusive", [], refusal)
     assert isinstance(truth, Estimate)
     weighed = (_weigh(session, comparison, parts) for comparison in requirement.comparisons)
@@ -82,8 +85,11 @@ def _weigh(session: Session, comparison: Comparison, parts: Parts) -> Weighed | 
 
 def _margin(sign: str, left: Estimate, right: Estimate) -> Estimate | None:
     try:
-        margin = estimates.room_in(sign, left, right)
+        excess = estimates.subtract(left, right)
     except Refusal:
         return None  # both are infinite
+    if sign in ("==", "!="):
+        excess = estimates.absolute(excess)
+    margin = estimates.negate(excess) if sign in ("<", "<=", "==") else excess
     equal = margin.low == margin.high and sign_of_difference(left.value, right.value) == 0
     return estimates.derived(0.0, 0.0, 0.0, margin) if equal else margin

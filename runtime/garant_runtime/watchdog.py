@@ -61,6 +61,8 @@ def _free_worker() -> _Worker | None:
 
 def within(budget: Budget, work: Callable[[], R]) -> R:
     """The result of the work. Raises OutOfReach if it is not done soon after the budget ends."""
+    if budget.is_abandoned:
+        raise budget.ran_out()  # the solvers may still be in the hands of the work that was left behind
     # Past the limit, work stops at its first step, and only what is known already is given.
     if isinstance(threading.current_thread(), _Worker) or budget.overrun > GRACE or not (worker := _free_worker()):
         return work()
@@ -69,6 +71,8 @@ def within(budget: Budget, work: Callable[[], R]) -> R:
         result, fault = _answer_of(worker, budget)
     except BaseException:
         worker.leave()
+        budget.is_abandoned = True
+        budget.cut_short = True
         raise
     _idle.append(worker)
     if fault:

@@ -1,6 +1,6 @@
 """Indicators by visiting every state."""
 
-from itertools import product
+from itertools import combinations, product
 from math import fsum, prod
 
 
@@ -24,3 +24,14 @@ class Enumeration:
             for item in range(len(rates))
             if up and not self.up[flipped(state, item)]
         )
+
+    def cuts(self):
+        """Every down set of items that has no down subset. An item that is never up, or never down, stays so."""
+        free = [at for at, (lam, mu) in enumerate(self.rates) if lam and mu]
+        found = []
+        for size in range(len(free) + 1):
+            for cut in map(set, combinations(free, size)):
+                state = tuple(bool(mu) and at not in cut for at, (_, mu) in enumerate(self.rates))
+                if not self.up[state] and not any(each <= cut for each in found):
+                    found.append(cut)
+        return found

@@ -18,11 +18,13 @@ PERFECT = Thing("perfect", lambda state: True)
 
 
 class RandomModel:
-    def __init__(self, seed, most_items=10, survivors=True, scale=1.0):
-        self.random = random.Random(seed)
+    def __init__(self, seed, most_items=10, survivors=True, scale=1.0, extreme=False):
+        """With `extreme`, rates are 15 orders of magnitude apart, and some items never fail or are always down."""
+        self.random, self.extreme = random.Random(seed), extreme
         self.most_items, self.survivors, self.scale = most_items, survivors, scale
         self.rates = []  # (λ, μ) of each item, per hour
         self.lines = ["component unit(l, r) { failure_rate: l * 1 per h, repair_rate: r * 1 per h }"]
+        self.lines += ["component dead { availability: 0 }"] * extreme
         self.parts = []
         for number in range(self.random.choice([0, 0, 1, 2])):
             item = self.item()
@@ -42,7 +44,11 @@ class RandomModel:
             return PERFECT
         at = len(self.rates)
         self.rates.append((self.random.randint(1, 40) / 100 * self.scale, self.random.randint(5, 30) / 10))
-        return Thing("unit({!r}, {!r})".format(*self.rates[at]), lambda state: state[at], frozenset([at]))
+        if self.extreme:
+            lam, mu = (each * 10.0 ** self.random.randint(-12, 3) for each in self.rates[at])
+            self.rates[at] = self.random.choice([(0, mu), (1, 0), *[(lam, mu)] * 6])
+        text = "unit({!r}, {!r})".format(*self.rates[at]) if self.rates[at][1] else "dead"
+        return Thing(text, lambda state: state[at], frozenset([at]))
 
     def vote(self, members):
         need = self.random.randint(1, len(members))

@@ -23,14 +23,19 @@ def maximum(objective, rows, limits):
     return table[-1][-1]
 
 
-def exact_level(links, demands):
+def exact_level(links, demands, endpoints=()):
     """`links` are (a, b, capacity), and `demands` maps pairs to amounts. Without a path for each, the level is -1."""
     graph = nx.MultiDiGraph()
     graph.add_nodes_from(end for pair in demands for end in pair)
     graph.add_edges_from((*ends, at) for at, (a, b, _) in enumerate(links) for ends in ((a, b), (b, a)))
-    if not all(nx.has_path(graph, *pair) for pair in demands):
+    paths = [
+        (pair, set(path))
+        for pair in demands
+        for path in nx.all_simple_edge_paths(graph, *pair)
+        if not any(arc[0] in endpoints for arc in path[1:])
+    ]
+    if {pair for pair, _ in paths} != demands.keys():
         return -1
-    paths = [(pair, set(path)) for pair in demands for path in nx.all_simple_edge_paths(graph, *pair)]
     arcs = list(graph.edges(keys=True))
     rows = [[amount, *(-(pair == served) for served, _ in paths)] for pair, amount in demands.items()]
     rows += [[0, *(arc in path for _, path in paths)] for arc in arcs]

@@ -1,17 +1,17 @@
 import inspect
 import math
 import operator
-from contextlib import suppress
 
 import pytest
-from hypothesis import given
+from hypothesis import given, reject
 from hypothesis import strategies as st
 
 from garant_compiler.indicators import TABLE
-from garant_runtime.budget import Refusal
-from garant_runtime.estimates import Estimate, bounded, compare, exact
+from garant_runtime.budget import CrossedBounds
+from garant_runtime.estimates import Estimate, Ranking, bounded, compare, exact
 from garant_runtime.measures import solver_class
 from garant_runtime.operations import OPERATIONS
+from garant_runtime.ranges import Range
 from garant_runtime.verdicts import verdict_of
 
 REFERENCE = {
@@ -40,10 +40,29 @@ points = st.lists(st.integers(-12, 12).map(lambda n: n / 4), min_size=3, max_siz
 @given(points, points)
 def test_bounds_hold_every_possible_value(name, first, second):
     triples = [first] if name in ("abs", "negate", "exp", "ln") else [first, second]
-    with suppress(ZeroDivisionError, ValueError, Refusal):
+    try:
         expected = REFERENCE[name](*(point for _, point, _ in triples))
-        result = OPERATIONS[name](*(bounded(low, high, "test") for low, _, high in triples))
-        assert result.low <= expected <= result.high
+    except (ZeroDivisionError, ValueError):
+        reject()  # the point has no value, so the bounds need not hold one
+    result = OPERATIONS[name](*(bounded(low, high, "test") for low, _, high in triples))
+    assert result.low <= expected <= result.high
+
+
+def test_bounds_that_cross_are_reported():
+    assert (bounded(1 + 1e-13, 1, "test").low, bounded(1 + 1e-13, 1, "test").high) == (1, 1 + 1e-13)
+    with pytest.raises(CrossedBounds, match="above its upper bound"):
+        bounded(1.001, 1, "test")
+    with pytest.raises(CrossedBounds):
+        Range.between((0.9, 0.1, 2e-9), (0.9, 0.1, 1e-9), "test")
+
+
+def test_a_place_in_a_ranking_covers_every_row_that_may_stand_there():
+    keys = [bounded(5, 9, "test"), bounded(4, 7, "test"), exact(1)]
+    table = Ranking([{"item": name, "share": key} for name, key in zip("abc", keys, strict=True)], keys)
+    first, last = (OPERATIONS["index"](table, exact(at)) for at in (0, 2))
+    assert (first["share"].low, first["share"].high, last["item"]) == (4, 9, "c")
+    name = OPERATIONS["index"](OPERATIONS["field"](table, "item"), exact(0))
+    assert [verdict_of(OPERATIONS[sign](name, "a")) for sign in ("==", "!=")] == ["inconclusive"] * 2
 
 
 @pytest.mark.parametrize(("limit", "verdict"), [(0.5, "pass"), (1, "pass"), (1.5, "inconclusive"), (2.5, "fail")])

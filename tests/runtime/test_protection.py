@@ -1,3 +1,4 @@
+import math
 from fractions import Fraction as F
 from itertools import product
 from math import exp, expm1, inf
@@ -5,6 +6,7 @@ from math import exp, expm1, inf
 import pytest
 from scipy import integrate, optimize, stats
 
+import garant
 from support import close, refusal, value
 
 LAWS = {
@@ -83,3 +85,12 @@ def test_a_level_hides_an_indicator():
     assert (
         value(guarded("failure_probability: 1e-3, adaptation: 1").replace("one", "gain"), "p.gain.worthwhile") is False
     )
+
+
+@pytest.mark.parametrize(("shape", "mean"), [(0.05, 1e-6), (3, 2), (1000, 1e-9), (1000, 40)])
+def test_a_quadrature_is_named_so_and_meets_the_laplace_transform(shape, mean):
+    spec = guarded(f"failure_probability: 0, recovery: gamma({shape}, {mean} s), deadline: exponential(1 s)")
+    result = garant.loads(spec).evaluate("[p.one.adaptation, 1 - p.one.adaptation]")
+    power = -shape * math.log1p(mean / shape)
+    assert result.value == close([math.exp(power), -math.expm1(power)], 1e-12)
+    assert garant.loads(spec).evaluate("p.failure_probability").method == result.method == "numerical integration"

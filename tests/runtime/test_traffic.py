@@ -11,6 +11,7 @@ import garant
 from garant_runtime.traffic.profile import against_drop
 from oracles.enumeration import Enumeration
 from oracles.flows import RandomTraffic
+from oracles.simplex import exact_level
 from support import close, network_spec, refusal, topohub_file, value
 
 fewer = settings(max_examples=settings().max_examples // 4)
@@ -21,11 +22,32 @@ def traffics(**options):
     return st.integers(0, 2**32).map(lambda seed: RandomTraffic(random.Random(seed), **options))
 
 
-@given(traffics(), st.sampled_from([None, 0.08, 0.5]))
+@given(traffics(most_nodes=5, extra=4), st.sampled_from([None, 0.08, 0.5]))
 def test_level_agrees_with_a_convex_solver(traffic, limit):
     result = garant.loads(traffic.text(f"max_mean_delay: {limit} s" if limit else "")).evaluate("t.level")
-    assert result.value == pytest.approx(traffic.flows().level(limit), rel=1e-5, abs=1e-4)
+    if limit is None:
+        level = exact_level([link[:3] for link in traffic.links], traffic.demands, traffic.endpoints)
+        assert (result.certainty, result.value) == ("exact", close(max(float(level), 0), 1e-12))
+        return
+    # The solver's own optimum is only good to a few parts in a million.
+    assert result.value == pytest.approx(traffic.flows().level(limit), rel=1e-5, abs=1e-7)
     assert result.high - result.low <= 1e-6 * result.low
+    if result.certainty == "exact" and result.value:
+        traffic.demands = {pair: amount * result.value for pair, amount in traffic.demands.items()}
+        assert value(traffic.text(), "t.delay in s") == close(limit, 1e-9)
+
+
+@given(st.lists(st.integers(60, 100), min_size=1, max_size=5), st.integers(-6, 9))
+def test_parallel_links_have_the_level_of_the_closed_form(capacities, power):
+    """All links are in use, so T = ((Σ√C)²/(ΣC − γ) − M)/γ. The limit is T at 90 % of the capacity."""
+    capacities = [each * 10.0**power for each in capacities]
+    total = 0.9 * sum(capacities)
+    limit = (sum(each**0.5 for each in capacities) ** 2 / (sum(capacities) - total) - len(capacities)) / total
+    links = "\n".join(f"link A -- B : line({each!r} packet/s)" for each in capacities)
+    result = garant.loads(f"""channel line(c) {{ capacity: c }}
+    topology net {{ node A, B\n{links} }}
+    traffic t on net {{ max_mean_delay: {limit!r} s, demand A -> B : 1 packet/s }}""").evaluate("t.level")
+    assert (result.certainty, result.value) == ("exact", close(total, 2e-11))
 
 
 @given(traffics())
@@ -95,6 +117,11 @@ def test_carried_agrees_with_enumeration(traffic, how, drop):
     ]
     assert model.evaluate("s.spectrum.failed").value == counts
     assert model.evaluate("s.tolerance").value == next(i - 1 for i, count in enumerate(counts) if count)
+    for order in (1, 2, 3):
+        assert model.evaluate(f"count(s.cuts(order: {order}))").value == sum(
+            len(cut) <= order for cut in expected.cuts()
+        )
+    assert len(model.evaluate("s.single_points").value) == sum(len(cut) == 1 for cut in expected.cuts())
     # With a service that shares its links.
     either = Enumeration(
         traffic.rates, lambda state: expected.up[state] or (state[0] and (state[-1] or len(traffic.links) > 2))

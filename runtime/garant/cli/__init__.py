@@ -1,5 +1,6 @@
 """The command line."""
 
+import gc
 import os
 import signal
 import sys
@@ -25,13 +26,27 @@ def main(arguments: Sequence[str] | None = None) -> int:
             message = f"standard output cannot be written: {output.fault.strerror}"
             print_diagnostics([Diagnostic("write", message, "check where it is sent, and the free space there")])
     lost = [each for each in (output, messages) if each.fault]
-    return status if not lost else READER_LEFT if all(each.reader_left for each in lost) else INVALID
+    status = status if not lost else READER_LEFT if all(each.reader_left for each in lost) else INVALID
+    if arguments is None:
+        _prepare_exit(status)
+    else:
+        gc.unfreeze()
+    return status
+
+
+def _prepare_exit(status: int) -> None:
+    """Freeing a large model takes seconds, and a solver that was left behind may be inside a library."""
+    gc.freeze()
+    if (watchdog := sys.modules.get("garant_runtime.watchdog")) and watchdog.has_work_left_behind():
+        os._exit(status)
 
 
 def _run(words: list[str], output_format: str) -> int:
     sys.set_int_max_str_digits(200_000)  # counts are printed whole
     # Garant's parallel work is its own, and idle BLAS threads slow every start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # This is set for the sake of other programs. Here it would only leave large networks with no verdict.
+    os.environ.pop("NUMBA_DISABLE_JIT", None)
     try:
         options = parse_arguments(words)
         status: int = import_module(f"garant.cli.{options.command}_command").run(options)

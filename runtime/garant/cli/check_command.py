@@ -4,14 +4,16 @@ from argparse import Namespace
 from dataclasses import replace
 from pathlib import Path
 
-from garant.cli.common import budget_of
+from garant.cli.common import budget_of, compiling
 from garant.cli.findings import Findings
 from garant.cli.folders import specs_in
 from garant.cli.formats import write
 from garant.run import Run
 from garant.tracked import Index, TrackedFiles
+from garant.unfinished import open_clauses, unfinished
 from garant_compiler.loading import outline
-from garant_dsl.diagnostics import SpecError
+from garant_dsl.diagnostics import SpecError, counted
+from garant_runtime.budget import Budget
 
 
 def run(options: Namespace) -> int:
@@ -20,16 +22,18 @@ def run(options: Namespace) -> int:
     settings = dict(options.set)
     lets = {path: outline(path).lets for path in paths} if settings and len(paths) > 1 else {}
     known = set().union(*lets.values())
-    # Among several specs, a setting goes to those that have its `let`.
-    all_findings = [
-        _check(
-            path,
-            {name: text for name, text in settings.items() if name not in known or name in lets[path]},
-            options,
-            index,
-        )
-        for path in paths
-    ]
+    all_findings = []
+    for done, path in enumerate(paths):
+        # Among several specs, a setting goes to those that have its `let`.
+        own = {name: text for name, text in settings.items() if name not in known or name in lets[path]}
+        try:
+            all_findings.append(_check(path, own, options, index))
+        except KeyboardInterrupt:
+            if not done:
+                raise
+            Budget.interrupted = True
+            all_findings[-1].diagnostics.append(unfinished(f"with {counted(len(paths) - done, 'spec')} not checked"))
+            break
     verdicts = {clause.verdict for findings in all_findings for clause in findings.clauses}
     for findings in all_findings if verdicts else ():
         findings.diagnostics = [
@@ -61,9 +65,11 @@ def _specs(path: Path, index: Index | None) -> list[Path]:
 def _check(path: Path, settings: dict[str, str], options: Namespace, index: Index | None) -> Findings:
     findings = Findings(str(path))
     try:
-        spec = Run(path, settings, budget_of(options), TrackedFiles(index) if index else None)
+        with compiling():
+            spec = Run(path, settings, budget_of(options), TrackedFiles(index) if index else None)
         findings.diagnostics = spec.warnings
         findings.clauses += spec.check().requirements
+        findings.diagnostics += open_clauses(findings.clauses, spec.budget)
     except SpecError as fault:
         findings.diagnostics += fault.diagnostics
     findings.diagnostics += dict.fromkeys(clause.reason for clause in findings.clauses if clause.reason)

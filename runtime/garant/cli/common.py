@@ -1,9 +1,13 @@
 """What the commands that compute have in common."""
 
+import gc
 import signal
 import threading
 from argparse import Namespace
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from garant.cli.terminal import notify, show_progress
 from garant.run import Run
@@ -11,9 +15,6 @@ from garant_runtime.budget import Budget, usable_cores
 
 
 def budget_of(options: Namespace) -> Budget:
-    """From here on, a first Ctrl-C ends the work and lets the command print the bounds so far."""
-    if threading.current_thread() is threading.main_thread():
-        signal.signal(signal.SIGINT, _interrupt)
     budget = Budget(
         options.budget,
         int(options.memory),
@@ -29,10 +30,30 @@ def budget_of(options: Namespace) -> Budget:
     return budget
 
 
+def _on_ctrl_c(handler: Callable[..., Any]) -> None:
+    if threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGINT, handler)
+
+
 def _interrupt(*_: object) -> None:
     Budget.interrupted = True
-    signal.signal(signal.SIGINT, signal.default_int_handler)
+    _on_ctrl_c(signal.default_int_handler)
+
+
+@contextmanager
+def compiling() -> Iterator[None]:
+    """In here, Ctrl-C ends the command at once. After it, a first one lets the command print what it has."""
+    if Budget.interrupted:
+        raise KeyboardInterrupt
+    _on_ctrl_c(signal.default_int_handler)
+    gc.unfreeze()
+    try:
+        yield
+    finally:
+        gc.freeze()  # a large model lasts the whole run, and looking it over for garbage takes seconds
+        _on_ctrl_c(_interrupt)
 
 
 def open_spec(path: str | Path, options: Namespace) -> Run:
-    return Run(Path(path), dict(options.set), budget_of(options))
+    with compiling():
+        return Run(Path(path), dict(options.set), budget_of(options))

@@ -3,7 +3,7 @@
 from argparse import Namespace
 from pathlib import Path
 
-from garant.cli.common import budget_of
+from garant.cli.common import budget_of, compiling
 from garant.cli.diff_formats import Review, write
 from garant.comparison import compare
 from garant.comparison.revisions import RevisionFiles
@@ -21,7 +21,7 @@ def run(options: Namespace) -> int:
     write(options.format, review)
     if any(each.severity == "error" for each in review.difference.diagnostics):
         return 2
-    return 1 if review.difference.regressions else 0
+    return 1 if review.difference.regressions else 3 if review.difference.in_doubt else 0
 
 
 def _compare(review: Review, options: Namespace) -> None:
@@ -36,7 +36,9 @@ def _compare(review: Review, options: Namespace) -> None:
         files = RevisionFiles(path, options.rev)
         review.is_new = not files.has(path)
         old = Draft(None, Files()) if review.is_new else Draft.read(path, files, options.rev)
-    review.difference = compare(*compile_both(old, new, dict(options.set), lambda: budget_of(options)))
+    with compiling():
+        versions = compile_both(old, new, dict(options.set), lambda: budget_of(options))
+    review.difference = compare(*versions)
     review.compared = True
     if isinstance(old.files, RevisionFiles):
         review.difference.diagnostics += old.placed(old.files.warnings)

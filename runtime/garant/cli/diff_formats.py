@@ -11,6 +11,7 @@ from garant.comparison import Difference
 from garant.comparison.changes import Change
 from garant.comparison.figures import IndicatorChange, Movement
 from garant.plaintext import printable
+from garant.unfinished import cut_short_lines
 from garant_dsl.diagnostics import counted
 
 _SIGNS = {"added": "+", "removed": "-", "changed": "~"}
@@ -47,6 +48,8 @@ class Review:
         count = self.difference.regressions
         if count:
             return f"{counted(count, 'clause')} that passed no longer {'does' if count == 1 else 'do'}."
+        if doubt := self.difference.in_doubt:
+            return f"{counted(doubt, 'clause')} may have stopped passing: there was no time for the old verdict."
         if self.is_new:
             return "The spec is new: that revision has no such file, so everything counts as added."
         return "Every clause that passed still does."
@@ -125,6 +128,7 @@ def _text(review: Review) -> Iterator[str]:
         if lines:
             yield from (heading, *(f"  {line}" for line in lines), "")
     yield " ".join(review.counts)
+    yield from cut_short_lines(found.diagnostics)
     yield paint(review.conclusion, "fail") if found.regressions else review.conclusion
 
 

@@ -7,6 +7,9 @@ from garant.cli.findings import Findings
 from garant.cli.formats import write
 from garant.overview import every_indicator
 from garant.results import Result
+from garant.unfinished import unfinished
+from garant_dsl.diagnostics import counted
+from garant_runtime.budget import OutOfReach
 
 
 def run(options: Namespace) -> int:
@@ -18,5 +21,8 @@ def run(options: Namespace) -> int:
             findings.results.append(outcome)
         else:
             findings.diagnostics.append(outcome)
+    missing = sum(each.code == OutOfReach.code for each in findings.diagnostics)
+    if missing and spec.budget.cut_short:
+        findings.diagnostics.append(unfinished(f"with {counted(missing, 'value')} not computed"))
     write(options.format, [findings])
     return 2 if findings.has_errors else 0

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from garant.cli.common import budget_of
+from garant.cli.common import budget_of, compiling
 from garant.cli.formats import diagnostic_json
 from garant.explore.explorer import Explorer
 from garant.explore.variables import Choice, Variable
@@ -13,11 +13,8 @@ from garant_dsl.diagnostics import Diagnostic
 
 
 def open_explorer(options: Namespace, expressions: Sequence[str], judged: bool) -> Explorer:
-    return Explorer(Path(options.spec), dict(options.set), expressions, judged, budget_of(options))
-
-
-def unfinished(what: str) -> Diagnostic:
-    return Diagnostic("unfinished", f"the run ended {what}", "allow more time with `--budget`", None, "warning")
+    with compiling():
+        return Explorer(Path(options.spec), dict(options.set), expressions, judged, budget_of(options))
 
 
 def document(diagnostics: Sequence[Diagnostic], **own: Any) -> dict[str, Any]:

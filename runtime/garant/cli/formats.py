@@ -12,6 +12,7 @@ from garant.cli.terminal import print_diagnostics
 from garant.cli.text import clause_lines, result_lines, tally
 from garant.plaintext import printable
 from garant.results import Clause, Result
+from garant.unfinished import cut_short_lines
 from garant_dsl.diagnostics import Diagnostic
 
 if TYPE_CHECKING:
@@ -35,6 +36,8 @@ def _text(all_findings: Sequence[Findings]) -> None:
     if clauses := [clause for findings in all_findings for clause in findings.clauses]:
         invalid = sum(findings.has_errors for findings in all_findings)
         print(tally(clauses) + (f"; errors in {invalid} of {len(all_findings)} specs" if invalid else ""))
+    for line in cut_short_lines(each for findings in all_findings for each in findings.diagnostics):
+        print(printable(line))
 
 
 def _finite(value: Any) -> Any:

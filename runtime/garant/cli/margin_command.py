@@ -11,6 +11,7 @@ from garant.cli.terminal import print_diagnostics
 from garant.explore.margin import Margin, Margins, Stretch, margins
 from garant.explore.variables import plain_number
 from garant.plaintext import printable
+from garant.unfinished import cut_short_lines, unfinished
 from garant_dsl.diagnostics import counted
 
 _STATES = {
@@ -25,12 +26,12 @@ _STATES = {
 def run(options: Namespace) -> int:
     with output.open_explorer(options, [], judged=True) as explorer:
         found = margins(explorer, options.name, (options.low, options.high), options.digits)
-    diagnostics = explorer.warnings + [output.unfinished("before the search did")] * (not found.complete)
+    diagnostics = explorer.warnings + [unfinished("before the search did")] * (not found.complete)
     if options.format == "json":
         print_json(output.document(diagnostics) | _json(found))
     else:
         print_diagnostics(diagnostics)
-        for line in _lines(found) if found.tried else ():
+        for line in [*(_lines(found) if found.tried else ()), *cut_short_lines(diagnostics)]:
             print(printable(line))
     return 0 if found.complete else 3
 

@@ -4,7 +4,8 @@ import shlex
 import time
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
-from contextlib import nullcontext
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from garant.cli import explore_output as output
@@ -25,7 +26,10 @@ from garant.results import Check, Result
 from garant.run import Run
 from garant_compiler import shapes
 from garant_dsl.diagnostics import Diagnostic, SpecError, counted, error
+from garant_runtime.budget import Budget, OutOfReach
+from garant_runtime.watchdog import within
 
+_LEAST_TO_CHECK = 0.4  # seconds
 _MOST_VALUES = 1000  # of one variable: each pair of them is compared
 
 
@@ -89,18 +93,24 @@ def _search(explorer: Explorer, variables: Sequence[Variable], exhaustive: bool)
 
 
 def _checked(explorer: Explorer, variables: Sequence[Variable], choice: Choice | None) -> Winner | None:
-    """Evaluates the choice afresh, just as `garant check` would."""
+    """Evaluates the choice afresh, as `garant check` would. It gets a moment even after the budget or Ctrl-C."""
     if choice is None:
         return None
-    budget, settings = explorer.budget, explorer.study.settings | settings_of(variables, choice)
-    seconds = max(budget.left, budget.seconds / 10, 1.5 * max(explorer.times))
-    # An exact value is finished even after Ctrl-C. A second one ends it.
-    with budget.grace() if budget.interrupted else nullcontext():
-        spec = Run(explorer.study.source, settings, budget)
-        budget.deadline = time.monotonic() + seconds
+    settings = explorer.study.settings | settings_of(variables, choice)
+    budget = replace(explorer.budget, heeds_interrupt=not Budget.interrupted)
+    budget.deadline = deadline = time.monotonic() + max(explorer.budget.left, _LEAST_TO_CHECK)
+
+    def check_choice() -> Winner | None:
+        spec = Run(explorer.study.source, settings, budget, explorer.files)
+        budget.deadline = deadline
+        spec.reuse(explorer.bench.diagrams)
         check = spec.check()
         (cost,) = spec.attempt_all(spec.compile(explorer.study.expressions))
-    return Winner(choice, settings, cost, check) if check and isinstance(cost, Result) else None
+        return Winner(choice, settings, cost, check) if check and isinstance(cost, Result) else None
+
+    with suppress(OutOfReach):
+        return within(budget, check_choice)
+    return None
 
 
 def _lines(variables: Sequence[Variable], trials: Trials, winner: Winner | None, proof: Proof) -> Iterator[str]:

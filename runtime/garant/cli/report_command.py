@@ -4,16 +4,26 @@ from argparse import Namespace
 from pathlib import Path
 
 from garant.cli.common import open_spec
+from garant.cli.findings import Findings
+from garant.cli.formats import write
 from garant.cli.terminal import notify, print_diagnostics
 from garant.cli.text import tally
-from garant.report import write_report
+from garant.report import Interrupted, write_report
+from garant.unfinished import cut_short_lines, open_clauses, unfinished
 
 
 def run(options: Namespace) -> int:
     spec = open_spec(options.spec, options)
-    check, notes = write_report(
-        spec, Path(options.output), options.lang, Path(options.template) if options.template else None
-    )
-    print_diagnostics([*spec.warnings, *notes])
+    template = Path(options.template) if options.template else None
+    try:
+        check, notes = write_report(spec, Path(options.output), options.lang, template)
+    except Interrupted as stop:
+        note = unfinished(f"before `{options.output}` was written")
+        write("text", [Findings(options.spec, clauses=list(stop.check.requirements), diagnostics=[note])])
+        return 0  # the status of an interrupt takes its place
+    gaps = open_clauses(check.requirements, spec.budget)
+    print_diagnostics([*spec.warnings, *notes, *gaps])
     notify(f"Wrote {options.output}: {tally(check.requirements)}")
+    for line in cut_short_lines(gaps):
+        print(line)
     return 0

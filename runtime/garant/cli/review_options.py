@@ -9,7 +9,8 @@ def _diff(parser: Parser) -> None:
     parser.epilog = """exit status:
   0  every clause that passed still does
   1  one fails, is inconclusive or is gone
-  2  a spec or the call is invalid"""
+  2  a spec or the call is invalid
+  3  the budget ended before that was known"""
     parser.add_argument("specs", nargs="+", metavar="SPEC", help="the old and the new spec; with --rev, one spec")
     parser.add_argument("--rev", metavar="REV", help="take the old spec and its files from this git revision")
     add_format(parser, "text", "json", "markdown")

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from garant.cli import explore_output as output
+from garant.cli.common import compiling
 from garant.cli.formats import diagnostic_json, print_json, result_json, ruling_json
 from garant.cli.terminal import aligned, notify, print_diagnostics
 from garant.explore import tables
@@ -15,6 +16,7 @@ from garant.explore.data_files import read_varied_files
 from garant.explore.sweep import Sweep, sweep
 from garant.explore.variables import read_variables, settings_of
 from garant.saving import check_output, save
+from garant.unfinished import cut_short_lines, unfinished
 from garant_dsl.diagnostics import Diagnostic, SpecError, counted, error
 
 
@@ -27,14 +29,16 @@ def run(options: Namespace) -> int:
     with output.open_explorer(options, expressions, judged=not expressions) as explorer:
         variables = read_variables(explorer.compilation, options.vary, list(dict(options.set)))
         if options.output and os.path.exists(os.path.realpath(options.output)):
-            read_varied_files(explorer.study, variables, explorer.files)
+            with compiling():
+                read_varied_files(explorer.study, variables, explorer.files)
+            explorer.budget.restart()
             check_output(Path(options.output), explorer.files.paths)
         table = sweep(explorer, variables)
     diagnostics, status = explorer.warnings, 0
     points = [each for each in table.points if each]
     cut_short = explorer.budget.left <= 0 and any(each.faults or each.hurried for each in points)
     if len(points) < len(table.points) or cut_short:
-        diagnostics, status = [*diagnostics, output.unfinished(f"after {counted(len(points), 'point')}")], 3
+        diagnostics, status = [*diagnostics, unfinished(f"after {counted(len(points), 'point')}")], 3
     elif all(each.faults for each in points) and not any(column.cells for column in table.columns):
         raise SpecError(*next(each.faults for each in points if each.valid))
     if options.output:
@@ -53,6 +57,8 @@ def run(options: Namespace) -> int:
         remarks = (remark for column in table.columns for cell in column.cells for remark in cell.remarks)
         for line in aligned([[f"({remark})"] for remark in dict.fromkeys(remarks)]):
             print(line)
+    for line in cut_short_lines(diagnostics) if options.format == "text" else ():
+        print(line)
     return status
 
 

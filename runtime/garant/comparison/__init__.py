@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from garant.comparison.changes import Change, model_changes
-from garant.comparison.clauses import VerdictChange, pair_clauses, rewordings, verdict_changes
+from garant.comparison.clauses import StatedPair, VerdictChange, pair_clauses, rewordings, verdict_changes
 from garant.comparison.compiled import CompiledModels
 from garant.comparison.figures import IndicatorChange, SinglePoints, item_keys
 from garant.comparison.inventory import inventory
@@ -13,9 +13,12 @@ from garant.comparison.questions import Question, Questions
 from garant.comparison.versions import Version
 from garant.pairing import paired
 from garant.results import Clause, Result
+from garant.run import SECONDS_PER_CLAUSE
+from garant.unfinished import unfinished
 from garant_compiler.limits import deep_stack
-from garant_dsl.diagnostics import Diagnostic, listing
+from garant_dsl.diagnostics import Diagnostic, error, listing
 from garant_runtime.budget import OutOfReach
+from garant_runtime.watchdog import within
 
 
 @dataclass
@@ -28,6 +31,7 @@ class Difference:
     single_points: list[SinglePoints] = field(default_factory=list)
     clauses: tuple[Clause, ...] = ()
     diagnostics: list[Diagnostic] = field(default_factory=list)
+    in_doubt: int = 0  # clauses that do not pass now, and whose old verdict there was no time for
 
     @property
     def regressions(self) -> int:
@@ -40,7 +44,7 @@ class _Answers:
     def __init__(self, version: Version, side: int, questions: Sequence[Question]) -> None:
         run = version.run
         run.session.extend(run.compilation.model)
-        run.budget.restart()
+        run.budget.keep_back(SECONDS_PER_CLAUSE * (len(run.model.requirements) + len(questions)))
         self.clauses = run.verdicts().requirements
         self.diagnostics = list(dict.fromkeys(each.reason for each in self.clauses if each.reason))
         self.results: dict[int, Result] = {}
@@ -60,6 +64,8 @@ class _Answers:
         for (reason, hint), labels in missed.items():
             message = f"{listing(labels, most=4)} of `{run.source.name}` cannot be compared: {reason}"
             self.diagnostics.append(Diagnostic(OutOfReach.code, message, hint, None, "warning"))
+        self.cut_short = run.budget.cut_short
+        self.has_gaps = bool(self.out_of_reach) or any(each.verdict == "inconclusive" for each in self.clauses)
 
 
 def _sides_judged(clauses: Sequence[Clause]) -> dict[int, Result]:
@@ -73,15 +79,31 @@ def _sides_judged(clauses: Sequence[Clause]) -> dict[int, Result]:
     }
 
 
-def compare(old: Version, new: Version) -> Difference:
+def _model_changes(old: Version, new: Version) -> tuple[list[Change], list[StatedPair], Questions]:
     link_names = common_link_names(old.run.model, new.run.model)
     compiled = CompiledModels((old, new), link_names, model_changes(*map(inventory, (old, new), link_names)))
     clauses = pair_clauses(old, new, compiled.queries)
-    with deep_stack():
-        changes = [*compiled.changes(clauses), *rewordings(clauses)]
-    questions = Questions(old, new, clauses)
-    indicators, points = questions.indicators(), questions.single_points()
-    before, after = (_Answers(version, side, indicators + points) for side, version in enumerate((old, new)))
+    return [*compiled.changes(clauses), *rewordings(clauses)], clauses, Questions(old, new, clauses)
+
+
+def _in_doubt(pairs: list[StatedPair], before: _Answers, after: _Answers) -> int:
+    open_before = (now for was, now in pairs if was and before.clauses[was.position].verdict == "inconclusive")
+    return sum(not now or after.clauses[now.position].verdict != "pass" for now in open_before) * before.cut_short
+
+
+def compare(old: Version, new: Version) -> Difference:
+    """The two models are compared within the old version's budget."""
+    old.run.budget.restart()
+    try:
+        with deep_stack():
+            changes, clauses, questions = within(old.run.budget, lambda: _model_changes(old, new))
+            indicators, points = within(old.run.budget, lambda: (questions.indicators(), questions.single_points()))
+    except OutOfReach as refusal:
+        raise error(refusal.code, None, f"the two models cannot be compared: {refusal.message}", refusal.hint) from None
+    before = _Answers(old, 0, indicators + points)
+    new.run.budget.restart()
+    after = _Answers(new, 1, indicators + points)
+    is_partial = any(each.cut_short and each.has_gaps for each in (before, after))
     # A value that the old version refused is no fault of this change.
     past = old.draft.placed(replace(each, severity="warning") for each in before.diagnostics)
     return Difference(
@@ -90,7 +112,13 @@ def compare(old: Version, new: Version) -> Difference:
         verdicts=verdict_changes(clauses, before.clauses, after.clauses),
         single_points=list(_single_points(dict(enumerate(points, len(indicators))), (old, new), (before, after))),
         clauses=after.clauses,
-        diagnostics=[*past, *new.run.warnings, *after.diagnostics],
+        diagnostics=[
+            *past,
+            *new.run.warnings,
+            *after.diagnostics,
+            *[unfinished("before all was compared")] * is_partial,
+        ],
+        in_doubt=_in_doubt(clauses, before, after),
     )
 
 

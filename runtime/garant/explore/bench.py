@@ -10,6 +10,7 @@ from garant.explore.points import Cell, Point, cell_of, ruling_of
 from garant.explore.shipping import Cargo, NotShipped, ShippedFiles
 from garant.naming import clause_names
 from garant.results import clause_of, diagnostic_of, result_of, warnings_of
+from garant_compiler import ir
 from garant_compiler.compiler import Compilation
 from garant_compiler.files import Files
 from garant_compiler.limits import deep_stack
@@ -22,6 +23,7 @@ from garant_runtime.diagram import Diagram
 from garant_runtime.modules import Module
 from garant_runtime.session import Session
 from garant_runtime.verdicts import judge
+from garant_runtime.watchdog import within
 
 
 class Study(NamedTuple):
@@ -65,15 +67,23 @@ class Bench:
         self.study, self._files = study, files
         self.diagrams = KeptDiagrams(Budget())
 
-    def compute(self, values: Mapping[str, str], budget: Budget, allowance: float) -> Point:
-        """An exact value may take all of the budget, since later points reuse it. Bounds get `allowance` seconds."""
+    def _compile(self, values: Mapping[str, str]) -> tuple[Compilation, list[ir.Figure], ir.Model]:
+        compilation = Compilation(self.study.source, {**self.study.settings, **values}, self._files)
+        return compilation, compilation.expressions(self.study.expressions), compilation.model
+
+    def compute(self, values: Mapping[str, str], budget: Budget, allowance: float) -> Point | None:
+        """An exact value may take all of the budget, since later points reuse it. Bounds get `allowance` seconds.
+
+        None if the budget ends before the point is compiled.
+        """
         try:
-            compilation = Compilation(self.study.source, {**self.study.settings, **values}, self._files)
-            figures = compilation.expressions(self.study.expressions)
+            compilation, figures, model = within(budget, lambda: self._compile(values))
+        except OutOfReach:
+            return None
         except SpecError as fault:
             return Point(False, faults=tuple(each for each in fault.diagnostics if each.severity == "error"))
         self.diagrams.budget = budget
-        session, started = Session(compilation.model, budget, self.diagrams), time.monotonic()
+        session, started = Session(model, budget, self.diagrams), time.monotonic()
         requirements = session.model.requirements if self.study.judged else ()
         each_gets = allowance / max(len(figures) + len(requirements), 1)
         cells: list[Cell | None] = []

@@ -41,7 +41,7 @@ class Explorer:
             raise error("no-requirements", Span(self.study.source, 0, 0), "the spec has no requirement", hint)
         self.budget, self.status = budget, ""
         self._warnings = {str(each): each for each in self.compilation.warnings}
-        self._bench, self._token = Bench(self.study, self.files), uuid.uuid4().hex
+        self.bench, self._token = Bench(self.study, self.files), uuid.uuid4().hex
         self.times: list[float] = []  # of the points computed here
         self._cluster = budget.spread if isinstance(budget.spread, Cluster) else None
         self._pool: Pool | None = self._cluster
@@ -88,8 +88,9 @@ class Explorer:
         sent: list[tuple[Any, list[int]]] = []
         returned: deque[int] = deque()
 
-        def keep(at: int, point: Point) -> None:
-            if found[at] is None or not point.faults:  # a second try that ran out leaves the first one's bounds
+        def keep(at: int, point: Point | None) -> None:
+            # A second try that ran out leaves the first one's bounds.
+            if point and (found[at] is None or not point.faults):
                 found[at] = point
 
         # Workers that use all their time need a moment to hand in their bounds.
@@ -101,7 +102,7 @@ class Explorer:
                 at, started = (returned or waiting).popleft(), time.monotonic()
                 seconds = min(allowance, self._allowance(len(waiting) + len(returned) + 1, 1))
                 with self.budget.share(0.75 if waiting or returned else 1):
-                    keep(at, self._bench.compute(points[at], self.budget, seconds))
+                    keep(at, self.bench.compute(points[at], self.budget, seconds))
                 self.times.append(time.monotonic() - started)
                 continue
             try:
@@ -148,7 +149,7 @@ class Explorer:
                 token=self._token,
                 study=self.study,
                 cargo=dict(self.files.cargo),
-                refused=dict(self._bench.diagrams.refused),
+                refused=dict(self.bench.diagrams.refused),
                 points=[points[at] for at in batch],
                 seconds=budget.seconds,
                 left=0.85 * budget.left,  # the rest is for starting up and handing in

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from garant.explore.explorer import Explorer
 from garant.explore.points import Cell, Point
 from garant.explore.variables import Choice, Variable, combinations, settings_of
+from garant.run import SECONDS_PER_CLAUSE
 from garant_dsl.diagnostics import SpecError, error
 
 MOST_POINTS = 100_000
@@ -40,6 +41,8 @@ def sweep(explorer: Explorer, variables: Sequence[Variable]) -> Sweep:
     if (count := combinations(variables)) > MOST_POINTS:
         message = f"the sweep has {count:,} points, past the limit of {MOST_POINTS:,}"
         raise error("limit", None, message, "vary fewer values, or let `garant optimise` search them")
+    clauses = len(explorer.compilation.model.requirements) * explorer.study.judged
+    explorer.budget.keep_back(SECONDS_PER_CLAUSE * (count + clauses))
     choices = list(itertools.product(*(range(len(each.texts)) for each in variables)))
     points = explorer.compute([settings_of(variables, each) for each in choices])
     computed = [each for each in points if each]

@@ -1,6 +1,7 @@
 """Reports. Each section builds neutral blocks, and Jinja2 lays them out as HTML or Markdown."""
 
 import re
+from collections.abc import Callable
 from pathlib import Path
 
 from garant.report import (
@@ -17,34 +18,44 @@ from garant.report import (
     weak_points,
 )
 from garant.report.context import Context
-from garant.report.document import Document
+from garant.report.document import Document, Section
 from garant.report.language import LANGUAGES
 from garant.report.methods import protection, spectrum, stability, zg
 from garant.report.rendering import FORMATS, render
 from garant.report.template_files import TemplateFiles
 from garant.results import Check
-from garant.run import Run
+from garant.run import SECONDS_PER_CLAUSE, Run
 from garant.saving import check_output, save
 from garant_dsl.diagnostics import Diagnostic, error, listing
+from garant_runtime.budget import Budget
+
+
+class Interrupted(KeyboardInterrupt):
+    """No report is written, so an earlier one stays. The verdicts so far come along."""
+
+    def __init__(self, check: Check) -> None:
+        self.check = check
 
 
 def _document(context: Context, path: Path) -> Document:
+    def built(*makers: Callable[[Context], Section]) -> list[Section]:
+        sections = []
+        for make in makers:
+            if Budget.interrupted:
+                raise Interrupted(context.check)
+            sections.append(make(context))
+        return sections
+
     # What the spec asks for gets the time first. The other sections describe what that rests on.
-    computed = results.section(context)
-    steps = [module.section(context) for module in (zg, spectrum, stability, protection)]
-    weak = weak_points.section(context)
-    further = [module.section(context) for module in (over_time, alternatives, traffic)]
+    computed = built(results.section, zg.section, spectrum.section, stability.section, protection.section)
+    weak = built(weak_points.section)
+    further = built(over_time.section, alternatives.section, traffic.section)
     sections = [
-        summary.section(context),
-        system.section(context),
-        inputs.section(context),
-        assumptions.section(context),
-        results.methods_section(context),
-        computed,
-        *steps,
+        *built(summary.section, system.section, inputs.section, assumptions.section, results.methods_section),
+        *computed,
         *further,
-        weak,
-        conclusions.section(context),
+        *weak,
+        *built(conclusions.section),
         provenance.section(context, path),
     ]
     return Document(
@@ -71,11 +82,13 @@ def write_report(
     output_format, templates = FORMATS[path.suffix.lower()], TemplateFiles(template)
     templates.read_ahead(output_format)
     _check_outputs([path], run, templates)
+    # Laying out takes about as long for each gate as writing a verdict does.
+    run.budget.keep_back(SECONDS_PER_CLAUSE * (len(run.model.gates) + len(run.model.requirements)))
     context = Context(run, lang, template)
     folder = path.with_name(f"{path.stem}-figures")
     text, pictures = render(_document(context, path), context, templates, output_format, folder.name)
-    if run.budget.interrupted:
-        raise KeyboardInterrupt
+    if Budget.interrupted:
+        raise Interrupted(context.check)
     _check_outputs([path, *(folder / name for name in pictures)], run, templates)  # a template may compute a name
     # Pictures are named for their content, so an earlier report keeps its own until it is replaced.
     for name, svg in pictures.items():

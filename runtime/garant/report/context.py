@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -46,7 +47,8 @@ class Context:
                 for each in self.check.requirements
                 for one in each.comparisons
             ):
-                for side in sides:
+                for side in takewhile(lambda _: not run.budget.is_spent(), sides):
+                    run.session.make_room()
                     with suppress(Refusal):
                         run.session.evaluate(side.query, False, 0.15)
                 again = run.verdicts()

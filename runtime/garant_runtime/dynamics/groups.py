@@ -29,7 +29,7 @@ class Groups:
         if not found.complete:
             raise OutOfReach(
                 "a group with `standby` or `crews` has more than {count} states, counting what it shares items with",
-                "use smaller groups or like members, and keep shared parts outside them",
+                "like members need fewer states; splitting the group is no remedy, as it adds spares or crews",
                 count=_MOST_STEADY,
             )
         return found

@@ -54,7 +54,9 @@ class Machine:
                 found.setdefault(self._slot[leaf], part) is not part for leaf in part.items
             ):
                 raise Refusal(
-                    "an item is under two limits on `crews`, so it is unclear who repairs it", "keep one of the limits"
+                    "an item is under two limits on `crews`, so it is unclear who repairs it",
+                    "keep the limit that says who really repairs it; "
+                    "one crew for all goes on the outer structure alone",
                 )
         return found
 
@@ -70,7 +72,8 @@ class Machine:
             if group.dormancy != 1 and any(not inside.isdisjoint(circuit.inputs[other]) for other in readers):
                 raise Refusal(
                     "a unit of a `standby` is also used elsewhere, so it is unclear when it waits",
-                    "put the shared part in `series` with the group, or write `dormancy: 1`",
+                    "for one spare behind four units write `4 of (5 * unit)`; `dormancy: 1` fits only "
+                    "a unit that always runs and serves all its users at once, like a mains feed",
                 )
 
     def _find_symmetries(self) -> None:

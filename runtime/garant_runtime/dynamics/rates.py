@@ -32,7 +32,7 @@ def overheads(engine: Engine, root: int, repair: bool) -> dict[int, float]:
             ):
                 raise Refusal(
                     "the ZG overhead is on a whole structure, so its items have no rates of their own",
-                    "state the channel as one kind",
+                    "one kind with the channel's own `mtbf` and `mttr` can be solved, but only approximates it",
                 )
         for each in circuit.inputs[wire]:
             factors[each] = max(factors.get(each, 1.0), factor)
@@ -47,7 +47,7 @@ def rates_of(engine: Engine, root: int, repair: bool) -> dict[int, tuple[float, 
         if kind.failure_rate is None:
             raise Refusal(
                 "`{kind}` ages, and cannot be solved together with repair, spares or `survivors`",
-                "give `{kind}` a constant `failure_rate`, or put it in `series` with the rest",
+                "a constant `failure_rate` can be solved, but leaves out the wear of `{kind}`",
                 kind=kind.name,
             )
         found[wire] = kind.failure_rate * factors[wire], (kind.repair_rate or 0.0) / factors[wire] * repair

@@ -83,6 +83,7 @@ class Truncated:
         unseen[unseen < self._failure[self._failure > 0].min() / 2] = 0
         exits[:, 0 if self._search.is_exact else 1] += unseen
         a, b = number[smaller[both]], number[larger[both]]
+        self._engine.budget.kept += 48 * len(a)
         rates = np.append(self._failure[variable[both]], self._repair[variable[both]])
         return Chain(np.append(a, b), np.append(b, a), rates, exits)
 

@@ -106,7 +106,9 @@ class LevelModel:
         level = self._model.task.levels[self._index]
         if level.delta is None:
             raise Refusal(
-                "the adaptation of `{level}` does not depend on its size", "state it with `delta`", level=level.name
+                "the adaptation of `{level}` does not depend on its size",
+                "only a level that is stated with `delta` has this",
+                level=level.name,
             )
         return mp.mpf(level.delta)
 

@@ -50,7 +50,7 @@ def best_spares(q: Big, n: int, budget: Budget) -> int:
     """The overhead makes the gain peak. A geometric scan brackets the peak, and thirds close in on it."""
 
     def odds_of_working(m: int) -> Big:
-        budget.check_limit()
+        budget.check_time()
         works, fails = tails(*with_overhead(q, n, m), n, m)
         return works / fails
 
@@ -109,7 +109,7 @@ class ZgGroup:
 
     def like_q(self) -> Big:
         if not self.alike:
-            raise Refusal("it needs a `zg` of like channels", "write `zg(n, m, kind)`")
+            raise Refusal("it needs a `zg` of like channels", "with unlike channels, compare the `gain` of each design")
         if not 0 < self.q[0] < 1:
             raise Refusal(
                 "it has no value, being of the form {form}",

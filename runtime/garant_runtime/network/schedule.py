@@ -35,7 +35,7 @@ class Step(NamedTuple):
 def too_wide(width: int) -> OutOfReach:
     return OutOfReach(
         "the network is too wide for an exact answer: its frontier has {width} nodes, and {slots} fit",
-        "ask about a part of the network, or mark its safest links `perfect`",
+        "`availability` and `mtbf` of a service still get bounds",
         width=width,
         slots=SLOTS,
     )

@@ -32,6 +32,7 @@ class StateTree:
         if self.size + most > len(self.links):
             room = max(self.size + most, int(1.4 * len(self.links)))
             self._budget.check_memory((_BYTES_PER_NODE + 8 + self.statuses.shape[1]) * room)
+            self._budget.kept += (_BYTES_PER_NODE + 8 + self.statuses.shape[1]) * (room - len(self.links))
             for array in (self.links, self.weights, self.statuses):
                 array.resize((room, *array.shape[1:]), refcheck=False)
         before, grow = self.size, _grow.ready(self._budget, self.size + most / 10)

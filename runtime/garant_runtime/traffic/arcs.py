@@ -32,7 +32,7 @@ def require_capacities(traffic: ir.Traffic, topology: ir.Topology) -> None:
         if capacity == "not stated":
             raise Refusal(
                 "the link `{link}` has no capacity",
-                "add `capacity: 1 Gbit/s` or `capacity: unlimited` to `{kind}`",
+                "add `capacity` to `{kind}`; `unlimited` fits only a link that can never be full",
                 link=link.name,
                 kind=link.kind or "its kind",
             )
@@ -56,7 +56,7 @@ def require_packets(traffic: ir.Traffic, always: bool = False) -> None:
     if always or not traffic.in_packets:
         raise Refusal(
             "`{traffic}` has no packet size to convert bits to packets",
-            "add `packet: 1500 B` to `{traffic}`",
+            "add `packet: 1500 B` to `{traffic}`, with your own mean size",
             traffic=traffic.name,
         )
 

@@ -1,11 +1,12 @@
 """Whether making a system better would bring a comparison closer to holding."""
 
 from copy import copy
+from typing import Any
 
 from garant_compiler import ir
 from garant_compiler.ir.model import Comparison
 from garant_compiler.ir.queries import measures_in
-from garant_runtime.estimates import Estimate, Excerpt, Outcome, exact, exact_probability, room_in
+from garant_runtime.estimates import Estimate, Excerpt, Outcome, exact, exact_probability, subtract
 from garant_runtime.session import Parts, Session
 
 _LARGER_IS_BETTER = ("availability", "availability_at", "reliability", "mtbf", "mttf", "tolerance")
@@ -22,7 +23,7 @@ def _moved(outcome: Outcome, larger: bool) -> Outcome:
     if outcome.complement and outcome.complement.value < 0.5:
         rest = outcome.complement.value * _STEP ** (-1 if larger else 1)
         return exact_probability(1 - rest, rest, "")
-    step = abs(outcome.value) * (_STEP - 1) or 1e-30
+    step = abs(outcome.value) * (_STEP - 1) or 1e-9
     return exact(outcome.value + (step if larger else -step))
 
 
@@ -34,13 +35,17 @@ def improvement_helps(session: Session, measure: ir.Measure, comparison: Compari
     sides = comparison.left.query, comparison.right.query
     known = {id(each): parts[id(each)] for each in measures_in(sides) if id(each) in parts}
 
-    def room(outcome: Outcome) -> float:
+    def sides_with(outcome: Outcome) -> list[Any]:
         changed = known | {id(measure): outcome}
-        left, right = (session.current(side, changed) for side in sides)
-        assert isinstance(left, Estimate) and isinstance(right, Estimate)
-        return room_in(comparison.operator, left, right).value
+        return [session.current(side, changed) for side in sides]
 
     outcome, larger = known[id(measure)], measure.indicator.removeprefix("system.") in _LARGER_IS_BETTER
-    better, worse = room(_moved(outcome, larger)), room(_moved(outcome, not larger))
+    better, worse = sides_with(_moved(outcome, larger)), sides_with(_moved(outcome, not larger))
+    # Each side is compared with itself, since a small change would be lost beside a far limit.
+    left, right = (0 if a == b else subtract(a, b).value for a, b in zip(better, worse, strict=True))
+    is_too_large = comparison.operator in ("<", "<=") or (
+        comparison.operator == "==" and worse[0].value > worse[1].value
+    )
+    gain = right - left if is_too_large else left - right
     # Nothing here moves a cut set's own figures, so a clause on those is taken to ask for better ones.
-    return better >= worse if isinstance(outcome, Excerpt) else better > worse
+    return gain >= 0 if isinstance(outcome, Excerpt) else gain > 0

@@ -10,6 +10,7 @@ from garant.report.document import Block, Inline, Paragraph, Step
 from garant_compiler import shapes
 from garant_runtime.budget import Refusal
 from garant_runtime.estimates import Estimate, exact
+from garant_runtime.watchdog import within
 
 _PLAIN = Notation(digits=6)
 
@@ -54,9 +55,16 @@ def step(title: Inline, *sides: object) -> Step:
     return Step(title, [equation(*sides)])
 
 
+def _in_time(context: Context, blocks: Iterable[Block]) -> Iterator[Block]:
+    """A block may call the solvers directly, so each is made under the watchdog."""
+    remaining = iter(blocks)
+    while (block := within(context.run.budget, lambda: next(remaining, None))) is not None:
+        yield block
+
+
 def as_far_as_possible(context: Context, blocks: Iterable[Block]) -> Iterator[Block]:
     """A refusal ends the steps with a note."""
     try:
-        yield from blocks
+        yield from _in_time(context, blocks)
     except Refusal as refusal:
         yield Paragraph(context.why(refusal))

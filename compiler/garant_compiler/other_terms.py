@@ -1,0 +1,36 @@
+"""Hints for terms of the field that Garant lacks. The nearest spelling would mislead: `mttf` is no `mttr`."""
+
+from collections.abc import Collection
+
+from garant_dsl.diagnostics import did_you_mean
+
+_NEAR = 0.7  # `failure_probability` is 0.65 like `availability`
+
+# The words, the name that must be known where the hint applies, and the hint. The first row that fits is used.
+_TERMS = [
+    ("mttf mut failure_time uptime", "repair_rate", "`mtbf` is an item's mean up time, which some call its MTTF"),
+    ("mdt mtr repair repair_time restore_time downtime", "repair_rate", "`mttr` is the mean time of one outage"),
+    ("mttd mldt", "repair_rate", "`mttr` is the whole outage, so add the time to detect it, or to wait, to that"),
+    ("mtbr mtbur mtbm mtbo", "mtbf", "only failures are modelled: `mtbf` is the mean up time between them"),
+    (
+        "reliability unreliability failure_probability",
+        "repair_rate",
+        (
+            "for the chance of a failure within a time, state the `failure_rate` behind it; "
+            "for the share of time up or down, `availability` or `unavailability`"
+        ),
+    ),
+    (
+        "failure_probability",
+        "mttf",
+        "`unreliability(t)` is the chance of a failure by t; `unavailability`, of being down",
+    ),
+    ("failure_rate", "mttf", "`failure_frequency` counts failures in all time, and `1 / x.mtbf` in up time"),
+]
+
+
+def name_hint(word: str, known: Collection[str], otherwise: str) -> str:
+    """For a property, option or indicator that is not among the known ones."""
+    fitting = (hint for words, needed, hint in _TERMS if word.lower() in words.split() and needed in known)
+    is_only_case = word.lower() in known
+    return (not is_only_case and next(fitting, "")) or did_you_mean(word, known, otherwise, _NEAR)

@@ -1,0 +1,36 @@
+"""A hint must not lead to a model that means something else."""
+
+import pytest
+
+import garant
+
+
+def hint(spec):
+    with pytest.raises(garant.SpecError) as caught:
+        garant.loads(spec + '\nrequire "1": true').check()
+    return caught.value.diagnostics[0].hint
+
+
+@pytest.mark.parametrize(
+    ("spec", "right", "misleading"),
+    [
+        ("let x = 5 MBps", "`MB/s` for bytes", "did you mean"),
+        ("let x = 5 Mbyte", "`MB`", "Mbit"),
+        ("let x = 5 MiB", "1024", "`MB`"),
+        ("let x = 5 mon", "730 h", "`min`"),
+        ("let x = 5 mi", "1.609344 km", "`min`"),
+        ("component c { mttf: 9 h }", "`mtbf`", "mttr"),
+        ("component c { repair_time: 9 h }", "`mttr`", "repair_rate"),
+        ("component c { reliability: 0.9 }", "failure_rate", "did you mean"),
+        ("component c { mtbf: 9 h }\nlet x = c.failure_probability", "unreliability", "`availability`"),
+        ("let a = 1\ncomponent c { mtbf: a + 2 }", "`(a + 2) * 1 h`", "`a + 2 * 1 h`"),
+        ('component c { mtbf: 9 h, mttr: 1 h }\nrequire "2": c.downtime', "`<=`", "downtime >="),
+        (
+            'component u { mtbf: 9 h }\npart s : u\nrequire "2": series(4 * standby(u, s)).mttf > 1 h',
+            "4 of (5 * unit)",
+            "or write `dormancy: 1`",
+        ),
+    ],
+)
+def test_a_hint_keeps_the_meaning(spec, right, misleading):
+    assert right in hint(spec) and misleading not in hint(spec)
