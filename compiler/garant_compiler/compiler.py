@@ -39,6 +39,7 @@ class Compilation:
             self._declare(loader.statements, settings or {}, faults)
             self._state(loader.statements, faults)
             warn_of_shared_spares(self._workspace)
+            logic.warn_of_mismatches(self._workspace)
         self.warnings: tuple[Diagnostic, ...] = tuple(_in_order(self._workspace.faults.found))
 
     @contextmanager

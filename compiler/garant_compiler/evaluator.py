@@ -153,6 +153,8 @@ class Evaluator:
             return self._fallback(binary, scope)
         inner = Scope(scope.variables, scope.places) if sign in ("==", "!=") else scope.plain
         left, right = self.evaluate_all([binary.left, binary.right], inner)
+        if sign in ("==", "!="):
+            logic.note_sides(self.workspace, (left, right), span)
         if sign in ACCEPTED_SIGNS:
             return logic.compare(sign, (left, right), spans, keep=scope.in_requirement)
         if sign == "..":

@@ -68,10 +68,10 @@ def targets(evaluator: Evaluator, gate: int, expression: syntax.Expr, scope: Sco
     workspace = evaluator.workspace
     below = _below(workspace, gate)
     workspace.work(len(below) // 2, expression.span)
+    reached = set(below)
     indices = {getattr(workspace.gates[at], "topology", None) for at in below}
     layouts = [each for each in workspace.drafts if each.index in indices]
     if not layouts:  # a fixed path, a node or a link has no gate that names its topology
-        reached = set(below)
         layouts = [
             each
             for each in workspace.drafts
@@ -88,6 +88,8 @@ def targets(evaluator: Evaluator, gate: int, expression: syntax.Expr, scope: Sco
                 hint = f'write its whole path, such as `"{paths[matches[0]]}"`'
                 raise error("ambiguous-name", span, f"`{value}` names {len(matches)} items", hint)
             return NthItem(matches[0]) if matches else value
+        if isinstance(value, Element) and value.own in reached:
+            return value.own  # of any layer
         if isinstance(value, str | Element):
             own = places.element(value, span).own
             return -1 if own is None else own
@@ -107,7 +109,7 @@ def targets(evaluator: Evaluator, gate: int, expression: syntax.Expr, scope: Sco
         found = [(target, _gates(workspace, below, target)) for target in named]
         for target, gates in found:
             if not gates:
-                hint = did_you_mean(target, paths) if isinstance(target, str) and "/" in target else ""
+                hint = did_you_mean(target, paths) if isinstance(target, str) and written.span.text[0] == '"' else ""
                 raise error(
                     "unknown-name",
                     written.span,

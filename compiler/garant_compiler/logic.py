@@ -4,8 +4,9 @@ from garant_compiler import expect, ir, shapes
 from garant_compiler.arithmetic import alike, common_shape, operand
 from garant_compiler.ir.comparing import ACCEPTED_SIGNS, sign_of_difference
 from garant_compiler.ir.model import Comparison
-from garant_compiler.readers.cells import is_text_numeral
+from garant_compiler.readers.cells import is_text_numeral, read_text
 from garant_compiler.values import Computed, Entity, Quantity, Value, as_query, as_text, describe, operation
+from garant_compiler.workspace import Workspace
 from garant_dsl.diagnostics import error
 from garant_dsl.source import Span, name_key
 
@@ -35,6 +36,20 @@ def compare(sign: str, values: tuple[Value, Value], spans: tuple[Span, Span], ke
     )
     result = operation(sign, sides, shapes.TRUTH, span)
     return result._replace(comparisons=(Comparison(operator=sign, left=first, right=second, unit=lead.shown or typed),))
+
+
+def note_sides(workspace: Workspace, values: tuple[Value, Value], span: Span) -> None:
+    """For `warn_of_mismatches`. A number that a file holds as text is of both sorts."""
+    is_number = (isinstance(each, Quantity) and not is_text_numeral(each.value) for each in values)
+    is_word = (isinstance(each, str) and isinstance(read_text(each), str) for each in values)
+    workspace.mismatches[span] = workspace.mismatches.get(span, True) and any(is_number) and any(is_word)
+
+
+def warn_of_mismatches(workspace: Workspace) -> None:
+    """A column may mix numbers and words, but a test that never sees two of one sort is a slip."""
+    for span in (span for span, always in workspace.mismatches.items() if always):
+        message = f"`{span.brief}` only ever compares a number with a word, and those are never equal"
+        workspace.warn("never-equal", span, message, "check how the data spell it: some formats save true as 1")
 
 
 def _is_number(value: Value) -> bool:
@@ -70,7 +85,9 @@ def condition(value: Value, span: Span, what: str) -> bool | Computed:
     if isinstance(value, bool | Computed) and _is_truth(value):
         return value
     hint = "compare it with a limit: `>=` for a least value, `<=` for a greatest"
-    if isinstance(value, Entity):
+    if isinstance(value, str):
+        hint = f'compare it with a text: `{span.brief} == "…"`'
+    elif isinstance(value, Entity):
         hint = f"compare one of its indicators: `{span.brief}.availability >= 99.9 %`"
     raise error("wrong-type", span, f"{what} must be true or false, but `{span.brief}` is {describe(value)}", hint)
 

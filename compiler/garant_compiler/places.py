@@ -169,9 +169,13 @@ class Places(NamedTuple):
     def _only(self, name: str, matches: list[Element], span: Span) -> Element:
         if len(matches) > 1:
             message = f"`{name}` has two meanings here: {matches[0].noun}, and {matches[1].noun}"
-            raise error(
-                "ambiguous-name", span, message, f"write `net.node({name})` or `net.link({name})`, or rename one"
-            )
+            homes = [next(each for each in self.layouts if one in each.find(name)) for one in matches[:2]]
+            forms = [
+                f"`{home.name}.{one.what}({name})`"
+                for home, one in zip(homes, matches, strict=False)
+                if one.what != "risk"
+            ]
+            raise error("ambiguous-name", span, message, f"write {' or '.join(forms)}, or rename one")
         return matches[0]
 
     def _unknown(self, name: str, span: Span) -> SpecError:
@@ -200,6 +204,10 @@ class Places(NamedTuple):
         if isinstance(value, Element) and value.what not in self.takes:
             raise expect.wrong(value, span, "this", "a " + " or ".join(self.takes), "check the name")
         name = place_name(value, span, " or ".join(self.takes))
+        if isinstance(value, Element) and (
+            same := [each for each in self._matches(name) if each.origin is value.origin]
+        ):
+            return same[0]  # two layers may each have a node of this name
         takes = self._replace(takes=(value.what,)) if isinstance(value, Element) else self
         if not (matches := takes._matches(name)):
             raise self._unknown(name, span)

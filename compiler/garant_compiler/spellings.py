@@ -1,4 +1,4 @@
-"""Notices when a part's argument is one number with two spellings, such as `1.1` and `1.10`."""
+"""Notices when a part's argument has two spellings, such as `1.1` and `1.10`, or `D1` and `d1`."""
 
 import re
 from collections.abc import Hashable, Sequence
@@ -7,7 +7,8 @@ from garant_compiler import shapes
 from garant_compiler.readers.cells import Numeral, is_text_numeral
 from garant_compiler.values import Quantity, Value, as_text, number_text
 from garant_compiler.workspace import Workspace
-from garant_dsl.source import Span
+from garant_dsl.diagnostics import LOOKALIKES
+from garant_dsl.source import Span, name_key
 
 
 def _spelling(number: Quantity) -> str:
@@ -23,10 +24,22 @@ class Spellings:
     def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
         self._first: dict[Hashable, Quantity] = {}
+        self._texts: dict[Hashable, str] = {}
         self._reported: set[str] = set()
+
+    def _check_text(self, part: str, at: int, text: str, span: Span) -> None:
+        first = self._texts.setdefault(
+            (part, at, "".join(name_key(text).translate(LOOKALIKES).casefold().split())), text
+        )
+        if name_key(first) != name_key(text) and part not in self._reported:
+            self._reported.add(part)
+            message = f"`{first}` and `{text}` look alike, but give two different `{part}` parts"
+            self._workspace.warn("ambiguous-name", span, message, "if they are one, spell it one way")
 
     def check(self, part: str, arguments: Sequence[Value], span: Span) -> None:
         for at, number in enumerate(arguments):
+            if isinstance(number, str):
+                self._check_text(part, at, number, span)
             if part in self._reported or not (isinstance(number, Quantity) and number.shape == shapes.NUMBER):
                 continue
             first = self._first.setdefault((part, at, number.value), number)

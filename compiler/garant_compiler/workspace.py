@@ -29,6 +29,7 @@ class Workspace:
         self.made_from: dict[int, tuple[str, ...]] = {}  # the names of the kinds that a gate is a copy of
         self.built: dict[Hashable, int] = {}  # the gates of structures that hold no kinds
         self.standbys: dict[int, Span] = {}
+        self.mismatches: dict[Span, bool] = {}  # by `==` and `!=`: whether it has compared only numbers with words
         self.labels: dict[int, str] = {}
         self.traffics: list[ir.Traffic] = []
         self.tasks: list[ir.Task] = []

@@ -159,6 +159,10 @@ class Budget:
         self.cut_short = True
         if self._stopped_at:
             return OutOfReach("the run was interrupted", "run it again")
+        if self.overrun < 0:
+            return OutOfReach(
+                "its share of the budget of {seconds:g} s ran out", "allow more with `--budget`", seconds=self.seconds
+            )
         return OutOfReach("the budget of {seconds:g} s ran out", "allow more with `--budget`", seconds=self.seconds)
 
     def check_memory(self, size: float) -> None:

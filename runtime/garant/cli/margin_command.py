@@ -74,7 +74,7 @@ def _sentence(found: Margins, margin: Margin) -> str:
 def _lines(found: Margins) -> Iterator[str]:
     text = found.scale.shown
     for margin in found.clauses:
-        yield f"{margin.ruling.name} {_sentence(found, margin)}"
+        yield f"{margin.ruling.name} {_sentence(found, margin)}" + " (as far as the search came)" * (not found.complete)
         if margin.now != "pass":
             yield f"  it {_STATES[margin.now]} at the present {text(found.value)}"
         for each in margin.stretches:

@@ -139,6 +139,8 @@ def _single_points(
         # Without the old list, no point can be called new, unless the subject itself is.
         if at not in answers[1].results or (question.figures[0] and at not in answers[0].results):
             continue
+        if any(each.results[at].remarks for each in answers if at in each.results):
+            continue  # it is down from the start, and so has no single points to compare
         was, now = (
             [(own.get(path, path), path) for path in each.results[at].value] if at in each.results else []
             for own, each in zip(keys, answers, strict=True)

@@ -105,11 +105,15 @@ def margins(explorer: Explorer, name: str, ends: tuple[str | None, str | None], 
         states = {x: rulings[x][key].verdict if key in rulings[x] else "absent" for x in tried if known[x].valid}
         runs = [(state, list(run)) for state, run in itertools.groupby(tried, lambda x: states.get(x, "invalid"))]  # noqa: B023
         stretches = [
-            Stretch(state, run[0], run[-1], "" if state in ("pass", "fail") else known[run[0]].note)
+            Stretch(state, run[0], run[-1], _note(state, known[run[0]], rulings[run[0]].get(key)))
             for state, run in runs
         ]
         clauses.append(Margin(ruling, ruling.verdict, stretches))
     return Margins(name, scale, value, tried, clauses, complete)
+
+
+def _note(state: str, point: Point, ruling: Ruling | None) -> str:
+    return point.note if state == "invalid" else ruling.reason if ruling else ""
 
 
 def _gaps(known: dict[Fraction, Point]) -> Iterator[tuple[Fraction, Fraction]]:

@@ -52,6 +52,7 @@ class Ruling(NamedTuple):
     gauges: dict[int, Gauge]
     margin: float | None  # of the whole clause, where it is a matter of `and` and `or`
     name: str = ""  # tells it from other clauses of that label
+    reason: str = ""  # why it could not be computed
 
 
 class Point(NamedTuple):
@@ -178,4 +179,5 @@ def ruling_of(clause: Clause, kept: list[ir.model.Comparison]) -> Ruling:
         {at: _gauge(comparisons[at]) for at in needed},
         margin,
         clause.name,
+        clause.reason.message if clause.reason else "",
     )

@@ -67,8 +67,9 @@ def _subject(context: Context, measure: ir.Measure) -> Iterator[Block]:
 
 def _importance(context: Context, table: list[dict[str, Any]]) -> Table:
     t = context.t
+    at_risk = [row for row in table if row["unavailability"].value != 1]  # what is always down is no weak point
     context.critical.update(
-        {row["item"]: max(row["criticality"].value, context.critical.get(row["item"], 0)) for row in table[:30]}
+        {row["item"]: max(row["criticality"].value, context.critical.get(row["item"], 0)) for row in at_risk[:30]}
     )
     rows: list[list[Inline]] = [
         [

@@ -51,7 +51,7 @@ class Carrier:
             self._batch = states, self._first_bounds(states)
         needs, levels = self.needs(drop), self._batch[1]
         if drop is not None and self._network.connected:
-            intact = np.asarray(states.all(axis=1))
+            intact = np.asarray((states == self._network.state).all(axis=1))
             return np.where(intact, 1, self._decide(states, levels, needs, ~intact)).astype(np.int8)
         return self._decide(states, levels, needs, np.ones(len(states), bool))
 
@@ -82,7 +82,7 @@ class Carrier:
     def _intact_routing(self, level: float) -> Intact:
         if level not in self._routings:
             aim = min(level, 1e100)
-            descent = Descent(self._arcs, self._budget, aim).run(1e-3, patience=3e5, good=np.inf)
+            descent = Descent(self._arcs, self._network.alive, self._budget, aim).run(1e-3, patience=3e5, good=np.inf)
             self._routings[level] = Intact(descent.work.flows, descent.work.flows.sum(axis=0), descent.work.price)
         return self._routings[level]
 

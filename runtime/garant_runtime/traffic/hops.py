@@ -138,16 +138,16 @@ def wanted_targets(arcs: Arcs) -> Words:
     return np.packbits(padded, axis=1, bitorder="little").view("<i8").astype(np.int64)
 
 
-def delay_bound(arcs: Arcs, hops: float) -> float:
+def delay_bound(capacities: Floats, latencies: Floats, hops: float) -> float:
     """The least T of any flows that sum to hγ. Arcs too thin to be worth using get none."""
-    capacity = np.sort(arcs.capacity)[::-1]
+    capacity = np.sort(capacities)[::-1]
     if hops >= capacity.sum():
         return np.inf
     if capacity[0] == np.inf:
-        return float(hops * arcs.latency.min())
+        return float(hops * latencies.min())
     roots = np.sqrt(capacity)
     used = 1 + np.flatnonzero((np.cumsum(capacity) - hops) / np.cumsum(roots) <= roots * (1 + 1e-15))[-1]
     roots = roots[:used]
     # (Σ√C)² − MΣC, as a variance, so that a light load loses no digits.
     queueing = used * (hops - ((roots - roots.mean()) ** 2).sum()) / (capacity[:used].sum() - hops)
-    return float(queueing + hops * arcs.latency.min())
+    return float(queueing + hops * latencies.min())

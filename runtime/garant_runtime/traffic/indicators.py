@@ -7,14 +7,14 @@ from functools import cached_property
 import numpy as np
 
 from garant_runtime import estimates
-from garant_runtime.budget import Refusal
+from garant_runtime.budget import CrossedBounds, OutOfReach, Refusal
 from garant_runtime.engine import CLOSED_FORM, DIAGRAM
 from garant_runtime.estimates import Estimate, Outcome, Ranking, Remark, bounded, exact, in_order
 from garant_runtime.jit import Floats
 from garant_runtime.measures import solver
 from garant_runtime.methods import stability
+from garant_runtime.search.testing import starts_up
 from garant_runtime.session import Session
-from garant_runtime.traffic import hops
 from garant_runtime.traffic.arcs import arcs_of, require_capacities, require_latencies, require_packets
 from garant_runtime.traffic.carrying import Carrier
 from garant_runtime.traffic.routing import scratch_for, shortest_paths
@@ -67,7 +67,19 @@ class TrafficModel:
     @cached_property
     def _network(self) -> IntactNetwork:
         arcs = arcs_of(self.traffic, self.topology, self.demands)
-        return IntactNetwork(arcs, self.traffic.routing == "ecmp", self._session.budget)
+        state = np.array(
+            [self._starts_up(each.gate) for each in (*self.topology.nodes, *self.topology.links)], np.int32
+        )
+        return IntactNetwork(arcs, state, self.traffic.routing == "ecmp", self._session.budget)
+
+    def _starts_up(self, gate: int) -> bool:
+        """A lower service that the data cannot judge counts as up, as the intact network's figures assume."""
+        try:
+            return starts_up(self._session.engine, self._session.engine.structure(gate))
+        except (OutOfReach, CrossedBounds):
+            raise
+        except Refusal:
+            return True
 
     @property
     def network(self) -> IntactNetwork:
@@ -91,6 +103,7 @@ class TrafficModel:
     def _without_path(self) -> Remark:
         arcs = self._network.arcs
         work = scratch_for(arcs)
+        work.alive[:] = self._network.alive
         for source in arcs.sources:
             shortest_paths(arcs, work, source, -1)
             if len(lost := np.flatnonzero((arcs.demand[source] > 0) & np.isinf(work.distance))):
@@ -165,7 +178,7 @@ class TrafficModel:
     def delay_bound_at(self, level: float) -> Estimate:
         network = self.network
         self._require_delays()
-        return exact(hops.delay_bound(network.arcs, network.hops * level) / (self._total * level), CLOSED_FORM)
+        return exact(network.delay_bound(level) / self._total, CLOSED_FORM)
 
     def delay_bound(self) -> Outcome:
         return self.delay_bound_at(1.0)
@@ -190,6 +203,7 @@ class TrafficModel:
             doubt = np.minimum(np.sqrt(gap * (1 - np.maximum(used - math.sqrt(gap), 0)) ** 3), 1) * np.isfinite(
                 arcs.capacity
             )
+        doubt *= self.network.alive
         return [certified(x, max(x - d, 0), x + d, solved) for x, d in zip(used.tolist(), doubt.tolist(), strict=True)]
 
     def max_utilisation(self) -> Outcome:

@@ -18,6 +18,7 @@ from garant_runtime.traffic.routing import scratch_for
 MOST_VARIABLES = 120_000
 _MEETS = 5e-13  # bounds this close, relative, are one value: comparisons allow twice as much
 _STRETCH = 2.0**16  # of every row, since the solver drops coefficients below 1e-9
+_NEGLIGIBLE = 1e-13, 1e-10  # shares of a commodity that an arc can carry
 _REFINEMENTS = 3
 _ZOOM = 1e6  # how much each refinement magnifies what the last one got wrong
 
@@ -55,7 +56,8 @@ class _Program:
         arcs, rows, used, nodes = self.arcs, self.rows, self.used, len(self.arcs.transit)
         largest, self._room = arcs.sent.max(axis=1), arcs.capacity * peak
         self._unit = np.minimum(largest[rows], self._room[used])
-        share, columns = self._unit / largest[rows], np.arange(len(used))
+        self._share = share = self._unit / largest[rows]
+        columns = np.arange(len(used))
         shape = arcs.sent.size, len(used)
         self._balance = sparse.csr_array((share, (rows * nodes + arcs.head[used], columns)), shape) - sparse.csr_array(
             (share, (rows * nodes + arcs.tail[used], columns)), shape
@@ -72,11 +74,19 @@ class _Program:
             format="csr",
         )
         self.wanted = np.append((arcs.sent.ravel() / self._largest)[self._receivers], np.zeros(count))
+        # No routing needs more on an arc than the whole commodity. A vast flow in a circle would hide rounding.
+        most = 2 * arcs.sent.sum(axis=1)[rows] / self._unit
+        self.most = np.append(np.where(share == 1, most, 2.0), np.full(count + 1, np.inf))
         self.cost = np.eye(1, self.matrix.shape[1], self.matrix.shape[1] - 1)[0]
 
     def true_load(self, solution: Floats) -> Floats:
-        """The solution's load, and that of whatever it fails to deliver."""
-        flows = np.maximum(solution[: len(self.used)], 0)
+        """On arcs far too thin to matter, the solver's flows need not balance, so it may do better without them."""
+        flows = np.clip(solution, 0, self.most)[: len(self.used)]
+        trimmed = (flows * (self._share >= least) for least in _NEGLIGIBLE if self._share.min() < least)
+        return min(map(self._completed, (flows, *trimmed)), key=self.peak)
+
+    def _completed(self, flows: Floats) -> Floats:
+        """The load of these flows, and of whatever they fail to deliver."""
         missing = np.zeros(self.arcs.sent.size)
         at = self._receivers
         missing[at] = np.maximum(self.arcs.sent.ravel() - self._largest * (self._balance @ flows), 0)[at]
@@ -115,7 +125,7 @@ def _correction(program: _Program, solution: Floats, duals: Floats, zoom: float,
         zoom * (program.cost - program.matrix.T @ duals),
         A_eq=_STRETCH * program.matrix,
         b_eq=_STRETCH * zoom * (program.wanted - program.matrix @ solution),
-        bounds=np.column_stack((-zoom * solution, np.full(len(solution), np.inf))),
+        bounds=zoom * np.column_stack((-solution, program.most - solution)),
         method="highs-ipm" if len(program.used) > 4000 else "highs-ds",
         options={
             "time_limit": max(budget.left, 0),

@@ -35,9 +35,10 @@ class Descent:
 
     ends_soon = False
 
-    def __init__(self, arcs: Arcs, budget: Budget, aim: float) -> None:
+    def __init__(self, arcs: Arcs, alive: Ints, budget: Budget, aim: float) -> None:
         self.arcs, self._budget, self._aim = arcs, budget, aim
         self.work, self.bounds = scratch_for(arcs), optimal.fresh_bounds()
+        self.work.alive[:] = alive
         self._trust = 0.5
         self._size = max(self.work.flows.size, 1)
         self.connected = optimal.route_when_empty.ready(budget, 30 * self._size)(arcs, self.work)
@@ -72,17 +73,22 @@ class Descent:
 
 
 class IntactNetwork:
-    def __init__(self, arcs: Arcs, is_ecmp: bool, budget: Budget) -> None:
+    """`state` has a truth for each node and then each link: those that are always down carry nothing."""
+
+    def __init__(self, arcs: Arcs, state: Ints, is_ecmp: bool, budget: Budget) -> None:
+        self.state = state
+        self.alive: Ints = np.repeat(state[len(arcs.transit) :], 2) & state[arcs.tail] & state[arcs.head]
         self.arcs, self.is_ecmp, self._budget = arcs, is_ecmp, budget
         budget.check_memory(48 * len(arcs.sources) * len(arcs.tail))
         self.wanted, self.widest_first = (
             hops.wanted_targets(arcs),
             np.argsort(-arcs.capacity, kind="stable").astype(np.int32),
         )
-        self._all_up: Ints = np.ones((1, len(arcs.transit) + len(arcs.tail) // 2), np.int32)
         level = np.zeros(1)
         bound = hops.bound_levels.ready(budget, 3 * arcs.demand.size)
-        self.hops = float(bound(arcs, scratch_for(arcs), self.wanted, self.widest_first, self._all_up, level))
+        self.hops = float(
+            bound(arcs, scratch_for(arcs), self.wanted, self.widest_first, self.state.reshape(1, -1), level)
+        )
         self.level_bound = max(float(level[0]), 0.0)
         self.connected = self.hops < np.inf
         self._levels: dict[float, Descent] = {}
@@ -92,7 +98,7 @@ class IntactNetwork:
     def _ecmp(self) -> Solved:
         work, level = scratch_for(self.arcs), np.zeros(1)
         hops.ecmp_levels.ready(self._budget, 5 * len(self.arcs.transit) * len(work.load))(
-            self.arcs, work, self._all_up, level
+            self.arcs, work, self.state.reshape(1, -1), level
         )
         utilisation = work.load / self.arcs.capacity
         return Solved(
@@ -105,7 +111,7 @@ class IntactNetwork:
 
     @cached_property
     def _linear(self) -> Optimum | None:
-        return concurrent_flow(self.arcs, np.ones(len(self.arcs.tail), np.int32), self._budget)
+        return concurrent_flow(self.arcs, self.alive, self._budget)
 
     @property
     def capacity_level(self) -> Solved:
@@ -120,7 +126,7 @@ class IntactNetwork:
 
     def _by_descent(self, arcs: Arcs) -> Solved:
         if arcs.limit not in self._levels:
-            self._levels[arcs.limit] = Descent(arcs, self._budget, np.inf).run()
+            self._levels[arcs.limit] = Descent(arcs, self.alive, self._budget, np.inf).run()
         descent = self._levels[arcs.limit]
         low, high = in_order(*map(float, descent.bounds[[LOW, HIGH]]))
         return Solved(low, high, FLOW, descent.work.load, descent.work.price - arcs.latency, descent)
@@ -131,6 +137,10 @@ class IntactNetwork:
             return self._ecmp
         return self.capacity_level if self.arcs.limit == np.inf else self._by_descent(self.arcs)
 
+    def delay_bound(self, level: float) -> float:
+        live = self.alive > 0
+        return hops.delay_bound(self.arcs.capacity[live], self.arcs.latency[live], self.hops * level) / level
+
     def delay(self, level: float, gap: float = EXACT_GAP) -> Solved:
         """Bounds on T at a multiple of the matrix. Where that does not fit, the routing is the one that comes
         closest.
@@ -140,10 +150,11 @@ class IntactNetwork:
             delay = float(mean_delay(self.arcs, self._ecmp.load, level)[0]) if fits else np.inf
             return self._ecmp._replace(low=delay, high=delay)
         if (descent := self._delays.get((level, gap))) is None:
-            descent = Descent(self.arcs._replace(limit=np.inf), self._budget, level).run(1e-3, _PATIENCE / 30, np.inf)
+            descent = Descent(self.arcs._replace(limit=np.inf), self.alive, self._budget, level)
+            descent.run(1e-3, _PATIENCE / 30, np.inf)
             if descent.bounds[DELAY] == np.inf and self.capacity_level.high <= level * (1 + 1e-12):
                 return self.capacity_level._replace(low=np.inf, high=np.inf)
             self._delays[level, gap] = descent.run(gap)
         high, doubt = map(float, descent.bounds[[DELAY, DELAY_GAP]])
-        low = max(high - doubt, 0.0) if high < np.inf else hops.delay_bound(self.arcs, self.hops * level) / level
+        low = max(high - doubt, 0.0) if high < np.inf else self.delay_bound(level)
         return Solved(low, high, FLOW, descent.work.load, descent.work.price, descent)
