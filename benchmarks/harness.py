@@ -16,8 +16,8 @@ from garant.run import Run
 from garant_compiler import ir
 from garant_dsl.source import Source
 from garant_runtime.budget import Budget
-from garant_runtime.estimates import Outcome
 from garant_runtime.jit import Jit
+from garant_runtime.outcomes import Outcome
 from garant_runtime.session import Session
 
 Jit.allowance = -1  # warm means compiled

@@ -122,3 +122,15 @@ def test_many_clauses_do_not_pile_up_in_memory(monkeypatch):
     tight._run.budget.memory = 2**19
     assert [each.verdict for each in tight.check().requirements] == [each.verdict for each in expected.requirements]
     assert tight._run.session.engine.circuit.nbytes < 2**18 < roomy._run.session.engine.circuit.nbytes / 2
+
+
+def test_a_hard_clause_leaves_time_for_those_after_it(monkeypatch):
+    def endless(system):
+        while True:
+            system._session.budget.deadline -= 1
+            system._session.budget.check_time()
+
+    monkeypatch.setattr(System, "mtbf", endless)
+    clauses = 'require "hard": line.mtbf > 1 h\nrequire "next": net.connected.availability >= 99.9 %'
+    hard, following = garant.loads(GRID + clauses).check().requirements
+    assert "its share of the budget" in hard.reason.message and following.comparisons[0].left.certainty == "exact"

@@ -1,7 +1,7 @@
 """Warnings about links that ride on another topology, and about figures that no traffic can use."""
 
 import math
-from collections.abc import Iterator
+from collections import Counter, defaultdict
 
 from garant_compiler.capacities import Figures, LinkFigures, members_of
 from garant_compiler.places import Layout, Link, Node, Rerouted, Route
@@ -17,41 +17,38 @@ def _limit(figures: Figures) -> float:
     return math.inf if isinstance(figures.capacity, str) else figures.capacity
 
 
-def _lower_layer(link: Link, figures: LinkFigures) -> Iterator[tuple[Link | Rerouted, float]]:
-    """The lower links and rerouted services that a link rides on, each with the capacity that it asks of them."""
-    capacity = figures.of(link).capacity
-    stack: list[tuple[Structure, float]] = (
-        [(link.inner, capacity)] if link.inner and isinstance(capacity, float) else []
-    )
-    seen = set()
-    while stack:
-        structure, load = stack.pop()
-        if structure in seen:
+def _shares(figures: LinkFigures) -> dict[Structure, dict[object, float]]:
+    """For each structure, the share of its load that reaches each link (by origin) and rerouting topology under it."""
+    found: dict[Structure, dict[object, float]] = {}
+    for structure in figures.known:  # members come first
+        if isinstance(structure, Rerouted):
+            found[structure] = {structure.over: 1.0}
             continue
-        seen.add(structure)
-        if isinstance(structure, Link | Rerouted):
-            yield structure, load
-            continue
-        # The members of a vote share the load, in proportion to their capacities.
+        own = found[structure] = {structure.origin: 1.0} if isinstance(structure, Link) else {}
+        # The members of a vote divide the load by their capacities. Any other member may have to carry all of it.
         is_vote = isinstance(structure, Combination) and structure.form == "vote"
-        whole = _limit(figures.from_members(structure)) if is_vote else 0
-        for member in dict.fromkeys(members_of(structure)):
-            own = _limit(figures.of(member))
-            stack.append((member, load * own / whole if own < whole < math.inf else load))
+        whole = _limit(figures.from_members(structure)) if is_vote else math.inf
+        for member, times in Counter(members_of(structure)).items():
+            for under, share in found[member].items():
+                if whole < math.inf:
+                    own[under] = min(own.get(under, 0) + times * share * min(_limit(figures.of(member)) / whole, 1), 1)
+                else:
+                    own[under] = max(own.get(under, 0), share)
+    return found
 
 
 def warn_of_thin_layers(workspace: Workspace, layout: Layout, figures: LinkFigures) -> None:
-    lower: dict[object, Link] = {}  # by origin, which is the same in topologies that extend each other
-    loads: dict[object, float] = {}
+    capacities = {link: figures.of(link).capacity for link in layout.links.values()}
+    shares = _shares(figures)
+    lower = {each.origin: each for each in shares if isinstance(each, Link)}
+    loads: defaultdict[object, float] = defaultdict(float)
     widest: dict[Layout, tuple[float, Link]] = {}
-    for link in layout.links.values():
-        own: dict[object, float] = {}
-        for under, load in _lower_layer(link, figures):
-            if isinstance(under, Link):
-                lower[under.origin], own[under.origin] = under, load
-            elif load > widest.get(under.over, (0,))[0]:
-                widest[under.over] = load, link
-        loads |= {origin: loads.get(origin, 0) + load for origin, load in own.items()}
+    for link, capacity in capacities.items():
+        for under, share in shares[link.inner].items() if link.inner and not isinstance(capacity, str) else ():
+            if not isinstance(under, Layout):
+                loads[under] += share * float(capacity)
+            elif share * float(capacity) > widest.get(under, (0,))[0]:
+                widest[under] = share * float(capacity), link
     if crowded := [link.label for at, link in lower.items() if loads[at] > _ROUNDING * _limit(figures.of(link))]:
         message = f"the links of `{layout.name}` add up to more than the capacity of {listing(crowded)} under them"
         hint = "each is counted with its whole capacity, so results for traffic can be too good; check the capacities"

@@ -13,7 +13,8 @@ from garant_compiler.ir.comparing import sign_of_difference
 from garant_compiler.shapes import Numeric, Shape
 from garant_dsl import units
 from garant_dsl.units import Unit
-from garant_runtime.estimates import Estimate, Outcome
+from garant_runtime.estimates import Estimate
+from garant_runtime.outcomes import Outcome
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _WIDE = Context(prec=5000)

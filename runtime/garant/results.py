@@ -12,7 +12,8 @@ from garant_dsl.diagnostics import Diagnostic
 from garant_dsl.source import Span
 from garant_dsl.units import Unit
 from garant_runtime.budget import OutOfReach, Refusal
-from garant_runtime.estimates import Estimate, Outcome, Remark, derived, numbers_in
+from garant_runtime.estimates import Estimate, Remark, derived
+from garant_runtime.outcomes import Outcome, numbers_in
 from garant_runtime.verdicts import Judgement, Verdict
 
 if TYPE_CHECKING:

@@ -72,9 +72,9 @@ class Run:
     def _warn(self, results: list[Result], figure: ir.Figure) -> None:
         self.warnings += [each for each in warnings_of(results, figure.span) if each not in self.warnings]
 
-    def verdicts(self) -> Check:
+    def verdicts(self, narrow: bool = False) -> Check:
         requirements = self.model.requirements
-        clauses = tuple(map(clause_of, requirements, judge_all(self.session), clause_names(requirements)))
+        clauses = tuple(map(clause_of, requirements, judge_all(self.session, narrow), clause_names(requirements)))
         for clause in clauses:
             self._warn(
                 [side for each in clause.comparisons for side in (each.left, each.right)], clause._requirement.condition

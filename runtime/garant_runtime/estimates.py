@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Sequence
-from copy import copy
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple, Protocol
@@ -25,7 +24,7 @@ class Remark(NamedTuple):
     text: str
     fields: tuple[tuple[str, object], ...] = ()
     warning: bool = False
-    fails_clause: bool = False  # no clause that rests on this value can pass
+    beyond_limits: bool = False  # a comparison takes the value as infinite
 
     def __str__(self) -> str:
         return self.text.format(**dict(self.fields))
@@ -58,29 +57,6 @@ class Estimate:
     complement: Estimate | None = None  # 1 − this, with its own digits
     remarks: frozenset[Remark] = frozenset()
     sources: frozenset[Refiner] = frozenset()
-
-
-Outcome = Estimate | str | list["Outcome"] | dict[str, "Outcome"]
-
-
-class Excerpt(list[Outcome]):
-    """The first elements of a list that may be too long to hold."""
-
-    total: Estimate  # how many there are
-
-
-class Ranking(list[Outcome]):
-    """A list with the largest first, by numbers whose bounds may leave the order open."""
-
-    def __init__(self, elements: Iterable[Outcome], keys: Sequence[Estimate]) -> None:
-        super().__init__(elements)
-        self.keys = keys
-
-
-class OpenText(str):
-    """One of several texts, where bounds do not say which."""
-
-    doubt: Estimate  # an undecided truth, whose sources can settle it
 
 
 def exact(value: float, method: str = "") -> Estimate:
@@ -129,18 +105,6 @@ def derived(value: float, low: float, high: float, *sources: Estimate) -> Estima
     return Estimate(value, low, high, certainty, methods, None, remarks, refiners)
 
 
-def numbers_in(outcome: Outcome) -> Iterable[Estimate]:
-    if isinstance(outcome, Estimate):
-        yield outcome
-    elif isinstance(outcome, OpenText):
-        yield outcome.doubt
-    elif isinstance(outcome, Excerpt) and not outcome:
-        yield outcome.total  # so that an empty list still has its method and remarks
-    elif not isinstance(outcome, str):
-        for part in outcome.values() if isinstance(outcome, dict) else outcome:
-            yield from numbers_in(part)
-
-
 def is_loose(number: Estimate) -> bool:
     """Whether a truth is undecided, or a number not known to 1 %. A probability is judged by its smaller side."""
     if not number.low < number.high:
@@ -153,33 +117,7 @@ def smaller_side(number: Estimate) -> Estimate:
     return min(number, number.complement or number, key=lambda each: abs(each.high))
 
 
-def _each_inexact(outcome: Outcome, change: Callable[[Estimate], Estimate]) -> Outcome:
-    if isinstance(outcome, Estimate):
-        return outcome if outcome.certainty == "exact" and not outcome.sources else change(outcome)
-    if isinstance(outcome, str):
-        return outcome
-    if isinstance(outcome, dict):
-        return {name: _each_inexact(part, change) for name, part in outcome.items()}
-    changed = copy(outcome)
-    changed[:] = [_each_inexact(part, change) for part in outcome]
-    return changed
-
-
-def with_remark(outcome: Outcome, remark: Remark) -> Outcome:
-    """The same, with a remark on each number that is not exact."""
-    return _each_inexact(outcome, lambda number: replace(number, remarks=number.remarks | {remark}))
-
-
-def without_sources(outcome: Outcome) -> Outcome:
-    """The same bounds, which no longer keep their solvers in memory."""
-
-    def bare(number: Estimate) -> Estimate:
-        return replace(number, sources=frozenset(), complement=number.complement and bare(number.complement))
-
-    return _each_inexact(outcome, bare) if any(number.sources for number in numbers_in(outcome)) else outcome
-
-
-def _undefined(form: str) -> Refusal:
+def undefined(form: str) -> Refusal:
     return Refusal(
         "it has no value, being of the form {form}", "guard it with `if`, or compare the parts separately", form=form
     )
@@ -205,7 +143,7 @@ def _from_corners(function: Callable[[float, float], float], a: Estimate, b: Est
     corners = [_at_any_size(function, x, y) for x in {a.low, a.high} for y in {b.low, b.high}]
     defined = [corner for corner in corners if corner == corner]
     if len(corners) == 1 and not defined:
-        raise _undefined(what)
+        raise undefined(what)
     low, high = (min(defined), max(defined)) if defined else (-math.inf, math.inf)
     return derived(value if value == value else low, low, high, a, b)
 
@@ -278,7 +216,7 @@ def exponential(a: Estimate) -> Estimate:
 
 def logarithm(a: Estimate) -> Estimate:
     if a.high < 0:
-        raise _undefined("ln(−1)")
+        raise undefined("ln(−1)")
     if a.complement and a.low > 0.5:
         return _increasing(math.log1p, negate(a.complement))
     return _increasing(lambda x: math.log(x) if x > 0 else -math.inf, a)
@@ -291,14 +229,14 @@ def absolute(a: Estimate) -> Estimate:
 def total(numbers: list[Estimate]) -> Estimate:
     value, low, high = (sum(getattr(each, part) for each in numbers) for part in ("value", "low", "high"))
     if value != value:
-        raise _undefined("∞ − ∞")
+        raise undefined("∞ − ∞")
     return derived(value, low, high, *numbers)
 
 
 def extreme(pick: Callable[[Iterable[float]], float], numbers: list[Estimate]) -> Estimate:
     """`min` or `max`, and so also `and` or `or`."""
     if not numbers:
-        raise _undefined("min([])")
+        raise undefined("min([])")
     value, low, high = (pick(getattr(each, part) for each in numbers) for part in ("value", "low", "high"))
     result = derived(value, low, high, *numbers)
     complements = [each.complement for each in numbers if each.complement]
@@ -307,7 +245,15 @@ def extreme(pick: Callable[[Iterable[float]], float], numbers: list[Estimate]) -
     return result
 
 
+def _as_compared(side: Estimate) -> Estimate:
+    if not any(remark.beyond_limits for remark in side.remarks):
+        return side
+    remarks = frozenset(remark._replace(beyond_limits=False) for remark in side.remarks)
+    return replace(side, value=math.inf, low=math.inf, high=math.inf, remarks=remarks)
+
+
 def compare(sign: str, a: Estimate, b: Estimate) -> Estimate:
+    a, b = _as_compared(a), _as_compared(b)
     accepted = ACCEPTED_SIGNS[sign]
     possible = set(range(sign_of_difference(a.low, b.high), sign_of_difference(a.high, b.low) + 1))
     likely = sign_of_difference(a.value, b.value) in accepted

@@ -6,7 +6,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from garant_compiler.indicators import BY_KEY
-from garant_runtime.estimates import Outcome
+from garant_runtime.outcomes import Outcome
 
 if TYPE_CHECKING:
     from garant_runtime.session import Session

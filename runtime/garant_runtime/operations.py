@@ -8,7 +8,8 @@ from typing import Any
 from garant_compiler.ir.comparing import ACCEPTED_SIGNS
 from garant_runtime import estimates
 from garant_runtime.budget import Refusal
-from garant_runtime.estimates import Estimate, Excerpt, OpenText, Outcome, Ranking, derived, exact
+from garant_runtime.estimates import Estimate, derived, exact
+from garant_runtime.outcomes import Excerpt, OpenText, Outcome, Ranking
 
 
 def _any_of(outcomes: list[Any], doubt: Estimate) -> Outcome:
@@ -74,6 +75,10 @@ def _compare(sign: str) -> Callable[[Any, Any], Estimate]:
     return compare
 
 
+def _count(elements: list[Outcome]) -> Estimate:
+    return elements.total if isinstance(elements, Excerpt) else exact(len(elements), "closed form")
+
+
 def _numbers(outcomes: Iterable[Outcome]) -> list[Estimate]:
     """The numbers in lists of any depth."""
     return [number for each in outcomes for number in ([each] if isinstance(each, Estimate) else _numbers(each))]
@@ -104,9 +109,7 @@ OPERATIONS: dict[str, Callable[..., Outcome]] = {
     "or": lambda a, b: estimates.extreme(max, [a, b]),
     "not": lambda a: derived(not a.value, not a.high, not a.low, a),
     "list": lambda *operands: list(operands),
-    "count": lambda elements: (
-        elements.total if isinstance(elements, Excerpt) else exact(len(elements), "decision diagram")
-    ),
+    "count": _count,
     "index": _index,
     "field": _field,
     **{sign: _compare(sign) for sign in ACCEPTED_SIGNS},

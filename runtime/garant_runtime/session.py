@@ -13,25 +13,15 @@ from garant_runtime.budget import Budget, OutOfReach, Refusal
 from garant_runtime.composing import Diagrams
 from garant_runtime.dynamics.snapshots import Snapshots
 from garant_runtime.engine import Engine
-from garant_runtime.estimates import (
-    CUT_SHORT,
-    Estimate,
-    Outcome,
-    Refiner,
-    derived,
-    exact,
-    is_loose,
-    numbers_in,
-    smaller_side,
-    with_remark,
-    without_sources,
-)
+from garant_runtime.estimates import CUT_SHORT, Estimate, Refiner, derived, exact, is_loose, smaller_side, undefined
 from garant_runtime.measures import measure, solver
 from garant_runtime.operations import OPERATIONS, either
+from garant_runtime.outcomes import Outcome, numbers_in, with_remark, without_sources
 from garant_runtime.steady import SteadyState
 from garant_runtime.watchdog import within
 
 Parts = dict[int, Outcome]  # of a query, by their identity
+_FIRST_SHARE = 0.9  # an exact answer may take most of the time, but must leave some for the quick questions after it
 _LEAST_ROOM = 8 * 2**20
 _REARRANGING = ("list", "count", "index", "field")  # these pass an undefined number on
 
@@ -68,6 +58,8 @@ class Session:
 
     def make_room(self) -> None:
         """Drops the solvers, but not their results, once they keep too much. No solver or wire may be in use."""
+        if self.budget.is_abandoned:
+            return
         size = self.budget.kept + self.engine.circuit.nbytes
         self._first_size = self._first_size or self.engine.circuit.nbytes
         if size > max(self.budget.memory / 4, 2 * self._first_size, _LEAST_ROOM):
@@ -110,7 +102,9 @@ class Session:
         return without_sources(self.refine(current, exact_if_cheap, share))
 
     def refine(self, current: Callable[[], Outcome], exact_if_cheap: bool, share: float) -> Outcome:
-        budget, outcome = self.budget, current()
+        budget = self.budget
+        with budget.share(1 if share == 1 else _FIRST_SHARE):
+            outcome = current()
         with budget.share(share):
             while sources := self._worth_improving(outcome, exact_if_cheap):
                 if budget.is_spent() or (better := self._improved(sources, current)) is None:
@@ -191,9 +185,5 @@ class Session:
                 return test
         operands = [self._evaluate(operand, memo) for operand in query.operands]
         if query.operator not in _REARRANGING and any(number.value != number.value for number in numbers_in(operands)):
-            raise Refusal(
-                "it has no value, being of the form {form}",
-                "guard it with `if`, or compare the parts separately",
-                form="0/0",
-            )
+            raise undefined("0/0")
         return either(*operands) if query.operator == "if" else OPERATIONS[query.operator](*operands)

@@ -7,9 +7,10 @@ from functools import cached_property
 from garant_compiler import ir
 from garant_runtime.dynamics.first_failure import FirstFailure
 from garant_runtime.engine import CLOSED_FORM, SEARCH
-from garant_runtime.estimates import Estimate, Outcome, exact
+from garant_runtime.estimates import Estimate, exact
 from garant_runtime.measures import solver
 from garant_runtime.methods.sensitivity import NewLinks
+from garant_runtime.outcomes import Outcome
 from garant_runtime.ranges import Range
 from garant_runtime.session import Session
 from garant_runtime.steady import Steady, plain_estimates, with_honest_zeros

@@ -10,8 +10,9 @@ import numpy as np
 
 from garant_runtime.budget import OutOfReach
 from garant_runtime.engine import CLOSED_FORM, DIAGRAM
-from garant_runtime.estimates import Outcome, exact, exact_probability
+from garant_runtime.estimates import exact, exact_probability
 from garant_runtime.jit import Floats
+from garant_runtime.outcomes import Outcome
 from garant_runtime.pairwise import Pairwise
 from garant_runtime.session import Session
 from garant_runtime.tolerance import tolerance

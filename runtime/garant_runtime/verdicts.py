@@ -1,6 +1,8 @@
 """Judges a requirement."""
 
+import math
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from garant_compiler import ir
@@ -8,7 +10,7 @@ from garant_compiler.ir.comparing import sign_of_difference
 from garant_compiler.ir.model import Comparison
 from garant_runtime import estimates
 from garant_runtime.budget import Refusal
-from garant_runtime.estimates import Estimate
+from garant_runtime.estimates import Estimate, smaller_side
 from garant_runtime.session import Parts, Session
 
 if TYPE_CHECKING:
@@ -37,19 +39,41 @@ class Judgement(NamedTuple):
 
 
 def verdict_of(truth: Estimate) -> Verdict:
-    if truth.high and any(remark.fails_clause for remark in truth.remarks):
-        return "fail"
     return "pass" if truth.low else "inconclusive" if truth.high else "fail"
 
 
-def judge_all(session: Session) -> list[Judgement]:
-    """Each requirement first gets a share of the time, so that one hard case cannot starve the others."""
+def _doubt(judgement: Judgement) -> tuple[bool, bool, float]:
+    """Less is better. A later try can be worse, if the solvers were dropped to make room."""
+    sides = [smaller_side(side) for each in judgement.comparisons for side in (each.left, each.right)]
+    widths = (
+        1 - side.low / side.high if 0 <= side.low < side.high < math.inf else 2
+        for side in sides
+        if side.low < side.high
+    )
+    return judgement.refusal is not None, judgement.verdict == "inconclusive", sum(widths)
+
+
+def judge_all(session: Session, narrow: bool = False) -> list[Judgement]:
+    """Each requirement first gets a share of the time, so that one hard case cannot starve the others.
+
+    A verdict needs only bounds that decide it. With `narrow`, its sides are then also found to 1 %.
+    """
     requirements = session.model.requirements
-    found = [judge(session, each, 1 / min(len(requirements) - at, 4)) for at, each in enumerate(requirements)]
+    found = []
+    for at, requirement in enumerate(requirements):
+        session.make_room()
+        found.append(judge(session, requirement, 1 / min(len(requirements) - at, 4)))
     undecided = [at for at, each in enumerate(found) if each.verdict == "inconclusive" and not each.refusal]
     for done, at in enumerate(undecided):
-        if not (again := judge(session, requirements[at], 1 / (len(undecided) - done))).refusal:
-            found[at] = again
+        session.make_room()
+        found[at] = min(judge(session, requirements[at], 1 / (len(undecided) - done)), found[at], key=_doubt)
+    for at in [at for at, each in enumerate(found) if narrow and _doubt(each)[-1]]:
+        session.make_room()
+        for weighed in found[at].comparisons:
+            for side in (weighed.comparison.left, weighed.comparison.right):
+                with suppress(Refusal):
+                    session.evaluate(side.query, False, 0.15)
+        found[at] = min(judge(session, requirements[at], 0.15), found[at], key=_doubt)
     for at in [at for at, each in enumerate(found) if each.verdict == "fail"][:_MOST_EXPLAINED]:
         from garant_runtime.weak_points.causes import causes_of
 
@@ -60,7 +84,6 @@ def judge_all(session: Session) -> list[Judgement]:
 
 
 def judge(session: Session, requirement: ir.Requirement, share: float) -> Judgement:
-    session.make_room()
     parts: Parts = {}
     try:
         truth = session.evaluate(requirement.condition.query, share=share, parts=parts)
@@ -84,6 +107,8 @@ def _weigh(session: Session, comparison: Comparison, parts: Parts) -> Weighed | 
 
 
 def _margin(sign: str, left: Estimate, right: Estimate) -> Estimate | None:
+    if any(remark.beyond_limits for remark in left.remarks | right.remarks):
+        return None
     try:
         excess = estimates.subtract(left, right)
     except Refusal:

@@ -89,3 +89,14 @@ def test_links_that_ask_too_much_of_a_lower_one_get_a_warning():
 def test_the_figures_of_a_node_are_not_dropped_in_silence():
     spec = upper("named").replace("node A, M, B", "node A, B\nnode M : span(1, 1)")
     assert "`M`" in warnings(spec)["unused-figure"]
+
+
+def test_loads_add_up_across_a_vote_and_through_a_middle_layer():
+    assert "`mb`" in warnings(upper("2 of (named, glass.link(mb))"))["oversubscribed"]
+    assert "`mb`" in warnings(upper("middle.link(A -- B)", "named"))["oversubscribed"]
+
+
+def test_a_node_of_either_layer_can_be_held():
+    spec = upper("named", "glass.link(ab)") + "service s = ip.between(A, B)"
+    held = "[s.given(down: x).availability for x in [glass.node(M), glass.node(B), ip.node(B)]]"
+    assert value(spec, held) == close([0.999, 0.999, 0])

@@ -65,3 +65,15 @@ def test_a_kind_that_is_held_up_has_no_common_cause_either(group, held):
 def test_two_common_causes_have_two_names():
     system = "series(2 * parallel(2 * valve, common_cause: 10 %))"
     assert sorted(value(PUMPS, f"{system}.single_points")) == ["common cause[1]", "common cause[2]"]
+
+
+def test_parts_that_look_alike_get_a_warning():
+    (found,) = garant.loads(UNIT + 'part duct(id) : unit\nservice s = parallel(duct("D1"), duct("d1"))').warnings
+    assert "`D1` and `d1`" in found.message
+
+
+@pytest.mark.parametrize(("cells", "warns"), [(("0", "1"), True), (("0", "yes"), False)])
+def test_a_comparison_that_can_never_hold_gets_a_warning(write, cells, warns):
+    write("a.csv", "source,target,retired\nA,B,{}\nB,C,{}\n".format(*cells))
+    spec = UNIT + 'topology net { links from "a.csv" : if row.retired == "yes" then perfect else unit }'
+    assert [each.code for each in garant.loads(spec).warnings] == ["never-equal"] * warns

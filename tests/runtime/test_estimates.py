@@ -8,9 +8,10 @@ from hypothesis import strategies as st
 
 from garant_compiler.indicators import TABLE
 from garant_runtime.budget import CrossedBounds
-from garant_runtime.estimates import Estimate, Ranking, bounded, compare, exact
+from garant_runtime.estimates import Estimate, bounded, compare, exact
 from garant_runtime.measures import solver_class
 from garant_runtime.operations import OPERATIONS
+from garant_runtime.outcomes import Ranking
 from garant_runtime.ranges import Range
 from garant_runtime.verdicts import verdict_of
 

@@ -4,6 +4,7 @@ import random
 from fractions import Fraction
 from itertools import combinations
 from math import comb, inf
+from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
@@ -209,3 +210,65 @@ def test_a_link_that_rests_on_something_down_hides_no_cut():
       link A -- B : series(line, split.survivors) }
     traffic t on net { routing: ecmp, demand A -> B : 5 packet/s }"""
     assert value(spec, "[t.carried().tolerance, count(t.carried().single_points)]") == [0, 1]
+
+
+@given(st.integers(0, 2**32), st.sampled_from(["optimal", "ecmp"]))
+def test_the_frequency_of_carried_keeps_its_digits(seed, routing):
+    dice = random.Random(seed)
+    ends = [(0, 1), (1, 2), *dice.choices([(0, 1), (1, 2), (0, 2)], k=dice.randint(1, 4))]
+    speeds = [10.0 ** dice.randint(-13, 4) for _ in ends]
+    rates = [(speed * 10.0 ** dice.randint(-4, 0), speed) for speed in speeds]
+    links = "\n".join(
+        f"link n{a} -- n{b} : line({lam!r}, {mu!r})" for (a, b), (lam, mu) in zip(ends, rates, strict=True)
+    )
+    spec = f"""channel line(l, r) {{ failure_rate: l * 1 per h, repair_rate: r * 1 per h, capacity: 9 packet/s }}
+    topology net {{ node n0, n1, n2\n{links} }}
+    traffic t on net {{ routing: {routing}, demand n0 -> n2 : 1 packet/s }}"""
+
+    def is_up(state):
+        live = {pair for pair, up in zip(ends, state, strict=True) if up}
+        return (0, 2) in live or {(0, 1), (1, 2)} <= live
+
+    result = garant.loads(spec).evaluate("t.carried().failure_frequency")
+    assert (result.certainty, result.value) == ("exact", close(Enumeration(rates, is_up).frequency, 1e-10))
+
+
+def test_a_flow_in_a_circle_cannot_hide_a_deficit():
+    links = [(0, 1, 3e15), (0, 2, 7), (0, 3, 6e15), (1, 4, 6), (2, 3, 7e11), (0, 2, 5e15), (3, 4, 900)]
+    assert value(traffic_spec(5, links, {(4, 2): 800}), "t.level") == close(906 / 800, 1e-12)
+
+
+@pytest.mark.parametrize("properties", ["routing: ecmp", "", "max_mean_delay: 1 s"])
+@pytest.mark.parametrize("gone", ["dead", "lower.path(X, Y)", "lower.between(X, Y)"])
+def test_a_link_that_is_always_down_carries_nothing(gone, properties):
+    lower = "\ncomponent dead { availability: 0 }\ntopology lower { node X, Y : line(900)\nlink X -- Y : dead }"
+    without = traffic_spec(3, [(0, 1, 50), (1, 2, 70), (0, 1, 20)], {(0, 2): 10}, properties=properties)
+    with_it = without.replace("link n1 -- n2", f"link n0 -- n2 : series(line(900), {gone})\nlink n1 -- n2") + lower
+    names = "level level_bound delay delay_bound mean_hops max_utilisation carried(drop:0.2).unavailability"
+    figures = f"[{', '.join('t.' + name for name in names.split())}]"
+    assert value(with_it, figures) == close(value(without, figures), 1e-6)
+
+
+@pytest.mark.parametrize(
+    ("clause", "verdict"),
+    [
+        ("count(s.single_points) <= 3", "fail"),
+        ("not (count(s.single_points) > 0)", "fail"),
+        ("count(s.single_points) == 0 or unit(1, 9).availability > 0.5", "pass"),
+        ("(count(s.single_points) == 0) == (s.tolerance >= 1)", "pass"),
+    ],
+)
+def test_what_never_works_does_not_pass_for_free_of_single_points(cli, write, clause, verdict):
+    spec = f'{UNIT}component dead {{ availability: 0 }}\nservice s = series(dead, unit(1, 9))\nrequire "1": {clause}'
+    assert garant.loads(spec).check().verdict == verdict
+    assert "count(s.single_points) = 0," in cli("check", write("a.garant", spec)).out
+    cli("report", "a.garant", "-o", "r.md")
+    assert "no single point of failure" not in Path("r.md").read_text(encoding="utf-8")
+    assert "No longer single" not in cli("diff", write("old.garant", spec.replace("0 }", "0.5 }")), "a.garant").out
+
+
+def test_underflow_is_no_exact_zero_in_cuts_or_importance():
+    model = garant.loads(UNIT + "service s = parallel(200 * unit(1, 99))")
+    assert model.evaluate("s.cuts(order: 200)[0].probability").certainty == "bounded"
+    with pytest.raises(garant.SpecError, match="too small"):
+        model.evaluate("s.importance")

@@ -104,6 +104,7 @@ class Bench:
                 cells.append(None)
                 faults.append(diagnostic_of(refusal, figure))
         for requirement, name in zip(requirements, clause_names(requirements), strict=True):
+            session.make_room()
             judgement = judge(session, requirement, share())
             clause = clause_of(requirement, judgement, name)
             with deep_stack():

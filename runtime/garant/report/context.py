@@ -1,17 +1,15 @@
 """What the sections of one report share."""
 
 from collections.abc import Iterable
-from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
-from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
 from garant.repeats import VERDICT_ORDER, repeats
 from garant.report.document import Inline, Span, code, joined
 from garant.report.language import Language
-from garant.results import Check, Result, diagnostic_of, remarks_of, result_of
+from garant.results import Result, diagnostic_of, remarks_of, result_of
 from garant.run import Run
 from garant.terms.gates import GateTerms
 from garant_compiler import ir, shapes
@@ -33,31 +31,7 @@ class Context:
         self.notation = self.t.notation
         self.precise = replace(self.notation, digits=7)
         with run.budget.share(0.7):
-            self.check = run.verdicts()
-            # A check stops as soon as a verdict is decided. A report also wants the figure itself to 1 %.
-            sides = [
-                side
-                for each in self.check.requirements
-                if not each.reason
-                for one in each._requirement.comparisons
-                for side in (one.left, one.right)
-            ]
-            if any(
-                one.left.certainty != "exact" or one.right.certainty != "exact"
-                for each in self.check.requirements
-                for one in each.comparisons
-            ):
-                for side in takewhile(lambda _: not run.budget.is_spent(), sides):
-                    run.session.make_room()
-                    with suppress(Refusal):
-                        run.session.evaluate(side.query, False, 0.15)
-                again = run.verdicts()
-                self.check = Check(
-                    tuple(
-                        old if new.reason else new
-                        for old, new in zip(self.check.requirements, again.requirements, strict=True)
-                    )
-                )
+            self.check = run.verdicts(narrow=True)
         reasons = dict.fromkeys(clause.reason for clause in self.check.requirements if clause.reason)
         self.notes: list[Diagnostic] = [replace(reason, severity="warning") for reason in reasons]
         self.methods: set[str] = set()

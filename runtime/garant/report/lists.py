@@ -5,7 +5,7 @@ from garant.report.document import BREAK, Block, Inline, Paragraph, Span, Table,
 from garant.report.plots import plot
 from garant.results import Result, parts_of
 from garant_compiler import ir, shapes
-from garant_runtime.estimates import numbers_in
+from garant_runtime.outcomes import numbers_in
 
 MOST_ROWS, _MOST_COLUMNS = 200, 12
 

@@ -51,6 +51,8 @@ def _subject(context: Context, measure: ir.Measure) -> Iterator[Block]:
     singles = context.single_points[at] = context.value("system.single_points", at)
     if singles:
         yield Paragraph(t.rich("Single points of failure: {names}.", names=context.names(singles, 12)))
+    elif context.value("system.tolerance", at).value < 0:
+        yield Paragraph(t("It is down even with everything up."))
     else:
         tolerance = context.notation.number(context.value("system.tolerance", at).value)
         yield Paragraph(

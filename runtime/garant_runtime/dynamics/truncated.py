@@ -15,7 +15,7 @@ from garant_runtime.circuit import DOWN, UP
 from garant_runtime.dynamics.chain import MARKOV, Chain, excursion, mean_between, uniformised
 from garant_runtime.dynamics.rates import rates_of
 from garant_runtime.engine import Engine
-from garant_runtime.estimates import Estimate, bounded, exact
+from garant_runtime.estimates import TINY, Estimate, bounded, exact
 from garant_runtime.modules import Module
 from garant_runtime.ranges import Range
 from garant_runtime.search.best_first import BestFirst
@@ -77,11 +77,14 @@ class Truncated:
         exits = np.zeros((count, 2))
         exits[:, 0] = np.bincount(number[smaller[fatal]], self._failure[variable[fatal]], count)
         # Failures that lead to no visited state: those of every item that is neither down already nor seen to fail.
-        seen = np.bincount(larger, self._failure[variable], tree.size)
-        seen += np.bincount(smaller[both | fatal], self._failure[variable[both | fatal]], tree.size)
-        unseen = np.maximum(self._failure.sum() - seen[up], 0)
-        unseen[unseen < self._failure[self._failure > 0].min() / 2] = 0
-        exits[:, 0 if self._search.is_exact else 1] += unseen
+        # Rates of unlike size are subtracted apart, or rounding would lose the small ones.
+        bands = np.log10(np.maximum(self._failure, TINY)) // 4
+        for band in np.unique(bands[self._failure > 0]):
+            failure = self._failure * (bands == band)
+            seen = np.bincount(larger, failure[variable], tree.size)
+            seen += np.bincount(smaller[both | fatal], failure[variable[both | fatal]], tree.size)
+            unseen = failure.sum() - seen[up]
+            exits[:, 0 if self._search.is_exact else 1] += unseen * (unseen > failure[failure > 0].min() / 2)
         a, b = number[smaller[both]], number[larger[both]]
         self._engine.budget.kept += 48 * len(a)
         rates = np.append(self._failure[variable[both]], self._repair[variable[both]])

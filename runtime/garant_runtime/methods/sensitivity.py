@@ -8,7 +8,8 @@ from garant_compiler import ir
 from garant_runtime.budget import OutOfReach, Refusal
 from garant_runtime.circuit import DOWN
 from garant_runtime.engine import DIAGRAM
-from garant_runtime.estimates import Outcome, exact, exact_probability
+from garant_runtime.estimates import exact, exact_probability
+from garant_runtime.outcomes import Outcome
 from garant_runtime.pairwise import Pairwise
 from garant_runtime.session import Session
 

@@ -7,9 +7,10 @@ from math import comb
 from garant_compiler import ir
 from garant_runtime.budget import OutOfReach, Refusal
 from garant_runtime.circuit import Leaf
-from garant_runtime.estimates import Estimate, Outcome, exact, multiply
+from garant_runtime.estimates import Estimate, exact, multiply
 from garant_runtime.methods.counting import down_states
 from garant_runtime.methods.zg import state_probabilities
+from garant_runtime.outcomes import Outcome
 from garant_runtime.precise import Big, chance, count_distribution, estimate, mp
 from garant_runtime.session import Session
 from garant_runtime.steady import require_rates, require_steady

@@ -8,7 +8,8 @@ import numpy as np
 
 from garant_compiler import ir
 from garant_runtime.budget import Budget, OutOfReach, Refusal
-from garant_runtime.estimates import QUADRATURE, Estimate, Outcome, exact
+from garant_runtime.estimates import QUADRATURE, Estimate, exact
+from garant_runtime.outcomes import Outcome
 from garant_runtime.precise import (
     CLOSED_FORM,
     NUMERICAL_SEARCH,

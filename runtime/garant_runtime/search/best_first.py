@@ -17,6 +17,7 @@ from garant_runtime.search.tree import NEXT, StateTree
 from garant_runtime.voting import Triple
 
 _FEW_STATES = 1.5e6
+_ROUNDING, _FREQUENCY_ERROR = 1e-14, 1e-11  # of a long sum, and what an exact frequency may have
 
 
 class BestFirst:
@@ -24,7 +25,7 @@ class BestFirst:
 
     def __init__(self, engine: Engine, modules: Sequence[Module], inputs: Sequence[Triple]) -> None:
         self._engine, self._budget = engine, engine.budget
-        up, down, frequency = np.array(inputs, np.float64).reshape(-1, 3).T
+        up, down, frequency = self._inputs = np.array(inputs, np.float64).reshape(-1, 3).T
         likelier, rarer = np.maximum(up, down), np.minimum(up, down)
         self.order = np.argsort(-rarer / likelier, kind="stable").astype(np.int32)
         self.wires = [modules[0].inputs[at] for at in self.order]
@@ -116,15 +117,31 @@ class BestFirst:
             self._ranges[test] = self._range(self.tree.totals(test, self._rates, self.monotone) * self._scale)
         return self._ranges[test]._replace(sources=frozenset() if self.finished else frozenset([self]))
 
+    def _frequency_by_diagram(self) -> float:
+        up, down, frequency = self._inputs
+        return self.diagram().steady(up, down, frequency, self._budget)[2]
+
     def _range(self, totals: Floats) -> Range:
         (down, down_back, down_on), (up, up_back, up_on), (doubt, doubt_back, doubt_on) = totals[:3].tolist()
+        failing, subtracted = float(self.tree.odds @ self._rates), 0.0
         if not self.monotone:
             low, high = totals[3, 0], totals[3, 0] + totals[3, 1]
         elif down_back <= up_on or doubt:
             # In a monotone structure, all flows within the down states cancel but those that leave them.
             low, high = down_back - down_on - doubt_on, down_back - down_on + doubt_back
+            subtracted = down_back + down * failing
         else:
             low = high = up_on - up_back
+            subtracted = up_back + up * failing
+        if (error := _ROUNDING * subtracted) > _FREQUENCY_ERROR * high:
+            # Fast items flip far more often than the system fails, and the difference has lost its digits.
+            low, high = (
+                (self._frequency_by_diagram(),) * 2
+                if self.is_exact and len(self._tests) == 1
+                else (low - error, high + error)
+            )
+        elif low < high:
+            low, high = low - error, high + error
         if self.monotone and self.tree.statuses[0, 0] == DOWN and len(self._tests) == 1:
             up, down, low, high = 0.0, 1.0, 0.0, 0.0
         lows = (min(up, 1.0), min(down, 1.0), max(float(low), 0.0))

@@ -21,6 +21,12 @@ _AT_THRESHOLD = 1e-9  # a level this close to what is needed is enough
 _SWEEPS, _PATIENT_SWEEPS = 150, 5000
 
 
+def _require_order(levels: Floats) -> None:
+    """Raises CrossedBounds if some state's lower bound is above its upper one."""
+    for low, high in levels[levels[:, 0] > np.maximum(levels[:, 1], 0)].tolist():
+        in_order(low, high)
+
+
 class Carrier:
     """It remembers the last batch, so that several thresholds share the work on it."""
 
@@ -101,8 +107,7 @@ class Carrier:
             hops.set_alive(self._arcs, work := self._threads[0][0], states[row])
             if found := concurrent_flow(self._arcs, work.alive, self._budget):
                 levels[row] = max(levels[row, 0], found.low), min(levels[row, 1], found.high)
-        for low, high in levels[asked & (levels[:, 0] > np.maximum(levels[:, 1], 0))].tolist():
-            in_order(low, high)
+        _require_order(levels[asked])
         return statuses_of(levels[:, 0] >= needs[1], levels[:, 1] >= needs[0])
 
     def _solve(self, states: Ints, levels: Floats, needs: Floats, sweeps: int) -> Floats:

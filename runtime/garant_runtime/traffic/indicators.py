@@ -9,10 +9,11 @@ import numpy as np
 from garant_runtime import estimates
 from garant_runtime.budget import CrossedBounds, OutOfReach, Refusal
 from garant_runtime.engine import CLOSED_FORM, DIAGRAM
-from garant_runtime.estimates import Estimate, Outcome, Ranking, Remark, bounded, exact, in_order
+from garant_runtime.estimates import Estimate, Remark, bounded, exact, in_order
 from garant_runtime.jit import Floats
 from garant_runtime.measures import solver
 from garant_runtime.methods import stability
+from garant_runtime.outcomes import Outcome, Ranking
 from garant_runtime.search.testing import starts_up
 from garant_runtime.session import Session
 from garant_runtime.traffic.arcs import arcs_of, require_capacities, require_latencies, require_packets

@@ -16,6 +16,7 @@ from garant_runtime.traffic.optimal import ceiling_at_prices, route_when_empty
 from garant_runtime.traffic.routing import scratch_for
 
 MOST_VARIABLES = 120_000
+_BYTES_PER_VARIABLE = 2000  # in the solver
 _MEETS = 5e-13  # bounds this close, relative, are one value: comparisons allow twice as much
 _STRETCH = 2.0**16  # of every row, since the solver drops coefficients below 1e-9
 _NEGLIGIBLE = 1e-13, 1e-10  # shares of a commodity that an arc can carry
@@ -136,7 +137,7 @@ def _correction(program: _Program, solution: Floats, duals: Floats, zoom: float,
 def concurrent_flow(arcs: Arcs, alive: Ints, budget: Budget) -> Optimum | None:
     """None if it is too large, out of time, or not solved. Every demand must have a path."""
     program = _Program(arcs, alive, budget)
-    if len(program.used) > MOST_VARIABLES or budget.is_spent():
+    if len(program.used) > min(MOST_VARIABLES, max(budget.memory / _BYTES_PER_VARIABLE, 5000)) or budget.is_spent():
         return None
     load, prices, high = program.widest_routing(arcs.sent), np.zeros(len(alive)), np.inf
     if not program.peak(load):

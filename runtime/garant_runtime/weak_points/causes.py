@@ -17,7 +17,7 @@ from garant_runtime.voting import Triple
 from garant_runtime.watchdog import within
 from garant_runtime.weak_points.cuts import CutSets
 from garant_runtime.weak_points.direction import improvement_helps
-from garant_runtime.weak_points.importance import is_one_item
+from garant_runtime.weak_points.importance import is_listed_whole
 from garant_runtime.weak_points.tables import name_of
 
 _BY_STRUCTURE = ("tolerance", "single_points", "cuts")
@@ -96,7 +96,7 @@ def _main_causes(session: Session, measure: ir.Measure, most: int) -> list[Cause
     whole = session.refine(lambda: planner.solve(root).estimate(part), exact_if_cheap=False, share=0.5)
     assert isinstance(whole, Estimate)
     total = whole.value if whole.high <= 1.1 * whole.low else 0
-    ends = {each.wire for each in engine.plan(root) if is_one_item(engine, each)}
+    ends = {each.wire for each in engine.plan(root) if is_listed_whole(engine, each)}
     triples = {wire: planner.solve(wire).value for wire in ends}
     searched = any(map(engine.needs_search, engine.plan(root)))
     deepest = _deepest_order(session, measure)

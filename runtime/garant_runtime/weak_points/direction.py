@@ -6,7 +6,8 @@ from typing import Any
 from garant_compiler import ir
 from garant_compiler.ir.model import Comparison
 from garant_compiler.ir.queries import measures_in
-from garant_runtime.estimates import Estimate, Excerpt, Outcome, exact, exact_probability, subtract
+from garant_runtime.estimates import Estimate, exact, exact_probability, subtract
+from garant_runtime.outcomes import Excerpt, Outcome
 from garant_runtime.session import Parts, Session
 
 _LARGER_IS_BETTER = ("availability", "availability_at", "reliability", "mtbf", "mttf", "tolerance")

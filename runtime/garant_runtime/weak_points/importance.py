@@ -22,8 +22,8 @@ class Effect(NamedTuple):
     doubt: float  # of the Birnbaum measure, from rounding
 
 
-def is_one_item(engine: Engine, module: Module) -> bool:
-    """Whether it is not opened further: an item, a dependent group or a ZG channel."""
+def is_listed_whole(engine: Engine, module: Module) -> bool:
+    """Whether tables and causes give it one name: an item, a dependent group or a ZG channel."""
     return engine.is_atom(module) or isinstance(engine.circuit.parts[module.wire], Scaled)
 
 
@@ -31,7 +31,7 @@ def items_and_groups(engine: Engine, root: int) -> list[int]:
     """The outermost modules that count as one item. They are independent of each other."""
     reached, found = {root}, []
     for module in reversed(engine.plan(root)):
-        if module.wire in reached and is_one_item(engine, module):
+        if module.wire in reached and is_listed_whole(engine, module):
             found.append(module.wire)
         elif module.wire in reached:
             reached.update(module.inputs)
@@ -42,7 +42,7 @@ def effects(engine: Engine, planner: Planner, root: int) -> dict[int, Effect]:
     """By module, down to those that count as one item."""
     found = {root: Effect(planner.solve(root).value[1], 1.0, 0.0, 1.0, 0.0)}
     for module in reversed(engine.plan(root)):
-        if (outer := found.get(module.wire)) is None or is_one_item(engine, module):
+        if (outer := found.get(module.wire)) is None or is_listed_whole(engine, module):
             continue
         diagram = diagram_of(engine, module)
         engine.budget.check_memory(36 * len(diagram.children))

@@ -9,7 +9,8 @@ from garant_runtime.budget import OutOfReach, Refusal
 from garant_runtime.circuit import DOWN, UP, Leaf, Scaled
 from garant_runtime.dynamics.chain import MARKOV
 from garant_runtime.engine import CLOSED_FORM, DIAGRAM, Engine
-from garant_runtime.estimates import Estimate, Outcome, Ranking, bounded, derived, exact, exact_probability, is_loose
+from garant_runtime.estimates import TINY, Estimate, bounded, derived, exact, exact_probability, is_loose
+from garant_runtime.outcomes import Outcome, Ranking
 from garant_runtime.planner import Planner
 from garant_runtime.session import Session
 from garant_runtime.steady import plain_estimates
@@ -63,15 +64,15 @@ def _within_definitions(row: Row, monotone: bool) -> Row:
     return row | {name: _confined(row[name], *ends) for name, ends in limits.items()}
 
 
-def _from_effect(effect: Effect, system: float) -> Row:
+def _from_effect(effect: Effect, system: float, method: str) -> Row:
     own, if_down, if_up, gain, doubt = effect
     if doubt > 1e-9 * abs(gain):
-        birnbaum = replace(bounded(gain - doubt, gain + doubt, DIAGRAM), value=gain)
-        held = exact(if_down, DIAGRAM), exact(if_up, DIAGRAM)
-        return _measures(exact(own, DIAGRAM), exact(system, DIAGRAM), held, birnbaum)
+        birnbaum = replace(bounded(gain - doubt, gain + doubt, method), value=gain)
+        held = exact(if_down, method), exact(if_up, method)
+        return _measures(exact(own, method), exact(system, method), held, birnbaum)
     ratios = {"criticality": (gain * own, system), "raw": (if_down, system), "rrw": (system, if_up)}
     plain = {name: a / b if b else math.inf if a else math.nan for name, (a, b) in ratios.items()}
-    return {name: exact(number, DIAGRAM) for name, number in {"unavailability": own, "birnbaum": gain, **plain}.items()}
+    return {name: exact(number, method) for name, number in {"unavailability": own, "birnbaum": gain, **plain}.items()}
 
 
 class _BoundedRows:
@@ -126,6 +127,7 @@ class _BoundedRows:
         if not self._waiting:
             self._waiting, self._later, self._steps = self._later[::-1], [], self._steps + self._MORE_STEPS
         system, _ = self._narrowed(self._planner, self._MORE_STEPS)
+        kept = self._engine.budget.kept
         while self._waiting:
             wire = self._waiting[-1]
             self._engine.budget.progress(f"importance: {len(self._waiting):,} rows to go")
@@ -134,6 +136,7 @@ class _BoundedRows:
             is_wanted = self.ends_soon or any(map(is_loose, self._row(wire, system).values()))
             self._later += [wire] * (is_wanted and (down[1] or up[1]))
             self._waiting.pop()
+            self._engine.budget.kept = kept  # the row's solvers are gone
         return True
 
 
@@ -145,6 +148,9 @@ class Importance:
         self._root = root = self._engine.lowering.wire(gate)
         self._planner = planner = session.steady.planner_for(root, rates=False)
         self._rows = items_and_groups(self._engine, root)
+        if (system := session.steady.of_wire(root).unavailability).low < system.high <= TINY:
+            raise OutOfReach("its unavailability is too small to divide by", "ask for `cuts` or `tolerance`")
+        self._method = MARKOV if any(map(self._engine.has_group, self._engine.plan(root))) else DIAGRAM
         self._effects: dict[int, Effect] = {}
         self._bounded: _BoundedRows | None = None
         if root > UP and (planner.solve(root).certainty == "exact" or self._is_small()):
@@ -202,13 +208,15 @@ class Importance:
     def of(self, pivot: int) -> Outcome:
         wire = self._engine.lowering.wire(pivot)
         if wire in self._effects and self._engine.lowering.is_only_way_to(pivot, self._gate):
-            return dict(_from_effect(self._effects[wire], self._effects[self._root].unavailability))
+            return dict(_from_effect(self._effects[wire], self._effects[self._root].unavailability, self._method))
         return dict(self._by_holding(pivot))
 
     def _rows_that_count(self) -> dict[int, Row]:
         if self._effects or not self._rows:
             effect = self._effects
-            return {wire: _from_effect(effect[wire], effect[self._root].unavailability) for wire in self._rows}
+            return {
+                wire: _from_effect(effect[wire], effect[self._root].unavailability, self._method) for wire in self._rows
+            }
         self._bounded = self._bounded or _BoundedRows(self._engine, self._planner, self._root, self._rows)
         return self._bounded.rows()
 

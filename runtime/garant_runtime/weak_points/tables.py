@@ -8,16 +8,17 @@ from typing import Any
 from garant_compiler import limits
 from garant_runtime.dynamics.rates import overheads
 from garant_runtime.engine import Engine
-from garant_runtime.estimates import Excerpt, Outcome, Remark, exact
+from garant_runtime.estimates import TINY, Remark, bounded, exact
+from garant_runtime.outcomes import Excerpt, Outcome
 from garant_runtime.search.testing import starts_up
 from garant_runtime.session import Session
 from garant_runtime.weak_points.cuts import CutSets
 
 _MOST_LISTED = 1000
 _DOWN_FROM_THE_START = Remark(
-    "it is down even with everything up, so a clause that counts its cut sets or single points fails",
+    "it is down even with everything up, so the count of its cut sets or single points is taken as over any limit",
     warning=True,
-    fails_clause=True,
+    beyond_limits=True,
 )
 
 
@@ -54,8 +55,9 @@ def cut_table(session: Session, gate: int, order: int, most: int = _MOST_LISTED)
     method, table = engine.method(root), Excerpt()
     for cut in islice(ranked, most):
         chance = math.prod(chances[wire] for wire in cut) if dependent.isdisjoint(cut) else math.nan
+        probability = bounded(0.0, TINY, method) if chance < TINY else exact(chance, method)
         names: list[Outcome] = [items[wire].path for wire in sorted(cut)]
-        table.append({"items": names, "order": exact(len(cut), method), "probability": exact(chance, method)})
+        table.append({"items": names, "order": exact(len(cut), method), "probability": probability})
     # Its one minimal cut set is then the empty one, and so few cut sets must not be taken for a strength.
     remarks = [] if starts_up(engine, root) else [_DOWN_FROM_THE_START]
     table.total = replace(exact(count := family.count(), method), remarks=frozenset(remarks))
