@@ -58,10 +58,12 @@ def level() -> None:
 
 
 def carried(name: str, capacity: int, drop: int) -> None:
-    """The baseline solves one program for each state that Garant visits, and is timed on 20 of them."""
+    """The baseline solves and certifies one program for each state that Garant visits, and is timed on 20 of them."""
     run, expression = backbone(name, capacity), f"t.carried(drop: {drop} %).unavailability"
     ours = time_query(run, expression)
-    (search,) = run.session.evaluate(run.compile([expression])[0].query).sources
+    (figure,) = run.compile([expression])
+    run.session.evaluate(figure.query)
+    (search,) = run.session.current(figure.query).sources
     arcs, pick = solver(run.session, "traffic", 0).network.arcs, random.Random(0)
     failures = [
         np.repeat([at not in down for at in range(len(arcs.tail) // 2)], 2)
@@ -69,7 +71,13 @@ def carried(name: str, capacity: int, drop: int) -> None:
     ]
     sample = best_of(lambda: [concurrent_flow(arcs, alive.astype(np.int32), Budget()) for alive in failures], 0)
     note = f"{search.tree.size:,} states, bounds {100 * (ours.value.high / ours.value.low - 1):.2f} % apart"
-    row(f"`carried` to 1 %, {name}", ours.seconds, "HiGHS on each state", sample.seconds / 20 * search.tree.size, note)
+    row(
+        f"`carried` to 1 %, {name}",
+        ours.seconds,
+        "HiGHS on each state, certified",
+        sample.seconds / 20 * search.tree.size,
+        note,
+    )
 
 
 def by_bound(states: int) -> None:
