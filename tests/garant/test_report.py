@@ -38,8 +38,9 @@ def test_a_report_has_verdicts_sources_and_assumptions(cli, write, suffix):
 
 @pytest.mark.parametrize("spec", SPECS, ids=lambda path: path.stem)
 def test_the_same_inputs_give_the_same_bytes(cli, spec):
-    cli("report", spec, "-o", "a.html")
-    cli("report", spec, "-o", "b/a.html")
+    # The promise holds only while no figure's share of the budget runs out, so the budget is ample.
+    cli("report", spec, "-o", "a.html", "--budget=1h")
+    cli("report", spec, "-o", "b/a.html", "--budget=1h")
     assert Path("a.html").read_bytes() == Path("b/a.html").read_bytes()
 
 
