@@ -7,6 +7,9 @@ import cvxpy as cp
 import networkx as nx
 import numpy as np
 
+# The solver's default gap is absolute, and too coarse for the few packets that a light load keeps under way.
+FINE = {"solver": "CLARABEL", "tol_gap_abs": 1e-11, "tol_gap_rel": 1e-11, "tol_feas": 1e-11}
+
 
 class Flows:
     """`links` are (a, b, capacity, latency), in packets a second and seconds. `demands` maps pairs to amounts."""
@@ -61,13 +64,13 @@ class Flows:
 
     def delay_and_peak(self):
         load, constraints = self._routed(1)
-        value = cp.Problem(cp.Minimize(self._in_network(load)), constraints).solve(solver="CLARABEL")
+        value = cp.Problem(cp.Minimize(self._in_network(load)), constraints).solve(**FINE)
         return value / self.total, max(load.value * self.total / self.capacity)
 
     def delay_bound(self, level=1):
         load, hops = cp.Variable(len(self.arcs), nonneg=True), self.mean_hops()
         queueing = cp.sum(cp.inv_pos(1 - cp.multiply(load, self.total / self.capacity)) - 1)
-        least = cp.Problem(cp.Minimize(queueing), [cp.sum(load) == hops * level]).solve(solver="CLARABEL")
+        least = cp.Problem(cp.Minimize(queueing), [cp.sum(load) == hops * level]).solve(**FINE)
         return least / (self.total * level) + hops * self.latency.min()
 
     def ecmp_loads(self):

@@ -63,6 +63,17 @@ def test_delay_and_its_bound_agree_with_a_convex_solver(traffic):
     assert model.evaluate("t.max_utilisation").value == close(peak, 2e-3)
 
 
+def test_the_delay_bound_of_a_light_load_uses_only_the_widest_arcs():
+    """The two hops of the one packet a second go to the two arcs of 400, so T = 2/399."""
+    spec = """channel line(c) { capacity: c * 1 packet/s }
+    topology net { node A, B, C, D
+    link A -- B : line(40)
+    link B -- C : line(100)
+    link C -- D : line(400) }
+    traffic t on net { demand A -> C : 1 packet/s }"""
+    assert value(spec, "t.delay_bound in s") == close(2 / 399, 1e-12)
+
+
 @given(traffics())
 def test_ecmp_agrees_with_networkx(traffic):
     flows, model = traffic.flows(), garant.loads(traffic.text("routing: ecmp"))
