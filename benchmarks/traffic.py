@@ -46,7 +46,8 @@ def level() -> None:
     topology, traffic = run.model.topologies[0], run.model.traffics[0]
     links = [(*link.ends, 400, 1e-4) for link in topology.links]
     flows = Flows(len(topology.nodes), links, {(a, b): amount / 3600 for a, b, amount in traffic.demands})
-    ours, theirs = time_query(run, "t.level"), best_of(lambda: flows.level(0.05), 8)
+    # The peer runs at its own default accuracy, which is quicker than what the tests ask of it.
+    ours, theirs = time_query(run, "t.level"), best_of(lambda: flows.level(0.05, {"solver": "CLARABEL"}), 8)
     require_agreement("level", ours.value.value, theirs.value, 1e-4)
     row(
         "`level`, germany50",

@@ -53,13 +53,13 @@ class Flows:
         used = cp.multiply(load, self.total / self.capacity)
         return cp.sum(cp.inv_pos(1 - used) - 1) + self.total * self.latency @ load
 
-    def level(self, limit=None, solver="CLARABEL"):
+    def level(self, limit=None, settings=FINE):
         if self.mean_hops() == inf:
             return 0.0
         level = cp.Variable(nonneg=True)
         load, constraints = self._routed(level)
         fits = self._in_network(load) <= limit * self.total * level if limit else load <= self.capacity / self.total
-        cp.Problem(cp.Maximize(level), [*constraints, fits]).solve(solver=solver)
+        cp.Problem(cp.Maximize(level), [*constraints, fits]).solve(**settings)
         return float(level.value)
 
     def delay_and_peak(self):

@@ -4,7 +4,7 @@ from math import inf
 
 import networkx as nx
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 
 import garant
@@ -110,6 +110,8 @@ def level_by(traffic, how):
     st.sampled_from(["capacity", "delay", "ecmp", "bound"]),
     st.sampled_from([None, 0.33, 0.5, 1]),
 )
+# One state of this network carries 0.49999974 of the intact level, so it is down.
+@example(RandomTraffic(random.Random(500971592), most_nodes=4, extra=3), "delay", 0.5)
 @settings(max_examples=settings().max_examples // 2)
 def test_carried_agrees_with_enumeration(traffic, how, drop):
     level = level_by(traffic, how)
@@ -117,7 +119,7 @@ def test_carried_agrees_with_enumeration(traffic, how, drop):
     properties = {"delay": "max_mean_delay: 0.3 s", "ecmp": "routing: ecmp"}.get(how, "")
     options = [f"drop: {drop}"] * (drop is not None) + ["by: bound"] * (how == "bound")
     model = garant.loads(traffic.text(properties) + f"\nservice s = t.carried({', '.join(options)})")
-    expected = Enumeration(traffic.rates, lambda state: level(state) >= needed * (1 - 1e-6))
+    expected = Enumeration(traffic.rates, lambda state: level(state) >= needed * (1 - 1e-8))
     assert model.evaluate("[s.availability, s.unavailability]").value == close(
         [expected.availability, expected.unavailability]
     )
