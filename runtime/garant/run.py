@@ -39,7 +39,6 @@ class Run:
 
     def reuse(self, diagrams: Diagrams) -> None:
         """Takes the diagrams that were built for other values of the same spec."""
-        diagrams.budget = self.budget
         self.session = Session(self.model, self.budget, diagrams)
 
     def restart(self) -> None:

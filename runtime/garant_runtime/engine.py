@@ -11,6 +11,7 @@ from garant_runtime.budget import Budget, OutOfReach
 from garant_runtime.circuit import DOWN, UP, Carried, Circuit, Crews, Leaf, Net, Not, Scaled, Standby, Vote
 from garant_runtime.composing import Diagrams
 from garant_runtime.diagram import Diagram
+from garant_runtime.estimates import CLOSED_FORM
 from garant_runtime.lowering import Lowering
 from garant_runtime.modules import Module, find_modules
 from garant_runtime.voting import Triple, vote
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
     from garant_runtime.search.orders import ByOrder
     from garant_runtime.traffic.carrying import Carrier
 
-CLOSED_FORM, DIAGRAM, SEARCH = "closed form", "decision diagram", "state search"
+DIAGRAM, SEARCH = "decision diagram", "state search"
 _BYTES_PER_MODULE = 300
 
 
@@ -97,6 +98,10 @@ class Engine:
 
     def has_traffic(self, module: Module) -> bool:
         return any(isinstance(self.circuit.parts[wire], Carried) for wire in module.body)
+
+    def can_visit_in_full(self, module: Module) -> bool:
+        """Whether it is a module with traffic whose states are few enough to judge them all."""
+        return self.has_traffic(module) and self.by_order(module).ends_soon
 
     def try_diagram(self, module: Module) -> bool:
         """Builds the module's diagram if it fits in most of the time left. If not, the module needs search."""
@@ -189,7 +194,7 @@ class Engine:
 
     def _can_be(self, module: Module, inputs: list[tuple[bool, bool]]) -> tuple[bool, bool]:
         part = self.circuit.parts[module.wire]
-        is_small = self.has_traffic(module) and not self.has_group(module) and self.by_order(module).ends_soon
+        is_small = not self.has_group(module) and self.can_visit_in_full(module)
         if self.is_atom(module) or not (is_small or self.try_diagram(module)):
             return True, True
         if isinstance(part, Vote) and self.is_closed_form(module):

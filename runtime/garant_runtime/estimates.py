@@ -13,7 +13,7 @@ from garant_runtime.budget import CrossedBounds, Refusal
 
 Certainty = Literal["exact", "bounded", "sampled"]
 _CERTAINTIES: list[Certainty] = ["exact", "bounded", "sampled"]
-QUADRATURE = "numerical integration"
+CLOSED_FORM, QUADRATURE = "closed form", "numerical integration"
 TINY = 1e-290  # below this, underflow may have cost digits
 _ROUNDING = 1e-9  # relative, over a long computation
 

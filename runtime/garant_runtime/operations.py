@@ -8,7 +8,7 @@ from typing import Any
 from garant_compiler.ir.comparing import ACCEPTED_SIGNS
 from garant_runtime import estimates
 from garant_runtime.budget import Refusal
-from garant_runtime.estimates import Estimate, derived, exact
+from garant_runtime.estimates import CLOSED_FORM, Estimate, derived, exact
 from garant_runtime.outcomes import Excerpt, OpenText, Outcome, Ranking
 
 
@@ -76,7 +76,7 @@ def _compare(sign: str) -> Callable[[Any, Any], Estimate]:
 
 
 def _count(elements: list[Outcome]) -> Estimate:
-    return elements.total if isinstance(elements, Excerpt) else exact(len(elements), "closed form")
+    return elements.total if isinstance(elements, Excerpt) else exact(len(elements), CLOSED_FORM)
 
 
 def _numbers(outcomes: Iterable[Outcome]) -> list[Estimate]:

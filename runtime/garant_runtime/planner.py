@@ -5,7 +5,8 @@ from typing import Protocol
 
 from garant_runtime.circuit import UP
 from garant_runtime.dynamics.chain import MARKOV
-from garant_runtime.engine import CLOSED_FORM, DIAGRAM, Engine
+from garant_runtime.engine import DIAGRAM, Engine
+from garant_runtime.estimates import CLOSED_FORM
 from garant_runtime.modules import Module
 from garant_runtime.ranges import Range, through
 from garant_runtime.voting import Triple
@@ -59,7 +60,7 @@ class Planner:
 
     def _shares_a_diagram(self, module: Module) -> bool:
         """Over time, a small searched module is visited once in full, and that serves every t."""
-        return not self._steady and self._engine.has_traffic(module) and self._engine.by_order(module).ends_soon
+        return not self._steady and self._engine.can_visit_in_full(module)
 
     def solve_exactly(self, root: int) -> Triple:
         for module in self._engine.plan(root):

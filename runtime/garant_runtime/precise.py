@@ -9,12 +9,12 @@ from typing import Any
 import mpmath
 import numpy as np
 
-from garant_runtime.estimates import Estimate, exact, probability
+from garant_runtime.estimates import CLOSED_FORM, Estimate, exact, probability
 
 mp: Any = mpmath.mp.clone()
 mp.dps = 40
 Big = Any  # an mpmath number
-CLOSED_FORM, NUMERICAL_SEARCH = "closed form", "numerical search"
+NUMERICAL_SEARCH = "numerical search"
 
 
 def estimate(number: Big, method: str = CLOSED_FORM) -> Estimate:

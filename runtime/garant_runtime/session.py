@@ -30,6 +30,7 @@ class Session:
     def __init__(self, model: ir.Model, budget: Budget, diagrams: Diagrams | None = None) -> None:
         self.model, self.budget = model, budget
         self._diagrams = diagrams or Diagrams(budget)
+        self._diagrams.budget = budget  # they may come from an earlier session
         self._spent: set[Refiner] = set()
         self.solvers: dict[Hashable, Any] = {}
         self._measured: dict[Hashable, Outcome] = {}

@@ -6,8 +6,8 @@ from functools import cached_property
 
 from garant_compiler import ir
 from garant_runtime.dynamics.first_failure import FirstFailure
-from garant_runtime.engine import CLOSED_FORM, SEARCH
-from garant_runtime.estimates import Estimate, exact
+from garant_runtime.engine import SEARCH
+from garant_runtime.estimates import CLOSED_FORM, Estimate, exact
 from garant_runtime.measures import solver
 from garant_runtime.methods.sensitivity import NewLinks
 from garant_runtime.outcomes import Outcome

@@ -9,8 +9,8 @@ from itertools import combinations_with_replacement
 import numpy as np
 
 from garant_runtime.budget import OutOfReach
-from garant_runtime.engine import CLOSED_FORM, DIAGRAM
-from garant_runtime.estimates import exact, exact_probability
+from garant_runtime.engine import DIAGRAM
+from garant_runtime.estimates import CLOSED_FORM, exact, exact_probability
 from garant_runtime.jit import Floats
 from garant_runtime.outcomes import Outcome
 from garant_runtime.pairwise import Pairwise

@@ -82,7 +82,6 @@ class Bench:
             return None
         except SpecError as fault:
             return Point(False, faults=tuple(each for each in fault.diagnostics if each.severity == "error"))
-        self.diagrams.budget = budget
         session, started = Session(model, budget, self.diagrams), time.monotonic()
         requirements = session.model.requirements if self.study.judged else ()
         each_gets = allowance / max(len(figures) + len(requirements), 1)

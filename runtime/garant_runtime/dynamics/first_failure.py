@@ -11,8 +11,7 @@ from garant_runtime.dynamics.machine import Machine
 from garant_runtime.dynamics.quadrature import beyond_range, mean_life
 from garant_runtime.dynamics.rates import overheads, require_lifetime
 from garant_runtime.dynamics.truncated import Truncated
-from garant_runtime.engine import CLOSED_FORM
-from garant_runtime.estimates import TINY, Estimate, bounded, exact
+from garant_runtime.estimates import CLOSED_FORM, TINY, Estimate, bounded, exact
 from garant_runtime.network.sweep import too_large
 from garant_runtime.ranges import Range, through
 from garant_runtime.search.testing import starts_up

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from garant_runtime.budget import Budget, OutOfReach
-from garant_runtime.estimates import CUT_SHORT, QUADRATURE, TINY, Estimate, bounded, exact
+from garant_runtime.estimates import CLOSED_FORM, CUT_SHORT, QUADRATURE, TINY, Estimate, bounded, exact
 from garant_runtime.ranges import Range
 
 AtDoublings = Callable[[float, int], list[Range]]  # the chances of no failure by t, 2t, 4t, …
@@ -40,7 +40,7 @@ def mean_life(at_doublings: AtDoublings, first: float, budget: Budget) -> Estima
     """Halves the step until the sum settles. R must be known exactly, and be 1 up to the time `first`."""
     rows = _until_none_survive(at_doublings, first)
     sums, coarser = [_area(rows, first)], math.inf
-    methods = frozenset([QUADRATURE]).union(*(row.methods for row in rows)) - {"closed form"}
+    methods = frozenset([QUADRATURE]).union(*(row.methods for row in rows)) - {CLOSED_FORM}
     while abs((mean := math.fsum(sums) / len(sums)) - coarser) > _SETTLED * mean or len(sums) < 4:
         starts = [first * 2 ** ((at + 0.5) / len(sums)) for at in range(len(sums))]
         try:

@@ -4,11 +4,11 @@ from dataclasses import replace
 from functools import cache, cached_property
 
 from garant_runtime.budget import Refusal
-from garant_runtime.estimates import Estimate, Remark
+from garant_runtime.estimates import CLOSED_FORM, Estimate, Remark
 from garant_runtime.measures import solver
 from garant_runtime.methods.zg import ZgGroup, gain_of_like, with_overhead
 from garant_runtime.outcomes import Outcome
-from garant_runtime.precise import CLOSED_FORM, NUMERICAL_SEARCH, Big, estimate, mp, peak_between
+from garant_runtime.precise import NUMERICAL_SEARCH, Big, estimate, mp, peak_between
 from garant_runtime.session import Session
 
 

@@ -5,10 +5,10 @@ from copy import copy
 
 from garant_compiler import ir
 from garant_runtime.budget import Refusal
-from garant_runtime.estimates import QUADRATURE, compare
+from garant_runtime.estimates import CLOSED_FORM, QUADRATURE, compare
 from garant_runtime.methods.adaptation import in_time, needs_quadrature
 from garant_runtime.outcomes import Outcome
-from garant_runtime.precise import CLOSED_FORM, NUMERICAL_SEARCH, Big, chance, estimate, mp, root_between
+from garant_runtime.precise import NUMERICAL_SEARCH, Big, chance, estimate, mp, root_between
 from garant_runtime.session import Session
 
 

@@ -8,18 +8,9 @@ import numpy as np
 
 from garant_compiler import ir
 from garant_runtime.budget import Budget, OutOfReach, Refusal
-from garant_runtime.estimates import QUADRATURE, Estimate, exact
+from garant_runtime.estimates import CLOSED_FORM, QUADRATURE, Estimate, exact
 from garant_runtime.outcomes import Outcome
-from garant_runtime.precise import (
-    CLOSED_FORM,
-    NUMERICAL_SEARCH,
-    Big,
-    chance,
-    count_distribution,
-    estimate,
-    from_pair,
-    mp,
-)
+from garant_runtime.precise import NUMERICAL_SEARCH, Big, chance, count_distribution, estimate, from_pair, mp
 from garant_runtime.session import Session
 
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from garant_runtime import estimates
 from garant_runtime.budget import CrossedBounds, OutOfReach, Refusal
-from garant_runtime.engine import CLOSED_FORM, DIAGRAM
-from garant_runtime.estimates import Estimate, Remark, bounded, exact, in_order
+from garant_runtime.engine import DIAGRAM
+from garant_runtime.estimates import CLOSED_FORM, Estimate, Remark, bounded, exact, in_order
 from garant_runtime.jit import Floats
 from garant_runtime.measures import solver
 from garant_runtime.methods import stability

@@ -4,6 +4,7 @@ The solver's tolerances are absolute, so the program is scaled, and its answer i
 completed to a true routing, which proves the level from below, and its prices prove it from above.
 """
 
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -92,8 +93,9 @@ class _Program:
         at = self._receivers
         missing[at] = np.maximum(self.arcs.sent.ravel() - self._largest * (self._balance @ flows), 0)[at]
         load = np.bincount(self.used, flows * self._unit, len(self.arcs.tail))
-        return np.asarray(load + self.widest_routing(missing.reshape(self.arcs.sent.shape) * self._reached()))
+        return np.asarray(load + self.widest_routing(missing.reshape(self.arcs.sent.shape) * self._reached))
 
+    @cached_property
     def _reached(self) -> Any:
         """By commodity and node. Rounding may leave a trace of flow where a commodity cannot come."""
         reached = np.arange(len(self.arcs.transit)) == self.arcs.sources[:, None]

@@ -20,8 +20,7 @@ from garant_runtime.weak_points.direction import improvement_helps
 from garant_runtime.weak_points.importance import is_listed_whole
 from garant_runtime.weak_points.tables import name_of
 
-_BY_STRUCTURE = ("tolerance", "single_points", "cuts")
-_BY_DOWNTIME = ("availability", "unavailability", "downtime", "mttr", *_BY_STRUCTURE)
+_BY_DOWNTIME = ("availability", "unavailability", "downtime", "mttr", "tolerance", "single_points", "cuts")
 _BY_FAILURES = ("mtbf", "failure_frequency", "mttf", "reliability", "unreliability")
 _OVER_TIME = ("mttf", "reliability", "unreliability", "availability_at", "unavailability_at")
 _DEEPEST = 6

@@ -8,8 +8,8 @@ from garant_runtime import estimates
 from garant_runtime.budget import OutOfReach, Refusal
 from garant_runtime.circuit import DOWN, UP, Leaf, Scaled
 from garant_runtime.dynamics.chain import MARKOV
-from garant_runtime.engine import CLOSED_FORM, DIAGRAM, Engine
-from garant_runtime.estimates import TINY, Estimate, bounded, derived, exact, exact_probability, is_loose
+from garant_runtime.engine import DIAGRAM, Engine
+from garant_runtime.estimates import CLOSED_FORM, TINY, Estimate, bounded, derived, exact, exact_probability, is_loose
 from garant_runtime.outcomes import Outcome, Ranking
 from garant_runtime.planner import Planner
 from garant_runtime.session import Session
@@ -161,8 +161,7 @@ class Importance:
     def _is_small(self) -> bool:
         """Whether every module that needs a search can be visited in full."""
         engine = self._engine
-        searched = filter(engine.needs_search, engine.plan(self._root))
-        return all(engine.has_traffic(module) and engine.by_order(module).ends_soon for module in searched)
+        return all(map(engine.can_visit_in_full, filter(engine.needs_search, engine.plan(self._root))))
 
     def _row_around(self, wire: int) -> int | None:
         """The group or ZG channel of which this wire is only a part, if there is one."""
