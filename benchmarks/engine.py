@@ -14,9 +14,9 @@ import networkx as nx
 from graphillion import GraphSet, Universe
 from repyability import Network
 
-from garant_runtime.budget import Budget
-from garant_runtime.composing import Diagrams
-from garant_runtime.network.schedule import Shape, schedule
+from garant_runtime.diagrams.composing import Diagrams
+from garant_runtime.diagrams.schedule import Shape, schedule
+from garant_runtime.resources.budget import Budget
 from harness import (
     Timed,
     compiled,

@@ -12,12 +12,12 @@ from typing import Any, NamedTuple
 
 import topohub
 
-from garant.run import Run
+from garant.core.run import Run
 from garant_compiler import ir
 from garant_dsl.source import Source
-from garant_runtime.budget import Budget
-from garant_runtime.jit import Jit
-from garant_runtime.outcomes import Outcome
+from garant_runtime.numbers.outcomes import Outcome
+from garant_runtime.resources.budget import Budget
+from garant_runtime.resources.jit import Jit
 from garant_runtime.session import Session
 
 Jit.allowance = -1  # warm means compiled

@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 
 from garant.explore.explorer import Explorer
-from garant_runtime.budget import Budget
+from garant_runtime.resources.budget import Budget
 from harness import best_of, milliseconds, print_header, print_machine, print_row, topohub_file
 
 EXPRESSION = "net.connected.downtime"

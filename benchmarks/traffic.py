@@ -8,11 +8,11 @@ from pathlib import Path
 import networkx as nx
 import numpy as np
 
-from garant.run import Run
-from garant_runtime.budget import Budget
-from garant_runtime.measures import solver
+from garant.core.run import Run
+from garant_runtime.indicators.registry import solver
+from garant_runtime.resources.budget import Budget
+from garant_runtime.routing.linear_program import concurrent_flow
 from garant_runtime.session import Session
-from garant_runtime.traffic.linear import concurrent_flow
 from harness import (
     best_of,
     compiled,

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from garant.cli import main
-from garant_runtime.jit import Jit
+from garant_runtime.resources.jit import Jit
 
 settings.register_profile(
     "quick", max_examples=60, derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)

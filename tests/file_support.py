@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 
 import garant
-from garant_compiler.readers import read_network
-from garant_compiler.readers.records import Request
+from garant_compiler.importers import read_network
+from garant_compiler.importers.records import Request
 
 DUCTS = "series(perfect, [duct(d) for d in split(row.ducts)])"
 BY_LENGTH = "line(row.km)"

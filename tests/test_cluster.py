@@ -10,11 +10,11 @@ from contextlib import ExitStack, contextmanager
 
 import pytest
 
-from garant.cli.common import budget_of
-from garant.cli.options import parse_arguments
-from garant.explore import cluster
+from garant.commands.common import budget_of
+from garant.commands.options import parse_arguments
 from garant.explore.bench import Bench
-from garant.explore.cluster import Cluster
+from garant.workers import cluster
+from garant.workers.cluster import Cluster
 
 SPEC = """
 import "parts.garant"

@@ -12,9 +12,9 @@ import pytest
 
 import garant
 from garant_runtime import session as sessions
-from garant_runtime.budget import Budget
-from garant_runtime.composing import Diagrams
-from garant_runtime.system import System
+from garant_runtime.diagrams.composing import Diagrams
+from garant_runtime.indicators.system import System
+from garant_runtime.resources.budget import Budget
 from support import close, network_spec
 
 SPEC = """let hours = 10 h

@@ -7,7 +7,7 @@ import shlex
 import pytest
 
 import garant
-from garant_compiler.indicators import SUBJECTS, TABLE
+from garant_compiler.ir.indicators import SUBJECTS, TABLE
 from support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]

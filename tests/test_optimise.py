@@ -12,7 +12,7 @@ import pytest
 from garant.explore import optimise
 from garant.explore.bench import Bench
 from garant.explore.points import Cell, Gauge, Point, Ruling
-from garant_runtime.budget import Budget
+from garant_runtime.resources.budget import Budget
 from support import ROOT, close
 
 SEEDS = range(100 if os.environ.get("HYPOTHESIS_PROFILE") == "thorough" else 5)

@@ -10,10 +10,11 @@ from xml.etree import ElementTree
 import pytest
 
 import garant
-from garant.explore import explorer, processes
+from garant.explore import explorer
 from garant.explore.bench import Bench
-from garant_runtime import composing
-from garant_runtime.budget import Budget, OutOfReach
+from garant.workers import processes
+from garant_runtime.diagrams import composing
+from garant_runtime.resources.budget import Budget, OutOfReach
 from support import close
 
 SPEC = """

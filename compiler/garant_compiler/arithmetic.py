@@ -7,9 +7,10 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
-from garant_compiler import expect, shapes
-from garant_compiler.shapes import Flavour, Numeric
-from garant_compiler.values import Computed, Entity, Items, Quantity, Real, Value, describe, list_of, operation
+from garant_compiler import expect
+from garant_compiler.evaluate.values import Computed, Entity, Items, Quantity, Real, Value, describe, list_of, operation
+from garant_compiler.ir import shapes
+from garant_compiler.ir.shapes import Flavour, Numeric
 from garant_dsl import units
 from garant_dsl.diagnostics import SpecError, error
 from garant_dsl.source import Span

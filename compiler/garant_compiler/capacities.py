@@ -5,10 +5,10 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
+from garant_compiler.evaluate.values import Quantity
 from garant_compiler.holding import Held
 from garant_compiler.places import Layout, Link, Node, Rerouted, Route
 from garant_compiler.structures import Combination, KindUse, Single, Structure
-from garant_compiler.values import Quantity
 from garant_dsl import units
 
 Capacity = float | Literal["not stated", "needs packet size"]

@@ -6,15 +6,16 @@ from functools import partial
 from itertools import groupby
 from typing import TYPE_CHECKING, Any, Literal
 
-from garant_compiler import expect, limits
+from garant_compiler import expect
 from garant_compiler.arguments import Called, bind, split_options
 from garant_compiler.dependence import with_common_cause
+from garant_compiler.evaluate.values import Computed, Items, Value, as_text, flattened, size_of
 from garant_compiler.faults import each
 from garant_compiler.holding import Held
 from garant_compiler.kinds import read_capacity
 from garant_compiler.properties import TIME, Reader
+from garant_compiler.sources import limits
 from garant_compiler.structures import Combination, Single, Structure, as_structure
-from garant_compiler.values import Computed, Items, Value, as_text, flattened, size_of
 from garant_dsl import syntax
 from garant_dsl.diagnostics import counted, error
 

@@ -7,12 +7,12 @@ from copy import copy
 from typing import TYPE_CHECKING, Any
 
 from garant_compiler import ir
+from garant_compiler.evaluate.values import Value
 from garant_compiler.kinds import declare_kind
 from garant_compiler.structures import Single, Structure, as_structure, instantiate, instantiate_apart
 from garant_compiler.tasks import declare_protection, declare_task
 from garant_compiler.topologies import declare_topology
 from garant_compiler.traffic import declare_traffic
-from garant_compiler.values import Value
 from garant_dsl import syntax
 from garant_dsl.diagnostics import SpecError
 

@@ -4,8 +4,8 @@ from collections import Counter
 from dataclasses import replace
 
 from garant_compiler import ir
+from garant_compiler.evaluate.values import Real
 from garant_compiler.structures import KindUse, Structure
-from garant_compiler.values import Real
 from garant_dsl.diagnostics import error
 from garant_dsl.source import Span
 

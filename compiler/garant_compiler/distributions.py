@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 from garant_compiler import expect, ir
 from garant_compiler.arguments import bind
+from garant_compiler.evaluate.values import Entity, Value
 from garant_compiler.faults import each
-from garant_compiler.values import Entity, Value
 from garant_dsl import syntax, units
 from garant_dsl.diagnostics import error
 from garant_dsl.source import Span

@@ -7,14 +7,9 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from garant_compiler import arithmetic, expect, limits, logic, shapes
+from garant_compiler import arithmetic, expect, logic
 from garant_compiler.arithmetic import operand
-from garant_compiler.faults import each
-from garant_compiler.ir.comparing import ACCEPTED_SIGNS
-from garant_compiler.members import index_of, member_of
-from garant_compiler.rows import is_gap, is_unknown_column
-from garant_compiler.structures import Structure, copies
-from garant_compiler.values import (
+from garant_compiler.evaluate.values import (
     Computed,
     Items,
     Quantity,
@@ -26,6 +21,13 @@ from garant_compiler.values import (
     size_of,
     whole,
 )
+from garant_compiler.faults import each
+from garant_compiler.ir import shapes
+from garant_compiler.ir.comparing import ACCEPTED_SIGNS
+from garant_compiler.members import index_of, member_of
+from garant_compiler.rows import is_gap, is_unknown_column
+from garant_compiler.sources import limits
+from garant_compiler.structures import Structure, copies
 from garant_dsl import syntax, units
 from garant_dsl.diagnostics import SpecError, error
 

@@ -2,8 +2,8 @@
 
 import re
 
-from garant_compiler.shapes import Numeric, describe_shape
-from garant_compiler.values import Computed, Quantity, Real, Value, describe, number_text
+from garant_compiler.evaluate.values import Computed, Quantity, Real, Value, describe, number_text
+from garant_compiler.ir.shapes import Numeric, describe_shape
 from garant_dsl import units
 from garant_dsl.diagnostics import SpecError, error
 from garant_dsl.source import Span

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import TypeVar
 
-from garant_compiler import limits
+from garant_compiler.sources import limits
 from garant_dsl.diagnostics import Diagnostic, SpecError
 from garant_dsl.source import Span
 

@@ -6,12 +6,9 @@ import math
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
-from garant_compiler import shapes
 from garant_compiler.arguments import bind, positional_only
 from garant_compiler.arithmetic import Operand, alike, apply, common_shape, operand, power
-from garant_compiler.readers.cells import Numeral, is_placeholder, split_cell, unreadable
-from garant_compiler.rows import cell_value, is_gap
-from garant_compiler.values import (
+from garant_compiler.evaluate.values import (
     Computed,
     Items,
     Quantity,
@@ -24,6 +21,9 @@ from garant_compiler.values import (
     size_of,
     whole,
 )
+from garant_compiler.importers.cells import Numeral, is_placeholder, split_cell, unreadable
+from garant_compiler.ir import shapes
+from garant_compiler.rows import cell_value, is_gap
 from garant_dsl import syntax, units
 from garant_dsl.diagnostics import SpecError, error
 from garant_dsl.source import Span

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from garant_compiler import expect, ir
 from garant_compiler.arguments import bind
+from garant_compiler.evaluate.values import Value, flattened
 from garant_compiler.faults import each
 from garant_compiler.ir.model import gates_below
 from garant_compiler.places import Element, Places
 from garant_compiler.structures import Copy, Single, Structure, sample
-from garant_compiler.values import Value, flattened
 from garant_compiler.workspace import Workspace
 from garant_dsl import syntax
 from garant_dsl.diagnostics import did_you_mean, error

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from garant_compiler import expect, ir
 from garant_compiler.distributions import RandomTime
+from garant_compiler.evaluate.values import Entity, Quantity, Real, Value
 from garant_compiler.properties import POSITIVE_RATE, POSITIVE_TIME, TIME, Properties, Reader
 from garant_compiler.structures import KindUse
-from garant_compiler.values import Entity, Quantity, Real, Value
 from garant_dsl import syntax, units
 from garant_dsl.source import Span
 

@@ -1,11 +1,12 @@
 """Comparisons, and the operators on their outcomes."""
 
-from garant_compiler import expect, ir, shapes
+from garant_compiler import expect, ir
 from garant_compiler.arithmetic import alike, common_shape, operand
+from garant_compiler.evaluate.values import Computed, Entity, Quantity, Value, as_query, as_text, describe, operation
+from garant_compiler.importers.cells import is_text_numeral, read_text
+from garant_compiler.ir import shapes
 from garant_compiler.ir.comparing import ACCEPTED_SIGNS, sign_of_difference
 from garant_compiler.ir.model import Comparison
-from garant_compiler.readers.cells import is_text_numeral, read_text
-from garant_compiler.values import Computed, Entity, Quantity, Value, as_query, as_text, describe, operation
 from garant_compiler.workspace import Workspace
 from garant_dsl.diagnostics import error
 from garant_dsl.source import Span, name_key

@@ -5,12 +5,14 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from garant_compiler import expect, holding, ir, limits, shapes
+from garant_compiler import expect, holding, ir
 from garant_compiler.arguments import bind
+from garant_compiler.evaluate.values import Computed, Entity, Value, flattened
 from garant_compiler.faults import each
-from garant_compiler.indicators import BY_KEY, REQUIRED, Indicator, Parameter
+from garant_compiler.ir import shapes
+from garant_compiler.ir.indicators import BY_KEY, REQUIRED, Indicator, Parameter
+from garant_compiler.sources import limits
 from garant_compiler.structures import as_structure, instantiate
-from garant_compiler.values import Computed, Entity, Value, flattened
 from garant_compiler.workspace import Workspace
 from garant_dsl import syntax, units
 from garant_dsl.diagnostics import did_you_mean, error, listing

@@ -5,14 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from garant_compiler import expect, holding, ir, services, shapes
-from garant_compiler.indicators import rows_for
+from garant_compiler import expect, holding, ir, services
+from garant_compiler.evaluate.values import Computed, Items, Value, describe, operation, whole
+from garant_compiler.ir import shapes
+from garant_compiler.ir.indicators import rows_for
 from garant_compiler.measures import Measured, measure
 from garant_compiler.other_terms import name_hint
 from garant_compiler.places import Element, Layout
 from garant_compiler.rows import Row
 from garant_compiler.structures import Structure, sample
-from garant_compiler.values import Computed, Items, Value, describe, operation, whole
 from garant_dsl import syntax
 from garant_dsl.diagnostics import SpecError, counted, error, listing
 

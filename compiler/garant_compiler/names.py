@@ -7,17 +7,28 @@ from dataclasses import fields
 from fractions import Fraction
 from typing import Any
 
-from garant_compiler import combinators, distributions, shapes
+from garant_compiler import combinators, distributions
 from garant_compiler.arguments import bind
 from garant_compiler.declarations import DECLARERS
+from garant_compiler.evaluate.values import (
+    Computed,
+    Entity,
+    Items,
+    Quantity,
+    Value,
+    as_text,
+    describe,
+    number_text,
+    size_of,
+)
 from garant_compiler.evaluator import Evaluator, Scope
 from garant_compiler.faults import Faults, reworded
 from garant_compiler.functions import FUNCTIONS
+from garant_compiler.importers.cells import Numeral
+from garant_compiler.ir import shapes
 from garant_compiler.kinds import PERFECT, UNLIMITED
 from garant_compiler.places import Element
-from garant_compiler.readers.cells import Numeral
 from garant_compiler.spellings import Spellings
-from garant_compiler.values import Computed, Entity, Items, Quantity, Value, as_text, describe, number_text, size_of
 from garant_compiler.workspace import Workspace
 from garant_dsl import syntax, units
 from garant_dsl.diagnostics import Diagnostic, SpecError, did_you_mean, error

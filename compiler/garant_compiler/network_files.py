@@ -5,13 +5,13 @@ from __future__ import annotations
 import re
 from typing import TYPE_CHECKING
 
-from garant_compiler import limits
 from garant_compiler.faults import each, reworded
+from garant_compiler.importers import read_network
+from garant_compiler.importers.cells import Unreadable
+from garant_compiler.importers.records import Degrees, FileFault, LinkRecord, Network, NodeRecord, Request
 from garant_compiler.places import Node, Places
-from garant_compiler.readers import read_network
-from garant_compiler.readers.cells import Unreadable
-from garant_compiler.readers.records import Degrees, FileFault, LinkRecord, Network, NodeRecord, Request
 from garant_compiler.rows import Row
+from garant_compiler.sources import limits
 from garant_compiler.structures import Structure
 from garant_dsl import syntax
 from garant_dsl.diagnostics import SpecError, error

@@ -6,11 +6,12 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
-from garant_compiler import expect, shapes
+from garant_compiler import expect
+from garant_compiler.evaluate.values import Entity, Items, Quantity, Value, as_text, flattened, list_of, size_of
 from garant_compiler.faults import each
+from garant_compiler.ir import shapes
 from garant_compiler.rows import Row
 from garant_compiler.structures import Single, Structure
-from garant_compiler.values import Entity, Items, Quantity, Value, as_text, flattened, list_of, size_of
 from garant_dsl import syntax
 from garant_dsl.diagnostics import SpecError, did_you_mean, error, listing
 from garant_dsl.source import Span, name_key

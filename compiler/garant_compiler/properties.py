@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 from garant_compiler import expect
 from garant_compiler.arguments import by_name
+from garant_compiler.evaluate.values import Value
 from garant_compiler.faults import Faults
-from garant_compiler.values import Value
 from garant_dsl import syntax, units
 from garant_dsl.diagnostics import Diagnostic
 from garant_dsl.source import Span

@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 
+from garant_compiler.evaluate.values import Items, Quantity, Value, as_text
 from garant_compiler.places import Layout
 from garant_compiler.structures import Structure
-from garant_compiler.values import Items, Quantity, Value, as_text
 from garant_dsl.source import Span
 
 _LONGEST = 80

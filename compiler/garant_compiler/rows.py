@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
-from garant_compiler import shapes
-from garant_compiler.readers.cells import Cell, Unreadable
-from garant_compiler.readers.records import Degrees, Record, Sheet, column_key
-from garant_compiler.values import Entity, Quantity, Value, list_of
+from garant_compiler.evaluate.values import Entity, Quantity, Value, list_of
+from garant_compiler.importers.cells import Cell, Unreadable
+from garant_compiler.importers.records import Degrees, Record, Sheet, column_key
+from garant_compiler.ir import shapes
 from garant_dsl import units
 from garant_dsl.diagnostics import SpecError, did_you_mean, error, listing
 from garant_dsl.source import Span

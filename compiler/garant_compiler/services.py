@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Literal
 
 from garant_compiler import expect, ir
 from garant_compiler.arguments import bind, positional_only
+from garant_compiler.evaluate.values import Value, list_of, number_text, whole
 from garant_compiler.faults import each
 from garant_compiler.measures import option_word
 from garant_compiler.places import Element, Layout, Link, Node, Places, Rerouted, Route
 from garant_compiler.structures import Single
-from garant_compiler.values import Value, list_of, number_text, whole
 from garant_dsl import syntax
 from garant_dsl.diagnostics import error
 from garant_dsl.source import Span, name_key

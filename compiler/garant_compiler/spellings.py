@@ -3,9 +3,9 @@
 import re
 from collections.abc import Hashable, Sequence
 
-from garant_compiler import shapes
-from garant_compiler.readers.cells import Numeral, is_text_numeral
-from garant_compiler.values import Quantity, Value, as_text, number_text
+from garant_compiler.evaluate.values import Quantity, Value, as_text, number_text
+from garant_compiler.importers.cells import Numeral, is_text_numeral
+from garant_compiler.ir import shapes
 from garant_compiler.workspace import Workspace
 from garant_dsl.diagnostics import LOOKALIKES
 from garant_dsl.source import Span, name_key

@@ -6,8 +6,9 @@ from collections import Counter
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
-from garant_compiler import expect, ir, limits
-from garant_compiler.values import Entity, Items, Quantity, Real, Value, list_of
+from garant_compiler import expect, ir
+from garant_compiler.evaluate.values import Entity, Items, Quantity, Real, Value, list_of
+from garant_compiler.sources import limits
 from garant_dsl.diagnostics import error
 from garant_dsl.source import Span
 

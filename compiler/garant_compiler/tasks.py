@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from garant_compiler import expect, ir
 from garant_compiler.distributions import read_time
+from garant_compiler.evaluate.values import Real, Value, number_text
 from garant_compiler.faults import each
 from garant_compiler.measures import Measured
 from garant_compiler.properties import POSITIVE_RATE, TIME, Properties, Reader
-from garant_compiler.values import Real, Value, number_text
 from garant_dsl import syntax, units
 from garant_dsl.diagnostics import error
 

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any
 
 from garant_compiler import expect
 from garant_compiler.arguments import by_name
+from garant_compiler.evaluate.values import flattened
 from garant_compiler.faults import Faults, each
 from garant_compiler.network_files import NetworkImport
 from garant_compiler.places import Element, Layout, Link, Node, Places, Risk, place_name, stands_for_nodes
 from garant_compiler.sealing import seal
 from garant_compiler.structures import Structure, as_structure
-from garant_compiler.values import flattened
 from garant_dsl import syntax
 from garant_dsl.diagnostics import error
 from garant_dsl.source import Span, name_key

@@ -5,18 +5,19 @@ from __future__ import annotations
 from functools import partial
 from typing import TYPE_CHECKING
 
-from garant_compiler import expect, ir, shapes
+from garant_compiler import expect, ir
 from garant_compiler.capacities import LinkFigures, in_traffic_units
+from garant_compiler.evaluate.values import Quantity, Value
 from garant_compiler.faults import each, reworded
+from garant_compiler.importers.cells import read_text
+from garant_compiler.importers.records import LinkRecord, Network
+from garant_compiler.ir import shapes
 from garant_compiler.layers import warn_of_node_figures, warn_of_thin_layers
 from garant_compiler.measures import Measured, option_word
 from garant_compiler.network_files import in_row, load_network
 from garant_compiler.places import Element, Layout, Places
 from garant_compiler.properties import POSITIVE_TIME, TIME, Properties, Reader
-from garant_compiler.readers.cells import read_text
-from garant_compiler.readers.records import LinkRecord, Network
 from garant_compiler.rows import Row
-from garant_compiler.values import Quantity, Value
 from garant_dsl import syntax, units
 from garant_dsl.diagnostics import SpecError, counted, error
 from garant_dsl.source import Span

@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Hashable
 from typing import TYPE_CHECKING
 
-from garant_compiler import ir, limits
+from garant_compiler import ir
 from garant_compiler.faults import Faults
-from garant_compiler.files import Files
+from garant_compiler.sources import limits
+from garant_compiler.sources.files import Files
 from garant_dsl.diagnostics import Diagnostic
 from garant_dsl.source import Span
 

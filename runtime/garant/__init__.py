@@ -10,8 +10,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from garant.api import Model, load, loads
-    from garant.results import Check, Clause, Result
+    from garant.api.model import Model, load, loads
+    from garant.core.results import Check, Clause, Result
     from garant_dsl.diagnostics import Diagnostic, SpecError
 
 __version__ = "0.1.0"
@@ -22,5 +22,5 @@ def __getattr__(name: str) -> Any:
     # Loaded on demand, so that `garant --help` starts at once.
     if name not in __all__:
         raise AttributeError(f"module 'garant' has no attribute {name!r}")
-    homes = (import_module(home) for home in ("garant_dsl.diagnostics", "garant.results", "garant.api"))
+    homes = (import_module(home) for home in ("garant_dsl.diagnostics", "garant.core.results", "garant.api.model"))
     return next(getattr(home, name) for home in homes if hasattr(home, name))

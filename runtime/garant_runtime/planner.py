@@ -3,13 +3,13 @@
 from collections.abc import Callable, Hashable
 from typing import Protocol
 
-from garant_runtime.circuit import UP
-from garant_runtime.dynamics.chain import MARKOV
-from garant_runtime.engine import DIAGRAM, Engine
-from garant_runtime.estimates import CLOSED_FORM
-from garant_runtime.modules import Module
-from garant_runtime.ranges import Range, through
-from garant_runtime.voting import Triple
+from garant_runtime.circuit.modules import Module
+from garant_runtime.circuit.parts import UP
+from garant_runtime.numbers.estimates import CLOSED_FORM
+from garant_runtime.numbers.up_down import Range, through
+from garant_runtime.solvers.closed_form import Triple
+from garant_runtime.solvers.engine import DIAGRAM, Engine
+from garant_runtime.solvers.markov.chain import MARKOV
 
 
 class Approximation(Protocol):
@@ -88,8 +88,8 @@ class Planner:
         return [self._exact.get(wire) or self.solve(wire).value for wire in module.inputs]
 
     def _approximate(self, module: Module) -> Approximation:
-        from garant_runtime.search.best_first import BestFirst
-        from garant_runtime.wide.bounding import Wide
+        from garant_runtime.solvers.bounds.bounding import Wide
+        from garant_runtime.solvers.search.best_first import BestFirst
 
         engine = self._engine
         if module.wire not in self.approximations:

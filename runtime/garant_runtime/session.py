@@ -8,17 +8,26 @@ from functools import cached_property
 from typing import Any
 
 from garant_compiler import ir
-from garant_compiler.limits import deep_stack
-from garant_runtime.budget import Budget, OutOfReach, Refusal
-from garant_runtime.composing import Diagrams
-from garant_runtime.dynamics.snapshots import Snapshots
-from garant_runtime.engine import Engine
-from garant_runtime.estimates import CUT_SHORT, Estimate, Refiner, derived, exact, is_loose, smaller_side, undefined
-from garant_runtime.measures import measure, solver
-from garant_runtime.operations import OPERATIONS, either
-from garant_runtime.outcomes import Outcome, numbers_in, with_remark, without_sources
-from garant_runtime.steady import SteadyState
-from garant_runtime.watchdog import within
+from garant_compiler.sources.limits import deep_stack
+from garant_runtime.analyses.steady_state import SteadyState
+from garant_runtime.analyses.transient import Snapshots
+from garant_runtime.diagrams.composing import Diagrams
+from garant_runtime.indicators.registry import measure, solver
+from garant_runtime.numbers.estimates import (
+    CUT_SHORT,
+    Estimate,
+    Refiner,
+    derived,
+    exact,
+    is_loose,
+    smaller_side,
+    undefined,
+)
+from garant_runtime.numbers.operations import OPERATIONS, either
+from garant_runtime.numbers.outcomes import Outcome, numbers_in, with_remark, without_sources
+from garant_runtime.resources.budget import Budget, OutOfReach, Refusal
+from garant_runtime.resources.watchdog import within
+from garant_runtime.solvers.engine import Engine
 
 Parts = dict[int, Outcome]  # of a query, by their identity
 _FIRST_SHARE = 0.9  # an exact answer may take most of the time, but must leave some for the quick questions after it

@@ -5,7 +5,7 @@ import pytest
 
 import garant
 from garant_compiler import ir
-from garant_compiler.compiler import Compilation
+from garant_compiler.compile import Compilation
 from garant_dsl.source import Source
 from support import close, refusal, value
 

@@ -11,8 +11,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import garant
-from garant_compiler.readers import read_network
-from garant_compiler.readers.records import FileFault, Request
+from garant_compiler.importers import read_network
+from garant_compiler.importers.records import FileFault, Request
 from support import close
 
 LINKS = [("Київ", "Львів", 540.5), ("Львів", "Нова Одеса", 1210), ("Київ", "Львів", 30)]

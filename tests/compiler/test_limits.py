@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import garant
-from garant.overview import every_indicator
+from garant.core.overview import every_indicator
 from support import ROOT, refusal
 
 

@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 from hypothesis import given
 from hypothesis import strategies as st
 
-from garant.naming import numbered
+from garant.core.naming import numbered
 
 UNIT = "component unit(up) { availability: up }\n"
 SPANS = """channel line(up) { availability: up }

@@ -4,12 +4,12 @@ import re
 
 import pytest
 
-from garant.comparison.figures import IndicatorChange
-from garant.results import result_of
-from garant.run import Run
-from garant_compiler import shapes
+from garant.core.results import result_of
+from garant.core.run import Run
+from garant.diff.figures import IndicatorChange
+from garant_compiler.ir import shapes
 from garant_dsl.diagnostics import Diagnostic
-from garant_runtime.estimates import bounded, exact
+from garant_runtime.numbers.estimates import bounded, exact
 from support import ROOT, SPECS, close
 
 SPEC = """\

@@ -11,7 +11,7 @@ import garant
 from garant.terms.contrast import Contrast
 from garant.terms.gates import GateTerms
 from garant_compiler import ir
-from garant_compiler.compiler import Compilation
+from garant_compiler.compile import Compilation
 from garant_dsl.source import Source
 
 PADDING = ", ".join(f"span({length} km)" for length in range(101, 125))

@@ -5,10 +5,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import garant
-from garant.notation import Notation
-from garant.results import Comparison, result_of
-from garant_compiler import shapes
-from garant_runtime.estimates import bounded, exact, probability
+from garant.core.notation import Notation
+from garant.core.results import Comparison, result_of
+from garant_compiler.ir import shapes
+from garant_runtime.numbers.estimates import bounded, exact, probability
 
 
 @pytest.mark.parametrize(

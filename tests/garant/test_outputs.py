@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 import garant
+from garant.core.run import Run
 from garant.explore.bench import Bench
-from garant.run import Run
 
 SPEC = """import "kinds.md"
 let repair = 1 h

@@ -9,7 +9,7 @@ import networkx as nx
 import pytest
 
 import garant
-from garant_compiler.files import Files
+from garant_compiler.sources.files import Files
 from support import SPECS, network_spec
 
 HOSTILE = "<script>alert(1)</script> | [x](http://e) *b* `c`"

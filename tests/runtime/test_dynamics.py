@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from scipy.linalg import expm
 
 import garant
-from garant_runtime.dynamics import first_failure
+from garant_runtime.analyses import first_failure
 from oracles import simulation
 from oracles.enumeration import Enumeration, flipped
 from oracles.models import models

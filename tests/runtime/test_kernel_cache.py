@@ -10,9 +10,9 @@ import networkx as nx
 import numba
 import pytest
 
-from garant_runtime import kernel_cache
-from garant_runtime.kernel_cache import compiled, fingerprint
-from garant_runtime.search import tree
+from garant_runtime.resources import kernel_cache
+from garant_runtime.resources.kernel_cache import compiled, fingerprint
+from garant_runtime.solvers.search import tree
 from support import close, network_spec, value
 
 FACTOR = 3
@@ -82,7 +82,7 @@ def test_a_run_works_with_numba_disabled_and_a_damaged_grammar(write, tmp_path, 
     write("a.garant", spec)
     write("grammar.lalr", b"\x80damaged")
     settings = os.environ | {"NUMBA_DISABLE_JIT": "1", "GARANT_CACHE_DIR": str(tmp_path)}
-    code = f"from garant_runtime.jit import Jit; Jit.allowance = -1\n{code}"
+    code = f"from garant_runtime.resources.jit import Jit; Jit.allowance = -1\n{code}"
     out = subprocess.run([sys.executable, "-c", code], env=settings, capture_output=True, text=True, check=True).stdout
     found = float(out.split()[-2]) / 100 if "%" in out else float(out)
     assert found == close(value(spec, "net.connected.availability"), 1e-6)

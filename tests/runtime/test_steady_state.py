@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import garant
-from garant_runtime.jit import Jit
+from garant_runtime.resources.jit import Jit
 from oracles.enumeration import Enumeration
 from oracles.models import models
 from support import close, network_spec, refusal, topohub_file, value

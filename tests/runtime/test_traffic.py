@@ -8,7 +8,7 @@ from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 
 import garant
-from garant_runtime.traffic.profile import against_drop
+from garant_runtime.analyses.permitted_drop import against_drop
 from oracles.enumeration import Enumeration
 from oracles.flows import RandomTraffic
 from oracles.simplex import exact_level

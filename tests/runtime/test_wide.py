@@ -10,10 +10,10 @@ import pytest
 from hypothesis import assume, given
 
 import garant
-from garant_runtime.composing import Diagrams
-from garant_runtime.network.sweep import too_large
-from garant_runtime.wide import bounding
-from garant_runtime.wide.spectrum import SampledSpectrum
+from garant_runtime.analyses.sampled_spectrum import SampledSpectrum
+from garant_runtime.diagrams.composing import Diagrams
+from garant_runtime.diagrams.frontier import too_large
+from garant_runtime.solvers.bounds import bounding
 from oracles.enumeration import Enumeration
 from oracles.models import models
 from support import close, network_spec, refusal, value

@@ -7,6 +7,7 @@ from pydantic import InstanceOf, model_validator
 
 from garant_compiler.ir.base import Frozen, Position
 from garant_compiler.ir.queries import Query
+from garant_compiler.ir.shapes import Axis, Shape
 from garant_compiler.ir.system import (
     Carried,
     Connectivity,
@@ -21,7 +22,6 @@ from garant_compiler.ir.system import (
 )
 from garant_compiler.ir.tasks import Task
 from garant_compiler.ir.traffic import Traffic
-from garant_compiler.shapes import Axis, Shape
 from garant_dsl.source import Span
 from garant_dsl.units import Unit
 

@@ -6,24 +6,24 @@ import time
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from garant.core.naming import clause_names
+from garant.core.results import clause_of, diagnostic_of, result_of, warnings_of
 from garant.explore.points import Cell, Point, cell_of, ruling_of
-from garant.explore.shipping import Cargo, NotShipped, ShippedFiles
-from garant.naming import clause_names
-from garant.results import clause_of, diagnostic_of, result_of, warnings_of
+from garant.workers.shipping import Cargo, NotShipped, ShippedFiles
 from garant_compiler import ir
-from garant_compiler.compiler import Compilation
-from garant_compiler.files import Files
-from garant_compiler.limits import deep_stack
+from garant_compiler.compile import Compilation
+from garant_compiler.sources.files import Files
+from garant_compiler.sources.limits import deep_stack
 from garant_dsl.diagnostics import SpecError
 from garant_dsl.source import Source
-from garant_runtime.budget import Budget, OutOfReach, Refusal
-from garant_runtime.circuit import Circuit
-from garant_runtime.composing import Diagrams
-from garant_runtime.diagram import Diagram
-from garant_runtime.modules import Module
+from garant_runtime.circuit.modules import Module
+from garant_runtime.circuit.parts import Circuit
+from garant_runtime.clauses.verdicts import judge
+from garant_runtime.diagrams.composing import Diagrams
+from garant_runtime.diagrams.diagram import Diagram
+from garant_runtime.resources.budget import Budget, OutOfReach, Refusal
+from garant_runtime.resources.watchdog import within
 from garant_runtime.session import Session
-from garant_runtime.verdicts import judge
-from garant_runtime.watchdog import within
 
 
 class Study(NamedTuple):

@@ -7,9 +7,9 @@ from contextlib import suppress
 from garant.explore.bench import Study
 from garant.explore.sweep import MOST_POINTS
 from garant.explore.variables import Variable, combinations, settings_of
-from garant_compiler.compiler import Compilation
-from garant_compiler.files import Files
-from garant_compiler.loading import Loader
+from garant_compiler.compile import Compilation
+from garant_compiler.sources.files import Files
+from garant_compiler.sources.loading import Loader
 from garant_compiler.workspace import Workspace
 from garant_dsl import syntax
 from garant_dsl.diagnostics import SpecError

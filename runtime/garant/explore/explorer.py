@@ -8,14 +8,14 @@ from pathlib import Path
 from typing import Any, Protocol, Self
 
 from garant.explore.bench import Bench, Parcel, Study, compute_parcel
-from garant.explore.cluster import PATIENCE, Cluster
 from garant.explore.points import Point
-from garant.explore.shipping import RecordingFiles
-from garant_compiler.compiler import Compilation
-from garant_compiler.loading import read_spec
+from garant.workers.cluster import PATIENCE, Cluster
+from garant.workers.shipping import RecordingFiles
+from garant_compiler.compile import Compilation
+from garant_compiler.sources.loading import read_spec
 from garant_dsl.diagnostics import Diagnostic, error
 from garant_dsl.source import Span
-from garant_runtime.budget import Budget
+from garant_runtime.resources.budget import Budget
 
 WORTH_A_POOL = 4.0  # seconds of work that repay starting processes
 _PARCEL = 0.25  # seconds of work to send at a time
@@ -127,7 +127,7 @@ class Explorer:
 
     def _consider_processes(self, count: int) -> None:
         if self._may_start and count > 1 and self._pace() * (count + len(self.times) / 2) > WORTH_A_POOL:
-            from garant.explore.processes import Processes, that_fit
+            from garant.workers.processes import Processes, that_fit
 
             self._may_start = False
             try:

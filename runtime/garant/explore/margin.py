@@ -10,7 +10,7 @@ from garant.explore.explorer import Explorer
 from garant.explore.points import Point, Ruling
 from garant.explore.scales import Scale
 from garant.explore.variables import let_named, unit_of
-from garant_compiler.values import Computed, Quantity, describe
+from garant_compiler.evaluate.values import Computed, Quantity, describe
 from garant_dsl import units
 from garant_dsl.diagnostics import error
 from garant_dsl.parser import parse_expression

@@ -3,14 +3,14 @@
 import math
 from typing import Any, NamedTuple
 
-from garant.notation import Notation
-from garant.results import Clause, Comparison, Result
+from garant.core.notation import Notation
+from garant.core.results import Clause, Comparison, Result
 from garant_compiler import ir
 from garant_compiler.ir.comparing import TOLERANCE
-from garant_compiler.shapes import Numeric
+from garant_compiler.ir.shapes import Numeric
 from garant_dsl import units
 from garant_dsl.diagnostics import Diagnostic
-from garant_runtime.estimates import Estimate
+from garant_runtime.numbers.estimates import Estimate
 
 _HUGE = 1e100
 

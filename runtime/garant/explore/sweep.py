@@ -5,10 +5,10 @@ from collections import Counter
 from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
+from garant.core.run import SECONDS_PER_CLAUSE
 from garant.explore.explorer import Explorer
 from garant.explore.points import Cell, Point
 from garant.explore.variables import Choice, Variable, combinations, settings_of
-from garant.run import SECONDS_PER_CLAUSE
 from garant_dsl.diagnostics import SpecError, error
 
 MOST_POINTS = 100_000

@@ -7,9 +7,9 @@ import math
 import re
 from typing import Any
 
+from garant.core.plaintext import printable
 from garant.explore.points import Cell
 from garant.explore.sweep import Column, Sweep
-from garant.plaintext import printable
 from garant_dsl.diagnostics import error
 
 _MARKS = {"exact": "", "bounded": " (bounded)", "sampled": " (sampled)"}

@@ -6,10 +6,10 @@ from decimal import ROUND_HALF_EVEN, Context, Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
-from garant.notation import Notation
-from garant_compiler import shapes
-from garant_compiler.compiler import Compilation
-from garant_compiler.values import Computed, Entity, Items, Quantity, Value, describe
+from garant.core.notation import Notation
+from garant_compiler.compile import Compilation
+from garant_compiler.evaluate.values import Computed, Entity, Items, Quantity, Value, describe
+from garant_compiler.ir import shapes
 from garant_dsl import syntax
 from garant_dsl.diagnostics import did_you_mean, error, listing
 from garant_dsl.parser import parse_expression

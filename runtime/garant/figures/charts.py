@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from garant.core.notation import Notation
 from garant.figures.svg import COLOURS, DASHES, RULE, SOFT, Canvas, shortened, text_width
-from garant.notation import Notation
 
 _ACROSS, _PLOT_HEIGHT = 640, 250
 _MOST_MARKERS = 40

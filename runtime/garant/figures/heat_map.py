@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from garant.core.notation import Notation
 from garant.figures.svg import SOFT, Canvas, shortened, text_width
-from garant.notation import Notation
-from garant_runtime.jit import Floats
+from garant_runtime.resources.jit import Floats
 
 _SHADES = np.array(
     [(238, 243, 250), (198, 216, 238), (146, 180, 220), (88, 135, 192), (41, 88, 150), (14, 42, 86)], np.uint8

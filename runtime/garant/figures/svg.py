@@ -3,7 +3,7 @@
 from html import escape
 from typing import Any
 
-from garant.plaintext import printable, width
+from garant.core.plaintext import printable, width
 
 INK, SOFT, RULE, ALERT = "#1c2430", "#566171", "#dfe3e9", "#b3261e"
 # Distinct also to colour-blind readers. Each goes with its own dash and marker.

@@ -4,6 +4,9 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
+from garant.core.results import Check
+from garant.core.run import SECONDS_PER_CLAUSE, Run
+from garant.files.saving import check_output, save
 from garant.report import (
     alternatives,
     assumptions,
@@ -23,11 +26,8 @@ from garant.report.language import LANGUAGES
 from garant.report.methods import protection, spectrum, stability, zg
 from garant.report.rendering import FORMATS, render
 from garant.report.template_files import TemplateFiles
-from garant.results import Check
-from garant.run import SECONDS_PER_CLAUSE, Run
-from garant.saving import check_output, save
 from garant_dsl.diagnostics import Diagnostic, error, listing
-from garant_runtime.budget import Budget
+from garant_runtime.resources.budget import Budget
 
 
 class Interrupted(KeyboardInterrupt):

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 
-from garant.repeats import repeats
+from garant.core.repeats import repeats
+from garant.core.results import Clause, Comparison
 from garant.report.context import Context
 from garant.report.document import Bullets, Inline, Section, Span
 from garant.report.weak_points import cut_text, share_text
-from garant.results import Clause, Comparison
-from garant_compiler import shapes
-from garant_runtime.estimates import Estimate
+from garant_compiler.ir import shapes
+from garant_runtime.numbers.estimates import Estimate
 
 
 def _times(comparison: Comparison) -> float | None:

@@ -6,21 +6,22 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from garant.repeats import VERDICT_ORDER, repeats
+from garant.core.repeats import VERDICT_ORDER, repeats
+from garant.core.results import Result, diagnostic_of, remarks_of, result_of
+from garant.core.run import Run
 from garant.report.document import Inline, Span, code, joined
 from garant.report.language import Language
-from garant.results import Result, diagnostic_of, remarks_of, result_of
-from garant.run import Run
 from garant.terms.gates import GateTerms
-from garant_compiler import ir, shapes
-from garant_compiler.indicators import BY_KEY
+from garant_compiler import ir
+from garant_compiler.ir import shapes
+from garant_compiler.ir.indicators import BY_KEY
 from garant_compiler.ir.queries import measures_in
 from garant_compiler.measures import shape_of
 from garant_dsl.diagnostics import Diagnostic
 from garant_dsl.source import Span as SourceSpan
-from garant_runtime.budget import Refusal
-from garant_runtime.estimates import Remark, exact, exact_probability
-from garant_runtime.weak_points.causes import Cause, can_explain
+from garant_runtime.clauses.causes import Cause, can_explain
+from garant_runtime.numbers.estimates import Remark, exact, exact_probability
+from garant_runtime.resources.budget import Refusal
 
 
 class Context:

@@ -5,7 +5,8 @@ from collections import defaultdict
 from garant.report.context import Context
 from garant.report.document import BREAK, Block, Inline, Section, Span, Table, code, joined
 from garant.report.system import described
-from garant_compiler import ir, shapes
+from garant_compiler import ir
+from garant_compiler.ir import shapes
 
 
 def section(context: Context) -> Section:

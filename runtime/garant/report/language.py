@@ -6,7 +6,7 @@ from pathlib import Path
 from string import Formatter
 from typing import Any
 
-from garant.notation import Notation
+from garant.core.notation import Notation
 from garant.report.document import Inline, Span, code
 from garant_dsl.units import UNITS
 

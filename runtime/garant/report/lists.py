@@ -1,11 +1,12 @@
 """A list that a `show` line gives, as a table."""
 
+from garant.core.results import Result, parts_of
 from garant.report.context import Context
 from garant.report.document import BREAK, Block, Inline, Paragraph, Span, Table, joined
 from garant.report.plots import plot
-from garant.results import Result, parts_of
-from garant_compiler import ir, shapes
-from garant_runtime.outcomes import numbers_in
+from garant_compiler import ir
+from garant_compiler.ir import shapes
+from garant_runtime.numbers.outcomes import numbers_in
 
 MOST_ROWS, _MOST_COLUMNS = 200, 12
 

@@ -6,7 +6,7 @@ from garant.report.context import Context
 from garant.report.document import Block, Section
 from garant.report.methods.steps import as_far_as_possible
 from garant.report.plots import plot
-from garant_compiler import shapes
+from garant_compiler.ir import shapes
 
 _KEYS = ("system.reliability", "system.unreliability", "system.mttf")
 

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
+from garant.core.notation import readable_unit
 from garant.figures.charts import Series, line_chart
-from garant.notation import readable_unit
 from garant.report.context import Context
 from garant.report.document import Inline, Picture
-from garant_compiler import shapes
+from garant_compiler.ir import shapes
 from garant_dsl import units
-from garant_runtime.estimates import Estimate
+from garant_runtime.numbers.estimates import Estimate
 
 Curve = tuple[str, Sequence[float], Sequence[Estimate]]
 Quantity = tuple[str, shapes.Numeric]

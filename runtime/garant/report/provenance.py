@@ -7,7 +7,7 @@ from pathlib import Path
 from garant import __version__
 from garant.report.context import Context
 from garant.report.document import Block, Bullets, Inline, Paragraph, Section, Table, code
-from garant_runtime.budget import Budget
+from garant_runtime.resources.budget import Budget
 
 
 def section(context: Context, output: Path) -> Section:

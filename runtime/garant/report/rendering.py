@@ -10,7 +10,7 @@ from jinja2 import StrictUndefined, TemplateNotFound
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 from markupsafe import Markup, escape
 
-from garant.plaintext import printable
+from garant.core.plaintext import printable
 from garant.report.context import Context
 from garant.report.document import Document, Inline, Span
 from garant.report.template_files import TemplateFiles

@@ -2,15 +2,15 @@
 
 from collections.abc import Iterator
 
-from garant.naming import distinct_names
-from garant.repeats import repeats
+from garant.core.naming import distinct_names
+from garant.core.repeats import repeats
+from garant.core.results import Clause, Result
 from garant.report.context import Context
 from garant.report.document import BREAK, Block, Bullets, Inline, Paragraph, Section, Span, Table, code, joined
 from garant.report.lists import list_blocks
 from garant.report.summary import SIGNS, badge, equality_note
-from garant.results import Clause, Result
-from garant_compiler.indicators import BY_KEY
-from garant_runtime.budget import OutOfReach, Refusal
+from garant_compiler.ir.indicators import BY_KEY
+from garant_runtime.resources.budget import OutOfReach, Refusal
 
 _MOST_REPEATS = 1000
 _USUAL = ("availability", "unavailability", "downtime", "mtbf", "mttr")

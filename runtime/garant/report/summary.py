@@ -2,11 +2,11 @@
 
 from collections import Counter
 
-from garant.repeats import VERDICT_ORDER, repeats
+from garant.core.repeats import VERDICT_ORDER, repeats
+from garant.core.results import Clause
 from garant.report.context import Context
 from garant.report.document import BREAK, Inline, Paragraph, Section, Span, Table, joined
 from garant.report.weak_points import cut_text, share_text
-from garant.results import Clause
 
 SIGNS = {"<=": "≤", ">=": "≥", "==": "=", "!=": "≠", "<": "<", ">": ">"}
 

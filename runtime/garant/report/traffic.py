@@ -4,21 +4,22 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
+from garant.core.results import Result
 from garant.report.context import Context
 from garant.report.document import BREAK, Block, Inline, Paragraph, Section, Table, code, joined
 from garant.report.methods.steps import as_far_as_possible
 from garant.report.plots import Curve, plot
 from garant.report.weak_points import causes_table
-from garant.results import Result
-from garant_compiler import ir, shapes
+from garant_compiler import ir
+from garant_compiler.ir import shapes
 from garant_dsl import units
 from garant_dsl.source import Span
-from garant_runtime import estimates
-from garant_runtime.budget import Refusal
-from garant_runtime.measures import solver
-from garant_runtime.steady import mean_time
-from garant_runtime.traffic.profile import against_drop
-from garant_runtime.weak_points.causes import main_causes
+from garant_runtime.analyses.permitted_drop import against_drop
+from garant_runtime.analyses.steady_state import mean_time
+from garant_runtime.clauses.causes import main_causes
+from garant_runtime.indicators.registry import solver
+from garant_runtime.numbers import estimates
+from garant_runtime.resources.budget import Refusal
 
 _PERCENT = shapes.Numeric(shown=units.unit("%"))
 

@@ -7,9 +7,10 @@ from typing import Any
 from garant.report.context import Context
 from garant.report.document import Block, Inline, Paragraph, Section, Table, joined
 from garant.report.methods.steps import as_far_as_possible
-from garant_compiler import ir, shapes
-from garant_runtime.budget import Refusal
-from garant_runtime.weak_points.causes import Cause, main_causes
+from garant_compiler import ir
+from garant_compiler.ir import shapes
+from garant_runtime.clauses.causes import Cause, main_causes
+from garant_runtime.resources.budget import Refusal
 
 _MOST_SUBJECTS, _MOST_ROWS = 6, 6
 

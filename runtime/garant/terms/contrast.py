@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import groupby
 
-from garant.pairing import paired
+from garant.terms.pairing import paired
 from garant.terms.term import Term, repeated
 
 _SHORT = 100  # characters of a term that is shown whole

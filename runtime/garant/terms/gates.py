@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 
-from garant.naming import numbered
+from garant.core.naming import numbered
 from garant.terms.term import Term, field_terms, plain_term
 from garant_compiler import ir
 from garant_dsl.source import name_key

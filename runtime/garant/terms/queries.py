@@ -4,9 +4,10 @@ from typing import Any
 
 from garant.terms.gates import GateTerms
 from garant.terms.term import Term, field_terms, plain_term
-from garant_compiler import ir, shapes
-from garant_compiler.indicators import BY_KEY, Indicator
+from garant_compiler import ir
+from garant_compiler.ir import shapes
 from garant_compiler.ir.comparing import ACCEPTED_SIGNS
+from garant_compiler.ir.indicators import BY_KEY, Indicator
 
 _CHAINED = ("+", "*", "and", "or")
 _INFIX = (*_CHAINED, "-", "/", "^")

@@ -7,10 +7,10 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from garant.notation import Notation
-from garant_compiler import shapes
+from garant.core.notation import Notation
+from garant_compiler.ir import shapes
 from garant_dsl import units
-from garant_runtime.estimates import exact
+from garant_runtime.numbers.estimates import exact
 
 _NO_EFFECT = ("about", "span", "position")  # fields that no result depends on
 _RATES = ("failure_rate", "repair_rate", "rate")

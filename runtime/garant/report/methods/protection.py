@@ -6,8 +6,9 @@ from garant.report.context import Context
 from garant.report.document import Block, Inline, Paragraph, Section, Span, Step, Table, code
 from garant.report.methods.steps import Tex, as_far_as_possible, equation, fraction, step
 from garant.report.plots import plot
-from garant_compiler import ir, shapes
-from garant_runtime.measures import solver
+from garant_compiler import ir
+from garant_compiler.ir import shapes
+from garant_runtime.indicators.registry import solver
 
 
 def section(context: Context) -> Section:

@@ -8,10 +8,10 @@ from garant.report.context import Context
 from garant.report.document import Block, Inline, Paragraph, Section, Step, Table
 from garant.report.methods.steps import Tex, as_far_as_possible, equation, fraction, step
 from garant.report.plots import plot
-from garant_compiler import shapes
-from garant_runtime.budget import Refusal
-from garant_runtime.estimates import Estimate
-from garant_runtime.measures import solver
+from garant_compiler.ir import shapes
+from garant_runtime.indicators.registry import solver
+from garant_runtime.numbers.estimates import Estimate
+from garant_runtime.resources.budget import Refusal
 
 _MOST_ROWS = 25
 

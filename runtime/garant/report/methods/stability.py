@@ -8,10 +8,11 @@ from garant.figures.heat_map import heat_map
 from garant.report.context import Context
 from garant.report.document import Block, Inline, Paragraph, Picture, Section, Step, Table, code
 from garant.report.methods.steps import Tex, as_far_as_possible, equation, fraction, step
-from garant_compiler import ir, shapes
-from garant_runtime.estimates import exact_probability
-from garant_runtime.measures import solver
-from garant_runtime.methods.stability import mean_demand, weights
+from garant_compiler import ir
+from garant_compiler.ir import shapes
+from garant_runtime.indicators.registry import solver
+from garant_runtime.indicators.stability import mean_demand, weights
+from garant_runtime.numbers.estimates import exact_probability
 
 _KEYS = ("traffic.stability", "traffic.relative_stability", "traffic.delivered")
 _LARGEST_MATRIX = 7

@@ -4,13 +4,13 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from garant.notation import Notation
+from garant.core.notation import Notation
 from garant.report.context import Context
 from garant.report.document import Block, Inline, Paragraph, Step
-from garant_compiler import shapes
-from garant_runtime.budget import Refusal
-from garant_runtime.estimates import Estimate, exact
-from garant_runtime.watchdog import within
+from garant_compiler.ir import shapes
+from garant_runtime.numbers.estimates import Estimate, exact
+from garant_runtime.resources.budget import Refusal
+from garant_runtime.resources.watchdog import within
 
 _PLAIN = Notation(digits=6)
 

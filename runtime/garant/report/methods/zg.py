@@ -9,12 +9,13 @@ from garant.report.context import Context
 from garant.report.document import Block, Inline, Paragraph, Section, Span, Step, Table
 from garant.report.methods.steps import Tex, as_far_as_possible, equation, fraction, step
 from garant.report.plots import plot
-from garant_compiler import ir, shapes
-from garant_runtime.budget import Refusal
-from garant_runtime.estimates import Estimate
-from garant_runtime.measures import solver
-from garant_runtime.methods.zg import gain_of_like
-from garant_runtime.precise import estimate
+from garant_compiler import ir
+from garant_compiler.ir import shapes
+from garant_runtime.indicators.registry import solver
+from garant_runtime.indicators.zg import gain_of_like
+from garant_runtime.numbers.estimates import Estimate
+from garant_runtime.numbers.precise import estimate
+from garant_runtime.resources.budget import Refusal
 
 _MOST_GROUPS, _MOST_STATES = 8, 16
 

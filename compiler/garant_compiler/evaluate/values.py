@@ -1,0 +1,165 @@
+"""What expressions evaluate to."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
+
+from garant_compiler import ir
+from garant_compiler.importers.cells import is_text_numeral
+from garant_compiler.ir import shapes
+from garant_compiler.ir.shapes import Numeric, Shape
+from garant_compiler.sources import limits
+from garant_dsl import units
+from garant_dsl.diagnostics import error
+from garant_dsl.source import Span
+from garant_dsl.units import Unit
+
+# Constants stay exact while they can, so that `1 - 99.9999999 %` keeps every digit.
+Real = Fraction | float
+
+
+class Quantity(NamedTuple):
+    """A number known at compile time, in base units."""
+
+    value: Real
+    shape: Numeric = shapes.NUMBER
+    typed: Unit | None = None  # the unit that it was written in
+
+
+class Computed(NamedTuple):
+    """A value that depends on an indicator."""
+
+    query: ir.Query
+    shape: Shape
+    depth: int = 1
+    comparisons: tuple[ir.model.Comparison, ...] = ()
+
+
+@dataclass(frozen=True)
+class Items:
+    """A list. `size` counts the elements of nested lists too."""
+
+    elements: tuple[Value, ...]
+    size: int
+    depth: int
+    axis: shapes.Axis | None = None
+
+    def flattened(self) -> Iterator[Value]:
+        for element in self.elements:
+            if isinstance(element, Items):
+                yield from element.flattened()
+            else:
+                yield element
+
+
+class Entity:
+    """Anything else that a name can stand for: a structure, a topology, a row of a file."""
+
+    @property
+    def noun(self) -> str:
+        """What it is, with its article, for messages."""
+        raise NotImplementedError
+
+    @property
+    def text(self) -> str | None:
+        """What `{…}` inserts in a string, if it has a name."""
+        return None
+
+
+Value = Quantity | Computed | Items | Entity | str | bool
+
+
+def list_of(elements: Iterable[Value], span: Span, axis: shapes.Axis | None = None) -> Items:
+    held = tuple(elements)
+    inner = [element for element in held if isinstance(element, Items)]
+    size = len(held) + sum(element.size for element in inner)
+    depth = 1 + max((element.depth for element in inner), default=0)
+    if size > limits.LIST_LENGTH:
+        raise limits.too_much(span, "the length of this list", limits.LIST_LENGTH)
+    if depth > limits.STRUCTURE_DEPTH:
+        raise limits.too_much(span, "the nesting of this list", limits.STRUCTURE_DEPTH)
+    return Items(held, size, depth, axis)
+
+
+def flattened(value: Value) -> Iterable[Value]:
+    return value.flattened() if isinstance(value, Items) else (value,)
+
+
+def size_of(value: Value) -> int:
+    return value.size if isinstance(value, Items) else 1
+
+
+def whole(number: int) -> Quantity:
+    return Quantity(Fraction(number))
+
+
+def describe(value: Value) -> str:
+    if isinstance(value, Quantity | Computed):
+        return shapes.describe_shape(value.shape)
+    if isinstance(value, Entity):
+        return value.noun
+    return "a list" if isinstance(value, Items) else "text" if isinstance(value, str) else "true or false"
+
+
+def number_text(number: Real) -> str:
+    return str(int(number)) if number == int(number) and -(10**20) < number < 10**20 else f"{float(number):.12g}"
+
+
+def as_text(value: Value, span: Span) -> str:
+    """A value as `{…}` inserts it."""
+    if isinstance(value, bool):
+        return "true" if value else "false"
+    if isinstance(value, str):
+        return value
+    if isinstance(value, Quantity):
+        if is_text_numeral(value.value) and value.shape == shapes.NUMBER:
+            return value.value.spelling
+        unit = value.shape.shown or value.typed or shapes.standard_unit(value.shape)
+        joint = "" if unit.text.startswith("/") else " "
+        return f"{number_text(value.value / unit.scale)}{joint}{unit.text}".strip()
+    if isinstance(value, Items):
+        if value.size > limits.TEXT_LENGTH:
+            raise limits.too_much(span, "the length of this text", limits.TEXT_LENGTH)
+        return ", ".join(as_text(element, span) for element in value.elements)
+    if isinstance(value, Computed):
+        hint = 'put it in the report with `show "caption": …`'
+        raise error("computed", span, "text cannot hold a computed indicator", hint)
+    if value.text is None:
+        raise error("wrong-type", span, f"`{span.brief}` is {value.noun}, which has no text", "use a number or a name")
+    return value.text
+
+
+def as_query(value: Value, span: Span) -> Computed:
+    """Any value that can be a result."""
+    if isinstance(value, Computed):
+        return value
+    if isinstance(value, Quantity):
+        number = value.value
+        exact = isinstance(number, Fraction) and number.denominator == 1 and value.shape.dimension == units.PURE
+        complement = float(1 - number) if 0 <= number <= 1 else None
+        constant = ir.Constant(value=int(number) if exact else float(number), complement=complement)
+        return Computed(constant, value.shape)
+    if isinstance(value, Items):
+        parts = [as_query(element, span) for element in value.elements]
+        query = ir.Operation(operator="list", operands=tuple(part.query for part in parts), span=span)
+        depth = 1 + max((part.depth for part in parts), default=0)
+        return Computed(query, shapes.Mixed(tuple(part.shape for part in parts)), depth)
+    if isinstance(value, Entity):
+        if value.text is None:
+            hint = f"ask for one of its indicators: `{span.brief}.…`"
+            raise error("wrong-type", span, f"`{span.brief}` is {value.noun}, not a value", hint)
+        value = value.text
+    return Computed(ir.Constant(value=value), shapes.TRUTH if isinstance(value, bool) else shapes.TEXT)
+
+
+def operation(operator: str, operands: Iterable[Value], shape: Shape, span: Span) -> Computed:
+    parts = [as_query(operand, span) for operand in operands]
+    depth = 1 + max(part.depth for part in parts)
+    if depth > limits.EVALUATION_DEPTH:
+        raise limits.too_much(span, "the depth of this expression", limits.EVALUATION_DEPTH, "use `sum` on a list")
+    query = ir.Operation(operator=operator, operands=tuple(part.query for part in parts), span=span)
+    comparisons = {id(each): each for part in parts for each in part.comparisons}
+    return Computed(query, shape, depth, tuple(comparisons.values()))

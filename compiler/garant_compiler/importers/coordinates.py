@@ -1,0 +1,83 @@
+"""Where a file's nodes are: on its drawing, and on the Earth."""
+
+from fractions import Fraction
+from typing import NamedTuple
+
+from garant_compiler.importers.cells import Cell, Unreadable, is_placeholder, split_cell
+from garant_compiler.importers.records import Axes, Degrees, NodeRecord
+
+_GEOGRAPHIC_COLUMNS = [
+    ("longitude", "latitude"),
+    ("lon", "lat"),
+    ("lng", "lat"),
+    ("long", "lat"),
+    ("долгота", "широта"),
+    ("довгота", "широта"),
+]
+_NOT_DEGREES = "are not a longitude and a latitude"
+_DRAWN = Unreadable(
+    f"{_NOT_DEGREES}, but a position in a drawing",
+    "give the nodes a `longitude` and a `latitude`, or use a column that holds the length",
+)
+
+
+class _Pair(NamedTuple):
+    """Two coordinates, or why they are not two numbers."""
+
+    value: tuple[float, float] | Unreadable
+    columns: str
+    axes: Axes
+
+
+def within_range(position: tuple[float, float]) -> bool:
+    return abs(position[0]) <= 360 and abs(position[1]) <= 90
+
+
+def _numbers(x: Cell, y: Cell) -> tuple[float, float] | Unreadable:
+    if isinstance(x, Fraction) and isinstance(y, Fraction):
+        return float(x), float(y)
+    if isinstance(wrong := y if isinstance(x, Fraction) else x, Unreadable):
+        return Unreadable(f"cannot be read: one {wrong.fault}", wrong.hint)
+    return Unreadable(f"cannot be read: `{wrong}` is not a number", "write decimal degrees, such as `50.45`")
+
+
+def _pair(node: NodeRecord, axes: Axes) -> _Pair | None:
+    """The first pair of numbers among the columns that may hold one, else the first that is filled in."""
+    cells = node.cells
+    named = Axes.DRAWING if axes is Axes.MISNAMED else Axes.DEGREES
+    written = [((cells.get(x), cells.get(y)), f"`{x}` and `{y}`", named) for x, y in _GEOGRAPHIC_COLUMNS]
+    pos = node.typed.get("pos", cells.get("pos"))
+    pos = tuple(split_cell(pos.rstrip("!"))) if isinstance(pos, str) else pos
+    if isinstance(pos, tuple) and len(pos) == 2 and not isinstance(pos, Unreadable):
+        written.append(((pos[0], pos[1]), "`pos`", axes))
+    written.append(((cells.get("x"), cells.get("y")), "`x` and `y`", axes))
+    pairs = [
+        _Pair(_numbers(x, y), columns, measure)
+        for (x, y), columns, measure in written
+        if x is not None and y is not None and not any(isinstance(one, str) and is_placeholder(one) for one in (x, y))
+    ]
+    return min(
+        pairs, key=lambda pair: (pair.axes is not Axes.DEGREES, isinstance(pair.value, Unreadable)), default=None
+    )
+
+
+def locate(nodes: list[NodeRecord], axes: list[Axes]) -> None:
+    """Fills in each node's `position` and `degrees`."""
+    placed = [(node, pair) for node, measure in zip(nodes, axes, strict=True) if (pair := _pair(node, measure))]
+    stated = {pair.columns for _, pair in placed if pair.axes is Axes.DEGREES}
+    # One point that is off the globe shows that all the others are pixels too.
+    drawn = {
+        pair.columns for _, pair in placed if not isinstance(pair.value, Unreadable) and not within_range(pair.value)
+    } - {f"`{x}` and `{y}`" for x, y in _GEOGRAPHIC_COLUMNS}
+    for node, (value, columns, measure) in placed:
+        node.position = None if isinstance(value, Unreadable) else value
+        if stated and measure is not Axes.DEGREES:
+            continue  # beside a longitude and a latitude, `x` and `y` belong to a drawing
+        if isinstance(value, Unreadable):
+            node.degrees = value
+        elif measure is Axes.DRAWING or columns in drawn:
+            node.degrees = _DRAWN
+        elif not within_range(value):
+            node.degrees = Unreadable(_NOT_DEGREES, "correct them, or use a column that holds the length")
+        else:
+            node.degrees = Degrees(*value, assumed_from="" if measure is Axes.DEGREES else columns)

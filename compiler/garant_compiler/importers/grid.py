@@ -1,0 +1,63 @@
+"""A table's rows of cells, as a CSV file or a sheet gives them."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from garant_compiler.importers.cells import name_text
+from garant_compiler.importers.records import FileFault, column_key
+
+HEADER_DEPTH = 100  # how many rows may stand above the header
+
+
+class Row(NamedTuple):
+    where: str
+    cells: Sequence[object]
+    # For each column where a merged cell lends its value, the row and column of that cell's corner.
+    merged: Mapping[int, tuple[int, int]] = {}
+    number: int = 0  # in its sheet
+    marking: str = ""  # "hidden" or "struck out"
+
+    def cell(self, column: int) -> object:
+        return self.cells[column] if column < len(self.cells) else None
+
+    def text(self, column: int) -> str:
+        return name_text(self.cell(column))
+
+    def own_text(self, column: int) -> str:
+        return "" if column in self.merged else self.text(column)
+
+    def continues(self, column: int) -> bool:
+        """Whether this cell is merged with the one above."""
+        return column in self.merged and self.merged[column][0] < self.number
+
+
+@dataclass
+class Grid:
+    rows: list[Row]  # none is empty
+    decimal_comma: bool
+    is_delimited: bool = False  # so that a stray separator shifts the cells after it
+    hidden_columns: set[int] = field(default_factory=set)
+    doubts: dict[int, FileFault] = field(default_factory=dict)  # warnings for a spec that reads these columns
+
+
+def heading_key(cell: object) -> str:
+    """`Node A`, `node_a` and `NodeA` are one heading."""
+    return re.sub(r"[\s_.-]", "", column_key(name_text(cell)))
+
+
+def without_empty(rows: Iterable[Row]) -> list[Row]:
+    return [row for row in rows if any(map(name_text, row.cells))]
+
+
+def marked_rows(rows: Sequence[Row]) -> list[FileFault]:
+    """People hide or strike out a link that is gone, or not yet built, and expect it not to count."""
+    warnings = []
+    for marking in ("hidden", "struck out"):
+        if marked := [row for row in rows if row.marking == marking]:
+            numbers = ", ".join(str(row.number) for row in marked[:10]) + (", …" if len(marked) > 10 else "")
+            message = f"rows that are {marking} are read like the others ({len(marked):,} in all: {numbers})"
+            undo = "show them, and clear any filter" if marking == "hidden" else "remove the line through them"
+            warnings.append(FileFault(message, f"delete those that should not count; else {undo}", marked[0].where))
+    return warnings

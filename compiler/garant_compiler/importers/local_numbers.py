@@ -1,0 +1,46 @@
+"""Numbers as people write them in tables: with a decimal comma, or with spaces between the thousands."""
+
+import re
+
+from garant_compiler.importers.cells import DeclaredText, Unreadable, clean, numeral
+from garant_compiler.importers.records import Typed
+
+_COMMA_NUMBER = re.compile(r"[-+−]?(?:[0-9]{1,3}(?: [0-9]{3})+|[0-9]{1,60})(?:,[0-9]{1,60})?(?:[eE][-+]?[0-9]{1,2})?")
+_THOUSANDS = re.compile(r"[-+−]?[1-9][0-9]{0,2}[,.][0-9]{3}")
+
+
+def read_numbers(column: list[object], decimal_comma: bool) -> list[object]:
+    """Reads `1 210,5` where the column leaves no doubt."""
+    texts = [clean(cell) if isinstance(cell, str) else "" for cell in column]
+    with_comma = [text for text in texts if "," in text and _COMMA_NUMBER.fullmatch(text)]
+    is_decimal = decimal_comma and not all(map(_THOUSANDS.fullmatch, with_comma))
+    is_mixed = is_decimal and any(
+        re.fullmatch(r"[0-9]+\.[0-9]+", text) and not _THOUSANDS.fullmatch(text) for text in texts
+    )
+
+    def read(cell: object, text: str) -> object:
+        typed = DeclaredText(text) if isinstance(cell, DeclaredText) else text
+        if _THOUSANDS.fullmatch(text) and ((not is_decimal or is_mixed) if "," in text else is_decimal):
+            hint = f"write `{re.sub('[,.]', '', text)}` or `{text.replace(',', '.')}0` in the file"
+            return Typed(typed, Unreadable(f"is `{text}`, which could be thousands or a decimal fraction", hint))
+        if not (_COMMA_NUMBER.fullmatch(text) and re.search("[, ]", text)):
+            return cell
+        if "," in text and not decimal_comma:
+            hint = f"write `{text.replace(',', '.')}` if that is one number; `split` reads a list"
+            return Typed(typed, Unreadable(f"is `{text}`, with a decimal comma in a file that commas separate", hint))
+        return Typed(typed, numeral(text.replace(",", ".").replace(" ", "").replace("−", "-"), text))
+
+    return list(map(read, column, texts))
+
+
+def has_decimal_commas(column: list[object]) -> bool:
+    """Of a column that `read_numbers` has read."""
+    return any(
+        isinstance(cell, Typed) and "," in cell.text and not isinstance(cell.value, Unreadable) for cell in column
+    )
+
+
+def dotted_thousands(column: list[object]) -> int | None:
+    """The place of the first cell like `1.500`, unless another shows that a point starts a fraction here."""
+    dotted = {at: cell.strip() for at, cell in enumerate(column) if isinstance(cell, str) and "." in cell}
+    return next(iter(dotted), None) if all(map(_THOUSANDS.fullmatch, dotted.values())) else None

@@ -1,0 +1,74 @@
+"""Demands as a matrix: a row for each source and a column for each target."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from garant_compiler.importers.cells import unreadable
+from garant_compiler.importers.grid import HEADER_DEPTH, Grid, Row, marked_rows
+from garant_compiler.importers.local_numbers import read_numbers
+from garant_compiler.importers.odd_rows import names_a_total, sums_up, totals_fault
+from garant_compiler.importers.records import FileFault, RawLink, RawNetwork, check_size, required_name
+from garant_dsl.diagnostics import listing
+from garant_dsl.source import name_key
+
+_NO_DEMAND = ("", "-", "–", "—")
+
+
+class Corner(NamedTuple):
+    top: int  # the row of targets
+    left: int  # the column of sources
+
+
+def find_matrix(rows: Sequence[Row]) -> Corner | None:
+    """Where some nodes appear both in a row and in a column."""
+    left = min((at for row in rows[-3:] for at in range(len(row.cells)) if row.own_text(at)), default=0)
+    for top, row in enumerate(rows[:HEADER_DEPTH]):
+        targets = {name_key(row.own_text(at)) for at in range(left + 1, len(row.cells))} - {""}
+        sources = {name_key(each.own_text(left)) for each in rows[top + 1 :] if len(each.cells) > left}
+        if targets & sources or (targets and sources and not row.own_text(left) and len(targets) > 1):
+            return Corner(top, left)
+    return None
+
+
+def _may_be_total(label: str) -> bool:
+    return names_a_total(label) or label == "All"  # as pandas names the margins of a pivot table
+
+
+def _refuse_totals(head: Row, body: list[Row], left: int) -> None:
+    """A node may be called `Total`, so the figures have to add up as well."""
+
+    def is_sum(total: object, terms: Sequence[object]) -> bool:
+        return bool(unreadable(total)) or sums_up(total, terms)
+
+    columns = range(left + 1, len(head.cells))
+    for row in [row for row in body if _may_be_total(row.text(left))][-2:]:
+        if any(is_sum(row.cell(at), [each.cell(at) for each in body if each is not row]) for at in columns):
+            raise totals_fault(row.where)
+    for at in [at for at in columns if _may_be_total(head.text(at))][-2:]:
+        if any(is_sum(row.cell(at), [row.cell(other) for other in columns if other != at]) for row in body):
+            raise totals_fault(f"{head.where}, under `{head.text(at)}`", "column")
+
+
+def read_matrix(grid: Grid, corner: Corner, network: RawNetwork) -> RawNetwork:
+    head, body = grid.rows[corner.top], grid.rows[corner.top + 1 :]
+    entries = [
+        (row, column)
+        for row in body
+        for column in range(corner.left + 1, len(row.cells))
+        if row.text(column) not in _NO_DEMAND
+    ]
+    check_size(len(entries))
+    _refuse_totals(head, body, corner.left)
+    amounts = read_numbers([row.cells[column] for row, column in entries], grid.decimal_comma)
+    for (row, column), amount in zip(entries, amounts, strict=True):
+        source = required_name(row.cell(corner.left), "its source", row.where)
+        if not (target := required_name(head.cell(column), "a target", head.where)):
+            hint = "name that column's node; in a text file, look for a stray separator or decimal comma"
+            raise FileFault(f"the cell `{row.text(column)[:40]}` has no target above it", hint, row.where)
+        network.demands.append(RawLink((source, target), [("value", amount)], row.where))
+    used = sorted({column for _, column in entries})
+    network.warnings += marked_rows(body) + [grid.doubts[column] for column in used if column in grid.doubts][:1]
+    if hidden := [head.text(column) for column in used if column in grid.hidden_columns]:
+        message = f"the hidden columns of {listing(hidden)} are read like the others"
+        network.warnings.append(FileFault(message, "delete those that should not count; else show them", head.where))
+    return network

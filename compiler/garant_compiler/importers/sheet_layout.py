@@ -1,0 +1,82 @@
+"""What a sheet's XML says beside its values, and openpyxl leaves out when it streams a workbook."""
+
+import re
+from dataclasses import dataclass, field
+from typing import IO, NamedTuple
+from xml.parsers import expat
+
+from garant_compiler.importers.cells import is_true
+
+Place = tuple[int, int]  # a row as the sheet numbers it, and a column from 0
+
+
+class Area(NamedTuple):
+    rows: range
+    columns: range
+
+
+@dataclass
+class SheetLayout:
+    hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: list[range] = field(default_factory=list)
+    merged: list[Area] = field(default_factory=list)
+    formulas: dict[Place, bool] = field(default_factory=dict)  # whether each has a result, if only an empty text
+    arrays: list[Area] = field(default_factory=list)  # one formula, in the first cell, fills each
+
+
+def _place(reference: str) -> Place:
+    """From a reference such as `C12`."""
+    letters, digits = re.split(r"(?<=[A-Z])(?=[0-9])", reference.replace("$", "").upper())
+    column = 0
+    for letter in letters:
+        column = 26 * column + ord(letter) - ord("A") + 1
+    return int(digits), column - 1
+
+
+def _area(reference: str) -> Area:
+    first, _, last = reference.partition(":")
+    (top, left), (bottom, right) = _place(first), _place(last or first)
+    return Area(range(top, bottom + 1), range(left, right + 1))
+
+
+def _is_hidden(attributes: dict[str, str], size: str) -> bool:
+    return is_true(attributes.get("hidden")) or float(attributes.get(size) or 1) == 0
+
+
+class _Scanner:
+    """Rows and cells need not state their places, so it counts them."""
+
+    def __init__(self) -> None:
+        self.layout = SheetLayout()
+        self._row, self._column, self._gives_text = 0, -1, False
+        self._in_cell = False  # extensions have `f` elements of their own
+
+    def start(self, tag: str, attributes: dict[str, str]) -> None:
+        layout, place = self.layout, (self._row, self._column)
+        match tag.rpartition(":")[2]:
+            case "c":
+                self._column = _place(attributes["r"])[1] if "r" in attributes else self._column + 1
+                self._in_cell, self._gives_text = True, attributes.get("t") == "str"
+            case "v" if place in layout.formulas:
+                layout.formulas[place] = self._gives_text
+            case "f" if self._in_cell:
+                layout.formulas[place] = False
+                if attributes.get("t") in ("array", "dataTable") and "ref" in attributes:
+                    layout.arrays.append(_area(attributes["ref"]))
+            case "row":
+                self._row, self._column = int(float(attributes.get("r", self._row + 1))), -1
+                if _is_hidden(attributes, "ht"):
+                    layout.hidden_rows.add(self._row)
+            case "col" if "min" in attributes and _is_hidden(attributes, "width"):
+                layout.hidden_columns.append(range(int(attributes["min"]) - 1, int(attributes["max"])))
+            case "mergeCell":
+                layout.merged.append(_area(attributes["ref"]))
+            case "extLst":
+                self._in_cell = False
+
+
+def read_layout(sheet: IO[bytes]) -> SheetLayout:
+    scanner, parser = _Scanner(), expat.ParserCreate()
+    parser.StartElementHandler = scanner.start
+    parser.ParseFile(sheet)
+    return scanner.layout

@@ -1,0 +1,147 @@
+"""A table's rows to nodes, links or demands."""
+
+from garant_compiler.importers.cells import is_true
+from garant_compiler.importers.grid import HEADER_DEPTH, Grid, Row, heading_key, marked_rows
+from garant_compiler.importers.headers import Header, column_names, find_header, header_rows, no_header
+from garant_compiler.importers.local_numbers import dotted_thousands, has_decimal_commas, read_numbers
+from garant_compiler.importers.matrices import find_matrix, read_matrix
+from garant_compiler.importers.odd_rows import record_rows
+from garant_compiler.importers.records import (
+    Direction,
+    FileFault,
+    RawLink,
+    RawNetwork,
+    RawNode,
+    Request,
+    check_size,
+    column_key,
+    required_name,
+)
+
+_VALUE_NAMES = "value demand amount traffic volume значение трафик нагрузка объем значення трафік навантаження"
+_VALUE_COLUMNS = _VALUE_NAMES.split()
+_LINK_NAME_COLUMNS = ("name", "id", "key", "имя", "название", "назва", "ім'я")
+_DIRECTION_COLUMNS = ("type", "edgetype", "direction", "тип")
+# Gephi's words. Its `Undirected` and `Mixed`, like any other type, leave a link without a direction.
+_DIRECTIONS = {
+    "directed": Direction.ONE_WAY,
+    "ориентированное": Direction.ONE_WAY,
+    "орієнтоване": Direction.ONE_WAY,
+    "mutual": Direction.MUTUAL,
+}
+
+
+def read_table(grid: Grid, request: Request, network: RawNetwork) -> RawNetwork:
+    rows = grid.rows
+    check_size(len(rows), len(rows) * max((len(row.cells) for row in rows[:HEADER_DEPTH]), default=0))
+    network.implicit_nodes = True
+    wanted = 1 if request.what == "nodes" else 2
+    if request.columns and len({heading_key(name) for name in request.columns}) != wanted:
+        raise FileFault(
+            f"`columns` takes {'one name' if wanted == 1 else 'two different names'} here",
+            "correct it after the file's name",
+        )
+    if header := find_header(rows, request):
+        _Table(grid, header, request, network).read()
+        return network
+    if request.what == "demands" and not request.columns and (corner := find_matrix(rows)):
+        return read_matrix(grid, corner, network)
+    raise no_header(rows, request)
+
+
+class _Table:
+    """A header, with one record in each row under it."""
+
+    def __init__(self, grid: Grid, header: Header, request: Request, network: RawNetwork) -> None:
+        self._grid, self._ends, self._request, self._network = grid, header.ends, request, network
+        heads = header_rows(grid.rows, header)
+        self._head, self._names = heads[0], column_names(heads)
+        self._body = record_rows(grid.rows[header.at + len(heads) :], self._head, self._ends, network.warnings)
+        self._headings = [(heading_key(name), column) for name, column in self._names]
+
+    def _columns(self, *headings: str) -> list[int]:
+        return [column for heading, column in self._headings if heading in headings]
+
+    def read(self) -> None:
+        self._check_unnamed_cells()
+        if self._request.what == "demands" and not self._columns("value"):
+            others = {column for _, column in self._names} - set(self._ends)
+            amounts = set(self._columns(*_VALUE_COLUMNS)) & others or others
+            self._names += [("value", column) for column in amounts if len(amounts) == 1]
+        values = {
+            column: read_numbers([row.cell(column) for row in self._body], self._grid.decimal_comma)
+            for column in {column for _, column in self._names}
+        }
+        self._network.warnings += marked_rows(self._body)
+        self._note_doubts(values)
+        add = self._add_node if self._request.what == "nodes" else self._add_link
+        for at, row in enumerate(self._body):
+            add(row, [(name, values[column][at]) for name, column in self._names])
+
+    def _check_unnamed_cells(self) -> None:
+        """A cell with no heading may be the rest of a value that a stray separator has cut in two."""
+        named, width = {column for _, column in self._names}, len(self._head.cells)
+        is_delimited, first = self._grid.is_delimited, min(named)
+        quote = "put a value that holds the separator in quotes"
+        quote += "" if self._grid.decimal_comma else ", and use a decimal point"
+        stray = None
+        for row in self._body:
+            filled = [at for at in range(first, len(row.cells)) if at not in named and row.own_text(at)]
+            if is_delimited and filled and filled[-1] >= width:
+                hint = f"{quote}; if the extra cell is a note, give its column a heading"
+                raise FileFault("it has more cells than the header", hint, row.where)
+            if filled and not stray:
+                message = f"the cell `{row.text(filled[0])[:40]}` has no heading, and is not read"
+                hint = f"if it is a note, give its column a heading; else {quote if is_delimited else 'move it'}"
+                stray = FileFault(message, hint, row.where)
+        longer = [row for row in self._body if len(row.cells) > width]
+        if not stray and is_delimited and 0 < len(longer) < len(self._body):
+            message = "it has more cells than the header, the last of them empty, so its values may be shifted"
+            stray = FileFault(message, f"{quote}, or delete the spare separator", longer[0].where)
+        self._network.warnings += [stray] if stray else []
+
+    def _note_doubts(self, values: dict[int, list[object]]) -> None:
+        doubts = dict(self._grid.doubts)
+        has_commas = any(map(has_decimal_commas, values.values()))
+        for column, cells in values.items():
+            if column in self._grid.hidden_columns:
+                message = f"the column `{self._head.text(column)}` is hidden, and is read all the same"
+                doubts.setdefault(column, FileFault(message, "show it, and check that it is current", self._head.where))
+            if has_commas and (at := dotted_thousands(cells)) is not None:
+                text, where = self._body[at].text(column), self._body[at].where
+                message = f"`{text}` is read as a decimal fraction, though other columns have a decimal comma"
+                doubts.setdefault(
+                    column, FileFault(message, f"if it is thousands, write `{text.replace('.', '')}`", where)
+                )
+        self._network.warnings += [doubts[column] for column in self._ends if column in doubts]
+        for name, column in reversed(self._names):  # of columns with one name, the first is read
+            self._network.doubts.pop(column_key(name), None)
+            if column in doubts:
+                self._network.doubts[column_key(name)] = doubts[column]
+
+    def _add_node(self, row: Row, attributes: list[tuple[str, object]]) -> None:
+        column = self._ends[0]
+        name = required_name(row.cell(column), "its name", row.where)
+        identifier = next((required_name(row.cell(at), "its id", row.where) for at in self._columns("id")), "")
+        if self._request.columns or column not in self._columns("label", "name"):
+            attributes = [("label", name), *attributes]
+        self._network.nodes.append(RawNode(identifier or name, attributes, row.where))
+
+    def _add_link(self, row: Row, attributes: list[tuple[str, object]]) -> None:
+        a, b = (required_name(row.cell(at), f"`{self._head.text(at)}`", row.where) for at in self._ends)
+        if self._request.what == "demands":
+            self._network.demands.append(RawLink((a, b), attributes, row.where))
+            return
+        if all(map(row.continues, self._ends)) and not any(map(row.own_text, self._columns(*_LINK_NAME_COLUMNS))):
+            raise FileFault(
+                "both its ends are merged with the row above, so it could be the same link or a parallel one",
+                "put each link in one row, with its own ends, and a link's list of values in one cell",
+                row.where,
+            )
+        self._network.links.append(RawLink((a, b), attributes, row.where, self._direction(row)))
+
+    def _direction(self, row: Row) -> Direction:
+        if any(is_true(row.cell(column)) for column in self._columns("directed")):
+            return Direction.ONE_WAY
+        words = (row.text(column).casefold() for column in self._columns(*_DIRECTION_COLUMNS))
+        return next((_DIRECTIONS[word] for word in words if word in _DIRECTIONS), Direction.NONE)

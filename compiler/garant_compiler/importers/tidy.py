@@ -1,0 +1,196 @@
+"""Names a file's nodes and links, and settles what real files leave unclear. Nothing changes in silence."""
+
+import re
+import unicodedata
+from collections import Counter
+
+from garant_compiler.importers.cells import is_placeholder, name_text, unreadable
+from garant_compiler.importers.coordinates import locate
+from garant_compiler.importers.directions import merge_directions
+from garant_compiler.importers.records import (
+    FileFault,
+    LinkRecord,
+    Network,
+    NodeRecord,
+    RawLink,
+    RawNetwork,
+    RawNode,
+    Request,
+    Sheet,
+    Typed,
+    check_size,
+    column_key,
+    required_name,
+)
+from garant_dsl.diagnostics import LOOKALIKES, counted, listing
+from garant_dsl.source import name_key
+
+LABEL_COLUMNS = ("label", "name")
+LINK_NAME_COLUMNS = ("name", "id", "имя", "название", "назва", "ім'я")
+
+
+def tidy(raw: RawNetwork, request: Request) -> Network:
+    node_sheet, link_sheet = (Sheet(request.file, is_workbook=raw.is_workbook) for _ in range(2))
+    (node_sheet if request.what == "nodes" else link_sheet).doubts.update(raw.doubts)
+    network = Network(node_sheet, link_sheet, [], [], list(raw.warnings), raw.implicit_nodes)
+    records = {"links": raw.links, "demands": raw.demands, "nodes": []}[request.what]
+    check_size(max(len(records), len(raw.nodes)))
+    for record in records:
+        if not all(record.ends):
+            raise FileFault("one of its ends is missing", "give it both a source and a target", record.where)
+    nodes = _without_frames(raw, network)
+    if raw.implicit_nodes:
+        known = {name_key(node.id) for node in nodes}
+        for record in records or raw.links:
+            for end in record.ends:
+                if end and name_key(end) not in known:
+                    known.add(name_key(end))
+                    nodes.append(RawNode(end, [], record.where))
+    names = _name_nodes(nodes, network)
+    if raw.implicit_nodes:
+        _warn_of_lookalikes(network)
+        _warn_of_placeholders(network)
+    records = [record._replace(ends=_ends(record, names)) for record in records]
+    if request.what == "links":
+        records = merge_directions(_without_self_loops(records, network), network)
+    for record in records:
+        link = LinkRecord(where=record.where, ends=record.ends)
+        link.where += f" ({link.ends[0]} {'--' if request.what == 'links' else '->'} {link.ends[1]})"
+        network.link_sheet.fill(link, record.attributes)
+        network.links.append(link)
+    if request.what == "links":
+        _name_links(records, network)
+    if not (network.nodes if request.what == "nodes" else network.links):
+        raise FileFault(f"it holds no {request.what}", "check that this is the right file")
+    return network
+
+
+def _without_frames(raw: RawNetwork, network: Network) -> list[RawNode]:
+    """A box drawn around some nodes is no node, unless a link ends at it."""
+    linked = {name_key(end) for link in raw.links for end in link.ends}
+    nodes, linked_frames = [], []
+    for node in raw.nodes:
+        if node.is_frame and name_key(node.id) not in linked:
+            network.frames.append(NodeRecord(where=node.where, name=_label(node), id=node.id))
+        else:
+            nodes.append(node)
+            linked_frames += [node] if node.is_frame else []
+    if network.frames:
+        names = listing(frame.name for frame in network.frames)
+        message = f"{counted(len(network.frames), 'group frame')} left out: {names}"
+        network.warnings.append(FileFault(message, "the nodes inside are read", network.frames[0].where))
+    if linked_frames:
+        message = (
+            f"links end at the group frame {listing(map(_label, linked_frames))}; "
+            "a frame is then one more node, not joined to the nodes inside it"
+        )
+        hint = "end each such link at the node inside the frame that it reaches"
+        network.warnings.append(FileFault(message, hint, linked_frames[0].where))
+    return nodes
+
+
+def _first(attributes: list[tuple[str, object]], columns: tuple[str, ...]) -> object:
+    """The first of these columns that is filled in, as it was typed."""
+    found = {column_key(name): value for name, value in reversed(attributes)}
+    values = (value.text if isinstance(value := found.get(column), Typed) else value for column in columns)
+    return next(filter(name_text, values), None)
+
+
+def _label(node: RawNode) -> str:
+    return required_name(_first(node.attributes, LABEL_COLUMNS), "its name", node.where) or node.id
+
+
+def _name_nodes(nodes: list[RawNode], network: Network) -> dict[str, str]:
+    labels = list(map(_label, nodes))
+    uses = Counter(map(name_key, labels))
+    names: dict[str, str] = {}
+    for node, label in zip(nodes, labels, strict=True):
+        if not node.id:
+            raise FileFault("it has no id or name", "give every node one", node.where)
+        if name_key(node.id) in names:
+            raise FileFault(f"the node `{node.id}` is listed twice", "keep one record for each node", node.where)
+        name = names[name_key(node.id)] = label if uses[name_key(label)] == 1 else f"{label}#{node.id}"
+        record = NodeRecord(where=f"{node.where} ({name})", name=name, id=node.id)
+        network.node_sheet.fill(record, node.attributes)
+        network.nodes.append(record)
+    locate(network.nodes, [node.axes for node in nodes])
+    if len({name_key(name) for name in names.values()}) < len(names):
+        raise FileFault("two nodes get the same name of the form `label#id`", "give them different labels")
+    if shared := [label for label, count in uses.items() if count > 1]:
+        message = f"several nodes share the label {listing(shared)}; they stay separate"
+        example = next(name for name in names.values() if name_key(name).startswith(f"{shared[0]}#"))
+        network.warnings.append(FileFault(message, f'name them as `label#id`, such as `"{example}"`'))
+    return names
+
+
+def _warn_of_lookalikes(network: Network) -> None:
+    """Where links declare their own ends, a slip of the pen makes a new node."""
+    first: dict[tuple[str, ...], NodeRecord] = {}
+    twins = []
+    for node in network.nodes:
+        letters = unicodedata.normalize("NFKD", node.name).translate(LOOKALIKES).casefold()
+        plain = tuple(re.findall(r"\d+|[^\W\d_]", letters))  # numbers stay whole: 1-12 is not 11-2
+        if (other := first.setdefault(plain, node)) is not node and plain:
+            twins.append((other, node))
+    for other, node in twins[:5]:
+        message = f"`{other.name}` and `{node.name}` look like one name, but are read as two nodes"
+        network.warnings.append(FileFault(message, "if they are one node, spell it one way", node.where))
+
+
+def _warn_of_placeholders(network: Network) -> None:
+    if node := next((node for node in network.nodes if is_placeholder(node.name)), None):
+        message = f"`{node.name}` is read as the name of one node, which joins all the links that end at it"
+        network.warnings.append(FileFault(message, "if it stands for an unknown node, name that node", node.where))
+
+
+def _ends(link: RawLink, names: dict[str, str]) -> tuple[str, str]:
+    for end in link.ends:
+        if name_key(end) not in names:
+            raise FileFault(f"no node has the id `{end}`", "add that node, or correct the id", link.where)
+    return names[name_key(link.ends[0])], names[name_key(link.ends[1])]
+
+
+def _without_self_loops(links: list[RawLink], network: Network) -> list[RawLink]:
+    kept = [link for link in links if link.ends[0] != link.ends[1]]
+    if loops := [link for link in links if link.ends[0] == link.ends[1]]:
+        at = listing(dict.fromkeys(link.ends[0] for link in loops))
+        message = f"{counted(len(loops), 'self-loop')} dropped, at {at}"
+        network.warnings.append(FileFault(message, "a link from a node to itself joins nothing", loops[0].where))
+    return kept
+
+
+def _name_links(records: list[RawLink], network: Network) -> None:
+    faults = []
+    for record, link in zip(records, network.links, strict=True):
+        if fault := unreadable(name := _first(record.attributes, LINK_NAME_COLUMNS)):
+            faults.append(FileFault(f"its name {fault.fault}, so the link has no name", fault.hint, link.where))
+        else:
+            link.name = name_text(name) or None
+    network.warnings += faults[:5]
+    _separate_link_names(network)
+
+
+def _separate_link_names(network: Network) -> None:
+    uses = Counter(name_key(link.name) for link in network.links if link.name)
+    if len(uses) < uses.total() and "name" not in network.link_sheet.columns and all(map(str.isdigit, uses)):
+        _drop_link_numbers(network)
+        return
+    seen: Counter[str] = Counter()
+    for link in network.links:
+        if link.name and uses[key := name_key(link.name)] > 1:
+            seen[key] += 1
+            link.name = f"{link.name}#{seen[key]}"
+    if seen:
+        message = f"several links share the name {listing(seen)}; they stay separate"
+        hint = f'if one link is listed twice, delete the repeat; else name them by number: `"{next(iter(seen))}#1"`'
+        network.warnings.append(FileFault(message, hint))
+
+
+def _drop_link_numbers(network: Network) -> None:
+    """Such ids only number the links between two nodes, so they name nothing."""
+    uses = Counter((frozenset(link.ends), link.name) for link in network.links)
+    if twin := next((link for link in network.links if link.name and uses[frozenset(link.ends), link.name] > 1), None):
+        message = f"several links between these nodes have the id `{twin.name}`; they stay separate"
+        network.warnings.append(FileFault(message, "if one link is listed twice, delete the repeat", twin.where))
+    for link in network.links:
+        link.name = None

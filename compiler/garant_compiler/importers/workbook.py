@@ -1,0 +1,113 @@
+"""XLSX: opens a workbook, and chooses its sheet."""
+
+import io
+import warnings
+import zipfile
+from typing import Any
+from xml.etree import ElementTree
+
+from garant_compiler.importers.cells import is_true
+from garant_compiler.importers.grid import Grid, without_empty
+from garant_compiler.importers.headers import find_header
+from garant_compiler.importers.matrices import find_matrix
+from garant_compiler.importers.records import FileFault, RawNetwork, Request, column_key
+from garant_compiler.importers.sheet_layout import read_layout
+from garant_compiler.importers.sheets import read_rows, read_sheet
+from garant_compiler.importers.tables import read_table
+from garant_compiler.sources import limits
+from garant_dsl.diagnostics import did_you_mean, listing
+
+
+def _inspect(data: bytes) -> None:
+    """Refuses what would unpack or expand without end."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        members = archive.infolist()
+        if sum(member.file_size for member in members) > limits.UNPACKED_BYTES or len(members) > 10_000:
+            raise FileFault(
+                f"it unpacks to more than the limit of {limits.UNPACKED_BYTES:,} bytes",
+                "copy the values that the spec uses to a new workbook",
+            )
+        for member in members:
+            with archive.open(member) as stream:
+                content = stream.read(member.file_size + 1).replace(b"\0", b"")
+            if b"<!ENTITY" in content:
+                raise FileFault(
+                    "it declares XML entities, which no spreadsheet writes", "save it again from the spreadsheet"
+                )
+
+
+def _open(data: bytes) -> Any:
+    """openpyxl's reader, which has the archive and its parts as well as the workbook."""
+    from openpyxl.cell.text import Text
+    from openpyxl.reader.excel import ExcelReader
+    from openpyxl.xml.constants import SHARED_STRINGS
+
+    reader = ExcelReader(io.BytesIO(data), read_only=True, data_only=True)
+    reader.read()
+    # openpyxl undoes the escape of `_` and no other, after which text cannot be told from an escape.
+    if (part := reader.package.find(SHARED_STRINGS)) and b"x005F_" in (xml := reader.archive.read(part.PartName[1:])):
+        reader.shared_strings[:] = [Text.from_tree(each).content for each in ElementTree.XML(xml).iterfind("{*}si")]
+    return reader
+
+
+def _awaits_calculation(reader: Any) -> bool:
+    """Whether the writer left the formulas to the spreadsheet. openpyxl's own flag is set where the file has none."""
+    settings = ElementTree.XML(reader.archive.read(reader.parser.workbook_part_name)).find("{*}calcPr")
+    stated = {} if settings is None else settings.attrib
+    is_manual = stated.get("calcMode") == "manual" and not is_true(stated.get("calcOnSave", True))
+    return is_true(stated.get("fullCalcOnLoad")) or is_manual or not is_true(stated.get("calcCompleted", True))
+
+
+def _choose(sheets: dict[str, Any], request: Request, network: RawNetwork) -> str:
+    hidden = [name for name, sheet in sheets.items() if sheet.sheet_state != "visible"]
+    known = f"it has {listing(sheets)}" + (f" (hidden: {listing(hidden)})" if hidden else "")
+    if request.sheet in sheets:
+        return str(request.sheet)
+    if request.sheet is not None:
+        candidates = [name for name in sheets if column_key(name) == column_key(request.sheet)]
+        if not candidates:
+            raise FileFault(f"it has no sheet `{request.sheet}`", did_you_mean(request.sheet, sheets, known))
+    else:
+        tops = {name: without_empty(read_rows(sheet, 120)) for name, sheet in sheets.items() if len(sheets) > 1}
+        fitting = [
+            name
+            for name, rows in tops.items()
+            if find_header(rows, request) or (request.what == "demands" and find_matrix(rows))
+        ]
+        candidates = fitting or [name for name, rows in tops.items() if rows] or list(sheets)[:1]
+    if len(candidates) != 1:
+        raise FileFault(
+            f"it is not clear which sheet holds the {request.what}",
+            f'write `sheet "…"` after the file\'s name; {known}',
+        )
+    if request.sheet is None and candidates[0] in hidden:
+        message = f"the {request.what} are read from the hidden sheet `{candidates[0]}`, as no visible one has them"
+        hint = f'check which sheet is current, and write `sheet "…"` after the file\'s name; {known}'
+        network.warnings.append(FileFault(message, hint))
+    return candidates[0]
+
+
+def _grid(data: bytes, request: Request, network: RawNetwork) -> Grid:
+    _inspect(data)
+    reader = _open(data)
+    sheets = {each.title: each for each in reader.wb.worksheets}
+    name = _choose(sheets, request, network)
+    part = next(relation.target for sheet, relation in reader.parser.find_sheets() if sheet.name == name)
+    with reader.archive.open(part) as stream:
+        layout = read_layout(stream)
+    return read_sheet(sheets[name], layout, _awaits_calculation(reader))
+
+
+def read(data: bytes, request: Request) -> RawNetwork:
+    network = RawNetwork(is_workbook=True)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles and extensions
+            grid = _grid(data, request, network)
+    except FileFault:
+        raise
+    except Exception:  # a damaged archive can fail in the library in any way
+        raise FileFault(
+            "it is not a workbook, or is damaged", "open it in a spreadsheet and save it as `.xlsx`"
+        ) from None
+    return read_table(grid, request, network)

@@ -1,0 +1,74 @@
+"""XML to a tree of elements that know their lines."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from xml.parsers import expat
+
+from garant_compiler.importers.records import FileFault
+from garant_compiler.importers.text import decode_data
+from garant_compiler.sources import limits
+
+
+@dataclass(slots=True)
+class Element:
+    """Its tag has no namespace prefix."""
+
+    tag: str
+    attributes: dict[str, str]
+    line: int
+    text: str = ""
+    children: list["Element"] = field(default_factory=list)
+
+    def each(self, tag: str) -> list["Element"]:
+        return [child for child in self.children if child.tag == tag]
+
+    def within(self, tag: str) -> Iterator["Element"]:
+        for child in self.children:
+            yield from [child] * (child.tag == tag)
+            yield from child.within(tag)
+
+    def value(self, tag: str) -> str | None:
+        return next((each.text for each in self.within(tag)), None)
+
+    @property
+    def where(self) -> str:
+        return f"line {self.line}"
+
+
+def _parse(data: bytes | str) -> Element:
+    parser = expat.ParserCreate()
+    parser.buffer_text = True
+    stack, texts, count = [Element("", {}, 0)], [[""]], 0
+
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        nonlocal count
+        if len(stack) > limits.STRUCTURE_DEPTH or (count := count + 1) > limits.CELLS // 2:
+            raise FileFault("its elements are past the limit in depth or number", "keep only what the spec uses")
+        stack[-1].children.append(element := Element(tag.rpartition(":")[2], attributes, parser.CurrentLineNumber))
+        stack.append(element)
+        texts.append([])
+
+    def end(_: str) -> None:
+        stack.pop().text = "".join(texts.pop()).strip()
+
+    def refuse_entities(*_: object) -> None:
+        raise FileFault("it declares XML entities, which could expand without limit", "remove its DOCTYPE")
+
+    parser.StartElementHandler, parser.EndElementHandler = start, end
+    parser.CharacterDataHandler, parser.EntityDeclHandler = lambda text: texts[-1].append(text), refuse_entities
+    parser.Parse(data, True)
+    return stack[0].children[0]
+
+
+def parse_xml(data: bytes, warnings: list[FileFault]) -> Element:
+    try:
+        try:
+            return _parse(data.lstrip())
+        except (expat.ExpatError, ValueError, LookupError):
+            return _parse(decode_data(data, warnings).lstrip())  # an editor may have changed the encoding
+    except expat.ExpatError as fault:
+        raise FileFault(
+            f"it is not valid XML ({expat.ErrorString(fault.code)})",
+            "correct it, or export it again",
+            f"line {fault.lineno}",
+        ) from None

@@ -1,0 +1,162 @@
+"""The one table of indicators. The checker, the suggestions, the reports and the manual all read it."""
+
+from typing import Any, NamedTuple
+
+from garant_compiler.ir.shapes import DOWNTIME, NUMBER, PROBABILITY, RATE, TEXT, TIME, TRUTH, Listed, Record, Shape
+
+REQUIRED = object()
+
+
+class Parameter(NamedTuple):
+    name: str
+    takes: str | tuple[str, ...]  # a reader in `measures.py`, or the option words that it accepts
+    default: Any = REQUIRED
+
+
+class Indicator(NamedTuple):
+    """`subject` is the sort of thing that has it. `gives` is a shape, or the sort of a group of further indicators."""
+
+    subject: str
+    name: str
+    gives: Shape | str
+    description: str
+    parameters: tuple[Parameter, ...] = ()
+
+    @property
+    def key(self) -> str:
+        return f"{self.subject}.{self.name}"
+
+    @property
+    def of_a_gate(self) -> bool:
+        return self.subject not in ("topology", "traffic", "task", "protection", "level")
+
+    @property
+    def defaults(self) -> dict[str, Any]:
+        return {each.name: each.default for each in self.parameters if each.default is not REQUIRED}
+
+    @property
+    def form(self) -> str:
+        shown = [each.name if each.default is REQUIRED else f"{each.name}: …" for each in self.parameters]
+        return f"{self.name.removesuffix('_of')}({', '.join(shown)})" if shown else self.name
+
+
+_T = (Parameter("t", "time"),)
+_M = (Parameter("m", "count"),)
+_KIND = (Parameter("kind", "structure"),)
+_FIT = (
+    Parameter("fit", "range", (1, 3)),
+    Parameter("weights", ("optimal", "equal"), "optimal"),
+    Parameter("exponent", "number", None),
+)
+_RECURRENCE = (*_M, Parameter("steps", "steps", 3), Parameter("base", ("fitted", "exact"), "fitted"))
+_NEW_LINK = Record((("link", TEXT), ("gain", NUMBER), ("availability", PROBABILITY)))
+
+_REPAIR = Parameter("repair", "truth", True)
+_ORDER = (Parameter("order", "count", 2),)
+_ITEM = (Parameter("item", "item"),)
+_CUT = Record((("items", Listed(TEXT)), ("order", NUMBER), ("probability", PROBABILITY)))
+_IMPORTANCE = (("unavailability", PROBABILITY), *((name, NUMBER) for name in ("birnbaum", "criticality", "raw", "rrw")))
+_ARC = Record((("link", TEXT), ("from", TEXT), ("to", TEXT), ("utilisation", NUMBER)))
+
+TABLE = (
+    Indicator("system", "availability", PROBABILITY, "Steady-state probability of being up"),
+    Indicator("system", "unavailability", PROBABILITY, "Steady-state probability of being down"),
+    Indicator("system", "downtime", DOWNTIME, "Mean time down per year"),
+    Indicator("system", "failure_frequency", RATE, "Failures per unit time, in the steady state"),
+    Indicator("system", "mtbf", TIME, "Mean up time between failures"),
+    Indicator("system", "mttr", TIME, "Mean down time of one failure"),
+    Indicator("system", "reliability", PROBABILITY, "R(t): no failure in a time t, from all up", (*_T, _REPAIR)),
+    Indicator("system", "unreliability", PROBABILITY, "1 − R(t)", (*_T, _REPAIR)),
+    Indicator("system", "mttf", TIME, "Mean time to the first failure, from all up", (_REPAIR,)),
+    Indicator("system", "availability_at", PROBABILITY, "Being up at a time t, from all up", _T),
+    Indicator("system", "unavailability_at", PROBABILITY, "Being down at a time t, from all up", _T),
+    Indicator("system", "cuts", Listed(_CUT), "Minimal cut sets up to that size, the most probable first", _ORDER),
+    Indicator("system", "single_points", Listed(TEXT), "The items that are a cut alone"),
+    Indicator("system", "importance", Listed(Record((("item", TEXT), *_IMPORTANCE))), "A table by item"),
+    Indicator("system", "importance_of", Record(_IMPORTANCE), "Its row for a part, node, link or risk", _ITEM),
+    Indicator("system", "tolerance", NUMBER, "Failures that it always survives: −1 if it is down, infinite if never"),
+    Indicator("system", "cost", NUMBER, "The sum of its items' costs"),
+    Indicator("system", "spectrum", "spectrum", "Its states by the number of failed items; see below"),
+    Indicator("system", "sensitivity", NUMBER, "ξ: the node count times the mean gain from one new link", _KIND),
+    Indicator("system", "best_links", Listed(_NEW_LINK), "Pairs not yet linked, by gain in availability", _KIND),
+    Indicator("spectrum", "failed", Listed(NUMBER), "Y: the down states with 0, 1, … failed items"),
+    Indicator("spectrum", "z", Listed(PROBABILITY), "Z: the share of such states that are down"),
+    Indicator("spectrum", "z_fail", Listed(NUMBER), "Z*: the chance that one more failure brings it down"),
+    Indicator("spectrum", "z_repair", Listed(NUMBER), "Z**: the chance that one repair brings it up"),
+    Indicator("spectrum", "states", Listed(PROBABILITY), "P: the probability that so many items are down"),
+    Indicator("spectrum", "mtbf", TIME, "MTBF from the Markov model, for identical items"),
+    Indicator("spectrum", "mttr", TIME, "MTTR from the Markov model, for identical items"),
+    Indicator("zg", "redundancy_ratio", NUMBER, "m/(n + m)"),
+    Indicator("zg", "solutions", NUMBER, "N: the ways to choose n of the channels"),
+    Indicator("zg", "channel_unavailability", PROBABILITY, "q₁, with the overhead; a list for unlike channels"),
+    Indicator("zg", "states", Listed(PROBABILITY), "The probability that 0, 1, … channels are down"),
+    Indicator("zg", "availability_gain", NUMBER, "Wp: availability over that of n plain channels"),
+    Indicator("zg", "gain", NUMBER, "Wq = nq/Q: how many times less unavailable than n plain channels"),
+    Indicator("zg", "exact_gain", NUMBER, "The same, with 1 − (1 − q)ⁿ in place of nq"),
+    Indicator("zg", "estimated_gain", NUMBER, "The method's estimate n·q₁/q"),
+    Indicator("zg", "best_m", NUMBER, "The number of spare channels with the largest gain"),
+    Indicator("zg", "mission_gain", NUMBER, "Wq over a time t with no repair", _T),
+    Indicator("zg", "error", NUMBER, "σ₁: the method's index of the recovered signal's error"),
+    Indicator("zg", "accuracy_gain", NUMBER, "How many times smaller σ₁ is than the error of one solution"),
+    Indicator("zg", "forecast", "forecast", "An approximation of the gain against m; see below", _FIT),
+    Indicator("forecast", "exponent", NUMBER, "The fitted x"),
+    Indicator("forecast", "spread", NUMBER, "The root mean square error over the fitted points"),
+    Indicator("forecast", "gain", NUMBER, "W: the exact gain with m spares", _M),
+    Indicator("forecast", "approximation", NUMBER, "W*: the approximate gain", _M),
+    Indicator("forecast", "absolute_error", NUMBER, "W* − W", _M),
+    Indicator("forecast", "relative_error", NUMBER, "(W* − W)/W", _M),
+    Indicator("forecast", "variation", NUMBER, "The spread over W", _M),
+    Indicator("forecast", "recurrent", NUMBER, "The gain by the three- or four-step recurrence", _RECURRENCE),
+    Indicator("topology", "pair_availability", Listed(Listed(PROBABILITY)), "The availability of each pair of nodes"),
+    Indicator("topology", "reserve", NUMBER, "The smallest tolerance among its links and nodes"),
+    Indicator("topology", "cost", NUMBER, "The sum of its items' costs"),
+    Indicator("traffic", "total", NUMBER, "γ: the sum of the demands"),
+    Indicator("traffic", "mean_hops", NUMBER, "h: the fewest hops of a demand, averaged by amount"),
+    Indicator("traffic", "delay", TIME, "T: the mean delay of a packet; infinite if the traffic does not fit"),
+    Indicator("traffic", "delay_bound", TIME, "The analytic lower bound on T"),
+    Indicator("traffic", "level", NUMBER, "The largest multiple of the matrix that the network carries"),
+    Indicator("traffic", "level_bound", NUMBER, "The analytic upper bound on the level"),
+    Indicator("traffic", "throughput", NUMBER, "The level times the total"),
+    Indicator("traffic", "throughput_bound", NUMBER, "The analytic upper bound on the throughput"),
+    Indicator("traffic", "max_utilisation", NUMBER, "The largest flow over capacity of any link, one way"),
+    Indicator("traffic", "utilisation", Listed(_ARC), "Each link's, each way, the highest first"),
+    Indicator("traffic", "stability", NUMBER, "F: pair availabilities, weighted 2, 1 or ½ by demand"),
+    Indicator("traffic", "relative_stability", PROBABILITY, "F over the sum of the weights"),
+    Indicator("traffic", "delivered", PROBABILITY, "The mean share of the demand that has a path"),
+    Indicator("task", "failure_probability", PROBABILITY, "That one request fails"),
+    Indicator("task", "success_probability", PROBABILITY, "That one request succeeds"),
+    Indicator("task", "reliability", PROBABILITY, "That no request fails in a time t", _T),
+    Indicator("task", "unreliability", PROBABILITY, "That some request fails in a time t", _T),
+    Indicator("task", "mttf", TIME, "Mean time to the first failed request"),
+    Indicator("task", "duration", TIME, "Mean running time of the task"),
+    Indicator("protection", "gain", NUMBER, "How many times rarer a failed request is than with no protection"),
+    Indicator("level", "adaptation", PROBABILITY, "β: that it recovers from a failure in time"),
+    Indicator("level", "limit", PROBABILITY, "Its own failure probability must be below this to pay"),
+    Indicator("level", "chain_limit", PROBABILITY, "The same limit, counted from the task through all levels"),
+    Indicator("level", "worthwhile", TRUTH, "Whether it pays for itself"),
+    Indicator("level", "optimum", PROBABILITY, "With `delta`: the best failure probability, and so size, for it"),
+    Indicator("level", "break_even", PROBABILITY, "With `delta`: the failure probability at which it stops paying"),
+)
+
+SUBJECTS = {
+    "system": "Kinds, parts, structures and services",
+    "spectrum": "A spectrum",
+    "zg": "A ZG group",
+    "forecast": "A forecast",
+    "topology": "A topology",
+    "traffic": "A traffic",
+    "task": "A task or a protection",
+    "protection": "A protection",
+    "level": "A level of a protection",
+}
+BY_KEY = {row.key: row for row in TABLE}
+
+
+def rows_for(*sorts: str) -> dict[str, Indicator]:
+    """The indicators of a thing of these sorts, by name. An earlier sort hides a later one."""
+    return {
+        row.name: row
+        for sort in reversed(sorts)
+        for row in TABLE
+        if row.subject == sort and not row.name.endswith("_of")
+    }

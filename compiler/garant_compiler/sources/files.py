@@ -1,0 +1,86 @@
+"""Reads the files that a spec names, each once."""
+
+import hashlib
+import os
+import stat
+from collections.abc import Hashable
+from pathlib import Path
+from typing import Any
+
+from garant_compiler import ir
+from garant_compiler.sources import limits
+from garant_dsl.diagnostics import did_you_mean, error
+from garant_dsl.source import Span
+
+
+class Files:
+    """One instance can serve many compilations of a spec."""
+
+    def __init__(self) -> None:
+        self.parsed: dict[Hashable, Any] = {}
+        self._bytes: dict[Path, bytes] = {}
+
+    @property
+    def paths(self) -> list[Path]:
+        """Of the files read so far, with symbolic links followed."""
+        return list(self._bytes)
+
+    def locate(self, written: str, beside: Span) -> Path:
+        """Paths are relative to the file that holds them, and may use either slash."""
+        return Path(beside.source.name).parent / written.replace("\\", "/")
+
+    def identity(self, path: Path) -> Path:
+        return Path(os.path.realpath(path))
+
+    def read(self, path: Path, span: Span | None, limit: int) -> bytes:
+        if "\0" in str(path):
+            raise error("file", span, "a file's name cannot hold a zero character", "retype the name")
+        key = self.identity(path)
+        if key not in self._bytes:
+            self._bytes[key] = self.fetch(path, span, limit)
+        return self._bytes[key]
+
+    def fetch(self, path: Path, span: Span | None, limit: int) -> bytes:
+        try:
+            mode = path.stat().st_mode
+            if not (stat.S_ISREG(mode) or (span is None and stat.S_ISFIFO(mode))):
+                what = "a folder" if stat.S_ISDIR(mode) else "not an ordinary file"
+                raise error("file", span, f"`{path}` is {what}", "name a file")
+            with path.open("rb") as stream:
+                data = stream.read(limit + 1)
+        except FileNotFoundError:
+            hint = "paths are relative to the file that names them" if span else "check the path"
+            if span and "://" in span.text:
+                hint = "Garant reads only local files: download it and name the copy"
+            near = did_you_mean(path.name, _neighbours(path), hint, cutoff=0.8)
+            raise error("file", span, f"there is no file `{os.path.normpath(path)}`", near) from None
+        except OSError as fault:
+            raise error(
+                "file", span, f"`{path}` cannot be read: {fault.strerror}", "check the path and its permissions"
+            ) from None
+        if len(data) > limit:
+            raise limits.too_much(span, f"the size of `{path}` in bytes", limit, "keep only what the spec uses")
+        return data
+
+    def digests(self, main: Path) -> tuple[ir.InputFile, ...]:
+        """Each file read so far, named from the spec's folder so that reports are the same on any machine."""
+        folder = self.identity(main).parent
+        return tuple(
+            ir.InputFile(name=_relative(path, folder), sha256=_digest(data)) for path, data in self._bytes.items()
+        )
+
+
+def _digest(data: bytes) -> str:
+    """Text is hashed with Unix line ends, since git may check it out with either. Text has no zero bytes."""
+    return hashlib.sha256(data if b"\0" in data else data.replace(b"\r\n", b"\n")).hexdigest()
+
+
+def _relative(path: Path, folder: Path) -> str:
+    return Path(os.path.relpath(path, folder)).as_posix() if path.drive == folder.drive else path.name
+
+
+def _neighbours(path: Path) -> list[str]:
+    try:
+        return [name for name in os.listdir(path.parent) if name.lower().endswith(path.suffix.lower())]
+    except OSError:
+        return []

@@ -1,0 +1,81 @@
+"""The command line."""
+
+import gc
+import os
+import signal
+import sys
+import threading
+from collections.abc import Sequence
+from importlib import import_module
+
+from garant.commands.options import parse_arguments, requested_format
+from garant.output.streams import guarded_streams
+from garant.output.terminal import print_diagnostics
+from garant_dsl.diagnostics import Diagnostic, SpecError
+
+INVALID, INTERRUPTED, READER_LEFT = 2, 130, 141
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    output_format = requested_format(words)
+    with guarded_streams(for_machines=output_format != "text") as (output, messages):
+        status = _run(words, output_format)
+        output.flush()
+        if output.fault and not output.reader_left:
+            message = f"standard output cannot be written: {output.fault.strerror}"
+            print_diagnostics([Diagnostic("write", message, "check where it is sent, and the free space there")])
+    lost = [each for each in (output, messages) if each.fault]
+    status = status if not lost else READER_LEFT if all(each.reader_left for each in lost) else INVALID
+    if arguments is None:
+        _prepare_exit(status)
+    else:
+        gc.unfreeze()
+    return status
+
+
+def _prepare_exit(status: int) -> None:
+    """Freeing a large model takes seconds, and a solver that was left behind may be inside a library."""
+    gc.freeze()
+    if (watchdog := sys.modules.get("garant_runtime.resources.watchdog")) and watchdog.has_work_left_behind():
+        os._exit(status)
+
+
+def _run(words: list[str], output_format: str) -> int:
+    sys.set_int_max_str_digits(200_000)  # counts are printed whole
+    # Garant's parallel work is its own, and idle BLAS threads slow every start.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # This is set for the sake of other programs. Here it would only leave large networks with no verdict.
+    os.environ.pop("NUMBA_DISABLE_JIT", None)
+    try:
+        options = parse_arguments(words)
+        status: int = import_module(f"garant.commands.{options.command}").run(options)
+    except SystemExit:  # after `--help` or `--version`
+        return 0
+    except SpecError as fault:
+        return _give_up(fault.diagnostics, output_format, INVALID)
+    except KeyboardInterrupt:
+        return _give_up([Diagnostic("interrupted", "interrupted")], output_format, INTERRUPTED)
+    except Exception as fault:
+        if os.environ.get("GARANT_DEBUG"):
+            raise
+        message = f"Garant failed on this input ({type(fault).__name__}: {str(fault).partition(chr(10))[0]})"
+        hint = "this is a fault in Garant: please report it with the spec; GARANT_DEBUG=1 shows where it arose"
+        return _give_up([Diagnostic("internal", message, hint)], output_format, INVALID)
+    finally:
+        if threading.current_thread() is threading.main_thread():
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+    from garant_runtime.resources.budget import Budget
+
+    return INTERRUPTED if Budget.interrupted else status
+
+
+def _give_up(diagnostics: Sequence[Diagnostic], output_format: str, status: int) -> int:
+    if output_format in ("text", "markdown", "csv"):
+        print_diagnostics(diagnostics)
+    else:
+        from garant.output.findings import Findings
+        from garant.output.formats import write
+
+        write(output_format, [Findings("garant", diagnostics=list(diagnostics))])
+    return status

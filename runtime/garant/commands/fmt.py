@@ -1,0 +1,43 @@
+"""`garant fmt`."""
+
+import os
+from argparse import Namespace
+from pathlib import Path
+
+from garant.commands.folders import specs_in
+from garant.core.plaintext import printable
+from garant.files.saving import save
+from garant.output.terminal import notify, print_diagnostics
+from garant_compiler.sources import limits
+from garant_compiler.sources.files import Files
+from garant_dsl.diagnostics import SpecError, counted
+from garant_dsl.formatting import format_file
+
+
+def run(options: Namespace) -> int:
+    paths = {os.path.realpath(path): path for word in options.specs for path in specs_in(Path(word))}
+    changed = invalid = 0
+    for path in paths.values():
+        try:
+            changed += _format(path, options.check)
+        except SpecError as fault:
+            print_diagnostics(fault.diagnostics[: limits.ERRORS])
+            invalid += 1
+    outcomes = {
+        "would change" if options.check else "formatted": changed,
+        "already formatted": len(paths) - changed - invalid,
+        "with errors": invalid,
+    }
+    notify(", ".join([counted(len(paths), "file"), *(f"{count} {what}" for what, count in outcomes.items() if count)]))
+    return 2 if invalid else 1 if changed and options.check else 0
+
+
+def _format(path: Path, only_check: bool) -> bool:
+    data = Files().read(path, None, limits.SPEC_BYTES)
+    formatted = format_file(str(path), data)
+    if formatted == data:
+        return False
+    if not only_check:
+        save(path, formatted)
+    print("would change" if only_check else "formatted", printable(str(path)))
+    return True

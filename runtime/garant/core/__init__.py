@@ -1,0 +1,1 @@
+"""What every command shares: a compiled spec with its session, and its results."""

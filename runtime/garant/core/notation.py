@@ -1,0 +1,215 @@
+"""Numbers as people read them. Rounding never hides a failure or claims digits that bounds do not support."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
+from fractions import Fraction
+from typing import NamedTuple
+
+from garant.core.results import Comparison, Result, in_unit, parts_of
+from garant_compiler.ir import shapes
+from garant_compiler.ir.comparing import sign_of_difference
+from garant_compiler.ir.shapes import Numeric, Shape
+from garant_dsl import units
+from garant_dsl.units import Unit
+from garant_runtime.numbers.estimates import Estimate
+from garant_runtime.numbers.outcomes import Outcome
+
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_WIDE = Context(prec=5000)
+
+# The units that read well, each with the least value that it is used for.
+_LADDERS = {
+    units.TIME: [("year", 10), ("h", 1), ("min", 1), ("s", 1), ("ms", 1), ("us", 1), ("ns", 0)],
+    units.RATE: [("per s", 1), ("per h", 1), ("per year", 0)],
+    units.LENGTH: [("km", 1), ("m", 0)],
+    units.SIZE: [("GB", 1), ("MB", 1), ("kB", 10), ("B", 1), ("bit", 0)],
+    units.BIT_RATE: [("Tbit/s", 1), ("Gbit/s", 1), ("Mbit/s", 1), ("kbit/s", 1), ("bit/s", 0)],
+}
+_DOWNTIME_LADDER = [("day/year", 4), ("h/year", 2), ("min/year", 1), ("s/year", 0.1), ("ms/year", 0)]
+
+
+def readable_unit(number: float, shape: Numeric) -> Unit:
+    if shape.shown:
+        return shape.shown
+    if shape.flavour == "probability":
+        return units.unit("%" if number >= 0.5 else "")
+    if shape.packet and shape.dimension == units.PACKET_RATE and abs(number) >= 1e4 * 3600:
+        in_bits = readable_unit(number * float(shape.packet), Numeric(units.BIT_RATE))
+        return in_bits._replace(scale=in_bits.scale / Fraction(shape.packet))
+    ladder = _DOWNTIME_LADDER if shape.flavour == "downtime" else _LADDERS.get(shape.dimension)
+    if not ladder or not 0 < abs(number) < 1e300:
+        return shapes.standard_unit(shape)
+    return next(units.unit(text) for text, least in ladder if abs(number) >= least * float(units.unit(text).scale))
+
+
+class _Shown(NamedTuple):
+    """A text, and the ends of what it says in its unit."""
+
+    text: str
+    low: Decimal
+    high: Decimal
+
+
+@dataclass(frozen=True)
+class Notation:
+    """The default is plain text that can be pasted back into a spec."""
+
+    digits: int = 4
+    point: str = "."
+    thousands: str = ""
+    typeset: bool = False
+    word: Callable[[str, str], str] = lambda text, number: text  # translates a word, or a unit after a number
+
+    def decimal(self, number: Decimal, plain: bool = False) -> str:
+        if number.is_infinite():
+            return ("−∞" if number < 0 else "∞") if self.typeset else ("-inf" if number < 0 else "inf")
+        number = number.normalize(_WIDE) if number else Decimal(0)
+        exponent = number.adjusted()
+        if number and not plain and not -4 <= exponent < 9:
+            mantissa = self.decimal(number.scaleb(-exponent, _WIDE))
+            if not self.typeset:
+                return f"{mantissa}e{exponent}"
+            return f"{mantissa}\u00a0×\u00a010{str(exponent).translate(_SUPERSCRIPTS)}"
+        text = f"{number:,f}" if exponent >= 4 else f"{number:f}"
+        return text.translate({ord(","): self.thousands, ord("."): self.point, ord("-"): "−" if self.typeset else "-"})
+
+    def number(self, number: float, digits: int | None = None) -> str:
+        if isinstance(number, int) and abs(number) < 10 ** (15 if self.typeset else 40):
+            return self.decimal(Decimal(number), plain=True)
+        return self.decimal(_rounded(number, digits or self.digits))
+
+    def with_unit(self, text: str, unit: Unit) -> str:
+        if not unit.text:
+            return text
+        name = "per " + unit.text[1:] if unit.text.startswith("/") else unit.text
+        return text + ("\u00a0" if self.typeset else " ") + self.word(name, text.rpartition(" … ")[2])
+
+    def quantity(self, estimate: Estimate, shape: Numeric, digits: int | None = None, unit: Unit | None = None) -> str:
+        if estimate.value != estimate.value:
+            return self.word("undefined", "")
+        return self._shown(estimate, shape, digits or self.digits, unit or readable_unit(estimate.value, shape)).text
+
+    def _shown(self, estimate: Estimate, shape: Numeric, digits: int, unit: Unit) -> _Shown:
+        near_one = _lacking(estimate) if shape.flavour == "probability" else None
+        basis, whole = near_one or estimate, Decimal(unit.scale.denominator) / unit.scale.numerator
+        if basis.low == basis.high and isinstance(estimate.value, int) and unit.scale == 1:
+            count = Decimal(estimate.value)
+            return _Shown(self.with_unit(self.number(estimate.value), unit), count, count)
+        if near_one and 0 < near_one.high < 1e-12:
+            rest = self._shown(near_one, shapes.NUMBER, digits, units.ONE)
+            low, high = (_WIDE.multiply(whole, _WIDE.subtract(1, each)) for each in (rest.high, rest.low))
+            # Brackets, or `1 - 1e-14 … 2e-14` would read as a range that starts near 1.
+            lacking = rest.text if low == high else f"({rest.text})"
+            return _Shown(f"1 {'−' if self.typeset else '-'} {lacking}", low, high)
+        ends = [(basis.value, ROUND_HALF_EVEN)]
+        if basis.low != basis.high:
+            width = (basis.high - basis.low) / max(abs(basis.low), abs(basis.high))
+            supported = 1 + math.ceil(-math.log10(width)) if 0 < width < 0.1 else 2
+            if supported <= digits + 1:
+                ends, digits = (
+                    [(basis.low, ROUND_FLOOR), (basis.high, ROUND_CEILING)],
+                    max(supported, digits - self.digits + 2),
+                )
+        if near_one:
+            shown = [
+                _WIDE.subtract(whole, _rounded(in_unit(x, unit.scale), max(digits - 1, 2), how))
+                for x, how in ends[::-1]
+            ]
+        else:
+            shown = [_rounded(in_unit(x, unit.scale), digits, how) for x, how in ends]
+        return _Shown(self.with_unit(" … ".join(map(self.decimal, shown)), unit), shown[0], shown[-1])
+
+    def outcome(self, outcome: Outcome, shape: Shape) -> str:
+        if isinstance(outcome, str):
+            return outcome
+        if isinstance(outcome, Estimate):
+            if isinstance(shape, Numeric):
+                return self.quantity(outcome, shape)
+            return self.word("true" if outcome.low else "undecided" if outcome.high else "false", "")
+        parts = [self.outcome(*each) for each in parts_of(outcome, shape)]
+        joint = ", " if self.point == "." else "; "
+        if isinstance(shape, shapes.Record):
+            return joint.join(
+                f"{self.word(name, '')}: {part}" for (name, _), part in zip(shape.fields, parts, strict=True)
+            )
+        return f"[{joint.join(parts)}]"
+
+    def result(self, result: Result) -> str:
+        return self.outcome(result._outcome, result._shape)
+
+    def sides(self, comparison: Comparison) -> tuple[str, str]:
+        """Both sides in one unit, with enough digits for a reader to reach the same verdict."""
+        left, right = self._sides(comparison)
+        return left.text, right.text
+
+    def only_nearly_equal(self, comparison: Comparison) -> bool:
+        """Whether the sides count as equal, though the numbers shown differ."""
+        if _order(comparison) != (0, 0):
+            return False
+        left, right = self._sides(comparison)
+        return (left.low, left.high) != (right.high, right.low)
+
+    def _sides(self, comparison: Comparison) -> tuple[_Shown, _Shown]:
+        shape, unit, order = comparison.left._shape, self._common_unit(comparison), _order(comparison)
+        assert isinstance(shape, Numeric)
+
+        def with_digits(digits: int) -> tuple[_Shown, _Shown]:
+            # A limit is shown as it was written, and the computed side must not round onto it or past it.
+            left, right = (
+                self._shown(side, shape, digits if side.methods else max(digits, 13), unit)
+                for side in _estimates(comparison)
+            )
+            return left, right
+
+        for left, right in map(with_digits, range(self.digits, 18)):
+            if (left.low.compare(right.high), left.high.compare(right.low)) == tuple(map(Decimal, order)):
+                return left, right
+        return with_digits(self.digits)
+
+    def _common_unit(self, comparison: Comparison) -> Unit:
+        limit = comparison.right if comparison.left.method != "arithmetic" else comparison.left
+        assert isinstance(limit._outcome, Estimate) and isinstance(limit._shape, Numeric)
+        if comparison._unit or limit._shape.flavour == "probability":
+            return comparison._unit or units.ONE
+        return readable_unit(limit._outcome.value, limit._shape)
+
+    def margin(self, comparison: Comparison) -> str:
+        if comparison.margin is None:
+            return ""
+        room = comparison.margin._outcome
+        assert isinstance(room, Estimate)
+        text = self.quantity(room, shapes.NUMBER, 3, self._common_unit(comparison))
+        return "+" + text if room.low > 0 else text
+
+
+def _estimates(comparison: Comparison) -> tuple[Estimate, Estimate]:
+    left, right = comparison.left._outcome, comparison.right._outcome
+    assert isinstance(left, Estimate) and isinstance(right, Estimate)
+    return left, right
+
+
+def _order(comparison: Comparison) -> tuple[int, int]:
+    """How the left side's bounds stand to the right side's, which is all that a verdict rests on."""
+    left, right = _estimates(comparison)
+    return sign_of_difference(left.low, right.high), sign_of_difference(left.high, right.low)
+
+
+def _lacking(chance: Estimate) -> Estimate | None:
+    """What a probability above a half lacks of 1. Its digits are counted from there, so it never rounds to 100 %."""
+    if not chance.low > 0.5:
+        return None
+    if chance.complement or not chance.low < 1 >= chance.high:
+        return chance.complement
+    value, low, high = (float(1 - Decimal(repr(float(each)))) for each in (chance.value, chance.high, chance.low))
+    return Estimate(value, low, high)
+
+
+def _rounded(number: float, digits: int, rounding: str = ROUND_HALF_EVEN) -> Decimal:
+    exact = Decimal(number if isinstance(number, int) else repr(float(number)))
+    if not exact.is_finite():
+        return exact
+    # Whole digits are kept up to a million: 199235 h reads better than 199200 h.
+    whole = exact.adjusted() + 1 if rounding == ROUND_HALF_EVEN and exact.adjusted() < 6 else 0
+    return Context(prec=max(digits, whole), rounding=rounding).plus(exact)

@@ -1,0 +1,202 @@
+"""Results as users and scripts see them: in display units, with bounds."""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+from garant_compiler import ir
+from garant_compiler.ir import shapes
+from garant_compiler.ir.shapes import Shape
+from garant_dsl.diagnostics import Diagnostic
+from garant_dsl.source import Span
+from garant_dsl.units import Unit
+from garant_runtime.clauses.verdicts import Judgement, Verdict
+from garant_runtime.numbers.estimates import Estimate, Remark, derived
+from garant_runtime.numbers.outcomes import Outcome, numbers_in
+from garant_runtime.resources.budget import OutOfReach, Refusal
+
+if TYPE_CHECKING:
+    from garant_runtime.clauses.causes import Cause
+
+
+@dataclass(frozen=True)
+class Result:
+    """`value`, `low` and `high` are numbers, booleans, strings, or lists and dicts of them."""
+
+    expression: str
+    value: Any
+    unit: str
+    low: Any
+    high: Any
+    certainty: str
+    method: str
+    remarks: tuple[str, ...]
+    _outcome: Outcome = field(repr=False, compare=False)
+    _shape: Shape = field(repr=False, compare=False)
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """`margin` is how far the comparison is from turning, in the unit of its sides: positive while it holds."""
+
+    operator: str
+    left: Result
+    right: Result
+    margin: Result | None
+    verdict: Verdict
+    _unit: Unit | None = field(repr=False, compare=False)
+
+    def subject_first(self) -> "Comparison":
+        """The same comparison, with the computed side on the left."""
+        if self.left.method != "arithmetic" or self.right.method == "arithmetic":
+            return self
+        mirrored = self.operator.translate(str.maketrans("<>", "><"))
+        return replace(self, operator=mirrored, left=self.right, right=self.left)
+
+
+@dataclass(frozen=True)
+class Clause:
+    """The verdict on one requirement. `reason` says why it could not be computed, and `causes` why it fails.
+
+    `clause` is its label. `name` adds what tells it from the spec's other clauses of that label, if there are any.
+    """
+
+    clause: str
+    name: str
+    verdict: Verdict
+    file: str
+    line: int
+    expression: str
+    comparisons: tuple[Comparison, ...]
+    reason: Diagnostic | None
+    causes: tuple["Cause", ...]
+    _requirement: ir.Requirement = field(repr=False, compare=False)
+    _refusal: Refusal | None = field(repr=False, compare=False)
+
+
+@dataclass(frozen=True)
+class Check:
+    """The verdicts on a spec. It is true only if every requirement passes."""
+
+    requirements: tuple[Clause, ...]
+
+    @property
+    def verdict(self) -> Verdict:
+        verdicts = {clause.verdict for clause in self.requirements}
+        return "fail" if "fail" in verdicts else "pass" if verdicts == {"pass"} else "inconclusive"
+
+    def __bool__(self) -> bool:
+        return self.verdict == "pass"
+
+
+def parts_of(outcome: list[Outcome] | dict[str, Outcome], shape: Shape) -> list[tuple[Outcome, Shape]]:
+    """The elements of a list or the fields of a record, each with its shape."""
+    if isinstance(outcome, dict):
+        assert isinstance(shape, shapes.Record)
+        return [(outcome[name], inner) for name, inner in shape.fields]
+    if isinstance(shape, shapes.Mixed):
+        return list(zip(outcome, shape.elements, strict=True))
+    assert isinstance(shape, shapes.Listed)
+    return [(element, shape.element) for element in outcome]
+
+
+def in_unit(number: float, scale: Fraction) -> float:
+    if scale == 1 or (isinstance(number, float) and not math.isfinite(number)):
+        return number
+    if not -1e250 < number < 1e250:
+        huge = Fraction(number) / scale
+        return float(huge) if abs(huge) < 10**308 else int(huge)
+    converted = float(number) * scale.denominator / scale.numerator
+    # The round trip through base units must not turn 99.9 % into 99.90000000000001.
+    short = float(f"{converted:.15g}")
+    return short if abs(short - converted) <= 2 * math.ulp(converted) else converted
+
+
+def _plain(outcome: Outcome, shape: Shape, part: Callable[[Estimate], float]) -> Any:
+    if isinstance(outcome, str):
+        return outcome
+    if not isinstance(outcome, Estimate):
+        values = [_plain(*each, part) for each in parts_of(outcome, shape)]
+        return dict(zip(dict(shape.fields), values, strict=True)) if isinstance(shape, shapes.Record) else values
+    if isinstance(shape, shapes.Numeric):
+        return in_unit(part(outcome), shapes.standard_unit(shape).scale)
+    return bool(part(outcome))
+
+
+def _units(shape: Shape) -> list[str]:
+    if isinstance(shape, shapes.Listed):
+        return _units(shape.element)
+    if isinstance(shape, shapes.Mixed):
+        return [unit for element in shape.elements for unit in _units(element)]
+    return [shapes.standard_unit(shape).text if isinstance(shape, shapes.Numeric) else ""]
+
+
+def _column_units(shape: Shape) -> list[str]:
+    """One for each element or, of rows that all have the same units, for each element of a row."""
+    if isinstance(shape, shapes.Listed):
+        return _column_units(shape.element)
+    if isinstance(shape, shapes.Mixed):
+        rows = {tuple(_column_units(element)) for element in shape.elements}
+        if len(rows) == 1:
+            return list(rows.pop())
+    return _units(shape)
+
+
+def remarks_of(outcome: Outcome) -> list[Remark]:
+    found = (remark for number in numbers_in(outcome) for remark in sorted(number.remarks, key=str))
+    return list(dict.fromkeys(found))
+
+
+def warnings_of(results: Iterable[Result], span: Span) -> list[Diagnostic]:
+    remarks = dict.fromkeys(remark for result in results for remark in remarks_of(result._outcome) if remark.warning)
+    return [Diagnostic("doubtful", str(remark), "", span, "warning") for remark in remarks]
+
+
+def result_of(expression: str, outcome: Outcome, shape: Shape) -> Result:
+    summary = derived(0, 0, 1, *numbers_in(outcome))
+    units = _column_units(shape)
+    return Result(
+        expression=expression,
+        value=_plain(outcome, shape, lambda number: number.value),
+        unit=", ".join(units) if len(set(units)) > 1 else "".join(units[:1]),
+        low=_plain(outcome, shape, lambda number: number.low),
+        high=_plain(outcome, shape, lambda number: number.high),
+        certainty=summary.certainty,
+        method=", ".join(sorted(summary.methods)) or "arithmetic",
+        remarks=tuple(map(str, remarks_of(outcome))),
+        _outcome=outcome,
+        _shape=shape,
+    )
+
+
+def diagnostic_of(refusal: Refusal, figure: ir.Figure, in_check: bool = False) -> Diagnostic:
+    """In a check, a question that is only too large leaves the spec valid and the verdict open."""
+    span = refusal.query.span if refusal.query else figure.span
+    message = f"`{span.brief}` cannot be computed: {refusal.message}"
+    is_warning = in_check and isinstance(refusal, OutOfReach)
+    return Diagnostic(refusal.code, message, refusal.hint, span, "warning" if is_warning else "error")
+
+
+def clause_of(requirement: ir.Requirement, judgement: Judgement, name: str) -> Clause:
+    comparisons = []
+    for comparison, left, right, margin, verdict in judgement.comparisons:
+        shape = comparison.left.shape
+        sides = result_of(comparison.left.label, left, shape), result_of(comparison.right.label, right, shape)
+        room = result_of("margin", margin, shape) if margin else None
+        comparisons.append(Comparison(comparison.operator, *sides, room, verdict, comparison.unit))
+    condition = requirement.condition
+    return Clause(
+        clause=condition.label,
+        name=name,
+        verdict=judgement.verdict,
+        file=requirement.span.source.name,
+        line=requirement.span.line,
+        expression=" ".join(condition.span.text.split()),
+        comparisons=tuple(comparisons),
+        reason=diagnostic_of(judgement.refusal, condition, in_check=True) if judgement.refusal else None,
+        causes=tuple(judgement.causes),
+        _requirement=requirement,
+        _refusal=judgement.refusal,
+    )

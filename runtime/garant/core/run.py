@@ -1,0 +1,88 @@
+"""A compiled spec joined to a session of the runtime. The API and the commands are built on it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from garant.core.naming import clause_names
+from garant.core.results import Check, Result, clause_of, diagnostic_of, result_of, warnings_of
+from garant_compiler import ir
+from garant_compiler.compile import Compilation
+from garant_compiler.sources.files import Files
+from garant_compiler.sources.loading import read_spec
+from garant_dsl.diagnostics import Diagnostic, error
+from garant_dsl.source import Source, Span
+from garant_runtime.clauses.verdicts import judge_all
+from garant_runtime.diagrams.composing import Diagrams
+from garant_runtime.resources.budget import Budget, Refusal
+from garant_runtime.session import Session
+
+SECONDS_PER_CLAUSE = 1.5e-4  # to write out its verdict
+
+
+class Run:
+    def __init__(
+        self, spec: Path | Source, settings: Mapping[str, str], budget: Budget, files: Files | None = None
+    ) -> None:
+        self.files = files = files or Files()
+        self.source = spec if isinstance(spec, Source) else read_spec(spec, files)
+        self.settings = settings
+        self.compilation = Compilation(self.source, settings, files)
+        self.warnings = list(self.compilation.warnings)
+        self.budget = budget
+        self.session = Session(self.compilation.model, budget)
+        budget.restart()
+
+    @property
+    def model(self) -> ir.Model:
+        return self.session.model
+
+    def reuse(self, diagrams: Diagrams) -> None:
+        """Takes the diagrams that were built for other values of the same spec."""
+        self.session = Session(self.model, self.budget, diagrams)
+
+    def restart(self) -> None:
+        """Gives the next question the whole budget, and forgets whatever an earlier one had no time for."""
+        if self.budget.cut_short:
+            self.budget = replace(self.budget)  # work that was left behind keeps the old one, and so stops
+            self.session = self.session.afresh(self.budget)
+        self.budget.restart()
+
+    def compile(self, expressions: Sequence[str]) -> list[ir.Figure]:
+        known = len(self.compilation.warnings)
+        figures = self.compilation.expressions(expressions)
+        self.warnings += self.compilation.warnings[known:]
+        self.session.extend(self.compilation.model)
+        return figures
+
+    def attempt(self, figure: ir.Figure, share: float = 1) -> Result | Diagnostic:
+        """The value of a figure, or why it has none."""
+        self.session.make_room()
+        try:
+            result = result_of(figure.label, self.session.evaluate(figure.query, share=share), figure.shape)
+        except Refusal as refusal:
+            return diagnostic_of(refusal, figure)
+        self._warn([result], figure)
+        return result
+
+    def attempt_all(self, figures: Sequence[ir.Figure]) -> list[Result | Diagnostic]:
+        return [self.attempt(figure, 1 / min(len(figures) - at, 3)) for at, figure in enumerate(figures)]
+
+    def _warn(self, results: list[Result], figure: ir.Figure) -> None:
+        self.warnings += [each for each in warnings_of(results, figure.span) if each not in self.warnings]
+
+    def verdicts(self, narrow: bool = False) -> Check:
+        requirements = self.model.requirements
+        clauses = tuple(map(clause_of, requirements, judge_all(self.session, narrow), clause_names(requirements)))
+        for clause in clauses:
+            self._warn(
+                [side for each in clause.comparisons for side in (each.left, each.right)], clause._requirement.condition
+            )
+        return Check(clauses)
+
+    def check(self) -> Check:
+        if not self.model.requirements:
+            hint = 'add one, such as `require "4.1": trunk.availability >= 99.9 %`, or use `garant eval`'
+            raise error("no-requirements", Span(self.source, 0, 0), "the spec has no requirement to check", hint)
+        self.budget.keep_back(SECONDS_PER_CLAUSE * len(self.model.requirements))
+        return self.verdicts()

@@ -1,0 +1,27 @@
+"""Says that a run was cut short, by its budget or by Ctrl-C."""
+
+from collections.abc import Iterable, Sequence
+
+from garant.core.results import Clause
+from garant_dsl.diagnostics import Diagnostic, counted
+from garant_runtime.resources.budget import Budget
+
+CODE = "unfinished"
+
+
+def unfinished(what: str) -> Diagnostic:
+    hint = "it was interrupted" if Budget.interrupted else "allow more time with `--budget`"
+    return Diagnostic(CODE, f"the run ended {what}", hint, None, "warning")
+
+
+def open_clauses(clauses: Sequence[Clause], budget: Budget) -> list[Diagnostic]:
+    """A warning, if time ran out and some clause that can be computed has no verdict."""
+    count = sum(
+        each.verdict == "inconclusive" and not (each.reason and each.reason.severity == "error") for each in clauses
+    )
+    return [unfinished(f"with {counted(count, 'clause')} undecided")] if count and budget.cut_short else []
+
+
+def cut_short_lines(diagnostics: Iterable[Diagnostic]) -> list[str]:
+    """For standard output, so that whoever keeps only that does not take a part for the whole."""
+    return [f"Cut short: {each.message}; {each.hint}." for each in diagnostics if each.code == CODE]

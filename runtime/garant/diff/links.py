@@ -1,0 +1,42 @@
+"""Which link of one version is which of the other."""
+
+import re
+from collections.abc import Hashable
+
+from garant.core.naming import numbered
+from garant.terms.pairing import paired
+from garant_compiler import ir
+from garant_dsl.source import name_key
+
+LinkNames = dict[str, list[str]]  # by topology, in the order of its links
+
+
+def is_unnamed(topology: ir.Topology, link: ir.Link) -> bool:
+    ends = " -- ".join(topology.nodes[end].name for end in link.ends)
+    return ends in (link.name, re.sub(r" #\d+$", "", link.name))
+
+
+def link_key(topology: ir.Topology, link: ir.Link) -> str:
+    """A link with no name of its own is known by its ends, in either order."""
+    ends = sorted(name_key(topology.nodes[end].name) for end in link.ends)
+    return " -- ".join(ends) if is_unnamed(topology, link) else name_key(link.name)
+
+
+def common_link_names(old: ir.Model, new: ir.Model) -> tuple[LinkNames, LinkNames]:
+    """A link that both versions have gets the same name in both, which no other link has."""
+    names = tuple({each.name: [link.name for link in each.links] for each in model.topologies} for model in (old, new))
+    for before, after in paired(old.topologies, new.topologies, lambda each: each.name):
+        if before and after:
+            # Parallel links share a key, so those of one kind are matched first.
+            pairs = paired(_keyed(before), _keyed(after), lambda each: each[1:], lambda each: each[1])
+            wanted = [link.name for link in after.links]
+            wanted += [before.links[was[0]].name for was, now in pairs if was and not now]
+            for pair, name in zip(pairs, numbered(wanted), strict=True):
+                for own, link in zip(names, pair, strict=True):
+                    if link:
+                        own[after.name][link[0]] = name
+    return names[0], names[1]
+
+
+def _keyed(topology: ir.Topology) -> list[tuple[int, Hashable, str]]:
+    return [(at, link_key(topology, link), name_key(link.kind or "perfect")) for at, link in enumerate(topology.links)]

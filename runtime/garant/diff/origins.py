@@ -1,0 +1,70 @@
+"""Tells whether a difference in the compiled model only follows from a definition that is listed as changed."""
+
+from collections.abc import Iterable, Sequence
+from functools import cache
+
+from garant.diff.changes import Change
+from garant.diff.versions import Version
+from garant_dsl import syntax
+from garant_dsl.trees import meaning, nodes_in
+
+# The ways in which an expression can read a topology's lists and the cells of its files.
+_DATA_MEMBERS = {"nodes", "links", "node_count", "link_count", "row"}
+_NOT_DEFINITIONS = ("node", "link", "risk", "demand", "figure", "title")
+
+
+class Origins:
+    """The same text and the same files compile to the same model, so every difference starts in one or the other."""
+
+    def __init__(self, versions: Sequence[Version], listed: Iterable[Change]) -> None:
+        self._listed = {each.owner or each.name for each in listed if each.what not in _NOT_DEFINITIONS}
+        self._definitions: dict[str, list[syntax.Node]] = {}
+        for version in versions:
+            for name, node in version.definitions.items():
+                self._definitions.setdefault(name, []).append(node)
+        old_files, new_files = (
+            {each for each in version.run.model.files if not each.name.lower().endswith(".garant")}
+            for version in versions
+        )
+        topologies = {each.name for version in versions for each in version.run.model.topologies}
+        self._edited = {name for name in topologies if _is_edited(self._definitions[name], old_files != new_files)}
+        self._mentions = cache(_mentions)
+
+    def of_name(self, name: str) -> list[syntax.Node]:
+        return self._definitions.get(name, [])
+
+    def explain(self, name: str) -> bool:
+        """Whether a listed definition accounts for all that differs in this declaration."""
+        return self.explain_lines(self.of_name(name), name in self._listed, {name})
+
+    def explain_lines(self, lines: Sequence[syntax.Node], is_listed: bool, own: Iterable[str] = ()) -> bool:
+        names, reads_data = self._reach(lines)
+        names.update(own)
+        reads_data |= any(isinstance(each, syntax.Block) and each.keyword in ("topology", "traffic") for each in lines)
+        return (is_listed or bool(names & self._listed)) and not (reads_data and names & self._edited)
+
+    def reads_data(self, name: str) -> bool:
+        return self._reach(self.of_name(name))[1]
+
+    def _reach(self, lines: Sequence[syntax.Node]) -> tuple[set[str], bool]:
+        """All the names that these lines rest on, and whether any of their definitions reads a topology's data."""
+        names: set[str] = set()
+        pending, reads_data = list(lines), False
+        while pending:
+            mentioned, reads = self._mentions(pending.pop())
+            pending += [node for name in mentioned - names for node in self.of_name(name)]
+            names |= mentioned
+            reads_data |= reads
+        return names, reads_data
+
+
+def _mentions(line: syntax.Node) -> tuple[set[str], bool]:
+    nodes = list(nodes_in([line]))
+    reads_data = any(isinstance(each, syntax.Member) and each.name.text in _DATA_MEMBERS for each in nodes)
+    return {each.text for each in nodes if isinstance(each, syntax.Name)}, reads_data
+
+
+def _is_edited(blocks: Sequence[syntax.Node], files_differ: bool) -> bool:
+    if len(blocks) < 2 or meaning(blocks[:1]) != meaning(blocks[1:]):
+        return True
+    return files_differ and any(isinstance(each, syntax.FileLine) for each in nodes_in(blocks))

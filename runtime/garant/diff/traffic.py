@@ -1,0 +1,41 @@
+"""What a traffic takes from its topology and from files, apart from its demands."""
+
+from collections.abc import Sequence
+
+from garant.diff.changes import Change
+from garant.terms.contrast import Contrast
+from garant.terms.gates import GateTerms
+from garant.terms.term import Term, amount_term, plain_term
+from garant_compiler import ir
+from garant_compiler.ir import shapes
+from garant_dsl import units
+
+_COMPARED_APART = ("name", "about", "topology", "demands", "others", "capacities", "latencies")
+
+
+def traffic_changes(pair: Sequence[ir.Traffic], gates: Sequence[GateTerms], listed: Sequence[Change]) -> list[Change]:
+    """Less those of a property or a link that is listed already."""
+    name, topology = pair[1].name, gates[1].model.topologies[pair[1].topology].name
+    told = {each.property for each in listed if (each.what, each.name) == ("traffic", name)}
+    links = {each.name for each in listed if (each.what, each.owner) == ("link", topology)}
+    old, new = (_properties(*each, links) for each in zip(pair, gates, strict=True))
+    contrast = Contrast()
+    found = {key: contrast(old[key], term) for key, term in new.items() if key in old and key not in told}
+    return [Change("changed", "traffic", name, None, key, *texts) for key, texts in found.items() if texts]
+
+
+def _properties(traffic: ir.Traffic, gates: GateTerms, listed_links: set[str]) -> dict[str, Term]:
+    found = {name: plain_term(value, name, named=False) for name, value in traffic if name not in _COMPARED_APART}
+    # In bits where that can be, so that another packet size is not a change to each link.
+    packet = (traffic.packet or 0) * traffic.in_packets
+    rate = shapes.Numeric(units.PACKET_RATE if traffic.in_packets and not packet else units.BIT_RATE)
+    names = gates.link_names[gates.model.topologies[traffic.topology].name]
+    for link, capacity, latency in zip(names, traffic.capacities, traffic.latencies, strict=True):
+        if link not in listed_links:
+            found[f"capacity of {link}"] = _amount(capacity, rate, packet or 1)
+            found[f"latency of {link}"] = _amount(latency, shapes.TIME)
+    return found
+
+
+def _amount(value: float | str, shape: shapes.Numeric, factor: float = 1) -> Term:
+    return Term(value) if isinstance(value, str) else amount_term(value * factor, shape)

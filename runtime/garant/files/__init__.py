@@ -1,0 +1,1 @@
+"""Writes files safely, and asks git about them."""

@@ -1,0 +1,1 @@
+"""Writes what a command found, as text or for other programs."""

@@ -1,0 +1,91 @@
+"""Verdicts and values as text."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from garant.core.notation import Notation
+from garant.core.plaintext import printable
+from garant.core.repeats import repeats
+from garant.core.results import Clause, Comparison, Result, parts_of
+from garant.output.terminal import aligned, paint
+from garant_compiler.ir import shapes
+from garant_dsl.diagnostics import counted
+
+ADVICE = "the bounds do not decide it: allow more with `--budget` or `--memory`, or give the design more margin"
+NEARLY_EQUAL = "the sides count as equal, being within a relative 1e-12"
+
+
+def tally(clauses: Sequence[Clause]) -> str:
+    counts = Counter(clause.verdict for clause in clauses)
+    parts = [f"{counts[verdict]} {verdict}" for verdict in ("pass", "fail", "inconclusive") if counts[verdict]]
+    return counted(len(clauses), "requirement") + (f", {', '.join(parts)}" if parts else "")
+
+
+def comparison_line(comparison: Comparison) -> str:
+    notation = Notation()
+    comparison = comparison.subject_first()
+    left, right = notation.sides(comparison)
+    subject, limit, sign = comparison.left, comparison.right, comparison.operator
+    against = right if limit.expression[:1].isdigit() else f"{limit.expression} = {right}"
+    margin = f" (margin {notation.margin(comparison)})" if comparison.margin else ""
+    accuracy = "" if subject.certainty == "exact" else f" ({subject.certainty})"
+    return f"{subject.expression} = {left}{accuracy}, required {sign} {against}{margin}"
+
+
+def clause_details(clause: Clause) -> list[str]:
+    if clause.reason:
+        return [clause.reason.message]
+    lines = [
+        line for each in clause.comparisons for line in (comparison_line(each), *each.left.remarks, *each.right.remarks)
+    ]
+    if any(map(Notation().only_nearly_equal, clause.comparisons)):
+        lines.append(NEARLY_EQUAL)
+    if clause.verdict == "inconclusive":
+        lines.append(ADVICE)
+    causes = [f"  {100 * each.share:.3g} % of the {each.of}: {' and '.join(each.items)}" for each in clause.causes]
+    return (lines or [clause.expression]) + causes
+
+
+def clause_lines(clauses: Sequence[Clause]) -> Iterator[str]:
+    room = max(len(clause.verdict) for clause in clauses)
+
+    def heading(verdict: str, text: str) -> str:
+        return f"{paint(verdict.upper().ljust(room), verdict)}  {printable(text)}"
+
+    for repeat in repeats(clauses):
+        indent = " " * (room + 2) * repeat.is_long
+        if repeat.is_long:
+            yield heading(repeat.clauses[0].verdict, f"{repeat.label}: {tally(repeat.clauses)}; the worst are")
+        for clause in repeat.worst if repeat.is_long else repeat.clauses:
+            yield indent + heading(clause.verdict, clause.name)
+            yield from (indent + " " * (room + 2) + printable(line) for line in clause_details(clause))
+
+
+def result_lines(results: Sequence[Result]) -> Iterator[str]:
+    notation = Notation(digits=7)
+    tables = [_table(result, notation) for result in results]
+    rows = [
+        [result.expression, "=", "" if table else notation.result(result) + _accuracy(result)]
+        for result, table in zip(results, tables, strict=True)
+    ]
+    for result, line, table in zip(results, aligned(rows), tables, strict=True):
+        yield line.replace("  =  ", " = ", 1) if not table else line[:-3] + " ="
+        yield from ("  " + row for row in aligned(table))
+        yield from (f"  ({printable(remark)})" for remark in result.remarks)
+
+
+def _accuracy(result: Result) -> str:
+    return {"exact": "", "bounded": "  (guaranteed bounds)", "sampled": "  (99 % interval)"}[result.certainty]
+
+
+def _table(result: Result, notation: Notation) -> list[list[str]]:
+    """The rows of a matrix or of a list of records."""
+    outcome, shape = result._outcome, result._shape
+    if not (isinstance(outcome, list) and outcome and isinstance(shape, shapes.Listed)):
+        return []
+    rows = [
+        [notation.outcome(*cell) for cell in parts_of(row, shape.element)]
+        for row in outcome
+        if isinstance(row, list | dict)
+    ]
+    return [[name for name, _ in shape.element.fields], *rows] if isinstance(shape.element, shapes.Record) else rows

@@ -1,0 +1,1 @@
+"""Questions about a whole circuit: its steady state, first failure, cut sets and importance."""

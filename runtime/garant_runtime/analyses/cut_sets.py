@@ -1,0 +1,153 @@
+"""Minimal cut sets, held as a zero-suppressed diagram (Rauzy, 1993), so that they are counted without being listed."""
+
+import heapq
+import math
+import sys
+from collections.abc import Callable, Iterator
+
+from garant_runtime.circuit.parts import DOWN, UP, Leaf
+from garant_runtime.diagrams.diagram import Diagram
+from garant_runtime.diagrams.votes import diagram_of
+from garant_runtime.solvers.engine import Engine
+
+NONE, EMPTY = 0, 1  # the family with no set, and the one with just the empty set
+
+Tasks = tuple[tuple[int, int], ...]
+
+
+class CutSets:
+    """A module's family is the least sets of its inputs that change it from its state with everything up.
+
+    `ends` are the wires that count as one item.
+    """
+
+    def __init__(self, engine: Engine, root: int, order: int, ends: Callable[[int], bool] = lambda wire: False) -> None:
+        self._budget, self.order = engine.budget, order
+        self._nodes: list[tuple[int, int, int, int]] = [(sys.maxsize, 0, 0, 0)] * 2  # level, wire, without it, with it
+        self._unique: dict[tuple[int, int, int, int], int] = {}
+        self._pruned: dict[tuple[int, int], int] = {}
+        self._families: dict[int, int] = {}
+        usual = {DOWN: DOWN, UP: UP}
+        limit = sys.getrecursionlimit()
+        try:
+            for module in engine.plan(root):
+                if isinstance(engine.circuit.parts[module.wire], Leaf) or ends(module.wire):
+                    usual[module.wire] = UP
+                elif not engine.has_group(module):
+                    diagram = diagram_of(engine, module, order)
+                    sys.setrecursionlimit(limit + 3 * len(diagram.variables))
+                    self._families[module.wire], usual[module.wire] = self._minimal(diagram, module.inputs, usual)
+        finally:
+            sys.setrecursionlimit(limit)
+        self._root = EMPTY if usual[root] == DOWN else NONE if root == UP else self._node(0, root, NONE, EMPTY)
+
+    def _node(self, level: int, wire: int, without: int, within: int) -> int:
+        if within == NONE:
+            return without
+        node = self._unique.setdefault((level, wire, without, within), len(self._nodes))
+        if node == len(self._nodes):
+            self._nodes.append((level, wire, without, within))
+            if not node & 1023:
+                self._budget.check_time()
+                self._budget.check_memory(400 * node + 200 * len(self._pruned))
+        return node
+
+    def _minimal(self, diagram: Diagram, inputs: list[int], usual: dict[int, int]) -> tuple[int, int]:
+        wires = [inputs[variable] if variable >= 0 else UP for variable in diagram.variables.tolist()]
+        known: dict[tuple[int, int], int] = {}
+
+        def level_of(node: int) -> int:
+            return int(diagram.starts.searchsorted(node, "right")) - 1
+
+        state = diagram.root
+        while state > UP:
+            state = int(diagram.children[state, usual[wires[level_of(state)]]])
+
+        def family(node: int, room: int) -> int:
+            if node <= UP:
+                return NONE if node == state else EMPTY
+            if (node, room) not in known:
+                self._budget.check_time()
+                wire, branches = wires[level := level_of(node)], diagram.children[node].tolist()
+                without = family(branches[usual[wire]], room)
+                changes = room and wire > UP and without != EMPTY and branches[0] != branches[1]
+                within = self._prune(family(branches[1 - usual[wire]], room - 1), without) if changes else NONE
+                known[node, room] = self._node(level, wire, without, within)
+            return known[node, room]
+
+        return family(diagram.root, min(self.order, len(inputs))), state
+
+    def _prune(self, sets: int, smaller: int) -> int:
+        """The sets that hold none of the smaller ones."""
+        if sets in (NONE, smaller) or smaller == EMPTY:
+            return NONE
+        if smaller == NONE or sets == EMPTY:
+            return sets
+        if (sets, smaller) not in self._pruned:
+            level, wire, without, within = self._nodes[sets]
+            other_level, _, other_without, other_within = self._nodes[smaller]
+            if other_level < level:
+                found = self._prune(sets, other_without)
+            elif level < other_level:
+                found = self._node(level, wire, self._prune(without, smaller), self._prune(within, smaller))
+            else:
+                rest = self._prune(self._prune(within, other_within), other_without)
+                found = self._node(level, wire, self._prune(without, other_without), rest)
+            self._pruned[sets, smaller] = found
+        return self._pruned[sets, smaller]
+
+    def _by_size(
+        self,
+        unit: float,
+        item: Callable[[int], float],
+        add: Callable[..., float],
+        join: Callable[[float, float], float],
+    ) -> list[dict[int, float]]:
+        """For each node and number of items, a sum over its sets of a product over their items."""
+        table: list[dict[int, float]] = [{}, {0: unit}]
+        for _, wire, without, within in self._nodes[2:]:
+            row = dict(table[without])
+            for own, first in (table[self._families[wire]] if wire in self._families else {1: item(wire)}).items():
+                for rest, second in table[within].items():
+                    if (size := own + rest) <= self.order:
+                        row[size] = add(row[size], join(first, second)) if size in row else join(first, second)
+            table.append(row)
+        return table
+
+    def count(self) -> int:
+        return int(sum(self._by_size(1, lambda wire: 1, lambda a, b: a + b, lambda a, b: a * b)[self._root].values()))
+
+    def most_probable(self, weight: Callable[[int], float]) -> Iterator[tuple[int, ...]]:
+        """A best-first search whose estimate is exact. A task is a node, and how many items it must give."""
+
+        def score(wire: int) -> float:
+            return round(1e9 * math.log(max(weight(wire), 1e-300)))  # whole numbers, so that ties stay ties
+
+        best = self._by_size(0, score, max, lambda a, b: a + b)
+        heap: list[tuple[float, int, int, Tasks, tuple[int, ...]]] = []
+        for size, total in best[self._root].items():
+            heapq.heappush(heap, (-total, size, 0, ((self._root, size),), ()))
+        clock = 0
+        while heap:
+            self._budget.check_time()
+            priority, order, _, tasks, chosen = heapq.heappop(heap)
+            while tasks and tasks[0][0] == EMPTY:
+                tasks = tasks[1:]
+            if not tasks:
+                yield chosen
+                continue
+            (node, size), others = tasks[0], tasks[1:]
+            _, wire, without, within = self._nodes[node]
+            base = priority + best[node][size]
+            branches: list[tuple[float, Tasks, tuple[int, ...]]] = []
+            branches += [(best[without][size], ((without, size),), chosen)] if size in best[without] else []
+            inner = self._families.get(wire)
+            for own, first in ({1: score(wire)} if inner is None else best[inner]).items():
+                if size - own in best[within]:
+                    opened: Tasks = ((within, size - own),) if inner is None else ((inner, own), (within, size - own))
+                    branches.append(
+                        (first + best[within][size - own], opened, (*chosen, wire) if inner is None else chosen)
+                    )
+            for total, opened, taken in branches:
+                clock -= 1
+                heapq.heappush(heap, (base - total, order, clock, opened + others, taken))

@@ -1,0 +1,42 @@
+"""The spectrum's Z by sampling, where the exact counts are out of reach."""
+
+from itertools import accumulate
+
+import numpy as np
+
+from garant_runtime.circuit.modules import Module
+from garant_runtime.circuit.parts import UP
+from garant_runtime.numbers.estimates import Estimate
+from garant_runtime.solvers.engine import Engine
+from garant_runtime.solvers.sampling.sampler import SAMPLING, Sampler
+from garant_runtime.solvers.sampling.wiring import wiring_of
+
+_ENOUGH = 2**18  # a Z that is truly 0 is never known to 1 %
+
+
+class SampledSpectrum:
+    ends_soon = False
+
+    def __init__(self, engine: Engine, root: int, items: int) -> None:
+        leaves = engine.items(root)
+        module = Module(
+            root, [wire for wire in engine.circuit.below(root) if wire > UP and wire not in leaves], list(leaves)
+        )
+        self._items, self._sampler = (
+            items,
+            Sampler(wiring_of(engine.circuit, module), np.ones(len(leaves)), items, engine.budget),
+        )
+        self.improve()
+
+    def improve(self) -> bool:
+        return self._sampler.count * max(self._items / 200, 1) ** 2 < _ENOUGH and self._sampler.look_again()
+
+    def z(self) -> list[Estimate]:
+        """Z never falls, so where the sample is too thin, the next entry bounds it."""
+        found = [self._sampler.interval(i) or (0.0, 0.0, 1.0) for i in range(self._items + 1)]
+        highs = list(accumulate((min(high, 1.0) for _, _, high in reversed(found)), min))[::-1]
+        methods, sources = frozenset([SAMPLING]), frozenset([self])
+        return [
+            Estimate(min(value, high), min(low, high), high, "sampled", methods, sources=sources)
+            for (value, low, _), high in zip(found, highs, strict=True)
+        ]

@@ -1,0 +1,129 @@
+"""Steady-state indicators of anything that is up or down."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+from garant_compiler import ir
+from garant_runtime.circuit.parts import Leaf
+from garant_runtime.diagrams.frontier import too_large
+from garant_runtime.numbers import estimates
+from garant_runtime.numbers.estimates import TINY, Estimate
+from garant_runtime.numbers.up_down import Range
+from garant_runtime.planner import Planner
+from garant_runtime.resources.budget import Refusal
+from garant_runtime.solvers.closed_form import Triple
+from garant_runtime.solvers.engine import Engine
+from garant_runtime.solvers.search.state_test import starts_up
+
+
+class Steady(NamedTuple):
+    availability: Estimate
+    unavailability: Estimate
+    frequency: Estimate
+
+
+def require_steady(kind: ir.Kind) -> None:
+    if kind.lifetime:
+        raise Refusal(
+            "`{kind}` ages and is never repaired, so it has no steady state",
+            "ask for `reliability(t)` or `mttf`",
+            kind=kind.name,
+        )
+    if kind.unavailability is None:
+        raise Refusal(
+            "`{kind}` is never repaired, so it has no steady state",
+            "if it is repaired, add `mttr` or `repair_rate` to `{kind}`; if not, ask for `reliability(t)`",
+            kind=kind.name,
+        )
+
+
+def require_rates(kind: ir.Kind) -> None:
+    if kind.failure_rate is None and kind.availability != 0:
+        raise Refusal(
+            "`{kind}` has only a probability, which does not say how often it fails",
+            "add `mtbf` or `mttr` to `{kind}`",
+            kind=kind.name,
+        )
+
+
+def item_triple(kind: ir.Kind, rates: bool = True) -> Triple:
+    up = kind.availability or 0.0
+    return up, kind.unavailability or 0.0, (kind.failure_rate or 0.0) * up if rates else 0.0
+
+
+def atom_triple(engine: Engine, wire: int, rates: bool) -> Triple:
+    if isinstance(engine.circuit.parts[wire], Leaf):
+        return item_triple(engine.item(wire).kind, rates)
+    up, down, frequency = engine.groups.steady(wire)
+    return up, down, frequency if rates else 0.0
+
+
+def _may_underflow(engine: Engine, root: int) -> bool:
+    """False if it is always up or always down. If no failure can mend it, its first state tells the latter."""
+    if engine.is_monotone(root) and not starts_up(engine, root):
+        return False
+    return engine.constant(root) is None
+
+
+def with_honest_zeros(engine: Engine, root: int, found: Range, parts: int) -> Steady:
+    """A number that underflowed is bounded, and not an exact zero."""
+    numbers = [found.estimate(part) for part in range(3)]
+    if min(found.high[:parts]) < TINY and _may_underflow(engine, root):
+        numbers = [
+            replace(each, low=0.0, high=TINY, certainty="bounded") if each.high < TINY else each for each in numbers
+        ]
+    return _paired(*numbers)
+
+
+def plain_estimates(found: Range) -> Steady:
+    return _paired(*map(found.estimate, range(3)))
+
+
+def _paired(up: Estimate, down: Estimate, frequency: Estimate) -> Steady:
+    return Steady(estimates.probability(up, down), estimates.probability(down, up), frequency)
+
+
+class SteadyState:
+    def __init__(self, engine: Engine) -> None:
+        self._engine = engine
+        self.planners = {rates: Planner(engine, self._leaf_with(rates)) for rates in (False, True)}
+
+    def _leaf_with(self, rates: bool) -> Callable[[int], Triple]:
+        return partial(atom_triple, self._engine, rates=rates)
+
+    def solve(self, gate: int, rates: bool) -> Steady:
+        """Without `rates` the frequency is not computed, so items need only a probability."""
+        return self.of_wire(self._engine.lowering.wire(gate), rates)
+
+    def planner_for(self, root: int, rates: bool) -> Planner:
+        kinds = {id(item.kind): item.kind for item in self._engine.items(root).values()}.values()
+        for kind in kinds:
+            require_steady(kind)
+            if rates:
+                require_rates(kind)
+        # Where states are searched, one search serves the frequency too.
+        return self.planners[rates or any(map(self._engine.has_traffic, self._engine.plan(root)))]
+
+    def of_wire(self, root: int, rates: bool = False) -> Steady:
+        return with_honest_zeros(self._engine, root, self.planner_for(root, rates).solve(root), 3 if rates else 2)
+
+    def exactly(self, root: int) -> tuple[float, float]:
+        """A and U, for a figure that has no way to carry bounds."""
+        up, down, _ = self.of_wire(root)
+        if max(up.high - up.low, down.high - down.low) > TINY:
+            raise too_large()
+        return up.value, down.value
+
+    def mtbf(self, gate: int) -> Estimate:
+        up, _, frequency = self.solve(gate, rates=True)
+        return mean_time(up, frequency)
+
+    def mttr(self, gate: int) -> Estimate:
+        _, down, frequency = self.solve(gate, rates=True)
+        return mean_time(down, frequency)
+
+
+def mean_time(share: Estimate, frequency: Estimate) -> Estimate:
+    return estimates.divide(share, frequency) if share.high else replace(share, complement=None)

@@ -1,0 +1,151 @@
+"""The services of one topology, as wires. What reductions cannot settle is left as Net parts."""
+
+from collections import defaultdict
+from collections.abc import Collection
+from functools import cached_property
+
+from garant_runtime.circuit.blocks import BlockTree
+from garant_runtime.circuit.parts import DOWN, UP, Circuit, Edge, Net
+from garant_runtime.circuit.reduction import reduce_edges
+
+_ANY_TARGET = -1  # a vertex that is joined to every target of `reach`
+
+
+class Graph:
+    def __init__(self, circuit: Circuit, wires: dict[int, int], edges: list[Edge], endpoints: set[int]) -> None:
+        self.circuit = circuit
+        self.wires = wires | {_ANY_TARGET: UP}
+        self.endpoints = endpoints
+        self.core: list[Edge] = []
+        self.access: defaultdict[int, list[Edge]] = defaultdict(list)  # an endpoint's links, itself first
+        self._merged = self._merge_perfect(edges)
+        for a, b, wire in edges:
+            a, b = self.vertex(a), self.vertex(b)
+            if a == b or DOWN in (wire, wires[a], wires[b]):
+                continue
+            a, b = (b, a) if b in endpoints else (a, b)
+            (self.access[a] if a in endpoints else self.core).append((a, b, wire))
+        self._solved: dict[frozenset[int], int] = {}
+
+    def _merge_perfect(self, edges: list[Edge]) -> dict[int, int]:
+        """Transit vertices that never fail, joined by links that never fail, are one vertex."""
+        leader: dict[int, int] = {}
+
+        def find(vertex: int) -> int:
+            while (above := leader.get(vertex, vertex)) != vertex:
+                leader[vertex] = leader.get(above, above)
+                vertex = leader[vertex]
+            return vertex
+
+        for a, b, wire in edges:
+            if wire == self.wires[a] == self.wires[b] == UP and self.endpoints.isdisjoint((a, b)):
+                leader[find(a)] = find(b)
+        return {vertex: find(vertex) for vertex in list(leader)}
+
+    def vertex(self, node: int) -> int:
+        return self._merged.get(node, node)
+
+    @cached_property
+    def _tree(self) -> BlockTree:
+        return BlockTree(self.core)
+
+    def _split(self, nodes: Collection[int]) -> tuple[set[int], list[int]]:
+        vertices = set(map(self.vertex, nodes))
+        return vertices - self.endpoints, sorted(vertices & self.endpoints)
+
+    def _joined(self, tree: BlockTree, terminals: Collection[int]) -> int:
+        if not tree.joins(terminals):
+            return DOWN
+        pieces = tree.spanning(terminals)
+        # A terminal or a cut vertex must be up in any case, so its failure is taken out of the block.
+        factors = [self.wires[vertex] for vertex in set(terminals).union(*(piece.terminals for piece in pieces))]
+        for edges, needed in pieces:
+            edges = edges if len(edges) == 1 else reduce_edges(self.circuit, edges, self.wires, needed)
+            factors.append(edges[0][2] if len(edges) == 1 else self._net(edges, needed, sure=needed))
+        return self.circuit.all_of(factors)
+
+    def _net(self, edges: list[Edge], terminals: Collection[int], sure: Collection[int]) -> int:
+        vertices = sorted({end for edge in edges for end in edge[:2]}.union(terminals))
+        wired = tuple((vertex, UP if vertex in sure else self.wires[vertex]) for vertex in vertices)
+        return self.circuit.net(Net(wired, tuple(edges), frozenset(terminals)))
+
+    def _with_edges(self, extra: list[Edge], terminals: Collection[int]) -> int:
+        """Joins two terminals over the core and some more edges, whose endpoints then act as ordinary vertices."""
+        touched = {end for edge in extra for end in edge[:2]}.union(terminals)
+        edges = [edge for piece in self._tree.spanning(touched) for edge in piece.edges]
+        return self._joined(BlockTree(edges + extra), terminals)
+
+    def among(self, nodes: Collection[int]) -> int:
+        transit, endpoints = self._split(nodes)
+        key = frozenset((*transit, *endpoints))
+        if key not in self._solved:
+            self._solved[key] = self._among(transit, endpoints) if endpoints else self._joined(self._tree, transit)
+        return self._solved[key]
+
+    def _among(self, transit: set[int], endpoints: list[int]) -> int:
+        circuit = self.circuit
+        if len(transit) + len(endpoints) == 2:
+            return self._with_edges([edge for each in endpoints for edge in self.access[each]], {*transit, *endpoints})
+        # An endpoint with one neighbour needs that neighbour in the group.
+        homes = [{other for _, other, _ in self.access[each]} for each in endpoints]
+        transit = transit.union(*(home for home in homes if len(home) == 1))
+        fewest = min(homes, key=len)
+        groups = [transit] if transit else [{root} for root in sorted(fewest)]
+        return circuit.any_of(
+            circuit.all_of([self.among(group), *(self._attached(each, group) for each in endpoints)])
+            for group in groups
+        )
+
+    def _attached(self, endpoint: int, group: set[int]) -> int:
+        """Whether an endpoint is up and adjoins the group of these transit vertices, given that they are joined."""
+        root = next(iter(group))
+        ways = [
+            self.circuit.all_of([wire, UP if other in group else self.among((root, other))])
+            for _, other, wire in self.access[endpoint]
+        ]
+        attached = self.circuit.all_of([self.wires[endpoint], self.circuit.any_of(ways)])
+        self.circuit.ties[attached] = self.access[endpoint]
+        return attached
+
+    def reach(self, source: int, targets: Collection[int]) -> int:
+        source, goals = self.vertex(source), set(map(self.vertex, targets))
+        if source in goals or len(goals) == 1:
+            return self.among({source} if source in goals else {source, *goals})
+        extra = [edge for each in sorted({source, *goals}) for edge in self.access.get(each, ())]
+        return self._with_edges(extra + [(goal, _ANY_TARGET, UP) for goal in sorted(goals)], {source, _ANY_TARGET})
+
+    def survivors(self, nodes: Collection[int]) -> int:
+        circuit = self.circuit
+        transit, endpoints = self._split([node for node in nodes if self.wires[node] != DOWN])
+        terminals = {*transit, *endpoints}
+        if all(self.wires[vertex] == UP for vertex in terminals):
+            return self.among(terminals) if terminals else DOWN
+        inner = DOWN
+        if transit:
+            edges = [edge for piece in self._tree.spanning(transit) for edge in piece.edges]
+            inner = self._net(reduce_edges(circuit, edges, self.wires, transit), transit, sure=())
+        if not endpoints:
+            return inner
+
+        def down_or_reaching(endpoint: int, goals: set[int]) -> int:
+            """Whether an endpoint is down or adjoins the group that holds the live ones among these vertices."""
+            ways = [
+                circuit.all_of([wire, self.wires[other] if other in goals else self.reach(other, goals)])
+                for _, other, wire in self.access[endpoint]
+            ]
+            served = circuit.any_of([circuit.negated(self.wires[endpoint]), *ways])
+            circuit.ties[served] = self.access[endpoint]
+            return served
+
+        def all_served(goals: set[int]) -> int:
+            return circuit.all_of([down_or_reaching(endpoint, goals) for endpoint in endpoints])
+
+        with_transit = circuit.all_of([inner, all_served(transit)]) if transit else DOWN
+        none_up = circuit.negated(circuit.any_of(self.wires[vertex] for vertex in transit))
+        if none_up == DOWN:
+            return with_transit
+        sure = [each for each in endpoints if self.wires[each] == UP]
+        roots = sorted({other for each in sure[:1] or endpoints for _, other, _ in self.access[each]} - transit)
+        some_up = circuit.any_of(self.wires[each] for each in endpoints)
+        alone = circuit.all_of([none_up, some_up, circuit.any_of(all_served({root}) for root in roots)])
+        return circuit.any_of([with_transit, alone])

@@ -1,0 +1,137 @@
+"""Gates of the IR to wires of the circuit."""
+
+from collections import Counter
+from collections.abc import Callable
+
+from garant_compiler import ir
+from garant_runtime.circuit.graph import Graph
+from garant_runtime.circuit.parts import DOWN, UP, Carried, Circuit, Crews, Edge, Leaf, Standby
+
+
+class Lowering:
+    def __init__(self, model: ir.Model, circuit: Circuit) -> None:
+        self.model = model
+        self.worst_pair: Callable[[int], tuple[int, ...]] = lambda topology: ()  # the session supplies it
+        self.extra_links: dict[int, Edge] = {}  # by topology, between positions of nodes
+        self.circuit = circuit
+        self.independent = False  # take standby as parallel, and give each item its own crew
+        self.keeps_always_down = False  # take an item that is always down as an item, and not as a constant
+        self._held: dict[int, int] = {}
+        self._wires: dict[int, int] = {}
+        self._graphs: dict[int, Graph] = {}
+        self._vertex_ids: dict[str, int] = {}  # by name, so that related topologies agree on an order
+
+    def variant(self) -> "Lowering":
+        """A fresh lowering into the same circuit, whose links or items can then be changed."""
+        other = Lowering(self.model, self.circuit)
+        other.worst_pair, other._vertex_ids = self.worst_pair, self._vertex_ids
+        other.independent, other.extra_links = self.independent, dict(self.extra_links)
+        other.keeps_always_down = self.keeps_always_down
+        other._held, other._wires = dict(self._held), dict(self._held)
+        return other
+
+    def holding(self, states: dict[int, int]) -> "Lowering":
+        other = self.variant()
+        other._held |= states
+        other._wires |= states
+        return other
+
+    def is_only_way_to(self, pivot: int, root: int) -> bool:
+        """Whether the root reads nothing under a gate but through that gate."""
+        inside, seen, stack = set(self.model.below(pivot)) - {pivot}, {root, pivot}, [root] * (root != pivot)
+        while stack and inside:
+            fresh = set(self.model.inputs(stack.pop())) - seen
+            seen |= fresh
+            stack += fresh
+        return inside.isdisjoint(seen)
+
+    def _crews(self, gate: ir.Crews) -> int:
+        member, leaves, stack, seen = self._wires[gate.inner], set(), [gate.inner], set(self._held)
+        while stack:
+            if (position := stack.pop()) not in seen:
+                seen.add(position)
+                stack += self.model.inputs(position)
+                leaves.update([self.wire(position)] if isinstance(self.model.gate(position), ir.Item) else [])
+        items = tuple(sorted(leaves - {DOWN, UP}))
+        if self.independent or member <= UP or gate.count >= len(items):
+            return member
+        return self.circuit.add(Crews(member, gate.count, items), (member, *items))
+
+    def _standby(self, gate: ir.Standby) -> int:
+        members = tuple(self._wires[member] for member in gate.members if self._wires[member] != DOWN)
+        if self.independent and not gate.switch[0]:
+            members = members[:1]  # no spare ever takes over
+        hot = gate.dormancy == 1 and not gate.switch[1]
+        if self.independent or hot or len(members) < 2 or members[0] == UP or (UP in members and not gate.switch[1]):
+            return self.circuit.any_of(members)
+        return self.circuit.add(
+            Standby(members, gate.dormancy, *gate.switch, gate.revert), [each for each in members if each > UP]
+        )
+
+    def wire(self, root: int) -> int:
+        stack = [root]
+        while stack:
+            position = stack[-1]
+            gate = self.model.gate(position)
+            known = position in self._wires or (isinstance(gate, ir.Connectivity) and gate.topology in self._graphs)
+            if waiting := [] if known else [each for each in self.model.inputs(position) if each not in self._wires]:
+                stack += reversed(waiting)
+            elif stack.pop() not in self._wires:
+                self._wires[position] = self._lower(position, gate)
+        return self._wires[root]
+
+    def graph(self, index: int) -> Graph:
+        if index not in self._graphs:
+            topology = self.model.topologies[index]
+            ids = [self._vertex_ids.setdefault(node.name, len(self._vertex_ids)) for node in topology.nodes]
+            links = [(*link.ends, self.wire(link.gate)) for link in topology.links]
+            links += [self.extra_links[index]] if index in self.extra_links else []
+            self._graphs[index] = Graph(
+                self.circuit,
+                {ids[at]: self.wire(node.gate) for at, node in enumerate(topology.nodes)},
+                [(ids[a], ids[b], wire) for a, b, wire in links],
+                {ids[at] for at, node in enumerate(topology.nodes) if not node.transit},
+            )
+        return self._graphs[index]
+
+    def vertices(self, index: int, nodes: tuple[int, ...]) -> list[int]:
+        return [self._vertex_ids[self.model.topologies[index].nodes[node].name] for node in nodes]
+
+    def carried(self, gate: ir.Carried) -> int:
+        traffic, topology = self.model.traffics[gate.traffic], self.model.topologies[gate.topology]
+        wires = [self.wire(element.gate) for element in (*topology.nodes, *topology.links)]
+        # A node that sends or receives must be up in any case, so its failure is taken out of the search.
+        busy = {end for a, b, amount in traffic.demands if amount for end in (a, b)}
+        listed = Counter(end for a, b, _ in traffic.demands for end in (a, b))
+        count = len(topology.nodes)
+        busy.update(node for node in range(count) if traffic.others and listed[node] < 2 * (count - 1))
+        elements = tuple(UP if at in busy else wire for at, wire in enumerate(wires))
+        fits = self.circuit.add(
+            Carried(gate.traffic, gate.drop, gate.by_bound, elements), [each for each in elements if each > UP]
+        )
+        return self.circuit.all_of([fits, *(wires[node] for node in busy)])
+
+    def _lower(self, position: int, gate: ir.Gate) -> int:
+        match gate:
+            case ir.Item() if gate.kind.availability == 0 and not self.keeps_always_down:
+                return DOWN
+            case ir.Item():
+                return self.circuit.add(Leaf(position)) if gate.kind.can_fail else UP
+            case ir.Threshold():
+                return self.circuit.at_least(gate.need, [self._wires[member] for member in gate.members])
+            case ir.Overhead():
+                return self.circuit.scaled(self._wires[gate.channel], gate.factor)
+            case ir.Standby():
+                return self._standby(gate)
+            case ir.Crews():
+                return self._crews(gate)
+            case ir.Given():
+                return self.holding(dict.fromkeys(gate.down, DOWN) | dict.fromkeys(gate.up, UP)).wire(gate.inner)
+            case ir.Carried():
+                return self.carried(gate)
+            case ir.Connectivity():
+                graph = self.graph(gate.topology)
+                terminals = self.vertices(gate.topology, gate.terminals or self.worst_pair(gate.topology))
+                if gate.test == "reach":
+                    return graph.reach(terminals[0], terminals[1:])
+                return graph.survivors(terminals) if gate.test == "survivors" else graph.among(terminals)

@@ -1,0 +1,1 @@
+"""Gives each requirement its verdict, and finds the causes of a failed one."""

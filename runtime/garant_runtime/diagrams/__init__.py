@@ -1,0 +1,1 @@
+"""Binary decision diagrams: how they are built, ordered, kept and evaluated."""

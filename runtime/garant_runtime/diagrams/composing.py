@@ -1,0 +1,193 @@
+"""Builds the decision diagram of a module."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+
+import numpy as np
+
+from garant_runtime.circuit.modules import Module
+from garant_runtime.circuit.parts import DOWN, UP, Circuit, Edge, Net, Not, Vote
+from garant_runtime.diagrams.diagram import Diagram
+from garant_runtime.diagrams.frontier import sweep, too_large
+from garant_runtime.diagrams.if_then_else import Outgrown, Program
+from garant_runtime.diagrams.ordering import Order, search_order
+from garant_runtime.diagrams.schedule import Shape
+from garant_runtime.resources.budget import Budget
+
+_STATES_A_SECOND = 5e6  # on a slow machine, so that the choice of method does not depend on the clock
+_TRIAL_GROWTH = 30  # nodes for each instruction
+_DOUBT = 6  # the prediction can be this many times too high
+
+
+class Diagrams:
+    """Sweeps, cached by the shape of the network and not by its rates."""
+
+    def __init__(self, budget: Budget) -> None:
+        self.budget = budget
+        self._swept: dict[Shape, Diagram] = {}
+        self.most_states = math.inf
+
+    @contextmanager
+    def limited_to(self, states: float) -> Iterator[None]:
+        before, self.most_states = self.most_states, states
+        try:
+            yield
+        finally:
+            self.most_states = before
+
+    def sweep(self, shape: Shape, order: list[int], predicted: float) -> Diagram:
+        """Refuses at once what is predicted to be far too large, and otherwise as soon as it proves to be."""
+        most = min(self.most_states, _STATES_A_SECOND * self.budget.seconds, self.budget.memory / 10)
+        if predicted > _DOUBT * max(most, 1e6):
+            raise too_large()
+        return sweep(shape, order, predicted, max(most, 1e6), self.budget)
+
+    def of_shape(self, shape: Shape) -> Diagram:
+        if shape not in self._swept:
+            if sum(each.children.nbytes for each in self._swept.values()) > self.budget.memory / 16:
+                self._swept.clear()
+            order = self.order(len(shape.failing), shape.ends, any(shape.failing))
+            self._swept[shape] = self.sweep(shape, order.vertices.tolist(), order.states)
+        return self._swept[shape]
+
+    def order(self, count: int, ends: Iterable[tuple[int, int]], failing_nodes: bool, patience: float = 1) -> Order:
+        """`patience` is how many times dearer than a plain sweep each state will be."""
+        pairs = np.array(list(ends), np.int32).reshape(-1, 2)
+        return search_order(count, pairs, 3.6 if failing_nodes else 3.0, patience, self.budget)
+
+    def of_module(self, circuit: Circuit, module: Module) -> Diagram:
+        """Its variables are positions in `module.inputs`."""
+        part = circuit.parts[module.wire]
+        position = {wire: at for at, wire in enumerate(module.inputs)}
+        if isinstance(part, Net) and len(module.body) == 1 and len(module.inputs) == len(circuit.inputs[module.wire]):
+            shape, wires = shape_of(part)
+            diagram = self.of_shape(shape)
+            renamed = np.array([*(position.get(wire, -1) for wire in wires), -1], np.int32)
+            return replace(diagram, variables=renamed[diagram.variables])
+        diagram, variables = _Composition(self, circuit, module).build()
+        return replace(diagram, variables=np.array([position[wire] for wire in variables], np.int32))
+
+
+def shape_of(net: Net) -> tuple[Shape, list[int]]:
+    """A Net's shape, and the wires of its vertices and then its links."""
+    number = {vertex: at for at, (vertex, _) in enumerate(net.vertices)}
+    shape = Shape(
+        tuple(wire != UP for _, wire in net.vertices),
+        tuple(vertex in net.terminals for vertex in number),
+        tuple((number[a], number[b]) for a, b, _ in net.edges),
+        tuple(wire != UP for _, _, wire in net.edges),
+    )
+    return shape, [wire for _, wire in net.vertices] + [wire for _, _, wire in net.edges]
+
+
+class _Composition:
+    """A module whose parts share inputs. All its networks are swept in one order, which its variables follow."""
+
+    def __init__(self, diagrams: Diagrams, circuit: Circuit, module: Module) -> None:
+        self._diagrams, self._circuit, self._module = diagrams, circuit, module
+        self._nets = {wire: part for wire in module.body if isinstance(part := circuit.parts[wire], Net)}
+        self._rank: dict[int, int] = {}
+        self._predicted = 0.0
+
+    def _along_the_network(self) -> list[int]:
+        """The wires of vertices and links, in the order of a sweep over all the networks together."""
+        edges: set[Edge] = {edge for net in self._nets.values() for edge in net.edges}
+        edges.update(edge for wire in self._module.body for edge in self._circuit.ties.get(wire, ()))
+        vertices = {pair for net in self._nets.values() for pair in net.vertices}
+        ids = sorted({vertex for vertex, _ in vertices}.union(*(edge[:2] for edge in edges)))
+        number = {vertex: at for at, vertex in enumerate(ids)}
+        ends = sorted({(number[min(a, b)], number[max(a, b)]) for a, b, _ in edges})
+        order = self._diagrams.order(len(ids), ends, any(wire != UP for _, wire in vertices))
+        self._predicted = order.states
+        rank = self._rank = {ids[vertex]: at for at, vertex in enumerate(order.vertices.tolist())}
+        last: defaultdict[int, int] = defaultdict(int)
+        for a, b, _ in edges:
+            last[a], last[b] = max(last[a], rank[b]), max(last[b], rank[a])
+        keyed = [((rank[vertex], -1, -1), wire) for vertex, wire in vertices]
+        for a, b, wire in edges:
+            early, late = (a, b) if rank[a] < rank[b] else (b, a)
+            keyed.append(((rank[late], last[early], rank[early]), wire))
+        return [wire for _, wire in sorted(keyed)]
+
+    def _variables(self) -> list[int]:
+        """The inputs in the order that a depth-first walk meets them, the most shared first."""
+        inputs, body = set(self._module.inputs), set(self._module.body)
+        readers = Counter(wire for part in body for wire in self._circuit.inputs[part])
+        stack = [self._module.wire, *(reversed(self._along_the_network()) if self._nets else ())]
+        found: dict[int, None] = {}
+        while stack:
+            wire = stack.pop()
+            if wire in inputs:
+                found[wire] = None
+            elif wire in body:
+                body.remove(wire)
+                stack += sorted(self._circuit.inputs[wire], key=lambda each: (each in inputs, readers[each], -each))
+        return list(found)
+
+    def _by_depth(self) -> list[int]:
+        """The inputs by their longest distance from the top, which suits a ladder of shared gates."""
+        depth = {self._module.wire: 0}
+        for wire in reversed(self._module.body):
+            for each in self._circuit.inputs[wire]:
+                depth[each] = max(depth.get(each, 0), depth[wire] + 1)
+        return sorted(self._module.inputs, key=depth.__getitem__)
+
+    def _members(self, vote: Vote, readers: Counter[int], absorbed: set[int]) -> list[int]:
+        """A vote's members, with series in series and parallel in parallel opened up."""
+        members, stack = [], list(vote.members)
+        while stack:
+            part = self._circuit.parts[wire := stack.pop()]
+            if readers[wire] == 1 and isinstance(part, Vote) and _sort(part) == _sort(vote) != "vote":
+                absorbed.add(wire)
+                stack += part.members
+            else:
+                members.append(wire)
+        return members
+
+    def build(self) -> tuple[Diagram, list[int]]:
+        """The diagram, and the wires of its variables. With no network to follow, two orders get a short trial."""
+        usual = self._variables()
+        if not self._nets and (other := self._by_depth()) != usual:
+            for variables in (usual, other):
+                with suppress(Outgrown):
+                    return self._in_order(variables, _TRIAL_GROWTH), variables
+        return self._in_order(usual), usual
+
+    def _in_order(self, variables: list[int], growth: float = math.inf) -> Diagram:
+        circuit, body, budget = self._circuit, self._module.body, self._diagrams.budget
+        program = Program(len(variables))
+        register = {DOWN: DOWN, UP: UP} | {wire: 2 + level for level, wire in enumerate(variables)}
+        depth = dict(register)  # of a wire's last variable
+        readers = Counter(wire for part in body for wire in circuit.inputs[part] if wire not in register)
+        absorbed: set[int] = set()
+        votes = {
+            wire: self._members(part, readers, absorbed)
+            for wire in reversed(body)
+            if wire not in absorbed and isinstance(part := circuit.parts[wire], Vote)
+        }
+        monotone = True
+        for wire in body:
+            part = circuit.parts[wire]
+            depth[wire] = max(depth[each] for each in circuit.inputs[wire])
+            if isinstance(part, Net):
+                shape, wires = shape_of(part)
+                order = sorted(range(len(part.vertices)), key=lambda at: self._rank[part.vertices[at][0]])
+                diagram = self._diagrams.sweep(shape, order, self._predicted)
+                budget.check_memory(80 * (program.size + len(diagram.children)))
+                register[wire] = program.substitute(diagram, [register[each] for each in wires])
+                monotone &= diagram.monotone
+            elif isinstance(part, Not):
+                register[wire], monotone = program.choose(register[part.member], DOWN, UP), False
+            elif isinstance(part, Vote) and wire in votes:
+                members = [register[each] for each in sorted(votes[wire], key=depth.__getitem__)]
+                need = len(members) if _sort(part) == "series" else part.need
+                budget.check_memory(200 * len(members) * min(need, len(members) - need + 1))
+                register[wire] = program.at_least(need, members)
+        return program.run(register[self._module.wire], monotone, not self._nets, budget, growth)
+
+
+def _sort(vote: Vote) -> str:
+    return "parallel" if vote.need == 1 else "series" if vote.need == len(vote.members) else "vote"

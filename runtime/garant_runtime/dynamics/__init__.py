@@ -1,1 +1,0 @@
-"""Time and repair: Markov chains, first failure, and the state at a time."""

@@ -1,0 +1,1 @@
+"""Computes the rows of the indicator table, with one module for each subject or published method."""

@@ -1,0 +1,76 @@
+"""Cut sets, as results."""
+
+import math
+from dataclasses import replace
+from itertools import islice, takewhile
+from typing import Any
+
+from garant_compiler.sources import limits
+from garant_runtime.analyses.cut_sets import CutSets
+from garant_runtime.circuit.laws import overheads
+from garant_runtime.numbers.estimates import TINY, Remark, bounded, exact
+from garant_runtime.numbers.outcomes import Excerpt, Outcome
+from garant_runtime.session import Session
+from garant_runtime.solvers.engine import Engine
+from garant_runtime.solvers.search.state_test import starts_up
+
+_MOST_LISTED = 1000
+_DOWN_FROM_THE_START = Remark(
+    "it is down even with everything up, so the count of its cut sets or single points is taken as over any limit",
+    warning=True,
+    beyond_limits=True,
+)
+
+
+def name_of(engine: Engine, wire: int) -> str:
+    """An item's path, or for a group, its items' with their common owner written once."""
+    paths = [item.path for item in engine.items(wire).values()]
+    if len(paths) == 1:
+        return paths[0]
+    columns = zip(*(path.split("/")[:-1] for path in paths), strict=False)
+    owner = "/".join(column[0] for column in takewhile(lambda names: len(set(names)) == 1, columns))
+    own = [path.removeprefix(f"{owner}/") if owner else path for path in paths]
+    return f"{owner}{'/' * bool(owner)}{{{', '.join(own[:4] + ['…'] * (len(own) > 4))}}}"
+
+
+def dependent_items(engine: Engine, gate: int) -> set[int]:
+    """The wires of the items in groups with `standby` or `crews`."""
+    groups = filter(engine.has_group, engine.plan(engine.lowering.wire(gate)))
+    return {wire for group in groups for wire in engine.items(group.wire)}
+
+
+def cut_table(session: Session, gate: int, order: int, most: int = _MOST_LISTED) -> Excerpt:
+    """A probability is undefined where an item has no steady state, or depends on others."""
+    engine = session.engine
+    root, dependent = engine.structure(gate), dependent_items(engine, gate)
+    factors, items = overheads(engine, root, repair=False), engine.items(root)
+    chances = {}
+    for wire, item in items.items():
+        down = (item.kind.unavailability or 0) * factors[wire] ** 2
+        chances[wire] = down / (down + (item.kind.availability or 0)) if down else math.nan
+    family = CutSets(engine, root, order)
+    ranked = family.most_probable(
+        lambda wire: chances[wire] if chances[wire] > 0 else items[wire].kind.failure_rate or 1
+    )
+    method, table = engine.method(root), Excerpt()
+    for cut in islice(ranked, most):
+        chance = math.prod(chances[wire] for wire in cut) if dependent.isdisjoint(cut) else math.nan
+        probability = bounded(0.0, TINY, method) if chance < TINY else exact(chance, method)
+        names: list[Outcome] = [items[wire].path for wire in sorted(cut)]
+        table.append({"items": names, "order": exact(len(cut), method), "probability": probability})
+    # Its one minimal cut set is then the empty one, and so few cut sets must not be taken for a strength.
+    remarks = [] if starts_up(engine, root) else [_DOWN_FROM_THE_START]
+    table.total = replace(exact(count := family.count(), method), remarks=frozenset(remarks))
+    if count > len(table) and isinstance(first := table[0], dict):
+        remark = Remark(
+            "these are the {listed} most probable of {count} cut sets", (("listed", len(table)), ("count", count))
+        )
+        first["order"] = replace(exact(len(first["items"]), method), remarks=frozenset([remark]))  # type: ignore[arg-type]
+    return table
+
+
+def single_points(session: Session, gate: int) -> Excerpt:
+    cuts: Any = cut_table(session, gate, 1, most=limits.ITEMS)
+    paths = Excerpt(path for row in cuts for path in row["items"])
+    paths.total = replace(cuts.total, value=len(paths), low=len(paths), high=len(paths))
+    return paths

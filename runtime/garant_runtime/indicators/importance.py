@@ -1,0 +1,255 @@
+"""Importance measures, as results."""
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+
+from garant_runtime.analyses.importance import Effect, effects, items_and_groups
+from garant_runtime.analyses.steady_state import plain_estimates
+from garant_runtime.circuit.parts import DOWN, UP, Leaf, Scaled
+from garant_runtime.indicators.cuts import name_of
+from garant_runtime.numbers import estimates
+from garant_runtime.numbers.estimates import (
+    CLOSED_FORM,
+    TINY,
+    Estimate,
+    bounded,
+    derived,
+    exact,
+    exact_probability,
+    is_loose,
+)
+from garant_runtime.numbers.outcomes import Outcome, Ranking
+from garant_runtime.planner import Planner
+from garant_runtime.resources.budget import OutOfReach, Refusal
+from garant_runtime.session import Session
+from garant_runtime.solvers.engine import DIAGRAM, Engine
+from garant_runtime.solvers.markov.chain import MARKOV
+
+Row = dict[str, Estimate]
+_UNDEFINED = exact(math.nan, CLOSED_FORM)
+
+
+def _ratio(above: Estimate, below: Estimate) -> Estimate:
+    try:
+        return estimates.divide(above, below) if above.value == above.value else _UNDEFINED
+    except Refusal:
+        return _UNDEFINED
+
+
+def _difference(a: Estimate, b: Estimate) -> Estimate:
+    """With bounds, where the subtraction has cancelled most digits."""
+    found, doubt = estimates.subtract(a, b), 1e-14 * min(a.high, b.high)
+    if found.certainty != "exact" or doubt <= 1e-9 * abs(found.value):
+        return found
+    return replace(found, low=found.value - doubt, high=found.value + doubt, certainty="bounded")
+
+
+def _confined(number: Estimate, least: float, most: float) -> Estimate:
+    """Drops what interval arithmetic allows but the measure's definition does not."""
+    is_outside = number.high < least or number.low > most  # a sampled interval may miss, and is then left as it is
+    if number.certainty == "exact" or (number.certainty == "sampled" and is_outside):
+        return number
+    low, high = estimates.in_order(max(number.low, least), min(number.high, most))
+    return replace(number, value=min(max(number.value, low), high), low=low, high=high, complement=None)
+
+
+def _measures(own: Estimate, system: Estimate, held: tuple[Estimate, Estimate], birnbaum: Estimate) -> Row:
+    """`held` is the system's U with the item down, and with it up."""
+    return {
+        "unavailability": own,
+        "birnbaum": birnbaum,
+        "criticality": _ratio(estimates.multiply(birnbaum, own), system),
+        "raw": _ratio(held[DOWN], system),
+        "rrw": _ratio(system, held[UP]),
+    }
+
+
+def _within_definitions(row: Row, monotone: bool) -> Row:
+    """For an independent item, criticality is 1 − 1/rrw. If no failure mends the system, nothing is negative."""
+    least = 0.0 if monotone else -math.inf
+    limits = {"birnbaum": (least, 1.0), "criticality": (least, 1.0), "raw": (least + 1, math.inf)}
+    limits["rrw"] = limits["raw"]
+    return row | {name: _confined(row[name], *ends) for name, ends in limits.items()}
+
+
+def _from_effect(effect: Effect, system: float, method: str) -> Row:
+    own, if_down, if_up, gain, doubt = effect
+    if doubt > 1e-9 * abs(gain):
+        birnbaum = replace(bounded(gain - doubt, gain + doubt, method), value=gain)
+        held = exact(if_down, method), exact(if_up, method)
+        return _measures(exact(own, method), exact(system, method), held, birnbaum)
+    ratios = {"criticality": (gain * own, system), "raw": (if_down, system), "rrw": (system, if_up)}
+    plain = {name: a / b if b else math.inf if a else math.nan for name, (a, b) in ratios.items()}
+    return {name: exact(number, method) for name, number in {"unavailability": own, "birnbaum": gain, **plain}.items()}
+
+
+class _BoundedRows:
+    """The rows of a system that is known only within bounds.
+
+    Each round works longer on every row that is still loose. Only the bounds are kept, so memory does not grow.
+    """
+
+    _MORE_STEPS = 4
+
+    def __init__(self, engine: Engine, planner: Planner, root: int, wires: list[int]) -> None:
+        self._engine, self._planner, self._root = engine, planner, root
+        self._monotone = engine.is_monotone(root)
+        system = self._unavailability(planner)
+        self.ends_soon = all(source.ends_soon for source in system.sources)
+        self._held = dict.fromkeys(wires, (derived(0.5, 0.0, 1.0, system),) * 2)
+        self._own = {wire: plain_estimates(planner.solve(wire)).unavailability for wire in wires}
+        self._waiting, self._later, self._steps = wires[::-1], list[int](), self._MORE_STEPS
+
+    def _unavailability(self, planner: Planner) -> Estimate:
+        return plain_estimates(planner.solve(self._root)).unavailability
+
+    def _narrowed(self, planner: Planner, steps: int) -> tuple[Estimate, bool]:
+        """The system's U after some steps of its solvers, and whether more would narrow it."""
+        found = self._unavailability(planner)
+        for _ in range(steps):
+            self._engine.budget.check_time()
+            try:
+                if not [source for source in found.sources if source.improve()]:
+                    return found, False
+            except OutOfReach:
+                self._engine.budget.check_time()
+                return self._unavailability(planner), False  # the memory is full
+            found = self._unavailability(planner)
+        return found, found.low < found.high
+
+    def _row(self, wire: int, system: Estimate) -> Row:
+        held = self._held[wire]
+        row = _measures(self._own[wire], system, held, _difference(*held))
+        return _within_definitions(row, self._monotone)
+
+    def rows(self) -> dict[int, Row]:
+        system, sources = self._unavailability(self._planner), frozenset([self])
+        return {
+            wire: {name: replace(number, sources=sources) for name, number in self._row(wire, system).items()}
+            for wire in self._held
+        }
+
+    def improve(self) -> bool:
+        if not (self._waiting or self._later):
+            return False
+        if not self._waiting:
+            self._waiting, self._later, self._steps = self._later[::-1], [], self._steps + self._MORE_STEPS
+        system, _ = self._narrowed(self._planner, self._MORE_STEPS)
+        kept = self._engine.budget.kept
+        while self._waiting:
+            wire = self._waiting[-1]
+            self._engine.budget.progress(f"importance: {len(self._waiting):,} rows to go")
+            down, up = (self._narrowed(self._planner.with_state(wire, state), self._steps) for state in (False, True))
+            self._held[wire] = replace(down[0], sources=frozenset()), replace(up[0], sources=frozenset())
+            is_wanted = self.ends_soon or any(map(is_loose, self._row(wire, system).values()))
+            self._later += [wire] * (is_wanted and (down[1] or up[1]))
+            self._waiting.pop()
+            self._engine.budget.kept = kept  # the row's solvers are gone
+        return True
+
+
+class Importance:
+    """A dependent group and a ZG channel are each one row of the table."""
+
+    def __init__(self, session: Session, gate: int) -> None:
+        self._session, self._engine, self._gate = session, session.engine, gate
+        self._root = root = self._engine.lowering.wire(gate)
+        self._planner = planner = session.steady.planner_for(root, rates=False)
+        self._rows = items_and_groups(self._engine, root)
+        if (system := session.steady.of_wire(root).unavailability).low < system.high <= TINY:
+            raise OutOfReach("its unavailability is too small to divide by", "ask for `cuts` or `tolerance`")
+        self._method = MARKOV if any(map(self._engine.has_group, self._engine.plan(root))) else DIAGRAM
+        self._effects: dict[int, Effect] = {}
+        self._bounded: _BoundedRows | None = None
+        if root > UP and (planner.solve(root).certainty == "exact" or self._is_small()):
+            with suppress(OutOfReach):
+                planner.solve_exactly(root)
+                self._effects = effects(self._engine, planner, root)
+
+    def _is_small(self) -> bool:
+        """Whether every module that needs a search can be visited in full."""
+        engine = self._engine
+        return all(map(engine.can_visit_in_full, filter(engine.needs_search, engine.plan(self._root))))
+
+    def _row_around(self, wire: int) -> int | None:
+        """The group or ZG channel of which this wire is only a part, if there is one."""
+        circuit = self._engine.circuit
+        below = set(circuit.below(wire)) - {DOWN, UP}
+        around = (row for row in self._rows if circuit.inputs[row] and row not in below)
+        return next((row for row in around if not below.isdisjoint(circuit.below(row))), None)
+
+    def _unavailability_inside(self, row: int, wire: int) -> Estimate:
+        """How much of the time a part of a group or ZG channel is down, which is not as much as on its own."""
+        engine = self._engine
+        if isinstance(part := engine.circuit.parts[row], Scaled):
+            return self._session.steady.of_wire(row).unavailability if part.member == wire else _UNDEFINED
+        if wire in engine.circuit.below(row):
+            with suppress(OutOfReach):
+                up, down, _ = engine.groups.steady(row, watched=wire)
+                return exact_probability(down, up, MARKOV)
+        return _UNDEFINED
+
+    def _by_holding(self, pivot: int) -> Row:
+        """For a gate that is not a module, or where the system is known only within bounds."""
+        engine, steady, wire = self._engine, self._session.steady, self._engine.lowering.wire(pivot)
+        down, up = (engine.lowering.holding({pivot: state}).wire(self._gate) for state in (DOWN, UP))
+        if_down, if_up, system = (steady.of_wire(each).unavailability for each in (down, up, self._root))
+        birnbaum = _difference(if_down, if_up) if down != up else exact(0.0, CLOSED_FORM)
+        independent = not any(engine.has_group(module) for each in (down, up) for module in engine.plan(each))
+        is_exact = if_down.certainty == if_up.certainty == "exact"
+        if is_exact and independent and down != up and abs(birnbaum.value) < 1e-4 * if_down.value:
+            gained, lost = (
+                steady.of_wire(engine.circuit.all_of([a, engine.circuit.negated(b)])).availability
+                for a, b in ((up, down), (down, up))
+            )
+            birnbaum = estimates.subtract(gained, lost)
+        if (row := self._row_around(wire)) is None:
+            found = _measures(steady.of_wire(wire).unavailability, system, (if_down, if_up), birnbaum)
+            is_alone = engine.lowering.is_only_way_to(pivot, self._gate)
+            return _within_definitions(found, engine.is_monotone(self._root)) if is_alone else found
+        # B·q/U holds only for an independent item. What it stands for is the share of U that holding it up removes.
+        found = _measures(exact(0.0), system, (if_down, if_up), birnbaum)
+        criticality = _confined(_ratio(_difference(system, if_up), system), -math.inf, 1.0)
+        return found | {"unavailability": self._unavailability_inside(row, wire), "criticality": criticality}
+
+    def of(self, pivot: int) -> Outcome:
+        wire = self._engine.lowering.wire(pivot)
+        if wire in self._effects and self._engine.lowering.is_only_way_to(pivot, self._gate):
+            return dict(_from_effect(self._effects[wire], self._effects[self._root].unavailability, self._method))
+        return dict(self._by_holding(pivot))
+
+    def _rows_that_count(self) -> dict[int, Row]:
+        if self._effects or not self._rows:
+            effect = self._effects
+            return {
+                wire: _from_effect(effect[wire], effect[self._root].unavailability, self._method) for wire in self._rows
+            }
+        self._bounded = self._bounded or _BoundedRows(self._engine, self._planner, self._root, self._rows)
+        return self._bounded.rows()
+
+    def _other_rows(self) -> list[tuple[str, Row]]:
+        """Of the items that the simplified structure does not read."""
+        engine, rows = self._engine, []
+        counted = {engine.circuit.parts[wire] for wire in engine.items(self._root)}
+        neutral = (
+            exact(1.0, CLOSED_FORM) if self._session.steady.of_wire(self._root).unavailability.high else _UNDEFINED
+        )
+        idle = {"birnbaum": exact(0.0, CLOSED_FORM), "criticality": exact(0 * neutral.value, CLOSED_FORM)}
+        for at, item in engine.model.items(self._gate).items():
+            if item.kind.availability == 0:
+                rows.append((item.path, self._by_holding(at)))
+            elif item.kind.can_fail and Leaf(at) not in counted:
+                own = exact_probability(item.kind.unavailability or math.nan, item.kind.availability or 0, CLOSED_FORM)
+                rows.append((item.path, {"unavailability": own, **idle, "raw": neutral, "rrw": neutral}))
+        return rows
+
+    def table(self) -> Outcome:
+        rows = [(name_of(self._engine, wire), row) for wire, row in self._rows_that_count().items()]
+        rows += self._other_rows()
+
+        def share_of(row: Row) -> Estimate:
+            return row["criticality"] if row["criticality"].value == row["criticality"].value else exact(0.0)
+
+        rows.sort(key=lambda each: (-float(f"{share_of(each[1]).value:.11g}"), each[0]))
+        return Ranking(({"item": name, **row} for name, row in rows), [share_of(row) for _, row in rows])

@@ -1,0 +1,78 @@
+"""What one more link would add to a service's availability."""
+
+import math
+from contextlib import suppress
+from itertools import combinations
+
+from garant_compiler import ir
+from garant_runtime.analyses.pairwise import Pairwise
+from garant_runtime.circuit.parts import DOWN
+from garant_runtime.numbers.estimates import exact, exact_probability
+from garant_runtime.numbers.outcomes import Outcome
+from garant_runtime.resources.budget import OutOfReach, Refusal
+from garant_runtime.session import Session
+from garant_runtime.solvers.engine import DIAGRAM
+
+
+class NewLinks:
+    def __init__(self, session: Session, gate: int, kind: int) -> None:
+        self._session, self._gate, self._kind = session, gate, kind
+        model = session.model
+        indices = {each.topology for each in map(model.gate, model.below(gate)) if isinstance(each, ir.Connectivity)}
+        if len(indices) != 1 or any(isinstance(model.gate(each), ir.Carried) for each in model.below(gate)):
+            raise Refusal(
+                "a new link needs a service that is rerouted over one topology",
+                "ask it of `net.between(A, B)` or `net.connected`",
+            )
+        self._index = indices.pop()
+        self._topology = topology = model.topologies[self._index]
+        session.budget.check_memory(300 * len(topology.nodes) ** 2)
+        linked = {tuple(sorted(link.ends)) for link in topology.links}
+        self._pairs = [
+            (a, b)
+            for a, b in combinations(range(len(topology.nodes)), 2)
+            if (a, b) not in linked and (topology.nodes[a].transit or topology.nodes[b].transit)
+        ]
+        self._steady = session.steady.exactly(session.engine.lowering.wire(gate))
+        self.gains = self._from_one_diagram() or [self._gain(*pair) for pair in self._pairs]
+
+    def _from_one_diagram(self) -> list[float] | None:
+        """A link helps exactly when the terminals are in two groups and it has an end in each."""
+        session, nodes = self._session, self._topology.nodes
+        gate, items = session.model.gate(self._gate), session.model.items
+        if not (isinstance(gate, ir.Connectivity) and gate.test == "among" and all(node.transit for node in nodes)):
+            return None
+        if items(self._kind).keys() & items(self._gate).keys():
+            return None
+        with suppress(OutOfReach):
+            bridged = Pairwise(session, self._index).matrices(list(range(len(nodes))), gate.terminals)[0]
+            up = session.steady.exactly(session.engine.lowering.wire(self._kind))[0]
+            return [up * float(bridged[pair]) for pair in self._pairs]
+        return None
+
+    def _gain(self, a: int, b: int) -> float:
+        """P(up only with the link), which keeps the digits that a difference of availabilities would lose."""
+        engine = self._session.engine
+        engine.budget.check_time()
+        variant, circuit = engine.lowering.variant(), engine.circuit
+        variant.extra_links[self._index] = a, b, engine.lowering.wire(self._kind)
+        before, after = engine.lowering.wire(self._gate), variant.wire(self._gate)
+        helps = circuit.all_of([after, circuit.negated(before)]) if after != before else DOWN
+        return self._session.steady.exactly(helps)[0]
+
+    def sensitivity(self) -> Outcome:
+        if not self.gains:
+            raise Refusal("every two nodes are linked already", "compare with a topology that `extends` this one")
+        return exact(len(self._topology.nodes) * math.fsum(self.gains) / len(self.gains), DIAGRAM)
+
+    def ranking(self) -> Outcome:
+        nodes, (up, down) = self._topology.nodes, self._steady
+        ranked = sorted(zip(self.gains, self._pairs, strict=True), key=lambda each: -float(f"{each[0]:.12g}"))
+        return [
+            {
+                "link": f"{nodes[a].name} -- {nodes[b].name}",
+                "gain": exact(gain, DIAGRAM),
+                "availability": exact_probability(up + gain, max(down - gain, 0), DIAGRAM),
+            }
+            for gain, (a, b) in ranked
+        ]

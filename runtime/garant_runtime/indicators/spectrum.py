@@ -1,0 +1,138 @@
+"""The failure spectrum, and the Markov model that is built on it."""
+
+from fractions import Fraction
+from functools import cached_property
+from math import comb
+
+from garant_compiler import ir
+from garant_runtime.analyses.counting import down_states
+from garant_runtime.analyses.sampled_spectrum import SampledSpectrum
+from garant_runtime.analyses.steady_state import require_rates, require_steady
+from garant_runtime.circuit.parts import Leaf
+from garant_runtime.indicators.zg import state_probabilities
+from garant_runtime.numbers.estimates import Estimate, exact, multiply
+from garant_runtime.numbers.outcomes import Outcome
+from garant_runtime.numbers.precise import Big, chance, count_distribution, estimate, mp
+from garant_runtime.resources.budget import OutOfReach, Refusal
+from garant_runtime.session import Session
+
+
+def _big(fraction: Fraction) -> Big:
+    return mp.mpf(fraction.numerator) / fraction.denominator
+
+
+class Spectrum:
+    def __init__(self, session: Session, position: int) -> None:
+        self._session, self._position = session, position
+        self._root = session.engine.structure(position, keeps_always_down=True)  # counts do not depend on rates
+        model = session.model
+        held = [
+            at
+            for gate in map(model.gate, model.below(position))
+            if isinstance(gate, ir.Given)
+            for at in (*gate.down, *gate.up)
+        ]
+        read = {session.engine.circuit.parts[wire] for wire in session.engine.items(self._root)}
+        idle = {at for at in model.items(*held) if Leaf(at) not in read}
+        self.items = {at: item for at, item in model.items(position).items() if item.kind.can_fail and at not in idle}
+        self.n = len(self.items)
+
+    @cached_property
+    def counts(self) -> list[int]:
+        return down_states(self._session.engine, self._root, self.n)
+
+    @cached_property
+    def _z(self) -> list[Fraction]:
+        return [Fraction(count, comb(self.n, i)) for i, count in enumerate(self.counts)]
+
+    @cached_property
+    def _method(self) -> str:
+        return self._session.engine.method(self._root)
+
+    def failed(self) -> Outcome:
+        if sampled := self._sampled:
+            return [multiply(z, exact(comb(self.n, i))) for i, z in enumerate(sampled.z())]
+        return [exact(count, self._method) for count in self.counts]
+
+    @cached_property
+    def _sampled(self) -> SampledSpectrum | None:
+        engine = self._session.engine
+        try:
+            with engine.budget.share(0.6):
+                _ = self.counts
+            return None
+        except OutOfReach:
+            if not engine.is_monotone(self._root) or any(map(engine.has_traffic, engine.plan(self._root))):
+                raise
+        return SampledSpectrum(engine, self._root, self.n)
+
+    def z(self) -> Outcome:
+        if sampled := self._sampled:
+            return list(sampled.z())
+        return [chance(_big(z), _big(1 - z), self._method) for z in self._z]
+
+    def _steps(self, ratios: list[tuple[Fraction, Fraction]]) -> list[Outcome]:
+        return [estimate(_big(rise / room) if room else 0, self._method) for rise, room in ratios]
+
+    def z_fail(self) -> Outcome:
+        z = self._z
+        return self._steps([(after - here, 1 - here) for here, after in zip(z, z[1:] + z[-1:], strict=True)])
+
+    def z_repair(self) -> Outcome:
+        z = self._z
+        return self._steps([(here - before, here) for before, here in zip(z[:1] + z[:-1], z, strict=True)])
+
+    @cached_property
+    def _factors(self) -> dict[int, float]:
+        """The ZG overhead on each item that has one."""
+        model, factors = self._session.model, {}
+        for gate in map(model.gate, model.below(self._position)):
+            if isinstance(gate, ir.Overhead) and gate.factor != 1:
+                if not isinstance(model.gate(gate.channel), ir.Item):
+                    raise Refusal(
+                        "the ZG overhead is on a whole structure, so its items have no rates of their own",
+                        "use `failed` or `z`",
+                    )
+                factors[gate.channel] = gate.factor
+        return factors
+
+    def _chances(self) -> list[tuple[Big, Big]]:
+        engine, found = self._session.engine, []
+        if any(map(engine.has_group, engine.plan(engine.lowering.wire(self._position)))):
+            raise Refusal("with `standby` or `crews` the items are not independent", "use `failed` or `z`")
+        for at, item in self.items.items():
+            require_steady(item.kind)
+            up, down = mp.mpf(item.kind.availability), mp.mpf(item.kind.unavailability) * self._factors.get(at, 1) ** 2
+            found.append((up / (up + down), down / (up + down)))
+        return found
+
+    def states(self) -> Outcome:
+        return state_probabilities(self._chances())
+
+    def failure_rate(self) -> float:
+        """The one λ of all items, as the Markov model needs."""
+        for item in self.items.values():
+            require_steady(item.kind)
+            require_rates(item.kind)
+        rates = {
+            (item.kind.failure_rate, item.kind.repair_rate, self._factors.get(at, 1)) for at, item in self.items.items()
+        }
+        if len(rates) != 1 or not self._session.engine.is_monotone(self._root):
+            raise Refusal(
+                "the Markov model needs identical items and a structure that a failure never mends",
+                "use `mtbf` and `mttr` of the service itself",
+            )
+        rate, _, factor = rates.pop()
+        return (rate or 0) * factor
+
+    def _mean_time(self, down: bool) -> Estimate:
+        rate, z, states = self.failure_rate(), self._z, count_distribution(self._chances())
+        frequency = mp.fsum(states[i] * (self.n - i) * rate * _big(z[i + 1] - z[i]) for i in range(self.n))
+        share = mp.fsum(p * _big(each if down else 1 - each) for p, each in zip(states, z, strict=True))
+        return estimate(share / frequency if frequency else mp.inf if share else 0, "Markov chain")
+
+    def mtbf(self) -> Outcome:
+        return self._mean_time(down=False)
+
+    def mttr(self) -> Outcome:
+        return self._mean_time(down=True)

@@ -1,0 +1,25 @@
+"""Functional stability (Starkova, 2015): pair availabilities, weighted by demand."""
+
+import math
+
+import numpy as np
+
+from garant_compiler.ir.comparing import TOLERANCE
+from garant_runtime.numbers.estimates import Estimate, exact_probability
+from garant_runtime.resources.jit import Floats
+from garant_runtime.solvers.engine import DIAGRAM
+
+
+def mean_demand(demands: Floats) -> float:
+    return math.fsum(demands.ravel()) / (len(demands) * (len(demands) - 1))
+
+
+def weights(demands: Floats) -> Floats:
+    """2 from the mean demand up, 1 from a tenth of it, ½ below. A demand on a threshold, to rounding, is above it."""
+    mean = mean_demand(demands) * (1 - TOLERANCE)
+    return np.where(demands >= mean, 2, np.where(demands >= mean / 10, 1, 0.5)) * (1 - np.eye(len(demands)))
+
+
+def weighted_availability(pairs: Floats, by: Floats) -> Estimate:
+    down, up = (float((matrix * by).sum() / by.sum()) for matrix in pairs)
+    return exact_probability(up, down, DIAGRAM)

@@ -1,0 +1,219 @@
+"""The indicators of a traffic."""
+
+import math
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from garant_runtime.indicators import stability
+from garant_runtime.indicators.registry import solver
+from garant_runtime.numbers import estimates
+from garant_runtime.numbers.estimates import CLOSED_FORM, Estimate, Remark, bounded, exact, in_order
+from garant_runtime.numbers.outcomes import Outcome, Ranking
+from garant_runtime.resources.budget import CrossedBounds, OutOfReach, Refusal
+from garant_runtime.resources.jit import Floats
+from garant_runtime.routing.arcs import arcs_of, require_capacities, require_latencies, require_packets
+from garant_runtime.routing.carrying import Carrier
+from garant_runtime.routing.intact import EXACT_GAP, FLOW, IntactNetwork, Solved
+from garant_runtime.routing.paths import scratch_for, shortest_paths
+from garant_runtime.session import Session
+from garant_runtime.solvers.engine import DIAGRAM
+from garant_runtime.solvers.search.state_test import starts_up
+
+
+def certified(value: float, low: float, high: float, solved: Solved) -> Estimate:
+    """`value` is what the best routing found achieves, which is far closer to the optimum than the other bound."""
+    low, high = in_order(low, high)
+    if low == high or (solved.method == FLOW and high - low <= 2 * EXACT_GAP * low):
+        return exact(value, solved.method)
+    sources = frozenset([solved.source] if solved.source else [])
+    return replace(bounded(low, high, solved.method), value=value if math.isfinite(value) else low, sources=sources)
+
+
+class TrafficModel:
+    def __init__(self, session: Session, position: int) -> None:
+        self._session, self.traffic = session, session.model.traffics[position]
+        self.topology = session.model.topologies[self.traffic.topology]
+        count, listed = len(self.topology.nodes), [amount for _, _, amount in self.traffic.demands]
+        self._total = math.fsum([*listed, self.traffic.others * (count * (count - 1) - len(listed))])
+        self._carriers: dict[bool, Carrier] = {}
+
+    @cached_property
+    def demands(self) -> Floats:
+        count = len(self.topology.nodes)
+        self._session.budget.check_memory(32 * count**2)
+        matrix = self.traffic.others * (1 - np.eye(count))
+        for a, b, amount in self.traffic.demands:
+            matrix[a, b] = amount
+        return matrix
+
+    @property
+    def _pairs(self) -> Floats:
+        pairs: Floats = solver(self._session, "topology", self.traffic.topology).pairs
+        return pairs
+
+    def total(self) -> Outcome:
+        return exact(self._total, CLOSED_FORM)
+
+    def stability(self) -> Outcome:
+        return exact(float((stability.weights(self.demands) * self._pairs[1]).sum()), DIAGRAM)
+
+    def relative_stability(self) -> Outcome:
+        return stability.weighted_availability(self._pairs, stability.weights(self.demands))
+
+    def delivered(self) -> Outcome:
+        return stability.weighted_availability(self._pairs, self.demands)
+
+    @cached_property
+    def _network(self) -> IntactNetwork:
+        arcs = arcs_of(self.traffic, self.topology, self.demands)
+        state = np.array(
+            [self._starts_up(each.gate) for each in (*self.topology.nodes, *self.topology.links)], np.int32
+        )
+        return IntactNetwork(arcs, state, self.traffic.routing == "ecmp", self._session.budget)
+
+    def _starts_up(self, gate: int) -> bool:
+        """A lower service that the data cannot judge counts as up, as the intact network's figures assume."""
+        try:
+            return starts_up(self._session.engine, self._session.engine.structure(gate))
+        except (OutOfReach, CrossedBounds):
+            raise
+        except Refusal:
+            return True
+
+    @property
+    def network(self) -> IntactNetwork:
+        require_capacities(self.traffic, self.topology)
+        return self._network
+
+    def carrier(self, by_bound: bool) -> Carrier:
+        if by_bound not in self._carriers:
+            self._carriers[by_bound] = Carrier(self.network, by_bound, self._session.budget)
+        return self._carriers[by_bound]
+
+    def arc_name(self, arc: int) -> tuple[str, str, str]:
+        """Its link, and the nodes that it runs from and to."""
+        link = self.topology.links[arc >> 1]
+        return (
+            link.name,
+            self.topology.nodes[link.ends[arc & 1]].name,
+            self.topology.nodes[link.ends[1 - (arc & 1)]].name,
+        )
+
+    def _without_path(self) -> Remark:
+        arcs = self._network.arcs
+        work = scratch_for(arcs)
+        work.alive[:] = self._network.alive
+        for source in arcs.sources:
+            shortest_paths(arcs, work, source, -1)
+            if len(lost := np.flatnonzero((arcs.demand[source] > 0) & np.isinf(work.distance))):
+                break
+        ends = (("source", self.topology.nodes[source].name), ("target", self.topology.nodes[lost[0]].name))
+        return Remark("the demand from {source} to {target} has no path", ends)
+
+    def _limiting(self, solved: Solved) -> str:
+        shares = np.where(np.isfinite(self._network.arcs.capacity), solved.prices, 0) * solved.load
+        ranked = np.argsort(-shares.round(12), kind="stable")
+        names = list(dict.fromkeys(self.arc_name(arc)[0] for arc in ranked if shares[arc] > 0.2 * shares.max()))
+        return ", ".join(names[:6] + ["…"] * (len(names) > 6))
+
+    def overload(self) -> Remark | None:
+        """Why the intact network does not carry the traffic, if it does not."""
+        if not self.network.connected:
+            return self._without_path()
+        solved = self.network.level
+        if solved.high >= 1 - 1e-9:
+            return None
+        if not solved.high:
+            return Remark("the mean delay is over its limit even with no load")
+        return Remark(
+            "the network carries {level} of this traffic; the bottleneck is {links}",
+            (("level", f"{100 * solved.low:.4g} %"), ("links", self._limiting(solved))),
+        )
+
+    def _explained(self, estimate: Estimate, why: Remark | None) -> Estimate:
+        return replace(estimate, remarks=frozenset([why])) if why else estimate
+
+    def mean_hops(self) -> Outcome:
+        network = self._network
+        return self._explained(exact(network.hops, CLOSED_FORM), None if network.connected else self._without_path())
+
+    def level(self) -> Estimate:
+        if not self.network.connected:
+            return self._explained(exact(0.0, CLOSED_FORM), self.overload())
+        solved = self.network.level
+        return self._explained(certified(solved.low, solved.low, solved.high, solved), self.overload())
+
+    def level_bound(self) -> Estimate:
+        return exact(self.network.level_bound, CLOSED_FORM)
+
+    def throughput(self) -> Outcome:
+        return estimates.multiply(self.level(), exact(self._total))
+
+    def throughput_bound(self) -> Outcome:
+        return estimates.multiply(self.level_bound(), exact(self._total))
+
+    @property
+    def _as_declared(self) -> Solved:
+        return self.network.delay(1.0)
+
+    def _require_delays(self) -> None:
+        require_packets(self.traffic)
+        require_latencies(self.traffic, self.topology)
+
+    def delay_at(self, level: float, solved: Solved | None = None) -> Estimate:
+        self._require_delays()
+        solved = solved or self.network.delay(level, 1e-4)
+        return certified(solved.high / self._total, solved.low / self._total, solved.high / self._total, solved)
+
+    def delay(self) -> Outcome:
+        network = self.network
+        self._require_delays()
+        if not network.connected:
+            return self._explained(exact(math.inf, CLOSED_FORM), self._without_path())
+        solved = self._as_declared
+        why = Remark("the traffic does not fit; the bottleneck is {links}", (("links", self._limiting(solved)),))
+        return self._explained(self.delay_at(1, solved), why if solved.low == math.inf else None)
+
+    def delay_bound_at(self, level: float) -> Estimate:
+        network = self.network
+        self._require_delays()
+        return exact(network.delay_bound(level) / self._total, CLOSED_FORM)
+
+    def delay_bound(self) -> Outcome:
+        return self.delay_bound_at(1.0)
+
+    @property
+    def _utilisations(self) -> list[Estimate]:
+        arcs = self.network.arcs
+        if not self.network.connected:
+            raise Refusal("some demand has no path, so no routing carries the traffic", "add the missing links")
+        if not self.network.is_ecmp and (self.traffic.processing or any(self.traffic.latencies)):
+            self._require_delays()
+        solved = self._as_declared
+        used = solved.load / arcs.capacity
+        doubt = np.zeros(len(used))
+        if solved.low == math.inf and not self.network.is_ecmp:
+            # It does not fit, and this is the routing that comes closest, as far as its level is known.
+            fits = self.network.capacity_level
+            doubt = used * (1 - fits.low / fits.high)
+        elif solved.method == FLOW:
+            # T is strongly convex in each utilisation, so a small gap in T pins it down.
+            gap = solved.high - solved.low if solved.high < math.inf else math.inf
+            doubt = np.minimum(np.sqrt(gap * (1 - np.maximum(used - math.sqrt(gap), 0)) ** 3), 1) * np.isfinite(
+                arcs.capacity
+            )
+        doubt *= self.network.alive
+        return [certified(x, max(x - d, 0), x + d, solved) for x, d in zip(used.tolist(), doubt.tolist(), strict=True)]
+
+    def max_utilisation(self) -> Outcome:
+        return estimates.extreme(max, self._utilisations)
+
+    def utilisation(self) -> Outcome:
+        ranked = sorted(enumerate(self._utilisations), key=lambda each: -round(each[1].value, 9))
+        rows: list[Outcome] = [
+            {**dict(zip(("link", "from", "to"), self.arc_name(arc), strict=True)), "utilisation": used}
+            for arc, used in ranked
+        ]
+        return Ranking(rows, [used for _, used in ranked])

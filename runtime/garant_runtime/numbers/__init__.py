@@ -1,0 +1,1 @@
+"""Numbers with their bounds and method, the arithmetic on them, and refusals."""

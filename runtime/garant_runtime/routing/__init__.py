@@ -1,0 +1,1 @@
+"""Routes a traffic over a network: its delay, its level, and whether a state carries it."""

@@ -1,0 +1,93 @@
+"""A traffic's network as arrays. Link l is the arcs 2l and 2l + 1."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from garant_compiler import ir
+from garant_runtime.resources.budget import Refusal
+from garant_runtime.resources.jit import Floats, Ints
+
+_BAND, _MOST_BANDS = 1e4, 1000  # the ratio of the largest demand of a commodity to its smallest
+
+
+class Arcs(NamedTuple):
+    """Amounts are in units of the total demand, and times in units of its reciprocal."""
+
+    tail: Ints
+    head: Ints
+    offsets: Ints  # by node, into `leaving`
+    leaving: Ints  # the reverse of each, `arc ^ 1`, enters the node
+    transit: Ints
+    capacity: Floats
+    latency: Floats  # with the processing time
+    demand: Floats  # by source and target
+    sources: Ints  # by commodity: a node's demands that are of like size
+    sent: Floats  # by commodity and target
+    limit: float  # of the mean delay; infinite if there is none
+
+
+def require_capacities(traffic: ir.Traffic, topology: ir.Topology) -> None:
+    for link, capacity in zip(topology.links, traffic.capacities, strict=True):
+        if capacity == "not stated":
+            raise Refusal(
+                "the link `{link}` has no capacity",
+                "add `capacity` to `{kind}`; `unlimited` fits only a link that can never be full",
+                link=link.name,
+                kind=link.kind or "its kind",
+            )
+        if capacity == "needs packet size":
+            require_packets(traffic, always=True)
+    if traffic.max_mean_delay:
+        require_packets(traffic)
+        require_latencies(traffic, topology)
+
+
+def require_latencies(traffic: ir.Traffic, topology: ir.Topology) -> None:
+    if "rerouted" in traffic.latencies:
+        raise Refusal(
+            "the link `{link}` rides on a service that reroutes, so it has no one latency",
+            "state that of its longest route, as in `series(…, latency: 8 ms)`",
+            link=topology.links[traffic.latencies.index("rerouted")].name,
+        )
+
+
+def require_packets(traffic: ir.Traffic, always: bool = False) -> None:
+    if always or not traffic.in_packets:
+        raise Refusal(
+            "`{traffic}` has no packet size to convert bits to packets",
+            "add `packet: 1500 B` to `{traffic}`, with your own mean size",
+            traffic=traffic.name,
+        )
+
+
+def _commodities(demands: Floats) -> tuple[Ints, Floats]:
+    """A source's demands share one flow only if they are of like size, or rounding would lose the small ones."""
+    sources, targets = np.nonzero(demands)
+    bands = (np.log(demands.max(axis=1)[sources]) - np.log(demands[sources, targets])) // np.log(_BAND)
+    keys, rows = np.unique(sources * _MOST_BANDS + bands.astype(np.int64), return_inverse=True)
+    sent = np.zeros((len(keys), len(demands)))
+    sent[rows, targets] = demands[sources, targets]
+    return (keys // _MOST_BANDS).astype(np.int32), sent
+
+
+def arcs_of(traffic: ir.Traffic, topology: ir.Topology, demands: Floats) -> Arcs:
+    """Unknown capacities count as unlimited and unknown latencies as 0, so check them first where they matter."""
+    total = demands.sum()
+    ends = np.array([link.ends for link in topology.links], np.int32).reshape(-1, 2)
+    tail, head = ends.ravel(), ends[:, ::-1].ravel()
+    offsets = np.append(0, np.cumsum(np.bincount(tail, minlength=len(demands)))).astype(np.int32)
+    capacities = [np.inf if isinstance(each, str) else each for each in traffic.capacities]
+    latencies = [0.0 if isinstance(each, str) else each for each in traffic.latencies]
+    return Arcs(
+        tail,
+        head,
+        offsets,
+        np.argsort(tail, kind="stable").astype(np.int32),
+        np.array([node.transit for node in topology.nodes], np.int32),
+        np.repeat(np.array(capacities, np.float64) / total, 2),
+        np.repeat((np.array(latencies, np.float64) + traffic.processing) * total, 2),
+        demands / total,
+        *_commodities(demands / total),
+        float((traffic.max_mean_delay or np.inf) * total),
+    )

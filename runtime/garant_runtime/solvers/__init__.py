@@ -1,0 +1,1 @@
+"""The ways to solve one module of a circuit."""

@@ -1,0 +1,1 @@
+"""Guaranteed bounds for networks whose diagram does not fit."""

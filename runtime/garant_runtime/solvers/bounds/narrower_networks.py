@@ -1,0 +1,66 @@
+"""Bounds from two narrower networks: one with its far parts made perfect, and one with them taken away."""
+
+import math
+from collections import defaultdict
+
+from garant_runtime.circuit.graph import Graph
+from garant_runtime.circuit.modules import Module
+from garant_runtime.circuit.parts import DOWN, UP, Circuit, Net, Vote
+from garant_runtime.solvers.closed_form import Triple
+
+
+def _distances(net: Net, sources: set[int]) -> dict[int, tuple[int, int]]:
+    """Each vertex's hops from the sources, and the vertex before it."""
+    neighbours: defaultdict[int, list[int]] = defaultdict(list)
+    for a, b, _ in net.edges:
+        neighbours[a].append(b)
+        neighbours[b].append(a)
+    found, queue = {vertex: (0, vertex) for vertex in sources}, sorted(sources)
+    for vertex in queue:
+        for other in neighbours[vertex]:
+            if other not in found:
+                found[other] = found[vertex][0] + 1, vertex
+                queue.append(other)
+    return found
+
+
+def _narrowed(circuit: Circuit, net: Net, radius: int, hopeful: bool) -> int:
+    core = set(net.terminals)
+    if not hopeful:  # the terminals must stay joined, so shortest paths between them are kept too
+        tree = _distances(net, {min(core)})
+        for vertex in net.terminals:
+            while (vertex := tree[vertex][1]) not in core:
+                core.add(vertex)
+    near = {vertex for vertex, (hops, _) in _distances(net, core).items() if hops < radius + (not hopeful)}
+    far = UP if hopeful else DOWN
+    wires = {vertex: wire if vertex in near else far for vertex, wire in net.vertices}
+    edges = [(a, b, wire if a in near or b in near else far) for a, b, wire in net.edges]
+    return Graph(circuit, wires, edges, set()).among(net.terminals)
+
+
+def narrowed(circuit: Circuit, module: Module, radius: int, hopeful: bool) -> int:
+    """A wire that is up whenever a monotone module is, or if not `hopeful`, only then."""
+    replaced: dict[int, int] = {}
+    for wire in module.body:
+        part = circuit.parts[wire]
+        if isinstance(part, Net):
+            replaced[wire] = _narrowed(circuit, part, radius, hopeful)
+        elif isinstance(part, Vote):
+            replaced[wire] = circuit.at_least(part.need, [replaced.get(each, each) for each in part.members])
+    return replaced[module.wire]
+
+
+def frequency_bounds(best: Triple, worst: Triple, inputs: list[Triple]) -> tuple[float, float]:
+    """ν changes by the net flow out of the states between the two networks, whose probability is the gap in U."""
+    gap = max(min(worst[1] - best[1], best[0] - worst[0], key=abs), 0) + 1e-15 * min(worst[1], best[0])
+    failing = sum(rate / up for up, _, rate in inputs if up)
+    fastest = max((rate / down for _, down, rate in inputs if down), default=0)
+    mean, flow = sum(down for _, down, _ in inputs), sum(rate for _, _, rate in inputs)
+
+    def mending(count: int) -> float:
+        """States with up to `count` inputs down mend at a bounded rate, and Chernoff's bound limits the others."""
+        tail = math.exp(count - mean + count * math.log(mean / count)) if count > mean > 0 else 1
+        return gap * count * fastest + flow * tail
+
+    leaving = min(map(mending, range(1, len(inputs) + 2)))
+    return max(best[2] - gap * failing, worst[2] - leaving, 0), min(best[2] + leaving, worst[2] + gap * failing, flow)

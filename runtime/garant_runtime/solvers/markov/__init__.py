@@ -1,0 +1,1 @@
+"""Markov chains, for items that depend on each other through spares or crews."""

@@ -1,0 +1,161 @@
+"""Continuous-time Markov chains, solved without subtraction, so that repair may be any number of times faster than
+failure.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from garant_runtime.numbers.estimates import TINY
+from garant_runtime.resources.budget import Budget
+from garant_runtime.resources.jit import Floats
+
+MARKOV = "Markov chain"
+
+
+class Chain(NamedTuple):
+    """It starts in state 0. `exits` has each state's rates into the absorbing ends: down, and not explored."""
+
+    sources: Any
+    targets: Any
+    rates: Floats
+    exits: Floats
+
+    @property
+    def size(self) -> int:
+        return len(self.exits)
+
+    @property
+    def leaving(self) -> Floats:
+        return np.asarray(np.bincount(self.sources, self.rates, self.size) + self.exits.sum(axis=1))
+
+    def dense(self) -> Floats:
+        """The rates, with a column for each end."""
+        matrix = np.zeros((self.size, self.size))
+        np.add.at(matrix, (self.sources, self.targets), self.rates)
+        np.fill_diagonal(matrix, 0)
+        return np.hstack((matrix, self.exits))
+
+
+def _eliminate(matrix: Floats, size: int, ends: int, budget: Budget) -> Floats:
+    """Removes the states from the last to the second (Grassmann, Taksar and Heyman, 1985). Returns their rates out."""
+    out = np.zeros(size)
+    for state in range(size - 1, 0, -1):
+        budget.check_time()
+        row = matrix[state]
+        out[state] = row[:state].sum() + row[size : size + ends].sum()
+        into, onward = np.flatnonzero(matrix[:state, state]), np.flatnonzero(row)
+        onward = onward[(onward < state) | (onward >= size)]
+        with np.errstate(all="ignore"):
+            matrix[np.ix_(into, onward)] += np.outer(matrix[into, state], row[onward] / out[state])
+    return out
+
+
+def stationary(chain: Chain, budget: Budget) -> Floats:
+    matrix = chain.dense()
+    out, weights = _eliminate(matrix, chain.size, 0, budget), np.ones(chain.size)
+    for state in range(1, chain.size):
+        if out[state]:
+            weights[state] = weights[:state] @ matrix[:state, state] / out[state]
+        else:
+            weights[:state] = 0  # the earlier states are left for good
+        if weights[state] > 1e100:
+            weights[: state + 1] /= weights[state]
+    return np.asarray(weights / weights.sum())
+
+
+def first_passage(chain: Chain, budget: Budget) -> tuple[float, float, float]:
+    """In proportion: the mean time before an end is reached, and the chances of each end."""
+    matrix = np.hstack((chain.dense(), np.ones((chain.size, 1))))
+    _eliminate(matrix, chain.size, 2, budget)
+    down, unexplored, time = matrix[0, -3:]
+    return float(time), float(down), float(unexplored)
+
+
+def can_last_forever(chain: Chain) -> bool:
+    """Whether some state has no way to an end."""
+    order = np.argsort(chain.targets)
+    first = np.searchsorted(chain.targets[order], np.arange(chain.size + 1))
+    ending = set(np.flatnonzero(chain.exits.any(axis=1)).tolist())
+    stack = list(ending)
+    while stack:
+        state = stack.pop()
+        fresh = set(chain.sources[order[first[state] : first[state + 1]]].tolist()) - ending
+        ending |= fresh
+        stack += fresh
+    return len(ending) < chain.size
+
+
+def mean_between(time: float, chance: float) -> tuple[float, float]:
+    """Bounds on a mean time over a chance. They are equal unless the quotient is too large for a float."""
+    if chance >= TINY and (mean := time / chance) < math.inf:
+        return mean, mean
+    return min(time / max(chance, TINY), 1 / TINY), math.inf
+
+
+def doublings(chain: Chain, t: float, count: int, budget: Budget) -> Floats:
+    """The distribution over the states and the two ends at t, 2t, 4t, …, by scaling and squaring.
+
+    Every entry is a sum of positive terms, and rows are kept summing to 1, so small probabilities keep their digits.
+    """
+    size, fastest = chain.size + 2, float(chain.leaving.max())
+    if not fastest * t:
+        return np.tile(np.eye(1, size), (count, 1))
+    halvings = max(math.ceil(math.log2(fastest) + math.log2(t)), size.bit_length()) + 4
+    step = math.ldexp(t, -halvings)
+    jumps = np.vstack((chain.dense(), np.zeros((2, size)))) * step
+    np.fill_diagonal(jumps, np.maximum(fastest * step - jumps.sum(axis=1), 0))
+    found = []
+    with np.errstate(under="ignore"):
+        matrix = np.eye(size)
+        for order in range(10, 0, -1):
+            matrix = np.eye(size) + jumps @ matrix / order
+        for done in range(halvings + count):
+            budget.check_time()
+            matrix[matrix < 1e-290] = 0
+            matrix /= matrix.sum(axis=1, keepdims=True)
+            if done >= halvings:
+                found.append(matrix[0].copy())
+            if done + 1 < halvings + count and matrix[:-2, :-2].any():
+                matrix = matrix @ matrix
+    return np.array(found)
+
+
+def _jump_matrix(chain: Chain, scale: Floats, stay: Floats) -> Any:
+    from scipy import sparse
+
+    states, size = np.arange(chain.size), chain.size
+    rows = np.concatenate((chain.targets, states, np.full(size, size), np.full(size, size + 1), [size, size + 1]))
+    columns = np.concatenate((chain.sources, states, states, states, [size, size + 1]))
+    values = np.concatenate((chain.rates / scale[chain.sources], stay, *(chain.exits.T / scale), [1, 1]))
+    return sparse.csr_array((values, (rows, columns)), shape=(size + 2, size + 2))
+
+
+def uniformised(chain: Chain, t: float, budget: Budget) -> Floats:
+    """The distribution at t, for a sparse chain. It takes a step for each jump that could fit in t."""
+    leaving = chain.leaving
+    fastest = float(leaving.max()) * 1.01
+    jumps, mean = _jump_matrix(chain, np.full(chain.size, fastest), 1 - leaving / fastest), fastest * t
+    vector, found, total = np.eye(1, chain.size + 2)[0], np.zeros(chain.size + 2), 0.0
+    for count in range(int(mean + 9 * math.sqrt(mean)) + 40):
+        budget.check_time()
+        if weight := math.exp(count * math.log(mean) - mean - math.lgamma(count + 1)) if mean else float(count == 0):
+            found, total = found + weight * vector, total + weight
+        vector = jumps @ vector
+    return found / total
+
+
+def excursion(chain: Chain, budget: Budget) -> tuple[float, float, float]:
+    """As `first_passage`, over one cycle from state 0 and back. A cycle that lasts too long counts as unexplored."""
+    leaving = np.maximum(chain.leaving, 1e-300)
+    jumps = _jump_matrix(chain, leaving, np.zeros(chain.size))
+    vector, time = np.eye(1, chain.size + 2)[0], 0.0
+    for _ in range(int(3e8 / (len(chain.rates) + 3000))):
+        budget.check_time()
+        time += float(vector[:-2] @ (1 / leaving))
+        vector = jumps @ vector
+        vector[0] = 0
+        if vector[:-2].sum() <= 1e-15 * vector[-2]:
+            break
+    return time, float(vector[-2]), float(vector[-1] + vector[:-2].sum())

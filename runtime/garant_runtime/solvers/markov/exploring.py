@@ -1,0 +1,52 @@
+"""Builds a machine's chain, the most probable states first."""
+
+import heapq
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from garant_runtime.resources.budget import Budget
+from garant_runtime.solvers.markov.chain import Chain
+from garant_runtime.solvers.markov.machine import Machine, State
+
+_MOST_WORK = 2e7
+
+
+class Explored(NamedTuple):
+    chain: Chain
+    up: NDArray[np.bool_]
+
+    @property
+    def complete(self) -> bool:
+        return not self.chain.exits[:, 1].any()
+
+
+def explore(machine: Machine, absorbing: bool, most: int, budget: Budget) -> Explored:
+    """With `absorbing`, all down states are the chain's first end. The start is taken to be up."""
+    number: dict[State, int] = {}
+    is_up = {machine.start: machine.is_up(machine.start)}
+    waiting, moves, work = [(-1.0, machine.start)], [], 0
+    reserve = budget.left / 2 if absorbing else 0  # for solving what has been explored
+    while waiting and len(number) < most and work < _MOST_WORK and not (number and budget.is_spent(reserve)):
+        weight, state = heapq.heappop(waiting)
+        if state in number:
+            continue
+        number[state] = len(number)
+        moves.append(found := list(machine.moves(state)))
+        total, work = sum(rate for rate, _ in found), work + machine.cost * len(found)
+        for rate, target in found:
+            if target not in is_up:
+                is_up[target] = machine.is_up(target)
+            if target not in number and (is_up[target] or not absorbing):
+                heapq.heappush(waiting, (weight * rate / total, target))
+    exits, inner = np.zeros((len(number), 2)), []
+    for source, found in enumerate(moves):
+        for rate, target in found:
+            if target not in number:
+                exits[source, int(is_up[target] or not absorbing)] += rate
+            elif number[target] != source:
+                inner.append((source, number[target], rate))
+    table = np.array(inner, np.float64).reshape(-1, 3)
+    chain = Chain(table[:, 0].astype(np.int64), table[:, 1].astype(np.int64), table[:, 2], exits)
+    return Explored(chain, np.array([is_up[state] for state in number]))

@@ -1,0 +1,52 @@
+"""A module with standby or limited crews, solved as a Markov chain, so that it can then act as one item."""
+
+from garant_runtime.resources.budget import OutOfReach
+from garant_runtime.solvers.closed_form import Triple
+from garant_runtime.solvers.engine import Engine
+from garant_runtime.solvers.markov.chain import doublings, stationary, uniformised
+from garant_runtime.solvers.markov.exploring import Explored, explore
+from garant_runtime.solvers.markov.machine import Machine
+
+_MOST_STEADY, MOST_TRANSIENT = 4000, 1200
+
+
+class Groups:
+    """Copies of one group share a chain."""
+
+    def __init__(self, engine: Engine) -> None:
+        self._engine = engine
+        self._chains: dict[object, Explored] = {}
+        self._steady: dict[int, Triple] = {}
+
+    def explored(self, wire: int, repair: bool, watched: int | None = None) -> Explored:
+        machine = Machine(self._engine, wire, repair, watched)
+        if (key := (machine.signature, repair, watched)) not in self._chains:
+            explored = explore(machine, False, _MOST_STEADY, self._engine.budget)
+            if not explored.complete:
+                self._engine.budget.check_time()
+            self._chains[key] = explored
+        found = self._chains[key]
+        if not found.complete:
+            raise OutOfReach(
+                "a group with `standby` or `crews` has more than {count} states, counting what it shares items with",
+                "like members need fewer states; splitting the group is no remedy, as it adds spares or crews",
+                count=_MOST_STEADY,
+            )
+        return found
+
+    def steady(self, wire: int, watched: int | None = None) -> Triple:
+        """Of the group, or of one wire in it."""
+        chain, up = found = self.explored(wire, True, watched)
+        if id(found) not in self._steady:
+            shares = stationary(chain, self._engine.budget)
+            failing = up[chain.sources] & ~up[chain.targets]
+            frequency = shares[chain.sources[failing]] @ chain.rates[failing]
+            self._steady[id(found)] = float(shares[up].sum()), float(shares[~up].sum()), float(frequency)
+        return self._steady[id(found)]
+
+    def at_doublings(self, wire: int, t: float, count: int, repair: bool) -> list[Triple]:
+        chain, up = self.explored(wire, repair)
+        budget = self._engine.budget
+        is_brief = chain.size > MOST_TRANSIENT and count == 1 and chain.leaving.max() * t < 1e5
+        rows = [uniformised(chain, t, budget)] if is_brief else doublings(chain, t, count, budget)
+        return [(float(row[:-2][up].sum()), float(row[:-2][~up].sum()), 0.0) for row in rows]

@@ -1,0 +1,1 @@
+"""Rare-event sampling, for when guaranteed bounds are too far apart."""

@@ -1,0 +1,61 @@
+"""Runs the sampler in numbered chunks, and turns its sums into 99 % intervals that survive early stopping."""
+
+from functools import partial
+from statistics import NormalDist
+
+import numpy as np
+
+from garant_runtime.resources.budget import Budget
+from garant_runtime.resources.jit import Floats
+from garant_runtime.resources.workers import in_threads
+from garant_runtime.solvers.sampling.turnip import Chunk, sample_chunk
+from garant_runtime.solvers.sampling.wiring import Wiring
+
+SAMPLING = "rare-event sampling"
+# The sample doubles between looks, and the 1 % risk is divided among all the looks that there can be.
+_LOOKS = 20
+_Z = NormalDist().inv_cdf(1 - 0.01 / _LOOKS / 2)
+_FEWEST_EFFECTIVE = 150  # with fewer, a few samples carry the mean, and their variance cannot be trusted
+
+
+class Sampler:
+    def __init__(self, wiring: Wiring, rates: Floats, mending: Floats | int, budget: Budget) -> None:
+        self._budget = budget
+        work = len(wiring.need) * (1 + (mending / 50 if isinstance(mending, int) else 0))
+        self._chunk = Chunk(wiring, rates, mending, int(min(max(2e6 / work, 16), 1024)), (budget.seed, 0))
+        self._chunks, self.looks = 0, 0
+        self._sums = self._roots = np.zeros(0)
+
+    @property
+    def count(self) -> int:
+        return self._chunks * self._chunk.samples
+
+    def look_again(self) -> bool:
+        """False once the looks are spent."""
+        if self.looks == _LOOKS:
+            return False
+        self.looks += 1
+        budget, target = self._budget, max(2 * self._chunks, -(-1000 // self._chunk.samples))
+        while self._chunks < target:
+            budget.check_time()
+            budget.progress(f"{self.count:,} samples")
+            numbers = range(self._chunks, min(target, self._chunks + (64 if budget.spread else 2 * budget.jobs)))
+            chunks = [self._chunk._replace(seed=(budget.seed, number)) for number in numbers]
+            jobs = [partial(sample_chunk, chunk, budget) for chunk in chunks]
+            for sums, roots in budget.spread(sample_chunk, chunks) if budget.spread else in_threads(jobs, budget.jobs):
+                self._sums, self._roots = (
+                    (self._sums + sums, np.hypot(self._roots, roots)) if self._chunks else (sums, roots)
+                )
+                self._chunks += 1
+        return True
+
+    def interval(self, part: int) -> tuple[float, float, float] | None:
+        """The mean and its bounds, or None while the sample is too thin to tell."""
+        if not self._chunks or not self._sums[part]:
+            return None
+        mean, effective = float(self._sums[part]) / self.count, float(self._sums[part] / self._roots[part]) ** 2
+        if effective < _FEWEST_EFFECTIVE:
+            return None
+        # The second term allows for skew, and for outcomes too rare to have been seen.
+        error = _Z * max(1 / effective - 1 / self.count, 0) ** 0.5 + _Z**2 / (2 * effective)
+        return mean, max(mean * (1 - error), 0.0), mean * (1 + error)

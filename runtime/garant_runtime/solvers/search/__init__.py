@@ -1,0 +1,1 @@
+"""Visits a module's states, the most probable first, and bounds the rest."""

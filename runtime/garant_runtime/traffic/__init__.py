@@ -1,1 +1,0 @@
-"""Traffic on a topology: delay, throughput, and whether it is carried."""

@@ -1,1 +1,0 @@
-"""Why a system goes down: cut sets and importance."""
