@@ -71,7 +71,7 @@ def test_a_real_ctrl_c_ends_a_process_whose_solver_never_stops(write):
     code = f"""
 import signal, sys
 from garant.cli import main
-from garant_runtime.system import System
+from garant_runtime.indicators.system import System
 def forever(system):
     print("ready", file=sys.stderr, flush=True)
     while True: pass

@@ -1,17 +1,19 @@
 """The compiler's entry: a spec in, a model out, and further expressions compiled against it."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from garant_compiler import ir, logic
 from garant_compiler.declarations import describe_declaration
-from garant_compiler.evaluate.values import Items, Value, as_query, size_of
+from garant_compiler.evaluate.values import Items, Quantity, Value, as_query, size_of
+from garant_compiler.evaluate.variables import VariableNumber
 from garant_compiler.evaluator import Scope
 from garant_compiler.faults import Faults, each
+from garant_compiler.ir.depth import deep_stack
+from garant_compiler.ir.parameters import Parameter
 from garant_compiler.names import Names
 from garant_compiler.rounds import round_name
-from garant_compiler.sources import limits
 from garant_compiler.sources.files import Files
 from garant_compiler.sources.loading import Loader
 from garant_compiler.spares import warn_of_shared_spares
@@ -24,18 +26,30 @@ from garant_dsl.source import Source, Span, name_key
 
 
 class Compilation:
-    """Raises SpecError with every error and warning found, if there is an error."""
+    """A compiled spec. Raises SpecError with every error and warning found, if there is an error.
 
-    def __init__(self, source: Source, settings: Mapping[str, str] | None = None, files: Files | None = None) -> None:
+    `settings` replace the values of `let`s. The `let`s in `parameters` can later take other values through `binding`,
+    and it is an error for one of them to reach anything but failure data.
+    """
+
+    def __init__(
+        self,
+        source: Source,
+        settings: Mapping[str, str] | None = None,
+        files: Files | None = None,
+        parameters: Collection[str] = (),
+    ) -> None:
         self.source = source
         self._workspace = Workspace(files or Files())
+        self._workspace.parameters.by_name = {name: Parameter(name) for name in parameters}
         self._names = Names(self._workspace)
         self._title, self._about = Path(source.name).stem, ""
         self._requirements: list[ir.Requirement] = []
         self._figures: list[ir.Figure] = []
         self._model: ir.Model | None = None
         with self._reporting() as faults:
-            loader = Loader(self._workspace, source)
+            loader = Loader(self._workspace.files, source)
+            faults.add(*loader.diagnostics)
             self._names.incomplete = loader.incomplete
             self._declare(loader.statements, settings or {}, faults)
             self._state(loader.statements, faults)
@@ -46,7 +60,7 @@ class Compilation:
     @contextmanager
     def _reporting(self) -> Iterator[Faults]:
         faults = self._workspace.faults = Faults()
-        with limits.deep_stack(), suppress(SpecError), faults.caught():
+        with deep_stack(), suppress(SpecError), faults.caught():
             yield faults
         if faults.failed:
             raise SpecError(*_in_order(faults.found))
@@ -148,6 +162,25 @@ class Compilation:
         """What an expression is at compile time, in the scope of the spec."""
         with self._reporting():
             return self._names.evaluator.evaluate(expression, Scope())
+
+    def binding(self, settings: Mapping[str, str]) -> ir.Binding | None:
+        """For `Model.rebound`: these values of all the parameters. None if they need a compilation of their own."""
+        values, self._workspace.steps = {}, 0
+        for name in self._workspace.parameters.by_name:
+            span = _whole(Source(f"--set {name}", settings[name]))
+            try:
+                written, usual = parse_expression(span), self._names.check(name, span)
+                # Any other expression might have effects of its own, such as warnings.
+                number = (
+                    self._names.evaluator.evaluate(written, Scope()) if isinstance(written, syntax.Number) else None
+                )
+            except SpecError:
+                return None
+            assert isinstance(usual, VariableNumber)
+            if not isinstance(number, Quantity) or number.shape != usual.present.shape:
+                return None
+            values[name] = number.value
+        return self._workspace.parameters.bind(values)
 
     @property
     def model(self) -> ir.Model:

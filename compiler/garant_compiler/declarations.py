@@ -7,21 +7,27 @@ from copy import copy
 from typing import TYPE_CHECKING, Any
 
 from garant_compiler import ir
-from garant_compiler.evaluate.values import Value
+from garant_compiler.evaluate.values import Quantity, Value
+from garant_compiler.evaluate.variables import VariableNumber
 from garant_compiler.kinds import declare_kind
 from garant_compiler.structures import Single, Structure, as_structure, instantiate, instantiate_apart
 from garant_compiler.tasks import declare_protection, declare_task
 from garant_compiler.topologies import declare_topology
 from garant_compiler.traffic import declare_traffic
 from garant_dsl import syntax
-from garant_dsl.diagnostics import SpecError
+from garant_dsl.diagnostics import SpecError, error
 
 if TYPE_CHECKING:
     from garant_compiler.evaluator import Evaluator, Scope
 
 
 def _let(evaluator: Evaluator, declaration: syntax.Definition, label: str, scope: Scope) -> Value:
-    return evaluator.evaluate(declaration.value, scope)
+    value = evaluator.evaluate(declaration.value, scope)
+    if (parameter := evaluator.workspace.parameters.by_name.get(declaration.name.text)) is None:
+        return value
+    if not isinstance(value, Quantity):
+        raise error("parameter", declaration.name.span, f"`{label}` is no number, so it cannot be a parameter", "")
+    return VariableNumber(value, parameter)
 
 
 def _body(evaluator: Evaluator, declaration: syntax.Declaration, label: str, scope: Scope) -> Structure:

@@ -10,23 +10,11 @@ from garant_dsl.diagnostics import error
 from garant_dsl.source import Span
 
 
-def _share_of(kind: ir.Kind, share: Real, name: str) -> ir.Kind:
+def _share_of(kind: ir.Kind, share: Real, is_common_cause: bool = False) -> ir.Kind:
     """The same kind, failing by only this share of its causes."""
-    data = dict(kind) | {"name": name, "share_of": (float(share), kind)}
-    if kind.lifetime:
-        data["lifetime"] = (
-            (kind.lifetime[0], kind.lifetime[1] / float(share) ** (1 / kind.lifetime[0])) if share else None
-        )
-    elif kind.failure_rate is not None:
-        rate = data["failure_rate"] = kind.failure_rate * float(share)
-        if kind.repair_rate:
-            data["availability"], data["unavailability"] = (
-                each / (rate + kind.repair_rate) for each in (kind.repair_rate, rate)
-            )
-    elif kind.unavailability:
-        data["unavailability"] = kind.unavailability * float(share)
-        data["availability"] = (kind.availability or 0) + kind.unavailability * float(1 - share)
-    return ir.Kind.model_validate(data)
+    return kind.model_copy(
+        update={"law": kind.law.share(share), "share_of": (share, kind), "is_common_cause": is_common_cause}
+    )
 
 
 def with_common_cause(members: list[Structure], beta: Real, span: Span) -> tuple[list[Structure], KindUse]:
@@ -42,13 +30,13 @@ def with_common_cause(members: list[Structure], beta: Real, span: Span) -> tuple
             "`common_cause` needs members that are all copies of one `component` or `channel`",
             hint,
         )
-    kind = _share_of(first.kind, 1 - beta, first.kind.name)
+    kind = _share_of(first.kind, 1 - beta)
     own: dict[Structure, Structure] = {
         each: replace(each, kinds=Counter(), kind=kind) for each in set(members) if isinstance(each, KindUse)
     }
     # It answers to the members' names, so that `given` holds it with them.
     names = tuple(name for name in first.names if all(name in each.names for each in own))
-    common = _share_of(first.kind.model_copy(update={"cost": 0.0}), beta, first.kind.name)
+    common = _share_of(first.kind.model_copy(update={"cost": 0.0}), beta, is_common_cause=True)
     return [own[each] for each in members], KindUse(
         label="common cause", names=names, kind=common, item_name="common cause"
     )

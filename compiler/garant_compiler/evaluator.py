@@ -21,9 +21,11 @@ from garant_compiler.evaluate.values import (
     size_of,
     whole,
 )
+from garant_compiler.evaluate.variables import VariableNumber, with_formula
 from garant_compiler.faults import each
 from garant_compiler.ir import shapes
 from garant_compiler.ir.comparing import ACCEPTED_SIGNS
+from garant_compiler.ir.depth import EVALUATION_DEPTH
 from garant_compiler.members import index_of, member_of
 from garant_compiler.rows import is_gap, is_unknown_column
 from garant_compiler.sources import limits
@@ -77,9 +79,9 @@ class Evaluator:
         }
 
     def evaluate(self, expression: syntax.Expr, scope: Scope) -> Value:
-        if self._depth >= limits.EVALUATION_DEPTH:
+        if self._depth >= EVALUATION_DEPTH:
             hint = "use `sum` on a list in place of a long chain of operators or names"
-            raise limits.too_much(expression.span, "the depth of this expression", limits.EVALUATION_DEPTH, hint)
+            raise limits.too_much(expression.span, "the depth of this expression", EVALUATION_DEPTH, hint)
         self.workspace.work(1, expression.span)
         self._depth += 1
         try:
@@ -171,10 +173,16 @@ class Evaluator:
         if sign == "*" and isinstance(left, Structure) and isinstance(right, Quantity):
             hint = f"write `{spans[1].brief} * {spans[0].brief}`"
             raise error("wrong-type", span, "the number of copies comes first", hint)
-        a, b = operand(left, spans[0]), operand(right, spans[1])
         if sign == "^":
-            return arithmetic.power(a, b, span)
-        return (arithmetic.add if sign in "+-" else arithmetic.multiply)(sign, a, b, span)
+            return arithmetic.power(operand(left, spans[0]), operand(right, spans[1]), span)
+
+        def compute(a: Value, b: Value) -> Value:
+            rule = arithmetic.add if sign in "+-" else arithmetic.multiply
+            return rule(sign, operand(a, spans[0]), operand(b, spans[1]), span)
+
+        if isinstance(left, VariableNumber) or isinstance(right, VariableNumber):
+            return with_formula(sign, (left, right), compute, self.workspace.parameters, span)
+        return compute(left, right)
 
     def _connective(self, binary: syntax.Binary, scope: Scope) -> Value:
         def side(expression: syntax.Expr) -> bool | Computed:

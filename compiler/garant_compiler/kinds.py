@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from garant_compiler import expect, ir
 from garant_compiler.distributions import RandomTime
 from garant_compiler.evaluate.values import Entity, Quantity, Real, Value
+from garant_compiler.evaluate.variables import VariableNumber
+from garant_compiler.ir import laws
+from garant_compiler.ir.parameters import Parameters, StatedData, Variable, is_ordinary
 from garant_compiler.properties import POSITIVE_RATE, POSITIVE_TIME, TIME, Properties, Reader
 from garant_compiler.structures import KindUse
 from garant_dsl import syntax, units
+from garant_dsl.diagnostics import error
 from garant_dsl.source import Span
 
 if TYPE_CHECKING:
@@ -52,13 +56,29 @@ def _lifetime(value: Value, span: Span, what: str) -> tuple[float, ...]:
     return value.distribution.parameters
 
 
+class _Variable(NamedTuple):
+    """A checked figure that rests on a parameter."""
+
+    present: Real
+    term: Variable
+
+
+def _or_variable(reader: Reader) -> Reader:
+    def read(value: Value, span: Span, what: str) -> Any:
+        if isinstance(value, VariableNumber):
+            return _Variable(reader(value.present, span, what), value.term)
+        return reader(value, span, what)
+
+    return read
+
+
 _READERS: dict[str, Reader] = {
-    "failure_rate": _failure_rate,
-    "mtbf": POSITIVE_TIME,
-    "repair_rate": POSITIVE_RATE,
-    "mttr": POSITIVE_TIME,
-    "availability": expect.probability,
-    "unavailability": expect.probability,
+    "failure_rate": _or_variable(_failure_rate),
+    "mtbf": _or_variable(POSITIVE_TIME),
+    "repair_rate": _or_variable(POSITIVE_RATE),
+    "mttr": _or_variable(POSITIVE_TIME),
+    "availability": _or_variable(expect.probability),
+    "unavailability": _or_variable(expect.probability),
     "lifetime": _lifetime,
     "capacity": read_capacity,
     "latency": TIME,
@@ -86,44 +106,45 @@ def declare_kind(evaluator: Evaluator, block: syntax.Block, label: str, scope: S
         message = f"`{name}` has `{repair[0]}` but no failure data"
         properties.lacks(repair[0], message, "add `mtbf`, `failure_rate` or `availability`")
     values = properties.finish()
-    data = _failure_data(properties, values)
+    data = {name: values[name] for name in failure + repair + steady}
+    figures = {name: figure.present if isinstance(figure, _Variable) else figure for name, figure in data.items()}
+    _refuse_contradiction(properties, figures)
     properties.finish()
-    error = float(values["error"]) if "error" in values else None
     kind = ir.Kind(
         name=name,
         label=label,
-        lifetime=values.get("lifetime"),
-        error=error,
+        law=laws.Weibull(lifetime=values["lifetime"]) if "lifetime" in values else laws.law_of(figures),
+        error=float(values["error"]) if "error" in values else None,
         cost=float(values.get("cost", 0)),
         source=values.get("source", ""),
-        **data,
+        stated=_formulas(data, evaluator.workspace.parameters, block.name.span),
     )
     return KindUse(
         label=label, names=(label, name), kind=kind, capacity=values.get("capacity"), latency=values.get("latency", 0.0)
     )
 
 
-def _failure_data(properties: Properties, values: dict[str, Any]) -> dict[str, Any]:
-    """λ, μ, A and U, as far as those given decide them."""
-    failure = 1 / values["mtbf"] if "mtbf" in values else values.get("failure_rate")
-    repair = 1 / values["mttr"] if "mttr" in values else values.get("repair_rate")
-    down = 1 - values["availability"] if "availability" in values else values.get("unavailability")
-    up: Any = None if down is None else values.get("availability", 1 - down)
-    if down is None:
-        if repair is not None:
-            up, down = repair / (failure + repair), failure / (failure + repair)
-    elif failure is not None or repair is not None:
-        if down == 0 and not failure:
-            failure = 0
-        elif not (min(up, down) > 1e-140 and failure != 0):
-            steady, rate = properties.given(*_STEADY)[0], properties.given(*_FAILURE, *_REPAIR)[0]
-            message = f"this `{steady}` of `{properties.owner.text}` contradicts its `{rate}`"
-            properties.refuse(
-                steady, message, "an item that fails and is repaired is up part of the time, not all or none"
-            )
-        elif failure is None:
-            failure = repair * down / up
-        else:
-            repair = failure * up / down
-    data = {"failure_rate": failure, "repair_rate": repair, "availability": up, "unavailability": down}
-    return {name: float(value) for name, value in data.items() if value is not None}
+def _refuse_contradiction(properties: Properties, figures: dict[str, Real]) -> None:
+    """A probability of 0 or 1 does not go with a rate."""
+    steady, rates = properties.given(*_STEADY), properties.given(*_FAILURE, *_REPAIR)
+    if not (steady and rates):
+        return
+    up, down = (laws.stated_figures(steady[0], figures[steady[0]])[name] for name in _STEADY)
+    fails = any(figures.get(name) for name in _FAILURE)
+    if (down != 0 or fails) and not (min(up, down) > 1e-140 and figures.get("failure_rate") != 0):
+        message = f"this `{steady[0]}` of `{properties.owner.text}` contradicts its `{rates[0]}`"
+        properties.refuse(
+            steady[0], message, "an item that fails and is repaired is up part of the time, not all or none"
+        )
+
+
+def _formulas(data: dict[str, Real | _Variable], known: Parameters, span: Span) -> StatedData | None:
+    """The failure data as terms, if some of them rest on a parameter."""
+    variables = {name: figure for name, figure in data.items() if isinstance(figure, _Variable)}
+    if not variables:
+        return None
+    for name, figure in data.items():
+        if figure != 0 and not is_ordinary(name, figure.present if isinstance(figure, _Variable) else figure):
+            raise error("parameter", span, f"`{name}` is too near the end of its range to go with a parameter", "")
+    known.uses.update((name, figure.term) for name, figure in variables.items())
+    return tuple((name, figure.term if isinstance(figure, _Variable) else figure) for name, figure in data.items())

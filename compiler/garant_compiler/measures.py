@@ -9,8 +9,7 @@ from garant_compiler import expect, holding, ir
 from garant_compiler.arguments import bind
 from garant_compiler.evaluate.values import Computed, Entity, Value, flattened
 from garant_compiler.faults import each
-from garant_compiler.ir import shapes
-from garant_compiler.ir.indicators import BY_KEY, REQUIRED, Indicator, Parameter
+from garant_compiler.ir.indicators import BY_KEY, REQUIRED, Indicator, Parameter, shape_of
 from garant_compiler.sources import limits
 from garant_compiler.structures import as_structure, instantiate
 from garant_compiler.workspace import Workspace
@@ -22,7 +21,6 @@ if TYPE_CHECKING:
     from garant_compiler.evaluator import Evaluator, Scope
 
 _MOST_FITTED = 100
-_IN_TRAFFIC_UNITS = ("traffic.total", "traffic.throughput", "traffic.throughput_bound")
 
 
 @dataclass(eq=False)
@@ -62,17 +60,6 @@ def measure(
         return Measured((row.gives,), subject.position, tuple(named.items()))
     query = ir.Measure(indicator=row.key, subject=subject.position, arguments=tuple(named.items()), span=span)
     return Computed(query, shape_of(row, subject.position, evaluator.workspace))
-
-
-def shape_of(row: Indicator, subject: int, home: Workspace | ir.Model) -> shapes.Shape:
-    """The shape that a row gives for this subject."""
-    assert isinstance(row.gives, shapes.Shape)
-    if row.key in _IN_TRAFFIC_UNITS:
-        traffic = home.traffics[subject]
-        return shapes.Numeric(units.PACKET_RATE if traffic.in_packets else units.BIT_RATE, packet=traffic.packet)
-    if row.key == "zg.channel_unavailability" and not getattr(home.gates[subject], "alike", True):
-        return shapes.Listed(row.gives)
-    return row.gives
 
 
 def option_word(evaluator: Evaluator, expression: syntax.Expr, scope: Scope, name: str, words: tuple[str, ...]) -> str:

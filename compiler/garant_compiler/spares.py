@@ -14,7 +14,7 @@ def _groups_by_spare(workspace: Workspace) -> dict[int, set[int]]:
     for position in workspace.standbys:
         main, *spares = gate_inputs(gates[position], topologies)
         for at in set(gates_below(gates, topologies, spares)).difference(gates_below(gates, topologies, [main])):
-            if isinstance(item := gates[at], ir.Item) and item.kind.can_fail:
+            if isinstance(item := gates[at], ir.Item) and item.kind.law.can_fail:
                 found[at].add(position)
     return {item: groups for item, groups in found.items() if len(groups) > 1}
 

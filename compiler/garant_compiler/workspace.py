@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from garant_compiler import ir
 from garant_compiler.faults import Faults
+from garant_compiler.ir.parameters import Parameters
 from garant_compiler.sources import limits
 from garant_compiler.sources.files import Files
 from garant_dsl.diagnostics import Diagnostic
@@ -34,6 +35,7 @@ class Workspace:
         self.labels: dict[int, str] = {}
         self.traffics: list[ir.Traffic] = []
         self.tasks: list[ir.Task] = []
+        self.parameters = Parameters()
         self.repetitions = 0
         self.items = 0
         self.steps = 0

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any
 
 from garant_compiler import ir
-from garant_compiler.sources.limits import deep_stack
+from garant_compiler.ir.depth import deep_stack
 from garant_runtime.analyses.steady_state import SteadyState
 from garant_runtime.analyses.transient import Snapshots
 from garant_runtime.diagrams.composing import Diagrams

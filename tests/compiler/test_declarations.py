@@ -6,6 +6,7 @@ import pytest
 import garant
 from garant_compiler import ir
 from garant_compiler.compile import Compilation
+from garant_compiler.ir import laws
 from garant_dsl.source import Source
 from support import close, refusal, value
 
@@ -109,4 +110,4 @@ def test_the_ir_is_frozen_and_validated():
     with pytest.raises(pydantic.ValidationError, match="later gate"):
         ir.Model(**dict(model) | {"gates": model.gates[::-1]})
     with pytest.raises(pydantic.ValidationError):
-        ir.Kind(name="a", label="a", availability=0.9, unavailability=0.2)
+        laws.FixedProbability(availability=0.9, unavailability=0.2)

@@ -15,12 +15,13 @@ from support import ROOT, SPECS
 
 RUNTIME = ROOT / "runtime"
 # How many leading arguments of each call are texts.
-SPEAKERS = {"t": 1, "rich": 1, "Remark": 1, "Refusal": 2, "OutOfReach": 2, "CrossedBounds": 2}
+SPEAKERS = {"t": 1, "rich": 1, "Remark": 1, "Refusal": 2, "OutOfReach": 2, "CrossedBounds": 2, "Declined": 2}
 
 
 def texts():
     found = {"true", "false", "undecided", "undefined", "arithmetic", *FAMILIES}
     for path in [
+        ROOT / "compiler/garant_compiler/ir/laws.py",
         *RUNTIME.glob("garant_runtime/**/*.py"),
         *RUNTIME.glob("garant/report/**/*.py"),
         *RUNTIME.glob("garant/figures/*.py"),

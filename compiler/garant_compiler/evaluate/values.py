@@ -10,6 +10,7 @@ from typing import NamedTuple
 from garant_compiler import ir
 from garant_compiler.importers.cells import is_text_numeral
 from garant_compiler.ir import shapes
+from garant_compiler.ir.depth import EVALUATION_DEPTH
 from garant_compiler.ir.shapes import Numeric, Shape
 from garant_compiler.sources import limits
 from garant_dsl import units
@@ -158,8 +159,8 @@ def as_query(value: Value, span: Span) -> Computed:
 def operation(operator: str, operands: Iterable[Value], shape: Shape, span: Span) -> Computed:
     parts = [as_query(operand, span) for operand in operands]
     depth = 1 + max(part.depth for part in parts)
-    if depth > limits.EVALUATION_DEPTH:
-        raise limits.too_much(span, "the depth of this expression", limits.EVALUATION_DEPTH, "use `sum` on a list")
+    if depth > EVALUATION_DEPTH:
+        raise limits.too_much(span, "the depth of this expression", EVALUATION_DEPTH, "use `sum` on a list")
     query = ir.Operation(operator=operator, operands=tuple(part.query for part in parts), span=span)
     comparisons = {id(each): each for part in parts for each in part.comparisons}
     return Computed(query, shape, depth, tuple(comparisons.values()))

@@ -3,7 +3,8 @@
 Times are in hours, lengths in kilometres, sizes in bits.
 """
 
-from garant_compiler.ir.model import Figure, InputFile, Model, Requirement, Subject
+from garant_compiler.ir.model import Comparison, Figure, InputFile, Model, Requirement, Subject
+from garant_compiler.ir.parameters import Binding
 from garant_compiler.ir.queries import Constant, Measure, Operation, Query
 from garant_compiler.ir.system import (
     Carried,
@@ -25,7 +26,9 @@ from garant_compiler.ir.tasks import Distribution, Instruction, Level, Task
 from garant_compiler.ir.traffic import Traffic
 
 __all__ = [
+    "Binding",
     "Carried",
+    "Comparison",
     "Connectivity",
     "Constant",
     "Crews",

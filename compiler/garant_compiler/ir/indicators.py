@@ -1,26 +1,70 @@
 """The one table of indicators. The checker, the suggestions, the reports and the manual all read it."""
 
-from typing import Any, NamedTuple
+from collections.abc import Callable, Sequence
+from enum import Enum, auto
+from typing import Any, NamedTuple, Protocol
 
-from garant_compiler.ir.shapes import DOWNTIME, NUMBER, PROBABILITY, RATE, TEXT, TIME, TRUTH, Listed, Record, Shape
+from garant_compiler.ir.shapes import (
+    DOWNTIME,
+    NUMBER,
+    PROBABILITY,
+    RATE,
+    TEXT,
+    TIME,
+    TRUTH,
+    Listed,
+    Numeric,
+    Record,
+    Shape,
+)
+from garant_compiler.ir.system import Gate, Threshold
+from garant_compiler.ir.traffic import Traffic
+from garant_dsl import units
 
 REQUIRED = object()
 
 
 class Parameter(NamedTuple):
     name: str
-    takes: str | tuple[str, ...]  # a reader in `measures.py`, or the option words that it accepts
+    takes: str | tuple[str, ...]  # the sort of value, or the option words that it accepts
     default: Any = REQUIRED
 
 
-class Indicator(NamedTuple):
-    """`subject` is the sort of thing that has it. `gives` is a shape, or the sort of a group of further indicators."""
+class Blame(Enum):
+    """How the cut sets are weighed when a clause on this indicator fails and its causes are named."""
 
-    subject: str
+    DOWNTIME = auto()  # by their share of the time down
+    LONG_OUTAGES = auto()  # the same, among those whose outages last longer than the mean
+    FAILURES = auto()  # by their share of the failures
+    FIRST_FAILURE = auto()  # as FAILURES if all is repaired, and otherwise as RISK
+    RISK = auto()  # by their chance of being down at the time that is asked about
+    SINGLE_POINTS = auto()  # as DOWNTIME, but only cut sets of one item
+    CUTS_UP_TO_ORDER = auto()  # as DOWNTIME, but only those that the indicator lists
+    SMALLEST_CUTS = auto()  # as DOWNTIME, but only those of the smallest size
+
+
+class Home(Protocol):
+    """Where subjects are found: a model, or the compiler's lists before they are one."""
+
+    @property
+    def gates(self) -> Sequence[Gate]: ...
+
+    @property
+    def traffics(self) -> Sequence[Traffic]: ...
+
+
+class Indicator(NamedTuple):
+    """One row of the table. It holds all that the compiler, the runtime and the reports know of an indicator."""
+
+    subject: str  # the sort of thing that has it: a key of SUBJECTS
     name: str
-    gives: Shape | str
+    gives: Shape | str  # or the sort of a group of further indicators
     description: str
     parameters: tuple[Parameter, ...] = ()
+    blame: Blame | None = None  # without it, a failed clause names no causes
+    larger_is_better: bool = False  # needed with `blame`, to tell whether mending a cause would help the clause
+    shape_for: Callable[[Home, int], Shape] | None = None  # where the shape depends on the subject
+    form_of: str = ""  # the indicator whose name it is written with, if it is that one's form with arguments
 
     @property
     def key(self) -> str:
@@ -28,6 +72,7 @@ class Indicator(NamedTuple):
 
     @property
     def of_a_gate(self) -> bool:
+        """Whether a query's subject is a position among the gates, and not among topologies, traffics or tasks."""
         return self.subject not in ("topology", "traffic", "task", "protection", "level")
 
     @property
@@ -36,8 +81,25 @@ class Indicator(NamedTuple):
 
     @property
     def form(self) -> str:
+        """How it is written in a spec, for hints and the manual."""
         shown = [each.name if each.default is REQUIRED else f"{each.name}: …" for each in self.parameters]
-        return f"{self.name.removesuffix('_of')}({', '.join(shown)})" if shown else self.name
+        return f"{self.form_of or self.name}({', '.join(shown)})" if shown else self.name
+
+
+def shape_of(row: Indicator, subject: int, home: Home) -> Shape:
+    """The shape that a row gives for this subject."""
+    assert isinstance(row.gives, Shape)
+    return row.shape_for(home, subject) if row.shape_for else row.gives
+
+
+def _in_units_of_the_traffic(home: Home, subject: int) -> Shape:
+    traffic = home.traffics[subject]
+    return Numeric(units.PACKET_RATE if traffic.in_packets else units.BIT_RATE, packet=traffic.packet)
+
+
+def _for_each_unlike_channel(home: Home, subject: int) -> Shape:
+    gate = home.gates[subject]
+    return Listed(PROBABILITY) if isinstance(gate, Threshold) and not gate.alike else PROBABILITY
 
 
 _T = (Parameter("t", "time"),)
@@ -59,22 +121,74 @@ _IMPORTANCE = (("unavailability", PROBABILITY), *((name, NUMBER) for name in ("b
 _ARC = Record((("link", TEXT), ("from", TEXT), ("to", TEXT), ("utilisation", NUMBER)))
 
 TABLE = (
-    Indicator("system", "availability", PROBABILITY, "Steady-state probability of being up"),
-    Indicator("system", "unavailability", PROBABILITY, "Steady-state probability of being down"),
-    Indicator("system", "downtime", DOWNTIME, "Mean time down per year"),
-    Indicator("system", "failure_frequency", RATE, "Failures per unit time, in the steady state"),
-    Indicator("system", "mtbf", TIME, "Mean up time between failures"),
-    Indicator("system", "mttr", TIME, "Mean down time of one failure"),
-    Indicator("system", "reliability", PROBABILITY, "R(t): no failure in a time t, from all up", (*_T, _REPAIR)),
-    Indicator("system", "unreliability", PROBABILITY, "1 − R(t)", (*_T, _REPAIR)),
-    Indicator("system", "mttf", TIME, "Mean time to the first failure, from all up", (_REPAIR,)),
-    Indicator("system", "availability_at", PROBABILITY, "Being up at a time t, from all up", _T),
-    Indicator("system", "unavailability_at", PROBABILITY, "Being down at a time t, from all up", _T),
-    Indicator("system", "cuts", Listed(_CUT), "Minimal cut sets up to that size, the most probable first", _ORDER),
-    Indicator("system", "single_points", Listed(TEXT), "The items that are a cut alone"),
+    Indicator(
+        "system",
+        "availability",
+        PROBABILITY,
+        "Steady-state probability of being up",
+        blame=Blame.DOWNTIME,
+        larger_is_better=True,
+    ),
+    Indicator("system", "unavailability", PROBABILITY, "Steady-state probability of being down", blame=Blame.DOWNTIME),
+    Indicator("system", "downtime", DOWNTIME, "Mean time down per year", blame=Blame.DOWNTIME),
+    Indicator("system", "failure_frequency", RATE, "Failures per unit time, in the steady state", blame=Blame.FAILURES),
+    Indicator("system", "mtbf", TIME, "Mean up time between failures", blame=Blame.FAILURES, larger_is_better=True),
+    Indicator("system", "mttr", TIME, "Mean down time of one failure", blame=Blame.LONG_OUTAGES),
+    Indicator(
+        "system",
+        "reliability",
+        PROBABILITY,
+        "R(t): no failure in a time t, from all up",
+        (*_T, _REPAIR),
+        blame=Blame.FIRST_FAILURE,
+        larger_is_better=True,
+    ),
+    Indicator("system", "unreliability", PROBABILITY, "1 − R(t)", (*_T, _REPAIR), blame=Blame.FIRST_FAILURE),
+    Indicator(
+        "system",
+        "mttf",
+        TIME,
+        "Mean time to the first failure, from all up",
+        (_REPAIR,),
+        blame=Blame.FIRST_FAILURE,
+        larger_is_better=True,
+    ),
+    Indicator(
+        "system",
+        "availability_at",
+        PROBABILITY,
+        "Being up at a time t, from all up",
+        _T,
+        blame=Blame.RISK,
+        larger_is_better=True,
+    ),
+    Indicator("system", "unavailability_at", PROBABILITY, "Being down at a time t, from all up", _T, blame=Blame.RISK),
+    Indicator(
+        "system",
+        "cuts",
+        Listed(_CUT),
+        "Minimal cut sets up to that size, the most probable first",
+        _ORDER,
+        blame=Blame.CUTS_UP_TO_ORDER,
+    ),
+    Indicator("system", "single_points", Listed(TEXT), "The items that are a cut alone", blame=Blame.SINGLE_POINTS),
     Indicator("system", "importance", Listed(Record((("item", TEXT), *_IMPORTANCE))), "A table by item"),
-    Indicator("system", "importance_of", Record(_IMPORTANCE), "Its row for a part, node, link or risk", _ITEM),
-    Indicator("system", "tolerance", NUMBER, "Failures that it always survives: −1 if it is down, infinite if never"),
+    Indicator(
+        "system",
+        "importance_of",
+        Record(_IMPORTANCE),
+        "Its row for a part, node, link or risk",
+        _ITEM,
+        form_of="importance",
+    ),
+    Indicator(
+        "system",
+        "tolerance",
+        NUMBER,
+        "Failures that it always survives: −1 if it is down, infinite if never",
+        blame=Blame.SMALLEST_CUTS,
+        larger_is_better=True,
+    ),
     Indicator("system", "cost", NUMBER, "The sum of its items' costs"),
     Indicator("system", "spectrum", "spectrum", "Its states by the number of failed items; see below"),
     Indicator("system", "sensitivity", NUMBER, "ξ: the node count times the mean gain from one new link", _KIND),
@@ -88,7 +202,13 @@ TABLE = (
     Indicator("spectrum", "mttr", TIME, "MTTR from the Markov model, for identical items"),
     Indicator("zg", "redundancy_ratio", NUMBER, "m/(n + m)"),
     Indicator("zg", "solutions", NUMBER, "N: the ways to choose n of the channels"),
-    Indicator("zg", "channel_unavailability", PROBABILITY, "q₁, with the overhead; a list for unlike channels"),
+    Indicator(
+        "zg",
+        "channel_unavailability",
+        PROBABILITY,
+        "q₁, with the overhead; a list for unlike channels",
+        shape_for=_for_each_unlike_channel,
+    ),
     Indicator("zg", "states", Listed(PROBABILITY), "The probability that 0, 1, … channels are down"),
     Indicator("zg", "availability_gain", NUMBER, "Wp: availability over that of n plain channels"),
     Indicator("zg", "gain", NUMBER, "Wq = nq/Q: how many times less unavailable than n plain channels"),
@@ -110,14 +230,20 @@ TABLE = (
     Indicator("topology", "pair_availability", Listed(Listed(PROBABILITY)), "The availability of each pair of nodes"),
     Indicator("topology", "reserve", NUMBER, "The smallest tolerance among its links and nodes"),
     Indicator("topology", "cost", NUMBER, "The sum of its items' costs"),
-    Indicator("traffic", "total", NUMBER, "γ: the sum of the demands"),
+    Indicator("traffic", "total", NUMBER, "γ: the sum of the demands", shape_for=_in_units_of_the_traffic),
     Indicator("traffic", "mean_hops", NUMBER, "h: the fewest hops of a demand, averaged by amount"),
     Indicator("traffic", "delay", TIME, "T: the mean delay of a packet; infinite if the traffic does not fit"),
     Indicator("traffic", "delay_bound", TIME, "The analytic lower bound on T"),
     Indicator("traffic", "level", NUMBER, "The largest multiple of the matrix that the network carries"),
     Indicator("traffic", "level_bound", NUMBER, "The analytic upper bound on the level"),
-    Indicator("traffic", "throughput", NUMBER, "The level times the total"),
-    Indicator("traffic", "throughput_bound", NUMBER, "The analytic upper bound on the throughput"),
+    Indicator("traffic", "throughput", NUMBER, "The level times the total", shape_for=_in_units_of_the_traffic),
+    Indicator(
+        "traffic",
+        "throughput_bound",
+        NUMBER,
+        "The analytic upper bound on the throughput",
+        shape_for=_in_units_of_the_traffic,
+    ),
     Indicator("traffic", "max_utilisation", NUMBER, "The largest flow over capacity of any link, one way"),
     Indicator("traffic", "utilisation", Listed(_ARC), "Each link's, each way, the highest first"),
     Indicator("traffic", "stability", NUMBER, "F: pair availabilities, weighted 2, 1 or ½ by demand"),
@@ -154,9 +280,4 @@ BY_KEY = {row.key: row for row in TABLE}
 
 def rows_for(*sorts: str) -> dict[str, Indicator]:
     """The indicators of a thing of these sorts, by name. An earlier sort hides a later one."""
-    return {
-        row.name: row
-        for sort in reversed(sorts)
-        for row in TABLE
-        if row.subject == sort and not row.name.endswith("_of")
-    }
+    return {row.name: row for sort in reversed(sorts) for row in TABLE if row.subject == sort and not row.form_of}

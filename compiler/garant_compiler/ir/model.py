@@ -1,11 +1,12 @@
 """A whole compiled spec."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any, Self
+from typing import Self, TypeVar, assert_never
 
-from pydantic import InstanceOf, model_validator
+from pydantic import InstanceOf, SkipValidation, model_validator
 
 from garant_compiler.ir.base import Frozen, Position
+from garant_compiler.ir.parameters import Binding
 from garant_compiler.ir.queries import Query
 from garant_compiler.ir.shapes import Axis, Shape
 from garant_compiler.ir.system import (
@@ -25,6 +26,8 @@ from garant_compiler.ir.traffic import Traffic
 from garant_dsl.source import Span
 from garant_dsl.units import Unit
 
+G = TypeVar("G", bound=Gate)
+
 
 def gate_inputs(gate: Gate, topologies: Sequence[Topology]) -> Iterable[int]:
     match gate:
@@ -36,6 +39,8 @@ def gate_inputs(gate: Gate, topologies: Sequence[Topology]) -> Iterable[int]:
             return (inner,)
         case Connectivity(topology=index) | Carried(topology=index):
             return [element.gate for element in (*topologies[index].nodes, *topologies[index].links)]
+        case _:
+            assert_never(gate)
 
 
 def gates_below(gates: Sequence[Gate], topologies: Sequence[Topology], roots: Iterable[int]) -> list[int]:
@@ -100,7 +105,7 @@ class InputFile(Frozen):
 class Model(Frozen):
     title: str
     about: str
-    gates: tuple[Any, ...]
+    gates: SkipValidation[tuple[Gate, ...]]  # `_acyclic` checks them, many times faster
     labels: dict[Position, str]  # of the gates that indicators are asked of
     topologies: tuple[InstanceOf[Topology], ...]
     traffics: tuple[InstanceOf[Traffic], ...]
@@ -111,8 +116,17 @@ class Model(Frozen):
     files: tuple[InstanceOf[InputFile], ...]
 
     def gate(self, position: int) -> Gate:
-        gate: Gate = self.gates[position]
+        return self.gates[position]
+
+    def gate_as(self, position: int, sort: type[G]) -> G:
+        """A gate whose sort the caller knows."""
+        gate = self.gates[position]
+        assert isinstance(gate, sort)
         return gate
+
+    def channels(self, group: int) -> list[int]:
+        """Those of a ZG group, without their overhead."""
+        return [self.gate_as(member, Overhead).channel for member in self.gate_as(group, Threshold).members]
 
     def inputs(self, position: int) -> Iterable[int]:
         return gate_inputs(self.gates[position], self.topologies)
@@ -122,6 +136,16 @@ class Model(Frozen):
 
     def items(self, *roots: int) -> dict[int, Item]:
         return {at: gate for at in self.below(*roots) if isinstance(gate := self.gate(at), Item)}
+
+    def rebound(self, binding: Binding) -> "Model":
+        """The same model, with the failure data that other values of its parameters give."""
+        kinds = {id(gate.kind): gate.kind for gate in self.gates if isinstance(gate, Item) and gate.kind.stated}
+        changed = {key: kind.rebound(binding) for key, kind in kinds.items()}
+        gates = (
+            Item(path=gate.path, kind=changed[id(gate.kind)]) if isinstance(gate, Item) and gate.kind.stated else gate
+            for gate in self.gates
+        )
+        return self.model_copy(update={"gates": tuple(gates)})
 
     @model_validator(mode="after")
     def _acyclic(self) -> Self:

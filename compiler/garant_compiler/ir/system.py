@@ -2,37 +2,34 @@
 
 from typing import Literal, Self
 
-from pydantic import model_validator
+from pydantic import InstanceOf, SkipValidation, model_validator
 
-from garant_compiler.ir.base import Frozen, NonNegative, Position, Positive, Probability
+from garant_compiler.ir.base import Frozen, Position, Positive, Probability
+from garant_compiler.ir.laws import FailureLaw, NeverFails
+from garant_compiler.ir.parameters import Binding, Real, StatedData
 
 
 class Kind(Frozen):
-    """A kind's data for one set of arguments. A and U are both kept, so that neither loses digits."""
+    """A `channel` or `component`, for one set of arguments."""
 
     name: str
     label: str  # with its arguments
-    failure_rate: NonNegative | None = None
-    repair_rate: Positive | None = None
-    availability: Probability | None = None
-    unavailability: Probability | None = None
-    lifetime: tuple[Positive, Positive] | None = None  # the shape and scale of a Weibull law
+    law: InstanceOf[FailureLaw] = NeverFails.model_construct()
     error: Positive | None = None
     cost: float = 0
     source: str = ""
-    share_of: "tuple[float, Kind] | None" = None  # where a common cause splits a kind: this share, and the whole
+    share_of: "tuple[SkipValidation[Real], Kind] | None" = None  # under a common cause: this share of that kind
+    is_common_cause: bool = False  # it is the share that takes all members down
+    stated: SkipValidation[StatedData | None] = None  # only if its failure data rest on a parameter
 
-    @property
-    def can_fail(self) -> bool:
-        return bool(self.failure_rate or self.unavailability or self.lifetime)
-
-    @model_validator(mode="after")
-    def _complementary(self) -> Self:
-        if self.availability is None and self.unavailability is None:
+    def rebound(self, binding: Binding) -> "Kind":
+        """The same kind, with the law that other values of the parameters give it."""
+        if self.stated is None:
             return self
-        if abs((self.availability or 0) + (self.unavailability or 0) - 1) > 1e-12:
-            raise ValueError("availability and unavailability do not sum to 1")
-        return self
+        if self.share_of is None:
+            return self.model_copy(update={"law": binding.law(self.stated)})
+        share, whole = self.share_of[0], self.share_of[1].rebound(binding)
+        return self.model_copy(update={"law": whole.law.share(share), "share_of": (share, whole)})
 
 
 class Item(Frozen):

@@ -1,9 +1,5 @@
 """How far a spec may expand. Each limit is far above real use, and keeps a refusal quick."""
 
-import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
-
 from garant_dsl.diagnostics import SpecError, error
 from garant_dsl.source import Span
 
@@ -14,7 +10,6 @@ CELLS = 2_000_000
 RECORDS = 150_000
 STEPS = 4_000_000
 IMPORT_DEPTH = 50
-EVALUATION_DEPTH = 1_000
 STRUCTURE_DEPTH = 200
 LIST_LENGTH = 250_000
 TEXT_LENGTH = 10_000
@@ -26,14 +21,3 @@ ERRORS = 100
 def too_much(span: Span | None, what: str, limit: int, hint: str = "") -> SpecError:
     hint = hint or "check the counts and ranges; the manual's page on limits lists them all"
     return error("limit", span, f"{what} is past the limit of {limit:,}", hint)
-
-
-@contextmanager
-def deep_stack() -> Iterator[None]:
-    """Room for EVALUATION_DEPTH levels, each of which takes several Python frames."""
-    before = sys.getrecursionlimit()
-    sys.setrecursionlimit(max(before, 12 * EVALUATION_DEPTH))
-    try:
-        yield
-    finally:
-        sys.setrecursionlimit(before)

@@ -5,10 +5,9 @@ from typing import NamedTuple
 
 from garant_compiler.sources import limits
 from garant_compiler.sources.files import Files
-from garant_compiler.workspace import Workspace
 from garant_dsl import syntax
 from garant_dsl.decoding import decode
-from garant_dsl.diagnostics import SpecError, error
+from garant_dsl.diagnostics import Diagnostic, SpecError, error
 from garant_dsl.parser import parse
 from garant_dsl.source import Source
 
@@ -18,34 +17,37 @@ def read_spec(path: Path, files: Files) -> Source:
 
 
 class Loader:
-    def __init__(self, workspace: Workspace, main: Source) -> None:
-        self._workspace = workspace
-        self.seen = {workspace.files.identity(Path(main.name))}
+    """The statements of a spec and its imports, as far as they can be read. It never raises."""
+
+    def __init__(self, files: Files, main: Source) -> None:
+        self._files = files
+        self.diagnostics: list[Diagnostic] = []
+        self.seen = {files.identity(Path(main.name))}
         self.statements: list[syntax.Node] = []
         self.incomplete = False
         self._include(main, 0)
 
     def _include(self, source: Source, depth: int) -> None:
-        files = self._workspace.files
+        files = self._files
         key = ("spec", source.name, source.text)
         if key not in files.parsed:
             files.parsed[key] = parse(source)
         statements, errors = files.parsed[key]
-        self._workspace.faults.add(*errors[: limits.ERRORS])
+        self.diagnostics += errors[: limits.ERRORS]
         for statement in statements:
             if isinstance(statement, syntax.Import):
                 try:
                     self._import(statement.path, depth + 1)
                 except SpecError as fault:
                     self.incomplete = True
-                    self._workspace.faults.add(*fault.diagnostics)
+                    self.diagnostics += fault.diagnostics
             elif not (depth and isinstance(statement, syntax.Title)):
                 self.statements.append(statement)
 
     def _import(self, written: syntax.Text, depth: int) -> None:
         if not all(isinstance(part, str) for part in written.parts):
             raise error("syntax", written.span, "the path of an import cannot hold `{…}`", "write the path in full")
-        files = self._workspace.files
+        files = self._files
         path = files.locate("".join(map(str, written.parts)), written.span)
         data = files.read(path, written.span, limits.SPEC_BYTES)
         if files.identity(path) not in self.seen:
@@ -64,7 +66,7 @@ def outline(path: Path) -> Outline:
     """What a spec imports and what can be set in it, as far as it can be read."""
     files = Files()
     try:
-        loader = Loader(Workspace(files), read_spec(path, files))
+        loader = Loader(files, read_spec(path, files))
     except SpecError:
         return Outline(set(), set())
     declarations = [each for each in loader.statements if isinstance(each, syntax.Declaration)]

@@ -8,7 +8,6 @@ from pathlib import Path
 from garant.core.run import Run
 from garant_compiler.sources.files import Files
 from garant_compiler.sources.loading import Loader, read_spec
-from garant_compiler.workspace import Workspace
 from garant_dsl import syntax
 from garant_dsl.diagnostics import Diagnostic, SpecError
 from garant_dsl.parser import parse_expression
@@ -35,7 +34,7 @@ class Draft:
 
     @cached_property
     def statements(self) -> list[syntax.Node]:
-        return Loader(Workspace(self.files), self.source).statements if self.source else []
+        return Loader(self.files, self.source).statements if self.source else []
 
     @property
     def lets(self) -> set[str]:

@@ -12,8 +12,8 @@ from garant.explore.points import Cell, Point, cell_of, ruling_of
 from garant.workers.shipping import Cargo, NotShipped, ShippedFiles
 from garant_compiler import ir
 from garant_compiler.compile import Compilation
+from garant_compiler.ir.depth import deep_stack
 from garant_compiler.sources.files import Files
-from garant_compiler.sources.limits import deep_stack
 from garant_dsl.diagnostics import SpecError
 from garant_dsl.source import Source
 from garant_runtime.circuit.modules import Module

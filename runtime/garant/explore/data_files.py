@@ -10,7 +10,6 @@ from garant.explore.variables import Variable, combinations, settings_of
 from garant_compiler.compile import Compilation
 from garant_compiler.sources.files import Files
 from garant_compiler.sources.loading import Loader
-from garant_compiler.workspace import Workspace
 from garant_dsl import syntax
 from garant_dsl.diagnostics import SpecError
 from garant_dsl.parser import parse_expression
@@ -30,7 +29,7 @@ def read_varied_files(study: Study, variables: Sequence[Variable], files: Files)
 
 
 def _names_in_file_names(study: Study, variables: Sequence[Variable], files: Files) -> set[str]:
-    statements = Loader(Workspace(files), study.source).statements
+    statements = Loader(files, study.source).statements
     meanings: dict[str, list[syntax.Node]] = {
         each.name.text: [each] for each in statements if isinstance(each, syntax.Declaration)
     }

@@ -34,7 +34,7 @@ class Block(NamedTuple):
 def block_of(model: ir.Model, position: int, names: Mapping[int, str], t: Callable[..., str], depth: int = 0) -> Block:
     gate = model.gate(position)
     if isinstance(gate, ir.Item) and position not in names:
-        return Block(t("common cause") if gate.path.endswith("common cause") else shortened(gate.kind.label, 26))
+        return Block(t("common cause") if gate.kind.is_common_cause else shortened(gate.kind.label, 26))
     if (
         (depth and position in names)
         or not isinstance(gate, ir.Threshold | ir.Standby | ir.Overhead | ir.Crews)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from garant.report.context import Context
 from garant.report.document import Block, Bullets, Inline, Section, Table, code
 from garant_compiler import ir
+from garant_compiler.ir import laws
 
 
 def section(context: Context) -> Section:
@@ -19,20 +20,20 @@ def section(context: Context) -> Section:
 
 def _model(context: Context) -> Iterator[Inline]:
     t, gates = context.t, [context.model.gate(at) for at in context.gates]
-    kinds = [item.kind for item in context.items if item.kind.can_fail]
-    if kinds:
+    used = [item.kind.law for item in context.items if item.kind.law.can_fail]
+    if used:
         yield t("Items fail and are repaired independently of each other, except as stated here.")
-    if any(kind.failure_rate for kind in kinds):
+    if any(isinstance(law, laws.Repairable | laws.Unrepaired) for law in used):
         yield t("Failure and repair rates are constant. A year is 8760 hours.")
-    if any(kind.repair_rate for kind in kinds):
+    if any(law.is_repaired for law in used):
         yield t(
             "Repair starts at once and leaves an item as good as new. Unless crews are limited, each item has its own."
         )
-    if any(kind.unavailability for kind in kinds):
+    if any(law.has_steady_state for law in used):
         yield t("Availability, downtime, MTBF and MTTR are long-run means. One particular year may be better or worse.")
     if any(isinstance(gate, ir.Threshold) and gate.need < len(gate.members) for gate in gates):
         yield t("In parallel and voting structures, all members run and a failure is covered at once.")
-    if any(kind.lifetime for kind in kinds):
+    if any(isinstance(law, laws.Weibull) for law in used):
         yield t("Items with a Weibull lifetime start new, age, and are not repaired.")
     if any(isinstance(gate, ir.Standby) for gate in gates):
         yield t(
@@ -57,14 +58,14 @@ def _model(context: Context) -> Iterator[Inline]:
 
 def _never_failing(context: Context) -> Iterator[Inline]:
     t, model = context.t, context.model
-    sure = {kind.label: None for kind in context.kinds if not kind.can_fail and kind.name != "perfect"}
+    sure = {kind.label: None for kind in context.kinds if not kind.law.can_fail and kind.name != "perfect"}
     if sure:
         yield t.rich("These kinds never fail: {names}.", names=context.names(sure))
     failing: set[int] = set()
     for at in context.gates:
         gate = model.gate(at)
         if (
-            gate.kind.can_fail
+            gate.kind.law.can_fail
             if isinstance(gate, ir.Item)
             else isinstance(gate, ir.Connectivity) or not failing.isdisjoint(model.inputs(at))
         ):

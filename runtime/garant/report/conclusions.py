@@ -86,7 +86,7 @@ def _of_structure(context: Context) -> Iterator[Inline]:
             )
     if exposed := [context.label(at) for at, singles in context.single_points.items() if singles]:
         yield t.rich("One failure is enough to bring down {names}.", names=context.names(exposed))
-    if unsourced := {item.kind.name: None for item in context.items if item.kind.can_fail and not item.kind.source}:
+    if unsourced := {item.kind.name: None for item in context.items if item.kind.law.can_fail and not item.kind.source}:
         yield t.rich("The results rest on failure data with no stated source: {names}.", names=context.names(unsourced))
 
 

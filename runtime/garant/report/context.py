@@ -14,9 +14,8 @@ from garant.report.language import Language
 from garant.terms.gates import GateTerms
 from garant_compiler import ir
 from garant_compiler.ir import shapes
-from garant_compiler.ir.indicators import BY_KEY
+from garant_compiler.ir.indicators import BY_KEY, shape_of
 from garant_compiler.ir.queries import measures_in
-from garant_compiler.measures import shape_of
 from garant_dsl.diagnostics import Diagnostic
 from garant_dsl.source import Span as SourceSpan
 from garant_runtime.clauses.causes import Cause, can_explain

@@ -6,7 +6,7 @@ from garant.report.context import Context
 from garant.report.document import BREAK, Block, Inline, Section, Span, Table, code, joined
 from garant.report.system import described
 from garant_compiler import ir
-from garant_compiler.ir import shapes
+from garant_compiler.ir import laws, shapes
 
 
 def section(context: Context) -> Section:
@@ -40,9 +40,10 @@ def _overridden(context: Context, name: str) -> list[Inline]:
 def _row(context: Context, subject: ir.Subject, kinds: list[ir.Kind]) -> list[Inline]:
     t = context.t
     stated = [code(f"{name}: {text}") for name, text in subject.properties if name != "source"]
-    known = [kind.unavailability for kind in kinds if kind.unavailability is not None]
+    steady = [kind.law for kind in kinds if kind.law.has_steady_state]
+    known = [law.steady_state()[1] for law in steady if not isinstance(law, laws.NeverFails)]
     ends = dict.fromkeys(context.amount(pick(known), shapes.NUMBER) for pick in (min, max)) if known else {}
-    unrepaired = any(kind.can_fail and kind.unavailability is None for kind in kinds)
+    unrepaired = any(kind.law.can_fail and not kind.law.has_steady_state for kind in kinds)
     sources = list(dict.fromkeys(kind.source for kind in kinds if kind.source))
     return [
         described(subject.name, subject.about),

@@ -6,6 +6,7 @@ from collections.abc import Collection, Mapping, Sequence
 from garant.core.naming import numbered
 from garant.terms.term import Term, field_terms, plain_term
 from garant_compiler import ir
+from garant_compiler.ir import laws
 from garant_dsl.source import name_key
 
 _PERFECT = Term("perfect")
@@ -137,7 +138,7 @@ class GateTerms:
         if id(kind) not in self._kinds:
             if kind.share_of:
                 share, whole = kind.share_of
-                term = Term("", [plain_term(share), self._kind(whole)], joint=" of the failures of ")
+                term = Term("", [plain_term(float(share)), self._kind(whole)], joint=" of the failures of ")
             elif kind.label == kind.name or (kind.name in self._settled and not may_be_cut(kind.label)):
                 term = Term(kind.label)
             else:
@@ -173,9 +174,14 @@ def subject_names(model: ir.Model) -> list[tuple[ir.Subject, str]]:
 
 
 def _kind_with_data(kind: ir.Kind) -> Term:
-    follows = ["availability"] * ((kind.availability or 0) >= 0.5)
-    follows += ["availability", "unavailability"] * bool(kind.failure_rate and kind.repair_rate)
-    return Term(kind.label, field_terms(kind, "name", "label", *follows), quiet=True, meaning=kind.name)
+    """Leaves out the figures that follow from the others."""
+    law, follows = kind.law, []
+    if isinstance(law, laws.Repairable) and law.failure_rate:
+        follows = ["availability", "unavailability"]
+    elif law.has_steady_state and law.steady_state()[0] >= 0.5:
+        follows = ["availability"]
+    data = [*field_terms(law, *follows), *field_terms(kind, "name", "label", "law", "is_common_cause")]
+    return Term(kind.label, data, quiet=True, meaning=kind.name)
 
 
 def _with_fields(term: Term, gate: ir.Gate, *known: str) -> Term:

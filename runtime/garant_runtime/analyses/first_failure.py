@@ -5,7 +5,7 @@ from typing import Protocol
 
 from garant_runtime.analyses.quadrature import beyond_range, mean_life
 from garant_runtime.analyses.truncated_chain import Truncated
-from garant_runtime.circuit.laws import overheads, require_lifetime
+from garant_runtime.circuit.laws import overheads, require_state_over_time
 from garant_runtime.circuit.parts import UP, Vote
 from garant_runtime.diagrams.frontier import too_large
 from garant_runtime.numbers.estimates import CLOSED_FORM, TINY, Estimate, bounded, exact
@@ -70,7 +70,7 @@ class FirstFailure:
         self._session, self._engine, self._root, self._repair = session, session.engine, root, repair
         self._kinds = [item.kind for item in self._engine.items(root).values()]
         for kind in self._kinds:
-            require_lifetime(kind)
+            require_state_over_time(kind)
         self.starts_up = starts_up(self._engine, root)
         self._models: dict[int, Survival] = {}
         self._shared: dict[object, _ByChain] = {}
@@ -96,7 +96,7 @@ class FirstFailure:
         return [together] * bool(plain) + [wire for wire in factors if wire not in set(plain)]
 
     def _is_unattended(self, wire: int) -> bool:
-        repaired = self._repair and any(item.kind.repair_rate for item in self._engine.items(wire).values())
+        repaired = self._repair and any(item.kind.law.is_repaired for item in self._engine.items(wire).values())
         return not repaired and self._engine.is_monotone(wire)
 
     def _can_truncate(self, wire: int) -> bool:
@@ -106,7 +106,7 @@ class FirstFailure:
             self._repair
             and independent
             and engine.is_monotone(wire)
-            and all(each.kind.repair_rate for each in engine.items(wire).values())
+            and all(each.kind.law.is_repaired for each in engine.items(wire).values())
         )
 
     def _model(self, wire: int) -> Survival:
@@ -162,12 +162,9 @@ class FirstFailure:
         if self._engine.constant(self._root):
             return exact(math.inf, CLOSED_FORM)
         count = len(self._kinds)
-        quickest = min(
-            kind.lifetime[1] * (1e-4 / count) ** (1 / kind.lifetime[0])
-            if kind.lifetime
-            else 1 / (kind.failure_rate or 1)
-            for kind in self._kinds
-        ) / max(overheads(self._engine, self._root, repair=False).values())
+        quickest = min(kind.law.time_scale(count) for kind in self._kinds) / max(
+            overheads(self._engine, self._root, repair=False).values()
+        )
         if self._at_doublings(quickest, 1)[0].sources:
             raise too_large()
         return mean_life(self._at_doublings, max(quickest / count * 2.0**-26, 1e-250), self._session.budget)

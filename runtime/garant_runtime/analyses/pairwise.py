@@ -6,7 +6,8 @@ from itertools import product
 
 import numpy as np
 
-from garant_runtime.analyses.steady_state import atom_triple, require_steady
+from garant_runtime.analyses.steady_state import atom_triple
+from garant_runtime.circuit.laws import require_steady_state
 from garant_runtime.circuit.parts import UP, Vote
 from garant_runtime.diagrams.all_pairs import Chances, pair_chances
 from garant_runtime.diagrams.schedule import Shape
@@ -30,7 +31,7 @@ class Pairwise:
         whole = engine.circuit.add(Vote(-1, members), members)
         self._items = engine.items(whole) if members else {}
         for item in self._items.values():
-            require_steady(item.kind)
+            require_steady_state(item.kind)
         if members and engine.has_group(engine.plan(whole)[-1]):
             raise OutOfReach(
                 "a group with `standby` or `crews` shares an item with another link or node", "ask about single pairs"

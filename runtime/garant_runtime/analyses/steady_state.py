@@ -6,13 +6,14 @@ from functools import partial
 from typing import NamedTuple
 
 from garant_compiler import ir
+from garant_compiler.ir.laws import Declined
+from garant_runtime.circuit.laws import require_steady_state
 from garant_runtime.circuit.parts import Leaf
 from garant_runtime.diagrams.frontier import too_large
 from garant_runtime.numbers import estimates
 from garant_runtime.numbers.estimates import TINY, Estimate
 from garant_runtime.numbers.up_down import Range
 from garant_runtime.planner import Planner
-from garant_runtime.resources.budget import Refusal
 from garant_runtime.solvers.closed_form import Triple
 from garant_runtime.solvers.engine import Engine
 from garant_runtime.solvers.search.state_test import starts_up
@@ -24,33 +25,12 @@ class Steady(NamedTuple):
     frequency: Estimate
 
 
-def require_steady(kind: ir.Kind) -> None:
-    if kind.lifetime:
-        raise Refusal(
-            "`{kind}` ages and is never repaired, so it has no steady state",
-            "ask for `reliability(t)` or `mttf`",
-            kind=kind.name,
-        )
-    if kind.unavailability is None:
-        raise Refusal(
-            "`{kind}` is never repaired, so it has no steady state",
-            "if it is repaired, add `mttr` or `repair_rate` to `{kind}`; if not, ask for `reliability(t)`",
-            kind=kind.name,
-        )
-
-
-def require_rates(kind: ir.Kind) -> None:
-    if kind.failure_rate is None and kind.availability != 0:
-        raise Refusal(
-            "`{kind}` has only a probability, which does not say how often it fails",
-            "add `mtbf` or `mttr` to `{kind}`",
-            kind=kind.name,
-        )
-
-
 def item_triple(kind: ir.Kind, rates: bool = True) -> Triple:
-    up = kind.availability or 0.0
-    return up, kind.unavailability or 0.0, (kind.failure_rate or 0.0) * up if rates else 0.0
+    up, down = kind.law.steady_state()
+    try:
+        return up, down, kind.law.failure_frequency() if rates else 0.0
+    except Declined:
+        return up, down, 0.0
 
 
 def atom_triple(engine: Engine, wire: int, rates: bool) -> Triple:
@@ -100,9 +80,7 @@ class SteadyState:
     def planner_for(self, root: int, rates: bool) -> Planner:
         kinds = {id(item.kind): item.kind for item in self._engine.items(root).values()}.values()
         for kind in kinds:
-            require_steady(kind)
-            if rates:
-                require_rates(kind)
+            require_steady_state(kind, rates)
         # Where states are searched, one search serves the frequency too.
         return self.planners[rates or any(map(self._engine.has_traffic, self._engine.plan(root)))]
 

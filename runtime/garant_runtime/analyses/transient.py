@@ -1,6 +1,6 @@
 """The state at a time t of a system that starts all up. Every t reuses the same diagrams."""
 
-from garant_runtime.circuit.laws import item_at, overheads, require_lifetime
+from garant_runtime.circuit.laws import overheads, require_state_over_time
 from garant_runtime.circuit.parts import Leaf
 from garant_runtime.numbers.up_down import Range
 from garant_runtime.planner import Planner
@@ -17,14 +17,14 @@ class Snapshots:
         """For t, 2t, 4t, …"""
         engine = self._engine
         for item in engine.items(root).values():
-            require_lifetime(item.kind)
+            require_state_over_time(item.kind)
         factors = overheads(engine, root, repair)
         groups: dict[int, list[Triple]] = {}
 
         def planner(at: int) -> Planner:
             def leaf(wire: int) -> Triple:
                 if isinstance(engine.circuit.parts[wire], Leaf):
-                    return item_at(engine.item(wire).kind, t * 2.0**at, factors[wire], repair)
+                    return *engine.item(wire).kind.law.state_at(t * 2.0**at, factors[wire], repair), 0.0
                 if wire not in groups:
                     groups[wire] = engine.groups.at_doublings(wire, t * factors[wire], count, repair)
                 return groups[wire][at]

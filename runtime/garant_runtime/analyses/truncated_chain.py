@@ -12,7 +12,7 @@ import numpy as np
 
 from garant_runtime.analyses.importance import effects
 from garant_runtime.analyses.steady_state import SteadyState
-from garant_runtime.circuit.laws import rates_of
+from garant_runtime.circuit.laws import markov_rates
 from garant_runtime.circuit.modules import Module
 from garant_runtime.circuit.parts import DOWN, UP
 from garant_runtime.numbers.estimates import TINY, Estimate, bounded, exact
@@ -35,7 +35,7 @@ class Truncated:
 
     def __init__(self, engine: Engine, steady: SteadyState, root: int) -> None:
         self._engine, self._steady, self._root = engine, steady, root
-        rates = rates_of(engine, root, repair=True)
+        rates = markov_rates(engine, root, repair=True)
         module = Module(
             root, [wire for wire in engine.circuit.below(root) if wire not in rates and wire > UP], list(rates)
         )

@@ -1,21 +1,33 @@
-"""The rates and lifetimes of items, as the indicators over time need them."""
+"""Asks the items' failure laws for what a solver needs. A law that declines makes a refusal that names the kind."""
 
-import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from garant_compiler import ir
+from garant_compiler.ir.laws import Declined, FailureLaw
 from garant_runtime.circuit.parts import Leaf, Scaled
 from garant_runtime.resources.budget import Refusal
-from garant_runtime.solvers.closed_form import Triple
 from garant_runtime.solvers.engine import Engine
 
 
-def require_lifetime(kind: ir.Kind) -> None:
-    if kind.failure_rate is None and kind.lifetime is None:
-        raise Refusal(
-            "`{kind}` has only a probability, which does not say how often it fails",
-            "add `mtbf` or `mttr` to `{kind}`",
-            kind=kind.name,
-        )
+@contextmanager
+def law_of(kind: ir.Kind) -> Iterator[FailureLaw]:
+    try:
+        yield kind.law
+    except Declined as declined:
+        raise Refusal(*declined.args, kind=kind.name) from None
+
+
+def require_steady_state(kind: ir.Kind, with_frequency: bool = False) -> None:
+    with law_of(kind) as law:
+        law.steady_state()
+        if with_frequency:
+            law.failure_frequency()
+
+
+def require_state_over_time(kind: ir.Kind) -> None:
+    with law_of(kind) as law:
+        law.state_at(0.0, 1.0, repair=True)
 
 
 def overheads(engine: Engine, root: int, repair: bool) -> dict[int, float]:
@@ -28,7 +40,7 @@ def overheads(engine: Engine, root: int, repair: bool) -> dict[int, float]:
             if (
                 repair
                 and not isinstance(circuit.parts[part.member], Leaf)
-                and any(each.kind.repair_rate for each in engine.items(wire).values())
+                and any(each.kind.law.is_repaired for each in engine.items(wire).values())
             ):
                 raise Refusal(
                     "the ZG overhead is on a whole structure, so its items have no rates of their own",
@@ -39,28 +51,11 @@ def overheads(engine: Engine, root: int, repair: bool) -> dict[int, float]:
     return factors
 
 
-def rates_of(engine: Engine, root: int, repair: bool) -> dict[int, tuple[float, float]]:
-    """λ and μ by leaf."""
+def markov_rates(engine: Engine, root: int, repair: bool) -> dict[int, tuple[float, float]]:
+    """λ and μ by leaf, with the ZG overhead."""
     factors, found = overheads(engine, root, repair), {}
     for wire, item in engine.items(root).items():
-        require_lifetime(kind := item.kind)
-        if kind.failure_rate is None:
-            raise Refusal(
-                "`{kind}` ages, and cannot be solved together with repair, spares or `survivors`",
-                "a constant `failure_rate` can be solved, but leaves out the wear of `{kind}`",
-                kind=kind.name,
-            )
-        found[wire] = kind.failure_rate * factors[wire], (kind.repair_rate or 0.0) / factors[wire] * repair
+        with law_of(item.kind) as law:
+            failure_rate, repair_rate = law.markov_rates()
+        found[wire] = failure_rate * factors[wire], repair_rate / factors[wire] * repair
     return found
-
-
-def item_at(kind: ir.Kind, t: float, factor: float, repair: bool) -> Triple:
-    """The chances that an item that starts up is up, and down, at t."""
-    require_lifetime(kind)
-    if kind.lifetime:
-        shape, scale = kind.lifetime
-        hazard = factor * math.exp(min(shape * math.log(t / scale), 700)) if t else 0.0
-        return math.exp(-hazard), -math.expm1(-hazard), 0.0
-    failure, mending = (kind.failure_rate or 0.0) * factor, (kind.repair_rate or 0.0) / factor * repair
-    total = failure + mending
-    return (mending + failure * math.exp(-total * t)) / total, -failure * math.expm1(-total * t) / total, 0.0

@@ -113,10 +113,10 @@ class Lowering:
 
     def _lower(self, position: int, gate: ir.Gate) -> int:
         match gate:
-            case ir.Item() if gate.kind.availability == 0 and not self.keeps_always_down:
+            case ir.Item() if gate.kind.law.is_always_down and not self.keeps_always_down:
                 return DOWN
             case ir.Item():
-                return self.circuit.add(Leaf(position)) if gate.kind.can_fail else UP
+                return self.circuit.add(Leaf(position)) if gate.kind.law.can_fail else UP
             case ir.Threshold():
                 return self.circuit.at_least(gate.need, [self._wires[member] for member in gate.members])
             case ir.Overhead():

@@ -41,7 +41,7 @@ def can_explain(measure: ir.Measure) -> bool:
 def _planner(session: Session, root: int, measure: ir.Measure) -> tuple[Planner, str]:
     name, arguments = measure.indicator.removeprefix("system."), dict(measure.arguments)
     repaired = arguments.get("repair", True) and all(
-        item.kind.repair_rate for item in session.engine.items(root).values()
+        item.kind.law.is_repaired for item in session.engine.items(root).values()
     )
     if name.endswith("_at") or (name in _OVER_TIME and not repaired):
         t = (

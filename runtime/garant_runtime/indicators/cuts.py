@@ -5,6 +5,8 @@ from dataclasses import replace
 from itertools import islice, takewhile
 from typing import Any
 
+from garant_compiler import ir
+from garant_compiler.ir.laws import Declined
 from garant_compiler.sources import limits
 from garant_runtime.analyses.cut_sets import CutSets
 from garant_runtime.circuit.laws import overheads
@@ -39,6 +41,14 @@ def dependent_items(engine: Engine, gate: int) -> set[int]:
     return {wire for group in groups for wire in engine.items(group.wire)}
 
 
+def _rate_for_ranking(kind: ir.Kind) -> float:
+    """Orders the cut sets of items that have no steady state. It enters no result."""
+    try:
+        return kind.law.markov_rates()[0]
+    except Declined:
+        return 1.0
+
+
 def cut_table(session: Session, gate: int, order: int, most: int = _MOST_LISTED) -> Excerpt:
     """A probability is undefined where an item has no steady state, or depends on others."""
     engine = session.engine
@@ -46,11 +56,12 @@ def cut_table(session: Session, gate: int, order: int, most: int = _MOST_LISTED)
     factors, items = overheads(engine, root, repair=False), engine.items(root)
     chances = {}
     for wire, item in items.items():
-        down = (item.kind.unavailability or 0) * factors[wire] ** 2
-        chances[wire] = down / (down + (item.kind.availability or 0)) if down else math.nan
+        up, down = item.kind.law.steady_state() if item.kind.law.has_steady_state else (0.0, 0.0)
+        down *= factors[wire] ** 2
+        chances[wire] = down / (down + up) if down else math.nan
     family = CutSets(engine, root, order)
     ranked = family.most_probable(
-        lambda wire: chances[wire] if chances[wire] > 0 else items[wire].kind.failure_rate or 1
+        lambda wire: chances[wire] if chances[wire] > 0 else _rate_for_ranking(items[wire].kind)
     )
     method, table = engine.method(root), Excerpt()
     for cut in islice(ranked, most):

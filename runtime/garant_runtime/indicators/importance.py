@@ -237,10 +237,11 @@ class Importance:
         )
         idle = {"birnbaum": exact(0.0, CLOSED_FORM), "criticality": exact(0 * neutral.value, CLOSED_FORM)}
         for at, item in engine.model.items(self._gate).items():
-            if item.kind.availability == 0:
+            if item.kind.law.is_always_down:
                 rows.append((item.path, self._by_holding(at)))
-            elif item.kind.can_fail and Leaf(at) not in counted:
-                own = exact_probability(item.kind.unavailability or math.nan, item.kind.availability or 0, CLOSED_FORM)
+            elif item.kind.law.can_fail and Leaf(at) not in counted:
+                up, down = item.kind.law.steady_state() if item.kind.law.has_steady_state else (0, math.nan)
+                own = exact_probability(down, up, CLOSED_FORM)
                 rows.append((item.path, {"unavailability": own, **idle, "raw": neutral, "rrw": neutral}))
         return rows
 

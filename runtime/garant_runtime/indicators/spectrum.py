@@ -7,7 +7,7 @@ from math import comb
 from garant_compiler import ir
 from garant_runtime.analyses.counting import down_states
 from garant_runtime.analyses.sampled_spectrum import SampledSpectrum
-from garant_runtime.analyses.steady_state import require_rates, require_steady
+from garant_runtime.circuit.laws import law_of, require_steady_state
 from garant_runtime.circuit.parts import Leaf
 from garant_runtime.indicators.zg import state_probabilities
 from garant_runtime.numbers.estimates import Estimate, exact, multiply
@@ -19,6 +19,11 @@ from garant_runtime.session import Session
 
 def _big(fraction: Fraction) -> Big:
     return mp.mpf(fraction.numerator) / fraction.denominator
+
+
+def _constant_rates(kind: ir.Kind) -> tuple[float, float]:
+    with law_of(kind) as law:
+        return (0.0, 0.0) if law.is_always_down else law.markov_rates()
 
 
 class Spectrum:
@@ -34,7 +39,9 @@ class Spectrum:
         ]
         read = {session.engine.circuit.parts[wire] for wire in session.engine.items(self._root)}
         idle = {at for at in model.items(*held) if Leaf(at) not in read}
-        self.items = {at: item for at, item in model.items(position).items() if item.kind.can_fail and at not in idle}
+        self.items = {
+            at: item for at, item in model.items(position).items() if item.kind.law.can_fail and at not in idle
+        }
         self.n = len(self.items)
 
     @cached_property
@@ -101,8 +108,9 @@ class Spectrum:
         if any(map(engine.has_group, engine.plan(engine.lowering.wire(self._position)))):
             raise Refusal("with `standby` or `crews` the items are not independent", "use `failed` or `z`")
         for at, item in self.items.items():
-            require_steady(item.kind)
-            up, down = mp.mpf(item.kind.availability), mp.mpf(item.kind.unavailability) * self._factors.get(at, 1) ** 2
+            require_steady_state(item.kind)
+            up, down = map(mp.mpf, item.kind.law.steady_state())
+            down *= self._factors.get(at, 1) ** 2
             found.append((up / (up + down), down / (up + down)))
         return found
 
@@ -112,18 +120,15 @@ class Spectrum:
     def failure_rate(self) -> float:
         """The one λ of all items, as the Markov model needs."""
         for item in self.items.values():
-            require_steady(item.kind)
-            require_rates(item.kind)
-        rates = {
-            (item.kind.failure_rate, item.kind.repair_rate, self._factors.get(at, 1)) for at, item in self.items.items()
-        }
+            require_steady_state(item.kind, with_frequency=True)
+        rates = {(*_constant_rates(item.kind), self._factors.get(at, 1)) for at, item in self.items.items()}
         if len(rates) != 1 or not self._session.engine.is_monotone(self._root):
             raise Refusal(
                 "the Markov model needs identical items and a structure that a failure never mends",
                 "use `mtbf` and `mttr` of the service itself",
             )
         rate, _, factor = rates.pop()
-        return (rate or 0) * factor
+        return rate * factor
 
     def _mean_time(self, down: bool) -> Estimate:
         rate, z, states = self.failure_rate(), self._z, count_distribution(self._chances())

@@ -64,7 +64,7 @@ class ZgGroup:
         assert isinstance(gate, ir.Threshold)
         self._session, self.alike = session, gate.alike
         self.n, self.m = gate.need, len(gate.members) - gate.need
-        self._channels: list[int] = [session.model.gates[member].channel for member in gate.members]
+        self._channels: list[int] = session.model.channels(position)
 
     def _by_channel(self, function: Callable[[int], Big]) -> list[Big]:
         return (

@@ -78,7 +78,7 @@ class Engine:
     def items(self, root: int) -> dict[int, ir.Item]:
         """The items that a wire depends on, by their own wires."""
         parts = ((module.wire, self.circuit.parts[module.wire]) for module in self.plan(root))
-        return {wire: self.model.gates[part.gate] for wire, part in parts if isinstance(part, Leaf)}
+        return {wire: self.model.gate_as(part.gate, ir.Item) for wire, part in parts if isinstance(part, Leaf)}
 
     def is_monotone(self, root: int) -> bool:
         """Whether no failure can bring it up. It may answer no where that is only hard to see."""
@@ -124,8 +124,7 @@ class Engine:
     def item(self, wire: int) -> ir.Item:
         leaf = self.circuit.parts[wire]
         assert isinstance(leaf, Leaf)
-        item: ir.Item = self.model.gates[leaf.gate]
-        return item
+        return self.model.gate_as(leaf.gate, ir.Item)
 
     def is_closed_form(self, module: Module) -> bool:
         part = self.circuit.parts[module.wire]

@@ -51,9 +51,9 @@ def _name(context: Context, at: int) -> str:
 
 
 def _group(context: Context, at: int) -> Section:
-    gate = context.model.gates[at]
+    gate = context.model.gate_as(at, ir.Threshold)
     n, m = gate.need, len(gate.members) - gate.need
-    repaired = all(item.kind.unavailability is not None for item in context.model.items(at).values())
+    repaired = all(item.kind.law.has_steady_state for item in context.model.items(at).values())
     times = {
         dict(each.arguments)["t"]: None
         for each in context.asked
@@ -67,8 +67,8 @@ def _group(context: Context, at: int) -> Section:
 
 
 def _gain(context: Context, at: int, n: int, m: int) -> Iterator[Block]:
-    t, tex, gate = context.t, Tex(context), context.model.gates[at]
-    channels = [context.model.gates[member].channel for member in gate.members[: 1 if gate.alike else None]]
+    t, tex, gate = context.t, Tex(context), context.model.gate_as(at, ir.Threshold)
+    channels = context.model.channels(at)[: 1 if gate.alike else None]
     q = [context.value("system.unavailability", channel) for channel in channels]
     loaded = context.value("zg.channel_unavailability", at)
     loaded = [loaded] if gate.alike else loaded
@@ -147,7 +147,7 @@ def _binomial_term(tex: Tex, q: Estimate, total: int, k: int) -> str:
 def _mission(context: Context, at: int, n: int, m: int, time: float) -> Step:
     tex = Tex(context)
     gain = context.value("zg.mission_gain", at, t=time)
-    channels = [context.model.gates[member].channel for member in context.model.gates[at].members[:n]]
+    channels = context.model.channels(at)[:n]
     plain = fsum(context.run.session.snapshots.unattended(channel, time)[1] for channel in channels)
     down = context.run.session.snapshots.unattended(at, time)[1]
     lines = [
@@ -160,7 +160,7 @@ def _mission(context: Context, at: int, n: int, m: int, time: float) -> Step:
 def _accuracy(context: Context, at: int, n: int, m: int) -> list[Block]:
     t, tex = context.t, Tex(context)
     error, gain, count = (context.value(f"zg.{name}", at) for name in ("error", "accuracy_gain", "solutions"))
-    alike = context.model.gates[at].alike and count.value < 1e300
+    alike = context.model.gate_as(at, ir.Threshold).alike and count.value < 1e300
     formula = fraction(r"\sigma", r"\sqrt{N}") if alike else r"\left( \sum_S \sigma_S^{-2} \right)^{-1/2}"
     numbers = fraction(tex(error.value * gain.value), rf"\sqrt{{{tex(count)}}}") if alike else ""
     return [
@@ -171,7 +171,7 @@ def _accuracy(context: Context, at: int, n: int, m: int) -> list[Block]:
 
 
 def _forecast(context: Context, at: int, options: dict[str, Any]) -> Iterator[Block]:
-    t, tex, n = context.t, Tex(context), context.model.gates[at].need
+    t, tex, n = context.t, Tex(context), context.model.gate_as(at, ir.Threshold).need
     first, last = options["fit"]
     x = context.value("forecast.exponent", at, **options)
     how = (

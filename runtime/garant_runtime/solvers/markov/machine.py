@@ -11,7 +11,7 @@ from itertools import groupby
 
 import numpy as np
 
-from garant_runtime.circuit.laws import rates_of
+from garant_runtime.circuit.laws import markov_rates
 from garant_runtime.circuit.parts import DOWN, UP, Crews, Leaf, Not, Scaled, Standby, Vote
 from garant_runtime.circuit.statuses import OPEN, too_close
 from garant_runtime.resources.budget import Refusal
@@ -31,7 +31,7 @@ class Machine:
         self.leaves = [wire for wire, part in self._parts.items() if isinstance(part, Leaf)]
         self._slot = {wire: at for at, wire in enumerate(self.leaves)}
         self._inner = [(wire, part) for wire, part in self._parts.items() if not isinstance(part, Leaf)]
-        self.rates = rates_of(engine, root, repair)
+        self.rates = markov_rates(engine, root, repair)
         self._standbys = {wire: part for wire, part in self._inner if isinstance(part, Standby)}
         self._units: dict[int, range] = {}
         slots = len(self.leaves)
