@@ -90,6 +90,11 @@ class Degrees(NamedTuple):
     assumed_from: str = ""
 
 
+def is_on_globe(position: tuple[float, float]) -> bool:
+    """Whether two coordinates could be a longitude and a latitude."""
+    return abs(position[0]) <= 360 and abs(position[1]) <= 90
+
+
 @dataclass(kw_only=True)
 class NodeRecord(Record):
     name: str

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from garant_compiler.importers.cells import DeclaredText, Unreadable, is_true, name_text
+from garant_compiler.importers.graphs.repeated_links import Rule, merge_repeats
+from garant_compiler.importers.graphs.xml_tree import Element
 from garant_compiler.importers.records import Axes, Direction, FileFault, RawLink, RawNetwork, RawNode
-from garant_compiler.importers.repeats import Rule, merge_repeats
-from garant_compiler.importers.xml_tree import Element
 
 _SAME_ID = Rule("they have the same ends and the same `id` or `key`", "give each its own")
 _UNSUPPORTED = {

@@ -4,9 +4,9 @@ import re
 from typing import NamedTuple
 
 from garant_compiler.importers.cells import DeclaredText, is_true, name_text
+from garant_compiler.importers.decoding import decode_data, decode_entities
+from garant_compiler.importers.graphs.repeated_links import SAME_KEY, Rule, merge_repeats
 from garant_compiler.importers.records import Axes, Direction, FileFault, RawLink, RawNetwork, RawNode, Request
-from garant_compiler.importers.repeats import SAME_KEY, Rule, merge_repeats
-from garant_compiler.importers.text import decode_data, decode_entities
 from garant_compiler.sources import limits
 
 _TOKEN = re.compile(r'#[^\n]*|"[^"]*"|[\[\]]|[^\s\[\]"]+|"|\n')

@@ -3,11 +3,11 @@
 import re
 
 from garant_compiler.importers.cells import DeclaredText
-from garant_compiler.importers.dot_parser import Attributes, Edge, Node, Parser
-from garant_compiler.importers.dot_tokens import read_tokens
+from garant_compiler.importers.decoding import decode_data, decode_entities
+from garant_compiler.importers.graphs.dot_parser import Attributes, Edge, Node, Parser
+from garant_compiler.importers.graphs.dot_tokens import read_tokens
+from garant_compiler.importers.graphs.repeated_links import SAME_KEY, Rule, warn_of_repeats
 from garant_compiler.importers.records import Axes, Direction, FileFault, RawLink, RawNetwork, RawNode, Request
-from garant_compiler.importers.repeats import SAME_KEY, Rule, warn_of_repeats
-from garant_compiler.importers.text import decode_data, decode_entities
 from garant_dsl.diagnostics import counted
 
 _STRICT = Rule("the graph is `strict`", "remove `strict`")

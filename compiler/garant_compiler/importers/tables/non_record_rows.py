@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from garant_compiler.importers.cells import is_placeholder, name_text, read_cell, unreadable
-from garant_compiler.importers.grid import Row, heading_key
-from garant_compiler.importers.local_numbers import read_numbers
 from garant_compiler.importers.records import FileFault, Typed
+from garant_compiler.importers.tables.local_numbers import read_numbers
+from garant_compiler.importers.tables.rows import Row, heading_key
 
 # No place has one of these names. `Total` alone may be a company, so it needs more evidence.
 _SURELY_TOTAL = re.compile(r"(?:sub-?\s?totals?|grand total|totals|итого?|всего|[ву]сього|підсумок)\b|total\s*:", re.I)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise, product
 
 from garant_compiler.importers.cells import DeclaredText, name_text
-from garant_compiler.importers.dot_tokens import Token
+from garant_compiler.importers.graphs.dot_tokens import Token
 from garant_compiler.importers.records import FileFault
 from garant_compiler.sources import limits
 

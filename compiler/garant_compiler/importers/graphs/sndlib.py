@@ -4,10 +4,9 @@ import re
 from fractions import Fraction
 
 from garant_compiler.importers.cells import name_text, read_cell
-from garant_compiler.importers.coordinates import within_range
-from garant_compiler.importers.records import Axes, FileFault, RawLink, RawNetwork, RawNode, Request
-from garant_compiler.importers.text import decode_data
-from garant_compiler.importers.xml_tree import Element
+from garant_compiler.importers.decoding import decode_data
+from garant_compiler.importers.graphs.xml_tree import Element
+from garant_compiler.importers.records import Axes, FileFault, RawLink, RawNetwork, RawNode, Request, is_on_globe
 
 _FORMS = {
     "NODES": (r"([^\s()]+)(?: \( (\S+) (\S+) \))?", "id ( longitude latitude )"),
@@ -48,7 +47,7 @@ def read(data: bytes, request: Request) -> RawNetwork:
 
 def _may_be_degrees(node: RawNode) -> bool:
     x, y = (read_cell(value) for _, value in node.attributes)
-    return not (isinstance(x, Fraction) and isinstance(y, Fraction)) or within_range((float(x), float(y)))
+    return not (isinstance(x, Fraction) and isinstance(y, Fraction)) or is_on_globe((float(x), float(y)))
 
 
 def _add(network: RawNetwork, section: str, fields: tuple[str, ...], where: str) -> None:

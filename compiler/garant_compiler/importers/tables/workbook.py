@@ -7,13 +7,13 @@ from typing import Any
 from xml.etree import ElementTree
 
 from garant_compiler.importers.cells import is_true
-from garant_compiler.importers.grid import Grid, without_empty
-from garant_compiler.importers.headers import find_header
-from garant_compiler.importers.matrices import find_matrix
 from garant_compiler.importers.records import FileFault, RawNetwork, Request, column_key
-from garant_compiler.importers.sheet_layout import read_layout
-from garant_compiler.importers.sheets import read_rows, read_sheet
-from garant_compiler.importers.tables import read_table
+from garant_compiler.importers.tables.demand_matrix import find_matrix
+from garant_compiler.importers.tables.headers import find_header
+from garant_compiler.importers.tables.rows import Table, without_empty
+from garant_compiler.importers.tables.sheet_cells import read_rows, read_sheet
+from garant_compiler.importers.tables.sheet_markup import read_layout
+from garant_compiler.importers.tables.table_records import read_table
 from garant_compiler.sources import limits
 from garant_dsl.diagnostics import did_you_mean, listing
 
@@ -87,7 +87,7 @@ def _choose(sheets: dict[str, Any], request: Request, network: RawNetwork) -> st
     return candidates[0]
 
 
-def _grid(data: bytes, request: Request, network: RawNetwork) -> Grid:
+def _table(data: bytes, request: Request, network: RawNetwork) -> Table:
     _inspect(data)
     reader = _open(data)
     sheets = {each.title: each for each in reader.wb.worksheets}
@@ -103,11 +103,11 @@ def read(data: bytes, request: Request) -> RawNetwork:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions
-            grid = _grid(data, request, network)
+            table = _table(data, request, network)
     except FileFault:
         raise
     except Exception:  # a damaged archive can fail in the library in any way
         raise FileFault(
             "it is not a workbook, or is damaged", "open it in a spreadsheet and save it as `.xlsx`"
         ) from None
-    return read_table(grid, request, network)
+    return read_table(table, request, network)

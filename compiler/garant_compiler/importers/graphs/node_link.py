@@ -5,6 +5,8 @@ from functools import partial
 from typing import Any
 
 from garant_compiler.importers.cells import DeclaredText, is_true, name_text
+from garant_compiler.importers.decoding import decode_data
+from garant_compiler.importers.graphs.repeated_links import SAME_KEY, Rule, merge_repeats
 from garant_compiler.importers.records import (
     Axes,
     Direction,
@@ -16,8 +18,6 @@ from garant_compiler.importers.records import (
     check_size,
     required_name,
 )
-from garant_compiler.importers.repeats import SAME_KEY, Rule, merge_repeats
-from garant_compiler.importers.text import decode_data
 
 _FORM = 'it should hold `{"nodes": [{"id": …}], "links": [{"source": …, "target": …}]}`'
 _LISTS = ("nodes", "links", "edges")

@@ -6,11 +6,11 @@ import re
 from contextlib import suppress
 from itertools import islice
 
-from garant_compiler.importers.grid import Grid, Row, without_empty
-from garant_compiler.importers.headers import find_header
+from garant_compiler.importers.decoding import decode_data
 from garant_compiler.importers.records import FileFault, RawNetwork, Request, check_size
-from garant_compiler.importers.tables import read_table
-from garant_compiler.importers.text import decode_data
+from garant_compiler.importers.tables.headers import find_header
+from garant_compiler.importers.tables.rows import Row, Table, without_empty
+from garant_compiler.importers.tables.table_records import read_table
 
 
 def _rows(text: str, separator: str, most: int | None = None) -> list[Row]:
@@ -57,4 +57,6 @@ def read(data: bytes, request: Request) -> RawNetwork:
     separator = stated[1] if stated else _separator(text, request)
     check_size(text.count("\n") // 8)  # a spreadsheet may leave a million empty rows
     check_size(0, re.sub(r'"[^"]*"', "", text).count(separator))
-    return read_table(Grid(_rows(text, separator), decimal_comma=separator != ",", is_delimited=True), request, network)
+    return read_table(
+        Table(_rows(text, separator), decimal_comma=separator != ",", is_delimited=True), request, network
+    )

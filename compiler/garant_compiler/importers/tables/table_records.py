@@ -1,11 +1,6 @@
 """A table's rows to nodes, links or demands."""
 
 from garant_compiler.importers.cells import is_true
-from garant_compiler.importers.grid import HEADER_DEPTH, Grid, Row, heading_key, marked_rows
-from garant_compiler.importers.headers import Header, column_names, find_header, header_rows, no_header
-from garant_compiler.importers.local_numbers import dotted_thousands, has_decimal_commas, read_numbers
-from garant_compiler.importers.matrices import find_matrix, read_matrix
-from garant_compiler.importers.odd_rows import record_rows
 from garant_compiler.importers.records import (
     Direction,
     FileFault,
@@ -17,6 +12,11 @@ from garant_compiler.importers.records import (
     column_key,
     required_name,
 )
+from garant_compiler.importers.tables.demand_matrix import find_matrix, read_matrix
+from garant_compiler.importers.tables.headers import Header, column_names, find_header, header_rows, no_header
+from garant_compiler.importers.tables.local_numbers import dotted_thousands, has_decimal_commas, read_numbers
+from garant_compiler.importers.tables.non_record_rows import record_rows
+from garant_compiler.importers.tables.rows import HEADER_DEPTH, Row, Table, heading_key, marked_rows
 
 _VALUE_NAMES = "value demand amount traffic volume значение трафик нагрузка объем значення трафік навантаження"
 _VALUE_COLUMNS = _VALUE_NAMES.split()
@@ -31,8 +31,8 @@ _DIRECTIONS = {
 }
 
 
-def read_table(grid: Grid, request: Request, network: RawNetwork) -> RawNetwork:
-    rows = grid.rows
+def read_table(table: Table, request: Request, network: RawNetwork) -> RawNetwork:
+    rows = table.rows
     check_size(len(rows), len(rows) * max((len(row.cells) for row in rows[:HEADER_DEPTH]), default=0))
     network.implicit_nodes = True
     wanted = 1 if request.what == "nodes" else 2
@@ -42,21 +42,21 @@ def read_table(grid: Grid, request: Request, network: RawNetwork) -> RawNetwork:
             "correct it after the file's name",
         )
     if header := find_header(rows, request):
-        _Table(grid, header, request, network).read()
+        _RecordReader(table, header, request, network).read()
         return network
     if request.what == "demands" and not request.columns and (corner := find_matrix(rows)):
-        return read_matrix(grid, corner, network)
+        return read_matrix(table, corner, network)
     raise no_header(rows, request)
 
 
-class _Table:
+class _RecordReader:
     """A header, with one record in each row under it."""
 
-    def __init__(self, grid: Grid, header: Header, request: Request, network: RawNetwork) -> None:
-        self._grid, self._ends, self._request, self._network = grid, header.ends, request, network
-        heads = header_rows(grid.rows, header)
+    def __init__(self, table: Table, header: Header, request: Request, network: RawNetwork) -> None:
+        self._table, self._ends, self._request, self._network = table, header.ends, request, network
+        heads = header_rows(table.rows, header)
         self._head, self._names = heads[0], column_names(heads)
-        self._body = record_rows(grid.rows[header.at + len(heads) :], self._head, self._ends, network.warnings)
+        self._body = record_rows(table.rows[header.at + len(heads) :], self._head, self._ends, network.warnings)
         self._headings = [(heading_key(name), column) for name, column in self._names]
 
     def _columns(self, *headings: str) -> list[int]:
@@ -69,7 +69,7 @@ class _Table:
             amounts = set(self._columns(*_VALUE_COLUMNS)) & others or others
             self._names += [("value", column) for column in amounts if len(amounts) == 1]
         values = {
-            column: read_numbers([row.cell(column) for row in self._body], self._grid.decimal_comma)
+            column: read_numbers([row.cell(column) for row in self._body], self._table.decimal_comma)
             for column in {column for _, column in self._names}
         }
         self._network.warnings += marked_rows(self._body)
@@ -81,9 +81,9 @@ class _Table:
     def _check_unnamed_cells(self) -> None:
         """A cell with no heading may be the rest of a value that a stray separator has cut in two."""
         named, width = {column for _, column in self._names}, len(self._head.cells)
-        is_delimited, first = self._grid.is_delimited, min(named)
+        is_delimited, first = self._table.is_delimited, min(named)
         quote = "put a value that holds the separator in quotes"
-        quote += "" if self._grid.decimal_comma else ", and use a decimal point"
+        quote += "" if self._table.decimal_comma else ", and use a decimal point"
         stray = None
         for row in self._body:
             filled = [at for at in range(first, len(row.cells)) if at not in named and row.own_text(at)]
@@ -101,10 +101,10 @@ class _Table:
         self._network.warnings += [stray] if stray else []
 
     def _note_doubts(self, values: dict[int, list[object]]) -> None:
-        doubts = dict(self._grid.doubts)
+        doubts = dict(self._table.doubts)
         has_commas = any(map(has_decimal_commas, values.values()))
         for column, cells in values.items():
-            if column in self._grid.hidden_columns:
+            if column in self._table.hidden_columns:
                 message = f"the column `{self._head.text(column)}` is hidden, and is read all the same"
                 doubts.setdefault(column, FileFault(message, "show it, and check that it is current", self._head.where))
             if has_commas and (at := dotted_thousands(cells)) is not None:

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from xml.parsers import expat
 
+from garant_compiler.importers.decoding import decode_data
 from garant_compiler.importers.records import FileFault
-from garant_compiler.importers.text import decode_data
 from garant_compiler.sources import limits
 
 

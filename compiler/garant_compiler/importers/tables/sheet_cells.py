@@ -6,9 +6,9 @@ from itertools import product
 from typing import Any
 
 from garant_compiler.importers.cells import DeclaredText, Unreadable, error_cell, name_text
-from garant_compiler.importers.grid import Grid, Row, without_empty
 from garant_compiler.importers.records import FileFault, check_size
-from garant_compiler.importers.sheet_layout import Area, Place, SheetLayout
+from garant_compiler.importers.tables.rows import Row, Table, without_empty
+from garant_compiler.importers.tables.sheet_markup import Area, Place, SheetLayout
 from garant_compiler.sources import limits
 
 # LibreOffice keeps a saved result when it opens and saves a workbook, so that alone is not enough.
@@ -138,7 +138,7 @@ class _Cells:
                 self.merged.setdefault(number, {})[column] = corner
 
 
-def read_sheet(sheet: Any, layout: SheetLayout, awaits_calculation: bool) -> Grid:
+def read_sheet(sheet: Any, layout: SheetLayout, awaits_calculation: bool) -> Table:
     cells = _Cells(read_rows(sheet))
     doubts = cells.check_formulas(layout, awaits_calculation)
     cells.spread(layout.merged)
@@ -151,4 +151,4 @@ def read_sheet(sheet: Any, layout: SheetLayout, awaits_calculation: bool) -> Gri
         for number, row in cells.rows.items()
     )
     hidden = {column for columns in layout.hidden_columns for column in columns[: cells.width]}
-    return Grid(rows, decimal_comma=True, hidden_columns=hidden, doubts=doubts)
+    return Table(rows, decimal_comma=True, hidden_columns=hidden, doubts=doubts)

@@ -4,7 +4,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from garant_compiler.importers.cells import Cell, Unreadable, is_placeholder, split_cell
-from garant_compiler.importers.records import Axes, Degrees, NodeRecord
+from garant_compiler.importers.records import Axes, Degrees, NodeRecord, is_on_globe
 
 _GEOGRAPHIC_COLUMNS = [
     ("longitude", "latitude"),
@@ -27,10 +27,6 @@ class _Pair(NamedTuple):
     value: tuple[float, float] | Unreadable
     columns: str
     axes: Axes
-
-
-def within_range(position: tuple[float, float]) -> bool:
-    return abs(position[0]) <= 360 and abs(position[1]) <= 90
 
 
 def _numbers(x: Cell, y: Cell) -> tuple[float, float] | Unreadable:
@@ -67,7 +63,7 @@ def locate(nodes: list[NodeRecord], axes: list[Axes]) -> None:
     stated = {pair.columns for _, pair in placed if pair.axes is Axes.DEGREES}
     # One point that is off the globe shows that all the others are pixels too.
     drawn = {
-        pair.columns for _, pair in placed if not isinstance(pair.value, Unreadable) and not within_range(pair.value)
+        pair.columns for _, pair in placed if not isinstance(pair.value, Unreadable) and not is_on_globe(pair.value)
     } - {f"`{x}` and `{y}`" for x, y in _GEOGRAPHIC_COLUMNS}
     for node, (value, columns, measure) in placed:
         node.position = None if isinstance(value, Unreadable) else value
@@ -77,7 +73,7 @@ def locate(nodes: list[NodeRecord], axes: list[Axes]) -> None:
             node.degrees = value
         elif measure is Axes.DRAWING or columns in drawn:
             node.degrees = _DRAWN
-        elif not within_range(value):
+        elif not is_on_globe(value):
             node.degrees = Unreadable(_NOT_DEGREES, "correct them, or use a column that holds the length")
         else:
             node.degrees = Degrees(*value, assumed_from="" if measure is Axes.DEGREES else columns)

@@ -1,8 +1,8 @@
 """Tells GraphML from SNDlib's XML."""
 
-from garant_compiler.importers import graphml, sndlib
+from garant_compiler.importers.graphs import graphml, sndlib
+from garant_compiler.importers.graphs.xml_tree import parse_xml
 from garant_compiler.importers.records import FileFault, RawNetwork, Request
-from garant_compiler.importers.xml_tree import parse_xml
 
 
 def read(data: bytes, request: Request) -> RawNetwork:

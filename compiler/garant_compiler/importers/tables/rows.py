@@ -34,7 +34,7 @@ class Row(NamedTuple):
 
 
 @dataclass
-class Grid:
+class Table:
     rows: list[Row]  # none is empty
     decimal_comma: bool
     is_delimited: bool = False  # so that a stray separator shifts the cells after it

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from garant_compiler.importers.cells import unreadable
-from garant_compiler.importers.grid import HEADER_DEPTH, Grid, Row, marked_rows
-from garant_compiler.importers.local_numbers import read_numbers
-from garant_compiler.importers.odd_rows import names_a_total, sums_up, totals_fault
 from garant_compiler.importers.records import FileFault, RawLink, RawNetwork, check_size, required_name
+from garant_compiler.importers.tables.local_numbers import read_numbers
+from garant_compiler.importers.tables.non_record_rows import names_a_total, sums_up, totals_fault
+from garant_compiler.importers.tables.rows import HEADER_DEPTH, Row, Table, marked_rows
 from garant_dsl.diagnostics import listing
 from garant_dsl.source import name_key
 
@@ -49,8 +49,8 @@ def _refuse_totals(head: Row, body: list[Row], left: int) -> None:
             raise totals_fault(f"{head.where}, under `{head.text(at)}`", "column")
 
 
-def read_matrix(grid: Grid, corner: Corner, network: RawNetwork) -> RawNetwork:
-    head, body = grid.rows[corner.top], grid.rows[corner.top + 1 :]
+def read_matrix(table: Table, corner: Corner, network: RawNetwork) -> RawNetwork:
+    head, body = table.rows[corner.top], table.rows[corner.top + 1 :]
     entries = [
         (row, column)
         for row in body
@@ -59,7 +59,7 @@ def read_matrix(grid: Grid, corner: Corner, network: RawNetwork) -> RawNetwork:
     ]
     check_size(len(entries))
     _refuse_totals(head, body, corner.left)
-    amounts = read_numbers([row.cells[column] for row, column in entries], grid.decimal_comma)
+    amounts = read_numbers([row.cells[column] for row, column in entries], table.decimal_comma)
     for (row, column), amount in zip(entries, amounts, strict=True):
         source = required_name(row.cell(corner.left), "its source", row.where)
         if not (target := required_name(head.cell(column), "a target", head.where)):
@@ -67,8 +67,8 @@ def read_matrix(grid: Grid, corner: Corner, network: RawNetwork) -> RawNetwork:
             raise FileFault(f"the cell `{row.text(column)[:40]}` has no target above it", hint, row.where)
         network.demands.append(RawLink((source, target), [("value", amount)], row.where))
     used = sorted({column for _, column in entries})
-    network.warnings += marked_rows(body) + [grid.doubts[column] for column in used if column in grid.doubts][:1]
-    if hidden := [head.text(column) for column in used if column in grid.hidden_columns]:
+    network.warnings += marked_rows(body) + [table.doubts[column] for column in used if column in table.doubts][:1]
+    if hidden := [head.text(column) for column in used if column in table.hidden_columns]:
         message = f"the hidden columns of {listing(hidden)} are read like the others"
         network.warnings.append(FileFault(message, "delete those that should not count; else show them", head.where))
     return network

@@ -4,9 +4,9 @@ import re
 import unicodedata
 from collections import Counter
 
+from garant_compiler.importers.assembly.coordinates import locate
+from garant_compiler.importers.assembly.opposite_links import merge_directions
 from garant_compiler.importers.cells import is_placeholder, name_text, unreadable
-from garant_compiler.importers.coordinates import locate
-from garant_compiler.importers.directions import merge_directions
 from garant_compiler.importers.records import (
     FileFault,
     LinkRecord,
@@ -29,7 +29,7 @@ LABEL_COLUMNS = ("label", "name")
 LINK_NAME_COLUMNS = ("name", "id", "имя", "название", "назва", "ім'я")
 
 
-def tidy(raw: RawNetwork, request: Request) -> Network:
+def assemble_network(raw: RawNetwork, request: Request) -> Network:
     node_sheet, link_sheet = (Sheet(request.file, is_workbook=raw.is_workbook) for _ in range(2))
     (node_sheet if request.what == "nodes" else link_sheet).doubts.update(raw.doubts)
     network = Network(node_sheet, link_sheet, [], [], list(raw.warnings), raw.implicit_nodes)

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from garant_compiler.importers.cells import name_text
-from garant_compiler.importers.grid import HEADER_DEPTH, Row, heading_key
 from garant_compiler.importers.records import FileFault, Request, column_key
+from garant_compiler.importers.tables.rows import HEADER_DEPTH, Row, heading_key
 from garant_dsl.diagnostics import listing
 
 _END_NAMES = """

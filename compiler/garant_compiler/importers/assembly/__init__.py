@@ -1,0 +1,1 @@
+"""Turns the `RawNetwork` that any reader gives into a checked `Network`. Nothing here knows a file format."""
