@@ -28,6 +28,7 @@ class Parameter(NamedTuple):
     name: str
     takes: str | tuple[str, ...]  # the sort of value, or the option words that it accepts
     default: Any = REQUIRED
+    by_position: bool = False  # whether it may be given without its name although it has a default
 
 
 class Blame(Enum):
@@ -114,7 +115,7 @@ _RECURRENCE = (*_M, Parameter("steps", "steps", 3), Parameter("base", ("fitted",
 _NEW_LINK = Record((("link", TEXT), ("gain", NUMBER), ("availability", PROBABILITY)))
 
 _REPAIR = Parameter("repair", "truth", True)
-_ORDER = (Parameter("order", "count", 2),)
+_ORDER = (Parameter("order", "count", 2, by_position=True),)
 _ITEM = (Parameter("item", "item"),)
 _CUT = Record((("items", Listed(TEXT)), ("order", NUMBER), ("probability", PROBABILITY)))
 _IMPORTANCE = (("unavailability", PROBABILITY), *((name, NUMBER) for name in ("birnbaum", "criticality", "raw", "rrw")))
