@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from xml.parsers import expat
 
-from garant_compiler.importers.decoding import decode_data
+from garant_compiler.importers.decoding import check_declared_encoding, decode_data
 from garant_compiler.importers.records import FileFault
 from garant_compiler.sources import limits
 
@@ -35,10 +35,12 @@ class Element:
         return f"line {self.line}"
 
 
-def _parse(data: bytes | str) -> Element:
+def _parse(data: bytes | str) -> tuple[Element, str | None]:
+    """Gives the root element, and the encoding that the file declares."""
     parser = expat.ParserCreate()
     parser.buffer_text = True
     stack, texts, count = [Element("", {}, 0)], [[""]], 0
+    declared: list[str | None] = [None]
 
     def start(tag: str, attributes: dict[str, str]) -> None:
         nonlocal count
@@ -56,19 +58,23 @@ def _parse(data: bytes | str) -> Element:
 
     parser.StartElementHandler, parser.EndElementHandler = start, end
     parser.CharacterDataHandler, parser.EntityDeclHandler = lambda text: texts[-1].append(text), refuse_entities
+    parser.XmlDeclHandler = lambda _version, encoding, _standalone: declared.append(encoding)
     parser.Parse(data, True)
-    return stack[0].children[0]
+    return stack[0].children[0], declared[-1]
 
 
 def parse_xml(data: bytes, warnings: list[FileFault]) -> Element:
     try:
         try:
-            return _parse(data.lstrip())
+            root, declared = _parse(data.lstrip())
         except (expat.ExpatError, ValueError, LookupError):
-            return _parse(decode_data(data, warnings).lstrip())  # an editor may have changed the encoding
+            return _parse(decode_data(data, warnings).lstrip())[0]  # an editor may have changed the encoding
     except expat.ExpatError as fault:
         raise FileFault(
             f"it is not valid XML ({expat.ErrorString(fault.code)})",
             "correct it, or export it again",
             f"line {fault.lineno}",
         ) from None
+    if declared:
+        check_declared_encoding(data, declared, warnings)
+    return root
