@@ -16,7 +16,7 @@ from garant.core.run import Run
 from garant_compiler import ir
 from garant_dsl.source import Source
 from garant_runtime.numbers.outcomes import Outcome
-from garant_runtime.resources.budget import Budget
+from garant_runtime.resources.bundle import Resources
 from garant_runtime.resources.jit import Jit
 from garant_runtime.session import Session
 
@@ -62,7 +62,7 @@ def limited(function: Callable[[], Any], seconds: float) -> Timed:
 
 
 def compiled(spec: str) -> Run:
-    return Run(Source("<benchmark>", spec), {}, Budget())
+    return Run(Source("<benchmark>", spec), {}, Resources())
 
 
 def time_query(run: Run, expression: str) -> Timed:
@@ -70,7 +70,7 @@ def time_query(run: Run, expression: str) -> Timed:
     (figure,) = run.compile([expression])
 
     def solve() -> Outcome:
-        return Session(run.model, Budget()).evaluate(figure.query)
+        return Session(run.model, Resources()).evaluate(figure.query)
 
     first = best_of(solve, 0)
     return first if first.seconds > 8 else best_of(solve)

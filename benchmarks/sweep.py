@@ -9,7 +9,8 @@ from functools import partial
 from pathlib import Path
 
 from garant.explore.explorer import Explorer
-from garant_runtime.resources.budget import Budget
+from garant_runtime.resources.bundle import Resources
+from garant_runtime.resources.workers import Workers
 from harness import best_of, milliseconds, print_header, print_machine, print_row, topohub_file
 
 EXPRESSION = "net.connected.downtime"
@@ -33,7 +34,7 @@ def as_command(spec: Path, count: int) -> None:
 
 
 def in_process(spec: Path, count: int) -> None:
-    with Explorer(spec, {}, [EXPRESSION], False, Budget(jobs=1)) as explorer:
+    with Explorer(spec, {}, [EXPRESSION], False, Resources(workers=Workers(jobs=1))) as explorer:
         explorer.compute([{"repair": f"{hours} h"} for hours in range(1, count + 1)])
 
 

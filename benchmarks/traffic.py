@@ -11,6 +11,7 @@ import numpy as np
 from garant.core.run import Run
 from garant_runtime.indicators.registry import solver
 from garant_runtime.resources.budget import Budget
+from garant_runtime.resources.bundle import Resources
 from garant_runtime.routing.linear_program import concurrent_flow
 from garant_runtime.session import Session
 from harness import (
@@ -64,7 +65,7 @@ def carried(name: str, capacity: int, drop: int) -> None:
     ours = time_query(run, expression)
     (figure,) = run.compile([expression])
     run.session.evaluate(figure.query)
-    (search,) = run.session.current(figure.query).sources
+    (search,) = run.session.current(figure.query).refiners
     arcs, pick = solver(run.session, "traffic", 0).network.arcs, random.Random(0)
     failures = [
         np.repeat([at not in down for at in range(len(arcs.tail) // 2)], 2)
@@ -84,8 +85,8 @@ def carried(name: str, capacity: int, drop: int) -> None:
 def by_bound(states: int) -> None:
     run = backbone("germany50", 400)
     (figure,) = run.compile(["t.carried(drop: 40 %, by: bound).unavailability"])
-    session = Session(run.model, Budget(600))
-    (search,) = session.current(figure.query).sources
+    session = Session(run.model, Resources(Budget(600)))
+    (search,) = session.current(figure.query).refiners
     search.improve()
 
     def visit() -> None:

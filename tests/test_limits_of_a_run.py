@@ -14,7 +14,7 @@ import garant
 from garant_runtime import session as sessions
 from garant_runtime.diagrams.composing import Diagrams
 from garant_runtime.indicators.system import System
-from garant_runtime.resources.budget import Budget
+from garant_runtime.resources.cancellation import CTRL_C
 from support import close, network_spec
 
 SPEC = """let hours = 10 h
@@ -28,7 +28,7 @@ require "stuck": unit.mtbf >= 1 h
 def stuck(monkeypatch):
     """`mtbf` waits until the test ends, and never looks at the clock."""
     released = threading.Event()
-    monkeypatch.setattr(Budget, "interrupted", False)
+    monkeypatch.setattr(CTRL_C, "is_requested", False)
     monkeypatch.setattr(System, "mtbf", lambda system: released.wait())
     yield
     released.set()
@@ -58,7 +58,7 @@ def test_optimise_ends_and_claims_nothing(cli, write, stuck):
 @pytest.mark.parametrize("words", [["check", "b.garant"], ["report", "-o", "r.html"]])
 def test_ctrl_c_keeps_the_verdicts_and_the_earlier_report(cli, write, stuck, monkeypatch, words):
     wait = System.mtbf
-    monkeypatch.setattr(System, "mtbf", lambda system: setattr(Budget, "interrupted", True) or wait(system))
+    monkeypatch.setattr(System, "mtbf", lambda system: setattr(CTRL_C, "is_requested", True) or wait(system))
     write("r.html", "earlier")
     write("b.garant", SPEC)
     ran = cli(words[0], write("a.garant", SPEC), *words[1:], "--budget=1h")

@@ -12,7 +12,7 @@ import pytest
 from garant.explore import optimise
 from garant.explore.bench import Bench
 from garant.explore.points import Cell, Gauge, Point, Ruling
-from garant_runtime.resources.budget import Budget
+from garant_runtime.resources.cancellation import CTRL_C
 from support import ROOT, close
 
 SEEDS = range(100 if os.environ.get("HYPOTHESIS_PROFILE") == "thorough" else 5)
@@ -141,10 +141,10 @@ def test_an_interrupt_gives_the_best_so_far_without_a_proof(cli, write, monkeypa
 
     def then_interrupt(*arguments):
         point = compute(*arguments)
-        Budget.interrupted = True
+        CTRL_C.is_requested = True
         return point
 
-    monkeypatch.setattr(Budget, "interrupted", False)
+    monkeypatch.setattr(CTRL_C, "is_requested", False)
     monkeypatch.setattr(Bench, "compute", then_interrupt)
     spec = write("s.garant", SMALL + 'require "A": trunk.unavailability <= 0.1')
     ran = cli("optimise", spec, "--minimise=trunk.cost", "--vary=m=0..5")

@@ -14,7 +14,8 @@ from garant.explore import explorer
 from garant.explore.bench import Bench
 from garant.workers import processes
 from garant_runtime.diagrams import composing
-from garant_runtime.resources.budget import Budget, OutOfReach
+from garant_runtime.numbers.refusals import OutOfReach
+from garant_runtime.resources.cancellation import CTRL_C
 from support import close
 
 SPEC = """
@@ -171,10 +172,10 @@ def test_an_interrupt_prints_what_is_known(cli, spec, monkeypatch):
 
     def then_interrupt(bench, values, *rest):
         point = compute(bench, values, *rest)
-        Budget.interrupted = values["m"] == "2"
+        CTRL_C.is_requested = values["m"] == "2"
         return point
 
-    monkeypatch.setattr(Budget, "interrupted", False)
+    monkeypatch.setattr(CTRL_C, "is_requested", False)
     monkeypatch.setattr(Bench, "compute", then_interrupt)
     ran = cli("sweep", spec, "--vary=m=1..4", "--jobs=1")
     assert ran.status == 130 and "after 2 points" in ran.err

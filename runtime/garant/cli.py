@@ -12,6 +12,7 @@ from garant.commands.options import parse_arguments, requested_format
 from garant.output.streams import guarded_streams
 from garant.output.terminal import print_diagnostics
 from garant_dsl.diagnostics import Diagnostic, SpecError
+from garant_runtime.resources.cancellation import CTRL_C
 
 INVALID, INTERRUPTED, READER_LEFT = 2, 130, 141
 
@@ -65,9 +66,7 @@ def _run(words: list[str], output_format: str) -> int:
     finally:
         if threading.current_thread() is threading.main_thread():
             signal.signal(signal.SIGINT, signal.default_int_handler)
-    from garant_runtime.resources.budget import Budget
-
-    return INTERRUPTED if Budget.interrupted else status
+    return INTERRUPTED if CTRL_C.is_requested else status
 
 
 def _give_up(diagnostics: Sequence[Diagnostic], output_format: str, status: int) -> int:

@@ -5,11 +5,10 @@ from typing import Protocol
 
 from garant_runtime.circuit.modules import Module
 from garant_runtime.circuit.parts import UP
-from garant_runtime.numbers.estimates import CLOSED_FORM
+from garant_runtime.numbers.methods import Method
 from garant_runtime.numbers.up_down import Range, through
 from garant_runtime.solvers.closed_form import Triple
-from garant_runtime.solvers.engine import DIAGRAM, Engine
-from garant_runtime.solvers.markov.chain import MARKOV
+from garant_runtime.solvers.engine import Engine
 
 
 class Approximation(Protocol):
@@ -46,11 +45,11 @@ class Planner:
         if root in ranges:
             return ranges[root]
         methods = {
-            MARKOV if engine.has_group(each) else DIAGRAM
+            Method.MARKOV_CHAIN if engine.has_group(each) else Method.DIAGRAM
             for each in engine.plan(root)
             if not engine.is_closed_form(each)
         }
-        return Range(known[root], known[root], known[root], "exact", frozenset(methods or [CLOSED_FORM]))
+        return Range(known[root], known[root], known[root], "exact", frozenset(methods or [Method.CLOSED_FORM]))
 
     def with_state(self, wire: int, up: bool) -> "Planner":
         """A fresh planner, for which one module is certainly up, or down."""

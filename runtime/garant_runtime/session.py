@@ -13,19 +13,12 @@ from garant_runtime.analyses.steady_state import SteadyState
 from garant_runtime.analyses.transient import Snapshots
 from garant_runtime.diagrams.composing import Diagrams
 from garant_runtime.indicators.registry import measure, solver
-from garant_runtime.numbers.estimates import (
-    CUT_SHORT,
-    Estimate,
-    Refiner,
-    derived,
-    exact,
-    is_loose,
-    smaller_side,
-    undefined,
-)
+from garant_runtime.numbers.estimates import Estimate, Refiner, derived, exact, is_loose, smaller_side
 from garant_runtime.numbers.operations import OPERATIONS, either
-from garant_runtime.numbers.outcomes import Outcome, numbers_in, with_remark, without_sources
-from garant_runtime.resources.budget import Budget, OutOfReach, Refusal
+from garant_runtime.numbers.outcomes import Outcome, numbers_in, with_remark, without_refiners
+from garant_runtime.numbers.refusals import OutOfReach, Refusal, undefined
+from garant_runtime.numbers.remarks import CUT_SHORT
+from garant_runtime.resources.bundle import Resources
 from garant_runtime.resources.watchdog import within
 from garant_runtime.solvers.engine import Engine
 
@@ -36,15 +29,15 @@ _REARRANGING = ("list", "count", "index", "field")  # these pass an undefined nu
 
 
 class Session:
-    def __init__(self, model: ir.Model, budget: Budget, diagrams: Diagrams | None = None) -> None:
-        self.model, self.budget = model, budget
-        self._diagrams = diagrams or Diagrams(budget)
-        self._diagrams.budget = budget  # they may come from an earlier session
+    def __init__(self, model: ir.Model, resources: Resources, diagrams: Diagrams | None = None) -> None:
+        self.model, self.resources, self.budget = model, resources, resources.budget
+        self._diagrams = diagrams or Diagrams(resources)
+        self._diagrams.resources = resources  # they may come from an earlier session
         self._spent: set[Refiner] = set()
         self.solvers: dict[Hashable, Any] = {}
         self._measured: dict[Hashable, Outcome] = {}
         self._first_size = 0.0  # of what the solvers kept after their first question
-        budget.kept = 0
+        self.budget.kept = 0
 
     @cached_property
     def engine(self) -> Engine:
@@ -78,9 +71,9 @@ class Session:
             self.solvers, self._spent, self._first_size, self.budget.kept = {}, set(), 0, 0
             gc.collect()  # solvers refer to each other
 
-    def afresh(self, budget: Budget) -> "Session":
+    def afresh(self, resources: Resources) -> "Session":
         """A session that keeps only the exact results, since all else may rest on time having run out."""
-        other = Session(self.model, budget)
+        other = Session(self.model, resources)
         for key, outcome in list(self._measured.items()):
             if all(number.certainty == "exact" for number in numbers_in(outcome)):
                 other._measured[key] = outcome
@@ -106,10 +99,10 @@ class Session:
             found: Parts = {}
             outcome = self.current(query, found)
             if parts is not None:
-                parts.update({key: without_sources(each) for key, each in found.items()})
+                parts.update({key: without_refiners(each) for key, each in found.items()})
             return outcome
 
-        return without_sources(self.refine(current, exact_if_cheap, share))
+        return without_refiners(self.refine(current, exact_if_cheap, share))
 
     def refine(self, current: Callable[[], Outcome], exact_if_cheap: bool, share: float) -> Outcome:
         budget = self.budget
@@ -121,8 +114,7 @@ class Session:
                     outcome = with_remark(outcome, CUT_SHORT) if budget.is_spent() else outcome
                     break
                 outcome = better
-        budget.task = ""
-        budget.show_progress("")
+        self.resources.progress.clear()
         return outcome
 
     def _improved(self, sources: list[Refiner], current: Callable[[], Outcome]) -> Outcome | None:
@@ -143,11 +135,13 @@ class Session:
     def _worth_improving(self, outcome: Outcome, exact_if_cheap: bool) -> list[Refiner]:
         found: dict[Refiner, None] = {}
         for number in numbers_in(outcome):
-            if number.sources and number.low < number.high:
+            if number.refiners and number.low < number.high:
                 loose = is_loose(number)
-                found |= {each: None for each in number.sources if loose or (exact_if_cheap and each.ends_soon)}
+                found |= {each: None for each in number.refiners if loose or (exact_if_cheap and each.ends_soon)}
                 if loose and not isinstance(number.low, bool):
-                    self.budget.task = f"between {smaller_side(number).low:.4g} and {smaller_side(number).high:.4g}"
+                    self.resources.progress.bounds = (
+                        f"between {smaller_side(number).low:.4g} and {smaller_side(number).high:.4g}"
+                    )
         return [source for source in found if source not in self._spent]
 
     def _evaluate(self, query: ir.Query, memo: Parts) -> Outcome:
@@ -169,7 +163,7 @@ class Session:
                     return self._measured[key]
                 self.budget.check_limit()
                 outcome = measure(self, query.indicator, query.subject, dict(query.arguments))
-                if not any(number.sources for number in numbers_in(outcome)):
+                if not any(number.refiners for number in numbers_in(outcome)):
                     self._measured[key] = outcome
                 return outcome
             return self._operate(query, memo)

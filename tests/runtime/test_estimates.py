@@ -9,11 +9,12 @@ from hypothesis import strategies as st
 from garant_compiler.ir.indicators import TABLE
 from garant_runtime.clauses.verdicts import verdict_of
 from garant_runtime.indicators.registry import solver_class
-from garant_runtime.numbers.estimates import Estimate, bounded, compare, exact
+from garant_runtime.numbers.arithmetic import compare
+from garant_runtime.numbers.estimates import Estimate, bounded, exact
 from garant_runtime.numbers.operations import OPERATIONS
 from garant_runtime.numbers.outcomes import Ranking
+from garant_runtime.numbers.refusals import CrossedBounds
 from garant_runtime.numbers.up_down import Range
-from garant_runtime.resources.budget import CrossedBounds
 
 REFERENCE = {
     "+": operator.add,

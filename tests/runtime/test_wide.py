@@ -12,7 +12,7 @@ from hypothesis import assume, given
 import garant
 from garant_runtime.analyses.sampled_spectrum import SampledSpectrum
 from garant_runtime.diagrams.composing import Diagrams
-from garant_runtime.diagrams.frontier import too_large
+from garant_runtime.numbers.refusals import too_large
 from garant_runtime.solvers.bounds import bounding
 from oracles.enumeration import Enumeration
 from oracles.models import models

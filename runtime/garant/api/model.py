@@ -10,6 +10,8 @@ from garant.core.run import Run
 from garant_dsl.diagnostics import Diagnostic, SpecError
 from garant_dsl.source import Source
 from garant_runtime.resources.budget import Budget
+from garant_runtime.resources.bundle import Resources
+from garant_runtime.resources.jit import Jit
 
 Settings = Mapping[str, str | int | float | bool]
 
@@ -56,7 +58,8 @@ def _open(spec: Path | Source, settings: Settings | None, seed: int, budget: flo
     texts = {
         name: str(value).lower() if isinstance(value, bool) else str(value) for name, value in (settings or {}).items()
     }
-    return Model(Run(spec, texts, Budget(budget, seed=seed, notify=lambda message: print(message, file=sys.stderr))))
+    Jit.notify = lambda message: print(message, file=sys.stderr)
+    return Model(Run(spec, texts, Resources(Budget(budget), seed=seed)))
 
 
 def load(path: str | os.PathLike[str], *, set: Settings | None = None, seed: int = 0, budget: float = 60) -> Model:

@@ -4,7 +4,7 @@ from argparse import Namespace
 from dataclasses import replace
 from pathlib import Path
 
-from garant.commands.common import budget_of, compiling
+from garant.commands.common import compiling, resources_of
 from garant.commands.folders import specs_in
 from garant.core.run import Run
 from garant.core.unfinished import open_clauses, unfinished
@@ -13,7 +13,7 @@ from garant.output.findings import Findings
 from garant.output.formats import write
 from garant_compiler.sources.loading import outline
 from garant_dsl.diagnostics import SpecError, counted
-from garant_runtime.resources.budget import Budget
+from garant_runtime.resources.cancellation import CTRL_C
 
 
 def run(options: Namespace) -> int:
@@ -31,7 +31,7 @@ def run(options: Namespace) -> int:
         except KeyboardInterrupt:
             if not done:
                 raise
-            Budget.interrupted = True
+            CTRL_C.is_requested = True
             all_findings[-1].diagnostics.append(unfinished(f"with {counted(len(paths) - done, 'spec')} not checked"))
             break
     verdicts = {clause.verdict for findings in all_findings for clause in findings.clauses}
@@ -66,7 +66,7 @@ def _check(path: Path, settings: dict[str, str], options: Namespace, index: Inde
     findings = Findings(str(path))
     try:
         with compiling():
-            spec = Run(path, settings, budget_of(options), TrackedFiles(index) if index else None)
+            spec = Run(path, settings, resources_of(options), TrackedFiles(index) if index else None)
         findings.diagnostics = spec.warnings
         findings.clauses += spec.check().requirements
         findings.diagnostics += open_clauses(findings.clauses, spec.budget)

@@ -11,23 +11,23 @@ from typing import Any
 
 from garant.core.run import Run
 from garant.output.terminal import notify, show_progress
-from garant_runtime.resources.budget import Budget, usable_cores
+from garant_runtime.resources.budget import Budget
+from garant_runtime.resources.bundle import Resources
+from garant_runtime.resources.cancellation import CTRL_C
+from garant_runtime.resources.jit import Jit
+from garant_runtime.resources.progress import Progress
+from garant_runtime.resources.workers import Workers
 
 
-def budget_of(options: Namespace) -> Budget:
-    budget = Budget(
-        options.budget,
-        int(options.memory),
-        options.seed,
-        notify,
-        show_progress,
-        options.jobs or min(usable_cores(), 16),
-    )
+def resources_of(options: Namespace) -> Resources:
+    budget = Budget(options.budget, int(options.memory))
+    workers = Workers(options.jobs) if options.jobs else Workers()
     if options.scheduler:
         from garant.workers.cluster import Cluster
 
-        budget.spread = Cluster(options.scheduler, budget)
-    return budget
+        workers.cluster = Cluster(options.scheduler, budget)
+    Jit.notify = notify
+    return Resources(budget, workers, Progress(notify, show_progress), options.seed)
 
 
 def _on_ctrl_c(handler: Callable[..., Any]) -> None:
@@ -36,14 +36,14 @@ def _on_ctrl_c(handler: Callable[..., Any]) -> None:
 
 
 def _interrupt(*_: object) -> None:
-    Budget.interrupted = True
+    CTRL_C.is_requested = True
     _on_ctrl_c(signal.default_int_handler)
 
 
 @contextmanager
 def compiling() -> Iterator[None]:
     """In here, Ctrl-C ends the command at once. After it, a first one lets the command print what it has."""
-    if Budget.interrupted:
+    if CTRL_C.is_requested:
         raise KeyboardInterrupt
     _on_ctrl_c(signal.default_int_handler)
     gc.unfreeze()
@@ -56,4 +56,4 @@ def compiling() -> Iterator[None]:
 
 def open_spec(path: str | Path, options: Namespace) -> Run:
     with compiling():
-        return Run(Path(path), dict(options.set), budget_of(options))
+        return Run(Path(path), dict(options.set), resources_of(options))

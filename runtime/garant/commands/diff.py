@@ -3,7 +3,7 @@
 from argparse import Namespace
 from pathlib import Path
 
-from garant.commands.common import budget_of, compiling
+from garant.commands.common import compiling, resources_of
 from garant.diff import compare
 from garant.diff.revisions import RevisionFiles
 from garant.diff.versions import Draft, compile_both
@@ -37,7 +37,7 @@ def _compare(review: Review, options: Namespace) -> None:
         review.is_new = not files.has(path)
         old = Draft(None, Files()) if review.is_new else Draft.read(path, files, options.rev)
     with compiling():
-        versions = compile_both(old, new, dict(options.set), lambda: budget_of(options))
+        versions = compile_both(old, new, dict(options.set), lambda: resources_of(options))
     review.difference = compare(*versions)
     review.compared = True
     if isinstance(old.files, RevisionFiles):

@@ -9,7 +9,7 @@ from garant.core.unfinished import unfinished
 from garant.output.findings import Findings
 from garant.output.formats import write
 from garant_dsl.diagnostics import counted
-from garant_runtime.resources.budget import OutOfReach
+from garant_runtime.numbers.refusals import OutOfReach
 
 
 def run(options: Namespace) -> int:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from garant.commands.common import budget_of, compiling
+from garant.commands.common import compiling, resources_of
 from garant.explore.explorer import Explorer
 from garant.explore.variables import Choice, Variable
 from garant.output.formats import diagnostic_json
@@ -14,7 +14,7 @@ from garant_dsl.diagnostics import Diagnostic
 
 def open_explorer(options: Namespace, expressions: Sequence[str], judged: bool) -> Explorer:
     with compiling():
-        return Explorer(Path(options.spec), dict(options.set), expressions, judged, budget_of(options))
+        return Explorer(Path(options.spec), dict(options.set), expressions, judged, resources_of(options))
 
 
 def document(diagnostics: Sequence[Diagnostic], **own: Any) -> dict[str, Any]:

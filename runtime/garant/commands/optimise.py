@@ -26,7 +26,8 @@ from garant.output.terminal import aligned, print_diagnostics
 from garant.output.text import clause_lines, result_lines
 from garant_compiler.ir import shapes
 from garant_dsl.diagnostics import Diagnostic, SpecError, counted, error
-from garant_runtime.resources.budget import Budget, OutOfReach
+from garant_runtime.numbers.refusals import OutOfReach
+from garant_runtime.resources.cancellation import CTRL_C, Cancellation
 from garant_runtime.resources.watchdog import within
 
 _LEAST_TO_CHECK = 0.4  # seconds
@@ -87,7 +88,7 @@ def _search(explorer: Explorer, variables: Sequence[Variable], exhaustive: bool)
         return explorer.compute([settings_of(variables, each) for each in choices], share)
 
     budget = explorer.budget
-    search = Search([len(each.texts) for each in variables], compute, lambda: budget.left > 0, budget.seed)
+    search = Search([len(each.texts) for each in variables], compute, lambda: budget.left > 0, explorer.resources.seed)
     search.run(exhaustive)
     return search
 
@@ -97,11 +98,11 @@ def _checked(explorer: Explorer, variables: Sequence[Variable], choice: Choice |
     if choice is None:
         return None
     settings = explorer.study.settings | settings_of(variables, choice)
-    budget = replace(explorer.budget, heeds_interrupt=not Budget.interrupted)
+    budget = replace(explorer.budget, cancellation=Cancellation() if CTRL_C.is_requested else CTRL_C)
     budget.deadline = deadline = time.monotonic() + max(explorer.budget.left, _LEAST_TO_CHECK)
 
     def check_choice() -> Winner | None:
-        spec = Run(explorer.study.source, settings, budget, explorer.files)
+        spec = Run(explorer.study.source, settings, replace(explorer.resources, budget=budget), explorer.files)
         budget.deadline = deadline
         spec.reuse(explorer.bench.diagrams)
         check = spec.check()

@@ -15,6 +15,7 @@ from garant_compiler.sources.files import Files
 from garant_dsl.diagnostics import error
 from garant_dsl.source import Source, quoted
 from garant_runtime.resources.budget import Budget
+from garant_runtime.resources.bundle import Resources
 
 _LENGTH = re.compile(r"(km|км|dist(ance)?|length|длина|довжина|расстояние|відстань)[\s_,(\[]*(km|км)?[)\]]?")
 _TEMPLATE = """\
@@ -104,7 +105,7 @@ def starter_spec(data: Path, spec: Path, request: Request) -> tuple[str, Run]:
             limit=limit,
         )
 
-    run = Run(Source(str(spec), text("0")), {}, Budget(10))
+    run = Run(Source(str(spec), text("0")), {}, Resources(Budget(10)))
     found = run.attempt(run.compile(["route.unavailability"])[0])
     # A round limit that the placeholder figures meet, so that the first check passes.
     nines = math.floor(-math.log10(max(found.high, 1e-5) * 1.001)) if isinstance(found, Result) else 0

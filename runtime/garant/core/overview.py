@@ -7,7 +7,7 @@ from garant.core.run import Run
 from garant_compiler.ir.indicators import rows_for
 from garant_compiler.ir.shapes import TRUTH, Numeric
 from garant_dsl.diagnostics import Diagnostic, SpecError
-from garant_runtime.resources.budget import Refusal
+from garant_runtime.numbers.refusals import Refusal
 
 
 def _usual(sort: str) -> list[str]:

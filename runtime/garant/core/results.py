@@ -13,9 +13,10 @@ from garant_dsl.diagnostics import Diagnostic
 from garant_dsl.source import Span
 from garant_dsl.units import Unit
 from garant_runtime.clauses.verdicts import Judgement, Verdict
-from garant_runtime.numbers.estimates import Estimate, Remark, derived
+from garant_runtime.numbers.estimates import Estimate, derived
 from garant_runtime.numbers.outcomes import Outcome, numbers_in
-from garant_runtime.resources.budget import OutOfReach, Refusal
+from garant_runtime.numbers.refusals import OutOfReach, Refusal
+from garant_runtime.numbers.remarks import Remark
 
 if TYPE_CHECKING:
     from garant_runtime.clauses.causes import Cause

@@ -14,7 +14,9 @@ from garant_dsl.diagnostics import Diagnostic, error
 from garant_dsl.source import Source, Span
 from garant_runtime.clauses.verdicts import judge_all
 from garant_runtime.diagrams.composing import Diagrams
-from garant_runtime.resources.budget import Budget, Refusal
+from garant_runtime.numbers.refusals import Refusal
+from garant_runtime.resources.budget import Budget
+from garant_runtime.resources.bundle import Resources
 from garant_runtime.session import Session
 
 SECONDS_PER_CLAUSE = 1.5e-4  # to write out its verdict
@@ -22,16 +24,23 @@ SECONDS_PER_CLAUSE = 1.5e-4  # to write out its verdict
 
 class Run:
     def __init__(
-        self, spec: Path | Source, settings: Mapping[str, str], budget: Budget, files: Files | None = None
+        self, spec: Path | Source, settings: Mapping[str, str], resources: Resources, files: Files | None = None
     ) -> None:
         self.files = files = files or Files()
         self.source = spec if isinstance(spec, Source) else read_spec(spec, files)
         self.settings = settings
         self.compilation = Compilation(self.source, settings, files)
         self.warnings = list(self.compilation.warnings)
-        self.budget = budget
-        self.session = Session(self.compilation.model, budget)
-        budget.restart()
+        self.session = Session(self.compilation.model, resources)
+        self.budget.restart()
+
+    @property
+    def resources(self) -> Resources:
+        return self.session.resources
+
+    @property
+    def budget(self) -> Budget:
+        return self.resources.budget
 
     @property
     def model(self) -> ir.Model:
@@ -39,13 +48,13 @@ class Run:
 
     def reuse(self, diagrams: Diagrams) -> None:
         """Takes the diagrams that were built for other values of the same spec."""
-        self.session = Session(self.model, self.budget, diagrams)
+        self.session = Session(self.model, self.resources, diagrams)
 
     def restart(self) -> None:
         """Gives the next question the whole budget, and forgets whatever an earlier one had no time for."""
         if self.budget.cut_short:
-            self.budget = replace(self.budget)  # work that was left behind keeps the old one, and so stops
-            self.session = self.session.afresh(self.budget)
+            # Work that was left behind keeps the old budget, and so stops.
+            self.session = self.session.afresh(replace(self.resources, budget=replace(self.budget)))
         self.budget.restart()
 
     def compile(self, expressions: Sequence[str]) -> list[ir.Figure]:

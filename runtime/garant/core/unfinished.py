@@ -5,12 +5,13 @@ from collections.abc import Iterable, Sequence
 from garant.core.results import Clause
 from garant_dsl.diagnostics import Diagnostic, counted
 from garant_runtime.resources.budget import Budget
+from garant_runtime.resources.cancellation import CTRL_C
 
 CODE = "unfinished"
 
 
 def unfinished(what: str) -> Diagnostic:
-    hint = "it was interrupted" if Budget.interrupted else "allow more time with `--budget`"
+    hint = "it was interrupted" if CTRL_C.is_requested else "allow more time with `--budget`"
     return Diagnostic(CODE, f"the run ended {what}", hint, None, "warning")
 
 

@@ -17,7 +17,7 @@ from garant.diff.versions import Version
 from garant.terms.pairing import paired
 from garant_compiler.ir.depth import deep_stack
 from garant_dsl.diagnostics import Diagnostic, error, listing
-from garant_runtime.resources.budget import OutOfReach
+from garant_runtime.numbers.refusals import OutOfReach
 from garant_runtime.resources.watchdog import within
 
 

@@ -12,7 +12,7 @@ from garant_dsl import syntax
 from garant_dsl.diagnostics import Diagnostic, SpecError
 from garant_dsl.parser import parse_expression
 from garant_dsl.source import Source, Span, name_key
-from garant_runtime.resources.budget import Budget
+from garant_runtime.resources.bundle import Resources
 
 
 @dataclass
@@ -68,7 +68,9 @@ class Version:
         return {each.span: each for each in self.draft.statements if isinstance(each, syntax.Statement)}
 
 
-def compile_both(old: Draft, new: Draft, settings: Mapping[str, str], budget: Callable[[], Budget]) -> list[Version]:
+def compile_both(
+    old: Draft, new: Draft, settings: Mapping[str, str], resources: Callable[[], Resources]
+) -> list[Version]:
     """Raises the errors of both. A setting goes to the versions that have its `let`."""
     versions, faults = [], []
     unknown = set(map(name_key, settings)) - old.lets - new.lets
@@ -76,7 +78,7 @@ def compile_both(old: Draft, new: Draft, settings: Mapping[str, str], budget: Ca
         takes = draft.lets | (unknown if draft is new else set())
         own = {name: text for name, text in settings.items() if name_key(name) in takes}
         try:
-            versions.append(Version(draft, Run(draft.source or Source("", ""), own, budget(), draft.files)))
+            versions.append(Version(draft, Run(draft.source or Source("", ""), own, resources(), draft.files)))
         except SpecError as fault:
             faults += draft.placed(fault.diagnostics)
     if faults:

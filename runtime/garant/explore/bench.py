@@ -21,8 +21,11 @@ from garant_runtime.circuit.parts import Circuit
 from garant_runtime.clauses.verdicts import judge
 from garant_runtime.diagrams.composing import Diagrams
 from garant_runtime.diagrams.diagram import Diagram
-from garant_runtime.resources.budget import Budget, OutOfReach, Refusal
+from garant_runtime.numbers.refusals import OutOfReach, Refusal
+from garant_runtime.resources.budget import Budget
+from garant_runtime.resources.bundle import Resources
 from garant_runtime.resources.watchdog import within
+from garant_runtime.resources.workers import Workers
 from garant_runtime.session import Session
 
 
@@ -38,8 +41,8 @@ class Study(NamedTuple):
 class KeptDiagrams(Diagrams):
     """Also keeps the diagrams of modules whose parts share items. A module's wiring holds no rates."""
 
-    def __init__(self, budget: Budget) -> None:
-        super().__init__(budget)
+    def __init__(self, resources: Resources) -> None:
+        super().__init__(resources)
         self._composed: dict[object, Diagram] = {}
         self.refused: dict[object, tuple[str, str]] = {}  # each with its message and hint
         self._size = 0
@@ -65,24 +68,25 @@ class KeptDiagrams(Diagrams):
 class Bench:
     def __init__(self, study: Study, files: Files) -> None:
         self.study, self._files = study, files
-        self.diagrams = KeptDiagrams(Budget())
+        self.diagrams = KeptDiagrams(Resources())
 
     def _compile(self, values: Mapping[str, str]) -> tuple[Compilation, list[ir.Figure], ir.Model]:
         compilation = Compilation(self.study.source, {**self.study.settings, **values}, self._files)
         return compilation, compilation.expressions(self.study.expressions), compilation.model
 
-    def compute(self, values: Mapping[str, str], budget: Budget, allowance: float) -> Point | None:
+    def compute(self, values: Mapping[str, str], resources: Resources, allowance: float) -> Point | None:
         """An exact value may take all of the budget, since later points reuse it. Bounds get `allowance` seconds.
 
         None if the budget ends before the point is compiled.
         """
+        budget = resources.budget
         try:
             compilation, figures, model = within(budget, lambda: self._compile(values))
         except OutOfReach:
             return None
         except SpecError as fault:
             return Point(False, faults=tuple(each for each in fault.diagnostics if each.severity == "error"))
-        session, started = Session(model, budget, self.diagrams), time.monotonic()
+        session, started = Session(model, resources, self.diagrams), time.monotonic()
         requirements = session.model.requirements if self.study.judged else ()
         each_gets = allowance / max(len(figures) + len(requirements), 1)
         cells: list[Cell | None] = []
@@ -140,12 +144,13 @@ def compute_parcel(parcel: Parcel) -> list[Point | None]:
         _kept.bench = Bench(parcel.study, _kept.files)
     _kept.files.cargo = parcel.cargo
     _kept.bench.diagrams.refused |= parcel.refused
-    budget = Budget(parcel.seconds, parcel.memory, parcel.seed, jobs=1)
+    budget = Budget(parcel.seconds, parcel.memory)
+    resources = Resources(budget, Workers(jobs=1), seed=parcel.seed)
     budget.deadline = time.monotonic() + parcel.left
     found: list[Point | None] = []
     for values in parcel.points:
         try:
-            found.append(_kept.bench.compute(values, budget, parcel.allowance) if budget.left > 0 else None)
+            found.append(_kept.bench.compute(values, resources, parcel.allowance) if budget.left > 0 else None)
         except NotShipped:
             found.append(None)
     return found

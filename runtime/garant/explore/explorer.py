@@ -15,7 +15,7 @@ from garant_compiler.compile import Compilation
 from garant_compiler.sources.loading import read_spec
 from garant_dsl.diagnostics import Diagnostic, error
 from garant_dsl.source import Span
-from garant_runtime.resources.budget import Budget
+from garant_runtime.resources.bundle import Resources
 
 WORTH_A_POOL = 4.0  # seconds of work that repay starting processes
 _PARCEL = 0.25  # seconds of work to send at a time
@@ -31,7 +31,7 @@ class Explorer:
     """A point depends only on its values, so it does not matter where it is computed."""
 
     def __init__(
-        self, spec: Path, settings: Mapping[str, str], expressions: Sequence[str], judged: bool, budget: Budget
+        self, spec: Path, settings: Mapping[str, str], expressions: Sequence[str], judged: bool, resources: Resources
     ) -> None:
         self.files = RecordingFiles()
         self.study = Study(read_spec(spec, self.files), dict(settings), tuple(expressions), judged)
@@ -39,22 +39,22 @@ class Explorer:
         if judged and not self.compilation.model.requirements:
             hint = 'add one, such as `require "4.1": trunk.availability >= 99.9 %`; `sweep` also takes expressions'
             raise error("no-requirements", Span(self.study.source, 0, 0), "the spec has no requirement", hint)
-        self.budget, self.status = budget, ""
+        self.resources, self.budget, self.status = resources, resources.budget, ""
         self._warnings = {str(each): each for each in self.compilation.warnings}
         self.bench, self._token = Bench(self.study, self.files), uuid.uuid4().hex
         self.times: list[float] = []  # of the points computed here
-        self._cluster = budget.spread if isinstance(budget.spread, Cluster) else None
+        self._cluster = resources.workers.cluster if isinstance(resources.workers.cluster, Cluster) else None
         self._pool: Pool | None = self._cluster
-        self._may_start = budget.jobs > 1 and not self._cluster
+        self._may_start = resources.workers.jobs > 1 and not self._cluster
         if self._pool:
             self._pool.width()  # a wrong address is reported before any work
-        budget.restart()
+        self.budget.restart()
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self.budget.show_progress("")
+        self.resources.progress.show("")
         if self._pool:
             self._pool.close()
 
@@ -96,13 +96,13 @@ class Explorer:
         # Workers that use all their time need a moment to hand in their bounds.
         while (waiting or sent or returned) and (self.budget.left > 0 or (sent and self.budget.left > -0.5)):
             done = len(points) - len(waiting) - len(returned) - sum(len(batch) for _, batch in sent)
-            self.budget.show_progress(self.status or f"{done:,} of {len(points):,} points")
+            self.resources.progress.show(self.status or f"{done:,} of {len(points):,} points")
             self._consider_processes(len(waiting))
             if self.budget.left > 0 and (returned or (waiting and (not self._pool or len(self.times) < 2))):
                 at, started = (returned or waiting).popleft(), time.monotonic()
                 seconds = min(allowance, self._allowance(len(waiting) + len(returned) + 1, 1))
                 with self.budget.share(0.75 if waiting or returned else 1):
-                    keep(at, self.bench.compute(points[at], self.budget, seconds))
+                    keep(at, self.bench.compute(points[at], self.resources, seconds))
                 self.times.append(time.monotonic() - started)
                 continue
             try:
@@ -117,11 +117,11 @@ class Explorer:
                         else:
                             keep(at, point)
             except Exception:
-                self.budget.notify("The workers are lost, so the rest is computed in this process")
+                self.resources.progress.notify("The workers are lost, so the rest is computed in this process")
                 waiting.extendleft(at for _, batch in sent for at in batch)
                 if self._pool:
                     self._pool.close()
-                self._pool, self.budget.spread, sent = None, None, []
+                self._pool, self.resources.workers.cluster, sent = None, None, []
             else:
                 time.sleep(0 if ready else 0.002)
 
@@ -131,10 +131,10 @@ class Explorer:
 
             self._may_start = False
             try:
-                if (count := min(self.budget.jobs, that_fit(self.budget.memory))) > 1:
+                if (count := min(self.resources.workers.jobs, that_fit(self.budget.memory))) > 1:
                     self._pool = Processes(count)
             except (OSError, NotImplementedError):
-                self.budget.notify("Worker processes cannot be started here, so one core is used")
+                self.resources.progress.notify("Worker processes cannot be started here, so one core is used")
 
     def _send(
         self, points: Sequence[Mapping[str, str]], waiting: deque[int], sent: list[Any], allowance: float
@@ -155,7 +155,7 @@ class Explorer:
                 left=0.85 * budget.left,  # the rest is for starting up and handing in
                 allowance=allowance,
                 memory=budget.memory,
-                seed=budget.seed,
+                seed=self.resources.seed,
             )
             sent.append((self._pool.submit(compute_parcel, parcel), batch))
             for _ in batch:

@@ -27,7 +27,7 @@ from garant.report.methods import protection, spectrum, stability, zg
 from garant.report.rendering import FORMATS, render
 from garant.report.template_files import TemplateFiles
 from garant_dsl.diagnostics import Diagnostic, error, listing
-from garant_runtime.resources.budget import Budget
+from garant_runtime.resources.cancellation import CTRL_C
 
 
 class Interrupted(KeyboardInterrupt):
@@ -41,7 +41,7 @@ def _document(context: Context, path: Path) -> Document:
     def built(*makers: Callable[[Context], Section]) -> list[Section]:
         sections = []
         for make in makers:
-            if Budget.interrupted:
+            if CTRL_C.is_requested:
                 raise Interrupted(context.check)
             sections.append(make(context))
         return sections
@@ -87,7 +87,7 @@ def write_report(
     context = Context(run, lang, template)
     folder = path.with_name(f"{path.stem}-figures")
     text, pictures = render(_document(context, path), context, templates, output_format, folder.name)
-    if Budget.interrupted:
+    if CTRL_C.is_requested:
         raise Interrupted(context.check)
     _check_outputs([path, *(folder / name for name in pictures)], run, templates)  # a template may compute a name
     # Pictures are named for their content, so an earlier report keeps its own until it is replaced.

@@ -19,8 +19,9 @@ from garant_compiler.ir.queries import measures_in
 from garant_dsl.diagnostics import Diagnostic
 from garant_dsl.source import Span as SourceSpan
 from garant_runtime.clauses.causes import Cause, can_explain
-from garant_runtime.numbers.estimates import Remark, exact, exact_probability
-from garant_runtime.resources.budget import Refusal
+from garant_runtime.numbers.estimates import exact, exact_probability
+from garant_runtime.numbers.refusals import Refusal
+from garant_runtime.numbers.remarks import Remark
 
 
 class Context:
@@ -161,7 +162,7 @@ class Context:
 
     def amount(self, number: float, shape: shapes.Numeric = shapes.NUMBER, digits: int | None = None) -> str:
         is_probability = shape.flavour == "probability"
-        estimate = exact_probability(number, 1 - number, "") if is_probability else exact(number)
+        estimate = exact_probability(number, 1 - number) if is_probability else exact(number)
         return self.notation.quantity(estimate, shape, digits)
 
     def names(self, names: Iterable[str], most: int = 40) -> Inline:

@@ -12,12 +12,12 @@ from garant_runtime.resources.budget import Budget
 
 def section(context: Context, output: Path) -> Section:
     t, run = context.t, context.run
-    budget, usual = run.budget, Budget()
+    budget, seed, usual = run.budget, run.resources.seed, Budget()
     words = ["garant", "report", Path(run.source.name).name, "-o", f"report{output.suffix.lower()}"]
     words += [word for name, text in run.settings.items() for word in ("--set", f"{name}={text}")]
     words += ["--lang", t.name] if t.name != "en" else []
     words += ["--template", context.template.name] if context.template else []
-    words += ["--seed", str(budget.seed)] if budget.seed != usual.seed else []
+    words += ["--seed", str(seed)] if seed else []
     words += (
         ["--budget", f"{budget.seconds:f}".rstrip("0").rstrip(".") + "s"] if budget.seconds != usual.seconds else []
     )
@@ -25,7 +25,7 @@ def section(context: Context, output: Path) -> Section:
     made = t.rich(
         "Computed by Garant {version} with seed {seed}. To reproduce it, run this in the spec's folder: {command}",
         version=__version__,
-        seed=budget.seed,
+        seed=seed,
         command=code(shlex.join(words)),
     )
     rows: list[list[Inline]] = [[code(each.name), code(each.sha256)] for each in context.model.files]

@@ -10,7 +10,7 @@ from garant.report.document import BREAK, Block, Bullets, Inline, Paragraph, Sec
 from garant.report.lists import list_blocks
 from garant.report.summary import SIGNS, badge, equality_note
 from garant_compiler.ir.indicators import BY_KEY
-from garant_runtime.resources.budget import OutOfReach, Refusal
+from garant_runtime.numbers.refusals import OutOfReach, Refusal
 
 _MOST_REPEATS = 1000
 _USUAL = ("availability", "unavailability", "downtime", "mtbf", "mttr")

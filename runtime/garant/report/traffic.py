@@ -18,8 +18,8 @@ from garant_runtime.analyses.permitted_drop import against_drop
 from garant_runtime.analyses.steady_state import mean_time
 from garant_runtime.clauses.causes import main_causes
 from garant_runtime.indicators.registry import solver
-from garant_runtime.numbers import estimates
-from garant_runtime.resources.budget import Refusal
+from garant_runtime.numbers import arithmetic, estimates
+from garant_runtime.numbers.refusals import Refusal
 
 _PERCENT = shapes.Numeric(shown=units.unit("%"))
 
@@ -114,7 +114,7 @@ def _outages(context: Context, at: int, traffic: ir.Traffic) -> Iterator[Block]:
     rows: list[list[Inline]] = []
     for gate in gates:
         down = context.value("system.unavailability", gate)
-        overload = estimates.extreme(max, [estimates.subtract(down, cut), estimates.exact(0.0)])
+        overload = arithmetic.extreme(max, [arithmetic.subtract(down, cut), estimates.exact(0.0)])
         overload = replace(overload, value=0.0, low=0.0, high=0.0) if overload.high < 1e-12 * down.high else overload
         rows.append([code(context.label(gate)), *(quantity(each, shapes.NUMBER) for each in (down, cut, overload))])
     yield Table([t("Service"), t("Unavailability"), t("From disconnection"), t("From overload")], rows, "lrrr")

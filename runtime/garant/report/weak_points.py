@@ -10,7 +10,7 @@ from garant.report.methods.steps import as_far_as_possible
 from garant_compiler import ir
 from garant_compiler.ir import shapes
 from garant_runtime.clauses.causes import Cause, main_causes
-from garant_runtime.resources.budget import Refusal
+from garant_runtime.numbers.refusals import Refusal
 
 _MOST_SUBJECTS, _MOST_ROWS = 6, 6
 

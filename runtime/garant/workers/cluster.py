@@ -38,7 +38,7 @@ def _brief(cause: Exception) -> str:
 
 
 class Cluster:
-    """Connects on first use. Calling it is an ordered map, as `Budget.spread` needs."""
+    """Connects on first use. Calling it is an ordered map, as `Workers.cluster` needs."""
 
     def __init__(self, address: str, budget: Budget) -> None:
         self._address, self._budget = address, budget

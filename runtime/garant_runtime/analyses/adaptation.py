@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from garant_compiler import ir
 from garant_runtime.numbers.precise import Big, mp, peak_between
-from garant_runtime.resources.budget import OutOfReach
+from garant_runtime.numbers.refusals import OutOfReach
 
 _REACH = 5000  # in ln t, beyond the tails of every shape that the language allows
 _ERROR, _HALVINGS = 1e-14, 4  # the relative error allowed, and how often the pieces are split to reach it

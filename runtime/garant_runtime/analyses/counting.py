@@ -11,7 +11,7 @@ import numpy as np
 
 from garant_runtime.circuit.parts import UP, Leaf, Not, Vote
 from garant_runtime.diagrams.diagram import Diagram
-from garant_runtime.diagrams.frontier import too_large
+from garant_runtime.numbers.refusals import too_large
 from garant_runtime.resources.budget import Budget
 from garant_runtime.solvers.engine import Engine
 

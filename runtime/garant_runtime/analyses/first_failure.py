@@ -7,12 +7,13 @@ from garant_runtime.analyses.quadrature import beyond_range, mean_life
 from garant_runtime.analyses.truncated_chain import Truncated
 from garant_runtime.circuit.laws import overheads, require_state_over_time
 from garant_runtime.circuit.parts import UP, Vote
-from garant_runtime.diagrams.frontier import too_large
-from garant_runtime.numbers.estimates import CLOSED_FORM, TINY, Estimate, bounded, exact
+from garant_runtime.numbers.estimates import TINY, Estimate, bounded, exact
+from garant_runtime.numbers.methods import Method
+from garant_runtime.numbers.refusals import too_large
 from garant_runtime.numbers.up_down import Range, through
 from garant_runtime.session import Session
 from garant_runtime.solvers.closed_form import vote
-from garant_runtime.solvers.markov.chain import MARKOV, can_last_forever, doublings, first_passage, mean_between
+from garant_runtime.solvers.markov.chain import can_last_forever, doublings, first_passage, mean_between
 from garant_runtime.solvers.markov.exploring import explore
 from garant_runtime.solvers.markov.groups import MOST_TRANSIENT
 from garant_runtime.solvers.markov.machine import Machine
@@ -48,16 +49,20 @@ class _ByChain:
     def at_doublings(self, t: float, count: int) -> list[Range]:
         rows = doublings(self.explored.chain, t, count, self._budget)
         ends = [(float(row[:-2].sum()), float(row[-2]), float(row[-1])) for row in rows]
-        return [Range.between((up, down, 0), (up + doubt, down + doubt, 0), MARKOV) for up, down, doubt in ends]
+        return [
+            Range.between((up, down, 0), (up + doubt, down + doubt, 0), Method.MARKOV_CHAIN) for up, down, doubt in ends
+        ]
 
     def mean(self) -> Estimate:
         if can_last_forever(self.explored.chain):
-            return exact(math.inf, MARKOV)
+            return exact(math.inf, Method.MARKOV_CHAIN)
         time, down, unexplored = first_passage(self.explored.chain, self._budget)
         if not math.isfinite(time + down + unexplored):
             raise beyond_range()
         beyond = 0 if self.explored.complete else max(unexplored, TINY) * self._machine.longest_recovery
-        return bounded(mean_between(time, down + unexplored)[0], mean_between(time + beyond, down)[1], MARKOV)
+        return bounded(
+            mean_between(time, down + unexplored)[0], mean_between(time + beyond, down)[1], Method.MARKOV_CHAIN
+        )
 
 
 class _ByTruncation(Truncated):
@@ -128,14 +133,14 @@ class FirstFailure:
 
     def survival(self, t: float) -> Range:
         if not self.starts_up:
-            return Range.between((0.0, 1.0, 0.0), (0.0, 1.0, 0.0), CLOSED_FORM)
+            return Range.between((0.0, 1.0, 0.0), (0.0, 1.0, 0.0), Method.CLOSED_FORM)
         return self._at_doublings(t, 1)[0]
 
     def mean(self) -> Estimate:
         if self._mean is not None:
             return self._mean
         if not (self.starts_up and self._kinds):
-            return exact(math.inf if self.starts_up else 0.0, CLOSED_FORM)
+            return exact(math.inf if self.starts_up else 0.0, Method.CLOSED_FORM)
         factors = self._factors()
         models = [self._model(wire) for wire in factors]
         if any(isinstance(model, _ByTruncation) for model in models) and self._can_truncate(self._root):
@@ -160,12 +165,12 @@ class FirstFailure:
 
     def _integral(self) -> Estimate:
         if self._engine.constant(self._root):
-            return exact(math.inf, CLOSED_FORM)
+            return exact(math.inf, Method.CLOSED_FORM)
         count = len(self._kinds)
         quickest = min(kind.law.time_scale(count) for kind in self._kinds) / max(
             overheads(self._engine, self._root, repair=False).values()
         )
-        if self._at_doublings(quickest, 1)[0].sources:
+        if self._at_doublings(quickest, 1)[0].refiners:
             raise too_large()
         return mean_life(self._at_doublings, max(quickest / count * 2.0**-26, 1e-250), self._session.budget)
 

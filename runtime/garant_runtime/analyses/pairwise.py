@@ -11,7 +11,7 @@ from garant_runtime.circuit.laws import require_steady_state
 from garant_runtime.circuit.parts import UP, Vote
 from garant_runtime.diagrams.all_pairs import Chances, pair_chances
 from garant_runtime.diagrams.schedule import Shape
-from garant_runtime.resources.budget import OutOfReach
+from garant_runtime.numbers.refusals import OutOfReach
 from garant_runtime.resources.jit import Floats
 from garant_runtime.session import Session
 from garant_runtime.solvers.closed_form import Triple

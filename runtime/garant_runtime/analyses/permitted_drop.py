@@ -6,7 +6,7 @@ from garant_compiler import ir
 from garant_runtime.analyses.steady_state import Steady, plain_estimates
 from garant_runtime.circuit.modules import Module
 from garant_runtime.circuit.parts import UP
-from garant_runtime.resources.budget import OutOfReach
+from garant_runtime.numbers.refusals import OutOfReach
 from garant_runtime.session import Session
 from garant_runtime.solvers.search.best_first import BestFirst
 
@@ -42,4 +42,4 @@ def against_drop(session: Session, traffic: int, drops: Sequence[float | None], 
             planner.solve(root, {module.wire: search.range(test)})
             for test, (root, module) in enumerate(zip(roots, modules, strict=True))
         ]
-    return [plain_estimates(each._replace(sources=frozenset())) for each in ranges]
+    return [plain_estimates(each._replace(refiners=frozenset())) for each in ranges]

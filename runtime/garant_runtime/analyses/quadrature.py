@@ -4,9 +4,12 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
-from garant_runtime.numbers.estimates import CLOSED_FORM, CUT_SHORT, QUADRATURE, TINY, Estimate, bounded, exact
+from garant_runtime.numbers.estimates import TINY, Estimate, bounded, exact
+from garant_runtime.numbers.methods import Method
+from garant_runtime.numbers.refusals import OutOfReach
+from garant_runtime.numbers.remarks import CUT_SHORT
 from garant_runtime.numbers.up_down import Range
-from garant_runtime.resources.budget import Budget, OutOfReach
+from garant_runtime.resources.budget import Budget
 
 AtDoublings = Callable[[float, int], list[Range]]  # the chances of no failure by t, 2t, 4t, …
 
@@ -40,7 +43,7 @@ def mean_life(at_doublings: AtDoublings, first: float, budget: Budget) -> Estima
     """Halves the step until the sum settles. R must be known exactly, and be 1 up to the time `first`."""
     rows = _until_none_survive(at_doublings, first)
     sums, coarser = [_area(rows, first)], math.inf
-    methods = frozenset([QUADRATURE]).union(*(row.methods for row in rows)) - {CLOSED_FORM}
+    methods = frozenset([Method.QUADRATURE]).union(*(row.methods for row in rows)) - {Method.CLOSED_FORM}
     while abs((mean := math.fsum(sums) / len(sums)) - coarser) > _SETTLED * mean or len(sums) < 4:
         starts = [first * 2 ** ((at + 0.5) / len(sums)) for at in range(len(sums))]
         try:
@@ -49,6 +52,6 @@ def mean_life(at_doublings: AtDoublings, first: float, budget: Budget) -> Estima
         except OutOfReach:
             # R never rises, so each step's area lies between those at its two ends.
             step = math.log(2) / len(sums)
-            found = bounded(mean * -math.expm1(-step) / step, mean * math.expm1(step) / step, QUADRATURE)
+            found = bounded(mean * -math.expm1(-step) / step, mean * math.expm1(step) / step, Method.QUADRATURE)
             return replace(found, value=mean, methods=methods, remarks=frozenset([CUT_SHORT]))
     return replace(exact(mean), methods=methods)

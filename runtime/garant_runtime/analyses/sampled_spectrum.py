@@ -7,8 +7,9 @@ import numpy as np
 from garant_runtime.circuit.modules import Module
 from garant_runtime.circuit.parts import UP
 from garant_runtime.numbers.estimates import Estimate
+from garant_runtime.numbers.methods import Method
 from garant_runtime.solvers.engine import Engine
-from garant_runtime.solvers.sampling.sampler import SAMPLING, Sampler
+from garant_runtime.solvers.sampling.sampler import Sampler
 from garant_runtime.solvers.sampling.wiring import wiring_of
 
 _ENOUGH = 2**18  # a Z that is truly 0 is never known to 1 %
@@ -24,7 +25,7 @@ class SampledSpectrum:
         )
         self._items, self._sampler = (
             items,
-            Sampler(wiring_of(engine.circuit, module), np.ones(len(leaves)), items, engine.budget),
+            Sampler(wiring_of(engine.circuit, module), np.ones(len(leaves)), items, engine.resources),
         )
         self.improve()
 
@@ -35,8 +36,8 @@ class SampledSpectrum:
         """Z never falls, so where the sample is too thin, the next entry bounds it."""
         found = [self._sampler.interval(i) or (0.0, 0.0, 1.0) for i in range(self._items + 1)]
         highs = list(accumulate((min(high, 1.0) for _, _, high in reversed(found)), min))[::-1]
-        methods, sources = frozenset([SAMPLING]), frozenset([self])
+        methods, sources = frozenset([Method.SAMPLING]), frozenset([self])
         return [
-            Estimate(min(value, high), min(low, high), high, "sampled", methods, sources=sources)
+            Estimate(min(value, high), min(low, high), high, "sampled", methods, refiners=sources)
             for (value, low, _), high in zip(found, highs, strict=True)
         ]

@@ -9,9 +9,9 @@ from garant_compiler import ir
 from garant_compiler.ir.laws import Declined
 from garant_runtime.circuit.laws import require_steady_state
 from garant_runtime.circuit.parts import Leaf
-from garant_runtime.diagrams.frontier import too_large
-from garant_runtime.numbers import estimates
+from garant_runtime.numbers import arithmetic, estimates
 from garant_runtime.numbers.estimates import TINY, Estimate
+from garant_runtime.numbers.refusals import too_large
 from garant_runtime.numbers.up_down import Range
 from garant_runtime.planner import Planner
 from garant_runtime.solvers.closed_form import Triple
@@ -104,4 +104,4 @@ class SteadyState:
 
 
 def mean_time(share: Estimate, frequency: Estimate) -> Estimate:
-    return estimates.divide(share, frequency) if share.high else replace(share, complement=None)
+    return arithmetic.divide(share, frequency) if share.high else replace(share, complement=None)

@@ -16,10 +16,11 @@ from garant_runtime.circuit.laws import markov_rates
 from garant_runtime.circuit.modules import Module
 from garant_runtime.circuit.parts import DOWN, UP
 from garant_runtime.numbers.estimates import TINY, Estimate, bounded, exact
+from garant_runtime.numbers.methods import Method
+from garant_runtime.numbers.refusals import OutOfReach
 from garant_runtime.numbers.up_down import Range
-from garant_runtime.resources.budget import OutOfReach
 from garant_runtime.solvers.engine import Engine
-from garant_runtime.solvers.markov.chain import MARKOV, Chain, excursion, mean_between, uniformised
+from garant_runtime.solvers.markov.chain import Chain, excursion, mean_between, uniformised
 from garant_runtime.solvers.search.best_first import BestFirst
 
 _MOST_STATES = 3e6
@@ -108,7 +109,7 @@ class Truncated:
         except OutOfReach:
             return exact(math.inf)
         rate = frequency.high / up.low if up.low and frequency.certainty != "sampled" else math.inf
-        return Estimate(rate, rate, rate, sources=frequency.sources)
+        return Estimate(rate, rate, rate, refiners=frequency.refiners)
 
     def _solve(self, chain: Chain, t: float | None) -> Bounds:
         budget, whole = self._engine.budget, not self._spared and not chain.exits[:, 1].any()
@@ -141,17 +142,17 @@ class Truncated:
     def mean(self) -> Estimate:
         (low, high, _, _), rate = self._bounds(None), self._worst_rate()
         if math.isclose(low, high, rel_tol=1e-12):
-            return exact(low, MARKOV)
-        found = bounded(max(low, mean_between(1, rate.value)[0]), high, MARKOV)
-        return Estimate(found.value, found.low, found.high, "bounded", found.methods, sources=rate.sources | {self})
+            return exact(low, Method.MARKOV_CHAIN)
+        found = bounded(max(low, mean_between(1, rate.value)[0]), high, Method.MARKOV_CHAIN)
+        return Estimate(found.value, found.low, found.high, "bounded", found.methods, refiners=rate.refiners | {self})
 
     def survival(self, t: float) -> Range:
         up_low, up_high, down_low, down_high = self._bounds(t)
         if (up_low, down_low) == (up_high, down_high):
-            return Range.between((up_low, down_low, 0), (up_high, down_high, 0), MARKOV)
+            return Range.between((up_low, down_low, 0), (up_high, down_high, 0), Method.MARKOV_CHAIN)
         rate = self._worst_rate()
         up_low = max(up_low, math.exp(-rate.value * t) if t else 1.0)
         down_high = min(down_high, -math.expm1(-rate.value * t) if t else 0.0)
-        return Range.between((up_low, down_low, 0), (up_high, down_high, 0), MARKOV)._replace(
-            sources=rate.sources | {self}
+        return Range.between((up_low, down_low, 0), (up_high, down_high, 0), Method.MARKOV_CHAIN)._replace(
+            refiners=rate.refiners | {self}
         )

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from garant_compiler import ir
 from garant_compiler.ir.laws import Declined, FailureLaw
 from garant_runtime.circuit.parts import Leaf, Scaled
-from garant_runtime.resources.budget import Refusal
+from garant_runtime.numbers.refusals import Refusal
 from garant_runtime.solvers.engine import Engine
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from garant_runtime.resources.budget import OutOfReach
+from garant_runtime.numbers.refusals import OutOfReach
 
 OPEN = 2  # beside DOWN and UP: not decided
 Statuses = NDArray[np.int8]

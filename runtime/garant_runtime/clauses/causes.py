@@ -14,8 +14,8 @@ from garant_runtime.clauses.direction import improvement_helps
 from garant_runtime.indicators.cuts import name_of
 from garant_runtime.indicators.registry import solver
 from garant_runtime.numbers.estimates import Estimate
+from garant_runtime.numbers.refusals import Refusal
 from garant_runtime.planner import Planner
-from garant_runtime.resources.budget import Refusal
 from garant_runtime.resources.watchdog import within
 from garant_runtime.session import Parts, Session
 from garant_runtime.solvers.closed_form import Triple

@@ -6,7 +6,8 @@ from typing import Any
 from garant_compiler import ir
 from garant_compiler.ir.model import Comparison
 from garant_compiler.ir.queries import measures_in
-from garant_runtime.numbers.estimates import Estimate, exact, exact_probability, subtract
+from garant_runtime.numbers.arithmetic import subtract
+from garant_runtime.numbers.estimates import Estimate, exact, exact_probability
 from garant_runtime.numbers.outcomes import Excerpt, Outcome
 from garant_runtime.session import Parts, Session
 
@@ -23,7 +24,7 @@ def _moved(outcome: Outcome, larger: bool) -> Outcome:
     assert isinstance(outcome, Estimate)
     if outcome.complement and outcome.complement.value < 0.5:
         rest = outcome.complement.value * _STEP ** (-1 if larger else 1)
-        return exact_probability(1 - rest, rest, "")
+        return exact_probability(1 - rest, rest)
     step = abs(outcome.value) * (_STEP - 1) or 1e-9
     return exact(outcome.value + (step if larger else -step))
 

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 from garant_compiler import ir
 from garant_compiler.ir.comparing import sign_of_difference
 from garant_compiler.ir.model import Comparison
-from garant_runtime.numbers import estimates
+from garant_runtime.numbers import arithmetic, estimates
 from garant_runtime.numbers.estimates import Estimate, smaller_side
-from garant_runtime.resources.budget import Refusal
+from garant_runtime.numbers.refusals import Refusal
 from garant_runtime.session import Parts, Session
 
 if TYPE_CHECKING:
@@ -102,7 +102,7 @@ def _weigh(session: Session, comparison: Comparison, parts: Parts) -> Weighed | 
     except Refusal:
         return None  # the verdict did not need it
     assert isinstance(left, Estimate) and isinstance(right, Estimate)
-    verdict = verdict_of(estimates.compare(comparison.operator, left, right))
+    verdict = verdict_of(arithmetic.compare(comparison.operator, left, right))
     return Weighed(comparison, left, right, _margin(comparison.operator, left, right), verdict)
 
 
@@ -110,11 +110,11 @@ def _margin(sign: str, left: Estimate, right: Estimate) -> Estimate | None:
     if any(remark.beyond_limits for remark in left.remarks | right.remarks):
         return None
     try:
-        excess = estimates.subtract(left, right)
+        excess = arithmetic.subtract(left, right)
     except Refusal:
         return None  # both are infinite
     if sign in ("==", "!="):
-        excess = estimates.absolute(excess)
-    margin = estimates.negate(excess) if sign in ("<", "<=", "==") else excess
+        excess = arithmetic.absolute(excess)
+    margin = arithmetic.negate(excess) if sign in ("<", "<=", "==") else excess
     equal = margin.low == margin.high and sign_of_difference(left.value, right.value) == 0
     return estimates.derived(0.0, 0.0, 0.0, margin) if equal else margin

@@ -11,11 +11,13 @@ import numpy as np
 from garant_runtime.circuit.modules import Module
 from garant_runtime.circuit.parts import DOWN, UP, Circuit, Edge, Net, Not, Vote
 from garant_runtime.diagrams.diagram import Diagram
-from garant_runtime.diagrams.frontier import sweep, too_large
+from garant_runtime.diagrams.frontier import sweep
 from garant_runtime.diagrams.if_then_else import Outgrown, Program
 from garant_runtime.diagrams.ordering import Order, search_order
 from garant_runtime.diagrams.schedule import Shape
+from garant_runtime.numbers.refusals import too_large
 from garant_runtime.resources.budget import Budget
+from garant_runtime.resources.bundle import Resources
 
 _STATES_A_SECOND = 5e6  # on a slow machine, so that the choice of method does not depend on the clock
 _TRIAL_GROWTH = 30  # nodes for each instruction
@@ -25,10 +27,14 @@ _DOUBT = 6  # the prediction can be this many times too high
 class Diagrams:
     """Sweeps, cached by the shape of the network and not by its rates."""
 
-    def __init__(self, budget: Budget) -> None:
-        self.budget = budget
+    def __init__(self, resources: Resources) -> None:
+        self.resources = resources
         self._swept: dict[Shape, Diagram] = {}
         self.most_states = math.inf
+
+    @property
+    def budget(self) -> Budget:
+        return self.resources.budget
 
     @contextmanager
     def limited_to(self, states: float) -> Iterator[None]:
@@ -43,7 +49,7 @@ class Diagrams:
         most = min(self.most_states, _STATES_A_SECOND * self.budget.seconds, self.budget.memory / 10)
         if predicted > _DOUBT * max(most, 1e6):
             raise too_large()
-        return sweep(shape, order, predicted, max(most, 1e6), self.budget)
+        return sweep(shape, order, predicted, max(most, 1e6), self.resources)
 
     def of_shape(self, shape: Shape) -> Diagram:
         if shape not in self._swept:

@@ -13,7 +13,8 @@ import numpy as np
 from garant_runtime.circuit.parts import DOWN, UP
 from garant_runtime.diagrams.diagram import Diagram
 from garant_runtime.diagrams.schedule import SLOTS, Shape, schedule
-from garant_runtime.resources.budget import Budget, OutOfReach
+from garant_runtime.numbers.refusals import too_large
+from garant_runtime.resources.bundle import Resources
 from garant_runtime.resources.jit import Ints, Kernel, Words, helper
 
 APART = 0xFEDCBA9876543210 - 2**64
@@ -22,14 +23,9 @@ MARKS, DEAD_SHIFT, CLOSED = 0xFFFF, 16, 1 << 32
 FAILED, SUCCEEDED = -2, -1  # in place of flags; two less than DOWN and UP
 
 
-def too_large() -> OutOfReach:
-    return OutOfReach(
-        "the network is too wide for an exact answer within the budget", "allow more with `--budget` and `--memory`"
-    )
-
-
-def sweep(shape: Shape, order: list[int], predicted: float, most: float, budget: Budget) -> Diagram:
+def sweep(shape: Shape, order: list[int], predicted: float, most: float, resources: Resources) -> Diagram:
     """The diagram's variables are the shape's vertices and then its links."""
+    budget = resources.budget
     listed, elements = schedule(shape, order)
     steps = np.array([step[:-1] for step in listed], np.int64)
     starts = np.zeros(len(steps) + 2, np.int64)
@@ -46,7 +42,7 @@ def sweep(shape: Shape, order: list[int], predicted: float, most: float, budget:
         if starts[level + 1] > most:
             raise too_large()
         if starts[level + 1] > 4e6:
-            budget.progress(f"decision diagram: step {level} of {len(steps)}, {starts[level + 1]:,} states")
+            resources.progress.step(f"decision diagram: step {level} of {len(steps)}, {starts[level + 1]:,} states")
         room = max(states.shape[1], 4 * size if 2 * size > states.shape[1] else 0)
         length = max(
             len(children), int(1.25 * starts[level + 1]) + 2 * size if starts[level + 1] > len(children) else 0

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from garant_runtime.resources.budget import OutOfReach
+from garant_runtime.numbers.refusals import OutOfReach
 
 SLOTS = 16  # a frontier vertex takes four bits of one word
 

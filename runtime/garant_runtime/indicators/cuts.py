@@ -10,8 +10,9 @@ from garant_compiler.ir.laws import Declined
 from garant_compiler.sources import limits
 from garant_runtime.analyses.cut_sets import CutSets
 from garant_runtime.circuit.laws import overheads
-from garant_runtime.numbers.estimates import TINY, Remark, bounded, exact
+from garant_runtime.numbers.estimates import TINY, bounded, exact
 from garant_runtime.numbers.outcomes import Excerpt, Outcome
+from garant_runtime.numbers.remarks import Remark
 from garant_runtime.session import Session
 from garant_runtime.solvers.engine import Engine
 from garant_runtime.solvers.search.state_test import starts_up

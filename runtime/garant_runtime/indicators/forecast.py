@@ -5,10 +5,12 @@ from functools import cache, cached_property
 
 from garant_runtime.indicators.registry import solver
 from garant_runtime.indicators.zg import ZgGroup, gain_of_like, with_overhead
-from garant_runtime.numbers.estimates import CLOSED_FORM, Estimate, Remark
+from garant_runtime.numbers.estimates import Estimate
+from garant_runtime.numbers.methods import Method
 from garant_runtime.numbers.outcomes import Outcome
-from garant_runtime.numbers.precise import NUMERICAL_SEARCH, Big, estimate, mp, peak_between
-from garant_runtime.resources.budget import Refusal
+from garant_runtime.numbers.precise import Big, estimate, mp, peak_between
+from garant_runtime.numbers.refusals import Refusal
+from garant_runtime.numbers.remarks import Remark
 from garant_runtime.session import Session
 
 
@@ -21,7 +23,7 @@ class Forecast:
         self.n, self.q = group.n, group.like_q()
         self.points = range(fit[0], fit[1] + 1)
         self._weights, self._stated = weights, exponent
-        self._method = NUMERICAL_SEARCH if weights == "equal" and exponent is None else CLOSED_FORM
+        self._method = Method.NUMERICAL_SEARCH if weights == "equal" and exponent is None else Method.CLOSED_FORM
         self._exact = cache(lambda m: gain_of_like(self.q, self.n, m))
 
     def _approximate(self, m: int, scale: Big) -> Big:
@@ -64,7 +66,7 @@ class Forecast:
                     warning=True,
                 )
             )
-        return replace(estimate(value, "forecast"), remarks=frozenset(remarks))
+        return replace(estimate(value, Method.FORECAST), remarks=frozenset(remarks))
 
     def _spread(self) -> Big:
         return mp.sqrt(self._squares(self._scale) / (len(self.points) - 1))

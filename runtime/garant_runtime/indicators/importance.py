@@ -8,38 +8,29 @@ from garant_runtime.analyses.importance import Effect, effects, items_and_groups
 from garant_runtime.analyses.steady_state import plain_estimates
 from garant_runtime.circuit.parts import DOWN, UP, Leaf, Scaled
 from garant_runtime.indicators.cuts import name_of
-from garant_runtime.numbers import estimates
-from garant_runtime.numbers.estimates import (
-    CLOSED_FORM,
-    TINY,
-    Estimate,
-    bounded,
-    derived,
-    exact,
-    exact_probability,
-    is_loose,
-)
+from garant_runtime.numbers import arithmetic, estimates
+from garant_runtime.numbers.estimates import TINY, Estimate, bounded, derived, exact, exact_probability, is_loose
+from garant_runtime.numbers.methods import Method
 from garant_runtime.numbers.outcomes import Outcome, Ranking
+from garant_runtime.numbers.refusals import OutOfReach, Refusal
 from garant_runtime.planner import Planner
-from garant_runtime.resources.budget import OutOfReach, Refusal
 from garant_runtime.session import Session
-from garant_runtime.solvers.engine import DIAGRAM, Engine
-from garant_runtime.solvers.markov.chain import MARKOV
+from garant_runtime.solvers.engine import Engine
 
 Row = dict[str, Estimate]
-_UNDEFINED = exact(math.nan, CLOSED_FORM)
+_UNDEFINED = exact(math.nan, Method.CLOSED_FORM)
 
 
 def _ratio(above: Estimate, below: Estimate) -> Estimate:
     try:
-        return estimates.divide(above, below) if above.value == above.value else _UNDEFINED
+        return arithmetic.divide(above, below) if above.value == above.value else _UNDEFINED
     except Refusal:
         return _UNDEFINED
 
 
 def _difference(a: Estimate, b: Estimate) -> Estimate:
     """With bounds, where the subtraction has cancelled most digits."""
-    found, doubt = estimates.subtract(a, b), 1e-14 * min(a.high, b.high)
+    found, doubt = arithmetic.subtract(a, b), 1e-14 * min(a.high, b.high)
     if found.certainty != "exact" or doubt <= 1e-9 * abs(found.value):
         return found
     return replace(found, low=found.value - doubt, high=found.value + doubt, certainty="bounded")
@@ -59,7 +50,7 @@ def _measures(own: Estimate, system: Estimate, held: tuple[Estimate, Estimate], 
     return {
         "unavailability": own,
         "birnbaum": birnbaum,
-        "criticality": _ratio(estimates.multiply(birnbaum, own), system),
+        "criticality": _ratio(arithmetic.multiply(birnbaum, own), system),
         "raw": _ratio(held[DOWN], system),
         "rrw": _ratio(system, held[UP]),
     }
@@ -73,7 +64,7 @@ def _within_definitions(row: Row, monotone: bool) -> Row:
     return row | {name: _confined(row[name], *ends) for name, ends in limits.items()}
 
 
-def _from_effect(effect: Effect, system: float, method: str) -> Row:
+def _from_effect(effect: Effect, system: float, method: Method) -> Row:
     own, if_down, if_up, gain, doubt = effect
     if doubt > 1e-9 * abs(gain):
         birnbaum = replace(bounded(gain - doubt, gain + doubt, method), value=gain)
@@ -96,7 +87,7 @@ class _BoundedRows:
         self._engine, self._planner, self._root = engine, planner, root
         self._monotone = engine.is_monotone(root)
         system = self._unavailability(planner)
-        self.ends_soon = all(source.ends_soon for source in system.sources)
+        self.ends_soon = all(source.ends_soon for source in system.refiners)
         self._held = dict.fromkeys(wires, (derived(0.5, 0.0, 1.0, system),) * 2)
         self._own = {wire: plain_estimates(planner.solve(wire)).unavailability for wire in wires}
         self._waiting, self._later, self._steps = wires[::-1], list[int](), self._MORE_STEPS
@@ -110,7 +101,7 @@ class _BoundedRows:
         for _ in range(steps):
             self._engine.budget.check_time()
             try:
-                if not [source for source in found.sources if source.improve()]:
+                if not [source for source in found.refiners if source.improve()]:
                     return found, False
             except OutOfReach:
                 self._engine.budget.check_time()
@@ -126,7 +117,7 @@ class _BoundedRows:
     def rows(self) -> dict[int, Row]:
         system, sources = self._unavailability(self._planner), frozenset([self])
         return {
-            wire: {name: replace(number, sources=sources) for name, number in self._row(wire, system).items()}
+            wire: {name: replace(number, refiners=sources) for name, number in self._row(wire, system).items()}
             for wire in self._held
         }
 
@@ -139,9 +130,9 @@ class _BoundedRows:
         kept = self._engine.budget.kept
         while self._waiting:
             wire = self._waiting[-1]
-            self._engine.budget.progress(f"importance: {len(self._waiting):,} rows to go")
+            self._engine.resources.progress.step(f"importance: {len(self._waiting):,} rows to go")
             down, up = (self._narrowed(self._planner.with_state(wire, state), self._steps) for state in (False, True))
-            self._held[wire] = replace(down[0], sources=frozenset()), replace(up[0], sources=frozenset())
+            self._held[wire] = replace(down[0], refiners=frozenset()), replace(up[0], refiners=frozenset())
             is_wanted = self.ends_soon or any(map(is_loose, self._row(wire, system).values()))
             self._later += [wire] * (is_wanted and (down[1] or up[1]))
             self._waiting.pop()
@@ -159,7 +150,9 @@ class Importance:
         self._rows = items_and_groups(self._engine, root)
         if (system := session.steady.of_wire(root).unavailability).low < system.high <= TINY:
             raise OutOfReach("its unavailability is too small to divide by", "ask for `cuts` or `tolerance`")
-        self._method = MARKOV if any(map(self._engine.has_group, self._engine.plan(root))) else DIAGRAM
+        self._method = (
+            Method.MARKOV_CHAIN if any(map(self._engine.has_group, self._engine.plan(root))) else Method.DIAGRAM
+        )
         self._effects: dict[int, Effect] = {}
         self._bounded: _BoundedRows | None = None
         if root > UP and (planner.solve(root).certainty == "exact" or self._is_small()):
@@ -187,7 +180,7 @@ class Importance:
         if wire in engine.circuit.below(row):
             with suppress(OutOfReach):
                 up, down, _ = engine.groups.steady(row, watched=wire)
-                return exact_probability(down, up, MARKOV)
+                return exact_probability(down, up, Method.MARKOV_CHAIN)
         return _UNDEFINED
 
     def _by_holding(self, pivot: int) -> Row:
@@ -195,7 +188,7 @@ class Importance:
         engine, steady, wire = self._engine, self._session.steady, self._engine.lowering.wire(pivot)
         down, up = (engine.lowering.holding({pivot: state}).wire(self._gate) for state in (DOWN, UP))
         if_down, if_up, system = (steady.of_wire(each).unavailability for each in (down, up, self._root))
-        birnbaum = _difference(if_down, if_up) if down != up else exact(0.0, CLOSED_FORM)
+        birnbaum = _difference(if_down, if_up) if down != up else exact(0.0, Method.CLOSED_FORM)
         independent = not any(engine.has_group(module) for each in (down, up) for module in engine.plan(each))
         is_exact = if_down.certainty == if_up.certainty == "exact"
         if is_exact and independent and down != up and abs(birnbaum.value) < 1e-4 * if_down.value:
@@ -203,7 +196,7 @@ class Importance:
                 steady.of_wire(engine.circuit.all_of([a, engine.circuit.negated(b)])).availability
                 for a, b in ((up, down), (down, up))
             )
-            birnbaum = estimates.subtract(gained, lost)
+            birnbaum = arithmetic.subtract(gained, lost)
         if (row := self._row_around(wire)) is None:
             found = _measures(steady.of_wire(wire).unavailability, system, (if_down, if_up), birnbaum)
             is_alone = engine.lowering.is_only_way_to(pivot, self._gate)
@@ -233,15 +226,17 @@ class Importance:
         engine, rows = self._engine, []
         counted = {engine.circuit.parts[wire] for wire in engine.items(self._root)}
         neutral = (
-            exact(1.0, CLOSED_FORM) if self._session.steady.of_wire(self._root).unavailability.high else _UNDEFINED
+            exact(1.0, Method.CLOSED_FORM)
+            if self._session.steady.of_wire(self._root).unavailability.high
+            else _UNDEFINED
         )
-        idle = {"birnbaum": exact(0.0, CLOSED_FORM), "criticality": exact(0 * neutral.value, CLOSED_FORM)}
+        idle = {"birnbaum": exact(0.0, Method.CLOSED_FORM), "criticality": exact(0 * neutral.value, Method.CLOSED_FORM)}
         for at, item in engine.model.items(self._gate).items():
             if item.kind.law.is_always_down:
                 rows.append((item.path, self._by_holding(at)))
             elif item.kind.law.can_fail and Leaf(at) not in counted:
                 up, down = item.kind.law.steady_state() if item.kind.law.has_steady_state else (0, math.nan)
-                own = exact_probability(down, up, CLOSED_FORM)
+                own = exact_probability(down, up, Method.CLOSED_FORM)
                 rows.append((item.path, {"unavailability": own, **idle, "raw": neutral, "rrw": neutral}))
         return rows
 

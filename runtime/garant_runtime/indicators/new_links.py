@@ -8,10 +8,10 @@ from garant_compiler import ir
 from garant_runtime.analyses.pairwise import Pairwise
 from garant_runtime.circuit.parts import DOWN
 from garant_runtime.numbers.estimates import exact, exact_probability
+from garant_runtime.numbers.methods import Method
 from garant_runtime.numbers.outcomes import Outcome
-from garant_runtime.resources.budget import OutOfReach, Refusal
+from garant_runtime.numbers.refusals import OutOfReach, Refusal
 from garant_runtime.session import Session
-from garant_runtime.solvers.engine import DIAGRAM
 
 
 class NewLinks:
@@ -63,7 +63,7 @@ class NewLinks:
     def sensitivity(self) -> Outcome:
         if not self.gains:
             raise Refusal("every two nodes are linked already", "compare with a topology that `extends` this one")
-        return exact(len(self._topology.nodes) * math.fsum(self.gains) / len(self.gains), DIAGRAM)
+        return exact(len(self._topology.nodes) * math.fsum(self.gains) / len(self.gains), Method.DIAGRAM)
 
     def ranking(self) -> Outcome:
         nodes, (up, down) = self._topology.nodes, self._steady
@@ -71,8 +71,8 @@ class NewLinks:
         return [
             {
                 "link": f"{nodes[a].name} -- {nodes[b].name}",
-                "gain": exact(gain, DIAGRAM),
-                "availability": exact_probability(up + gain, max(down - gain, 0), DIAGRAM),
+                "gain": exact(gain, Method.DIAGRAM),
+                "availability": exact_probability(up + gain, max(down - gain, 0), Method.DIAGRAM),
             }
             for gain, (a, b) in ranked
         ]

@@ -5,10 +5,11 @@ from copy import copy
 
 from garant_compiler import ir
 from garant_runtime.analyses.adaptation import in_time, needs_quadrature
-from garant_runtime.numbers.estimates import CLOSED_FORM, QUADRATURE, compare
+from garant_runtime.numbers.arithmetic import compare
+from garant_runtime.numbers.methods import Method
 from garant_runtime.numbers.outcomes import Outcome
-from garant_runtime.numbers.precise import NUMERICAL_SEARCH, Big, chance, estimate, mp, root_between
-from garant_runtime.resources.budget import Refusal
+from garant_runtime.numbers.precise import Big, chance, estimate, mp, root_between
+from garant_runtime.numbers.refusals import Refusal
 from garant_runtime.session import Session
 
 
@@ -50,10 +51,10 @@ class TaskModel:
             raise Refusal("`{task}` does not say how often it is requested", "add `rate` to `{task}`", task=name)
         return self.task.rate * self._failure()
 
-    def method_of(self, levels: Iterable[ir.Level]) -> str:
+    def method_of(self, levels: Iterable[ir.Level]) -> Method:
         """Of a figure that rests on the adaptation of these levels."""
         timed = ((each.recovery, each.deadline) for each in levels if each.recovery and each.deadline)
-        return QUADRATURE if any(needs_quadrature(*pair) for pair in timed) else CLOSED_FORM
+        return Method.QUADRATURE if any(needs_quadrature(*pair) for pair in timed) else Method.CLOSED_FORM
 
     def _chance(self, this: Big, other: Big) -> Outcome:
         return chance(this, other, self._method)
@@ -132,7 +133,7 @@ class LevelModel:
         if (delta := self._delta()) <= 1:
             return chance(mp.zero)
         share = root_between(lambda x: (1 + x) ** 2 - delta * mp.exp(-delta * x / (1 + x)), 0, 1)
-        return chance(self._guarded * share, method=NUMERICAL_SEARCH)
+        return chance(self._guarded * share, method=Method.NUMERICAL_SEARCH)
 
     def break_even(self) -> Outcome:
         if (delta := self._delta()) <= 1:
@@ -140,4 +141,4 @@ class LevelModel:
                 "with a `delta` of 1 or less, a level never pays for itself", "the method's range is from 5 to 10"
             )
         share = root_between(lambda x: x + mp.expm1(-delta * x / (1 + x)), 0, 1)
-        return chance(self._guarded * share, method=NUMERICAL_SEARCH)
+        return chance(self._guarded * share, method=Method.NUMERICAL_SEARCH)

@@ -10,10 +10,12 @@ from garant_runtime.analyses.sampled_spectrum import SampledSpectrum
 from garant_runtime.circuit.laws import law_of, require_steady_state
 from garant_runtime.circuit.parts import Leaf
 from garant_runtime.indicators.zg import state_probabilities
-from garant_runtime.numbers.estimates import Estimate, exact, multiply
+from garant_runtime.numbers.arithmetic import multiply
+from garant_runtime.numbers.estimates import Estimate, exact
+from garant_runtime.numbers.methods import Method
 from garant_runtime.numbers.outcomes import Outcome
 from garant_runtime.numbers.precise import Big, chance, count_distribution, estimate, mp
-from garant_runtime.resources.budget import OutOfReach, Refusal
+from garant_runtime.numbers.refusals import OutOfReach, Refusal
 from garant_runtime.session import Session
 
 
@@ -53,7 +55,7 @@ class Spectrum:
         return [Fraction(count, comb(self.n, i)) for i, count in enumerate(self.counts)]
 
     @cached_property
-    def _method(self) -> str:
+    def _method(self) -> Method:
         return self._session.engine.method(self._root)
 
     def failed(self) -> Outcome:
@@ -134,7 +136,7 @@ class Spectrum:
         rate, z, states = self.failure_rate(), self._z, count_distribution(self._chances())
         frequency = mp.fsum(states[i] * (self.n - i) * rate * _big(z[i + 1] - z[i]) for i in range(self.n))
         share = mp.fsum(p * _big(each if down else 1 - each) for p, each in zip(states, z, strict=True))
-        return estimate(share / frequency if frequency else mp.inf if share else 0, "Markov chain")
+        return estimate(share / frequency if frequency else mp.inf if share else 0, Method.MARKOV_CHAIN)
 
     def mtbf(self) -> Outcome:
         return self._mean_time(down=False)

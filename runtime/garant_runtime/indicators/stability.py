@@ -6,8 +6,8 @@ import numpy as np
 
 from garant_compiler.ir.comparing import TOLERANCE
 from garant_runtime.numbers.estimates import Estimate, exact_probability
+from garant_runtime.numbers.methods import Method
 from garant_runtime.resources.jit import Floats
-from garant_runtime.solvers.engine import DIAGRAM
 
 
 def mean_demand(demands: Floats) -> float:
@@ -22,4 +22,4 @@ def weights(demands: Floats) -> Floats:
 
 def weighted_availability(pairs: Floats, by: Floats) -> Estimate:
     down, up = (float((matrix * by).sum() / by.sum()) for matrix in pairs)
-    return exact_probability(up, down, DIAGRAM)
+    return exact_probability(up, down, Method.DIAGRAM)

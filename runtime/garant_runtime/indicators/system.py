@@ -12,11 +12,11 @@ from garant_runtime.indicators.cuts import cut_table, single_points
 from garant_runtime.indicators.importance import Importance
 from garant_runtime.indicators.new_links import NewLinks
 from garant_runtime.indicators.registry import solver
-from garant_runtime.numbers.estimates import CLOSED_FORM, Estimate, exact
+from garant_runtime.numbers.estimates import Estimate, exact
+from garant_runtime.numbers.methods import Method
 from garant_runtime.numbers.outcomes import Outcome
 from garant_runtime.numbers.up_down import Range
 from garant_runtime.session import Session
-from garant_runtime.solvers.engine import SEARCH
 
 
 class System:
@@ -27,7 +27,7 @@ class System:
 
     def _explained(self, probability: Estimate) -> Estimate:
         """A traffic that is never carried says where it is stuck."""
-        if SEARCH not in probability.methods or not probability.low == probability.high in (0, 1):
+        if Method.STATE_SEARCH not in probability.methods or not probability.low == probability.high in (0, 1):
             return probability
         gates = map(self._session.model.gate, self._session.model.below(self._gate))
         traffics = (
@@ -106,7 +106,9 @@ class System:
         return exact(tolerance(self._engine, root), self._engine.method(root))
 
     def cost(self) -> Outcome:
-        return exact(math.fsum(item.kind.cost for item in self._session.model.items(self._gate).values()), CLOSED_FORM)
+        return exact(
+            math.fsum(item.kind.cost for item in self._session.model.items(self._gate).values()), Method.CLOSED_FORM
+        )
 
     def _with_new(self, kind: int) -> NewLinks:
         if kind not in self._new_links:

@@ -10,12 +10,12 @@ import numpy as np
 
 from garant_runtime.analyses.pairwise import Pairwise
 from garant_runtime.analyses.tolerance import tolerance
-from garant_runtime.numbers.estimates import CLOSED_FORM, exact, exact_probability
+from garant_runtime.numbers.estimates import exact, exact_probability
+from garant_runtime.numbers.methods import Method
 from garant_runtime.numbers.outcomes import Outcome
-from garant_runtime.resources.budget import OutOfReach
+from garant_runtime.numbers.refusals import OutOfReach
 from garant_runtime.resources.jit import Floats
 from garant_runtime.session import Session
-from garant_runtime.solvers.engine import DIAGRAM
 
 
 class TopologyModel:
@@ -72,15 +72,15 @@ class TopologyModel:
         self._session.budget.check_memory(1000 * down.size)
         rows: list[list[Outcome]] = []
         for at, (ups, downs) in enumerate(zip(up.tolist(), (down + np.eye(len(down))).tolist(), strict=True)):
-            later = [exact_probability(*pair, DIAGRAM) for pair in zip(ups[at:], downs[at:], strict=True)]
+            later = [exact_probability(*pair, Method.DIAGRAM) for pair in zip(ups[at:], downs[at:], strict=True)]
             rows.append([*(row[at] for row in rows), *later])
         return list(rows)
 
     def reserve(self) -> Outcome:
         engine = self._session.engine
-        return exact(min(tolerance(engine, engine.structure(gate)) for gate in set(self._gates)), CLOSED_FORM)
+        return exact(min(tolerance(engine, engine.structure(gate)) for gate in set(self._gates)), Method.CLOSED_FORM)
 
     def cost(self) -> Outcome:
         return exact(
-            math.fsum(item.kind.cost for item in self._session.model.items(*self._gates).values()), CLOSED_FORM
+            math.fsum(item.kind.cost for item in self._session.model.items(*self._gates).values()), Method.CLOSED_FORM
         )

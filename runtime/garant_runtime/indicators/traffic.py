@@ -8,27 +8,28 @@ import numpy as np
 
 from garant_runtime.indicators import stability
 from garant_runtime.indicators.registry import solver
-from garant_runtime.numbers import estimates
-from garant_runtime.numbers.estimates import CLOSED_FORM, Estimate, Remark, bounded, exact, in_order
+from garant_runtime.numbers import arithmetic
+from garant_runtime.numbers.estimates import Estimate, bounded, exact, in_order
+from garant_runtime.numbers.methods import Method
 from garant_runtime.numbers.outcomes import Outcome, Ranking
-from garant_runtime.resources.budget import CrossedBounds, OutOfReach, Refusal
+from garant_runtime.numbers.refusals import CrossedBounds, OutOfReach, Refusal
+from garant_runtime.numbers.remarks import Remark
 from garant_runtime.resources.jit import Floats
 from garant_runtime.routing.arcs import arcs_of, require_capacities, require_latencies, require_packets
 from garant_runtime.routing.carrying import Carrier
-from garant_runtime.routing.intact import EXACT_GAP, FLOW, IntactNetwork, Solved
+from garant_runtime.routing.intact import EXACT_GAP, IntactNetwork, Solved
 from garant_runtime.routing.paths import scratch_for, shortest_paths
 from garant_runtime.session import Session
-from garant_runtime.solvers.engine import DIAGRAM
 from garant_runtime.solvers.search.state_test import starts_up
 
 
 def certified(value: float, low: float, high: float, solved: Solved) -> Estimate:
     """`value` is what the best routing found achieves, which is far closer to the optimum than the other bound."""
     low, high = in_order(low, high)
-    if low == high or (solved.method == FLOW and high - low <= 2 * EXACT_GAP * low):
+    if low == high or (solved.method == Method.OPTIMAL_ROUTING and high - low <= 2 * EXACT_GAP * low):
         return exact(value, solved.method)
     sources = frozenset([solved.source] if solved.source else [])
-    return replace(bounded(low, high, solved.method), value=value if math.isfinite(value) else low, sources=sources)
+    return replace(bounded(low, high, solved.method), value=value if math.isfinite(value) else low, refiners=sources)
 
 
 class TrafficModel:
@@ -54,10 +55,10 @@ class TrafficModel:
         return pairs
 
     def total(self) -> Outcome:
-        return exact(self._total, CLOSED_FORM)
+        return exact(self._total, Method.CLOSED_FORM)
 
     def stability(self) -> Outcome:
-        return exact(float((stability.weights(self.demands) * self._pairs[1]).sum()), DIAGRAM)
+        return exact(float((stability.weights(self.demands) * self._pairs[1]).sum()), Method.DIAGRAM)
 
     def relative_stability(self) -> Outcome:
         return stability.weighted_availability(self._pairs, stability.weights(self.demands))
@@ -89,7 +90,9 @@ class TrafficModel:
 
     def carrier(self, by_bound: bool) -> Carrier:
         if by_bound not in self._carriers:
-            self._carriers[by_bound] = Carrier(self.network, by_bound, self._session.budget)
+            self._carriers[by_bound] = Carrier(
+                self.network, by_bound, self._session.budget, self._session.resources.workers.jobs
+            )
         return self._carriers[by_bound]
 
     def arc_name(self, arc: int) -> tuple[str, str, str]:
@@ -137,22 +140,24 @@ class TrafficModel:
 
     def mean_hops(self) -> Outcome:
         network = self._network
-        return self._explained(exact(network.hops, CLOSED_FORM), None if network.connected else self._without_path())
+        return self._explained(
+            exact(network.hops, Method.CLOSED_FORM), None if network.connected else self._without_path()
+        )
 
     def level(self) -> Estimate:
         if not self.network.connected:
-            return self._explained(exact(0.0, CLOSED_FORM), self.overload())
+            return self._explained(exact(0.0, Method.CLOSED_FORM), self.overload())
         solved = self.network.level
         return self._explained(certified(solved.low, solved.low, solved.high, solved), self.overload())
 
     def level_bound(self) -> Estimate:
-        return exact(self.network.level_bound, CLOSED_FORM)
+        return exact(self.network.level_bound, Method.CLOSED_FORM)
 
     def throughput(self) -> Outcome:
-        return estimates.multiply(self.level(), exact(self._total))
+        return arithmetic.multiply(self.level(), exact(self._total))
 
     def throughput_bound(self) -> Outcome:
-        return estimates.multiply(self.level_bound(), exact(self._total))
+        return arithmetic.multiply(self.level_bound(), exact(self._total))
 
     @property
     def _as_declared(self) -> Solved:
@@ -171,7 +176,7 @@ class TrafficModel:
         network = self.network
         self._require_delays()
         if not network.connected:
-            return self._explained(exact(math.inf, CLOSED_FORM), self._without_path())
+            return self._explained(exact(math.inf, Method.CLOSED_FORM), self._without_path())
         solved = self._as_declared
         why = Remark("the traffic does not fit; the bottleneck is {links}", (("links", self._limiting(solved)),))
         return self._explained(self.delay_at(1, solved), why if solved.low == math.inf else None)
@@ -179,7 +184,7 @@ class TrafficModel:
     def delay_bound_at(self, level: float) -> Estimate:
         network = self.network
         self._require_delays()
-        return exact(network.delay_bound(level) / self._total, CLOSED_FORM)
+        return exact(network.delay_bound(level) / self._total, Method.CLOSED_FORM)
 
     def delay_bound(self) -> Outcome:
         return self.delay_bound_at(1.0)
@@ -198,7 +203,7 @@ class TrafficModel:
             # It does not fit, and this is the routing that comes closest, as far as its level is known.
             fits = self.network.capacity_level
             doubt = used * (1 - fits.low / fits.high)
-        elif solved.method == FLOW:
+        elif solved.method == Method.OPTIMAL_ROUTING:
             # T is strongly convex in each utilisation, so a small gap in T pins it down.
             gap = solved.high - solved.low if solved.high < math.inf else math.inf
             doubt = np.minimum(np.sqrt(gap * (1 - np.maximum(used - math.sqrt(gap), 0)) ** 3), 1) * np.isfinite(
@@ -208,7 +213,7 @@ class TrafficModel:
         return [certified(x, max(x - d, 0), x + d, solved) for x, d in zip(used.tolist(), doubt.tolist(), strict=True)]
 
     def max_utilisation(self) -> Outcome:
-        return estimates.extreme(max, self._utilisations)
+        return arithmetic.extreme(max, self._utilisations)
 
     def utilisation(self) -> Outcome:
         ranked = sorted(enumerate(self._utilisations), key=lambda each: -round(each[1].value, 9))

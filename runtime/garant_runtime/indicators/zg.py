@@ -7,10 +7,12 @@ from math import comb
 import numpy as np
 
 from garant_compiler import ir
-from garant_runtime.numbers.estimates import CLOSED_FORM, QUADRATURE, Estimate, exact
+from garant_runtime.numbers.estimates import Estimate, exact
+from garant_runtime.numbers.methods import Method
 from garant_runtime.numbers.outcomes import Outcome
-from garant_runtime.numbers.precise import NUMERICAL_SEARCH, Big, chance, count_distribution, estimate, from_pair, mp
-from garant_runtime.resources.budget import Budget, OutOfReach, Refusal
+from garant_runtime.numbers.precise import Big, chance, count_distribution, estimate, from_pair, mp
+from garant_runtime.numbers.refusals import OutOfReach, Refusal
+from garant_runtime.resources.budget import Budget
 from garant_runtime.session import Session
 
 
@@ -111,10 +113,10 @@ class ZgGroup:
         return self.q[0]
 
     def redundancy_ratio(self) -> Outcome:
-        return exact(self.m / (self.n + self.m), CLOSED_FORM)
+        return exact(self.m / (self.n + self.m), Method.CLOSED_FORM)
 
     def solutions(self) -> Outcome:
-        return exact(comb(self.n + self.m, self.n), CLOSED_FORM)
+        return exact(comb(self.n + self.m, self.n), Method.CLOSED_FORM)
 
     def channel_unavailability(self) -> Outcome:
         return chance(*self._loaded[0][::-1]) if self.alike else [chance(down, up) for up, down in self._loaded]
@@ -140,7 +142,7 @@ class ZgGroup:
         return best_spares(self.like_q(), self.n, self._session.budget)
 
     def best_m(self) -> Outcome:
-        return exact(self.best_spares, NUMERICAL_SEARCH)
+        return exact(self.best_spares, Method.NUMERICAL_SEARCH)
 
     def unattended(self, t: float) -> list[Big]:
         """Each channel's probability of having failed by a time."""
@@ -170,8 +172,8 @@ class ZgGroup:
         return comb(self.n + self.m, self.n) * mp.mpf(self.n * _mean_inverse_sum(self._variances, self.n))
 
     @property
-    def _precision_method(self) -> str:
-        return CLOSED_FORM if len(set(self._variances)) == 1 else QUADRATURE
+    def _precision_method(self) -> Method:
+        return Method.CLOSED_FORM if len(set(self._variances)) == 1 else Method.QUADRATURE
 
     def error(self) -> Outcome:
         return estimate(1 / mp.sqrt(self._precision()), self._precision_method)

@@ -6,10 +6,11 @@ from copy import copy
 from typing import Any
 
 from garant_compiler.ir.comparing import ACCEPTED_SIGNS
-from garant_runtime.numbers import estimates
-from garant_runtime.numbers.estimates import CLOSED_FORM, Estimate, derived, exact
+from garant_runtime.numbers import arithmetic
+from garant_runtime.numbers.estimates import Estimate, derived, exact
+from garant_runtime.numbers.methods import Method
 from garant_runtime.numbers.outcomes import Excerpt, OpenText, Outcome, Ranking
-from garant_runtime.resources.budget import Refusal
+from garant_runtime.numbers.refusals import Refusal
 
 
 def _any_of(outcomes: list[Any], doubt: Estimate) -> Outcome:
@@ -69,14 +70,14 @@ def _field(owner: Any, name: str) -> Outcome:
 def _compare(sign: str) -> Callable[[Any, Any], Estimate]:
     def compare(a: Any, b: Any) -> Estimate:
         if not isinstance(a, str):
-            return estimates.compare(sign, a, b)
+            return arithmetic.compare(sign, a, b)
         return next((each.doubt for each in (a, b) if isinstance(each, OpenText)), exact((a == b) == (sign == "==")))
 
     return compare
 
 
 def _count(elements: list[Outcome]) -> Estimate:
-    return elements.total if isinstance(elements, Excerpt) else exact(len(elements), CLOSED_FORM)
+    return elements.total if isinstance(elements, Excerpt) else exact(len(elements), Method.CLOSED_FORM)
 
 
 def _numbers(outcomes: Iterable[Outcome]) -> list[Estimate]:
@@ -93,20 +94,20 @@ def either(test: Outcome, then: Outcome, otherwise: Outcome) -> Estimate:
 
 
 OPERATIONS: dict[str, Callable[..., Outcome]] = {
-    "+": estimates.add,
-    "-": estimates.subtract,
-    "*": estimates.multiply,
-    "/": estimates.divide,
-    "^": estimates.power,
-    "negate": estimates.negate,
-    "abs": estimates.absolute,
-    "exp": estimates.exponential,
-    "ln": estimates.logarithm,
-    "min": lambda *operands: estimates.extreme(min, _numbers(operands)),
-    "max": lambda *operands: estimates.extreme(max, _numbers(operands)),
-    "sum": lambda *operands: estimates.total(_numbers(operands)),
-    "and": lambda a, b: estimates.extreme(min, [a, b]),
-    "or": lambda a, b: estimates.extreme(max, [a, b]),
+    "+": arithmetic.add,
+    "-": arithmetic.subtract,
+    "*": arithmetic.multiply,
+    "/": arithmetic.divide,
+    "^": arithmetic.power,
+    "negate": arithmetic.negate,
+    "abs": arithmetic.absolute,
+    "exp": arithmetic.exponential,
+    "ln": arithmetic.logarithm,
+    "min": lambda *operands: arithmetic.extreme(min, _numbers(operands)),
+    "max": lambda *operands: arithmetic.extreme(max, _numbers(operands)),
+    "sum": lambda *operands: arithmetic.total(_numbers(operands)),
+    "and": lambda a, b: arithmetic.extreme(min, [a, b]),
+    "or": lambda a, b: arithmetic.extreme(max, [a, b]),
     "not": lambda a: derived(not a.value, not a.high, not a.low, a),
     "list": lambda *operands: list(operands),
     "count": _count,

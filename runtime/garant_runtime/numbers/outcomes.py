@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterable, Sequence
 from copy import copy
 from dataclasses import replace
 
-from garant_runtime.numbers.estimates import Estimate, Remark
+from garant_runtime.numbers.estimates import Estimate
+from garant_runtime.numbers.remarks import Remark
 
 Outcome = Estimate | str | list["Outcome"] | dict[str, "Outcome"]
 
@@ -43,7 +44,7 @@ def numbers_in(outcome: Outcome) -> Iterable[Estimate]:
 
 def _each_inexact(outcome: Outcome, change: Callable[[Estimate], Estimate]) -> Outcome:
     if isinstance(outcome, Estimate):
-        return outcome if outcome.certainty == "exact" and not outcome.sources else change(outcome)
+        return outcome if outcome.certainty == "exact" and not outcome.refiners else change(outcome)
     if isinstance(outcome, OpenText):
         text = OpenText(outcome)
         text.doubt = change(outcome.doubt)
@@ -64,10 +65,10 @@ def with_remark(outcome: Outcome, remark: Remark) -> Outcome:
     return _each_inexact(outcome, lambda number: replace(number, remarks=number.remarks | {remark}))
 
 
-def without_sources(outcome: Outcome) -> Outcome:
+def without_refiners(outcome: Outcome) -> Outcome:
     """The same bounds, which no longer keep their solvers in memory."""
 
     def bare(number: Estimate) -> Estimate:
-        return replace(number, sources=frozenset(), complement=number.complement and bare(number.complement))
+        return replace(number, refiners=frozenset(), complement=number.complement and bare(number.complement))
 
-    return _each_inexact(outcome, bare) if any(number.sources for number in numbers_in(outcome)) else outcome
+    return _each_inexact(outcome, bare) if any(number.refiners for number in numbers_in(outcome)) else outcome

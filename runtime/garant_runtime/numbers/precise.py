@@ -9,15 +9,15 @@ from typing import Any
 import mpmath
 import numpy as np
 
-from garant_runtime.numbers.estimates import CLOSED_FORM, Estimate, exact, probability
+from garant_runtime.numbers.estimates import Estimate, exact, probability
+from garant_runtime.numbers.methods import Method
 
 mp: Any = mpmath.mp.clone()
 mp.dps = 40
 Big = Any  # an mpmath number
-NUMERICAL_SEARCH = "numerical search"
 
 
-def estimate(number: Big, method: str = CLOSED_FORM) -> Estimate:
+def estimate(number: Big, method: Method = Method.CLOSED_FORM) -> Estimate:
     """A number too large for a float becomes an integer with 17 true digits."""
     if mp.isfinite(number) and abs(number) > sys.float_info.max:
         if (zeros := int(mp.log10(abs(number))) - 16) < 20_000:
@@ -29,7 +29,7 @@ def estimate(number: Big, method: str = CLOSED_FORM) -> Estimate:
     return exact(float(number), method)
 
 
-def chance(this: Big, other: Big | None = None, method: str = CLOSED_FORM) -> Estimate:
+def chance(this: Big, other: Big | None = None, method: Method = Method.CLOSED_FORM) -> Estimate:
     return probability(estimate(this, method), estimate(1 - this if other is None else other, method))
 
 

@@ -5,6 +5,7 @@ from itertools import product
 from typing import NamedTuple
 
 from garant_runtime.numbers.estimates import Certainty, Estimate, Refiner, derived, in_order
+from garant_runtime.numbers.methods import Method
 from garant_runtime.solvers.closed_form import Triple
 
 _MOST_CORNERS = 6
@@ -15,11 +16,11 @@ class Range(NamedTuple):
     low: Triple
     high: Triple
     certainty: Certainty
-    methods: frozenset[str]
-    sources: frozenset[Refiner] = frozenset()
+    methods: frozenset[Method]
+    refiners: frozenset[Refiner] = frozenset()
 
     @staticmethod
-    def between(low: Triple, high: Triple, method: str) -> "Range":
+    def between(low: Triple, high: Triple, method: Method) -> "Range":
         pairs = list(map(in_order, low, high))
         low, high = ((pairs[0][end], pairs[1][end], pairs[2][end]) for end in (0, 1))
         up, down, frequency = ((a + b) / 2 for a, b in pairs)
@@ -28,7 +29,9 @@ class Range(NamedTuple):
     def estimate(self, part: int) -> Estimate:
         low, high = in_order(self.low[part], self.high[part])
         certainty = "exact" if low == high and self.certainty == "bounded" else self.certainty
-        return Estimate(min(max(self.value[part], low), high), low, high, certainty, self.methods, sources=self.sources)
+        return Estimate(
+            min(max(self.value[part], low), high), low, high, certainty, self.methods, refiners=self.refiners
+        )
 
 
 def through(solve: Callable[[list[Triple]], Triple], inputs: Sequence[Triple | Range], monotone: bool) -> Range:
@@ -64,5 +67,5 @@ def through(solve: Callable[[list[Triple]], Triple], inputs: Sequence[Triple | R
     value = solve([each.value if isinstance(each, Range) else each for each in inputs])
     certainty: Certainty = "sampled" if summary.certainty == "sampled" else "bounded"
     return Range(
-        value, (low[0], low[1], low[2]), (high[0], high[1], high[2]), certainty, summary.methods, summary.sources
+        value, (low[0], low[1], low[2]), (high[0], high[1], high[2]), certainty, summary.methods, summary.refiners
     )

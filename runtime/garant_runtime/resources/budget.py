@@ -1,48 +1,15 @@
-"""What a run may spend, and how it says that it cannot answer."""
+"""The time and memory that a run may spend."""
 
-import os
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, Self
 
-from garant_compiler import ir
+from garant_runtime.numbers.refusals import OutOfReach
+from garant_runtime.resources.cancellation import CTRL_C, Cancellation
 
 GRACE = 0.3  # seconds after the budget in which quick work is still done
 _MOST_EXCUSED = 0.5
-
-
-class Refusal(Exception):
-    """An indicator that the data cannot give. The texts are templates, so that a report can translate them."""
-
-    code = "refused"
-
-    def __init__(self, message: str, hint: str, **fields: object) -> None:
-        super().__init__(message, hint)
-        self.fields = fields
-        self.message, self.hint = message.format(**fields), hint.format(**fields)
-        self.query: ir.Measure | ir.Operation | None = None  # where it was asked for
-
-    def again(self) -> Self:
-        """The same refusal, for another place that asks."""
-        return type(self)(self.args[0], self.args[1], **self.fields)
-
-
-class OutOfReach(Refusal):
-    """A sound question that is too large for the time, the memory or the method."""
-
-    code = "out-of-reach"
-
-
-class CrossedBounds(Refusal):
-    """Two bounds contradict each other, so a solver is at fault and neither can be trusted."""
-
-    code = "crossed-bounds"
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @dataclass
@@ -55,15 +22,7 @@ class Budget:
 
     seconds: float = 60.0
     memory: int = 2 * 2**30
-    seed: int = 0
-    notify: Callable[[str], None] = lambda message: None
-    show_progress: Callable[[str], None] = lambda line: None
-    jobs: int = field(default_factory=lambda: min(usable_cores(), 16))
-    # Maps a picklable function over arguments on other machines, keeping their order.
-    spread: Callable[[Callable[[Any], Any], Sequence[Any]], list[Any]] | None = None
-    task: str = ""  # what is being computed, and how far it has come
-    heeds_interrupt: bool = True
-    interrupted: ClassVar[bool] = False
+    cancellation: Cancellation = CTRL_C
     deadline: float = field(init=False)
     kept: float = field(init=False, default=0)  # bytes that searches keep for later questions
     cut_short: bool = field(init=False, default=False)  # the clock has stopped some work
@@ -91,7 +50,7 @@ class Budget:
     @property
     def overrun(self) -> float:
         """Seconds since the whole budget ended, or the run was stopped. Negative before that."""
-        if Budget.interrupted and self.heeds_interrupt:
+        if self.cancellation.is_requested:
             self.stop()
         late = (self._paused_at or time.monotonic()) - self.deadline
         return late if self._stopped_at is None else max(late, time.monotonic() - self._stopped_at)
@@ -122,9 +81,6 @@ class Budget:
         seconds = min(seconds, _MOST_EXCUSED - self._excused)
         self._excused += seconds
         self.deadline += seconds
-
-    def progress(self, detail: str) -> None:
-        self.show_progress(f"{self.task}; {detail}" if self.task else detail)
 
     @contextmanager
     def share(self, fraction: float) -> Iterator[None]:

@@ -26,6 +26,7 @@ class Jit:
 
     allowance = 25_000.0  # inner-loop steps that take about as long, interpreted, as loading numba
     announced = False
+    notify: Callable[[str], None] = staticmethod(lambda message: None)  # says that the engine is being compiled
     lock = threading.Lock()
     helpers: list[Callable[..., Any]] = []  # noqa: RUF012
 
@@ -82,7 +83,7 @@ class Kernel(Generic[P, R]):
                 if not Jit.announced:
                     Jit.announced = True
                     kept = "once; later runs reuse it" if cache_folder() else "no folder is writable, so it is not kept"
-                    budget.notify(f"Compiling the engine for this machine ({kept})")
+                    Jit.notify(f"Compiling the engine for this machine ({kept})")
 
             def on_end(self, _: object) -> None:
                 """Nothing to add."""

@@ -1,13 +1,28 @@
-"""Runs compiled kernels, which release the interpreter's lock, on several cores."""
+"""The cores and the cluster that a run may spread its work over."""
 
+import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import TypeVar
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
 
 R = TypeVar("R")
 
 
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@dataclass
+class Workers:
+    """`cluster` maps a picklable function over arguments on other machines, keeping their order."""
+
+    jobs: int = field(default_factory=lambda: min(usable_cores(), 16))
+    cluster: Callable[[Callable[[Any], Any], Sequence[Any]], list[Any]] | None = None
+
+
 def in_threads(jobs: Sequence[Callable[[], R]], threads: int | None = None) -> list[R]:
+    """Runs compiled kernels, which release the interpreter's lock, on several cores."""
     if min(len(jobs), threads or len(jobs)) <= 1:
         return [job() for job in jobs]
     with ThreadPoolExecutor(threads or len(jobs)) as pool:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from garant_compiler import ir
-from garant_runtime.resources.budget import Refusal
+from garant_runtime.numbers.refusals import Refusal
 from garant_runtime.resources.jit import Floats, Ints
 
 _BAND, _MOST_BANDS = 1e4, 1000  # the ratio of the largest demand of a commodity to its smallest

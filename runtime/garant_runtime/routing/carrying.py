@@ -30,11 +30,11 @@ def _require_order(levels: Floats) -> None:
 class Carrier:
     """It remembers the last batch, so that several thresholds share the work on it."""
 
-    def __init__(self, network: IntactNetwork, by_bound: bool, budget: Budget) -> None:
+    def __init__(self, network: IntactNetwork, by_bound: bool, budget: Budget, jobs: int) -> None:
         self._network, self._by_bound, self._budget = network, by_bound, budget
         arcs = network.arcs
         self._arcs = arcs if arcs.limit < np.inf else arcs._replace(latency=np.zeros(len(arcs.tail)))
-        self._threads = [(scratch_for(arcs), no_proofs(arcs)) for _ in range(budget.jobs)]
+        self._threads = [(scratch_for(arcs), no_proofs(arcs)) for _ in range(jobs)]
         self._batch: tuple[Ints, Floats] | None = None
         self._routings: dict[float, Intact] = {}
         self.is_monotone = by_bound or not network.is_ecmp

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from garant_runtime.numbers.estimates import in_order
+from garant_runtime.numbers.methods import Method
 from garant_runtime.resources.budget import Budget
 from garant_runtime.resources.jit import Floats, Ints
 from garant_runtime.routing import hops, optimal
@@ -15,7 +16,6 @@ from garant_runtime.routing.newton import newton_step
 from garant_runtime.routing.optimal import DELAY, DELAY_GAP, HIGH, LEVEL, LOW
 from garant_runtime.routing.paths import mean_delay, scratch_for
 
-FLOW, LINEAR, ECMP = "optimal routing", "linear program", "ECMP routing"
 EXACT_GAP = 1e-11
 _PATIENCE = 3.5e6  # arc visits, after which a gap that is merely good will do
 _GOOD_GAP = 1e-5
@@ -24,7 +24,7 @@ _GOOD_GAP = 1e-5
 class Solved(NamedTuple):
     low: float
     high: float
-    method: str
+    method: Method
     load: Floats
     prices: Floats
     source: "Descent | None" = None  # can narrow the bounds
@@ -104,7 +104,7 @@ class IntactNetwork:
         return Solved(
             float(level[0]),
             float(level[0]),
-            ECMP,
+            Method.ECMP_ROUTING,
             work.load,
             utilisation * (utilisation >= utilisation.max() * (1 - 1e-9)),
         )
@@ -121,7 +121,7 @@ class IntactNetwork:
             peak = float((self._ecmp.load / arcs.capacity).max())
             return self._ecmp._replace(low=(level := 1 / peak if peak else np.inf), high=level)
         if found := self._linear:
-            return Solved(found.low, found.high, LINEAR, found.load, found.prices)
+            return Solved(found.low, found.high, Method.LINEAR_PROGRAM, found.load, found.prices)
         return self._by_descent(arcs)
 
     def _by_descent(self, arcs: Arcs) -> Solved:
@@ -129,7 +129,7 @@ class IntactNetwork:
             self._levels[arcs.limit] = Descent(arcs, self.alive, self._budget, np.inf).run()
         descent = self._levels[arcs.limit]
         low, high = in_order(*map(float, descent.bounds[[LOW, HIGH]]))
-        return Solved(low, high, FLOW, descent.work.load, descent.work.price - arcs.latency, descent)
+        return Solved(low, high, Method.OPTIMAL_ROUTING, descent.work.load, descent.work.price - arcs.latency, descent)
 
     @property
     def level(self) -> Solved:
@@ -157,4 +157,4 @@ class IntactNetwork:
             self._delays[level, gap] = descent.run(gap)
         high, doubt = map(float, descent.bounds[[DELAY, DELAY_GAP]])
         low = max(high - doubt, 0.0) if high < np.inf else self.delay_bound(level)
-        return Solved(low, high, FLOW, descent.work.load, descent.work.price, descent)
+        return Solved(low, high, Method.OPTIMAL_ROUTING, descent.work.load, descent.work.price, descent)

@@ -12,8 +12,10 @@ from garant_runtime.circuit.modules import Module, find_modules
 from garant_runtime.circuit.parts import DOWN, UP, Carried, Circuit, Crews, Leaf, Net, Not, Scaled, Standby, Vote
 from garant_runtime.diagrams.composing import Diagrams
 from garant_runtime.diagrams.diagram import Diagram
-from garant_runtime.numbers.estimates import CLOSED_FORM
-from garant_runtime.resources.budget import Budget, OutOfReach
+from garant_runtime.numbers.methods import Method
+from garant_runtime.numbers.refusals import OutOfReach
+from garant_runtime.resources.budget import Budget
+from garant_runtime.resources.bundle import Resources
 from garant_runtime.solvers.closed_form import Triple, vote
 
 if TYPE_CHECKING:
@@ -21,7 +23,6 @@ if TYPE_CHECKING:
     from garant_runtime.solvers.markov.groups import Groups
     from garant_runtime.solvers.search.by_order import ByOrder
 
-DIAGRAM, SEARCH = "decision diagram", "state search"
 _BYTES_PER_MODULE = 300
 
 
@@ -44,6 +45,10 @@ class Engine:
     @property
     def budget(self) -> Budget:
         return self.diagrams.budget
+
+    @property
+    def resources(self) -> Resources:
+        return self.diagrams.resources
 
     def structure(self, gate: int, keeps_always_down: bool = False) -> int:
         """A gate's wire with no dependence, for the indicators that rest on the structure alone."""
@@ -132,10 +137,10 @@ class Engine:
             return len(module.body) == 1 and len(module.inputs) == len(part.members)
         return isinstance(part, Leaf | Scaled) or (isinstance(part, Not) and len(module.body) == 1)
 
-    def method(self, root: int) -> str:
+    def method(self, root: int) -> Method:
         if any(map(self.needs_search, self.plan(root))):
-            return SEARCH
-        return CLOSED_FORM if all(map(self.is_closed_form, self.plan(root))) else DIAGRAM
+            return Method.STATE_SEARCH
+        return Method.CLOSED_FORM if all(map(self.is_closed_form, self.plan(root))) else Method.DIAGRAM
 
     def diagram(self, module: Module, order: int | None = None) -> Diagram:
         """With `order`, it need be right only for states with up to that many failed inputs."""

@@ -11,7 +11,7 @@ from garant.report.plots import plot
 from garant_compiler.ir import shapes
 from garant_runtime.indicators.registry import solver
 from garant_runtime.numbers.estimates import Estimate
-from garant_runtime.resources.budget import Refusal
+from garant_runtime.numbers.refusals import Refusal
 
 _MOST_ROWS = 25
 

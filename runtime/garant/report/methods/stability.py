@@ -66,11 +66,7 @@ def _pairs(context: Context, at: int) -> Iterator[Block]:
     down, up = solver(context.run.session, "topology", at).pairs
 
     def cell(a: int, b: int) -> str:
-        return (
-            "—"
-            if a == b
-            else context.notation.quantity(exact_probability(up[a, b], down[a, b], ""), shapes.PROBABILITY)
-        )
+        return "—" if a == b else context.notation.quantity(exact_probability(up[a, b], down[a, b]), shapes.PROBABILITY)
 
     yield Picture(
         heat_map(down, names, t("Unavailability"), context.notation),

@@ -9,7 +9,7 @@ from garant.report.context import Context
 from garant.report.document import Block, Inline, Paragraph, Step
 from garant_compiler.ir import shapes
 from garant_runtime.numbers.estimates import Estimate, exact
-from garant_runtime.resources.budget import Refusal
+from garant_runtime.numbers.refusals import Refusal
 from garant_runtime.resources.watchdog import within
 
 _PLAIN = Notation(digits=6)

@@ -15,7 +15,7 @@ from garant_runtime.indicators.registry import solver
 from garant_runtime.indicators.zg import gain_of_like
 from garant_runtime.numbers.estimates import Estimate
 from garant_runtime.numbers.precise import estimate
-from garant_runtime.resources.budget import Refusal
+from garant_runtime.numbers.refusals import Refusal
 
 _MOST_GROUPS, _MOST_STATES = 8, 16
 

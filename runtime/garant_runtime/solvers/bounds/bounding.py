@@ -5,16 +5,16 @@ import numpy as np
 from garant_runtime.circuit.modules import Module
 from garant_runtime.circuit.parts import Net
 from garant_runtime.numbers.estimates import in_order
+from garant_runtime.numbers.methods import Method
+from garant_runtime.numbers.refusals import OutOfReach
 from garant_runtime.numbers.up_down import Range
 from garant_runtime.planner import Planner
-from garant_runtime.resources.budget import OutOfReach
 from garant_runtime.solvers.bounds.narrower_networks import frequency_bounds, narrowed
 from garant_runtime.solvers.engine import Engine
-from garant_runtime.solvers.sampling.sampler import SAMPLING, Sampler
+from garant_runtime.solvers.sampling.sampler import Sampler
 from garant_runtime.solvers.sampling.wiring import wiring_of
 from garant_runtime.solvers.search.best_first import BestFirst
 
-SANDWICH = "narrower networks"
 _SEARCH_WORK = 1e8  # states times inputs
 _NARROW_STATES = 2e7
 _FEW_TERMINALS = 12
@@ -29,7 +29,7 @@ class Wide:
         self._engine, self._planner, self._module = engine, planner, module
         self._inputs = planner.inputs_of(module)
         self._low, self._high = [0.0, 0.0, 0.0], [1.0, 1.0, sum(rate for _, _, rate in self._inputs)]
-        self._methods: set[str] = set()
+        self._methods: set[Method] = set()
         nets = [part for wire in module.body if isinstance(part := engine.circuit.parts[wire], Net)]
         self._radius = 1 if all(len(net.terminals) <= _FEW_TERMINALS for net in nets) else None
         self._narrow = [(1.0, 0.0, 0.0), (0.0, 1.0, 0.0)]
@@ -37,7 +37,7 @@ class Wide:
         self._is_full = False
         self._sampler: Sampler | None = None
 
-    def _tighten(self, low: tuple[float, ...], high: tuple[float, ...], method: str) -> None:
+    def _tighten(self, low: tuple[float, ...], high: tuple[float, ...], method: Method) -> None:
         if low[1] > self._low[1] or high[1] < self._high[1]:
             self._methods.add(method)
         pairs = list(map(in_order, map(max, self._low, low), map(min, self._high, high)))
@@ -55,7 +55,7 @@ class Wide:
                 engine.budget.check_time()
         best, worst = self._narrow
         rates = frequency_bounds(best, worst, self._inputs)
-        self._tighten((worst[0], best[1], rates[0]), (best[0], worst[1], rates[1]), SANDWICH)
+        self._tighten((worst[0], best[1], rates[0]), (best[0], worst[1], rates[1]), Method.NARROWER_NETWORKS)
         return self._narrow != before and radius < 30
 
     def _search_further(self, search: BestFirst) -> bool:
@@ -85,7 +85,9 @@ class Wide:
             with np.errstate(divide="ignore"):
                 rates = np.clip(np.where(down < 0.5, -np.log(down), -np.log1p(-np.minimum(up, 1))), 1e-9, 750)
             mending = np.divide(rate, down, out=np.zeros(len(up)), where=down > 0)
-            self._sampler = Sampler(wiring_of(self._engine.circuit, self._module), rates, mending, self._engine.budget)
+            self._sampler = Sampler(
+                wiring_of(self._engine.circuit, self._module), rates, mending, self._engine.resources
+            )
         return self._sampler.look_again()
 
     def range(self) -> Range:
@@ -102,7 +104,7 @@ class Wide:
         if sampled:
             low[0], high[0], value[0] = max(low[0], 1 - high[1]), min(high[0], 1 - low[1]), 1 - value[1]
         triples = [(each[0], each[1], each[2]) for each in (value, low, high)]
-        methods = frozenset([SAMPLING] if sampled else self._methods or [SANDWICH])
+        methods = frozenset([Method.SAMPLING] if sampled else self._methods or [Method.NARROWER_NETWORKS])
         return Range(
             triples[0], triples[1], triples[2], "sampled" if sampled else "bounded", methods, frozenset([self])
         )

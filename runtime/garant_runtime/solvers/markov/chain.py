@@ -11,8 +11,6 @@ from garant_runtime.numbers.estimates import TINY
 from garant_runtime.resources.budget import Budget
 from garant_runtime.resources.jit import Floats
 
-MARKOV = "Markov chain"
-
 
 class Chain(NamedTuple):
     """It starts in state 0. `exits` has each state's rates into the absorbing ends: down, and not explored."""

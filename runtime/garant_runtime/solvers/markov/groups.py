@@ -1,6 +1,6 @@
 """A module with standby or limited crews, solved as a Markov chain, so that it can then act as one item."""
 
-from garant_runtime.resources.budget import OutOfReach
+from garant_runtime.numbers.refusals import OutOfReach
 from garant_runtime.solvers.closed_form import Triple
 from garant_runtime.solvers.engine import Engine
 from garant_runtime.solvers.markov.chain import doublings, stationary, uniformised

@@ -14,7 +14,7 @@ import numpy as np
 from garant_runtime.circuit.laws import markov_rates
 from garant_runtime.circuit.parts import DOWN, UP, Crews, Leaf, Not, Scaled, Standby, Vote
 from garant_runtime.circuit.statuses import OPEN, too_close
-from garant_runtime.resources.budget import Refusal
+from garant_runtime.numbers.refusals import Refusal
 from garant_runtime.solvers.engine import Engine
 from garant_runtime.solvers.search.state_test import StateTest
 

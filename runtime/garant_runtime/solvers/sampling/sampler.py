@@ -5,13 +5,12 @@ from statistics import NormalDist
 
 import numpy as np
 
-from garant_runtime.resources.budget import Budget
+from garant_runtime.resources.bundle import Resources
 from garant_runtime.resources.jit import Floats
 from garant_runtime.resources.workers import in_threads
 from garant_runtime.solvers.sampling.turnip import Chunk, sample_chunk
 from garant_runtime.solvers.sampling.wiring import Wiring
 
-SAMPLING = "rare-event sampling"
 # The sample doubles between looks, and the 1 % risk is divided among all the looks that there can be.
 _LOOKS = 20
 _Z = NormalDist().inv_cdf(1 - 0.01 / _LOOKS / 2)
@@ -19,10 +18,10 @@ _FEWEST_EFFECTIVE = 150  # with fewer, a few samples carry the mean, and their v
 
 
 class Sampler:
-    def __init__(self, wiring: Wiring, rates: Floats, mending: Floats | int, budget: Budget) -> None:
-        self._budget = budget
+    def __init__(self, wiring: Wiring, rates: Floats, mending: Floats | int, resources: Resources) -> None:
+        self._resources = resources
         work = len(wiring.need) * (1 + (mending / 50 if isinstance(mending, int) else 0))
-        self._chunk = Chunk(wiring, rates, mending, int(min(max(2e6 / work, 16), 1024)), (budget.seed, 0))
+        self._chunk = Chunk(wiring, rates, mending, int(min(max(2e6 / work, 16), 1024)), (resources.seed, 0))
         self._chunks, self.looks = 0, 0
         self._sums = self._roots = np.zeros(0)
 
@@ -35,14 +34,17 @@ class Sampler:
         if self.looks == _LOOKS:
             return False
         self.looks += 1
-        budget, target = self._budget, max(2 * self._chunks, -(-1000 // self._chunk.samples))
+        budget, workers = self._resources.budget, self._resources.workers
+        target = max(2 * self._chunks, -(-1000 // self._chunk.samples))
         while self._chunks < target:
             budget.check_time()
-            budget.progress(f"{self.count:,} samples")
-            numbers = range(self._chunks, min(target, self._chunks + (64 if budget.spread else 2 * budget.jobs)))
-            chunks = [self._chunk._replace(seed=(budget.seed, number)) for number in numbers]
+            self._resources.progress.step(f"{self.count:,} samples")
+            numbers = range(self._chunks, min(target, self._chunks + (64 if workers.cluster else 2 * workers.jobs)))
+            chunks = [self._chunk._replace(seed=(self._resources.seed, number)) for number in numbers]
             jobs = [partial(sample_chunk, chunk, budget) for chunk in chunks]
-            for sums, roots in budget.spread(sample_chunk, chunks) if budget.spread else in_threads(jobs, budget.jobs):
+            for sums, roots in (
+                workers.cluster(sample_chunk, chunks) if workers.cluster else in_threads(jobs, workers.jobs)
+            ):
                 self._sums, self._roots = (
                     (self._sums + sums, np.hypot(self._roots, roots)) if self._chunks else (sums, roots)
                 )

@@ -9,10 +9,11 @@ from garant_runtime.circuit.modules import Module
 from garant_runtime.circuit.parts import DOWN, Carried
 from garant_runtime.circuit.statuses import OPEN
 from garant_runtime.diagrams.diagram import Diagram
+from garant_runtime.numbers.methods import Method
 from garant_runtime.numbers.up_down import Range
 from garant_runtime.resources.jit import Floats
 from garant_runtime.solvers.closed_form import Triple
-from garant_runtime.solvers.engine import SEARCH, Engine
+from garant_runtime.solvers.engine import Engine
 from garant_runtime.solvers.search.state_test import StateTest
 from garant_runtime.solvers.search.tree import NEXT, StateTree
 
@@ -97,13 +98,13 @@ class BestFirst:
         while not self.finished and self.tree.size < target:
             if self._grow(self._least, target - self.tree.size):
                 self._least = self._next_weight / 3
-        self._budget.progress(f"{self.tree.size:,} states")
+        self._engine.resources.progress.step(f"{self.tree.size:,} states")
         return True
 
     def visit_to_order(self, order: int) -> None:
         """With equal odds for all: every state with up to that many failures."""
         while not self._grow(self.tree.odds[:1].prod() ** order * 0.99, max(self._stride, self.tree.size)):
-            self._budget.progress(f"{self.tree.size:,} states")
+            self._engine.resources.progress.step(f"{self.tree.size:,} states")
 
     def diagram(self) -> Diagram:
         return self.tree.diagram(self.order, self._usually_up, self.monotone)
@@ -115,7 +116,7 @@ class BestFirst:
     def range(self, test: int = 0) -> Range:
         if test not in self._ranges:
             self._ranges[test] = self._range(self.tree.totals(test, self._rates, self.monotone) * self._scale)
-        return self._ranges[test]._replace(sources=frozenset() if self.finished else frozenset([self]))
+        return self._ranges[test]._replace(refiners=frozenset() if self.finished else frozenset([self]))
 
     def _frequency_by_diagram(self) -> float:
         up, down, frequency = self._inputs
@@ -146,4 +147,4 @@ class BestFirst:
             up, down, low, high = 0.0, 1.0, 0.0, 0.0
         lows = (min(up, 1.0), min(down, 1.0), max(float(low), 0.0))
         highs = (min(up + doubt, 1.0), min(down + doubt, 1.0), max(float(high), 0.0))
-        return Range.between(lows, highs, SEARCH)
+        return Range.between(lows, highs, Method.STATE_SEARCH)

@@ -1,0 +1,20 @@
+"""The ways in which a number can be found. Each result names those that it rests on."""
+
+from enum import StrEnum
+
+
+class Method(StrEnum):
+    """The values are part of the JSON output."""
+
+    CLOSED_FORM = "closed form"
+    DIAGRAM = "decision diagram"
+    MARKOV_CHAIN = "Markov chain"
+    STATE_SEARCH = "state search"
+    NARROWER_NETWORKS = "narrower networks"
+    SAMPLING = "rare-event sampling"
+    QUADRATURE = "numerical integration"
+    NUMERICAL_SEARCH = "numerical search"
+    OPTIMAL_ROUTING = "optimal routing"
+    LINEAR_PROGRAM = "linear program"
+    ECMP_ROUTING = "ECMP routing"
+    FORECAST = "forecast"

@@ -1,0 +1,45 @@
+"""How the runtime says that it has no answer, and why."""
+
+from typing import Self
+
+from garant_compiler import ir
+
+
+class Refusal(Exception):
+    """An indicator that the data cannot give. The texts are templates, so that a report can translate them."""
+
+    code = "refused"
+
+    def __init__(self, message: str, hint: str, **fields: object) -> None:
+        super().__init__(message, hint)
+        self.fields = fields
+        self.message, self.hint = message.format(**fields), hint.format(**fields)
+        self.query: ir.Measure | ir.Operation | None = None  # where it was asked for
+
+    def again(self) -> Self:
+        """A fresh copy to raise, which does not yet say where it was asked for."""
+        return type(self)(self.args[0], self.args[1], **self.fields)
+
+
+class OutOfReach(Refusal):
+    """A sound question that is too large for the time, the memory or the method."""
+
+    code = "out-of-reach"
+
+
+class CrossedBounds(Refusal):
+    """Two bounds contradict each other, so a solver is at fault and neither can be trusted."""
+
+    code = "crossed-bounds"
+
+
+def undefined(form: str) -> Refusal:
+    return Refusal(
+        "it has no value, being of the form {form}", "guard it with `if`, or compare the parts separately", form=form
+    )
+
+
+def too_large() -> OutOfReach:
+    return OutOfReach(
+        "the network is too wide for an exact answer within the budget", "allow more with `--budget` and `--memory`"
+    )

@@ -1,0 +1,18 @@
+"""Notes that travel with a value and are shown beside it."""
+
+from typing import NamedTuple
+
+
+class Remark(NamedTuple):
+    """Something to say beside a value. `text` is a template, so that a report can translate it."""
+
+    text: str
+    fields: tuple[tuple[str, object], ...] = ()
+    warning: bool = False
+    beyond_limits: bool = False  # a comparison takes the value as infinite
+
+    def __str__(self) -> str:
+        return self.text.format(**dict(self.fields))
+
+
+CUT_SHORT = Remark("cut short: the time ended before the bounds were narrow")
