@@ -4,25 +4,40 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from garant_compiler import ir, logic
-from garant_compiler.declarations import describe_declaration
-from garant_compiler.evaluate.values import Items, Quantity, Value, as_query, size_of
+from garant_compiler import ir
+from garant_compiler.builtins.combinators import COMBINATORS, vote
+from garant_compiler.builtins.constants import CONSTANTS
+from garant_compiler.builtins.distributions import DISTRIBUTIONS
+from garant_compiler.builtins.functions import FUNCTIONS
+from garant_compiler.builtins.members import index_of, member_of
+from garant_compiler.declare.declarers import DECLARERS, describe_declaration
+from garant_compiler.declare.spare_warnings import warn_of_shared_spares
+from garant_compiler.declare.statements import compile_statement
+from garant_compiler.evaluate import logic
+from garant_compiler.evaluate.context import Language, Scope
+from garant_compiler.evaluate.evaluator import Evaluator
+from garant_compiler.evaluate.faults import Faults, try_each
+from garant_compiler.evaluate.structures import Structure, representative_gate
+from garant_compiler.evaluate.values import Quantity, Value, as_query
 from garant_compiler.evaluate.variables import VariableNumber
-from garant_compiler.evaluator import Scope
-from garant_compiler.faults import Faults, each
+from garant_compiler.evaluate.workspace import Workspace
 from garant_compiler.ir.depth import deep_stack
 from garant_compiler.ir.parameters import Parameter
-from garant_compiler.names import Names
-from garant_compiler.rounds import round_name
 from garant_compiler.sources.files import Files
 from garant_compiler.sources.loading import Loader
-from garant_compiler.spares import warn_of_shared_spares
-from garant_compiler.structures import Structure, sample
-from garant_compiler.workspace import Workspace
 from garant_dsl import syntax
 from garant_dsl.diagnostics import Diagnostic, SpecError, did_you_mean, error, listing
 from garant_dsl.parser import parse_expression
 from garant_dsl.source import Source, Span, name_key
+
+_LANGUAGE = Language(
+    functions={**FUNCTIONS, **COMBINATORS, **DISTRIBUTIONS},
+    constants=CONSTANTS,
+    declarers=DECLARERS,
+    member_of=member_of,
+    index_of=index_of,
+    vote=vote,
+)
 
 
 class Compilation:
@@ -42,7 +57,8 @@ class Compilation:
         self.source = source
         self._workspace = Workspace(files or Files())
         self._workspace.parameters.by_name = {name: Parameter(name) for name in parameters}
-        self._names = Names(self._workspace)
+        self._evaluator = Evaluator(self._workspace, _LANGUAGE)
+        self._names = self._evaluator.names
         self._title, self._about = Path(source.name).stem, ""
         self._requirements: list[ir.Requirement] = []
         self._figures: list[ir.Figure] = []
@@ -54,7 +70,7 @@ class Compilation:
             self._declare(loader.statements, settings or {}, faults)
             self._state(loader.statements, faults)
             warn_of_shared_spares(self._workspace)
-            logic.warn_of_mismatches(self._workspace)
+            logic.warn_of_never_equal(self._workspace)
         self.warnings: tuple[Diagnostic, ...] = tuple(_in_order(self._workspace.faults.found))
 
     @contextmanager
@@ -79,7 +95,7 @@ class Compilation:
 
     def _replace_let(self, name: str, text: str) -> None:
         span = _whole(Source(f"--set {name}", text))
-        lets = [each for each in self._names.declarations if self._names.is_let(each)]
+        lets = [each for each in self._names.declarations if self._evaluator.is_let(each)]
         if name not in lets:
             hint = did_you_mean(name, lets, f"it has {listing(lets)}" if lets else "only a `let` can be set")
             raise error("unknown-name", span, f"the spec has no `let {name}` to set", hint)
@@ -96,7 +112,7 @@ class Compilation:
                 label += f"({', '.join(parameter.text for parameter in declaration.parameters)})"
             gate = None
             if isinstance(value, Structure) and declaration.keyword != "let":
-                gate = sample(self._workspace, value, declaration.name.span)
+                gate = representative_gate(self._workspace, value, declaration.name.span)
             self._workspace.subjects.append(describe_declaration(declaration, label, gate))
 
     def _state(self, statements: list[syntax.Node], faults: Faults) -> None:
@@ -105,41 +121,16 @@ class Compilation:
             if len(titles) > 1:
                 raise error("repeated", titles[1].span, "the spec has a second `title`", "keep one of them")
             if titles:
-                self._title, self._about = self._names.evaluator.text(titles[0].text, Scope()), titles[0].about
+                self._title, self._about = self._evaluator.text(titles[0].text, Scope()), titles[0].about
         for statement in statements:
             if isinstance(statement, syntax.Statement):
                 with faults.caught():
-                    self._statement(statement)
+                    for compiled in compile_statement(self._evaluator, statement):
+                        if isinstance(compiled, ir.Requirement):
+                            self._requirements.append(compiled)
+                        else:
+                            self._figures.append(compiled)
                     faults.add(*self._names.unknown_names(statement, set()))
-
-    def _statement(self, statement: syntax.Statement) -> None:
-        evaluator = self._names.evaluator
-        is_requirement = statement.keyword == "require"
-
-        def compile_round(scope: Scope) -> None:
-            label, span = evaluator.text(statement.label, scope), statement.value.span
-            value = evaluator.evaluate(statement.value, scope._replace(in_requirement=is_requirement))
-            self._workspace.work(5 * size_of(value), span)
-            computed = as_query(logic.condition(value, span, "a requirement") if is_requirement else value, span)
-            figure = ir.Figure(
-                label=label,
-                query=computed.query,
-                shape=computed.shape,
-                span=span,
-                about=statement.about,
-                axis=value.axis if isinstance(value, Items) else None,
-                round=round_name(scope.variables, span),
-            )
-            if is_requirement:
-                requirement = ir.Requirement(condition=figure, comparisons=computed.comparisons, span=statement.span)
-                self._requirements.append(requirement)
-            else:
-                self._figures.append(figure)
-
-        if not each(compile_round, evaluator.repeat(statement.loops, Scope())) and is_requirement:
-            span = statement.loops[0].span.to(statement.loops[-1].span)
-            message = "this requirement is repeated over an empty list, so it checks nothing"
-            raise error("empty", span, message, "check the list and its `if`")
 
     def expressions(self, texts: Sequence[str]) -> list[ir.Figure]:
         """Compiles expressions in the scope of the spec. What they give cause for is added to `warnings`."""
@@ -147,12 +138,12 @@ class Compilation:
         def compile_one(text: str) -> ir.Figure:
             self._workspace.repetitions = self._workspace.items = self._workspace.steps = 0
             expression = parse_expression(_whole(Source("<expression>", text)))
-            computed = as_query(self._names.evaluator.evaluate(expression, Scope()), expression.span)
+            computed = as_query(self._evaluator.evaluate(expression, Scope()), expression.span)
             return ir.Figure(label=text, query=computed.query, shape=computed.shape, span=expression.span)
 
         figures, known = [], len(self._workspace.gates)
         with self._reporting() as faults:
-            figures += each(compile_one, texts)
+            figures += try_each(compile_one, texts)
             if len(self._workspace.gates) > known:
                 warn_of_shared_spares(self._workspace)
         self.warnings += tuple(each for each in faults.found if each not in self.warnings)
@@ -161,7 +152,7 @@ class Compilation:
     def value_of(self, expression: syntax.Expr) -> Value:
         """What an expression is at compile time, in the scope of the spec."""
         with self._reporting():
-            return self._names.evaluator.evaluate(expression, Scope())
+            return self._evaluator.evaluate(expression, Scope())
 
     def binding(self, settings: Mapping[str, str]) -> ir.Binding | None:
         """For `Model.rebound`: these values of all the parameters. None if they need a compilation of their own."""
@@ -171,9 +162,7 @@ class Compilation:
             try:
                 written, usual = parse_expression(span), self._names.check(name, span)
                 # Any other expression might have effects of its own, such as warnings.
-                number = (
-                    self._names.evaluator.evaluate(written, Scope()) if isinstance(written, syntax.Number) else None
-                )
+                number = self._evaluator.evaluate(written, Scope()) if isinstance(written, syntax.Number) else None
             except SpecError:
                 return None
             assert isinstance(usual, VariableNumber)

@@ -8,7 +8,7 @@ from string import Formatter
 import pytest
 
 from garant.report.language import Language
-from garant_compiler.distributions import FAMILIES
+from garant_compiler.builtins.distributions import FAMILIES
 from garant_compiler.ir import shapes
 from garant_compiler.ir.indicators import TABLE
 from support import ROOT, SPECS

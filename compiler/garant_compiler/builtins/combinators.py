@@ -1,0 +1,153 @@
+"""`series`, `parallel`, `k of`, `zg` and `standby`."""
+
+from __future__ import annotations
+
+from functools import partial
+from itertools import groupby
+from typing import Any, Literal
+
+from garant_compiler.builtins.common_cause import with_common_cause
+from garant_compiler.builtins.constants import read_capacity
+from garant_compiler.builtins.given import Conditioned
+from garant_compiler.evaluate import expect
+from garant_compiler.evaluate.arguments import Called, bind, split_options
+from garant_compiler.evaluate.context import Context, Scope
+from garant_compiler.evaluate.expect import TIME, Reader
+from garant_compiler.evaluate.faults import try_each
+from garant_compiler.evaluate.structures import Combination, Single, Structure, as_structure
+from garant_compiler.evaluate.values import Computed, Items, Value, as_text, flattened, size_of
+from garant_compiler.sources import limits
+from garant_dsl import syntax
+from garant_dsl.diagnostics import counted, error
+
+_OPTIONS = ("capacity", "latency", "crews", "common_cause")
+_SPARES = ("dormancy", "switch", "revert")
+
+
+def _members(context: Context, name: str, call: Called, arguments: list[syntax.Expr], scope: Scope) -> list[Structure]:
+    def expand(argument: syntax.Expr) -> list[Structure]:
+        context.workspace.count_steps(size_of(listed := context.evaluate(argument, scope)), argument.span)
+        values = flattened(listed)
+        return [as_structure(value, argument.span, f"a member of `{name}`") for value in values]
+
+    members = [member for part in try_each(expand, arguments) for member in part]
+    if not members:
+        raise error("empty", call.span, f"`{name}` is empty: it has no members", "give it at least one")
+    return members
+
+
+def _label(form: str, need: int, members: list[Structure]) -> str:
+    """The structure as it could be written, with the arguments of its kinds filled in."""
+    runs = [(label, sum(1 for _ in run)) for label, run in groupby(member.label for member in members)]
+    listed = ", ".join(label if times == 1 else f"{times} * {label}" for label, times in runs[:20])
+    listed = listed if len(listed) < 200 and len(runs) <= 20 else listed[:200] + "…"
+    if form == "zg":
+        return f"zg({need}, {len(members) - need}, {runs[0][0] if len(runs) == 1 else f'[{listed}]'})"
+    return f"{need} of ({listed})" if form == "vote" else f"{form}({listed})"
+
+
+def _combine(
+    context: Context,
+    form: Literal["series", "parallel", "vote", "zg", "standby"],
+    need: int,
+    members: list[Structure],
+    options: dict[str, syntax.Expr],
+    call: Called,
+    scope: Scope,
+) -> Structure:
+    written = {name: each for name, each in options.items() if name in _OPTIONS + _SPARES}
+    values = dict(zip(written, context.evaluate_all(list(written.values()), scope), strict=True))
+
+    def read(name: str, reader: Reader, default: Any = None) -> Any:
+        return reader(values[name], written[name].span, f"`{name}`") if name in values else default
+
+    label, common = _label(form, need, members), None
+    label = (
+        label[:-1]
+        + "".join(
+            f", {name}: {as_text(value, call.span)}"
+            for name, value in values.items()
+            if not isinstance(value, Computed | Structure)
+        )
+        + ")"
+    )
+    if (beta := read("common_cause", expect.probability)) is not None:
+        members, common = with_common_cause(members, beta, written["common_cause"].span)
+    structure = Combination(label=label, form=form, need=need, members=tuple(members), common=common, span=call.span)
+    structure.capacity, structure.latency = read("capacity", read_capacity), read("latency", TIME)
+    structure.crews = read("crews", partial(expect.integer, least=1))
+    if form == "standby":
+        switch = read("switch", expect.probability, 1)
+        structure.spares = {
+            "dormancy": float(read("dormancy", expect.probability, 0)),
+            "switch": (float(switch), float(1 - switch)),
+            "revert": read("revert", expect.truth, False),
+        }
+    if structure.size > limits.ITEMS:
+        raise limits.too_much(call.span, "the number of items in this structure", limits.ITEMS)
+    if structure.depth > limits.STRUCTURE_DEPTH:
+        raise limits.too_much(call.span, "the nesting of this structure", limits.STRUCTURE_DEPTH)
+    return structure
+
+
+def series_or_parallel(context: Context, name: str, call: syntax.Call, scope: Scope) -> Value:
+    arguments, options = split_options(name, call, _OPTIONS)
+    members = _members(context, name, call, arguments, scope)
+    if name == "series":
+        return _combine(context, "series", len(members), members, options, call, scope)
+    return _combine(context, "parallel", 1, members, options, call, scope)
+
+
+def standby(context: Context, name: str, call: syntax.Call, scope: Scope) -> Value:
+    arguments, options = split_options(name, call, _SPARES + _OPTIONS)
+    return _combine(context, "standby", 1, _members(context, name, call, arguments, scope), options, call, scope)
+
+
+def vote(context: Context, call: syntax.Vote, scope: Scope) -> Value:
+    name = f"{call.count.span.brief} of"
+    arguments, options = split_options(name, call, _OPTIONS)
+    members = _members(context, name, call, arguments, scope)
+    need = expect.integer(context.evaluate(call.count, scope), call.count.span, "the count before `of`", least=1)
+    if need > len(members):
+        message = f"`{name}` needs {need} members up, but has only {len(members)}"
+        raise error("range", call.count.span, message, "check the count and the members; `3 * psu` lists three copies")
+    return _combine(context, "vote", need, members, options, call, scope)
+
+
+def zg(context: Context, name: str, call: syntax.Call, scope: Scope) -> Value:
+    bound = bind(name, call, ["n", "m", "channel"], _OPTIONS)
+    first, second, third = context.evaluate_all([bound["n"], bound["m"], bound["channel"]], scope)
+    n = expect.integer(first, bound["n"].span, "the number of working channels `n` of `zg`", least=1)
+    m = expect.integer(second, bound["m"].span, "the number of spare channels `m` of `zg`", least=0)
+    if n + m > limits.LIST_LENGTH:
+        raise limits.too_much(call.span, "the number of channels", limits.LIST_LENGTH)
+    span = bound["channel"].span
+    context.workspace.count_steps(n + m + size_of(third), span)
+    channels = [as_structure(value, span, "a channel of `zg`") for value in flattened(third)]
+    if isinstance(third, Items) and len(channels) != n + m:
+        message = f"`zg({n}, {m}, …)` has {counted(n + m, 'channel')}, but {len(channels)} are listed"
+        raise error("range", span, message, "list n + m kinds, or give one kind for all")
+    if shared := _shared_in(channels):
+        message = f"a channel of `zg` must be a kind, but `{shared.label}` is {shared.noun}"
+        hint = (
+            f"the overhead changes each channel's rates; if every channel rests on it, write "
+            f"`series({shared.label}, zg(…))`, and else a vote, which has no overhead"
+        )
+        raise error("copies", span, message, hint)
+    return _combine(context, "zg", n, channels * ((n + m) // len(channels)), bound, call, scope)
+
+
+def _shared_in(structures: list[Structure]) -> Single | None:
+    """The first part or service among them, at any depth."""
+    seen, stack = set(), structures[::-1]
+    while stack:
+        if isinstance(structure := stack.pop(), Single):
+            return structure
+        if structure not in seen:
+            seen.add(structure)
+            stack += structure.members[::-1] if isinstance(structure, Combination) else ()
+            stack += [structure.inner] if isinstance(structure, Conditioned) else ()
+    return None
+
+
+COMBINATORS = {"series": series_or_parallel, "parallel": series_or_parallel, "zg": zg, "standby": standby}

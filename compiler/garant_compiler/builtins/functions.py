@@ -1,0 +1,122 @@
+"""The built-in functions on numbers and lists."""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+
+from garant_compiler.evaluate.arguments import bind, positional_only
+from garant_compiler.evaluate.arithmetic import Operand, alike, apply, common_shape, operand, power
+from garant_compiler.evaluate.context import Context, Scope
+from garant_compiler.evaluate.rows import cell_value, is_missing_cell
+from garant_compiler.evaluate.values import (
+    Computed,
+    Items,
+    Quantity,
+    Real,
+    Value,
+    describe,
+    flattened,
+    list_of,
+    operation,
+    size_of,
+    whole,
+)
+from garant_compiler.importers.cells import Numeral, is_placeholder, split_cell, unreadable
+from garant_compiler.ir import shapes
+from garant_dsl import syntax, units
+from garant_dsl.diagnostics import SpecError, error
+from garant_dsl.source import Span
+
+_FOLDS = {"min": min, "max": max, "sum": sum}
+
+
+def _operands(name: str, value: Value, span: Span) -> list[Operand]:
+    found = []
+    for element in flattened(value):
+        if isinstance(element, Computed) and isinstance(shape := element.shape, shapes.Listed):
+            while isinstance(shape, shapes.Listed):
+                shape = shape.element
+            operand(element._replace(shape=shape), span)
+            assert isinstance(shape, shapes.Numeric)
+            total = shapes.Numeric(shape.dimension) if name == "sum" and shape.flavour == "probability" else shape
+            element = operation(name, [element], total, span)
+        found.append(operand(element, span))
+    return found
+
+
+def fold(context: Context, name: str, call: syntax.Call, scope: Scope) -> Value:
+    arguments = positional_only(name, call)
+    values = context.evaluate_all(arguments, scope)
+    context.workspace.count_steps(2 * sum(map(size_of, values)), call.span)
+    operands = [each for value, at in zip(values, arguments, strict=True) for each in _operands(name, value, at.span)]
+    if not operands:
+        if name == "sum" and arguments:
+            return whole(0)
+        raise error("empty", call.span, f"`{name}` of an empty list has no value", "give it at least one number")
+    operands = alike(operands, "add" if name == "sum" else "compare")
+    shape = common_shape(operands, selects=name != "sum")
+    return apply(name, lambda *numbers: _FOLDS[name](numbers), operands, shape, call.span)  # type: ignore[operator]
+
+
+def count(context: Context, name: str, call: syntax.Call, scope: Scope) -> Value:
+    argument = bind(name, call, ["list"])["list"]
+    value = context.evaluate(argument, scope)
+    if isinstance(value, Items):
+        return whole(len(value.elements))
+    if isinstance(value, Computed) and isinstance(value.shape, shapes.Listed):
+        return operation("count", [value], shapes.NUMBER, call.span)
+    message = f"`count` needs a list, but `{argument.span.brief}` is {describe(value)}"
+    raise error("wrong-type", argument.span, message, "such as `count(net.nodes)`")
+
+
+def _log(number: Real) -> float:
+    return math.log1p(number - 1) if 0.5 < number < 1.5 else math.log(number)
+
+
+def elementary(context: Context, name: str, call: syntax.Call, scope: Scope) -> Value:
+    argument = bind(name, call, ["x"])["x"]
+    x = operand(context.evaluate(argument, scope), argument.span)
+    if name == "abs":
+        return apply(name, abs, [x], x.shape, call.span)
+    if name == "sqrt":
+        return power(x, operand(Quantity(Fraction(1, 2)), call.span), call.span)
+    if x.shape.dimension != units.PURE:
+        message = f"`{name}` needs a plain number, but `{argument.span.brief}` is {describe(x.value)}"
+        raise error("dimension", argument.span, message, "multiply or divide it so that the units cancel")
+    return apply(name, math.exp if name == "exp" else _log, [x], shapes.NUMBER, call.span)
+
+
+def split(context: Context, name: str, call: syntax.Call, scope: Scope) -> Value:
+    argument = bind(name, call, ["text"])["text"]
+    try:
+        value = context.evaluate(argument, scope._replace(raw_cells=True))
+    except SpecError as fault:
+        if not is_missing_cell(fault):
+            raise
+        value = ""
+    if isinstance(value, Quantity) and isinstance(value.value, Numeral) and "," in value.value.spelling:
+        value = value.value.spelling  # a cell such as `7,8` that came here through a parameter
+    if isinstance(value, str):
+        pieces = split_cell(value)
+        for piece in pieces:
+            if wrong := unreadable(piece):
+                raise error("bad-cell", argument.span, f"a value in `{argument.span.brief}` {wrong.fault}", wrong.hint)
+            if isinstance(piece, str) and is_placeholder(piece):
+                message = f"`{piece}` in `{argument.span.brief}` is read as a value, the same wherever it stands"
+                context.workspace.warn("bad-cell", argument.span, message, "if it means none, leave the cell empty")
+        return list_of(map(cell_value, pieces), call.span)
+    if isinstance(value, Quantity):
+        return list_of([value], call.span)
+    if isinstance(value, Items):
+        return value
+    message = f"`split` needs text, but `{argument.span.brief}` is {describe(value)}"
+    raise error("wrong-type", argument.span, message, "such as `split(row.ducts)`")
+
+
+FUNCTIONS = {
+    **dict.fromkeys(_FOLDS, fold),
+    **dict.fromkeys(("abs", "sqrt", "exp", "ln"), elementary),
+    "count": count,
+    "split": split,
+}

@@ -1,0 +1,133 @@
+"""The dot and the square brackets."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from garant_compiler import ir
+from garant_compiler.builtins import services
+from garant_compiler.builtins.given import given
+from garant_compiler.builtins.indicators import IndicatorSubject, apply_indicator
+from garant_compiler.evaluate import expect
+from garant_compiler.evaluate.context import Context, Scope
+from garant_compiler.evaluate.rows import Row
+from garant_compiler.evaluate.structures import Structure, representative_gate
+from garant_compiler.evaluate.topologies import Element, Topology
+from garant_compiler.evaluate.values import Computed, Items, Value, describe, operation, whole
+from garant_compiler.ir import shapes
+from garant_compiler.ir.indicators import rows_for
+from garant_compiler.resolve.hints import name_hint
+from garant_dsl import syntax
+from garant_dsl.diagnostics import SpecError, counted, error, listing
+
+
+def member_of(context: Context, member: syntax.Member, call: syntax.Call | None, scope: Scope) -> Value:
+    owner = context.evaluate(member.owner, scope.plain)
+    name, span = member.name.text, (call or member).span
+    if isinstance(owner, Topology) and (name in services.WITH_ARGUMENTS or name in services.WITHOUT_ARGUMENTS):
+        return _topology_member(services.TopologyMembers(context, owner, scope.plain, span), member.name, call)
+    if isinstance(owner, IndicatorSubject) and owner.sorts == ("traffic",) and name == "carried":
+        return services.carried(context, owner.position, call, scope.plain)
+    if isinstance(owner, Structure) and name == "given":
+        return given(context, owner, call, scope.plain, span)
+    if (value := _attribute(context, owner, member, scope)) is not None:
+        if call:
+            raise error("arguments", span, f"`{name}` takes no arguments", "leave the brackets out")
+        return value
+    subject = _indicator_subject(context, owner, member.owner)
+    rows = rows_for(*subject.sorts) if subject else {}
+    if subject is None or name not in rows:
+        raise _unknown(owner, member, [*rows, *_attribute_names(owner)])
+    return apply_indicator(context, subject, rows[name], call, scope.plain, span)
+
+
+def _indicator_subject(context: Context, owner: Value, written: syntax.Node) -> IndicatorSubject | None:
+    if isinstance(owner, Structure):
+        position = representative_gate(context.workspace, owner, written.span)
+        gate = context.workspace.gates[position]
+        return IndicatorSubject(
+            ("zg", "system") if isinstance(gate, ir.Threshold) and gate.form == "zg" else ("system",), position
+        )
+    if isinstance(owner, Topology):
+        return IndicatorSubject(("topology",), owner.index)
+    return owner if isinstance(owner, IndicatorSubject) else None
+
+
+def _topology_member(members: services.TopologyMembers, name: syntax.Name, call: syntax.Call | None) -> Value:
+    if call and name.text in services.WITH_ARGUMENTS:
+        return services.WITH_ARGUMENTS[name.text][0](members, call)
+    if name.text not in services.WITHOUT_ARGUMENTS:
+        form = f"{members.topology.name}.{name.text}({services.WITH_ARGUMENTS[name.text][1]})"
+        raise error("arguments", name.span, f"`{name.text}` needs its arguments", f"the form is `{form}`")
+    if call and call.arguments:
+        hint = "use `among(…)` for some of the nodes" if name.text == "connected" else "leave the brackets out"
+        raise error("arguments", call.span, f"`{name.text}` takes no arguments", hint)
+    if name.text not in members.topology.lists:
+        members.topology.lists[name.text] = services.WITHOUT_ARGUMENTS[name.text](members)
+    return members.topology.lists[name.text]
+
+
+def _attribute(context: Context, owner: Value, member: syntax.Member, scope: Scope) -> Value | None:
+    """What is known of the owner without an indicator."""
+    name = member.name.text
+    if isinstance(owner, Row):
+        return owner.read(name, member.span, context.workspace, scope.raw_cells)
+    if isinstance(owner, IndicatorSubject) and name in owner.parts:
+        return owner.parts[name]
+    if isinstance(owner, Element) and name == "name":
+        return owner.label
+    if isinstance(owner, Element) and name == "row":
+        if owner.row is None:
+            message = f"the {owner.what} `{owner.label}` is not from a file, so it has no row"
+            raise error("missing-cell", member.span, message, f"give a default: `{member.span.brief}.x ?? 0`")
+        return owner.row
+    if isinstance(owner, Computed):
+        listed = isinstance(owner.shape, shapes.Listed)
+        record = owner.shape.element if isinstance(owner.shape, shapes.Listed) else owner.shape
+        if isinstance(record, shapes.Record) and (shape := dict(record.fields).get(name)):
+            return operation("field", [owner, name], shapes.Listed(shape) if listed else shape, member.span)
+    return None
+
+
+def _attribute_names(owner: Value) -> Iterable[str]:
+    if isinstance(owner, Topology):
+        return {**services.WITH_ARGUMENTS, **services.WITHOUT_ARGUMENTS}
+    if isinstance(owner, Computed):
+        record = owner.shape.element if isinstance(owner.shape, shapes.Listed) else owner.shape
+        return dict(record.fields) if isinstance(record, shapes.Record) else ()
+    if isinstance(owner, IndicatorSubject):
+        return [*owner.parts, *["carried"] * (owner.sorts == ("traffic",))]
+    return ("name", "row", "given") if isinstance(owner, Element) else ("given",) * isinstance(owner, Structure)
+
+
+def _unknown(owner: Value, member: syntax.Member, known: list[str]) -> SpecError:
+    name, text = member.name.text, member.owner.span.brief
+    hint = name_hint(name, known, f"it has {listing(known)}" if known else "")
+    if isinstance(owner, Topology) and name in rows_for("system"):
+        hint = f"choose a service first: `{text}.connected.{name}` or `{text}.between(A, B).{name}`"
+    elif isinstance(owner, Topology) and (found := owner.find(name)):
+        hint = f"write `{text}.{found[0].what}({name})`"
+    elif isinstance(owner, Structure) and name in rows_for("zg"):
+        hint = f"only a `zg(n, m, …)` has `{name}`"
+    elif isinstance(owner, Items):
+        hint = f"take each in turn: `[x.{name} for x in {text}]`"
+    message = f"`{text}` is {describe(owner)}, and has no `{name}`"
+    return error("unknown-indicator", member.name.span, message, hint or "only things that can fail have indicators")
+
+
+def index_of(context: Context, index: syntax.Index, scope: Scope) -> Value:
+    owner, key = context.evaluate_all([index.owner, index.index], scope.plain)
+    if isinstance(owner, Row):
+        column = expect.text(key, index.index.span, "a column's name")
+        return owner.read(column, index.span, context.workspace, scope.raw_cells)
+    if isinstance(owner, Computed) and isinstance(owner.shape, shapes.Listed):
+        at = expect.integer(key, index.index.span, "an index", least=0)
+        return operation("index", [owner, whole(at)], owner.shape.element, index.span)
+    if not isinstance(owner, Items):
+        message = f"`{index.owner.span.brief}` is {describe(owner)}, not a list"
+        raise error("wrong-type", index.span, message, "only a list or a row takes `[…]`")
+    at = expect.integer(key, index.index.span, "an index", least=0)
+    if at >= len(owner.elements):
+        message = f"there is no element {at} in a list of {counted(len(owner.elements), 'element')}"
+        raise error("range", index.index.span, message, "elements are numbered from 0")
+    return owner.elements[at]

@@ -1,0 +1,166 @@
+"""What follows the dot after a topology: its services, and its own lists and counts."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Literal
+
+from garant_compiler import ir
+from garant_compiler.builtins.indicators import option_word
+from garant_compiler.evaluate import expect
+from garant_compiler.evaluate.arguments import bind, positional_only
+from garant_compiler.evaluate.context import Context, Scope
+from garant_compiler.evaluate.element_lookup import ElementLookup
+from garant_compiler.evaluate.faults import try_each
+from garant_compiler.evaluate.structures import Single
+from garant_compiler.evaluate.topologies import Element, Link, Node, Rerouted, Route, Topology
+from garant_compiler.evaluate.values import Value, list_of, number_text, whole
+from garant_dsl import syntax
+from garant_dsl.diagnostics import error
+from garant_dsl.source import Span, name_key
+
+
+class TopologyMembers:
+    def __init__(self, context: Context, topology: Topology, scope: Scope, span: Span) -> None:
+        self.context, self.topology, self.scope, self.span = context, topology, scope, span
+
+    def _resolve(self, expressions: Iterable[syntax.Expr], *takes: str) -> list[Element]:
+        lookup = ElementLookup((self.topology,), takes)
+        found = try_each(lambda expression: lookup.resolve(self.context, expression, self.scope), expressions)
+        elements = [element for part in found for element in part]
+        if not elements:
+            raise error("empty", self.span, f"`{self.span.brief}` has an empty list of nodes", "name at least one")
+        return elements
+
+    def _one(self, expression: syntax.Expr, what: str, hint: str) -> Element:
+        found = self._resolve([expression], what)
+        if len(found) > 1:
+            raise error("arguments", expression.span, f"one {what} belongs here, not {len(found)}", hint)
+        return found[0]
+
+    def _service(self, name: str, named: Sequence[Element], gate: ir.Gate, route: Sequence[Element] = ()) -> Single:
+        listed = ", ".join([*(each.label for each in named[:8]), *["…"][: len(named) > 8]])
+        label = f"{self.topology.name}.{name}" + (f"({listed})" if named else "")
+        self.context.workspace.labels.setdefault(position := self.context.workspace.add_shared(gate), label)
+        if route:
+            return Route(label=label, gate=position, steps=tuple(route))
+        return Rerouted(label=label, gate=position, over=self.topology)
+
+    def _connectivity(self, name: str, named: Sequence[Element] = ()) -> Single:
+        terminals = tuple(sorted({node.index for node in named or self.topology.nodes.values()}))
+        test: Literal["among", "survivors"] = "survivors" if name == "survivors" else "among"
+        return self._service(name, named, ir.Connectivity(test=test, topology=self.topology.index, terminals=terminals))
+
+    def between(self, call: syntax.Call) -> Value:
+        arguments = positional_only("between", call)
+        nodes = self._resolve(arguments, "node")
+        if len(nodes) != 2:
+            hint = "use `among` for all of several nodes, or `reach` for any of them"
+            raise error("arguments", call.span, f"`between` takes two nodes, not {len(nodes)}", hint)
+        return self._connectivity("between", nodes)
+
+    def among(self, call: syntax.Call) -> Value:
+        return self._connectivity("among", self._resolve(positional_only("among", call), "node"))
+
+    def survivors(self, call: syntax.Call | None = None) -> Value:
+        if call is None or not call.arguments:
+            return self._connectivity("survivors")
+        return self._connectivity("survivors", self._resolve(positional_only("survivors", call), "node"))
+
+    def reach(self, call: syntax.Call) -> Value:
+        bound = bind("reach", call, ["source", "any"])
+        source = self._one(bound["source"], "node", "the form is `reach(A, any: [X, Y])`")
+        nodes = [source, *self._resolve([bound["any"]], "node")]
+        gate = ir.Connectivity(
+            test="reach", topology=self.topology.index, terminals=tuple(node.index for node in nodes)
+        )
+        return self._service("reach", nodes, gate)
+
+    def path(self, call: syntax.Call) -> Value:
+        route: list[Element] = []
+        for step in self._resolve(positional_only("path", call), "node", "link"):
+            if isinstance(step, Node) and route and isinstance(route[-1], Node):
+                route.append(self.topology.link_between(route[-1], step, call.span))
+            route.append(step)
+        for at, step in enumerate(route):
+            if isinstance(step, Link):
+                sides = route[max(at - 1, 0) : at + 2 : 2] if 0 < at < len(route) - 1 else []
+                if {name_key(side.label) for side in sides if isinstance(side, Node)} != set(step.ends):
+                    a, b = (self.topology.nodes[end].label for end in step.ends)
+                    message = f"the link `{step.label}` must stand between its ends, `{a}` and `{b}`"
+                    raise error("path", call.span, message, f"write `{a}, {step.label}, {b}`")
+            elif isinstance(step, Node) and not step.transit and 0 < at < len(route) - 1:
+                message = f"the path runs through the endpoint `{step.label}`, which carries no transit"
+                raise error(
+                    "path",
+                    call.span,
+                    message,
+                    "choose another route; declare it with `node` only if all traffic may pass through it",
+                )
+        named = [step for step in route if not isinstance(step, Link) or step.named]
+        gate = ir.Threshold(form="path", need=len(route), members=tuple(step.gate for step in route))
+        return self._service("path", named, gate, route)
+
+    def node(self, call: syntax.Call) -> Value:
+        return self._one(bind("node", call, ["name"])["name"], "node", "use `for` to take each in turn")
+
+    def link(self, call: syntax.Call) -> Value:
+        return self._one(bind("link", call, ["name"])["name"], "link", "use `for` to take each in turn")
+
+    def connected(self) -> Value:
+        return self._connectivity("connected")
+
+    def worst_pair(self) -> Value:
+        if len(self.topology.nodes) < 2:
+            raise error("empty", self.span, f"`{self.topology.name}` has one node, so it has no pairs", "add another")
+        return self._service(
+            "worst_pair", (), ir.Connectivity(test="worst_pair", topology=self.topology.index, terminals=())
+        )
+
+    def nodes(self) -> Value:
+        return list_of(self.topology.nodes.values(), self.span)
+
+    def links(self) -> Value:
+        return list_of(self.topology.links.values(), self.span)
+
+    def node_count(self) -> Value:
+        return whole(len(self.topology.nodes))
+
+    def link_count(self) -> Value:
+        return whole(len(self.topology.links))
+
+
+def carried(context: Context, position: int, call: syntax.Call | None, scope: Scope) -> Value:
+    traffic = context.workspace.traffics[position]
+    bound = bind("carried", call, [], ["drop", "by"]) if call else {}
+    drop, words = None, []
+    if share := bound.get("drop"):
+        drop = float(expect.probability(context.evaluate(share, scope), share.span, "`drop`"))
+        words.append(f"drop: {number_text(100 * drop)} %")
+    by_bound = "by" in bound and option_word(context, bound["by"], scope, "by", ("level", "bound")) == "bound"
+    gate = ir.Carried(traffic=position, topology=traffic.topology, drop=drop, by_bound=by_bound)
+    label = f"{traffic.name}.carried({', '.join(words + ['by: bound'] * by_bound)})"
+    context.workspace.labels.setdefault(position := context.workspace.add_shared(gate), label)
+    topology = next(each for each in context.topologies if each.index == traffic.topology)
+    return Rerouted(label=label, gate=position, over=topology)
+
+
+_M = TopologyMembers
+WITH_ARGUMENTS: dict[str, tuple[Callable[[TopologyMembers, syntax.Call], Value], str]] = {
+    "between": (_M.between, "A, B"),
+    "among": (_M.among, "A, B, C"),
+    "survivors": (_M.survivors, "A, B, C"),
+    "reach": (_M.reach, "A, any: [X, Y]"),
+    "path": (_M.path, "A, B, C"),
+    "node": (_M.node, "A"),
+    "link": (_M.link, "A -- B"),
+}
+WITHOUT_ARGUMENTS: dict[str, Callable[[TopologyMembers], Value]] = {
+    "connected": _M.connected,
+    "survivors": _M.survivors,
+    "worst_pair": _M.worst_pair,
+    "nodes": _M.nodes,
+    "links": _M.links,
+    "node_count": _M.node_count,
+    "link_count": _M.link_count,
+}

@@ -1,0 +1,40 @@
+"""Reads the data file that a line of a topology or a traffic names."""
+
+from garant_compiler.evaluate.context import Context, Scope
+from garant_compiler.evaluate.faults import with_prefix
+from garant_compiler.evaluate.rows import Row
+from garant_compiler.importers import read_network
+from garant_compiler.importers.records import FileFault, Network, Request
+from garant_compiler.sources import limits
+from garant_dsl import syntax
+from garant_dsl.diagnostics import SpecError, error
+
+
+def load_network(context: Context, line: syntax.FileLine, scope: Scope) -> Network:
+    """Reads the file of a line, and passes on the reader's warnings."""
+    workspace, span = context.workspace, line.path.span
+    written = context.text(line.path, scope)
+    path = workspace.files.locate(written, span)
+    stated = {option.word: [context.text(text, scope) for text in option.texts] for option in line.options}
+    if len(stated) < len(line.options):
+        raise error("repeated", line.options[-1].span, "an option of this file is given twice", "keep one of them")
+    what = "nodes" if line.what == "endpoints" else line.what
+    request = Request(written, what, stated.get("sheet", [None])[0], tuple(stated.get("columns", ())))
+    key = (workspace.files.identity(path) if "\0" not in written else None, request)
+    if key not in workspace.files.parsed:
+        try:
+            workspace.files.parsed[key] = read_network(workspace.files.read(path, span, limits.DATA_BYTES), request)
+        except FileFault as fault:
+            raise error("file", span, f"`{written}`{fault.place}: {fault.message}", fault.hint) from None
+    network: Network = workspace.files.parsed[key]
+    for warning in network.warnings:
+        workspace.warn("file", span, f"`{written}`{warning.place}: {warning.message}", warning.hint)
+    workspace.count_repetitions(len(network.nodes) + len(network.links), span)
+    return network
+
+
+def in_row(fault: SpecError, row: Row) -> SpecError:
+    """Names the record in errors that do not name its file yet."""
+    if any(f"`{row.sheet.file}`" in each.message or each.code == "unknown-name" for each in fault.diagnostics):
+        return fault
+    return with_prefix(fault, row.where)

@@ -1,0 +1,180 @@
+"""Reads the demands of a traffic from `demand` lines, matrices and files."""
+
+from functools import partial
+
+from garant_compiler.declare.data_files import in_row, load_network
+from garant_compiler.evaluate import expect
+from garant_compiler.evaluate.context import Context, Scope
+from garant_compiler.evaluate.element_lookup import ElementLookup
+from garant_compiler.evaluate.faults import try_each, with_prefix
+from garant_compiler.evaluate.rows import Row
+from garant_compiler.evaluate.topologies import Element, Topology
+from garant_compiler.evaluate.values import Quantity, Value
+from garant_compiler.importers.cells import read_text
+from garant_compiler.importers.records import LinkRecord, Network
+from garant_compiler.ir import shapes
+from garant_dsl import syntax, units
+from garant_dsl.diagnostics import SpecError, counted, error
+from garant_dsl.source import Span
+
+
+def _cell_hint(text: str) -> str:
+    if "," not in text:
+        return "write a number with no unit, or `-`"
+    fraction = f"write `{text.replace(',', '.')}`"
+    return f"{fraction} for a fraction, or `{text.replace(',', '')}` for thousands" if text[-4:-3] == "," else fraction
+
+
+class Demands:
+    def __init__(self, context: Context, topology: Topology, scope: Scope) -> None:
+        self._context, self._scope = context, scope
+        self._lookup = ElementLookup((topology,), ("node",))
+        self.pairs: dict[tuple[int, int], list[tuple[Quantity, Span]]] = {}
+        self.others: tuple[Quantity, Span] | None = None
+
+    def all_amounts(self) -> list[tuple[Quantity, Span]]:
+        unlisted = len(self.pairs) < (count := len(self._lookup.topologies[0].nodes)) * (count - 1)
+        return [one for amounts in self.pairs.values() for one in amounts] + (
+            [self.others] if self.others and unlisted else []
+        )
+
+    def read(self, entry: syntax.Node) -> None:
+        if isinstance(entry, syntax.DemandLine):
+            repetitions = self._context.repeat(
+                entry.loops, self._scope._replace(elements=self._lookup._replace(in_body=True))
+            )
+            try_each(partial(self._line, entry), repetitions)
+        elif isinstance(entry, syntax.Matrix):
+            self._matrix(entry)
+        elif isinstance(entry, syntax.FileLine):
+            self._file(entry)
+
+    def _amount(self, value: Value, span: Span) -> tuple[Quantity, Span]:
+        in_packets = isinstance(value, Quantity) and value.shape.dimension == units.PACKET_RATE
+        expect.non_negative(value, span, "a demand", units.PACKET_RATE if in_packets else units.BIT_RATE)
+        assert isinstance(value, Quantity)
+        return value, span
+
+    def _give(self, a: Element, b: Element, amount: tuple[Quantity, Span], span: Span) -> None:
+        if a is b:
+            raise error("self-loop", span, f"this is a demand from `{a.label}` to itself", "leave that pair out")
+        if earlier := self.pairs.get((a.index, b.index)):
+            message = f"the demand from `{a.label}` to `{b.label}` is given twice, first on line {earlier[0][1].line}"
+            raise error(
+                "repeated",
+                span,
+                message,
+                "give each pair once, with the sum if both are meant; `<->` gives both directions",
+            )
+        self.pairs[a.index, b.index] = [amount]
+
+    def _line(self, line: syntax.DemandLine, scope: Scope) -> None:
+        amount = self._amount(self._context.evaluate(line.amount, scope.plain), line.amount.span)
+        if line.target is None:
+            if not (isinstance(line.source, syntax.Name) and line.source.text == "all"):
+                raise error(
+                    "syntax",
+                    line.source.span,
+                    "a demand needs `->` or `<->` between its ends",
+                    "write `A -> B`, or `all`",
+                )
+            if self.others:
+                raise error("repeated", line.source.span, "`demand all` is given twice", "keep one of them")
+            self.others = amount
+            return
+        lookup = self._lookup._replace(in_body=True)
+        sources, targets = try_each(lambda end: lookup.resolve(self._context, end, scope), [line.source, line.target])
+        self._context.workspace.count_repetitions(len(sources) * len(targets), line.span)
+        # Where a list overlaps the other end, as in `Hub -> net.nodes`, a node sends nothing to itself.
+        pairs = [(a, b) for a in sources for b in targets if a is not b or len(sources) * len(targets) == 1]
+        if line.arrow == "<->":
+            given = set(pairs)
+            pairs += [(b, a) for a, b in pairs if (b, a) not in given]
+        for a, b in pairs:
+            self._give(a, b, amount, line.source.span.to(line.target.span))
+
+    def _matrix(self, matrix: syntax.Matrix) -> None:
+        unit = matrix.unit.unit
+        self._amount(Quantity(unit.scale, shapes.Numeric(unit.dimension), unit), matrix.unit.span)
+        if len(matrix.rows) < 2:
+            raise error(
+                "empty", matrix.span, "the matrix is empty", "write a line of nodes, then a line for each source"
+            )
+        targets = try_each(lambda cell: self._lookup.element(cell.text, cell.span), matrix.rows[0])
+
+        def read_row(row: tuple[syntax.Name, ...]) -> None:
+            source = self._lookup.element(row[0].text, row[0].span)
+            if len(row) - 1 != len(targets):
+                message = (
+                    f"the row of `{source.label}` has {counted(len(row) - 1, 'cell')}, but the header has "
+                    f"{counted(len(targets), 'node')}"
+                )
+                raise error("matrix", row[0].span.to(row[-1].span), message, "write `-` where there is no demand")
+            for target, cell in zip(targets, row[1:], strict=True):
+                number = 0 if cell.text in ("-", "–", "—") else read_text(cell.text)
+                if isinstance(number, str) or number is None:
+                    raise error("matrix", cell.span, f"the cell `{cell.text}` is not a number", _cell_hint(cell.text))
+                if cell.text not in ("-", "–", "—") and (number or source is not target):
+                    amount = self._amount(Quantity(number * unit.scale, shapes.Numeric(unit.dimension)), cell.span)
+                    self._give(source, target, amount, cell.span)
+
+        try_each(read_row, matrix.rows[1:])
+
+    def _file(self, line: syntax.FileLine) -> None:
+        network, span = load_network(self._context, line, self._scope), line.path.span
+        given: dict[tuple[int, int], None] = {}
+        added: list[str] = []
+        loops: list[str] = []
+
+        def read_record(record: LinkRecord) -> None:
+            a, b, amount = self._record(line, network, record)
+            if a is b:
+                loops.extend([a.label] if amount[0].value else [])
+                return
+            for source, target in [(a, b), (b, a)] if line.option("both") else [(a, b)]:
+                if (pair := (source.index, target.index)) in given:
+                    self.pairs[pair].append(amount)
+                    added.append(f"`{source.label} -> {target.label}`")
+                else:
+                    self._give(source, target, amount, span)
+                    given[pair] = None
+
+        try_each(read_record, network.links)
+        file, warn = network.link_sheet.file, self._context.workspace.warn
+        if added:
+            hint = (
+                "if the file has both directions already, leave `both` out"
+                if line.option("both")
+                else "check that this is meant"
+            )
+            warn(
+                "repeated",
+                span,
+                f"`{file}`: records for the same pair add up ({len(added)} in all, first {added[0]})",
+                hint,
+            )
+        if loops:
+            warn(
+                "self-loop",
+                span,
+                f"`{file}`: demands from a node to itself are dropped, first at `{loops[0]}`",
+                "they use no link",
+            )
+
+    def _record(
+        self, line: syntax.FileLine, network: Network, record: LinkRecord
+    ) -> tuple[Element, Element, tuple[Quantity, Span]]:
+        assert line.value
+        row = Row(network.link_sheet, record)
+        try:
+            a, b = (self._lookup.element(name, line.path.span) for name in record.ends)
+        except SpecError as fault:
+            raise with_prefix(fault, row.where) from None
+        try:
+            return (
+                a,
+                b,
+                self._amount(self._context.evaluate(line.value, self._scope.bound("row", row)), line.value.span),
+            )
+        except SpecError as fault:
+            raise in_row(fault, row) from None

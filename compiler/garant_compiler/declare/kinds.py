@@ -1,0 +1,128 @@
+"""A kind's failure data, from the properties that state it."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+from garant_compiler import ir
+from garant_compiler.builtins.constants import read_capacity
+from garant_compiler.builtins.distributions import RandomTime
+from garant_compiler.declare.properties import Properties
+from garant_compiler.evaluate import expect
+from garant_compiler.evaluate.context import Context, Scope
+from garant_compiler.evaluate.expect import POSITIVE_RATE, POSITIVE_TIME, TIME, Reader
+from garant_compiler.evaluate.structures import KindTemplate
+from garant_compiler.evaluate.values import Real, Value
+from garant_compiler.evaluate.variables import VariableNumber
+from garant_compiler.ir import laws
+from garant_compiler.ir.parameters import Parameters, StatedData, Variable, is_ordinary
+from garant_dsl import syntax, units
+from garant_dsl.diagnostics import error
+from garant_dsl.source import Span
+
+
+def _failure_rate(value: Value, span: Span, what: str) -> Real:
+    # Zero is meant where a length of 0 km multiplies the rate.
+    return expect.non_negative(value, span, what, units.RATE) and expect.positive(value, span, what, units.RATE)
+
+
+def _lifetime(value: Value, span: Span, what: str) -> tuple[float, ...]:
+    if not (isinstance(value, RandomTime) and value.distribution.family == "weibull"):
+        raise expect.mismatch(
+            value, span, what, "a Weibull law", "write `weibull(shape, scale)`; for a constant rate, use `mtbf`"
+        )
+    return value.distribution.parameters
+
+
+class _Variable(NamedTuple):
+    """A checked figure that rests on a parameter."""
+
+    present: Real
+    term: Variable
+
+
+def _or_variable(reader: Reader) -> Reader:
+    def read(value: Value, span: Span, what: str) -> Any:
+        if isinstance(value, VariableNumber):
+            return _Variable(reader(value.present, span, what), value.term)
+        return reader(value, span, what)
+
+    return read
+
+
+_READERS: dict[str, Reader] = {
+    "failure_rate": _or_variable(_failure_rate),
+    "mtbf": _or_variable(POSITIVE_TIME),
+    "repair_rate": _or_variable(POSITIVE_RATE),
+    "mttr": _or_variable(POSITIVE_TIME),
+    "availability": _or_variable(expect.probability),
+    "unavailability": _or_variable(expect.probability),
+    "lifetime": _lifetime,
+    "capacity": read_capacity,
+    "latency": TIME,
+    "error": expect.positive,
+    "cost": expect.quantity,
+    "source": expect.text,
+}
+_FAILURE, _REPAIR, _STEADY = ("failure_rate", "mtbf"), ("repair_rate", "mttr"), ("availability", "unavailability")
+
+
+def declare_kind(context: Context, block: syntax.Block, label: str, scope: Scope) -> KindTemplate:
+    properties = Properties(context, block, _READERS, scope)
+    name = block.name.text
+    for row in (_FAILURE, _REPAIR, _STEADY):
+        properties.at_most_one(*row)
+    failure, repair, steady = (properties.given(*row) for row in (_FAILURE, _REPAIR, _STEADY))
+    if properties.given("lifetime") and (other := failure + repair + steady):
+        message = f"`{name}` has a `lifetime`, so it ages and is not repaired, and cannot have `{other[0]}`"
+        properties.refuse(properties.given("lifetime", other[0])[1], message, "keep one of them")
+    elif failure and repair and steady:
+        given = properties.given(failure[0], repair[0], steady[0])
+        message = f"`{name}` has `{given[2]}`, which `{given[0]}` and `{given[1]}` already decide"
+        properties.refuse(given[2], message, "keep any two of the three")
+    elif repair and not (failure or steady):
+        message = f"`{name}` has `{repair[0]}` but no failure data"
+        properties.refuse_missing(repair[0], message, "add `mtbf`, `failure_rate` or `availability`")
+    values = properties.finish()
+    data = {name: values[name] for name in failure + repair + steady}
+    figures = {name: figure.present if isinstance(figure, _Variable) else figure for name, figure in data.items()}
+    _refuse_contradiction(properties, figures)
+    properties.finish()
+    kind = ir.Kind(
+        name=name,
+        label=label,
+        law=laws.Weibull(lifetime=values["lifetime"]) if "lifetime" in values else laws.law_of(figures),
+        error=float(values["error"]) if "error" in values else None,
+        cost=float(values.get("cost", 0)),
+        source=values.get("source", ""),
+        stated=_formulas(data, context.workspace.parameters, block.name.span),
+    )
+    return KindTemplate(
+        label=label, names=(label, name), kind=kind, capacity=values.get("capacity"), latency=values.get("latency", 0.0)
+    )
+
+
+def _refuse_contradiction(properties: Properties, figures: dict[str, Real]) -> None:
+    """A probability of 0 or 1 does not go with a rate."""
+    steady, rates = properties.given(*_STEADY), properties.given(*_FAILURE, *_REPAIR)
+    if not (steady and rates):
+        return
+    up, down = (laws.stated_figures(steady[0], figures[steady[0]])[name] for name in _STEADY)
+    fails = any(figures.get(name) for name in _FAILURE)
+    if (down != 0 or fails) and not (min(up, down) > 1e-140 and figures.get("failure_rate") != 0):
+        message = f"this `{steady[0]}` of `{properties.owner.text}` contradicts its `{rates[0]}`"
+        properties.refuse(
+            steady[0], message, "an item that fails and is repaired is up part of the time, not all or none"
+        )
+
+
+def _formulas(data: dict[str, Real | _Variable], known: Parameters, span: Span) -> StatedData | None:
+    """The failure data as terms, if some of them rest on a parameter."""
+    variables = {name: figure for name, figure in data.items() if isinstance(figure, _Variable)}
+    if not variables:
+        return None
+    for name, figure in data.items():
+        if figure != 0 and not is_ordinary(name, figure.present if isinstance(figure, _Variable) else figure):
+            raise error("parameter", span, f"`{name}` is too near the end of its range to go with a parameter", "")
+    known.uses.update((name, figure.term) for name, figure in variables.items())
+    return tuple((name, figure.term if isinstance(figure, _Variable) else figure) for name, figure in data.items())

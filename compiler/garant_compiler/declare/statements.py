@@ -1,0 +1,61 @@
+"""Names one round of a loop by the values of its variables."""
+
+from collections.abc import Mapping
+
+from garant_compiler import ir
+from garant_compiler.evaluate import logic
+from garant_compiler.evaluate.context import Context, Scope
+from garant_compiler.evaluate.faults import try_each
+from garant_compiler.evaluate.structures import Structure
+from garant_compiler.evaluate.topologies import Topology
+from garant_compiler.evaluate.values import Items, Quantity, Value, as_query, as_text, size_of
+from garant_dsl import syntax
+from garant_dsl.diagnostics import error
+from garant_dsl.source import Span
+
+_LONGEST = 80
+
+
+def compile_statement(context: Context, statement: syntax.Statement) -> list[ir.Requirement | ir.Figure]:
+    """A requirement for each repetition of a `require`, or a figure for each repetition of a `show`."""
+    is_requirement = statement.keyword == "require"
+
+    def compile_one(scope: Scope) -> ir.Requirement | ir.Figure:
+        label, span = context.text(statement.label, scope), statement.value.span
+        value = context.evaluate(statement.value, scope._replace(in_requirement=is_requirement))
+        context.workspace.count_steps(5 * size_of(value), span)
+        computed = as_query(logic.condition(value, span, "a requirement") if is_requirement else value, span)
+        figure = ir.Figure(
+            label=label,
+            query=computed.query,
+            shape=computed.shape,
+            span=span,
+            about=statement.about,
+            axis=value.axis if isinstance(value, Items) else None,
+            round=_repetition_name(scope.variables, span),
+        )
+        if is_requirement:
+            return ir.Requirement(condition=figure, comparisons=computed.comparisons, span=statement.span)
+        return figure
+
+    compiled = try_each(compile_one, context.repeat(statement.loops, Scope()))
+    if is_requirement and not compiled:
+        span = statement.loops[0].span.to(statement.loops[-1].span)
+        message = "this requirement is repeated over an empty list, so it checks nothing"
+        raise error("empty", span, message, "check the list and its `if`")
+    return compiled
+
+
+def _repetition_name(variables: Mapping[str, Value | None], span: Span) -> str:
+    """Such as `l = A -- B`. A value with no short name is left out."""
+    texts = {name: _text(value, span) for name, value in variables.items()}
+    return ", ".join(f"{name} = {text}" for name, text in texts.items() if 0 < len(text) <= _LONGEST)
+
+
+def _text(value: Value | None, span: Span) -> str:
+    if isinstance(value, bool | str | Quantity):
+        return as_text(value, span)
+    if isinstance(value, Items) and value.size <= _LONGEST:
+        parts = [_text(each, span) for each in value.elements]
+        return f"[{', '.join(parts)}]" if all(parts) else ""
+    return value.label if isinstance(value, Structure) else value.name if isinstance(value, Topology) else ""

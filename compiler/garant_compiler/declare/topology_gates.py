@@ -1,0 +1,121 @@
+"""Turns a finished topology into gates and IR, and warns of what looks unmeant."""
+
+from collections import defaultdict
+
+from garant_compiler import ir
+from garant_compiler.declare.capacity_warnings import warn_of_thin_layers
+from garant_compiler.declare.link_figures import LinkFigures
+from garant_compiler.evaluate.faults import try_each
+from garant_compiler.evaluate.structures import instantiate_distinct
+from garant_compiler.evaluate.topologies import Element, Link, Topology
+from garant_compiler.evaluate.workspace import Workspace
+from garant_dsl import syntax
+from garant_dsl.diagnostics import counted, error, listing
+
+
+def add_to_model(workspace: Workspace, topology: Topology, block: syntax.Block) -> None:
+    nodes, links, risks = list(topology.nodes.values()), list(topology.links.values()), list(topology.risks.values())
+    try_each(lambda link: _refuse_two_endpoints(topology, link), links)
+    threats: defaultdict[object, list[int]] = defaultdict(list)
+    for risk in risks:
+        risk.gate = _own_gate(workspace, topology, risk)
+        for origin in risk.covers:
+            threats[origin].append(risk.gate)
+    for elements in (nodes, links):
+        for index, element in enumerate(elements):
+            element.index = index
+            element.gate = _own_gate(workspace, topology, element)
+            if covering := threats.get(element.origin):
+                members = (element.gate, *covering)
+                element.gate = workspace.add_shared(ir.Threshold(form="series", need=len(members), members=members))
+
+    def common(element: Element) -> dict[str, object]:
+        return {
+            "name": element.label,
+            "kind": element.inner.label if element.inner else "",
+            "own": element.own,
+            "gate": element.gate,
+        }
+
+    by_origin = {element.origin: element for element in (*nodes, *links)}
+
+    def covered(origins: frozenset[object], what: str) -> list[int]:
+        return sorted(by_origin[one].index for one in origins if one in by_origin and by_origin[one].what == what)
+
+    graph = {
+        "name": topology.name,
+        "about": block.about,
+        "parent": block.base.text if block.base else None,
+        "nodes": [common(node) | {"transit": node.transit, "position": node.position} for node in nodes],
+        "links": [common(link) | {"ends": [topology.nodes[end].index for end in link.ends]} for link in links],
+        "risks": [
+            {
+                "name": risk.label,
+                "kind": risk.inner.label if risk.inner else "",
+                "gate": risk.gate,
+                "nodes": covered(risk.covers, "node"),
+                "links": covered(risk.covers, "link"),
+            }
+            for risk in risks
+        ],
+    }
+    topology.index = len(workspace.topologies)
+    workspace.topologies.append(ir.Topology.model_validate(graph))
+    _warn_of_kindless_links(workspace, topology, block)
+    _warn_if_disconnected(workspace, workspace.topologies[-1], block)
+    for in_packets in (False, True) if topology.index else ():  # the first topology has none to ride on
+        warn_of_thin_layers(workspace, topology, LinkFigures(in_packets, None))
+
+
+def _refuse_two_endpoints(topology: Topology, link: Link) -> None:
+    a, b = (topology.nodes[end] for end in link.ends)
+    if not (a.transit or b.transit):
+        message = f"the link between `{a.label}` and `{b.label}` joins two endpoints"
+        raise error(
+            "endpoints", link.span, message, "declare one of them with `node`, which also lets it carry transit"
+        )
+
+
+def _own_gate(workspace: Workspace, topology: Topology, element: Element) -> int:
+    if element.inner is None and element.what in topology.defaults:
+        element.inner, element.own = topology.defaults[element.what], None
+    if element.own is None:
+        element.own = instantiate_distinct(workspace, element.inner, f"{topology.name}/{element.label}", element.span)
+    return element.own
+
+
+def _warn_of_kindless_links(workspace: Workspace, topology: Topology, block: syntax.Block) -> None:
+    if bare := [link for link in topology.links.values() if not link.inner]:
+        which = f"the link `{bare[0].label}`" if len(bare) == 1 else counted(len(bare), "link")
+        verbs = "has no kind, so it never fails" if len(bare) == 1 else "have no kind, so they never fail"
+        own = bare[0].span.source is block.span.source and block.span.start <= bare[0].span.start < block.span.end
+        hint = "give a kind after `:` or with `links: kind`; `perfect` says that it is meant"
+        workspace.warn(
+            "no-kind", bare[0].span if own else block.name.span, f"{which} of `{topology.name}` {verbs}", hint
+        )
+
+
+def _warn_if_disconnected(workspace: Workspace, graph: ir.Topology, block: syntax.Block) -> None:
+    neighbours: list[list[int]] = [[] for _ in graph.nodes]
+    for a, b in (link.ends for link in graph.links):
+        neighbours[a].append(b)
+        neighbours[b].append(a)
+    largest: set[int] = set()
+    done: set[int] = set()
+    for start, node in enumerate(graph.nodes):
+        if node.transit and start not in done:
+            group, stack = {start}, [start]
+            while stack:
+                fresh = set(neighbours[stack.pop()]) - group
+                group |= fresh
+                stack += [other for other in fresh if graph.nodes[other].transit]
+            done |= group
+            largest = max(largest, group, key=len)
+    if graph.links and (off := [node.name for index, node in enumerate(graph.nodes) if index not in largest]):
+        message = f"`{graph.name}` is disconnected: no path leads to {listing(off)} even with everything up"
+        workspace.warn(
+            "disconnected",
+            block.name.span,
+            message,
+            "add the missing links; `remove` those nodes only if no service has to reach them",
+        )

@@ -1,0 +1,61 @@
+"""Matches a call's arguments, or a block's properties, to the names that it takes."""
+
+import re
+from collections.abc import Collection, Iterable, Sequence
+
+from garant_compiler.resolve.hints import name_hint
+from garant_dsl import syntax
+from garant_dsl.diagnostics import Diagnostic, SpecError, counted, error, listing
+
+Called = syntax.Call | syntax.Vote
+
+
+def by_name(
+    owner: str, noun: str, entries: Iterable[syntax.Argument | syntax.Property], known: Collection[str]
+) -> tuple[dict[str, syntax.Expr], list[Diagnostic]]:
+    """The entries that are known and not repeated, and an error for each other."""
+    found: dict[str, syntax.Expr] = {}
+    faults = []
+    for entry in entries:
+        if entry.name is None:
+            continue
+        name, span = entry.name.text, entry.name.span
+        if name not in known:
+            hint = name_hint(name, known, f"it takes {listing(known, most=20)}" if known else "leave it out")
+            faults.append(Diagnostic(f"unknown-{noun}", f"`{owner}` has no {noun} `{name}`", hint, span))
+        elif name in found:
+            faults.append(Diagnostic("repeated", f"`{name}` is given twice in `{owner}`", "keep one of them", span))
+        else:
+            found[name] = entry.value
+    return found, faults
+
+
+def split_options(name: str, call: Called, known: Collection[str]) -> tuple[list[syntax.Expr], dict[str, syntax.Expr]]:
+    options, faults = by_name(name, "argument", call.arguments, known)
+    if faults:
+        raise SpecError(*faults)
+    return [argument.value for argument in call.arguments if argument.name is None], options
+
+
+def positional_only(name: str, call: Called) -> list[syntax.Expr]:
+    return split_options(name, call, ())[0]
+
+
+def bind(name: str, call: Called, required: Sequence[str], options: Sequence[str] = ()) -> dict[str, syntax.Expr]:
+    """Required arguments may come by position. Options are always named."""
+    values, bound = split_options(name, call, [*required, *options])
+    form = f"the form is `{name}({', '.join([*required, *(f'{option}: …' for option in options)])})`"
+    if len(values) > len(required):
+        if comma := re.search(r"([0-9]+),([0-9]+)", call.span.text):
+            form = f"for a decimal fraction write `{comma[1]}.{comma[2]}`; {form}"
+        message = (
+            f"`{name}` takes {counted(len(required), 'unnamed argument' if options else 'argument')}, not {len(values)}"
+        )
+        raise error("arguments", values[len(required)].span, message, form)
+    for parameter, value in zip(required, values, strict=False):
+        if parameter in bound:
+            raise error("repeated", bound[parameter].span, f"`{parameter}` is given twice in `{name}`", form)
+        bound[parameter] = value
+    if missing := [parameter for parameter in required if parameter not in bound]:
+        raise error("arguments", call.span, f"`{name}` needs {listing(missing)}", form)
+    return bound

@@ -1,0 +1,38 @@
+"""Tells apart and labels the calls of a kind or part with parameters, such as `fibre(10 km)` and `duct(7)`."""
+
+from collections.abc import Hashable
+from fractions import Fraction
+
+from garant_compiler.evaluate.topologies import Element
+from garant_compiler.evaluate.values import Computed, Entity, Items, Quantity, Value, as_text, number_text
+from garant_compiler.importers.cells import Numeral
+from garant_compiler.ir import shapes
+from garant_dsl.diagnostics import error
+from garant_dsl.source import Span, name_key
+
+
+def argument_key(value: Value, span: Span, of_part: bool) -> Hashable:
+    """Calls whose arguments have one identity give the same kind or part."""
+    if isinstance(value, Computed):
+        hint = "indicators can be used in `let`, `require` and `show`; write the number here"
+        raise error("computed", span, "the argument of a kind or part cannot be a computed indicator", hint)
+    if of_part and (isinstance(value, Element) or (isinstance(value, Quantity) and value.shape == shapes.NUMBER)):
+        # `duct(7)` from a file and `duct("7")` are one duct, as are a node and its name.
+        exact = not isinstance(value, Quantity) or Fraction(as_text(value, span)) == value.value
+        value = as_text(value, span) if exact else value
+    if isinstance(value, Quantity):
+        # A kind may pass its argument on to a part or to `split`, where the spelling counts.
+        spelling = (value.value.spelling, value.value.is_text) if isinstance(value.value, Numeral) else None
+        has_own_spelling = spelling and not of_part and spelling[0] != number_text(value.value)
+        return "number", value.value, value.shape.dimension, spelling if has_own_spelling else None
+    if isinstance(value, Items):
+        return tuple(argument_key(element, span, of_part) for element in value.elements)
+    return name_key(value) if isinstance(value, str) else value
+
+
+def argument_label(value: Value, span: Span) -> str:
+    if isinstance(value, Items):
+        return f"[{', '.join(argument_label(element, span) for element in value.elements[:10])}]"[:100]
+    if isinstance(value, Entity) and not isinstance(value, Element):
+        return str(getattr(value, "label", "…"))[:100]
+    return as_text(value, span)

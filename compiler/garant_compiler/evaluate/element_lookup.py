@@ -1,0 +1,138 @@
+"""Finds the node, link or risk that a word, a string or `A -- B` names."""
+
+from __future__ import annotations
+
+from itertools import pairwise
+from typing import NamedTuple
+
+from garant_compiler.evaluate import expect
+from garant_compiler.evaluate.context import Context, Scope
+from garant_compiler.evaluate.faults import try_each
+from garant_compiler.evaluate.topologies import Element, Link, Topology
+from garant_compiler.evaluate.values import Quantity, Value, as_text, flattened, list_of, size_of
+from garant_compiler.ir import shapes
+from garant_dsl import syntax
+from garant_dsl.diagnostics import SpecError, did_you_mean, error, listing
+from garant_dsl.source import Span, name_key
+
+
+class ElementLookup(NamedTuple):
+    """The names that one argument may use. `takes` lists the sorts of element that it accepts."""
+
+    topologies: tuple[Topology, ...]
+    takes: tuple[str, ...]
+    in_body: bool = False
+
+    def _matches(self, name: str) -> list[Element]:
+        found = (each for topology in self.topologies for each in topology.find(name) if each.what in self.takes)
+        return list({each.origin: each for each in found}.values())
+
+    def look_up(self, context: Context, name: syntax.Name, scope: Scope) -> Value | None:
+        word = name.text
+        declaration = context.declarations.get(word)
+        other = "a loop variable or parameter" if word in scope.variables else None
+        if declaration and not other and (declaration.keyword == "let" or self._is_item(declaration)):
+            other = f"the {declaration.keyword} on line {declaration.span.line}"
+        matches = self._matches(word)
+        if not matches:
+            if other:
+                return None
+            raise self._unknown(word, name.span)
+        if other and (not self.in_body or word in scope.variables or context.holds_node_names(name)):
+            message = f"`{word}` has two meanings here: {matches[0].noun}, and {other}"
+            raise error(
+                "ambiguous-name", name.span, message, f'write `"{word}"` for the {matches[0].what}, or rename one'
+            )
+        return self._only(word, matches, name.span)
+
+    def _is_item(self, declaration: syntax.Declaration) -> bool:
+        return "item" in self.takes and declaration.keyword != "topology"
+
+    def _only(self, name: str, matches: list[Element], span: Span) -> Element:
+        if len(matches) > 1:
+            message = f"`{name}` has two meanings here: {matches[0].noun}, and {matches[1].noun}"
+            homes = [next(each for each in self.topologies if one in each.find(name)) for one in matches[:2]]
+            forms = [
+                f"`{home.name}.{one.what}({name})`"
+                for home, one in zip(homes, matches, strict=False)
+                if one.what != "risk"
+            ]
+            raise error("ambiguous-name", span, message, f"write {' or '.join(forms)}, or rename one")
+        return matches[0]
+
+    def _unknown(self, name: str, span: Span) -> SpecError:
+        if any(topology.incomplete for topology in self.topologies):
+            return SpecError()
+        wanted = "item" if "item" in self.takes else " or ".join(self.takes)
+        where = f" in {listing((topology.name for topology in self.topologies), 'or')}" if self.topologies else ""
+        tables = [
+            table for topology in self.topologies for table in (topology.nodes, topology.named_links, topology.risks)
+        ]
+        known = [each.label for table in tables for each in table.values() if each.what in self.takes]
+        hint = did_you_mean(name, known, f"it has {listing(known)}" if known else "")
+        if twins := [label for label in known if label.startswith(f"{name}#")]:
+            hint = "several nodes have that label: write " + listing((f'"{twin}"' for twin in twins), "or")
+        elif other := next((each for topology in self.topologies for each in topology.find(name)), None):
+            hint = f"`{name}` is {other.noun}"
+        elif self.in_body and "did you mean" not in hint and "node" in self.takes:
+            hint = f"if it is a new node and not a slip, declare it with `node {name}` and its kind"
+        return error("unknown-name", span, f"there is no {wanted} `{name}`{where}", hint or "check the name")
+
+    def element(self, value: Value, span: Span) -> Element:
+        """The element that a value stands for: itself, its heir in this topology, or the one of that name."""
+        if isinstance(value, Link) and "link" in self.takes:
+            heir = next((each.links[value.origin] for each in self.topologies if value.origin in each.links), None)
+            if heir is None:
+                raise self._unknown(value.label, span)
+            return heir
+        if isinstance(value, Element) and value.what not in self.takes:
+            raise expect.mismatch(value, span, "this", "a " + " or ".join(self.takes), "check the name")
+        name = element_name(value, span, " or ".join(self.takes))
+        if isinstance(value, Element) and (
+            same := [each for each in self._matches(name) if each.origin is value.origin]
+        ):
+            return same[0]  # two layers may each have a node of this name
+        takes = self._replace(takes=(value.what,)) if isinstance(value, Element) else self
+        if not (matches := takes._matches(name)):
+            raise self._unknown(name, span)
+        return self._only(name, matches, span)
+
+    def resolve(self, context: Context, expression: syntax.Expr, scope: Scope) -> list[Element]:
+        value = context.evaluate(expression, scope._replace(elements=self))
+        context.workspace.count_steps(size_of(value), expression.span)
+        return try_each(lambda one: self.element(one, expression.span), flattened(value))
+
+    def pairs(self, context: Context, chain: syntax.Chain, scope: Scope) -> list[tuple[Element, Element]]:
+        """The ends of each link that `A -- [B, C] -- D` spells."""
+        nodes = self._replace(takes=("node",))
+        stops = try_each(lambda stop: nodes.resolve(context, stop, scope), chain.stops)
+        context.workspace.count_repetitions(sum(len(a) * len(b) for a, b in pairwise(stops)), chain.span)
+        return [(a, b) for left, right in pairwise(stops) for a in left for b in right]
+
+    def chain(self, context: Context, chain: syntax.Chain, scope: Scope) -> Value:
+        """The existing links that a chain names."""
+        if "link" not in self.takes:
+            raise error(
+                "wrong-type",
+                chain.span,
+                f"`{chain.span.brief}` is a link, but a node belongs here",
+                "separate nodes with commas",
+            )
+
+        def find(ends: tuple[Element, Element]) -> Value:
+            key = frozenset(name_key(end.label) for end in ends)
+            topology = next((each for each in self.topologies if each.between.get(key)), self.topologies[0])
+            return topology.link_between(*ends, chain.span)
+
+        links = try_each(find, self.pairs(context, chain, scope))
+        return links[0] if len(links) == 1 else list_of(links, chain.span)
+
+
+def element_name(value: Value, span: Span, what: str) -> str:
+    is_count = isinstance(value, Quantity) and value.shape == shapes.NUMBER and value.value == int(value.value)
+    if not (is_count or isinstance(value, str | Element)):
+        raise expect.mismatch(value, span, f"a {what}", "a name or a string", 'such as `Kyiv` or `"Old Town"`')
+    name = as_text(value, span)
+    if not name.strip():
+        raise error("empty", span, f"the name of a {what} is empty", "give it a name")
+    return name

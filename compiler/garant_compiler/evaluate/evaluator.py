@@ -1,0 +1,236 @@
+"""Evaluates expressions. All but indicators is known at compile time."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+from garant_compiler.evaluate import arithmetic, expect, logic
+from garant_compiler.evaluate.arithmetic import operand
+from garant_compiler.evaluate.context import Language, Scope
+from garant_compiler.evaluate.faults import try_each
+from garant_compiler.evaluate.names import DeclaredValues
+from garant_compiler.evaluate.rows import is_missing_cell, is_unknown_column
+from garant_compiler.evaluate.structures import Structure, copies
+from garant_compiler.evaluate.topologies import Topology
+from garant_compiler.evaluate.values import (
+    Computed,
+    Items,
+    Quantity,
+    Value,
+    as_text,
+    describe,
+    list_of,
+    operation,
+    size_of,
+    whole,
+)
+from garant_compiler.evaluate.variables import VariableNumber, with_formula
+from garant_compiler.evaluate.workspace import Workspace
+from garant_compiler.ir import shapes
+from garant_compiler.ir.comparing import ACCEPTED_SIGNS
+from garant_compiler.ir.depth import EVALUATION_DEPTH
+from garant_compiler.sources import limits
+from garant_dsl import syntax, units
+from garant_dsl.diagnostics import SpecError, error
+
+
+class Evaluator:
+    def __init__(self, workspace: Workspace, language: Language) -> None:
+        self.workspace = workspace
+        self.topologies: list[Topology] = []
+        self.declarations: dict[str, syntax.Declaration] = {}
+        self.names = DeclaredValues(self, language)
+        self._language = language
+        self._depth = 0
+        self._rules: dict[type, Callable[[Any, Scope], Value]] = {
+            syntax.Name: self.names.look_up,
+            syntax.Number: self._number,
+            syntax.Boolean: lambda literal, _: bool(literal.value),
+            syntax.Text: self.text,
+            syntax.ListOf: self._list,
+            syntax.Group: lambda group, scope: self.evaluate(group.inner, scope),
+            syntax.Unary: self._unary,
+            syntax.Binary: self._binary,
+            syntax.Chain: self._chain,
+            syntax.Conditional: self._conditional,
+            syntax.ShownIn: self._shown_in,
+            syntax.Member: lambda member, scope: language.member_of(self, member, None, scope),
+            syntax.Index: lambda index, scope: language.index_of(self, index, scope),
+            syntax.Call: self._call,
+            syntax.Vote: lambda vote, scope: language.vote(self, vote, scope.plain),
+        }
+
+    def evaluate(self, expression: syntax.Expr, scope: Scope) -> Value:
+        if self._depth >= EVALUATION_DEPTH:
+            hint = "use `sum` on a list in place of a long chain of operators or names"
+            raise limits.too_much(expression.span, "the depth of this expression", EVALUATION_DEPTH, hint)
+        self.workspace.count_steps(1, expression.span)
+        self._depth += 1
+        try:
+            return self._rules[type(expression)](expression, scope)
+        finally:
+            self._depth -= 1
+
+    def evaluate_all(self, expressions: Sequence[syntax.Expr], scope: Scope) -> list[Value]:
+        return try_each(lambda expression: self.evaluate(expression, scope), expressions)
+
+    def repeat(self, loops: Sequence[syntax.Loop], scope: Scope) -> Iterator[Scope]:
+        """A scope for each round of these loops."""
+        if not loops:
+            yield scope
+            return
+        loop = loops[0]
+        outer = Scope(scope.variables, scope.elements)
+        over = self.evaluate(loop.over, outer)
+        if not isinstance(over, Items):
+            raise expect.mismatch(over, loop.over.span, "what `for` runs over", "a list", "such as `1..3` or `[a, b]`")
+        self.workspace.count_repetitions(len(over.elements), loop.span)
+        for element in over.elements:
+            if loop.condition is not None:
+                test = self.evaluate(loop.condition, outer.bound(loop.variable.text, element))
+                if not expect.truth(test, loop.condition.span, "the condition of `for`"):
+                    continue
+            yield from self.repeat(loops[1:], scope.bound(loop.variable.text, element))
+
+    def text(self, text: syntax.Text, scope: Scope) -> str:
+        pieces = [
+            part if isinstance(part, str) else as_text(self.evaluate(part, scope.plain), part.span)
+            for part in text.parts
+        ]
+        if sum(map(len, pieces)) > limits.TEXT_LENGTH:
+            raise limits.too_much(text.span, "the length of this text", limits.TEXT_LENGTH)
+        return "".join(pieces)
+
+    def is_let(self, name: str) -> bool:
+        return name in self.declarations and self.declarations[name].keyword == "let"
+
+    def holds_node_names(self, name: syntax.Name) -> bool:
+        return self.is_let(name.text) and self.names.holds_node_names(name)
+
+    def _number(self, number: syntax.Number, scope: Scope) -> Value:
+        for word in number.slashed:
+            if word.text in scope.variables or self.is_let(word.text):
+                message = f"`/{word.text}` could be per the unit `{word.text}`, or a division by your own `{word.text}`"
+                hint = f"write `per {word.text}` for the unit, or `/ {word.text}` with spaces to divide"
+                raise error("ambiguous-unit", word.span, message, hint)
+        unit = number.unit
+        if unit is units.ONE:
+            return Quantity(number.value)
+        shape = shapes.Numeric(unit.dimension, "downtime" if unit.time_per_time else "plain")
+        return Quantity(arithmetic.representable(number.value * unit.scale, number.span), shape, unit)
+
+    def _list(self, literal: syntax.ListOf, scope: Scope) -> Value:
+        def expand(element: syntax.Element) -> list[tuple[Value, Scope]]:
+            return [(self.evaluate(element.value, inner), inner) for inner in self.repeat(element.loops, scope)]
+
+        repetitions = [pair for part in try_each(expand, literal.elements) for pair in part]
+        axis = None
+        if len(literal.elements) == 1 and len(loops := literal.elements[0].loops) == 1:
+            axis = _axis(loops[0].variable.text, [inner for _, inner in repetitions])
+        return list_of((value for value, _ in repetitions), literal.span, axis)
+
+    def _unary(self, unary: syntax.Unary, scope: Scope) -> Value:
+        value, span = self.evaluate(unary.operand, scope), unary.operand.span
+        if unary.operator == "not":
+            test = logic.condition(value, span, "what follows `not`")
+            return not test if isinstance(test, bool) else operation("not", [test], shapes.TRUTH, unary.span)
+        x = operand(value, span)
+        return arithmetic.apply("negate", operator.neg, [x], arithmetic.common_shape([x], False), unary.span)
+
+    def _binary(self, binary: syntax.Binary, scope: Scope) -> Value:
+        sign, span, spans = binary.operator, binary.span, (binary.left.span, binary.right.span)
+        if sign in ("and", "or"):
+            return self._connective(binary, scope)
+        if sign == "??":
+            return self._fallback(binary, scope)
+        inner = Scope(scope.variables, scope.elements) if sign in ("==", "!=") else scope.plain
+        left, right = self.evaluate_all([binary.left, binary.right], inner)
+        if sign in ("==", "!="):
+            logic.record_compared_sorts(self.workspace, (left, right), span)
+        if sign in ACCEPTED_SIGNS:
+            return logic.compare(sign, (left, right), spans, keep=scope.in_requirement)
+        if sign == "..":
+            first = expect.integer(left, spans[0], "the start of a range")
+            last = expect.integer(right, spans[1], "the end of a range")
+            if last - first >= limits.LIST_LENGTH:
+                raise limits.too_much(span, "the length of this range", limits.LIST_LENGTH)
+            self.workspace.count_repetitions(max(0, last - first) // 2, span)
+            return list_of(map(whole, range(first, last + 1)), span)
+        if sign == "*" and isinstance(right, Structure) and not isinstance(left, Structure):
+            return copies(left, right, spans, self.workspace)
+        if sign == "*" and isinstance(left, Structure) and isinstance(right, Quantity):
+            hint = f"write `{spans[1].brief} * {spans[0].brief}`"
+            raise error("wrong-type", span, "the number of copies comes first", hint)
+        if sign == "^":
+            return arithmetic.power(operand(left, spans[0]), operand(right, spans[1]), span)
+
+        def compute(a: Value, b: Value) -> Value:
+            rule = arithmetic.add if sign in "+-" else arithmetic.multiply
+            return rule(sign, operand(a, spans[0]), operand(b, spans[1]), span)
+
+        if isinstance(left, VariableNumber) or isinstance(right, VariableNumber):
+            return with_formula(sign, (left, right), compute, self.workspace.parameters, span)
+        return compute(left, right)
+
+    def _connective(self, binary: syntax.Binary, scope: Scope) -> Value:
+        def side(expression: syntax.Expr) -> bool | Computed:
+            what = f"each side of `{binary.operator}`"
+            return logic.condition(self.evaluate(expression, scope), expression.span, what)
+
+        # Constants short-circuit, so that the left side can guard the right.
+        left = side(binary.left)
+        if isinstance(left, bool):
+            return left if left == (binary.operator == "or") else side(binary.right)
+        return operation(binary.operator, [left, side(binary.right)], shapes.TRUTH, binary.span)
+
+    def _fallback(self, binary: syntax.Binary, scope: Scope) -> Value:
+        try:
+            return self.evaluate(binary.left, scope)
+        except SpecError as fault:
+            if is_unknown_column(fault):
+                cause = fault.diagnostics[0]
+                self.workspace.warn(
+                    cause.code, cause.span, f"{cause.message}, so the default is always used", cause.hint
+                )
+            elif not is_missing_cell(fault):
+                raise
+        return self.evaluate(binary.right, scope)
+
+    def _chain(self, chain: syntax.Chain, scope: Scope) -> Value:
+        if scope.elements is None:
+            hint = f"write `net.link({chain.span.brief})`, with the name of its topology"
+            raise error("wrong-type", chain.span, "`--` names a link, and no topology is in scope here", hint)
+        return scope.elements.chain(self, chain, scope)
+
+    def _conditional(self, choice: syntax.Conditional, scope: Scope) -> Value:
+        test = self.evaluate(choice.condition, Scope(scope.variables, scope.elements))
+        test = logic.condition(test, choice.condition.span, "the condition of `if`")
+        if isinstance(test, bool):
+            return self.evaluate(choice.then if test else choice.otherwise, scope)
+        then, otherwise = self.evaluate_all([choice.then, choice.otherwise], scope)
+        return logic.choose(test, (then, otherwise), (choice.then.span, choice.otherwise.span), choice.span)
+
+    def _shown_in(self, shown: syntax.ShownIn, scope: Scope) -> Value:
+        value = self.evaluate(shown.value, scope.plain)
+        self.workspace.count_steps(size_of(value), shown.span)
+        return arithmetic.shown_in(value, shown.unit.unit, shown.value.span, shown.unit.span)
+
+    def _call(self, call: syntax.Call, scope: Scope) -> Value:
+        if isinstance(call.callee, syntax.Member):
+            return self._language.member_of(self, call.callee, call, scope.plain)
+        if isinstance(call.callee, syntax.Name):
+            return self.names.call(call.callee, call, scope.plain)
+        what = describe(self.evaluate(call.callee, scope.plain))
+        message = f"`{call.callee.span.brief}` is {what}, which takes no arguments"
+        raise error("arguments", call.span, message, "to multiply, write `*` before the bracket")
+
+
+def _axis(variable: str, scopes: list[Scope]) -> shapes.Axis | None:
+    points = [point for scope in scopes if isinstance(point := scope.variables[variable], Quantity)]
+    if len(points) < len(scopes) or len({point.shape.dimension for point in points}) != 1:
+        return None
+    shape = replace(points[0].shape, shown=points[0].shape.shown or points[-1].typed)
+    return shapes.Axis(variable, tuple(float(point.value) for point in points), shape)

@@ -1,0 +1,112 @@
+"""Checks that a value is what its place needs. `what` names the place in messages."""
+
+import re
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from garant_compiler.evaluate.values import Computed, Quantity, Real, Value, describe, number_text
+from garant_compiler.ir.shapes import Numeric, describe_shape
+from garant_dsl import units
+from garant_dsl.diagnostics import SpecError, error
+from garant_dsl.source import Span
+from garant_dsl.units import Dimension
+
+_EXAMPLE_UNITS = {
+    units.TIME: "h",
+    units.RATE: "per year",
+    units.LENGTH: "km",
+    units.SIZE: "B",
+    units.BIT_RATE: "Mbit/s",
+    units.PACKET_RATE: "packet/s",
+}
+
+
+def mismatch(value: Value, span: Span, what: str, wanted: str, hint: str) -> SpecError:
+    if isinstance(value, Computed):
+        hint = "indicators can be used in `let`, `require` and `show`; write the number here"
+        return error("computed", span, f"{what} cannot depend on a computed indicator", hint)
+    found = f"the text `{value[:40]}`" if isinstance(value, str) else describe(value)
+    code = "dimension" if isinstance(value, Quantity) else "wrong-type"
+    return error(code, span, f"{what} must be {wanted}, but `{span.brief}` is {found}", hint)
+
+
+def unit_hint(value: Value, span: Span, unit: str) -> str:
+    if not (isinstance(value, Quantity) and value.shape.dimension == units.PURE):
+        return f"use a unit such as `{unit}`"
+    if re.fullmatch(r"[-+0-9.eE]+", span.text):
+        return f"add the unit that the figure is in, such as `{span.text} {unit}`"
+    return (
+        f"give it the unit that it is in, such as `{_bracketed(span)} * 1 {unit}`"
+        if value.typed is None
+        else f"use a unit such as `{unit}`"
+    )
+
+
+def _bracketed(span: Span) -> str:
+    return f"({span.brief})" if re.search(r"[-+]|\?\?|\bif\b", span.text) else span.brief
+
+
+def example_unit(shape: Numeric) -> str | None:
+    return "min/year" if shape.flavour == "downtime" else _EXAMPLE_UNITS.get(shape.dimension)
+
+
+def quantity(value: Value, span: Span, what: str, dimension: Dimension = units.PURE) -> Real:
+    if isinstance(value, Quantity) and value.shape.dimension == dimension:
+        return value.value
+    unit = _EXAMPLE_UNITS.get(dimension)
+    hint = unit_hint(value, span, unit) if unit else "write a number with no unit"
+    raise mismatch(value, span, what, describe_shape(Numeric(dimension)), hint)
+
+
+def non_negative(value: Value, span: Span, what: str, dimension: Dimension = units.PURE) -> Real:
+    number = quantity(value, span, what, dimension)
+    if number < 0:
+        raise error("range", span, f"{what} cannot be negative", "check the sign")
+    return number
+
+
+def positive(value: Value, span: Span, what: str, dimension: Dimension = units.PURE) -> Real:
+    number = quantity(value, span, what, dimension)
+    if not number >= 1e-150 or number > 1e150:
+        fault = "must be more than zero" if number <= 0 else "is too far from any real value to compute with"
+        raise error("range", span, f"{what} {fault}", "check the number and its unit")
+    return number
+
+
+def probability(value: Value, span: Span, what: str) -> Real:
+    number = quantity(value, span, what)
+    if not 0 <= number <= 1:
+        percent = 1 < number <= 100 and "%" not in span.text
+        hint = f"for a percentage, write `{number_text(number)} %`" if percent else "that is from 0 % to 100 %"
+        raise error("range", span, f"{what} must be from 0 to 1, not {number_text(number)}", hint)
+    return number
+
+
+def integer(value: Value, span: Span, what: str, least: int | None = None) -> int:
+    number = quantity(value, span, what)
+    if number != int(number) or (least is not None and number < least):
+        floor = "" if least is None else f" from {least} up"
+        message = f"{what} must be a whole number{floor}, not {number_text(number)}"
+        raise error("range", span, message, f"such as `{(least or 0) + 1}`")
+    return int(number)
+
+
+def text(value: Value, span: Span, what: str) -> str:
+    if not isinstance(value, str):
+        raise mismatch(value, span, what, "text", "put it in double quotes")
+    return value
+
+
+def truth(value: Value, span: Span, what: str) -> bool:
+    if not isinstance(value, bool):
+        raise mismatch(value, span, what, "true or false", "write `true`, `false` or a comparison")
+    return value
+
+
+# Checks the value of a property or an option, and returns it in the form that the IR stores.
+Reader = Callable[[Value, Span, str], Any]
+
+POSITIVE_TIME: Reader = partial(positive, dimension=units.TIME)
+TIME: Reader = partial(non_negative, dimension=units.TIME)
+POSITIVE_RATE: Reader = partial(positive, dimension=units.RATE)

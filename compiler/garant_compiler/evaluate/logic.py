@@ -1,0 +1,106 @@
+"""Comparisons, and the operators on their outcomes."""
+
+from garant_compiler import ir
+from garant_compiler.evaluate import expect
+from garant_compiler.evaluate.arithmetic import alike, common_shape, operand
+from garant_compiler.evaluate.values import Computed, Entity, Quantity, Value, as_query, as_text, describe, operation
+from garant_compiler.evaluate.workspace import Workspace
+from garant_compiler.importers.cells import is_text_numeral, read_text
+from garant_compiler.ir import shapes
+from garant_compiler.ir.comparing import ACCEPTED_SIGNS, sign_of_difference
+from garant_compiler.ir.model import Comparison
+from garant_dsl.diagnostics import error
+from garant_dsl.source import Span, name_key
+
+
+def compare(sign: str, values: tuple[Value, Value], spans: tuple[Span, Span], keep: bool) -> Value:
+    """With `keep`, a comparison of constants is left to the runtime, which reports its margin."""
+    span = spans[0].to(spans[1])
+    both_text = all(isinstance(value, Quantity) and is_text_numeral(value.value) for value in values)
+    if sign in ("==", "!=") and (both_text or not all(_is_number(value) for value in values)):
+        return _compare_names(sign, values, spans)
+    left, right = pair = alike([operand(*each) for each in zip(values, spans, strict=True)], "compare")
+    for this, other in (pair, pair[::-1]):
+        if this.shape.flavour == "probability" and isinstance(other.value, Quantity):
+            expect.probability(other.value, other.span, "a value compared with a probability")
+    if isinstance(left.value, Quantity) and isinstance(right.value, Quantity) and not keep:
+        a, b = left.value.value, right.value.value
+        whole = a == int(a) and b == int(b)  # such as identifiers, which differ however long they are
+        return ((a > b) - (a < b) if whole else sign_of_difference(float(a), float(b))) in ACCEPTED_SIGNS[sign]
+    sides = [as_query(each.value, each.span) for each in pair]
+    # Both sides are shown in the unit that the limit was written in.
+    typed = next((each.value.typed for each in pair if isinstance(each.value, Quantity)), None)
+    lead = next((each.shape for each in pair if isinstance(each.value, Computed)), left.shape)
+    shape = shapes.Numeric(lead.dimension, lead.flavour, lead.shown)
+    first, second = (
+        ir.Figure(label=" ".join(each.span.text.split()), query=side.query, shape=shape, span=each.span)
+        for each, side in zip(pair, sides, strict=True)
+    )
+    result = operation(sign, sides, shapes.TRUTH, span)
+    return result._replace(comparisons=(Comparison(operator=sign, left=first, right=second, unit=lead.shown or typed),))
+
+
+def record_compared_sorts(workspace: Workspace, values: tuple[Value, Value], span: Span) -> None:
+    """For `warn_of_mismatches`. A number that a file holds as text is of both sorts."""
+    is_number = (isinstance(each, Quantity) and not is_text_numeral(each.value) for each in values)
+    is_word = (isinstance(each, str) and isinstance(read_text(each), str) for each in values)
+    workspace.never_equal[span] = workspace.never_equal.get(span, True) and any(is_number) and any(is_word)
+
+
+def warn_of_never_equal(workspace: Workspace) -> None:
+    """A column may mix numbers and words, but a test that never sees two of one sort is a slip."""
+    for span in (span for span, always in workspace.never_equal.items() if always):
+        message = f"`{span.brief}` only ever compares a number with a word, and those are never equal"
+        workspace.warn("never-equal", span, message, "check how the data spell it: some formats save true as 1")
+
+
+def _is_number(value: Value) -> bool:
+    return isinstance(value, Quantity | Computed) and isinstance(value.shape, shapes.Numeric)
+
+
+def _is_truth(value: Value) -> bool:
+    return isinstance(value, bool) or (isinstance(value, Computed) and value.shape is shapes.TRUTH)
+
+
+def _is_text(value: Value) -> bool:
+    named = isinstance(value, Entity) and value.text is not None
+    return named or isinstance(value, str) or (isinstance(value, Computed) and value.shape is shapes.TEXT)
+
+
+def _compare_names(sign: str, values: tuple[Value, Value], spans: tuple[Span, Span]) -> Value:
+    computed = any(isinstance(value, Computed) for value in values)
+    # A column may mix numbers and words, so a plain number compares with text.
+    textual = all(
+        _is_text(value) or (not computed and isinstance(value, Quantity) and value.shape == shapes.NUMBER)
+        for value in values
+    )
+    if not (textual or all(map(_is_truth, values))):
+        message = f"cannot compare {describe(values[0])} with {describe(values[1])}"
+        raise error("wrong-type", spans[0].to(spans[1]), message, "compare two numbers, two texts or two nodes")
+    if computed:
+        return operation(sign, values, shapes.TRUTH, spans[0].to(spans[1]))
+    left, right = (name_key(as_text(*each)) for each in zip(values, spans, strict=True))
+    return (left == right) == (sign == "==")
+
+
+def condition(value: Value, span: Span, what: str) -> bool | Computed:
+    if isinstance(value, bool | Computed) and _is_truth(value):
+        return value
+    hint = "compare it with a limit: `>=` for a least value, `<=` for a greatest"
+    if isinstance(value, str):
+        hint = f'compare it with a text: `{span.brief} == "…"`'
+    elif isinstance(value, Entity):
+        hint = f"compare one of its indicators: `{span.brief}.availability >= 99.9 %`"
+    raise error("wrong-type", span, f"{what} must be true or false, but `{span.brief}` is {describe(value)}", hint)
+
+
+def choose(test: Computed, values: tuple[Value, Value], spans: tuple[Span, Span], span: Span) -> Computed:
+    """`if` on a condition that only the runtime can decide."""
+    if all(map(_is_number, values)):
+        pair = alike([operand(*each) for each in zip(values, spans, strict=True)], "choose between")
+        return operation("if", [test, *(each.value for each in pair)], common_shape(pair, selects=True), span)
+    for shape, fits in ((shapes.TRUTH, _is_truth), (shapes.TEXT, _is_text)):
+        if all(map(fits, values)):
+            return operation("if", [test, *values], shape, span)
+    message = f"a computed indicator cannot choose between {describe(values[0])} and {describe(values[1])}"
+    raise error("computed", span, message, "both branches must be numbers, texts or conditions")

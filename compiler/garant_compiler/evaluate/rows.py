@@ -1,0 +1,94 @@
+"""A record of a data file, as `row` shows it to the spec."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+
+from garant_compiler.evaluate.values import Entity, Quantity, Value, list_of
+from garant_compiler.evaluate.workspace import Workspace
+from garant_compiler.importers.cells import Cell, Unreadable
+from garant_compiler.importers.records import Degrees, Record, Sheet, column_key
+from garant_compiler.ir import shapes
+from garant_dsl import units
+from garant_dsl.diagnostics import SpecError, did_you_mean, error, listing
+from garant_dsl.source import Span
+
+_EARTH_RADIUS = 6371.0088  # km, the mean radius
+
+
+def is_missing_cell(fault: SpecError) -> bool:
+    return {each.code for each in fault.diagnostics} == {"missing-cell"}
+
+
+def is_unknown_column(fault: SpecError) -> bool:
+    return {each.code for each in fault.diagnostics} == {"unknown-column"}
+
+
+def cell_value(cell: Fraction | str | bool) -> Value:
+    return Quantity(cell) if isinstance(cell, Fraction) else cell
+
+
+@dataclass(eq=False)
+class Row(Entity):
+    sheet: Sheet
+    record: Record
+    ends: tuple[tuple[str, Degrees | Unreadable | None], ...] = ()  # a link's nodes and their coordinates
+
+    @property
+    def noun(self) -> str:
+        return "a row of a file"
+
+    @property
+    def where(self) -> str:
+        return f"`{self.sheet.file}`, {self.record.where}"
+
+    def read(self, column: str, span: Span, workspace: Workspace, raw: bool) -> Value:
+        key = column_key(column)
+        if key == "great_circle" and self.ends and key not in self.sheet.columns:
+            return self._great_circle(span, workspace)
+        if key not in self.sheet.columns:
+            known = self.sheet.columns.values()
+            hint = did_you_mean(column, known, f"it has {listing(known)}" if known else "its records have no data")
+            raise error("unknown-column", span, f"`{self.sheet.file}` has no column `{column}`", hint)
+        if key in self.sheet.repeated:
+            message = f"`{self.sheet.file}` has several columns named `{column}`, and the first is used"
+            workspace.warn("repeated-column", span, message, "rename them in the file")
+        if doubt := self.sheet.doubts.get(key):
+            workspace.warn("file", span, f"`{self.sheet.file}`{doubt.place}: {doubt.message}", doubt.hint)
+        cell = self.record.typed[key] if raw and key in self.record.typed else self.record.cells.get(key)
+        if cell is None:
+            hint = f"fill it in, or state what to assume for every gap: `{span.brief} ?? …`"
+            raise error("missing-cell", span, f"{self.where} has no value for `{column}`", hint)
+        if raw and self.sheet.is_workbook and type(cell) is Fraction and cell.denominator > 1:
+            message = f"`{self.sheet.file}`: `{column}` holds a decimal fraction, which `split` reads as one value"
+            hint = (
+                "a spreadsheet may have turned a list such as `7,8` into it: format the column as text, and retype it"
+            )
+            workspace.warn("file", span, message, hint)
+        return self._value(cell, column, span)
+
+    def _value(self, cell: Cell, column: str, span: Span) -> Value:
+        if isinstance(cell, Unreadable):
+            raise error("bad-cell", span, f"{self.where}: `{column}` {cell.fault}", cell.hint)
+        if isinstance(cell, tuple):
+            return list_of((self._value(each, column, span) for each in cell), span)
+        return cell_value(cell)
+
+    def _great_circle(self, span: Span, workspace: Workspace) -> Quantity:
+        points = []
+        for name, place in self.ends:
+            if place is None:
+                hint = "give it a `longitude` and a `latitude`, or state the length to assume: `row.great_circle ?? …`"
+                raise error("missing-cell", span, f"{self.where}: the node `{name}` has no coordinates", hint)
+            if isinstance(place, Unreadable):
+                raise error("bad-cell", span, f"{self.where}: the coordinates of `{name}` {place.fault}", place.hint)
+            if place.assumed_from:
+                message = f"`{self.sheet.file}`: the nodes' coordinates in {place.assumed_from} are taken for degrees"
+                hint = "if they are, name them `longitude` and `latitude`; positions in a drawing give no distances"
+                workspace.warn("file", span, message, hint)
+            points.append((math.radians(place.longitude), math.radians(place.latitude)))
+        (x1, y1), (x2, y2) = points
+        haversine = math.sin((y2 - y1) / 2) ** 2 + math.cos(y1) * math.cos(y2) * math.sin((x2 - x1) / 2) ** 2
+        return Quantity(2 * _EARTH_RADIUS * math.asin(math.sqrt(min(haversine, 1))), shapes.Numeric(units.LENGTH))

@@ -1,0 +1,177 @@
+"""Structures as values. One that holds kinds is a template, and each use builds a fresh copy."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from garant_compiler import ir
+from garant_compiler.evaluate import expect
+from garant_compiler.evaluate.values import Entity, Items, Quantity, Real, Value, list_of
+from garant_compiler.evaluate.workspace import Workspace
+from garant_compiler.sources import limits
+from garant_dsl.diagnostics import error
+from garant_dsl.source import Span
+
+
+@dataclass(eq=False, kw_only=True)
+class Structure(Entity):
+    label: str
+    kinds: Counter[str] = field(default_factory=Counter)  # the copies that one use makes
+    size: int = 0  # the gates that one use makes
+    depth: int = 0
+    names: tuple[str, ...] = ()  # of the declared kinds that it is
+
+    def build(self, instance: Instance) -> int:
+        raise NotImplementedError
+
+    def make(self, instance: Instance) -> int:
+        """A structure with no kinds in it is one thing, so it is built once however often it is named."""
+        workspace = instance.workspace
+        if (gate := workspace.gates_built_once.get(self)) is None:
+            gate = self.build(instance)
+            workspace.record_kind_names(gate, *self.names)
+            if not self.kinds:
+                workspace.gates_built_once[self] = gate
+        return gate
+
+
+@dataclass(eq=False, kw_only=True)
+class KindTemplate(Structure):
+    kind: ir.Kind
+    capacity: Quantity | Literal["unlimited"] | None = None
+    latency: Real = 0.0
+    item_name: str = ""  # if not the kind's
+
+    def __post_init__(self) -> None:
+        self.kinds[self.item_name or self.kind.name] = self.size = 1
+
+    @property
+    def noun(self) -> str:
+        return "a kind"
+
+    def build(self, instance: Instance) -> int:
+        return instance.workspace.add(ir.Item(path=instance.path_of(self.item_name or self.kind.name), kind=self.kind))
+
+
+@dataclass(eq=False, kw_only=True)
+class Combination(Structure):
+    form: Literal["series", "parallel", "vote", "zg", "standby"]
+    need: int
+    members: tuple[Structure, ...]
+    span: Span
+    capacity: Quantity | Literal["unlimited"] | None = None
+    latency: Real | None = None
+    spares: dict[str, Any] = field(default_factory=dict)  # the options of `standby`
+    common: KindTemplate | None = None
+    crews: int | None = None
+
+    def __post_init__(self) -> None:
+        for member, times in Counter(self.members).items():
+            self.kinds.update({name: count * times for name, count in member.kinds.items()})
+            self.size += (member.size + (self.form == "zg")) * times if member.kinds else 0
+            self.depth = max(self.depth, member.depth + 1)
+        self.size += 1
+        if self.common:
+            self.kinds.update(self.common.kinds)
+
+    @property
+    def noun(self) -> str:
+        return "a structure"
+
+    def build(self, instance: Instance) -> int:
+        members = [member.make(instance) for member in self.members]
+        if self.form == "zg":
+            factor = len(members) / self.need
+            members = [instance.workspace.add(ir.Overhead(channel=member, factor=factor)) for member in members]
+        add = instance.workspace.add_shared
+        if self.form == "standby":
+            gate = add(ir.Standby(members=tuple(members), **self.spares))
+            instance.workspace.standbys.setdefault(gate, self.span)
+        else:
+            gate = add(
+                ir.Threshold(form=self.form, need=self.need, members=tuple(members), alike=len(set(self.members)) == 1)
+            )
+        if self.common:
+            gate = add(ir.Threshold(form="series", need=2, members=(gate, self.common.make(instance))))
+        return gate if self.crews is None else add(ir.Crews(inner=gate, count=self.crews))
+
+
+@dataclass(eq=False, kw_only=True)
+class Single(Structure):
+    """A part, service, node or link: one thing, wherever it is named."""
+
+    what: str
+    gate: int
+    inner: Structure | None = None
+
+    @property
+    def noun(self) -> str:
+        return f"a {self.what}"
+
+    def build(self, instance: Instance) -> int:
+        return self.gate
+
+
+class Instance:
+    """One use of a structure. Names its items `owner/kind`, numbered from 1 where a kind repeats."""
+
+    def __init__(self, workspace: Workspace, owner: str, kinds: Counter[str]) -> None:
+        self.workspace, self._owner, self._kinds = workspace, owner, kinds
+        self._made: dict[str, int] = {}
+
+    def path_of(self, kind: str) -> str:
+        number = self._made[kind] = self._made.get(kind, 0) + 1
+        name = f"{kind}[{number}]" if self._kinds[kind] > 1 else kind
+        is_own_kind = self._owner.partition("(")[0] == name
+        return self._owner if is_own_kind else f"{self._owner}/{name}" if self._owner else name
+
+
+def instantiate(workspace: Workspace, structure: Structure, owner: str, span: Span) -> int:
+    workspace.count_items(structure.size, span)
+    return structure.make(Instance(workspace, owner, structure.kinds))
+
+
+def instantiate_distinct(workspace: Workspace, structure: Structure | None, owner: str, span: Span) -> int:
+    """A gate that nothing else is, so that `given` can hold this part, node or link alone."""
+    if structure and structure.kinds:
+        return instantiate(workspace, structure, owner, span)
+    members = (instantiate(workspace, structure, owner, span),) if structure else ()
+    return workspace.add(ir.Threshold(form="series", need=len(members), members=members))
+
+
+def representative_gate(workspace: Workspace, structure: Structure, span: Span) -> int:
+    """The gate that stands for a structure when an indicator is asked of it."""
+    if structure not in workspace.representatives:
+        owner = structure.label if structure.label.isidentifier() else ""
+        workspace.representatives[structure] = gate = instantiate(workspace, structure, owner, span)
+        workspace.labels.setdefault(gate, structure.label)
+    return workspace.representatives[structure]
+
+
+def as_structure(value: Value, span: Span, what: str) -> Structure:
+    if isinstance(value, Structure):
+        return value
+    hint = "name a `channel`, `component`, `redundancy`, `part` or service"
+    if isinstance(value, Items):
+        hint = f"say how they combine: `series({span.brief})` or `parallel({span.brief})`"
+    raise expect.mismatch(value, span, what, "something that can fail", hint)
+
+
+def copies(count: Value, structure: Structure, spans: tuple[Span, Span], workspace: Workspace) -> Items:
+    """`3 * psu`."""
+    times = expect.integer(count, spans[0], "the number of copies", least=0)
+    if not structure.kinds:
+        what = structure.noun if isinstance(structure, Single) else "made only of parts and services"
+        message = f"`{spans[1].brief}` is {what}: it is one thing, and cannot be copied"
+        raise error(
+            "copies",
+            spans[1],
+            message,
+            "for separate copies, multiply a kind, or declare each part: `part a, b : kind`",
+        )
+    if times > limits.LIST_LENGTH:
+        raise limits.too_much(spans[0], "the number of copies", limits.LIST_LENGTH)
+    workspace.count_repetitions(times // 10, spans[0])
+    return list_of([structure] * times, spans[0])

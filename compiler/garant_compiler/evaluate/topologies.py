@@ -1,0 +1,125 @@
+"""A topology's nodes, links and risks, and how arguments name them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from garant_compiler.evaluate.rows import Row
+from garant_compiler.evaluate.structures import Single, Structure
+from garant_compiler.evaluate.values import Entity, Value
+from garant_dsl.diagnostics import SpecError, error, listing
+from garant_dsl.source import Span, name_key
+
+
+@dataclass(eq=False, kw_only=True)
+class Element(Single):
+    """A node, link or risk of one topology. `inner` is its kind, and `own` the gate of that alone."""
+
+    span: Span
+    gate: int = -1
+    own: int | None = None
+    index: int = -1
+    row: Row | None = None
+    origin: object = field(default_factory=object)  # shared with its heirs in `extends`
+
+    @property
+    def text(self) -> str:
+        return self.label
+
+
+@dataclass(eq=False, kw_only=True)
+class Node(Element):
+    what: str = "node"
+    transit: bool = True
+    position: tuple[float, float] | None = None
+
+
+@dataclass(eq=False, kw_only=True)
+class Link(Element):
+    what: str = "link"
+    ends: tuple[str, str]  # keys of nodes
+    named: bool
+
+
+@dataclass(eq=False, kw_only=True)
+class Risk(Element):
+    what: str = "risk"
+    covers: frozenset[object]  # origins
+
+
+@dataclass(eq=False, kw_only=True)
+class Route(Single):
+    """A fixed `path`."""
+
+    what: str = "service"
+    steps: tuple[Element, ...]  # its nodes and links, in order
+
+
+@dataclass(eq=False, kw_only=True)
+class Rerouted(Single):
+    """A service that may take any route through a topology."""
+
+    what: str = "service"
+    over: Topology
+
+
+class Topology(Entity):
+    """A topology, while it is built and after."""
+
+    def __init__(self, name: str, span: Span) -> None:
+        self.name, self.span = name, span
+        self.index = -1
+        self.nodes: dict[str, Node] = {}
+        self.links: dict[object, Link] = {}  # by origin
+        self.risks: dict[str, Risk] = {}
+        self.named_links: dict[str, Link] = {}
+        self.between: dict[frozenset[str], list[Link]] = {}
+        self.defaults: dict[str, Structure] = {}
+        self.lists: dict[str, Value] = {}  # what its members without arguments gave
+        self.incomplete = False  # some declaration failed, so an unknown name may be one of its own
+
+    @property
+    def noun(self) -> str:
+        return "a topology"
+
+    def find(self, name: str) -> list[Element]:
+        key = name_key(name)
+        tables = (self.nodes, self.named_links, self.risks)
+        return [table[key] for table in tables if key in table]
+
+    def add_link(self, link: Link) -> None:
+        self.links[link.origin] = link
+        self.between.setdefault(frozenset(link.ends), []).append(link)
+        if link.named:
+            self.named_links[name_key(link.label)] = link
+
+    def remove_link(self, link: Link) -> None:
+        if self.links.pop(link.origin, None):
+            self.between[frozenset(link.ends)].remove(link)
+            if link.named:
+                del self.named_links[name_key(link.label)]
+
+    def link_between(self, a: Element, b: Element, span: Span) -> Link:
+        found = self.between.get(frozenset((name_key(a.label), name_key(b.label))), [])
+        if len(found) == 1:
+            return found[0]
+        if found:
+            named = [link.label for link in found if link.named]
+            hint = (
+                f"use its name: {listing(named, 'or')}"
+                if named
+                else "give the one you mean a name, on the line that declares it: `link main = A -- B`"
+            )
+            raise error("ambiguous-name", span, f"{len(found)} links join `{a.label}` and `{b.label}`", hint)
+        if self.incomplete:
+            raise SpecError
+        key = name_key(a.label)
+        near = {
+            self.nodes[end].label: 0
+            for link in self.links.values()
+            if key in link.ends
+            for end in link.ends
+            if end != key
+        }
+        hint = f"`{a.label}` is linked to {listing(near)}" if near else f"`{a.label}` has no links"
+        raise error("unknown-link", span, f"no link joins `{a.label}` and `{b.label}` in `{self.name}`", hint)

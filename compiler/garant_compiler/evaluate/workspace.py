@@ -1,0 +1,73 @@
+"""What a compilation builds up: the lists of the IR, its files, and its diagnostics."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+
+from garant_compiler import ir
+from garant_compiler.evaluate.faults import Faults
+from garant_compiler.ir.parameters import Parameters
+from garant_compiler.sources import limits
+from garant_compiler.sources.files import Files
+from garant_dsl.diagnostics import Diagnostic
+from garant_dsl.source import Span
+
+
+class Workspace:
+    """The lists only grow, so a position in one model means the same in every later one."""
+
+    def __init__(self, files: Files) -> None:
+        self.files = files
+        self.faults = Faults()
+        self.gates: list[ir.Gate] = []
+        self.topologies: list[ir.Topology] = []
+        self.subjects: list[ir.Subject] = []
+        self.representatives: dict[Hashable, int] = {}  # the one copy of a kind that indicators are asked of
+        self.kind_names: dict[int, tuple[str, ...]] = {}  # the names of the kinds that a gate is a copy of
+        self.gates_built_once: dict[Hashable, int] = {}  # the gates of structures that hold no kinds
+        self.standbys: dict[int, Span] = {}
+        self.never_equal: dict[Span, bool] = {}  # by `==` and `!=`: whether it has compared only numbers with words
+        self.labels: dict[int, str] = {}
+        self.traffics: list[ir.Traffic] = []
+        self.tasks: list[ir.Task] = []
+        self.parameters = Parameters()
+        self.repetitions = 0
+        self.items = 0
+        self.steps = 0
+        self._shared: dict[ir.Gate, int] = {}
+
+    def add(self, gate: ir.Gate) -> int:
+        self.gates.append(gate)
+        return len(self.gates) - 1
+
+    def add_shared(self, gate: ir.Gate) -> int:
+        """Adds a gate that is no more than a function of its inputs, unless it is there."""
+        position = self._shared.get(gate)
+        if position is None:
+            position = self._shared[gate] = self.add(gate)
+        return position
+
+    def record_kind_names(self, gate: int, *names: str) -> None:
+        """Equal structures share a gate, so it keeps the names of them all."""
+        if names:
+            self.kind_names[gate] = (
+                tuple(dict.fromkeys((*self.kind_names[gate], *names))) if gate in self.kind_names else names
+            )
+
+    def count_repetitions(self, times: int, span: Span) -> None:
+        self.repetitions += times
+        if self.repetitions > limits.REPETITIONS:
+            raise limits.too_much(span, "the number of repetitions in the spec", limits.REPETITIONS)
+
+    def count_steps(self, steps: int, span: Span) -> None:
+        self.steps += steps
+        if self.steps > limits.STEPS:
+            raise limits.too_much(span, "the number of steps to evaluate the spec", limits.STEPS)
+
+    def count_items(self, count: int, span: Span) -> None:
+        self.items += count
+        if self.items > limits.ITEMS:
+            raise limits.too_much(span, "the number of items in the spec", limits.ITEMS)
+
+    def warn(self, code: str, span: Span | None, message: str, hint: str = "") -> None:
+        self.faults.add(Diagnostic(code, message, hint, span, "warning"))

@@ -1,0 +1,1 @@
+"""Finds what each name of a spec refers to, without evaluating anything."""
