@@ -1,4 +1,4 @@
-"""Bytes of a spec to text."""
+"""Turns the bytes of a spec into text. A spec must be Unicode: its encoding is never guessed."""
 
 import codecs
 
@@ -9,13 +9,14 @@ _SAVE_AS = "save it as UTF-8 (in Notepad: File, Save as, Encoding)"
 
 
 def marked_encoding(data: bytes) -> str:
-    """The encoding that a byte order mark states, else UTF-8."""
+    """Gives the encoding that a byte order mark states, or UTF-8 if there is no mark."""
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         return "utf-32"
     return "utf-16" if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8"
 
 
 def decode(name: str, data: bytes) -> Source:
+    """Decodes a spec. Raises SpecError, with the likely cause, if it is not UTF-8 and has no byte order mark."""
     encoding = marked_encoding(data)
     if encoding == "utf-8" and b"\0" in data:
         message = f"`{name}` holds zero bytes: it is not text, or is UTF-16 with no byte order mark"

@@ -1,4 +1,4 @@
-"""The one type for errors and warnings."""
+"""Errors and warnings about a spec, and helpers for wording them."""
 
 import difflib
 from collections.abc import Iterable
@@ -8,11 +8,14 @@ from typing import Literal
 
 from garant_dsl.source import Span
 
+# Maps Cyrillic letters to the Latin ones that look the same.
 LOOKALIKES = str.maketrans("АВЕІКМНОРСТХаеіорсух", "ABEIKMHOPCTXaeiopcyx")
 
 
 @dataclass(frozen=True)
 class Diagnostic:
+    """One error or warning. `code` names its sort for programs, and `hint` tells the user what to do."""
+
     code: str
     message: str
     hint: str = ""
@@ -48,11 +51,12 @@ class SpecError(Exception):
 
 
 def error(code: str, span: Span | None, message: str, hint: str = "") -> SpecError:
+    """Makes a SpecError with one diagnostic, for the caller to raise."""
     return SpecError(Diagnostic(code, message, hint, span))
 
 
 def did_you_mean(word: str, known: Iterable[str], otherwise: str = "", cutoff: float = 0.6) -> str:
-    """A hint that names the nearest known word, or `otherwise` if none is near."""
+    """Gives a hint that names the nearest known word, or `otherwise` if none is near."""
     plain = {name.translate(LOOKALIKES).casefold(): name for name in islice(known, 50_000)}
     near = difflib.get_close_matches(word.translate(LOOKALIKES).casefold()[:100], plain, n=1, cutoff=cutoff)
     if not near:
@@ -64,7 +68,7 @@ def did_you_mean(word: str, known: Iterable[str], otherwise: str = "", cutoff: f
 
 
 def listing(words: Iterable[str], last: str = "and", most: int = 12) -> str:
-    """`a`, `b` and `c`."""
+    """Quotes words and joins them for a message, as in "`a`, `b` and `c`". A long list ends in a count."""
     quoted = [f"`{word}`" for word in words]
     if len(quoted) > most:
         quoted[most - 1 :] = [f"{len(quoted) - most + 1} more"]
@@ -72,4 +76,5 @@ def listing(words: Iterable[str], last: str = "and", most: int = 12) -> str:
 
 
 def counted(number: int, noun: str) -> str:
+    """Gives a number with its noun, as in "1 link" and "2 links"."""
     return f"{number:,} {noun}" + ("" if number == 1 else "s")

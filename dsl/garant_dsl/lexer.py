@@ -1,4 +1,4 @@
-"""Text to tokens. A fault becomes a BAD token, so that the rest of the file is still read."""
+"""Splits a spec's text into tokens. A fault becomes a BAD token, so that the rest of the file is still read."""
 
 import re
 import unicodedata
@@ -33,10 +33,13 @@ _STRAY_HINTS = {
 
 
 def tokenize(span: Span) -> list[Token]:
+    """Gives the tokens of a stretch of source, with its comments and line ends."""
     return _Lexer(span.source, span.start, span.end).run()
 
 
 class _Lexer:
+    """One pass over the text. It is written by hand because units and a matrix's cells depend on their context."""
+
     def __init__(self, source: Source, start: int, end: int) -> None:
         self.source, self.text, self.at, self.end = source, source.text, start, end
         self.tokens: list[Token] = []
@@ -50,7 +53,7 @@ class _Lexer:
                 fault = Diagnostic("limit", message, "keep long lists in data files", self._span(start, start + 1))
                 return [Token("BAD", fault, self._span(start, start + 1))]
             try:
-                self._next(start)
+                self._read_token(start)
             except SpecError as raised:
                 self.at = max(self.at, start + 1)
                 self._emit("BAD", raised.diagnostics[0], start)
@@ -65,6 +68,7 @@ class _Lexer:
         self.tokens.append(Token(type_, value, self._span(start)))
 
     def _take(self, pattern: re.Pattern[str]) -> re.Match[str] | None:
+        """Matches a pattern at the current place, and moves past the match."""
         if match := pattern.match(self.text, self.at, self.end):
             self.at = match.end()
         return match
@@ -78,6 +82,7 @@ class _Lexer:
         return self.end if end < 0 else end
 
     def _word_at(self, start: int) -> str:
+        """Gives the name or keyword that starts at this offset, or an empty text. It does not move."""
         match = _WORD.match(self.text, start, self.end)
         if not match:
             return ""
@@ -88,7 +93,8 @@ class _Lexer:
             end += self.text.startswith("_", end)
         return self.text[start:end]
 
-    def _next(self, start: int) -> None:
+    def _read_token(self, start: int) -> None:
+        """Reads the token that starts here, and the unit that follows it if it is `per`, `in` or a slash."""
         char = self.text[start]
         if char == "\n":
             self.at += 1
@@ -123,13 +129,14 @@ class _Lexer:
             self._emit(SIGNS[sign], sign, start)
             self._in_matrix, self._matrix_ahead = self._matrix_ahead and sign == "{", False
         else:
-            raise _stray(self._span(start, start + 1))
+            raise _stray_character(self._span(start, start + 1))
 
     def _starts_matrix(self, start: int) -> bool:
         first_in_line = bool(self.tokens) and self.tokens[-1].type in ("_NL", "_LBRACE", "_COMMA")
         return first_in_line and bool(_MATRIX.match(self.text, start, self.end))
 
     def _digits(self) -> Fraction | None:
+        """Reads a number without its unit, if one starts here."""
         match = self._take(_NUMBER)
         if not match:
             return None
@@ -144,7 +151,7 @@ class _Lexer:
         return known and not _USED_AS_A_NAME.match(self.text, start + len(word), self.end)
 
     def _quantity(self, start: int, value: Fraction) -> syntax.Number:
-        """Reads the unit, if any, at the current place."""
+        """Reads the unit, if any, after the digits that gave `value`, and gives the number with it."""
         before, first = self.at, self._skip_space()
         word = "%" if self.text.startswith("%", first, self.end) else self._word_at(first)
         unit, slashed = ONE, []
@@ -161,7 +168,7 @@ class _Lexer:
         return syntax.Number(self._span(start), value, unit, tuple(slashed))
 
     def _divisor(self) -> syntax.Number:
-        """A unit with an optional number, as follows `per` and `in`."""
+        """Reads a unit with an optional number before it, as follows `per` and `in`."""
         start = self._skip_space()
         value = self._digits()
         number = self._quantity(start, Fraction(1) if value is None else value)
@@ -171,6 +178,7 @@ class _Lexer:
         return number
 
     def _unit_after_keyword(self, word: str) -> None:
+        """Reads the unit after `per` or `in`, unless the `in` belongs to a loop."""
         in_loop = len(self.tokens) > 2 and self.tokens[-3].type == "FOR"
         after_value = len(self.tokens) > 1 and self.tokens[-2].type not in ("_NL", "_COMMA", "_LBRACE")
         if word not in ("per", "in") or in_loop or not after_value:
@@ -181,17 +189,17 @@ class _Lexer:
         if word == "per":
             self._emit("NUMBER", self._divisor(), start)
             return
-        unit = ONE if self._word_at(start) == "per" else _scaled(self._divisor())
+        unit = ONE if self._word_at(start) == "per" else _as_unit(self._divisor())
         end = self.at
         while self._word_at(self._skip_space()) == "per":
             self.at += len("per")
-            unit, end = unit.per(_scaled(self._divisor()), ""), self.at
+            unit, end = unit.per(_as_unit(self._divisor()), ""), self.at
         self.at = end
         unit = unit._replace(text=" ".join(self.text[start:end].split()))
         self._emit("UNIT", syntax.Number(self._span(start), Fraction(1), unit), start)
 
     def _string(self, start: int) -> list[str | Span]:
-        """Literal pieces, and the spans of the expressions between them."""
+        """Reads a string, and gives its literal pieces and the spans of the expressions between them."""
         self.at += 1
         parts: list[str | Span] = []
         while match := self._take(_STRING_PIECE):
@@ -209,15 +217,17 @@ class _Lexer:
             hint = "`{name}` inserts a value; write `{{` for a brace"
             raise error("unclosed", self._span(stop, stop + 1), "this `{` in a string is not closed", hint)
         if curly := re.search("[”“»]", self.text[start:stop]):
-            raise _stray(self._span(start + curly.start(), start + curly.end()))
+            raise _stray_character(self._span(start + curly.start(), start + curly.end()))
         raise error("unclosed", self._span(start), "this string is not closed", 'end it with `"` on the same line')
 
 
-def _scaled(number: syntax.Number) -> Unit:
+def _as_unit(number: syntax.Number) -> Unit:
+    """Makes one unit of an amount such as `1000 km`."""
     return number.unit._replace(scale=number.unit.scale * number.value)
 
 
-def _stray(span: Span) -> SpecError:
+def _stray_character(span: Span) -> SpecError:
+    """Gives the error for a character that starts no token, with a hint at what was meant."""
     char = span.text
     hint = next((hint for chars, hint in _STRAY_HINTS.items() if char in chars), None)
     name = f"U+{ord(char):04X} {unicodedata.name(char, 'control character').lower()}"

@@ -1,4 +1,4 @@
-"""Statements to syntax trees, through Lark's LALR parser."""
+"""Parses a spec into syntax trees, by feeding each statement's tokens to Lark's LALR parser."""
 
 import threading
 from functools import cache
@@ -10,9 +10,9 @@ import lark
 from garant_dsl import syntax
 from garant_dsl.builder import Builder
 from garant_dsl.diagnostics import Diagnostic, SpecError, error
-from garant_dsl.layout import Sentence, sentences
 from garant_dsl.lexer import tokenize
 from garant_dsl.source import Source, Span
+from garant_dsl.statements import StatementTokens, split_statements
 from garant_dsl.storage import cache_folder
 from garant_dsl.syntax_errors import explain
 from garant_dsl.tokens import CLOSERS, DECLARATIONS, KEYWORDS, Token
@@ -23,7 +23,8 @@ _builder_lock = threading.Lock()
 
 
 @cache
-def _lalr() -> lark.Lark:
+def _lalr_parser() -> lark.Lark:
+    """Builds the parser for grammar.lark, whose tables are cached on disk."""
     folder = cache_folder()
     return lark.Lark(
         Path(__file__).with_name("grammar.lark").read_text(encoding="utf-8"),
@@ -36,42 +37,45 @@ def _lalr() -> lark.Lark:
 
 
 def parse(source: Source) -> tuple[list[syntax.Node], list[Diagnostic]]:
-    """Every statement that can be read, and the errors in the others."""
+    """Gives every statement that can be read, and the errors in the others. It does not raise for a bad spec."""
     statements: list[syntax.Node] = []
     errors: list[Diagnostic] = []
-    for sentence in sentences(tokenize(Span(source, 0, len(source.text)))):
+    for statement in split_statements(tokenize(Span(source, 0, len(source.text)))):
         try:
-            parsed = _feed(sentence, "statement")
+            parsed = _parse_tokens(statement, "statement")
             statements += parsed if isinstance(parsed, tuple) else [parsed]
         except SpecError as fault:
-            errors += _errors_in_block(sentence.tokens, fault.diagnostics[0])
-            statements += _unreadable(sentence.tokens)
+            errors += _errors_in_block(statement.tokens, fault.diagnostics[0])
+            statements += _unreadable_declarations(statement.tokens)
             if len(errors) > _MOST_ERRORS:
                 break
     return statements, errors
 
 
 def parse_expression(span: Span) -> syntax.Expr:
-    tokens = [token for sentence in sentences(tokenize(span)) for token in sentence.tokens]
+    """Parses one expression. Raises SpecError if it has a syntax error."""
+    tokens = [token for statement in split_statements(tokenize(span)) for token in statement.tokens]
     if not tokens:
         raise error("syntax", span, "an expression is missing here", "such as `trunk.availability`")
-    expression: syntax.Expr = _feed(Sentence(tokens), "expr")
+    expression: syntax.Expr = _parse_tokens(StatementTokens(tokens), "expr")
     return expression
 
 
-def _with_insertions(token: Token) -> Token:
+def _parse_insertions(token: Token) -> Token:
+    """Gives a string's token with each expression between `{` and `}` parsed."""
     parts = (parse_expression(part) if isinstance(part, Span) else part for part in token.value)
     return token._replace(value=tuple(parts))
 
 
-def _feed(sentence: Sentence, start: str) -> Any:
-    tokens = [_with_insertions(token) if token.type == "STRING" else token for token in sentence.tokens]
+def _parse_tokens(statement: StatementTokens, start: str) -> Any:
+    """Parses tokens by the grammar's rule `start`. A name becomes a keyword only where the grammar expects it."""
+    tokens = [_parse_insertions(token) if token.type == "STRING" else token for token in statement.tokens]
     source, _, end = tokens[-1].span
     tokens.append(Token("$END", "", Span(source, end, end)))
     opened: list[Span] = []
     with _builder_lock:
-        _builder.about = " ".join(sentence.about)
-        parser: Any = _lalr().parse_interactive("", start)
+        _builder.about = " ".join(statement.about)
+        parser: Any = _lalr_parser().parse_interactive("", start)
         for at, token in enumerate(tokens):
             if token.type == "BAD":
                 raise SpecError(token.value)
@@ -107,15 +111,15 @@ def _errors_in_block(tokens: list[Token], first: Diagnostic) -> list[Diagnostic]
             break
         tokens = tokens[:start] + tokens[end:]
         try:
-            _feed(Sentence(tokens), "statement")
+            _parse_tokens(StatementTokens(tokens), "statement")
             break
         except SpecError as fault:
             found += fault.diagnostics
     return found
 
 
-def _unreadable(tokens: list[Token]) -> list[syntax.Node]:
-    """The names that a faulty statement was meant to declare."""
+def _unreadable_declarations(tokens: list[Token]) -> list[syntax.Node]:
+    """Gives a placeholder for each name that a faulty statement was meant to declare."""
     if tokens[0].type != "NAME":
         return []
     keyword = tokens[0].value

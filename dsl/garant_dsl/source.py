@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 
 class Source:
-    """Text in NFC with Unix line ends, under the name that messages call it by."""
+    """A spec's text, in NFC with Unix line ends, and the name that messages call it by."""
 
     def __init__(self, name: str, text: str) -> None:
         self.name = name
@@ -19,7 +19,7 @@ class Source:
         return [0, *(match.end() for match in re.finditer("\n", self.text))]
 
     def locate(self, offset: int) -> tuple[int, int]:
-        """The line and column of an offset, both from 1."""
+        """Gives the line and column of an offset, both counted from 1."""
         line = bisect_right(self._line_starts, offset)
         return line, offset - self._line_starts[line - 1] + 1
 
@@ -30,6 +30,8 @@ class Source:
 
 
 class Span(NamedTuple):
+    """A stretch of a source's text, from the offset `start` up to but not including `end`."""
+
     source: Source
     start: int
     end: int
@@ -53,23 +55,24 @@ class Span(NamedTuple):
         return text if len(text) <= 60 else text[:59] + "…"
 
     def to(self, other: "Span") -> "Span":
+        """Gives the span from the start of this one to the end of the other."""
         return Span(self.source, self.start, other.end)
 
 
 def quoted(text: str) -> str:
-    """A string literal that gives this text."""
+    """Gives the string literal that a spec would write for this text."""
     return '"' + text.replace('"', '""').replace("{", "{{").replace("}", "}}") + '"'
 
 
 def name_key(name: str) -> str:
-    """The form in which names are compared: NFC, with one kind of apostrophe."""
+    """Gives the form in which names are compared: NFC, with one kind of apostrophe."""
     if name.isascii():
         return name
     return unicodedata.normalize("NFC", name).replace("’", "'").replace("ʼ", "'")
 
 
 def width(text: str) -> int:
-    """Columns on a terminal."""
+    """Gives the number of columns that a text takes on a terminal."""
     if text.isascii():
         return len(text)
     return sum(0 if unicodedata.combining(char) else 1 + (unicodedata.east_asian_width(char) in "WF") for char in text)

@@ -1,4 +1,4 @@
-"""Where compiled artefacts are kept between runs."""
+"""Finds the cache folder, where the parser's tables and the compiled kernels are kept between runs."""
 
 import os
 import tempfile
@@ -10,7 +10,10 @@ from platformdirs import user_cache_path
 
 @cache
 def cache_folder() -> Path | None:
-    """A writable folder of this user's, outside the install. None if the machine has none."""
+    """Gives a writable folder of this user's, outside the installation, or None if there is none.
+
+    It tries `GARANT_CACHE_DIR`, then the user's cache, then a private folder among the temporary files.
+    """
     user = os.getuid() if hasattr(os, "getuid") else None
     chosen = os.environ.get("GARANT_CACHE_DIR")
     for folder in [*([Path(chosen)] if chosen else []), user_cache_path("garant", appauthor=False)]:

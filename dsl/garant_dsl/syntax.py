@@ -12,6 +12,8 @@ from garant_dsl.units import Unit
 
 @dataclass_transform(eq_default=False)
 class _Fields:
+    """Makes each subclass a dataclass whose instances are compared by identity."""
+
     def __init_subclass__(cls) -> None:
         # Without eq and repr the classes build several times faster, which every run pays for.
         dataclass(cls, eq=False, repr=False)
@@ -28,7 +30,7 @@ class Expr(Node):
 
 
 class Name(Expr):
-    """A word."""
+    """A name, or the text of one cell of a matrix."""
 
     text: str
 

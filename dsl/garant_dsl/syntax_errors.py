@@ -5,6 +5,7 @@ from collections.abc import Collection
 from garant_dsl.diagnostics import Diagnostic, did_you_mean, listing
 from garant_dsl.tokens import RESERVED, STATEMENTS, TOPOLOGY_STATEMENTS, Token
 
+# An example of each statement, for hints.
 _FORMS = {
     "title": 'title "Regional network"',
     "import": 'import "lib/parts.garant"',
@@ -58,15 +59,17 @@ _VALUES = ("NAME", "NUMBER", "STRING", "_RPAR", "_RSQB")
 
 
 def explain(tokens: list[Token], at: int, expected: Collection[str], start: str) -> Diagnostic:
+    """Gives the error for the token at index `at`. `expected` holds the types that the parser would have taken."""
     token = tokens[at]
-    message, hint = _known_slip(tokens, at, expected) or (_what_is_missing(tokens, at, expected), "")
+    message, hint = _common_mistake(tokens, at, expected) or (_what_is_missing(tokens, at, expected), "")
     if not hint and start == "statement":
-        hint = _form_of_line(tokens, at)
+        hint = _form_hint(tokens, at)
     span = tokens[at - 1].span if at and token.type in ("_NL", "$END") else token.span
     return Diagnostic("syntax", message, hint or "an expression looks like `trunk.mtbf in h`", span)
 
 
-def _known_slip(tokens: list[Token], at: int, expected: Collection[str]) -> tuple[str, str] | None:
+def _common_mistake(tokens: list[Token], at: int, expected: Collection[str]) -> tuple[str, str] | None:
+    """Gives a message and a hint if the error is a well-known mistake, such as `=` for `==`."""
     token, text = tokens[at], tokens[at].span.brief
     before = tokens[at - 1] if at else token
     after = tokens[min(at + 1, len(tokens) - 1)]
@@ -111,6 +114,7 @@ _NAMING = ("node", "endpoint", "link")
 
 
 def _unknown_statement(token: Token, after: Token, inside: bool) -> tuple[str, str]:
+    """Gives a message and a hint for a token that starts no statement. `inside` means inside a topology."""
     text = token.span.brief
     known = TOPOLOGY_STATEMENTS if inside else STATEMENTS
     message = f"a statement {'in a topology ' if inside else ''}cannot start with `{text}`"
@@ -128,6 +132,7 @@ def _unknown_statement(token: Token, after: Token, inside: bool) -> tuple[str, s
 
 
 def _what_is_missing(tokens: list[Token], at: int, expected: Collection[str]) -> str:
+    """Gives the general message, which names what the parser wanted if that is one thing."""
     token = tokens[at]
     ended = token.type in ("_NL", "$END")
     wanted = next((what for types, what in _WANTED.items() if all(t in expected for t in types.split())), "")
@@ -145,6 +150,7 @@ def _what_is_missing(tokens: list[Token], at: int, expected: Collection[str]) ->
 
 
 def _line_keyword(tokens: list[Token], at: int) -> str:
+    """Gives the keyword of the entry that holds this token, or else that of the whole statement."""
     for place in range(at - 1, 0, -1):
         if tokens[place - 1].type in ("_NL", "_LBRACE") and tokens[place].span.text in _FORMS:
             return tokens[place].span.text
@@ -153,7 +159,8 @@ def _line_keyword(tokens: list[Token], at: int) -> str:
     return tokens[0].span.text
 
 
-def _form_of_line(tokens: list[Token], at: int) -> str:
+def _form_hint(tokens: list[Token], at: int) -> str:
+    """Gives a hint with an example of the construct that the error is in."""
     words = [token.type for token in tokens[:at]]
     if words.count("_IF") > words.count("_ELSE") and "FOR" not in words:
         return "the form is `if condition then a else b`"

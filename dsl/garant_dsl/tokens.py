@@ -6,13 +6,14 @@ from garant_dsl.source import Span
 
 
 class Token(NamedTuple):
-    """`value` is the token's text, or what a literal stands for. A BAD token holds its diagnostic."""
+    """One word, sign or literal. `value` is its text, or what a literal stands for, or a BAD token's diagnostic."""
 
     type: str
     value: Any
     span: Span
 
 
+# Words that can never be names. A type that starts with `_` is one that Lark leaves out of the tree.
 RESERVED = {word: word.upper() for word in ("and", "or", "not", "per", "for", "true", "false")} | {
     word: f"_{word.upper()}" for word in ("in", "of", "if", "then", "else")
 }
@@ -65,7 +66,7 @@ TYPOGRAPHIC_SIGNS = {"≥": ">=", "≤": "<=", "⩾": ">=", "⩽": "<=", "≠": 
 
 CLOSERS = {"_LPAR": "_RPAR", "_LSQB": "_RSQB", "_LBRACE": "_RBRACE"}
 
-# A line goes on after these.
+# A statement continues on the next line if its line ends in one of these.
 CONTINUING = {
     *("_COMMA", "_COLON", "_EQUALS", "_DASHES", "DOTS", "DEFAULT", "PLUS", "MINUS", "STAR", "SLASH"),
     *("CARET", "ARROW", "COMPARE", "AND", "OR", "PER", "_IN", "_OF", "_THEN", "_ELSE"),

@@ -9,12 +9,15 @@ from garant_dsl.source import Span
 
 
 class Dimension(NamedTuple):
+    """The power of each base unit in a quantity. A bit rate has `time=-1` and `bit=1`."""
+
     time: int = 0
     length: int = 0
     bit: int = 0
     packet: int = 0
 
     def times(self, other: "Dimension", power: int = 1) -> "Dimension":
+        """Gives the dimension of this quantity times the other, raised to `power`."""
         return Dimension(*(a + power * b for a, b in zip(self, other, strict=True)))
 
 
@@ -29,12 +32,15 @@ PACKET_RATE = Dimension(time=-1, packet=1)
 
 
 class Unit(NamedTuple):
+    """A unit as it is written, with its size in base units."""
+
     text: str
     scale: Fraction
     dimension: Dimension
-    time_per_time: bool = False
+    time_per_time: bool = False  # such as `min/year`, which has no dimension
 
     def per(self, other: "Unit", text: str) -> "Unit":
+        """Gives this unit divided by the other, to be written as `text`."""
         dimension = self.dimension.times(other.dimension, -1)
         return Unit(text, self.scale / other.scale, dimension, self.dimension == other.dimension == TIME)
 
@@ -67,8 +73,9 @@ UNITS = {
     for symbols, scale, dimension in _ROWS
     for symbol in symbols.split()
 }
-TWO_MEANINGS = "год"
+TWO_MEANINGS = "год"  # an hour in Ukrainian and a year in Russian, so it is refused
 
+# Words that people write for a unit, with the symbol that the hint offers.
 _USUAL_SPELLINGS = {
     word: symbol
     for symbol, words in {
@@ -102,7 +109,7 @@ _CONVERSIONS = {
 
 
 def _unit_hint(symbol: str) -> str:
-    """Never a unit that only looks like this one, as `Mbit` looks like `Mbyte`: its size would be another."""
+    """Gives the hint for an unknown unit. It never offers a lookalike of another size, as `Mbit` for `Mbyte`."""
     word = symbol.lower()
     if size := re.fullmatch(r"([kmgt]?)(b|bits?|bytes?)(ps)?", word):
         prefix, rate = size[1].upper().replace("K", "k"), "/s" * bool(size[3])
@@ -117,6 +124,7 @@ def _unit_hint(symbol: str) -> str:
 
 
 def unit_named(symbol: str, span: Span) -> Unit:
+    """Gives the unit with this symbol. Raises SpecError at `span` if there is none."""
     if symbol in UNITS:
         return UNITS[symbol]
     if symbol == TWO_MEANINGS:
@@ -130,7 +138,7 @@ def unit_named(symbol: str, span: Span) -> Unit:
 
 
 def unit(text: str) -> Unit:
-    """A unit that Garant itself writes, such as `min/year` or `per h`."""
+    """Parses a unit that Garant itself writes, such as `min/year` or `per h`."""
     first, *rest = text.replace("per ", "/").split("/")
     result = UNITS[first] if first else ONE
     for symbol in rest:

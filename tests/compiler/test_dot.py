@@ -1,4 +1,4 @@
-"""DOT as Graphviz reads it."""
+"""DOT files give the nodes and edges that Graphviz makes of them."""
 
 import shutil
 import subprocess
@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from file_support import BY_LENGTH, DUCTS, ask, column, load, network_of, refused, said
+from file_support import BY_LENGTH, DUCTS, ask, column, load, network_of, refused, warnings_of
 
 pytestmark = pytest.mark.usefixtures("write")
 
@@ -58,12 +58,12 @@ def test_a_value_is_not_cut_in_two(statement, words):
 
 def test_a_word_that_graphviz_would_split_is_read_whole_with_a_warning():
     model = load("a.dot", "graph { a -- b [km=1e3] }", BY_LENGTH)
-    assert column(model, "km") == [1000] and "Graphviz splits it" in said(model)
+    assert column(model, "km") == [1000] and "Graphviz splits it" in warnings_of(model)
 
 
 def test_attributes_after_a_subgraph_apply_to_nothing():
     model = load("a.dot", "graph { { a -- b } [label=X, km=5] }")
-    assert ask(model, "net.nodes") == ["a", "b"] and "applies to nothing" in said(model)
+    assert ask(model, "net.nodes") == ["a", "b"] and "applies to nothing" in warnings_of(model)
 
 
 @pytest.mark.parametrize(
@@ -90,11 +90,11 @@ def test_entities_and_line_breaks_in_a_list():
 @pytest.mark.parametrize("look", ["style=invis", 'style="bold,invisible"', "color=transparent", "penwidth=0"])
 def test_an_invisible_edge_gets_a_warning(look):
     model = load("a.dot", f"graph {{ a -- b\n{{ edge [{look}]; b -- c }} }}")
-    assert "line 2: it has 1 invisible edge" in said(model) and ask(model, "net.link_count") == 2
+    assert "line 2: it has 1 invisible edge" in warnings_of(model) and ask(model, "net.link_count") == 2
 
 
 def test_an_invisible_node_gets_a_warning():
-    assert "invisible node" in said(load("a.dot", "graph { a -- j -- b; j [style=invis] }"))
+    assert "invisible node" in warnings_of(load("a.dot", "graph { a -- j -- b; j [style=invis] }"))
 
 
 def graphs(keys):

@@ -1,3 +1,5 @@
+"""What holds for data files of every format: the same network, clear faults, limits, and `garant init`."""
+
 import io
 import json
 import re

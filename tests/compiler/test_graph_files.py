@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import garant
-from file_support import BY_LENGTH, DUCTS, ask, column, load, network_of, refused, said
+from file_support import BY_LENGTH, DUCTS, ask, column, load, network_of, refused, warnings_of
 from support import close
 
 pytestmark = pytest.mark.usefixtures("write")
@@ -82,12 +82,18 @@ KM = '<key id="k" for="edge" attr.name="km" attr.type="int"/><key id="y" for="ed
 )
 def test_one_link_listed_twice_is_one(name, content):
     model = load(name, content, BY_LENGTH)
-    assert column(model, "km") == [2] and "1 repeated link merged" in said(model) and "another `km`" in said(model)
+    assert (
+        column(model, "km") == [2]
+        and "1 repeated link merged" in warnings_of(model)
+        and "another `km`" in warnings_of(model)
+    )
 
 
 def test_json_with_a_name_twice():
     assert "two lists" in refused(load, "a.json", '{"links": [{"source": "A", "target": "B"}], "links": []}')
-    assert "two values for `km`" in said(load("a.json", '{"links": [{"source": 1, "target": 2, "km": 1, "km": 2}]}'))
+    assert "two values for `km`" in warnings_of(
+        load("a.json", '{"links": [{"source": 1, "target": 2, "km": 1, "km": 2}]}')
+    )
 
 
 @pytest.mark.parametrize(
@@ -108,7 +114,7 @@ def test_the_ends_of_d3(nodes, ends, expected):
 
 def test_ends_that_could_be_ids_or_positions():
     nodes = [{"id": 2}, {"id": 0}, {"id": 1}]
-    assert "could be ids or positions" in said(load("a.json", node_link(nodes, [(0, 1), (1, 2)])))
+    assert "could be ids or positions" in warnings_of(load("a.json", node_link(nodes, [(0, 1), (1, 2)])))
     assert not load("a.json", node_link(nodes, [(0, 1), (1, 2)], multigraph=False)).warnings
     assert "no node has the id `0`" in refused(load, "a.json", node_link([{"id": 1}, {"id": 2}], [(0, 1)]))
 
@@ -156,7 +162,7 @@ def test_declared_text_keeps_its_spelling_in_a_list_a_parameter_and_a_worker(wri
 
 def test_a_number_in_the_spec_beside_such_a_text_gets_a_warning():
     text = WRITERS["a.json"](nx.Graph([("A", "B", {"ducts": "1.10"})]))
-    assert "two different `duct` parts" in said(load("a.json", text, DUCTS, "link A -- B : duct(1.10)"))
+    assert "two different `duct` parts" in warnings_of(load("a.json", text, DUCTS, "link A -- B : duct(1.10)"))
     model = load("a.json", text, DUCTS, 'link A -- B : duct("1.10")')
     assert ask(model, "net.connected.unavailability") == close(0.1) and not model.warnings
 
@@ -230,8 +236,8 @@ FRAMED = {
 def test_a_group_frame_is_no_node(name):
     for more in ("", "remove Site", 'remove "Site"'):
         model = load(name, FRAMED[name].replace("END", "C"), more=more)
-        assert ask(model, "net.nodes") == ["A", "B", "C"] and "1 group frame left out" in said(model)
-    assert "links end at the group frame `Site`" in said(load(name, FRAMED[name].replace("END", "Site")))
+        assert ask(model, "net.nodes") == ["A", "B", "C"] and "1 group frame left out" in warnings_of(model)
+    assert "links end at the group frame `Site`" in warnings_of(load(name, FRAMED[name].replace("END", "Site")))
 
 
 def placed(name, *attributes):
@@ -277,7 +283,7 @@ def test_positions_in_a_drawing_give_no_distance(name, content):
 def test_degrees_that_are_not_stated_get_a_warning(name, content, is_assumed):
     model = load(name, content, FAR)
     assert ask(model, "net.links[0].row.great_circle in km") == close(DEGREE, 1e-6)
-    assert ("taken for degrees" in said(model)) == is_assumed
+    assert ("taken for degrees" in warnings_of(model)) == is_assumed
 
 
 def test_a_node_without_degrees_does_not_borrow_its_pixels():

@@ -1,4 +1,4 @@
-"""CSV, and what all tables share."""
+"""CSV files, and the handling of headers, totals and numbers that all tables share."""
 
 import csv
 import io
@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import garant
-from file_support import BY_LENGTH, DUCTS, ask, column, load, load_demands, load_nodes, network_of, refused, said
+from file_support import BY_LENGTH, DUCTS, ask, column, load, load_demands, load_nodes, network_of, refused, warnings_of
 from support import close
 
 pytestmark = pytest.mark.usefixtures("write")
@@ -20,8 +20,8 @@ def test_a_stray_separator_is_never_silent(separator):
         return text.replace(";", separator)
 
     assert "line 3: it has more cells" in refused(load, "a.csv", table("from;to;ducts;km\nB;C;2;9\nA;B;7;1;400"))
-    assert "`400` has no heading" in said(load("a.csv", table("from;to;ducts;km;\nB;C;2;9;\nA;B;7;1;400")))
-    assert "line 3: it has more cells" in said(load("a.csv", table("from;to;ducts;km\nB;C;2;9\nA;B;7;1;")))
+    assert "`400` has no heading" in warnings_of(load("a.csv", table("from;to;ducts;km;\nB;C;2;9;\nA;B;7;1;400")))
+    assert "line 3: it has more cells" in warnings_of(load("a.csv", table("from;to;ducts;km\nB;C;2;9\nA;B;7;1;")))
     assert "no target above it" in refused(load_demands, "a.csv", table(";A;B\nA;-;1;5\nB;2;-"))
     assert not load("a.csv", table(";from;to;km\n0;A;B;7;\n1;B;C;8;")).warnings
 
@@ -58,7 +58,9 @@ def test_text_comes_back_as_the_csv_module_was_given_it(texts, separator, quotin
 )
 def test_a_column_may_give_each_link_a_direction(heading, first, second, count):
     model = load("a.csv", f"Source,Target,{heading}\nA,B,{first}\nB,A,{second}")
-    assert ask(model, "net.link_count") == count and ("merged" if count == 1 else "other way round") in said(model)
+    assert ask(model, "net.link_count") == count and ("merged" if count == 1 else "other way round") in warnings_of(
+        model
+    )
 
 
 def test_a_directed_row_needs_its_reverse_and_the_hint_doubles_no_link():
@@ -71,7 +73,7 @@ def test_a_directed_row_needs_its_reverse_and_the_hint_doubles_no_link():
 
 def test_the_data_of_a_reverse_is_not_lost_in_silence():
     model = load("a.csv", "from,to,type,km\nA,B,Directed,\nB,A,Directed,5\nB,C,Directed,1\nC,B,Directed,9", BY_LENGTH)
-    assert column(model, "km") == [5, 1] and "line 4: its `km` differs from that of its reverse" in said(model)
+    assert column(model, "km") == [5, 1] and "line 4: its `km` differs from that of its reverse" in warnings_of(model)
 
 
 def test_parallel_directed_links_pair_off_by_their_data():
@@ -80,7 +82,7 @@ def test_parallel_directed_links_pair_off_by_their_data():
 
 
 def test_a_row_that_is_listed_twice():
-    assert "have the id `1`" in said(load("a.csv", "id,from,to\n1,A,B\n1,A,B"))
+    assert "have the id `1`" in warnings_of(load("a.csv", "id,from,to\n1,A,B\n1,A,B"))
     assert not load("a.csv", "id,from,to\n1,A,B\n2,A,B\n1,B,C").warnings
 
 
@@ -120,7 +122,7 @@ def test_names_that_only_look_like_totals_units_or_numbering():
     assert not load("a.csv", "from,to,km\n1,2,3\n2,3,4").warnings
     assert not load("a.csv", "from,to,km,unit\nA,B,3,km").warnings
     assert ask(load_nodes("a.csv", "id,name,owner\n1,,km\n2,B,x\n3,,Total"), "net.nodes") == ["1", "B", "3"]
-    assert "looks like a totals row" in said(load_nodes("a.csv", "name,racks\nA,1\nB,2\nTotal,9"))
+    assert "looks like a totals row" in warnings_of(load_nodes("a.csv", "name,racks\nA,1\nB,2\nTotal,9"))
 
 
 @pytest.mark.parametrize(
@@ -138,7 +140,7 @@ def test_a_row_that_numbers_the_columns():
 
 def test_a_header_that_comes_again():
     model = load("a.csv", "from,to,km\nA,B,1\nFrom,To,km\nB,C,2")
-    assert ask(model, "net.nodes") == ["A", "B", "C"] and "line 3: it repeats the header" in said(model)
+    assert ask(model, "net.nodes") == ["A", "B", "C"] and "line 3: it repeats the header" in warnings_of(model)
     assert "another order" in refused(load, "a.csv", "from,to,km\nA,B,1\nkm,from,to\n2,B,C")
 
 
@@ -150,8 +152,8 @@ def test_a_spreadsheets_error_in_a_text_file(cell):
 
 
 def test_a_dash_is_not_taken_for_a_name_in_silence():
-    assert "leave the cell empty" in said(load("a.csv", "from,to,ducts\nA,B,-\nA,B,-", DUCTS))
-    assert "unknown node" in said(load("a.csv", "from,to\nA,?\n?,B"))
+    assert "leave the cell empty" in warnings_of(load("a.csv", "from,to,ducts\nA,B,-\nA,B,-", DUCTS))
+    assert "unknown node" in warnings_of(load("a.csv", "from,to\nA,?\n?,B"))
 
 
 @pytest.mark.parametrize(
@@ -173,10 +175,10 @@ def test_a_list_that_looks_like_a_number_survives_a_parameter(write):
 
 def test_two_spellings_of_one_number_are_one_part_with_a_warning():
     model = load("a.csv", "from,to,ducts\nA,B,1.1\nA,B,1.10", DUCTS)
-    assert ask(model, "net.connected.unavailability") == close(0.1) and "`1.1` and `1.10`" in said(model)
+    assert ask(model, "net.connected.unavailability") == close(0.1) and "`1.1` and `1.10`" in warnings_of(model)
     assert not load("a.csv", "from,to,ducts\nA,B,7.0\nA,B,7;8", DUCTS).warnings
 
 
 def test_a_point_beside_decimal_commas_may_mark_thousands():
-    assert "write `1500`" in said(load("a.csv", "from;to;km;loss\nA;B;1.500;0,25\nB;C;20;0,3", BY_LENGTH))
+    assert "write `1500`" in warnings_of(load("a.csv", "from;to;km;loss\nA;B;1.500;0,25\nB;C;20;0,3", BY_LENGTH))
     assert not load("a.csv", "from;to;km;loss\nA;B;1.500;0,25\nB;C;2.5;0,3", BY_LENGTH).warnings

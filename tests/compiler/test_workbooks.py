@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from openpyxl.styles import Font
 
-from file_support import BY_LENGTH, DUCTS, ask, column, load, load_demands, load_nodes, network_of, refused, said
+from file_support import BY_LENGTH, DUCTS, ask, column, load, load_demands, load_nodes, network_of, refused, warnings_of
 from support import close
 
 pytestmark = pytest.mark.usefixtures("write")
@@ -81,7 +81,7 @@ def test_a_saved_result_is_read_and_doubted_only_for_a_reason():
         (calculated(with_result("=2*3", 0)), 0, "never calculated"),  # as LibreOffice saves a placeholder again
     ]:
         model = load("a.xlsx", data, BY_LENGTH)
-        assert column(model, "km") == [length] and doubt in said(model) and bool(model.warnings) == bool(doubt)
+        assert column(model, "km") == [length] and doubt in warnings_of(model) and bool(model.warnings) == bool(doubt)
 
 
 def test_a_formula_that_gives_empty_text_is_a_gap():
@@ -99,7 +99,7 @@ def test_an_error_or_a_date_is_no_name_and_no_figure(cell, cause):
         refused(load_nodes, "a.xlsx", book([["id", "name"], [1, cell]])),
         refused(load_nodes, "a.xlsx", book([["id", "name"], [cell, "A"]])),
         refused(load_demands, "a.xlsx", book([[None, "A", "B"], [cell, 1, 2], ["B", 3, None]])),
-        said(load("a.xlsx", book([["name", "from", "to"], [cell, "A", "B"]]))),
+        warnings_of(load("a.xlsx", book([["name", "from", "to"], [cell, "A", "B"]]))),
     ]:
         assert "row 2" in text and cause in text
 
@@ -126,7 +126,7 @@ def test_a_header_of_two_rows():
 
 def test_one_heading_over_two_columns_of_values_gets_a_warning():
     model = load("a.xlsx", book([["from", "to", "ducts"], ["A", "B", "d1", "d2"]], ["C1:D1"]), DUCTS)
-    assert "several columns named `ducts`" in said(model)
+    assert "several columns named `ducts`" in warnings_of(model)
 
 
 def test_merging_that_only_makes_cells_larger_changes_nothing():
@@ -144,7 +144,7 @@ def test_rows_that_share_both_ends_are_parallel_only_if_they_have_names():
 
 def test_a_heading_among_the_records():
     assert "heading" in refused(load, "a.xlsx", book([HEAD, ["North"], ["A", "B", 1]], ["A2:C2"]))
-    assert "heading" in said(load_nodes("a.xlsx", book([["name", "role"], ["North"], ["A", "core"]], ["A2:B2"])))
+    assert "heading" in warnings_of(load_nodes("a.xlsx", book([["name", "role"], ["North"], ["A", "core"]], ["A2:B2"])))
 
 
 def test_a_matrix_with_merged_captions():
@@ -170,7 +170,7 @@ def test_text_comes_back_as_xlsxwriter_was_given_it(pieces):
 
 
 def test_a_list_that_a_spreadsheet_took_for_a_number_gets_a_warning():
-    assert "`7,8`" in said(load("a.xlsx", book([["from", "to", "ducts"], ["A", "B", 7.8]]), DUCTS))
+    assert "`7,8`" in warnings_of(load("a.xlsx", book([["from", "to", "ducts"], ["A", "B", 7.8]]), DUCTS))
 
 
 ROWS = [HEAD, ["A", "B", 1], ["A", "B", 2]]
@@ -187,7 +187,7 @@ ROWS = [HEAD, ["A", "B", 1], ["A", "B", 2]]
 )
 def test_what_is_hidden_is_read_with_a_warning(change, words):
     model = load("a.xlsx", by_xlsxwriter(ROWS, change), BY_LENGTH)
-    assert column(model, "km") == [1, 2] and words in said(model)
+    assert column(model, "km") == [1, 2] and words in warnings_of(model)
 
 
 def test_what_is_hidden_and_not_read_gets_no_warning():
@@ -202,13 +202,13 @@ def test_hidden_parts_of_a_matrix():
     def hide(sheet):
         sheet.column_dimensions["C"].hidden = sheet.row_dimensions[3].hidden = True
 
-    text = said(load_demands("a.xlsx", book([[None, "A", "B"], ["A", None, 1], ["B", 2]], change=hide)))
+    text = warnings_of(load_demands("a.xlsx", book([[None, "A", "B"], ["A", None, 1], ["B", 2]], change=hide)))
     assert "rows that are hidden" in text and "hidden columns of `B`" in text
 
 
 def test_a_row_that_is_struck_out():
     data = book(ROWS, change=lambda sheet: setattr(sheet["A3"], "font", Font(strike=True)))
-    assert "row 3: rows that are struck out" in said(load("a.xlsx", data))
+    assert "row 3: rows that are struck out" in warnings_of(load("a.xlsx", data))
 
 
 @pytest.mark.parametrize("state", ["hidden", "veryHidden"])
@@ -220,6 +220,6 @@ def test_a_hidden_sheet_is_not_chosen_in_silence(state):
             old.append(row)
 
     data = book([["Site 1", "Site 2"], ["A", "B"]], change=add_old)
-    assert "hidden sheet `Old`" in said(load("a.xlsx", data))
+    assert "hidden sheet `Old`" in warnings_of(load("a.xlsx", data))
     assert not load("a.xlsx", data, options='sheet "Old"').warnings
     assert "hidden: `Old`" in refused(load, "a.xlsx", book(ROWS, change=add_old))

@@ -15,7 +15,7 @@ from garant_dsl.source import Source, Span
 from garant_dsl.trees import fingerprint
 from support import SPECS
 
-TIDY = """\
+FORMATTED = """\
 ## About.
 title "A  {1+1}  b"
 import "lib.garant"
@@ -57,7 +57,7 @@ traffic peak on net {
 require "4.1":
   (if a then b else c in min/year) <= 99.9 %
 """
-SAMPLES = [TIDY, *(path.read_text(encoding="utf-8") for path in SPECS)]
+SAMPLES = [FORMATTED, *(path.read_text(encoding="utf-8") for path in SPECS)]
 
 
 def formatted(text):
@@ -78,7 +78,7 @@ def comments(text):
     return [token.value.rstrip() for token in tokens(text) if token.type == "COMMENT"]
 
 
-@pytest.mark.parametrize("text", SAMPLES, ids=["tidy", *(path.stem for path in SPECS)])
+@pytest.mark.parametrize("text", SAMPLES, ids=["formatted", *(path.stem for path in SPECS)])
 def test_the_examples_are_in_the_layout(text):
     assert formatted(text) == text
 

@@ -1,3 +1,5 @@
+"""The text of a spec: its encodings, operators, units, keywords and continued lines."""
+
 import unicodedata
 
 import pytest

@@ -1,4 +1,4 @@
-"""The value of one cell or attribute."""
+"""Reads the value of one cell of a table, or one attribute of a graph: a number, a text, a flag or a list."""
 
 import math
 import re
@@ -8,14 +8,14 @@ from typing import Any, NamedTuple, TypeGuard
 
 
 class Unreadable(NamedTuple):
-    """A cell that is an error only if the spec reads it."""
+    """Stands for a cell whose value cannot be used. It becomes an error only if the spec reads that cell."""
 
-    fault: str
+    fault: str  # continues a sentence about the cell, as in "is a date or a time"
     hint: str
 
 
 class DeclaredText(str):
-    """What the file itself marks as text: a JSON string, a text cell, a quoted GML value."""
+    """A string that the file itself marks as text: a JSON string, a text cell or a quoted GML value."""
 
     __slots__ = ()
 
@@ -36,12 +36,14 @@ class Numeral(Fraction):
 
 
 def numeral(value: Fraction | str, spelling: str, is_text: bool = False) -> Numeral:
+    """Makes a `Numeral`."""
     number = Numeral(value)
     number.spelling, number.is_text = spelling, is_text
     return number
 
 
 def is_text_numeral(number: object) -> TypeGuard[Numeral]:
+    """Whether this is a number that its file declares to be text."""
     return isinstance(number, Numeral) and number.is_text
 
 
@@ -61,7 +63,7 @@ _PRINTED_LIST = re.compile(rf"[\[({{]\s*(?:(?:{_LIST_ELEMENT})\s*(?:,\s*|(?=[\])
 
 
 def clean(text: str) -> str:
-    """Trimmed, in NFC, with ordinary spaces."""
+    """Trims a text, puts it in NFC, replaces no-break spaces and drops invisible ones."""
     if not text.isascii():
         text = re.sub("[\u00a0\u2007\u202f]", " ", re.sub("[\u200b\ufeff]", "", text))
         text = unicodedata.normalize("NFC", text.encode("utf-8", "replace").decode())
@@ -69,6 +71,7 @@ def clean(text: str) -> str:
 
 
 def error_cell(text: str) -> Unreadable:
+    """Gives the value of a cell that holds a spreadsheet's error, such as `#N/A`."""
     return Unreadable(f"is the error `{text}`", "correct the formula that gave it")
 
 
@@ -78,6 +81,7 @@ def is_placeholder(text: str) -> bool:
 
 
 def read_text(text: str) -> Fraction | str | None:
+    """Reads a text as a number if it looks like one, and else as a cleaned text. An empty one gives None."""
     is_text, text = isinstance(text, DeclaredText), clean(text)
     if _NUMBER.fullmatch(signed := text.replace("−", "-")):
         return numeral(signed, signed, is_text)
@@ -85,14 +89,14 @@ def read_text(text: str) -> Fraction | str | None:
 
 
 def unreadable(value: object) -> Unreadable | None:
-    """Why this value can be neither a figure nor a name, if it cannot."""
+    """Gives the reason why a value can be neither a figure nor a name, or None if it can be used."""
     if isinstance(value, str) and _ERROR.fullmatch(text := value.strip()):
         return error_cell(text)
     return value if isinstance(value, Unreadable) else None
 
 
 def read_cell(value: object) -> Cell | None:
-    """None is a gap."""
+    """Turns a value from any reader into a `Cell`. It gives None for a gap, that is, for a missing value."""
     if value is None or isinstance(value, bool | Fraction | Unreadable):
         return value
     if isinstance(value, int | float):
@@ -111,6 +115,7 @@ def read_cell(value: object) -> Cell | None:
 
 
 def split_cell(text: str) -> list[Fraction | str]:
+    """Gives the values in a cell that holds a list, either as `a; b, c` or as Python prints one."""
     if _PRINTED_LIST.fullmatch(text):
         pieces = [DeclaredText(each[1:-1]) if each[0] in "'\"" else each for each in re.findall(_LIST_ELEMENT, text)]
     else:
@@ -120,7 +125,7 @@ def split_cell(text: str) -> list[Fraction | str]:
 
 
 def name_text(value: object) -> str:
-    """A cell as the name of a node or link. An unreadable one is described, for a message."""
+    """Gives a cell's text for use as a name. An unreadable cell gives its description, for a message."""
     if isinstance(value, Unreadable):
         return value.fault.removeprefix("is ")
     if isinstance(value, float) and (value.is_integer() or math.isnan(value)):

@@ -1,4 +1,7 @@
-"""What the readers take and give."""
+"""The types that the importers take and give.
+
+A `Request` goes in. A format's reader gives a `RawNetwork`, and its assembly gives a `Network` of records.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -11,6 +14,8 @@ from garant_dsl.source import name_key
 
 
 class Request(NamedTuple):
+    """What a spec asks of a data file."""
+
     file: str  # as the spec writes it
     what: str  # nodes, links or demands
     sheet: str | None = None
@@ -18,7 +23,10 @@ class Request(NamedTuple):
 
 
 class FileFault(Exception):
-    """An error or warning about a data file. `where` names the record."""
+    """An error or a warning about a data file.
+
+    The message speaks of the file or record as "it", and the caller adds the file's name. `where` names the record.
+    """
 
     def __init__(self, message: str, hint: str, where: str = "") -> None:
         super().__init__(message, hint, where)
@@ -27,17 +35,19 @@ class FileFault(Exception):
 
 
 def check_size(records: int, cells: int = 0) -> None:
+    """Raises FileFault if a file has more records or cells than the limits allow."""
     for what, count, limit in (("records", records, limits.RECORDS), ("cells", cells, limits.CELLS)):
         if count > limit:
             raise FileFault(f"its {what} are past the limit of {limit:,}", "keep only what the spec uses")
 
 
 def column_key(name: str) -> str:
+    """Gives the form in which the names of columns are compared, without regard to case or spare spaces."""
     return name_key(" ".join(clean(name).split())).casefold()
 
 
 def required_name(value: object, what: str, where: str) -> str:
-    """A cell that names a node. An error there must not become a node of its own."""
+    """Reads a cell that names a node. It refuses an error such as `#N/A`, which must not become a node."""
     if fault := unreadable(value):
         raise FileFault(f"{what} {fault.fault}", fault.hint, where)
     return name_text(value)
@@ -45,15 +55,16 @@ def required_name(value: object, what: str, where: str) -> str:
 
 @dataclass
 class Sheet:
-    """The columns that a file's nodes, links or demands have between them."""
+    """The columns of a file's nodes, or of its links or demands, whatever the file's format."""
 
     file: str
-    columns: dict[str, str] = field(default_factory=dict)
-    repeated: set[str] = field(default_factory=set)
+    columns: dict[str, str] = field(default_factory=dict)  # each `column_key`, with the file's spelling
+    repeated: set[str] = field(default_factory=set)  # the keys that several columns share
     doubts: dict[str, FileFault] = field(default_factory=dict)  # warnings for a spec that reads these columns
     is_workbook: bool = False
 
     def fill(self, record: "Record", attributes: Iterable[tuple[str, object]]) -> None:
+        """Reads attributes into a record's cells, and notes their columns. Of two with one name, the first counts."""
         seen = set()
         for name, value in attributes:
             key = column_key(name)
@@ -69,7 +80,7 @@ class Sheet:
 
 
 class Typed(NamedTuple):
-    """A cell such as `1,5`, which is a number to `row.x` and a list to `split`."""
+    """A cell kept both as it was typed and as a value, since `1,5` is a number to `row.x` and a list to `split`."""
 
     text: str
     value: Cell
@@ -77,9 +88,11 @@ class Typed(NamedTuple):
 
 @dataclass(kw_only=True)
 class Record:
+    """The data of one node, link or demand, by `column_key`. A gap has no entry."""
+
     where: str
     cells: dict[str, Cell] = field(default_factory=dict)
-    typed: dict[str, str] = field(default_factory=dict)
+    typed: dict[str, str] = field(default_factory=dict)  # the text of each cell that was `Typed`
 
 
 class Degrees(NamedTuple):
@@ -97,6 +110,8 @@ def is_on_globe(position: tuple[float, float]) -> bool:
 
 @dataclass(kw_only=True)
 class NodeRecord(Record):
+    """A node. A spec knows it by `name`, and the file's links know it by `id`."""
+
     name: str
     id: str
     position: tuple[float, float] | None = None  # for the map, in any unit
@@ -105,7 +120,7 @@ class NodeRecord(Record):
 
 @dataclass(kw_only=True)
 class LinkRecord(Record):
-    """A link or a demand."""
+    """A link or a demand. Its ends are the names of nodes."""
 
     name: str | None = None
     ends: tuple[str, str]
@@ -121,12 +136,16 @@ class Axes(Enum):
 
 
 class Direction(Enum):
+    """Whether a file gives a link a direction."""
+
     NONE = auto()
     ONE_WAY = auto()  # makes a link only together with its reverse
     MUTUAL = auto()  # a link by itself, whose reverse may be listed as well
 
 
 class RawNode(NamedTuple):
+    """A node as its file states it. `where` is its place in the file, for messages."""
+
     id: str
     attributes: list[tuple[str, object]]
     where: str
@@ -135,6 +154,8 @@ class RawNode(NamedTuple):
 
 
 class RawLink(NamedTuple):
+    """A link or a demand as its file states it."""
+
     ends: tuple[str, str]  # ids
     attributes: list[tuple[str, object]]
     where: str
@@ -143,12 +164,12 @@ class RawLink(NamedTuple):
 
 @dataclass
 class RawNetwork:
-    """A file as its format describes it. With `implicit_nodes`, a link's ends need no record of their own."""
+    """What a reader gives: a file as its format describes it, before any naming or checking."""
 
     nodes: list[RawNode] = field(default_factory=list)
     links: list[RawLink] = field(default_factory=list)
     demands: list[RawLink] = field(default_factory=list)
-    implicit_nodes: bool = False
+    implicit_nodes: bool = False  # a link's ends need no record of their own
     warnings: list[FileFault] = field(default_factory=list)
     doubts: dict[str, FileFault] = field(default_factory=dict)  # as in Sheet
     is_workbook: bool = False
@@ -156,7 +177,7 @@ class RawNetwork:
 
 @dataclass
 class Network:
-    """`links` holds the demands, where those were asked for."""
+    """A file's records, named and checked. If the request was for demands, `links` holds those."""
 
     node_sheet: Sheet
     link_sheet: Sheet
@@ -164,4 +185,4 @@ class Network:
     links: list[LinkRecord]
     warnings: list[FileFault]
     by_id: bool  # the ends of its links may be ids from another file
-    frames: list[NodeRecord] = field(default_factory=list)  # left out of `nodes`
+    frames: list[NodeRecord] = field(default_factory=list)  # a drawing's boxes around nodes, left out of `nodes`

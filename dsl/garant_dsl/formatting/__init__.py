@@ -1,4 +1,4 @@
-"""The one layout of a spec. Only white space ever changes."""
+"""The formatter, which gives a spec its standard layout. Only white space ever changes."""
 
 from garant_dsl.decoding import decode
 from garant_dsl.diagnostics import SpecError, error
@@ -11,7 +11,10 @@ from garant_dsl.trees import fingerprint
 
 
 def format_file(name: str, data: bytes) -> bytes:
-    """Keeps the file's encoding and line ends. Raises SpecError if it has syntax errors."""
+    """Gives a spec's bytes formatted, with the same encoding and line ends.
+
+    It raises SpecError if the spec has syntax errors, or if the result would not parse to the same tree.
+    """
     source = decode(name, data)
     statements, errors = parse(source)
     if errors:
@@ -22,13 +25,17 @@ def format_file(name: str, data: bytes) -> bytes:
     formatted = encode_like(data, text)
     again = decode(name, formatted)
     reread, errors = parse(again)
-    if errors or fingerprint(reread) != fingerprint(statements) or _writing(again) != _writing(source):
+    if (
+        errors
+        or fingerprint(reread) != fingerprint(statements)
+        or _spelling_and_comments(again) != _spelling_and_comments(source)
+    ):
         message = f"`{name}` is left alone, since the layout would change what it says"
         raise error("internal", None, message, "this is a fault in Garant: please report it with the spec")
     return formatted
 
 
-def _writing(source: Source) -> tuple[str, list[str]]:
-    """What the tree does not hold: the spelling, and the comments."""
+def _spelling_and_comments(source: Source) -> tuple[str, list[str]]:
+    """Gives what formatting must keep but the tree does not hold: the text without spaces, and the comments."""
     tokens = tokenize(Span(source, 0, len(source.text)))
     return "".join(source.text.split()), [token.value.rstrip(" \t") for token in tokens if token.type == "COMMENT"]

@@ -1,4 +1,4 @@
-"""Turns formatted text into bytes in the manner of the file that it came from."""
+"""Encodes formatted text in the same way as the file that it came from."""
 
 import codecs
 import re
@@ -18,7 +18,7 @@ _MARKS = {
 
 
 def encode_like(original: bytes, text: str) -> bytes:
-    """Of mixed line ends, the most common is used."""
+    """Encodes a text with the original's encoding, byte order mark and most common line end."""
     mark = next(filter(original.startswith, _MARKS))
     typed = original[len(mark) :].decode(_MARKS[mark])
     line_ends = Counter(re.findall("\r\n?|\n", typed)) or Counter("\n")
@@ -28,7 +28,7 @@ def encode_like(original: bytes, text: str) -> bytes:
 
 
 def _clusters(text: str) -> Iterator[str]:
-    """The shortest pieces that NFC treats each on its own."""
+    """Splits a text into the shortest pieces that NFC normalises independently of each other."""
     cluster = ""
     for char in text:
         if not combining(char) and normalize("NFC", cluster + char) == "".join(
@@ -41,7 +41,7 @@ def _clusters(text: str) -> Iterator[str]:
 
 
 def _as_typed(text: str, typed: str) -> str:
-    """Undoes the NFC that a spec is read in. Both texts have the same characters, but for white space."""
+    """Restores the decomposed letters of `typed` in `text`, which is in NFC and differs only in white space."""
     pieces, done = [], 0
     for cluster in filter(None, map(str.strip, _clusters(typed))):
         composed = normalize("NFC", cluster)

@@ -1,4 +1,4 @@
-"""Lines: their indentation, the blank ones between them, and the columns of matrices and comments."""
+"""Lays out a spec's lines: their indentation, the blank ones, and the columns of matrices and comments."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -17,6 +17,8 @@ _NARROWEST_COLUMN = 2
 
 @dataclass
 class _Line:
+    """One line of the output. `depth` and `text` are filled in as the layout proceeds."""
+
     after_blank: bool
     tokens: list[Token] = field(default_factory=list)
     comment: str = ""
@@ -37,7 +39,8 @@ class _Line:
 
 
 def lay_out(source: Source, statements: Sequence[syntax.Node]) -> str:
-    lines = _split(source)
+    """Gives the formatted text of a spec, from its source and its parsed statements."""
+    lines = _split_lines(source)
     _indent(lines, _entry_starts(statements))
     spacing = Spacing(statements)
     for line in lines:
@@ -53,8 +56,8 @@ def lay_out(source: Source, statements: Sequence[syntax.Node]) -> str:
     return "".join("\n" * line.after_blank + line.text + "\n" for line in lines)
 
 
-def _split(source: Source) -> list[_Line]:
-    """Line ends are counted in the text, since those after `per` and `in` give no token."""
+def _split_lines(source: Source) -> list[_Line]:
+    """Groups the tokens by line. Line ends are counted in the text, since those after `per` and `in` give no token."""
     lines: list[_Line] = []
     previous: Token | None = None
     for token in tokenize(Span(source, 0, len(source.text))):
@@ -74,7 +77,7 @@ def _split(source: Source) -> list[_Line]:
 
 
 def _entry_starts(statements: Sequence[syntax.Node]) -> set[int]:
-    """Where a statement, or an entry between braces, begins."""
+    """Gives the offsets at which a statement, or an entry between braces, begins."""
     entries = list(statements)
     for node in nodes_in(statements):
         if isinstance(node, syntax.Block):
@@ -85,6 +88,7 @@ def _entry_starts(statements: Sequence[syntax.Node]) -> set[int]:
 
 
 def _indent(lines: list[_Line], starts: set[int]) -> None:
+    """Sets each line's depth: one level for each line with an open bracket, and one for a continued entry."""
     opened: list[tuple[str, int]] = []  # each open bracket, with the depth of what opened it
     comments: list[_Line] = []
     entry_depth = 0
@@ -114,6 +118,7 @@ def _indent(lines: list[_Line], starts: set[int]) -> None:
 
 
 def _align_matrix(lines: list[_Line]) -> None:
+    """Sets the text of a matrix's rows so that their cells stand in columns."""
     rows = [[token.span.text for token in line.tokens] for line in lines]
     if len(rows[0]) < max(map(len, rows)):
         rows[0].insert(0, "")  # the header has no cell above the names of the rows
@@ -124,7 +129,7 @@ def _align_matrix(lines: list[_Line]) -> None:
 
 
 def _add_comments(lines: list[_Line]) -> None:
-    """The trailing comments of adjacent lines start in one column."""
+    """Appends each line's comment. The trailing comments of adjacent lines start in one column."""
     runs: list[list[_Line]] = [[]]
     for line in lines:
         if line.after_blank or not (line.tokens and line.comment):

@@ -1,4 +1,4 @@
-"""The spaces within a line. The tree says what a sign is for, which its neighbours cannot."""
+"""Decides where spaces go within a line."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -15,6 +15,12 @@ _DIGITS = re.compile(r"[0-9.]+(?:[eE][-+−]?[0-9]+)?")
 
 
 class Spacing:
+    """Joins tokens with the standard spaces.
+
+    It needs the syntax tree, because the tokens alone do not tell a call from a group, or a negation from a
+    subtraction.
+    """
+
     def __init__(self, roots: Iterable[syntax.Node]) -> None:
         self._attached: set[tuple[int, str]] = set()  # where a token ends, and the type that follows it closely
         self._negations: set[int] = set()
@@ -30,6 +36,7 @@ class Spacing:
                     self._negations.add(node.span.start)
 
     def join(self, tokens: Sequence[Token]) -> str:
+        """Gives the text of one line's tokens."""
         pieces = [_spelling(token) for token in tokens[:1]]
         for at, (left, right) in enumerate(pairwise(tokens), 1):
             if right.type == "SLASH" and at + 1 < len(tokens) and _is_slashed_unit(tokens[at + 1]):
@@ -55,11 +62,12 @@ class Spacing:
 
 
 def _is_slashed_unit(token: Token) -> bool:
-    """The `h` of `x/h`, which a space would turn into a name."""
+    """Whether a token is a unit straight after a slash, like the `h` of `x/h`. A space would make it a name."""
     return token.type == "NUMBER" and any(name.span == token.span for name in token.value.slashed)
 
 
 def _spelling(token: Token) -> str:
+    """Gives a token's text, with one space between a number and its unit."""
     text = token.span.text
     if token.type == "UNIT":
         return " ".join(text.split())
@@ -70,6 +78,6 @@ def _spelling(token: Token) -> str:
 
 
 def one_line(expression: syntax.Expr | syntax.Loop) -> str:
-    """An expression in the usual spacing, without its comments and line breaks."""
+    """Gives an expression's text in the standard spacing, without its comments and line breaks."""
     tokens = [token for token in tokenize(expression.span) if token.type not in ("_NL", "COMMENT")]
     return Spacing([expression]).join(tokens)

@@ -1,4 +1,4 @@
-"""Where a file's nodes are: on its drawing, and on the Earth."""
+"""Finds each node's coordinates, and decides whether they are degrees on the Earth or a position in a drawing."""
 
 from fractions import Fraction
 from typing import NamedTuple
@@ -22,7 +22,7 @@ _DRAWN = Unreadable(
 
 
 class _Pair(NamedTuple):
-    """Two coordinates, or why they are not two numbers."""
+    """A node's two coordinates, or the reason why they are not numbers, with the columns that they came from."""
 
     value: tuple[float, float] | Unreadable
     columns: str
@@ -37,8 +37,8 @@ def _numbers(x: Cell, y: Cell) -> tuple[float, float] | Unreadable:
     return Unreadable(f"cannot be read: `{wrong}` is not a number", "write decimal degrees, such as `50.45`")
 
 
-def _pair(node: NodeRecord, axes: Axes) -> _Pair | None:
-    """The first pair of numbers among the columns that may hold one, else the first that is filled in."""
+def _best_pair(node: NodeRecord, axes: Axes) -> _Pair | None:
+    """Chooses among a node's pairs of coordinates. Stated degrees come first, and then a pair that can be read."""
     cells = node.cells
     named = Axes.DRAWING if axes is Axes.MISNAMED else Axes.DEGREES
     written = [((cells.get(x), cells.get(y)), f"`{x}` and `{y}`", named) for x, y in _GEOGRAPHIC_COLUMNS]
@@ -57,9 +57,9 @@ def _pair(node: NodeRecord, axes: Axes) -> _Pair | None:
     )
 
 
-def locate(nodes: list[NodeRecord], axes: list[Axes]) -> None:
-    """Fills in each node's `position` and `degrees`."""
-    placed = [(node, pair) for node, measure in zip(nodes, axes, strict=True) if (pair := _pair(node, measure))]
+def set_coordinates(nodes: list[NodeRecord], axes: list[Axes]) -> None:
+    """Fills in each node's `position` and `degrees`. `axes` says, for each node, what its format tells of them."""
+    placed = [(node, pair) for node, measure in zip(nodes, axes, strict=True) if (pair := _best_pair(node, measure))]
     stated = {pair.columns for _, pair in placed if pair.axes is Axes.DEGREES}
     # One point that is off the globe shows that all the others are pixels too.
     drawn = {

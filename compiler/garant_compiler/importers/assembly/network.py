@@ -1,11 +1,11 @@
-"""Names a file's nodes and links, and settles what real files leave unclear. Nothing changes in silence."""
+"""Names a file's nodes and links, and settles what real files leave unclear. Each change gets a warning."""
 
 import re
 import unicodedata
 from collections import Counter
 
-from garant_compiler.importers.assembly.coordinates import locate
-from garant_compiler.importers.assembly.opposite_links import merge_directions
+from garant_compiler.importers.assembly.coordinates import set_coordinates
+from garant_compiler.importers.assembly.opposite_links import merge_opposite_links
 from garant_compiler.importers.cells import is_placeholder, name_text, unreadable
 from garant_compiler.importers.records import (
     FileFault,
@@ -30,6 +30,7 @@ LINK_NAME_COLUMNS = ("name", "id", "имя", "название", "назва", "
 
 
 def assemble_network(raw: RawNetwork, request: Request) -> Network:
+    """Makes the records that were asked for out of what a reader found. Raises FileFault if there are none."""
     node_sheet, link_sheet = (Sheet(request.file, is_workbook=raw.is_workbook) for _ in range(2))
     (node_sheet if request.what == "nodes" else link_sheet).doubts.update(raw.doubts)
     network = Network(node_sheet, link_sheet, [], [], list(raw.warnings), raw.implicit_nodes)
@@ -50,9 +51,9 @@ def assemble_network(raw: RawNetwork, request: Request) -> Network:
     if raw.implicit_nodes:
         _warn_of_lookalikes(network)
         _warn_of_placeholders(network)
-    records = [record._replace(ends=_ends(record, names)) for record in records]
+    records = [record._replace(ends=_end_names(record, names)) for record in records]
     if request.what == "links":
-        records = merge_directions(_without_self_loops(records, network), network)
+        records = merge_opposite_links(_without_self_loops(records, network), network)
     for record in records:
         link = LinkRecord(where=record.where, ends=record.ends)
         link.where += f" ({link.ends[0]} {'--' if request.what == 'links' else '->'} {link.ends[1]})"
@@ -66,7 +67,7 @@ def assemble_network(raw: RawNetwork, request: Request) -> Network:
 
 
 def _without_frames(raw: RawNetwork, network: Network) -> list[RawNode]:
-    """A box drawn around some nodes is no node, unless a link ends at it."""
+    """Gives the nodes without the group frames. A box drawn around nodes is a node only if a link ends at it."""
     linked = {name_key(end) for link in raw.links for end in link.ends}
     nodes, linked_frames = [], []
     for node in raw.nodes:
@@ -89,18 +90,19 @@ def _without_frames(raw: RawNetwork, network: Network) -> list[RawNode]:
     return nodes
 
 
-def _first(attributes: list[tuple[str, object]], columns: tuple[str, ...]) -> object:
-    """The first of these columns that is filled in, as it was typed."""
+def _first_filled(attributes: list[tuple[str, object]], columns: tuple[str, ...]) -> object:
+    """Gives the value, as it was typed, in the first of these columns that is filled in."""
     found = {column_key(name): value for name, value in reversed(attributes)}
     values = (value.text if isinstance(value := found.get(column), Typed) else value for column in columns)
     return next(filter(name_text, values), None)
 
 
 def _label(node: RawNode) -> str:
-    return required_name(_first(node.attributes, LABEL_COLUMNS), "its name", node.where) or node.id
+    return required_name(_first_filled(node.attributes, LABEL_COLUMNS), "its name", node.where) or node.id
 
 
 def _name_nodes(nodes: list[RawNode], network: Network) -> dict[str, str]:
+    """Adds the nodes to the network, each under a name of its own, and gives the name for each id."""
     labels = list(map(_label, nodes))
     uses = Counter(map(name_key, labels))
     names: dict[str, str] = {}
@@ -113,7 +115,7 @@ def _name_nodes(nodes: list[RawNode], network: Network) -> dict[str, str]:
         record = NodeRecord(where=f"{node.where} ({name})", name=name, id=node.id)
         network.node_sheet.fill(record, node.attributes)
         network.nodes.append(record)
-    locate(network.nodes, [node.axes for node in nodes])
+    set_coordinates(network.nodes, [node.axes for node in nodes])
     if len({name_key(name) for name in names.values()}) < len(names):
         raise FileFault("two nodes get the same name of the form `label#id`", "give them different labels")
     if shared := [label for label, count in uses.items() if count > 1]:
@@ -124,7 +126,7 @@ def _name_nodes(nodes: list[RawNode], network: Network) -> dict[str, str]:
 
 
 def _warn_of_lookalikes(network: Network) -> None:
-    """Where links declare their own ends, a slip of the pen makes a new node."""
+    """Warns of names that differ only in case, accents or punctuation, since a typo in an end makes a new node."""
     first: dict[tuple[str, ...], NodeRecord] = {}
     twins = []
     for node in network.nodes:
@@ -138,12 +140,13 @@ def _warn_of_lookalikes(network: Network) -> None:
 
 
 def _warn_of_placeholders(network: Network) -> None:
+    """Warns of a node named `-` or `n/a`, which would join every link whose end is unknown."""
     if node := next((node for node in network.nodes if is_placeholder(node.name)), None):
         message = f"`{node.name}` is read as the name of one node, which joins all the links that end at it"
         network.warnings.append(FileFault(message, "if it stands for an unknown node, name that node", node.where))
 
 
-def _ends(link: RawLink, names: dict[str, str]) -> tuple[str, str]:
+def _end_names(link: RawLink, names: dict[str, str]) -> tuple[str, str]:
     for end in link.ends:
         if name_key(end) not in names:
             raise FileFault(f"no node has the id `{end}`", "add that node, or correct the id", link.where)
@@ -160,17 +163,19 @@ def _without_self_loops(links: list[RawLink], network: Network) -> list[RawLink]
 
 
 def _name_links(records: list[RawLink], network: Network) -> None:
+    """Names each link from the first of its naming columns that is filled in."""
     faults = []
     for record, link in zip(records, network.links, strict=True):
-        if fault := unreadable(name := _first(record.attributes, LINK_NAME_COLUMNS)):
+        if fault := unreadable(name := _first_filled(record.attributes, LINK_NAME_COLUMNS)):
             faults.append(FileFault(f"its name {fault.fault}, so the link has no name", fault.hint, link.where))
         else:
             link.name = name_text(name) or None
     network.warnings += faults[:5]
-    _separate_link_names(network)
+    _make_link_names_unique(network)
 
 
-def _separate_link_names(network: Network) -> None:
+def _make_link_names_unique(network: Network) -> None:
+    """Adds `#1`, `#2` and so on to a name that several links share."""
     uses = Counter(name_key(link.name) for link in network.links if link.name)
     if len(uses) < uses.total() and "name" not in network.link_sheet.columns and all(map(str.isdigit, uses)):
         _drop_link_numbers(network)
@@ -187,7 +192,7 @@ def _separate_link_names(network: Network) -> None:
 
 
 def _drop_link_numbers(network: Network) -> None:
-    """Such ids only number the links between two nodes, so they name nothing."""
+    """Leaves the links without names, because their ids only number the parallel links between two nodes."""
     uses = Counter((frozenset(link.ends), link.name) for link in network.links)
     if twin := next((link for link in network.links if link.name and uses[frozenset(link.ends), link.name] > 1), None):
         message = f"several links between these nodes have the id `{twin.name}`; they stay separate"

@@ -11,7 +11,8 @@ from garant_dsl.diagnostics import counted
 _IDENTIFYING = ("id", "name", "label", "key", "index")
 
 
-def _data(link: RawLink) -> dict[str, Cell]:
+def _cells(link: RawLink) -> dict[str, Cell]:
+    """Gives a link's filled cells by column key."""
     cells = (
         (column_key(name), read_cell(value.value if isinstance(value, Typed) else value))
         for name, value in reversed(link.attributes)
@@ -20,7 +21,10 @@ def _data(link: RawLink) -> dict[str, Cell]:
 
 
 def _find_reverses(links: list[RawLink]) -> dict[int, int]:
-    """For the first link of each pair, the second, by position. Among parallel links, equal data pair off first."""
+    """Pairs directed links with their reverses, and maps the index of each first link to that of the second.
+
+    Among parallel links, those with equal data are paired first.
+    """
     reverses: dict[int, int] = {}
     directed = [at for at, link in enumerate(links) if link.direction is not Direction.NONE]
     between = Counter(frozenset(links[at].ends) for at in directed)
@@ -36,7 +40,7 @@ def _find_reverses(links: list[RawLink]) -> dict[int, int]:
 
     def figures(link: RawLink) -> Hashable:
         # The two ends stand among the data too, the other way round.
-        data = _data(link)
+        data = _cells(link)
         return frozenset(Counter(cell for key, cell in data.items() if key not in _IDENTIFYING).items())
 
     pair_off([at for at in directed if between[frozenset(links[at].ends)] > 2], figures)
@@ -46,8 +50,8 @@ def _find_reverses(links: list[RawLink]) -> dict[int, int]:
 
 
 def _merged(link: RawLink, reverse: RawLink, network: Network) -> RawLink:
-    """The first one's data, with its gaps filled from the reverse."""
-    own, other = _data(link), _data(reverse)
+    """Gives the first link with its gaps filled from the reverse, and notes each column in which they differ."""
+    own, other = _cells(link), _cells(reverse)
     for key in own.keys() & other.keys():
         if own[key] != other[key]:
             message = f"its `{key}` differs from that of its reverse at {reverse.where}, which is not used"
@@ -58,8 +62,11 @@ def _merged(link: RawLink, reverse: RawLink, network: Network) -> RawLink:
     return link._replace(attributes=attributes + [each for each in reverse.attributes if column_key(each[0]) in gaps])
 
 
-def merge_directions(links: list[RawLink], network: Network) -> list[RawLink]:
-    """The links' ends are names by now."""
+def merge_opposite_links(links: list[RawLink], network: Network) -> list[RawLink]:
+    """Gives the links with each opposite pair as one, and refuses a one-way link that has no reverse.
+
+    The links' ends must already be names, not ids.
+    """
     reverses = _find_reverses(links)
     seconds = set(reverses.values())
     kept = []
@@ -68,7 +75,7 @@ def merge_directions(links: list[RawLink], network: Network) -> list[RawLink]:
             kept.append(_merged(link, links[reverses[at]], network))
         elif at not in seconds:
             if link.direction is Direction.ONE_WAY:
-                raise _no_reverse(link, others_have=bool(reverses))
+                raise _no_reverse_fault(link, others_have=bool(reverses))
             kept.append(link)
     if reverses:
         pairs = counted(len(reverses), "pair")
@@ -78,7 +85,7 @@ def merge_directions(links: list[RawLink], network: Network) -> list[RawLink]:
     return kept
 
 
-def _no_reverse(link: RawLink, others_have: bool) -> FileFault:
+def _no_reverse_fault(link: RawLink, others_have: bool) -> FileFault:
     message = f"the link from `{link.ends[0]}` to `{link.ends[1]}` is directed and has no reverse"
     # Marking the file as undirected would double each link that it lists both ways.
     remedy = "add its reverse" if others_have else "mark the file's links as undirected"
@@ -86,7 +93,7 @@ def _no_reverse(link: RawLink, others_have: bool) -> FileFault:
 
 
 def _warn_of_mirroring(links: list[RawLink], network: Network) -> None:
-    """An export that asks each node for its neighbours lists every link from both ends."""
+    """Warns if every undirected link is listed both ways, as in an export of each node's neighbours."""
     uses = Counter(link.ends for link in links)
     if uses and all(uses[b, a] == count for (a, b), count in uses.items()):
         message = "every link is also listed the other way round, and the two are read as parallel links"

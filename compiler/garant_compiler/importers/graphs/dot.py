@@ -1,4 +1,4 @@
-"""Graphviz's DOT language: what a drawing's nodes and edges mean as a network."""
+"""Reads a file in Graphviz's DOT language as a network."""
 
 import re
 
@@ -6,30 +6,31 @@ from garant_compiler.importers.cells import DeclaredText
 from garant_compiler.importers.decoding import decode_data, decode_entities
 from garant_compiler.importers.graphs.dot_parser import Attributes, Edge, Node, Parser
 from garant_compiler.importers.graphs.dot_tokens import read_tokens
-from garant_compiler.importers.graphs.repeated_links import SAME_KEY, Rule, warn_of_repeats
+from garant_compiler.importers.graphs.repeated_links import SAME_KEY, MergeRule, warn_of_repeats
 from garant_compiler.importers.records import Axes, Direction, FileFault, RawLink, RawNetwork, RawNode, Request
 from garant_dsl.diagnostics import counted
 
-_STRICT = Rule("the graph is `strict`", "remove `strict`")
+_STRICT = MergeRule("the graph is `strict`", "remove `strict`")
 _ESCAPES = {"n": "\n", "l": "\n", "r": "\n", "\\": "\\"}
 
 
-def _shown(value: str, escapes: dict[str, str] = _ESCAPES) -> str:
-    """The text that Graphviz draws for a value."""
+def _drawn_text(value: str, escapes: dict[str, str] = _ESCAPES) -> str:
+    """Gives the text that Graphviz draws for a value, with its escapes and entities replaced."""
     if not isinstance(value, DeclaredText):
         return value
     return DeclaredText(decode_entities(re.sub(r"\\(.)", lambda pair: escapes.get(pair[1], pair[0]), value)))
 
 
 def _columns(attributes: Attributes) -> list[tuple[str, object]]:
-    return [(name, _shown(value)) for name, value in attributes.items()]
+    return [(name, _drawn_text(value)) for name, value in attributes.items()]
 
 
 def _node(name: str, node: Node, graph_name: str) -> RawNode:
+    """Makes a node whose label is the text that Graphviz would draw in it."""
     attributes = dict(node.attributes)
     if "label" in attributes:
         own = re.sub(r"\\[nlr]", " ", name)
-        label = _shown(attributes.pop("label"), _ESCAPES | {"N": own, "G": graph_name})
+        label = _drawn_text(attributes.pop("label"), _ESCAPES | {"N": own, "G": graph_name})
     else:  # the node is drawn with its own name, whose entities are read too
         label = "" if "name" in attributes or decode_entities(name) == name else decode_entities(name)
     # A layout's positions are in points. Only one that its author pinned may be a place on a map.
@@ -39,7 +40,7 @@ def _node(name: str, node: Node, graph_name: str) -> RawNode:
 
 
 def _link(edge: Edge) -> RawLink:
-    """An arrow is one-way if it is drawn with exactly one head."""
+    """Makes a link of an edge. It is one-way only if it is drawn with exactly one arrowhead."""
     drawn = edge.attributes.get("dir") or "forward"
     at_head = drawn not in ("back", "none") and edge.attributes.get("arrowhead") != "none"
     at_tail = drawn in ("back", "both") and edge.attributes.get("arrowtail") != "none"

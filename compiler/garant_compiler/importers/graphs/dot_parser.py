@@ -1,4 +1,4 @@
-"""The statements of Graphviz's DOT language, to the nodes and edges that Graphviz makes of them."""
+"""Parses the statements of the DOT language into the nodes and edges that Graphviz would make of them."""
 
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
@@ -14,12 +14,16 @@ Attributes = dict[str, str]
 
 @dataclass
 class Node:
+    """A node's attributes, defaults included, and the line that first names it."""
+
     attributes: Attributes
     line: int
 
 
 @dataclass
 class Edge:
+    """An edge between two nodes, by their names."""
+
     ends: tuple[str, str]
     is_arrow: bool  # written with `->`
     attributes: Attributes
@@ -29,6 +33,8 @@ class Edge:
 
 @dataclass
 class Graph:
+    """A whole DOT file, with its subgraphs flattened."""
+
     name: str = ""
     is_strict: bool = False
     nodes: dict[str, Node] = field(default_factory=dict)
@@ -38,7 +44,7 @@ class Graph:
 
 @dataclass
 class _Subgraph:
-    """It keeps its nodes and defaults when it closes, since a later statement may open it again."""
+    """A scope in braces. It keeps its nodes and defaults when it closes, since a later statement may reopen it."""
 
     parent: "_Subgraph | None" = None
     depth: int = 0
@@ -47,6 +53,7 @@ class _Subgraph:
     named: dict[str, "_Subgraph"] = field(default_factory=dict)
 
     def defaults(self, keyword: str) -> Attributes:
+        """Gives the attributes that a new `node` or `edge` gets here, those of the enclosing scopes included."""
         return (self.parent.defaults(keyword) if self.parent else {}) | self.own_defaults.get(keyword, {})
 
     def add(self, name: str) -> None:
@@ -57,6 +64,8 @@ class _Subgraph:
 
 
 class Parser:
+    """A recursive-descent parser for DOT. `graph` runs it."""
+
     def __init__(self, tokens: list[Token], warnings: list[FileFault]) -> None:
         self._tokens, self._warnings = tokens[::-1], warnings
         self._graph = Graph()
@@ -65,12 +74,12 @@ class Parser:
 
     def graph(self) -> Graph:
         self._graph.is_strict = bool(self._take("strict"))
-        self._need("graph", "digraph")
+        self._expect("graph", "digraph")
         self._graph.name = self._id() if self._next_is("id") else ""
         self._body(_Subgraph())
         if second := self._take("strict", "graph", "digraph"):
             raise FileFault("it holds a second graph", "save each graph in a file of its own", f"line {second.line}")
-        self._need("end")
+        self._expect("end")
         self._warnings += self._ignored[:5]
         return self._graph
 
@@ -78,9 +87,11 @@ class Parser:
         return [token.type for token in self._tokens[: -len(types) - 1 : -1]] == list(types)
 
     def _take(self, *types: str) -> Token | None:
+        """Consumes and returns the next token if it is of one of these types."""
         return self._tokens.pop() if self._tokens[-1].type in types else None
 
-    def _need(self, *types: str) -> Token:
+    def _expect(self, *types: str) -> Token:
+        """Consumes and returns the next token, which must be of one of these types."""
         if token := self._take(*types):
             return token
         found = self._tokens[-1]
@@ -93,12 +104,14 @@ class Parser:
         )
 
     def _id(self) -> str:
-        text = self._need("id").text
+        """Reads a name or a value. Quoted pieces may be joined with `+`."""
+        text = self._expect("id").text
         while self._take("+"):
-            text = DeclaredText(text + self._need("id").text)
+            text = DeclaredText(text + self._expect("id").text)
         return text
 
     def _attributes(self) -> Attributes:
+        """Reads any number of lists in square brackets."""
         found: Attributes = {}
         while self._take("["):
             follows_value = False
@@ -118,7 +131,7 @@ class Parser:
     def _body(self, subgraph: _Subgraph) -> None:
         if subgraph.depth > limits.STRUCTURE_DEPTH:
             raise FileFault("its subgraphs are nested past the limit", "check that each `{` is closed")
-        self._need("{")
+        self._expect("{")
         while not self._take("}"):
             if self._take(";", ","):
                 continue
@@ -130,6 +143,7 @@ class Parser:
                 self._statement(subgraph)
 
     def _operand(self, within: _Subgraph) -> _Subgraph | list[str]:
+        """Reads one side of an edge: a subgraph, or the names of nodes, which are created if they are new."""
         if self._take("subgraph") or self._next_is("{"):
             subgraph = _Subgraph(within, within.depth + 1)
             if self._next_is("id"):
@@ -148,6 +162,7 @@ class Parser:
         return names
 
     def _statement(self, within: _Subgraph) -> None:
+        """Reads a chain of edges, or nodes or a subgraph on their own, with the attributes that follow."""
         line, arrows = self._tokens[-1].line, []
         operands = [self._operand(within)]
         while arrow := self._take("--", "->"):
@@ -169,7 +184,10 @@ class Parser:
             self._ignored.append(FileFault(message, hint, f"line {line}"))
 
     def _add_edge(self, edge: Edge, defaults: Attributes) -> None:
-        """`edge` holds only its statement's attributes: defaults reach an edge once, when it is made."""
+        """Adds an edge, or updates an earlier one that a `strict` graph or a `key` makes the same.
+
+        `edge` comes with only its own statement's attributes, because defaults apply once, when an edge is created.
+        """
         graph = self._graph
         if len(graph.edges) + len(graph.repeats) >= limits.RECORDS:
             message = f"its links are past the limit of {limits.RECORDS:,}"

@@ -1,4 +1,4 @@
-"""The words and signs of Graphviz's DOT language."""
+"""Splits a file in Graphviz's DOT language into tokens."""
 
 import re
 from typing import NamedTuple
@@ -27,6 +27,7 @@ class Token(NamedTuple):
 
 
 def _word(word: str, line: int, split_by_graphviz: list[Token]) -> Token:
+    """Makes a token of an unquoted word. One that Graphviz would split after its digits is also added to the list."""
     if word.lower() in _KEYWORDS:
         return Token(word.lower(), word, line)
     token = Token("id", word, line)
@@ -40,6 +41,7 @@ def _word(word: str, line: int, split_by_graphviz: list[Token]) -> Token:
 
 
 def read_tokens(text: str, warnings: list[FileFault]) -> list[Token]:
+    """Gives the tokens without the comments, and with an `end` token after them."""
     tokens: list[Token] = []
     split_by_graphviz: list[Token] = []
     line = 1

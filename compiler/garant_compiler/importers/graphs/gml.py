@@ -1,27 +1,30 @@
-"""GML, with what real files add to it: parallel links with no flag, repeated labels, and any encoding."""
+"""Reads GML, also with what real files add to it: parallel links with no flag, repeated labels, any encoding."""
 
 import re
 from typing import NamedTuple
 
 from garant_compiler.importers.cells import DeclaredText, is_true, name_text
 from garant_compiler.importers.decoding import decode_data, decode_entities
-from garant_compiler.importers.graphs.repeated_links import SAME_KEY, Rule, merge_repeats
+from garant_compiler.importers.graphs.repeated_links import SAME_KEY, MergeRule, merge_repeats
 from garant_compiler.importers.records import Axes, Direction, FileFault, RawLink, RawNetwork, RawNode, Request
 from garant_compiler.sources import limits
 
 _TOKEN = re.compile(r'#[^\n]*|"[^"]*"|[\[\]]|[^\s\[\]"]+|"|\n')
 _LIST_MARKER = "_networkx_list_start"  # stands before the only element of a list
 _DRAWING = ("graphics", "LabelGraphics")
-_NO_MULTIGRAPH = Rule("the file says `multigraph 0`", "write `multigraph 1`")
+_NO_MULTIGRAPH = MergeRule("the file says `multigraph 0`", "write `multigraph 1`")
 
 
 class _Entry(NamedTuple):
+    """A key with its value, which is a word, a quoted text or the entries between square brackets."""
+
     key: str
     value: "str | list[_Entry]"
     line: int
 
 
 def _parse(text: str) -> list[_Entry]:
+    """Gives the entries at the top level of the file."""
     stack: list[list[_Entry]] = [[]]
     key, line = None, 1
     for count, match in enumerate(_TOKEN.finditer(text)):
@@ -56,11 +59,12 @@ def _scalars(entries: list[_Entry]) -> dict[str, str]:
 
 
 def _graphics(entries: list[_Entry]) -> dict[str, str] | None:
+    """Gives the plain values in a node's or edge's `graphics` entry, if it has one."""
     return next((_scalars(value) for key, value, _ in entries if key == "graphics" and isinstance(value, list)), None)
 
 
 def _value(written: "str | list[_Entry]") -> object:
-    """With networkx's spellings of an empty list and of a missing number."""
+    """Gives an entry's value, and knows how networkx spells an empty list and a missing number."""
     if isinstance(written, list):
         return {}
     if isinstance(written, DeclaredText):
@@ -69,7 +73,7 @@ def _value(written: "str | list[_Entry]") -> object:
 
 
 def _attributes(entries: list[_Entry]) -> dict[str, object]:
-    """A repeated key is a list."""
+    """Gives a node's or edge's data without its drawing. A key that is repeated gives a list."""
     values: dict[str, list[object]] = {}
     for key, value, _ in entries:
         if not (key in _DRAWING and isinstance(value, list)):

@@ -1,13 +1,13 @@
-"""GraphML, also as yEd, Gephi and networkx write it."""
+"""Reads GraphML, also as yEd, Gephi and networkx write it."""
 
 from collections.abc import Iterator
 
 from garant_compiler.importers.cells import DeclaredText, Unreadable, is_true, name_text
-from garant_compiler.importers.graphs.repeated_links import Rule, merge_repeats
+from garant_compiler.importers.graphs.repeated_links import MergeRule, merge_repeats
 from garant_compiler.importers.graphs.xml_tree import Element
 from garant_compiler.importers.records import Axes, Direction, FileFault, RawLink, RawNetwork, RawNode
 
-_SAME_ID = Rule("they have the same ends and the same `id` or `key`", "give each its own")
+_SAME_ID = MergeRule("they have the same ends and the same `id` or `key`", "give each its own")
 _UNSUPPORTED = {
     "hyperedge": (
         "it has a hyperedge",
@@ -19,7 +19,7 @@ _LABELS = ("NodeLabel", "EdgeLabel", "Label.Text")  # as yEd writes them
 
 
 def _structure(parent: Element) -> Iterator[Element]:
-    """The graphs, nodes and edges at any depth, but not what only looks like them inside a drawing's data."""
+    """Yields the graphs, nodes and edges at any depth, but not what looks like them inside a drawing's data."""
     for child in parent.children:
         if child.tag not in ("data", "key"):
             yield child
@@ -27,6 +27,7 @@ def _structure(parent: Element) -> Iterator[Element]:
 
 
 def _value(text: str, declared_type: str) -> object:
+    """Reads the text of a `data` element by the type that its key declares."""
     if declared_type == "string":
         return DeclaredText(text)
     if declared_type == "boolean" and text:
@@ -39,7 +40,7 @@ def _value(text: str, declared_type: str) -> object:
 
 
 class _Keys:
-    """The declarations of a file's attributes."""
+    """A file's `key` elements, which declare the name, type and default of each attribute."""
 
     def __init__(self, root: Element) -> None:
         self._keys = {(key.attributes.get("id", ""), key.attributes.get("for", "all")): key for key in root.each("key")}
@@ -47,6 +48,7 @@ class _Keys:
         self._defaults = [(owner, key) for (_, owner), key in self._keys.items() if key.each("default")]
 
     def _read(self, data: Element, about: dict[str, str]) -> list[tuple[str, object]]:
+        """Gives the attribute in a `data` or `default` element, if any. `about` holds its key's XML attributes."""
         if data.children:
             labels = (label.text for tag in _LABELS for label in data.within(tag) if label.text)
             if label := next(labels, None):
@@ -57,6 +59,7 @@ class _Keys:
         return [(name, {} if data.children else _value(data.text, about.get("attr.type", "string")))]
 
     def stated(self, element: Element) -> list[tuple[str, object]]:
+        """Gives the attributes that a node or edge states itself. Of several labels, the first filled one counts."""
         found = []
         for data in element.each("data"):
             identifier = data.attributes.get("key", "")
@@ -66,7 +69,7 @@ class _Keys:
         return [each for each in found if each[0] != "label"] + labels[:1] if labels else found
 
     def attributes(self, element: Element) -> list[tuple[str, object]]:
-        """What the element states, then the defaults, then its own id."""
+        """Gives all the attributes of a node or edge: those that it states, then the defaults, then its id."""
         found = self.stated(element)
         for owner, key in self._defaults:
             if owner in (element.tag, "all"):
@@ -99,6 +102,7 @@ def _link(edge: Element, keys: _Keys, usually_directed: bool) -> RawLink:
 
 
 def read_xml(root: Element, network: RawNetwork) -> RawNetwork:
+    """Adds the nodes and links under a `graphml` element to the network."""
     if len(graphs := root.each("graph")) != 1:
         raise FileFault(f"it holds {len(graphs)} graphs", "save each graph in a file of its own")
     keys = _Keys(root)

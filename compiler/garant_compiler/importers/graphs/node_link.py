@@ -1,4 +1,4 @@
-"""Node-link JSON, as networkx, D3 and TopoHub write it."""
+"""Reads node-link JSON, as networkx, D3 and TopoHub write it."""
 
 import json
 from functools import partial
@@ -6,7 +6,7 @@ from typing import Any
 
 from garant_compiler.importers.cells import DeclaredText, is_true, name_text
 from garant_compiler.importers.decoding import decode_data
-from garant_compiler.importers.graphs.repeated_links import SAME_KEY, Rule, merge_repeats
+from garant_compiler.importers.graphs.repeated_links import SAME_KEY, MergeRule, merge_repeats
 from garant_compiler.importers.records import (
     Axes,
     Direction,
@@ -21,7 +21,7 @@ from garant_compiler.importers.records import (
 
 _FORM = 'it should hold `{"nodes": [{"id": …}], "links": [{"source": …, "target": …}]}`'
 _LISTS = ("nodes", "links", "edges")
-_NO_MULTIGRAPH = Rule('the file says `"multigraph": false`', 'write `"multigraph": true`')
+_NO_MULTIGRAPH = MergeRule('the file says `"multigraph": false`', 'write `"multigraph": true`')
 _Object = dict[str, Any]
 
 
@@ -31,7 +31,7 @@ def read(data: bytes, request: Request) -> RawNetwork:
     nodes = _records(document, "nodes")
     links = _records(document, "links") or _records(document, "edges")
     check_size(max(len(nodes), len(links)))
-    ends = [(_end(link.get("source")), _end(link.get("target"))) for link in links]
+    ends = [(_end_id(link.get("source")), _end_id(link.get("target"))) for link in links]
     # A D3 file with no ids refers to nodes by position, or by name.
     numbered = all(type(end) is int for pair in ends for end in pair)
     is_topohub = isinstance(about := document.get("graph"), dict) and "demands" in about
@@ -60,10 +60,11 @@ def read(data: bytes, request: Request) -> RawNetwork:
 
 
 def _parse(data: bytes, network: RawNetwork) -> _Object:
+    """Parses the JSON, and checks that it has the lists of a node-link file."""
     check_size(0, max(data.count(b","), data.count(b"{") + data.count(b"[")))
     replaced: list[str] = []
     try:
-        document = json.loads(decode_data(data, network.warnings), object_pairs_hook=partial(_object, replaced))
+        document = json.loads(decode_data(data, network.warnings), object_pairs_hook=partial(_build_object, replaced))
     except json.JSONDecodeError as fault:
         where = f"line {fault.lineno}, column {fault.colno}"
         raise FileFault(
@@ -83,16 +84,16 @@ def _parse(data: bytes, network: RawNetwork) -> _Object:
     return document
 
 
-def _object(replaced: list[str], members: list[tuple[str, Any]]) -> _Object:
-    """Notes the names that have several values, of which JSON keeps the last in silence."""
+def _build_object(replaced: list[str], members: list[tuple[str, Any]]) -> _Object:
+    """Builds a JSON object, and adds to `replaced` each name with several values, of which the last is kept."""
     found = dict(members)
     if len(found) < len(members):
         replaced += [name for name, value in members if value is not found[name] and value != found[name]]
     return found
 
 
-def _end(written: Any) -> Any:
-    """Once D3 has laid a graph out, each end is the whole node."""
+def _end_id(written: Any) -> Any:
+    """Gives the id or position that a link's end refers to. After a D3 layout, the end is the whole node."""
     return written.get("id", written.get("index")) if isinstance(written, dict) else written
 
 
@@ -112,6 +113,8 @@ def _are_positions(ends: set[int], document: _Object, network: RawNetwork) -> bo
 
 
 def _attributes(record: _Object) -> list[tuple[str, object]]:
+    """Gives an object's members, with each string marked as declared text."""
+
     def declared(value: object) -> object:
         return DeclaredText(value) if isinstance(value, str) else value
 
@@ -122,6 +125,7 @@ def _attributes(record: _Object) -> list[tuple[str, object]]:
 
 
 def _records(document: _Object, key: str) -> list[_Object]:
+    """Gives the list of objects under a key, or an empty list if there is none."""
     records = document.get(key) or []
     if not isinstance(records, list):
         raise FileFault(f"`{key}` is not a list", _FORM)
@@ -132,7 +136,7 @@ def _records(document: _Object, key: str) -> list[_Object]:
 
 
 def _demands(graph: object) -> list[RawLink]:
-    """TopoHub keeps them as `graph.demands[source][target]`."""
+    """Reads the demands of a TopoHub file, which keeps them as `graph.demands[source][target]`."""
     table = graph.get("demands", {}) if isinstance(graph, dict) else {}
     if not isinstance(table, dict) or not all(isinstance(row, dict) for row in table.values()):
         raise FileFault("`graph.demands` is not a table", 'it should hold `{"source id": {"target id": amount}}`')

@@ -1,4 +1,4 @@
-"""One link that a file lists several times. Read as two, it would look like a redundant pair."""
+"""Merges a link that a file lists several times. Read as two links, it would look like a redundant pair."""
 
 from collections.abc import Hashable, Iterable
 from typing import NamedTuple
@@ -9,25 +9,26 @@ from garant_dsl.diagnostics import counted
 from garant_dsl.source import name_key
 
 
-class Rule(NamedTuple):
-    """Why a format takes some records for one link, and how its user keeps them apart."""
+class MergeRule(NamedTuple):
+    """The words for a warning: why a format takes several records for one link, and how to keep them apart."""
 
     reason: str
     remedy: str
 
 
-SAME_KEY = Rule("they have the same ends and the same `key`", "give each its own `key`")
+SAME_KEY = MergeRule("they have the same ends and the same `key`", "give each its own `key`")
 
 
-def warn_of_repeats(repeats: list[RawLink], rule: Rule, network: RawNetwork) -> None:
+def warn_of_repeats(repeats: list[RawLink], rule: MergeRule, network: RawNetwork) -> None:
+    """Adds one warning for all the records that were merged into earlier links."""
     if repeats:
         message = f"{counted(len(repeats), 'repeated link')} merged with an earlier one, because {rule.reason}"
         hint = f"later data replaces earlier; only if they really are separate links, {rule.remedy}"
         network.warnings.append(FileFault(message, hint, repeats[0].where))
 
 
-def merge_repeats(keyed: Iterable[tuple[RawLink, str | None]], rule: Rule, network: RawNetwork) -> list[RawLink]:
-    """Links with the same ends and key are one, as in networkx. A link whose key is None is like no other."""
+def merge_repeats(keyed: Iterable[tuple[RawLink, str | None]], rule: MergeRule, network: RawNetwork) -> list[RawLink]:
+    """Merges links that have the same ends and key, as networkx does. A link whose key is None is never merged."""
     merged: dict[Hashable, RawLink] = {}
     repeats = []
     for number, (link, key) in enumerate(keyed):
@@ -43,6 +44,7 @@ def merge_repeats(keyed: Iterable[tuple[RawLink, str | None]], rule: Rule, netwo
 
 
 def _note_replaced_data(first: RawLink, repeat: RawLink, network: RawNetwork) -> None:
+    """Keeps a warning for each column in which a repeat changes the value, in case the spec reads it."""
     earlier = dict(first.attributes)
     for name, value in repeat.attributes:
         if name in earlier and read_cell(earlier[name]) != read_cell(value):

@@ -1,4 +1,4 @@
-"""SNDlib's two formats: native and XML."""
+"""Reads SNDlib's two formats, native and XML."""
 
 import re
 from fractions import Fraction
@@ -8,6 +8,7 @@ from garant_compiler.importers.decoding import decode_data
 from garant_compiler.importers.graphs.xml_tree import Element
 from garant_compiler.importers.records import Axes, FileFault, RawLink, RawNetwork, RawNode, Request, is_on_globe
 
+# For each section, the pattern of a record, and its form for messages.
 _FORMS = {
     "NODES": (r"([^\s()]+)(?: \( (\S+) (\S+) \))?", "id ( longitude latitude )"),
     "LINKS": (
@@ -23,6 +24,7 @@ _LINK_COLUMNS = ("pre_installed_capacity", "pre_installed_capacity_cost", "routi
 
 
 def read(data: bytes, request: Request) -> RawNetwork:
+    """Reads the native format. Sections other than nodes, links and demands are skipped."""
     network, section, depth = RawNetwork(), "", 0
     for number, line in enumerate(decode_data(data, network.warnings).split("\n"), 1):
         words, where = re.findall(r"[()]|[^\s()]+", line.partition("#")[0]), f"line {number}"
@@ -35,7 +37,7 @@ def read(data: bytes, request: Request) -> RawNetwork:
         elif section in _FORMS and words != [")"]:
             if not (match := re.fullmatch(_FORMS[section][0], " ".join(words))):
                 raise FileFault(f"this is not a record of {section}", f"the form is `{_FORMS[section][1]}`", where)
-            _add(network, section, match.groups(), where)
+            _add_record(network, section, match.groups(), where)
         depth = max(depth + words.count("(") - words.count(")"), 0)
     if depth:
         raise FileFault(f"its section {section} is not closed", "the file may have been cut short")
@@ -50,7 +52,7 @@ def _may_be_degrees(node: RawNode) -> bool:
     return not (isinstance(x, Fraction) and isinstance(y, Fraction)) or is_on_globe((float(x), float(y)))
 
 
-def _add(network: RawNetwork, section: str, fields: tuple[str, ...], where: str) -> None:
+def _add_record(network: RawNetwork, section: str, fields: tuple[str, ...], where: str) -> None:
     if section == "NODES":
         network.nodes.append(RawNode(fields[0], [("longitude", fields[1]), ("latitude", fields[2])], where))
         return
@@ -70,7 +72,7 @@ def _add(network: RawNetwork, section: str, fields: tuple[str, ...], where: str)
 
 
 def read_xml(root: Element, network: RawNetwork) -> RawNetwork:
-    """The columns have the names that the native format's reader gives them."""
+    """Adds the records under a `network` element, with the same names of columns as in the native format."""
     in_pixels = any(each.attributes.get("coordinatesType") == "pixel" for each in root.within("nodes"))
     for node in root.within("node"):
         axes = zip(

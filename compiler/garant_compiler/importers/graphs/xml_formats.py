@@ -1,4 +1,4 @@
-"""Tells GraphML from SNDlib's XML."""
+"""Reads an XML file as GraphML or as SNDlib's XML, according to its root element."""
 
 from garant_compiler.importers.graphs import graphml, sndlib
 from garant_compiler.importers.graphs.xml_tree import parse_xml

@@ -1,4 +1,4 @@
-"""XML to a tree of elements that know their lines."""
+"""Parses XML into a tree of elements that know their line numbers, within limits on depth and size."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -11,7 +11,7 @@ from garant_compiler.sources import limits
 
 @dataclass(slots=True)
 class Element:
-    """Its tag has no namespace prefix."""
+    """An XML element. Its tag has no namespace prefix, and its text is trimmed."""
 
     tag: str
     attributes: dict[str, str]
@@ -20,14 +20,17 @@ class Element:
     children: list["Element"] = field(default_factory=list)
 
     def each(self, tag: str) -> list["Element"]:
+        """Gives the children that have this tag."""
         return [child for child in self.children if child.tag == tag]
 
     def within(self, tag: str) -> Iterator["Element"]:
+        """Yields the elements at any depth below this one that have this tag."""
         for child in self.children:
             yield from [child] * (child.tag == tag)
             yield from child.within(tag)
 
     def value(self, tag: str) -> str | None:
+        """Gives the text of the first element below this one that has this tag."""
         return next((each.text for each in self.within(tag)), None)
 
     @property
@@ -64,6 +67,7 @@ def _parse(data: bytes | str) -> tuple[Element, str | None]:
 
 
 def parse_xml(data: bytes, warnings: list[FileFault]) -> Element:
+    """Gives the root element. If the file cannot be parsed as it declares, it is decoded like any other text."""
     try:
         try:
             root, declared = _parse(data.lstrip())

@@ -1,4 +1,4 @@
-"""CSV and TSV, with whichever separator they use."""
+"""Reads CSV and TSV files, and finds out which separator they use."""
 
 import csv
 import io
@@ -13,7 +13,8 @@ from garant_compiler.importers.tables.rows import Row, Table, without_empty
 from garant_compiler.importers.tables.table_records import read_table
 
 
-def _rows(text: str, separator: str, most: int | None = None) -> list[Row]:
+def _split_rows(text: str, separator: str, most: int | None = None) -> list[Row]:
+    """Gives the rows that are not empty. With `most`, it reads only that many, and tolerates bad quoting."""
     # Spaces around a quoted cell are common, and the strict reader takes none after it.
     padded = re.sub(rf'(?<=[^"{re.escape(separator)}\s]") +(?={re.escape(separator)}|$)', "", text, flags=re.M)
     reader = csv.reader(io.StringIO(padded), delimiter=separator, skipinitialspace=True, strict=most is None)
@@ -34,12 +35,12 @@ def _rows(text: str, separator: str, most: int | None = None) -> list[Row]:
     return without_empty(rows)
 
 
-def _separator(text: str, request: Request) -> str:
-    """The one that shows a header, or else the one that gives the most rows the same number of cells."""
+def _guess_separator(text: str, request: Request) -> str:
+    """Chooses the separator that reveals a header, or else gives the most rows the same number of cells."""
 
     def fit(separator: str) -> tuple[int, int, int]:
         with suppress(FileFault):
-            rows = _rows(text[:200_000].rpartition("\n")[0] if len(text) > 200_000 else text, separator, 120)
+            rows = _split_rows(text[:200_000].rpartition("\n")[0] if len(text) > 200_000 else text, separator, 120)
             widths = [len(row.cells) for row in rows if len(row.cells) > 1]
             header = find_header(rows, request)
             usual = max(widths, key=widths.count, default=0)
@@ -54,9 +55,9 @@ def read(data: bytes, request: Request) -> RawNetwork:
     text = decode_data(data, network.warnings)
     if stated := re.match(r'"?sep=([^\w\s"]|\t)"?\n', text):  # Excel's own mark
         text = "\n" + text[stated.end() :]
-    separator = stated[1] if stated else _separator(text, request)
+    separator = stated[1] if stated else _guess_separator(text, request)
     check_size(text.count("\n") // 8)  # a spreadsheet may leave a million empty rows
     check_size(0, re.sub(r'"[^"]*"', "", text).count(separator))
     return read_table(
-        Table(_rows(text, separator), decimal_comma=separator != ",", is_delimited=True), request, network
+        Table(_split_rows(text, separator), decimal_comma=separator != ",", is_delimited=True), request, network
     )

@@ -1,4 +1,4 @@
-"""Demands as a matrix: a row for each source and a column for each target."""
+"""Reads demands from a matrix, which has a row for each source and a column for each target."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -6,8 +6,8 @@ from typing import NamedTuple
 from garant_compiler.importers.cells import unreadable
 from garant_compiler.importers.records import FileFault, RawLink, RawNetwork, check_size, required_name
 from garant_compiler.importers.tables.local_numbers import read_numbers
-from garant_compiler.importers.tables.non_record_rows import names_a_total, sums_up, totals_fault
-from garant_compiler.importers.tables.rows import HEADER_DEPTH, Row, Table, marked_rows
+from garant_compiler.importers.tables.non_record_rows import is_sum_of, names_a_total, totals_fault
+from garant_compiler.importers.tables.rows import HEADER_DEPTH, Row, Table, marked_row_warnings
 from garant_dsl.diagnostics import listing
 from garant_dsl.source import name_key
 
@@ -15,12 +15,14 @@ _NO_DEMAND = ("", "-", "–", "—")
 
 
 class Corner(NamedTuple):
+    """The cell where a matrix's row of targets meets its column of sources."""
+
     top: int  # the row of targets
     left: int  # the column of sources
 
 
 def find_matrix(rows: Sequence[Row]) -> Corner | None:
-    """Where some nodes appear both in a row and in a column."""
+    """Finds a matrix by a name that is in both a row and the first column, or by an empty corner cell."""
     left = min((at for row in rows[-3:] for at in range(len(row.cells)) if row.own_text(at)), default=0)
     for top, row in enumerate(rows[:HEADER_DEPTH]):
         targets = {name_key(row.own_text(at)) for at in range(left + 1, len(row.cells))} - {""}
@@ -35,10 +37,10 @@ def _may_be_total(label: str) -> bool:
 
 
 def _refuse_totals(head: Row, body: list[Row], left: int) -> None:
-    """A node may be called `Total`, so the figures have to add up as well."""
+    """Refuses a row or column of totals. A node may be called `Total`, so the figures must add up as well."""
 
     def is_sum(total: object, terms: Sequence[object]) -> bool:
-        return bool(unreadable(total)) or sums_up(total, terms)
+        return bool(unreadable(total)) or is_sum_of(total, terms)
 
     columns = range(left + 1, len(head.cells))
     for row in [row for row in body if _may_be_total(row.text(left))][-2:]:
@@ -50,6 +52,7 @@ def _refuse_totals(head: Row, body: list[Row], left: int) -> None:
 
 
 def read_matrix(table: Table, corner: Corner, network: RawNetwork) -> RawNetwork:
+    """Adds a demand to the network for each filled cell of the matrix."""
     head, body = table.rows[corner.top], table.rows[corner.top + 1 :]
     entries = [
         (row, column)
@@ -67,7 +70,9 @@ def read_matrix(table: Table, corner: Corner, network: RawNetwork) -> RawNetwork
             raise FileFault(f"the cell `{row.text(column)[:40]}` has no target above it", hint, row.where)
         network.demands.append(RawLink((source, target), [("value", amount)], row.where))
     used = sorted({column for _, column in entries})
-    network.warnings += marked_rows(body) + [table.doubts[column] for column in used if column in table.doubts][:1]
+    network.warnings += (
+        marked_row_warnings(body) + [table.doubts[column] for column in used if column in table.doubts][:1]
+    )
     if hidden := [head.text(column) for column in used if column in table.hidden_columns]:
         message = f"the hidden columns of {listing(hidden)} are read like the others"
         network.warnings.append(FileFault(message, "delete those that should not count; else show them", head.where))

@@ -22,11 +22,14 @@ _NODE_COLUMNS = _NODE_NAMES.split()
 
 
 class Header(NamedTuple):
-    at: int  # among the rows
+    """Where a table's header is, and which of its columns hold the names of nodes."""
+
+    at: int  # its index among the rows
     ends: list[int]  # the column that names a node, or the two that hold the ends
 
 
 def find_header(rows: Sequence[Row], request: Request) -> Header | None:
+    """Finds the first row with the columns that the spec names, or else with usual names for nodes or ends."""
     usual = [[name] for name in _NODE_COLUMNS] if request.what == "nodes" else _END_COLUMNS
     choices = [[heading_key(name) for name in request.columns]] if request.columns else usual
     found = []
@@ -39,7 +42,8 @@ def find_header(rows: Sequence[Row], request: Request) -> Header | None:
     return found[0] if found else None
 
 
-def no_header(rows: Sequence[Row], request: Request) -> FileFault:
+def no_header_fault(rows: Sequence[Row], request: Request) -> FileFault:
+    """Gives the error for a table with no header, which shows the row most likely to be one."""
     texts = ([row.own_text(column) for column in range(len(row.cells))] for row in rows[:HEADER_DEPTH])
     widest = max((list(filter(None, each)) for each in texts), key=len, default=[])
     of_nodes = request.what == "nodes"
@@ -53,7 +57,7 @@ def no_header(rows: Sequence[Row], request: Request) -> FileFault:
 
 
 def header_rows(rows: Sequence[Row], header: Header) -> list[Row]:
-    """The header, and the rows below it that its merged cells reach."""
+    """Gives the header's row, and the rows below it that its merged cells reach."""
     last = header.at
     while last + 1 < len(rows) and all(map(rows[last + 1].continues, header.ends)):
         last += 1
@@ -61,7 +65,7 @@ def header_rows(rows: Sequence[Row], header: Header) -> list[Row]:
 
 
 def column_names(rows: list[Row]) -> list[tuple[str, int]]:
-    """Each name with its column. `Length` over `km` answers to `Length`, `km` and `Length km`."""
+    """Gives each name with its column's index. `Length` over `km` is named `Length`, `km` and `Length km`."""
     tiered: list[tuple[str, int]] = []
     for column in range(max(len(row.cells) for row in rows)):
         tiers = list({column_key(text): text for row in rows if (text := name_text(row.cell(column)))}.values())

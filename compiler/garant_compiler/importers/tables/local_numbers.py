@@ -1,4 +1,4 @@
-"""Numbers as people write them in tables: with a decimal comma, or with spaces between the thousands."""
+"""Reads numbers as people write them in tables: with a decimal comma, or with spaces between the thousands."""
 
 import re
 
@@ -10,7 +10,10 @@ _THOUSANDS = re.compile(r"[-+−]?[1-9][0-9]{0,2}[,.][0-9]{3}")
 
 
 def read_numbers(column: list[object], decimal_comma: bool) -> list[object]:
-    """Reads `1 210,5` where the column leaves no doubt."""
+    """Gives a column with each cell like `1 210,5` read as a number, and the other cells unchanged.
+
+    A cell like `1,500` becomes unreadable unless the rest of the column shows what its comma means.
+    """
     texts = [clean(cell) if isinstance(cell, str) else "" for cell in column]
     with_comma = [text for text in texts if "," in text and _COMMA_NUMBER.fullmatch(text)]
     is_decimal = decimal_comma and not all(map(_THOUSANDS.fullmatch, with_comma))
@@ -34,13 +37,13 @@ def read_numbers(column: list[object], decimal_comma: bool) -> list[object]:
 
 
 def has_decimal_commas(column: list[object]) -> bool:
-    """Of a column that `read_numbers` has read."""
+    """Whether `read_numbers` found a decimal comma in this column, which it has already read."""
     return any(
         isinstance(cell, Typed) and "," in cell.text and not isinstance(cell.value, Unreadable) for cell in column
     )
 
 
-def dotted_thousands(column: list[object]) -> int | None:
-    """The place of the first cell like `1.500`, unless another shows that a point starts a fraction here."""
+def first_dotted_thousands(column: list[object]) -> int | None:
+    """Gives the index of the first cell like `1.500`, unless another shows that a point starts a fraction."""
     dotted = {at: cell.strip() for at, cell in enumerate(column) if isinstance(cell, str) and "." in cell}
     return next(iter(dotted), None) if all(map(_THOUSANDS.fullmatch, dotted.values())) else None

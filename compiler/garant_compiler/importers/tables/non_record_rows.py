@@ -1,4 +1,4 @@
-"""Rows under a table's header that are no records: totals, units, column numbers and headings."""
+"""Recognises the rows under a header that are not records: totals, units, column numbers and headings."""
 
 import math
 import re
@@ -27,10 +27,11 @@ _DELETE = "delete this row, or move it above the header"
 
 
 def names_a_total(text: str) -> bool:
+    """Whether a text starts with a word such as `Total` or `Итого`."""
     return bool(_TOTAL.match(text))
 
 
-def sums_up(total: object, cells: Sequence[object]) -> bool:
+def is_sum_of(total: object, cells: Sequence[object]) -> bool:
     """Whether a cell is the sum of some others, to within rounding."""
     values = (
         each.value if isinstance(each, Typed) else read_cell(each) for each in read_numbers([*cells, total], True)
@@ -63,11 +64,13 @@ class _Body:
         self._data = [column for column in range(len(header.cells)) if column not in ends + ids]
 
     def _adds_up(self, at: int) -> bool:
+        """Whether some cell of this row is the sum of the cells above it."""
         row, above = self.rows[at], self.rows[:at]
         filled = filter(row.text, self._data)
-        return any(sums_up(row.cell(column), [each.cell(column) for each in above]) for column in filled)
+        return any(is_sum_of(row.cell(column), [each.cell(column) for each in above]) for column in filled)
 
     def is_total(self, at: int) -> bool:
+        """Whether the row at this index holds totals. The less sure its name is, the more evidence is needed."""
         row, is_last = self.rows[at], at == len(self.rows) - 1
         names = [text for text in map(row.text, self._naming) if not _is_blank(text)]
         if not names:
@@ -82,6 +85,7 @@ class _Body:
         return is_last and all(self.uses[row.text(column)] == 1 for column in self.ends) and self._adds_up(at)
 
     def is_units(self, row: Row) -> bool:
+        """Whether a row gives the units of the columns, and names no node."""
         names = list(map(row.own_text, self._naming))
         if not all(_is_blank(name) or _CAPTION.fullmatch(name) for name in names):
             return False
@@ -93,7 +97,7 @@ class _Body:
         )
 
     def is_numbering(self, row: Row) -> bool:
-        """1, 2, 3 under the headings, as official forms have it, in a table whose nodes are not numbers."""
+        """Whether a row is 1, 2, 3 under the headings, as in official forms, while the nodes are not numbers."""
         texts = [text for column in range(len(row.cells)) if (text := row.own_text(column))]
         numbered = [name for name in self.uses if name.isdigit()]
         return (
@@ -106,7 +110,7 @@ class _Body:
 
 
 def _without_repeated_headers(rows: list[Row], header: Row, ends: list[int], warnings: list[FileFault]) -> list[Row]:
-    """Tables that were joined, or printed page by page, have their header again."""
+    """Drops the copies of the header that appear when tables are joined, or printed page by page."""
     headings = [heading_key(cell) for cell in header.cells]
     kept, repeats = [], []
     for row in rows:
@@ -125,7 +129,7 @@ def _without_repeated_headers(rows: list[Row], header: Row, ends: list[int], war
 
 
 def record_rows(rows: list[Row], header: Row, ends: list[int], warnings: list[FileFault]) -> list[Row]:
-    """The rows that are records. One that is something else is refused as what it is."""
+    """Gives the rows that are records. A row of another sort raises a FileFault that says what it is."""
     body = _Body(_without_repeated_headers(rows, header, ends, warnings), header, ends)
     for row in body.rows[:2]:
         if body.is_units(row):

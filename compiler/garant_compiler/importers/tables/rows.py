@@ -1,4 +1,4 @@
-"""A table's rows of cells, as a CSV file or a sheet gives them."""
+"""The rows and cells of a table, in the one form that both a CSV file and a workbook's sheet are read into."""
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -12,6 +12,8 @@ HEADER_DEPTH = 100  # how many rows may stand above the header
 
 
 class Row(NamedTuple):
+    """One row of a table. `where` is its place in the file, for messages."""
+
     where: str
     cells: Sequence[object]
     # For each column where a merged cell lends its value, the row and column of that cell's corner.
@@ -26,6 +28,7 @@ class Row(NamedTuple):
         return name_text(self.cell(column))
 
     def own_text(self, column: int) -> str:
+        """Gives a cell's text, or nothing if the cell only repeats a merged cell that starts elsewhere."""
         return "" if column in self.merged else self.text(column)
 
     def continues(self, column: int) -> bool:
@@ -35,15 +38,17 @@ class Row(NamedTuple):
 
 @dataclass
 class Table:
+    """All the rows of a file or sheet, with any title and the header still among them."""
+
     rows: list[Row]  # none is empty
-    decimal_comma: bool
+    decimal_comma: bool  # a comma in a number may be a decimal one
     is_delimited: bool = False  # so that a stray separator shifts the cells after it
     hidden_columns: set[int] = field(default_factory=set)
     doubts: dict[int, FileFault] = field(default_factory=dict)  # warnings for a spec that reads these columns
 
 
 def heading_key(cell: object) -> str:
-    """`Node A`, `node_a` and `NodeA` are one heading."""
+    """Gives the form in which headings are matched, so that `Node A`, `node_a` and `NodeA` are one."""
     return re.sub(r"[\s_.-]", "", column_key(name_text(cell)))
 
 
@@ -51,8 +56,8 @@ def without_empty(rows: Iterable[Row]) -> list[Row]:
     return [row for row in rows if any(map(name_text, row.cells))]
 
 
-def marked_rows(rows: Sequence[Row]) -> list[FileFault]:
-    """People hide or strike out a link that is gone, or not yet built, and expect it not to count."""
+def marked_row_warnings(rows: Sequence[Row]) -> list[FileFault]:
+    """Warns of hidden and struck-out rows. They are read, though people often expect them not to count."""
     warnings = []
     for marking in ("hidden", "struck out"):
         if marked := [row for row in rows if row.marking == marking]:

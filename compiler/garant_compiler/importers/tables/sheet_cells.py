@@ -1,4 +1,4 @@
-"""One sheet of a workbook to rows of cells, as a person sees them."""
+"""Reads one sheet of a workbook into rows of cells, as a person sees them in a spreadsheet."""
 
 import re
 from collections.abc import Iterator
@@ -8,7 +8,7 @@ from typing import Any
 from garant_compiler.importers.cells import DeclaredText, Unreadable, error_cell, name_text
 from garant_compiler.importers.records import FileFault, check_size
 from garant_compiler.importers.tables.rows import Row, Table, without_empty
-from garant_compiler.importers.tables.sheet_markup import Area, Place, SheetLayout
+from garant_compiler.importers.tables.sheet_markup import Area, Place, SheetMarkup
 from garant_compiler.sources import limits
 
 # LibreOffice keeps a saved result when it opens and saves a workbook, so that alone is not enough.
@@ -42,7 +42,7 @@ def _is_struck(cell: Any) -> bool:
 
 
 def read_rows(sheet: Any, most: int | None = None) -> list[Row]:
-    """The values alone. `sheet` is openpyxl's."""
+    """Reads the values of an openpyxl sheet, or of its first `most` rows, without regard to merging or formulas."""
     sheet.reset_dimensions()  # some writers state them wrongly
     rows, count = [], 0
     for number, cells in enumerate(sheet.iter_rows(max_row=most), 1):
@@ -76,19 +76,19 @@ class _Cells:
         values[place[1]] = value
 
     def within(self, area: Area) -> Iterator[Place]:
-        """Its places in the rows that the sheet has."""
+        """Yields the places of an area that lie within the sheet's rows, and counts them against the limit."""
         rows = range(area.rows.start, min(area.rows.stop, self._bottom + 1))
         columns = range(area.columns.start, min(area.columns.stop, self.width))
         self._covered += len(rows) * len(columns)
         check_size(0, self._covered)
         return product(filter(self.values.__contains__, rows), columns)
 
-    def check_formulas(self, layout: SheetLayout, awaits_calculation: bool) -> dict[int, FileFault]:
+    def check_formulas(self, markup: SheetMarkup, awaits_calculation: bool) -> dict[int, FileFault]:
         """Marks the formulas that have no result, and returns a warning for each column whose results are in doubt."""
-        self.width = max([self.width, *(area.columns.stop for area in layout.arrays)])
-        formulas = layout.formulas | {
-            place: layout.formulas.get(place, self[place] is None and self[area.rows[0], area.columns[0]] is not None)
-            for area in layout.arrays
+        self.width = max([self.width, *(area.columns.stop for area in markup.arrays)])
+        formulas = markup.formulas | {
+            place: markup.formulas.get(place, self[place] is None and self[area.rows[0], area.columns[0]] is not None)
+            for area in markup.arrays
             for place in self.within(area)
         }
         by_column: dict[int, list[Place]] = {}
@@ -115,7 +115,7 @@ class _Cells:
     def _is_zero(self, place: Place) -> bool:
         return name_text(self[place]) == "0"
 
-    def spread(self, areas: list[Area]) -> None:
+    def spread_merged(self, areas: list[Area]) -> None:
         """Gives a merged cell's value to all that it covers.
 
         A row or column that has no value of its own only makes its neighbour larger, and stays empty.
@@ -138,17 +138,18 @@ class _Cells:
                 self.merged.setdefault(number, {})[column] = corner
 
 
-def read_sheet(sheet: Any, layout: SheetLayout, awaits_calculation: bool) -> Table:
+def read_sheet(sheet: Any, markup: SheetMarkup, awaits_calculation: bool) -> Table:
+    """Reads a whole openpyxl sheet as a table, with its formulas checked and its merged cells filled in."""
     cells = _Cells(read_rows(sheet))
-    doubts = cells.check_formulas(layout, awaits_calculation)
-    cells.spread(layout.merged)
+    doubts = cells.check_formulas(markup, awaits_calculation)
+    cells.spread_merged(markup.merged)
     rows = without_empty(
         row._replace(
             cells=cells.values[number],
             merged=cells.merged.get(number, {}),
-            marking="hidden" if number in layout.hidden_rows else row.marking,
+            marking="hidden" if number in markup.hidden_rows else row.marking,
         )
         for number, row in cells.rows.items()
     )
-    hidden = {column for columns in layout.hidden_columns for column in columns[: cells.width]}
+    hidden = {column for columns in markup.hidden_columns for column in columns[: cells.width]}
     return Table(rows, decimal_comma=True, hidden_columns=hidden, doubts=doubts)

@@ -1,4 +1,4 @@
-"""What a sheet's XML says beside its values, and openpyxl leaves out when it streams a workbook."""
+"""Reads from a sheet's XML what openpyxl leaves out when it streams: merged cells, formulas and hidden parts."""
 
 import re
 from dataclasses import dataclass, field
@@ -11,12 +11,16 @@ Place = tuple[int, int]  # a row as the sheet numbers it, and a column from 0
 
 
 class Area(NamedTuple):
+    """A rectangle of cells."""
+
     rows: range
     columns: range
 
 
 @dataclass
-class SheetLayout:
+class SheetMarkup:
+    """What a sheet holds beside its values."""
+
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: list[range] = field(default_factory=list)
     merged: list[Area] = field(default_factory=list)
@@ -25,7 +29,7 @@ class SheetLayout:
 
 
 def _place(reference: str) -> Place:
-    """From a reference such as `C12`."""
+    """Gives the row and column of a reference such as `C12`."""
     letters, digits = re.split(r"(?<=[A-Z])(?=[0-9])", reference.replace("$", "").upper())
     column = 0
     for letter in letters:
@@ -34,6 +38,7 @@ def _place(reference: str) -> Place:
 
 
 def _area(reference: str) -> Area:
+    """Gives the cells of a reference such as `A1:C12`."""
     first, _, last = reference.partition(":")
     (top, left), (bottom, right) = _place(first), _place(last or first)
     return Area(range(top, bottom + 1), range(left, right + 1))
@@ -44,39 +49,39 @@ def _is_hidden(attributes: dict[str, str], size: str) -> bool:
 
 
 class _Scanner:
-    """Rows and cells need not state their places, so it counts them."""
+    """Collects the markup from the XML's start tags. It counts rows and cells, which need not state their places."""
 
     def __init__(self) -> None:
-        self.layout = SheetLayout()
+        self.markup = SheetMarkup()
         self._row, self._column, self._gives_text = 0, -1, False
         self._in_cell = False  # extensions have `f` elements of their own
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
-        layout, place = self.layout, (self._row, self._column)
+        markup, place = self.markup, (self._row, self._column)
         match tag.rpartition(":")[2]:
             case "c":
                 self._column = _place(attributes["r"])[1] if "r" in attributes else self._column + 1
                 self._in_cell, self._gives_text = True, attributes.get("t") == "str"
-            case "v" if place in layout.formulas:
-                layout.formulas[place] = self._gives_text
+            case "v" if place in markup.formulas:
+                markup.formulas[place] = self._gives_text
             case "f" if self._in_cell:
-                layout.formulas[place] = False
+                markup.formulas[place] = False
                 if attributes.get("t") in ("array", "dataTable") and "ref" in attributes:
-                    layout.arrays.append(_area(attributes["ref"]))
+                    markup.arrays.append(_area(attributes["ref"]))
             case "row":
                 self._row, self._column = int(float(attributes.get("r", self._row + 1))), -1
                 if _is_hidden(attributes, "ht"):
-                    layout.hidden_rows.add(self._row)
+                    markup.hidden_rows.add(self._row)
             case "col" if "min" in attributes and _is_hidden(attributes, "width"):
-                layout.hidden_columns.append(range(int(attributes["min"]) - 1, int(attributes["max"])))
+                markup.hidden_columns.append(range(int(attributes["min"]) - 1, int(attributes["max"])))
             case "mergeCell":
-                layout.merged.append(_area(attributes["ref"]))
+                markup.merged.append(_area(attributes["ref"]))
             case "extLst":
                 self._in_cell = False
 
 
-def read_layout(sheet: IO[bytes]) -> SheetLayout:
+def read_markup(sheet: IO[bytes]) -> SheetMarkup:
     scanner, parser = _Scanner(), expat.ParserCreate()
     parser.StartElementHandler = scanner.start
     parser.ParseFile(sheet)
-    return scanner.layout
+    return scanner.markup

@@ -1,4 +1,4 @@
-"""A table's rows to nodes, links or demands."""
+"""Turns the rows of a table into nodes, links or demands."""
 
 from garant_compiler.importers.cells import is_true
 from garant_compiler.importers.records import (
@@ -13,10 +13,10 @@ from garant_compiler.importers.records import (
     required_name,
 )
 from garant_compiler.importers.tables.demand_matrix import find_matrix, read_matrix
-from garant_compiler.importers.tables.headers import Header, column_names, find_header, header_rows, no_header
-from garant_compiler.importers.tables.local_numbers import dotted_thousands, has_decimal_commas, read_numbers
+from garant_compiler.importers.tables.headers import Header, column_names, find_header, header_rows, no_header_fault
+from garant_compiler.importers.tables.local_numbers import first_dotted_thousands, has_decimal_commas, read_numbers
 from garant_compiler.importers.tables.non_record_rows import record_rows
-from garant_compiler.importers.tables.rows import HEADER_DEPTH, Row, Table, heading_key, marked_rows
+from garant_compiler.importers.tables.rows import HEADER_DEPTH, Row, Table, heading_key, marked_row_warnings
 
 _VALUE_NAMES = "value demand amount traffic volume значение трафик нагрузка объем значення трафік навантаження"
 _VALUE_COLUMNS = _VALUE_NAMES.split()
@@ -32,6 +32,7 @@ _DIRECTIONS = {
 
 
 def read_table(table: Table, request: Request, network: RawNetwork) -> RawNetwork:
+    """Adds a table's records to the network. It needs a header, unless it is a matrix of demands."""
     rows = table.rows
     check_size(len(rows), len(rows) * max((len(row.cells) for row in rows[:HEADER_DEPTH]), default=0))
     network.implicit_nodes = True
@@ -46,11 +47,11 @@ def read_table(table: Table, request: Request, network: RawNetwork) -> RawNetwor
         return network
     if request.what == "demands" and not request.columns and (corner := find_matrix(rows)):
         return read_matrix(table, corner, network)
-    raise no_header(rows, request)
+    raise no_header_fault(rows, request)
 
 
 class _RecordReader:
-    """A header, with one record in each row under it."""
+    """Reads a table that has a header, and one record in each row under it."""
 
     def __init__(self, table: Table, header: Header, request: Request, network: RawNetwork) -> None:
         self._table, self._ends, self._request, self._network = table, header.ends, request, network
@@ -60,6 +61,7 @@ class _RecordReader:
         self._headings = [(heading_key(name), column) for name, column in self._names]
 
     def _columns(self, *headings: str) -> list[int]:
+        """Gives the indices of the columns that have any of these headings."""
         return [column for heading, column in self._headings if heading in headings]
 
     def read(self) -> None:
@@ -72,14 +74,14 @@ class _RecordReader:
             column: read_numbers([row.cell(column) for row in self._body], self._table.decimal_comma)
             for column in {column for _, column in self._names}
         }
-        self._network.warnings += marked_rows(self._body)
+        self._network.warnings += marked_row_warnings(self._body)
         self._note_doubts(values)
         add = self._add_node if self._request.what == "nodes" else self._add_link
         for at, row in enumerate(self._body):
             add(row, [(name, values[column][at]) for name, column in self._names])
 
     def _check_unnamed_cells(self) -> None:
-        """A cell with no heading may be the rest of a value that a stray separator has cut in two."""
+        """Reports a cell with no heading, which may be the rest of a value that a stray separator cut in two."""
         named, width = {column for _, column in self._names}, len(self._head.cells)
         is_delimited, first = self._table.is_delimited, min(named)
         quote = "put a value that holds the separator in quotes"
@@ -101,13 +103,14 @@ class _RecordReader:
         self._network.warnings += [stray] if stray else []
 
     def _note_doubts(self, values: dict[int, list[object]]) -> None:
+        """Keeps a warning for each hidden or ambiguous column, to be shown if the spec reads that column."""
         doubts = dict(self._table.doubts)
         has_commas = any(map(has_decimal_commas, values.values()))
         for column, cells in values.items():
             if column in self._table.hidden_columns:
                 message = f"the column `{self._head.text(column)}` is hidden, and is read all the same"
                 doubts.setdefault(column, FileFault(message, "show it, and check that it is current", self._head.where))
-            if has_commas and (at := dotted_thousands(cells)) is not None:
+            if has_commas and (at := first_dotted_thousands(cells)) is not None:
                 text, where = self._body[at].text(column), self._body[at].where
                 message = f"`{text}` is read as a decimal fraction, though other columns have a decimal comma"
                 doubts.setdefault(

@@ -1,4 +1,4 @@
-"""XLSX: opens a workbook, and chooses its sheet."""
+"""Reads an XLSX workbook: checks the archive, opens it with openpyxl, and chooses the sheet."""
 
 import io
 import warnings
@@ -12,14 +12,14 @@ from garant_compiler.importers.tables.demand_matrix import find_matrix
 from garant_compiler.importers.tables.headers import find_header
 from garant_compiler.importers.tables.rows import Table, without_empty
 from garant_compiler.importers.tables.sheet_cells import read_rows, read_sheet
-from garant_compiler.importers.tables.sheet_markup import read_layout
+from garant_compiler.importers.tables.sheet_markup import read_markup
 from garant_compiler.importers.tables.table_records import read_table
 from garant_compiler.sources import limits
 from garant_dsl.diagnostics import did_you_mean, listing
 
 
-def _inspect(data: bytes) -> None:
-    """Refuses what would unpack or expand without end."""
+def _check_archive(data: bytes) -> None:
+    """Refuses an archive that is too large once unpacked, or whose XML entities could expand without limit."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         members = archive.infolist()
         if sum(member.file_size for member in members) > limits.UNPACKED_BYTES or len(members) > 10_000:
@@ -37,7 +37,7 @@ def _inspect(data: bytes) -> None:
 
 
 def _open(data: bytes) -> Any:
-    """openpyxl's reader, which has the archive and its parts as well as the workbook."""
+    """Gives openpyxl's reader, which has the archive and its parts as well as the workbook."""
     from openpyxl.cell.text import Text
     from openpyxl.reader.excel import ExcelReader
     from openpyxl.xml.constants import SHARED_STRINGS
@@ -51,14 +51,18 @@ def _open(data: bytes) -> Any:
 
 
 def _awaits_calculation(reader: Any) -> bool:
-    """Whether the writer left the formulas to the spreadsheet. openpyxl's own flag is set where the file has none."""
+    """Whether the program that wrote the workbook left its formulas for a spreadsheet to calculate.
+
+    This reads the XML, because openpyxl sets its own flag even where the file has none.
+    """
     settings = ElementTree.XML(reader.archive.read(reader.parser.workbook_part_name)).find("{*}calcPr")
     stated = {} if settings is None else settings.attrib
     is_manual = stated.get("calcMode") == "manual" and not is_true(stated.get("calcOnSave", True))
     return is_true(stated.get("fullCalcOnLoad")) or is_manual or not is_true(stated.get("calcCompleted", True))
 
 
-def _choose(sheets: dict[str, Any], request: Request, network: RawNetwork) -> str:
+def _choose_sheet(sheets: dict[str, Any], request: Request, network: RawNetwork) -> str:
+    """Gives the name of the sheet that the spec asks for, or else of the only one with the right columns."""
     hidden = [name for name, sheet in sheets.items() if sheet.sheet_state != "visible"]
     known = f"it has {listing(sheets)}" + (f" (hidden: {listing(hidden)})" if hidden else "")
     if request.sheet in sheets:
@@ -87,15 +91,15 @@ def _choose(sheets: dict[str, Any], request: Request, network: RawNetwork) -> st
     return candidates[0]
 
 
-def _table(data: bytes, request: Request, network: RawNetwork) -> Table:
-    _inspect(data)
+def _load_table(data: bytes, request: Request, network: RawNetwork) -> Table:
+    _check_archive(data)
     reader = _open(data)
     sheets = {each.title: each for each in reader.wb.worksheets}
-    name = _choose(sheets, request, network)
+    name = _choose_sheet(sheets, request, network)
     part = next(relation.target for sheet, relation in reader.parser.find_sheets() if sheet.name == name)
     with reader.archive.open(part) as stream:
-        layout = read_layout(stream)
-    return read_sheet(sheets[name], layout, _awaits_calculation(reader))
+        markup = read_markup(stream)
+    return read_sheet(sheets[name], markup, _awaits_calculation(reader))
 
 
 def read(data: bytes, request: Request) -> RawNetwork:
@@ -103,7 +107,7 @@ def read(data: bytes, request: Request) -> RawNetwork:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions
-            table = _table(data, request, network)
+            table = _load_table(data, request, network)
     except FileFault:
         raise
     except Exception:  # a damaged archive can fail in the library in any way

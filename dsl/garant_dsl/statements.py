@@ -1,4 +1,7 @@
-"""Tokens to statements: which line ends count, and where brackets close."""
+"""Splits a spec's tokens into top-level statements, so that an error in one does not hide the others.
+
+It decides which line ends count, and finds brackets that are never closed.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -11,15 +14,16 @@ _CLOSING_SIGN = {"(": ")", "[": "]", "{": "}"}
 
 
 @dataclass
-class Sentence:
+class StatementTokens:
     """The tokens of one top-level statement, and the `##` lines above it."""
 
     tokens: list[Token] = field(default_factory=list)
     about: list[str] = field(default_factory=list)
 
 
-def sentences(tokens: list[Token]) -> Iterator[Sentence]:
-    current = Sentence()
+def split_statements(tokens: list[Token]) -> Iterator[StatementTokens]:
+    """Yields each statement's tokens, without comments or the line ends that only continue a line."""
+    current = StatementTokens()
     opened: list[int] = []  # places in `current.tokens`
     for at, token in enumerate(tokens):
         out = current.tokens
@@ -30,8 +34,8 @@ def sentences(tokens: list[Token]) -> Iterator[Sentence]:
             out.append(_track_brackets(tokens, at, out, opened))
         elif out:
             # A line that can only be a new statement shows that a bracket above was left open.
-            fresh = _starts(tokens, at + 1, STATEMENTS)
-            inner = fresh or _starts(tokens, at + 1, INNER_STATEMENTS)
+            fresh = _starts_statement(tokens, at + 1, STATEMENTS)
+            inner = fresh or _starts_statement(tokens, at + 1, INNER_STATEMENTS)
             while opened and (fresh or (inner and out[opened[-1]].type != "_LBRACE")):
                 _mark_unclosed(out, opened.pop())
             goes_on = out[-1].type in CONTINUING or (at + 1 < len(tokens) and tokens[at + 1].type == "_LBRACE")
@@ -41,14 +45,15 @@ def sentences(tokens: list[Token]) -> Iterator[Sentence]:
                 out.append(token)
             else:
                 yield current
-                current = Sentence()
+                current = StatementTokens()
     while opened:
         _mark_unclosed(current.tokens, opened.pop())
     if current.tokens:
         yield current
 
 
-def _starts(tokens: list[Token], at: int, keywords: tuple[str, ...]) -> bool:
+def _starts_statement(tokens: list[Token], at: int, keywords: tuple[str, ...]) -> bool:
+    """Whether the tokens at this index are one of these keywords followed by a name or a string."""
     return (
         at + 1 < len(tokens)
         and tokens[at].type == "NAME"
@@ -58,6 +63,7 @@ def _starts(tokens: list[Token], at: int, keywords: tuple[str, ...]) -> bool:
 
 
 def _track_brackets(tokens: list[Token], at: int, out: list[Token], opened: list[int]) -> Token:
+    """Updates `opened` for the token at this index, and gives that token, or a BAD one in its place."""
     token = tokens[at]
     if token.type in CLOSERS:
         opened.append(len(out))
@@ -69,20 +75,21 @@ def _track_brackets(tokens: list[Token], at: int, out: list[Token], opened: list
             _mark_unclosed(out, opened.pop())
         if opened and (token.type == "_RBRACE" or out[opened[-1]].type != "_LBRACE"):
             opened.pop()
-    elif token.type == "_COMMA" and not _in_safe_call(out, opened):
-        return _unless_decimal_comma(tokens, at)
+    elif token.type == "_COMMA" and not _in_fixed_arity_call(out, opened):
+        return _check_comma(tokens, at)
     return token
 
 
-def _in_safe_call(out: list[Token], opened: list[int]) -> bool:
-    """A call with a fixed number of arguments cannot misread `2,1`: the count gives it away."""
+def _in_fixed_arity_call(out: list[Token], opened: list[int]) -> bool:
+    """Whether the open bracket is a call with a fixed number of arguments, whose count would expose `2,1`."""
     if not opened or not opened[-1] or out[opened[-1]].type != "_LPAR":
         return False
     callee = out[opened[-1] - 1]
     return callee.type == "NAME" and callee.value not in ("min", "max", "sum")
 
 
-def _unless_decimal_comma(tokens: list[Token], at: int) -> Token:
+def _check_comma(tokens: list[Token], at: int) -> Token:
+    """Gives the comma at this index, or a BAD token if it stands between digits and may be a decimal comma."""
     comma = tokens[at]
     source, start, end = comma.span
     if not (0 < at < len(tokens) - 1 and tokens[at - 1].type == tokens[at + 1].type == "NUMBER"):
