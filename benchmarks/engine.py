@@ -14,9 +14,8 @@ import networkx as nx
 from graphillion import GraphSet, Universe
 from repyability import Network
 
-from garant_runtime.diagrams.composing import Diagrams
+from garant_runtime.diagrams.cache import DiagramCache
 from garant_runtime.diagrams.schedule import Shape, schedule
-from garant_runtime.resources.bundle import Resources
 from harness import (
     Timed,
     compiled,
@@ -50,7 +49,7 @@ def spec_for(name: str, failing_nodes: bool) -> str:
 
 
 def in_our_order(count: int, edges: Edges) -> Edges:
-    order = Diagrams(Resources()).order(count, edges, False).vertices.tolist()
+    order = DiagramCache().order(count, edges, False).vertices.tolist()
     shape = Shape((False,) * count, (True,) * count, tuple(edges), (True,) * len(edges))
     return [edges[element - count] for element in schedule(shape, order)[1] if element >= count]
 

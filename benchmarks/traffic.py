@@ -9,7 +9,6 @@ import networkx as nx
 import numpy as np
 
 from garant.core.run import Run
-from garant_runtime.indicators.registry import solver
 from garant_runtime.resources.budget import Budget
 from garant_runtime.resources.bundle import Resources
 from garant_runtime.routing.linear_program import concurrent_flow
@@ -65,8 +64,8 @@ def carried(name: str, capacity: int, drop: int) -> None:
     ours = time_query(run, expression)
     (figure,) = run.compile([expression])
     run.session.evaluate(figure.query)
-    (search,) = run.session.current(figure.query).refiners
-    arcs, pick = solver(run.session, "traffic", 0).network.arcs, random.Random(0)
+    (search,) = run.session._evaluator.current(figure.query).refiners
+    arcs, pick = run.session._evaluator.analysis.engine.states.network(0).arcs, random.Random(0)
     failures = [
         np.repeat([at not in down for at in range(len(arcs.tail) // 2)], 2)
         for down in (pick.sample(range(len(arcs.tail) // 2), 2) for _ in range(20))
@@ -86,7 +85,7 @@ def by_bound(states: int) -> None:
     run = backbone("germany50", 400)
     (figure,) = run.compile(["t.carried(drop: 40 %, by: bound).unavailability"])
     session = Session(run.model, Resources(Budget(600)))
-    (search,) = session.current(figure.query).refiners
+    (search,) = session._evaluator.current(figure.query).refiners
     search.improve()
 
     def visit() -> None:

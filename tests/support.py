@@ -27,6 +27,11 @@ def refusal(spec, expression="0"):
     return str(caught.value)
 
 
+def evaluator_of(model):
+    """The runtime's inside, for a model of the public API."""
+    return model._run.session._evaluator
+
+
 def topohub_file(name):
     return (Path(topohub.__file__).parent / "data" / f"{name}.json").as_posix()
 

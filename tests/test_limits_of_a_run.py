@@ -11,11 +11,12 @@ import networkx as nx
 import pytest
 
 import garant
-from garant_runtime import session as sessions
-from garant_runtime.diagrams.composing import Diagrams
+from garant_runtime import queries
+from garant_runtime.diagrams.cache import DiagramCache
+from garant_runtime.indicators.registry import IMPLEMENTATIONS, Implementation
 from garant_runtime.indicators.system import System
 from garant_runtime.resources.cancellation import CTRL_C
-from support import close, network_spec
+from support import close, evaluator_of, network_spec
 
 SPEC = """let hours = 10 h
 component unit { mtbf: 990 h, mttr: hours, cost: 1 }
@@ -24,12 +25,16 @@ require "stuck": unit.mtbf >= 1 h
 """
 
 
+def replace_mtbf(monkeypatch, function):
+    monkeypatch.setitem(IMPLEMENTATIONS, "system.mtbf", Implementation(System, function))
+
+
 @pytest.fixture
 def stuck(monkeypatch):
     """`mtbf` waits until the test ends, and never looks at the clock."""
     released = threading.Event()
     monkeypatch.setattr(CTRL_C, "is_requested", False)
-    monkeypatch.setattr(System, "mtbf", lambda system: released.wait())
+    replace_mtbf(monkeypatch, lambda system: released.wait())
     yield
     released.set()
 
@@ -57,8 +62,8 @@ def test_optimise_ends_and_claims_nothing(cli, write, stuck):
 
 @pytest.mark.parametrize("words", [["check", "b.garant"], ["report", "-o", "r.html"]])
 def test_ctrl_c_keeps_the_verdicts_and_the_earlier_report(cli, write, stuck, monkeypatch, words):
-    wait = System.mtbf
-    monkeypatch.setattr(System, "mtbf", lambda system: setattr(CTRL_C, "is_requested", True) or wait(system))
+    wait = IMPLEMENTATIONS["system.mtbf"].method
+    replace_mtbf(monkeypatch, lambda system: setattr(CTRL_C, "is_requested", True) or wait(system))
     write("r.html", "earlier")
     write("b.garant", SPEC)
     ran = cli(words[0], write("a.garant", SPEC), *words[1:], "--budget=1h")
@@ -72,10 +77,11 @@ def test_a_real_ctrl_c_ends_a_process_whose_solver_never_stops(write):
 import signal, sys
 from garant.cli import main
 from garant_runtime.indicators.system import System
+from garant_runtime.indicators.registry import IMPLEMENTATIONS, Implementation
 def forever(system):
     print("ready", file=sys.stderr, flush=True)
     while True: pass
-System.mtbf = forever
+IMPLEMENTATIONS["system.mtbf"] = Implementation(System, forever)
 sys.argv[1:] = ["check", "{write("a.garant", SPEC)}", "--budget=1h"]
 sys.exit(main())
 """
@@ -92,14 +98,14 @@ GRID = "channel line { mtbf: 990 h, mttr: 10 h }\n" + network_spec(nx.grid_2d_gr
 
 
 def test_a_timeout_is_forgotten_by_the_next_call(monkeypatch):
-    model, build = garant.loads(GRID), Diagrams.of_module
+    model, build = garant.loads(GRID), DiagramCache.build
 
     def too_slow(diagrams, *arguments):
         diagrams.budget.deadline -= 60
         return build(diagrams, *arguments)
 
     with monkeypatch.context() as patch:
-        patch.setattr(Diagrams, "of_module", too_slow)
+        patch.setattr(DiagramCache, "build", too_slow)
         first = model.evaluate("net.connected.unavailability")
     second = model.evaluate("net.connected.unavailability")
     assert (first.certainty, second.certainty) == ("bounded", "exact") and "cut short" in first.remarks[0]
@@ -118,19 +124,19 @@ def test_many_clauses_do_not_pile_up_in_memory(monkeypatch):
     spec = GRID + "\n".join(f'require "{a}-{b}": net.between(n{a}, n{b}).availability >= 99.98 %' for a, b in pairs)
     roomy, tight = garant.loads(spec), garant.loads(spec)
     expected = roomy.check()
-    monkeypatch.setattr(sessions, "_LEAST_ROOM", 0)
+    monkeypatch.setattr(queries, "_LEAST_ROOM", 0)
     tight._run.budget.memory = 2**19
     assert [each.verdict for each in tight.check().requirements] == [each.verdict for each in expected.requirements]
-    assert tight._run.session.engine.circuit.nbytes < 2**18 < roomy._run.session.engine.circuit.nbytes / 2
+    assert evaluator_of(tight).analysis.circuit_bytes < 2**18 < evaluator_of(roomy).analysis.circuit_bytes / 2
 
 
 def test_a_hard_clause_leaves_time_for_those_after_it(monkeypatch):
     def endless(system):
         while True:
-            system._session.budget.deadline -= 1
-            system._session.budget.check_time()
+            system._analysis.budget.deadline -= 1
+            system._analysis.budget.check_time()
 
-    monkeypatch.setattr(System, "mtbf", endless)
+    replace_mtbf(monkeypatch, endless)
     clauses = 'require "hard": line.mtbf > 1 h\nrequire "next": net.connected.availability >= 99.9 %'
     hard, following = garant.loads(GRID + clauses).check().requirements
     assert "its share of the budget" in hard.reason.message and following.comparisons[0].left.certainty == "exact"

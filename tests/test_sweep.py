@@ -13,7 +13,7 @@ import garant
 from garant.explore import explorer
 from garant.explore.bench import Bench
 from garant.workers import processes
-from garant_runtime.diagrams import composing
+from garant_runtime.diagrams import cache
 from garant_runtime.numbers.refusals import OutOfReach
 from garant_runtime.resources.cancellation import CTRL_C
 from support import close
@@ -131,8 +131,8 @@ def test_a_faulty_call_is_explained(cli, spec, words, said):
 
 
 def test_a_change_of_rates_builds_no_diagram(cli, mesh, monkeypatch):
-    built, sweep = [], composing.sweep
-    monkeypatch.setattr(composing, "sweep", lambda *arguments: built.append(1) or sweep(*arguments))
+    built, sweep = [], cache.sweep
+    monkeypatch.setattr(cache, "sweep", lambda *arguments: built.append(1) or sweep(*arguments))
     cli("sweep", mesh, "--vary=repair=[1 h]", "--jobs=1")
     for_one = len(built)
     points = cli("sweep", mesh, "--vary=repair=[i * 1 h for i in 1..5]", "--jobs=1", "--format=json").json["points"]
@@ -143,15 +143,15 @@ def test_a_change_of_rates_builds_no_diagram(cli, mesh, monkeypatch):
 
 def test_a_network_that_proved_too_wide_goes_straight_to_bounds(cli, mesh, monkeypatch):
     words = "sweep", mesh, "net.connected.unavailability", "--vary=repair=[4 h, 8 h, 9 h]", "--jobs=1", "--format=json"
-    exact, tries, of_module = cli(*words).json["points"], [], composing.Diagrams.of_module
+    exact, tries, build = cli(*words).json["points"], [], cache.DiagramCache.build
 
     def refuse(diagrams, *arguments):
         if diagrams.most_states < float("inf"):
-            return of_module(diagrams, *arguments)
+            return build(diagrams, *arguments)
         tries.append(1)
         raise OutOfReach("it is too wide", "")
 
-    monkeypatch.setattr(composing.Diagrams, "of_module", refuse)
+    monkeypatch.setattr(cache.DiagramCache, "build", refuse)
     for truth, point in zip(exact, cli(*words).json["points"], strict=True):
         (result,), value = point["results"], truth["results"][0]["value"]
         assert result["low"] * (1 - 1e-9) <= value <= result["high"] * (1 + 1e-9)

@@ -1,100 +1,115 @@
-"""Chooses a solver for each module: a closed form or a diagram if one applies, and else one that gives bounds."""
+"""The ordered list of solvers, and the one loop that hands each module to the first that accepts it."""
 
-from collections.abc import Callable, Hashable
-from typing import Protocol
+from collections.abc import Mapping, Sequence
 
 from garant_runtime.circuit.modules import Module
-from garant_runtime.circuit.parts import UP
+from garant_runtime.circuit.parts import DOWN, UP
+from garant_runtime.numbers import up_down
+from garant_runtime.numbers.estimates import Estimate
 from garant_runtime.numbers.methods import Method
-from garant_runtime.numbers.up_down import Range, through
-from garant_runtime.solvers.closed_form import Triple
+from garant_runtime.numbers.refusals import too_large
+from garant_runtime.numbers.up_down import UpDown
+from garant_runtime.solvers.approximate import SearchSolver, WideNetworkSolver
 from garant_runtime.solvers.engine import Engine
+from garant_runtime.solvers.exact import ClosedFormSolver, DiagramSolver, FailureLawSolver, MarkovSolver
+from garant_runtime.solvers.protocol import Approximation, Conditions, Needs, Solver
 
+_QUICK: tuple[Solver, ...] = (FailureLawSolver(), ClosedFormSolver(), MarkovSolver())
+SOLVERS: tuple[Solver, ...] = (*_QUICK, DiagramSolver(), WideNetworkSolver(), SearchSolver())
+EXACT_SOLVERS: tuple[Solver, ...] = (*_QUICK, DiagramSolver(insists=True))  # for a figure that cannot carry bounds
 
-class Approximation(Protocol):
-    def range(self) -> Range: ...
+Bounded = dict[int, UpDown[Estimate]]  # by wire
 
 
 class Planner:
-    """Solves wires under one assignment of probabilities to the leaves."""
+    """Solves the wires of a circuit under one set of conditions, and keeps what it has solved.
 
-    def __init__(self, engine: Engine, leaf: Callable[[int], Triple], steady: bool = True) -> None:
-        self._engine, self._leaf, self._steady = engine, leaf, steady
-        self._exact: dict[int, Triple] = {}
-        self.approximations: dict[Hashable, Approximation] = {}
+    `held` has modules that are taken as certainly up, or certainly down.
+    """
 
-    def solve(self, root: int, given: dict[int, Range] | None = None) -> Range:
-        """`given` holds modules that were solved elsewhere."""
-        engine, known = self._engine, self._exact
-        if root <= UP:
-            known[root] = float(root), 1.0 - root, 0.0
-        ranges = dict(given or {})
-        for module in () if root in known else engine.plan(root):
-            if module.wire in known or module.wire in ranges:
-                continue
-            if engine.is_atom(module):
-                known[module.wire] = self._leaf(module.wire)
-            elif not engine.try_diagram(module) and not self._shares_a_diagram(module):
-                ranges[module.wire] = self._approximate(self.widened(root, module, ranges)).range()
-            elif ranges.keys().isdisjoint(module.inputs):
-                known[module.wire] = engine.solve_module(module, [known[wire] for wire in module.inputs], self._steady)
-            else:
-                inputs = [ranges.get(wire) or known[wire] for wire in module.inputs]
-                solve = lambda triples, module=module: engine.solve_module(module, triples, self._steady)  # noqa: E731
-                ranges[module.wire] = through(solve, inputs, engine.is_monotone_part(module.body))
-        if root in ranges:
-            return ranges[root]
-        methods = {
-            Method.MARKOV_CHAIN if engine.has_group(each) else Method.DIAGRAM
-            for each in engine.plan(root)
-            if not engine.is_closed_form(each)
-        }
-        return Range(known[root], known[root], known[root], "exact", frozenset(methods or [Method.CLOSED_FORM]))
+    def __init__(self, engine: Engine, conditions: Conditions, held: Mapping[int, bool] | None = None) -> None:
+        self.engine, self.conditions = engine, conditions
+        states = {DOWN: False, UP: True, **(held or {})}
+        self._exact = {wire: up_down.certain(is_up) for wire, is_up in states.items()}
+        self._methods: dict[int, frozenset[Method]] = {}  # of an exact wire, where that is more than closed forms
+        self._approximations: dict[int, Approximation] = {}
 
-    def with_state(self, wire: int, up: bool) -> "Planner":
+    def solve(self, root: int, given: Bounded | None = None) -> UpDown[Estimate]:
+        """The figures of a wire, with the bounds reached so far. `given` has modules that were solved elsewhere."""
+        bounded = self._solve_modules(root, SOLVERS, dict(given or {}))
+        return bounded.get(root) or up_down.exactly(self._exact[root], self.methods(root))
+
+    def solve_exactly(self, root: int) -> UpDown[float]:
+        """Raises OutOfReach if that cannot be done."""
+        self._solve_modules(root, EXACT_SOLVERS, {})
+        return self._exact[root]
+
+    def values(self, wire: int) -> UpDown[float]:
+        """The best values so far, without their bounds."""
+        return self._exact.get(wire) or up_down.values(self.solve(wire))
+
+    def methods(self, root: int) -> frozenset[Method]:
+        """Those behind a wire that is solved exactly."""
+        return self._methods.get(root) or frozenset([Method.CLOSED_FORM])
+
+    def with_state(self, wire: int, is_up: bool) -> "Planner":
         """A fresh planner, for which one module is certainly up, or down."""
-        other = Planner(self._engine, self._leaf, self._steady)
-        other._exact[wire] = float(up), float(not up), 0.0
-        return other
+        return Planner(self.engine, self.conditions, {wire: is_up})
 
-    def _shares_a_diagram(self, module: Module) -> bool:
-        """Over time, a small searched module is visited once in full, and that serves every t."""
-        return not self._steady and self._engine.can_visit_in_full(module)
+    def _solve_modules(self, root: int, solvers: Sequence[Solver], bounded: Bounded) -> Bounded:
+        """Each module that is not yet exact becomes so, or gets its bounds in `bounded`."""
+        for module in () if root in self._exact else self.engine.structure.modules(root):
+            if module.wire not in self._exact and module.wire not in bounded:
+                solver, module = self._choose(solvers, root, module, bounded)
+                if (found := self._apply(solver, module, bounded)) is not None:
+                    bounded[module.wire] = found
+        return bounded
 
-    def solve_exactly(self, root: int) -> Triple:
-        for module in self._engine.plan(root):
-            if module.wire not in self._exact:
-                inputs = [self._exact[wire] for wire in module.inputs]
-                is_atom = self._engine.is_atom(module)
-                self._exact[module.wire] = (
-                    self._leaf(module.wire) if is_atom else self._engine.solve_module(module, inputs, self._steady)
-                )
-        return self.solve(root).value
+    def _choose(self, solvers: Sequence[Solver], root: int, module: Module, bounded: Bounded) -> tuple[Solver, Module]:
+        """The first solver that accepts the module, and the module as that solver must see it."""
+        for solver in solvers:
+            seen = self._with_loose_inputs(root, module, bounded) if solver.needs is Needs.EXACT_VALUES else module
+            if solver.accepts(seen, self):
+                return solver, seen
+        raise too_large()
 
-    def widened(self, root: int, module: Module, inexact: dict[int, Range]) -> Module:
-        """A module together with those of its inputs that are not known exactly."""
-        modules = {each.wire: each for each in self._engine.plan(root)}
+    def _apply(self, solver: Solver, module: Module, bounded: Bounded) -> UpDown[Estimate] | None:
+        """The module's bounds. None if it is solved exactly, and so is kept."""
+        wires = () if solver.needs is Needs.NOTHING else module.inputs
+        if bounded and (loose := {at: bounded[wire] for at, wire in enumerate(wires) if wire in bounded}):
+
+            def exactly(inputs: list[UpDown[float]]) -> UpDown[float]:
+                found = solver.solve(module, inputs, self)
+                assert isinstance(found, UpDown)
+                return found
+
+            inputs = [up_down.values(loose[at]) if at in loose else self._exact[wire] for at, wire in enumerate(wires)]
+            return up_down.bounds_through(exactly, inputs, loose, module.is_monotone)
+        inputs = [self._exact[wire] for wire in wires]
+        if solver.needs is not Needs.EXACT_VALUES:
+            found = solver.solve(module, inputs, self)
+        else:
+            with self.engine.budget.grace():  # a first step is always taken, so that there are bounds to give
+                found = self._approximations.get(module.wire) or solver.solve(module, inputs, self)
+        if not isinstance(found, UpDown):
+            return self._approximations.setdefault(module.wire, found).bounds()
+        self._exact[module.wire] = found
+        self._note_methods(module, solver.method)
+        return None
+
+    def _note_methods(self, module: Module, own: Method) -> None:
+        below = [self._methods[wire] for wire in module.inputs if wire in self._methods]
+        if below or own is not Method.CLOSED_FORM:
+            self._methods[module.wire] = frozenset([own]).union(*below) - {Method.CLOSED_FORM}
+
+    def _with_loose_inputs(self, root: int, module: Module, bounded: Bounded) -> Module:
+        """A module together with those of its inputs that have only bounds."""
+        modules = {each.wire: each for each in self.engine.structure.modules(root)}
         body, inputs, waiting = list(module.body), [], list(module.inputs)
         while waiting:
-            if (wire := waiting.pop()) in inexact:
+            if (wire := waiting.pop()) in bounded:
                 body += modules[wire].body
                 waiting += modules[wire].inputs
             else:
                 inputs.append(wire)
-        return Module(module.wire, sorted(body), sorted(inputs))
-
-    def inputs_of(self, module: Module) -> list[Triple]:
-        return [self._exact.get(wire) or self.solve(wire).value for wire in module.inputs]
-
-    def _approximate(self, module: Module) -> Approximation:
-        from garant_runtime.solvers.bounds.bounding import Wide
-        from garant_runtime.solvers.search.best_first import BestFirst
-
-        engine = self._engine
-        if module.wire not in self.approximations:
-            plain = engine.is_monotone_part(module.body) and not engine.has_traffic(module)
-            with engine.budget.grace():  # one state is judged, so that there are bounds to give
-                self.approximations[module.wire] = (
-                    Wide(engine, self, module) if plain else BestFirst(engine, [module], self.inputs_of(module))
-                )
-        return self.approximations[module.wire]
+        return Module(self.engine.circuit, module.wire, sorted(body), sorted(inputs))

@@ -8,13 +8,13 @@ from hypothesis import strategies as st
 
 from garant_compiler.ir.indicators import TABLE
 from garant_runtime.clauses.verdicts import verdict_of
-from garant_runtime.indicators.registry import solver_class
+from garant_runtime.indicators.registry import IMPLEMENTATIONS, indicator
 from garant_runtime.numbers.arithmetic import compare
 from garant_runtime.numbers.estimates import Estimate, bounded, exact
 from garant_runtime.numbers.operations import OPERATIONS
 from garant_runtime.numbers.outcomes import Ranking
 from garant_runtime.numbers.refusals import CrossedBounds
-from garant_runtime.numbers.up_down import Range
+from garant_runtime.numbers.up_down import between
 
 REFERENCE = {
     "+": operator.add,
@@ -55,7 +55,7 @@ def test_bounds_that_cross_are_reported():
     with pytest.raises(CrossedBounds, match="above its upper bound"):
         bounded(1.001, 1, "test")
     with pytest.raises(CrossedBounds):
-        Range.between((0.9, 0.1, 2e-9), (0.9, 0.1, 1e-9), "test")
+        between((0.9, 0.1, 2e-9), (0.9, 0.1, 1e-9), "test")
 
 
 def test_a_place_in_a_ranking_covers_every_row_that_may_stand_there():
@@ -87,7 +87,16 @@ def test_logic_is_three_valued():
 
 
 def test_the_runtime_implements_each_row_of_the_table():
+    assert set(IMPLEMENTATIONS) == {row.key for row in TABLE if not isinstance(row.gives, str)}
     for row in TABLE:
         if not isinstance(row.gives, str):
-            method = getattr(solver_class(row.subject), row.name)
+            method = IMPLEMENTATIONS[row.key].method
             assert list(inspect.signature(method).parameters)[1:] == [each.name for each in row.parameters]
+
+
+def test_a_function_that_does_not_fit_its_row_is_not_registered(monkeypatch):
+    with pytest.raises(TypeError, match="not a row"):
+        indicator("system.uptime")(lambda system: exact(1))
+    monkeypatch.delitem(IMPLEMENTATIONS, "system.availability_at")
+    with pytest.raises(TypeError, match="must take"):
+        indicator("system.availability_at")(lambda system, time: exact(1))

@@ -12,7 +12,7 @@ from garant_runtime.analyses.permitted_drop import against_drop
 from oracles.enumeration import Enumeration
 from oracles.flows import RandomTraffic
 from oracles.simplex import exact_level
-from support import close, network_spec, refusal, topohub_file, value
+from support import close, evaluator_of, network_spec, refusal, topohub_file, value
 
 fewer = settings(max_examples=settings().max_examples // 4)
 pytestmark = pytest.mark.filterwarnings("ignore:Solution may be inaccurate")
@@ -148,12 +148,12 @@ def test_bounds_hold_at_every_stage_of_the_search(traffic, properties):
     model = garant.loads(traffic.text(properties) + "\nservice s = series(t.carried(drop: 60 %), unit(1, 99))")
     run = model._run
     (figure,) = run.compile(["[s.unavailability, s.failure_frequency, s.mtbf]"])
-    stages = [run.session.current(figure.query)]
-    while sources := stages[-1][0].sources:
+    stages = [run.session._evaluator.current(figure.query)]
+    while sources := stages[-1][0].refiners:
         (search,) = sources
         search._stride = 2
         search.improve()
-        stages.append(run.session.current(figure.query))
+        stages.append(run.session._evaluator.current(figure.query))
     for stage in stages:
         for number, final in zip(stage, stages[-1], strict=True):
             assert number.low * (1 - 1e-9) <= final.value <= number.high * (1 + 1e-9)
@@ -162,8 +162,11 @@ def test_bounds_hold_at_every_stage_of_the_search(traffic, properties):
 def test_one_pass_gives_every_drop():
     spec = "channel line { mtbf: 1000 h, mttr: 2 h, capacity: 100 packet/s }\n" + network_spec(nx.petersen_graph())
     model = garant.loads(spec + "traffic t on net { demand all : 5 packet/s }")
+    (carried,) = model._run.compile(["t.carried.mtbf"])
     drops = [0.1, 0.3, 0.5, 0.7, 1.0]
-    for drop, found in zip(drops, against_drop(model._run.session, 0, drops, False), strict=True):
+    for drop, found in zip(
+        drops, against_drop(evaluator_of(model).analysis, carried.query.subject, drops), strict=True
+    ):
         exact = model.evaluate(f"t.carried(drop: {drop}).failure_frequency").value
         assert (
             exact / 1.06 < found.frequency.low <= exact * (1 + 1e-9)

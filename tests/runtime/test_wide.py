@@ -11,25 +11,25 @@ from hypothesis import assume, given
 
 import garant
 from garant_runtime.analyses.sampled_spectrum import SampledSpectrum
-from garant_runtime.diagrams.composing import Diagrams
+from garant_runtime.diagrams.cache import DiagramCache
 from garant_runtime.numbers.refusals import too_large
-from garant_runtime.solvers.bounds import bounding
+from garant_runtime.solvers.bounds import staged
 from oracles.enumeration import Enumeration
 from oracles.models import models
-from support import close, network_spec, refusal, value
+from support import close, evaluator_of, network_spec, refusal, value
 
 LINE = "channel line(q) { unavailability: q, mttr: 2 h }\n"
 
 
 def without_diagrams(patch, largest=0):
-    sweep = Diagrams.sweep
+    build = DiagramCache.of_network
 
     def refusing(self, shape, order, predicted):
         if len(shape.ends) > largest:
             raise too_large()
-        return sweep(self, shape, order, predicted)
+        return build(self, shape, order, predicted)
 
-    patch.setattr(Diagrams, "sweep", refusing)
+    patch.setattr(DiagramCache, "of_network", refusing)
 
 
 def stages(model, expression, most):
@@ -37,8 +37,8 @@ def stages(model, expression, most):
     run = model._run
     (figure,) = run.compile([expression])
     for _ in range(most):
-        yield (outcome := run.session.current(figure.query))
-        if not any([source.improve() for source in outcome[0].sources]):  # noqa: C419
+        yield (outcome := evaluator_of(model).current(figure.query))
+        if not any([source.improve() for source in outcome[0].refiners]):  # noqa: C419
             break
 
 
@@ -63,8 +63,8 @@ MESH = LINE + network_spec(
 def sampled(monkeypatch, text, expression, seed=0, looks=3):
     with monkeypatch.context() as patch:
         without_diagrams(patch)
-        patch.setattr(bounding, "_SEARCH_WORK", 0)
-        patch.setattr(bounding, "_FEW_TERMINALS", 0)
+        patch.setattr(staged, "_SEARCH_WORK", 0)
+        patch.setattr(staged, "_FEW_TERMINALS", 0)
         return list(stages(garant.loads(text, seed=seed), expression, looks + 1))
 
 
@@ -101,8 +101,8 @@ def test_the_relative_error_stays_bounded_as_links_get_better(monkeypatch):
 @given(models(most_items=8, survivors=False))
 def test_the_sampled_spectrum_agrees_with_the_exact_one(model):
     spec = garant.loads(model.text)
-    exact, engine = spec.evaluate("subject.spectrum.z").value, spec._run.session.engine
-    root = engine.lowering.wire(spec._run.model.subjects[-1].gate)
+    exact, engine = spec.evaluate("subject.spectrum.z").value, evaluator_of(spec).analysis.engine
+    root = engine.structure.wire(spec._run.model.subjects[-1].gate)
     assume(root > 1)
     for found, truth in zip(SampledSpectrum(engine, root, len(exact) - 1).z(), exact, strict=True):
         assert found.low - 1e-12 <= truth <= found.high + 1e-12

@@ -4,7 +4,7 @@ Times are in hours, lengths in kilometres, sizes in bits.
 """
 
 from garant_compiler.ir.model import Comparison, Figure, InputFile, Model, Requirement, Subject
-from garant_compiler.ir.parameters import Binding
+from garant_compiler.ir.parameters import Binding, Variable
 from garant_compiler.ir.queries import Constant, Measure, Operation, Query
 from garant_compiler.ir.system import (
     Carried,
@@ -56,4 +56,5 @@ __all__ = [
     "Threshold",
     "Topology",
     "Traffic",
+    "Variable",
 ]

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from garant_compiler import ir
 from garant_compiler.ir import shapes
@@ -12,14 +12,11 @@ from garant_compiler.ir.shapes import Shape
 from garant_dsl.diagnostics import Diagnostic
 from garant_dsl.source import Span
 from garant_dsl.units import Unit
-from garant_runtime.clauses.verdicts import Judgement, Verdict
 from garant_runtime.numbers.estimates import Estimate, derived
 from garant_runtime.numbers.outcomes import Outcome, numbers_in
 from garant_runtime.numbers.refusals import OutOfReach, Refusal
 from garant_runtime.numbers.remarks import Remark
-
-if TYPE_CHECKING:
-    from garant_runtime.clauses.causes import Cause
+from garant_runtime.session import Cause, Judgement, Verdict
 
 
 @dataclass(frozen=True)
@@ -72,7 +69,7 @@ class Clause:
     expression: str
     comparisons: tuple[Comparison, ...]
     reason: Diagnostic | None
-    causes: tuple["Cause", ...]
+    causes: tuple[Cause, ...]
     _requirement: ir.Requirement = field(repr=False, compare=False)
     _refusal: Refusal | None = field(repr=False, compare=False)
 

@@ -12,12 +12,10 @@ from garant_compiler.sources.files import Files
 from garant_compiler.sources.loading import read_spec
 from garant_dsl.diagnostics import Diagnostic, error
 from garant_dsl.source import Source, Span
-from garant_runtime.clauses.verdicts import judge_all
-from garant_runtime.diagrams.composing import Diagrams
 from garant_runtime.numbers.refusals import Refusal
 from garant_runtime.resources.budget import Budget
 from garant_runtime.resources.bundle import Resources
-from garant_runtime.session import Session
+from garant_runtime.session import DiagramCache, Session
 
 SECONDS_PER_CLAUSE = 1.5e-4  # to write out its verdict
 
@@ -46,7 +44,7 @@ class Run:
     def model(self) -> ir.Model:
         return self.session.model
 
-    def reuse(self, diagrams: Diagrams) -> None:
+    def reuse(self, diagrams: DiagramCache) -> None:
         """Takes the diagrams that were built for other values of the same spec."""
         self.session = Session(self.model, self.resources, diagrams)
 
@@ -82,7 +80,7 @@ class Run:
 
     def verdicts(self, narrow: bool = False) -> Check:
         requirements = self.model.requirements
-        clauses = tuple(map(clause_of, requirements, judge_all(self.session, narrow), clause_names(requirements)))
+        clauses = tuple(map(clause_of, requirements, self.session.judge_all(narrow), clause_names(requirements)))
         for clause in clauses:
             self._warn(
                 [side for each in clause.comparisons for side in (each.left, each.right)], clause._requirement.condition

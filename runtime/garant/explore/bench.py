@@ -1,6 +1,5 @@
 """Computes a spec at one set of values after another, keeping the parsed files and the diagrams."""
 
-import math
 import threading
 import time
 from collections.abc import Mapping
@@ -16,17 +15,12 @@ from garant_compiler.ir.depth import deep_stack
 from garant_compiler.sources.files import Files
 from garant_dsl.diagnostics import SpecError
 from garant_dsl.source import Source
-from garant_runtime.circuit.modules import Module
-from garant_runtime.circuit.parts import Circuit
-from garant_runtime.clauses.verdicts import judge
-from garant_runtime.diagrams.composing import Diagrams
-from garant_runtime.diagrams.diagram import Diagram
 from garant_runtime.numbers.refusals import OutOfReach, Refusal
 from garant_runtime.resources.budget import Budget
 from garant_runtime.resources.bundle import Resources
 from garant_runtime.resources.watchdog import within
 from garant_runtime.resources.workers import Workers
-from garant_runtime.session import Session
+from garant_runtime.session import DiagramCache, Refused, Session
 
 
 class Study(NamedTuple):
@@ -38,37 +32,11 @@ class Study(NamedTuple):
     judged: bool  # the requirements are wanted
 
 
-class KeptDiagrams(Diagrams):
-    """Also keeps the diagrams of modules whose parts share items. A module's wiring holds no rates."""
-
-    def __init__(self, resources: Resources) -> None:
-        super().__init__(resources)
-        self._composed: dict[object, Diagram] = {}
-        self.refused: dict[object, tuple[str, str]] = {}  # each with its message and hint
-        self._size = 0
-
-    def of_module(self, circuit: Circuit, module: Module) -> Diagram:
-        parts = tuple((wire, circuit.parts[wire]) for wire in module.body)
-        key = module.wire, tuple(module.inputs), parts
-        if key in self.refused:
-            raise OutOfReach("{why}", "{advice}", why=self.refused[key][0], advice=self.refused[key][1])
-        if key not in self._composed:
-            if self._size > self.budget.memory / 16:
-                self._composed, self._size = {}, 0
-            try:
-                self._composed[key] = super().of_module(circuit, module)
-            except OutOfReach as refusal:
-                if self.most_states == math.inf:  # later points have no more time, and go straight to bounds
-                    self.refused[key] = refusal.message, refusal.hint
-                raise
-            self._size += self._composed[key].children.nbytes + 500 * (len(parts) + len(module.inputs))
-        return self._composed[key]
-
-
 class Bench:
     def __init__(self, study: Study, files: Files) -> None:
         self.study, self._files = study, files
-        self.diagrams = KeptDiagrams(Resources())
+        self.refused: Refused = {}
+        self.diagrams = DiagramCache(self.refused)
 
     def _compile(self, values: Mapping[str, str]) -> tuple[Compilation, list[ir.Figure], ir.Model]:
         compilation = Compilation(self.study.source, {**self.study.settings, **values}, self._files)
@@ -108,7 +76,7 @@ class Bench:
                 faults.append(diagnostic_of(refusal, figure))
         for requirement, name in zip(requirements, clause_names(requirements), strict=True):
             session.make_room()
-            judgement = judge(session, requirement, share())
+            judgement = session.judge(requirement, share())
             clause = clause_of(requirement, judgement, name)
             with deep_stack():
                 rulings.append(ruling_of(clause, [each.comparison for each in judgement.comparisons]))
@@ -125,7 +93,7 @@ class Parcel(NamedTuple):
     token: str  # the same for all parcels of a study
     study: Study
     cargo: Cargo
-    refused: dict[object, tuple[str, str]]
+    refused: Refused
     points: list[Mapping[str, str]]
     seconds: float  # the whole budget, on which the choice of method rests
     left: float
@@ -143,7 +111,7 @@ def compute_parcel(parcel: Parcel) -> list[Point | None]:
         _kept.token, _kept.files = parcel.token, ShippedFiles()
         _kept.bench = Bench(parcel.study, _kept.files)
     _kept.files.cargo = parcel.cargo
-    _kept.bench.diagrams.refused |= parcel.refused
+    _kept.bench.refused.update(parcel.refused)
     budget = Budget(parcel.seconds, parcel.memory)
     resources = Resources(budget, Workers(jobs=1), seed=parcel.seed)
     budget.deadline = time.monotonic() + parcel.left

@@ -149,7 +149,7 @@ class Explorer:
                 token=self._token,
                 study=self.study,
                 cargo=dict(self.files.cargo),
-                refused=dict(self.bench.diagrams.refused),
+                refused=dict(self.bench.refused),
                 points=[points[at] for at in batch],
                 seconds=budget.seconds,
                 left=0.85 * budget.left,  # the rest is for starting up and handing in

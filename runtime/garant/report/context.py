@@ -18,10 +18,10 @@ from garant_compiler.ir.indicators import BY_KEY, shape_of
 from garant_compiler.ir.queries import measures_in
 from garant_dsl.diagnostics import Diagnostic
 from garant_dsl.source import Span as SourceSpan
-from garant_runtime.clauses.causes import Cause, can_explain
 from garant_runtime.numbers.estimates import exact, exact_probability
 from garant_runtime.numbers.refusals import Refusal
 from garant_runtime.numbers.remarks import Remark
+from garant_runtime.session import Cause
 
 
 class Context:
@@ -63,8 +63,8 @@ class Context:
         by_clause = [measures_in([clause._requirement.condition.query]) for clause in clauses]
         # A clause over many services, such as a minimum, has no one subject. If it fails, it names its own causes.
         asked = [each for measures in by_clause if len({one.subject for one in measures}) <= 2 for each in measures]
-        found = {each.subject: each for each in reversed(asked) if can_explain(each)}
-        order = dict.fromkeys(each.subject for each in asked if each.subject in found and can_explain(each))
+        found = {each.subject: each for each in reversed(asked) if BY_KEY[each.indicator].blame}
+        order = dict.fromkeys(each.subject for each in asked if each.subject in found and BY_KEY[each.indicator].blame)
         declared = [each.gate for each in self.model.subjects if each.keyword == "service" and each.gate not in found]
         span = SourceSpan(self.run.source, 0, 0)
         extra = [

@@ -14,12 +14,7 @@ from garant_compiler import ir
 from garant_compiler.ir import shapes
 from garant_dsl import units
 from garant_dsl.source import Span
-from garant_runtime.analyses.permitted_drop import against_drop
-from garant_runtime.analyses.steady_state import mean_time
-from garant_runtime.clauses.causes import main_causes
-from garant_runtime.indicators.registry import solver
 from garant_runtime.numbers import arithmetic, estimates
-from garant_runtime.numbers.refusals import Refusal
 
 _PERCENT = shapes.Numeric(shown=units.unit("%"))
 
@@ -66,13 +61,10 @@ def _figures(context: Context, at: int, traffic: ir.Traffic) -> Iterator[Block]:
 
 
 def _delay(context: Context, at: int, traffic: ir.Traffic) -> Iterator[Block]:
-    t, model = context.t, solver(context.run.session, "traffic", at)
-    if traffic.in_packets and model.network.connected and (most := model.network.capacity_level.low) < 1e300:
-        levels = [most * share for share in (0.05, 0.2, 0.4, 0.55, 0.7, 0.8, 0.88, 0.94, 0.97)]
-        curves: list[Curve] = [
-            (t("Computed"), levels, [model.delay_at(level) for level in levels]),
-            (t("Analytic bound"), levels, [model.delay_bound_at(level) for level in levels]),
-        ]
+    t, shares = context.t, (0.05, 0.2, 0.4, 0.55, 0.7, 0.8, 0.88, 0.94, 0.97)
+    if found := context.run.session.workings.delay_against_load(at, shares):
+        levels = found.levels
+        curves: list[Curve] = [(t("Computed"), levels, found.computed), (t("Analytic bound"), levels, found.bound)]
         if traffic.max_mean_delay and traffic.max_mean_delay < 20 * curves[0][2][-1].value:
             curves.append((t("Limit"), [levels[0], levels[-1]], [estimates.exact(traffic.max_mean_delay)] * 2))
         yield plot(
@@ -121,21 +113,16 @@ def _outages(context: Context, at: int, traffic: ir.Traffic) -> Iterator[Block]:
     measure = ir.Measure(
         indicator="system.unavailability", subject=gates[0], arguments=(), span=Span(context.run.source, 0, 0)
     )
-    if causes := main_causes(session, measure, 6):
+    if causes := session.causes(measure, 6):
         yield causes_table(context, causes)
 
 
 def _profile(context: Context, at: int, traffic: ir.Traffic) -> Iterator[Block]:
-    t, gates = context.t, list(_carried(context, at).values())
+    t, gates = context.t, list(_carried(context, at))
     if not gates:
         return
-    try:
-        has_rates = bool(context.run.session.steady.solve(next(iter(_carried(context, at))), rates=True))
-    except Refusal:
-        has_rates = False
     drops = [step / 10 for step in range(1, 11)]
-    found = against_drop(context.run.session, at, drops, gates[0].by_bound)
-    points = [mean_time(each.availability, each.frequency) if has_rates else each.unavailability for each in found]
+    has_rates, points = context.run.session.workings.against_permitted_drop(gates[0], drops)
     y = (t("MTBF"), shapes.TIME) if has_rates else (t("Unavailability"), shapes.NUMBER)
     caption = t(
         "The network counts as failed once its throughput has dropped by more than this share. At 100 %, "

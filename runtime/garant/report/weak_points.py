@@ -9,8 +9,8 @@ from garant.report.document import Block, Inline, Paragraph, Section, Table, joi
 from garant.report.methods.steps import as_far_as_possible
 from garant_compiler import ir
 from garant_compiler.ir import shapes
-from garant_runtime.clauses.causes import Cause, main_causes
 from garant_runtime.numbers.refusals import Refusal
+from garant_runtime.session import Cause
 
 _MOST_SUBJECTS, _MOST_ROWS = 6, 6
 
@@ -46,7 +46,7 @@ def section(context: Context) -> Section:
 
 def _subject(context: Context, measure: ir.Measure) -> Iterator[Block]:
     t, at, session = context.t, measure.subject, context.run.session
-    if len(context.model.items(at)) < 2 or not (causes := main_causes(session, measure, _MOST_ROWS)):
+    if len(context.model.items(at)) < 2 or not (causes := session.causes(measure, _MOST_ROWS)):
         return
     context.causes[at] = causes
     singles = context.single_points[at] = context.value("system.single_points", at)
@@ -60,11 +60,8 @@ def _subject(context: Context, measure: ir.Measure) -> Iterator[Block]:
             t("There is no single point of failure. Failures that it always survives: {count}.", count=tolerance)
         )
     yield causes_table(context, causes)
-    engine = session.engine
     with suppress(Refusal):  # importance needs a steady state, and is dear where that is only bounded
-        if session.steady.solve(at, rates=False).unavailability.certainty == "exact" and not any(
-            map(engine.needs_search, engine.plan(engine.lowering.wire(at)))
-        ):
+        if session.workings.is_solved_outright(at):
             yield _importance(context, context.value("system.importance", at))
 
 

@@ -4,16 +4,15 @@ from functools import cache
 from itertools import pairwise
 
 from garant_compiler import ir
-from garant_runtime.numbers.precise import Big, mp, peak_between
+from garant_runtime.numbers.precise import Big, LazyContext, mp, peak_between
 from garant_runtime.numbers.refusals import OutOfReach
 
 _REACH = 5000  # in ln t, beyond the tails of every shape that the language allows
 _ERROR, _HALVINGS = 1e-14, 4  # the relative error allowed, and how often the pieces are split to reach it
-_ROUGH = mp.clone()
-_ROUGH.dps = 20
+_ROUGH = LazyContext(20)
 
 
-class _Law:
+class _LogTime:
     """A distribution in x = ln t, where each of these families is log-concave."""
 
     def __init__(self, distribution: ir.Distribution) -> None:
@@ -64,7 +63,7 @@ class _Law:
         return (below if below > mp.exp(-9e5) else mp.zero), (above if above > mp.exp(-9e5) else mp.zero)
 
 
-def _overlap(recovery: _Law, deadline: _Law, late: bool) -> Big:
+def _overlap(recovery: _LogTime, deadline: _LogTime, late: bool) -> Big:
     """∫ P(recovery is beyond, or within, t)·f_deadline(t) dt, integrated outwards from the integrand's one peak."""
 
     def log_integrand(x: Big) -> Big:
@@ -113,10 +112,10 @@ def in_time(recovery: ir.Distribution, deadline: ir.Distribution) -> tuple[Big, 
         met = recovery.parameters[0] <= deadline.parameters[0] * (1 + 1e-12)
         return mp.mpf(met), mp.mpf(not met)
     if deadline.family == "fixed":
-        return _Law(recovery).split_at(deadline.parameters[0])
+        return _LogTime(recovery).split_at(deadline.parameters[0])
     if recovery.family == "fixed":
-        return _Law(deadline).split_at(recovery.parameters[0])[::-1]
-    late, timely = (_overlap(_Law(recovery), _Law(deadline), side) for side in (True, False))
+        return _LogTime(deadline).split_at(recovery.parameters[0])[::-1]
+    late, timely = (_overlap(_LogTime(recovery), _LogTime(deadline), side) for side in (True, False))
     # The two are integrated apart, so their sum checks that neither has missed a part of the range.
     if abs(late + timely - 1) > 10 * _ERROR:
         raise _unsettled()

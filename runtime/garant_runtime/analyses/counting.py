@@ -5,11 +5,11 @@ of two leaves each coefficient in a bit field of its own.
 """
 
 from math import comb
-from typing import Any
+from typing import Any, assert_never
 
 import numpy as np
 
-from garant_runtime.circuit.parts import UP, Leaf, Not, Vote
+from garant_runtime.circuit.parts import UP, Leaf, Not, Scaled, Vote
 from garant_runtime.diagrams.diagram import Diagram
 from garant_runtime.numbers.refusals import too_large
 from garant_runtime.resources.budget import Budget
@@ -54,16 +54,21 @@ def down_states(engine: Engine, root: int, count: int) -> list[int]:
     field, budget = 2 * count + 2, engine.budget
     budget.check_memory(4 * count * field)
     downs = {0: 1, UP: 0}
-    for module in engine.plan(root):
-        part, inputs = engine.circuit.parts[module.wire], [downs.pop(wire) for wire in module.inputs]
-        if not engine.is_closed_form(module):
-            downs[module.wire] = _diagram(engine.diagram(module), inputs, count * field, budget)
-        elif isinstance(part, Vote):
-            downs[module.wire] = _vote(part.need, inputs, budget)
-        else:
-            downs[module.wire] = (
-                1 << field if isinstance(part, Leaf) else 1 - inputs[0] if isinstance(part, Not) else inputs[0]
-            )
+    for module in engine.structure.modules(root):
+        inputs = [downs.pop(wire) for wire in module.inputs]
+        match part := module.closed_form:
+            case None:
+                downs[module.wire] = _diagram(engine.diagrams.of(module), inputs, count * field, budget)
+            case Vote():
+                downs[module.wire] = _vote(part.need, inputs, budget)
+            case Leaf():
+                downs[module.wire] = 1 << field
+            case Not():
+                downs[module.wire] = 1 - inputs[0]
+            case Scaled():
+                downs[module.wire] = inputs[0]
+            case _:
+                assert_never(part)
     # Σ c_k·q^k = Σ Y_i·q^i·(1 − q)^(n − i) gives Σ Y_i·x^i = Σ c_k·x^k·(1 + x)^(n − k).
     rest, half = downs[root], 1 << (field - 1)
     counts: list[int] = []

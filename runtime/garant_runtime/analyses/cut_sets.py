@@ -5,9 +5,8 @@ import math
 import sys
 from collections.abc import Callable, Iterator
 
-from garant_runtime.circuit.parts import DOWN, UP, Leaf
+from garant_runtime.circuit.parts import DOWN, UP
 from garant_runtime.diagrams.diagram import Diagram
-from garant_runtime.diagrams.votes import diagram_of
 from garant_runtime.solvers.engine import Engine
 
 NONE, EMPTY = 0, 1  # the family with no set, and the one with just the empty set
@@ -30,11 +29,11 @@ class CutSets:
         usual = {DOWN: DOWN, UP: UP}
         limit = sys.getrecursionlimit()
         try:
-            for module in engine.plan(root):
-                if isinstance(engine.circuit.parts[module.wire], Leaf) or ends(module.wire):
+            for module in engine.structure.modules(root):
+                if module.is_item or ends(module.wire):
                     usual[module.wire] = UP
-                elif not engine.has_group(module):
-                    diagram = diagram_of(engine, module, order)
+                elif not module.has_group:
+                    diagram = engine.diagrams.of(module, order)
                     sys.setrecursionlimit(limit + 3 * len(diagram.variables))
                     self._families[module.wire], usual[module.wire] = self._minimal(diagram, module.inputs, usual)
         finally:

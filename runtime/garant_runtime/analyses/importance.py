@@ -6,7 +6,6 @@ import numpy as np
 
 from garant_runtime.circuit.modules import Module
 from garant_runtime.circuit.parts import DOWN, UP, Scaled
-from garant_runtime.diagrams.votes import diagram_of
 from garant_runtime.planner import Planner
 from garant_runtime.resources.jit import Floats, Ints, Kernel, Words, helper
 from garant_runtime.solvers.engine import Engine
@@ -22,16 +21,16 @@ class Effect(NamedTuple):
     doubt: float  # of the Birnbaum measure, from rounding
 
 
-def is_listed_whole(engine: Engine, module: Module) -> bool:
+def is_listed_whole(module: Module) -> bool:
     """Whether tables and causes give it one name: an item, a dependent group or a ZG channel."""
-    return engine.is_atom(module) or isinstance(engine.circuit.parts[module.wire], Scaled)
+    return module.is_item or module.has_group or isinstance(module.parts[-1], Scaled)
 
 
 def items_and_groups(engine: Engine, root: int) -> list[int]:
     """The outermost modules that count as one item. They are independent of each other."""
     reached, found = {root}, []
-    for module in reversed(engine.plan(root)):
-        if module.wire in reached and is_listed_whole(engine, module):
+    for module in reversed(engine.structure.modules(root)):
+        if module.wire in reached and is_listed_whole(module):
             found.append(module.wire)
         elif module.wire in reached:
             reached.update(module.inputs)
@@ -40,13 +39,13 @@ def items_and_groups(engine: Engine, root: int) -> list[int]:
 
 def effects(engine: Engine, planner: Planner, root: int) -> dict[int, Effect]:
     """By module, down to those that count as one item."""
-    found = {root: Effect(planner.solve(root).value[1], 1.0, 0.0, 1.0, 0.0)}
-    for module in reversed(engine.plan(root)):
-        if (outer := found.get(module.wire)) is None or is_listed_whole(engine, module):
+    found = {root: Effect(planner.values(root).down, 1.0, 0.0, 1.0, 0.0)}
+    for module in reversed(engine.structure.modules(root)):
+        if (outer := found.get(module.wire)) is None or is_listed_whole(module):
             continue
-        diagram = diagram_of(engine, module)
+        diagram = engine.diagrams.of(module)
         engine.budget.check_memory(36 * len(diagram.children))
-        up, down, _ = np.array(planner.inputs_of(module)).reshape(-1, 3).T
+        up, down, _ = np.array([planner.values(wire) for wire in module.inputs]).reshape(-1, 3).T
         run = _conditionals.ready(engine.budget, 4 * diagram.steps)
         table = run(diagram.starts, diagram.children, diagram.root, diagram.by_level(up, 1), diagram.by_level(down, 0))
         for variable, (a0, u0, a1, u1, gain, size) in zip(diagram.variables.tolist(), table.tolist(), strict=True):

@@ -1,45 +1,46 @@
-"""MTBF and unavailability against the permitted drop, for all drops in one pass over the states."""
+"""A traffic's steady state against the drop in throughput that is permitted, for all drops in one search."""
 
 from collections.abc import Sequence
 
 from garant_compiler import ir
-from garant_runtime.analyses.steady_state import Steady, plain_estimates
+from garant_runtime.analyses.analysis import Analysis
 from garant_runtime.circuit.modules import Module
 from garant_runtime.circuit.parts import UP
-from garant_runtime.numbers.refusals import OutOfReach
-from garant_runtime.session import Session
+from garant_runtime.numbers import up_down
+from garant_runtime.numbers.estimates import Estimate
+from garant_runtime.numbers.outcomes import Outcome
+from garant_runtime.numbers.up_down import UpDown
+from garant_runtime.solvers.refinement import Refinement, as_far_as_it_goes
 from garant_runtime.solvers.search.best_first import BestFirst
 
 _CLOSE_ENOUGH = 0.05  # for a plot
 
 
-def against_drop(session: Session, traffic: int, drops: Sequence[float | None], by_bound: bool) -> list[Steady]:
-    engine, budget = session.engine, session.budget
-    topology = session.model.traffics[traffic].topology
-    gates = [ir.Carried(traffic=traffic, topology=topology, drop=drop, by_bound=by_bound) for drop in drops]
-    roots = [engine.lowering.carried(gate) for gate in gates]
+def against_drop(analysis: Analysis, carried: int, drops: Sequence[float]) -> list[UpDown[Estimate]]:
+    """What the `carried` gate at that position would give with each drop."""
+    engine, structure = analysis.engine, analysis.structure
+    gate = analysis.model.gate_as(carried, ir.Carried)
+    roots = [structure.lowering.carried(gate.model_copy(update={"drop": drop})) for drop in drops]
     if min(roots) <= UP:
-        return [session.steady.of_wire(root) for root in roots]
-    planner = session.steady.planner_for(roots[0], rates=False)
-    searched = [next(module for module in engine.plan(root) if engine.needs_search(module)) for root in roots]
-    modules = [Module(each.wire, each.body, sorted(each.inputs)) for each in searched]
-    search = BestFirst(engine, modules, planner.inputs_of(modules[0]))
+        return [analysis.steady.of_wire(root) for root in roots]
+    planner = analysis.steady.planner_for(roots[0])
+    searched = [next(filter(engine.diagrams.needs_search, structure.modules(root))) for root in roots]
+    modules = [Module(engine.circuit, each.wire, each.body, sorted(each.inputs)) for each in searched]
+    search = BestFirst(engine.states, modules, [planner.values(wire) for wire in modules[0].inputs])
 
-    def loose(test: int) -> bool:
-        found = search.range(test)
-        return any(found.high[part] > (1 + _CLOSE_ENOUGH) * found.low[part] for part in (1, 2))
+    def still_loose() -> Outcome:
+        """A drop whose bounds are close enough is not judged on any more states."""
+        loose = {
+            test: [each for each in search.bounds(test)[1:] if each.high > (1 + _CLOSE_ENOUGH) * each.low]
+            for test in search.active
+        }
+        search.active = [test for test, figures in loose.items() if figures]
+        return [each for figures in loose.values() for each in figures]
 
-    try:
-        while active := [test for test in search.active if loose(test)]:
-            search.active = active
-            budget.check_time()
-            if not search.improve():
-                break
-    except OutOfReach:
-        pass  # the bounds so far still hold
-    with budget.grace():
-        ranges = [
-            planner.solve(root, {module.wire: search.range(test)})
+    Refinement(analysis.resources).narrow(still_loose(), still_loose, as_far_as_it_goes)
+    with analysis.budget.grace():
+        found = [
+            planner.solve(root, {module.wire: search.bounds(test)})
             for test, (root, module) in enumerate(zip(roots, modules, strict=True))
         ]
-    return [plain_estimates(each._replace(refiners=frozenset())) for each in ranges]
+    return [up_down.as_probabilities(up_down.with_refiners(each, ())) for each in found]

@@ -4,8 +4,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from garant_runtime.circuit.modules import Module
-from garant_runtime.circuit.parts import UP
+from garant_runtime.circuit.modules import down_to_items
 from garant_runtime.numbers.estimates import Estimate
 from garant_runtime.numbers.methods import Method
 from garant_runtime.solvers.engine import Engine
@@ -19,14 +18,9 @@ class SampledSpectrum:
     ends_soon = False
 
     def __init__(self, engine: Engine, root: int, items: int) -> None:
-        leaves = engine.items(root)
-        module = Module(
-            root, [wire for wire in engine.circuit.below(root) if wire > UP and wire not in leaves], list(leaves)
-        )
-        self._items, self._sampler = (
-            items,
-            Sampler(wiring_of(engine.circuit, module), np.ones(len(leaves)), items, engine.resources),
-        )
+        whole = down_to_items(engine.circuit, root)
+        self._items = items
+        self._sampler = Sampler(wiring_of(engine.circuit, whole), np.ones(len(whole.inputs)), items, engine.resources)
         self.improve()
 
     def improve(self) -> bool:

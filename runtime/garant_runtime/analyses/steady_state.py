@@ -1,91 +1,58 @@
-"""Steady-state indicators of anything that is up or down."""
+"""The steady state of anything that is up or down: the long-run shares of time, and how often it fails."""
 
-from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
-from typing import NamedTuple
 
-from garant_compiler import ir
-from garant_compiler.ir.laws import Declined
+from garant_compiler.ir.laws import Declined, FailureLaw
+from garant_runtime.analyses.underflow import with_honest_zeros
 from garant_runtime.circuit.laws import require_steady_state
-from garant_runtime.circuit.parts import Leaf
-from garant_runtime.numbers import arithmetic, estimates
+from garant_runtime.numbers import arithmetic
 from garant_runtime.numbers.estimates import TINY, Estimate
 from garant_runtime.numbers.refusals import too_large
-from garant_runtime.numbers.up_down import Range
+from garant_runtime.numbers.up_down import UpDown
 from garant_runtime.planner import Planner
-from garant_runtime.solvers.closed_form import Triple
 from garant_runtime.solvers.engine import Engine
-from garant_runtime.solvers.search.state_test import starts_up
 
 
-class Steady(NamedTuple):
-    availability: Estimate
-    unavailability: Estimate
-    frequency: Estimate
+class InSteadyState:
+    """The conditions long after the start. Without `with_frequency`, every frequency is left at 0."""
 
+    is_steady = True
 
-def item_triple(kind: ir.Kind, rates: bool = True) -> Triple:
-    up, down = kind.law.steady_state()
-    try:
-        return up, down, kind.law.failure_frequency() if rates else 0.0
-    except Declined:
-        return up, down, 0.0
+    def __init__(self, engine: Engine, with_frequency: bool) -> None:
+        self._engine, self._with_frequency = engine, with_frequency
 
+    def item(self, wire: int) -> UpDown[float]:
+        return self.by_law(self._engine.structure.item(wire).kind.law)
 
-def atom_triple(engine: Engine, wire: int, rates: bool) -> Triple:
-    if isinstance(engine.circuit.parts[wire], Leaf):
-        return item_triple(engine.item(wire).kind, rates)
-    up, down, frequency = engine.groups.steady(wire)
-    return up, down, frequency if rates else 0.0
+    def by_law(self, law: FailureLaw) -> UpDown[float]:
+        up, down = law.steady_state()
+        try:
+            return UpDown(up, down, law.failure_frequency() if self._with_frequency else 0.0)
+        except Declined:
+            return UpDown(up, down, 0.0)  # `planner_for` has refused if anyone asks for the frequency
 
-
-def _may_underflow(engine: Engine, root: int) -> bool:
-    """False if it is always up or always down. If no failure can mend it, its first state tells the latter."""
-    if engine.is_monotone(root) and not starts_up(engine, root):
-        return False
-    return engine.constant(root) is None
-
-
-def with_honest_zeros(engine: Engine, root: int, found: Range, parts: int) -> Steady:
-    """A number that underflowed is bounded, and not an exact zero."""
-    numbers = [found.estimate(part) for part in range(3)]
-    if min(found.high[:parts]) < TINY and _may_underflow(engine, root):
-        numbers = [
-            replace(each, low=0.0, high=TINY, certainty="bounded") if each.high < TINY else each for each in numbers
-        ]
-    return _paired(*numbers)
-
-
-def plain_estimates(found: Range) -> Steady:
-    return _paired(*map(found.estimate, range(3)))
-
-
-def _paired(up: Estimate, down: Estimate, frequency: Estimate) -> Steady:
-    return Steady(estimates.probability(up, down), estimates.probability(down, up), frequency)
+    def group(self, wire: int) -> UpDown[float]:
+        found = self._engine.groups.steady(wire)
+        return found if self._with_frequency else found._replace(frequency=0.0)
 
 
 class SteadyState:
+    """Without `with_frequency` the frequency is not computed, so items need only a probability."""
+
     def __init__(self, engine: Engine) -> None:
-        self._engine = engine
-        self.planners = {rates: Planner(engine, self._leaf_with(rates)) for rates in (False, True)}
+        self._engine, self._structure = engine, engine.structure
+        self._planners = {wanted: Planner(engine, InSteadyState(engine, wanted)) for wanted in (False, True)}
 
-    def _leaf_with(self, rates: bool) -> Callable[[int], Triple]:
-        return partial(atom_triple, self._engine, rates=rates)
-
-    def solve(self, gate: int, rates: bool) -> Steady:
-        """Without `rates` the frequency is not computed, so items need only a probability."""
-        return self.of_wire(self._engine.lowering.wire(gate), rates)
-
-    def planner_for(self, root: int, rates: bool) -> Planner:
-        kinds = {id(item.kind): item.kind for item in self._engine.items(root).values()}.values()
-        for kind in kinds:
-            require_steady_state(kind, rates)
+    def planner_for(self, root: int, with_frequency: bool = False) -> Planner:
+        """Refuses if the law of some item under the root does not give what is asked for."""
+        for kind in {id(item.kind): item.kind for item in self._structure.items(root).values()}.values():
+            require_steady_state(kind, with_frequency)
         # Where states are searched, one search serves the frequency too.
-        return self.planners[rates or any(map(self._engine.has_traffic, self._engine.plan(root)))]
+        return self._planners[with_frequency or self._structure.has_traffic(root)]
 
-    def of_wire(self, root: int, rates: bool = False) -> Steady:
-        return with_honest_zeros(self._engine, root, self.planner_for(root, rates).solve(root), 3 if rates else 2)
+    def of_wire(self, root: int, with_frequency: bool = False) -> UpDown[Estimate]:
+        found = self.planner_for(root, with_frequency).solve(root)
+        return with_honest_zeros(self._engine, root, found, with_frequency)
 
     def exactly(self, root: int) -> tuple[float, float]:
         """A and U, for a figure that has no way to carry bounds."""
@@ -94,14 +61,7 @@ class SteadyState:
             raise too_large()
         return up.value, down.value
 
-    def mtbf(self, gate: int) -> Estimate:
-        up, _, frequency = self.solve(gate, rates=True)
-        return mean_time(up, frequency)
-
-    def mttr(self, gate: int) -> Estimate:
-        _, down, frequency = self.solve(gate, rates=True)
-        return mean_time(down, frequency)
-
 
 def mean_time(share: Estimate, frequency: Estimate) -> Estimate:
+    """The mean length of a stay in a state that takes this share of the time."""
     return arithmetic.divide(share, frequency) if share.high else replace(share, complement=None)

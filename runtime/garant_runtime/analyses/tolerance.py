@@ -1,11 +1,12 @@
 """How many failures a structure always survives."""
 
 import math
+from typing import assert_never
 
 import numpy as np
 
 from garant_runtime.circuit.modules import Module
-from garant_runtime.circuit.parts import DOWN, UP, Leaf, Not, Vote
+from garant_runtime.circuit.parts import DOWN, UP, Leaf, Not, Scaled, Vote
 from garant_runtime.resources.jit import Floats
 from garant_runtime.solvers.engine import Engine
 
@@ -20,28 +21,39 @@ def _vote(need: int, inputs: list[Floats]) -> Floats:
 
 
 def _module(engine: Engine, module: Module, inputs: list[Floats], order: int) -> Floats:
-    part = engine.circuit.parts[module.wire]
-    if isinstance(part, Leaf):
-        return np.array([1.0, 0.0])
-    if not engine.is_closed_form(module):
+    """The fewest failures with which a module is down, and with which it is up."""
 
-        def step(variable: int, low: Floats, high: Floats) -> Floats:
-            return np.asarray(np.minimum(low + inputs[variable][DOWN], high + inputs[variable][UP]))
+    def step(variable: int, low: Floats, high: Floats) -> Floats:
+        return np.asarray(np.minimum(low + inputs[variable][DOWN], high + inputs[variable][UP]))
 
-        ends = np.array([[0, math.inf], [math.inf, 0]])
-        return np.array(engine.diagram(module, order).fold(ends, step, engine.budget))
-    if isinstance(part, Vote):
-        return _vote(part.need, inputs)
-    return inputs[0][::-1] if isinstance(part, Not) else inputs[0]
+    match part := module.closed_form:
+        case None:
+            ends = np.array([[0, math.inf], [math.inf, 0]])
+            return np.array(engine.diagrams.of(module, order).fold(ends, step, engine.budget))
+        case Leaf():
+            return np.array([1.0, 0.0])
+        case Vote():
+            return _vote(part.need, inputs)
+        case Not():
+            return inputs[0][::-1]
+        case Scaled():
+            return inputs[0]
+        case _:
+            assert_never(part)
 
 
 def tolerance(engine: Engine, root: int) -> float:
-    """Searched modules are visited one order deeper at a time, until no deeper state could be a smaller cut."""
-    deepest = max((len(module.inputs) for module in engine.plan(root) if not engine.try_diagram(module)), default=0)
+    """The most failures that never bring a wire down.
+
+    Searched modules are visited one order deeper at a time, until no deeper state could be a smaller cut.
+    """
+    deepest = max(
+        (len(module.inputs) for module in engine.structure.modules(root) if not engine.diagrams.fits(module)), default=0
+    )
     smallest_cut = math.inf
     for order in range(deepest + 1):
         fewest = {DOWN: np.array([0, math.inf]), UP: np.array([math.inf, 0])}
-        for module in engine.plan(root):
+        for module in engine.structure.modules(root):
             fewest[module.wire] = _module(engine, module, [fewest[wire] for wire in module.inputs], order)
         if (smallest_cut := float(fewest[root][DOWN])) <= order + 1:
             break

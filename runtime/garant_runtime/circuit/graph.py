@@ -5,7 +5,8 @@ from collections.abc import Collection
 from functools import cached_property
 
 from garant_runtime.circuit.blocks import BlockTree
-from garant_runtime.circuit.parts import DOWN, UP, Circuit, Edge, Net
+from garant_runtime.circuit.circuit import Circuit
+from garant_runtime.circuit.parts import DOWN, UP, Edge, Net
 from garant_runtime.circuit.reduction import reduce_edges
 
 _ANY_TARGET = -1  # a vertex that is joined to every target of `reach`

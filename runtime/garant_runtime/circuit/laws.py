@@ -6,8 +6,8 @@ from contextlib import contextmanager
 from garant_compiler import ir
 from garant_compiler.ir.laws import Declined, FailureLaw
 from garant_runtime.circuit.parts import Leaf, Scaled
+from garant_runtime.circuit.structure import Structure
 from garant_runtime.numbers.refusals import Refusal
-from garant_runtime.solvers.engine import Engine
 
 
 @contextmanager
@@ -30,9 +30,9 @@ def require_state_over_time(kind: ir.Kind) -> None:
         law.state_at(0.0, 1.0, repair=True)
 
 
-def overheads(engine: Engine, root: int, repair: bool) -> dict[int, float]:
-    """Each leaf's ZG overhead."""
-    circuit, factors = engine.circuit, {root: 1.0}
+def overheads(structure: Structure, root: int, repair: bool) -> dict[int, float]:
+    """The factor by which ZG groups make each wire under the root fail more often."""
+    circuit, factors = structure.circuit, {root: 1.0}
     for wire in reversed(circuit.below(root)):
         part, factor = circuit.parts[wire], factors.get(wire, 1.0)
         if isinstance(part, Scaled):
@@ -40,7 +40,7 @@ def overheads(engine: Engine, root: int, repair: bool) -> dict[int, float]:
             if (
                 repair
                 and not isinstance(circuit.parts[part.member], Leaf)
-                and any(each.kind.law.is_repaired for each in engine.items(wire).values())
+                and any(each.kind.law.is_repaired for each in structure.items(wire).values())
             ):
                 raise Refusal(
                     "the ZG overhead is on a whole structure, so its items have no rates of their own",
@@ -51,10 +51,10 @@ def overheads(engine: Engine, root: int, repair: bool) -> dict[int, float]:
     return factors
 
 
-def markov_rates(engine: Engine, root: int, repair: bool) -> dict[int, tuple[float, float]]:
+def markov_rates(structure: Structure, root: int, repair: bool) -> dict[int, tuple[float, float]]:
     """λ and μ by leaf, with the ZG overhead."""
-    factors, found = overheads(engine, root, repair), {}
-    for wire, item in engine.items(root).items():
+    factors, found = overheads(structure, root, repair), {}
+    for wire, item in structure.items(root).items():
         with law_of(item.kind) as law:
             failure_rate, repair_rate = law.markov_rates()
         found[wire] = failure_rate * factors[wire], repair_rate / factors[wire] * repair

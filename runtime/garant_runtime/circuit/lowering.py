@@ -1,17 +1,23 @@
-"""Gates of the IR to wires of the circuit."""
+"""Translates the gates of the IR into the parts of a circuit."""
 
 from collections import Counter
 from collections.abc import Callable
+from typing import assert_never
 
 from garant_compiler import ir
+from garant_runtime.circuit.circuit import Circuit
 from garant_runtime.circuit.graph import Graph
-from garant_runtime.circuit.parts import DOWN, UP, Carried, Circuit, Crews, Edge, Leaf, Standby
+from garant_runtime.circuit.parts import DOWN, UP, Carried, Crews, Edge, Leaf, Standby
 
 
 class Lowering:
-    def __init__(self, model: ir.Model, circuit: Circuit) -> None:
-        self.model = model
-        self.worst_pair: Callable[[int], tuple[int, ...]] = lambda topology: ()  # the session supplies it
+    """Gives each gate its wire, adding parts to the circuit as they are needed.
+
+    `worst_pair` gives the two nodes of a topology that are least often joined, which only solving can tell.
+    """
+
+    def __init__(self, model: ir.Model, circuit: Circuit, worst_pair: Callable[[int], tuple[int, ...]]) -> None:
+        self.model, self._worst_pair = model, worst_pair
         self.extra_links: dict[int, Edge] = {}  # by topology, between positions of nodes
         self.circuit = circuit
         self.independent = False  # take standby as parallel, and give each item its own crew
@@ -23,14 +29,15 @@ class Lowering:
 
     def variant(self) -> "Lowering":
         """A fresh lowering into the same circuit, whose links or items can then be changed."""
-        other = Lowering(self.model, self.circuit)
-        other.worst_pair, other._vertex_ids = self.worst_pair, self._vertex_ids
+        other = Lowering(self.model, self.circuit, self._worst_pair)
+        other._vertex_ids = self._vertex_ids
         other.independent, other.extra_links = self.independent, dict(self.extra_links)
         other.keeps_always_down = self.keeps_always_down
         other._held, other._wires = dict(self._held), dict(self._held)
         return other
 
-    def holding(self, states: dict[int, int]) -> "Lowering":
+    def with_states(self, states: dict[int, int]) -> "Lowering":
+        """A variant in which these gates are held DOWN or UP."""
         other = self.variant()
         other._held |= states
         other._wires |= states
@@ -81,6 +88,7 @@ class Lowering:
         return self._wires[root]
 
     def graph(self, index: int) -> Graph:
+        """A topology, with the wires of its nodes and links."""
         if index not in self._graphs:
             topology = self.model.topologies[index]
             ids = [self._vertex_ids.setdefault(node.name, len(self._vertex_ids)) for node in topology.nodes]
@@ -95,6 +103,7 @@ class Lowering:
         return self._graphs[index]
 
     def vertices(self, index: int, nodes: tuple[int, ...]) -> list[int]:
+        """The numbers that these nodes of a topology have in its graph."""
         return [self._vertex_ids[self.model.topologies[index].nodes[node].name] for node in nodes]
 
     def carried(self, gate: ir.Carried) -> int:
@@ -107,7 +116,8 @@ class Lowering:
         busy.update(node for node in range(count) if traffic.others and listed[node] < 2 * (count - 1))
         elements = tuple(UP if at in busy else wire for at, wire in enumerate(wires))
         fits = self.circuit.add(
-            Carried(gate.traffic, gate.drop, gate.by_bound, elements), [each for each in elements if each > UP]
+            Carried(gate.traffic, gate.drop, gate.by_bound, elements, gate.by_bound or traffic.routing != "ecmp"),
+            [each for each in elements if each > UP],
         )
         return self.circuit.all_of([fits, *(wires[node] for node in busy)])
 
@@ -126,12 +136,14 @@ class Lowering:
             case ir.Crews():
                 return self._crews(gate)
             case ir.Given():
-                return self.holding(dict.fromkeys(gate.down, DOWN) | dict.fromkeys(gate.up, UP)).wire(gate.inner)
+                return self.with_states(dict.fromkeys(gate.down, DOWN) | dict.fromkeys(gate.up, UP)).wire(gate.inner)
             case ir.Carried():
                 return self.carried(gate)
             case ir.Connectivity():
                 graph = self.graph(gate.topology)
-                terminals = self.vertices(gate.topology, gate.terminals or self.worst_pair(gate.topology))
+                terminals = self.vertices(gate.topology, gate.terminals or self._worst_pair(gate.topology))
                 if gate.test == "reach":
                     return graph.reach(terminals[0], terminals[1:])
                 return graph.survivors(terminals) if gate.test == "survivors" else graph.among(terminals)
+            case _:
+                assert_never(gate)

@@ -1,18 +1,77 @@
 """Splits a circuit into modules: parts that share nothing with the rest (Dutuit and Rauzy, 1996)."""
 
-from typing import NamedTuple
+from collections.abc import Hashable
+from functools import cached_property
 
-from garant_runtime.circuit.parts import Circuit
+from garant_runtime.circuit.circuit import Circuit
+from garant_runtime.circuit.parts import UP, Carried, Leaf, Not, Part, Scaled, Vote, is_monotone, makes_items_dependent
+
+ClosedForm = Leaf | Vote | Scaled | Not
 
 
-class Module(NamedTuple):
-    wire: int
-    body: list[int]  # the parts that are solved together, inputs first and `wire` last
-    inputs: list[int]  # smaller modules, which are independent of each other
+class ModuleKey(tuple[Hashable, ...]):
+    """All that a module's diagram depends on. It is a key that is looked up often, so its hash is kept."""
+
+    @cached_property
+    def _hash(self) -> int:
+        return super().__hash__()
+
+    def __hash__(self) -> int:
+        return self._hash
+
+
+class Module:
+    """A piece of the circuit whose inputs are independent of each other, and are read by nothing else.
+
+    It can be solved on its own, and then acts as one item in the module above it.
+    """
+
+    __slots__ = ("_key", "body", "closed_form", "has_group", "inputs", "parts", "wire")
+
+    def __init__(self, circuit: Circuit, wire: int, body: list[int], inputs: list[int]) -> None:
+        self.wire = wire
+        self.body = body  # the wires that are solved together, each after those that it reads, and `wire` last
+        self.inputs = inputs  # the wires of smaller modules
+        self._key: ModuleKey | None = None
+        self.parts = parts = [circuit.parts[each] for each in body]
+        # With `standby` or `crews`, it must be solved as a whole, down to its items.
+        self.has_group = any(map(makes_items_dependent, parts))
+        # Its one part, if a formula gives that from the inputs.
+        self.closed_form = _closed_form(parts[0], inputs) if len(parts) == 1 else None
+
+    @property
+    def key(self) -> ModuleKey:
+        self._key = self._key or ModuleKey((tuple(self.body), tuple(self.inputs), tuple(self.parts)))
+        return self._key
+
+    @property
+    def is_item(self) -> bool:
+        return isinstance(self.closed_form, Leaf)
+
+    @property
+    def has_traffic(self) -> bool:
+        return any(isinstance(part, Carried) for part in self.parts)
+
+    @property
+    def is_monotone(self) -> bool:
+        return all(map(is_monotone, self.parts))
+
+
+def _closed_form(part: Part, inputs: list[int]) -> ClosedForm | None:
+    if isinstance(part, Vote) and len(inputs) != len(part.members):
+        return None  # a member is listed twice
+    return part if isinstance(part, ClosedForm) else None
+
+
+def down_to_items(circuit: Circuit, root: int) -> Module:
+    """All that a wire reads, as one module whose inputs are the items."""
+    wires = [wire for wire in circuit.below(root) if wire > UP]
+    items = [wire for wire in wires if isinstance(circuit.parts[wire], Leaf)]
+    return Module(circuit, root, sorted(set(wires).difference(items)), items)
 
 
 def find_modules(circuit: Circuit, root: int) -> list[Module]:
-    """Inputs come before the modules that read them. A leaf is a module with no inputs."""
+    """The modules under a wire. Inputs come before the modules that read them. A leaf is a module with no inputs."""
     inputs = circuit.inputs
     entered, left, last_seen = {root: 0}, {}, {root: 0}
     stack, clock = [(root, iter(inputs[root]))], 0
@@ -31,7 +90,7 @@ def find_modules(circuit: Circuit, root: int) -> list[Module]:
     modules: dict[int, Module] = {}
     for wire in sorted(entered):
         if not inputs[wire]:
-            modules[wire] = Module(wire, [wire], [])
+            modules[wire] = Module(circuit, wire, [wire], [])
             continue
         first, last = min(map(earliest.__getitem__, inputs[wire])), max(map(latest.__getitem__, inputs[wire]))
         if first > entered[wire] and last <= left[wire]:
@@ -48,4 +107,4 @@ def _gather(circuit: Circuit, root: int, modules: dict[int, Module]) -> Module:
             if wire not in seen:
                 seen.add(wire)
                 (inputs if wire in modules else body).append(wire)
-    return Module(root, sorted(body), inputs)
+    return Module(circuit, root, sorted(body), inputs)

@@ -1,30 +1,36 @@
-"""The Boolean structure that the solvers work on: simplified, and with equal parts merged."""
+"""The sorts of part that a circuit is made of. A part names its inputs by their wires."""
 
-from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import assert_never
 
 DOWN, UP = 0, 1
 
 
 @dataclass(frozen=True, slots=True)
 class Leaf:
-    gate: int  # an item of the IR
+    """An item that can fail."""
+
+    gate: int  # its position in the IR
 
 
 @dataclass(frozen=True, slots=True)
 class Vote:
+    """Up while at least `need` of its members are. Series and parallel are its two extremes."""
+
     need: int
     members: tuple[int, ...]
 
 
 @dataclass(frozen=True, slots=True)
 class Not:
+    """Up while its member is down."""
+
     member: int
 
 
 @dataclass(frozen=True, slots=True)
 class Scaled:
-    """A member that fails `factor` times as often and is repaired that much more slowly."""
+    """A channel of a ZG group: a member that fails `factor` times as often and is repaired that much more slowly."""
 
     member: int
     factor: float
@@ -35,7 +41,7 @@ Edge = tuple[int, int, int]  # two vertices, and the wire that says whether the 
 
 @dataclass(frozen=True, slots=True)
 class Net:
-    """Up while at least one terminal is up, and those that are up are joined."""
+    """A network that no reduction settles. Up while at least one terminal is up, and those that are up are joined."""
 
     vertices: tuple[tuple[int, int], ...]  # each with its wire
     edges: tuple[Edge, ...]
@@ -54,10 +60,13 @@ class Carried:
     drop: float | None
     by_bound: bool
     elements: tuple[int, ...]
+    is_monotone: bool  # under ECMP, a failure can move traffic off a full link
 
 
 @dataclass(frozen=True, slots=True)
 class Standby:
+    """Up while the unit in use is. A switchover succeeds with the chance `switch`, and fails with `miss`."""
+
     members: tuple[int, ...]
     dormancy: float
     switch: float
@@ -67,7 +76,7 @@ class Standby:
 
 @dataclass(frozen=True, slots=True)
 class Crews:
-    """`items` are all the leaves that queue for repair, whether or not `member` depends on them."""
+    """`member`, with only `count` crews for `items`: the leaves that queue for repair, even those it does not read."""
 
     member: int
     count: int
@@ -77,62 +86,27 @@ class Crews:
 Part = Leaf | Vote | Not | Scaled | Net | Carried | Standby | Crews
 
 
-class Circuit:
-    """A wire is a position in `parts`. A part reads only earlier wires."""
+def is_monotone(part: Part) -> bool:
+    """Whether no failure of an input can bring the part up. It may answer no where that is only hard to see."""
+    match part:
+        case Leaf() | Vote() | Scaled() | Standby() | Crews():
+            return True
+        case Not():
+            return False
+        case Net():
+            return not part.terminals_fail  # a terminal that is cut off stops counting once it fails
+        case Carried():
+            return part.is_monotone
+        case _:
+            assert_never(part)
 
-    def __init__(self) -> None:
-        self.parts: list[Part] = [Vote(1, ()), Vote(0, ())]
-        self.inputs: list[Sequence[int]] = [(), ()]
-        # Links that a wire reads outside any Net. They help to order a diagram's variables.
-        self.ties: dict[int, list[Edge]] = {}
-        self._wires: dict[Part, int] = {}
-        self.nbytes = 0  # roughly, with what the solvers keep for each wire
 
-    def add(self, part: Part, inputs: Sequence[int] = ()) -> int:
-        wire = self._wires.setdefault(part, len(self.parts))
-        if wire == len(self.parts):
-            self.parts.append(part)
-            self.inputs.append(inputs)
-            self.nbytes += 500 + (300 if isinstance(part, Net) else 20) * len(inputs)
-        return wire
-
-    def at_least(self, need: int, members: Iterable[int]) -> int:
-        live = []
-        for member in members:
-            if member > UP:
-                live.append(member)
-            else:
-                need -= member
-        if need <= 0 or need > len(live):
-            return UP if need <= 0 else DOWN
-        if need in (1, len(live)):
-            is_series, live = need > 1, list(set(live))
-            need = len(live) if is_series else 1
-        wires = tuple(sorted(live))
-        return wires[0] if len(wires) == 1 else self.add(Vote(need, wires), wires)
-
-    def all_of(self, members: Sequence[int]) -> int:
-        return self.at_least(len(members), members)
-
-    def any_of(self, members: Iterable[int]) -> int:
-        return self.at_least(1, members)
-
-    def negated(self, member: int) -> int:
-        return UP - member if member <= UP else self.add(Not(member), (member,))
-
-    def scaled(self, member: int, factor: float) -> int:
-        return member if member <= UP or factor == 1 else self.add(Scaled(member, factor), (member,))
-
-    def net(self, net: Net) -> int:
-        wires = [wire for _, wire in net.vertices] + [wire for _, _, wire in net.edges]
-        return self.add(net, [wire for wire in wires if wire > UP])
-
-    def below(self, root: int) -> list[int]:
-        """A wire and all that it reads, inputs first."""
-        seen, stack = {root}, [root]
-        while stack:
-            for wire in self.inputs[stack.pop()]:
-                if wire not in seen:
-                    seen.add(wire)
-                    stack.append(wire)
-        return sorted(seen)
+def makes_items_dependent(part: Part) -> bool:
+    """Whether the items under the part no longer fail and are repaired each on its own."""
+    match part:
+        case Leaf() | Vote() | Scaled() | Not() | Net() | Carried():
+            return False
+        case Standby() | Crews():
+            return True
+        case _:
+            assert_never(part)

@@ -3,7 +3,8 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
 
-from garant_runtime.circuit.parts import Circuit, Edge
+from garant_runtime.circuit.circuit import Circuit
+from garant_runtime.circuit.parts import Edge
 
 
 def reduce_edges(

@@ -2,114 +2,126 @@
 
 import math
 from itertools import islice
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from garant_compiler import ir
+from garant_compiler.ir.indicators import BY_KEY, Blame
 from garant_compiler.ir.model import Comparison
 from garant_compiler.ir.queries import measures_in
+from garant_runtime.analyses.analysis import Analysis
 from garant_runtime.analyses.cut_sets import CutSets
 from garant_runtime.analyses.importance import is_listed_whole
 from garant_runtime.circuit.parts import DOWN, UP
 from garant_runtime.clauses.direction import improvement_helps
+from garant_runtime.indicators import registry
 from garant_runtime.indicators.cuts import name_of
-from garant_runtime.indicators.registry import solver
 from garant_runtime.numbers.estimates import Estimate
 from garant_runtime.numbers.refusals import Refusal
+from garant_runtime.numbers.up_down import UpDown
 from garant_runtime.planner import Planner
+from garant_runtime.queries import Evaluator, Parts
 from garant_runtime.resources.watchdog import within
-from garant_runtime.session import Parts, Session
-from garant_runtime.solvers.closed_form import Triple
+from garant_runtime.solvers.refinement import until_decided
 
-_BY_DOWNTIME = ("availability", "unavailability", "downtime", "mttr", "tolerance", "single_points", "cuts")
-_BY_FAILURES = ("mtbf", "failure_frequency", "mttf", "reliability", "unreliability")
-_OVER_TIME = ("mttf", "reliability", "unreliability", "availability_at", "unavailability_at")
 _DEEPEST = 6
 
 Cut = tuple[int, ...]
+Weight = Literal["downtime", "failures", "risk"]
 
 
 class Cause(NamedTuple):
+    """A minimal cut set, and its share of the system's downtime, of its failures, or of its risk at some time."""
+
     items: tuple[str, ...]
     share: float  # cut sets overlap, so shares need not sum to 1
-    of: str  # downtime, failures or risk
+    of: Weight
 
 
-def can_explain(measure: ir.Measure) -> bool:
-    return measure.indicator.removeprefix("system.") in (*_BY_DOWNTIME, *_BY_FAILURES, *_OVER_TIME)
-
-
-def _planner(session: Session, root: int, measure: ir.Measure) -> tuple[Planner, str]:
-    name, arguments = measure.indicator.removeprefix("system."), dict(measure.arguments)
-    repaired = arguments.get("repair", True) and all(
-        item.kind.law.is_repaired for item in session.engine.items(root).values()
+def _number(analysis: Analysis, measure: ir.Measure, key: str, **arguments: object) -> float:
+    """Another indicator of the same subject."""
+    found = registry.measure(
+        analysis, measure.model_copy(update={"indicator": key, "arguments": tuple(arguments.items())})
     )
-    if name.endswith("_at") or (name in _OVER_TIME and not repaired):
-        t = (
-            arguments["t"]
-            if "t" in arguments
-            else solver(session, "system", measure.subject).mttf(arguments["repair"]).value / 4
-        )
-        return session.snapshots.planner(root, t, arguments.get("repair", True)), "risk"
-    by_failures = name in _BY_FAILURES
-    return session.steady.planner_for(
-        root, rates=by_failures or name == "mttr"
-    ), "failures" if by_failures else "downtime"
+    assert isinstance(found, Estimate)
+    return found.value
 
 
-def _deepest_order(session: Session, measure: ir.Measure) -> float | None:
+def _weighing(analysis: Analysis, root: int, measure: ir.Measure) -> tuple[Planner, Weight]:
+    """The conditions under which cut sets are weighed for an indicator, and what they are shares of."""
+    blame, arguments = BY_KEY[measure.indicator].blame, dict(measure.arguments)
+    repair = arguments.get("repair", True)
+    repaired = repair and all(item.kind.law.is_repaired for item in analysis.structure.items(root).values())
+    if blame is Blame.RISK or (blame is Blame.FIRST_FAILURE and not repaired):
+        t = arguments["t"] if "t" in arguments else _number(analysis, measure, "system.mttf", repair=repair) / 4
+        return analysis.transient.planner(root, t, repair), "risk"
+    by_failures = blame in (Blame.FAILURES, Blame.FIRST_FAILURE)
+    planner = analysis.steady.planner_for(root, with_frequency=by_failures or blame is Blame.LONG_OUTAGES)
+    return planner, "failures" if by_failures else "downtime"
+
+
+def _whole(planner: Planner, root: int, of: Weight) -> Estimate:
+    """What the causes are shares of."""
+    found = planner.solve(root)
+    return found.frequency if of == "failures" else found.down
+
+
+def _deepest_order(analysis: Analysis, measure: ir.Measure) -> float | None:
     """For a question about the structure, the size of the cut sets that it is about."""
-    match measure.indicator.removeprefix("system."):
-        case "single_points":
+    match BY_KEY[measure.indicator].blame:
+        case Blame.SINGLE_POINTS:
             return 1
-        case "cuts":
+        case Blame.CUTS_UP_TO_ORDER:
             return int(dict(measure.arguments)["order"])
-        case "tolerance":
-            return float(solver(session, "system", measure.subject).tolerance().value + 1)
+        case Blame.SMALLEST_CUTS:
+            return float(_number(analysis, measure, "system.tolerance") + 1)
     return None
 
 
-def _ending_rate(cut: Cut, triples: dict[int, Triple]) -> float:
+def _ending_rate(cut: Cut, figures: dict[int, UpDown[float]]) -> float:
     """How fast an outage by this cut ends."""
-    return sum(triples[wire][2] / triples[wire][1] for wire in cut if triples[wire][1])
+    return sum(figures[wire].frequency / figures[wire].down for wire in cut if figures[wire].down)
 
 
-def _long_outages(shares: dict[Cut, float], triples: dict[int, Triple]) -> dict[Cut, float]:
+def _long_outages(shares: dict[Cut, float], figures: dict[int, UpDown[float]]) -> dict[Cut, float]:
     """The cuts whose outages last at least the mean. With fewer of the others, the mean repair time would rise."""
-    mean_rate = sum(share * _ending_rate(cut, triples) for cut, share in shares.items()) / (sum(shares.values()) or 1)
-    return {cut: share for cut, share in shares.items() if _ending_rate(cut, triples) <= mean_rate * (1 + 1e-9)}
+    mean_rate = sum(share * _ending_rate(cut, figures) for cut, share in shares.items()) / (sum(shares.values()) or 1)
+    return {cut: share for cut, share in shares.items() if _ending_rate(cut, figures) <= mean_rate * (1 + 1e-9)}
 
 
-def main_causes(session: Session, measure: ir.Measure, most: int = 3) -> list[Cause]:
-    return within(session.budget, lambda: _main_causes(session, measure, most))
+def main_causes(analysis: Analysis, measure: ir.Measure, most: int = 3) -> list[Cause]:
+    return within(analysis.budget, lambda: _main_causes(analysis, measure, most))
 
 
-def _main_causes(session: Session, measure: ir.Measure, most: int) -> list[Cause]:
-    engine = session.engine
-    if (root := engine.lowering.wire(measure.subject)) == DOWN:
-        root = engine.structure(measure.subject, keeps_always_down=True)  # such an item may be the cause
+def _main_causes(analysis: Analysis, measure: ir.Measure, most: int) -> list[Cause]:
+    engine = analysis.engine
+    if (root := engine.structure.wire(measure.subject)) == DOWN:
+        root = engine.structure.independent_wire(
+            measure.subject, keeps_always_down=True
+        )  # such an item may be the cause
     if root <= UP:
         return []
-    planner, of = _planner(session, root, measure)
-    part = 2 if of == "failures" else 1
+    planner, of = _weighing(analysis, root, measure)
     # A verdict can be decided by loose bounds, but shares need the whole that they are shares of.
-    whole = session.refine(lambda: planner.solve(root).estimate(part), exact_if_cheap=False, share=0.5)
+    whole = analysis.refinement.answer(lambda: _whole(planner, root, of), until_decided, share=0.5)
     assert isinstance(whole, Estimate)
     total = whole.value if whole.high <= 1.1 * whole.low else 0
-    ends = {each.wire for each in engine.plan(root) if is_listed_whole(engine, each)}
-    triples = {wire: planner.solve(wire).value for wire in ends}
-    searched = any(map(engine.needs_search, engine.plan(root)))
-    deepest = _deepest_order(session, measure)
+    ends = {each.wire for each in engine.structure.modules(root) if is_listed_whole(each)}
+    figures = {wire: planner.values(wire) for wire in ends}
+    searched = any(map(engine.diagrams.needs_search, engine.structure.modules(root)))
+    deepest = _deepest_order(analysis, measure)
     # A group stands for several items, so it is no answer to a question about the smallest cut sets.
-    groups = {each.wire for each in engine.plan(root) if deepest == 1 and engine.has_group(each)}
+    groups = {each.wire for each in engine.structure.modules(root) if deepest == 1 and each.has_group}
     causes: list[Cause] = []
     for order in range(1, int(min(_DEEPEST, deepest or _DEEPEST)) + 1 if total else 0):
-        cuts = CutSets(engine, root, order, ends.__contains__).most_probable(lambda wire: triples[wire][1])
+        cuts = CutSets(engine, root, order, ends.__contains__).most_probable(lambda wire: figures[wire].down)
         shares = {
-            cut: math.prod(triples[wire][1] for wire in cut) / total * (_ending_rate(cut, triples) if part == 2 else 1)
+            cut: math.prod(figures[wire].down for wire in cut)
+            / total
+            * (_ending_rate(cut, figures) if of == "failures" else 1)
             for cut in islice(cuts, 20 * most)
             if cut and groups.isdisjoint(cut)
         }
-        blamed = _long_outages(shares, triples) if measure.indicator == "system.mttr" else shares
+        blamed = _long_outages(shares, figures) if BY_KEY[measure.indicator].blame is Blame.LONG_OUTAGES else shares
         ranked = sorted(blamed, key=lambda cut: (-float(f"{shares[cut]:.9g}"), cut))[:most]
         had = causes
         causes = [
@@ -122,27 +134,28 @@ def _main_causes(session: Session, measure: ir.Measure, most: int) -> list[Cause
     return [cause for cause in causes if cause.share >= 0.005 * causes[0].share]
 
 
-def causes_of(session: Session, failed: list[Comparison], parts: Parts) -> list[Cause]:
+def causes_of(evaluator: Evaluator, failed: list[Comparison], parts: Parts) -> list[Cause]:
     """Of the services whose improvement would help a failed comparison, the one that is down most is explained."""
+    analysis = evaluator.analysis
 
     def badness(pair: tuple[ir.Measure, Comparison]) -> float:
-        planner, of = _planner(session, root := session.engine.lowering.wire(pair[0].subject), pair[0])
-        return planner.solve(root).value[2 if of == "failures" else 1]
+        planner, of = _weighing(analysis, root := analysis.structure.wire(pair[0].subject), pair[0])
+        return _whole(planner, root, of).value
 
     def explain() -> list[Cause]:
         asked = [
             (measure, comparison)
             for comparison in failed
             for measure in measures_in([comparison.left.query, comparison.right.query])
-            if can_explain(measure) and id(measure) in parts
+            if BY_KEY[measure.indicator].blame and id(measure) in parts
         ]
         for measure, comparison in sorted(asked, key=badness, reverse=True):
-            if improvement_helps(session, measure, comparison, parts):
-                return main_causes(session, measure)
+            if improvement_helps(evaluator, measure, comparison, parts):
+                return main_causes(analysis, measure)
         return []
 
     try:
-        with session.budget.share(0.3):
-            return within(session.budget, explain)
+        with analysis.budget.share(0.3):
+            return within(analysis.budget, explain)
     except Refusal:
         return []  # the verdict stands without it

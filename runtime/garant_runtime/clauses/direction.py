@@ -4,14 +4,14 @@ from copy import copy
 from typing import Any
 
 from garant_compiler import ir
+from garant_compiler.ir.indicators import BY_KEY
 from garant_compiler.ir.model import Comparison
 from garant_compiler.ir.queries import measures_in
 from garant_runtime.numbers.arithmetic import subtract
 from garant_runtime.numbers.estimates import Estimate, exact, exact_probability
 from garant_runtime.numbers.outcomes import Excerpt, Outcome
-from garant_runtime.session import Parts, Session
+from garant_runtime.queries import Evaluator, Parts
 
-_LARGER_IS_BETTER = ("availability", "availability_at", "reliability", "mtbf", "mttf", "tolerance")
 _STEP = 1.001
 
 
@@ -29,8 +29,8 @@ def _moved(outcome: Outcome, larger: bool) -> Outcome:
     return exact(outcome.value + (step if larger else -step))
 
 
-def improvement_helps(session: Session, measure: ir.Measure, comparison: Comparison, parts: Parts) -> bool:
-    """`parts` has the outcomes that the comparison rests on.
+def improvement_helps(evaluator: Evaluator, measure: ir.Measure, comparison: Comparison, parts: Parts) -> bool:
+    """Tries a slightly better and a slightly worse value of one indicator. `parts` has those of the others.
 
     Both ways are tried: of two services that tie in a `min`, neither helps alone, but each can make it worse.
     """
@@ -39,9 +39,9 @@ def improvement_helps(session: Session, measure: ir.Measure, comparison: Compari
 
     def sides_with(outcome: Outcome) -> list[Any]:
         changed = known | {id(measure): outcome}
-        return [session.current(side, changed) for side in sides]
+        return [evaluator.current(side, changed) for side in sides]
 
-    outcome, larger = known[id(measure)], measure.indicator.removeprefix("system.") in _LARGER_IS_BETTER
+    outcome, larger = known[id(measure)], BY_KEY[measure.indicator].larger_is_better
     better, worse = sides_with(_moved(outcome, larger)), sides_with(_moved(outcome, not larger))
     # Each side is compared with itself, since a small change would be lost beside a far limit.
     left, right = (0 if a == b else subtract(a, b).value for a, b in zip(better, worse, strict=True))

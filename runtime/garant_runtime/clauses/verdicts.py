@@ -3,25 +3,24 @@
 import math
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 from garant_compiler import ir
 from garant_compiler.ir.comparing import sign_of_difference
 from garant_compiler.ir.model import Comparison
+from garant_runtime.clauses.causes import Cause, causes_of
 from garant_runtime.numbers import arithmetic, estimates
 from garant_runtime.numbers.estimates import Estimate, smaller_side
 from garant_runtime.numbers.refusals import Refusal
-from garant_runtime.session import Parts, Session
-
-if TYPE_CHECKING:
-    from garant_runtime.clauses.causes import Cause
+from garant_runtime.queries import Evaluator, Parts
+from garant_runtime.solvers.refinement import until_decided
 
 _MOST_EXPLAINED = 1000
 Verdict = Literal["pass", "fail", "inconclusive"]
 
 
 class Weighed(NamedTuple):
-    """`margin` is how far the comparison is from turning: positive while it holds."""
+    """A comparison with its sides computed. `margin` is how far it is from turning: positive while it holds."""
 
     comparison: Comparison
     left: Estimate
@@ -31,10 +30,12 @@ class Weighed(NamedTuple):
 
 
 class Judgement(NamedTuple):
+    """The verdict on one requirement, with what it rests on, or the reason why there is none."""
+
     verdict: Verdict
     comparisons: list[Weighed]
     refusal: Refusal | None = None
-    causes: Sequence["Cause"] = ()
+    causes: Sequence[Cause] = ()
     parts: Parts | None = None  # the outcomes that a failure rests on
 
 
@@ -43,7 +44,7 @@ def verdict_of(truth: Estimate) -> Verdict:
 
 
 def _doubt(judgement: Judgement) -> tuple[bool, bool, float]:
-    """Less is better. A later try can be worse, if the solvers were dropped to make room."""
+    """How much a judgement leaves open. A later try can be worse, if the solvers were dropped to make room."""
     sides = [smaller_side(side) for each in judgement.comparisons for side in (each.left, each.right)]
     widths = (
         1 - side.low / side.high if 0 <= side.low < side.high < math.inf else 2
@@ -53,52 +54,49 @@ def _doubt(judgement: Judgement) -> tuple[bool, bool, float]:
     return judgement.refusal is not None, judgement.verdict == "inconclusive", sum(widths)
 
 
-def judge_all(session: Session, narrow: bool = False) -> list[Judgement]:
+def judge_all(evaluator: Evaluator, requirements: Sequence[ir.Requirement], narrow: bool) -> list[Judgement]:
     """Each requirement first gets a share of the time, so that one hard case cannot starve the others.
 
     A verdict needs only bounds that decide it. With `narrow`, its sides are then also found to 1 %.
     """
-    requirements = session.model.requirements
     found = []
     for at, requirement in enumerate(requirements):
-        session.make_room()
-        found.append(judge(session, requirement, 1 / min(len(requirements) - at, 4)))
+        evaluator.make_room()
+        found.append(judge(evaluator, requirement, 1 / min(len(requirements) - at, 4)))
     undecided = [at for at, each in enumerate(found) if each.verdict == "inconclusive" and not each.refusal]
     for done, at in enumerate(undecided):
-        session.make_room()
-        found[at] = min(judge(session, requirements[at], 1 / (len(undecided) - done)), found[at], key=_doubt)
+        evaluator.make_room()
+        found[at] = min(judge(evaluator, requirements[at], 1 / (len(undecided) - done)), found[at], key=_doubt)
     for at in [at for at, each in enumerate(found) if narrow and _doubt(each)[-1]]:
-        session.make_room()
+        evaluator.make_room()
         for weighed in found[at].comparisons:
             for side in (weighed.comparison.left, weighed.comparison.right):
                 with suppress(Refusal):
-                    session.evaluate(side.query, False, 0.15)
-        found[at] = min(judge(session, requirements[at], 0.15), found[at], key=_doubt)
+                    evaluator.evaluate(side.query, until_decided, 0.15)
+        found[at] = min(judge(evaluator, requirements[at], 0.15), found[at], key=_doubt)
     for at in [at for at, each in enumerate(found) if each.verdict == "fail"][:_MOST_EXPLAINED]:
-        from garant_runtime.clauses.causes import causes_of
-
-        session.make_room()
+        evaluator.make_room()
         failed = [each.comparison for each in found[at].comparisons if each.verdict == "fail"]
-        found[at] = found[at]._replace(causes=causes_of(session, failed, found[at].parts or {}), parts=None)
+        found[at] = found[at]._replace(causes=causes_of(evaluator, failed, found[at].parts or {}), parts=None)
     return found
 
 
-def judge(session: Session, requirement: ir.Requirement, share: float) -> Judgement:
+def judge(evaluator: Evaluator, requirement: ir.Requirement, share: float) -> Judgement:
     parts: Parts = {}
     try:
-        truth = session.evaluate(requirement.condition.query, share=share, parts=parts)
+        truth = evaluator.evaluate(requirement.condition.query, share=share, parts=parts)
     except Refusal as refusal:
         refusal.__traceback__ = refusal.__context__ = None  # they would keep the solvers' arrays in memory
         return Judgement("inconclusive", [], refusal)
     assert isinstance(truth, Estimate)
-    weighed = (_weigh(session, comparison, parts) for comparison in requirement.comparisons)
+    weighed = (_weigh(evaluator, comparison, parts) for comparison in requirement.comparisons)
     verdict = verdict_of(truth)
     return Judgement(verdict, [each for each in weighed if each], parts=parts if verdict == "fail" else None)
 
 
-def _weigh(session: Session, comparison: Comparison, parts: Parts) -> Weighed | None:
+def _weigh(evaluator: Evaluator, comparison: Comparison, parts: Parts) -> Weighed | None:
     try:
-        left, right = (session.current(side.query, parts) for side in (comparison.left, comparison.right))
+        left, right = (evaluator.current(side.query, parts) for side in (comparison.left, comparison.right))
     except Refusal:
         return None  # the verdict did not need it
     assert isinstance(left, Estimate) and isinstance(right, Estimate)

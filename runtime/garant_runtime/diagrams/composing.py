@@ -1,99 +1,46 @@
-"""Builds the decision diagram of a module."""
+"""Builds the decision diagram of a module whose parts share inputs."""
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
+from typing import Protocol, assert_never
 
 import numpy as np
 
+from garant_runtime.circuit.circuit import Circuit
 from garant_runtime.circuit.modules import Module
-from garant_runtime.circuit.parts import DOWN, UP, Circuit, Edge, Net, Not, Vote
+from garant_runtime.circuit.parts import DOWN, UP, Carried, Crews, Edge, Leaf, Net, Not, Scaled, Standby, Vote
 from garant_runtime.diagrams.diagram import Diagram
-from garant_runtime.diagrams.frontier import sweep
 from garant_runtime.diagrams.if_then_else import Outgrown, Program
-from garant_runtime.diagrams.ordering import Order, search_order
-from garant_runtime.diagrams.schedule import Shape
-from garant_runtime.numbers.refusals import too_large
+from garant_runtime.diagrams.ordering import Order
+from garant_runtime.diagrams.schedule import Shape, shape_of
 from garant_runtime.resources.budget import Budget
-from garant_runtime.resources.bundle import Resources
 
-_STATES_A_SECOND = 5e6  # on a slow machine, so that the choice of method does not depend on the clock
 _TRIAL_GROWTH = 30  # nodes for each instruction
-_DOUBT = 6  # the prediction can be this many times too high
 
 
-class Diagrams:
-    """Sweeps, cached by the shape of the network and not by its rates."""
+class Networks(Protocol):
+    """Builds the diagram of one network."""
 
-    def __init__(self, resources: Resources) -> None:
-        self.resources = resources
-        self._swept: dict[Shape, Diagram] = {}
-        self.most_states = math.inf
+    def order(self, count: int, ends: Iterable[tuple[int, int]], failing_nodes: bool) -> Order: ...
 
-    @property
-    def budget(self) -> Budget:
-        return self.resources.budget
-
-    @contextmanager
-    def limited_to(self, states: float) -> Iterator[None]:
-        before, self.most_states = self.most_states, states
-        try:
-            yield
-        finally:
-            self.most_states = before
-
-    def sweep(self, shape: Shape, order: list[int], predicted: float) -> Diagram:
-        """Refuses at once what is predicted to be far too large, and otherwise as soon as it proves to be."""
-        most = min(self.most_states, _STATES_A_SECOND * self.budget.seconds, self.budget.memory / 10)
-        if predicted > _DOUBT * max(most, 1e6):
-            raise too_large()
-        return sweep(shape, order, predicted, max(most, 1e6), self.resources)
-
-    def of_shape(self, shape: Shape) -> Diagram:
-        if shape not in self._swept:
-            if sum(each.children.nbytes for each in self._swept.values()) > self.budget.memory / 16:
-                self._swept.clear()
-            order = self.order(len(shape.failing), shape.ends, any(shape.failing))
-            self._swept[shape] = self.sweep(shape, order.vertices.tolist(), order.states)
-        return self._swept[shape]
-
-    def order(self, count: int, ends: Iterable[tuple[int, int]], failing_nodes: bool, patience: float = 1) -> Order:
-        """`patience` is how many times dearer than a plain sweep each state will be."""
-        pairs = np.array(list(ends), np.int32).reshape(-1, 2)
-        return search_order(count, pairs, 3.6 if failing_nodes else 3.0, patience, self.budget)
-
-    def of_module(self, circuit: Circuit, module: Module) -> Diagram:
-        """Its variables are positions in `module.inputs`."""
-        part = circuit.parts[module.wire]
-        position = {wire: at for at, wire in enumerate(module.inputs)}
-        if isinstance(part, Net) and len(module.body) == 1 and len(module.inputs) == len(circuit.inputs[module.wire]):
-            shape, wires = shape_of(part)
-            diagram = self.of_shape(shape)
-            renamed = np.array([*(position.get(wire, -1) for wire in wires), -1], np.int32)
-            return replace(diagram, variables=renamed[diagram.variables])
-        diagram, variables = _Composition(self, circuit, module).build()
-        return replace(diagram, variables=np.array([position[wire] for wire in variables], np.int32))
+    def of_network(self, shape: Shape, order: list[int], predicted: float) -> Diagram: ...
 
 
-def shape_of(net: Net) -> tuple[Shape, list[int]]:
-    """A Net's shape, and the wires of its vertices and then its links."""
-    number = {vertex: at for at, (vertex, _) in enumerate(net.vertices)}
-    shape = Shape(
-        tuple(wire != UP for _, wire in net.vertices),
-        tuple(vertex in net.terminals for vertex in number),
-        tuple((number[a], number[b]) for a, b, _ in net.edges),
-        tuple(wire != UP for _, _, wire in net.edges),
-    )
-    return shape, [wire for _, wire in net.vertices] + [wire for _, _, wire in net.edges]
+def compose(circuit: Circuit, module: Module, networks: Networks, budget: Budget) -> Diagram:
+    """Its variables are positions in `module.inputs`."""
+    diagram, variables = _Composition(circuit, module, networks, budget).build()
+    position = {wire: at for at, wire in enumerate(module.inputs)}
+    return replace(diagram, variables=np.array([position[wire] for wire in variables], np.int32))
 
 
 class _Composition:
     """A module whose parts share inputs. All its networks are swept in one order, which its variables follow."""
 
-    def __init__(self, diagrams: Diagrams, circuit: Circuit, module: Module) -> None:
-        self._diagrams, self._circuit, self._module = diagrams, circuit, module
+    def __init__(self, circuit: Circuit, module: Module, networks: Networks, budget: Budget) -> None:
+        self._circuit, self._module, self._networks, self._budget = circuit, module, networks, budget
         self._nets = {wire: part for wire in module.body if isinstance(part := circuit.parts[wire], Net)}
         self._rank: dict[int, int] = {}
         self._predicted = 0.0
@@ -106,7 +53,7 @@ class _Composition:
         ids = sorted({vertex for vertex, _ in vertices}.union(*(edge[:2] for edge in edges)))
         number = {vertex: at for at, vertex in enumerate(ids)}
         ends = sorted({(number[min(a, b)], number[max(a, b)]) for a, b, _ in edges})
-        order = self._diagrams.order(len(ids), ends, any(wire != UP for _, wire in vertices))
+        order = self._networks.order(len(ids), ends, any(wire != UP for _, wire in vertices))
         self._predicted = order.states
         rank = self._rank = {ids[vertex]: at for at, vertex in enumerate(order.vertices.tolist())}
         last: defaultdict[int, int] = defaultdict(int)
@@ -163,7 +110,7 @@ class _Composition:
         return self._in_order(usual), usual
 
     def _in_order(self, variables: list[int], growth: float = math.inf) -> Diagram:
-        circuit, body, budget = self._circuit, self._module.body, self._diagrams.budget
+        circuit, body, budget = self._circuit, self._module.body, self._budget
         program = Program(len(variables))
         register = {DOWN: DOWN, UP: UP} | {wire: 2 + level for level, wire in enumerate(variables)}
         depth = dict(register)  # of a wire's last variable
@@ -178,20 +125,26 @@ class _Composition:
         for wire in body:
             part = circuit.parts[wire]
             depth[wire] = max(depth[each] for each in circuit.inputs[wire])
-            if isinstance(part, Net):
-                shape, wires = shape_of(part)
-                order = sorted(range(len(part.vertices)), key=lambda at: self._rank[part.vertices[at][0]])
-                diagram = self._diagrams.sweep(shape, order, self._predicted)
-                budget.check_memory(80 * (program.size + len(diagram.children)))
-                register[wire] = program.substitute(diagram, [register[each] for each in wires])
-                monotone &= diagram.monotone
-            elif isinstance(part, Not):
-                register[wire], monotone = program.choose(register[part.member], DOWN, UP), False
-            elif isinstance(part, Vote) and wire in votes:
-                members = [register[each] for each in sorted(votes[wire], key=depth.__getitem__)]
-                need = len(members) if _sort(part) == "series" else part.need
-                budget.check_memory(200 * len(members) * min(need, len(members) - need + 1))
-                register[wire] = program.at_least(need, members)
+            match part:
+                case Net():
+                    shape, wires = shape_of(part)
+                    order = sorted(range(len(part.vertices)), key=lambda at: self._rank[part.vertices[at][0]])
+                    diagram = self._networks.of_network(shape, order, self._predicted)
+                    budget.check_memory(80 * (program.size + len(diagram.children)))
+                    register[wire] = program.substitute(diagram, [register[each] for each in wires])
+                    monotone &= diagram.monotone
+                case Not():
+                    register[wire], monotone = program.choose(register[part.member], DOWN, UP), False
+                case Vote():
+                    if wire in votes:  # else it is merged into the vote above it
+                        members = [register[each] for each in sorted(votes[wire], key=depth.__getitem__)]
+                        need = len(members) if _sort(part) == "series" else part.need
+                        budget.check_memory(200 * len(members) * min(need, len(members) - need + 1))
+                        register[wire] = program.at_least(need, members)
+                case Leaf() | Scaled() | Carried() | Standby() | Crews():
+                    raise AssertionError(f"{part} has no place in a decision diagram")
+                case _:
+                    assert_never(part)
         return program.run(register[self._module.wire], monotone, not self._nets, budget, growth)
 
 

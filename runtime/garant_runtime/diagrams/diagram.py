@@ -8,11 +8,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from garant_runtime.circuit.parts import DOWN, UP
+from garant_runtime.numbers.up_down import UpDown
 from garant_runtime.resources.budget import Budget
-from garant_runtime.resources.jit import Floats, Ints, Kernel, Words
+from garant_runtime.resources.jit import Floats, Ints, Kernel, Words, helper
 
 _ROUNDING = 2.0**-52
 _FREQUENCY_ERROR = 1e-11
+_BATCH_BYTES = 16 * 2**20
+
+# What a backward pass keeps for a node: A, U, the failure frequency Σ Birnbaum·ν, and the size of what that subtracted.
+_A, _U, _FLOW, _SUBTRACTED = range(_FIGURES := 4)
+_Figures = tuple[float, float, float, float]
 
 
 @dataclass(eq=False)
@@ -32,13 +38,14 @@ class Diagram:
         return 0 if self.plain else len(self.children)
 
     def by_level(self, values: Floats, sure: float) -> Floats:
-        return np.append(values, sure)[self.variables]
+        """Values by variable, put in the order of the levels. `sure` is for a level that cannot fail."""
+        return np.concatenate((values, np.full((1, *values.shape[1:]), sure)))[self.variables]
 
     def fold(self, ends: NDArray[Any], step: Callable[[int, Any, Any], Any], budget: Budget, chunk: int = 2**20) -> Any:
         """The root's value, from those of DOWN and UP. `step` takes a variable and the values of some nodes'
         children.
         """
-        ring = 1 << self.span.bit_length()
+        ring = self._ring
         values = np.zeros((ring + 2, *ends.shape[1:]), ends.dtype)
         values[:2] = ends
 
@@ -54,15 +61,38 @@ class Diagram:
                 values[at(np.arange(first, end))] = high if variable < 0 else step(variable, low, high)
         return values[at(self.root)]
 
-    def steady(self, up: Floats, down: Floats, frequency: Floats, budget: Budget) -> tuple[float, float, float]:
-        """A, U and the failure frequency, from those of the variables."""
-        p, q, nu = self.by_level(up, 1), self.by_level(down, 0), self.by_level(frequency, 0)
-        ring = 1 << self.span.bit_length()
+    def solve(self, inputs: UpDown[Floats], budget: Budget) -> UpDown[float]:
+        """A, U and the failure frequency, from arrays of those of the variables."""
+        p, q, nu = self.by_level(inputs.up, 1), self.by_level(inputs.down, 0), self.by_level(inputs.frequency, 0)
         backward = _backward.ready(budget, 2 * self.steps)
-        availability, unavailability, flow, magnitude = backward(self.starts, self.children, self.root, ring, p, q, nu)
-        if nu.any() and (not self.monotone or magnitude * _ROUNDING > flow * _FREQUENCY_ERROR):
+        up, down, flow, subtracted = backward(self.starts, self.children, self.root, self._ring, p, q, nu)
+        if nu.any() and self._loses_digits(flow, subtracted):
             flow = self._crossings(p, q, nu, budget)
-        return float(availability), float(unavailability), float(flow)
+        return UpDown(float(up), float(down), float(flow))
+
+    def solve_batch(self, inputs: UpDown[Floats], budget: Budget) -> UpDown[Floats]:
+        """As `solve`, for arrays with a column for each vector of a batch. The results agree to the last bit."""
+        p, q, nu = self.by_level(inputs.up, 1), self.by_level(inputs.down, 0), self.by_level(inputs.frequency, 0)
+        count = p.shape[1]
+        at_once = int(min(max(_BATCH_BYTES // (8 * _FIGURES * self._ring), 1), 256))
+        found = np.empty((_FIGURES, count))
+        for first in range(0, count, at_once):
+            budget.check_time()
+            columns = [np.ascontiguousarray(each[:, first : first + at_once]) for each in (p, q, nu)]
+            backward = _backward_batch.ready(budget, 2 * self.steps * columns[0].shape[1])
+            found[:, first : first + at_once] = backward(self.starts, self.children, self.root, self._ring, *columns)
+        for at in np.flatnonzero(nu.any(axis=0) & self._loses_digits(found[_FLOW], found[_SUBTRACTED])):
+            found[_FLOW, at] = self._crossings(p[:, at], q[:, at], nu[:, at], budget)
+        return UpDown(found[_A], found[_U], found[_FLOW])
+
+    @property
+    def _ring(self) -> int:
+        """How many nodes' values a backward pass must keep: a power of two."""
+        return 1 << self.span.bit_length()
+
+    def _loses_digits(self, flow: Any, subtracted: Any) -> Any:
+        """Whether the backward pass's frequency cannot be trusted."""
+        return (not self.monotone) | (subtracted * _ROUNDING > flow * _FREQUENCY_ERROR)
 
     def _crossings(self, p: Floats, q: Floats, nu: Floats, budget: Budget) -> float:
         """Σ ν·P(flipping that variable flips the system), with no subtraction and for any structure.
@@ -99,27 +129,57 @@ def _merged(keys: Words, weights: Floats) -> tuple[Words, Floats]:
     return distinct, np.bincount(which, weights, len(distinct)).astype(np.float64)
 
 
+@helper
+def _row(node: int, ring: int) -> int:
+    """Where a node's values are kept. Those of nodes that no parent will read again are overwritten."""
+    return node if node <= UP else 2 + (node & (ring - 1))
+
+
+@helper
+def _shannon(low: _Figures, high: _Figures, differ: bool, up: float, down: float, rate: float) -> _Figures:
+    """A node's figures, from its variable's and from those of its children with that variable down, and up."""
+    # Of the two ways to write the Birnbaum measure, the one between small numbers keeps its digits.
+    if low[_U] < high[_A]:
+        birnbaum, size = low[_U] - high[_U], low[_U]
+    else:
+        birnbaum, size = high[_A] - low[_A], high[_A]
+    return (
+        up * high[_A] + down * low[_A],
+        up * high[_U] + down * low[_U],
+        up * high[_FLOW] + down * low[_FLOW] + rate * birnbaum,
+        up * high[_SUBTRACTED] + down * low[_SUBTRACTED] + (rate * size if differ else 0.0),
+    )
+
+
 @Kernel
-def _backward(
-    starts: Words, children: Ints, root: int, ring: int, p: Floats, q: Floats, nu: Floats
-) -> tuple[float, float, float, float]:
-    """For each node: A, U, Σ Birnbaum·ν, and the size of what that sum subtracted. Old nodes are overwritten."""
-    values = np.zeros((ring + 2, 4))
-    values[UP, 0] = values[DOWN, 1] = 1.0
+def _backward(starts: Words, children: Ints, root: int, ring: int, p: Floats, q: Floats, nu: Floats) -> _Figures:
+    """The root's figures, from the last level to the first."""
+    v = np.zeros((ring + 2, _FIGURES))
+    v[UP, _A] = v[DOWN, _U] = 1.0
     for level in range(len(p) - 1, -1, -1):
         up, down, rate = p[level], q[level], nu[level]
         for node in range(starts[level + 1] - 1, starts[level] - 1, -1):
-            low, high, at = children[node, DOWN], children[node, UP], 2 + (node & (ring - 1))
-            low = low if low <= UP else 2 + (low & (ring - 1))
-            high = high if high <= UP else 2 + (high & (ring - 1))
-            # Of the two ways to write the difference, the one between small numbers keeps its digits.
-            if values[low, 1] < values[high, 0]:
-                gain, size = values[low, 1] - values[high, 1], values[low, 1]
-            else:
-                gain, size = values[high, 0] - values[low, 0], values[high, 0]
-            values[at, 0] = up * values[high, 0] + down * values[low, 0]
-            values[at, 1] = up * values[high, 1] + down * values[low, 1]
-            values[at, 2] = up * values[high, 2] + down * values[low, 2] + rate * gain
-            values[at, 3] = up * values[high, 3] + down * values[low, 3] + (rate * size if low != high else 0.0)
-    at = root if root <= UP else 2 + (root & (ring - 1))
-    return values[at, 0], values[at, 1], values[at, 2], values[at, 3]
+            low, high, at = _row(children[node, DOWN], ring), _row(children[node, UP], ring), _row(node, ring)
+            if_down = v[low, _A], v[low, _U], v[low, _FLOW], v[low, _SUBTRACTED]
+            if_up = v[high, _A], v[high, _U], v[high, _FLOW], v[high, _SUBTRACTED]
+            figures = _shannon(if_down, if_up, low != high, up, down, rate)
+            v[at, _A], v[at, _U], v[at, _FLOW], v[at, _SUBTRACTED] = figures
+    at = _row(root, ring)
+    return v[at, _A], v[at, _U], v[at, _FLOW], v[at, _SUBTRACTED]
+
+
+@Kernel
+def _backward_batch(starts: Words, children: Ints, root: int, ring: int, p: Floats, q: Floats, nu: Floats) -> Floats:
+    """As `_backward`, with one more axis: the vectors of the batch, which each node handles together."""
+    v = np.zeros((ring + 2, _FIGURES, p.shape[1]))
+    for i in range(p.shape[1]):
+        v[UP, _A, i] = v[DOWN, _U, i] = 1.0
+    for level in range(len(p) - 1, -1, -1):
+        for node in range(starts[level + 1] - 1, starts[level] - 1, -1):
+            low, high, at = _row(children[node, DOWN], ring), _row(children[node, UP], ring), _row(node, ring)
+            for i in range(p.shape[1]):
+                if_down = v[low, _A, i], v[low, _U, i], v[low, _FLOW, i], v[low, _SUBTRACTED, i]
+                if_up = v[high, _A, i], v[high, _U, i], v[high, _FLOW, i], v[high, _SUBTRACTED, i]
+                figures = _shannon(if_down, if_up, low != high, p[level, i], q[level, i], nu[level, i])
+                v[at, _A, i], v[at, _U, i], v[at, _FLOW, i], v[at, _SUBTRACTED, i] = figures
+    return np.asarray(v[_row(root, ring)])

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from garant_runtime.circuit.parts import UP, Net
 from garant_runtime.numbers.refusals import OutOfReach
 
 SLOTS = 16  # a frontier vertex takes four bits of one word
@@ -14,6 +15,18 @@ class Shape(NamedTuple):
     terminal: tuple[bool, ...]
     ends: tuple[tuple[int, int], ...]
     failing_links: tuple[bool, ...]
+
+
+def shape_of(net: Net) -> tuple[Shape, list[int]]:
+    """A Net's shape, and the wires of its vertices and then its links."""
+    number = {vertex: at for at, (vertex, _) in enumerate(net.vertices)}
+    shape = Shape(
+        tuple(wire != UP for _, wire in net.vertices),
+        tuple(vertex in net.terminals for vertex in number),
+        tuple((number[a], number[b]) for a, b, _ in net.edges),
+        tuple(wire != UP for _, _, wire in net.edges),
+    )
+    return shape, [wire for _, wire in net.vertices] + [wire for _, _, wire in net.edges]
 
 
 class Step(NamedTuple):

@@ -1,18 +1,19 @@
-"""Every module as a diagram, closed forms too, so that one pass serves them all."""
+"""Diagrams for the modules that have a closed form, so that cut sets and importance can treat all modules alike."""
 
 from functools import lru_cache
+from typing import assert_never
 
 import numpy as np
 
-from garant_runtime.circuit.modules import Module
-from garant_runtime.circuit.parts import DOWN, UP, Not, Vote
+from garant_runtime.circuit.modules import ClosedForm
+from garant_runtime.circuit.parts import DOWN, UP, Leaf, Not, Scaled, Vote
 from garant_runtime.diagrams.diagram import Diagram
-from garant_runtime.solvers.engine import Engine
+from garant_runtime.resources.budget import Budget
 
 
 @lru_cache(maxsize=64)
 def _vote(need: int, count: int) -> Diagram:
-    """A node is the number of members so far that are down."""
+    """The diagram of `need` out of `count`. A node is the number of members so far that are down."""
     spare, levels = count - need, np.arange(count + 1)
     fewest, most = np.maximum(levels - need + 1, 0), np.minimum(levels, spare)
     starts = np.append(2, 2 + np.cumsum((most - fewest + 1)[:-1])).astype(np.int64)
@@ -24,13 +25,17 @@ def _vote(need: int, count: int) -> Diagram:
     return Diagram(np.arange(count, dtype=np.int32), starts, children, 2, 2 * min(need, spare + 1) + 2, True, True)
 
 
-def diagram_of(engine: Engine, module: Module, order: int | None = None) -> Diagram:
-    part = engine.circuit.parts[module.wire]
-    if not engine.is_closed_form(module):
-        return engine.diagram(module, order)
-    if isinstance(part, Not):
-        children = np.array([[0, 0], [1, 1], [UP, DOWN]], np.int32)
-        return Diagram(np.zeros(1, np.int32), np.array([2, 3]), children, 2, 2, False, True)
-    need = part.need if isinstance(part, Vote) else 1
-    engine.budget.check_memory(100 * need * (len(module.inputs) - need + 1))
-    return _vote(need, len(module.inputs))
+def closed_form_diagram(part: ClosedForm, inputs: int, budget: Budget) -> Diagram:
+    match part:
+        case Not():
+            children = np.array([[0, 0], [1, 1], [UP, DOWN]], np.int32)
+            return Diagram(np.zeros(1, np.int32), np.array([2, 3]), children, 2, 2, False, True)
+        case Vote():
+            budget.check_memory(100 * part.need * (inputs - part.need + 1))
+            return _vote(part.need, inputs)
+        case Scaled():
+            return _vote(1, 1)
+        case Leaf():
+            raise AssertionError("an item has no inputs")
+        case _:
+            assert_never(part)

@@ -7,15 +7,13 @@ from typing import Any
 
 from garant_compiler import ir
 from garant_compiler.ir.laws import Declined
-from garant_compiler.sources import limits
+from garant_runtime.analyses.analysis import Analysis
 from garant_runtime.analyses.cut_sets import CutSets
 from garant_runtime.circuit.laws import overheads
 from garant_runtime.numbers.estimates import TINY, bounded, exact
 from garant_runtime.numbers.outcomes import Excerpt, Outcome
 from garant_runtime.numbers.remarks import Remark
-from garant_runtime.session import Session
 from garant_runtime.solvers.engine import Engine
-from garant_runtime.solvers.search.state_test import starts_up
 
 _MOST_LISTED = 1000
 _DOWN_FROM_THE_START = Remark(
@@ -27,7 +25,7 @@ _DOWN_FROM_THE_START = Remark(
 
 def name_of(engine: Engine, wire: int) -> str:
     """An item's path, or for a group, its items' with their common owner written once."""
-    paths = [item.path for item in engine.items(wire).values()]
+    paths = [item.path for item in engine.structure.items(wire).values()]
     if len(paths) == 1:
         return paths[0]
     columns = zip(*(path.split("/")[:-1] for path in paths), strict=False)
@@ -38,8 +36,8 @@ def name_of(engine: Engine, wire: int) -> str:
 
 def dependent_items(engine: Engine, gate: int) -> set[int]:
     """The wires of the items in groups with `standby` or `crews`."""
-    groups = filter(engine.has_group, engine.plan(engine.lowering.wire(gate)))
-    return {wire for group in groups for wire in engine.items(group.wire)}
+    groups = (module for module in engine.structure.modules(engine.structure.wire(gate)) if module.has_group)
+    return {wire for group in groups for wire in engine.structure.items(group.wire)}
 
 
 def _rate_for_ranking(kind: ir.Kind) -> float:
@@ -50,11 +48,11 @@ def _rate_for_ranking(kind: ir.Kind) -> float:
         return 1.0
 
 
-def cut_table(session: Session, gate: int, order: int, most: int = _MOST_LISTED) -> Excerpt:
+def cut_table(analysis: Analysis, gate: int, order: int, most: int | None = _MOST_LISTED) -> Excerpt:
     """A probability is undefined where an item has no steady state, or depends on others."""
-    engine = session.engine
-    root, dependent = engine.structure(gate), dependent_items(engine, gate)
-    factors, items = overheads(engine, root, repair=False), engine.items(root)
+    engine = analysis.engine
+    root, dependent = engine.structure.independent_wire(gate), dependent_items(engine, gate)
+    factors, items = overheads(engine.structure, root, repair=False), engine.structure.items(root)
     chances = {}
     for wire, item in items.items():
         up, down = item.kind.law.steady_state() if item.kind.law.has_steady_state else (0.0, 0.0)
@@ -64,14 +62,14 @@ def cut_table(session: Session, gate: int, order: int, most: int = _MOST_LISTED)
     ranked = family.most_probable(
         lambda wire: chances[wire] if chances[wire] > 0 else _rate_for_ranking(items[wire].kind)
     )
-    method, table = engine.method(root), Excerpt()
+    method, table = engine.diagrams.method(root), Excerpt()
     for cut in islice(ranked, most):
         chance = math.prod(chances[wire] for wire in cut) if dependent.isdisjoint(cut) else math.nan
         probability = bounded(0.0, TINY, method) if chance < TINY else exact(chance, method)
         names: list[Outcome] = [items[wire].path for wire in sorted(cut)]
         table.append({"items": names, "order": exact(len(cut), method), "probability": probability})
     # Its one minimal cut set is then the empty one, and so few cut sets must not be taken for a strength.
-    remarks = [] if starts_up(engine, root) else [_DOWN_FROM_THE_START]
+    remarks = [] if engine.states.starts_up(root) else [_DOWN_FROM_THE_START]
     table.total = replace(exact(count := family.count(), method), remarks=frozenset(remarks))
     if count > len(table) and isinstance(first := table[0], dict):
         remark = Remark(
@@ -81,8 +79,8 @@ def cut_table(session: Session, gate: int, order: int, most: int = _MOST_LISTED)
     return table
 
 
-def single_points(session: Session, gate: int) -> Excerpt:
-    cuts: Any = cut_table(session, gate, 1, most=limits.ITEMS)
+def single_points(analysis: Analysis, gate: int) -> Excerpt:
+    cuts: Any = cut_table(analysis, gate, 1, most=None)
     paths = Excerpt(path for row in cuts for path in row["items"])
     paths.total = replace(cuts.total, value=len(paths), low=len(paths), high=len(paths))
     return paths

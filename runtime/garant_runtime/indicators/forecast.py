@@ -3,7 +3,8 @@
 from dataclasses import replace
 from functools import cache, cached_property
 
-from garant_runtime.indicators.registry import solver
+from garant_runtime.analyses.analysis import Analysis
+from garant_runtime.indicators.registry import indicator
 from garant_runtime.indicators.zg import ZgGroup, gain_of_like, with_overhead
 from garant_runtime.numbers.estimates import Estimate
 from garant_runtime.numbers.methods import Method
@@ -11,15 +12,15 @@ from garant_runtime.numbers.outcomes import Outcome
 from garant_runtime.numbers.precise import Big, estimate, mp, peak_between
 from garant_runtime.numbers.refusals import Refusal
 from garant_runtime.numbers.remarks import Remark
-from garant_runtime.session import Session
 
 
 class Forecast:
+    """The approximation of one ZG group's gain, fitted over a range of m."""
+
     def __init__(
-        self, session: Session, position: int, fit: tuple[int, int], weights: str, exponent: float | None
+        self, analysis: Analysis, position: int, fit: tuple[int, int], weights: str, exponent: float | None
     ) -> None:
-        self._group: ZgGroup = solver(session, "zg", position)
-        group = self._group
+        self._group = group = analysis.subject(ZgGroup, position)
         self.n, self.q = group.n, group.like_q()
         self.points = range(fit[0], fit[1] + 1)
         self._weights, self._stated = weights, exponent
@@ -71,15 +72,19 @@ class Forecast:
     def _spread(self) -> Big:
         return mp.sqrt(self._squares(self._scale) / (len(self.points) - 1))
 
+    @indicator("forecast.exponent")
     def exponent(self) -> Outcome:
         return estimate(-mp.log(self._scale, self.n), self._method)
 
+    @indicator("forecast.spread")
     def spread(self) -> Outcome:
         return estimate(self._spread(), self._method)
 
+    @indicator("forecast.gain")
     def gain(self, m: int) -> Outcome:
         return estimate(self._exact(m))
 
+    @indicator("forecast.approximation")
     def approximation(self, m: int) -> Outcome:
         return self._beside_exact(self._approximate(m, self._scale), m)
 
@@ -87,15 +92,19 @@ class Forecast:
         difference = self._approximate(m, self._scale) - self._exact(m)
         return difference if abs(difference) > 1e-30 * self._exact(m) else mp.zero
 
+    @indicator("forecast.absolute_error")
     def absolute_error(self, m: int) -> Outcome:
         return estimate(self._error(m), self._method)
 
+    @indicator("forecast.relative_error")
     def relative_error(self, m: int) -> Outcome:
         return estimate(self._error(m) / self._exact(m), self._method)
 
+    @indicator("forecast.variation")
     def variation(self, m: int) -> Outcome:
         return estimate(self._spread() / self._exact(m), self._method)
 
+    @indicator("forecast.recurrent")
     def recurrent(self, m: int, steps: int, base: str) -> Outcome:
         if m < self.points[0] or (m > self.points[-1] and len(self.points) < 3):
             raise Refusal("the recurrence needs three fitted values before the m that it forecasts", "widen `fit`")

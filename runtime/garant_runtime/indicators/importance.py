@@ -3,19 +3,20 @@
 import math
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
+from garant_runtime.analyses.analysis import Analysis
 from garant_runtime.analyses.importance import Effect, effects, items_and_groups
-from garant_runtime.analyses.steady_state import plain_estimates
 from garant_runtime.circuit.parts import DOWN, UP, Leaf, Scaled
 from garant_runtime.indicators.cuts import name_of
-from garant_runtime.numbers import arithmetic, estimates
+from garant_runtime.numbers import arithmetic, estimates, up_down
 from garant_runtime.numbers.estimates import TINY, Estimate, bounded, derived, exact, exact_probability, is_loose
 from garant_runtime.numbers.methods import Method
 from garant_runtime.numbers.outcomes import Outcome, Ranking
 from garant_runtime.numbers.refusals import OutOfReach, Refusal
 from garant_runtime.planner import Planner
-from garant_runtime.session import Session
 from garant_runtime.solvers.engine import Engine
+from garant_runtime.solvers.refinement import Refinement, as_far_as_it_goes
 
 Row = dict[str, Estimate]
 _UNDEFINED = exact(math.nan, Method.CLOSED_FORM)
@@ -85,29 +86,24 @@ class _BoundedRows:
 
     def __init__(self, engine: Engine, planner: Planner, root: int, wires: list[int]) -> None:
         self._engine, self._planner, self._root = engine, planner, root
-        self._monotone = engine.is_monotone(root)
+        self._monotone = engine.structure.is_monotone(root)
         system = self._unavailability(planner)
-        self.ends_soon = all(source.ends_soon for source in system.refiners)
+        self.ends_soon = all(refiner.ends_soon for refiner in system.refiners)
         self._held = dict.fromkeys(wires, (derived(0.5, 0.0, 1.0, system),) * 2)
-        self._own = {wire: plain_estimates(planner.solve(wire)).unavailability for wire in wires}
+        self._own = {wire: up_down.as_probabilities(planner.solve(wire)).down for wire in wires}
         self._waiting, self._later, self._steps = wires[::-1], list[int](), self._MORE_STEPS
 
     def _unavailability(self, planner: Planner) -> Estimate:
-        return plain_estimates(planner.solve(self._root)).unavailability
+        return up_down.as_probabilities(planner.solve(self._root)).down
 
     def _narrowed(self, planner: Planner, steps: int) -> tuple[Estimate, bool]:
         """The system's U after some steps of its solvers, and whether more would narrow it."""
-        found = self._unavailability(planner)
-        for _ in range(steps):
-            self._engine.budget.check_time()
-            try:
-                if not [source for source in found.refiners if source.improve()]:
-                    return found, False
-            except OutOfReach:
-                self._engine.budget.check_time()
-                return self._unavailability(planner), False  # the memory is full
-            found = self._unavailability(planner)
-        return found, found.low < found.high
+        refinement = Refinement(self._engine.resources)
+        current = partial(self._unavailability, planner)
+        found = refinement.narrow(current(), current, as_far_as_it_goes, steps)
+        self._engine.budget.check_time()
+        assert isinstance(found, Estimate)
+        return found, bool(refinement.worth_asking(found, as_far_as_it_goes))
 
     def _row(self, wire: int, system: Estimate) -> Row:
         held = self._held[wire]
@@ -115,9 +111,9 @@ class _BoundedRows:
         return _within_definitions(row, self._monotone)
 
     def rows(self) -> dict[int, Row]:
-        system, sources = self._unavailability(self._planner), frozenset([self])
+        system, refiners = self._unavailability(self._planner), frozenset([self])
         return {
-            wire: {name: replace(number, refiners=sources) for name, number in self._row(wire, system).items()}
+            wire: {name: replace(number, refiners=refiners) for name, number in self._row(wire, system).items()}
             for wire in self._held
         }
 
@@ -143,19 +139,17 @@ class _BoundedRows:
 class Importance:
     """A dependent group and a ZG channel are each one row of the table."""
 
-    def __init__(self, session: Session, gate: int) -> None:
-        self._session, self._engine, self._gate = session, session.engine, gate
-        self._root = root = self._engine.lowering.wire(gate)
-        self._planner = planner = session.steady.planner_for(root, rates=False)
+    def __init__(self, analysis: Analysis, gate: int) -> None:
+        self._analysis, self._engine, self._gate = analysis, analysis.engine, gate
+        self._root = root = self._engine.structure.wire(gate)
+        self._planner = planner = analysis.steady.planner_for(root)
         self._rows = items_and_groups(self._engine, root)
-        if (system := session.steady.of_wire(root).unavailability).low < system.high <= TINY:
+        if (system := analysis.steady.of_wire(root).down).low < system.high <= TINY:
             raise OutOfReach("its unavailability is too small to divide by", "ask for `cuts` or `tolerance`")
-        self._method = (
-            Method.MARKOV_CHAIN if any(map(self._engine.has_group, self._engine.plan(root))) else Method.DIAGRAM
-        )
+        self._method = Method.MARKOV_CHAIN if self._engine.structure.has_group(root) else Method.DIAGRAM
         self._effects: dict[int, Effect] = {}
         self._bounded: _BoundedRows | None = None
-        if root > UP and (planner.solve(root).certainty == "exact" or self._is_small()):
+        if root > UP and (up_down.is_exact(planner.solve(root)) or self._is_small()):
             with suppress(OutOfReach):
                 planner.solve_exactly(root)
                 self._effects = effects(self._engine, planner, root)
@@ -163,7 +157,12 @@ class Importance:
     def _is_small(self) -> bool:
         """Whether every module that needs a search can be visited in full."""
         engine = self._engine
-        return all(map(engine.can_visit_in_full, filter(engine.needs_search, engine.plan(self._root))))
+        return all(
+            map(
+                engine.diagrams.can_visit_in_full,
+                filter(engine.diagrams.needs_search, engine.structure.modules(self._root)),
+            )
+        )
 
     def _row_around(self, wire: int) -> int | None:
         """The group or ZG channel of which this wire is only a part, if there is one."""
@@ -176,41 +175,41 @@ class Importance:
         """How much of the time a part of a group or ZG channel is down, which is not as much as on its own."""
         engine = self._engine
         if isinstance(part := engine.circuit.parts[row], Scaled):
-            return self._session.steady.of_wire(row).unavailability if part.member == wire else _UNDEFINED
+            return self._analysis.steady.of_wire(row).down if part.member == wire else _UNDEFINED
         if wire in engine.circuit.below(row):
             with suppress(OutOfReach):
                 up, down, _ = engine.groups.steady(row, watched=wire)
                 return exact_probability(down, up, Method.MARKOV_CHAIN)
         return _UNDEFINED
 
-    def _by_holding(self, pivot: int) -> Row:
-        """For a gate that is not a module, or where the system is known only within bounds."""
-        engine, steady, wire = self._engine, self._session.steady, self._engine.lowering.wire(pivot)
-        down, up = (engine.lowering.holding({pivot: state}).wire(self._gate) for state in (DOWN, UP))
-        if_down, if_up, system = (steady.of_wire(each).unavailability for each in (down, up, self._root))
+    def _by_conditioning(self, pivot: int) -> Row:
+        """Solves with one gate held down, and up. For a gate that is no module, or where there are only bounds."""
+        engine, steady, wire = self._engine, self._analysis.steady, self._engine.structure.wire(pivot)
+        down, up = (engine.structure.lowering.with_states({pivot: state}).wire(self._gate) for state in (DOWN, UP))
+        if_down, if_up, system = (steady.of_wire(each).down for each in (down, up, self._root))
         birnbaum = _difference(if_down, if_up) if down != up else exact(0.0, Method.CLOSED_FORM)
-        independent = not any(engine.has_group(module) for each in (down, up) for module in engine.plan(each))
+        independent = not any(module.has_group for each in (down, up) for module in engine.structure.modules(each))
         is_exact = if_down.certainty == if_up.certainty == "exact"
         if is_exact and independent and down != up and abs(birnbaum.value) < 1e-4 * if_down.value:
             gained, lost = (
-                steady.of_wire(engine.circuit.all_of([a, engine.circuit.negated(b)])).availability
+                steady.of_wire(engine.circuit.all_of([a, engine.circuit.negated(b)])).up
                 for a, b in ((up, down), (down, up))
             )
             birnbaum = arithmetic.subtract(gained, lost)
         if (row := self._row_around(wire)) is None:
-            found = _measures(steady.of_wire(wire).unavailability, system, (if_down, if_up), birnbaum)
-            is_alone = engine.lowering.is_only_way_to(pivot, self._gate)
-            return _within_definitions(found, engine.is_monotone(self._root)) if is_alone else found
+            found = _measures(steady.of_wire(wire).down, system, (if_down, if_up), birnbaum)
+            is_alone = engine.structure.lowering.is_only_way_to(pivot, self._gate)
+            return _within_definitions(found, engine.structure.is_monotone(self._root)) if is_alone else found
         # B·q/U holds only for an independent item. What it stands for is the share of U that holding it up removes.
         found = _measures(exact(0.0), system, (if_down, if_up), birnbaum)
         criticality = _confined(_ratio(_difference(system, if_up), system), -math.inf, 1.0)
         return found | {"unavailability": self._unavailability_inside(row, wire), "criticality": criticality}
 
     def of(self, pivot: int) -> Outcome:
-        wire = self._engine.lowering.wire(pivot)
-        if wire in self._effects and self._engine.lowering.is_only_way_to(pivot, self._gate):
+        wire = self._engine.structure.wire(pivot)
+        if wire in self._effects and self._engine.structure.lowering.is_only_way_to(pivot, self._gate):
             return dict(_from_effect(self._effects[wire], self._effects[self._root].unavailability, self._method))
-        return dict(self._by_holding(pivot))
+        return dict(self._by_conditioning(pivot))
 
     def _rows_that_count(self) -> dict[int, Row]:
         if self._effects or not self._rows:
@@ -224,16 +223,12 @@ class Importance:
     def _other_rows(self) -> list[tuple[str, Row]]:
         """Of the items that the simplified structure does not read."""
         engine, rows = self._engine, []
-        counted = {engine.circuit.parts[wire] for wire in engine.items(self._root)}
-        neutral = (
-            exact(1.0, Method.CLOSED_FORM)
-            if self._session.steady.of_wire(self._root).unavailability.high
-            else _UNDEFINED
-        )
+        counted = {engine.circuit.parts[wire] for wire in engine.structure.items(self._root)}
+        neutral = exact(1.0, Method.CLOSED_FORM) if self._analysis.steady.of_wire(self._root).down.high else _UNDEFINED
         idle = {"birnbaum": exact(0.0, Method.CLOSED_FORM), "criticality": exact(0 * neutral.value, Method.CLOSED_FORM)}
-        for at, item in engine.model.items(self._gate).items():
+        for at, item in engine.structure.model.items(self._gate).items():
             if item.kind.law.is_always_down:
-                rows.append((item.path, self._by_holding(at)))
+                rows.append((item.path, self._by_conditioning(at)))
             elif item.kind.law.can_fail and Leaf(at) not in counted:
                 up, down = item.kind.law.steady_state() if item.kind.law.has_steady_state else (0, math.nan)
                 own = exact_probability(down, up, Method.CLOSED_FORM)

@@ -5,19 +5,21 @@ from contextlib import suppress
 from itertools import combinations
 
 from garant_compiler import ir
-from garant_runtime.analyses.pairwise import Pairwise
+from garant_runtime.analyses.all_pairs import PairDiagram
+from garant_runtime.analyses.analysis import Analysis
 from garant_runtime.circuit.parts import DOWN
 from garant_runtime.numbers.estimates import exact, exact_probability
 from garant_runtime.numbers.methods import Method
 from garant_runtime.numbers.outcomes import Outcome
 from garant_runtime.numbers.refusals import OutOfReach, Refusal
-from garant_runtime.session import Session
 
 
 class NewLinks:
-    def __init__(self, session: Session, gate: int, kind: int) -> None:
-        self._session, self._gate, self._kind = session, gate, kind
-        model = session.model
+    """The gain from one more link of a kind, for each pair of nodes that has none."""
+
+    def __init__(self, analysis: Analysis, gate: int, kind: int) -> None:
+        self._analysis, self._gate, self._kind = analysis, gate, kind
+        model = analysis.model
         indices = {each.topology for each in map(model.gate, model.below(gate)) if isinstance(each, ir.Connectivity)}
         if len(indices) != 1 or any(isinstance(model.gate(each), ir.Carried) for each in model.below(gate)):
             raise Refusal(
@@ -26,39 +28,39 @@ class NewLinks:
             )
         self._index = indices.pop()
         self._topology = topology = model.topologies[self._index]
-        session.budget.check_memory(300 * len(topology.nodes) ** 2)
+        analysis.budget.check_memory(300 * len(topology.nodes) ** 2)
         linked = {tuple(sorted(link.ends)) for link in topology.links}
         self._pairs = [
             (a, b)
             for a, b in combinations(range(len(topology.nodes)), 2)
             if (a, b) not in linked and (topology.nodes[a].transit or topology.nodes[b].transit)
         ]
-        self._steady = session.steady.exactly(session.engine.lowering.wire(gate))
+        self._steady = analysis.steady.exactly(analysis.structure.wire(gate))
         self.gains = self._from_one_diagram() or [self._gain(*pair) for pair in self._pairs]
 
     def _from_one_diagram(self) -> list[float] | None:
         """A link helps exactly when the terminals are in two groups and it has an end in each."""
-        session, nodes = self._session, self._topology.nodes
-        gate, items = session.model.gate(self._gate), session.model.items
+        analysis, nodes = self._analysis, self._topology.nodes
+        gate, items = analysis.model.gate(self._gate), analysis.model.items
         if not (isinstance(gate, ir.Connectivity) and gate.test == "among" and all(node.transit for node in nodes)):
             return None
         if items(self._kind).keys() & items(self._gate).keys():
             return None
         with suppress(OutOfReach):
-            bridged = Pairwise(session, self._index).matrices(list(range(len(nodes))), gate.terminals)[0]
-            up = session.steady.exactly(session.engine.lowering.wire(self._kind))[0]
+            bridged = PairDiagram(analysis.engine, self._index).matrices(list(range(len(nodes))), gate.terminals)[0]
+            up = analysis.steady.exactly(analysis.structure.wire(self._kind))[0]
             return [up * float(bridged[pair]) for pair in self._pairs]
         return None
 
     def _gain(self, a: int, b: int) -> float:
         """P(up only with the link), which keeps the digits that a difference of availabilities would lose."""
-        engine = self._session.engine
+        engine = self._analysis.engine
         engine.budget.check_time()
-        variant, circuit = engine.lowering.variant(), engine.circuit
-        variant.extra_links[self._index] = a, b, engine.lowering.wire(self._kind)
-        before, after = engine.lowering.wire(self._gate), variant.wire(self._gate)
+        variant, circuit = engine.structure.lowering.variant(), engine.circuit
+        variant.extra_links[self._index] = a, b, engine.structure.wire(self._kind)
+        before, after = engine.structure.wire(self._gate), variant.wire(self._gate)
         helps = circuit.all_of([after, circuit.negated(before)]) if after != before else DOWN
-        return self._session.steady.exactly(helps)[0]
+        return self._analysis.steady.exactly(helps)[0]
 
     def sensitivity(self) -> Outcome:
         if not self.gains:

@@ -5,17 +5,21 @@ from copy import copy
 
 from garant_compiler import ir
 from garant_runtime.analyses.adaptation import in_time, needs_quadrature
+from garant_runtime.analyses.analysis import Analysis
+from garant_runtime.indicators.registry import indicator
 from garant_runtime.numbers.arithmetic import compare
+from garant_runtime.numbers.estimates import Estimate
 from garant_runtime.numbers.methods import Method
 from garant_runtime.numbers.outcomes import Outcome
 from garant_runtime.numbers.precise import Big, chance, estimate, mp, root_between
 from garant_runtime.numbers.refusals import Refusal
-from garant_runtime.session import Session
 
 
-class TaskModel:
-    def __init__(self, session: Session, position: int) -> None:
-        self.task = task = session.model.tasks[position]
+class Task:
+    """A task, or a protection: a task with levels. `g` has the failure probability of the task and of each level."""
+
+    def __init__(self, analysis: Analysis, position: int) -> None:
+        self.task = task = analysis.model.tasks[position]
         fails, works = map(mp.mpf, task.step_failure)
         # Rounding must not turn a whole number of steps into the next.
         steps = (
@@ -59,21 +63,27 @@ class TaskModel:
     def _chance(self, this: Big, other: Big) -> Outcome:
         return chance(this, other, self._method)
 
+    @indicator("task.failure_probability")
     def failure_probability(self) -> Outcome:
         return self._chance(self._failure(), mp.exp(self._log_success()))
 
+    @indicator("task.success_probability")
     def success_probability(self) -> Outcome:
         return self._chance(mp.exp(self._log_success()), self._failure())
 
+    @indicator("task.reliability")
     def reliability(self, t: float) -> Outcome:
         return self._chance(mp.exp(-self._failure_rate() * t), -mp.expm1(-self._failure_rate() * t))
 
+    @indicator("task.unreliability")
     def unreliability(self, t: float) -> Outcome:
         return self._chance(-mp.expm1(-self._failure_rate() * t), mp.exp(-self._failure_rate() * t))
 
+    @indicator("task.mttf")
     def mttf(self) -> Outcome:
         return estimate(1 / rate if (rate := self._failure_rate()) else mp.inf, self._method)
 
+    @indicator("task.duration")
     def duration(self) -> Outcome:
         mix = self.task.instructions
         if not mix or any(instruction.time is None for instruction in mix):
@@ -83,21 +93,24 @@ class TaskModel:
             )
         return estimate(self.task.steps * mp.fsum(each.share * mp.mpf(each.time) for each in mix))
 
-    def gain(self) -> Outcome:
+    @indicator("protection.gain")
+    def gain(self) -> Estimate:
         if not (self.g[0] or self._failure()):
             raise Refusal("it has no value, being of the form {form}", "a gain needs a task that can fail", form="0/0")
         return estimate(self.g[0] / self._failure() if self._failure() else mp.inf, self._method)
 
-    def gain_with(self, index: int, failure_probability: float) -> Outcome:
+    def gain_with(self, index: int, failure_probability: float) -> Estimate:
         """The gain if one level had another size."""
         other = copy(self)
         other.g = [*self.g[: index + 1], mp.mpf(failure_probability), *self.g[index + 2 :]]
         return other.gain()
 
 
-class LevelModel:
-    def __init__(self, session: Session, position: int, level: int) -> None:
-        self._model, self._index = TaskModel(session, position), level
+class Level:
+    """One level of a protection."""
+
+    def __init__(self, analysis: Analysis, position: int, level: int) -> None:
+        self._model, self._index = Task(analysis, position), level
         self._guarded, self._own = self._model.g[level : level + 2]
         self._method = self._model.method_of(self._model.task.levels[level : level + 1])
 
@@ -114,27 +127,33 @@ class LevelModel:
             )
         return mp.mpf(level.delta)
 
+    @indicator("level.adaptation")
     def adaptation(self) -> Outcome:
         return chance(*self._model.beta(self._index), method=self._method)
 
+    @indicator("level.limit")
     def limit(self) -> Outcome:
         return chance(self._limit(), method=self._method)
 
+    @indicator("level.chain_limit")
     def chain_limit(self) -> Outcome:
         chain = self._model.g[0] * mp.fprod(self._model.beta(at)[0] for at in range(self._index + 1))
         return chance(chain, method=self._model.method_of(self._model.task.levels[: self._index + 1]))
 
+    @indicator("level.worthwhile")
     def worthwhile(self) -> Outcome:
         return compare("<", estimate(self._own, self._method), estimate(self._limit(), self._method))
 
     # Both are found as x, the level's failure probability over that of what it guards.
 
+    @indicator("level.optimum")
     def optimum(self) -> Outcome:
         if (delta := self._delta()) <= 1:
             return chance(mp.zero)
         share = root_between(lambda x: (1 + x) ** 2 - delta * mp.exp(-delta * x / (1 + x)), 0, 1)
         return chance(self._guarded * share, method=Method.NUMERICAL_SEARCH)
 
+    @indicator("level.break_even")
     def break_even(self) -> Outcome:
         if (delta := self._delta()) <= 1:
             raise Refusal(

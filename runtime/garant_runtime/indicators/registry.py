@@ -1,46 +1,55 @@
-"""Finds what computes a row of the indicator table: the method of that name, in the class for its subject."""
+"""Joins each row of the indicator table to the function that computes it."""
 
-from __future__ import annotations
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeVar, cast
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
-
+from garant_compiler import ir
 from garant_compiler.ir.indicators import BY_KEY
+from garant_runtime.analyses.analysis import Analysis
 from garant_runtime.numbers.outcomes import Outcome
 
-if TYPE_CHECKING:
-    from garant_runtime.session import Session
-
-# Named and not imported, so that a run loads only the methods that it uses.
-_CLASSES = {
-    "system": "indicators.system.System",
-    "spectrum": "indicators.spectrum.Spectrum",
-    "zg": "indicators.zg.ZgGroup",
-    "forecast": "indicators.forecast.Forecast",
-    "topology": "indicators.topology.TopologyModel",
-    "traffic": "indicators.traffic.TrafficModel",
-    "task": "indicators.protection.TaskModel",
-    "protection": "indicators.protection.TaskModel",
-    "level": "indicators.protection.LevelModel",
-}
+F = TypeVar("F", bound=Callable[..., Outcome])
 
 
-def solver_class(subject: str) -> Any:
-    module, _, name = _CLASSES[subject].rpartition(".")
-    return getattr(import_module(f"garant_runtime.{module}"), name)
+class Implementation(NamedTuple):
+    """A method, and its class. That takes the analysis and the subject's position, and keeps what it computes."""
+
+    subject: Callable[..., Any]
+    method: Callable[..., Outcome]
 
 
-def solver(session: Session, subject: str, position: int, **arguments: Any) -> Any:
-    """The session's one object for a subject, which keeps what it has computed."""
-    key = subject, position, tuple(sorted(arguments.items()))
-    if key not in session.solvers:
-        session.solvers[key] = solver_class(subject)(session, position, **arguments)
-    return session.solvers[key]
+IMPLEMENTATIONS: dict[str, Implementation] = {}
 
 
-def measure(session: Session, key: str, position: int, arguments: dict[str, Any]) -> Outcome:
-    """Arguments that are not the row's own came from a group above it, such as a forecast's `fit`."""
-    row = BY_KEY[key]
-    own = {parameter.name: arguments.pop(parameter.name) for parameter in row.parameters}
-    outcome: Outcome = getattr(solver(session, row.subject, position, **arguments), row.name)(**own)
-    return outcome
+class _Registration:
+    """Stands in for a method until its class exists."""
+
+    def __init__(self, keys: tuple[str, ...], method: Callable[..., Outcome]) -> None:
+        self._keys, self._method = keys, method
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        IMPLEMENTATIONS.update(dict.fromkeys(self._keys, Implementation(owner, self._method)))
+        setattr(owner, name, self._method)
+
+
+def indicator(*keys: str) -> Callable[[F], F]:
+    """Marks the method that computes these rows of the table. It must take their parameters, by name."""
+
+    def register(method: F) -> F:
+        taken = list(method.__code__.co_varnames[1 : method.__code__.co_argcount])
+        for key in keys:
+            if key not in BY_KEY or key in IMPLEMENTATIONS:
+                raise TypeError(f"`{key}` is not a row of the indicator table, or has a function already")
+            if taken != (wanted := [each.name for each in BY_KEY[key].parameters]):
+                raise TypeError(f"the function for `{key}` must take {wanted}, and not {taken}")
+        return cast(F, _Registration(keys, method))
+
+    return register
+
+
+def measure(analysis: Analysis, query: ir.Measure) -> Outcome:
+    """Arguments that are not the row's own, such as a forecast's `fit`, belong to the subject."""
+    subject, method = IMPLEMENTATIONS[query.indicator]
+    arguments = dict(query.arguments)
+    own = {each.name: arguments.pop(each.name) for each in BY_KEY[query.indicator].parameters}
+    return method(analysis.subject(subject, query.subject, **arguments), **own)

@@ -5,10 +5,12 @@ from functools import cached_property
 from math import comb
 
 from garant_compiler import ir
+from garant_runtime.analyses.analysis import Analysis
 from garant_runtime.analyses.counting import down_states
 from garant_runtime.analyses.sampled_spectrum import SampledSpectrum
 from garant_runtime.circuit.laws import law_of, require_steady_state
 from garant_runtime.circuit.parts import Leaf
+from garant_runtime.indicators.registry import indicator
 from garant_runtime.indicators.zg import state_probabilities
 from garant_runtime.numbers.arithmetic import multiply
 from garant_runtime.numbers.estimates import Estimate, exact
@@ -16,7 +18,6 @@ from garant_runtime.numbers.methods import Method
 from garant_runtime.numbers.outcomes import Outcome
 from garant_runtime.numbers.precise import Big, chance, count_distribution, estimate, mp
 from garant_runtime.numbers.refusals import OutOfReach, Refusal
-from garant_runtime.session import Session
 
 
 def _big(fraction: Fraction) -> Big:
@@ -29,17 +30,21 @@ def _constant_rates(kind: ir.Kind) -> tuple[float, float]:
 
 
 class Spectrum:
-    def __init__(self, session: Session, position: int) -> None:
-        self._session, self._position = session, position
-        self._root = session.engine.structure(position, keeps_always_down=True)  # counts do not depend on rates
-        model = session.model
+    """The states of a system, grouped by the number of items that are down."""
+
+    def __init__(self, analysis: Analysis, position: int) -> None:
+        self._analysis, self._position = analysis, position
+        self._root = analysis.structure.independent_wire(
+            position, keeps_always_down=True
+        )  # counts do not depend on rates
+        model = analysis.model
         held = [
             at
             for gate in map(model.gate, model.below(position))
             if isinstance(gate, ir.Given)
             for at in (*gate.down, *gate.up)
         ]
-        read = {session.engine.circuit.parts[wire] for wire in session.engine.items(self._root)}
+        read = {analysis.engine.circuit.parts[wire] for wire in analysis.structure.items(self._root)}
         idle = {at for at in model.items(*held) if Leaf(at) not in read}
         self.items = {
             at: item for at, item in model.items(position).items() if item.kind.law.can_fail and at not in idle
@@ -48,7 +53,7 @@ class Spectrum:
 
     @cached_property
     def counts(self) -> list[int]:
-        return down_states(self._session.engine, self._root, self.n)
+        return down_states(self._analysis.engine, self._root, self.n)
 
     @cached_property
     def _z(self) -> list[Fraction]:
@@ -56,8 +61,9 @@ class Spectrum:
 
     @cached_property
     def _method(self) -> Method:
-        return self._session.engine.method(self._root)
+        return self._analysis.engine.diagrams.method(self._root)
 
+    @indicator("spectrum.failed")
     def failed(self) -> Outcome:
         if sampled := self._sampled:
             return [multiply(z, exact(comb(self.n, i))) for i, z in enumerate(sampled.z())]
@@ -65,16 +71,17 @@ class Spectrum:
 
     @cached_property
     def _sampled(self) -> SampledSpectrum | None:
-        engine = self._session.engine
+        engine = self._analysis.engine
         try:
             with engine.budget.share(0.6):
                 _ = self.counts
             return None
         except OutOfReach:
-            if not engine.is_monotone(self._root) or any(map(engine.has_traffic, engine.plan(self._root))):
+            if not engine.structure.is_monotone(self._root) or engine.structure.has_traffic(self._root):
                 raise
         return SampledSpectrum(engine, self._root, self.n)
 
+    @indicator("spectrum.z")
     def z(self) -> Outcome:
         if sampled := self._sampled:
             return list(sampled.z())
@@ -83,10 +90,12 @@ class Spectrum:
     def _steps(self, ratios: list[tuple[Fraction, Fraction]]) -> list[Outcome]:
         return [estimate(_big(rise / room) if room else 0, self._method) for rise, room in ratios]
 
+    @indicator("spectrum.z_fail")
     def z_fail(self) -> Outcome:
         z = self._z
         return self._steps([(after - here, 1 - here) for here, after in zip(z, z[1:] + z[-1:], strict=True)])
 
+    @indicator("spectrum.z_repair")
     def z_repair(self) -> Outcome:
         z = self._z
         return self._steps([(here - before, here) for before, here in zip(z[:1] + z[:-1], z, strict=True)])
@@ -94,7 +103,7 @@ class Spectrum:
     @cached_property
     def _factors(self) -> dict[int, float]:
         """The ZG overhead on each item that has one."""
-        model, factors = self._session.model, {}
+        model, factors = self._analysis.model, {}
         for gate in map(model.gate, model.below(self._position)):
             if isinstance(gate, ir.Overhead) and gate.factor != 1:
                 if not isinstance(model.gate(gate.channel), ir.Item):
@@ -106,8 +115,8 @@ class Spectrum:
         return factors
 
     def _chances(self) -> list[tuple[Big, Big]]:
-        engine, found = self._session.engine, []
-        if any(map(engine.has_group, engine.plan(engine.lowering.wire(self._position)))):
+        engine, found = self._analysis.engine, []
+        if engine.structure.has_group(engine.structure.wire(self._position)):
             raise Refusal("with `standby` or `crews` the items are not independent", "use `failed` or `z`")
         for at, item in self.items.items():
             require_steady_state(item.kind)
@@ -116,6 +125,7 @@ class Spectrum:
             found.append((up / (up + down), down / (up + down)))
         return found
 
+    @indicator("spectrum.states")
     def states(self) -> Outcome:
         return state_probabilities(self._chances())
 
@@ -124,7 +134,7 @@ class Spectrum:
         for item in self.items.values():
             require_steady_state(item.kind, with_frequency=True)
         rates = {(*_constant_rates(item.kind), self._factors.get(at, 1)) for at, item in self.items.items()}
-        if len(rates) != 1 or not self._session.engine.is_monotone(self._root):
+        if len(rates) != 1 or not self._analysis.structure.is_monotone(self._root):
             raise Refusal(
                 "the Markov model needs identical items and a structure that a failure never mends",
                 "use `mtbf` and `mttr` of the service itself",
@@ -138,8 +148,10 @@ class Spectrum:
         share = mp.fsum(p * _big(each if down else 1 - each) for p, each in zip(states, z, strict=True))
         return estimate(share / frequency if frequency else mp.inf if share else 0, Method.MARKOV_CHAIN)
 
+    @indicator("spectrum.mtbf")
     def mtbf(self) -> Outcome:
         return self._mean_time(down=False)
 
+    @indicator("spectrum.mttr")
     def mttr(self) -> Outcome:
         return self._mean_time(down=True)

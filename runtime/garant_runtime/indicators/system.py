@@ -2,121 +2,134 @@
 
 import math
 from dataclasses import replace
-from functools import cached_property
 
 from garant_compiler import ir
+from garant_runtime.analyses.analysis import Analysis
 from garant_runtime.analyses.first_failure import FirstFailure
-from garant_runtime.analyses.steady_state import Steady, plain_estimates, with_honest_zeros
+from garant_runtime.analyses.steady_state import mean_time
 from garant_runtime.analyses.tolerance import tolerance
+from garant_runtime.analyses.underflow import with_honest_zeros
 from garant_runtime.indicators.cuts import cut_table, single_points
 from garant_runtime.indicators.importance import Importance
 from garant_runtime.indicators.new_links import NewLinks
-from garant_runtime.indicators.registry import solver
+from garant_runtime.indicators.registry import indicator
+from garant_runtime.indicators.traffic import Traffic
+from garant_runtime.numbers import up_down
 from garant_runtime.numbers.estimates import Estimate, exact
 from garant_runtime.numbers.methods import Method
 from garant_runtime.numbers.outcomes import Outcome
-from garant_runtime.numbers.up_down import Range
-from garant_runtime.session import Session
+from garant_runtime.numbers.up_down import UpDown
 
 
 class System:
-    def __init__(self, session: Session, position: int) -> None:
-        self._session, self._gate, self._engine = session, position, session.engine
-        self._lifetimes: dict[bool, FirstFailure] = {}
-        self._new_links: dict[int, NewLinks] = {}
+    """A kind, part, structure or service, by the position of its gate."""
+
+    def __init__(self, analysis: Analysis, position: int) -> None:
+        self._analysis, self._gate = analysis, position
+
+    @property
+    def _root(self) -> int:
+        return self._analysis.structure.wire(self._gate)
 
     def _explained(self, probability: Estimate) -> Estimate:
         """A traffic that is never carried says where it is stuck."""
         if Method.STATE_SEARCH not in probability.methods or not probability.low == probability.high in (0, 1):
             return probability
-        gates = map(self._session.model.gate, self._session.model.below(self._gate))
+        gates = map(self._analysis.model.gate, self._analysis.model.below(self._gate))
         traffics = (
-            solver(self._session, "traffic", gate.traffic)
+            self._analysis.subject(Traffic, gate.traffic)
             for gate in gates
             if isinstance(gate, ir.Carried) and gate.drop is None
         )
         return replace(probability, remarks=frozenset(filter(None, (traffic.overload() for traffic in traffics))))
 
+    @indicator("system.availability")
     def availability(self) -> Outcome:
-        return self._explained(self._session.steady.solve(self._gate, rates=False).availability)
+        return self._explained(self._analysis.steady_state(self._gate).up)
 
+    @indicator("system.unavailability", "system.downtime")
     def unavailability(self) -> Outcome:
-        return self._explained(self._session.steady.solve(self._gate, rates=False).unavailability)
+        return self._explained(self._analysis.steady_state(self._gate).down)
 
-    downtime = unavailability
-
+    @indicator("system.failure_frequency")
     def failure_frequency(self) -> Outcome:
-        return self._session.steady.solve(self._gate, rates=True).frequency
+        return self._analysis.steady_state(self._gate, with_frequency=True).frequency
 
+    @indicator("system.mtbf")
     def mtbf(self) -> Outcome:
-        return self._session.steady.mtbf(self._gate)
+        up, _, frequency = self._analysis.steady_state(self._gate, with_frequency=True)
+        return mean_time(up, frequency)
 
+    @indicator("system.mttr")
     def mttr(self) -> Outcome:
-        return self._session.steady.mttr(self._gate)
+        _, down, frequency = self._analysis.steady_state(self._gate, with_frequency=True)
+        return mean_time(down, frequency)
 
-    def _chances(self, found: Range) -> Steady:
-        return with_honest_zeros(self._engine, self._engine.lowering.wire(self._gate), found, 2)
+    def _chances(self, found: UpDown[Estimate]) -> UpDown[Estimate]:
+        return with_honest_zeros(self._analysis.engine, self._root, found, with_frequency=False)
 
     def _first_failure(self, repair: bool) -> FirstFailure:
-        if repair not in self._lifetimes:
-            self._lifetimes[repair] = FirstFailure(self._session, self._engine.lowering.wire(self._gate), repair)
-        return self._lifetimes[repair]
+        return self._analysis.subject(FirstFailure, self._root, repair)
 
-    def _survival(self, t: float, repair: bool) -> Steady:
+    def _survival(self, t: float, repair: bool) -> UpDown[Estimate]:
         found = (first := self._first_failure(repair)).survival(t)
-        return self._chances(found) if t and first.starts_up else plain_estimates(found)
+        return self._chances(found) if t and first.starts_up else up_down.as_probabilities(found)
 
+    @indicator("system.reliability")
     def reliability(self, t: float, repair: bool) -> Outcome:
-        return self._survival(t, repair).availability
+        return self._survival(t, repair).up
 
+    @indicator("system.unreliability")
     def unreliability(self, t: float, repair: bool) -> Outcome:
-        return self._survival(t, repair).unavailability
+        return self._survival(t, repair).down
 
+    @indicator("system.mttf")
     def mttf(self, repair: bool) -> Outcome:
         return self._first_failure(repair).mean()
 
-    def _at(self, t: float) -> Steady:
-        found = self._session.snapshots.at(self._engine.lowering.wire(self._gate), t, repair=True)
-        return self._chances(found) if t else plain_estimates(found)
+    def _at(self, t: float) -> UpDown[Estimate]:
+        found = self._analysis.transient.at(self._root, t, repair=True)
+        return self._chances(found) if t else up_down.as_probabilities(found)
 
+    @indicator("system.availability_at")
     def availability_at(self, t: float) -> Outcome:
-        return self._at(t).availability
+        return self._at(t).up
 
+    @indicator("system.unavailability_at")
     def unavailability_at(self, t: float) -> Outcome:
-        return self._at(t).unavailability
+        return self._at(t).down
 
+    @indicator("system.cuts")
     def cuts(self, order: int) -> Outcome:
-        return cut_table(self._session, self._gate, order)
+        return cut_table(self._analysis, self._gate, order)
 
+    @indicator("system.single_points")
     def single_points(self) -> Outcome:
-        return single_points(self._session, self._gate)
+        return single_points(self._analysis, self._gate)
 
-    @cached_property
-    def _importance(self) -> Importance:
-        return Importance(self._session, self._gate)
-
+    @indicator("system.importance")
     def importance(self) -> Outcome:
-        return self._importance.table()
+        return self._analysis.subject(Importance, self._gate).table()
 
+    @indicator("system.importance_of")
     def importance_of(self, item: int) -> Outcome:
-        return self._importance.of(item)
+        return self._analysis.subject(Importance, self._gate).of(item)
 
+    @indicator("system.tolerance")
     def tolerance(self) -> Outcome:
-        root = self._engine.structure(self._gate)
-        return exact(tolerance(self._engine, root), self._engine.method(root))
+        root = self._analysis.engine.structure.independent_wire(self._gate)
+        return exact(tolerance(self._analysis.engine, root), self._analysis.engine.diagrams.method(root))
 
+    @indicator("system.cost")
     def cost(self) -> Outcome:
         return exact(
-            math.fsum(item.kind.cost for item in self._session.model.items(self._gate).values()), Method.CLOSED_FORM
+            math.fsum(item.kind.cost for item in self._analysis.model.items(self._gate).values()), Method.CLOSED_FORM
         )
 
-    def _with_new(self, kind: int) -> NewLinks:
-        if kind not in self._new_links:
-            self._new_links[kind] = NewLinks(self._session, self._gate, kind)
-        return self._new_links[kind]
-
+    @indicator("system.sensitivity")
     def sensitivity(self, kind: int) -> Outcome:
-        return self._with_new(kind).sensitivity()
+        return self._analysis.subject(NewLinks, self._gate, kind).sensitivity()
 
+    @indicator("system.best_links")
     def best_links(self, kind: int) -> Outcome:
-        return self._with_new(kind).ranking()
+        return self._analysis.subject(NewLinks, self._gate, kind).ranking()

@@ -6,21 +6,19 @@ from functools import cached_property
 
 import numpy as np
 
+from garant_runtime.analyses.analysis import Analysis
 from garant_runtime.indicators import stability
-from garant_runtime.indicators.registry import solver
+from garant_runtime.indicators.registry import indicator
 from garant_runtime.numbers import arithmetic
 from garant_runtime.numbers.estimates import Estimate, bounded, exact, in_order
 from garant_runtime.numbers.methods import Method
 from garant_runtime.numbers.outcomes import Outcome, Ranking
-from garant_runtime.numbers.refusals import CrossedBounds, OutOfReach, Refusal
+from garant_runtime.numbers.refusals import Refusal
 from garant_runtime.numbers.remarks import Remark
 from garant_runtime.resources.jit import Floats
-from garant_runtime.routing.arcs import arcs_of, require_capacities, require_latencies, require_packets
-from garant_runtime.routing.carrying import Carrier
+from garant_runtime.routing.arcs import require_latencies, require_packets
 from garant_runtime.routing.intact import EXACT_GAP, IntactNetwork, Solved
 from garant_runtime.routing.paths import scratch_for, shortest_paths
-from garant_runtime.session import Session
-from garant_runtime.solvers.search.state_test import starts_up
 
 
 def certified(value: float, low: float, high: float, solved: Solved) -> Estimate:
@@ -28,72 +26,52 @@ def certified(value: float, low: float, high: float, solved: Solved) -> Estimate
     low, high = in_order(low, high)
     if low == high or (solved.method == Method.OPTIMAL_ROUTING and high - low <= 2 * EXACT_GAP * low):
         return exact(value, solved.method)
-    sources = frozenset([solved.source] if solved.source else [])
-    return replace(bounded(low, high, solved.method), value=value if math.isfinite(value) else low, refiners=sources)
+    refiners = frozenset([solved.refiner] if solved.refiner else [])
+    return replace(bounded(low, high, solved.method), value=value if math.isfinite(value) else low, refiners=refiners)
 
 
-class TrafficModel:
-    def __init__(self, session: Session, position: int) -> None:
-        self._session, self.traffic = session, session.model.traffics[position]
-        self.topology = session.model.topologies[self.traffic.topology]
+class Traffic:
+    """A traffic matrix on its topology, with everything up."""
+
+    def __init__(self, analysis: Analysis, position: int) -> None:
+        self._analysis, self.traffic = analysis, analysis.model.traffics[position]
+        self.topology = analysis.model.topologies[self.traffic.topology]
         count, listed = len(self.topology.nodes), [amount for _, _, amount in self.traffic.demands]
         self._total = math.fsum([*listed, self.traffic.others * (count * (count - 1) - len(listed))])
-        self._carriers: dict[bool, Carrier] = {}
+        self._position = position
 
-    @cached_property
+    @property
     def demands(self) -> Floats:
-        count = len(self.topology.nodes)
-        self._session.budget.check_memory(32 * count**2)
-        matrix = self.traffic.others * (1 - np.eye(count))
-        for a, b, amount in self.traffic.demands:
-            matrix[a, b] = amount
-        return matrix
+        return self._analysis.engine.states.demands(self._position)
 
     @property
     def _pairs(self) -> Floats:
-        pairs: Floats = solver(self._session, "topology", self.traffic.topology).pairs
-        return pairs
+        return self._analysis.pairs(self.traffic.topology).chances
 
+    @indicator("traffic.total")
     def total(self) -> Outcome:
         return exact(self._total, Method.CLOSED_FORM)
 
+    @indicator("traffic.stability")
     def stability(self) -> Outcome:
         return exact(float((stability.weights(self.demands) * self._pairs[1]).sum()), Method.DIAGRAM)
 
+    @indicator("traffic.relative_stability")
     def relative_stability(self) -> Outcome:
         return stability.weighted_availability(self._pairs, stability.weights(self.demands))
 
+    @indicator("traffic.delivered")
     def delivered(self) -> Outcome:
         return stability.weighted_availability(self._pairs, self.demands)
 
-    @cached_property
-    def _network(self) -> IntactNetwork:
-        arcs = arcs_of(self.traffic, self.topology, self.demands)
-        state = np.array(
-            [self._starts_up(each.gate) for each in (*self.topology.nodes, *self.topology.links)], np.int32
-        )
-        return IntactNetwork(arcs, state, self.traffic.routing == "ecmp", self._session.budget)
-
-    def _starts_up(self, gate: int) -> bool:
-        """A lower service that the data cannot judge counts as up, as the intact network's figures assume."""
-        try:
-            return starts_up(self._session.engine, self._session.engine.structure(gate))
-        except (OutOfReach, CrossedBounds):
-            raise
-        except Refusal:
-            return True
-
     @property
-    def network(self) -> IntactNetwork:
-        require_capacities(self.traffic, self.topology)
-        return self._network
+    def _network(self) -> IntactNetwork:
+        """For what needs only hop counts."""
+        return self._analysis.engine.states.network(self._position, needs_capacities=False)
 
-    def carrier(self, by_bound: bool) -> Carrier:
-        if by_bound not in self._carriers:
-            self._carriers[by_bound] = Carrier(
-                self.network, by_bound, self._session.budget, self._session.resources.workers.jobs
-            )
-        return self._carriers[by_bound]
+    @cached_property
+    def network(self) -> IntactNetwork:
+        return self._analysis.engine.states.network(self._position)
 
     def arc_name(self, arc: int) -> tuple[str, str, str]:
         """Its link, and the nodes that it runs from and to."""
@@ -138,24 +116,29 @@ class TrafficModel:
     def _explained(self, estimate: Estimate, why: Remark | None) -> Estimate:
         return replace(estimate, remarks=frozenset([why])) if why else estimate
 
+    @indicator("traffic.mean_hops")
     def mean_hops(self) -> Outcome:
         network = self._network
         return self._explained(
             exact(network.hops, Method.CLOSED_FORM), None if network.connected else self._without_path()
         )
 
+    @indicator("traffic.level")
     def level(self) -> Estimate:
         if not self.network.connected:
             return self._explained(exact(0.0, Method.CLOSED_FORM), self.overload())
         solved = self.network.level
         return self._explained(certified(solved.low, solved.low, solved.high, solved), self.overload())
 
+    @indicator("traffic.level_bound")
     def level_bound(self) -> Estimate:
         return exact(self.network.level_bound, Method.CLOSED_FORM)
 
+    @indicator("traffic.throughput")
     def throughput(self) -> Outcome:
         return arithmetic.multiply(self.level(), exact(self._total))
 
+    @indicator("traffic.throughput_bound")
     def throughput_bound(self) -> Outcome:
         return arithmetic.multiply(self.level_bound(), exact(self._total))
 
@@ -172,6 +155,7 @@ class TrafficModel:
         solved = solved or self.network.delay(level, 1e-4)
         return certified(solved.high / self._total, solved.low / self._total, solved.high / self._total, solved)
 
+    @indicator("traffic.delay")
     def delay(self) -> Outcome:
         network = self.network
         self._require_delays()
@@ -186,6 +170,7 @@ class TrafficModel:
         self._require_delays()
         return exact(network.delay_bound(level) / self._total, Method.CLOSED_FORM)
 
+    @indicator("traffic.delay_bound")
     def delay_bound(self) -> Outcome:
         return self.delay_bound_at(1.0)
 
@@ -212,9 +197,11 @@ class TrafficModel:
         doubt *= self.network.alive
         return [certified(x, max(x - d, 0), x + d, solved) for x, d in zip(used.tolist(), doubt.tolist(), strict=True)]
 
+    @indicator("traffic.max_utilisation")
     def max_utilisation(self) -> Outcome:
         return arithmetic.extreme(max, self._utilisations)
 
+    @indicator("traffic.utilisation")
     def utilisation(self) -> Outcome:
         ranked = sorted(enumerate(self._utilisations), key=lambda each: -round(each[1].value, 9))
         rows: list[Outcome] = [

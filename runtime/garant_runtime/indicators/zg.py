@@ -7,13 +7,14 @@ from math import comb
 import numpy as np
 
 from garant_compiler import ir
+from garant_runtime.analyses.analysis import Analysis
+from garant_runtime.indicators.registry import indicator
 from garant_runtime.numbers.estimates import Estimate, exact
 from garant_runtime.numbers.methods import Method
 from garant_runtime.numbers.outcomes import Outcome
 from garant_runtime.numbers.precise import Big, chance, count_distribution, estimate, from_pair, mp
 from garant_runtime.numbers.refusals import OutOfReach, Refusal
 from garant_runtime.resources.budget import Budget
-from garant_runtime.session import Session
 
 
 def with_overhead(q: Big, n: int, m: int) -> tuple[Big, Big]:
@@ -61,12 +62,14 @@ def best_spares(q: Big, n: int, budget: Budget) -> int:
 
 
 class ZgGroup:
-    def __init__(self, session: Session, position: int) -> None:
-        gate = session.model.gate(position)
+    """One ZG group. `q` has each channel's unavailability, without the overhead."""
+
+    def __init__(self, analysis: Analysis, position: int) -> None:
+        gate = analysis.model.gate(position)
         assert isinstance(gate, ir.Threshold)
-        self._session, self.alike = session, gate.alike
+        self._analysis, self.alike = analysis, gate.alike
         self.n, self.m = gate.need, len(gate.members) - gate.need
-        self._channels: list[int] = session.model.channels(position)
+        self._channels: list[int] = analysis.model.channels(position)
 
     def _by_channel(self, function: Callable[[int], Big]) -> list[Big]:
         return (
@@ -76,7 +79,7 @@ class ZgGroup:
     @cached_property
     def q(self) -> list[Big]:
         def steady(channel: int) -> Big:
-            up, down, _ = self._session.steady.solve(channel, rates=False)
+            up, down, _ = self._analysis.steady_state(channel)
             return from_pair(down.value, up.value)
 
         return self._by_channel(steady)
@@ -112,50 +115,60 @@ class ZgGroup:
             )
         return self.q[0]
 
+    @indicator("zg.redundancy_ratio")
     def redundancy_ratio(self) -> Outcome:
         return exact(self.m / (self.n + self.m), Method.CLOSED_FORM)
 
+    @indicator("zg.solutions")
     def solutions(self) -> Outcome:
         return exact(comb(self.n + self.m, self.n), Method.CLOSED_FORM)
 
+    @indicator("zg.channel_unavailability")
     def channel_unavailability(self) -> Outcome:
         return chance(*self._loaded[0][::-1]) if self.alike else [chance(down, up) for up, down in self._loaded]
 
+    @indicator("zg.states")
     def states(self) -> Outcome:
         return state_probabilities(self._loaded)
 
+    @indicator("zg.availability_gain")
     def availability_gain(self) -> Outcome:
         return self._ratio(self._tails(self._loaded)[0], mp.fprod(1 - q for q in self.q[: self.n]))
 
+    @indicator("zg.gain")
     def gain(self) -> Outcome:
         return self._ratio(mp.fsum(self.q[: self.n]), self._tails(self._loaded)[1])
 
+    @indicator("zg.exact_gain")
     def exact_gain(self) -> Outcome:
         any_down = -mp.expm1(mp.fsum(mp.log1p(-q) for q in self.q[: self.n]))
         return self._ratio(any_down, self._tails(self._loaded)[1])
 
+    @indicator("zg.estimated_gain")
     def estimated_gain(self) -> Outcome:
         return self._ratio(self.n * mp.fsum(down for _, down in self._loaded[: self.n]), mp.fsum(self.q[: self.n]))
 
     @cached_property
     def best_spares(self) -> int:
-        return best_spares(self.like_q(), self.n, self._session.budget)
+        return best_spares(self.like_q(), self.n, self._analysis.budget)
 
+    @indicator("zg.best_m")
     def best_m(self) -> Outcome:
         return exact(self.best_spares, Method.NUMERICAL_SEARCH)
 
-    def unattended(self, t: float) -> list[Big]:
+    def _down_without_repair(self, t: float) -> list[Big]:
         """Each channel's probability of having failed by a time."""
-        return self._by_channel(lambda channel: from_pair(*self._session.snapshots.unattended(channel, t)[::-1]))
+        return self._by_channel(lambda channel: from_pair(*self._analysis.transient.without_repair(channel, t)[::-1]))
 
+    @indicator("zg.mission_gain")
     def mission_gain(self, t: float) -> Outcome:
-        loaded = [(1 - q, q) for q in self.unattended(t * (self.n + self.m) / self.n)]
-        return self._ratio(mp.fsum(self.unattended(t)[: self.n]), self._tails(loaded)[1])
+        loaded = [(1 - q, q) for q in self._down_without_repair(t * (self.n + self.m) / self.n)]
+        return self._ratio(mp.fsum(self._down_without_repair(t)[: self.n]), self._tails(loaded)[1])
 
     @cached_property
     def _variances(self) -> list[float]:
         def sigma(channel: int) -> float:
-            kinds = [item.kind for item in self._session.model.items(channel).values()]
+            kinds = [item.kind for item in self._analysis.model.items(channel).values()]
             stated = {kind.error for kind in kinds if kind.error}
             if len(stated) != 1:
                 raise Refusal(
@@ -175,9 +188,11 @@ class ZgGroup:
     def _precision_method(self) -> Method:
         return Method.CLOSED_FORM if len(set(self._variances)) == 1 else Method.QUADRATURE
 
+    @indicator("zg.error")
     def error(self) -> Outcome:
         return estimate(1 / mp.sqrt(self._precision()), self._precision_method)
 
+    @indicator("zg.accuracy_gain")
     def accuracy_gain(self) -> Outcome:
         if self.alike:
             return estimate(mp.sqrt(comb(self.n + self.m, self.n)))

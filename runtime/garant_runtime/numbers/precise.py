@@ -4,16 +4,34 @@ import math
 import sys
 from collections import Counter
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import Any
 
-import mpmath
 import numpy as np
 
 from garant_runtime.numbers.estimates import Estimate, exact, probability
 from garant_runtime.numbers.methods import Method
 
-mp: Any = mpmath.mp.clone()
-mp.dps = 40
+
+class LazyContext:
+    """An mpmath context with its own precision. Most runs need none, so mpmath is loaded on first use."""
+
+    def __init__(self, digits: int) -> None:
+        self._digits = digits
+
+    @cached_property
+    def _context(self) -> Any:
+        import mpmath
+
+        context = mpmath.mp.clone()
+        context.dps = self._digits
+        return context
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._context, name)
+
+
+mp = LazyContext(40)
 Big = Any  # an mpmath number
 
 

@@ -61,6 +61,14 @@ def require_packets(traffic: ir.Traffic, always: bool = False) -> None:
         )
 
 
+def demand_matrix(traffic: ir.Traffic, nodes: int) -> Floats:
+    """The amounts by source and target."""
+    matrix = traffic.others * (1 - np.eye(nodes))
+    for source, target, amount in traffic.demands:
+        matrix[source, target] = amount
+    return matrix
+
+
 def _commodities(demands: Floats) -> tuple[Ints, Floats]:
     """A source's demands share one flow only if they are of like size, or rounding would lose the small ones."""
     sources, targets = np.nonzero(demands)

@@ -27,7 +27,7 @@ class Solved(NamedTuple):
     method: Method
     load: Floats
     prices: Floats
-    source: "Descent | None" = None  # can narrow the bounds
+    refiner: "Descent | None" = None  # can narrow the bounds
 
 
 class Descent:

@@ -8,7 +8,6 @@ from garant.report.methods.steps import Tex, as_far_as_possible, equation, fract
 from garant.report.plots import plot
 from garant_compiler import ir
 from garant_compiler.ir import shapes
-from garant_runtime.indicators.registry import solver
 
 
 def section(context: Context) -> Section:
@@ -136,7 +135,7 @@ def _protection(context: Context, at: int, task: ir.Task) -> Iterator[Block]:
     for index, level in enumerate(task.levels):
         if level.delta and g[index]:
             sizes = [g[index] * step / 20 for step in range(1, 25) if g[index] * step < 20]
-            gains = [solver(context.run.session, "protection", at).gain_with(index, size) for size in sizes]
+            gains = context.run.session.workings.protection_gains(at, index, sizes)
             caption = t.rich(
                 "The gain of the whole protection against the size of `{level}`. A larger level catches "
                 "more, and fails more often itself.",

@@ -9,7 +9,6 @@ from garant.report.document import Block, Inline, Paragraph, Section, Step, Tabl
 from garant.report.methods.steps import Tex, as_far_as_possible, equation, fraction, step
 from garant.report.plots import plot
 from garant_compiler.ir import shapes
-from garant_runtime.indicators.registry import solver
 from garant_runtime.numbers.estimates import Estimate
 from garant_runtime.numbers.refusals import Refusal
 
@@ -71,7 +70,7 @@ def _steps(context: Context, at: int) -> Iterator[Block]:
 
 def _markov(context: Context, at: int, z: list[Estimate], states: list[Estimate]) -> Iterator[Block]:
     t, tex, n = context.t, Tex(context), len(z) - 1
-    rate = solver(context.run.session, "spectrum", at).failure_rate()
+    rate = context.run.session.workings.spectrum_failure_rate(at)
     terms = [rf"{tex(p)} \cdot {tex(share.value)}" for p, share in zip(states, z, strict=True) if share.value]
     down = sum(p.value * share.value for p, share in zip(states, z, strict=True))
     yield step(t("Unavailability"), "U", r"\sum P_i Z_i", tex.sum(terms), tex(down))

@@ -10,9 +10,8 @@ from garant.report.document import Block, Inline, Paragraph, Picture, Section, S
 from garant.report.methods.steps import Tex, as_far_as_possible, equation, fraction, step
 from garant_compiler import ir
 from garant_compiler.ir import shapes
-from garant_runtime.indicators.registry import solver
-from garant_runtime.indicators.stability import mean_demand, weights
 from garant_runtime.numbers.estimates import exact_probability
+from garant_runtime.session import Workings
 
 _KEYS = ("traffic.stability", "traffic.relative_stability", "traffic.delivered")
 _LARGEST_MATRIX = 7
@@ -63,7 +62,7 @@ def section(context: Context) -> Section:
 
 def _pairs(context: Context, at: int) -> Iterator[Block]:
     t, names = context.t, [node.name for node in context.model.topologies[at].nodes]
-    down, up = solver(context.run.session, "topology", at).pairs
+    down, up = context.run.session.workings.pair_chances(at)
 
     def cell(a: int, b: int) -> str:
         return "—" if a == b else context.notation.quantity(exact_probability(up[a, b], down[a, b]), shapes.PROBABILITY)
@@ -88,16 +87,16 @@ def _pairs(context: Context, at: int) -> Iterator[Block]:
 def _stability(context: Context, at: int) -> Iterator[Block]:
     t, tex, traffic = context.t, Tex(context), context.model.traffics[at]
     stability, relative, delivered = (context.value(key, at) for key in _KEYS)
-    demands = solver(context.run.session, "traffic", at).demands / 3600
-    up = solver(context.run.session, "topology", traffic.topology).pairs[1]
-    pairs, by = len(up) * (len(up) - 1), weights(demands)
+    demands = context.run.session.workings.demands(at) / 3600
+    up = context.run.session.workings.pair_chances(traffic.topology)[1]
+    pairs, by = len(up) * (len(up) - 1), Workings.demand_weights(demands)
     unit = tex.unit("packet/s" if traffic.in_packets else "bit/s")
     yield step(
         t("The mean demand"),
         "M",
         fraction(r"\sum \rho_{ij}", "n (n-1)"),
         fraction(tex(demands.sum()), pairs),
-        tex(mean_demand(demands)) + unit,
+        tex(Workings.mean_demand(demands)) + unit,
     )
     classes = [
         (2.0, r"\rho_{ij} \ge M"),

@@ -11,10 +11,7 @@ from garant.report.methods.steps import Tex, as_far_as_possible, equation, fract
 from garant.report.plots import plot
 from garant_compiler import ir
 from garant_compiler.ir import shapes
-from garant_runtime.indicators.registry import solver
-from garant_runtime.indicators.zg import gain_of_like
 from garant_runtime.numbers.estimates import Estimate
-from garant_runtime.numbers.precise import estimate
 from garant_runtime.numbers.refusals import Refusal
 
 _MOST_GROUPS, _MOST_STATES = 8, 16
@@ -127,8 +124,7 @@ def _gain(context: Context, at: int, n: int, m: int) -> Iterator[Block]:
         peak = context.value("zg.best_m", at).value
         last = min(max(2 * peak, m + 2, 6), 3 * m + 20)
         spares = sorted({round(1 + (last - 1) * step / 15) for step in range(16)} | {max(m, 1)})
-        like = solver(context.run.session, "zg", at).like_q()
-        gains = [estimate(gain_of_like(like, n, each)) for each in spares]
+        gains = context.run.session.workings.zg_gains(at, spares)
         caption = t("With these channels the gain is largest at m = {m}.", m=peak)
         yield plot(
             context,
@@ -148,8 +144,8 @@ def _mission(context: Context, at: int, n: int, m: int, time: float) -> Step:
     tex = Tex(context)
     gain = context.value("zg.mission_gain", at, t=time)
     channels = context.model.channels(at)[:n]
-    plain = fsum(context.run.session.snapshots.unattended(channel, time)[1] for channel in channels)
-    down = context.run.session.snapshots.unattended(at, time)[1]
+    plain = fsum(context.run.session.workings.down_without_repair(channel, time) for channel in channels)
+    down = context.run.session.workings.down_without_repair(at, time)
     lines = [
         rf"q = 1 - e^{{-\lambda t}}, \quad q_1 = 1 - e^{{-\lambda t (n+m)/n}}, \quad t = {tex(time)} {tex.unit('h')}",
         equation("W_q(t)", fraction("n q", "Q"), fraction(tex(plain), tex(down)), tex(gain)),

@@ -2,11 +2,14 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Sequence
+from typing import assert_never
 
+from garant_runtime.circuit.circuit import Circuit
 from garant_runtime.circuit.graph import Graph
 from garant_runtime.circuit.modules import Module
-from garant_runtime.circuit.parts import DOWN, UP, Circuit, Net, Vote
-from garant_runtime.solvers.closed_form import Triple
+from garant_runtime.circuit.parts import DOWN, UP, Carried, Crews, Leaf, Net, Not, Scaled, Standby, Vote
+from garant_runtime.numbers.up_down import UpDown
 
 
 def _distances(net: Net, sources: set[int]) -> dict[int, tuple[int, int]]:
@@ -41,18 +44,22 @@ def _narrowed(circuit: Circuit, net: Net, radius: int, hopeful: bool) -> int:
 def narrowed(circuit: Circuit, module: Module, radius: int, hopeful: bool) -> int:
     """A wire that is up whenever a monotone module is, or if not `hopeful`, only then."""
     replaced: dict[int, int] = {}
-    for wire in module.body:
-        part = circuit.parts[wire]
-        if isinstance(part, Net):
-            replaced[wire] = _narrowed(circuit, part, radius, hopeful)
-        elif isinstance(part, Vote):
-            replaced[wire] = circuit.at_least(part.need, [replaced.get(each, each) for each in part.members])
+    for wire, part in zip(module.body, module.parts, strict=True):
+        match part:
+            case Net():
+                replaced[wire] = _narrowed(circuit, part, radius, hopeful)
+            case Vote():
+                replaced[wire] = circuit.at_least(part.need, [replaced.get(each, each) for each in part.members])
+            case Leaf() | Scaled() | Not() | Carried() | Standby() | Crews():
+                raise AssertionError(f"{part} has no narrower form")
+            case _:
+                assert_never(part)
     return replaced[module.wire]
 
 
-def frequency_bounds(best: Triple, worst: Triple, inputs: list[Triple]) -> tuple[float, float]:
+def frequency_bounds(best: UpDown[float], worst: UpDown[float], inputs: Sequence[UpDown[float]]) -> tuple[float, float]:
     """ν changes by the net flow out of the states between the two networks, whose probability is the gap in U."""
-    gap = max(min(worst[1] - best[1], best[0] - worst[0], key=abs), 0) + 1e-15 * min(worst[1], best[0])
+    gap = max(min(worst.down - best.down, best.up - worst.up, key=abs), 0) + 1e-15 * min(worst.down, best.up)
     failing = sum(rate / up for up, _, rate in inputs if up)
     fastest = max((rate / down for _, down, rate in inputs if down), default=0)
     mean, flow = sum(down for _, down, _ in inputs), sum(rate for _, _, rate in inputs)
@@ -63,4 +70,6 @@ def frequency_bounds(best: Triple, worst: Triple, inputs: list[Triple]) -> tuple
         return gap * count * fastest + flow * tail
 
     leaving = min(map(mending, range(1, len(inputs) + 2)))
-    return max(best[2] - gap * failing, worst[2] - leaving, 0), min(best[2] + leaving, worst[2] + gap * failing, flow)
+    return max(best.frequency - gap * failing, worst.frequency - leaving, 0), min(
+        best.frequency + leaving, worst.frequency + gap * failing, flow
+    )

@@ -1,29 +1,29 @@
 """A module with standby or limited crews, solved as a Markov chain, so that it can then act as one item."""
 
 from garant_runtime.numbers.refusals import OutOfReach
-from garant_runtime.solvers.closed_form import Triple
-from garant_runtime.solvers.engine import Engine
+from garant_runtime.numbers.up_down import UpDown
 from garant_runtime.solvers.markov.chain import doublings, stationary, uniformised
 from garant_runtime.solvers.markov.exploring import Explored, explore
 from garant_runtime.solvers.markov.machine import Machine
+from garant_runtime.solvers.search.state_test import StateJudge
 
 _MOST_STEADY, MOST_TRANSIENT = 4000, 1200
 
 
 class Groups:
-    """Copies of one group share a chain."""
+    """The Markov chains of a model's dependent groups. Copies of one group share a chain."""
 
-    def __init__(self, engine: Engine) -> None:
-        self._engine = engine
+    def __init__(self, states: StateJudge) -> None:
+        self._states, self._budget = states, states.budget
         self._chains: dict[object, Explored] = {}
-        self._steady: dict[int, Triple] = {}
+        self._steady: dict[int, UpDown[float]] = {}
 
     def explored(self, wire: int, repair: bool, watched: int | None = None) -> Explored:
-        machine = Machine(self._engine, wire, repair, watched)
+        machine = Machine(self._states, wire, repair, watched)
         if (key := (machine.signature, repair, watched)) not in self._chains:
-            explored = explore(machine, False, _MOST_STEADY, self._engine.budget)
+            explored = explore(machine, False, _MOST_STEADY, self._budget)
             if not explored.complete:
-                self._engine.budget.check_time()
+                self._budget.check_time()
             self._chains[key] = explored
         found = self._chains[key]
         if not found.complete:
@@ -34,19 +34,20 @@ class Groups:
             )
         return found
 
-    def steady(self, wire: int, watched: int | None = None) -> Triple:
-        """Of the group, or of one wire in it."""
+    def steady(self, wire: int, watched: int | None = None) -> UpDown[float]:
+        """The steady state of the group, or of one wire in it."""
         chain, up = found = self.explored(wire, True, watched)
         if id(found) not in self._steady:
-            shares = stationary(chain, self._engine.budget)
+            shares = stationary(chain, self._budget)
             failing = up[chain.sources] & ~up[chain.targets]
             frequency = shares[chain.sources[failing]] @ chain.rates[failing]
-            self._steady[id(found)] = float(shares[up].sum()), float(shares[~up].sum()), float(frequency)
+            self._steady[id(found)] = UpDown(float(shares[up].sum()), float(shares[~up].sum()), float(frequency))
         return self._steady[id(found)]
 
-    def at_doublings(self, wire: int, t: float, count: int, repair: bool) -> list[Triple]:
+    def at_doublings(self, wire: int, t: float, count: int, repair: bool) -> list[UpDown[float]]:
+        """The group's state at t, 2t, 4t, …"""
         chain, up = self.explored(wire, repair)
-        budget = self._engine.budget
+        budget = self._budget
         is_brief = chain.size > MOST_TRANSIENT and count == 1 and chain.leaving.max() * t < 1e5
         rows = [uniformised(chain, t, budget)] if is_brief else doublings(chain, t, count, budget)
-        return [(float(row[:-2][up].sum()), float(row[:-2][~up].sum()), 0.0) for row in rows]
+        return [UpDown(float(row[:-2][up].sum()), float(row[:-2][~up].sum()), 0.0) for row in rows]

@@ -8,30 +8,34 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterator
 from itertools import groupby
+from typing import assert_never
 
 import numpy as np
 
 from garant_runtime.circuit.laws import markov_rates
-from garant_runtime.circuit.parts import DOWN, UP, Crews, Leaf, Not, Scaled, Standby, Vote
+from garant_runtime.circuit.parts import DOWN, UP, Carried, Crews, Leaf, Net, Not, Scaled, Standby, Vote
 from garant_runtime.circuit.statuses import OPEN, too_close
 from garant_runtime.numbers.refusals import Refusal
-from garant_runtime.solvers.engine import Engine
-from garant_runtime.solvers.search.state_test import StateTest
+from garant_runtime.solvers.search.state_test import StateJudge, StateTest
 
 State = tuple[int, ...]
 
 
 class Machine:
-    """`watched` is the wire whose state `is_up` tells, if that is one under the root."""
+    """The states and transitions of all that a wire reads. `explore` turns them into a Markov chain.
 
-    def __init__(self, engine: Engine, root: int, repair: bool, watched: int | None = None) -> None:
-        self._engine, self._root, circuit = engine, root, engine.circuit
+    `is_up` tells the state of the root or, if it is given, of `watched`, which is a wire under the root.
+    """
+
+    def __init__(self, states: StateJudge, root: int, repair: bool, watched: int | None = None) -> None:
+        self._states, self._root = states, root
+        self._circuit = circuit = states.structure.circuit
         self._watched = root if watched is None else watched
         self._parts = {wire: circuit.parts[wire] for wire in circuit.below(root) if wire > UP}
         self.leaves = [wire for wire, part in self._parts.items() if isinstance(part, Leaf)]
         self._slot = {wire: at for at, wire in enumerate(self.leaves)}
         self._inner = [(wire, part) for wire, part in self._parts.items() if not isinstance(part, Leaf)]
-        self.rates = markov_rates(engine, root, repair)
+        self.rates = markov_rates(states.structure, root, repair)
         self._standbys = {wire: part for wire, part in self._inner if isinstance(part, Standby)}
         self._units: dict[int, range] = {}
         slots = len(self.leaves)
@@ -61,7 +65,7 @@ class Machine:
         return found
 
     def _refuse_shared_spares(self) -> None:
-        circuit = self._engine.circuit
+        circuit = self._circuit
         for wire, group in self._standbys.items():
             inside = set(circuit.below(wire)) - {wire, UP, DOWN}
             readers = (
@@ -78,7 +82,7 @@ class Machine:
 
     def _find_symmetries(self) -> None:
         """Members with one signature, whose items nothing else reads, are interchangeable."""
-        circuit = self._engine.circuit
+        circuit = self._circuit
         readers = Counter(
             each
             for wire, part in self._inner
@@ -154,16 +158,26 @@ class Machine:
         return tuple(state)
 
     def _value(self, wire: int, state: State | list[int], up: dict[int, bool]) -> bool:
-        part = self._parts[wire]
-        if isinstance(part, Vote):
-            return sum(up[member] for member in part.members) >= part.need
-        if isinstance(part, Standby):
-            return any(state[unit] for unit in self._units[wire])
-        if isinstance(part, Not | Scaled | Crews):
-            return up[part.member] != isinstance(part, Not)
-        inputs = list(dict.fromkeys(self._engine.circuit.inputs[wire]))
+        match part := self._parts[wire]:
+            case Vote():
+                return sum(up[member] for member in part.members) >= part.need
+            case Standby():
+                return any(state[unit] for unit in self._units[wire])
+            case Not():
+                return not up[part.member]
+            case Scaled() | Crews():
+                return up[part.member]
+            case Net() | Carried():
+                return self._network_is_up(wire, up)
+            case Leaf():
+                return up[wire]
+            case _:
+                assert_never(part)
+
+    def _network_is_up(self, wire: int, up: dict[int, bool]) -> bool:
+        inputs = list(dict.fromkeys(self._circuit.inputs[wire]))
         test, known = self._tests.get(wire) or self._tests.setdefault(
-            wire, (StateTest(self._engine, [wire], inputs), {})
+            wire, (StateTest(self._states, [wire], inputs), {})
         )
         if (key := tuple(up[each] for each in inputs)) not in known:
             if (status := test(np.array(key, bool).reshape(-1, 1))[0]) == OPEN:
@@ -225,8 +239,7 @@ class Machine:
                 ]
             else:
                 shares = [
-                    (each, 1)
-                    for each in ((part.member,) if isinstance(part, Crews) else self._engine.circuit.inputs[wire])
+                    (each, 1) for each in ((part.member,) if isinstance(part, Crews) else self._circuit.inputs[wire])
                 ]
             for member, share in shares:
                 activity[member] = max(activity[member], activity[wire] * share)

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from garant_runtime.circuit.circuit import Circuit
 from garant_runtime.circuit.modules import Module
-from garant_runtime.circuit.parts import DOWN, UP, Circuit, Net, Vote
+from garant_runtime.circuit.parts import DOWN, UP, Net, Vote
 from garant_runtime.resources.jit import Ints
 
 _NEVER = 2**30

@@ -9,12 +9,12 @@ from garant_runtime.circuit.modules import Module
 from garant_runtime.circuit.parts import DOWN, Carried
 from garant_runtime.circuit.statuses import OPEN
 from garant_runtime.diagrams.diagram import Diagram
+from garant_runtime.numbers import up_down
+from garant_runtime.numbers.estimates import Estimate
 from garant_runtime.numbers.methods import Method
-from garant_runtime.numbers.up_down import Range
+from garant_runtime.numbers.up_down import UpDown
 from garant_runtime.resources.jit import Floats
-from garant_runtime.solvers.closed_form import Triple
-from garant_runtime.solvers.engine import Engine
-from garant_runtime.solvers.search.state_test import StateTest
+from garant_runtime.solvers.search.state_test import StateJudge, StateTest
 from garant_runtime.solvers.search.tree import NEXT, StateTree
 
 _FEW_STATES = 1.5e6
@@ -24,8 +24,8 @@ _ROUNDING, _FREQUENCY_ERROR = 1e-14, 1e-11  # of a long sum, and what an exact f
 class BestFirst:
     """Several modules over the same inputs share one pass over the states."""
 
-    def __init__(self, engine: Engine, modules: Sequence[Module], inputs: Sequence[Triple]) -> None:
-        self._engine, self._budget = engine, engine.budget
+    def __init__(self, states: StateJudge, modules: Sequence[Module], inputs: Sequence[UpDown[float]]) -> None:
+        self._model, self._budget, self._progress = states.structure.model, states.budget, states.resources.progress
         up, down, frequency = self._inputs = np.array(inputs, np.float64).reshape(-1, 3).T
         likelier, rarer = np.maximum(up, down), np.minimum(up, down)
         self.order = np.argsort(-rarer / likelier, kind="stable").astype(np.int32)
@@ -33,14 +33,14 @@ class BestFirst:
         self._usually_up = (up >= down)[self.order]
         self._rates = np.divide(frequency, rarer, out=np.zeros(len(up)), where=rarer > 0)[self.order]
         self._scale = float(likelier.prod())
-        self._tests = [StateTest(engine, module.body, self.wires) for module in modules]
+        self._tests = [StateTest(states, module.body, self.wires) for module in modules]
         # Every flip must be a failure. An input that is certain never flips.
-        self.monotone = bool(((up >= down) | (rarer == 0)).all()) and engine.is_monotone_part(modules[0].body)
+        self.monotone = bool(((up >= down) | (rarer == 0)).all()) and modules[0].is_monotone
         self.prunes = self.monotone  # the supersets of a down state are not visited
         self.active = list(range(len(modules)))  # the tests that new states are put to
         self.tree = StateTree((rarer / likelier)[self.order], len(modules), self._budget)
         self._judged, self._least, self._next_weight, self._stride = 0, 1.0, 1.0, 256
-        self._ranges: dict[int, Range] = {}
+        self._bounds: dict[int, UpDown[Estimate]] = {}
         self.finished = False
         self.ends_soon = self._states_at_most(modules[0]) <= _FEW_STATES
         self._judge()
@@ -48,9 +48,9 @@ class BestFirst:
     def _states_at_most(self, module: Module) -> float:
         """A network with more links down than it has independent cycles is cut, which usually ends a branch."""
         count = deepest = len(self.wires)
-        for part in (self._engine.circuit.parts[wire] for wire in module.body):
+        for part in module.parts:
             if isinstance(part, Carried) and self.monotone and len(module.body) == 1:
-                topology = self._engine.model.topologies[self._engine.model.traffics[part.traffic].topology]
+                topology = self._model.topologies[self._model.traffics[part.traffic].topology]
                 deepest = max(len(topology.links) - len(topology.nodes), 0) + 2
         return sum(comb(count, k) for k in range(min(deepest, count, 40) + 1))
 
@@ -67,7 +67,7 @@ class BestFirst:
                     tree.statuses[nodes[needed], test] = self._tests[test](states)
                 tree.statuses[nodes[down], test] = DOWN
             self._judged = end
-            self._ranges.clear()
+            self._bounds.clear()
             if self._judged < tree.size:
                 self._budget.check_time()
 
@@ -98,13 +98,13 @@ class BestFirst:
         while not self.finished and self.tree.size < target:
             if self._grow(self._least, target - self.tree.size):
                 self._least = self._next_weight / 3
-        self._engine.resources.progress.step(f"{self.tree.size:,} states")
+        self._progress.step(f"{self.tree.size:,} states")
         return True
 
     def visit_to_order(self, order: int) -> None:
         """With equal odds for all: every state with up to that many failures."""
         while not self._grow(self.tree.odds[:1].prod() ** order * 0.99, max(self._stride, self.tree.size)):
-            self._engine.resources.progress.step(f"{self.tree.size:,} states")
+            self._progress.step(f"{self.tree.size:,} states")
 
     def diagram(self) -> Diagram:
         return self.tree.diagram(self.order, self._usually_up, self.monotone)
@@ -113,16 +113,15 @@ class BestFirst:
     def is_exact(self) -> bool:
         return self.finished and not (self.tree.statuses[: self.tree.size, 0] == OPEN).any()
 
-    def range(self, test: int = 0) -> Range:
-        if test not in self._ranges:
-            self._ranges[test] = self._range(self.tree.totals(test, self._rates, self.monotone) * self._scale)
-        return self._ranges[test]._replace(refiners=frozenset() if self.finished else frozenset([self]))
+    def bounds(self, test: int = 0) -> UpDown[Estimate]:
+        if test not in self._bounds:
+            self._bounds[test] = self._from_totals(self.tree.totals(test, self._rates, self.monotone) * self._scale)
+        return up_down.with_refiners(self._bounds[test], [] if self.finished else [self])
 
     def _frequency_by_diagram(self) -> float:
-        up, down, frequency = self._inputs
-        return self.diagram().steady(up, down, frequency, self._budget)[2]
+        return self.diagram().solve(UpDown(*self._inputs), self._budget).frequency
 
-    def _range(self, totals: Floats) -> Range:
+    def _from_totals(self, totals: Floats) -> UpDown[Estimate]:
         (down, down_back, down_on), (up, up_back, up_on), (doubt, doubt_back, doubt_on) = totals[:3].tolist()
         failing, subtracted = float(self.tree.odds @ self._rates), 0.0
         if not self.monotone:
@@ -147,4 +146,4 @@ class BestFirst:
             up, down, low, high = 0.0, 1.0, 0.0, 0.0
         lows = (min(up, 1.0), min(down, 1.0), max(float(low), 0.0))
         highs = (min(up + doubt, 1.0), min(down + doubt, 1.0), max(float(high), 0.0))
-        return Range.between(lows, highs, Method.STATE_SEARCH)
+        return up_down.between(lows, highs, Method.STATE_SEARCH)

@@ -3,19 +3,21 @@
 from garant_runtime.circuit.modules import Module
 from garant_runtime.circuit.statuses import OPEN, too_close
 from garant_runtime.diagrams.diagram import Diagram
-from garant_runtime.solvers.engine import Engine
+from garant_runtime.numbers.up_down import UpDown
 from garant_runtime.solvers.search.best_first import BestFirst
-from garant_runtime.solvers.search.state_test import starts_up
+from garant_runtime.solvers.search.state_test import StateJudge
 
 
 class ByOrder:
     """Visits states by how many inputs differ from their state with all items up."""
 
-    def __init__(self, engine: Engine, module: Module) -> None:
+    def __init__(self, states: StateJudge, module: Module) -> None:
         self._count = len(module.inputs)
         # Equal odds make the search go order by order.
-        chances = [(0.5, 0.45, 0.0) if starts_up(engine, wire) else (0.45, 0.5, 0.0) for wire in module.inputs]
-        self._search = BestFirst(engine, [module], chances)
+        chances = [
+            UpDown(0.5, 0.45, 0.0) if states.starts_up(wire) else UpDown(0.45, 0.5, 0.0) for wire in module.inputs
+        ]
+        self._search = BestFirst(states, [module], chances)
 
     @property
     def ends_soon(self) -> bool:

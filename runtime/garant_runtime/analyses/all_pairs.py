@@ -1,0 +1,133 @@
+"""The availability of every pair of a topology's nodes, from one diagram where that can be done."""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection
+from contextlib import suppress
+from functools import cached_property
+from itertools import combinations_with_replacement, product
+
+import numpy as np
+
+from garant_runtime.analyses.steady_state import InSteadyState, SteadyState
+from garant_runtime.circuit.laws import require_steady_state
+from garant_runtime.circuit.parts import UP, Vote
+from garant_runtime.diagrams.all_pairs import Chances, pair_chances
+from garant_runtime.diagrams.schedule import Shape
+from garant_runtime.numbers.refusals import OutOfReach
+from garant_runtime.planner import Planner
+from garant_runtime.resources.jit import Floats
+from garant_runtime.solvers.engine import Engine
+
+_MOST_SHARED_BY_ONE = 10
+
+
+class PairDiagram:
+    """Prepares a topology for the all-pairs pass: its shape, and its elements' chances given what they share.
+
+    Elements are the nodes and then the links.
+    """
+
+    def __init__(self, engine: Engine, index: int) -> None:
+        self._engine, self._conditions = engine, InSteadyState(engine, with_frequency=False)
+        self.topology = topology = engine.structure.model.topologies[index]
+        self.wires = [engine.structure.wire(element.gate) for element in (*topology.nodes, *topology.links)]
+        members = tuple(wire for wire in self.wires if wire > UP)
+        # One made-up gate over all elements shows which modules they share.
+        whole = engine.circuit.add(Vote(-1, members), members)
+        self._items = engine.structure.items(whole) if members else {}
+        for item in self._items.values():
+            require_steady_state(item.kind)
+        if members and engine.structure.modules(whole)[-1].has_group:
+            raise OutOfReach(
+                "a group with `standby` or `crews` shares an item with another link or node", "ask about single pairs"
+            )
+        inputs = set(engine.structure.modules(whole)[-1].inputs) if members else set()
+        reads = [sorted(inputs.intersection(engine.circuit.below(wire))) for wire in self.wires]
+        uses = Counter(module for modules in reads for module in modules)
+        self.shared = {module: self._down_and_up(module, {}) for module, count in uses.items() if count > 1}
+        self._depends = [tuple(module for module in modules if module in self.shared) for modules in reads]
+
+    def _down_and_up(self, wire: int, held: dict[int, bool]) -> Floats:
+        up, down, _ = Planner(self._engine, self._conditions, held).solve_exactly(wire)
+        return np.array([down, up])
+
+    def chances(self, element: int) -> Chances:
+        shared = self._depends[element]
+        if len(shared) > _MOST_SHARED_BY_ONE:
+            raise OutOfReach("one link or node depends on too many shared items", "ask about single pairs")
+        table = [
+            self._down_and_up(self.wires[element], dict(zip(shared, states, strict=True)))
+            for states in product((False, True), repeat=len(shared))
+        ]
+        return Chances(shared, np.array(table).reshape((2,) * (len(shared) + 1)))
+
+    def signature(self, element: int) -> tuple[object, ...]:
+        """Elements with one signature are interchangeable."""
+        shared = self._depends[element]
+        return (shared, self.chances(element).table.tobytes()) if len(shared) <= _MOST_SHARED_BY_ONE else (element,)
+
+    def matrices(self, nodes: list[int], terminals: Collection[int] = ()) -> Floats:
+        """`pair_chances` on the part of the topology that these nodes make."""
+        count, number = len(self.topology.nodes), {node: at for at, node in enumerate(nodes)}
+        links = [at for at, link in enumerate(self.topology.links) if all(end in number for end in link.ends)]
+        elements = nodes + [count + link for link in links]
+        fails = tuple(self.wires[element] != UP for element in elements)
+        ends = tuple((number[a], number[b]) for a, b in (self.topology.links[link].ends for link in links))
+        shape = Shape(fails[: len(nodes)], tuple(node in terminals for node in nodes), ends, fails[len(nodes) :])
+        order = self._engine.diagrams.cache.order(
+            len(nodes), {(min(e), max(e)) for e in ends}, any(shape.failing), patience=10
+        )
+        chances = [self.chances(element) for element in elements]
+        return pair_chances(shape, order.vertices.tolist(), chances, self.shared, bool(terminals), self._engine.budget)
+
+
+class AllPairs:
+    """The figures of `between` for each two nodes of a topology."""
+
+    def __init__(self, engine: Engine, steady: SteadyState, index: int) -> None:
+        self._engine, self._steady, self._index = engine, steady, index
+        self._topology = engine.structure.model.topologies[index]
+
+    @cached_property
+    def chances(self) -> Floats:
+        """U and A of `between` for each two nodes, with zeros on the diagonals."""
+        count = len(self._topology.nodes)
+        self._engine.budget.check_memory(64 * count**2)
+        pairwise = PairDiagram(self._engine, self._index)
+        access: defaultdict[int, list[tuple[int, int]]] = defaultdict(list)
+        for at, link in enumerate(self._topology.links):
+            for end, other in (link.ends, link.ends[::-1]):
+                access[end].append((other, count + at))
+        # An endpoint with one neighbour could carry no transit anyway, so it is swept like any node.
+        swept = [at for at, node in enumerate(self._topology.nodes) if node.transit or len(dict(access[at])) < 2]
+        found, solved = np.zeros((2, count, count)), set()
+        with suppress(OutOfReach):
+            found[:, np.array(swept)[:, None], swept] = pairwise.matrices(swept)
+            solved = set(swept)
+        # Endpoints with like links to the same neighbours have the same figures, so one stands for them all.
+        twins: defaultdict[object, list[int]] = defaultdict(list)
+        for at, node in enumerate(self._topology.nodes):
+            links = frozenset((other, pairwise.signature(link)) for other, link in access[at])
+            simple = not node.transit and at not in solved and len(links) == len(access[at])
+            twins[(pairwise.signature(at), links) if simple else at].append(at)
+        for first, second in combinations_with_replacement(twins.values(), 2) if len(solved) < count else ():
+            a, b = first[0], second[-1]
+            if a != b and not {a, b} <= solved:
+                rows, columns = np.array(first)[:, None], np.array(second)[None, :]
+                found[:, rows, columns] = found[:, columns, rows] = np.array(self._one_pair(a, b))[:, None, None]
+        found[:, range(count), range(count)] = 0
+        return found
+
+    def _one_pair(self, a: int, b: int) -> tuple[float, float]:
+        self._engine.budget.check_time()
+        lowering = self._engine.structure.lowering
+        graph = lowering.graph(self._index)
+        return self._steady.exactly(graph.among(lowering.vertices(self._index, (a, b))))[::-1]
+
+    def worst(self) -> tuple[int, int]:
+        """The two nodes that are least often joined. Of pairs that differ only by rounding, the first."""
+        down, up = self.chances
+        with np.errstate(divide="ignore", invalid="ignore"):
+            odds = np.where(np.triu(np.ones(down.shape, bool), 1), down / up, -1)
+        a, b = np.argwhere(odds >= odds.max() * (1 - 1e-13))[0]
+        return int(a), int(b)

@@ -1,0 +1,85 @@
+"""The steady state for many values of a model's parameters, in one pass over its modules."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from garant_compiler import ir
+from garant_compiler.ir.laws import FailureLaw, complete_figures, stated_figures
+from garant_compiler.ir.parameters import Term
+from garant_runtime.analyses.steady_state import InSteadyState
+from garant_runtime.numbers import up_down
+from garant_runtime.numbers.estimates import TINY, Estimate
+from garant_runtime.numbers.ratios import Ratios, as_floats, column
+from garant_runtime.numbers.up_down import UpDown
+from garant_runtime.planner import Planner
+from garant_runtime.resources.jit import Floats
+from garant_runtime.solvers.engine import Engine
+
+_BYTES_PER_FIGURE = 100  # for one module and one binding
+
+
+class _InSteadyStates(InSteadyState):
+    """The steady state under each of several bindings. Every figure is an array, with an entry for each."""
+
+    def __init__(self, engine: Engine, with_frequency: bool, bindings: Sequence[ir.Binding]) -> None:
+        super().__init__(engine, with_frequency)
+        self._bindings = bindings
+        self._stated: dict[tuple[str, Term], dict[str, Ratios | Floats]] = {}
+        self._kinds: dict[int, UpDown[Any]] = {}
+
+    def item(self, wire: int) -> UpDown[Any]:
+        kind = self._engine.structure.item(wire).kind
+        if id(kind) not in self._kinds:
+            figures = np.empty((3, len(self._bindings)))
+            figures[0], figures[1], figures[2] = self.by_law(self._law(kind))
+            self._kinds[id(kind)] = UpDown(*figures)
+        return self._kinds[id(kind)]
+
+    def _law(self, kind: ir.Kind) -> FailureLaw:
+        """As `Kind.rebound`, with arrays for its fields. The bindings have checked their ranges."""
+        if kind.stated is None:
+            return kind.law
+        if kind.share_of:
+            return self._law(kind.share_of[1]).share(kind.share_of[0])
+        law, figures = complete_figures(
+            {name: value for each in kind.stated for name, value in self._figures(*each).items()}
+        )
+        arrays: dict[str, Any] = {name: as_floats(value) for name, value in figures.items()}
+        return law.model_construct(**arrays)
+
+    def _figures(self, name: str, term: Term) -> dict[str, Ratios | Floats]:
+        if not isinstance(term, ir.Variable):
+            return stated_figures(name, column([term]))
+        if (name, term) not in self._stated:
+            self._stated[name, term] = stated_figures(name, column([each.value(term) for each in self._bindings]))
+        return self._stated[name, term]
+
+
+def steady_states(
+    engine: Engine, gate: int, with_frequency: bool, bindings: Sequence[ir.Binding]
+) -> list[UpDown[Estimate] | None]:
+    """A gate's steady state under each binding, to the last bit as if each were solved alone.
+
+    None where it must be solved alone: with a Markov chain, with bounds, or near underflow.
+    """
+    structure, model = engine.structure, engine.structure.model
+    modules = structure.modules(root := structure.wire(gate))
+    # Which pair is the worst depends on the rates, and so would the circuit.
+    picks_pair = any(
+        isinstance(each, ir.Connectivity) and not each.terminals for each in map(model.gate, model.below(gate))
+    )
+    if picks_pair or not modules or any(each.has_group or not engine.diagrams.fits(each) for each in modules):
+        return [None] * len(bindings)
+    found: list[UpDown[Estimate] | None] = []
+    at_once = max(int(engine.budget.memory / 16 / (_BYTES_PER_FIGURE * len(modules))), 1)
+    for first in range(0, len(bindings), at_once):
+        planner = Planner(engine, _InSteadyStates(engine, with_frequency, bindings[first : first + at_once]))
+        with np.errstate(under="ignore"):
+            columns = np.array(planner.solve_exactly(root))
+        for up, down, frequency in columns.T.tolist():
+            is_sound = min(up, down, frequency if with_frequency else 1) >= TINY
+            solved = up_down.exactly(UpDown(up, down, frequency), planner.methods(root))
+            found.append(up_down.as_probabilities(solved) if is_sound else None)
+    return found

@@ -1,0 +1,102 @@
+"""Builds decision diagrams, and keeps them. A diagram holds no rates, so one serves every set of them."""
+
+import math
+from collections.abc import Hashable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+import numpy as np
+
+from garant_runtime.circuit.circuit import Circuit
+from garant_runtime.circuit.modules import Module
+from garant_runtime.circuit.parts import Net
+from garant_runtime.diagrams.composing import compose
+from garant_runtime.diagrams.diagram import Diagram
+from garant_runtime.diagrams.frontier import sweep
+from garant_runtime.diagrams.ordering import Order, search_order
+from garant_runtime.diagrams.schedule import Shape, shape_of
+from garant_runtime.numbers.refusals import OutOfReach, too_large
+from garant_runtime.resources.budget import Budget
+from garant_runtime.resources.bundle import Resources
+
+_STATES_A_SECOND = 5e6  # on a slow machine, so that the choice of method does not depend on the clock
+_DOUBT = 6  # the prediction of a diagram's size can be this many times too high
+_BYTES_PER_WIRE = 200  # that a module's key keeps alive
+
+Refused = dict[Hashable, tuple[str, str]]  # modules that proved too large, each with the message and the hint
+
+
+class DiagramCache:
+    """Keeps a diagram for each wiring of a module, and for each shape of a network, whatever its wires.
+
+    It may outlive a session, and serve the same spec with other values. With `refused`, it also remembers what proved
+    too large, so that later sessions go straight to bounds.
+    """
+
+    def __init__(self, refused: Refused | None = None) -> None:
+        self.resources = Resources()  # each session puts in its own
+        self.refused = refused
+        self.most_states = math.inf
+        self._kept: dict[Hashable, Diagram] = {}
+        self._size = 0
+
+    @property
+    def budget(self) -> Budget:
+        return self.resources.budget
+
+    @contextmanager
+    def limited_to(self, states: float) -> Iterator[None]:
+        """In here, a network whose diagram has more states is refused."""
+        before, self.most_states = self.most_states, states
+        try:
+            yield
+        finally:
+            self.most_states = before
+
+    def of_module(self, circuit: Circuit, module: Module) -> Diagram:
+        """Its variables are positions in `module.inputs`."""
+        key = module.key
+        if (diagram := self._kept.get(key)) is not None:
+            return diagram
+        if self.refused and key in self.refused:
+            raise OutOfReach("{why}", "{advice}", why=self.refused[key][0], advice=self.refused[key][1])
+        if self._size > self.budget.memory / 8:
+            self._kept, self._size = {}, 0
+        try:
+            diagram = self._kept[key] = self.build(circuit, module)
+        except OutOfReach as refusal:
+            if self.refused is not None and self.most_states == math.inf:
+                self.refused[key] = refusal.message, refusal.hint
+            raise
+        self._size += _BYTES_PER_WIRE * (len(module.body) + len(module.inputs))
+        return diagram
+
+    def build(self, circuit: Circuit, module: Module) -> Diagram:
+        """The diagram of a module that the cache does not have."""
+        part = module.parts[0]
+        shares_inputs = len(module.parts) > 1 or len(module.inputs) < len(circuit.inputs[module.wire])
+        if shares_inputs or not isinstance(part, Net):
+            diagram = compose(circuit, module, self, self.budget)
+            self._size += diagram.children.nbytes
+            return diagram
+        # One network with an input for each element: only the names of its variables are its own.
+        shape, wires = shape_of(part)
+        if shape not in self._kept:
+            order = self.order(len(shape.failing), shape.ends, any(shape.failing))
+            self._kept[shape] = self.of_network(shape, order.vertices.tolist(), order.states)
+            self._size += self._kept[shape].children.nbytes
+        position = {wire: at for at, wire in enumerate(module.inputs)}
+        renamed = np.array([*(position.get(wire, -1) for wire in wires), -1], np.int32)
+        return replace(self._kept[shape], variables=renamed[self._kept[shape].variables])
+
+    def of_network(self, shape: Shape, order: list[int], predicted: float) -> Diagram:
+        """Refuses at once what is predicted to be far too large, and otherwise as soon as it proves to be."""
+        most = max(min(self.most_states, _STATES_A_SECOND * self.budget.seconds, self.budget.memory / 10), 1e6)
+        if predicted > _DOUBT * most:
+            raise too_large()
+        return sweep(shape, order, predicted, most, self.resources)
+
+    def order(self, count: int, ends: Iterable[tuple[int, int]], failing_nodes: bool, patience: float = 1) -> Order:
+        """A good order for a network's vertices. `patience` is how many times dearer than usual each state will be."""
+        pairs = np.array(list(ends), np.int32).reshape(-1, 2)
+        return search_order(count, pairs, 3.6 if failing_nodes else 3.0, patience, self.budget)

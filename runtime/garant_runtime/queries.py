@@ -1,0 +1,124 @@
+"""Evaluates queries: arithmetic over indicators, with their bounds."""
+
+import gc
+from collections.abc import Callable, Hashable
+from dataclasses import replace
+
+from garant_compiler import ir
+from garant_compiler.ir.depth import deep_stack
+from garant_runtime.analyses.analysis import Analysis
+from garant_runtime.indicators.registry import measure
+from garant_runtime.numbers.estimates import Estimate, derived, exact
+from garant_runtime.numbers.operations import OPERATIONS, either
+from garant_runtime.numbers.outcomes import Outcome, numbers_in, without_refiners
+from garant_runtime.numbers.refusals import OutOfReach, Refusal, undefined
+from garant_runtime.resources.watchdog import within
+from garant_runtime.solvers.refinement import Goal, exact_if_cheap
+
+Parts = dict[int, Outcome]  # the outcomes of a query's subqueries, by their identity
+_LEAST_ROOM = 8 * 2**20
+_REARRANGING = ("list", "count", "index", "field")  # these pass an undefined number on
+
+
+def _key(query: ir.Measure) -> Hashable:
+    return query.indicator, query.subject, query.arguments
+
+
+class Evaluator:
+    """It keeps each indicator that nothing can narrow further, also when it drops the analysis behind it."""
+
+    def __init__(self, new_analysis: Callable[[], Analysis]) -> None:
+        self._new_analysis = new_analysis
+        self.analysis = new_analysis()
+        self.budget = self.analysis.budget
+        self._measured: dict[Hashable, Outcome] = {}
+        self._first_size = 0.0  # of the circuit, after the first question
+        self.budget.kept = 0
+
+    def make_room(self) -> None:
+        """Starts a new analysis once this one keeps too much. None of its solvers or wires may be in use."""
+        if self.budget.is_abandoned:
+            return
+        circuit = self.analysis.circuit_bytes
+        self._first_size = self._first_size or circuit
+        if self.budget.kept + circuit > max(self.budget.memory / 4, 2 * self._first_size, _LEAST_ROOM):
+            self.analysis, self._first_size, self.budget.kept = self._new_analysis(), 0, 0
+            gc.collect()  # solvers refer to each other
+
+    def take_exact_results(self, other: "Evaluator") -> None:
+        for key, outcome in list(other._measured.items()):
+            if all(number.certainty == "exact" for number in numbers_in(outcome)):
+                self._measured[key] = outcome
+
+    def current(self, query: ir.Query, parts: Parts | None = None) -> Outcome:
+        """The outcome with the bounds reached so far. What `parts` holds is taken from there, and the rest is added."""
+        parts = {} if parts is None else parts
+        if id(query) in parts or isinstance(query, ir.Constant):
+            return self._evaluate(query, parts)
+        with deep_stack():
+            return within(self.budget, lambda: self._evaluate(query, parts))
+
+    def evaluate(
+        self, query: ir.Query, goal: Goal = exact_if_cheap, share: float = 1, parts: Parts | None = None
+    ) -> Outcome:
+        """Narrows the bounds until the goal is met, within a share of the time left.
+
+        `parts` receives the outcomes that the last one rests on.
+        """
+
+        def current() -> Outcome:
+            found: Parts = {}
+            outcome = self.current(query, found)
+            if parts is not None:
+                parts.update({key: without_refiners(each) for key, each in found.items()})
+            return outcome
+
+        return without_refiners(self.analysis.refinement.answer(current, goal, share))
+
+    def _evaluate(self, query: ir.Query, memo: Parts) -> Outcome:
+        if id(query) not in memo:
+            memo[id(query)] = self._constant(query) if isinstance(query, ir.Constant) else self._compute(query, memo)
+        return memo[id(query)]
+
+    def _constant(self, query: ir.Constant) -> Outcome:
+        if isinstance(query.value, str):
+            return query.value
+        return replace(exact(query.value), complement=None if query.complement is None else exact(query.complement))
+
+    def _compute(self, query: ir.Query, memo: Parts) -> Outcome:
+        assert isinstance(query, ir.Measure | ir.Operation)
+        try:
+            if isinstance(query, ir.Measure):
+                key = _key(query)
+                if key in self._measured:
+                    return self._measured[key]
+                self.budget.check_limit()
+                outcome = measure(self.analysis, query)
+                if not any(number.refiners for number in numbers_in(outcome)):
+                    self._measured[key] = outcome
+                return outcome
+            return self._operate(query, memo)
+        except MemoryError:
+            refusal: Refusal = OutOfReach("this machine ran out of memory", "lower `--memory`, or use a larger machine")
+        except Refusal as raised:
+            refusal = raised
+        refusal.query = refusal.query or query
+        raise refusal
+
+    def _operate(self, query: ir.Operation, memo: Parts) -> Outcome:
+        if query.operator in ("if", "and", "or"):
+            # What a decided condition rules out is not computed, so it can guard an undefined value.
+            test = self._evaluate(query.operands[0], memo)
+            assert isinstance(test, Estimate)
+            if test.low == test.high and query.operator == "if":
+                chosen = self._evaluate(query.operands[1 if test.value else 2], memo)
+                if isinstance(chosen, Estimate):
+                    merged = derived(chosen.value, chosen.low, chosen.high, chosen, test)
+                    return replace(merged, complement=chosen.complement)
+                return chosen
+            if test.low == test.high == (query.operator == "or"):
+                return test
+        operands = [self._evaluate(operand, memo) for operand in query.operands]
+        if query.operator not in _REARRANGING and any(number.value != number.value for number in numbers_in(operands)):
+            raise undefined("0/0")
+        return either(*operands) if query.operator == "if" else OPERATIONS[query.operator](*operands)

@@ -1,0 +1,40 @@
+"""The solvers that give bounds, for a module that no exact solver accepts."""
+
+from collections.abc import Sequence
+
+from garant_runtime.circuit.modules import Module
+from garant_runtime.circuit.parts import Scaled
+from garant_runtime.numbers.methods import Method
+from garant_runtime.numbers.up_down import UpDown
+from garant_runtime.solvers.bounds.staged import StagedBounds
+from garant_runtime.solvers.protocol import Approximation, Needs, Problem
+from garant_runtime.solvers.search.best_first import BestFirst
+
+
+def _is_boolean(module: Module) -> bool:
+    """Whether the states of its inputs say all about it. A ZG overhead changes chances, which no state shows."""
+    return not module.has_group and not any(isinstance(part, Scaled) for part in module.parts)
+
+
+class WideNetworkSolver:
+    """A monotone module with no traffic: narrower networks first, then a search, and sampling last."""
+
+    method, needs = Method.NARROWER_NETWORKS, Needs.EXACT_VALUES
+
+    def accepts(self, module: Module, problem: Problem) -> bool:
+        return module.is_monotone and not module.has_traffic and _is_boolean(module)
+
+    def solve(self, module: Module, inputs: Sequence[UpDown[float]], problem: Problem) -> Approximation:
+        return StagedBounds(problem, module, inputs)
+
+
+class SearchSolver:
+    """Any module of independent items. Its states are judged one by one, the most probable first."""
+
+    method, needs = Method.STATE_SEARCH, Needs.EXACT_VALUES
+
+    def accepts(self, module: Module, problem: Problem) -> bool:
+        return _is_boolean(module)
+
+    def solve(self, module: Module, inputs: Sequence[UpDown[float]], problem: Problem) -> Approximation:
+        return BestFirst(problem.engine.states, [module], inputs)

@@ -1,0 +1,77 @@
+"""The solvers that give a module's figures exactly."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from garant_runtime.circuit.modules import Module
+from garant_runtime.circuit.parts import Leaf
+from garant_runtime.numbers.methods import Method
+from garant_runtime.numbers.up_down import UpDown
+from garant_runtime.solvers.closed_form import solve_part
+from garant_runtime.solvers.protocol import Needs, Problem
+
+
+class FailureLawSolver:
+    """A single item."""
+
+    method, needs = Method.CLOSED_FORM, Needs.NOTHING
+
+    def accepts(self, module: Module, problem: Problem) -> bool:
+        return module.is_item
+
+    def solve(self, module: Module, inputs: Sequence[UpDown[float]], problem: Problem) -> UpDown[float]:
+        return problem.conditions.item(module.wire)
+
+
+class ClosedFormSolver:
+    """A vote, a negation or a ZG channel whose inputs share nothing."""
+
+    method, needs = Method.CLOSED_FORM, Needs.VALUES
+
+    def accepts(self, module: Module, problem: Problem) -> bool:
+        return module.closed_form is not None and not module.is_item
+
+    def solve(self, module: Module, inputs: Sequence[UpDown[float]], problem: Problem) -> UpDown[float]:
+        assert module.closed_form is not None and not isinstance(module.closed_form, Leaf)
+        return solve_part(module.closed_form, inputs, problem.conditions.is_steady)
+
+
+class MarkovSolver:
+    """Items that depend on each other through spares or crews. It refuses a group with too many states."""
+
+    method, needs = Method.MARKOV_CHAIN, Needs.NOTHING
+
+    def accepts(self, module: Module, problem: Problem) -> bool:
+        return module.has_group
+
+    def solve(self, module: Module, inputs: Sequence[UpDown[float]], problem: Problem) -> UpDown[float]:
+        return problem.conditions.group(module.wire)
+
+
+class DiagramSolver:
+    """Networks, and structures that share items, if their decision diagram fits.
+
+    One that `insists` accepts every module of independent items, and refuses if it then finds no diagram.
+    """
+
+    method, needs = Method.DIAGRAM, Needs.VALUES
+
+    def __init__(self, insists: bool = False) -> None:
+        self._insists = insists
+
+    def accepts(self, module: Module, problem: Problem) -> bool:
+        diagrams = problem.engine.diagrams
+        if module.has_group:
+            return False
+        if self._insists or diagrams.fits(module):
+            return True
+        # Over time, a small module with traffic is visited once in full, and that diagram serves every t.
+        return not problem.conditions.is_steady and diagrams.can_visit_in_full(module)
+
+    def solve(self, module: Module, inputs: Sequence[UpDown[float]], problem: Problem) -> UpDown[float]:
+        figures = np.array(inputs, np.float64)  # by input, then by figure, and in a batch then by vector
+        diagram, budget = problem.engine.diagrams.of(module), problem.engine.budget
+        if figures.ndim == 3:
+            return diagram.solve_batch(UpDown(*figures.swapaxes(0, 1)), budget)  # type: ignore[return-value]
+        return diagram.solve(UpDown(*figures.reshape(-1, 3).T), budget)

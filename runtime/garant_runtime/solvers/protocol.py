@@ -1,0 +1,68 @@
+"""What a solver is, and what it may ask of the planner."""
+
+from collections.abc import Sequence
+from enum import Enum, auto
+from typing import Protocol
+
+from garant_runtime.circuit.modules import Module
+from garant_runtime.numbers.estimates import Estimate
+from garant_runtime.numbers.methods import Method
+from garant_runtime.numbers.up_down import UpDown
+from garant_runtime.solvers.engine import Engine
+
+
+class Conditions(Protocol):
+    """The moment that a question is about: the steady state, or some time after the start."""
+
+    @property
+    def is_steady(self) -> bool: ...
+
+    def item(self, wire: int) -> UpDown[float]:
+        """The figures of one item, from its failure law."""
+
+    def group(self, wire: int) -> UpDown[float]:
+        """The figures of a module with `standby` or `crews`, from its Markov chain."""
+
+
+class Problem(Protocol):
+    """A circuit under some conditions. The planner is one."""
+
+    @property
+    def engine(self) -> Engine: ...
+
+    @property
+    def conditions(self) -> Conditions: ...
+
+    def solve_exactly(self, root: int) -> UpDown[float]:
+        """Of any other wire of the circuit. Raises OutOfReach if no exact solver can do it."""
+
+
+class Approximation(Protocol):
+    """A solver's work in progress on one module. Its estimates name their refiners, which can narrow them."""
+
+    def bounds(self) -> UpDown[Estimate]: ...
+
+
+class Needs(Enum):
+    """What a solver needs to know of a module's inputs."""
+
+    NOTHING = auto()  # it works from the items under the module
+    VALUES = auto()  # it is an exact function of them, so the planner can pass bounds through it
+    EXACT_VALUES = auto()  # the planner merges an input that has only bounds into the module
+
+
+class Solver(Protocol):
+    """One way to find a module's figures. It keeps nothing itself: what is worth keeping goes in the engine."""
+
+    @property
+    def method(self) -> Method:
+        """What its exact results are said to rest on. An approximation names its own methods."""
+
+    @property
+    def needs(self) -> Needs: ...
+
+    def accepts(self, module: Module, problem: Problem) -> bool:
+        """Whether it can solve the module. Earlier solvers in the planner's list have declined."""
+
+    def solve(self, module: Module, inputs: Sequence[UpDown[float]], problem: Problem) -> UpDown[float] | Approximation:
+        """The exact figures, or else work that gives bounds on them. `inputs` follows `module.inputs`."""

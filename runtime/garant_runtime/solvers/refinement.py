@@ -1,0 +1,81 @@
+"""The one loop that narrows bounds: each refiner takes a step, and the outcome is put together again."""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+
+from garant_runtime.numbers.estimates import Estimate, Refiner, is_loose, smaller_side
+from garant_runtime.numbers.outcomes import Outcome, numbers_in, with_remark
+from garant_runtime.numbers.refusals import OutOfReach
+from garant_runtime.numbers.remarks import CUT_SHORT
+from garant_runtime.resources.bundle import Resources
+from garant_runtime.resources.watchdog import within
+
+Goal = Callable[[Estimate, Refiner], bool]  # whether a number with bounds is worth another step of that refiner
+_FIRST_SHARE = 0.9  # an exact answer may take most of the time, but must leave some for the quick questions after it
+
+
+def until_decided(number: Estimate, refiner: Refiner) -> bool:
+    """Until a truth is decided, or a number is known to 1 %."""
+    return is_loose(number)
+
+
+def exact_if_cheap(number: Estimate, refiner: Refiner) -> bool:
+    """As `until_decided`, and on to the exact value where that is near."""
+    return refiner.ends_soon or is_loose(number)
+
+
+def as_far_as_it_goes(number: Estimate, refiner: Refiner) -> bool:
+    return True
+
+
+class Refinement:
+    """It remembers the refiners that can do no more, and does not ask them again."""
+
+    def __init__(self, resources: Resources) -> None:
+        self._budget, self._progress = resources.budget, resources.progress
+        self._spent: set[Refiner] = set()
+
+    def answer(self, current: Callable[[], Outcome], goal: Goal, share: float) -> Outcome:
+        """Answers one question, narrowing its bounds for a share of the time that is left."""
+        with self._budget.share(1 if share == 1 else _FIRST_SHARE):
+            outcome = current()
+        with self._budget.share(share):
+            outcome = self.narrow(outcome, current, goal)
+        self._progress.clear()
+        return outcome
+
+    def narrow(self, outcome: Outcome, current: Callable[[], Outcome], goal: Goal, steps: float = math.inf) -> Outcome:
+        """Goes on until the goal is met, or the steps or the time are spent. `current` gives the outcome so far."""
+        budget = self._budget
+        while steps > 0 and (refiners := self.worth_asking(outcome, goal)):
+            if budget.is_spent() or (better := self._step(refiners, current)) is None:
+                return with_remark(outcome, CUT_SHORT) if budget.is_spent() else outcome
+            outcome, steps = better, steps - 1
+        return outcome
+
+    def worth_asking(self, outcome: Outcome, goal: Goal) -> list[Refiner]:
+        """The refiners that can bring the outcome nearer to the goal. The progress line gets the bounds so far."""
+        found: dict[Refiner, None] = {}
+        for number in numbers_in(outcome):
+            if number.refiners and number.low < number.high:
+                found |= {each: None for each in number.refiners if goal(number, each)}
+                if goal is not as_far_as_it_goes and is_loose(number) and not isinstance(number.low, bool):
+                    side = smaller_side(number)
+                    self._progress.bounds = f"between {side.low:.4g} and {side.high:.4g}"
+        return [refiner for refiner in found if refiner not in self._spent]
+
+    def _step(self, refiners: list[Refiner], current: Callable[[], Outcome]) -> Outcome | None:
+        """The outcome after one more step of each refiner. None if it could not be put together."""
+        for refiner in refiners:
+            if self._budget.is_spent():
+                break
+            try:
+                if not within(self._budget, refiner.improve):
+                    self._spent.add(refiner)
+            except OutOfReach:
+                if not self._budget.is_spent():  # so the memory is full
+                    self._spent.add(refiner)
+        with suppress(OutOfReach), self._budget.grace():
+            return current()
+        return None
