@@ -23,7 +23,7 @@ _STATES_A_SECOND = 5e6  # on a slow machine, so that the choice of method does n
 _DOUBT = 6  # the prediction of a diagram's size can be this many times too high
 _BYTES_PER_WIRE = 200  # that a module's key keeps alive
 
-Refused = dict[Hashable, tuple[str, str]]  # modules that proved too large, each with the message and the hint
+Refused = dict[Hashable, OutOfReach]  # the modules that proved too large
 
 
 class DiagramCache:
@@ -59,14 +59,14 @@ class DiagramCache:
         if (diagram := self._kept.get(key)) is not None:
             return diagram
         if self.refused and key in self.refused:
-            raise OutOfReach("{why}", "{advice}", why=self.refused[key][0], advice=self.refused[key][1])
+            raise self.refused[key].again()
         if self._size > self.budget.memory / 8:
             self._kept, self._size = {}, 0
         try:
             diagram = self._kept[key] = self.build(circuit, module)
         except OutOfReach as refusal:
             if self.refused is not None and self.most_states == math.inf:
-                self.refused[key] = refusal.message, refusal.hint
+                self.refused[key] = refusal.again()
             raise
         self._size += _BYTES_PER_WIRE * (len(module.body) + len(module.inputs))
         return diagram

@@ -1,6 +1,7 @@
 """How the runtime says that it has no answer, and why."""
 
-from typing import Self
+from functools import partial
+from typing import Any, Self
 
 from garant_compiler import ir
 
@@ -15,6 +16,10 @@ class Refusal(Exception):
         self.fields = fields
         self.message, self.hint = message.format(**fields), hint.format(**fields)
         self.query: ir.Measure | ir.Operation | None = None  # where it was asked for
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """It travels to other processes without its query."""
+        return partial(type(self), **self.fields), self.args
 
     def again(self) -> Self:
         """A fresh copy to raise, which does not yet say where it was asked for."""
