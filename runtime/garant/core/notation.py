@@ -137,7 +137,7 @@ class Notation:
         return f"[{joint.join(parts)}]"
 
     def result(self, result: Result) -> str:
-        return self.outcome(result._outcome, result._shape)
+        return self.outcome(result.outcome, result.shape)
 
     def sides(self, comparison: Comparison) -> tuple[str, str]:
         """Both sides in one unit, with enough digits for a reader to reach the same verdict."""
@@ -152,7 +152,7 @@ class Notation:
         return (left.low, left.high) != (right.high, right.low)
 
     def _sides(self, comparison: Comparison) -> tuple[_Shown, _Shown]:
-        shape, unit, order = comparison.left._shape, self._common_unit(comparison), _order(comparison)
+        shape, unit, order = comparison.left.shape, self._common_unit(comparison), _order(comparison)
         assert isinstance(shape, Numeric)
 
         def with_digits(digits: int) -> tuple[_Shown, _Shown]:
@@ -170,22 +170,22 @@ class Notation:
 
     def _common_unit(self, comparison: Comparison) -> Unit:
         limit = comparison.right if comparison.left.method != "arithmetic" else comparison.left
-        assert isinstance(limit._outcome, Estimate) and isinstance(limit._shape, Numeric)
-        if comparison._unit or limit._shape.flavour == "probability":
-            return comparison._unit or units.ONE
-        return readable_unit(limit._outcome.value, limit._shape)
+        assert isinstance(limit.outcome, Estimate) and isinstance(limit.shape, Numeric)
+        if comparison.unit or limit.shape.flavour == "probability":
+            return comparison.unit or units.ONE
+        return readable_unit(limit.outcome.value, limit.shape)
 
     def margin(self, comparison: Comparison) -> str:
         if comparison.margin is None:
             return ""
-        room = comparison.margin._outcome
+        room = comparison.margin.outcome
         assert isinstance(room, Estimate)
         text = self.quantity(room, shapes.NUMBER, 3, self._common_unit(comparison))
         return "+" + text if room.low > 0 else text
 
 
 def _estimates(comparison: Comparison) -> tuple[Estimate, Estimate]:
-    left, right = comparison.left._outcome, comparison.right._outcome
+    left, right = comparison.left.outcome, comparison.right.outcome
     assert isinstance(left, Estimate) and isinstance(right, Estimate)
     return left, right
 

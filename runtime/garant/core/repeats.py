@@ -36,5 +36,5 @@ def tightness(clause: Clause) -> tuple[int, float]:
 
 
 def repeats(clauses: Sequence[Clause]) -> list[Repeat]:
-    groups = (Repeat(list(run)) for _, run in groupby(clauses, key=lambda clause: clause._requirement.span))
+    groups = (Repeat(list(run)) for _, run in groupby(clauses, key=lambda clause: clause.requirement.span))
     return [Repeat(sorted(group.clauses, key=tightness)) if group.is_long else group for group in groups]

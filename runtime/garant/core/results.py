@@ -13,6 +13,7 @@ from garant_dsl.diagnostics import Diagnostic
 from garant_dsl.source import Span
 from garant_dsl.units import Unit
 from garant_runtime.numbers.estimates import Estimate, derived
+from garant_runtime.numbers.methods import Method
 from garant_runtime.numbers.outcomes import Outcome, numbers_in
 from garant_runtime.numbers.refusals import OutOfReach, Refusal
 from garant_runtime.numbers.remarks import Remark
@@ -21,7 +22,10 @@ from garant_runtime.session import Cause, Judgement, Verdict
 
 @dataclass(frozen=True)
 class Result:
-    """`value`, `low` and `high` are numbers, booleans, strings, or lists and dicts of them."""
+    """A computed value in display units. It is plain data, which can travel between processes.
+
+    `value`, `low` and `high` are numbers, booleans, strings, or lists and dicts of them.
+    """
 
     expression: str
     value: Any
@@ -31,8 +35,18 @@ class Result:
     certainty: str
     method: str
     remarks: tuple[str, ...]
-    _outcome: Outcome = field(repr=False, compare=False)
-    _shape: Shape = field(repr=False, compare=False)
+    # What follows is for Garant's own layouts, and is no part of the public API.
+    outcome: Outcome = field(repr=False, compare=False)  # in base units, with the evidence for each number
+    shape: Shape = field(repr=False, compare=False)
+
+    @property
+    def methods(self) -> frozenset[Method]:
+        return frozenset().union(*(number.methods for number in numbers_in(self.outcome)))
+
+    @property
+    def is_constant(self) -> bool:
+        """Whether it is arithmetic on the spec's own figures, with no indicator in it."""
+        return not self.methods
 
 
 @dataclass(frozen=True)
@@ -44,11 +58,11 @@ class Comparison:
     right: Result
     margin: Result | None
     verdict: Verdict
-    _unit: Unit | None = field(repr=False, compare=False)
+    unit: Unit | None = field(repr=False, compare=False)
 
     def subject_first(self) -> "Comparison":
         """The same comparison, with the computed side on the left."""
-        if self.left.method != "arithmetic" or self.right.method == "arithmetic":
+        if not self.left.is_constant or self.right.is_constant:
             return self
         mirrored = self.operator.translate(str.maketrans("<>", "><"))
         return replace(self, operator=mirrored, left=self.right, right=self.left)
@@ -70,8 +84,8 @@ class Clause:
     comparisons: tuple[Comparison, ...]
     reason: Diagnostic | None
     causes: tuple[Cause, ...]
-    _requirement: ir.Requirement = field(repr=False, compare=False)
-    _refusal: Refusal | None = field(repr=False, compare=False)
+    requirement: ir.Requirement = field(repr=False, compare=False)
+    refusal: Refusal | None = field(repr=False, compare=False)
 
 
 @dataclass(frozen=True)
@@ -148,7 +162,7 @@ def remarks_of(outcome: Outcome) -> list[Remark]:
 
 
 def warnings_of(results: Iterable[Result], span: Span) -> list[Diagnostic]:
-    remarks = dict.fromkeys(remark for result in results for remark in remarks_of(result._outcome) if remark.warning)
+    remarks = dict.fromkeys(remark for result in results for remark in remarks_of(result.outcome) if remark.warning)
     return [Diagnostic("doubtful", str(remark), "", span, "warning") for remark in remarks]
 
 
@@ -164,8 +178,8 @@ def result_of(expression: str, outcome: Outcome, shape: Shape) -> Result:
         certainty=summary.certainty,
         method=", ".join(sorted(summary.methods)) or "arithmetic",
         remarks=tuple(map(str, remarks_of(outcome))),
-        _outcome=outcome,
-        _shape=shape,
+        outcome=outcome,
+        shape=shape,
     )
 
 
@@ -195,6 +209,6 @@ def clause_of(requirement: ir.Requirement, judgement: Judgement, name: str) -> C
         comparisons=tuple(comparisons),
         reason=diagnostic_of(judgement.refusal, condition, in_check=True) if judgement.refusal else None,
         causes=tuple(judgement.causes),
-        _requirement=requirement,
-        _refusal=judgement.refusal,
+        requirement=requirement,
+        refusal=judgement.refusal,
     )

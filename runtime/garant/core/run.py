@@ -83,7 +83,7 @@ class Run:
         clauses = tuple(map(clause_of, requirements, self.session.judge_all(narrow), clause_names(requirements)))
         for clause in clauses:
             self._warn(
-                [side for each in clause.comparisons for side in (each.left, each.right)], clause._requirement.condition
+                [side for each in clause.comparisons for side in (each.left, each.right)], clause.requirement.condition
             )
         return Check(clauses)
 

@@ -73,8 +73,8 @@ def _sides_judged(clauses: Sequence[Clause]) -> dict[int, Result]:
     return {
         id(figure): result
         for clause in clauses
-        if len(clause.comparisons) == len(clause._requirement.comparisons)
-        for stated, weighed in zip(clause._requirement.comparisons, clause.comparisons, strict=True)
+        if len(clause.comparisons) == len(clause.requirement.comparisons)
+        for stated, weighed in zip(clause.requirement.comparisons, clause.comparisons, strict=True)
         for figure, result in ((stated.left, weighed.left), (stated.right, weighed.right))
     }
 

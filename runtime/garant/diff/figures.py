@@ -16,8 +16,8 @@ Movement = Literal["up", "down", "changed", "same", "within bounds", "added", "r
 
 
 def _number(result: Result) -> tuple[Estimate, shapes.Numeric]:
-    assert isinstance(result._outcome, Estimate) and isinstance(result._shape, shapes.Numeric)
-    return result._outcome, result._shape
+    assert isinstance(result.outcome, Estimate) and isinstance(result.shape, shapes.Numeric)
+    return result.outcome, result.shape
 
 
 @dataclass(frozen=True)

@@ -103,7 +103,7 @@ def clamped(number: float) -> float:
 
 def _estimates(comparison: Comparison) -> tuple[Estimate, Estimate, float]:
     """Both sides, and 1 if the left one should be large. Near 1, a probability is measured by what it lacks."""
-    left, right, shape = comparison.left._outcome, comparison.right._outcome, comparison.left._shape
+    left, right, shape = comparison.left.outcome, comparison.right.outcome, comparison.left.shape
     assert isinstance(left, Estimate) and isinstance(right, Estimate) and isinstance(shape, Numeric)
     sign = 1.0 if comparison.operator[0] == ">" else -1.0
     if shape.flavour == "probability" and right.value > 0.5 and left.complement and right.complement:
@@ -115,14 +115,14 @@ def _share(comparison: Comparison) -> float:
     """The margin that is certain, as a share of the limit."""
     if comparison.margin is None:
         return 0.0
-    margin = comparison.margin._outcome
+    margin = comparison.margin.outcome
     assert isinstance(margin, Estimate)
     return clamped(margin.low) / (abs(clamped(_estimates(comparison)[1].value)) or 1)
 
 
 def _gauge(comparison: Comparison) -> Gauge:
     """On a scale where parts in series add up: the logarithm of an availability, the inverse of a lifetime."""
-    (subject, limit, sign), shape = _estimates(comparison), comparison.left._shape
+    (subject, limit, sign), shape = _estimates(comparison), comparison.left.shape
     assert isinstance(shape, Numeric)
     is_share = shape.flavour in ("probability", "downtime")
     size = abs(clamped(limit.value)) or 1.0
@@ -162,7 +162,7 @@ def ruling_of(clause: Clause, kept: list[ir.model.Comparison]) -> Ruling:
     margins = tuple(map(_share, comparisons))
     keys: list[tuple[object, ...]] = [(each.operator, id(each.left.query), id(each.right.query)) for each in kept]
     shares = {key: (at, margins[at]) for at, key in enumerate(keys)}
-    margin, needed = _walk(clause._requirement.condition.query, shares)
+    margin, needed = _walk(clause.requirement.condition.query, shares)
     sides = []
     for each in comparisons:
         texts = Notation().sides(each)

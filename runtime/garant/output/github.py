@@ -33,7 +33,7 @@ def write_github(all_findings: Sequence[Findings]) -> None:
         annotations = [*messages, *map(_of_clause, unmet)]
         if len(annotations) > _MOST_SHOWN:
             log += annotations
-            merged = [_of_rounds(list(run)) for _, run in groupby(unmet, lambda each: each._requirement.span)]
+            merged = [_of_rounds(list(run)) for _, run in groupby(unmet, lambda each: each.requirement.span)]
             annotations = _cut_to_fit(messages + merged if level == "error" else merged + messages, level)
         for each in annotations:
             print(_command(level, each))

@@ -80,7 +80,7 @@ def _accuracy(result: Result) -> str:
 
 def _table(result: Result, notation: Notation) -> list[list[str]]:
     """The rows of a matrix or of a list of records."""
-    outcome, shape = result._outcome, result._shape
+    outcome, shape = result.outcome, result.shape
     if not (isinstance(outcome, list) and outcome and isinstance(shape, shapes.Listed)):
         return []
     rows = [

@@ -14,9 +14,9 @@ from garant_runtime.numbers.estimates import Estimate
 def _times(comparison: Comparison) -> float | None:
     """How many times better than its limit the computed side is. For a probability near 1, by what it lacks."""
     this = comparison.subject_first()
-    left, right, sign = this.left._outcome, this.right._outcome, this.operator[0]
+    left, right, sign = this.left.outcome, this.right.outcome, this.operator[0]
     assert isinstance(left, Estimate) and isinstance(right, Estimate)
-    if left.complement and right.complement and right.value > 0.5 and this.left._shape == shapes.PROBABILITY:
+    if left.complement and right.complement and right.value > 0.5 and this.left.shape == shapes.PROBABILITY:
         left, right, sign = left.complement, right.complement, {"<": ">", ">": "<"}.get(sign, "")
     if (
         sign not in "<>"

@@ -60,7 +60,7 @@ class Context:
             for clause in each.clauses[: 1 if len(each.clauses) > 3 else 3]
         ]
         clauses.sort(key=lambda clause: VERDICT_ORDER[clause.verdict])
-        by_clause = [measures_in([clause._requirement.condition.query]) for clause in clauses]
+        by_clause = [measures_in([clause.requirement.condition.query]) for clause in clauses]
         # A clause over many services, such as a minimum, has no one subject. If it fails, it names its own causes.
         asked = [each for measures in by_clause if len({one.subject for one in measures}) <= 2 for each in measures]
         found = {each.subject: each for each in reversed(asked) if BY_KEY[each.indicator].blame}
@@ -131,7 +131,7 @@ class Context:
         return "—" if isinstance(result, Refusal) else self.notation.result(result)
 
     def remarks(self, result: Result) -> list[Inline]:
-        return [Span("note", self.remark(each)) for each in remarks_of(result._outcome)[:10]]
+        return [Span("note", self.remark(each)) for each in remarks_of(result.outcome)[:10]]
 
     def remark(self, remark: Remark) -> str:
         numbers = {
@@ -147,7 +147,7 @@ class Context:
         result = self.measure(key, subject, **arguments)
         if isinstance(result, Refusal):
             raise result
-        return result._outcome
+        return result.outcome
 
     def label(self, gate: int) -> str:
         named = (each.name for each in self.model.subjects if each.gate == gate)

@@ -13,8 +13,8 @@ MOST_ROWS, _MOST_COLUMNS = 200, 12
 
 def list_blocks(context: Context, figure: ir.Figure, result: Result) -> list[Block]:
     t = context.t
-    assert isinstance(result._outcome, list)
-    elements = parts_of(result._outcome, result._shape)
+    assert isinstance(result.outcome, list)
+    elements = parts_of(result.outcome, result.shape)
     cells = [
         parts_of(outcome, shape) if isinstance(outcome, list | dict) else [(outcome, shape)]
         for outcome, shape in elements[:MOST_ROWS]

@@ -46,11 +46,11 @@ def _working(context: Context) -> Section:
 
 
 def _clause(context: Context, number: int, clause: Clause) -> list[Inline]:
-    about = clause._requirement.condition.about
+    about = clause.requirement.condition.about
     title: list[Inline] = [Span("strong", clause.name, f"clause-{number}"), BREAK, code(clause.expression)]
     title += [BREAK, Span("note", about)] if about else []
-    if clause._refusal:
-        return [title, "—", context.why(clause._refusal), badge(context, clause.verdict)]
+    if clause.refusal:
+        return [title, "—", context.why(clause.refusal), badge(context, clause.verdict)]
     computed: list[Inline] = []
     comparisons = [each.subject_first() for each in clause.comparisons]
     for comparison in comparisons:
@@ -97,7 +97,7 @@ def _figures(context: Context) -> Section:
         title: Inline = [name, BREAK, code(" ".join(figure.span.text.split()))]
         if isinstance(result, Refusal):
             rows.append([title, "—", context.why(result)])
-        elif isinstance(result._outcome, list) and result._outcome:
+        elif isinstance(result.outcome, list) and result.outcome:
             about = [code(" ".join(figure.span.text.split())), BREAK, Span("note", figure.about)][
                 : 3 if figure.about else 1
             ]

@@ -67,8 +67,8 @@ def section(context: Context) -> Section:
 
 def _row(context: Context, number: int, clause: Clause) -> list[Inline]:
     title: list[Inline] = [Span("link", clause.name, f"clause-{number}")]
-    if clause._refusal:
-        title += [BREAK, context.why(clause._refusal)]
+    if clause.refusal:
+        title += [BREAK, context.why(clause.refusal)]
     title += [[BREAK, note] for note in equality_note(context, clause)]
     for cause in clause.causes[:1]:
         title += [

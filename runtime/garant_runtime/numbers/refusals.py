@@ -1,5 +1,6 @@
 """How the runtime says that it has no answer, and why."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any, Self
 
@@ -19,7 +20,8 @@ class Refusal(Exception):
 
     def __reduce__(self) -> tuple[Any, ...]:
         """It travels to other processes without its query."""
-        return partial(type(self), **self.fields), self.args
+        make: Callable[..., Self] = type(self)
+        return partial(make, **self.fields), self.args
 
     def again(self) -> Self:
         """A fresh copy to raise, which does not yet say where it was asked for."""
