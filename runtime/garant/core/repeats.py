@@ -21,7 +21,7 @@ class Repeat(NamedTuple):
     @property
     def label(self) -> str:
         """The clause as written, with its `{…}`."""
-        text = self.clauses[0]._requirement.span.text
+        text = self.clauses[0].requirement.span.text
         return text[text.find('"') + 1 :].partition('":')[0].strip()
 
     @property

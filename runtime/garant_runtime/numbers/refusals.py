@@ -20,7 +20,7 @@ class Refusal(Exception):
 
     def __reduce__(self) -> tuple[Any, ...]:
         """It travels to other processes without its query."""
-        make: Callable[..., Self] = type(self)
+        make: Callable[..., Refusal] = type(self)
         return partial(make, **self.fields), self.args
 
     def again(self) -> Self:
