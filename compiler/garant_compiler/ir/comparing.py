@@ -5,6 +5,7 @@ ACCEPTED_SIGNS = {"<": {-1}, "<=": {-1, 0}, ">": {1}, ">=": {0, 1}, "==": {0}, "
 
 
 def sign_of_difference(a: float, b: float) -> int:
+    """The sign of a − b, which is 0 within the tolerance."""
     size = max(abs(a), abs(b))
     if isinstance(size, int) and size > 10**300:  # a count may be beyond the range of a float
         a, b = int(a) / size, int(b) / size

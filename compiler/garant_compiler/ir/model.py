@@ -30,6 +30,7 @@ G = TypeVar("G", bound=Gate)
 
 
 def gate_inputs(gate: Gate, topologies: Sequence[Topology]) -> Iterable[int]:
+    """The positions of the gates that a gate reads."""
     match gate:
         case Item():
             return ()
@@ -60,7 +61,7 @@ def gates_below(gates: Sequence[Gate], topologies: Sequence[Topology], roots: It
 
 
 class Figure(Frozen):
-    """A value to compute and show."""
+    """An expression whose value is to be computed and shown: a `show` line, or a side of a comparison."""
 
     label: str
     query: InstanceOf[Query]
@@ -81,6 +82,8 @@ class Comparison(Frozen):
 
 
 class Requirement(Frozen):
+    """One clause of the Technical Assignment."""
+
     condition: Figure  # labelled with the clause
     comparisons: tuple[Comparison, ...]
     span: InstanceOf[Span]  # the clauses that one line repeats share it
@@ -98,11 +101,15 @@ class Subject(Frozen):
 
 
 class InputFile(Frozen):
+    """A file that the spec was compiled from. The report lists its checksum."""
+
     name: str
     sha256: str
 
 
 class Model(Frozen):
+    """All that the runtime and the reports know of a spec. Its parts refer to each other by position in its lists."""
+
     title: str
     about: str
     gates: SkipValidation[tuple[Gate, ...]]  # `_acyclic` checks them, many times faster
@@ -132,9 +139,11 @@ class Model(Frozen):
         return gate_inputs(self.gates[position], self.topologies)
 
     def below(self, *roots: int) -> list[int]:
+        """These gates and all that they rest on, inputs first."""
         return gates_below(self.gates, self.topologies, roots)
 
     def items(self, *roots: int) -> dict[int, Item]:
+        """The items that these gates rest on, by position."""
         return {at: gate for at in self.below(*roots) if isinstance(gate := self.gate(at), Item)}
 
     def rebound(self, binding: Binding) -> "Model":

@@ -10,10 +10,12 @@ from garant_dsl.source import Span
 
 
 class Query(Frozen):
-    """Queries share subqueries, so walk them with a memo on identity."""
+    """An expression for the runtime to evaluate. Queries share subqueries, so walk them with a memo on identity."""
 
 
 class Constant(Query):
+    """A value that the compiler has worked out, in base units."""
+
     value: bool | int | float | str
     complement: float | None = None  # 1 − value, where rounding the value would lose it
 
@@ -36,6 +38,7 @@ class Operation(Query):
 
 
 def measures_in(queries: Iterable[Query]) -> list[Measure]:
+    """The indicators that these queries ask for, each once, in the order in which they are written."""
     seen: dict[int, Query] = {}
     stack = list(queries)[::-1]
     while stack:

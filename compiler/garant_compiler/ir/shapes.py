@@ -17,6 +17,8 @@ class Shape:
 
 @dataclass(frozen=True)
 class Numeric(Shape):
+    """A number with its dimension."""
+
     dimension: Dimension = units.PURE
     flavour: Flavour = "plain"
     shown: Unit | None = None  # set by `in`
@@ -25,6 +27,8 @@ class Numeric(Shape):
 
 @dataclass(frozen=True)
 class Listed(Shape):
+    """A list of any length, whose elements all have one shape."""
+
     element: Shape
 
 
@@ -37,6 +41,8 @@ class Mixed(Shape):
 
 @dataclass(frozen=True)
 class Record(Shape):
+    """Named fields, such as a row of a table."""
+
     fields: tuple[tuple[str, Shape], ...]
 
 
@@ -49,7 +55,18 @@ class Axis:
     shape: Numeric
 
 
-TRUTH, TEXT = Shape(), Shape()
+class _Named(Shape):
+    """A shape with no details. It is compared by identity, which pickling must keep."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def __reduce__(self) -> str:
+        return self._name
+
+
+TRUTH: Shape = _Named("TRUTH")
+TEXT: Shape = _Named("TEXT")
 NUMBER = Numeric()
 PROBABILITY = Numeric(flavour="probability")
 DOWNTIME = Numeric(flavour="downtime")

@@ -115,6 +115,8 @@ class Element(Frozen):
 
 
 class Node(Element):
+    """One that is not `transit` is an endpoint: it sends and receives, but forwards nothing."""
+
     transit: bool
     position: tuple[float, float] | None = None  # longitude and latitude, or x and y
 
@@ -124,6 +126,8 @@ class Link(Element):
 
 
 class Risk(Frozen):
+    """A shared risk, such as a duct: while its gate is down, so are the nodes and links that it covers."""
+
     name: str
     kind: str
     gate: Position
@@ -132,6 +136,8 @@ class Risk(Frozen):
 
 
 class Topology(Frozen):
+    """A network. Links and risks name its nodes and links by position."""
+
     name: str
     about: str
     parent: str | None

@@ -8,13 +8,15 @@ Chance = tuple[Probability, Probability]  # a probability and its complement, ea
 
 
 class Distribution(Frozen):
-    """Of a time. The parameters are in the order that the language writes them."""
+    """The distribution of a time. The parameters are in the order that the language writes them."""
 
     family: Literal["fixed", "exponential", "uniform", "gamma", "weibull", "lognormal"]
     parameters: tuple[NonNegative, ...]
 
 
 class Instruction(Frozen):
+    """One sort of instruction in a task's mix."""
+
     name: str
     share: Probability
     failure_probability: Probability
@@ -22,7 +24,7 @@ class Instruction(Frozen):
 
 
 class Level(Frozen):
-    """Has one of `adaptation`, `delta`, or `recovery` with `deadline`."""
+    """A level of protection. It has one of `adaptation`, `delta`, or `recovery` with `deadline`."""
 
     name: str
     failure_probability: Probability

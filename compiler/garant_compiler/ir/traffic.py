@@ -6,7 +6,9 @@ from garant_compiler.ir.base import Frozen, NonNegative, Position, Positive
 
 
 class Traffic(Frozen):
-    """Amounts are packets per hour if `in_packets`, else bits per hour."""
+    """The demands on a topology, and what its links offer them. Amounts are per hour: packets if `in_packets`, else
+    bits.
+    """
 
     name: str
     about: str

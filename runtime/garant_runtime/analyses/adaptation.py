@@ -1,4 +1,7 @@
-"""P(recovery ≤ deadline) and its complement, each with its own digits, for any two of the distributions."""
+"""The adaptation β of a protection level: the chance that recovery ends before the deadline.
+
+Both times are random. β and 1 − β are each found with their own digits.
+"""
 
 from functools import cache
 from itertools import pairwise
@@ -13,7 +16,7 @@ _ROUGH = LazyContext(20)
 
 
 class _LogTime:
-    """A distribution in x = ln t, where each of these families is log-concave."""
+    """The distribution of x = ln t for a random time t. In x, each of these families is log-concave."""
 
     def __init__(self, distribution: ir.Distribution) -> None:
         self.family = distribution.family
@@ -39,6 +42,7 @@ class _LogTime:
         return mp.log(self.shape) + self.shape * y - mp.exp(self.shape * y)
 
     def log_tail(self, x: Big, above: bool) -> Big:
+        """The logarithm of the chance of being above x, or below it."""
         y = x - self.centre
         if self.family == "uniform":
             time = min(max(mp.exp(x), self.first), self.last)
@@ -56,7 +60,7 @@ class _LogTime:
         return mp.log(near) if above == is_upper else mp.log1p(-near)
 
     def split_at(self, time: float) -> tuple[Big, Big]:
-        """P(below) and P(above)."""
+        """The chances of being below a time, and above it."""
         if not time:
             return mp.zero, mp.one
         below, above = (mp.exp(max(self.log_tail(mp.log(time), side), -1e6)) for side in (False, True))
@@ -102,6 +106,7 @@ def _unsettled() -> OutOfReach:
 
 
 def needs_quadrature(recovery: ir.Distribution, deadline: ir.Distribution) -> bool:
+    """Whether β is an integral, as it is when neither time is fixed."""
     return "fixed" not in (recovery.family, deadline.family)
 
 

@@ -52,6 +52,7 @@ class PairDiagram:
         return np.array([down, up])
 
     def chances(self, element: int) -> Chances:
+        """An element's chances of being down and up, for each state of the shared items that it depends on."""
         shared = self._depends[element]
         if len(shared) > _MOST_SHARED_BY_ONE:
             raise OutOfReach("one link or node depends on too many shared items", "ask about single pairs")
@@ -67,7 +68,7 @@ class PairDiagram:
         return (shared, self.chances(element).table.tobytes()) if len(shared) <= _MOST_SHARED_BY_ONE else (element,)
 
     def matrices(self, nodes: list[int], terminals: Collection[int] = ()) -> Floats:
-        """`pair_chances` on the part of the topology that these nodes make."""
+        """Two matrices over these nodes, from `pair_chances` on the part of the topology that they make."""
         count, number = len(self.topology.nodes), {node: at for at, node in enumerate(nodes)}
         links = [at for at, link in enumerate(self.topology.links) if all(end in number for end in link.ends)]
         elements = nodes + [count + link for link in links]

@@ -17,10 +17,12 @@ from garant_runtime.solvers.engine import Engine
 
 
 def _times(values: Any, factor: int) -> Any:
+    """A product, by a shift where the factor is a power of two."""
     return values << (factor.bit_length() - 1) if factor > 0 and not factor & (factor - 1) else values * factor
 
 
 def _vote(need: int, downs: list[int], budget: Budget) -> int:
+    """The polynomial U of a vote, from those of its members."""
     count, spare = len(downs), len(downs) - need
     if len(set(downs)) == 1:
         total = 0
@@ -39,6 +41,7 @@ def _vote(need: int, downs: list[int], budget: Budget) -> int:
 
 
 def _diagram(diagram: Diagram, downs: list[int], size: int, budget: Budget) -> int:
+    """The polynomial U of a diagram, from those of its variables. `size` is the length of one in bits."""
     budget.check_memory(diagram.span * size / 8)
     if len(diagram.children) * size > 2e9 * max(budget.seconds, 5):
         raise too_large()
@@ -50,7 +53,7 @@ def _diagram(diagram: Diagram, downs: list[int], size: int, budget: Budget) -> i
 
 
 def down_states(engine: Engine, root: int, count: int) -> list[int]:
-    """Y_i for i = 0…count. Of `count` items, those that the wire does not read may be up or down."""
+    """Y_i for i = 0…count: how many states with i failed items are down. Items that it does not read count too."""
     field, budget = 2 * count + 2, engine.budget
     budget.check_memory(4 * count * field)
     downs = {0: 1, UP: 0}

@@ -15,9 +15,10 @@ Tasks = tuple[tuple[int, int], ...]
 
 
 class CutSets:
-    """A module's family is the least sets of its inputs that change it from its state with everything up.
+    """The minimal cut sets of a wire, up to `order` items.
 
-    `ends` are the wires that count as one item.
+    Each module has its own family of sets: the least sets of its inputs that change it from its state with everything
+    up. `ends` says which wires count as one item, and are not opened.
     """
 
     def __init__(self, engine: Engine, root: int, order: int, ends: Callable[[int], bool] = lambda wire: False) -> None:
@@ -41,6 +42,7 @@ class CutSets:
         self._root = EMPTY if usual[root] == DOWN else NONE if root == UP else self._node(0, root, NONE, EMPTY)
 
     def _node(self, level: int, wire: int, without: int, within: int) -> int:
+        """The family of the sets in `without`, and of those in `within` with this wire added."""
         if within == NONE:
             return without
         node = self._unique.setdefault((level, wire, without, within), len(self._nodes))
@@ -52,6 +54,7 @@ class CutSets:
         return node
 
     def _minimal(self, diagram: Diagram, inputs: list[int], usual: dict[int, int]) -> tuple[int, int]:
+        """A module's family, and its state when each input is in its `usual` one."""
         wires = [inputs[variable] if variable >= 0 else UP for variable in diagram.variables.tolist()]
         known: dict[tuple[int, int], int] = {}
 
@@ -77,7 +80,7 @@ class CutSets:
         return family(diagram.root, min(self.order, len(inputs))), state
 
     def _prune(self, sets: int, smaller: int) -> int:
-        """The sets that hold none of the smaller ones."""
+        """Those of the sets that contain none of the smaller ones."""
         if sets in (NONE, smaller) or smaller == EMPTY:
             return NONE
         if smaller == NONE or sets == EMPTY:
@@ -114,10 +117,15 @@ class CutSets:
         return table
 
     def count(self) -> int:
+        """How many minimal cut sets there are."""
         return int(sum(self._by_size(1, lambda wire: 1, lambda a, b: a + b, lambda a, b: a * b)[self._root].values()))
 
     def most_probable(self, weight: Callable[[int], float]) -> Iterator[tuple[int, ...]]:
-        """A best-first search whose estimate is exact. A task is a node, and how many items it must give."""
+        """The cut sets, by falling product of their items' weights.
+
+        It is a best-first search that knows the best completion of each partial set exactly. A task is a node that is
+        still to be opened, with the number of items that it must give.
+        """
 
         def score(wire: int) -> float:
             return round(1e9 * math.log(max(weight(wire), 1e-300)))  # whole numbers, so that ties stay ties

@@ -31,7 +31,7 @@ class Survival(Protocol):
 
 
 class _WithoutRepair:
-    """With no repair, a monotone system that is up at t has been up all along."""
+    """With no repair, a monotone system that is up at t has been up all along. So R(t) is its state at t."""
 
     def __init__(self, analysis: Analysis, root: int) -> None:
         self._analysis, self._root = analysis, root
@@ -72,6 +72,8 @@ class _ByChain:
 
 
 class _ByTruncation(TruncatedChain):
+    """Guaranteed bounds, for a large system of independent repaired items."""
+
     def at_doublings(self, t: float, count: int) -> list[UpDown[Estimate]]:
         return [self.survival(t * 2.0**at) for at in range(count)]
 
@@ -90,7 +92,10 @@ class FirstFailure:
         self._mean: Estimate | None = None
 
     def _factors(self) -> list[int]:
-        """A series of independent modules survives while each does. An item in series needs no repair to be told."""
+        """The wires whose R(t) multiply to the root's: the members of a series of independent modules.
+
+        Those that need no chain are put together as the first. A single item is one, since its repair comes too late.
+        """
         engine, factors, waiting = self._engine, [], [self._root]
         modules = {module.wire: module for module in engine.structure.modules(self._root)}
         while waiting:
@@ -110,6 +115,7 @@ class FirstFailure:
         return not repaired and self._engine.structure.is_monotone(wire)
 
     def _can_truncate(self, wire: int) -> bool:
+        """Whether the bounds of a truncated chain hold for a wire."""
         engine = self._engine
         independent = not engine.structure.has_group(wire)
         return (
@@ -120,6 +126,7 @@ class FirstFailure:
         )
 
     def _model(self, wire: int) -> Survival:
+        """The model for one factor. Factors that are copies of each other share a chain."""
         if wire not in self._models:
             machine = Machine(self._engine.states, wire, self._repair)
             if not self._can_truncate(wire) or machine.states_at_most <= _FEW_STATES:
@@ -137,11 +144,13 @@ class FirstFailure:
         return [_in_series([solved[id(model)][at] for model in models]) for at in range(count)]
 
     def survival(self, t: float) -> UpDown[Estimate]:
+        """The chances of no failure by t, and of one."""
         if not self.starts_up:
             return up_down.exactly(up_down.certain(False), frozenset([Method.CLOSED_FORM]))
         return self._at_doublings(t, 1)[0]
 
     def mean(self) -> Estimate:
+        """The mean time to the first failure."""
         if self._mean is not None:
             return self._mean
         if not (self.starts_up and self._kinds):

@@ -22,12 +22,12 @@ def beyond_range() -> OutOfReach:
 
 
 def _area(rows: list[UpDown[Estimate]], first: float) -> float:
-    """Before the first time, R is 1 to within rounding of the result."""
+    """The integral of R from its values at `first` and its doublings. Before `first`, R is 1 to within rounding."""
     return math.log(2) * (first + math.fsum(math.ldexp(first, k) * row.up.value for k, row in enumerate(rows)))
 
 
 def _until_none_survive(at_doublings: AtDoublings, first: float) -> list[UpDown[Estimate]]:
-    """It goes on until R underflows, since a tiny chance of a very long life can still carry the mean."""
+    """R at doubling times, until it underflows: a tiny chance of a very long life can still carry the mean."""
     count, most = 48, int(math.log2(_LONGEST) - math.log2(first))
     while (rows := at_doublings(first, count))[-1].up.high > TINY:
         if count == most:
@@ -40,7 +40,7 @@ def _until_none_survive(at_doublings: AtDoublings, first: float) -> list[UpDown[
 
 
 def mean_life(at_doublings: AtDoublings, first: float, budget: Budget) -> Estimate:
-    """Halves the step until the sum settles. R must be known exactly, and be 1 up to the time `first`."""
+    """The MTTF. The step is halved until the sum settles. R must be known exactly, and be 1 up to the time `first`."""
     rows = _until_none_survive(at_doublings, first)
     sums, coarser = [_area(rows, first)], math.inf
     methods = frozenset([Method.QUADRATURE]).union(*(row.up.methods for row in rows)) - {Method.CLOSED_FORM}

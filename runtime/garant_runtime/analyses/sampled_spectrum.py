@@ -15,6 +15,8 @@ _ENOUGH = 2**18  # a Z that is truly 0 is never known to 1 %
 
 
 class SampledSpectrum:
+    """Samples orders in which the items fail. It is its own refiner."""
+
     ends_soon = False
 
     def __init__(self, engine: Engine, root: int, items: int) -> None:
@@ -27,7 +29,7 @@ class SampledSpectrum:
         return self._sampler.count * max(self._items / 200, 1) ** 2 < _ENOUGH and self._sampler.look_again()
 
     def z(self) -> list[Estimate]:
-        """Z never falls, so where the sample is too thin, the next entry bounds it."""
+        """Z for 0, 1, … failed items. Z never falls, so where the sample is too thin, the next entry bounds it."""
         found = [self._sampler.interval(i) or (0.0, 0.0, 1.0) for i in range(self._items + 1)]
         highs = list(accumulate((min(high, 1.0) for _, _, high in reversed(found)), min))[::-1]
         methods, sources = frozenset([Method.SAMPLING]), frozenset([self])

@@ -22,7 +22,7 @@ from garant_runtime.numbers.methods import Method
 from garant_runtime.numbers.refusals import OutOfReach
 from garant_runtime.numbers.up_down import UpDown
 from garant_runtime.solvers.engine import Engine
-from garant_runtime.solvers.markov.chain import Chain, excursion, mean_between, uniformised
+from garant_runtime.solvers.markov.chain import FAILED, UNEXPLORED, Chain, excursion, mean_between, uniformised
 from garant_runtime.solvers.search.best_first import BestFirst
 
 _MOST_STATES = 3e6
@@ -82,7 +82,7 @@ class TruncatedChain:
         number, count = np.cumsum(up) - 1, int(up.sum())
         both, fatal = up[larger] & up[smaller], down[larger] & up[smaller]
         exits = np.zeros((count, 2))
-        exits[:, 0] = np.bincount(number[smaller[fatal]], self._failure[variable[fatal]], count)
+        exits[:, FAILED] = np.bincount(number[smaller[fatal]], self._failure[variable[fatal]], count)
         # Failures that lead to no visited state: those of every item that is neither down already nor seen to fail.
         # Rates of unlike size are subtracted apart, or rounding would lose the small ones.
         bands = np.log10(np.maximum(self._failure, TINY)) // 4
@@ -91,7 +91,9 @@ class TruncatedChain:
             seen = np.bincount(larger, failure[variable], tree.size)
             seen += np.bincount(smaller[both | fatal], failure[variable[both | fatal]], tree.size)
             unseen = failure.sum() - seen[up]
-            exits[:, 0 if self._search.is_exact else 1] += unseen * (unseen > failure[failure > 0].min() / 2)
+            exits[:, FAILED if self._search.is_exact else UNEXPLORED] += unseen * (
+                unseen > failure[failure > 0].min() / 2
+            )
         a, b = number[smaller[both]], number[larger[both]]
         self._engine.budget.kept += 48 * len(a)
         rates = np.append(self._failure[variable[both]], self._repair[variable[both]])
@@ -110,7 +112,7 @@ class TruncatedChain:
         return moved
 
     def _worst_rate(self) -> Estimate:
-        """1/MTBF. Its upper bound is certain only if it was not sampled."""
+        """An upper bound on 1/MTBF. It is infinite if there is none for certain, as when the frequency was sampled."""
         try:
             up, _, frequency = self._steady.of_wire(self._root, with_frequency=True)
         except OutOfReach:
@@ -126,7 +128,7 @@ class TruncatedChain:
         self._chain_for[t] = level
 
     def _is_whole(self, chain: Chain) -> bool:
-        return not self._left_out and not chain.exits[:, 1].any()
+        return not self._left_out and not chain.exits[:, UNEXPLORED].any()
 
     def _mean_by(self, chain: Chain) -> Estimate:
         time, down, unfinished = excursion(_without_escapes(chain), self._engine.budget)

@@ -15,7 +15,10 @@ class Piece(NamedTuple):
 
 
 class BlockTree:
-    """Each block hangs from one vertex, and every other vertex of it hangs from the block (Hopcroft and Tarjan)."""
+    """The biconnected blocks of a graph, as a rooted tree (Hopcroft and Tarjan, 1973).
+
+    Each block hangs from one vertex, and its other vertices hang from the block.
+    """
 
     def __init__(self, edges: list[Edge]) -> None:
         self._blocks: list[tuple[int, list[Edge]]] = []
@@ -31,6 +34,7 @@ class BlockTree:
                 self._search(root, incident, edges)
 
     def _search(self, root: int, incident: dict[int, list[tuple[int, int]]], edges: list[Edge]) -> None:
+        """A depth-first search from the root, with its own stack, that closes each block as it leaves it."""
         depth, low = {root: 0}, {root: 0}
         self._root[root] = root
         open_edges: list[Edge] = []
@@ -64,6 +68,7 @@ class BlockTree:
         self._blocks.append((top, edges))
 
     def joins(self, vertices: Iterable[int]) -> bool:
+        """Whether the vertices are in one component with everything up."""
         return len({self._root.get(vertex, vertex) for vertex in vertices}) == 1
 
     def spanning(self, terminals: Collection[int]) -> list[Piece]:

@@ -1,4 +1,8 @@
-"""The services of one topology, as wires. What reductions cannot settle is left as Net parts."""
+"""Turns the services on one topology into wires, reducing the graph as far as it can.
+
+A service becomes a series of the biconnected blocks that it needs. A block that series and parallel reductions do not
+bring down to one link stays as a Net part.
+"""
 
 from collections import defaultdict
 from collections.abc import Collection
@@ -13,6 +17,12 @@ _ANY_TARGET = -1  # a vertex that is joined to every target of `reach`
 
 
 class Graph:
+    """A topology with a wire for each vertex and link.
+
+    Endpoints forward nothing, so their links are kept apart in `access`. The links between transit vertices are the
+    `core`.
+    """
+
     def __init__(self, circuit: Circuit, wires: dict[int, int], edges: list[Edge], endpoints: set[int]) -> None:
         self.circuit = circuit
         self.wires = wires | {_ANY_TARGET: UP}
@@ -44,6 +54,7 @@ class Graph:
         return {vertex: find(vertex) for vertex in list(leader)}
 
     def vertex(self, node: int) -> int:
+        """The vertex that a node has been merged into."""
         return self._merged.get(node, node)
 
     @cached_property
@@ -51,10 +62,12 @@ class Graph:
         return BlockTree(self.core)
 
     def _split(self, nodes: Collection[int]) -> tuple[set[int], list[int]]:
+        """The transit vertices and the endpoints among these nodes."""
         vertices = set(map(self.vertex, nodes))
         return vertices - self.endpoints, sorted(vertices & self.endpoints)
 
     def _joined(self, tree: BlockTree, terminals: Collection[int]) -> int:
+        """A wire that is up while the terminals are up and joined over the blocks of this tree."""
         if not tree.joins(terminals):
             return DOWN
         pieces = tree.spanning(terminals)
@@ -66,6 +79,7 @@ class Graph:
         return self.circuit.all_of(factors)
 
     def _net(self, edges: list[Edge], terminals: Collection[int], sure: Collection[int]) -> int:
+        """A Net part. The failures of the `sure` vertices are counted elsewhere."""
         vertices = sorted({end for edge in edges for end in edge[:2]}.union(terminals))
         wired = tuple((vertex, UP if vertex in sure else self.wires[vertex]) for vertex in vertices)
         return self.circuit.net(Net(wired, tuple(edges), frozenset(terminals)))
@@ -77,6 +91,7 @@ class Graph:
         return self._joined(BlockTree(edges + extra), terminals)
 
     def among(self, nodes: Collection[int]) -> int:
+        """A wire that is up while all these nodes are up and joined."""
         transit, endpoints = self._split(nodes)
         key = frozenset((*transit, *endpoints))
         if key not in self._solved:
@@ -84,6 +99,7 @@ class Graph:
         return self._solved[key]
 
     def _among(self, transit: set[int], endpoints: list[int]) -> int:
+        """As `among`, where some of the nodes are endpoints."""
         circuit = self.circuit
         if len(transit) + len(endpoints) == 2:
             return self._with_edges([edge for each in endpoints for edge in self.access[each]], {*transit, *endpoints})
@@ -109,6 +125,7 @@ class Graph:
         return attached
 
     def reach(self, source: int, targets: Collection[int]) -> int:
+        """A wire that is up while the source is joined to at least one of the targets."""
         source, goals = self.vertex(source), set(map(self.vertex, targets))
         if source in goals or len(goals) == 1:
             return self.among({source} if source in goals else {source, *goals})
@@ -116,6 +133,7 @@ class Graph:
         return self._with_edges(extra + [(goal, _ANY_TARGET, UP) for goal in sorted(goals)], {source, _ANY_TARGET})
 
     def survivors(self, nodes: Collection[int]) -> int:
+        """A wire that is up while some of these nodes are up, and those that are up are joined."""
         circuit = self.circuit
         transit, endpoints = self._split([node for node in nodes if self.wires[node] != DOWN])
         terminals = {*transit, *endpoints}

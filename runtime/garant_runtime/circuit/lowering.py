@@ -44,7 +44,7 @@ class Lowering:
         return other
 
     def is_only_way_to(self, pivot: int, root: int) -> bool:
-        """Whether the root reads nothing under a gate but through that gate."""
+        """Whether the root depends on what lies under the gate `pivot` only through that gate."""
         inside, seen, stack = set(self.model.below(pivot)) - {pivot}, {root, pivot}, [root] * (root != pivot)
         while stack and inside:
             fresh = set(self.model.inputs(stack.pop())) - seen
@@ -53,6 +53,7 @@ class Lowering:
         return inside.isdisjoint(seen)
 
     def _crews(self, gate: ir.Crews) -> int:
+        """A limit on crews counts only if more items than crews are under it."""
         member, leaves, stack, seen = self._wires[gate.inner], set(), [gate.inner], set(self._held)
         while stack:
             if (position := stack.pop()) not in seen:
@@ -65,6 +66,7 @@ class Lowering:
         return self.circuit.add(Crews(member, gate.count, items), (member, *items))
 
     def _standby(self, gate: ir.Standby) -> int:
+        """A standby whose spares always run and always take over is no more than a parallel structure."""
         members = tuple(self._wires[member] for member in gate.members if self._wires[member] != DOWN)
         if self.independent and not gate.switch[0]:
             members = members[:1]  # no spare ever takes over
@@ -76,6 +78,7 @@ class Lowering:
         )
 
     def wire(self, root: int) -> int:
+        """The wire of a gate. It keeps its own stack, since structures can be very deep."""
         stack = [root]
         while stack:
             position = stack[-1]
@@ -107,6 +110,7 @@ class Lowering:
         return [self._vertex_ids[self.model.topologies[index].nodes[node].name] for node in nodes]
 
     def carried(self, gate: ir.Carried) -> int:
+        """The wire of a `carried` service, which need not be one of the model's own gates."""
         traffic, topology = self.model.traffics[gate.traffic], self.model.topologies[gate.topology]
         wires = [self.wire(element.gate) for element in (*topology.nodes, *topology.links)]
         # A node that sends or receives must be up in any case, so its failure is taken out of the search.

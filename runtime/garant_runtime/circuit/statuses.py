@@ -1,4 +1,4 @@
-"""The verdict on one state."""
+"""What is known of a wire in one state of its inputs: DOWN, UP, or OPEN if a solver could not decide."""
 
 import numpy as np
 from numpy.typing import NDArray

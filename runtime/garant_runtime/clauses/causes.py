@@ -1,4 +1,4 @@
-"""The few cut sets behind most of a shortfall."""
+"""Finds the causes of a failed clause: the few cut sets behind most of its shortfall."""
 
 import math
 from itertools import islice
@@ -82,6 +82,11 @@ def _ending_rate(cut: Cut, figures: dict[int, UpDown[float]]) -> float:
     return sum(figures[wire].frequency / figures[wire].down for wire in cut if figures[wire].down)
 
 
+def _share(cut: Cut, figures: dict[int, UpDown[float]], total: float, of: Weight) -> float:
+    chance = math.prod(figures[wire].down for wire in cut) / total
+    return chance * _ending_rate(cut, figures) if of == "failures" else chance
+
+
 def _long_outages(shares: dict[Cut, float], figures: dict[int, UpDown[float]]) -> dict[Cut, float]:
     """The cuts whose outages last at least the mean. With fewer of the others, the mean repair time would rise."""
     mean_rate = sum(share * _ending_rate(cut, figures) for cut, share in shares.items()) / (sum(shares.values()) or 1)
@@ -89,15 +94,15 @@ def _long_outages(shares: dict[Cut, float], figures: dict[int, UpDown[float]]) -
 
 
 def main_causes(analysis: Analysis, measure: ir.Measure, most: int = 3) -> list[Cause]:
+    """The cut sets that weigh most in an indicator, the heaviest first."""
     return within(analysis.budget, lambda: _main_causes(analysis, measure, most))
 
 
 def _main_causes(analysis: Analysis, measure: ir.Measure, most: int) -> list[Cause]:
     engine = analysis.engine
     if (root := engine.structure.wire(measure.subject)) == DOWN:
-        root = engine.structure.independent_wire(
-            measure.subject, keeps_always_down=True
-        )  # such an item may be the cause
+        # An item that is always down may be the cause.
+        root = engine.structure.independent_wire(measure.subject, keeps_always_down=True)
     if root <= UP:
         return []
     planner, of = _weighing(analysis, root, measure)
@@ -114,13 +119,8 @@ def _main_causes(analysis: Analysis, measure: ir.Measure, most: int) -> list[Cau
     causes: list[Cause] = []
     for order in range(1, int(min(_DEEPEST, deepest or _DEEPEST)) + 1 if total else 0):
         cuts = CutSets(engine, root, order, ends.__contains__).most_probable(lambda wire: figures[wire].down)
-        shares = {
-            cut: math.prod(figures[wire].down for wire in cut)
-            / total
-            * (_ending_rate(cut, figures) if of == "failures" else 1)
-            for cut in islice(cuts, 20 * most)
-            if cut and groups.isdisjoint(cut)
-        }
+        kept = (cut for cut in islice(cuts, 20 * most) if cut and groups.isdisjoint(cut))
+        shares = {cut: _share(cut, figures, total, of) for cut in kept}
         blamed = _long_outages(shares, figures) if BY_KEY[measure.indicator].blame is Blame.LONG_OUTAGES else shares
         ranked = sorted(blamed, key=lambda cut: (-float(f"{shares[cut]:.9g}"), cut))[:most]
         had = causes
@@ -135,7 +135,7 @@ def _main_causes(analysis: Analysis, measure: ir.Measure, most: int) -> list[Cau
 
 
 def causes_of(evaluator: Evaluator, failed: list[Comparison], parts: Parts) -> list[Cause]:
-    """Of the services whose improvement would help a failed comparison, the one that is down most is explained."""
+    """The causes of some failed comparisons. Of the services whose improvement would help, it explains the worst."""
     analysis = evaluator.analysis
 
     def badness(pair: tuple[ir.Measure, Comparison]) -> float:

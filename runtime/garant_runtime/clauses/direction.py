@@ -16,7 +16,7 @@ _STEP = 1.001
 
 
 def _moved(outcome: Outcome, larger: bool) -> Outcome:
-    """A value a little larger, or smaller. For a list of cut sets, that is their number."""
+    """An outcome that is a little larger, or smaller. For a list of cut sets, it is their number that moves."""
     if isinstance(outcome, Excerpt):
         moved = copy(outcome)
         moved.total = exact(outcome.total.value + (0.5 if larger else -0.5))

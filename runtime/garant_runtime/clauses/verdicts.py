@@ -1,4 +1,4 @@
-"""Judges a requirement."""
+"""Gives the requirements their verdicts, sharing the time among them."""
 
 import math
 from collections.abc import Sequence
@@ -40,6 +40,7 @@ class Judgement(NamedTuple):
 
 
 def verdict_of(truth: Estimate) -> Verdict:
+    """A requirement passes only if its bounds leave no other answer."""
     return "pass" if truth.low else "inconclusive" if truth.high else "fail"
 
 
@@ -55,7 +56,7 @@ def _doubt(judgement: Judgement) -> tuple[bool, bool, float]:
 
 
 def judge_all(evaluator: Evaluator, requirements: Sequence[ir.Requirement], narrow: bool) -> list[Judgement]:
-    """Each requirement first gets a share of the time, so that one hard case cannot starve the others.
+    """Judges every requirement. Each first gets a share of the time, so that one hard case cannot starve the others.
 
     A verdict needs only bounds that decide it. With `narrow`, its sides are then also found to 1 %.
     """
@@ -82,6 +83,7 @@ def judge_all(evaluator: Evaluator, requirements: Sequence[ir.Requirement], narr
 
 
 def judge(evaluator: Evaluator, requirement: ir.Requirement, share: float) -> Judgement:
+    """Judges one requirement, within a share of the time that is left."""
     parts: Parts = {}
     try:
         truth = evaluator.evaluate(requirement.condition.query, share=share, parts=parts)

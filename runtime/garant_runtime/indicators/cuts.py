@@ -1,4 +1,4 @@
-"""Cut sets, as results."""
+"""The indicators `cuts` and `single_points`, as tables."""
 
 import math
 from dataclasses import replace
@@ -49,7 +49,10 @@ def _rate_for_ranking(kind: ir.Kind) -> float:
 
 
 def cut_table(analysis: Analysis, gate: int, order: int, most: int | None = _MOST_LISTED) -> Excerpt:
-    """A probability is undefined where an item has no steady state, or depends on others."""
+    """The most probable minimal cut sets up to that order, and how many there are in all.
+
+    A cut set's probability is undefined if one of its items has no steady state, or depends on others.
+    """
     engine = analysis.engine
     root, dependent = engine.structure.independent_wire(gate), dependent_items(engine, gate)
     factors, items = overheads(engine.structure, root, repair=False), engine.structure.items(root)

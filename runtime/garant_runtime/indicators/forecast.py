@@ -28,10 +28,11 @@ class Forecast:
         self._exact = cache(lambda m: gain_of_like(self.q, self.n, m))
 
     def _approximate(self, m: int, scale: Big) -> Big:
-        """`scale` is n^−x."""
+        """The approximate gain W* with m spares. `scale` is n^−x."""
         return self.n ** ((self.n**2 + self.n * m - 1) * scale) * with_overhead(self.q, self.n, m)[1] / self.q
 
     def _scale_through(self, m: int) -> Big:
+        """The scale with which the approximation is exact at m."""
         return mp.log(self._exact(m) / self._approximate(m, 0), self.n) / (self.n**2 + self.n * m - 1)
 
     def _squares(self, scale: Big) -> Big:
@@ -58,6 +59,7 @@ class Forecast:
         return scale
 
     def _beside_exact(self, value: Big, m: int) -> Estimate:
+        """A forecast, with remarks that give the exact gain and warn if it is past the peak."""
         remarks = {Remark("the exact gain at m = {m} is {gain}", (("m", m), ("gain", mp.nstr(self._exact(m), 5))))}
         if m > (peak := self._group.best_spares):
             remarks.add(

@@ -1,4 +1,4 @@
-"""Importance measures, as results."""
+"""The indicator `importance`: Birnbaum, criticality, risk achievement worth (raw) and risk reduction worth (rrw)."""
 
 import math
 from contextlib import suppress
@@ -23,6 +23,7 @@ _UNDEFINED = exact(math.nan, Method.CLOSED_FORM)
 
 
 def _ratio(above: Estimate, below: Estimate) -> Estimate:
+    """A quotient, which is undefined and not refused if it has no value."""
     try:
         return arithmetic.divide(above, below) if above.value == above.value else _UNDEFINED
     except Refusal:
@@ -30,7 +31,7 @@ def _ratio(above: Estimate, below: Estimate) -> Estimate:
 
 
 def _difference(a: Estimate, b: Estimate) -> Estimate:
-    """With bounds, where the subtraction has cancelled most digits."""
+    """a − b. It gets bounds if the subtraction has cancelled most of the digits."""
     found, doubt = arithmetic.subtract(a, b), 1e-14 * min(a.high, b.high)
     if found.certainty != "exact" or doubt <= 1e-9 * abs(found.value):
         return found
@@ -38,7 +39,7 @@ def _difference(a: Estimate, b: Estimate) -> Estimate:
 
 
 def _confined(number: Estimate, least: float, most: float) -> Estimate:
-    """Drops what interval arithmetic allows but the measure's definition does not."""
+    """Narrows a measure's bounds to the range that its definition allows."""
     is_outside = number.high < least or number.low > most  # a sampled interval may miss, and is then left as it is
     if number.certainty == "exact" or (number.certainty == "sampled" and is_outside):
         return number
@@ -47,7 +48,7 @@ def _confined(number: Estimate, least: float, most: float) -> Estimate:
 
 
 def _measures(own: Estimate, system: Estimate, held: tuple[Estimate, Estimate], birnbaum: Estimate) -> Row:
-    """`held` is the system's U with the item down, and with it up."""
+    """An item's row. `held` is the system's U with the item down, and with it up."""
     return {
         "unavailability": own,
         "birnbaum": birnbaum,
@@ -58,7 +59,7 @@ def _measures(own: Estimate, system: Estimate, held: tuple[Estimate, Estimate], 
 
 
 def _within_definitions(row: Row, monotone: bool) -> Row:
-    """For an independent item, criticality is 1 − 1/rrw. If no failure mends the system, nothing is negative."""
+    """Narrows a row's bounds: criticality is at most 1, and if no failure mends the system, no failure helps it."""
     least = 0.0 if monotone else -math.inf
     limits = {"birnbaum": (least, 1.0), "criticality": (least, 1.0), "raw": (least + 1, math.inf)}
     limits["rrw"] = limits["raw"]
@@ -66,6 +67,7 @@ def _within_definitions(row: Row, monotone: bool) -> Row:
 
 
 def _from_effect(effect: Effect, system: float, method: Method) -> Row:
+    """An item's row, from the exact pass over the diagrams."""
     own, if_down, if_up, gain, doubt = effect
     if doubt > 1e-9 * abs(gain):
         birnbaum = replace(bounded(gain - doubt, gain + doubt, method), value=gain)
@@ -137,7 +139,7 @@ class _BoundedRows:
 
 
 class Importance:
-    """A dependent group and a ZG channel are each one row of the table."""
+    """The importance measures of one system. A dependent group and a ZG channel are each one row of its table."""
 
     def __init__(self, analysis: Analysis, gate: int) -> None:
         self._analysis, self._engine, self._gate = analysis, analysis.engine, gate
@@ -206,12 +208,14 @@ class Importance:
         return found | {"unavailability": self._unavailability_inside(row, wire), "criticality": criticality}
 
     def of(self, pivot: int) -> Outcome:
+        """The row of one part, node, link or risk, by the position of its gate."""
         wire = self._engine.structure.wire(pivot)
         if wire in self._effects and self._engine.structure.lowering.is_only_way_to(pivot, self._gate):
             return dict(_from_effect(self._effects[wire], self._effects[self._root].unavailability, self._method))
         return dict(self._by_conditioning(pivot))
 
     def _rows_that_count(self) -> dict[int, Row]:
+        """The rows of the items and groups that the circuit reads."""
         if self._effects or not self._rows:
             effect = self._effects
             return {
@@ -221,7 +225,7 @@ class Importance:
         return self._bounded.rows()
 
     def _other_rows(self) -> list[tuple[str, Row]]:
-        """Of the items that the simplified structure does not read."""
+        """The rows of the items that the simplified circuit does not read."""
         engine, rows = self._engine, []
         counted = {engine.circuit.parts[wire] for wire in engine.structure.items(self._root)}
         neutral = exact(1.0, Method.CLOSED_FORM) if self._analysis.steady.of_wire(self._root).down.high else _UNDEFINED
@@ -236,6 +240,7 @@ class Importance:
         return rows
 
     def table(self) -> Outcome:
+        """All rows, by falling criticality."""
         rows = [(name_of(self._engine, wire), row) for wire, row in self._rows_that_count().items()]
         rows += self._other_rows()
 

@@ -39,7 +39,10 @@ class NewLinks:
         self.gains = self._from_one_diagram() or [self._gain(*pair) for pair in self._pairs]
 
     def _from_one_diagram(self) -> list[float] | None:
-        """A link helps exactly when the terminals are in two groups and it has an end in each."""
+        """All gains from one pass, or None if that does not apply.
+
+        A link helps exactly when the terminals are in two groups and it has an end in each.
+        """
         analysis, nodes = self._analysis, self._topology.nodes
         gate, items = analysis.model.gate(self._gate), analysis.model.items
         if not (isinstance(gate, ir.Connectivity) and gate.test == "among" and all(node.transit for node in nodes)):
@@ -53,7 +56,7 @@ class NewLinks:
         return None
 
     def _gain(self, a: int, b: int) -> float:
-        """P(up only with the link), which keeps the digits that a difference of availabilities would lose."""
+        """The gain for one pair, as P(up only with the link). A difference of availabilities would lose its digits."""
         engine = self._analysis.engine
         engine.budget.check_time()
         variant, circuit = engine.structure.lowering.variant(), engine.circuit

@@ -53,6 +53,7 @@ class Spectrum:
 
     @cached_property
     def counts(self) -> list[int]:
+        """Y: the number of down states with 0, 1, … failed items."""
         return down_states(self._analysis.engine, self._root, self.n)
 
     @cached_property
@@ -71,6 +72,7 @@ class Spectrum:
 
     @cached_property
     def _sampled(self) -> SampledSpectrum | None:
+        """A sampler if the exact counts are out of reach, and otherwise None."""
         engine = self._analysis.engine
         try:
             with engine.budget.share(0.6):
@@ -115,6 +117,7 @@ class Spectrum:
         return factors
 
     def _chances(self) -> list[tuple[Big, Big]]:
+        """Each item's chances of being up and down."""
         engine, found = self._analysis.engine, []
         if engine.structure.has_group(engine.structure.wire(self._position)):
             raise Refusal("with `standby` or `crews` the items are not independent", "use `failed` or `z`")
@@ -143,6 +146,7 @@ class Spectrum:
         return rate * factor
 
     def _mean_time(self, down: bool) -> Estimate:
+        """The mean length of an up period, or a down one, in the Markov model."""
         rate, z, states = self.failure_rate(), self._z, count_distribution(self._chances())
         frequency = mp.fsum(states[i] * (self.n - i) * rate * _big(z[i + 1] - z[i]) for i in range(self.n))
         share = mp.fsum(p * _big(each if down else 1 - each) for p, each in zip(states, z, strict=True))

@@ -11,15 +11,20 @@ from garant_runtime.resources.jit import Floats
 
 
 def mean_demand(demands: Floats) -> float:
+    """The mean over all ordered pairs of nodes."""
     return math.fsum(demands.ravel()) / (len(demands) * (len(demands) - 1))
 
 
 def weights(demands: Floats) -> Floats:
-    """2 from the mean demand up, 1 from a tenth of it, ½ below. A demand on a threshold, to rounding, is above it."""
+    """Each pair's weight: 2 from the mean demand up, 1 from a tenth of it, and ½ below.
+
+    A demand that is on a threshold, to within rounding, counts as above it.
+    """
     mean = mean_demand(demands) * (1 - TOLERANCE)
     return np.where(demands >= mean, 2, np.where(demands >= mean / 10, 1, 0.5)) * (1 - np.eye(len(demands)))
 
 
 def weighted_availability(pairs: Floats, by: Floats) -> Estimate:
+    """The mean availability of the pairs, with these weights. `pairs` holds the matrices of U and A."""
     down, up = (float((matrix * by).sum() / by.sum()) for matrix in pairs)
     return exact_probability(up, down, Method.DIAGRAM)

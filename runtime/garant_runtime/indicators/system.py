@@ -32,7 +32,7 @@ class System:
         return self._analysis.structure.wire(self._gate)
 
     def _explained(self, probability: Estimate) -> Estimate:
-        """A traffic that is never carried says where it is stuck."""
+        """Adds a remark that names the bottleneck, if a traffic is never carried."""
         if Method.STATE_SEARCH not in probability.methods or not probability.low == probability.high in (0, 1):
             return probability
         gates = map(self._analysis.model.gate, self._analysis.model.below(self._gate))

@@ -22,7 +22,10 @@ from garant_runtime.routing.paths import scratch_for, shortest_paths
 
 
 def certified(value: float, low: float, high: float, solved: Solved) -> Estimate:
-    """`value` is what the best routing found achieves, which is far closer to the optimum than the other bound."""
+    """An estimate from a routing's certified bounds. It is exact if they meet.
+
+    `value` is what the best routing found achieves, which is far closer to the optimum than the other bound.
+    """
     low, high = in_order(low, high)
     if low == high or (solved.method == Method.OPTIMAL_ROUTING and high - low <= 2 * EXACT_GAP * low):
         return exact(value, solved.method)
@@ -83,6 +86,7 @@ class Traffic:
         )
 
     def _without_path(self) -> Remark:
+        """A remark that names one demand with no path."""
         arcs = self._network.arcs
         work = scratch_for(arcs)
         work.alive[:] = self._network.alive
@@ -94,6 +98,7 @@ class Traffic:
         return Remark("the demand from {source} to {target} has no path", ends)
 
     def _limiting(self, solved: Solved) -> str:
+        """The names of the links that are the bottleneck."""
         shares = np.where(np.isfinite(self._network.arcs.capacity), solved.prices, 0) * solved.load
         ranked = np.argsort(-shares.round(12), kind="stable")
         names = list(dict.fromkeys(self.arc_name(arc)[0] for arc in ranked if shares[arc] > 0.2 * shares.max()))
@@ -151,6 +156,7 @@ class Traffic:
         require_latencies(self.traffic, self.topology)
 
     def delay_at(self, level: float, solved: Solved | None = None) -> Estimate:
+        """The mean delay with a multiple of the matrix."""
         self._require_delays()
         solved = solved or self.network.delay(level, 1e-4)
         return certified(solved.high / self._total, solved.low / self._total, solved.high / self._total, solved)
@@ -176,6 +182,7 @@ class Traffic:
 
     @property
     def _utilisations(self) -> list[Estimate]:
+        """Flow over capacity, by arc."""
         arcs = self.network.arcs
         if not self.network.connected:
             raise Refusal("some demand has no path, so no routing carries the traffic", "add the missing links")

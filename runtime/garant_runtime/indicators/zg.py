@@ -18,13 +18,16 @@ from garant_runtime.resources.budget import Budget
 
 
 def with_overhead(q: Big, n: int, m: int) -> tuple[Big, Big]:
-    """1 − q₁ and q₁."""
+    """A channel's availability and unavailability in the group, 1 − q₁ and q₁, from its own unavailability q."""
     down, up = (n + m) ** 2 * q, n**2 * (1 - q)
     return up / (up + down), down / (up + down)
 
 
 def tails(up: Big, down: Big, n: int, m: int) -> tuple[Big, Big]:
-    """P and Q of like channels. The smaller is summed outwards from the threshold until its terms vanish."""
+    """A group's availability P and unavailability Q, with like channels.
+
+    The smaller is summed outwards from the threshold until its terms vanish.
+    """
     if not (up and down):
         return up, down
     total = n + m
@@ -38,11 +41,12 @@ def tails(up: Big, down: Big, n: int, m: int) -> tuple[Big, Big]:
 
 
 def gain_of_like(q: Big, n: int, m: int) -> Big:
+    """The gain Wq of a group of like channels."""
     return n * q / tails(*with_overhead(q, n, m), n, m)[1]
 
 
 def best_spares(q: Big, n: int, budget: Budget) -> int:
-    """The overhead makes the gain peak. A geometric scan brackets the peak, and thirds close in on it."""
+    """The number of spare channels with the largest gain. A geometric scan brackets it, and thirds close in on it."""
 
     def odds_of_working(m: int) -> Big:
         budget.check_time()
@@ -86,6 +90,7 @@ class ZgGroup:
 
     @cached_property
     def _loaded(self) -> list[tuple[Big, Big]]:
+        """Each channel's chances of being up and down, with the overhead."""
         known = {q: with_overhead(q, self.n, self.m) for q in set(self.q)}
         return [known[q] for q in self.q]
 
@@ -105,6 +110,7 @@ class ZgGroup:
         return estimate(above / below if below else mp.inf)
 
     def like_q(self) -> Big:
+        """The one q of all channels. Refuses if they differ."""
         if not self.alike:
             raise Refusal("it needs a `zg` of like channels", "with unlike channels, compare the `gain` of each design")
         if not 0 < self.q[0] < 1:
@@ -202,6 +208,7 @@ class ZgGroup:
 
 
 def state_probabilities(members: list[tuple[Big, Big]]) -> list[Outcome]:
+    """The chances that 0, 1, … of these independent members are down, as results."""
     states = count_distribution(members)
     return [chance(p, mp.fsum(states[:k] + states[k + 1 :]) if p > 0.5 else None) for k, p in enumerate(states)]
 

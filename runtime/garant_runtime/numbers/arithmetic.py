@@ -12,7 +12,7 @@ from garant_runtime.numbers.refusals import undefined
 
 
 def _at_any_size(function: Callable[[Any, Any], Any], x: float, y: float) -> float:
-    """Counts and gains can be integers beyond the range of a float."""
+    """Applies a function also to counts and gains that are integers beyond the range of a float."""
     try:
         result: float = function(x, y)
     except OverflowError:
@@ -26,7 +26,7 @@ def _at_any_size(function: Callable[[Any, Any], Any], x: float, y: float) -> flo
 
 
 def _from_corners(function: Callable[[float, float], float], a: Estimate, b: Estimate, what: str) -> Estimate:
-    """For a function that is monotone in each argument while the other is held."""
+    """The bounds of a function that is monotone in each argument. `what` names the form in which it has no value."""
     value = _at_any_size(function, a.value, b.value)
     corners = [_at_any_size(function, x, y) for x in {a.low, a.high} for y in {b.low, b.high}]
     defined = [corner for corner in corners if corner == corner]
@@ -115,6 +115,7 @@ def absolute(a: Estimate) -> Estimate:
 
 
 def total(numbers: list[Estimate]) -> Estimate:
+    """The sum."""
     value, low, high = (sum(getattr(each, part) for each in numbers) for part in ("value", "low", "high"))
     if value != value:
         raise undefined("∞ − ∞")
@@ -134,6 +135,7 @@ def extreme(pick: Callable[[Iterable[float]], float], numbers: list[Estimate]) -
 
 
 def _as_compared(side: Estimate) -> Estimate:
+    """A number whose remark says that it is beyond any limit compares as infinite."""
     if not any(remark.beyond_limits for remark in side.remarks):
         return side
     remarks = frozenset(remark._replace(beyond_limits=False) for remark in side.remarks)
@@ -141,6 +143,7 @@ def _as_compared(side: Estimate) -> Estimate:
 
 
 def compare(sign: str, a: Estimate, b: Estimate) -> Estimate:
+    """A truth, which is undecided while the bounds allow both answers."""
     a, b = _as_compared(a), _as_compared(b)
     accepted = ACCEPTED_SIGNS[sign]
     possible = set(range(sign_of_difference(a.low, b.high), sign_of_difference(a.high, b.low) + 1))

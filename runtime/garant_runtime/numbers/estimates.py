@@ -44,11 +44,12 @@ class Estimate:
 
 
 def exact(value: float, method: Method | None = None) -> Estimate:
+    """A value with no doubt in it. Without a method, it is a constant of the spec."""
     return Estimate(value, value, value, "exact", frozenset([method] if method else []))
 
 
 def in_order(low: float, high: float) -> tuple[float, float]:
-    """A lower and an upper bound. They may cross by rounding, and no further."""
+    """Checks a lower and an upper bound. If they cross by more than rounding, it raises CrossedBounds."""
     if low <= high or math.isclose(low, high, rel_tol=_ROUNDING, abs_tol=TINY):
         return min(low, high), max(low, high)
     raise CrossedBounds(
@@ -60,6 +61,7 @@ def in_order(low: float, high: float) -> tuple[float, float]:
 
 
 def bounded(low: float, high: float, method: Method) -> Estimate:
+    """A value that is known only to lie between guaranteed bounds."""
     low, high = in_order(low, high)
     if low == high:
         return exact(low, method)

@@ -1,4 +1,4 @@
-"""The operators of a query, on outcomes."""
+"""The operators and functions of a query, applied to outcomes."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable
@@ -14,7 +14,7 @@ from garant_runtime.numbers.refusals import Refusal
 
 
 def _any_of(outcomes: list[Any], doubt: Estimate) -> Outcome:
-    """An outcome that covers all of these, which have one shape. The first gives the value."""
+    """An outcome whose bounds cover all of these, which have one shape. The first gives the value."""
     first = outcomes[0]
     if isinstance(first, dict):
         return {name: _any_of([each[name] for each in outcomes], doubt) for name in first}
@@ -29,7 +29,7 @@ def _any_of(outcomes: list[Any], doubt: Estimate) -> Outcome:
 
 
 def _ranked_at(ranking: Ranking, place: int) -> Outcome:
-    """What stands at a place, for every order that the bounds allow."""
+    """The element at a place in a ranking. If bounds leave the order open, it covers all that could stand there."""
     keys = ranking.keys
     lows, highs = sorted(key.low for key in keys), sorted(key.high for key in keys)
     rivals = [
@@ -53,6 +53,7 @@ def _index(elements: list[Outcome], position: Estimate) -> Outcome:
 
 
 def _field(owner: Any, name: str) -> Outcome:
+    """A field of a record, or that column of a table."""
     if isinstance(owner, Excerpt) and owner.total.value > len(owner):
         raise Refusal(
             "only the most probable of its {count} elements are listed",

@@ -25,12 +25,13 @@ class Ranking(list[Outcome]):
 
 
 class OpenText(str):
-    """One of several texts, where bounds do not say which."""
+    """One of several texts, where bounds do not say which. It reads as the candidates with `|` between them."""
 
     doubt: Estimate  # an undecided truth, whose sources can settle it
 
 
 def numbers_in(outcome: Outcome) -> Iterable[Estimate]:
+    """All the estimates in an outcome, at any depth."""
     if isinstance(outcome, Estimate):
         yield outcome
     elif isinstance(outcome, OpenText):
@@ -43,6 +44,7 @@ def numbers_in(outcome: Outcome) -> Iterable[Estimate]:
 
 
 def _each_inexact(outcome: Outcome, change: Callable[[Estimate], Estimate]) -> Outcome:
+    """A copy of an outcome with a change made to each number that is not final."""
     if isinstance(outcome, Estimate):
         return outcome if outcome.certainty == "exact" and not outcome.refiners else change(outcome)
     if isinstance(outcome, OpenText):
@@ -66,7 +68,7 @@ def with_remark(outcome: Outcome, remark: Remark) -> Outcome:
 
 
 def without_refiners(outcome: Outcome) -> Outcome:
-    """The same bounds, which no longer keep their solvers in memory."""
+    """The same outcome without its refiners, so that it does not keep their solvers in memory."""
 
     def bare(number: Estimate) -> Estimate:
         return replace(number, refiners=frozenset(), complement=number.complement and bare(number.complement))

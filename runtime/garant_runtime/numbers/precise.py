@@ -36,7 +36,7 @@ Big = Any  # an mpmath number
 
 
 def estimate(number: Big, method: Method = Method.CLOSED_FORM) -> Estimate:
-    """A number too large for a float becomes an integer with 17 true digits."""
+    """An mpmath number as a result. One too large for a float becomes an integer with 17 true digits."""
     if mp.isfinite(number) and abs(number) > sys.float_info.max:
         if (zeros := int(mp.log10(abs(number))) - 16) < 20_000:
             return exact(int(number / mp.mpf(10) ** zeros) * 10**zeros, method)
@@ -48,6 +48,7 @@ def estimate(number: Big, method: Method = Method.CLOSED_FORM) -> Estimate:
 
 
 def chance(this: Big, other: Big | None = None, method: Method = Method.CLOSED_FORM) -> Estimate:
+    """A probability as a result, with its complement `other`."""
     return probability(estimate(this, method), estimate(1 - this if other is None else other, method))
 
 

@@ -37,6 +37,7 @@ class Budget:
         self.restart()
 
     def restart(self) -> None:
+        """Starts the clock again, with all of the time."""
         self.deadline = time.monotonic() + self.seconds
 
     def keep_back(self, seconds: float) -> None:
@@ -61,30 +62,31 @@ class Budget:
         return -self.overrun - self._held
 
     def is_spent(self, reserve: float = 0) -> bool:
-        """Whether work must stop, so that this many seconds of its share are left."""
+        """Whether work must stop now if it is to leave `reserve` seconds of its share."""
         spent = self.left <= reserve
         self.cut_short |= spent
         return spent
 
     def pause(self) -> None:
+        """Stops the clock, while a kernel is being compiled."""
         self._paused_at = self._paused_at or time.monotonic()
 
     def resume(self) -> bool:
-        """False if the clock was not paused."""
+        """Starts the clock after a pause. False if it was not paused."""
         if (paused_at := self._paused_at) is not None:
             self.deadline += time.monotonic() - paused_at
             self._paused_at = None
         return paused_at is not None
 
     def excuse(self, seconds: float) -> None:
-        """Gives back time that went into loading libraries, as far as the run can still end promptly."""
+        """Gives back time that went into loading libraries, but no more than half a second in all."""
         seconds = min(seconds, _MOST_EXCUSED - self._excused)
         self._excused += seconds
         self.deadline += seconds
 
     @contextmanager
     def share(self, fraction: float) -> Iterator[None]:
-        """Holds back all but this fraction of the time that is left."""
+        """In here, work gets only this fraction of the time that is left."""
         held = max(self.left, 0) * (1 - fraction)
         before, self._held = self._held, self._held + held
         try:
@@ -102,16 +104,19 @@ class Budget:
             self._graced -= 1
 
     def check_time(self) -> None:
+        """Raises OutOfReach if the present share of the time is spent."""
         if self._graced:
             self.check_limit()
         elif self.is_spent():
             raise self.ran_out()
 
     def check_limit(self) -> None:
+        """Raises OutOfReach a moment after the whole budget has ended."""
         if self.overrun > GRACE:
             raise self.ran_out()
 
     def ran_out(self) -> OutOfReach:
+        """The refusal for work that the clock has stopped."""
         self.cut_short = True
         if self._stopped_at:
             return OutOfReach("the run was interrupted", "run it again")
@@ -122,6 +127,7 @@ class Budget:
         return OutOfReach("the budget of {seconds:g} s ran out", "allow more with `--budget`", seconds=self.seconds)
 
     def check_memory(self, size: float) -> None:
+        """Raises OutOfReach if a solver may not take this many bytes."""
         # The rest is for Python, the libraries and the passes over a diagram.
         if size > 0.75 * self.memory:
             raise OutOfReach(

@@ -21,6 +21,8 @@ _STACK_BYTES = 64 * 2**20  # some systems give a thread too little for deep expr
 
 
 class _Worker(threading.Thread):
+    """A thread that runs one job at a time, and is used again unless its job was left behind."""
+
     def __init__(self) -> None:
         super().__init__(name="garant-solver", daemon=True)
         self.jobs: SimpleQueue[Callable[[], Any]] = SimpleQueue()
@@ -45,7 +47,7 @@ if hasattr(os, "register_at_fork"):
 
 
 def _free_worker() -> _Worker | None:
-    """None if this system starts no more threads."""
+    """An idle thread, or a new one. None if this system starts no more threads."""
     try:
         return _idle.pop()
     except IndexError:
@@ -92,5 +94,5 @@ def _answer_of(worker: _Worker, budget: Budget) -> tuple[Any, BaseException | No
 
 
 def has_work_left_behind() -> bool:
-    """Such a thread may be inside a library, which a normal exit would have to wait for or would crash."""
+    """Whether a thread is still at work. It may be inside a library, where a normal exit would hang or crash."""
     return any(isinstance(thread, _Worker) and thread.is_left_behind for thread in threading.enumerate())

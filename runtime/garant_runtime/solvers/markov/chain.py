@@ -1,6 +1,4 @@
-"""Continuous-time Markov chains, solved without subtraction, so that repair may be any number of times faster than
-failure.
-"""
+"""Continuous-time Markov chains. They are solved without subtraction, so repair may be far faster than failure."""
 
 import math
 from typing import Any, NamedTuple
@@ -11,9 +9,14 @@ from garant_runtime.numbers.estimates import TINY
 from garant_runtime.resources.budget import Budget
 from garant_runtime.resources.jit import Floats
 
+FAILED, UNEXPLORED = 0, 1  # the columns of `Chain.exits`
+
 
 class Chain(NamedTuple):
-    """It starts in state 0. `exits` has each state's rates into the absorbing ends: down, and not explored."""
+    """A Markov chain as a list of transitions. It starts in state 0.
+
+    `exits` has each state's rates into two absorbing ends: the system is down, and the state was not explored.
+    """
 
     sources: Any
     targets: Any
@@ -26,6 +29,7 @@ class Chain(NamedTuple):
 
     @property
     def leaving(self) -> Floats:
+        """The total rate out of each state."""
         return np.asarray(np.bincount(self.sources, self.rates, self.size) + self.exits.sum(axis=1))
 
     def dense(self) -> Floats:
@@ -51,6 +55,7 @@ def _eliminate(matrix: Floats, size: int, ends: int, budget: Budget) -> Floats:
 
 
 def stationary(chain: Chain, budget: Budget) -> Floats:
+    """The long-run share of time in each state."""
     matrix = chain.dense()
     out, weights = _eliminate(matrix, chain.size, 0, budget), np.ones(chain.size)
     for state in range(1, chain.size):
@@ -64,7 +69,7 @@ def stationary(chain: Chain, budget: Budget) -> Floats:
 
 
 def first_passage(chain: Chain, budget: Budget) -> tuple[float, float, float]:
-    """In proportion: the mean time before an end is reached, and the chances of each end."""
+    """The mean time before an end is reached, and the chances of each end, all times one unknown factor."""
     matrix = np.hstack((chain.dense(), np.ones((chain.size, 1))))
     _eliminate(matrix, chain.size, 2, budget)
     down, unexplored, time = matrix[0, -3:]
@@ -121,6 +126,7 @@ def doublings(chain: Chain, t: float, count: int, budget: Budget) -> Floats:
 
 
 def _jump_matrix(chain: Chain, scale: Floats, stay: Floats) -> Any:
+    """The sparse matrix of one jump, with each state's rates divided by `scale` and the chance `stay` of no move."""
     from scipy import sparse
 
     states, size = np.arange(chain.size), chain.size
@@ -131,7 +137,9 @@ def _jump_matrix(chain: Chain, scale: Floats, stay: Floats) -> Any:
 
 
 def uniformised(chain: Chain, t: float, budget: Budget) -> Floats:
-    """The distribution at t, for a sparse chain. It takes a step for each jump that could fit in t."""
+    """The distribution at t, by uniformisation. It suits a large sparse chain, and takes a step for each jump that fits
+    in t.
+    """
     leaving = chain.leaving
     fastest = float(leaving.max()) * 1.01
     jumps, mean = _jump_matrix(chain, np.full(chain.size, fastest), 1 - leaving / fastest), fastest * t
@@ -145,7 +153,10 @@ def uniformised(chain: Chain, t: float, budget: Budget) -> Floats:
 
 
 def excursion(chain: Chain, budget: Budget) -> tuple[float, float, float]:
-    """As `first_passage`, over one cycle from state 0 and back. A cycle that lasts too long counts as unexplored."""
+    """As `first_passage`, for a large chain: it follows one cycle from state 0 and back.
+
+    A cycle that lasts too long counts as unexplored.
+    """
     leaving = np.maximum(chain.leaving, 1e-300)
     jumps = _jump_matrix(chain, leaving, np.zeros(chain.size))
     vector, time = np.eye(1, chain.size + 2)[0], 0.0

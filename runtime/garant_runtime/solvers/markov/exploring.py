@@ -7,23 +7,28 @@ import numpy as np
 from numpy.typing import NDArray
 
 from garant_runtime.resources.budget import Budget
-from garant_runtime.solvers.markov.chain import Chain
+from garant_runtime.solvers.markov.chain import FAILED, UNEXPLORED, Chain
 from garant_runtime.solvers.markov.machine import Machine, State
 
 _MOST_WORK = 2e7
 
 
 class Explored(NamedTuple):
+    """A chain, and for each of its states whether the system is up in it."""
+
     chain: Chain
     up: NDArray[np.bool_]
 
     @property
     def complete(self) -> bool:
-        return not self.chain.exits[:, 1].any()
+        return not self.chain.exits[:, UNEXPLORED].any()
 
 
 def explore(machine: Machine, absorbing: bool, most: int, budget: Budget) -> Explored:
-    """With `absorbing`, all down states are the chain's first end. The start is taken to be up."""
+    """The chain of at most `most` states. Transitions to any others go to its unexplored end.
+
+    With `absorbing`, all down states are the chain's first end. The start is taken to be up.
+    """
     number: dict[State, int] = {}
     is_up = {machine.start: machine.is_up(machine.start)}
     waiting, moves, work = [(-1.0, machine.start)], [], 0
@@ -44,7 +49,7 @@ def explore(machine: Machine, absorbing: bool, most: int, budget: Budget) -> Exp
     for source, found in enumerate(moves):
         for rate, target in found:
             if target not in number:
-                exits[source, int(is_up[target] or not absorbing)] += rate
+                exits[source, UNEXPLORED if is_up[target] or not absorbing else FAILED] += rate
             elif number[target] != source:
                 inner.append((source, number[target], rate))
     table = np.array(inner, np.float64).reshape(-1, 3)

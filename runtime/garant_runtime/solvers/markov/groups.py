@@ -19,6 +19,7 @@ class Groups:
         self._steady: dict[int, UpDown[float]] = {}
 
     def explored(self, wire: int, repair: bool, watched: int | None = None) -> Explored:
+        """The group's whole chain. Raises OutOfReach if it has too many states."""
         machine = Machine(self._states, wire, repair, watched)
         if (key := (machine.signature, repair, watched)) not in self._chains:
             explored = explore(machine, False, _MOST_STEADY, self._budget)

@@ -52,6 +52,7 @@ class Machine:
         self.start = self._canonical(start)
 
     def _assign_crews(self) -> dict[int, Crews]:
+        """For each item's slot, the crews that it queues for."""
         found: dict[int, Crews] = {}
         for _, part in self._inner:
             if isinstance(part, Crews) and any(
@@ -81,7 +82,10 @@ class Machine:
                 )
 
     def _find_symmetries(self) -> None:
-        """Members with one signature, whose items nothing else reads, are interchangeable."""
+        """Finds interchangeable members: those with equal structure and rates, whose items nothing else reads.
+
+        States that differ only by swapping such members are lumped into one.
+        """
         circuit = self._circuit
         readers = Counter(
             each
@@ -129,6 +133,7 @@ class Machine:
         self.signature = signature[self._root]  # machines that share it have the same chain
 
     def _add_classes(self, members: list[tuple[Hashable, list[int]]]) -> None:
+        """Records each set of two or more members with one signature, by the slots that they own."""
         alike: defaultdict[Hashable, list[list[int]]] = defaultdict(list)
         for key, slots in members:
             alike[key].append(slots)
@@ -136,7 +141,7 @@ class Machine:
 
     @property
     def states_at_most(self) -> float:
-        """For independent items: a rough count of the lumped states."""
+        """A rough count of the lumped states, if the items are independent."""
         simple = [each for each in self._classes if len(each[0]) == 1]
         free = len(self.leaves) - sum(map(len, simple))
         return 2.0 ** min(free + sum(math.log2(len(each) + 1) for each in simple), 1000)
@@ -149,6 +154,7 @@ class Machine:
         return len(self.leaves) / (slowest - arriving) if returns and slowest > arriving else math.inf
 
     def _canonical(self, state: list[int]) -> State:
+        """The one state that stands for all that differ from this one by swapping like members."""
         for members in self._classes:
             for slots, values in zip(
                 members, sorted([state[slot] for slot in slots] for slots in members), strict=True
@@ -158,6 +164,7 @@ class Machine:
         return tuple(state)
 
     def _value(self, wire: int, state: State | list[int], up: dict[int, bool]) -> bool:
+        """Whether a wire is up in a state, given the wires before it."""
         match part := self._parts[wire]:
             case Vote():
                 return sum(up[member] for member in part.members) >= part.need
@@ -189,6 +196,7 @@ class Machine:
         return {UP: True, DOWN: False} | {wire: not value for wire, value in zip(self.leaves, state, strict=False)}
 
     def values(self, state: State) -> dict[int, bool]:
+        """Whether each wire is up in a state."""
         up = self._leaf_values(state)
         for wire, _ in self._inner:
             up[wire] = self._value(wire, state, up)
@@ -215,6 +223,7 @@ class Machine:
     def _switch(
         self, wire: int, state: list[int], before: dict[int, bool], up: dict[int, bool]
     ) -> list[tuple[float, list[int]]]:
+        """Which unit a standby uses after a change, with the chance of each outcome."""
         group, units = self._standbys[wire], self._units[wire]
 
         def using(chosen: int | None) -> list[int]:
