@@ -13,13 +13,14 @@ from garant_compiler.evaluate import expect
 from garant_compiler.evaluate.arguments import bind
 from garant_compiler.evaluate.context import Context, Scope
 from garant_compiler.evaluate.faults import try_each
+from garant_compiler.evaluate.options import option_word
 from garant_compiler.evaluate.structures import as_structure, instantiate
 from garant_compiler.evaluate.values import Computed, Entity, Value
 from garant_compiler.ir.indicators import REQUIRED, Indicator, Parameter, shape_of
 from garant_compiler.resolve.vocabulary import form_with_arguments
 from garant_compiler.sources import limits
 from garant_dsl import syntax, units
-from garant_dsl.diagnostics import did_you_mean, error, listing
+from garant_dsl.diagnostics import error
 from garant_dsl.source import Span
 
 
@@ -63,19 +64,6 @@ def _bind_arguments(row: Indicator, call: syntax.Call) -> dict[str, syntax.Expr]
     optional = [each.name for each in row.parameters if each.by_position]
     positional += optional[: max(0, unnamed - len(positional))]
     return bind(row.form_of or row.name, call, positional, [name for name in row.defaults if name not in positional])
-
-
-def option_word(context: Context, expression: syntax.Expr, scope: Scope, name: str, words: tuple[str, ...]) -> str:
-    """An option word is known by its position. A string that holds one also serves."""
-    word: Value = expression.text if isinstance(expression, syntax.Name) else ""
-    if word not in words and (not word or word in scope.variables or context.is_let(str(word))):
-        word = context.evaluate(expression, scope)
-    if not isinstance(word, str) or word not in words:
-        hint = did_you_mean(expression.span.text, words, f"write `{name}: {words[0]}`")
-        raise error(
-            "option", expression.span, f"`{name}` must be {listing(words, 'or')}, not `{expression.span.brief}`", hint
-        )
-    return word
 
 
 def _argument(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from functools import cache
 
 from garant_compiler import ir
 from garant_compiler.builtins import services
@@ -16,15 +16,18 @@ from garant_compiler.evaluate.topologies import Element, Topology
 from garant_compiler.evaluate.values import Computed, Items, Value, describe, operation, whole
 from garant_compiler.ir import shapes
 from garant_compiler.ir.indicators import rows_for
-from garant_compiler.resolve.hints import name_hint
+from garant_compiler.resolve import messages, sorts
+from garant_compiler.resolve.vocabulary import TOPOLOGY_MEMBERS
 from garant_dsl import syntax
-from garant_dsl.diagnostics import SpecError, counted, error, listing
+from garant_dsl.diagnostics import SpecError, counted, error
+
+_rows_for = cache(rows_for)
 
 
 def member_of(context: Context, member: syntax.Member, call: syntax.Call | None, scope: Scope) -> Value:
     owner = context.evaluate(member.owner, scope.plain)
     name, span = member.name.text, (call or member).span
-    if isinstance(owner, Topology) and (name in services.WITH_ARGUMENTS or name in services.WITHOUT_ARGUMENTS):
+    if isinstance(owner, Topology) and name in TOPOLOGY_MEMBERS:
         return _topology_member(services.TopologyMembers(context, owner, scope.plain, span), member.name, call)
     if isinstance(owner, IndicatorSubject) and owner.sorts == ("traffic",) and name == "carried":
         return services.carried(context, owner.position, call, scope.plain)
@@ -35,9 +38,9 @@ def member_of(context: Context, member: syntax.Member, call: syntax.Call | None,
             raise error("arguments", span, f"`{name}` takes no arguments", "leave the brackets out")
         return value
     subject = _indicator_subject(context, owner, member.owner)
-    rows = rows_for(*subject.sorts) if subject else {}
+    rows = _rows_for(*subject.sorts) if subject else {}
     if subject is None or name not in rows:
-        raise _unknown(owner, member, [*rows, *_attribute_names(owner)])
+        raise _unknown(owner, subject, member)
     return apply_indicator(context, subject, rows[name], call, scope.plain, span)
 
 
@@ -55,16 +58,16 @@ def _indicator_subject(context: Context, owner: Value, written: syntax.Node) -> 
 
 def _topology_member(members: services.TopologyMembers, name: syntax.Name, call: syntax.Call | None) -> Value:
     if call and name.text in services.WITH_ARGUMENTS:
-        return services.WITH_ARGUMENTS[name.text][0](members, call)
+        return services.WITH_ARGUMENTS[name.text](members, call)
     if name.text not in services.WITHOUT_ARGUMENTS:
-        form = f"{members.topology.name}.{name.text}({services.WITH_ARGUMENTS[name.text][1]})"
+        form = f"{members.topology.name}.{name.text}({TOPOLOGY_MEMBERS[name.text].example})"
         raise error("arguments", name.span, f"`{name.text}` needs its arguments", f"the form is `{form}`")
     if call and call.arguments:
         hint = "use `among(…)` for some of the nodes" if name.text == "connected" else "leave the brackets out"
         raise error("arguments", call.span, f"`{name.text}` takes no arguments", hint)
-    if name.text not in members.topology.lists:
-        members.topology.lists[name.text] = services.WITHOUT_ARGUMENTS[name.text](members)
-    return members.topology.lists[name.text]
+    if name.text not in members.topology.member_values:
+        members.topology.member_values[name.text] = services.WITHOUT_ARGUMENTS[name.text](members)
+    return members.topology.member_values[name.text]
 
 
 def _attribute(context: Context, owner: Value, member: syntax.Member, scope: Scope) -> Value | None:
@@ -89,30 +92,20 @@ def _attribute(context: Context, owner: Value, member: syntax.Member, scope: Sco
     return None
 
 
-def _attribute_names(owner: Value) -> Iterable[str]:
-    if isinstance(owner, Topology):
-        return {**services.WITH_ARGUMENTS, **services.WITHOUT_ARGUMENTS}
+def _unknown(owner: Value, subject: IndicatorSubject | None, member: syntax.Member) -> SpecError:
+    """The error for a member that the owner does not have. Its sort supplies the names for the hint."""
     if isinstance(owner, Computed):
-        record = owner.shape.element if isinstance(owner.shape, shapes.Listed) else owner.shape
-        return dict(record.fields) if isinstance(record, shapes.Record) else ()
-    if isinstance(owner, IndicatorSubject):
-        return [*owner.parts, *["carried"] * (owner.sorts == ("traffic",))]
-    return ("name", "row", "given") if isinstance(owner, Element) else ("given",) * isinstance(owner, Structure)
-
-
-def _unknown(owner: Value, member: syntax.Member, known: list[str]) -> SpecError:
-    name, text = member.name.text, member.owner.span.brief
-    hint = name_hint(name, known, f"it has {listing(known)}" if known else "")
-    if isinstance(owner, Topology) and name in rows_for("system"):
-        hint = f"choose a service first: `{text}.connected.{name}` or `{text}.between(A, B).{name}`"
-    elif isinstance(owner, Topology) and (found := owner.find(name)):
-        hint = f"write `{text}.{found[0].what}({name})`"
-    elif isinstance(owner, Structure) and name in rows_for("zg"):
-        hint = f"only a `zg(n, m, …)` has `{name}`"
-    elif isinstance(owner, Items):
-        hint = f"take each in turn: `[x.{name} for x in {text}]`"
-    message = f"`{text}` is {describe(owner)}, and has no `{name}`"
-    return error("unknown-indicator", member.name.span, message, hint or "only things that can fail have indicators")
+        sort = sorts.of_shape(owner.shape)
+    else:
+        sort = sorts.Sort(
+            describe(owner),
+            subject.sorts if subject else (),
+            is_element=isinstance(owner, Element),
+            is_list=isinstance(owner, Items),
+            fields=tuple((name, None) for name in subject.parts) if subject else (),
+        )
+    elements = owner.find(member.name.text) if isinstance(owner, Topology) else []
+    return SpecError(messages.unknown_member(member, sort, elements[0].what if elements else None))
 
 
 def index_of(context: Context, index: syntax.Index, scope: Scope) -> Value:

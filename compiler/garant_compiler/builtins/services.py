@@ -6,15 +6,16 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Literal
 
 from garant_compiler import ir
-from garant_compiler.builtins.indicators import option_word
 from garant_compiler.evaluate import expect
 from garant_compiler.evaluate.arguments import bind, positional_only
 from garant_compiler.evaluate.context import Context, Scope
 from garant_compiler.evaluate.element_lookup import ElementLookup
 from garant_compiler.evaluate.faults import try_each
+from garant_compiler.evaluate.options import option_word
 from garant_compiler.evaluate.structures import Single
 from garant_compiler.evaluate.topologies import Element, Link, Node, Rerouted, Route, Topology
 from garant_compiler.evaluate.values import Value, list_of, number_text, whole
+from garant_compiler.resolve.vocabulary import CARRIED_BY
 from garant_dsl import syntax
 from garant_dsl.diagnostics import error
 from garant_dsl.source import Span, name_key
@@ -137,7 +138,7 @@ def carried(context: Context, position: int, call: syntax.Call | None, scope: Sc
     if share := bound.get("drop"):
         drop = float(expect.probability(context.evaluate(share, scope), share.span, "`drop`"))
         words.append(f"drop: {number_text(100 * drop)} %")
-    by_bound = "by" in bound and option_word(context, bound["by"], scope, "by", ("level", "bound")) == "bound"
+    by_bound = "by" in bound and option_word(context, bound["by"], scope, "by", CARRIED_BY) == "bound"
     gate = ir.Carried(traffic=position, topology=traffic.topology, drop=drop, by_bound=by_bound)
     label = f"{traffic.name}.carried({', '.join(words + ['by: bound'] * by_bound)})"
     context.workspace.labels.setdefault(position := context.workspace.add_shared(gate), label)
@@ -145,22 +146,22 @@ def carried(context: Context, position: int, call: syntax.Call | None, scope: Sc
     return Rerouted(label=label, gate=position, over=topology)
 
 
-_M = TopologyMembers
-WITH_ARGUMENTS: dict[str, tuple[Callable[[TopologyMembers, syntax.Call], Value], str]] = {
-    "between": (_M.between, "A, B"),
-    "among": (_M.among, "A, B, C"),
-    "survivors": (_M.survivors, "A, B, C"),
-    "reach": (_M.reach, "A, any: [X, Y]"),
-    "path": (_M.path, "A, B, C"),
-    "node": (_M.node, "A"),
-    "link": (_M.link, "A -- B"),
+# These implement `resolve.vocabulary.TOPOLOGY_MEMBERS`.
+WITH_ARGUMENTS: dict[str, Callable[[TopologyMembers, syntax.Call], Value]] = {
+    "between": TopologyMembers.between,
+    "among": TopologyMembers.among,
+    "survivors": TopologyMembers.survivors,
+    "reach": TopologyMembers.reach,
+    "path": TopologyMembers.path,
+    "node": TopologyMembers.node,
+    "link": TopologyMembers.link,
 }
 WITHOUT_ARGUMENTS: dict[str, Callable[[TopologyMembers], Value]] = {
-    "connected": _M.connected,
-    "survivors": _M.survivors,
-    "worst_pair": _M.worst_pair,
-    "nodes": _M.nodes,
-    "links": _M.links,
-    "node_count": _M.node_count,
-    "link_count": _M.link_count,
+    "connected": TopologyMembers.connected,
+    "survivors": TopologyMembers.survivors,
+    "worst_pair": TopologyMembers.worst_pair,
+    "nodes": TopologyMembers.nodes,
+    "links": TopologyMembers.links,
+    "node_count": TopologyMembers.node_count,
+    "link_count": TopologyMembers.link_count,
 }

@@ -10,9 +10,17 @@ from garant_compiler.declare.tasks import declare_protection, declare_task
 from garant_compiler.declare.topologies import declare_topology
 from garant_compiler.declare.traffic import declare_traffic
 from garant_compiler.evaluate.context import Context, Declarer, Scope
-from garant_compiler.evaluate.structures import Single, Structure, as_structure, instantiate, instantiate_distinct
+from garant_compiler.evaluate.structures import (
+    Single,
+    Structure,
+    as_structure,
+    instantiate,
+    instantiate_distinct,
+    representative_gate,
+)
 from garant_compiler.evaluate.values import Quantity, Value
 from garant_compiler.evaluate.variables import VariableNumber
+from garant_compiler.evaluate.workspace import Workspace
 from garant_dsl import syntax
 from garant_dsl.diagnostics import SpecError, error
 
@@ -42,7 +50,7 @@ def _redundancy(context: Context, declaration: syntax.Definition, label: str, sc
     return structure
 
 
-def _single(context: Context, declaration: syntax.Declaration, label: str, scope: Scope) -> Value:
+def _part_or_service(context: Context, declaration: syntax.Declaration, label: str, scope: Scope) -> Value:
     structure = _body(context, declaration, label, scope)
     if any(value is None for value in scope.variables.values()):
         raise SpecError  # only being checked
@@ -51,11 +59,23 @@ def _single(context: Context, declaration: syntax.Declaration, label: str, scope
         workspace, structure, label, declaration.name.span
     )
     workspace.record_kind_names(gate, declaration.name.text)
-    context.workspace.subjects.append(describe_declaration(declaration, label, gate))
+    context.workspace.subjects.append(_as_subject(declaration, label, gate))
     return Single(label=label, what=declaration.keyword, gate=gate, inner=structure)
 
 
-def describe_declaration(declaration: syntax.Declaration, label: str, gate: int | None) -> ir.Subject:
+def record_let_or_kind(workspace: Workspace, declaration: syntax.Declaration, value: Value | None) -> None:
+    """Lists a `let` or a kind among the model's subjects. Parts and services list themselves as they are built."""
+    if declaration.keyword in ("let", "channel", "component", "redundancy"):
+        label = declaration.name.text
+        if declaration.parameters:
+            label += f"({', '.join(parameter.text for parameter in declaration.parameters)})"
+        gate = None
+        if isinstance(value, Structure) and declaration.keyword != "let":
+            gate = representative_gate(workspace, value, declaration.name.span)
+        workspace.subjects.append(_as_subject(declaration, label, gate))
+
+
+def _as_subject(declaration: syntax.Declaration, label: str, gate: int | None) -> ir.Subject:
     entries = declaration.entries if isinstance(declaration, syntax.Block) else ()
     return ir.Subject(
         keyword=declaration.keyword,
@@ -76,8 +96,8 @@ DECLARERS: dict[str, Declarer] = {
     "channel": declare_kind,
     "component": declare_kind,
     "redundancy": _redundancy,
-    "part": _single,
-    "service": _single,
+    "part": _part_or_service,
+    "service": _part_or_service,
     "topology": declare_topology,
     "traffic": declare_traffic,
     "task": declare_task,

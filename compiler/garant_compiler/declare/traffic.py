@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import partial
 
 from garant_compiler import ir
-from garant_compiler.builtins.indicators import IndicatorSubject, option_word
+from garant_compiler.builtins.indicators import IndicatorSubject
 from garant_compiler.declare.capacity_warnings import warn_of_node_figures, warn_of_thin_layers
 from garant_compiler.declare.demands import Demands
 from garant_compiler.declare.link_figures import LinkFigures, in_traffic_units
@@ -14,8 +14,10 @@ from garant_compiler.evaluate import expect
 from garant_compiler.evaluate.context import Context, Scope
 from garant_compiler.evaluate.expect import POSITIVE_TIME, TIME, Reader
 from garant_compiler.evaluate.faults import try_each
+from garant_compiler.evaluate.options import option_word
 from garant_compiler.evaluate.topologies import Topology
 from garant_compiler.evaluate.values import Quantity, Value
+from garant_compiler.resolve.vocabulary import ROUTINGS
 from garant_dsl import syntax, units
 from garant_dsl.diagnostics import error
 from garant_dsl.source import Span
@@ -34,7 +36,7 @@ def declare_traffic(context: Context, block: syntax.Block, label: str, scope: Sc
     routing = "optimal"
     with properties.faults.caught():
         if word := properties.written.get("routing"):
-            routing = option_word(context, word, scope, "routing", ("optimal", "ecmp"))
+            routing = option_word(context, word, scope, "routing", ROUTINGS)
     with properties.faults.caught():
         topology = context.evaluate(block.base, scope)
         if not isinstance(topology, Topology):

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Iterable, Sequence
 
-from garant_compiler.resolve.hints import name_hint
+from garant_compiler.resolve.terms import name_hint
 from garant_dsl import syntax
 from garant_dsl.diagnostics import Diagnostic, SpecError, counted, error, listing
 

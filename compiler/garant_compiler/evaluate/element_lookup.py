@@ -9,10 +9,11 @@ from garant_compiler.evaluate import expect
 from garant_compiler.evaluate.context import Context, Scope
 from garant_compiler.evaluate.faults import try_each
 from garant_compiler.evaluate.topologies import Element, Link, Topology
-from garant_compiler.evaluate.values import Quantity, Value, as_text, flattened, list_of, size_of
+from garant_compiler.evaluate.values import Items, Quantity, Value, as_text, list_of, size_of
 from garant_compiler.ir import shapes
+from garant_compiler.resolve import messages
 from garant_dsl import syntax
-from garant_dsl.diagnostics import SpecError, did_you_mean, error, listing
+from garant_dsl.diagnostics import SpecError, error
 from garant_dsl.source import Span, name_key
 
 
@@ -24,8 +25,8 @@ class ElementLookup(NamedTuple):
     in_body: bool = False
 
     def _matches(self, name: str) -> list[Element]:
-        found = (each for topology in self.topologies for each in topology.find(name) if each.what in self.takes)
-        return list({each.origin: each for each in found}.values())
+        found = [each for topology in self.topologies for each in topology.find(name) if each.what in self.takes]
+        return found if len(found) < 2 else list({each.origin: each for each in found}.values())
 
     def look_up(self, context: Context, name: syntax.Name, scope: Scope) -> Value | None:
         word = name.text
@@ -63,20 +64,18 @@ class ElementLookup(NamedTuple):
     def _unknown(self, name: str, span: Span) -> SpecError:
         if any(topology.incomplete for topology in self.topologies):
             return SpecError()
-        wanted = "item" if "item" in self.takes else " or ".join(self.takes)
-        where = f" in {listing((topology.name for topology in self.topologies), 'or')}" if self.topologies else ""
-        tables = [
-            table for topology in self.topologies for table in (topology.nodes, topology.named_links, topology.risks)
-        ]
-        known = [each.label for table in tables for each in table.values() if each.what in self.takes]
-        hint = did_you_mean(name, known, f"it has {listing(known)}" if known else "")
-        if twins := [label for label in known if label.startswith(f"{name}#")]:
-            hint = "several nodes have that label: write " + listing((f'"{twin}"' for twin in twins), "or")
-        elif other := next((each for topology in self.topologies for each in topology.find(name)), None):
-            hint = f"`{name}` is {other.noun}"
-        elif self.in_body and "did you mean" not in hint and "node" in self.takes:
-            hint = f"if it is a new node and not a slip, declare it with `node {name}` and its kind"
-        return error("unknown-name", span, f"there is no {wanted} `{name}`{where}", hint or "check the name")
+        tables = [table for each in self.topologies for table in (each.nodes, each.named_links, each.risks)]
+        return SpecError(
+            messages.unknown_element(
+                name,
+                span,
+                takes=self.takes,
+                topologies=[topology.name for topology in self.topologies],
+                known=[each.label for table in tables for each in table.values() if each.what in self.takes],
+                other=next((each.what for topology in self.topologies for each in topology.find(name)), None),
+                in_body=self.in_body,
+            )
+        )
 
     def element(self, value: Value, span: Span) -> Element:
         """The element that a value stands for: itself, its heir in this topology, or the one of that name."""
@@ -98,13 +97,15 @@ class ElementLookup(NamedTuple):
         return self._only(name, matches, span)
 
     def resolve(self, context: Context, expression: syntax.Expr, scope: Scope) -> list[Element]:
-        value = context.evaluate(expression, scope._replace(elements=self))
+        value = context.evaluate(expression, Scope(scope.variables, self, scope.in_requirement, scope.raw_cells))
         context.workspace.count_steps(size_of(value), expression.span)
-        return try_each(lambda one: self.element(one, expression.span), flattened(value))
+        if not isinstance(value, Items):
+            return [self.element(value, expression.span)]
+        return try_each(lambda one: self.element(one, expression.span), value.flattened())
 
     def pairs(self, context: Context, chain: syntax.Chain, scope: Scope) -> list[tuple[Element, Element]]:
         """The ends of each link that `A -- [B, C] -- D` spells."""
-        nodes = self._replace(takes=("node",))
+        nodes = ElementLookup(self.topologies, ("node",), self.in_body)
         stops = try_each(lambda stop: nodes.resolve(context, stop, scope), chain.stops)
         context.workspace.count_repetitions(sum(len(a) * len(b) for a, b in pairwise(stops)), chain.span)
         return [(a, b) for left, right in pairwise(stops) for a in left for b in right]

@@ -10,8 +10,8 @@ from typing import Any
 from garant_compiler.evaluate import arithmetic, expect, logic
 from garant_compiler.evaluate.arithmetic import operand
 from garant_compiler.evaluate.context import Language, Scope
+from garant_compiler.evaluate.declared_values import DeclaredValues
 from garant_compiler.evaluate.faults import try_each
-from garant_compiler.evaluate.names import DeclaredValues
 from garant_compiler.evaluate.rows import is_missing_cell, is_unknown_column
 from garant_compiler.evaluate.structures import Structure, copies
 from garant_compiler.evaluate.topologies import Topology
@@ -32,21 +32,22 @@ from garant_compiler.evaluate.workspace import Workspace
 from garant_compiler.ir import shapes
 from garant_compiler.ir.comparing import ACCEPTED_SIGNS
 from garant_compiler.ir.depth import EVALUATION_DEPTH
+from garant_compiler.resolve.symbols import Resolution
 from garant_compiler.sources import limits
 from garant_dsl import syntax, units
 from garant_dsl.diagnostics import SpecError, error
 
 
 class Evaluator:
-    def __init__(self, workspace: Workspace, language: Language) -> None:
+    def __init__(self, workspace: Workspace, resolution: Resolution, language: Language) -> None:
         self.workspace = workspace
         self.topologies: list[Topology] = []
-        self.declarations: dict[str, syntax.Declaration] = {}
-        self.names = DeclaredValues(self, language)
+        self.declarations = resolution.declarations
+        self.declared = DeclaredValues(self, resolution, language)
         self._language = language
         self._depth = 0
         self._rules: dict[type, Callable[[Any, Scope], Value]] = {
-            syntax.Name: self.names.look_up,
+            syntax.Name: self.declared.look_up,
             syntax.Number: self._number,
             syntax.Boolean: lambda literal, _: bool(literal.value),
             syntax.Text: self.text,
@@ -108,7 +109,7 @@ class Evaluator:
         return name in self.declarations and self.declarations[name].keyword == "let"
 
     def holds_node_names(self, name: syntax.Name) -> bool:
-        return self.is_let(name.text) and self.names.holds_node_names(name)
+        return self.is_let(name.text) and self.declared.holds_node_names(name)
 
     def _number(self, number: syntax.Number, scope: Scope) -> Value:
         for word in number.slashed:
@@ -222,7 +223,7 @@ class Evaluator:
         if isinstance(call.callee, syntax.Member):
             return self._language.member_of(self, call.callee, call, scope.plain)
         if isinstance(call.callee, syntax.Name):
-            return self.names.call(call.callee, call, scope.plain)
+            return self.declared.call(call.callee, call, scope.plain)
         what = describe(self.evaluate(call.callee, scope.plain))
         message = f"`{call.callee.span.brief}` is {what}, which takes no arguments"
         raise error("arguments", call.span, message, "to multiply, write `*` before the bracket")

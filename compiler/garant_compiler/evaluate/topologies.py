@@ -75,7 +75,7 @@ class Topology(Entity):
         self.named_links: dict[str, Link] = {}
         self.between: dict[frozenset[str], list[Link]] = {}
         self.defaults: dict[str, Structure] = {}
-        self.lists: dict[str, Value] = {}  # what its members without arguments gave
+        self.member_values: dict[str, Value] = {}  # what its members without arguments gave
         self.incomplete = False  # some declaration failed, so an unknown name may be one of its own
 
     @property

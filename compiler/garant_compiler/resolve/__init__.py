@@ -1,1 +1,1 @@
-"""Finds what each name of a spec refers to, without evaluating anything."""
+"""Finds what each name of a spec refers to, without evaluating anything. Start at `resolver.resolve_spec`."""

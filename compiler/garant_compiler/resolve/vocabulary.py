@@ -1,10 +1,98 @@
-"""The names that the language itself provides."""
+"""The names that the language provides: its functions and constants, and the members of each sort of value.
 
-from garant_compiler.ir.indicators import TABLE, Indicator
+`builtins/` implements them. Indicators are not listed here, because they come from the table of indicators.
+"""
 
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import NamedTuple
+
+from garant_compiler.ir.indicators import TABLE, Indicator, Parameter, rows_for
+from garant_compiler.resolve import sorts
+from garant_compiler.resolve.sorts import Sort
+
+# The sort of each function's result, and of each constant.
+FUNCTIONS: dict[str, Sort | None] = {
+    **dict.fromkeys(("min", "max", "sum", "abs", "sqrt", "exp", "ln", "count", "split")),
+    **dict.fromkeys(("series", "parallel", "standby"), sorts.STRUCTURE),
+    "zg": sorts.ZG,
+    **dict.fromkeys(("exponential", "uniform", "gamma", "weibull", "lognormal")),
+}
+CONSTANTS: dict[str, Sort | None] = {"perfect": sorts.KIND, "unlimited": None}
+
+ROUTINGS = ("optimal", "ecmp")
+CARRIED_BY = ("level", "bound")
+# What `given` and `importance` accept. An item is a kind, part or structure, or the path of one.
+ITEMS = ("node", "link", "risk", "item")
+
+
+class Member(NamedTuple):
+    """A name that may follow a dot."""
+
+    gives: Sort | None = None
+    takes: tuple[str, ...] = ()  # the sorts of element that its arguments name, if they all name elements
+    parameters: tuple[Parameter, ...] = ()  # otherwise, what each argument is
+    example: str = ""  # its arguments, for hints
+    with_arguments: Member | None = None  # what it means when it is given arguments, if that differs
+
+
+TOPOLOGY_MEMBERS = {
+    "between": Member(sorts.SERVICE, ("node",), example="A, B"),
+    "among": Member(sorts.SERVICE, ("node",), example="A, B, C"),
+    "survivors": Member(sorts.SERVICE, ("node",), example="A, B, C"),
+    "reach": Member(sorts.SERVICE, ("node",), example="A, any: [X, Y]"),
+    "path": Member(sorts.SERVICE, ("node", "link"), example="A, B, C"),
+    "node": Member(sorts.NODE, ("node",), example="A"),
+    "link": Member(sorts.LINK, ("link",), example="A -- B"),
+    "connected": Member(sorts.SERVICE),
+    "worst_pair": Member(sorts.SERVICE),
+    "nodes": Member(sorts.list_of(sorts.NODE)),
+    "links": Member(sorts.list_of(sorts.LINK)),
+    "node_count": Member(),
+    "link_count": Member(),
+}
+_CARRIED = Member(sorts.SERVICE, parameters=(Parameter("drop", "number", None), Parameter("by", CARRIED_BY, "level")))
 _FORMS = {(row.subject, row.form_of): row for row in TABLE if row.form_of}
 
 
 def form_with_arguments(row: Indicator) -> Indicator:
     """The row that an indicator's name means when it has arguments: `importance(x)` is a row of its own."""
     return _FORMS.get((row.subject, row.name), row)
+
+
+@lru_cache(maxsize=256)
+def members_of(sort: Sort) -> Mapping[str, Member]:
+    """Every member of a sort, by name. Any other member hides an indicator of the same name."""
+    return {name: _of_row(row) for name, row in rows_for(*sort.subjects).items()} | _other_members(sort)
+
+
+def member_names(sort: Sort) -> list[str]:
+    """The names of a sort's members, in the order in which a hint lists them."""
+    return [*rows_for(*sort.subjects), *_other_members(sort)]
+
+
+def _of_row(row: Indicator) -> Member:
+    gives = sorts.of_subject(row.gives) if isinstance(row.gives, str) else sorts.of_shape(row.gives)
+    form = form_with_arguments(row)
+    return Member(
+        None if row.shape_for else gives,
+        parameters=row.parameters,
+        with_arguments=None if form is row else _of_row(form),
+    )
+
+
+def _other_members(sort: Sort) -> dict[str, Member]:
+    """The members that are not indicators."""
+    members = {name: Member(field) for name, field in sort.fields}
+    if sort.is_topology:
+        for name, member in TOPOLOGY_MEMBERS.items():
+            members[name] = member._replace(gives=member.gives and member.gives._replace(home=sort.home))
+    if "traffic" in sort.subjects:
+        members["carried"] = _CARRIED
+    if sort.is_element:
+        members |= {"name": Member(), "row": Member()}
+    if sort.is_structure:
+        members["given"] = Member(Sort(sort.noun, ("system",), home=sort.home), ITEMS)
+    return members

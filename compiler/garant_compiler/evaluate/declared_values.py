@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator
-from dataclasses import fields
-from typing import Any
+from collections.abc import Hashable, Iterable
 
 from garant_compiler.evaluate.arguments import bind
 from garant_compiler.evaluate.calls import argument_key, argument_label
@@ -18,41 +16,31 @@ from garant_compiler.evaluate.values import (
     describe,
     size_of,
 )
-from garant_dsl import syntax, units
-from garant_dsl.diagnostics import Diagnostic, SpecError, did_you_mean, error
+from garant_compiler.resolve.elements import holds_nodes
+from garant_compiler.resolve.symbols import Resolution, Undeclared
+from garant_dsl import syntax
+from garant_dsl.diagnostics import Diagnostic, SpecError, error
 from garant_dsl.source import Span
 
 
 class DeclaredValues:
-    def __init__(self, context: Context, language: Language) -> None:
+    def __init__(self, context: Context, resolution: Resolution, language: Language) -> None:
         self.context, self.workspace, self.declarations = context, context.workspace, context.declarations
-        self._language = language
-        self.incomplete = False  # an import failed, so an unknown name may be one of its own
-        self._values: dict[tuple[str, Hashable], Value | None] = {}
+        self._resolution, self._language = resolution, language
+        self._values: dict[tuple[str, Hashable], Value | None] = {}  # by name and arguments
         self._failed: set[str] = set()
-        self._active: list[str] = []
+        self._active: list[str] = []  # those that are being evaluated, the outermost first
         self._spellings = Spellings(context.workspace)
-
-    def declare(self, declaration: syntax.Declaration) -> None:
-        name = declaration.name
-        first = self.declarations.setdefault(name.text, declaration)
-        if first is not declaration and not isinstance(declaration, syntax.Unreadable):
-            place = f"line {first.span.line}"
-            if first.span.source is not name.span.source:
-                place += f" of `{first.span.source.name}`"
-            raise error("repeated", name.span, f"`{name.text}` is already declared, on {place}", "rename one of them")
 
     def holds_node_names(self, name: syntax.Name) -> bool:
         """Whether a `let` holds a node, a node's name or a list. One that is being evaluated does not."""
         if name.text in self._active:
             return False
-        declaration = self.declarations[name.text]
-        if isinstance(declaration, syntax.Definition) and isinstance(declaration.value, syntax.Member | syntax.Number):
-            # Evaluating `let n = net.node_count` from inside `net` would be a cycle.
-            return isinstance(declaration.value, syntax.Member) and declaration.value.name.text == "nodes"
-        return isinstance(self.check(name.text, name.span), str | Items | Node)
+        if (judged_by_text := holds_nodes(self.declarations[name.text])) is not None:
+            return judged_by_text
+        return isinstance(self.value_of(name.text, name.span), str | Items | Node)
 
-    def check(self, name: str, span: Span) -> Value | None:
+    def value_of(self, name: str, span: Span) -> Value | None:
         """Evaluates a declaration. One with parameters is evaluated as far as it can be without them."""
         declaration = self.declarations[name]
         if name in self._failed or isinstance(declaration, syntax.Unreadable):
@@ -72,8 +60,8 @@ class DeclaredValues:
                     self._failed.add(name)
                     raise
             if not any(each.code == "unknown-name" for each in faults.found):
-                faults.add(*self.unknown_names(declaration, set(unknown.variables)), *_repeats(declaration))
-            if declaration.parameters and not faults.found:
+                faults.add(*self.undeclared_in(declaration), *self._resolution.repeated_parameters.get(declaration, ()))
+            if declaration.parameters and not faults.found:  # it stopped only for want of its arguments
                 self._failed.discard(name)
             elif faults.failed:
                 self._failed.add(name)
@@ -90,15 +78,15 @@ class DeclaredValues:
 
     def look_up(self, name: syntax.Name, scope: Scope) -> Value:
         word = name.text
-        if scope.elements and (place := scope.elements.look_up(self.context, name, scope)) is not None:
-            return place
+        if scope.elements and (element := scope.elements.look_up(self.context, name, scope)) is not None:
+            return element
         if word in scope.variables:
             value = scope.variables[word]
             if value is None:
                 raise SpecError
             return value
         if word in self.declarations:
-            if (value := self.check(word, name.span)) is None:
+            if (value := self.value_of(word, name.span)) is None:
                 form = f"{word}({', '.join(each.text for each in self.declarations[word].parameters)})"
                 raise error("arguments", name.span, f"`{word}` needs its arguments", f"the form is `{form}`")
             return value
@@ -106,7 +94,9 @@ class DeclaredValues:
             return self._language.constants[word]
         if word in self._language.functions:
             raise error("arguments", name.span, f"`{word}` needs its arguments", f"write `{word}(…)`")
-        raise SpecError(*self._unknown(name, list(scope.variables)))
+        if self._resolution.incomplete:
+            raise SpecError
+        raise SpecError(self._undeclared(name, scope.variables))
 
     def call(self, name: syntax.Name, call: syntax.Call, scope: Scope) -> Value:
         word = name.text
@@ -123,7 +113,7 @@ class DeclaredValues:
             raise error("arguments", call.span, f"`{word}` is {what} with no parameters", hint)
         parameters = [parameter.text for parameter in declaration.parameters]
         bound = bind(word, call, parameters)
-        self.check(word, name.span)
+        self.value_of(word, name.span)
         values = self.context.evaluate_all([bound[parameter] for parameter in parameters], scope)
         self.workspace.count_steps(sum(map(size_of, values)), call.span)
         if declaration.keyword == "part":
@@ -142,56 +132,11 @@ class DeclaredValues:
             self._values[key] = known
         return known
 
-    def _unknown(self, name: syntax.Name, variables: list[str]) -> list[Diagnostic]:
-        if self.incomplete:
-            return []
-        word = name.text
-        hint = did_you_mean(
-            word, [*variables, *self.declarations, *self._language.functions, *self._language.constants]
-        )
-        if home := next((each.name for each in self.context.topologies if each.find(word)), None):
-            hint = f'`{word}` belongs to the topology `{home}`: here write `"{word}"` or `{home}.node({word})`'
-        elif word in units.UNITS and not hint:
-            hint = f"a unit follows a number: `1 {word}`"
-        elif word == "row":
-            hint = '`row` is known only after `from "file" :`'
-        hint = hint or "declare it with `let`, `channel`, `component` or `part`; a node's name needs quotes here"
-        return [Diagnostic("unknown-name", f"`{word}` is not declared", hint, name.span)]
+    def undeclared_in(self, statement: syntax.Node) -> list[Diagnostic]:
+        """The errors for the undeclared names that the resolver found in a statement, reached or not."""
+        return [self._undeclared(use.name, use.variables) for use in self._resolution.undeclared.get(statement, ())]
 
-    def unknown_names(self, node: Any, variables: set[str]) -> Iterator[Diagnostic]:
-        """Finds misspelt names where evaluation does not go: untaken branches, empty loops, unused bodies."""
-        stack = [(node, variables)]
-        while stack:
-            node, variables = stack.pop()
-            if isinstance(node, syntax.Name):
-                tables = (variables, self.declarations, self._language.functions, self._language.constants)
-                if not any(node.text in table for table in tables):
-                    yield from self._unknown(node, list(variables))
-            elif isinstance(node, syntax.Node):
-                variables = variables | {loop.variable.text for loop in getattr(node, "loops", ())}
-                variables = variables | {"row"} if isinstance(node, syntax.FileLine) else variables
-                stack += [(child, variables) for child in _evaluated_children(node)]
-
-
-# Fields that hold labels, or may hold a topology's names.
-_NOT_LOOKED_UP = {"name", "parameters", "variable", "slashed", "base", "names", "route", "members", "targets", "stops"}
-
-
-def _evaluated_children(node: syntax.Node) -> list[Any]:
-    if isinstance(node, syntax.Call) and isinstance(node.callee, syntax.Member):
-        return [node.callee]
-    if isinstance(node, syntax.DemandLine):
-        return [node.amount]
-    if isinstance(node, syntax.Matrix) or (isinstance(node, syntax.Property) and node.name.text == "routing"):
-        return []
-    skipped = _NOT_LOOKED_UP | ({"loops"} if "Line" in type(node).__name__ else set())
-    values = [getattr(node, field.name) for field in fields(node) if field.name not in skipped]
-    return [child for value in values for child in (value if type(value) is tuple else [value])][::-1]
-
-
-def _repeats(declaration: syntax.Declaration) -> Iterator[Diagnostic]:
-    seen = set()
-    for parameter in declaration.parameters:
-        if parameter.text in seen:
-            yield Diagnostic("repeated", f"the parameter `{parameter.text}` is repeated", "rename one", parameter.span)
-        seen.add(parameter.text)
+    def _undeclared(self, name: syntax.Name, variables: Iterable[str]) -> Diagnostic:
+        # The resolver knows only the elements that are written out. Here those from loops and files are known too.
+        home = next((each.name for each in self.context.topologies if each.find(name.text)), None)
+        return self._resolution.describe(Undeclared(name, tuple(variables), home))

@@ -1,0 +1,75 @@
+"""The diagnostics for unknown names. The resolver and the evaluator share them, so a fault reads the same from both."""
+
+from collections.abc import Iterable, Sequence
+
+from garant_compiler.ir.indicators import rows_for
+from garant_compiler.resolve.sorts import Sort
+from garant_compiler.resolve.terms import name_hint
+from garant_compiler.resolve.vocabulary import member_names
+from garant_dsl import syntax, units
+from garant_dsl.diagnostics import Diagnostic, did_you_mean, listing
+from garant_dsl.source import Span
+
+
+def undeclared(name: syntax.Name, known: Iterable[str], home: str | None) -> Diagnostic:
+    """For a word that nothing declares. `home` is a topology that has an element of that name."""
+    word = name.text
+    hint = did_you_mean(word, known)
+    if home:
+        hint = f'`{word}` belongs to the topology `{home}`: here write `"{word}"` or `{home}.node({word})`'
+    elif word in units.UNITS and not hint:
+        hint = f"a unit follows a number: `1 {word}`"
+    elif word == "row":
+        hint = '`row` is known only after `from "file" :`'
+    hint = hint or "declare it with `let`, `channel`, `component` or `part`; a node's name needs quotes here"
+    return Diagnostic("unknown-name", f"`{word}` is not declared", hint, name.span)
+
+
+def unknown_member(member: syntax.Member, owner: Sort, element: str | None) -> Diagnostic:
+    """For a name after a dot. `element` is node, link or risk if the owner is a topology with one of that name."""
+    name, text, known = member.name.text, member.owner.span.brief, member_names(owner)
+    hint = name_hint(name, known, f"it has {listing(known)}" if known else "")
+    if owner.is_topology and name in rows_for("system"):
+        hint = f"choose a service first: `{text}.connected.{name}` or `{text}.between(A, B).{name}`"
+    elif element:
+        hint = f"write `{text}.{element}({name})`"
+    elif owner.is_structure and name in rows_for("zg"):
+        hint = f"only a `zg(n, m, …)` has `{name}`"
+    elif owner.is_list:
+        hint = f"take each in turn: `[x.{name} for x in {text}]`"
+    hint = hint or "only things that can fail have indicators"
+    return Diagnostic("unknown-indicator", f"`{text}` is {owner.noun}, and has no `{name}`", hint, member.name.span)
+
+
+def unknown_element(
+    name: str,
+    span: Span,
+    *,
+    takes: Sequence[str],
+    topologies: Sequence[str],
+    known: Sequence[str],
+    other: str | None,
+    in_body: bool,
+) -> Diagnostic:
+    """For a name that is no element of a sort in `takes`.
+
+    `known` lists the elements that would do. `other` is the sort of an element that has the name but would not do.
+    `in_body` says that the name stands between the braces of a topology or a traffic.
+    """
+    wanted = "item" if "item" in takes else " or ".join(takes)
+    where = f" in {listing(topologies, 'or')}" if topologies else ""
+    hint = did_you_mean(name, known, f"it has {listing(known)}" if known else "")
+    if twins := [label for label in known if label.startswith(f"{name}#")]:
+        hint = "several nodes have that label: write " + listing((f'"{twin}"' for twin in twins), "or")
+    elif other:
+        hint = f"`{name}` is a {other}"
+    elif in_body and "did you mean" not in hint and "node" in takes:
+        hint = f"if it is a new node and not a slip, declare it with `node {name}` and its kind"
+    return Diagnostic("unknown-name", f"there is no {wanted} `{name}`{where}", hint or "check the name", span)
+
+
+def unknown_option(written: syntax.Expr, name: str, words: Sequence[str]) -> Diagnostic:
+    """For a value of the option `name` that is none of its words."""
+    hint = did_you_mean(written.span.text, words, f"write `{name}: {words[0]}`")
+    message = f"`{name}` must be {listing(words, 'or')}, not `{written.span.brief}`"
+    return Diagnostic("option", message, hint, written.span)
