@@ -12,7 +12,7 @@ import pytest
 
 from garant.commands.common import budget_of
 from garant.commands.options import parse_arguments
-from garant.explore.bench import Bench
+from garant.explore.point_computer import PointComputer
 from garant.workers import cluster
 from garant.workers.cluster import Cluster
 
@@ -82,7 +82,13 @@ def test_spread_is_an_ordered_map_that_raises_errors_as_they_are(running):
 
 @pytest.mark.parametrize("left", [1, 0])
 def test_a_sweep_survives_the_death_of_a_worker(cli, spec, running, monkeypatch, left):
-    alone, submit, compute, sent, here = cli("sweep", spec, *VARIED, "--jobs=1"), Cluster.submit, Bench.compute, [], []
+    alone, submit, compute, sent, here = (
+        cli("sweep", spec, *VARIED, "--jobs=1"),
+        Cluster.submit,
+        PointComputer.compute,
+        [],
+        [],
+    )
 
     def and_kill(*arguments):
         sent.append(submit(*arguments))
@@ -91,7 +97,7 @@ def test_a_sweep_survives_the_death_of_a_worker(cli, spec, running, monkeypatch,
         return sent[-1]
 
     monkeypatch.setattr(Cluster, "submit", and_kill)
-    monkeypatch.setattr(Bench, "compute", lambda *arguments: here.append(1) or compute(*arguments))
+    monkeypatch.setattr(PointComputer, "compute", lambda *arguments: here.append(1) or compute(*arguments))
     ran = cli("sweep", spec, *VARIED, "--scheduler", running.address)
     assert ran.json == alone.json and running.workers[left].wait(10) != 0
     assert (len(here) == 2) == any(each.poll() is None for each in running.workers)

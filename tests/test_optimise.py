@@ -9,9 +9,12 @@ import shlex
 
 import pytest
 
+from garant.core.results import result_of
 from garant.explore import optimise
-from garant.explore.bench import Bench
-from garant.explore.points import Cell, Gauge, Point, Ruling
+from garant.explore.point_computer import PointComputer
+from garant.explore.points import ClauseSummary, Criterion, Point
+from garant_compiler.ir import shapes
+from garant_runtime.numbers.estimates import exact
 from garant_runtime.resources.cancellation import CTRL_C
 from support import ROOT, close
 
@@ -91,14 +94,16 @@ def test_links_that_help_only_together_are_not_overlooked(seed):
         """It passes if every node has two links: a step, which most single changes do not move."""
         built = list(itertools.compress(links, choice))
         room = min(sum(node in link for link in built) for node in range(7)) - 2
-        cost, gauges = sum(itertools.compress(prices, choice)), {0: Gauge(room, room, room < 0, 0)}
-        ruling = Ruling("A", "fail" if room < 0 else "pass", "", 1, "", (), (), (), gauges, room)
-        return Point(True, (Cell("", cost, "", cost, cost, "exact", "", (), ""),), (ruling,))
+        cost, criteria = sum(itertools.compress(prices, choice)), {0: Criterion(exact(room), room < 0, 0)}
+        summary = ClauseSummary("A", "fail" if room < 0 else "pass", "", 1, "", (), (), criteria, room)
+        return Point(True, (result_of("", exact(cost), shapes.NUMBER),), (summary,))
 
     search = optimise.Search([2] * len(links), lambda choices: list(map(point, choices)), lambda: True, 0)
     search.run(exhaustive=False)
-    costs = [each.cells[0].value for each in map(point, itertools.product((0, 1), repeat=13)) if each.verdict == "pass"]
-    assert (search.trials.best and point(search.trials.best).cells[0].value) == min(costs, default=None)
+    costs = [
+        each.results[0].value for each in map(point, itertools.product((0, 1), repeat=13)) if each.verdict == "pass"
+    ]
+    assert (search.trials.best and point(search.trials.best).results[0].value) == min(costs, default=None)
 
 
 def test_the_example_fails_until_its_own_command_repairs_it(cli, monkeypatch):
@@ -137,7 +142,7 @@ def test_an_inconclusive_choice_neither_wins_nor_is_ruled_out(cli, write):
 
 
 def test_an_interrupt_gives_the_best_so_far_without_a_proof(cli, write, monkeypatch):
-    compute = Bench.compute
+    compute = PointComputer.compute
 
     def then_interrupt(*arguments):
         point = compute(*arguments)
@@ -145,7 +150,7 @@ def test_an_interrupt_gives_the_best_so_far_without_a_proof(cli, write, monkeypa
         return point
 
     monkeypatch.setattr(CTRL_C, "is_requested", False)
-    monkeypatch.setattr(Bench, "compute", then_interrupt)
+    monkeypatch.setattr(PointComputer, "compute", then_interrupt)
     spec = write("s.garant", SMALL + 'require "A": trunk.unavailability <= 0.1')
     ran = cli("optimise", spec, "--minimise=trunk.cost", "--vary=m=0..5")
     assert ran.status == 130 and "--set m=5" in ran.out and "not proved optimal" in ran.out

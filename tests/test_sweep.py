@@ -11,7 +11,7 @@ import pytest
 
 import garant
 from garant.explore import explorer
-from garant.explore.bench import Bench
+from garant.explore.point_computer import PointComputer
 from garant.workers import processes
 from garant_runtime.diagrams import cache
 from garant_runtime.numbers.refusals import OutOfReach
@@ -160,23 +160,23 @@ def test_a_network_that_proved_too_wide_goes_straight_to_bounds(cli, mesh, monke
 
 def test_processes_give_the_same_table(cli, mesh, monkeypatch):
     words = "sweep", mesh, '--vary=file=["a", "b", "none"]', "--vary=repair=[i * 1 h for i in 0..9]", "--format=json"
-    alone, here, compute = cli(*words, "--jobs=1"), [], Bench.compute
+    alone, here, compute = cli(*words, "--jobs=1"), [], PointComputer.compute
     monkeypatch.setattr(explorer, "WORTH_A_POOL", 0)
-    monkeypatch.setattr(Bench, "compute", lambda *arguments: here.append(1) or compute(*arguments))
+    monkeypatch.setattr(PointComputer, "compute", lambda *arguments: here.append(1) or compute(*arguments))
     assert cli(*words, "--jobs=2", "--memory=64GiB").json == alone.json
     assert len(here) < 25
 
 
 def test_an_interrupt_prints_what_is_known(cli, spec, monkeypatch):
-    compute = Bench.compute
+    compute = PointComputer.compute
 
-    def then_interrupt(bench, values, *rest):
-        point = compute(bench, values, *rest)
+    def then_interrupt(computer, values, *rest):
+        point = compute(computer, values, *rest)
         CTRL_C.is_requested = values["m"] == "2"
         return point
 
     monkeypatch.setattr(CTRL_C, "is_requested", False)
-    monkeypatch.setattr(Bench, "compute", then_interrupt)
+    monkeypatch.setattr(PointComputer, "compute", then_interrupt)
     ran = cli("sweep", spec, "--vary=m=1..4", "--jobs=1")
     assert ran.status == 130 and "after 2 points" in ran.err
     *rows, last = ran.out.splitlines()[1:]

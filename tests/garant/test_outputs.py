@@ -7,7 +7,7 @@ import pytest
 
 import garant
 from garant.core.run import Run
-from garant.explore.bench import Bench
+from garant.explore.point_computer import PointComputer
 
 SPEC = """import "kinds.md"
 let repair = 1 h
@@ -39,7 +39,7 @@ def _inputs_stay(write):
 def refused(cli, monkeypatch):
     """Whether a call is refused for its output before anything is computed."""
     monkeypatch.delattr(Run, "verdicts")
-    monkeypatch.delattr(Bench, "compute")
+    monkeypatch.delattr(PointComputer, "compute")
     return lambda *words: (ran := cli(*words)).status == 2 and "is left as it is" in ran.err
 
 

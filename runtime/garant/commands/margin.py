@@ -74,7 +74,9 @@ def _sentence(found: Margins, margin: Margin) -> str:
 def _lines(found: Margins) -> Iterator[str]:
     text = found.scale.shown
     for margin in found.clauses:
-        yield f"{margin.ruling.name} {_sentence(found, margin)}" + " (as far as the search came)" * (not found.complete)
+        yield f"{margin.summary.name} {_sentence(found, margin)}" + " (as far as the search came)" * (
+            not found.complete
+        )
         if margin.now != "pass":
             yield f"  it {_STATES[margin.now]} at the present {text(found.value)}"
         for each in margin.stretches:
@@ -100,7 +102,7 @@ def _json(found: Margins) -> dict[str, Any]:
 
     ends = [plain_number(each) for each in found.tried[:1] + found.tried[-1:]]
     return {
-        "requirements": [ruling_json(each.ruling) for each in found.clauses],
+        "requirements": [ruling_json(each.summary) for each in found.clauses],
         "variable": {
             "name": found.name,
             "value": plain_number(found.value),
@@ -111,8 +113,8 @@ def _json(found: Margins) -> dict[str, Any]:
         "complete": found.complete,
         "margins": [
             {
-                "clause": each.ruling.clause,
-                "name": each.ruling.name,
+                "clause": each.summary.clause,
+                "name": each.summary.name,
                 "summary": _sentence(found, each),
                 "turns": [turn(*pair) for pair in each.turns],
                 "stretches": list(map(stretch, each.stretches)),

@@ -17,7 +17,7 @@ from garant.explore.explorer import Explorer
 from garant.explore.optimise import Search
 from garant.explore.points import Point
 from garant.explore.proof import Proof, proof_of
-from garant.explore.tables import cell_text
+from garant.explore.tables import result_text
 from garant.explore.tradeoff import frontier
 from garant.explore.trials import Trials
 from garant.explore.variables import Choice, Variable, combinations, read_variables, settings_of
@@ -52,7 +52,7 @@ def run(options: Namespace) -> int:
         with explorer.budget.share(0.9):  # the rest is for checking the winner
             search = _search(explorer, variables, options.exhaustive)
     trials, proof, diagnostics = search.trials, proof_of(search, variables), explorer.warnings
-    if trials.points and not any(any(each.cells) for each in trials.points.values()) and search.is_exhausted:
+    if trials.points and not any(any(each.results) for each in trials.points.values()) and search.is_exhausted:
         raise SpecError(*next(iter(trials.points.values())).faults)
     if invalid := [each for each in trials.points.values() if not each.valid]:
         message = f"the spec is invalid for {counted(len(invalid), 'choice')}: {invalid[0].note}"
@@ -69,7 +69,7 @@ def run(options: Namespace) -> int:
 
 
 def _validate(explorer: Explorer, variables: Sequence[Variable]) -> None:
-    (figure,) = explorer.compilation.expressions(explorer.study.expressions)
+    (figure,) = explorer.compilation.expressions(explorer.question.expressions)
     if not isinstance(figure.shape, shapes.Numeric):
         message = f"`--minimise` needs a number, but `{figure.span.brief}` is {shapes.describe_shape(figure.shape)}"
         raise error("wrong-type", figure.span, message, "such as `net.cost`")
@@ -82,7 +82,9 @@ def _validate(explorer: Explorer, variables: Sequence[Variable]) -> None:
 def _search(explorer: Explorer, variables: Sequence[Variable], exhaustive: bool) -> Search:
     def compute(choices: list[Choice]) -> list[Point | None]:
         trials = search.trials
-        best = f"the best costs {cell_text(trials.points[trials.best].cells[0])}" if trials.best else "none passes yet"
+        best = (
+            f"the best costs {result_text(trials.points[trials.best].results[0])}" if trials.best else "none passes yet"
+        )
         explorer.status = f"{len(trials.points):,} choices computed; {best}"
         share = max(0.1, len(choices) / min(combinations(variables) - len(trials.points), 10**9))
         return explorer.compute([settings_of(variables, each) for each in choices], share)
@@ -97,16 +99,16 @@ def _checked(explorer: Explorer, variables: Sequence[Variable], choice: Choice |
     """Evaluates the choice afresh, as `garant check` would. It gets a moment even after the budget or Ctrl-C."""
     if choice is None:
         return None
-    settings = explorer.study.settings | settings_of(variables, choice)
+    settings = explorer.question.settings | settings_of(variables, choice)
     budget = replace(explorer.budget, cancellation=Cancellation() if CTRL_C.is_requested else CTRL_C)
     budget.deadline = deadline = time.monotonic() + max(explorer.budget.left, _LEAST_TO_CHECK)
 
     def check_choice() -> Winner | None:
-        spec = Run(explorer.study.source, settings, replace(explorer.resources, budget=budget), explorer.files)
+        spec = Run(explorer.question.source, settings, replace(explorer.resources, budget=budget), explorer.files)
         budget.deadline = deadline
-        spec.reuse(explorer.bench.diagrams)
+        spec.reuse(explorer.diagrams)
         check = spec.check()
-        (cost,) = spec.attempt_all(spec.compile(explorer.study.expressions))
+        (cost,) = spec.attempt_all(spec.compile(explorer.question.expressions))
         return Winner(choice, settings, cost, check) if check and isinstance(cost, Result) else None
 
     with suppress(OutOfReach):
@@ -127,7 +129,7 @@ def _lines(variables: Sequence[Variable], trials: Trials, winner: Winner | None,
         changed = [f"{each.name}={each.shown[at]}" for each, at, chosen in values if at != chosen]
         clause, margin = (point.tightest.name, point.tightest.margin or 0) if point.tightest else ("-", None)
         shown = "-" if margin is None else "+" * (margin > 0) + f"{Notation(3).number(100 * margin)} %"
-        rows.append([cell_text(point.cells[0]), point.verdict, shown, clause, ", ".join(changed) or "(chosen)"])
+        rows.append([result_text(point.results[0]), point.verdict, shown, clause, ", ".join(changed) or "(chosen)"])
     if len(rows) > 1 + bool(winner):
         yield from ("", "Cost against the tightest margin, among the choices computed:", *aligned(rows))
 
@@ -135,7 +137,7 @@ def _lines(variables: Sequence[Variable], trials: Trials, winner: Winner | None,
 def _json(variables: Sequence[Variable], trials: Trials, winner: Winner | None, proof: Proof) -> dict[str, Any]:
     def row(choice: Choice) -> dict[str, Any]:
         point = trials.points[choice]
-        cost, tightest = point.cells[0], point.tightest
+        cost, tightest = point.results[0], point.tightest
         return {
             "values": output.values_json(variables, choice),
             "set": settings_of(variables, choice),

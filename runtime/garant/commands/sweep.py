@@ -30,16 +30,16 @@ def run(options: Namespace) -> int:
         variables = read_variables(explorer.compilation, options.vary, list(dict(options.set)))
         if options.output and os.path.exists(os.path.realpath(options.output)):
             with compiling():
-                read_varied_files(explorer.study, variables, explorer.files)
+                read_varied_files(explorer.question, variables, explorer.files)
             explorer.budget.restart()
             check_output(Path(options.output), explorer.files.paths)
         table = sweep(explorer, variables)
     diagnostics, status = explorer.warnings, 0
     points = [each for each in table.points if each]
-    cut_short = explorer.budget.left <= 0 and any(each.faults or each.hurried for each in points)
+    cut_short = explorer.budget.left <= 0 and any(each.faults or each.needs_more_time for each in points)
     if len(points) < len(table.points) or cut_short:
         diagnostics, status = [*diagnostics, unfinished(f"after {counted(len(points), 'point')}")], 3
-    elif all(each.faults for each in points) and not any(column.cells for column in table.columns):
+    elif all(each.faults for each in points) and not any(column.results for column in table.columns):
         raise SpecError(*next(each.faults for each in points if each.valid))
     if options.output:
         check_output(Path(options.output), explorer.files.paths)
@@ -54,7 +54,7 @@ def run(options: Namespace) -> int:
         print(tables.csv_text(table), end="")
     elif not options.output:
         print(*aligned(tables.text_rows(table)), sep="\n")
-        remarks = (remark for column in table.columns for cell in column.cells for remark in cell.remarks)
+        remarks = (remark for column in table.columns for cell in column.results for remark in cell.remarks)
         for line in aligned([[f"({remark})"] for remark in dict.fromkeys(remarks)]):
             print(line)
     for line in cut_short_lines(diagnostics) if options.format == "text" else ():
@@ -76,14 +76,14 @@ def _file(table: Sweep, diagnostics: list[Diagnostic], suffix: str) -> bytes:
 def _json(table: Sweep, diagnostics: list[Diagnostic]) -> dict[str, Any]:
     rows = []
     for choice, point, note in zip(table.choices, table.points, table.notes, strict=True):
-        cells, rulings, faults = (point.cells, point.rulings, point.faults) if point else ((), (), ())
-        sides = [side for each in rulings for side in each.sides]
+        results, clauses, faults = (point.results, point.clauses, point.faults) if point else ((), (), ())
+        sides = [side for each in clauses for side in each.sides]
         rows.append(
             {
                 "values": output.values_json(table.variables, choice),
                 "set": settings_of(table.variables, choice),
-                "results": [result_json(each) for each in (*cells, *sides) if each],
-                "requirements": list(map(ruling_json, rulings)),
+                "results": [result_json(each) for each in (*results, *sides) if each],
+                "requirements": list(map(ruling_json, clauses)),
                 "diagnostics": list(map(diagnostic_json, faults)),
                 "note": note or None,
             }

@@ -1,8 +1,10 @@
-"""What lets a search rule out choices unseen. Each is learnt from the trials, and dropped once one contradicts it.
+"""The assumptions that let `optimise` rule out choices without computing them.
 
-- A gauge may be a *sum* with one term for each variable.
-- A variable's values may have an *order* for a gauge, whatever the other variables are. It is measured for each gauge
-  and may be partial, so neither the listed order nor "more is better" is taken on trust.
+Each is learnt from the trials, and dropped as soon as one contradicts it. There are three sorts:
+
+- A criterion's margin may be a *sum* with one term for each variable.
+- A variable's values may have an *order* for a criterion, whatever the other variables are. The order is measured
+  and may be partial, so neither the order of the list nor "more is better" is taken on trust.
 - A value may be *barred*: the spec is invalid with it.
 """
 
@@ -30,9 +32,9 @@ class Sum(NamedTuple):
         return total
 
 
-def _noise(room: Floats, gauges: Choices) -> Floats:
+def _noise(room: Floats, criteria: Choices) -> Floats:
     # The room of a requirement is relative to its limit, and so is its rounding error.
-    return _NOISE * np.abs(room) + _NOISE * (gauges > 0)
+    return _NOISE * np.abs(room) + _NOISE * (criteria > 0)
 
 
 class Assumptions:
@@ -43,7 +45,7 @@ class Assumptions:
         self._beats = [each.copy() for each in self._compared]
         self._ties = [each.copy() for each in self._compared]
         self._masked: Flags = np.zeros(count, bool)
-        self.no_better: list[Flags] = []  # [variable][gauge, a, b]: value a never gives more room than b
+        self.no_better: list[Flags] = []  # [variable][criterion, a, b]: value a never gives more room than b
         self.ordered: Flags = np.zeros(count, bool)
         self.distrusted: Flags = np.zeros(count, bool)
         self.sums: dict[int, Sum] = {}
@@ -69,17 +71,17 @@ class Assumptions:
             (compared & ~beats & (beats.swapaxes(1, 2) | ~self._masked[:, None, None])) | np.eye(size, dtype=bool)
             for compared, beats, size in zip(self._compared, self._beats, trials.sizes, strict=True)
         ]
-        # A gauge that has never moved says nothing about which way it would.
+        # A criterion that has never moved says nothing about which way it would.
         moves = np.fmax.reduce(trials.high) > np.fmin.reduce(trials.high)
         self.ordered = trials.binding & moves & ~self.distrusted
         self._bar()
-        for gauge in range(len(moves)):
-            known = self.sums.pop(gauge, None)
-            if self.ordered[gauge] and gauge not in self._not_sums:
-                if self._holds(known := known or self._fit(gauge), gauge):
-                    self.sums[gauge] = known
+        for criterion in range(len(moves)):
+            known = self.sums.pop(criterion, None)
+            if self.ordered[criterion] and criterion not in self._not_sums:
+                if self._holds(known := known or self._fit(criterion), criterion):
+                    self.sums[criterion] = known
                 else:
-                    self._not_sums.add(gauge)
+                    self._not_sums.add(criterion)
 
     def _compare(self, row: int) -> None:
         trials, choice = self._trials, tuple(self._trials.choices[row].tolist())
@@ -107,32 +109,32 @@ class Assumptions:
             blamed = [each[at] for each in suspects if each[:at] + each[at + 1 :] in trials.lines[at]]
             self.allowed[at] = valid | (np.bincount(np.array(blamed, int), minlength=size) < _TRIES_TO_BAR)
 
-    def _fit(self, gauge: int) -> Sum:
-        trials, room = self._trials, self._trials.high[:, gauge]
+    def _fit(self, criterion: int) -> Sum:
+        trials, room = self._trials, self._trials.high[:, criterion]
         terms = [
-            trials.effects(max(trials.fullest_lines(at), key=lambda rows: room[rows].max()), at, gauge)
+            trials.effects(max(trials.fullest_lines(at), key=lambda rows: room[rows].max()), at, criterion)
             for at in range(len(trials.sizes))
         ]
         top = int(np.nanargmax(room))
         base = room[top] - Sum(0.0, terms, 0.0).of(trials.choices[[top]])[0]
         return Sum(float(base), terms, 1e-14 * float(np.nanmax(np.abs(room))))
 
-    def _holds(self, found: Sum, gauge: int) -> bool:
+    def _holds(self, found: Sum, criterion: int) -> bool:
         trials, predicted = self._trials, found.of(self._trials.choices)
         allowed = _NOISE * (abs(found.base) + np.abs(predicted - found.base)) + found.noise
-        fits = all((np.abs(predicted - each[:, gauge]) <= allowed).all() for each in (trials.low, trials.high))
+        fits = all((np.abs(predicted - each[:, criterion]) <= allowed).all() for each in (trials.low, trials.high))
         # Huge terms would drown the small ones, and the check with them.
-        is_sharp = found.noise <= 1e-6 * (1 if gauge else np.abs(trials.high[:, gauge]).mean())
+        is_sharp = found.noise <= 1e-6 * (1 if criterion else np.abs(trials.high[:, criterion]).mean())
         measured = all(np.isfinite(terms[ok]).all() for terms, ok in zip(found.terms, self.allowed, strict=True))
         return bool(fits and is_sharp and measured)
 
-    def contradiction(self, gauge: int) -> tuple[Choices, Choices] | None:
+    def contradiction(self, criterion: int) -> tuple[Choices, Choices] | None:
         """Two trials, of which the first is no better in any variable and yet has more room."""
         trials = self._trials
-        rows = np.argsort(trials.high[:, gauge], kind="stable")[: np.isfinite(trials.high[:, gauge]).sum()]
-        choices, low, high = trials.choices[rows], trials.low[rows, gauge], trials.high[rows, gauge]
-        above = [np.packbits(order[gauge][:, choices[:, at]], axis=1) for at, order in enumerate(self.no_better)]
-        noise = 2 * len(above) * _noise(low, np.array(gauge))
+        rows = np.argsort(trials.high[:, criterion], kind="stable")[: np.isfinite(trials.high[:, criterion]).sum()]
+        choices, low, high = trials.choices[rows], trials.low[rows, criterion], trials.high[rows, criterion]
+        above = [np.packbits(order[criterion][:, choices[:, at]], axis=1) for at, order in enumerate(self.no_better)]
+        noise = 2 * len(above) * _noise(low, np.array(criterion))
         for start in range(0, len(rows), 1024):
             part = slice(start, start + 1024)
             bits = np.bitwise_and.reduce([each[choices[part, at]] for at, each in enumerate(above)])

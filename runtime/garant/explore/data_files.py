@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Sequence
 from contextlib import suppress
 
-from garant.explore.bench import Study
+from garant.explore.point_computer import Question
 from garant.explore.sweep import MOST_POINTS
 from garant.explore.variables import Variable, combinations, settings_of
 from garant_compiler.compile import Compilation
@@ -17,23 +17,23 @@ from garant_dsl.source import Source, Span, name_key
 from garant_dsl.trees import nodes_in
 
 
-def read_varied_files(study: Study, variables: Sequence[Variable], files: Files) -> None:
+def read_varied_files(question: Question, variables: Sequence[Variable], files: Files) -> None:
     """A file's name may hold `{…}`. The spec is compiled for each choice of the values that can reach one."""
-    reaching = _names_in_file_names(study, variables, files)
+    reaching = _names_in_file_names(question, variables, files)
     varied = [each for each in variables if each.name in reaching]
     if not varied or combinations(varied) > MOST_POINTS:  # the sweep refuses so many
         return
     for choice in itertools.product(*(range(len(each.texts)) for each in varied)):
         with suppress(SpecError):
-            Compilation(study.source, study.settings | settings_of(varied, choice), files)
+            Compilation(question.source, question.settings | settings_of(varied, choice), files)
 
 
-def _names_in_file_names(study: Study, variables: Sequence[Variable], files: Files) -> set[str]:
-    statements = Loader(files, study.source).statements
+def _names_in_file_names(question: Question, variables: Sequence[Variable], files: Files) -> set[str]:
+    statements = Loader(files, question.source).statements
     meanings: dict[str, list[syntax.Node]] = {
         each.name.text: [each] for each in statements if isinstance(each, syntax.Declaration)
     }
-    texts = {name_key(name): (text,) for name, text in study.settings.items()}
+    texts = {name_key(name): (text,) for name, text in question.settings.items()}
     for name, values in (texts | {each.name: each.texts for each in variables}).items():
         sources = [Source(name, text) for text in values]
         meanings[name] = [parse_expression(Span(source, 0, len(source.text))) for source in sources]

@@ -7,18 +7,19 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Protocol, Self
 
-from garant.explore.bench import Bench, Parcel, Study, compute_parcel
+from garant.explore.point_computer import PointComputer, Question, WorkerTask, run_task
 from garant.explore.points import Point
 from garant.workers.cluster import PATIENCE, Cluster
-from garant.workers.shipping import RecordingFiles
+from garant.workers.file_copies import RecordingFiles
 from garant_compiler.compile import Compilation
 from garant_compiler.sources.loading import read_spec
 from garant_dsl.diagnostics import Diagnostic, error
 from garant_dsl.source import Span
 from garant_runtime.resources.bundle import Resources
+from garant_runtime.session import DiagramCache
 
 WORTH_A_POOL = 4.0  # seconds of work that repay starting processes
-_PARCEL = 0.25  # seconds of work to send at a time
+_TASK_SECONDS = 0.25  # seconds of work to send at a time
 
 
 class Pool(Protocol):
@@ -34,14 +35,14 @@ class Explorer:
         self, spec: Path, settings: Mapping[str, str], expressions: Sequence[str], judged: bool, resources: Resources
     ) -> None:
         self.files = RecordingFiles()
-        self.study = Study(read_spec(spec, self.files), dict(settings), tuple(expressions), judged)
-        self.compilation = Compilation(self.study.source, settings, self.files)
+        self.question = Question(read_spec(spec, self.files), dict(settings), tuple(expressions), judged)
+        self.compilation = Compilation(self.question.source, settings, self.files)
         if judged and not self.compilation.model.requirements:
             hint = 'add one, such as `require "4.1": trunk.availability >= 99.9 %`; `sweep` also takes expressions'
-            raise error("no-requirements", Span(self.study.source, 0, 0), "the spec has no requirement", hint)
+            raise error("no-requirements", Span(self.question.source, 0, 0), "the spec has no requirement", hint)
         self.resources, self.budget, self.status = resources, resources.budget, ""
         self._warnings = {str(each): each for each in self.compilation.warnings}
-        self.bench, self._token = Bench(self.study, self.files), uuid.uuid4().hex
+        self.computer, self._token = PointComputer(self.question, self.files), uuid.uuid4().hex
         self.times: list[float] = []  # of the points computed here
         self._cluster = resources.workers.cluster if isinstance(resources.workers.cluster, Cluster) else None
         self._pool: Pool | None = self._cluster
@@ -59,6 +60,11 @@ class Explorer:
             self._pool.close()
 
     @property
+    def diagrams(self) -> DiagramCache:
+        """The diagrams that were built for the points computed in this process."""
+        return self.computer.diagrams
+
+    @property
     def warnings(self) -> list[Diagnostic]:
         return list(self._warnings.values())
 
@@ -66,7 +72,7 @@ class Explorer:
         """None stands for a point that the budget did not reach. Bounds are narrowed for a share of the time left."""
         found: list[Point | None] = [None] * len(points)
         self._fill(found, points, deque(range(len(points))), allowance := self._allowance(len(points), share))
-        again = deque(at for at, each in enumerate(found) if each and each.hurried)
+        again = deque(at for at, each in enumerate(found) if each and each.needs_more_time)
         if again and (longer := self._allowance(len(again), share)) > 1.5 * allowance:
             self._fill(found, points, again, longer)
         for each in filter(None, found):
@@ -102,7 +108,7 @@ class Explorer:
                 at, started = (returned or waiting).popleft(), time.monotonic()
                 seconds = min(allowance, self._allowance(len(waiting) + len(returned) + 1, 1))
                 with self.budget.share(0.75 if waiting or returned else 1):
-                    keep(at, self.bench.compute(points[at], self.resources, seconds))
+                    keep(at, self.computer.compute(points[at], self.resources, seconds))
                 self.times.append(time.monotonic() - started)
                 continue
             try:
@@ -142,14 +148,14 @@ class Explorer:
         if not (self._pool and (width := self._pool.width())):
             raise ConnectionError
         budget = self.budget
-        size = max(1, min(int(_PARCEL / max(self._pace(), 1e-4)), -(-len(waiting) // (2 * width))))
-        while waiting and len(sent) < width * (2 if self._pace() < _PARCEL else 1) and budget.left > 0:
+        size = max(1, min(int(_TASK_SECONDS / max(self._pace(), 1e-4)), -(-len(waiting) // (2 * width))))
+        while waiting and len(sent) < width * (2 if self._pace() < _TASK_SECONDS else 1) and budget.left > 0:
             batch = [waiting[at] for at in range(min(size, len(waiting)))]
-            parcel = Parcel(
+            task = WorkerTask(
                 token=self._token,
-                study=self.study,
-                cargo=dict(self.files.cargo),
-                refused=dict(self.bench.refused),
+                question=self.question,
+                copies=dict(self.files.copies),
+                refused=dict(self.computer.refused),
                 points=[points[at] for at in batch],
                 seconds=budget.seconds,
                 left=0.85 * budget.left,  # the rest is for starting up and handing in
@@ -157,6 +163,6 @@ class Explorer:
                 memory=budget.memory,
                 seed=self.resources.seed,
             )
-            sent.append((self._pool.submit(compute_parcel, parcel), batch))
+            sent.append((self._pool.submit(run_task, task), batch))
             for _ in batch:
                 waiting.popleft()

@@ -12,18 +12,20 @@ _FITTED = 2000  # trials
 class _Fit:
     """A quadratic in each variable's own effect, as a network's downtime nearly is in that of its links."""
 
-    def __init__(self, trials: Trials, gauge: int) -> None:
+    def __init__(self, trials: Trials, criterion: int) -> None:
         lines = [trials.fullest_lines(at)[-8:] for at in range(len(trials.sizes))]
         self._effects = []
         for at, some in enumerate(lines):
-            effects = np.array([trials.effects(rows, at, gauge) for rows in some])
+            effects = np.array([trials.effects(rows, at, criterion) for rows in some])
             effects = np.nan_to_num(effects / (1e-300 - np.fmin.reduce(effects, axis=1, keepdims=True)), nan=-1)
             self._effects.append(next((each for each in effects[::-1] if each.any()), effects[0]))
         self._pairs = np.triu_indices(len(lines) if len(lines) <= _MOST_IN_PAIRS else 0, 1)
-        rows = np.flatnonzero(np.isfinite(trials.high[:, gauge]))
+        rows = np.flatnonzero(np.isfinite(trials.high[:, criterion]))
         rows = rows[:: 1 + len(rows) // _FITTED]
-        room = trials.high[rows, gauge]
-        weights = 1 / (0.1 + np.abs(room)) if gauge != COST else 1 / (np.abs(room) + np.abs(room).sum() / 1e6 + 1e-100)
+        room = trials.high[rows, criterion]
+        weights = (
+            1 / (0.1 + np.abs(room)) if criterion != COST else 1 / (np.abs(room) + np.abs(room).sum() / 1e6 + 1e-100)
+        )
         features = self._features(trials.choices[rows]) * weights[:, None]
         sizes = np.linalg.norm(features, axis=0) + 1e-150
         features /= sizes
@@ -45,21 +47,23 @@ class Guide:
         self._fits: dict[int, _Fit] = {}
         self._fitted = 0
 
-    def room(self, choices: Choices, gauge: int) -> Floats:
-        if gauge in self._assumptions.sums:
-            return np.nan_to_num(self._assumptions.sums[gauge].of(choices), nan=-1e100)
+    def room(self, choices: Choices, criterion: int) -> Floats:
+        if criterion in self._assumptions.sums:
+            return np.nan_to_num(self._assumptions.sums[criterion].of(choices), nan=-1e100)
         if len(self._trials.choices) > self._fitted + max(15, self._fitted // 8):
             self._fits, self._fitted = {}, len(self._trials.choices)
-        if gauge not in self._fits:
-            self._fits[gauge] = _Fit(self._trials, gauge)
-        return self._fits[gauge](choices)
+        if criterion not in self._fits:
+            self._fits[criterion] = _Fit(self._trials, criterion)
+        return self._fits[criterion](choices)
 
     def outlook(self, choices: Choices) -> tuple[Floats, Floats, Choices]:
-        """The cost, how far the requirements are missed, and the gauge that is missed most."""
+        """The cost, how far the requirements are missed, and the criterion that is missed most."""
         cost = -self.room(choices, COST)
-        gauges = np.flatnonzero(self._trials.failed[:, 1:].any(axis=0)) + 1
-        missed = np.maximum([np.zeros(len(choices)), *(-self.room(choices, gauge) for gauge in gauges.tolist())], 0)
-        return cost, missed.sum(axis=0), np.array([COST, *gauges])[missed.argmax(axis=0)]
+        criteria = np.flatnonzero(self._trials.failed[:, 1:].any(axis=0)) + 1
+        missed = np.maximum(
+            [np.zeros(len(choices)), *(-self.room(choices, criterion) for criterion in criteria.tolist())], 0
+        )
+        return cost, missed.sum(axis=0), np.array([COST, *criteria])[missed.argmax(axis=0)]
 
     def proposals(self, count: int) -> Choices:
         """Choices that promise to pass for less, bred from the best trials."""
@@ -77,14 +81,14 @@ class Guide:
         new = [at for at, row in enumerate(herd.tolist()) if tuple(row) not in trials.points]
         return herd[[at for at in new if cost[at] < trials.to_beat][:count]]
 
-    def lifted(self, choices: Choices, gauge: int, reach: Floats, block: Choices) -> Choices:
-        """Better choices that should still fail the gauge, and so rule out more of the block.
+    def lifted(self, choices: Choices, criterion: int, reach: Floats, block: Choices) -> Choices:
+        """Better choices that should still fail the criterion, and so rule out more of the block.
 
         `reach` is how much of the way to passing each may go.
         """
-        orders = [each[gauge] for each in self._assumptions.no_better]
-        edge = -self._trials.to_beat if gauge == COST else 0.0
-        reached = self.room(choices, gauge)
+        orders = [each[criterion] for each in self._assumptions.no_better]
+        edge = -self._trials.to_beat if criterion == COST else 0.0
+        reached = self.room(choices, criterion)
         ceiling = edge + (1 - reach) * (reached - edge)
         # For each value, the logarithm of how many of the block it covers.
         cover = [np.log(1 + order[values].sum(axis=0)) for order, values in zip(orders, block.T, strict=True)]
@@ -99,7 +103,7 @@ class Guide:
             rows, places, values = np.vstack(moves).T
             moved = lifted[rows]
             moved[np.arange(len(rows)), places] = values
-            room = self.room(moved, gauge)
+            room = self.room(moved, criterion)
             ranked = np.lexsort(((room - reached[rows]) / np.maximum(np.concatenate(gains), 1e-6), rows))
             ranked = ranked[room[ranked] < ceiling[rows[ranked]]]
             active, first = np.unique(rows[ranked], return_index=True)

@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from garant.explore.explorer import Explorer
-from garant.explore.points import Point, Ruling
+from garant.explore.points import ClauseSummary, Point
 from garant.explore.scales import Scale
 from garant.explore.variables import let_named, unit_of
 from garant_compiler.evaluate.values import Computed, Quantity, describe
@@ -27,7 +27,7 @@ class Stretch(NamedTuple):
 
 
 class Margin(NamedTuple):
-    ruling: Ruling
+    summary: ClauseSummary
     now: str  # the verdict at the value as written
     stretches: list[Stretch]
 
@@ -99,35 +99,36 @@ def margins(explorer: Explorer, name: str, ends: tuple[str | None, str | None], 
         gaps = _gaps({each: point for each, point in known.items() if low <= each <= high})
         wanted = sorted({middle for gap in gaps if (middle := scale.between(*gap)) is not None})
     tried = sorted(each for each in known if low <= each <= high)
-    rulings = {each: point.by_clause() for each, point in known.items()}
+    summaries = {each: point.by_clause() for each, point in known.items()}
     clauses = []
-    for key, ruling in rulings.get(value, {}).items():
-        states = {x: rulings[x][key].verdict if key in rulings[x] else "absent" for x in tried if known[x].valid}
+    for key, summary in summaries.get(value, {}).items():
+        states = {x: summaries[x][key].verdict if key in summaries[x] else "absent" for x in tried if known[x].valid}
         runs = [(state, list(run)) for state, run in itertools.groupby(tried, lambda x: states.get(x, "invalid"))]  # noqa: B023
         stretches = [
-            Stretch(state, run[0], run[-1], _note(state, known[run[0]], rulings[run[0]].get(key)))
+            Stretch(state, run[0], run[-1], _note(state, known[run[0]], summaries[run[0]].get(key)))
             for state, run in runs
         ]
-        clauses.append(Margin(ruling, ruling.verdict, stretches))
+        clauses.append(Margin(summary, summary.verdict, stretches))
     return Margins(name, scale, value, tried, clauses, complete)
 
 
-def _note(state: str, point: Point, ruling: Ruling | None) -> str:
-    return point.note if state == "invalid" else ruling.reason if ruling else ""
+def _note(state: str, point: Point, summary: ClauseSummary | None) -> str:
+    return point.note if state == "invalid" else summary.reason if summary else ""
 
 
 def _gaps(known: dict[Fraction, Point]) -> Iterator[tuple[Fraction, Fraction]]:
     """Between neighbours that differ in any comparison, and around a value where a margin dips towards zero."""
     values = sorted(known)
-    rulings = [known[each].by_clause() for each in values]
+    summaries = [known[each].by_clause() for each in values]
     for at in range(len(values) - 1):
-        here, after = rulings[at], rulings[at + 1]
+        here, after = summaries[at], summaries[at + 1]
         shared = here.keys() & after.keys()
         if known[values[at]].valid != known[values[at + 1]].valid or any(
-            (here[key].verdict, here[key].turns) != (after[key].verdict, after[key].turns) for key in shared
+            (here[key].verdict, here[key].comparison_verdicts) != (after[key].verdict, after[key].comparison_verdicts)
+            for key in shared
         ):
             yield values[at], values[at + 1]
-        for key in shared & rulings[at - 1].keys() if at else ():
-            for a, b, c in zip(rulings[at - 1][key].margins, here[key].margins, after[key].margins, strict=False):
+        for key in shared & summaries[at - 1].keys() if at else ():
+            for a, b, c in zip(summaries[at - 1][key].margins, here[key].margins, after[key].margins, strict=False):
                 if a * b > 0 < b * c and abs(b) <= min(abs(a), abs(c)) and min(abs(a - b), abs(c - b)) > 1e-9 * abs(b):
                     yield from ((values[at - 1], values[at]), (values[at], values[at + 1]))

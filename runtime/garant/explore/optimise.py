@@ -9,9 +9,9 @@ from contextlib import suppress
 import numpy as np
 
 from garant.explore.assumptions import Assumptions
+from garant.explore.candidates import Candidates
 from garant.explore.guide import Guide
 from garant.explore.points import Point
-from garant.explore.sieve import Sieve
 from garant.explore.tradeoff import next_step
 from garant.explore.trials import Choices, Trials, choice_of
 from garant.explore.variables import Choice
@@ -110,9 +110,9 @@ class Search:
 
     def _clear(self, assumptions: Assumptions, guide: Guide) -> bool:
         """Computes choices until all are ruled out. False if an assumption fell on the way."""
-        sieve, state = Sieve(self.trials, assumptions), assumptions.state
-        samples = ((block, False) for block in sieve.samples(self._random))
-        for block, to_the_last in itertools.chain(samples, ((block, True) for block in sieve.blocks())):
+        candidates, state = Candidates(self.trials, assumptions), assumptions.state
+        samples = ((block, False) for block in candidates.samples(self._random))
+        for block, to_the_last in itertools.chain(samples, ((block, True) for block in candidates.blocks())):
             self._try(())
             while len(block := block[[tuple(row) not in self.trials.points for row in block.tolist()]]):
                 best = self.trials.best
@@ -122,23 +122,23 @@ class Search:
                     self._descend(assumptions, guide)
                 if assumptions.state != state:
                     return False
-                sieve.refresh()
-                block = sieve.open(block) if to_the_last else block[:0]
+                candidates.refresh()
+                block = candidates.open(block) if to_the_last else block[:0]
         return True
 
     def _batch(self, block: Choices, assumptions: Assumptions, guide: Guide) -> list[Choice]:
         """Those that promise to win, and else choices that promise to rule out many of the block."""
-        cost, missed, gauges = guide.outlook(block)
+        cost, missed, criteria = guide.outlook(block)
         hopeful = np.flatnonzero((missed == 0) & (cost < self.trials.to_beat))
         hopeful = hopeful[np.argsort(cost[hopeful], kind="stable")][:_BATCH]
         batch = list(map(choice_of, block[hopeful]))
         others = np.setdiff1d(np.arange(len(block)), hopeful)
         drawn = self._random.permutation(others)[: 4 * (_BATCH - len(batch))]
-        for gauge in np.unique(gauges[drawn]).tolist():
-            starts = block[drawn[gauges[drawn] == gauge]]
+        for criterion in np.unique(criteria[drawn]).tolist():
+            starts = block[drawn[criteria[drawn] == criterion]]
             attempts = np.array([self._attempts[choice_of(row)] for row in starts])
             reach = np.array([0.98, 0.6, 0])[np.minimum(attempts, 2)]
-            lifted = guide.lifted(starts, gauge, reach, block) if assumptions.ordered[gauge] else starts
+            lifted = guide.lifted(starts, criterion, reach, block) if assumptions.ordered[criterion] else starts
             waiting = np.ones(len(starts), bool)
             for at, start in enumerate(map(choice_of, starts)):
                 if waiting[at] and len(batch) < _BATCH:
@@ -146,8 +146,8 @@ class Search:
                     is_new = attempts[at] < 2 and choice_of(lifted[at]) not in self.trials.points
                     batch.append(choice_of(lifted[at]) if is_new else start)
                     orders = enumerate(assumptions.no_better)
-                    covered = np.all([order[gauge][starts[:, i], lifted[at, i]] for i, order in orders], axis=0)
-                    waiting &= ~(covered & assumptions.ordered[gauge])
+                    covered = np.all([order[criterion][starts[:, i], lifted[at, i]] for i, order in orders], axis=0)
+                    waiting &= ~(covered & assumptions.ordered[criterion])
         return batch
 
     def _challenge(self, assumptions: Assumptions) -> None:
@@ -164,15 +164,15 @@ class Search:
             drawn[:_SPOT_CHECKS] = np.where(far, drawn, trials.best)[:_SPOT_CHECKS]
         self._try(map(choice_of, drawn))
         assumptions.update()
-        for gauge, worse, better in self._contradictions(assumptions):
+        for criterion, worse, better in self._contradictions(assumptions):
             # Somewhere on the way from one to the other, a single step goes against the order.
             state = assumptions.state
             self._try(choice_of(np.concatenate([better[:at], worse[at:]])) for at in range(len(worse)))
             assumptions.update()
             if assumptions.state == state:
-                assumptions.distrusted[gauge] = True
+                assumptions.distrusted[criterion] = True
                 assumptions.update()
 
     def _contradictions(self, assumptions: Assumptions) -> list[tuple[int, Choices, Choices]]:
-        gauges = [at for at in np.flatnonzero(assumptions.ordered).tolist() if at not in assumptions.sums]
-        return [(gauge, *pair) for gauge in gauges if (pair := assumptions.contradiction(gauge))]
+        criteria = [at for at in np.flatnonzero(assumptions.ordered).tolist() if at not in assumptions.sums]
+        return [(criterion, *pair) for criterion in criteria if (pair := assumptions.contradiction(criterion))]

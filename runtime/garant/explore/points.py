@@ -1,100 +1,92 @@
 """What is known of a spec at one set of values, as plain data that can travel between processes."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from garant.core.notation import Notation
 from garant.core.results import Clause, Comparison, Result
 from garant_compiler import ir
 from garant_compiler.ir.comparing import TOLERANCE
 from garant_compiler.ir.shapes import Numeric
 from garant_dsl import units
 from garant_dsl.diagnostics import Diagnostic
-from garant_runtime.numbers.estimates import Estimate
+from garant_runtime.numbers.estimates import Estimate, derived
 
 _HUGE = 1e100
 
 
-class Cell(NamedTuple):
-    """A result, with its `text` for people."""
+class Criterion(NamedTuple):
+    """One thing by which `optimise` judges a choice: a comparison that a clause needs, or the cost."""
 
-    expression: str
-    value: Any
-    unit: str
-    low: Any
-    high: Any
-    certainty: str
-    method: str
-    remarks: tuple[str, ...]
-    text: str
-
-
-class Gauge(NamedTuple):
-    """Bounds on the room that a comparison has, relative to its limit. Its clause fails if it does."""
-
-    low: float
-    high: float
+    margin: Estimate  # relative to the limit; larger is better, and below zero the comparison fails
     failed: bool
-    leeway: float  # room this far below zero may still count as equality
+    leeway: float  # a margin this far below zero may still count as equality
 
 
-class Ruling(NamedTuple):
-    """`margins` has each comparison's margin as a share of its limit, and `turns` its verdict."""
+class ClauseSummary(NamedTuple):
+    """The verdict on one requirement at one point. Unlike a `Clause`, it holds nothing of the compiled spec."""
 
-    clause: str
+    clause: str  # the label
     verdict: str
     file: str
     line: int
     expression: str
-    sides: tuple[Cell, ...]
-    margins: tuple[float, ...]
-    turns: tuple[str, ...]
-    gauges: dict[int, Gauge]
-    margin: float | None  # of the whole clause, where it is a matter of `and` and `or`
-    name: str = ""  # tells it from other clauses of that label
+    comparisons: tuple[Comparison, ...]  # each with its computed side on the left
+    margins: tuple[float, ...]  # of each comparison, as a share of its limit
+    criteria: dict[int, Criterion]  # the comparisons that the clause cannot hold without, by position
+    margin: float | None  # of the whole clause, if it only joins comparisons with `and` and `or`
+    name: str = ""  # tells it from other clauses with the same label
     reason: str = ""  # why it could not be computed
+
+    @property
+    def sides(self) -> list[Result]:
+        """The sides of its comparisons that are worth showing."""
+        return [side for each in self.comparisons for side in shown_sides(each)]
+
+    @property
+    def comparison_verdicts(self) -> list[str]:
+        return [each.verdict for each in self.comparisons]
 
 
 class Point(NamedTuple):
-    """A cell is None where its value is refused. `faults` say why, or why the spec is not valid here."""
+    """What was computed for one set of values of the varied `let`s."""
 
-    valid: bool
-    cells: tuple[Cell | None, ...] = ()
-    rulings: tuple[Ruling, ...] = ()
-    faults: tuple[Diagnostic, ...] = ()
+    valid: bool  # the spec compiles with these values
+    results: tuple[Result | None, ...] = ()  # one for each expression; None if it was refused
+    clauses: tuple[ClauseSummary, ...] = ()
+    faults: tuple[Diagnostic, ...] = ()  # why the spec is not valid here, or why a value was refused
     warnings: tuple[Diagnostic, ...] = ()
-    hurried: bool = False  # more time might tell more
+    needs_more_time: bool = False  # its time ran out while some bounds were still being narrowed
 
     @property
     def verdict(self) -> str:
-        verdicts = {each.verdict for each in self.rulings}
+        verdicts = {each.verdict for each in self.clauses}
         if not self.valid:
             return "invalid"
         return "fail" if "fail" in verdicts else "pass" if verdicts == {"pass"} else "inconclusive"
 
     @property
-    def tightest(self) -> Ruling | None:
-        measured = [each for each in self.rulings if each.margin is not None]
+    def tightest(self) -> ClauseSummary | None:
+        measured = [each for each in self.clauses if each.margin is not None]
         return min(measured, key=lambda each: each.margin or 0, default=None)
 
     @property
     def note(self) -> str:
         return "; ".join(dict.fromkeys(each.message for each in self.faults))
 
-    def by_clause(self) -> dict[tuple[str, str, int, int], Ruling]:
+    def by_clause(self) -> dict[tuple[str, str, int, int], ClauseSummary]:
         """Under keys that hold from one point to the next, though clauses may come, go or share a label."""
-        found: dict[tuple[str, str, int, int], Ruling] = {}
+        found: dict[tuple[str, str, int, int], ClauseSummary] = {}
         counts: dict[tuple[str, str, int], int] = {}
-        for each in self.rulings:
+        for each in self.clauses:
             place = each.clause, each.file, each.line
             counts[place] = counts.get(place, -1) + 1
             found[(*place, counts[place])] = each
         return found
 
 
-def cell_of(result: Result, text: str = "") -> Cell:
-    fields = [getattr(result, name) for name in Cell._fields[:-1]]
-    return Cell._make([*fields, text or Notation().result(result)])
+def shown_sides(comparison: Comparison) -> list[Result]:
+    """The left side, and the right one unless it is a given limit."""
+    return [comparison.left] if comparison.right.is_constant else [comparison.left, comparison.right]
 
 
 def clamped(number: float) -> float:
@@ -120,7 +112,7 @@ def _share(comparison: Comparison) -> float:
     return clamped(margin.low) / (abs(clamped(_estimates(comparison)[1].value)) or 1)
 
 
-def _gauge(comparison: Comparison) -> Gauge:
+def _criterion(comparison: Comparison) -> Criterion:
     """On a scale where parts in series add up: the logarithm of an availability, the inverse of a lifetime."""
     (subject, limit, sign), shape = _estimates(comparison), comparison.left.shape
     assert isinstance(shape, Numeric)
@@ -134,12 +126,12 @@ def _gauge(comparison: Comparison) -> Gauge:
             return -size * size / clamped(number)
         return clamped(number)
 
-    ends = sorted(
-        clamped(sign * (scaled(ours) - scaled(theirs)) / size)
-        for ours, theirs in ((subject.low, limit.high), (subject.high, limit.low))
-    )
+    def margin(ours: float, theirs: float) -> float:
+        return clamped(sign * (scaled(ours) - scaled(theirs)) / size)
+
+    low, high = sorted((margin(subject.low, limit.high), margin(subject.high, limit.low)))
     leeway = 4 * TOLERANCE * (1 / size if is_share else 1)
-    return Gauge(ends[0], ends[1], comparison.verdict == "fail", leeway)
+    return Criterion(derived((low + high) / 2, low, high, subject, limit), comparison.verdict == "fail", leeway)
 
 
 def _walk(query: ir.Query, shares: dict[tuple[object, ...], tuple[int, float]]) -> tuple[float | None, list[int]]:
@@ -156,27 +148,22 @@ def _walk(query: ir.Query, shares: dict[tuple[object, ...], tuple[int, float]]) 
     return (found[1], [found[0]]) if found else (None, [])
 
 
-def ruling_of(clause: Clause, kept: list[ir.model.Comparison]) -> Ruling:
+def summarise(clause: Clause, kept: list[ir.model.Comparison]) -> ClauseSummary:
     """`kept` holds the comparisons of the spec that the clause's own were computed from."""
     comparisons = [each.subject_first() for each in clause.comparisons]
     margins = tuple(map(_share, comparisons))
     keys: list[tuple[object, ...]] = [(each.operator, id(each.left.query), id(each.right.query)) for each in kept]
     shares = {key: (at, margins[at]) for at, key in enumerate(keys)}
     margin, needed = _walk(clause.requirement.condition.query, shares)
-    sides = []
-    for each in comparisons:
-        texts = Notation().sides(each)
-        sides += [cell_of(each.left, texts[0]), *[cell_of(each.right, texts[1])] * (each.right.method != "arithmetic")]
-    return Ruling(
+    return ClauseSummary(
         clause.clause,
         clause.verdict,
         clause.file,
         clause.line,
         clause.expression,
-        tuple(sides),
+        tuple(comparisons),
         margins,
-        tuple(each.verdict for each in comparisons),
-        {at: _gauge(comparisons[at]) for at in needed},
+        {at: _criterion(comparisons[at]) for at in needed},
         margin,
         clause.name,
         clause.reason.message if clause.reason else "",

@@ -7,8 +7,9 @@ import math
 import re
 from typing import Any
 
+from garant.core.notation import Notation
 from garant.core.plaintext import printable
-from garant.explore.points import Cell
+from garant.core.results import Result
 from garant.explore.sweep import Column, Sweep
 from garant_dsl.diagnostics import error
 
@@ -16,8 +17,18 @@ _MARKS = {"exact": "", "bounded": " (bounded)", "sampled": " (sampled)"}
 _MOST_LINES = 24
 
 
-def cell_text(entry: Cell | str | None) -> str:
-    return entry.text + _MARKS[entry.certainty] if isinstance(entry, Cell) else entry or "-"
+def result_text(result: Result | None) -> str:
+    """A result for people, marked if it is not exact."""
+    return Notation().result(result) + _MARKS[result.certainty] if result else "-"
+
+
+def _entry_text(column: Column, row: int) -> str:
+    entry, comparison = column.entries[row], column.comparisons.get(row)
+    if isinstance(entry, Result) and comparison:
+        # It gets the unit of its limit, and enough digits to show the verdict.
+        left, right = Notation().sides(comparison)
+        return (left if entry is comparison.left else right) + _MARKS[entry.certainty]
+    return entry if isinstance(entry, str) else result_text(entry)
 
 
 def text_rows(table: Sweep) -> list[list[str]]:
@@ -26,7 +37,7 @@ def text_rows(table: Sweep) -> list[list[str]]:
     rows = [[*header, "note" if any(notes) else ""]]
     for row, choice in enumerate(table.choices):
         values = [each.shown[at] for each, at in zip(table.variables, choice, strict=True)]
-        rows.append([*values, *(cell_text(each.entries[row]) for each in table.columns), notes[row]])
+        rows.append([*values, *(_entry_text(each, row) for each in table.columns), notes[row]])
     return rows
 
 
@@ -36,7 +47,7 @@ def _titled(title: str, unit: str) -> str:
 
 def _unit(column: Column) -> str | None:
     """None if it changes from row to row."""
-    units = {each.unit for each in column.cells}
+    units = {each.unit for each in column.results}
     return None if len(units) > 1 else "".join(units)
 
 
@@ -79,24 +90,24 @@ def plot(table: Sweep) -> str:
     from garant.figures.charts import Series, line_chart
 
     across = next((at for at, each in enumerate(table.variables) if each.is_numeric), None)
-    drawn = [each for each in table.columns if any(_is_number(cell.value) for cell in each.cells)]
+    drawn = [each for each in table.columns if any(_is_number(result.value) for result in each.results)]
     if across is None or not drawn:
         missing = "a varied number to run along" if drawn else "a computed number to draw"
         raise error("usage", None, f"the plot needs {missing}", "write the table to a `.csv` file instead")
-    units = {cell.unit for each in drawn for cell in each.cells}
+    units = {result.unit for each in drawn for result in each.results}
     if len(units) > 1:
         hint = "name only expressions that share a unit, or write a `.csv` file"
         raise error("usage", None, "the values have different units, so they cannot share an axis", hint)
     axis = table.variables[across]
     lines: dict[tuple[int, str], list[tuple[float, float]]] = {}
     for number, column in enumerate(drawn):
-        parts = ("low", "high") if any(each.certainty != "exact" for each in column.cells) else ("value",)
-        for choice, cell in zip(table.choices, column.entries, strict=True):
+        parts = ("low", "high") if any(each.certainty != "exact" for each in column.results) else ("value",)
+        for choice, result in zip(table.choices, column.entries, strict=True):
             pairs = zip(table.variables, choice, strict=True)
             words = [column.title] * (len(drawn) > 1 or len(choice) == 1)
             words += [f"{each.name} = {each.shown[at]}" for each, at in pairs if each is not axis]
             for part in parts:
-                if _is_number(y := getattr(cell, part, None)):
+                if _is_number(y := getattr(result, part, None)):
                     label = ", ".join(words + [part] * (part != "value"))
                     lines.setdefault((number, label), []).append((float(axis.plain[choice[across]]), float(y or 0)))
     if len(lines) > _MOST_LINES:

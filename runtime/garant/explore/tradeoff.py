@@ -19,18 +19,18 @@ def next_step(trials: Trials, centre: Choice) -> Choice | None:
     for choice in trials.star(centre):
         point = trials.points[choice]
         if point.verdict == "pass" and _margin(point) > _margin(here):
-            gains[choice] = (_margin(point) - _margin(here)) / max(cost_of(point)[1] - cost_of(here)[1], 1e-100)
+            gains[choice] = (_margin(point) - _margin(here)) / max(cost_of(point).high - cost_of(here).high, 1e-100)
     return max(gains, key=gains.__getitem__, default=None)
 
 
 def frontier(trials: Trials) -> list[Choice]:
     """Of the trials that no cheaper one beats in margin, a few on each side of the best."""
-    points = {choice: point for choice, point in trials.points.items() if math.isfinite(cost_of(point)[1])}
+    points = {choice: point for choice, point in trials.points.items() if math.isfinite(cost_of(point).high)}
     cheaper: list[Choice] = []
     dearer = [trials.best] if trials.best else []
-    for choice in sorted(points, key=lambda each: (cost_of(points[each])[1], -_margin(points[each]), each)):
+    for choice in sorted(points, key=lambda each: (cost_of(points[each]).high, -_margin(points[each]), each)):
         point = points[choice]
-        side = cheaper if cost_of(point)[1] < trials.to_beat else dearer
+        side = cheaper if cost_of(point).high < trials.to_beat else dearer
         widest = _margin(points[side[-1]]) if side else -math.inf
         # A gain that would not show in the table is not worth a row.
         if (side is cheaper or point.verdict == "pass") and _margin(point) > widest + 1e-3:

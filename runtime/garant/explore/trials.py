@@ -7,49 +7,53 @@ from collections.abc import Hashable, Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from garant.explore.points import Gauge, Point, clamped
+from garant.explore.points import Criterion, Point, clamped
 from garant.explore.variables import Choice
+from garant_runtime.numbers.estimates import Estimate, exact
 
 Choices = NDArray[np.intp]  # one in each row
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 
-COST = 0  # the gauge whose room is minus the cost
+COST = 0  # the criterion whose room is minus the cost
 SAME_COST = 1e-9  # costs this close, relatively, are a tie
 
 
-def cost_of(point: Point) -> tuple[float, float]:
-    """Its bounds."""
-    cell = point.cells[0] if point.cells else None
-    return (clamped(cell.low), clamped(cell.high)) if cell else (-math.inf, math.inf)
+def cost_of(point: Point) -> Estimate:
+    """The objective at a point, in its display unit. Its bounds are infinite if it has no value there."""
+    cost = point.results[0] if point.results else None
+    if cost is None:
+        return Estimate(math.nan, -math.inf, math.inf, "bounded")
+    return Estimate(clamped(cost.value), clamped(cost.low), clamped(cost.high))
 
 
 def choice_of(row: Choices) -> Choice:
     return tuple(row.tolist())
 
 
-def _gauges(point: Point) -> dict[Hashable, tuple[str, Gauge, bool]]:
+def _criteria(point: Point) -> dict[Hashable, tuple[str, Criterion, bool]]:
     """Each with its clause, and whether the clause fails with it. If not, it can only guide."""
-    found: dict[Hashable, tuple[str, Gauge, bool]] = {}
-    low, high = cost_of(point)
-    found["cost"] = "", Gauge(*((-high, -low) if math.isfinite(low) else (math.nan, math.nan)), False, 0), True
-    for key, ruling in point.by_clause().items():
-        found |= {(key, at): (ruling.name, gauge, True) for at, gauge in ruling.gauges.items()}
-        if not ruling.gauges and ruling.margin is not None:
-            found[key] = ruling.name, Gauge(ruling.margin, ruling.margin, ruling.verdict == "fail", 0), False
+    found: dict[Hashable, tuple[str, Criterion, bool]] = {}
+    cost = cost_of(point)
+    saving = Estimate(-cost.value, -cost.high, -cost.low) if math.isfinite(cost.low) else exact(math.nan)
+    found["cost"] = "", Criterion(saving, False, 0), True
+    for key, summary in point.by_clause().items():
+        found |= {(key, at): (summary.name, criterion, True) for at, criterion in summary.criteria.items()}
+        if not summary.criteria and summary.margin is not None:
+            found[key] = summary.name, Criterion(exact(summary.margin), summary.verdict == "fail", 0), False
     return found
 
 
 class Trials:
-    """The arrays have a row for each valid choice and a column for each gauge, with NaN where it is refused."""
+    """The arrays have a row for each valid choice and a column for each criterion, with NaN where it is refused."""
 
     def __init__(self, sizes: Sequence[int]) -> None:
         self.sizes = sizes
         self.points: dict[Choice, Point] = {}
         self.best: Choice | None = None
-        self.clauses: list[str] = []  # of the gauges
+        self.clauses: list[str] = []  # of the criteria
         self._keys: list[Hashable] = []
-        self.binding: Flags = np.zeros(0, bool)  # gauges that every choice must satisfy
+        self.binding: Flags = np.zeros(0, bool)  # criteria that every choice must satisfy
         self.leeway: Floats = np.zeros(0)
         self.choices: Choices = np.zeros((0, len(sizes)), np.intp)
         self._table: Floats = np.zeros((0, 0, 3))
@@ -69,7 +73,7 @@ class Trials:
         """A choice is of interest only if it may cost less than this."""
         if self.best is None:
             return math.inf
-        cost = cost_of(self.points[self.best])[1]
+        cost = cost_of(self.points[self.best]).high
         return cost - SAME_COST * abs(cost)
 
     @property
@@ -81,7 +85,7 @@ class Trials:
     def add(self, found: Sequence[tuple[Choice, Point]]) -> None:
         for choice, point in found:
             self.points[choice] = point
-            if point.verdict == "pass" and cost_of(point)[1] < self.to_beat:
+            if point.verdict == "pass" and cost_of(point).high < self.to_beat:
                 self.best = choice
         if valid := [(choice, point) for choice, point in found if point.valid]:
             rows = [self._row(point) for _, point in valid]
@@ -92,16 +96,17 @@ class Trials:
             self._table = np.concatenate([self._table, rows])
 
     def _row(self, point: Point) -> Floats:
-        gauges = _gauges(point)
+        criteria = _criteria(point)
         if not self._keys:
-            self._keys, self.clauses = list(gauges), [clause for clause, _, _ in gauges.values()]
-            self.binding, self.leeway = np.ones(len(gauges), bool), np.zeros(len(gauges))
-            self._table = np.zeros((0, len(gauges), 3))
+            self._keys, self.clauses = list(criteria), [clause for clause, _, _ in criteria.values()]
+            self.binding, self.leeway = np.ones(len(criteria), bool), np.zeros(len(criteria))
+            self._table = np.zeros((0, len(criteria), 3))
         row = np.full((len(self._keys), 3), np.nan)
         for at, key in enumerate(self._keys):
-            if key in gauges:
-                _, gauge, binds = gauges[key]
-                row[at], self.leeway[at] = gauge[:3], max(self.leeway[at], gauge.leeway)
+            if key in criteria:
+                _, criterion, binds = criteria[key]
+                row[at] = criterion.margin.low, criterion.margin.high, criterion.failed
+                self.leeway[at] = max(self.leeway[at], criterion.leeway)
                 self.binding[at] &= binds
             else:
                 self.binding[at] = False
@@ -113,7 +118,7 @@ class Trials:
         return [
             choice
             for choice, point in self.points.items()
-            if point.verdict in ("pass", "inconclusive") and cost_of(point)[0] < limit and choice != self.best
+            if point.verdict in ("pass", "inconclusive") and cost_of(point).low < limit and choice != self.best
         ]
 
     def star(self, centre: Choice) -> Iterator[Choice]:
@@ -121,10 +126,10 @@ class Trials:
         for at, size in enumerate(self.sizes):
             yield from ((*centre[:at], value, *centre[at + 1 :]) for value in range(size))
 
-    def effects(self, rows: Sequence[int], at: int, gauge: int) -> Floats:
+    def effects(self, rows: Sequence[int], at: int, criterion: int) -> Floats:
         """The room at each value of one variable along a line, less the greatest."""
         found = np.full(self.sizes[at], np.nan)
-        found[self.choices[rows, at]] = self.high[rows, gauge]
+        found[self.choices[rows, at]] = self.high[rows, criterion]
         found -= np.fmax.reduce(found)
         return found
 

@@ -16,7 +16,7 @@ from garant.output.text import clause_lines, result_lines, tally
 from garant_dsl.diagnostics import Diagnostic
 
 if TYPE_CHECKING:
-    from garant.explore.points import Cell, Ruling
+    from garant.explore.points import ClauseSummary
 
 SCHEMA = 1
 
@@ -59,7 +59,7 @@ def _fields(thing: object, *names: str) -> dict[str, Any]:
     return {name: getattr(thing, name) for name in names}
 
 
-def result_json(result: "Result | Cell") -> dict[str, Any]:
+def result_json(result: Result) -> dict[str, Any]:
     return _fields(result, "expression", "value", "unit", "low", "high", "certainty", "method", "remarks")
 
 
@@ -67,7 +67,7 @@ def diagnostic_json(diagnostic: Diagnostic) -> dict[str, Any]:
     return _fields(diagnostic, "severity", "code", "message", "hint", "file", "line", "column")
 
 
-def ruling_json(clause: "Clause | Ruling") -> dict[str, Any]:
+def ruling_json(clause: "Clause | ClauseSummary") -> dict[str, Any]:
     return _fields(clause, "clause", "name", "verdict", "file", "line", "expression")
 
 

@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from garant.core.naming import clause_names
-from garant.core.results import clause_of, diagnostic_of, result_of, warnings_of
-from garant.explore.points import Cell, Point, cell_of, ruling_of
-from garant.workers.shipping import Cargo, NotShipped, ShippedFiles
+from garant.core.results import Result, clause_of, diagnostic_of, result_of, warnings_of
+from garant.explore.points import Point, summarise
+from garant.workers.file_copies import CopiedFiles, FileCopies, NotCopied
 from garant_compiler import ir
 from garant_compiler.compile import Compilation
 from garant_compiler.ir.depth import deep_stack
@@ -23,7 +23,7 @@ from garant_runtime.resources.workers import Workers
 from garant_runtime.session import DiagramCache, Refused, Session
 
 
-class Study(NamedTuple):
+class Question(NamedTuple):
     """What is asked at every point."""
 
     source: Source
@@ -32,15 +32,15 @@ class Study(NamedTuple):
     judged: bool  # the requirements are wanted
 
 
-class Bench:
-    def __init__(self, study: Study, files: Files) -> None:
-        self.study, self._files = study, files
+class PointComputer:
+    def __init__(self, question: Question, files: Files) -> None:
+        self.question, self._files = question, files
         self.refused: Refused = {}
         self.diagrams = DiagramCache(self.refused)
 
     def _compile(self, values: Mapping[str, str]) -> tuple[Compilation, list[ir.Figure], ir.Model]:
-        compilation = Compilation(self.study.source, {**self.study.settings, **values}, self._files)
-        return compilation, compilation.expressions(self.study.expressions), compilation.model
+        compilation = Compilation(self.question.source, {**self.question.settings, **values}, self._files)
+        return compilation, compilation.expressions(self.question.expressions), compilation.model
 
     def compute(self, values: Mapping[str, str], resources: Resources, allowance: float) -> Point | None:
         """An exact value may take all of the budget, since later points reuse it. Bounds get `allowance` seconds.
@@ -55,10 +55,10 @@ class Bench:
         except SpecError as fault:
             return Point(False, faults=tuple(each for each in fault.diagnostics if each.severity == "error"))
         session, started = Session(model, resources, self.diagrams), time.monotonic()
-        requirements = session.model.requirements if self.study.judged else ()
+        requirements = session.model.requirements if self.question.judged else ()
         each_gets = allowance / max(len(figures) + len(requirements), 1)
-        cells: list[Cell | None] = []
-        rulings, faults, warnings, hurried = [], [], list(compilation.warnings), False
+        results: list[Result | None] = []
+        clauses, faults, warnings, needs_more_time = [], [], list(compilation.warnings), False
 
         def share() -> float:
             nonlocal started
@@ -68,31 +68,31 @@ class Bench:
         for figure in figures:
             try:
                 result = result_of(figure.label, session.evaluate(figure.query, share=share()), figure.shape)
-                cells.append(cell_of(result))
+                results.append(result)
                 warnings += warnings_of([result], figure.span)
-                hurried |= result.certainty != "exact" and time.monotonic() - started >= each_gets
+                needs_more_time |= result.certainty != "exact" and time.monotonic() - started >= each_gets
             except Refusal as refusal:
-                cells.append(None)
+                results.append(None)
                 faults.append(diagnostic_of(refusal, figure))
         for requirement, name in zip(requirements, clause_names(requirements), strict=True):
             session.make_room()
             judgement = session.judge(requirement, share())
             clause = clause_of(requirement, judgement, name)
             with deep_stack():
-                rulings.append(ruling_of(clause, [each.comparison for each in judgement.comparisons]))
+                clauses.append(summarise(clause, [each.comparison for each in judgement.comparisons]))
             faults += [clause.reason] if clause.reason else []
             sides = [side for each in clause.comparisons for side in (each.left, each.right)]
             warnings += warnings_of(sides, requirement.condition.span)
-            hurried |= clause.verdict == "inconclusive" and time.monotonic() - started >= each_gets
-        return Point(True, tuple(cells), tuple(rulings), tuple(faults), tuple(warnings), hurried)
+            needs_more_time |= clause.verdict == "inconclusive" and time.monotonic() - started >= each_gets
+        return Point(True, tuple(results), tuple(clauses), tuple(faults), tuple(warnings), needs_more_time)
 
 
-class Parcel(NamedTuple):
+class WorkerTask(NamedTuple):
     """Some points for a worker, with all that it needs."""
 
-    token: str  # the same for all parcels of a study
-    study: Study
-    cargo: Cargo
+    token: str  # the same for all tasks of a question
+    question: Question
+    copies: FileCopies
     refused: Refused
     points: list[Mapping[str, str]]
     seconds: float  # the whole budget, on which the choice of method rests
@@ -105,20 +105,20 @@ class Parcel(NamedTuple):
 _kept = threading.local()
 
 
-def compute_parcel(parcel: Parcel) -> list[Point | None]:
+def run_task(task: WorkerTask) -> list[Point | None]:
     """None stands for a point that the sender must compute itself."""
-    if getattr(_kept, "token", None) != parcel.token:
-        _kept.token, _kept.files = parcel.token, ShippedFiles()
-        _kept.bench = Bench(parcel.study, _kept.files)
-    _kept.files.cargo = parcel.cargo
-    _kept.bench.refused.update(parcel.refused)
-    budget = Budget(parcel.seconds, parcel.memory)
-    resources = Resources(budget, Workers(jobs=1), seed=parcel.seed)
-    budget.deadline = time.monotonic() + parcel.left
+    if getattr(_kept, "token", None) != task.token:
+        _kept.token, _kept.files = task.token, CopiedFiles()
+        _kept.computer = PointComputer(task.question, _kept.files)
+    _kept.files.copies = task.copies
+    _kept.computer.refused.update(task.refused)
+    budget = Budget(task.seconds, task.memory)
+    resources = Resources(budget, Workers(jobs=1), seed=task.seed)
+    budget.deadline = time.monotonic() + task.left
     found: list[Point | None] = []
-    for values in parcel.points:
+    for values in task.points:
         try:
-            found.append(_kept.bench.compute(values, resources, parcel.allowance) if budget.left > 0 else None)
-        except NotShipped:
+            found.append(_kept.computer.compute(values, resources, task.allowance) if budget.left > 0 else None)
+        except NotCopied:
             found.append(None)
     return found

@@ -30,16 +30,16 @@ def _frontiers(room: Sum, cost: Sum, allowed: list[Flags]) -> list[tuple[Floats,
     return found
 
 
-class Sieve:
-    """A trial that fails a gauge is a *cut*: it rules out all choices that are no better in any variable."""
+class Candidates:
+    """A trial that fails a criterion is a *cut*: it rules out all choices that are no better in any variable."""
 
     def __init__(self, trials: Trials, assumptions: Assumptions) -> None:
         self._trials, self._assumptions = trials, assumptions
         sums = self._sums = dict(assumptions.sums)
         self._frontiers = {
-            gauge: _frontiers(room, sums[COST], assumptions.allowed)
-            for gauge, room in sums.items()
-            if COST in sums and gauge != COST
+            criterion: _frontiers(room, sums[COST], assumptions.allowed)
+            for criterion, room in sums.items()
+            if COST in sums and criterion != COST
         }
         self.refresh()
 
@@ -48,8 +48,8 @@ class Sieve:
         trials, assumptions = self._trials, self._assumptions
         cutting = assumptions.ordered.copy()
         cutting[COST] &= COST not in self._sums
-        rows, gauges = np.nonzero(trials.failed & cutting)
-        covers = [order[gauges, :, trials.choices[rows, at]].T for at, order in enumerate(assumptions.no_better)]
+        rows, criteria = np.nonzero(trials.failed & cutting)
+        covers = [order[criteria, :, trials.choices[rows, at]].T for at, order in enumerate(assumptions.no_better)]
         self._covers = list(map(_packed, covers))
         free = [each[ok].all(axis=0) for each, ok in zip(covers, assumptions.allowed, strict=True)]
         self._free_from = _packed(np.logical_and.accumulate([np.ones(len(rows), bool), *free[::-1]])[::-1])
@@ -70,12 +70,12 @@ class Sieve:
     def _within_sums(self, choices: Choices) -> Flags:
         trials, kept = self._trials, np.ones(len(choices), bool)
         cost = -self._sums[COST].of(choices) if COST in self._sums else np.full(len(choices), -np.inf)
-        for gauge, found in self._sums.items():
-            if gauge != COST:
-                room = found.of(choices) + 1e-8 * (1 + abs(found.base)) + 10 * found.noise + trials.leeway[gauge]
+        for criterion, found in self._sums.items():
+            if criterion != COST:
+                room = found.of(choices) + 1e-8 * (1 + abs(found.base)) + 10 * found.noise + trials.leeway[criterion]
                 kept &= room >= 0
-                if gauge in self._frontiers:
-                    loss, extra = self._frontiers[gauge][choices.shape[1]]
+                if criterion in self._frontiers:
+                    loss, extra = self._frontiers[criterion][choices.shape[1]]
                     kept &= cost + extra[np.searchsorted(loss, room, "right") - 1] < trials.to_beat
         return kept & (cost < trials.to_beat)
 

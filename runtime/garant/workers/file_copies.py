@@ -5,28 +5,28 @@ from pathlib import Path
 from garant_compiler.sources.files import Files
 from garant_dsl.source import Span
 
-Cargo = dict[str, tuple[str, bytes]]  # by the path as written: the file's identity and its bytes
+FileCopies = dict[str, tuple[str, bytes]]  # by the path as written: the file's identity and its bytes
 
 
-class NotShipped(Exception):
+class NotCopied(Exception):
     """These values name a file that no earlier ones did."""
 
 
 class RecordingFiles(Files):
     def __init__(self) -> None:
         super().__init__()
-        self.cargo: Cargo = {}
+        self.copies: FileCopies = {}
 
     def read(self, path: Path, span: Span | None, limit: int) -> bytes:
         data = super().read(path, span, limit)
-        self.cargo[path.as_posix()] = self.identity(path).as_posix(), data
+        self.copies[path.as_posix()] = self.identity(path).as_posix(), data
         return data
 
 
-class ShippedFiles(Files):
+class CopiedFiles(Files):
     def __init__(self) -> None:
         super().__init__()
-        self.cargo: Cargo = {}
+        self.copies: FileCopies = {}
 
     def identity(self, path: Path) -> Path:
         return Path(self._entry(path)[0])
@@ -35,6 +35,6 @@ class ShippedFiles(Files):
         return self._entry(path)[1]
 
     def _entry(self, path: Path) -> tuple[str, bytes]:
-        if path.as_posix() not in self.cargo:
-            raise NotShipped
-        return self.cargo[path.as_posix()]
+        if path.as_posix() not in self.copies:
+            raise NotCopied
+        return self.copies[path.as_posix()]
