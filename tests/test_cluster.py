@@ -10,7 +10,7 @@ from contextlib import ExitStack, contextmanager
 
 import pytest
 
-from garant.commands.common import budget_of
+from garant.commands.common import resources_of
 from garant.commands.options import parse_arguments
 from garant.explore.point_computer import PointComputer
 from garant.workers import cluster
@@ -71,7 +71,7 @@ def test_a_search_gives_the_same_answer(cli, spec, running):
 
 
 def test_spread_is_an_ordered_map_that_raises_errors_as_they_are(running):
-    spread = budget_of(parse_arguments(["eval", "s.garant", "--scheduler", running.address])).spread
+    spread = resources_of(parse_arguments(["eval", "s.garant", "--scheduler", running.address])).workers.cluster
     try:
         assert spread(abs, range(-20, 0)) == list(range(20, 0, -1))
         with pytest.raises(ValueError, match="invalid literal"):
