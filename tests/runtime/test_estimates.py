@@ -1,11 +1,13 @@
 import inspect
 import math
 import operator
+import pickle
 
 import pytest
 from hypothesis import given, reject
 from hypothesis import strategies as st
 
+import garant
 from garant_compiler.ir.indicators import TABLE
 from garant_runtime.clauses.verdicts import verdict_of
 from garant_runtime.indicators.registry import IMPLEMENTATIONS, indicator
@@ -100,3 +102,11 @@ def test_a_function_that_does_not_fit_its_row_is_not_registered(monkeypatch):
     monkeypatch.delitem(IMPLEMENTATIONS, "system.availability_at")
     with pytest.raises(TypeError, match="must take"):
         indicator("system.availability_at")(lambda system, time: exact(1))
+
+
+def test_a_result_survives_pickling():
+    model = garant.loads("component unit { mtbf: 1000 h, mttr: 10 h }")
+    for expression in ("unit.availability > 99 %", "parallel(2 * unit).cuts", "parallel(2 * unit).importance"):
+        result = model.evaluate(expression)
+        copy = pickle.loads(pickle.dumps(result))
+        assert (copy, copy.outcome, copy.shape) == (result, result.outcome, result.shape)

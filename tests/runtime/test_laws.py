@@ -1,0 +1,79 @@
+"""A failure law answers for itself, and no solver takes one law for another."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.linalg import expm
+from scipy.stats import weibull_min
+
+import garant
+from garant_compiler.ir import laws
+from support import close, refusal
+
+RATES = st.floats(1e-4, 10)
+TIMES = st.floats(0.01, 30)
+
+
+@given(RATES, RATES, TIMES, st.floats(1, 3))
+def test_a_repairable_item_is_its_markov_chain(failure, repair, t, overhead):
+    law = laws.law_of({"failure_rate": failure, "repair_rate": repair})
+    lam, mu = failure * overhead, repair / overhead
+    assert law.markov_rates() == (failure, repair)
+    assert law.state_at(t, overhead, True) == close(tuple(expm(np.array([[-lam, lam], [mu, -mu]]) * t)[0]), 1e-8)
+    assert law.state_at(1e9, 1, True) == close(law.steady_state())
+    assert law.failure_frequency() == close(1 / (1 / failure + 1 / repair))
+    assert law.state_at(t, 1, False) == close(laws.law_of({"failure_rate": failure}).state_at(t, 1, True))
+
+
+@given(st.floats(0.5, 4), st.floats(10, 1000), TIMES)
+def test_a_weibull_item_follows_its_distribution(shape, scale, t):
+    expected = weibull_min(shape, scale=scale)
+    assert laws.Weibull(lifetime=(shape, scale)).state_at(t, 1, True) == close((expected.sf(t), expected.cdf(t)))
+
+
+@pytest.mark.parametrize("law", [laws.Unrepaired(failure_rate=0.01), laws.Weibull(lifetime=(2, 50))])
+def test_the_shares_of_a_common_cause_survive_together_as_the_whole(law):
+    parts = (law.share(share).state_at(20, 1, False)[0] for share in (Fraction(1, 10), Fraction(9, 10)))
+    assert math.prod(parts) == close(law.state_at(20, 1, False)[0])
+
+
+def test_any_two_figures_give_one_law():
+    figures = {"mtbf": Fraction(990), "mttr": Fraction(10), "availability": Fraction(99, 100)}
+    found = {laws.law_of({name: figures[name] for name in figures if name != left_out}) for left_out in figures}
+    assert found == {laws.Repairable(failure_rate=1 / 990, repair_rate=0.1, availability=0.99, unavailability=0.01)}
+
+
+def test_a_law_must_answer_every_question():
+    class Forgetful(laws.FailureLaw):
+        """It says nothing of its rates."""
+
+    with pytest.raises(TypeError, match="markov_rates"):
+        Forgetful()
+
+
+@pytest.mark.parametrize(
+    "question",
+    [
+        "standby(2 * unit).availability",
+        "parallel(2 * unit, crews: 1).mtbf",
+        "parallel(2 * unit).mttf",
+        "parallel(2 * unit).reliability(1 year)",
+        "(2 of (30 * unit)).unreliability(1 year)",
+        "parallel(2 * unit).spectrum.mtbf",
+    ],
+)
+def test_a_law_with_memory_is_never_solved_as_a_markov_chain(monkeypatch, question):
+    """It has the fields of an exponential law, as one with a fixed repair time would."""
+
+    def declining(law):
+        raise laws.Declined("`{kind}` has a memory", "")
+
+    spec = "component unit { mtbf: 1000 h, mttr: 10 h }"
+    assert garant.loads(spec).evaluate(question).value >= 0
+    monkeypatch.setattr(laws.Repairable, "markov_rates", declining)
+    assert "`unit` has a memory" in refusal(spec, question)
+    assert garant.loads(spec).evaluate("parallel(2 * unit).unavailability").value == close((10 / 1010) ** 2)
