@@ -3,9 +3,9 @@
 import argparse
 import re
 
-from garant import __version__
 from garant.commands import explore_options, review_options
 from garant.commands.arguments import Parser, add_computing, add_format
+from garant.version import __version__
 from garant_dsl.diagnostics import did_you_mean, error, listing
 
 FORMATS = ("text", "json", "junit", "github")

@@ -4,9 +4,9 @@ import shlex
 from decimal import Decimal
 from pathlib import Path
 
-from garant import __version__
 from garant.report.context import Context
 from garant.report.document import Block, Bullets, Inline, Paragraph, Section, Table, code
+from garant.version import __version__
 from garant_runtime.resources.budget import Budget
 
 

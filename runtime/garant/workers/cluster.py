@@ -12,7 +12,7 @@ from functools import cached_property
 from importlib import import_module
 from typing import Any
 
-from garant import __version__
+from garant.version import __version__
 from garant_dsl.diagnostics import SpecError, error
 from garant_runtime.resources.budget import Budget
 
