@@ -7,10 +7,12 @@ from string import Formatter
 
 import pytest
 
-from garant.report.language import Language
+from garant.report.languages.language import Language, catalogue_path
+from garant.report.languages.update import extract_texts, update_catalogue
 from garant_compiler.builtins.distributions import FAMILIES
 from garant_compiler.ir import shapes
 from garant_compiler.ir.indicators import TABLE
+from garant_runtime.numbers.methods import Method
 from support import ROOT, SPECS
 
 RUNTIME = ROOT / "runtime"
@@ -19,7 +21,8 @@ SPEAKERS = {"t": 1, "rich": 1, "Remark": 1, "Refusal": 2, "OutOfReach": 2, "Cros
 
 
 def texts():
-    found = {"true", "false", "undecided", "undefined", "arithmetic", *FAMILIES}
+    """Found in the syntax trees, so that it does not rest on Babel's extractor, which reads only tokens."""
+    found = {"true", "false", "undecided", "undefined", "arithmetic", *FAMILIES, *Method}
     for path in [
         ROOT / "compiler/garant_compiler/ir/laws.py",
         *RUNTIME.glob("garant_runtime/**/*.py"),
@@ -30,9 +33,7 @@ def texts():
             if isinstance(node, ast.Call):
                 said = node.args[: SPEAKERS.get(getattr(node.func, "id", getattr(node.func, "attr", "")), 0)]
                 found |= {each.value for each in said if isinstance(each, ast.Constant)}
-            elif isinstance(node, ast.FunctionDef) and node.name == "_explanations":
-                found |= {each.value.elts[0].value for each in ast.walk(node) if isinstance(each, ast.Yield)}
-    for path in RUNTIME.glob("garant/report/templates/*"):
+    for path in RUNTIME.glob("garant/report/**/templates/*"):
         found |= {text for _, text in re.findall(r"""\bt\((["'])(.*?)\1\)""", path.read_text(encoding="utf-8"))}
     records = (getattr(row.gives, "element", row.gives) for row in TABLE)
     return found | {name for each in records if isinstance(each, shapes.Record) for name, _ in each.fields}
@@ -49,6 +50,21 @@ def test_the_catalogue_has_every_text_and_no_other(lang):
     assert [text for text, translated in catalogue.items() if slots(text) != slots(translated)] == []
 
 
+def test_the_extractor_finds_every_text():
+    assert extract_texts() == texts()
+
+
+def test_updating_a_catalogue_adds_and_drops_texts_and_keeps_the_rest(tmp_path):
+    original = catalogue_path("uk").read_text(encoding="utf-8")
+    (path := tmp_path / "uk.po").write_text(original, encoding="utf-8")
+    known = set(Language("uk").texts)
+    assert update_catalogue(path, known | {"A new text"}) == ["A new text"]
+    assert 'msgid "A new text"\nmsgstr ""\n' in path.read_text(encoding="utf-8")
+    assert update_catalogue(path, known) == []
+    entries = [sorted(text.strip().split("\n\n")[1:]) for text in (original, path.read_text(encoding="utf-8"))]
+    assert entries[0] == entries[1]
+
+
 @pytest.mark.parametrize(("lang", "term"), [("ru", "коэффициент готовности"), ("uk", "коефіцієнт готовності")])
 def test_a_report_has_no_english_but_the_specs_own(cli, lang, term):
     spec = next(path for path in SPECS if path.stem == "carrier_backbone")
@@ -62,9 +78,13 @@ def test_a_report_has_no_english_but_the_specs_own(cli, lang, term):
 
 @pytest.mark.parametrize(
     ("lang", "words"),
-    [("en", "year years years years years"), ("ru", "год года лет год года"), ("uk", "рік роки років рік року")],
+    [
+        ("en", "year years years years years years years years"),
+        ("ru", "год года лет год года года лет лет"),
+        ("uk", "рік роки років рік року роки років років"),
+    ],
 )
 def test_plurals(lang, words):
     notation = Language(lang).notation
-    numbers = ["1", "3", "12", "21", f"5{notation.point}4"]
+    numbers = ["1", "3", "12", "21", f"5{notation.point}4", "10\u202f002", "2\u00a0×\u00a010⁹", ""]
     assert [notation.word("year", number) for number in numbers] == words.split()

@@ -22,7 +22,7 @@ from garant.report import (
 )
 from garant.report.context import Context
 from garant.report.document import Document, Section
-from garant.report.language import LANGUAGES
+from garant.report.languages.language import LANGUAGES
 from garant.report.methods import protection, spectrum, stability, zg
 from garant.report.rendering import FORMATS, render
 from garant.report.template_files import TemplateFiles

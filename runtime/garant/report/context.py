@@ -10,7 +10,7 @@ from garant.core.repeats import VERDICT_ORDER, repeats
 from garant.core.results import Result, diagnostic_of, remarks_of, result_of
 from garant.core.run import Run
 from garant.report.document import Inline, Span, code, joined
-from garant.report.language import Language
+from garant.report.languages.language import Language
 from garant.terms.gates import GateTerms
 from garant_compiler import ir
 from garant_compiler.ir import shapes

@@ -107,7 +107,7 @@ def render(
     try:
         text = environment.get_template(name).render(
             report=document,
-            t=lambda text: context.t.texts.get(text, text),
+            t=lambda text: context.t.translation(text),
             lang=context.t.name,
             has_verdict=bool(context.check.requirements),
         )
