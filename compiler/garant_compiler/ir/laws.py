@@ -280,6 +280,10 @@ class NeverFails(FailureLaw):
         return self
 
 
+# Every concrete law, for the code that must treat each in its own way. Add a new law here.
+Law = FixedProbability | Repairable | Unrepaired | Weibull | NeverFails
+
+
 def stated_figures(name: str, value: Any) -> dict[str, Any]:
     """The figures that one property of a kind gives. A fraction stays exact, so that 1 − A keeps its digits."""
     match name:
