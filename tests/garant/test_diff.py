@@ -6,10 +6,10 @@ import pytest
 
 from garant.core.results import result_of
 from garant.core.run import Run
-from garant.diff.figures import IndicatorChange
+from garant.diff.indicators import IndicatorChange
 from garant_compiler.ir import shapes
-from garant_dsl.diagnostics import Diagnostic
 from garant_runtime.numbers.estimates import bounded, exact
+from garant_runtime.numbers.refusals import OutOfReach
 from support import ROOT, SPECS, close
 
 SPEC = """\
@@ -208,11 +208,11 @@ def test_a_limit_near_1_keeps_its_digits(diff):
 
 
 def test_what_the_budget_does_not_reach_is_not_called_a_change(diff, monkeypatch):
-    def attempt_all(run, figures):
-        late = Diagnostic("out-of-reach", "`x` cannot be computed: no time")
-        return [late if run.source.name == "old.garant" else run.attempt(figure) for figure in figures]
+    def compute_all(run, figures):
+        late = OutOfReach("no time", "")
+        return [late if run.source.name == "old.garant" else run.compute(figure) for figure in figures]
 
-    monkeypatch.setattr(Run, "attempt_all", attempt_all)
+    monkeypatch.setattr(Run, "compute_all", compute_all)
     ran = diff(SPEC, edited("C -- A :", "C :"))
     found = indicators(ran)
     assert (found["access.availability", None]["change"], found["access.downtime", None]["change"]) == (

@@ -249,7 +249,7 @@ def test_a_field_that_a_gate_gains_is_compared():
     model = Compilation(Source("a.garant", KINDS + "service s = parallel(p, q)")).model
     gates = ((*model.gates[:-1], Weighted(**dict(model.gates[-1]), weight=each)) for each in (1.0, 2.0))
     old, new = (GateTerms(model.model_copy(update={"gates": each})).of(-1) for each in gates)
-    assert Contrast()(old, new) == ("parallel(p, q), weight: 1", "parallel(p, q), weight: 2")
+    assert Contrast().texts(old, new) == ("parallel(p, q), weight: 1", "parallel(p, q), weight: 2")
 
 
 def test_diff_knows_each_list_of_the_model():

@@ -66,6 +66,8 @@ class Indicator(NamedTuple):
     larger_is_better: bool = False  # needed with `blame`, to tell whether mending a cause would help the clause
     shape_for: Callable[[Home, int], Shape] | None = None  # where the shape depends on the subject
     form_of: str = ""  # the indicator whose name it is written with, if it is that one's form with arguments
+    can_be_slow: bool = False  # `garant eval` computes it after the other usual indicators, in less of the time
+    omit_if_zero: bool = False  # zero means that the spec has no data for it, so it is then shown only on request
 
     @property
     def key(self) -> str:
@@ -153,6 +155,7 @@ TABLE = (
         (_REPAIR,),
         blame=Blame.FIRST_FAILURE,
         larger_is_better=True,
+        can_be_slow=True,
     ),
     Indicator(
         "system",
@@ -190,7 +193,7 @@ TABLE = (
         blame=Blame.SMALLEST_CUTS,
         larger_is_better=True,
     ),
-    Indicator("system", "cost", NUMBER, "The sum of its items' costs"),
+    Indicator("system", "cost", NUMBER, "The sum of its items' costs", omit_if_zero=True),
     Indicator("system", "spectrum", "spectrum", "Its states by the number of failed items; see below"),
     Indicator("system", "sensitivity", NUMBER, "ξ: the node count times the mean gain from one new link", _KIND),
     Indicator("system", "best_links", Listed(_NEW_LINK), "Pairs not yet linked, by gain in availability", _KIND),
@@ -230,7 +233,7 @@ TABLE = (
     Indicator("forecast", "recurrent", NUMBER, "The gain by the three- or four-step recurrence", _RECURRENCE),
     Indicator("topology", "pair_availability", Listed(Listed(PROBABILITY)), "The availability of each pair of nodes"),
     Indicator("topology", "reserve", NUMBER, "The smallest tolerance among its links and nodes"),
-    Indicator("topology", "cost", NUMBER, "The sum of its items' costs"),
+    Indicator("topology", "cost", NUMBER, "The sum of its items' costs", omit_if_zero=True),
     Indicator("traffic", "total", NUMBER, "γ: the sum of the demands", shape_for=_in_units_of_the_traffic),
     Indicator("traffic", "mean_hops", NUMBER, "h: the fewest hops of a demand, averaged by amount"),
     Indicator("traffic", "delay", TIME, "T: the mean delay of a packet; infinite if the traffic does not fit"),
@@ -254,7 +257,7 @@ TABLE = (
     Indicator("task", "success_probability", PROBABILITY, "That one request succeeds"),
     Indicator("task", "reliability", PROBABILITY, "That no request fails in a time t", _T),
     Indicator("task", "unreliability", PROBABILITY, "That some request fails in a time t", _T),
-    Indicator("task", "mttf", TIME, "Mean time to the first failed request"),
+    Indicator("task", "mttf", TIME, "Mean time to the first failed request", can_be_slow=True),
     Indicator("task", "duration", TIME, "Mean running time of the task"),
     Indicator("protection", "gain", NUMBER, "How many times rarer a failed request is than with no protection"),
     Indicator("level", "adaptation", PROBABILITY, "β: that it recovers from a failure in time"),

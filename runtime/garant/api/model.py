@@ -24,10 +24,11 @@ class Model:
 
     @property
     def warnings(self) -> tuple[Diagnostic, ...]:
+        """The warnings about the spec, and about the values that were asked for so far."""
         return tuple(self._run.warnings)
 
     def evaluate(self, expression: str) -> Result:
-        """Raises SpecError if the expression is invalid or cannot be computed."""
+        """Computes an expression. Raises SpecError if it is invalid or cannot be computed."""
         (figure,) = self._run.compile([expression])
         self._run.restart()
         result = self._run.attempt(figure)
@@ -36,7 +37,10 @@ class Model:
         return result
 
     def check(self) -> Check:
-        """Raises SpecError if there is no requirement, or if one asks for what the data cannot give."""
+        """Gives each requirement a verdict.
+
+        Raises SpecError if there is no requirement, or if one asks for what the data cannot give.
+        """
         self._run.restart()
         check = self._run.check()
         reasons = [clause.reason for clause in check.requirements if clause.reason]
@@ -47,7 +51,7 @@ class Model:
     def report(
         self, path: str | os.PathLike[str], *, lang: str = "en", template: str | os.PathLike[str] | None = None
     ) -> None:
-        """Writes HTML or Markdown, by the suffix of the path. Raises SpecError if that is one of the inputs."""
+        """Writes a report, as HTML or Markdown by the path's suffix. Raises SpecError if the path is an input."""
         from garant.report import write_report
 
         self._run.restart()

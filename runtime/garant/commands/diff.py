@@ -4,9 +4,9 @@ from argparse import Namespace
 from pathlib import Path
 
 from garant.commands.common import compiling, resources_of
-from garant.diff import compare
+from garant.diff.comparison import compare
 from garant.diff.revisions import RevisionFiles
-from garant.diff.versions import Draft, compile_both
+from garant.diff.versions import UncompiledSpec, compile_both
 from garant.output.diff_formats import Review, write
 from garant_compiler.sources.files import Files
 from garant_dsl.diagnostics import SpecError, error
@@ -29,16 +29,16 @@ def _compare(review: Review, options: Namespace) -> None:
         message = "`diff` takes two specs" if options.rev is None else "`diff --rev` takes one spec"
         raise error("usage", None, message, "write `garant diff OLD NEW`, or `garant diff --rev HEAD SPEC`")
     path = Path(review.new)
-    new = Draft.read(path, Files())
+    new = UncompiledSpec.read(path, Files())
     if options.rev is None:
-        old = Draft.read(Path(review.old), Files())
+        old = UncompiledSpec.read(Path(review.old), Files())
     else:
         files = RevisionFiles(path, options.rev)
         review.is_new = not files.has(path)
-        old = Draft(None, Files()) if review.is_new else Draft.read(path, files, options.rev)
+        old = UncompiledSpec(None, Files()) if review.is_new else UncompiledSpec.read(path, files, options.rev)
     with compiling():
         versions = compile_both(old, new, dict(options.set), lambda: resources_of(options))
     review.difference = compare(*versions)
     review.compared = True
     if isinstance(old.files, RevisionFiles):
-        review.difference.diagnostics += old.placed(old.files.warnings)
+        review.difference.diagnostics += old.with_revision(old.files.warnings)

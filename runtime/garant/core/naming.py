@@ -7,7 +7,7 @@ from garant_compiler import ir
 
 
 def numbered(names: Sequence[str]) -> list[str]:
-    """All different: the second of a name gets ` (2)`, and so on."""
+    """Makes names unique: the second use of a name gets ` (2)` after it, and so on."""
     taken = set(names)
     counts: Counter[str] = Counter()
     found = []
@@ -20,7 +20,10 @@ def numbered(names: Sequence[str]) -> list[str]:
 
 
 def distinct_names(figures: Sequence[ir.Figure]) -> list[str]:
-    """A shared label gets its loop's values, which stay the same when rounds are added or reordered."""
+    """Gives each figure a unique name.
+
+    A label that several share gets its loop's values, which stay the same when rounds are added or reordered.
+    """
     uses = Counter(each.label for each in figures)
     return numbered(
         [f"{each.label} [{each.round}]" if each.round and uses[each.label] > 1 else each.label for each in figures]
@@ -28,4 +31,5 @@ def distinct_names(figures: Sequence[ir.Figure]) -> list[str]:
 
 
 def clause_names(requirements: Sequence[ir.Requirement]) -> list[str]:
+    """Gives each requirement a unique name, as `distinct_names` does."""
     return distinct_names([each.condition for each in requirements])

@@ -1,4 +1,4 @@
-"""Keeps users' text from acting on whatever shows it."""
+"""Makes text from a spec or a data file safe to show, so that it cannot control a terminal or break a document."""
 
 import re
 
@@ -9,5 +9,5 @@ _UNSAFE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u206
 
 
 def printable(text: str) -> str:
-    """One line, with each unsafe character replaced by one visible mark."""
+    """Gives the text as one line, with each unsafe character replaced by one visible mark."""
     return _UNSAFE.sub("\ufffd", text.replace("\n", " ").replace("\t", " "))

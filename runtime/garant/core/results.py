@@ -41,6 +41,7 @@ class Result:
 
     @property
     def methods(self) -> frozenset[Method]:
+        """The methods by which its numbers were computed."""
         return frozenset().union(*(number.methods for number in numbers_in(self.outcome)))
 
     @property
@@ -51,7 +52,11 @@ class Result:
 
 @dataclass(frozen=True)
 class Comparison:
-    """`margin` is how far the comparison is from turning, in the unit of its sides: positive while it holds."""
+    """One comparison of a clause, with both sides computed.
+
+    `margin` is how far it is from changing its verdict, in the unit of its sides. It is positive while the comparison
+    holds. `unit` is the one that the limit was written in.
+    """
 
     operator: str
     left: Result
@@ -72,7 +77,7 @@ class Comparison:
 class Clause:
     """The verdict on one requirement. `reason` says why it could not be computed, and `causes` why it fails.
 
-    `clause` is its label. `name` adds what tells it from the spec's other clauses of that label, if there are any.
+    `clause` is its label. `name` is the label too, with a loop's values or a number added if other clauses share it.
     """
 
     clause: str
@@ -115,6 +120,7 @@ def parts_of(outcome: list[Outcome] | dict[str, Outcome], shape: Shape) -> list[
 
 
 def in_unit(number: float, scale: Fraction) -> float:
+    """Converts a number from base units to a unit of this scale. One too large for a float becomes an integer."""
     if scale == 1 or (isinstance(number, float) and not math.isfinite(number)):
         return number
     if not -1e250 < number < 1e250:
@@ -126,55 +132,60 @@ def in_unit(number: float, scale: Fraction) -> float:
     return short if abs(short - converted) <= 2 * math.ulp(converted) else converted
 
 
-def _plain(outcome: Outcome, shape: Shape, part: Callable[[Estimate], float]) -> Any:
+def _plain_value(outcome: Outcome, shape: Shape, pick: Callable[[Estimate], float]) -> Any:
+    """Turns an outcome into plain data in display units. `pick` takes the value or a bound from each estimate."""
     if isinstance(outcome, str):
         return outcome
     if not isinstance(outcome, Estimate):
-        values = [_plain(*each, part) for each in parts_of(outcome, shape)]
+        values = [_plain_value(*each, pick) for each in parts_of(outcome, shape)]
         return dict(zip(dict(shape.fields), values, strict=True)) if isinstance(shape, shapes.Record) else values
     if isinstance(shape, shapes.Numeric):
-        return in_unit(part(outcome), shapes.standard_unit(shape).scale)
-    return bool(part(outcome))
+        return in_unit(pick(outcome), shapes.standard_unit(shape).scale)
+    return bool(pick(outcome))
 
 
-def _units(shape: Shape) -> list[str]:
+def _element_units(shape: Shape) -> list[str]:
+    """Lists the display unit of each element of a shape. A list of like elements counts as one."""
     if isinstance(shape, shapes.Listed):
-        return _units(shape.element)
+        return _element_units(shape.element)
     if isinstance(shape, shapes.Mixed):
-        return [unit for element in shape.elements for unit in _units(element)]
+        return [unit for element in shape.elements for unit in _element_units(element)]
     return [shapes.standard_unit(shape).text if isinstance(shape, shapes.Numeric) else ""]
 
 
 def _column_units(shape: Shape) -> list[str]:
-    """One for each element or, of rows that all have the same units, for each element of a row."""
+    """Lists the units of a shape's elements. If these are rows with the same units, it lists those of one row."""
     if isinstance(shape, shapes.Listed):
         return _column_units(shape.element)
     if isinstance(shape, shapes.Mixed):
         rows = {tuple(_column_units(element)) for element in shape.elements}
         if len(rows) == 1:
             return list(rows.pop())
-    return _units(shape)
+    return _element_units(shape)
 
 
 def remarks_of(outcome: Outcome) -> list[Remark]:
+    """Lists the remarks on the numbers of an outcome, each only once."""
     found = (remark for number in numbers_in(outcome) for remark in sorted(number.remarks, key=str))
     return list(dict.fromkeys(found))
 
 
 def warnings_of(results: Iterable[Result], span: Span) -> list[Diagnostic]:
+    """Makes a warning at `span` of each remark that casts doubt on one of these results."""
     remarks = dict.fromkeys(remark for result in results for remark in remarks_of(result.outcome) if remark.warning)
     return [Diagnostic("doubtful", str(remark), "", span, "warning") for remark in remarks]
 
 
 def result_of(expression: str, outcome: Outcome, shape: Shape) -> Result:
+    """Makes the result that users see from the runtime's outcome, which is in base units."""
     summary = derived(0, 0, 1, *numbers_in(outcome))
     units = _column_units(shape)
     return Result(
         expression=expression,
-        value=_plain(outcome, shape, lambda number: number.value),
+        value=_plain_value(outcome, shape, lambda number: number.value),
         unit=", ".join(units) if len(set(units)) > 1 else "".join(units[:1]),
-        low=_plain(outcome, shape, lambda number: number.low),
-        high=_plain(outcome, shape, lambda number: number.high),
+        low=_plain_value(outcome, shape, lambda number: number.low),
+        high=_plain_value(outcome, shape, lambda number: number.high),
         certainty=summary.certainty,
         method=", ".join(sorted(summary.methods)) or "arithmetic",
         remarks=tuple(map(str, remarks_of(outcome))),
@@ -184,7 +195,10 @@ def result_of(expression: str, outcome: Outcome, shape: Shape) -> Result:
 
 
 def diagnostic_of(refusal: Refusal, figure: ir.Figure, in_check: bool = False) -> Diagnostic:
-    """In a check, a question that is only too large leaves the spec valid and the verdict open."""
+    """Words the runtime's refusal of a figure as an error for the user.
+
+    In a check, a question that is only too large is a warning instead: the spec is valid and the verdict stays open.
+    """
     span = refusal.query.span if refusal.query else figure.span
     message = f"`{span.brief}` cannot be computed: {refusal.message}"
     is_warning = in_check and isinstance(refusal, OutOfReach)
@@ -192,12 +206,13 @@ def diagnostic_of(refusal: Refusal, figure: ir.Figure, in_check: bool = False) -
 
 
 def clause_of(requirement: ir.Requirement, judgement: Judgement, name: str) -> Clause:
+    """Makes the clause that users see from the runtime's judgement of a requirement."""
     comparisons = []
     for comparison, left, right, margin, verdict in judgement.comparisons:
         shape = comparison.left.shape
         sides = result_of(comparison.left.label, left, shape), result_of(comparison.right.label, right, shape)
-        room = result_of("margin", margin, shape) if margin else None
-        comparisons.append(Comparison(comparison.operator, *sides, room, verdict, comparison.unit))
+        margin_result = result_of("margin", margin, shape) if margin else None
+        comparisons.append(Comparison(comparison.operator, *sides, margin_result, verdict, comparison.unit))
     condition = requirement.condition
     return Clause(
         clause=condition.label,

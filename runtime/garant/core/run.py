@@ -17,10 +17,16 @@ from garant_runtime.resources.budget import Budget
 from garant_runtime.resources.bundle import Resources
 from garant_runtime.session import DiagramCache, Session
 
-SECONDS_PER_CLAUSE = 1.5e-4  # to write out its verdict
+SECONDS_PER_CLAUSE = 1.5e-4  # the time that it takes to write out one verdict
 
 
 class Run:
+    """One spec, compiled with its `--set` values, and the session that answers questions about it.
+
+    Making one compiles the spec, or raises SpecError, and then starts the budget. `warnings` grows as questions are
+    asked.
+    """
+
     def __init__(
         self, spec: Path | Source, settings: Mapping[str, str], resources: Resources, files: Files | None = None
     ) -> None:
@@ -56,29 +62,43 @@ class Run:
         self.budget.restart()
 
     def compile(self, expressions: Sequence[str]) -> list[ir.Figure]:
+        """Compiles expressions in the spec's scope, and adds any gates that they need to the session's model."""
         known = len(self.compilation.warnings)
         figures = self.compilation.expressions(expressions)
         self.warnings += self.compilation.warnings[known:]
         self.session.extend(self.compilation.model)
         return figures
 
-    def attempt(self, figure: ir.Figure, share: float = 1) -> Result | Diagnostic:
-        """The value of a figure, or why it has none."""
+    def compute(self, figure: ir.Figure, share: float = 1) -> Result | Refusal:
+        """Computes a figure within a share of the time left, and gives its value or the runtime's refusal."""
         self.session.make_room()
         try:
             result = result_of(figure.label, self.session.evaluate(figure.query, share=share), figure.shape)
-        except Refusal as refusal:
-            return diagnostic_of(refusal, figure)
+        except Refusal as raised:
+            refusal = raised.again()  # a copy, since the traceback would keep the solvers' memory alive
+            refusal.query = raised.query
+            return refusal
         self._warn([result], figure)
         return result
 
+    def compute_all(self, figures: Sequence[ir.Figure]) -> list[Result | Refusal]:
+        """Computes figures in turn. Each may take a third of the time left, and the last two a half and all of it."""
+        return [self.compute(figure, 1 / min(len(figures) - at, 3)) for at, figure in enumerate(figures)]
+
+    def attempt(self, figure: ir.Figure, share: float = 1) -> Result | Diagnostic:
+        """Does as `compute`, but words a refusal as an error for the user."""
+        return _worded(self.compute(figure, share), figure)
+
     def attempt_all(self, figures: Sequence[ir.Figure]) -> list[Result | Diagnostic]:
-        return [self.attempt(figure, 1 / min(len(figures) - at, 3)) for at, figure in enumerate(figures)]
+        """Does as `compute_all`, but words each refusal as an error for the user."""
+        return list(map(_worded, self.compute_all(figures), figures))
 
     def _warn(self, results: list[Result], figure: ir.Figure) -> None:
+        """Adds the warnings that these results carry, each only once."""
         self.warnings += [each for each in warnings_of(results, figure.span) if each not in self.warnings]
 
     def verdicts(self, narrow: bool = False) -> Check:
+        """Judges every requirement. With `narrow`, the sides of the comparisons are also found to 1 %."""
         requirements = self.model.requirements
         clauses = tuple(map(clause_of, requirements, self.session.judge_all(narrow), clause_names(requirements)))
         for clause in clauses:
@@ -88,8 +108,13 @@ class Run:
         return Check(clauses)
 
     def check(self) -> Check:
+        """Judges every requirement, keeping time back to write the verdicts. Raises SpecError if there is none."""
         if not self.model.requirements:
             hint = 'add one, such as `require "4.1": trunk.availability >= 99.9 %`, or use `garant eval`'
             raise error("no-requirements", Span(self.source, 0, 0), "the spec has no requirement to check", hint)
         self.budget.keep_back(SECONDS_PER_CLAUSE * len(self.model.requirements))
         return self.verdicts()
+
+
+def _worded(answer: Result | Refusal, figure: ir.Figure) -> Result | Diagnostic:
+    return diagnostic_of(answer, figure) if isinstance(answer, Refusal) else answer

@@ -1,4 +1,4 @@
-"""Says that a run was cut short, by its budget or by Ctrl-C."""
+"""The warning that a run was cut short, by its budget or by Ctrl-C."""
 
 from collections.abc import Iterable, Sequence
 
@@ -11,12 +11,13 @@ CODE = "unfinished"
 
 
 def unfinished(what: str) -> Diagnostic:
+    """Makes the warning. `what` completes the words "the run ended", as in "after 3 points"."""
     hint = "it was interrupted" if CTRL_C.is_requested else "allow more time with `--budget`"
     return Diagnostic(CODE, f"the run ended {what}", hint, None, "warning")
 
 
 def open_clauses(clauses: Sequence[Clause], budget: Budget) -> list[Diagnostic]:
-    """A warning, if time ran out and some clause that can be computed has no verdict."""
+    """Gives the warning if time ran out while a clause that can be computed had no verdict, or else nothing."""
     count = sum(
         each.verdict == "inconclusive" and not (each.reason and each.reason.severity == "error") for each in clauses
     )

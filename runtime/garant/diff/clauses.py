@@ -1,4 +1,4 @@
-"""Requirements: which is which, how they were reworded, and what became of their verdicts."""
+"""Matches the requirements of two versions, and lists the changes to their wording and to their verdicts."""
 
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -8,7 +8,7 @@ from garant.core.naming import clause_names
 from garant.core.notation import Notation
 from garant.core.results import Clause
 from garant.diff.changes import Change, changes_of
-from garant.diff.inventory import Fact, Thing, repetition, written
+from garant.diff.inventory import Entry, Property, as_written, loop_property
 from garant.diff.versions import Version
 from garant.terms.pairing import paired
 from garant.terms.queries import QueryTerms, limits_of
@@ -20,16 +20,16 @@ from garant_compiler.ir.queries import measures_in
 from garant_runtime.numbers.estimates import Estimate, exact
 
 
-class Stated(NamedTuple):
-    """A clause before it is judged. `asks` tells apart the clauses that one line repeats under one name."""
+class StatedClause(NamedTuple):
+    """A requirement of one version before it is judged, with all that helps to find it in the other version."""
 
-    position: int
+    position: int  # among the requirements of its version
     requirement: ir.Requirement
-    condition: Fact
-    limits: Fact
-    asks: Hashable
-    repeated: bool
-    loops: dict[str, Fact]  # unless the name says which round it is
+    condition: Property
+    limits: Property
+    asks: Hashable  # its subjects and their arguments, which tell apart the clauses that a loop gives one label
+    repeated: bool  # whether its line has a loop
+    loops: dict[str, Property]  # empty if the label itself says which round of the loop it is
     name: str
     term: Term
 
@@ -42,11 +42,13 @@ class Stated(NamedTuple):
         return self.requirement.condition.round
 
 
-StatedPair = tuple[Stated | None, Stated | None]
+ClausePair = tuple[StatedClause | None, StatedClause | None]
 
 
 @dataclass(frozen=True)
 class VerdictChange:
+    """A clause whose verdict changed. `before` is None if it was added, and `after` if it was removed."""
+
     clause: str
     before: Clause | None
     after: Clause | None
@@ -61,16 +63,18 @@ class VerdictChange:
 
     @property
     def regressed(self) -> bool:
+        """Whether it passed, and now fails, is inconclusive or is gone."""
         before, after = self.verdicts
         return before == "pass" != after
 
 
-def gates_asked(requirement: ir.Requirement) -> list[ir.Measure]:
+def gate_measures(requirement: ir.Requirement) -> list[ir.Measure]:
+    """Lists the indicators in a requirement whose subject is a gate, such as a structure or a service."""
     return [each for each in measures_in([requirement.condition.query]) if BY_KEY[each.indicator].of_a_gate]
 
 
-def _limits(requirement: ir.Requirement) -> Fact:
-    """A limit can move while the line stays the same, if it comes from a `let` or a loop."""
+def _limits(requirement: ir.Requirement) -> Property:
+    """Gives a requirement's limits as one property. A `let` or a loop can move one while the line stays the same."""
     limits = [(comparison.unit, side.shape, limit) for comparison, side, limit in limits_of(requirement)]
     shown, in_full = (
         ", ".join(
@@ -80,7 +84,7 @@ def _limits(requirement: ir.Requirement) -> Fact:
         )
         for digits in (13, 17)
     )
-    return Fact(shown, tuple((limit.value, limit.complement) for _, _, limit in limits), in_full)
+    return Property(shown, tuple((limit.value, limit.complement) for _, _, limit in limits), in_full)
 
 
 def _estimate(limit: ir.Constant) -> Estimate:
@@ -88,18 +92,18 @@ def _estimate(limit: ir.Constant) -> Estimate:
     return replace(exact(limit.value), complement=None if limit.complement is None else exact(limit.complement))
 
 
-def _stated(version: Version, terms: QueryTerms) -> Iterator[Stated]:
+def _stated_clauses(version: Version, terms: QueryTerms) -> Iterator[StatedClause]:
     model = version.run.model
-    conditions = {span: written(statement.value) for span, statement in version.statement_at.items()}
+    conditions = {span: as_written(statement.value) for span, statement in version.statement_at.items()}
     loops = {
-        span: repetition(statement)
+        span: loop_property(statement)
         for span, statement in version.statement_at.items()
         if all(isinstance(part, str) for part in statement.label.parts)
     }
     for at, (each, name) in enumerate(zip(model.requirements, clause_names(model.requirements), strict=True)):
-        asks = tuple((model.labels.get(measure.subject), measure.arguments) for measure in gates_asked(each))
+        asks = tuple((model.labels.get(measure.subject), measure.arguments) for measure in gate_measures(each))
         repeated = bool(version.statement_at[each.span].loops)
-        yield Stated(
+        yield StatedClause(
             at,
             each,
             conditions[each.span],
@@ -112,11 +116,11 @@ def _stated(version: Version, terms: QueryTerms) -> Iterator[Stated]:
         )
 
 
-def pair_clauses(old: Version, new: Version, terms: Sequence[QueryTerms]) -> list[StatedPair]:
-    """A clause is known by its name. Among those of one name, the most alike are matched."""
+def pair_clauses(old: Version, new: Version, terms: Sequence[QueryTerms]) -> list[ClausePair]:
+    """Pairs the clauses of two versions by label. Among those that share a label, the most alike are paired first."""
     return paired(
-        list(_stated(old, terms[0])),
-        list(_stated(new, terms[1])),
+        list(_stated_clauses(old, terms[0])),
+        list(_stated_clauses(new, terms[1])),
         lambda each: (each.label, each.round, each.condition.meaning, each.term.key, each.limits.meaning),
         lambda each: (each.label, each.round or object(), each.condition.meaning),
         lambda each: (each.label, each.condition.meaning, each.term.key, each.limits.meaning),
@@ -128,23 +132,25 @@ def pair_clauses(old: Version, new: Version, terms: Sequence[QueryTerms]) -> lis
     )
 
 
-def rewordings(pairs: list[StatedPair]) -> list[Change]:
+def requirement_changes(pairs: list[ClausePair]) -> list[Change]:
+    """Lists the requirements that were added, removed or reworded, or whose limits moved."""
     found: list[Change] = []
     for before, after in pairs:
         same_words = bool(before and after and before.condition.meaning == after.condition.meaning)
-        found += changes_of(_as_thing(before, same_words), _as_thing(after, same_words))
+        found += changes_of(_as_entry(before, same_words), _as_entry(after, same_words))
     return list(dict.fromkeys(found))  # the rounds of a loop may all say the same
 
 
-def _as_thing(stated: Stated | None, same_words: bool) -> Thing | None:
+def _as_entry(stated: StatedClause | None, same_words: bool) -> Entry | None:
+    """Gives what to compare of a clause: its limits if both versions have the same words, and else its words."""
     if not stated:
         return None
-    facts = {"limit": stated.limits} if same_words else {"": stated.condition}
-    return Thing("requirement", stated.label, facts | stated.loops)
+    properties = {"limit": stated.limits} if same_words else {"": stated.condition}
+    return Entry("requirement", stated.label, properties | stated.loops)
 
 
-def verdict_changes(pairs: list[StatedPair], old: tuple[Clause, ...], new: tuple[Clause, ...]) -> list[VerdictChange]:
-    """The regressions come first."""
+def verdict_changes(pairs: list[ClausePair], old: tuple[Clause, ...], new: tuple[Clause, ...]) -> list[VerdictChange]:
+    """Lists the clauses whose verdict changed, or that were added or removed. The regressions come first."""
     found = []
     for before, after in pairs:
         stated = after or before

@@ -1,6 +1,6 @@
-"""What differs in the compiled model although the words that define it do not show it.
+"""Finds the differences between two compiled models that the text of the specs does not show.
 
-A label may be cut short, and a cell of a file can change a route, a kind's data or what a clause asks.
+A label may be shortened, and a cell of a data file can change a route, a kind's data or what a clause asks.
 """
 
 from collections.abc import Iterator, Sequence
@@ -8,13 +8,13 @@ from contextlib import suppress
 
 from garant.core.naming import distinct_names
 from garant.diff.changes import Change
-from garant.diff.clauses import StatedPair
+from garant.diff.clauses import ClausePair
 from garant.diff.links import LinkNames
 from garant.diff.origins import Origins
 from garant.diff.traffic import traffic_changes
 from garant.diff.versions import Version
 from garant.terms.contrast import Contrast
-from garant.terms.gates import GateTerms, may_be_cut, own_gate, subject_names
+from garant.terms.gates import GateTerms, may_be_shortened, own_gate, subject_names
 from garant.terms.pairing import paired
 from garant.terms.queries import QueryTerms
 from garant.terms.term import Term, field_terms
@@ -23,11 +23,16 @@ from garant_dsl.diagnostics import SpecError
 from garant_dsl.source import name_key
 
 AS_COMPILED = "as compiled"
-_SHOWN_AS_FACTS = ("name", "kind", "own", "gate", "transit", "ends", "nodes", "links")
+# The fields of a node, link or risk that the inventory compares.
+_IN_INVENTORY = ("name", "kind", "own", "gate", "transit", "ends", "nodes", "links")
 
 
 class CompiledModels:
-    """`listed` holds the changes that the words of the two versions show."""
+    """Compares the compiled models of the old and the new version, as terms.
+
+    `listed` holds the changes that their inventories show. A difference that only follows from one of these is not
+    reported again.
+    """
 
     def __init__(self, versions: Sequence[Version], link_names: Sequence[LinkNames], listed: list[Change]) -> None:
         self._versions, self._listed = versions, listed
@@ -39,32 +44,33 @@ class CompiledModels:
             for model in self._models
         )
         common = {name: nodes & new_nodes[name] for name, nodes in old_nodes.items() if name in new_nodes}
-        self._settled = set(filter(self._origins.explain, versions[1].definitions))
-        self._gates = [GateTerms(*each, common, self._settled) for each in zip(self._models, link_names, strict=True)]
+        self._explained = set(filter(self._origins.explains, versions[1].definitions))
+        self._gates = [GateTerms(*each, common, self._explained) for each in zip(self._models, link_names, strict=True)]
         self.queries = [QueryTerms(each) for each in self._gates]
 
-    def changes(self, clauses: Sequence[StatedPair]) -> list[Change]:
-        """Those that are listed already, and the rest."""
-        found = [*self._declarations(), *self._values()]
+    def changes(self, clauses: Sequence[ClausePair]) -> list[Change]:
+        """Gives the listed changes, followed by those that only the compiled models show."""
+        found = [*self._declaration_changes(), *self._let_changes()]
         by_label = {(each.what, each.name, each.owner): each for each in self._listed if not each.property}
         replaced: dict[Change, Change] = {}
-        for change, labels in self._elements():
+        for change, labels in self._element_changes():
             if shown := by_label.get((change.what, change.name, change.owner)):
-                if any(map(may_be_cut, labels)):
+                if any(map(may_be_shortened, labels)):
                     replaced[shown] = change
-            elif change.owner not in self._settled:
+            elif change.owner not in self._explained:
                 found.append(change)
         found[:0] = [replaced.get(each, each) for each in self._listed]
         for old, new in paired(self._models[0].traffics, self._models[1].traffics, lambda each: each.name):
-            if old and new and new.name not in self._settled:
+            if old and new and new.name not in self._explained:
                 found += traffic_changes((old, new), self._gates, found)
-        return [*found, *self._figures(), *self._requirements(clauses)]
+        return [*found, *self._figure_changes(), *self._requirement_changes(clauses)]
 
     def _change(self, what: str, name: str, old: Term, new: Term) -> Iterator[Change]:
-        if texts := self._contrast(old, new):
+        """Yields the change from one term to another, if they differ in a way that is not yet reported."""
+        if texts := self._contrast.texts(old, new):
             yield Change("changed", what, name, None, AS_COMPILED, *texts)
 
-    def _declarations(self) -> Iterator[Change]:
+    def _declaration_changes(self) -> Iterator[Change]:
         old, new = (
             {
                 (each.keyword, name): gates.definition(each.gate, name)
@@ -77,22 +83,23 @@ class CompiledModels:
             }
             for gates in self._gates
         )
-        for (keyword, name), term in new.items():  # what another rests on comes before it
+        for (keyword, name), term in new.items():  # a declaration comes before those that use it
             if before := old.get((keyword, name)):
-                if name.partition("(")[0] not in self._settled:
+                if name.partition("(")[0] not in self._explained:
                     yield from self._change("structure" if keyword == "redundancy" else keyword, name, before, term)
                 if keyword in ("service", "redundancy"):
-                    self._contrast.told.add((before.key, term.key))
+                    self._contrast.reported.add((before.key, term.key))
 
-    def _values(self) -> Iterator[Change]:
+    def _let_changes(self) -> Iterator[Change]:
+        """Lists the `let`s whose value changed through a topology's data."""
         for name, figure in self._lets[1].items():
-            if name in self._lets[0] and name not in self._settled:
+            if name in self._lets[0] and name not in self._explained:
                 yield from self._change(
                     "let", name, self.queries[0].of(self._lets[0][name]), self.queries[1].of(figure)
                 )
 
-    def _elements(self) -> Iterator[tuple[Change, tuple[str, str]]]:
-        """Each with the labels of its kind."""
+    def _element_changes(self) -> Iterator[tuple[Change, tuple[str, str]]]:
+        """Lists the nodes, links and risks that changed, each with the old and the new label of its kind."""
         structures = {each.name for each in self._models[1].subjects if each.keyword in ("service", "redundancy")}
         old, new = (
             {
@@ -102,17 +109,19 @@ class CompiledModels:
             }
             for gates in self._gates
         )
-        whole = Contrast()  # a structure that is spelt out on a link is its own, though a declared one changed alike
+        # A structure that is written out on a link is the link's own change, even if a declared one changed alike.
+        unreported = Contrast()
         for key, (element, term) in new.items():
             if key in old:
                 before, old_term = old[key]
-                if before.kind == element.kind in structures and (old_term.key, term.key) in self._contrast.told:
+                if before.kind == element.kind in structures and (old_term.key, term.key) in self._contrast.reported:
                     continue
-                if texts := whole(old_term, term):
+                if texts := unreported.texts(old_term, term):
                     change = Change("changed", key[1].__name__.lower(), element.name, key[0], "", *texts)
                     yield change, (before.kind, element.kind)
 
-    def _figures(self) -> Iterator[Change]:
+    def _figure_changes(self) -> Iterator[Change]:
+        """Lists the `show` figures that were added, removed or changed with no listed change to explain it."""
         old, new = (list(zip(each.figures, distinct_names(each.figures), strict=True)) for each in self._models)
         lines = [{each.value.span: each for each in version.statement_at.values()} for version in self._versions]
         listed = {each.name for each in self._listed if each.what == "figure"}
@@ -120,7 +129,7 @@ class CompiledModels:
         for pair in paired(old, new, *keys):
             stated = [own[side[0].span] for own, side in zip(lines, pair, strict=True) if side]
             is_listed = any(each.label.span.text[1:-1] in listed for each in stated)
-            if (is_listed and not all(pair)) or self._origins.explain_lines(stated, is_listed):
+            if (is_listed and not all(pair)) or self._origins.explains_lines(stated, is_listed):
                 continue
             before, after = (side and own.of(side[0]) for own, side in zip(self.queries, pair, strict=True))
             name = next(side[1] for side in pair[::-1] if side)
@@ -130,7 +139,8 @@ class CompiledModels:
                 texts = (each.text() if each else None for each in (before, after))
                 yield Change("added" if after else "removed", "figure", name, None, "", *texts)
 
-    def _requirements(self, clauses: Sequence[StatedPair]) -> Iterator[Change]:
+    def _requirement_changes(self, clauses: Sequence[ClausePair]) -> Iterator[Change]:
+        """Lists the clauses that ask something else now, with no listed change to explain it."""
         for before, after in clauses:
             if before and after and before.term.key != after.term.key:
                 lines = [
@@ -138,19 +148,22 @@ class CompiledModels:
                     for version, each in zip(self._versions, (before, after), strict=True)
                 ]
                 is_listed = (before.condition.meaning, before.loops) != (after.condition.meaning, after.loops)
-                if not self._origins.explain_lines(lines, is_listed):
+                if not self._origins.explains_lines(lines, is_listed):
                     yield from self._change("requirement", after.name, before.term, after.term)
 
 
 def _element_term(gates: GateTerms, element: ir.Node | ir.Link | ir.Risk, path: str) -> Term:
-    term, others = gates.definition(own_gate(element), path), list(field_terms(element, *_SHOWN_AS_FACTS))
+    term, others = gates.definition(own_gate(element), path), list(field_terms(element, *_IN_INVENTORY))
     return Term("", [term, *others]) if others else term
 
 
 def _lets_from_data(version: Version, origins: Origins) -> dict[str, ir.Figure]:
-    """A `let` is not in the compiled model, but `eval` shows it. Of a structure, an indicator stands for it."""
+    """Compiles each `let` that reads a topology's data, since a `let` is not in the compiled model.
+
+    One that holds a structure has no value, so its availability stands for it.
+    """
     found = {}
-    for name in sorted(filter(origins.reads_data, version.draft.lets)):
+    for name in sorted(filter(origins.reads_data, version.spec.lets)):
         for text in (f"{name}.availability", name):
             with suppress(SpecError):
                 found[name] = version.run.compilation.expressions([text])[0]

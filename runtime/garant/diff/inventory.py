@@ -1,4 +1,4 @@
-"""What a spec is made of, in a form that its comments, layout and order do not touch.
+"""Lists what a spec is made of, in a form that its comments, layout and order do not affect.
 
 Definitions come from the syntax tree. Networks and demands come from the IR, where files and loops are expanded.
 """
@@ -21,118 +21,132 @@ from garant_dsl.trees import meaning
 from garant_runtime.numbers.estimates import exact
 
 _NOUNS = {"redundancy": "structure"}
+# What the base of each sort of block is called.
 _BASES = {"topology": "extends", "traffic": "on", "protection": "of"}
 
 
-class Fact(NamedTuple):
+class Property(NamedTuple):
+    """The value of one property of an entry. `shown` is for the reader, and `meaning` is what is compared."""
+
     shown: str
     meaning: Hashable
-    in_full: str = ""  # for when two that differ are shown alike
+    in_full: str = ""  # with more digits or detail, for when two that differ are shown alike
 
 
 @dataclass
-class Thing:
-    """The fact with no name is its definition. `owner` is the `what` and `name` of the thing that it is in."""
+class Entry:
+    """One thing in a spec that can be added, removed or changed, such as a `let`, a kind, a link or a demand.
+
+    `what` is its sort. The property whose name is empty is its definition. `owner` is the `what` and `name` of the
+    entry that it is in.
+    """
 
     what: str
     name: str
-    facts: dict[str, Fact]
+    properties: dict[str, Property]
     owner: tuple[str, str] | None = None
-    key: Hashable = None  # if its name can be written in several ways
-    size: str = ""
+    key: Hashable = None  # identifies it in place of its name, if that can be written in several ways
+    size: str = ""  # such as "3 nodes, 2 links", shown when it is added or removed
 
     @property
     def identity(self) -> Hashable:
+        """What makes it the same entry in both versions."""
         return self.what, self.owner, self.key or name_key(self.name)
 
     @property
     def content(self) -> Hashable:
-        return frozenset((name, fact.meaning) for name, fact in self.facts.items())
+        """What is equal in both versions if it did not change."""
+        return frozenset((name, value.meaning) for name, value in self.properties.items())
 
 
-def written(expression: syntax.Expr) -> Fact:
-    return Fact(one_line(expression), meaning([expression]))
+def as_written(expression: syntax.Expr) -> Property:
+    """Makes a property of an expression. Its layout and the units of its quantities do not count as its meaning."""
+    return Property(one_line(expression), meaning([expression]))
 
 
-def repetition(statement: syntax.Statement) -> dict[str, Fact]:
+def loop_property(statement: syntax.Statement) -> dict[str, Property]:
+    """Gives the `for` loops of a `require` or `show` line as the property `repeated`, if it has any."""
     loops = statement.loops
-    return {"repeated": Fact(" ".join(map(one_line, loops)), meaning(loops))} if loops else {}
+    return {"repeated": Property(" ".join(map(one_line, loops)), meaning(loops))} if loops else {}
 
 
-def _plain(text: str) -> Fact:
-    return Fact(text, name_key(text))
+def _text_property(text: str) -> Property:
+    return Property(text, name_key(text))
 
 
-def inventory(version: Version, link_names: LinkNames) -> Iterator[Thing]:
+def inventory(version: Version, link_names: LinkNames) -> Iterator[Entry]:
+    """Lists the entries of one version, except its requirements, which `clauses` compares."""
     model = version.run.model
     topologies = {each.name: each for each in model.topologies}
     traffics = {each.name: each for each in model.traffics}
-    for statement in version.draft.statements:
+    for statement in version.spec.statements:
         if isinstance(statement, syntax.Title):
-            yield Thing("title", "", {"": _plain(model.title)})
+            yield Entry("title", "", {"": _text_property(model.title)})
         elif isinstance(statement, syntax.Statement) and statement.keyword == "show":
-            facts = {"": written(statement.value)}
-            yield Thing("figure", statement.label.span.text[1:-1], facts | repetition(statement))
+            properties = {"": as_written(statement.value)}
+            yield Entry("figure", statement.label.span.text[1:-1], properties | loop_property(statement))
         elif isinstance(statement, syntax.Declaration):
-            thing = _declared(statement)
-            if isinstance(setting := version.definitions[thing.name], syntax.Expr):
-                thing.facts[""] = written(setting)
-            if topology := topologies.get(thing.name):
+            entry = _declaration_entry(statement)
+            if isinstance(setting := version.definitions[entry.name], syntax.Expr):
+                entry.properties[""] = as_written(setting)
+            if topology := topologies.get(entry.name):
                 # The default kinds show in the nodes and links that take them.
-                facts = {name: fact for name, fact in thing.facts.items() if name == "extends"}
+                properties = {name: value for name, value in entry.properties.items() if name == "extends"}
                 size = f"{counted(len(topology.nodes), 'node')}, {counted(len(topology.links), 'link')}"
-                yield replace(thing, facts=facts, size=size)
-                yield from _network(topology, link_names[topology.name])
+                yield replace(entry, properties=properties, size=size)
+                yield from _topology_entries(topology, link_names[topology.name])
                 continue
-            yield thing
+            yield entry
             for inner in statement.entries if isinstance(statement, syntax.Block) else ():
                 if isinstance(inner, syntax.Block):
-                    yield replace(_declared(inner), owner=(thing.what, thing.name))
-            if traffic := traffics.get(thing.name):
-                yield from _demands(model, traffic)
+                    yield replace(_declaration_entry(inner), owner=(entry.what, entry.name))
+            if traffic := traffics.get(entry.name):
+                yield from _demand_entries(model, traffic)
 
 
-def _declared(declaration: syntax.Declaration) -> Thing:
-    facts = {}
+def _declaration_entry(declaration: syntax.Declaration) -> Entry:
+    properties = {}
     if declaration.parameters:
-        facts["parameters"] = _plain(", ".join(each.text for each in declaration.parameters))
+        properties["parameters"] = _text_property(", ".join(each.text for each in declaration.parameters))
     if isinstance(declaration, syntax.Definition):
-        facts[""] = written(declaration.value)
+        properties[""] = as_written(declaration.value)
     elif isinstance(declaration, syntax.Block):
         if declaration.base:
-            facts[_BASES[declaration.keyword]] = _plain(declaration.base.text)
+            properties[_BASES[declaration.keyword]] = _text_property(declaration.base.text)
         entries = declaration.entries
-        facts |= {each.name.text: written(each.value) for each in entries if isinstance(each, syntax.Property)}
+        properties |= {each.name.text: as_written(each.value) for each in entries if isinstance(each, syntax.Property)}
         if declaration.keyword == "protection":  # the levels act in their order
-            facts["levels"] = _plain(", ".join(each.name.text for each in entries if isinstance(each, syntax.Block)))
-    return Thing(_NOUNS.get(declaration.keyword, declaration.keyword), declaration.name.text, facts)
+            properties["levels"] = _text_property(
+                ", ".join(each.name.text for each in entries if isinstance(each, syntax.Block))
+            )
+    return Entry(_NOUNS.get(declaration.keyword, declaration.keyword), declaration.name.text, properties)
 
 
-def _members(names: Sequence[str], joint: str = ", ") -> Fact:
-    return Fact(joint.join(names), tuple(sorted(map(name_key, names))))
+def _unordered_property(names: Sequence[str], joint: str = ", ") -> Property:
+    return Property(joint.join(names), tuple(sorted(map(name_key, names))))
 
 
-def _network(topology: ir.Topology, link_names: Sequence[str]) -> Iterator[Thing]:
-    """Kinds are given by their labels here. What a label does not show is found in the compiled model."""
+def _topology_entries(topology: ir.Topology, link_names: Sequence[str]) -> Iterator[Entry]:
+    """Lists the nodes, links and risks. A kind is only its label here, and `compiled` compares what that hides."""
     owner = "topology", topology.name
     for node in topology.nodes:
-        role = {} if node.transit else {"role": _plain("endpoint")}
-        yield Thing("node", node.name, {"": _plain(node.kind or "perfect"), **role}, owner)
+        role = {} if node.transit else {"role": _text_property("endpoint")}
+        yield Entry("node", node.name, {"": _text_property(node.kind or "perfect"), **role}, owner)
     for link, name in zip(topology.links, link_names, strict=True):
-        facts = {"": _plain(link.kind or "perfect")}
+        properties = {"": _text_property(link.kind or "perfect")}
         if not is_unnamed(topology, link):
-            facts["ends"] = _members([topology.nodes[end].name for end in link.ends], " -- ")
-        yield Thing("link", link.name, facts, owner, name)
+            properties["ends"] = _unordered_property([topology.nodes[end].name for end in link.ends], " -- ")
+        yield Entry("link", link.name, properties, owner, name)
     for risk in topology.risks:
         nodes = [topology.nodes[at].name for at in risk.nodes]
         shown = ", ".join(sorted([*(link_key(topology, topology.links[at]) for at in risk.links), *nodes]))
-        # Parallel links have one key, and a link may be called as a node is.
+        # Parallel links have one key, and a link may have the same name as a node.
         covered = sorted([*(f"link {link_names[at]}" for at in risk.links), *(f"node {name}" for name in nodes)])
-        covers = Fact(shown, frozenset(map(name_key, covered)), ", ".join(covered))
-        yield Thing("risk", risk.name, {"": _plain(risk.kind or "perfect"), "covers": covers}, owner)
+        covers = Property(shown, frozenset(map(name_key, covered)), ", ".join(covered))
+        yield Entry("risk", risk.name, {"": _text_property(risk.kind or "perfect"), "covers": covers}, owner)
 
 
-def _demands(model: ir.Model, traffic: ir.Traffic) -> Iterator[Thing]:
+def _demand_entries(model: ir.Model, traffic: ir.Traffic) -> Iterator[Entry]:
     shape = shapes.Numeric(units.PACKET_RATE if traffic.in_packets else units.BIT_RATE)
     nodes = model.topologies[traffic.topology].nodes
     amounts = [("all", traffic.others)] if traffic.others else []
@@ -142,4 +156,4 @@ def _demands(model: ir.Model, traffic: ir.Traffic) -> Iterator[Thing]:
     ]
     for name, amount in amounts:
         shown, in_full = (Notation(digits).quantity(exact(amount), shape) for digits in (12, EXACT_DIGITS))
-        yield Thing("demand", name, {"": Fact(shown, in_full, in_full)}, ("traffic", traffic.name))
+        yield Entry("demand", name, {"": Property(shown, in_full, in_full)}, ("traffic", traffic.name))

@@ -1,4 +1,4 @@
-"""Which link of one version is which of the other."""
+"""Matches the links of two versions of a topology."""
 
 import re
 from collections.abc import Hashable
@@ -12,18 +12,19 @@ LinkNames = dict[str, list[str]]  # by topology, in the order of its links
 
 
 def is_unnamed(topology: ir.Topology, link: ir.Link) -> bool:
+    """Whether a link has only the name that the compiler makes of its ends, such as `A -- B` or `A -- B #2`."""
     ends = " -- ".join(topology.nodes[end].name for end in link.ends)
     return ends in (link.name, re.sub(r" #\d+$", "", link.name))
 
 
 def link_key(topology: ir.Topology, link: ir.Link) -> str:
-    """A link with no name of its own is known by its ends, in either order."""
+    """Gives what identifies a link across versions: its own name, or else its ends in either order."""
     ends = sorted(name_key(topology.nodes[end].name) for end in link.ends)
     return " -- ".join(ends) if is_unnamed(topology, link) else name_key(link.name)
 
 
 def common_link_names(old: ir.Model, new: ir.Model) -> tuple[LinkNames, LinkNames]:
-    """A link that both versions have gets the same name in both, which no other link has."""
+    """Names the links of both versions, so that a link that both have gets one name, which no other link has."""
     names = tuple({each.name: [link.name for link in each.links] for each in model.topologies} for model in (old, new))
     for before, after in paired(old.topologies, new.topologies, lambda each: each.name):
         if before and after:
@@ -39,4 +40,5 @@ def common_link_names(old: ir.Model, new: ir.Model) -> tuple[LinkNames, LinkName
 
 
 def _keyed(topology: ir.Topology) -> list[tuple[int, Hashable, str]]:
+    """Lists the position, key and kind of each link."""
     return [(at, link_key(topology, link), name_key(link.kind or "perfect")) for at, link in enumerate(topology.links)]

@@ -14,7 +14,11 @@ _NOT_DEFINITIONS = ("node", "link", "risk", "demand", "figure", "title")
 
 
 class Origins:
-    """The same text and the same files compile to the same model, so every difference starts in one or the other."""
+    """Traces a difference in the compiled model back to the definitions and the data that it rests on.
+
+    The same text and the same files compile to the same model, so every difference starts in one or the other. A listed
+    change explains it, unless it also reads the data of a topology that was edited.
+    """
 
     def __init__(self, versions: Sequence[Version], listed: Iterable[Change]) -> None:
         self._listed = {each.owner or each.name for each in listed if each.what not in _NOT_DEFINITIONS}
@@ -30,41 +34,49 @@ class Origins:
         self._edited = {name for name in topologies if _is_edited(self._definitions[name], old_files != new_files)}
         self._mentions = cache(_mentions)
 
-    def of_name(self, name: str) -> list[syntax.Node]:
+    def definitions_of(self, name: str) -> list[syntax.Node]:
+        """Gives the definition of a name in each version that has one."""
         return self._definitions.get(name, [])
 
-    def explain(self, name: str) -> bool:
-        """Whether a listed definition accounts for all that differs in this declaration."""
-        return self.explain_lines(self.of_name(name), name in self._listed, {name})
+    def explains(self, name: str) -> bool:
+        """Whether a listed change accounts for all that differs in the declaration of this name."""
+        return self.explains_lines(self.definitions_of(name), name in self._listed, {name})
 
-    def explain_lines(self, lines: Sequence[syntax.Node], is_listed: bool, own: Iterable[str] = ()) -> bool:
-        names, reads_data = self._reach(lines)
+    def explains_lines(self, lines: Sequence[syntax.Node], is_listed: bool, own: Iterable[str] = ()) -> bool:
+        """Does as `explains` for the versions of a line. `is_listed` says that the line itself is listed as changed.
+
+        `own` holds the names that it declares.
+        """
+        names, reads_data = self._dependencies(lines)
         names.update(own)
         reads_data |= any(isinstance(each, syntax.Block) and each.keyword in ("topology", "traffic") for each in lines)
         return (is_listed or bool(names & self._listed)) and not (reads_data and names & self._edited)
 
     def reads_data(self, name: str) -> bool:
-        return self._reach(self.of_name(name))[1]
+        """Whether a name's definition, or one that it rests on, reads a topology's lists or cells."""
+        return self._dependencies(self.definitions_of(name))[1]
 
-    def _reach(self, lines: Sequence[syntax.Node]) -> tuple[set[str], bool]:
-        """All the names that these lines rest on, and whether any of their definitions reads a topology's data."""
+    def _dependencies(self, lines: Sequence[syntax.Node]) -> tuple[set[str], bool]:
+        """Gives the names that these lines rest on, and whether any of their definitions reads a topology's data."""
         names: set[str] = set()
         pending, reads_data = list(lines), False
         while pending:
             mentioned, reads = self._mentions(pending.pop())
-            pending += [node for name in mentioned - names for node in self.of_name(name)]
+            pending += [node for name in mentioned - names for node in self.definitions_of(name)]
             names |= mentioned
             reads_data |= reads
         return names, reads_data
 
 
 def _mentions(line: syntax.Node) -> tuple[set[str], bool]:
+    """Gives the names that one line uses, and whether it reads a topology's data itself."""
     nodes = list(nodes_in([line]))
     reads_data = any(isinstance(each, syntax.Member) and each.name.text in _DATA_MEMBERS for each in nodes)
     return {each.text for each in nodes if isinstance(each, syntax.Name)}, reads_data
 
 
 def _is_edited(blocks: Sequence[syntax.Node], files_differ: bool) -> bool:
+    """Whether a topology is in only one version, is written differently, or reads files that may have changed."""
     if len(blocks) < 2 or meaning(blocks[:1]) != meaning(blocks[1:]):
         return True
     return files_differ and any(isinstance(each, syntax.FileLine) for each in nodes_in(blocks))

@@ -1,41 +1,45 @@
-"""What is asked of both versions, so that the answers can be set side by side."""
+"""Chooses what to ask of both versions, so that the answers can be set side by side."""
 
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from functools import cache
 
-from garant.diff.clauses import Stated, StatedPair, gates_asked
-from garant.diff.inventory import Fact, written
+from garant.diff.clauses import ClausePair, StatedClause, gate_measures
+from garant.diff.inventory import Property, as_written
 from garant.diff.versions import Version
 from garant.terms.pairing import paired
 from garant_compiler import ir
 from garant_compiler.ir import shapes
+from garant_compiler.ir.indicators import BY_KEY
 from garant_compiler.ir.queries import measures_in
 from garant_dsl.diagnostics import SpecError
 from garant_dsl.parser import parse_expression
 from garant_dsl.source import Source, Span
 
-_STEADY = ("availability", "downtime", "mtbf", "mttr", "cost")
-_OF_TRAFFIC = ("total", "level", "delay")
-_OF_TASKS = ("failure_probability", "mttf")
+# The indicators that are compared even if no clause asks for them, in the order in which they are shown.
+_OF_SYSTEMS = [BY_KEY[f"system.{name}"] for name in ("availability", "downtime", "mtbf", "mttr", "cost")]
+_OF_TRAFFIC = [BY_KEY[f"traffic.{name}"] for name in ("total", "level", "delay")]
+_OF_TASKS = [BY_KEY[f"task.{name}"] for name in ("failure_probability", "mttf")]
 
 
 @dataclass(frozen=True)
 class Question:
-    """`figures` are the old and the new version's. `clause` is given where a loop's variable is in the expression."""
+    """An expression to compute in both versions. `figures` holds it as compiled in each, or None where it cannot be."""
 
     expression: str
     figures: tuple[ir.Figure | None, ir.Figure | None]
-    clause: str | None = None
-    required: bool = False
-    clause_name: str = ""
+    clause: str | None = None  # the label of its clause, if the expression has a meaning only in that clause's loop
+    clause_name: str = ""  # that clause's unique name
+    omit_if_zero: bool = False  # as in the indicator's row, unless a clause asks for it
 
 
 class Questions:
-    def __init__(self, old: Version, new: Version, clauses: list[StatedPair]) -> None:
+    """Compiles the questions for two versions whose clauses are paired."""
+
+    def __init__(self, old: Version, new: Version, clauses: list[ClausePair]) -> None:
         self._versions, self._clauses = (old, new), clauses
         self._in_both = cache(self._compile)
-        self._written = cache(lambda span: written(parse_expression(span)))
+        self._wording = cache(lambda span: as_written(parse_expression(span)))
         # A `let` may hold a structure. One that does not has no such indicators, and drops out.
         self._systems = dict.fromkeys(
             [
@@ -50,42 +54,46 @@ class Questions:
         )
 
     def _compile(self, text: str, sort: type = shapes.Numeric) -> tuple[ir.Figure | None, ir.Figure | None]:
-        old, new = (_figure(version, text, sort) for version in self._versions)
+        old, new = (_compile_in(version, text, sort) for version in self._versions)
         return old, new
 
     def indicators(self) -> list[Question]:
+        """Lists the computed sides of the clauses, and then the usual indicators of what is declared, each once."""
         found: dict[Hashable, Question] = {}
         for pair in self._clauses:
             for key, question in self._of_clause(pair):
                 found.setdefault(key, question)
         models = [version.run.model for version in self._versions[::-1]]
-        texts = [f"{system}.{name}" for system in self._systems for name in _STEADY]
-        texts += [f"{each.name}.{name}" for model in models for each in model.traffics for name in _OF_TRAFFIC]
-        texts += [f"{each.name}.{name}" for model in models for each in model.tasks for name in _OF_TASKS]
-        for text in texts:
+        usual = [(system, row) for system in self._systems for row in _OF_SYSTEMS]
+        usual += [(each.name, row) for model in models for each in model.traffics for row in _OF_TRAFFIC]
+        usual += [(each.name, row) for model in models for each in model.tasks for row in _OF_TASKS]
+        for subject, row in usual:
+            text = f"{subject}.{row.name}"
             if any(figures := self._in_both(text)):
-                key = self._written(Span(Source("", text), 0, len(text))).meaning
-                found.setdefault(key, Question(text, figures))
+                key = self._wording(Span(Source("", text), 0, len(text))).meaning
+                found.setdefault(key, Question(text, figures, omit_if_zero=row.omit_if_zero))
         return list(found.values())
 
-    def _sides(self, stated: Stated | None) -> list[tuple[Fact, ir.Figure]]:
+    def _computed_sides(self, stated: StatedClause | None) -> list[tuple[Property, ir.Figure]]:
+        """Lists the sides of a clause's comparisons that hold an indicator, each with its wording."""
         comparisons = stated.requirement.comparisons if stated else ()
         sides = [side for each in comparisons for side in (each.left, each.right) if measures_in([side.query])]
-        return [(self._written(side.span), side) for side in sides]
+        return [(self._wording(side.span), side) for side in sides]
 
-    def _of_clause(self, pair: StatedPair) -> Iterator[tuple[Hashable, Question]]:
+    def _of_clause(self, pair: ClausePair) -> Iterator[tuple[Hashable, Question]]:
+        """Yields the questions of one clause, each under a key that is equal for questions that ask the same."""
         stated = [each for each in pair if each]
-        for sides in paired(self._sides(pair[0]), self._sides(pair[1]), lambda side: side[0].meaning):
-            fact = next(side[0] for side in sides[::-1] if side)
+        for sides in paired(self._computed_sides(pair[0]), self._computed_sides(pair[1]), lambda side: side[0].meaning):
+            wording = next(side[0] for side in sides[::-1] if side)
             old, new = (side[1] if side else None for side in sides)
-            if any(each.repeated for each in stated) or not any(anywhere := self._in_both(fact.shown)):
-                yield object(), Question(fact.shown, (old, new), stated[-1].label, True, stated[-1].name)
+            if any(each.repeated for each in stated) or not any(anywhere := self._in_both(wording.shown)):
+                yield object(), Question(wording.shown, (old, new), stated[-1].label, stated[-1].name)
             else:
                 # The version that does not ask it may still be able to answer.
-                yield fact.meaning, Question(fact.shown, (old or anywhere[0], new or anywhere[1]), required=True)
+                yield wording.meaning, Question(wording.shown, (old or anywhere[0], new or anywhere[1]))
 
     def single_points(self) -> list[Question]:
-        """Of what is declared, and of what a clause names in both versions."""
+        """Asks for the single points of what is declared, and of what a clause names in both versions."""
         found = [Question(name, self._compile(f"{name}.single_points", shapes.Listed)) for name in self._systems]
         found = [question for question in found if any(question.figures)]
         asked = []
@@ -93,10 +101,10 @@ class Questions:
             figures = [figure for question in found if (figure := question.figures[side])]
             declared = {measure.subject for measure in measures_in(figure.query for figure in figures)}
             model = version.run.model
-            measures = [each for requirement in model.requirements for each in gates_asked(requirement)]
+            measures = [each for requirement in model.requirements for each in gate_measures(requirement)]
             asked.append(
                 {
-                    label: _single_points(label, each)
+                    label: _single_points_figure(label, each)
                     for each in measures
                     if each.subject not in declared and (label := model.labels.get(each.subject))
                 }
@@ -104,7 +112,8 @@ class Questions:
         return found + [Question(label, (asked[0][label], asked[1][label])) for label in asked[1] if label in asked[0]]
 
 
-def _figure(version: Version, text: str, sort: type) -> ir.Figure | None:
+def _compile_in(version: Version, text: str, sort: type) -> ir.Figure | None:
+    """Compiles an expression in one version. Gives None if it is invalid there, or has another sort of shape."""
     try:
         figure = version.run.compilation.expressions([text])[0]
     except SpecError:
@@ -112,6 +121,7 @@ def _figure(version: Version, text: str, sort: type) -> ir.Figure | None:
     return figure if isinstance(figure.shape, sort) else None
 
 
-def _single_points(label: str, beside: ir.Measure) -> ir.Figure:
+def _single_points_figure(label: str, beside: ir.Measure) -> ir.Figure:
+    """Makes the figure for the single points of the subject of another measure."""
     query = ir.Measure(indicator="system.single_points", subject=beside.subject, arguments=(), span=beside.span)
     return ir.Figure(label=f"{label}.single_points", query=query, shape=shapes.Listed(shapes.TEXT), span=beside.span)

@@ -16,48 +16,52 @@ from garant_runtime.resources.bundle import Resources
 
 
 @dataclass
-class Draft:
-    """A spec that is yet to be compiled. With no source, it does not exist."""
+class UncompiledSpec:
+    """One version of a spec before it is compiled. `source` is None if the revision has no such spec."""
 
     source: Source | None
     files: Files
     revision: str | None = None
 
     @classmethod
-    def read(cls, path: Path, files: Files, revision: str | None = None) -> "Draft":
-        draft = cls(None, files, revision)
+    def read(cls, path: Path, files: Files, revision: str | None = None) -> "UncompiledSpec":
+        spec = cls(None, files, revision)
         try:
-            draft.source = read_spec(path, files)
+            spec.source = read_spec(path, files)
         except SpecError as fault:
-            raise SpecError(*draft.placed(fault.diagnostics)) from None
-        return draft
+            raise SpecError(*spec.with_revision(fault.diagnostics)) from None
+        return spec
 
     @cached_property
     def statements(self) -> list[syntax.Node]:
+        """The statements of the spec and of its imports."""
         return Loader(self.files, self.source).statements if self.source else []
 
     @property
     def lets(self) -> set[str]:
+        """The names of its `let`s."""
         return {
             each.name.text for each in self.statements if isinstance(each, syntax.Declaration) and each.keyword == "let"
         }
 
-    def placed(self, diagnostics: Iterable[Diagnostic]) -> list[Diagnostic]:
-        """A revision's files have the same names as the present ones, so its messages must say which is meant."""
+    def with_revision(self, diagnostics: Iterable[Diagnostic]) -> list[Diagnostic]:
+        """Puts the revision before each message, since its files have the same names as the present ones."""
         prefix = f"at `{self.revision}`: " if self.revision else ""
         return [replace(each, message=prefix + each.message) for each in diagnostics]
 
 
 @dataclass
 class Version:
-    draft: Draft
+    """One version of a spec, with its text and its compiled model."""
+
+    spec: UncompiledSpec
     run: Run
 
     @cached_property
     def definitions(self) -> dict[str, syntax.Node]:
         """Each declaration by its name, or the expression that `--set` puts in its place."""
         found: dict[str, syntax.Node] = {
-            each.name.text: each for each in self.draft.statements if isinstance(each, syntax.Declaration)
+            each.name.text: each for each in self.spec.statements if isinstance(each, syntax.Declaration)
         }
         sources = {name_key(name): Source("--set", text) for name, text in self.run.settings.items()}
         return found | {name: parse_expression(Span(each, 0, len(each.text))) for name, each in sources.items()}
@@ -65,22 +69,25 @@ class Version:
     @cached_property
     def statement_at(self) -> dict[object, syntax.Statement]:
         """Each `require` and `show` line, by its span."""
-        return {each.span: each for each in self.draft.statements if isinstance(each, syntax.Statement)}
+        return {each.span: each for each in self.spec.statements if isinstance(each, syntax.Statement)}
 
 
 def compile_both(
-    old: Draft, new: Draft, settings: Mapping[str, str], resources: Callable[[], Resources]
+    old: UncompiledSpec, new: UncompiledSpec, settings: Mapping[str, str], resources: Callable[[], Resources]
 ) -> list[Version]:
-    """Raises the errors of both. A setting goes to the versions that have its `let`."""
+    """Compiles the old and the new version, or raises the errors of both.
+
+    A setting goes to the versions that have its `let`. If neither has it, it goes to the new one, which refuses it.
+    """
     versions, faults = [], []
     unknown = set(map(name_key, settings)) - old.lets - new.lets
-    for draft in (old, new):
-        takes = draft.lets | (unknown if draft is new else set())
+    for spec in (old, new):
+        takes = spec.lets | (unknown if spec is new else set())
         own = {name: text for name, text in settings.items() if name_key(name) in takes}
         try:
-            versions.append(Version(draft, Run(draft.source or Source("", ""), own, resources(), draft.files)))
+            versions.append(Version(spec, Run(spec.source or Source("", ""), own, resources(), spec.files)))
         except SpecError as fault:
-            faults += draft.placed(fault.diagnostics)
+            faults += spec.with_revision(fault.diagnostics)
     if faults:
         raise SpecError(*{str(each): each for each in faults}.values())
     return versions

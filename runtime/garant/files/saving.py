@@ -9,7 +9,7 @@ from garant_dsl.diagnostics import error
 
 
 def same_file(one: Path, other: Path) -> bool:
-    """Also through symbolic and hard links, and where the disk ignores case."""
+    """Whether two paths lead to one file, also through symbolic and hard links, and where the disk ignores case."""
     places = os.path.realpath(one), os.path.realpath(other)
     try:
         return places[0] == places[1] or os.path.samefile(*places)
@@ -18,7 +18,7 @@ def same_file(one: Path, other: Path) -> bool:
 
 
 def check_output(path: Path, inputs: Iterable[Path], what: str = "an input of this run") -> None:
-    """Refuses a path that leads to one of the inputs, or to something that cannot be replaced."""
+    """Raises SpecError if a path leads to one of the inputs, or to something that cannot be replaced."""
     if "\0" in str(path):
         raise error("write", None, "a file's name cannot hold a zero character", "retype the name")
     for each in inputs:
@@ -31,23 +31,24 @@ def check_output(path: Path, inputs: Iterable[Path], what: str = "an input of th
 
 
 def save(path: Path, data: bytes, replace: bool = True) -> None:
+    """Writes a file whole or not at all, by renaming a temporary one. Without `replace`, the file must be new."""
     check_output(path, ())
     target = Path(os.path.realpath(path))
-    draft = target.with_name(f".garant-{os.getpid()}.tmp")
+    temporary = target.with_name(f".garant-{os.getpid()}.tmp")
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         try:
-            with draft.open("wb") as stream:
+            with temporary.open("wb") as stream:
                 stream.write(data)
                 stream.flush()
                 os.fsync(stream.fileno())
             if target.exists():
-                shutil.copymode(target, draft)
+                shutil.copymode(target, temporary)
             if not replace:
                 target.touch(exist_ok=False)  # claims the name, or fails if another run has
-            draft.replace(target)
+            temporary.replace(target)
         finally:
-            draft.unlink(missing_ok=True)
+            temporary.unlink(missing_ok=True)
     except OSError as fault:
         hint = "check the folder, its permissions and the free space"
         raise error("write", None, f"`{path}` cannot be written: {fault.strerror}", hint) from None

@@ -4,7 +4,7 @@ import os
 from collections import defaultdict
 from pathlib import Path
 
-from garant.files.git import Git, caseless, complaint
+from garant.files.git import Git, caseless, error_text
 from garant.files.saving import same_file
 from garant_compiler.sources.files import Files
 from garant_dsl.diagnostics import error
@@ -12,22 +12,22 @@ from garant_dsl.source import Span
 
 
 class Index:
-    """Git's index of the repository that holds the current folder."""
+    """The files that git tracks in the repository that holds the current folder."""
 
     def __init__(self) -> None:
         # `git commit -a` and `git commit FILE` give their hooks an index of their own.
         git, here = Git("--tracked", "leave out `--tracked`", keep_index=True), Path.cwd()
-        self._top = git.top(here, here)
+        self._top = git.repository_root(here, here)
         ran = git.run(here, "ls-files", "-z", "--full-name", "--recurse-submodules", ":/")
         if ran.returncode:
-            raise error("git", None, f"git cannot list its files: {complaint(ran)}", "see what `git status` says")
+            raise error("git", None, f"git cannot list its files: {error_text(ran)}", "see what `git status` says")
         self._paths: defaultdict[str, list[Path]] = defaultdict(list)
         for name in ran.stdout.split(b"\0")[:-1]:
             path = self._top / os.fsdecode(name)
             self._paths[caseless(str(path))].append(path)
 
     def lacks(self, path: Path) -> bool:
-        """Whether a fresh clone would not find this file of the work tree. One outside the repository stays."""
+        """Whether a fresh clone would not find this file of the work tree. False for one outside the repository."""
         links = [each for each in (path, *path.parents) if each.is_symlink()]
         needed = [Path(os.path.realpath(path)), *(Path(os.path.realpath(each.parent), each.name) for each in links)]
         return any(each.is_relative_to(self._top) and not self._holds(each) for each in needed)
@@ -37,7 +37,7 @@ class Index:
 
 
 class TrackedFiles(Files):
-    """Refuses a file that the commit would leave behind."""
+    """Reads a spec's files, and refuses one that git does not track."""
 
     def __init__(self, index: Index) -> None:
         super().__init__()

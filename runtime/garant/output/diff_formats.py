@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 
 from garant.core.plaintext import printable
 from garant.core.unfinished import cut_short_lines
-from garant.diff import Difference
 from garant.diff.changes import Change
-from garant.diff.figures import IndicatorChange, Movement
+from garant.diff.comparison import Difference
+from garant.diff.indicators import IndicatorChange, Movement
 from garant.output.formats import clause_json, diagnostic_json, print_json, result_json
 from garant.output.terminal import aligned, paint, print_diagnostics
 from garant.output.text import clause_details, tally

@@ -5,7 +5,7 @@ from typing import Literal
 
 from garant.diff.changes import Change
 from garant.diff.clauses import VerdictChange
-from garant.diff.figures import IndicatorChange
+from garant.diff.indicators import IndicatorChange
 from garant.output.diff_formats import Review
 from garant.output.text import clause_details
 from garant.report.document import BREAK, Inline, Span, code, joined

@@ -8,7 +8,11 @@ T = TypeVar("T")
 
 
 def paired(old: Sequence[T], new: Sequence[T], *keys: Callable[[T], Hashable]) -> list[tuple[T | None, T | None]]:
-    """Matches by each key in turn, so the strictest comes first. The order is the new one, then what is gone."""
+    """Pairs the things of an old and a new list. None stands opposite one that was added or removed.
+
+    Things are matched by each key in turn, so give the strictest key first. The pairs are in the order of the new list,
+    and the removed things follow.
+    """
     partner: dict[int, int] = {}
     free = set(range(len(old)))
     for key in keys:

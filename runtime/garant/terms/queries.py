@@ -3,7 +3,7 @@
 from typing import Any
 
 from garant.terms.gates import GateTerms
-from garant.terms.term import Term, field_terms, plain_term
+from garant.terms.term import Term, field_terms, value_term
 from garant_compiler import ir
 from garant_compiler.ir import shapes
 from garant_compiler.ir.comparing import ACCEPTED_SIGNS
@@ -15,7 +15,7 @@ _LIMIT = Term("its limit")
 
 
 def limits_of(requirement: ir.Requirement) -> list[tuple[ir.model.Comparison, ir.Figure, ir.Constant]]:
-    """The sides of its comparisons that are given numbers."""
+    """Lists the limits of a requirement: the sides of its comparisons that are given numbers."""
     return [
         (comparison, side, side.query)
         for comparison in requirement.comparisons
@@ -25,34 +25,36 @@ def limits_of(requirement: ir.Requirement) -> list[tuple[ir.model.Comparison, ir
 
 
 class QueryTerms:
-    """A clause's limits are left out, since they are compared in their units."""
+    """Makes the terms of a model's queries. A clause's limits are left out, since they are compared in their units."""
 
     def __init__(self, gates: GateTerms) -> None:
         self._gates, self._model = gates, gates.model
         # By identity. Each query is kept, so that no other can take its `id`.
-        self._known: dict[int, tuple[ir.Query, Term]] = {
+        self._terms: dict[int, tuple[ir.Query, Term]] = {
             id(limit): (limit, _LIMIT) for each in self._model.requirements for _, _, limit in limits_of(each)
         }
 
     def of(self, figure: ir.Figure) -> Term:
+        """Gives the term of a figure. It uses a stack of its own, since a query may be too deep for recursion."""
         stack = [figure.query]
         while stack:
             query = stack.pop()
             operands = query.operands if isinstance(query, ir.Operation) else ()
-            if waiting := [each for each in operands if id(each) not in self._known]:
+            if waiting := [each for each in operands if id(each) not in self._terms]:
                 stack += [query, *waiting]
-            elif id(query) not in self._known:
-                self._known[id(query)] = query, self._term(query, [self._known[id(each)][1] for each in operands])
-        term = self._known[id(figure.query)][1]
-        return Term("", [term, plain_term(figure.axis.values, figure.axis.name)]) if figure.axis else term
+            elif id(query) not in self._terms:
+                self._terms[id(query)] = query, self._make_term(query, [self._terms[id(each)][1] for each in operands])
+        term = self._terms[id(figure.query)][1]
+        return Term("", [term, value_term(figure.axis.values, figure.axis.name)]) if figure.axis else term
 
-    def _term(self, query: ir.Query, operands: list[Term]) -> Term:
+    def _make_term(self, query: ir.Query, operands: list[Term]) -> Term:
+        """Builds the term of a query from those of its operands."""
         if isinstance(query, ir.Constant):
             if query.complement is not None and 0 < query.complement < 1e-4:
-                return Term("1 - ", [plain_term(query.complement)])
-            return plain_term(query.value)
+                return Term("1 - ", [value_term(query.complement)])
+            return value_term(query.value)
         if isinstance(query, ir.Measure):
-            return self._measure(query)
+            return self._measure_term(query)
         assert isinstance(query, ir.Operation)
         operator = query.operator
         operands += field_terms(query, "operator", "operands")
@@ -67,9 +69,9 @@ class QueryTerms:
             return Term(f"{operator}(", flat, ")", ordered=False)
         return Term("[", operands, "]") if operator == "list" else Term(f"{operator}(", operands, ")")
 
-    def _measure(self, measure: ir.Measure) -> Term:
+    def _measure_term(self, measure: ir.Measure) -> Term:
         row, model = BY_KEY[measure.indicator], self._model
-        arguments = [self._argument(row, *each) for each in measure.arguments]
+        arguments = [self._argument_term(row, *each) for each in measure.arguments]
         arguments += field_terms(measure, "indicator", "subject", "arguments")
         if row.of_a_gate:
             subject = self._gates.of(measure.subject)
@@ -83,8 +85,8 @@ class QueryTerms:
         asked = Term(f"{row.name}(", arguments, ")") if arguments else Term(row.name)
         return Term("", [subject, asked], joint=".")
 
-    def _argument(self, row: Indicator, name: str, value: Any) -> Term:
+    def _argument_term(self, row: Indicator, name: str, value: Any) -> Term:
         takes = next((each.takes for each in row.parameters if each.name == name), None)
         if takes in ("item", "structure"):
-            return self._gates.singled_out(value) if takes == "item" else self._gates.of(value)
-        return plain_term(value, name)
+            return self._gates.of_one_copy(value) if takes == "item" else self._gates.of(value)
+        return value_term(value, name)

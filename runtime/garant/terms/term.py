@@ -1,4 +1,4 @@
-"""A piece of a compiled model with no positions in it, written much as a spec would write it."""
+"""The term: a piece of a compiled model with no positions in it, written much as a spec would write it."""
 
 import hashlib
 from collections.abc import Iterable, Iterator, Sequence
@@ -14,6 +14,7 @@ from garant_runtime.numbers.estimates import exact
 
 _NO_EFFECT = ("about", "span", "position")  # fields that no result depends on
 _RATES = ("failure_rate", "repair_rate", "rate")
+# The IR holds bare numbers in base units, so the unit to show one in is found by the name of its field.
 _SHAPES = dict.fromkeys(("t", "time", "processing", "max_mean_delay"), shapes.TIME)
 _SHAPES |= dict.fromkeys(_RATES, shapes.Numeric(units.RATE, shown=units.unit("per h")))
 _SHAPES["packet"] = shapes.Numeric(units.SIZE)
@@ -21,13 +22,15 @@ EXACT_DIGITS = 14  # more would show the noise of arithmetic
 
 
 class Term:
-    """Reads as `opening`, the members with `joint` between them, and `closing`. Equal terms have the same `key`.
+    """A tree that is written as `opening`, then its `members` with `joint` between them, then `closing`.
 
-    `meaning` stands in the key for the opening, where that is rounded or can be written in several ways.
-    The members of a `quiet` term are shown only where they differ from another's.
+    Two terms mean the same if their `key`, a hash of the tree, is equal. The order of the members counts only if the
+    term is `ordered`. `meaning` is hashed in place of the opening, where that is rounded or can be written in several
+    ways. A `collapsed` term is written as its opening alone, and shows a member only where that differs from another
+    term's.
     """
 
-    __slots__ = ("closing", "joint", "key", "meaning", "members", "opening", "ordered", "quiet")
+    __slots__ = ("closing", "collapsed", "joint", "key", "meaning", "members", "opening", "ordered")
 
     def __init__(
         self,
@@ -37,10 +40,16 @@ class Term:
         *,
         joint: str = ", ",
         ordered: bool = True,
-        quiet: bool = False,
+        collapsed: bool = False,
         meaning: str | None = None,
     ) -> None:
-        self.opening, self.closing, self.joint, self.ordered, self.quiet = opening, closing, joint, ordered, quiet
+        self.opening, self.closing, self.joint, self.ordered, self.collapsed = (
+            opening,
+            closing,
+            joint,
+            ordered,
+            collapsed,
+        )
         self.members: tuple[Term, ...] = tuple(members)
         self.meaning = opening if meaning is None else meaning
         keys = [each.key for each in self.members]
@@ -48,8 +57,8 @@ class Term:
         self.key: bytes = hashlib.blake2b(own + b"".join(keys if ordered else sorted(keys)), digest_size=16).digest()
 
     def text(self, room: int = 200) -> str:
-        """In about this many characters. Members that do not fit are left out, and `…` says so."""
-        if self.quiet:
+        """Writes the term in about `room` characters. Members that do not fit are left out, and `…` says so."""
+        if self.collapsed:
             return self.opening
         texts: list[str] = []
         room -= len(self.opening) + len(self.closing)
@@ -58,37 +67,42 @@ class Term:
                 texts.append("…")
                 break
             first, *others = run
-            added = repeated(first.text(room - 1), 1 + len(others), self.ordered)
+            added = repeated_text(first.text(room - 1), 1 + len(others), self.ordered)
             texts += added
             room -= sum(len(each) + len(self.joint) for each in added)
         return self.opening + self.joint.join(texts) + self.closing
 
 
-def repeated(text: str, times: int, ordered: bool) -> Sequence[str]:
-    """Copies in a structure are `3 * psu`. Elsewhere that would read as a product."""
+def repeated_text(text: str, times: int, ordered: bool) -> Sequence[str]:
+    """Writes a run of equal members as `3 * psu` in a structure, or as `x (3 times)` where that reads as a product."""
     if times == 1 or (ordered and times == 2):
         return [text] * times
     return [f"{text} ({times} times)" if ordered else f"{times} * {text}"]
 
 
-def plain_term(value: Any, name: str = "", named: bool = True) -> Term:
-    """Of a value that holds no positions. The fields of an IR class are found, so that a new one is compared too."""
+def value_term(value: Any, name: str = "", named: bool = True) -> Term:
+    """Makes the term of a value that holds no positions. `name` sets its unit, and labels it if it is `named`.
+
+    Every field of an IR class is included, so that a new field is compared too.
+    """
     label = f"{name}: " if name and named else ""
     if isinstance(value, BaseModel):
         return Term(label + "{", field_terms(value), "}")
     if isinstance(value, tuple | list):
-        return Term(label + "[", map(plain_term, value), "]")
+        return Term(label + "[", map(value_term, value), "]")
     if isinstance(value, float):
         return amount_term(value, _SHAPES.get(name, shapes.NUMBER), label)
     return Term(label + (str(value).lower() if value is None or isinstance(value, bool) else str(value)))
 
 
 def amount_term(value: float, shape: shapes.Numeric, label: str = "") -> Term:
+    """Makes the term of a quantity, which is shown to 7 digits and compared to `EXACT_DIGITS`."""
     short, in_full = (label + Notation(digits).quantity(exact(value), shape) for digits in (7, EXACT_DIGITS))
     return Term(short, meaning=in_full)
 
 
 def field_terms(thing: BaseModel, *left_out: str) -> Iterator[Term]:
+    """Makes a term of each field of an IR object that has a value and can affect a result, except `left_out`."""
     for name, value in thing:
         if name not in left_out and name not in _NO_EFFECT and value is not None and value != "":
-            yield plain_term(value, name)
+            yield value_term(value, name)

@@ -1,13 +1,11 @@
-"""Two answers to one question, and whether they differ."""
+"""Compares the old and the new value of an indicator."""
 
 import math
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Literal
 
 from garant.core.notation import Notation, readable_unit
 from garant.core.results import Result
-from garant.diff.links import link_key
-from garant_compiler import ir
 from garant_compiler.ir import shapes
 from garant_compiler.ir.comparing import sign_of_difference
 from garant_runtime.numbers.estimates import Estimate
@@ -22,17 +20,18 @@ def _number(result: Result) -> tuple[Estimate, shapes.Numeric]:
 
 @dataclass(frozen=True)
 class IndicatorChange:
-    """`out_of_reach` says that a missing result exists, but could not be computed."""
+    """The old and the new result of one expression. A result is None where that version has none."""
 
     expression: str
-    clause: str | None
+    clause: str | None  # as in Question
     before: Result | None
     after: Result | None
-    out_of_reach: bool = False
-    clause_name: str = ""  # with the round of its loop, where the label does not say
+    out_of_reach: bool = False  # a result that is None has a value, but it could not be computed
+    clause_name: str = ""  # the clause's label, with the round of its loop if the label does not say it
 
     @property
     def movement(self) -> Movement:
+        """How the value moved. It is `up` or `down` only if the bounds of the two results do not overlap."""
         if not (self.before and self.after):
             return "unknown" if self.out_of_reach else "added" if self.after else "removed"
         (was, old_shape), (now, new_shape) = _number(self.before), _number(self.after)
@@ -41,7 +40,7 @@ class IndicatorChange:
             return "same" if all(undefined) else "changed"
         if was.complement and now.complement and min(was.low, now.low) > 0.5:
             lacking = now.complement, was.complement
-            was, now = lacking  # near 1, a probability is measured by what it lacks
+            was, now = lacking  # near 1, a probability is compared by its distance from 1
         if sign_of_difference(now.low, was.high) > 0:
             return "up"
         if sign_of_difference(now.high, was.low) < 0:
@@ -60,6 +59,7 @@ class IndicatorChange:
         return share if math.isfinite(share) else None
 
     def note(self) -> str:
+        """Words the change for a table: as a percentage, as a factor, or else as its movement."""
         share = self.relative
         if share is None or not self.before:
             return self.movement
@@ -71,7 +71,7 @@ class IndicatorChange:
         return f"{'+' * (share > 0)}{Notation().number(100 * share, 3)} %"
 
     def shown(self) -> tuple[str | None, str | None]:
-        """Both in one unit, with enough digits to tell them apart."""
+        """Writes the old and the new value in one unit, with enough digits to tell them apart."""
         if not (self.before and self.after and self.movement in ("up", "down")):
             before, after = (Notation().result(each) if each else None for each in (self.before, self.after))
             return before, after
@@ -83,21 +83,3 @@ class IndicatorChange:
             if before != after:
                 break
         return before, after
-
-
-class SinglePoints(NamedTuple):
-    subject: str
-    added: list[str]
-    removed: list[str]
-
-
-def item_keys(model: ir.Model) -> dict[str, str]:
-    """The paths of the items on links, made the same for `A -- B` and `B -- A`."""
-    keys = {}
-    for topology in model.topologies:
-        for link in topology.links:
-            prefix = f"{topology.name}/{link.name}/"
-            for item in model.items(link.own).values():
-                if item.path.startswith(prefix):
-                    keys[item.path] = f"{topology.name}/{link_key(topology, link)}/{item.path.removeprefix(prefix)}"
-    return keys
