@@ -1,4 +1,4 @@
-"""The compiler's entry: a spec in, a model out, and further expressions compiled against it."""
+"""The compiler's entry. It resolves a spec's names, evaluates its declarations and statements, and returns a model."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
@@ -79,6 +79,7 @@ class Compilation:
 
     @contextmanager
     def _reporting(self) -> Iterator[Faults]:
+        """Collects the diagnostics of one step. If any is an error, it raises them all at the end."""
         faults = self._workspace.faults = Faults()
         with deep_stack(), suppress(SpecError), faults.caught():
             yield faults
@@ -110,7 +111,7 @@ class Compilation:
                     faults.add(*self._declared.undeclared_in(statement))
 
     def expressions(self, texts: Sequence[str]) -> list[ir.Figure]:
-        """Compiles expressions in the scope of the spec. What they give cause for is added to `warnings`."""
+        """Compiles expressions in the scope of the spec. Any warnings that they cause are added to `warnings`."""
 
         def compile_one(text: str) -> ir.Figure:
             self._workspace.repetitions = self._workspace.items = self._workspace.steps = 0
@@ -128,12 +129,15 @@ class Compilation:
         return figures
 
     def value_of(self, expression: syntax.Expr) -> Value:
-        """What an expression is at compile time, in the scope of the spec."""
+        """Evaluates an expression in the scope of the spec, as far as that can be done without solving the model."""
         with self._reporting():
             return self._evaluator.evaluate(expression, Scope())
 
     def binding(self, settings: Mapping[str, str]) -> ir.Binding | None:
-        """For `Model.rebound`: these values of all the parameters. None if they need a compilation of their own."""
+        """Gives every parameter the value in `settings`, in the form that `Model.rebound` takes.
+
+        Returns None if these values need a compilation of their own.
+        """
         values, self._workspace.steps = {}, 0
         for name in self._workspace.parameters.by_name:
             span = setting_span(name, settings[name])
@@ -151,7 +155,7 @@ class Compilation:
 
     @property
     def model(self) -> ir.Model:
-        """The spec, with the gates that the expressions compiled so far need."""
+        """The compiled spec. It also has the gates that the expressions compiled so far need."""
         workspace = self._workspace
         if self._model is None or len(self._model.gates) < len(workspace.gates):
             self._model = ir.Model(
@@ -171,5 +175,6 @@ class Compilation:
 
 
 def _in_order(diagnostics: list[Diagnostic]) -> list[Diagnostic]:
+    """Sorts diagnostics by their place. Files keep the order in which they first appear."""
     files = list(dict.fromkeys(each.file for each in diagnostics))
     return sorted(diagnostics, key=lambda each: (files.index(each.file), each.span.start if each.span else 0))

@@ -1,6 +1,4 @@
-"""`series`, `parallel`, `k of`, `zg` and `standby`."""
-
-from __future__ import annotations
+"""The functions that combine things that can fail: `series`, `parallel`, `k of`, `zg` and `standby`."""
 
 from functools import partial
 from itertools import groupby
@@ -25,6 +23,8 @@ _SPARES = ("dormancy", "switch", "revert")
 
 
 def _members(context: Context, name: str, call: Called, arguments: list[syntax.Expr], scope: Scope) -> list[Structure]:
+    """Evaluates the members of a structure. A list stands for its elements."""
+
     def expand(argument: syntax.Expr) -> list[Structure]:
         context.workspace.count_steps(size_of(listed := context.evaluate(argument, scope)), argument.span)
         values = flattened(listed)
@@ -55,6 +55,7 @@ def _combine(
     call: Called,
     scope: Scope,
 ) -> Structure:
+    """Makes a structure of its members, and reads its options."""
     written = {name: each for name, each in options.items() if name in _OPTIONS + _SPARES}
     values = dict(zip(written, context.evaluate_all(list(written.values()), scope), strict=True))
 
@@ -104,6 +105,7 @@ def standby(context: Context, name: str, call: syntax.Call, scope: Scope) -> Val
 
 
 def vote(context: Context, call: syntax.Vote, scope: Scope) -> Value:
+    """Evaluates `k of (…)`."""
     name = f"{call.count.span.brief} of"
     arguments, options = split_options(name, call, _OPTIONS)
     members = _members(context, name, call, arguments, scope)
@@ -115,6 +117,7 @@ def vote(context: Context, call: syntax.Vote, scope: Scope) -> Value:
 
 
 def zg(context: Context, name: str, call: syntax.Call, scope: Scope) -> Value:
+    """Evaluates `zg(n, m, channel)`, where `channel` is one kind or a list of n + m."""
     bound = bind(name, call, ["n", "m", "channel"], _OPTIONS)
     first, second, third = context.evaluate_all([bound["n"], bound["m"], bound["channel"]], scope)
     n = expect.integer(first, bound["n"].span, "the number of working channels `n` of `zg`", least=1)
@@ -127,7 +130,7 @@ def zg(context: Context, name: str, call: syntax.Call, scope: Scope) -> Value:
     if isinstance(third, Items) and len(channels) != n + m:
         message = f"`zg({n}, {m}, …)` has {counted(n + m, 'channel')}, but {len(channels)} are listed"
         raise error("range", span, message, "list n + m kinds, or give one kind for all")
-    if shared := _shared_in(channels):
+    if shared := _first_single(channels):
         message = f"a channel of `zg` must be a kind, but `{shared.label}` is {shared.noun}"
         hint = (
             f"the overhead changes each channel's rates; if every channel rests on it, write "
@@ -137,8 +140,8 @@ def zg(context: Context, name: str, call: syntax.Call, scope: Scope) -> Value:
     return _combine(context, "zg", n, channels * ((n + m) // len(channels)), bound, call, scope)
 
 
-def _shared_in(structures: list[Structure]) -> Single | None:
-    """The first part or service among them, at any depth."""
+def _first_single(structures: list[Structure]) -> Single | None:
+    """The first part or service in these structures, at any depth."""
     seen, stack = set(), structures[::-1]
     while stack:
         if isinstance(structure := stack.pop(), Single):

@@ -1,4 +1,4 @@
-"""The options that make a structure's members depend on each other."""
+"""The option `common_cause`, which moves a share β of the members' failures to one item that takes them all down."""
 
 from collections import Counter
 from dataclasses import replace
@@ -18,7 +18,7 @@ def _share_of(kind: ir.Kind, share: Real, is_common_cause: bool = False) -> ir.K
 
 
 def with_common_cause(members: list[Structure], beta: Real, span: Span) -> tuple[list[Structure], KindTemplate]:
-    """The members with their own failures alone, and the one item that takes them all down."""
+    """Returns the members with only their own failures, and the item for their common cause."""
     first = members[0]
     if not (
         isinstance(first, KindTemplate)

@@ -26,6 +26,7 @@ CONSTANTS: dict[str, Value] = {"perfect": PERFECT, "unlimited": UNLIMITED}
 
 
 def read_capacity(value: Value, span: Span, what: str = "`capacity`") -> Quantity | Literal["unlimited"]:
+    """Checks a capacity: a positive rate in bits or packets, or `unlimited`."""
     if value is UNLIMITED:
         return "unlimited"
     in_packets = isinstance(value, Quantity) and value.shape.dimension == units.PACKET_RATE

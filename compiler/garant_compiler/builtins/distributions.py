@@ -1,6 +1,4 @@
-"""Distributions of a time."""
-
-from __future__ import annotations
+"""The built-in distributions of a time, such as `exponential(2 s)`."""
 
 from dataclasses import dataclass
 
@@ -26,6 +24,8 @@ _PURE_RANGES = {"shape": (0.05, 1000), "sigma": (0.0001, 50)}
 
 @dataclass(eq=False)
 class RandomTime(Entity):
+    """The value of a distribution."""
+
     distribution: ir.Distribution
 
     @property
@@ -34,6 +34,7 @@ class RandomTime(Entity):
 
 
 def distribution(context: Context, name: str, call: syntax.Call, scope: Scope) -> Value:
+    """Evaluates a call of the distribution `name`, and checks its parameters."""
     bound = bind(name, call, FAMILIES[name])
 
     def read(parameter: str) -> float:
@@ -65,7 +66,7 @@ def distribution(context: Context, name: str, call: syntax.Call, scope: Scope) -
 
 
 def read_time(value: Value, span: Span, what: str) -> ir.Distribution:
-    """A fixed or a random time."""
+    """Checks a property that takes a fixed time or a distribution."""
     if isinstance(value, RandomTime):
         return value.distribution
     return ir.Distribution(family="fixed", parameters=(float(expect.non_negative(value, span, what, units.TIME)),))

@@ -12,6 +12,7 @@ _MOST_FITTED = 100
 
 
 def fitted_range(value: Value, span: Span) -> tuple[int, int]:
+    """Checks the argument `fit`, and returns its first and last number of spare channels."""
     points = [expect.integer(point, span, "each point of `fit`", least=0) for point in flattened(value)]
     if len(points) < 2:
         raise error("range", span, "a forecast cannot be fitted to fewer than two points", "write `fit: 1..3`")
@@ -23,6 +24,7 @@ def fitted_range(value: Value, span: Span) -> tuple[int, int]:
 
 
 def check_forecast(gate: ir.Gate, bound: dict[str, syntax.Expr], span: Span) -> None:
+    """Refuses a group that the method cannot forecast, and arguments that exclude each other."""
     assert isinstance(gate, ir.Threshold)
     if gate.need < 2:
         raise error(

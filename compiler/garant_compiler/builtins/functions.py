@@ -1,12 +1,10 @@
 """The built-in functions on numbers and lists."""
 
-from __future__ import annotations
-
 import math
 from fractions import Fraction
 
 from garant_compiler.evaluate.arguments import bind, positional_only
-from garant_compiler.evaluate.arithmetic import Operand, alike, apply, common_shape, operand, power
+from garant_compiler.evaluate.arithmetic import Operand, apply, common_shape, in_one_dimension, operand, power
 from garant_compiler.evaluate.context import Context, Scope
 from garant_compiler.evaluate.rows import cell_value, is_missing_cell
 from garant_compiler.evaluate.values import (
@@ -32,6 +30,7 @@ _FOLDS = {"min": min, "max": max, "sum": sum}
 
 
 def _operands(name: str, value: Value, span: Span) -> list[Operand]:
+    """The numbers in one argument of `min`, `max` or `sum`. A computed list is folded to one number first."""
     found = []
     for element in flattened(value):
         if isinstance(element, Computed) and isinstance(shape := element.shape, shapes.Listed):
@@ -46,6 +45,7 @@ def _operands(name: str, value: Value, span: Span) -> list[Operand]:
 
 
 def fold(context: Context, name: str, call: syntax.Call, scope: Scope) -> Value:
+    """Evaluates `min`, `max` or `sum`."""
     arguments = positional_only(name, call)
     values = context.evaluate_all(arguments, scope)
     context.workspace.count_steps(2 * sum(map(size_of, values)), call.span)
@@ -54,7 +54,7 @@ def fold(context: Context, name: str, call: syntax.Call, scope: Scope) -> Value:
         if name == "sum" and arguments:
             return whole(0)
         raise error("empty", call.span, f"`{name}` of an empty list has no value", "give it at least one number")
-    operands = alike(operands, "add" if name == "sum" else "compare")
+    operands = in_one_dimension(operands, "add" if name == "sum" else "compare")
     shape = common_shape(operands, selects=name != "sum")
     return apply(name, lambda *numbers: _FOLDS[name](numbers), operands, shape, call.span)  # type: ignore[operator]
 
@@ -71,10 +71,12 @@ def count(context: Context, name: str, call: syntax.Call, scope: Scope) -> Value
 
 
 def _log(number: Real) -> float:
+    """The natural logarithm, keeping the digits of a number that is near 1."""
     return math.log1p(number - 1) if 0.5 < number < 1.5 else math.log(number)
 
 
 def elementary(context: Context, name: str, call: syntax.Call, scope: Scope) -> Value:
+    """Evaluates `abs`, `sqrt`, `exp` or `ln`."""
     argument = bind(name, call, ["x"])["x"]
     x = operand(context.evaluate(argument, scope), argument.span)
     if name == "abs":
@@ -88,6 +90,7 @@ def elementary(context: Context, name: str, call: syntax.Call, scope: Scope) -> 
 
 
 def split(context: Context, name: str, call: syntax.Call, scope: Scope) -> Value:
+    """Evaluates `split(text)`, the list of the values in one cell. An empty cell gives an empty list."""
     argument = bind(name, call, ["text"])["text"]
     try:
         value = context.evaluate(argument, scope._replace(raw_cells=True))

@@ -1,38 +1,23 @@
-"""`given`, and the arguments that name a system's items."""
-
-from __future__ import annotations
+"""`given(down: …, up: …)`, which holds some of a system's items down and some up."""
 
 from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple
 
 from garant_compiler import ir
-from garant_compiler.evaluate import expect
+from garant_compiler.builtins.items import Target, find_targets, gates_of_system, gates_of_target
 from garant_compiler.evaluate.arguments import bind
 from garant_compiler.evaluate.context import Context, Scope
-from garant_compiler.evaluate.element_lookup import ElementLookup
-from garant_compiler.evaluate.faults import try_each
-from garant_compiler.evaluate.structures import Instance, Single, Structure, representative_gate
-from garant_compiler.evaluate.topologies import Element
-from garant_compiler.evaluate.values import Value, flattened
-from garant_compiler.evaluate.workspace import Workspace
-from garant_compiler.ir.model import gates_below
+from garant_compiler.evaluate.structures import Instance, Structure, representative_gate
+from garant_compiler.evaluate.values import Value
 from garant_dsl import syntax
-from garant_dsl.diagnostics import did_you_mean, error
+from garant_dsl.diagnostics import error
 from garant_dsl.source import Span
-
-
-class NthItem(NamedTuple):
-    """An item that was named by its path. Each copy of a structure has its own."""
-
-    number: int
-
-
-Target = int | str | NthItem  # a gate, or the name of a kind
 
 
 @dataclass(eq=False, kw_only=True)
 class Conditioned(Structure):
+    """A structure with some of its items held down, and some held up."""
+
     inner: Structure
     down: list[Target]
     up: list[Target]
@@ -43,99 +28,20 @@ class Conditioned(Structure):
 
     def build(self, instance: Instance) -> int:
         gate = self.inner.make(instance)
-        below = _below(instance.workspace, gate)
+        below = gates_of_system(instance.workspace, gate)
         down, up = (
-            tuple(at for target in targets for at in _gates(instance.workspace, below, target))
+            tuple(at for target in targets for at in gates_of_target(instance.workspace, below, target))
             for targets in (self.down, self.up)
         )
         return instance.workspace.add_shared(ir.Given(inner=gate, down=down, up=up))
 
 
-def _below(workspace: Workspace, gate: int) -> list[int]:
-    return gates_below(workspace.gates, workspace.topologies, [gate])
-
-
-def _gates(workspace: Workspace, below: list[int], target: Target) -> list[int]:
-    if isinstance(target, int):
-        return [target] if target in below else []
-    if isinstance(target, NthItem):
-        return [[at for at in below if isinstance(workspace.gates[at], ir.Item)][target.number]]
-    return [at for at in below if target in workspace.kind_names.get(at, ())]
-
-
-def targets(context: Context, gate: int, expression: syntax.Expr, scope: Scope) -> list[tuple[Target, list[int]]]:
-    """What an argument names, each with its gates in this system."""
-    workspace = context.workspace
-    below = _below(workspace, gate)
-    workspace.count_steps(len(below) // 2, expression.span)
-    reached = set(below)
-    indices = {getattr(workspace.gates[at], "topology", None) for at in below}
-    topologies = [each for each in context.topologies if each.index in indices]
-    if not topologies:  # a fixed path, a node or a link has no gate that names its topology
-        topologies = [
-            each
-            for each in context.topologies
-            if any(one.own in reached for one in (*each.nodes.values(), *each.links.values()))
-        ]
-    lookup = ElementLookup(tuple(topologies), ("node", "link", "risk", "item"))
-
-    paths = [one.path for at in below if isinstance(one := workspace.gates[at], ir.Item)]
-
-    def target_of(value: Value, span: Span) -> Target:
-        if isinstance(value, str) and not any(topology.find(value) for topology in topologies):
-            matches = [at for at, path in enumerate(paths) if f"/{path}".endswith(f"/{value}")]
-            if len(matches) > 1:
-                hint = f'write its whole path, such as `"{paths[matches[0]]}"`'
-                raise error("ambiguous-name", span, f"`{value}` names {len(matches)} items", hint)
-            return NthItem(matches[0]) if matches else value
-        if isinstance(value, Element) and value.own in reached:
-            return value.own  # of any layer
-        if isinstance(value, str | Element):
-            own = lookup.element(value, span).own
-            return -1 if own is None else own
-        if not isinstance(value, Structure):
-            raise expect.mismatch(value, span, "an item", "a part, kind, node, link or risk", "check the name")
-        return value.gate if isinstance(value, Single) else value.label
-
-    def resolve(written: syntax.Expr) -> list[tuple[Target, list[int]]]:
-        declaration = context.declarations.get(written.text) if isinstance(written, syntax.Name) else None
-        if (
-            declaration
-            and declaration.parameters
-            and not any(topology.find(declaration.name.text) for topology in topologies)
-        ):
-            named: list[Target] = [declaration.name.text]
-        else:
-            named = [
-                target_of(value, written.span)
-                for value in flattened(context.evaluate(written, scope._replace(elements=lookup)))
-            ]
-        found = [(target, _gates(workspace, below, target)) for target in named]
-        for target, gates in found:
-            if not gates:
-                hint = did_you_mean(target, paths) if isinstance(target, str) and written.span.text[0] == '"' else ""
-                raise error(
-                    "unknown-name",
-                    written.span,
-                    f"`{written.span.brief}` is no part of this system",
-                    hint or "name something that it depends on",
-                )
-        return found
-
-    plain = isinstance(expression, syntax.ListOf) and not any(element.loops for element in expression.elements)
-    parts = (
-        [element.value for element in expression.elements]
-        if plain and isinstance(expression, syntax.ListOf)
-        else [expression]
-    )
-    return [pair for part in try_each(resolve, parts) for pair in part]
-
-
 def given(context: Context, structure: Structure, call: syntax.Call | None, scope: Scope, span: Span) -> Value:
+    """Evaluates `structure.given(…)`."""
     bound = bind("given", call, [], ["down", "up"]) if call else {}
     if not bound:
         raise error("arguments", span, "`given` needs `down` or `up`", "the form is `given(down: [a, b], up: [c])`")
-    find = partial(targets, context, representative_gate(context.workspace, structure, span), scope=scope)
+    find = partial(find_targets, context, representative_gate(context.workspace, structure, span), scope=scope)
     down, up = (find(bound[name]) if name in bound else [] for name in ("down", "up"))
     if {at for _, gates in down for at in gates} & {at for _, gates in up for at in gates}:
         raise error("repeated", bound["up"].span, "something is held both down and up", "keep it in one of the lists")
@@ -149,12 +55,3 @@ def given(context: Context, structure: Structure, call: syntax.Call | None, scop
         size=structure.size + 1,
         depth=structure.depth + 1,
     )
-
-
-def single_item(context: Context, gate: int, expression: syntax.Expr, scope: Scope) -> int:
-    """The one gate that `importance(x)` is about."""
-    gates = [at for _, found in targets(context, gate, expression, scope) for at in found]
-    if len(gates) != 1:
-        message = f"`{expression.span.brief}` stands for {len(gates)} things in this system, and `importance` takes one"
-        raise error("arguments", expression.span, message, "name a part, node, link or risk, or quote an item's path")
-    return gates[0]

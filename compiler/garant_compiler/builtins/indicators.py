@@ -1,6 +1,7 @@
-"""Applies a row of the indicator table to a subject, checking its arguments."""
+"""Applies a row of the table of indicators to a subject, and checks its arguments.
 
-from __future__ import annotations
+A new indicator needs nothing here unless it takes a new sort of parameter.
+"""
 
 from dataclasses import dataclass, field
 from itertools import takewhile
@@ -8,7 +9,7 @@ from typing import Any
 
 from garant_compiler import ir
 from garant_compiler.builtins.forecast import check_forecast, fitted_range
-from garant_compiler.builtins.given import single_item
+from garant_compiler.builtins.items import single_item
 from garant_compiler.evaluate import expect
 from garant_compiler.evaluate.arguments import bind
 from garant_compiler.evaluate.context import Context, Scope
@@ -26,12 +27,12 @@ from garant_dsl.source import Span
 
 @dataclass(eq=False)
 class IndicatorSubject(Entity):
-    """Something that has indicators: a place in one of the IR's lists, and the arguments so far."""
+    """Something that has indicators: a position in one of the IR's lists, and the arguments given so far."""
 
     sorts: tuple[str, ...]
     position: int
     arguments: tuple[tuple[str, Any], ...] = ()
-    parts: dict[str, Value] = field(default_factory=dict)  # named members, which hide indicators
+    levels: dict[str, Value] = field(default_factory=dict)  # a protection's levels, which hide indicators
 
     @property
     def noun(self) -> str:
@@ -41,13 +42,14 @@ class IndicatorSubject(Entity):
 def apply_indicator(
     context: Context, subject: IndicatorSubject, row: Indicator, call: syntax.Call | None, scope: Scope, span: Span
 ) -> Value:
+    """Returns the query for an indicator or, for a group such as `spectrum`, the subject of its indicators."""
     if call is None and any(each.default is REQUIRED for each in row.parameters):
         raise error("arguments", span, f"`{row.name}` needs its arguments", f"the form is `{row.form}`")
     if call and call.arguments:
         row = form_with_arguments(row)
     bound = _bind_arguments(row, call) if call else {}
     given = [parameter for parameter in row.parameters if parameter.name in bound]
-    values = try_each(lambda parameter: _argument(context, subject, parameter, bound[parameter.name], scope), given)
+    values = try_each(lambda parameter: _argument(context, subject, row, parameter, bound, scope), given)
     named = dict(subject.arguments) | row.defaults | {one.name: value for one, value in zip(given, values, strict=True)}
     if row.gives == "forecast":
         check_forecast(context.workspace.gates[subject.position], bound, span)
@@ -67,12 +69,19 @@ def _bind_arguments(row: Indicator, call: syntax.Call) -> dict[str, syntax.Expr]
 
 
 def _argument(
-    context: Context, subject: IndicatorSubject, parameter: Parameter, expression: syntax.Expr, scope: Scope
+    context: Context,
+    subject: IndicatorSubject,
+    row: Indicator,
+    parameter: Parameter,
+    bound: dict[str, syntax.Expr],
+    scope: Scope,
 ) -> Any:
+    """Evaluates and checks one argument, and returns it in the form that the query stores."""
+    expression = bound[parameter.name]
     if isinstance(parameter.takes, tuple):
         return option_word(context, expression, scope, parameter.name, parameter.takes)
     if parameter.takes == "item":
-        return single_item(context, subject.position, expression, scope)
+        return single_item(context, subject.position, expression, scope, row.form_of or row.name)
     value, span, what = context.evaluate(expression, scope), expression.span, f"`{parameter.name}`"
     match parameter.takes:
         case "time":

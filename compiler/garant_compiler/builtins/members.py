@@ -1,6 +1,4 @@
-"""The dot and the square brackets."""
-
-from __future__ import annotations
+"""Evaluates what follows a value: a member after a dot, or an index in square brackets."""
 
 from functools import cache
 
@@ -25,6 +23,7 @@ _rows_for = cache(rows_for)
 
 
 def member_of(context: Context, member: syntax.Member, call: syntax.Call | None, scope: Scope) -> Value:
+    """Evaluates `owner.name`, or `owner.name(…)` if `call` is given."""
     owner = context.evaluate(member.owner, scope.plain)
     name, span = member.name.text, (call or member).span
     if isinstance(owner, Topology) and name in TOPOLOGY_MEMBERS:
@@ -45,6 +44,7 @@ def member_of(context: Context, member: syntax.Member, call: syntax.Call | None,
 
 
 def _indicator_subject(context: Context, owner: Value, written: syntax.Node) -> IndicatorSubject | None:
+    """The owner as a subject of indicators, or None if it has none."""
     if isinstance(owner, Structure):
         position = representative_gate(context.workspace, owner, written.span)
         gate = context.workspace.gates[position]
@@ -57,6 +57,7 @@ def _indicator_subject(context: Context, owner: Value, written: syntax.Node) -> 
 
 
 def _topology_member(members: services.TopologyMembers, name: syntax.Name, call: syntax.Call | None) -> Value:
+    """Evaluates a member of a topology that is not an indicator."""
     if call and name.text in services.WITH_ARGUMENTS:
         return services.WITH_ARGUMENTS[name.text](members, call)
     if name.text not in services.WITHOUT_ARGUMENTS:
@@ -71,12 +72,12 @@ def _topology_member(members: services.TopologyMembers, name: syntax.Name, call:
 
 
 def _attribute(context: Context, owner: Value, member: syntax.Member, scope: Scope) -> Value | None:
-    """What is known of the owner without an indicator."""
+    """The value of a member that is plain data, such as a column, a level or a field. None if there is none."""
     name = member.name.text
     if isinstance(owner, Row):
         return owner.read(name, member.span, context.workspace, scope.raw_cells)
-    if isinstance(owner, IndicatorSubject) and name in owner.parts:
-        return owner.parts[name]
+    if isinstance(owner, IndicatorSubject) and name in owner.levels:
+        return owner.levels[name]
     if isinstance(owner, Element) and name == "name":
         return owner.label
     if isinstance(owner, Element) and name == "row":
@@ -102,13 +103,14 @@ def _unknown(owner: Value, subject: IndicatorSubject | None, member: syntax.Memb
             subject.sorts if subject else (),
             is_element=isinstance(owner, Element),
             is_list=isinstance(owner, Items),
-            fields=tuple((name, None) for name in subject.parts) if subject else (),
+            fields=tuple((name, None) for name in subject.levels) if subject else (),
         )
     elements = owner.find(member.name.text) if isinstance(owner, Topology) else []
     return SpecError(messages.unknown_member(member, sort, elements[0].what if elements else None))
 
 
 def index_of(context: Context, index: syntax.Index, scope: Scope) -> Value:
+    """Evaluates `owner[index]`, for a list or a row."""
     owner, key = context.evaluate_all([index.owner, index.index], scope.plain)
     if isinstance(owner, Row):
         column = expect.text(key, index.index.span, "a column's name")

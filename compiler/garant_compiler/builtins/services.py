@@ -1,6 +1,4 @@
-"""What follows the dot after a topology: its services, and its own lists and counts."""
-
-from __future__ import annotations
+"""The services over a topology or a traffic, such as `net.between(A, B)`, and a topology's own lists and counts."""
 
 from collections.abc import Callable, Iterable, Sequence
 from typing import Literal
@@ -22,10 +20,13 @@ from garant_dsl.source import Span, name_key
 
 
 class TopologyMembers:
+    """Evaluates one use of a topology's member. Each public method is the member of that name."""
+
     def __init__(self, context: Context, topology: Topology, scope: Scope, span: Span) -> None:
         self.context, self.topology, self.scope, self.span = context, topology, scope, span
 
     def _resolve(self, expressions: Iterable[syntax.Expr], *takes: str) -> list[Element]:
+        """The elements that these arguments name. There must be at least one."""
         lookup = ElementLookup((self.topology,), takes)
         found = try_each(lambda expression: lookup.resolve(self.context, expression, self.scope), expressions)
         elements = [element for part in found for element in part]
@@ -40,6 +41,7 @@ class TopologyMembers:
         return found[0]
 
     def _service(self, name: str, named: Sequence[Element], gate: ir.Gate, route: Sequence[Element] = ()) -> Single:
+        """Adds a service's gate, and labels it with the elements that were `named`."""
         listed = ", ".join([*(each.label for each in named[:8]), *["…"][: len(named) > 8]])
         label = f"{self.topology.name}.{name}" + (f"({listed})" if named else "")
         self.context.workspace.labels.setdefault(position := self.context.workspace.add_shared(gate), label)
@@ -48,6 +50,7 @@ class TopologyMembers:
         return Rerouted(label=label, gate=position, over=self.topology)
 
     def _connectivity(self, name: str, named: Sequence[Element] = ()) -> Single:
+        """The service that is up while these nodes, or by default all nodes, are connected."""
         terminals = tuple(sorted({node.index for node in named or self.topology.nodes.values()}))
         test: Literal["among", "survivors"] = "survivors" if name == "survivors" else "among"
         return self._service(name, named, ir.Connectivity(test=test, topology=self.topology.index, terminals=terminals))
@@ -132,6 +135,7 @@ class TopologyMembers:
 
 
 def carried(context: Context, position: int, call: syntax.Call | None, scope: Scope) -> Value:
+    """Evaluates `traffic.carried(…)`, the service that is up while the network carries that traffic."""
     traffic = context.workspace.traffics[position]
     bound = bind("carried", call, [], ["drop", "by"]) if call else {}
     drop, words = None, []

@@ -1,4 +1,4 @@
-"""Warnings about links that ride on another topology, and about figures that no traffic can use."""
+"""Warns where the results for traffic would be too good, because a stated capacity or latency is not counted."""
 
 import math
 from collections import Counter, defaultdict
@@ -14,6 +14,7 @@ _ROUNDING = 1 + 1e-9
 
 
 def _limit(figures: ChannelFigures) -> float:
+    """The capacity as a number. One that is not known sets no limit."""
     return math.inf if isinstance(figures.capacity, str) else figures.capacity
 
 
@@ -37,7 +38,8 @@ def _shares(figures: LinkFigures) -> dict[Structure, dict[object, float]]:
     return found
 
 
-def warn_of_thin_layers(workspace: Workspace, topology: Topology, figures: LinkFigures) -> None:
+def warn_of_thin_lower_layers(workspace: Workspace, topology: Topology, figures: LinkFigures) -> None:
+    """Warns if a topology's links ride on links of another topology that have too little capacity for them."""
     capacities = {link: figures.of(link).capacity for link in topology.links.values()}
     shares = _shares(figures)
     lower = {each.origin: each for each in shares if isinstance(each, Link)}
@@ -64,7 +66,10 @@ def warn_of_thin_layers(workspace: Workspace, topology: Topology, figures: LinkF
 
 
 def warn_of_node_figures(workspace: Workspace, topology: Topology, figures: LinkFigures, span: Span) -> None:
-    """For a traffic whose links `figures` has been asked about."""
+    """Warns of nodes that state a capacity or a latency, which traffic ignores.
+
+    `figures` must know the links already.
+    """
     nodes = list(topology.nodes.values())
     for structure in list(figures.known):
         steps = structure.steps if isinstance(structure, Route) else [structure]

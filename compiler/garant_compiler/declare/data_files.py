@@ -34,7 +34,7 @@ def load_network(context: Context, line: syntax.FileLine, scope: Scope) -> Netwo
 
 
 def in_row(fault: SpecError, row: Row) -> SpecError:
-    """Names the record in errors that do not name its file yet."""
+    """Adds the record's place to errors that do not name its file yet."""
     if any(f"`{row.sheet.file}`" in each.message or each.code == "unknown-name" for each in fault.diagnostics):
         return fault
     return with_prefix(fault, row.where)

@@ -1,6 +1,4 @@
-"""What each sort of declaration evaluates to."""
-
-from __future__ import annotations
+"""The table of declarers, which gives each keyword the function that evaluates its declarations."""
 
 from copy import copy
 
@@ -26,6 +24,7 @@ from garant_dsl.diagnostics import SpecError, error
 
 
 def _let(context: Context, declaration: syntax.Definition, label: str, scope: Scope) -> Value:
+    """A `let` is its value. If it is a parameter of the compilation, the value also keeps its formula."""
     value = context.evaluate(declaration.value, scope)
     if (parameter := context.workspace.parameters.by_name.get(declaration.name.text)) is None:
         return value
@@ -35,6 +34,7 @@ def _let(context: Context, declaration: syntax.Definition, label: str, scope: Sc
 
 
 def _body(context: Context, declaration: syntax.Declaration, label: str, scope: Scope) -> Structure:
+    """The structure that a part, service or redundancy is declared as."""
     if isinstance(declaration, syntax.Block):
         return declare_kind(context, declaration, label, scope)
     assert isinstance(declaration, syntax.Definition)
@@ -43,6 +43,7 @@ def _body(context: Context, declaration: syntax.Declaration, label: str, scope: 
 
 
 def _redundancy(context: Context, declaration: syntax.Definition, label: str, scope: Scope) -> Value:
+    """A `redundancy` is a kind: its structure under a new name."""
     structure = _body(context, declaration, label, scope)
     if not isinstance(structure, Single):
         structure = copy(structure)
@@ -51,6 +52,7 @@ def _redundancy(context: Context, declaration: syntax.Definition, label: str, sc
 
 
 def _part_or_service(context: Context, declaration: syntax.Declaration, label: str, scope: Scope) -> Value:
+    """A part or a service is one thing, so its gates are built here, once."""
     structure = _body(context, declaration, label, scope)
     if any(value is None for value in scope.variables.values()):
         raise SpecError  # only being checked
@@ -76,6 +78,7 @@ def record_let_or_kind(workspace: Workspace, declaration: syntax.Declaration, va
 
 
 def _as_subject(declaration: syntax.Declaration, label: str, gate: int | None) -> ir.Subject:
+    """The entry that the reports show for a declaration."""
     entries = declaration.entries if isinstance(declaration, syntax.Block) else ()
     return ir.Subject(
         keyword=declaration.keyword,

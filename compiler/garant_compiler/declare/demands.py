@@ -19,6 +19,7 @@ from garant_dsl.source import Span
 
 
 def _cell_hint(text: str) -> str:
+    """The hint for a cell of a matrix that is not a number."""
     if "," not in text:
         return "write a number with no unit, or `-`"
     fraction = f"write `{text.replace(',', '.')}`"
@@ -26,19 +27,23 @@ def _cell_hint(text: str) -> str:
 
 
 class Demands:
+    """The demands of one traffic, by the positions of their source and target nodes."""
+
     def __init__(self, context: Context, topology: Topology, scope: Scope) -> None:
         self._context, self._scope = context, scope
         self._lookup = ElementLookup((topology,), ("node",))
         self.pairs: dict[tuple[int, int], list[tuple[Quantity, Span]]] = {}
-        self.others: tuple[Quantity, Span] | None = None
+        self.others: tuple[Quantity, Span] | None = None  # from `demand all`
 
     def all_amounts(self) -> list[tuple[Quantity, Span]]:
+        """Every amount that applies to some pair of nodes."""
         unlisted = len(self.pairs) < (count := len(self._lookup.topologies[0].nodes)) * (count - 1)
         return [one for amounts in self.pairs.values() for one in amounts] + (
             [self.others] if self.others and unlisted else []
         )
 
     def read(self, entry: syntax.Node) -> None:
+        """Adds the demands of one entry of the traffic's block."""
         if isinstance(entry, syntax.DemandLine):
             repetitions = self._context.repeat(
                 entry.loops, self._scope._replace(elements=self._lookup._replace(in_body=True))
@@ -55,7 +60,8 @@ class Demands:
         assert isinstance(value, Quantity)
         return value, span
 
-    def _give(self, a: Element, b: Element, amount: tuple[Quantity, Span], span: Span) -> None:
+    def _set_demand(self, a: Element, b: Element, amount: tuple[Quantity, Span], span: Span) -> None:
+        """Sets the demand from one node to another, which must not have one yet."""
         if a is b:
             raise error("self-loop", span, f"this is a demand from `{a.label}` to itself", "leave that pair out")
         if earlier := self.pairs.get((a.index, b.index)):
@@ -91,7 +97,7 @@ class Demands:
             given = set(pairs)
             pairs += [(b, a) for a, b in pairs if (b, a) not in given]
         for a, b in pairs:
-            self._give(a, b, amount, line.source.span.to(line.target.span))
+            self._set_demand(a, b, amount, line.source.span.to(line.target.span))
 
     def _matrix(self, matrix: syntax.Matrix) -> None:
         unit = matrix.unit.unit
@@ -116,11 +122,12 @@ class Demands:
                     raise error("matrix", cell.span, f"the cell `{cell.text}` is not a number", _cell_hint(cell.text))
                 if cell.text not in ("-", "–", "—") and (number or source is not target):
                     amount = self._amount(Quantity(number * unit.scale, shapes.Numeric(unit.dimension)), cell.span)
-                    self._give(source, target, amount, cell.span)
+                    self._set_demand(source, target, amount, cell.span)
 
         try_each(read_row, matrix.rows[1:])
 
     def _file(self, line: syntax.FileLine) -> None:
+        """Adds the demands of a file. Records for the same pair add up, with a warning."""
         network, span = load_network(self._context, line, self._scope), line.path.span
         given: dict[tuple[int, int], None] = {}
         added: list[str] = []
@@ -136,7 +143,7 @@ class Demands:
                     self.pairs[pair].append(amount)
                     added.append(f"`{source.label} -> {target.label}`")
                 else:
-                    self._give(source, target, amount, span)
+                    self._set_demand(source, target, amount, span)
                     given[pair] = None
 
         try_each(read_record, network.links)
@@ -164,6 +171,7 @@ class Demands:
     def _record(
         self, line: syntax.FileLine, network: Network, record: LinkRecord
     ) -> tuple[Element, Element, tuple[Quantity, Span]]:
+        """The source, target and amount of one record of a file."""
         assert line.value
         row = Row(network.link_sheet, record)
         try:

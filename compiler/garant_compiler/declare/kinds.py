@@ -1,6 +1,4 @@
-"""A kind's failure data, from the properties that state it."""
-
-from __future__ import annotations
+"""Declares a `channel` or `component`: checks its properties, and makes its failure law from them."""
 
 from typing import Any, NamedTuple
 
@@ -42,6 +40,8 @@ class _Variable(NamedTuple):
 
 
 def _or_variable(reader: Reader) -> Reader:
+    """Makes a reader that also accepts a number that rests on a parameter, and keeps its formula."""
+
     def read(value: Value, span: Span, what: str) -> Any:
         if isinstance(value, VariableNumber):
             return _Variable(reader(value.present, span, what), value.term)
@@ -68,6 +68,7 @@ _FAILURE, _REPAIR, _STEADY = ("failure_rate", "mtbf"), ("repair_rate", "mttr"), 
 
 
 def declare_kind(context: Context, block: syntax.Block, label: str, scope: Scope) -> KindTemplate:
+    """Evaluates a block of failure data. Any two of failure, repair and steady-state data decide the third."""
     properties = Properties(context, block, _READERS, scope)
     name = block.name.text
     for row in (_FAILURE, _REPAIR, _STEADY):
@@ -103,7 +104,7 @@ def declare_kind(context: Context, block: syntax.Block, label: str, scope: Scope
 
 
 def _refuse_contradiction(properties: Properties, figures: dict[str, Real]) -> None:
-    """A probability of 0 or 1 does not go with a rate."""
+    """Refuses an availability of 0 or 1 that stands beside a rate which implies otherwise."""
     steady, rates = properties.given(*_STEADY), properties.given(*_FAILURE, *_REPAIR)
     if not (steady and rates):
         return

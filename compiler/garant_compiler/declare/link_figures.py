@@ -1,4 +1,4 @@
-"""What a structure on a link can carry, and how long it takes, through any number of layers."""
+"""Works out the capacity and latency of the structure on a link, through any number of layers."""
 
 import math
 from collections import Counter
@@ -16,20 +16,21 @@ Latency = float | Literal["rerouted"]  # a service that reroutes has no one late
 
 
 def in_traffic_units(rate: Quantity, in_packets: bool, packet: float | None) -> float | None:
+    """A rate in a traffic's units, which are bits or packets. None if that needs a packet size and there is none."""
     if (rate.shape.dimension == units.PACKET_RATE) == in_packets:
         return float(rate.value)
     return float(rate.value / packet) if packet else None
 
 
 class ChannelFigures(NamedTuple):
-    """The capacity is what the structure still guarantees while it is up."""
+    """A structure's capacity and latency. The capacity is what it still guarantees while it is up."""
 
     capacity: Capacity = "not stated"
     latency: Latency = 0.0
 
 
 def members_of(structure: Structure) -> Iterable[Structure]:
-    """What its figures come from. Only links have figures, so a node gives none."""
+    """The structures that a structure's figures come from. Only links have figures, so a node gives none."""
     match structure:
         case Combination():
             return structure.members
@@ -43,7 +44,7 @@ def members_of(structure: Structure) -> Iterable[Structure]:
 
 
 class LinkFigures:
-    """The figures of structures, with capacities in the units of one traffic."""
+    """Computes and remembers the figures of structures, with capacities in the units of one traffic."""
 
     def __init__(self, in_packets: bool, packet: float | None) -> None:
         self._in_packets, self._packet = in_packets, packet
@@ -51,7 +52,10 @@ class LinkFigures:
         self._has_latencies: dict[Topology, bool] = {}
 
     def of(self, root: Structure) -> ChannelFigures:
-        """A loop and a memo, since named structures can be nested very deeply and shared many times."""
+        """The figures of a structure.
+
+        It uses a loop and a memo, since structures can be nested deeply and shared often.
+        """
         stack = [root]
         while stack:
             structure = stack[-1]
@@ -65,6 +69,7 @@ class LinkFigures:
         return self.known[root]
 
     def _own(self, structure: Structure) -> ChannelFigures:
+        """The figures of a structure whose members' figures are known. Those that it states come first."""
         if isinstance(structure, Rerouted):
             if structure.over not in self._has_latencies:
                 self._has_latencies[structure.over] = any(self.known[link].latency for link in members_of(structure))
@@ -92,7 +97,7 @@ class LinkFigures:
 
 
 def _capacity(members: list[tuple[ChannelFigures, int]], working: int) -> Capacity:
-    """The sum of the thinnest members that must work. Those without a capacity set no limit."""
+    """The sum of the capacities of the `working` thinnest members. Those without a capacity set no limit."""
     stated = {each.capacity for each, _ in members}
     if "needs packet size" in stated or stated == {"not stated"}:
         return "needs packet size" if "needs packet size" in stated else "not stated"
@@ -101,6 +106,7 @@ def _capacity(members: list[tuple[ChannelFigures, int]], working: int) -> Capaci
 
 
 def _latency(members: list[tuple[ChannelFigures, int]], in_series: bool) -> Latency:
+    """The sum of the members' latencies in series, and otherwise the largest."""
     known = [(each.latency, times) for each, times in members if not isinstance(each.latency, str)]
     if len(known) < len(members):
         return "rerouted"

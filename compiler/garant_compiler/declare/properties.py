@@ -1,7 +1,5 @@
 """Reads the properties between a declaration's braces."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from typing import Any
 
@@ -14,7 +12,10 @@ from garant_dsl.diagnostics import Diagnostic
 
 
 class Properties:
-    """A block's checked values by name. Faults gather until `finish`."""
+    """Evaluates and checks a block's properties, each with its reader. Faults are collected until `finish`.
+
+    A property whose reader is None is left to the caller, who finds it in `written`.
+    """
 
     def __init__(
         self, context: Context, block: syntax.Block, readers: Mapping[str, Reader | None], scope: Scope
@@ -37,11 +38,12 @@ class Properties:
         return [name for name in self.written if name in names]
 
     def refuse(self, name: str | None, message: str, hint: str) -> None:
+        """Records an error at a property or, with None, at the block's name."""
         span = self._names[name] if name else self.owner.span
         self.faults.add(Diagnostic("properties", message, hint, span))
 
     def refuse_missing(self, name: str | None, message: str, hint: str) -> None:
-        """Refuses for a missing property, unless a misspelt one explains it."""
+        """Records the error for a missing property, unless a misspelt one explains it."""
         if not self._misspelt:
             self.refuse(name, message, hint)
 
@@ -50,5 +52,6 @@ class Properties:
             self.refuse(given[1], f"`{self.owner.text}` has both `{given[0]}` and `{given[1]}`", "keep one of them")
 
     def finish(self) -> dict[str, Any]:
+        """Raises the faults found so far, or returns the values by name."""
         self.faults.raise_any()
         return self.values

@@ -8,7 +8,10 @@ from garant_compiler.ir.model import gate_inputs, gates_below
 
 
 def _groups_by_spare(workspace: Workspace) -> dict[int, set[int]]:
-    """For each item, the groups in which it waits and is no part of the first unit."""
+    """For each item that is a spare in several groups, those groups.
+
+    An item of a group's main unit is not its spare.
+    """
     gates, topologies = workspace.gates, workspace.topologies
     found: defaultdict[int, set[int]] = defaultdict(set)
     for position in workspace.standbys:
@@ -20,7 +23,7 @@ def _groups_by_spare(workspace: Workspace) -> dict[int, set[int]]:
 
 
 def _group_that_meets_another(readers: dict[int, list[int]], groups: set[int]) -> int | None:
-    """One of two groups that some gate or topology rests on together."""
+    """One of two groups that some gate or topology rests on together, or None if no two meet."""
     reached_from = {group: group for group in groups}
     stack = sorted(groups)
     while stack:
@@ -35,7 +38,10 @@ def _group_that_meets_another(readers: dict[int, list[int]], groups: set[int]) -
 
 
 def _readers(workspace: Workspace) -> dict[int, list[int]]:
-    """What reads each gate. A topology stands between its elements and its services, under a negative number."""
+    """For each gate, those that read it.
+
+    A topology, under a negative number, stands between its elements and services.
+    """
     readers: defaultdict[int, list[int]] = defaultdict(list)
     for index, topology in enumerate(workspace.topologies):
         for element in (*topology.nodes, *topology.links):

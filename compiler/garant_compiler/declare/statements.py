@@ -1,4 +1,4 @@
-"""Names one round of a loop by the values of its variables."""
+"""Compiles `require` and `show` statements."""
 
 from collections.abc import Mapping
 
@@ -47,12 +47,13 @@ def compile_statement(context: Context, statement: syntax.Statement) -> list[ir.
 
 
 def _repetition_name(variables: Mapping[str, Value | None], span: Span) -> str:
-    """Such as `l = A -- B`. A value with no short name is left out."""
+    """Names one repetition by its loop variables, such as `l = A -- B`. A value with no short name is left out."""
     texts = {name: _text(value, span) for name, value in variables.items()}
     return ", ".join(f"{name} = {text}" for name, text in texts.items() if 0 < len(text) <= _LONGEST)
 
 
 def _text(value: Value | None, span: Span) -> str:
+    """A short name for a value, or nothing."""
     if isinstance(value, bool | str | Quantity):
         return as_text(value, span)
     if isinstance(value, Items) and value.size <= _LONGEST:

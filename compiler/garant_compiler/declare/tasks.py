@@ -1,6 +1,4 @@
-"""`task` and `protection`."""
-
-from __future__ import annotations
+"""Declares a `task`, whose requests may fail, and a `protection`, whose levels recover from those failures."""
 
 from collections.abc import Callable
 from functools import partial
@@ -39,10 +37,12 @@ _LEVEL: dict[str, Reader] = {
 
 
 def _with_complement(probability: Real) -> tuple[float, float]:
+    """A probability and one minus it, each rounded on its own so that neither loses digits."""
     return float(probability), float(1 - probability)
 
 
 def _inner_blocks(block: syntax.Block, read: Callable[[syntax.Block], T]) -> dict[str, T]:
+    """Reads each `instruction` or `level` of a block, by name."""
     seen = set()
 
     def once(inner: syntax.Block) -> tuple[str, T]:
@@ -57,6 +57,7 @@ def _inner_blocks(block: syntax.Block, read: Callable[[syntax.Block], T]) -> dic
 
 
 def _require(properties: Properties, **examples: str) -> None:
+    """Refuses a block that lacks one of these properties. Each comes with an example value for the hint."""
     for name, example in examples.items():
         if not properties.given(name):
             properties.refuse_missing(None, f"`{properties.owner.text}` has no `{name}`", f"add `{name}: {example}`")
@@ -105,6 +106,7 @@ def declare_task(context: Context, block: syntax.Block, label: str, scope: Scope
 
 
 def _check_form(properties: Properties, has_mix: bool) -> None:
+    """Checks that a task says in exactly one way how a request fails: by instructions, by bits, or directly."""
     name = properties.owner.text
     properties.at_most_one("instructions", "bit_error_rate", "failure_probability")
     properties.at_most_one("instructions", "size")
@@ -133,13 +135,14 @@ def declare_protection(context: Context, block: syntax.Block, label: str, scope:
     task, position = tasks[guarded.position], len(tasks)
     changes = {"name": label, "about": block.about, "guards": task.name, "levels": tuple(levels.values())}
     tasks.append(ir.Task.model_validate(dict(task) | changes))
-    parts: dict[str, Value] = {
+    by_name: dict[str, Value] = {
         name: IndicatorSubject(("level",), position, (("level", at),)) for at, name in enumerate(levels)
     }
-    return IndicatorSubject(("protection", "task"), position, parts=parts)
+    return IndicatorSubject(("protection", "task"), position, levels=by_name)
 
 
 def _level(context: Context, block: syntax.Block, scope: Scope) -> ir.Level:
+    """Reads one level of a protection."""
     properties = Properties(context, block, _LEVEL, scope)
     _require(properties, failure_probability="1e-8")
     timing = properties.given("recovery", "deadline")

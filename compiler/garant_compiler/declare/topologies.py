@@ -1,6 +1,4 @@
-"""Builds a topology from its statements, whose order does not matter."""
-
-from __future__ import annotations
+"""Builds a topology from the lines of its block, whose order does not matter."""
 
 from collections.abc import Callable, Iterable
 from copy import copy
@@ -29,6 +27,8 @@ def declare_topology(context: Context, block: syntax.Block, label: str, scope: S
 
 
 class TopologyBuilder:
+    """Fills one topology with nodes, links and risks. It goes on after an error, so that all lines are checked."""
+
     def __init__(self, context: Context, block: syntax.Block, scope: Scope) -> None:
         self.context, self.block, self.scope = context, block, scope
         self.topology = Topology(block.name.text, block.name.span)
@@ -42,6 +42,7 @@ class TopologyBuilder:
         context.topologies.append(self.topology)
 
     def _inherit(self, parent: Topology) -> None:
+        """Copies the parent's elements. The copies keep their gates, so both topologies rest on the same items."""
         self.context.workspace.count_repetitions((len(parent.nodes) + len(parent.links)) // 2, self.block.name.span)
         self.topology.nodes = {key: copy(node) for key, node in parent.nodes.items()}
         self.topology.risks = {key: copy(risk) for key, risk in parent.risks.items()}
@@ -50,9 +51,10 @@ class TopologyBuilder:
             self.topology.add_link(copy(link))
 
     def run(self) -> None:
+        """Applies the lines in passes: nodes, imported links, removals, written links, risks."""
         files = NetworkImport(self)
         self._defaults()
-        # Removals come before the typed links, so that a link can be replaced.
+        # Removals come before the written links, so that a link can be replaced.
         passes: list[dict[type, Callable[[Any], None]]] = [
             {syntax.NodeLine: self._node_line, syntax.FileLine: files.add_nodes},
             {syntax.FileLine: files.add_links},
@@ -74,17 +76,19 @@ class TopologyBuilder:
         self.faults.raise_any()
 
     def kind(self, expression: syntax.Expr | None, scope: Scope, what: str) -> Structure | None:
+        """Evaluates the kind after a line's colon, if it has one."""
         if expression is None:
             return None
         return as_structure(self.context.evaluate(expression, scope.plain), expression.span, f"the kind of a {what}")
 
     def _kind_or_none(self, expression: syntax.Expr | None, scope: Scope, what: str) -> Structure | None:
-        """A faulty kind still leaves its node or link declared, so that later lines are checked."""
+        """Like `kind`, but only records a fault. The node or link is still declared, so later lines are checked."""
         with self.faults.caught():
             return self.kind(expression, scope, what)
         return None
 
     def _defaults(self) -> None:
+        """Reads `nodes: kind` and `links: kind`."""
         entries = [entry for entry in self.block.entries if isinstance(entry, syntax.Property)]
         written, faults = by_name(self.topology.name, "property", entries, ("nodes", "links"))
         self.faults.add(*faults)
@@ -99,7 +103,10 @@ class TopologyBuilder:
         return self.context.repeat(loops, self.scope._replace(elements=self._lookup("node", "link")))
 
     def _new_names(self, expression: syntax.Expr, scope: Scope, what: str) -> list[str]:
-        """A bare word is the name itself, unless it is a variable that holds names."""
+        """The names that an expression declares.
+
+        A bare word is the name itself, unless it is a variable that holds names.
+        """
         if isinstance(expression, syntax.Name) and not (
             expression.text in scope.variables or self.context.holds_node_names(expression)
         ):
@@ -137,6 +144,7 @@ class TopologyBuilder:
             node.inner, node.own = kind, None
 
     def has_node_line(self, key: str) -> bool:
+        """Whether a `node` or `endpoint` line of this block has declared the node with this key."""
         return key in self._node_lines
 
     def _link_line(self, line: syntax.LinkLine) -> None:
@@ -157,6 +165,7 @@ class TopologyBuilder:
             self.add_link(names[0] if names else None, a, b, kind, line.name.span if line.name else chain.span)
 
     def add_link(self, name: str | None, a: Element, b: Element, kind: Structure | None, span: Span) -> Link:
+        """Adds a link. One without a name is labelled by its ends, and numbered if another such link joins them."""
         if a is b:
             raise error("self-loop", span, f"this link joins `{a.label}` to itself", "a link needs two different nodes")
         if name is not None:

@@ -1,6 +1,4 @@
-"""`links from`, `nodes from` and `endpoints from`."""
-
-from __future__ import annotations
+"""Adds nodes and links to a topology from its `links from`, `nodes from` and `endpoints from` lines."""
 
 import re
 from typing import Protocol
@@ -37,6 +35,11 @@ class Builder(Protocol):
 
 
 class NetworkImport:
+    """Imports the files of one topology's block.
+
+    Every line goes through `add_nodes` before any goes through `add_links`.
+    """
+
     def __init__(self, builder: Builder) -> None:
         self._builder, self._topology = builder, builder.topology
         self._networks: dict[syntax.FileLine, Network] = {}
@@ -47,6 +50,7 @@ class NetworkImport:
         )
 
     def _kind(self, line: syntax.FileLine, row: Row, what: str) -> Structure | None:
+        """Evaluates a line's kind for one row."""
         try:
             return self._builder.kind(line.value, self._builder.scope.bound("row", row), what)
         except SpecError as fault:
@@ -69,6 +73,7 @@ class NetworkImport:
                 self._topology.nodes.setdefault(key, Node(label=frame.name, span=line.path.span))
 
     def _removed_names(self) -> set[str]:
+        """The names that the block's `remove` lines write out."""
         lines = (entry for entry in self._builder.block.entries if isinstance(entry, syntax.RemoveLine))
         written = (name for line in lines for target in line.targets for name in _NAME.findall(target.span.text))
         return {name_key(name.strip('"')) for name in written}
@@ -92,6 +97,7 @@ class NetworkImport:
             try_each(lambda record: self._add_link(line, network, record), network.links)
 
     def _node_name(self, name: str, span: Span) -> str:
+        """The name of the node that a link's end refers to, by its id or its name."""
         named = self._by_id.get(key := name_key(name), name)
         if key in self._topology.nodes and name_key(named) != key:
             message = f"`{name}` is the name of one node and the id of another, `{named}`"
@@ -99,7 +105,10 @@ class NetworkImport:
         return named
 
     def _degrees(self, node: Node) -> Degrees | Unreadable | None:
-        """From the node's own row, else from any other file of this block. Stated degrees come before all else."""
+        """A node's coordinates, from its own row or else another file of this block.
+
+        Stated degrees beat assumed ones.
+        """
         own = [node.row.record] if node.row and isinstance(node.row.record, NodeRecord) else []
         found = [record.degrees for record in own + self._records.get(name_key(node.label), []) if record.degrees]
         return min(found, key=lambda each: not isinstance(each, Degrees) or bool(each.assumed_from), default=None)

@@ -3,7 +3,7 @@
 from collections import defaultdict
 
 from garant_compiler import ir
-from garant_compiler.declare.capacity_warnings import warn_of_thin_layers
+from garant_compiler.declare.capacity_warnings import warn_of_thin_lower_layers
 from garant_compiler.declare.link_figures import LinkFigures
 from garant_compiler.evaluate.faults import try_each
 from garant_compiler.evaluate.structures import instantiate_distinct
@@ -14,6 +14,10 @@ from garant_dsl.diagnostics import counted, error, listing
 
 
 def add_to_model(workspace: Workspace, topology: Topology, block: syntax.Block) -> None:
+    """Gives each element its gate, and adds the topology to the IR.
+
+    An element is in series with the risks that cover it.
+    """
     nodes, links, risks = list(topology.nodes.values()), list(topology.links.values()), list(topology.risks.values())
     try_each(lambda link: _refuse_two_endpoints(topology, link), links)
     threats: defaultdict[object, list[int]] = defaultdict(list)
@@ -64,7 +68,7 @@ def add_to_model(workspace: Workspace, topology: Topology, block: syntax.Block) 
     _warn_of_kindless_links(workspace, topology, block)
     _warn_if_disconnected(workspace, workspace.topologies[-1], block)
     for in_packets in (False, True) if topology.index else ():  # the first topology has none to ride on
-        warn_of_thin_layers(workspace, topology, LinkFigures(in_packets, None))
+        warn_of_thin_lower_layers(workspace, topology, LinkFigures(in_packets, None))
 
 
 def _refuse_two_endpoints(topology: Topology, link: Link) -> None:
@@ -77,6 +81,7 @@ def _refuse_two_endpoints(topology: Topology, link: Link) -> None:
 
 
 def _own_gate(workspace: Workspace, topology: Topology, element: Element) -> int:
+    """The gate of an element's own kind, without its risks. An inherited element keeps the one that it has."""
     if element.inner is None and element.what in topology.defaults:
         element.inner, element.own = topology.defaults[element.what], None
     if element.own is None:
@@ -96,6 +101,7 @@ def _warn_of_kindless_links(workspace: Workspace, topology: Topology, block: syn
 
 
 def _warn_if_disconnected(workspace: Workspace, graph: ir.Topology, block: syntax.Block) -> None:
+    """Warns of the nodes that lie outside the largest group which is connected with everything up."""
     neighbours: list[list[int]] = [[] for _ in graph.nodes]
     for a, b in (link.ends for link in graph.links):
         neighbours[a].append(b)

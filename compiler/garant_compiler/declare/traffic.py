@@ -1,12 +1,10 @@
-"""`traffic`: its properties and its demands."""
-
-from __future__ import annotations
+"""Declares a `traffic`: its properties, its demands, and the capacities and latencies of its links."""
 
 from functools import partial
 
 from garant_compiler import ir
 from garant_compiler.builtins.indicators import IndicatorSubject
-from garant_compiler.declare.capacity_warnings import warn_of_node_figures, warn_of_thin_layers
+from garant_compiler.declare.capacity_warnings import warn_of_node_figures, warn_of_thin_lower_layers
 from garant_compiler.declare.demands import Demands
 from garant_compiler.declare.link_figures import LinkFigures, in_traffic_units
 from garant_compiler.declare.properties import Properties
@@ -63,7 +61,7 @@ def declare_traffic(context: Context, block: syntax.Block, label: str, scope: Sc
     links = [figures.of(link) for link in topology.links.values()]
     warn_of_node_figures(context.workspace, topology, figures, block.name.span)
     if packet and topology.index:  # capacities in bits and in packets can be compared only now
-        warn_of_thin_layers(context.workspace, topology, figures)
+        warn_of_thin_lower_layers(context.workspace, topology, figures)
     traffic = {
         "name": label,
         "about": block.about,

@@ -13,7 +13,7 @@ Called = syntax.Call | syntax.Vote
 def by_name(
     owner: str, noun: str, entries: Iterable[syntax.Argument | syntax.Property], known: Collection[str]
 ) -> tuple[dict[str, syntax.Expr], list[Diagnostic]]:
-    """The entries that are known and not repeated, and an error for each other."""
+    """Returns the named entries that are known and not repeated, and an error for each of the others."""
     found: dict[str, syntax.Expr] = {}
     faults = []
     for entry in entries:
@@ -31,6 +31,7 @@ def by_name(
 
 
 def split_options(name: str, call: Called, known: Collection[str]) -> tuple[list[syntax.Expr], dict[str, syntax.Expr]]:
+    """Splits a call's arguments into the unnamed ones and the named ones, whose names must be in `known`."""
     options, faults = by_name(name, "argument", call.arguments, known)
     if faults:
         raise SpecError(*faults)
@@ -38,11 +39,12 @@ def split_options(name: str, call: Called, known: Collection[str]) -> tuple[list
 
 
 def positional_only(name: str, call: Called) -> list[syntax.Expr]:
+    """The arguments of a call that takes no named ones."""
     return split_options(name, call, ())[0]
 
 
 def bind(name: str, call: Called, required: Sequence[str], options: Sequence[str] = ()) -> dict[str, syntax.Expr]:
-    """Required arguments may come by position. Options are always named."""
+    """Maps each parameter to its argument. Required ones may be given by position, and options only by name."""
     values, bound = split_options(name, call, [*required, *options])
     form = f"the form is `{name}({', '.join([*required, *(f'{option}: …' for option in options)])})`"
     if len(values) > len(required):

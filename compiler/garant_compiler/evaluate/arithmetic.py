@@ -1,4 +1,4 @@
-"""Operators on numbers, with their dimensions. Constants are folded; the rest become queries."""
+"""Arithmetic on numbers with dimensions. Constants are computed here, and anything else becomes a query."""
 
 import math
 import operator
@@ -21,12 +21,15 @@ _PACKET_SIZE = Dimension(bit=1, packet=-1)
 
 
 class Operand(NamedTuple):
+    """A value that is known to be a number, with its shape and its place in the spec."""
+
     value: Quantity | Computed
     shape: Numeric
     span: Span
 
 
 def operand(value: Value, span: Span) -> Operand:
+    """Checks that a value is a number."""
     if isinstance(value, Quantity | Computed) and isinstance(value.shape, Numeric):
         return Operand(value, value.shape, span)
     hint = "a number belongs here"
@@ -39,6 +42,7 @@ def operand(value: Value, span: Span) -> Operand:
 
 
 def apply(name: str, fold: Callable[..., Real], operands: Sequence[Operand], shape: Numeric, span: Span) -> Value:
+    """Computes an operation with `fold` if every operand is a constant. Otherwise it builds the query `name`."""
     constants = [each.value.value for each in operands if isinstance(each.value, Quantity)]
     if len(constants) < len(operands):
         return operation(name, [each.value for each in operands], shape, span)
@@ -53,6 +57,7 @@ def apply(name: str, fold: Callable[..., Real], operands: Sequence[Operand], sha
 
 
 def representable(number: Real, span: Span) -> Real:
+    """Checks that a number is within the range of floats. A fraction that has grown too long becomes a float."""
     if isinstance(number, Fraction):
         bits = max(number.numerator.bit_length(), number.denominator.bit_length())
         if bits < 900:
@@ -80,8 +85,8 @@ def _in_dimension(source: Operand, dimension: Dimension) -> Operand:
     return source
 
 
-def alike(operands: Sequence[Operand], verb: str) -> list[Operand]:
-    """The operands in one dimension, as adding and comparing need."""
+def in_one_dimension(operands: Sequence[Operand], verb: str) -> list[Operand]:
+    """Brings operands to one dimension, as adding and comparing need. `verb` is for the message if they differ."""
     lead = next((each for each in operands if each.shape.flavour == "downtime"), None)
     lead = lead or next((each for each in operands if isinstance(each.value, Computed)), None)
     lead = lead or next((each for each in operands if each.shape.dimension != units.PURE), operands[0])
@@ -104,7 +109,7 @@ def alike(operands: Sequence[Operand], verb: str) -> list[Operand]:
 
 
 def common_shape(operands: Sequence[Operand], selects: bool) -> Numeric:
-    """The shape of a sum of alike operands or, with `selects`, of one chosen among them."""
+    """The shape of a sum of operands of one dimension or, with `selects`, of one that is chosen among them."""
     flavours = {each.shape.flavour for each in operands}
     flavour: Flavour = "downtime" if "downtime" in flavours else "ratio" if "ratio" in flavours else "plain"
     if selects and flavours == {"probability"}:
@@ -116,7 +121,8 @@ def common_shape(operands: Sequence[Operand], selects: bool) -> Numeric:
 
 
 def add(sign: str, left: Operand, right: Operand, span: Span) -> Value:
-    pair = alike([left, right], "add" if sign == "+" else "subtract")
+    """Applies `+` or `-`. One minus a probability is a probability."""
+    pair = in_one_dimension([left, right], "add" if sign == "+" else "subtract")
     shape = common_shape(pair, selects=False)
     is_one = isinstance(left.value, Quantity) and left.value.value == 1
     if sign == "-" and is_one and right.shape.flavour == "probability":
@@ -125,6 +131,7 @@ def add(sign: str, left: Operand, right: Operand, span: Span) -> Value:
 
 
 def multiply(sign: str, left: Operand, right: Operand, span: Span) -> Value:
+    """Applies `*`, `/` or `per`, and works out whether a pure result is a probability, a downtime or a ratio."""
     a, b = left.shape, right.shape
     dimension = a.dimension.times(b.dimension, 1 if sign == "*" else -1)
     flavours = {a.flavour, b.flavour}
@@ -146,6 +153,7 @@ def multiply(sign: str, left: Operand, right: Operand, span: Span) -> Value:
 
 
 def _power(base: Real, exponent: Real) -> Real:
+    """Exact for a small whole power of a fraction. Otherwise it keeps the digits of a base that is near 1."""
     if isinstance(base, Fraction) and exponent == int(exponent):
         bits = max(base.numerator.bit_length(), base.denominator.bit_length())
         if bits * abs(int(exponent)) < 4 * _EXACT_BITS:
@@ -160,6 +168,7 @@ def _power(base: Real, exponent: Real) -> Real:
 
 
 def power(base: Operand, exponent: Operand, span: Span) -> Value:
+    """Applies `^`. The powers of the base's units must stay whole."""
     shape = shapes.NUMBER
     if base.shape.dimension != units.PURE or exponent.shape.dimension != units.PURE:
         times = expect.quantity(exponent.value, exponent.span, "an exponent")
@@ -172,6 +181,7 @@ def power(base: Operand, exponent: Operand, span: Span) -> Value:
 
 
 def shown_in(value: Value, unit: Unit, value_span: Span, unit_span: Span) -> Value:
+    """Applies `in`, which sets the unit that a number, or each number of a list, is shown in."""
     if isinstance(value, Items):
         return list_of((shown_in(each, unit, value_span, unit_span) for each in value.elements), value_span, value.axis)
     if isinstance(value, Computed) and isinstance(value.shape, shapes.Listed):

@@ -12,7 +12,7 @@ from garant_dsl.source import Span, name_key
 
 
 def argument_key(value: Value, span: Span, of_part: bool) -> Hashable:
-    """Calls whose arguments have one identity give the same kind or part."""
+    """The key under which a call is remembered. Calls whose arguments have equal keys give the same kind or part."""
     if isinstance(value, Computed):
         hint = "indicators can be used in `let`, `require` and `show`; write the number here"
         raise error("computed", span, "the argument of a kind or part cannot be a computed indicator", hint)
@@ -31,6 +31,7 @@ def argument_key(value: Value, span: Span, of_part: bool) -> Hashable:
 
 
 def argument_label(value: Value, span: Span) -> str:
+    """A short text for an argument, for the label of the kind or part."""
     if isinstance(value, Items):
         return f"[{', '.join(argument_label(element, span) for element in value.elements[:10])}]"[:100]
     if isinstance(value, Entity) and not isinstance(value, Element):

@@ -1,6 +1,4 @@
-"""The spec's own names. Each declaration is evaluated once, when it is first needed."""
-
-from __future__ import annotations
+"""The values of a spec's own names. Each declaration is evaluated once, when it is first needed."""
 
 from collections.abc import Hashable, Iterable
 
@@ -24,6 +22,8 @@ from garant_dsl.source import Span
 
 
 class DeclaredValues:
+    """Evaluates declarations on demand, remembers their values, and finds cycles among them."""
+
     def __init__(self, context: Context, resolution: Resolution, language: Language) -> None:
         self.context, self.workspace, self.declarations = context, context.workspace, context.declarations
         self._resolution, self._language = resolution, language
@@ -41,7 +41,10 @@ class DeclaredValues:
         return isinstance(self.value_of(name.text, name.span), str | Items | Node)
 
     def value_of(self, name: str, span: Span) -> Value | None:
-        """Evaluates a declaration. One with parameters is evaluated as far as it can be without them."""
+        """The value of a declaration, or None if it has parameters: then it is only checked, as far as it can be.
+
+        Its errors are reported once, to the workspace. Each use of a faulty declaration raises an empty SpecError.
+        """
         declaration = self.declarations[name]
         if name in self._failed or isinstance(declaration, syntax.Unreadable):
             raise SpecError
@@ -70,6 +73,7 @@ class DeclaredValues:
         return self._values[name, ()]
 
     def _declare(self, declaration: syntax.Declaration, label: str, scope: Scope) -> Value:
+        """Runs the declarer for a declaration's keyword."""
         self._active.append(declaration.name.text)
         try:
             return self._language.declarers[declaration.keyword](self.context, declaration, label, scope)
@@ -77,6 +81,7 @@ class DeclaredValues:
             self._active.pop()
 
     def look_up(self, name: syntax.Name, scope: Scope) -> Value:
+        """The value of a word: an element where those are in scope, or else a variable, declaration or constant."""
         word = name.text
         if scope.elements and (element := scope.elements.look_up(self.context, name, scope)) is not None:
             return element
@@ -99,6 +104,7 @@ class DeclaredValues:
         raise SpecError(self._undeclared(name, scope.variables))
 
     def call(self, name: syntax.Name, call: syntax.Call, scope: Scope) -> Value:
+        """Calls a built-in function, or a kind or part with parameters. Equal arguments give the same value again."""
         word = name.text
         declaration = None if word in scope.variables else self.declarations.get(word)
         if word not in scope.variables and not declaration and word in self._language.functions:

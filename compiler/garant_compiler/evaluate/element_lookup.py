@@ -1,7 +1,5 @@
 """Finds the node, link or risk that a word, a string or `A -- B` names."""
 
-from __future__ import annotations
-
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -18,17 +16,18 @@ from garant_dsl.source import Span, name_key
 
 
 class ElementLookup(NamedTuple):
-    """The names that one argument may use. `takes` lists the sorts of element that it accepts."""
+    """Finds elements for one argument or line. It implements `context.ElementNames`."""
 
     topologies: tuple[Topology, ...]
-    takes: tuple[str, ...]
-    in_body: bool = False
+    takes: tuple[str, ...]  # which of node, link and risk it accepts, and "item" if also a kind or part
+    in_body: bool = False  # between the braces of a topology or a traffic, where an element hides a `let`
 
     def _matches(self, name: str) -> list[Element]:
         found = [each for topology in self.topologies for each in topology.find(name) if each.what in self.takes]
         return found if len(found) < 2 else list({each.origin: each for each in found}.values())
 
     def look_up(self, context: Context, name: syntax.Name, scope: Scope) -> Value | None:
+        """The element that a word names, or None if it is a variable or a declaration. To be both is an error."""
         word = name.text
         declaration = context.declarations.get(word)
         other = "a loop variable or parameter" if word in scope.variables else None
@@ -50,6 +49,7 @@ class ElementLookup(NamedTuple):
         return "item" in self.takes and declaration.keyword != "topology"
 
     def _only(self, name: str, matches: list[Element], span: Span) -> Element:
+        """The one match of a name. Several are an error."""
         if len(matches) > 1:
             message = f"`{name}` has two meanings here: {matches[0].noun}, and {matches[1].noun}"
             homes = [next(each for each in self.topologies if one in each.find(name)) for one in matches[:2]]
@@ -78,12 +78,12 @@ class ElementLookup(NamedTuple):
         )
 
     def element(self, value: Value, span: Span) -> Element:
-        """The element that a value stands for: itself, its heir in this topology, or the one of that name."""
+        """The element that a value stands for: itself, its inherited copy in this topology, or the one of that name."""
         if isinstance(value, Link) and "link" in self.takes:
-            heir = next((each.links[value.origin] for each in self.topologies if value.origin in each.links), None)
-            if heir is None:
+            inherited = next((each.links[value.origin] for each in self.topologies if value.origin in each.links), None)
+            if inherited is None:
                 raise self._unknown(value.label, span)
-            return heir
+            return inherited
         if isinstance(value, Element) and value.what not in self.takes:
             raise expect.mismatch(value, span, "this", "a " + " or ".join(self.takes), "check the name")
         name = element_name(value, span, " or ".join(self.takes))
@@ -97,6 +97,7 @@ class ElementLookup(NamedTuple):
         return self._only(name, matches, span)
 
     def resolve(self, context: Context, expression: syntax.Expr, scope: Scope) -> list[Element]:
+        """Evaluates an expression with these names in scope, and returns the elements that it stands for."""
         value = context.evaluate(expression, Scope(scope.variables, self, scope.in_requirement, scope.raw_cells))
         context.workspace.count_steps(size_of(value), expression.span)
         if not isinstance(value, Items):
@@ -104,7 +105,7 @@ class ElementLookup(NamedTuple):
         return try_each(lambda one: self.element(one, expression.span), value.flattened())
 
     def pairs(self, context: Context, chain: syntax.Chain, scope: Scope) -> list[tuple[Element, Element]]:
-        """The ends of each link that `A -- [B, C] -- D` spells."""
+        """The two ends of each link that a chain such as `A -- [B, C] -- D` describes."""
         nodes = ElementLookup(self.topologies, ("node",), self.in_body)
         stops = try_each(lambda stop: nodes.resolve(context, stop, scope), chain.stops)
         context.workspace.count_repetitions(sum(len(a) * len(b) for a, b in pairwise(stops)), chain.span)
@@ -130,6 +131,7 @@ class ElementLookup(NamedTuple):
 
 
 def element_name(value: Value, span: Span, what: str) -> str:
+    """The name that a text, a whole number or an element gives to a node, link or risk."""
     is_count = isinstance(value, Quantity) and value.shape == shapes.NUMBER and value.value == int(value.value)
     if not (is_count or isinstance(value, str | Element)):
         raise expect.mismatch(value, span, f"a {what}", "a name or a string", 'such as `Kyiv` or `"Old Town"`')

@@ -1,6 +1,4 @@
-"""Evaluates expressions. All but indicators is known at compile time."""
-
-from __future__ import annotations
+"""Evaluates expressions. Everything but indicators is known at compile time, and those become queries."""
 
 import operator
 from collections.abc import Callable, Iterator, Sequence
@@ -39,6 +37,11 @@ from garant_dsl.diagnostics import SpecError, error
 
 
 class Evaluator:
+    """Evaluates the expressions of one spec. It implements `Context`, which describes its public methods.
+
+    It applies operators, lists and loops itself, and leaves the rest to the tables of its `Language`.
+    """
+
     def __init__(self, workspace: Workspace, resolution: Resolution, language: Language) -> None:
         self.workspace = workspace
         self.topologies: list[Topology] = []
@@ -177,6 +180,8 @@ class Evaluator:
         return compute(left, right)
 
     def _connective(self, binary: syntax.Binary, scope: Scope) -> Value:
+        """Applies `and` or `or`."""
+
         def side(expression: syntax.Expr) -> bool | Computed:
             what = f"each side of `{binary.operator}`"
             return logic.condition(self.evaluate(expression, scope), expression.span, what)
@@ -188,6 +193,7 @@ class Evaluator:
         return operation(binary.operator, [left, side(binary.right)], shapes.TRUTH, binary.span)
 
     def _fallback(self, binary: syntax.Binary, scope: Scope) -> Value:
+        """Applies `??`, which gives its right side where the left reads an empty cell or a missing column."""
         try:
             return self.evaluate(binary.left, scope)
         except SpecError as fault:
@@ -230,6 +236,7 @@ class Evaluator:
 
 
 def _axis(variable: str, scopes: list[Scope]) -> shapes.Axis | None:
+    """The values that a loop variable took, if they are numbers of one dimension that a list can be plotted against."""
     points = [point for scope in scopes if isinstance(point := scope.variables[variable], Quantity)]
     if len(points) < len(scopes) or len({point.shape.dimension for point in points}) != 1:
         return None

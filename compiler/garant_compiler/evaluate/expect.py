@@ -1,4 +1,4 @@
-"""Checks that a value is what its place needs. `what` names the place in messages."""
+"""Checks that a value is what its place needs, and returns it unwrapped. `what` names the place in messages."""
 
 import re
 from collections.abc import Callable
@@ -23,6 +23,7 @@ _EXAMPLE_UNITS = {
 
 
 def mismatch(value: Value, span: Span, what: str, wanted: str, hint: str) -> SpecError:
+    """The error for a value that is not of the `wanted` sort."""
     if isinstance(value, Computed):
         hint = "indicators can be used in `let`, `require` and `show`; write the number here"
         return error("computed", span, f"{what} cannot depend on a computed indicator", hint)
@@ -32,6 +33,7 @@ def mismatch(value: Value, span: Span, what: str, wanted: str, hint: str) -> Spe
 
 
 def unit_hint(value: Value, span: Span, unit: str) -> str:
+    """The hint for a value that should be in a unit like `unit`."""
     if not (isinstance(value, Quantity) and value.shape.dimension == units.PURE):
         return f"use a unit such as `{unit}`"
     if re.fullmatch(r"[-+0-9.eE]+", span.text):
@@ -44,14 +46,17 @@ def unit_hint(value: Value, span: Span, unit: str) -> str:
 
 
 def _bracketed(span: Span) -> str:
+    """An expression's text, in brackets if it needs them before `*`."""
     return f"({span.brief})" if re.search(r"[-+]|\?\?|\bif\b", span.text) else span.brief
 
 
 def example_unit(shape: Numeric) -> str | None:
+    """A usual unit for a shape, for hints."""
     return "min/year" if shape.flavour == "downtime" else _EXAMPLE_UNITS.get(shape.dimension)
 
 
 def quantity(value: Value, span: Span, what: str, dimension: Dimension = units.PURE) -> Real:
+    """A constant of this dimension, in base units."""
     if isinstance(value, Quantity) and value.shape.dimension == dimension:
         return value.value
     unit = _EXAMPLE_UNITS.get(dimension)

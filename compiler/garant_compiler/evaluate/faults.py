@@ -18,6 +18,8 @@ _ERRORS_AT_ONE_PLACE = 3
 
 
 class Faults:
+    """A list of errors and warnings, without repeats."""
+
     def __init__(self) -> None:
         self.found: list[Diagnostic] = []
         self.failed = False
@@ -36,6 +38,7 @@ class Faults:
 
     @contextmanager
     def caught(self) -> Iterator[None]:
+        """Records the errors that a block raises, and goes on. It gives up at a limit, or after too many errors."""
         try:
             yield
         except SpecError as fault:
@@ -50,7 +53,7 @@ class Faults:
 
 
 def try_each(function: Callable[[T], R], things: Iterable[T]) -> list[R]:
-    """Maps a function, going on after an error and raising all of them at the end."""
+    """Maps a function over things. It goes on after an error, and raises all of them at the end."""
     results: list[R] = []
     faults = None
     for thing in things:
@@ -66,7 +69,7 @@ def try_each(function: Callable[[T], R], things: Iterable[T]) -> list[R]:
 
 
 def with_prefix(fault: SpecError, prefix: str, span: Span | None = None) -> SpecError:
-    """The same errors, saying in what setting they arose."""
+    """The same errors with a prefix that says where they arose, and optionally moved to another span."""
     return SpecError(
         *(replace(one, message=f"{prefix}: {one.message}", span=span or one.span) for one in fault.diagnostics)
     )

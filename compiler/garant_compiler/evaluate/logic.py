@@ -1,8 +1,8 @@
-"""Comparisons, and the operators on their outcomes."""
+"""Comparisons, and the conditions of `if`, `and`, `or` and `not`."""
 
 from garant_compiler import ir
 from garant_compiler.evaluate import expect
-from garant_compiler.evaluate.arithmetic import alike, common_shape, operand
+from garant_compiler.evaluate.arithmetic import common_shape, in_one_dimension, operand
 from garant_compiler.evaluate.values import Computed, Entity, Quantity, Value, as_query, as_text, describe, operation
 from garant_compiler.evaluate.workspace import Workspace
 from garant_compiler.importers.cells import is_text_numeral, read_text
@@ -14,12 +14,12 @@ from garant_dsl.source import Span, name_key
 
 
 def compare(sign: str, values: tuple[Value, Value], spans: tuple[Span, Span], keep: bool) -> Value:
-    """With `keep`, a comparison of constants is left to the runtime, which reports its margin."""
+    """Applies a comparison. With `keep`, one of two constants is left to the runtime, which reports its margin."""
     span = spans[0].to(spans[1])
     both_text = all(isinstance(value, Quantity) and is_text_numeral(value.value) for value in values)
     if sign in ("==", "!=") and (both_text or not all(_is_number(value) for value in values)):
         return _compare_names(sign, values, spans)
-    left, right = pair = alike([operand(*each) for each in zip(values, spans, strict=True)], "compare")
+    left, right = pair = in_one_dimension([operand(*each) for each in zip(values, spans, strict=True)], "compare")
     for this, other in (pair, pair[::-1]):
         if this.shape.flavour == "probability" and isinstance(other.value, Quantity):
             expect.probability(other.value, other.span, "a value compared with a probability")
@@ -41,14 +41,20 @@ def compare(sign: str, values: tuple[Value, Value], spans: tuple[Span, Span], ke
 
 
 def record_compared_sorts(workspace: Workspace, values: tuple[Value, Value], span: Span) -> None:
-    """For `warn_of_mismatches`. A number that a file holds as text is of both sorts."""
+    """Notes for `warn_of_never_equal` whether this `==` or `!=` has so far only compared a number with a word.
+
+    A number that a file holds as text counts as both.
+    """
     is_number = (isinstance(each, Quantity) and not is_text_numeral(each.value) for each in values)
     is_word = (isinstance(each, str) and isinstance(read_text(each), str) for each in values)
     workspace.never_equal[span] = workspace.never_equal.get(span, True) and any(is_number) and any(is_word)
 
 
 def warn_of_never_equal(workspace: Workspace) -> None:
-    """A column may mix numbers and words, but a test that never sees two of one sort is a slip."""
+    """Warns of each test that never saw two values of one sort.
+
+    A column may mix numbers and words, but that is a slip.
+    """
     for span in (span for span, always in workspace.never_equal.items() if always):
         message = f"`{span.brief}` only ever compares a number with a word, and those are never equal"
         workspace.warn("never-equal", span, message, "check how the data spell it: some formats save true as 1")
@@ -68,6 +74,7 @@ def _is_text(value: Value) -> bool:
 
 
 def _compare_names(sign: str, values: tuple[Value, Value], spans: tuple[Span, Span]) -> Value:
+    """Applies `==` or `!=` to texts, elements or truth values."""
     computed = any(isinstance(value, Computed) for value in values)
     # A column may mix numbers and words, so a plain number compares with text.
     textual = all(
@@ -84,6 +91,7 @@ def _compare_names(sign: str, values: tuple[Value, Value], spans: tuple[Span, Sp
 
 
 def condition(value: Value, span: Span, what: str) -> bool | Computed:
+    """Checks that a value is true or false, whether now or once it is computed."""
     if isinstance(value, bool | Computed) and _is_truth(value):
         return value
     hint = "compare it with a limit: `>=` for a least value, `<=` for a greatest"
@@ -95,9 +103,9 @@ def condition(value: Value, span: Span, what: str) -> bool | Computed:
 
 
 def choose(test: Computed, values: tuple[Value, Value], spans: tuple[Span, Span], span: Span) -> Computed:
-    """`if` on a condition that only the runtime can decide."""
+    """Builds the query for an `if` whose condition only the runtime can decide."""
     if all(map(_is_number, values)):
-        pair = alike([operand(*each) for each in zip(values, spans, strict=True)], "choose between")
+        pair = in_one_dimension([operand(*each) for each in zip(values, spans, strict=True)], "choose between")
         return operation("if", [test, *(each.value for each in pair)], common_shape(pair, selects=True), span)
     for shape, fits in ((shapes.TRUTH, _is_truth), (shapes.TEXT, _is_text)):
         if all(map(fits, values)):

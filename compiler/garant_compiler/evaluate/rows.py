@@ -1,7 +1,5 @@
 """A record of a data file, as `row` shows it to the spec."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from fractions import Fraction
@@ -19,10 +17,12 @@ _EARTH_RADIUS = 6371.0088  # km, the mean radius
 
 
 def is_missing_cell(fault: SpecError) -> bool:
+    """Whether the only fault is an empty cell."""
     return {each.code for each in fault.diagnostics} == {"missing-cell"}
 
 
 def is_unknown_column(fault: SpecError) -> bool:
+    """Whether the only fault is a column that the file does not have."""
     return {each.code for each in fault.diagnostics} == {"unknown-column"}
 
 
@@ -32,6 +32,8 @@ def cell_value(cell: Fraction | str | bool) -> Value:
 
 @dataclass(eq=False)
 class Row(Entity):
+    """The value of `row`: one record of a data file, whose columns are its members."""
+
     sheet: Sheet
     record: Record
     ends: tuple[tuple[str, Degrees | Unreadable | None], ...] = ()  # a link's nodes and their coordinates
@@ -45,6 +47,7 @@ class Row(Entity):
         return f"`{self.sheet.file}`, {self.record.where}"
 
     def read(self, column: str, span: Span, workspace: Workspace, raw: bool) -> Value:
+        """The value in a column. With `raw` it is the text that was typed, where the importer kept that."""
         key = column_key(column)
         if key == "great_circle" and self.ends and key not in self.sheet.columns:
             return self._great_circle(span, workspace)
@@ -77,6 +80,7 @@ class Row(Entity):
         return cell_value(cell)
 
     def _great_circle(self, span: Span, workspace: Workspace) -> Quantity:
+        """The distance between a link's ends over the Earth's surface, by the haversine formula."""
         points = []
         for name, place in self.ends:
             if place is None:

@@ -19,7 +19,10 @@ def _spelling(number: Quantity) -> str:
 
 
 class Spellings:
-    """Whether two spellings are one part or two decides what fails together, so a guess is reported."""
+    """Remembers how the arguments of each part were spelt, and warns once for each part of two that may be one.
+
+    Whether two spellings are one part or two decides what fails together, so the guess is reported.
+    """
 
     def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
@@ -37,6 +40,7 @@ class Spellings:
             self._workspace.warn("ambiguous-name", span, message, "if they are one, spell it one way")
 
     def check(self, part: str, arguments: Sequence[Value], span: Span) -> None:
+        """Compares the arguments of one call of a part with those of earlier calls."""
         for at, number in enumerate(arguments):
             if isinstance(number, str):
                 self._check_text(part, at, number, span)

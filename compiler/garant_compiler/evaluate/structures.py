@@ -1,4 +1,7 @@
-"""Structures as values. One that holds kinds is a template, and each use builds a fresh copy."""
+"""The values that can fail: kinds, parts, services and their combinations, and how they become gates.
+
+A structure that holds kinds is a template, and each use of it builds a fresh copy.
+"""
 
 from __future__ import annotations
 
@@ -17,17 +20,20 @@ from garant_dsl.source import Span
 
 @dataclass(eq=False, kw_only=True)
 class Structure(Entity):
+    """Anything that is either up or down."""
+
     label: str
-    kinds: Counter[str] = field(default_factory=Counter)  # the copies that one use makes
-    size: int = 0  # the gates that one use makes
+    kinds: Counter[str] = field(default_factory=Counter)  # how many copies of each kind one use makes
+    size: int = 0  # how many gates one use makes
     depth: int = 0
-    names: tuple[str, ...] = ()  # of the declared kinds that it is
+    names: tuple[str, ...] = ()  # the declared names that it answers to in `given`
 
     def build(self, instance: Instance) -> int:
+        """Adds its gates to the workspace, and returns the top one. Callers use `make`."""
         raise NotImplementedError
 
     def make(self, instance: Instance) -> int:
-        """A structure with no kinds in it is one thing, so it is built once however often it is named."""
+        """Returns its gate for one use. A structure with no kinds in it is one thing, so it is built only once."""
         workspace = instance.workspace
         if (gate := workspace.gates_built_once.get(self)) is None:
             gate = self.build(instance)
@@ -39,10 +45,12 @@ class Structure(Entity):
 
 @dataclass(eq=False, kw_only=True)
 class KindTemplate(Structure):
+    """A `channel` or `component`. Each use of it is a new item."""
+
     kind: ir.Kind
     capacity: Quantity | Literal["unlimited"] | None = None
     latency: Real = 0.0
-    item_name: str = ""  # if not the kind's
+    item_name: str = ""  # the name of its items, if that is not the kind's
 
     def __post_init__(self) -> None:
         self.kinds[self.item_name or self.kind.name] = self.size = 1
@@ -57,6 +65,8 @@ class KindTemplate(Structure):
 
 @dataclass(eq=False, kw_only=True)
 class Combination(Structure):
+    """A `series`, `parallel`, vote, `zg` or `standby`. It is up while `need` of its members are."""
+
     form: Literal["series", "parallel", "vote", "zg", "standby"]
     need: int
     members: tuple[Structure, ...]
@@ -64,7 +74,7 @@ class Combination(Structure):
     capacity: Quantity | Literal["unlimited"] | None = None
     latency: Real | None = None
     spares: dict[str, Any] = field(default_factory=dict)  # the options of `standby`
-    common: KindTemplate | None = None
+    common: KindTemplate | None = None  # the item for `common_cause`
     crews: int | None = None
 
     def __post_init__(self) -> None:
@@ -100,7 +110,7 @@ class Combination(Structure):
 
 @dataclass(eq=False, kw_only=True)
 class Single(Structure):
-    """A part, service, node or link: one thing, wherever it is named."""
+    """A part, service, node or link. It is one thing wherever it is named, and already has its gate."""
 
     what: str
     gate: int
@@ -115,7 +125,7 @@ class Single(Structure):
 
 
 class Instance:
-    """One use of a structure. Names its items `owner/kind`, numbered from 1 where a kind repeats."""
+    """One use of a structure. It names the items `owner/kind`, numbered from 1 where a kind repeats."""
 
     def __init__(self, workspace: Workspace, owner: str, kinds: Counter[str]) -> None:
         self.workspace, self._owner, self._kinds = workspace, owner, kinds
@@ -129,12 +139,13 @@ class Instance:
 
 
 def instantiate(workspace: Workspace, structure: Structure, owner: str, span: Span) -> int:
+    """Builds one use of a structure, with its items named after `owner`, and returns its gate."""
     workspace.count_items(structure.size, span)
     return structure.make(Instance(workspace, owner, structure.kinds))
 
 
 def instantiate_distinct(workspace: Workspace, structure: Structure | None, owner: str, span: Span) -> int:
-    """A gate that nothing else is, so that `given` can hold this part, node or link alone."""
+    """Like `instantiate`, but the gate is shared with nothing, so `given` can fix this part, node or link alone."""
     if structure and structure.kinds:
         return instantiate(workspace, structure, owner, span)
     members = (instantiate(workspace, structure, owner, span),) if structure else ()
@@ -151,6 +162,7 @@ def representative_gate(workspace: Workspace, structure: Structure, span: Span) 
 
 
 def as_structure(value: Value, span: Span, what: str) -> Structure:
+    """Checks that a value is something that can fail."""
     if isinstance(value, Structure):
         return value
     hint = "name a `channel`, `component`, `redundancy`, `part` or service"
@@ -160,7 +172,7 @@ def as_structure(value: Value, span: Span, what: str) -> Structure:
 
 
 def copies(count: Value, structure: Structure, spans: tuple[Span, Span], workspace: Workspace) -> Items:
-    """`3 * psu`."""
+    """Evaluates `3 * psu`, which is a list of three uses of the kind."""
     times = expect.integer(count, spans[0], "the number of copies", least=0)
     if not structure.kinds:
         what = structure.noun if isinstance(structure, Single) else "made only of parts and services"

@@ -1,4 +1,4 @@
-"""A topology's nodes, links and risks, and how arguments name them."""
+"""A topology as a value: its nodes, links and risks, and the services over it."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ class Element(Single):
     own: int | None = None
     index: int = -1
     row: Row | None = None
-    origin: object = field(default_factory=object)  # shared with its heirs in `extends`
+    origin: object = field(default_factory=object)  # its identity, which the copies that `extends` makes share
 
     @property
     def text(self) -> str:
@@ -43,13 +43,15 @@ class Link(Element):
 
 @dataclass(eq=False, kw_only=True)
 class Risk(Element):
+    """A cause of failure that takes several nodes and links down together."""
+
     what: str = "risk"
-    covers: frozenset[object]  # origins
+    covers: frozenset[object]  # the origins of its nodes and links
 
 
 @dataclass(eq=False, kw_only=True)
 class Route(Single):
-    """A fixed `path`."""
+    """A service that follows one fixed `path`."""
 
     what: str = "service"
     steps: tuple[Element, ...]  # its nodes and links, in order
@@ -64,18 +66,18 @@ class Rerouted(Single):
 
 
 class Topology(Entity):
-    """A topology, while it is built and after."""
+    """A topology, both while it is built and afterwards. Its tables are keyed by `name_key` of each name."""
 
     def __init__(self, name: str, span: Span) -> None:
         self.name, self.span = name, span
-        self.index = -1
+        self.index = -1  # its position in the IR, once it is finished
         self.nodes: dict[str, Node] = {}
         self.links: dict[object, Link] = {}  # by origin
         self.risks: dict[str, Risk] = {}
         self.named_links: dict[str, Link] = {}
-        self.between: dict[frozenset[str], list[Link]] = {}
-        self.defaults: dict[str, Structure] = {}
-        self.member_values: dict[str, Value] = {}  # what its members without arguments gave
+        self.between: dict[frozenset[str], list[Link]] = {}  # by the keys of their ends
+        self.defaults: dict[str, Structure] = {}  # the kind of each "node" and "link" that has none
+        self.member_values: dict[str, Value] = {}  # a cache of its members that take no arguments
         self.incomplete = False  # some declaration failed, so an unknown name may be one of its own
 
     @property
@@ -83,6 +85,7 @@ class Topology(Entity):
         return "a topology"
 
     def find(self, name: str) -> list[Element]:
+        """The node, link and risk that have this name, as far as there are any."""
         key = name_key(name)
         tables = (self.nodes, self.named_links, self.risks)
         return [table[key] for table in tables if key in table]
@@ -100,6 +103,7 @@ class Topology(Entity):
                 del self.named_links[name_key(link.label)]
 
     def link_between(self, a: Element, b: Element, span: Span) -> Link:
+        """The one link that joins two nodes. None or several are an error."""
         found = self.between.get(frozenset((name_key(a.label), name_key(b.label))), [])
         if len(found) == 1:
             return found[0]

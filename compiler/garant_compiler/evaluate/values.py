@@ -1,4 +1,4 @@
-"""What expressions evaluate to."""
+"""The values that expressions evaluate to, and their conversions to text and to queries."""
 
 from __future__ import annotations
 
@@ -31,7 +31,7 @@ class Quantity(NamedTuple):
 
 
 class Computed(NamedTuple):
-    """A value that depends on an indicator."""
+    """A value that depends on an indicator, and so is a query for the runtime."""
 
     query: ir.Query
     shape: Shape
@@ -74,6 +74,7 @@ Value = Quantity | Computed | Items | Entity | str | bool
 
 
 def list_of(elements: Iterable[Value], span: Span, axis: shapes.Axis | None = None) -> Items:
+    """Makes a list, within the limits on length and nesting."""
     held = tuple(elements)
     inner = [element for element in held if isinstance(element, Items)]
     size = len(held) + sum(element.size for element in inner)
@@ -86,6 +87,7 @@ def list_of(elements: Iterable[Value], span: Span, axis: shapes.Axis | None = No
 
 
 def flattened(value: Value) -> Iterable[Value]:
+    """The elements of a list at any depth, or the value alone if it is not a list."""
     return value.flattened() if isinstance(value, Items) else (value,)
 
 
@@ -94,10 +96,12 @@ def size_of(value: Value) -> int:
 
 
 def whole(number: int) -> Quantity:
+    """A whole number with no unit."""
     return Quantity(Fraction(number))
 
 
 def describe(value: Value) -> str:
+    """What sort of value it is, with its article, for messages."""
     if isinstance(value, Quantity | Computed):
         return shapes.describe_shape(value.shape)
     if isinstance(value, Entity):
@@ -134,7 +138,7 @@ def as_text(value: Value, span: Span) -> str:
 
 
 def as_query(value: Value, span: Span) -> Computed:
-    """Any value that can be a result."""
+    """Turns a value into a query, so that it can be a result or an operand of one."""
     if isinstance(value, Computed):
         return value
     if isinstance(value, Quantity):
@@ -157,6 +161,7 @@ def as_query(value: Value, span: Span) -> Computed:
 
 
 def operation(operator: str, operands: Iterable[Value], shape: Shape, span: Span) -> Computed:
+    """Builds the query that applies an operator to these values."""
     parts = [as_query(operand, span) for operand in operands]
     depth = 1 + max(part.depth for part in parts)
     if depth > EVALUATION_DEPTH:

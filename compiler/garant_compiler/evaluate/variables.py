@@ -11,7 +11,10 @@ from garant_dsl.source import Span
 
 @dataclass(eq=False)
 class VariableNumber(Entity):
-    """It is no Quantity, so every place that is not written to keep its formula refuses it."""
+    """A number together with the formula that gives it from the parameters.
+
+    It is deliberately not a Quantity, so every place that is not written to keep its formula refuses it.
+    """
 
     present: Quantity
     term: Variable
@@ -22,6 +25,7 @@ class VariableNumber(Entity):
 
 
 def present_value(value: Value) -> Value:
+    """The value that it has with the parameters as they are set now."""
     return value.present if isinstance(value, VariableNumber) else value
 
 

@@ -1,6 +1,4 @@
-"""What a compilation builds up: the lists of the IR, its files, and its diagnostics."""
-
-from __future__ import annotations
+"""What a compilation builds up: the lists of the IR, its files, its diagnostics and its counts against the limits."""
 
 from collections.abc import Hashable
 
@@ -14,7 +12,7 @@ from garant_dsl.source import Span
 
 
 class Workspace:
-    """The lists only grow, so a position in one model means the same in every later one."""
+    """The model while it is being built. Its lists only grow, so a position in one model holds in every later one."""
 
     def __init__(self, files: Files) -> None:
         self.files = files
@@ -22,10 +20,10 @@ class Workspace:
         self.gates: list[ir.Gate] = []
         self.topologies: list[ir.Topology] = []
         self.subjects: list[ir.Subject] = []
-        self.representatives: dict[Hashable, int] = {}  # the one copy of a kind that indicators are asked of
+        self.representatives: dict[Hashable, int] = {}  # the one copy of a kind that indicators refer to
         self.kind_names: dict[int, tuple[str, ...]] = {}  # the names of the kinds that a gate is a copy of
         self.gates_built_once: dict[Hashable, int] = {}  # the gates of structures that hold no kinds
-        self.standbys: dict[int, Span] = {}
+        self.standbys: dict[int, Span] = {}  # where each `standby` gate is written
         self.never_equal: dict[Span, bool] = {}  # by `==` and `!=`: whether it has compared only numbers with words
         self.labels: dict[int, str] = {}
         self.traffics: list[ir.Traffic] = []
@@ -37,18 +35,22 @@ class Workspace:
         self._shared: dict[ir.Gate, int] = {}
 
     def add(self, gate: ir.Gate) -> int:
+        """Adds a gate that is distinct from all others, and returns its position."""
         self.gates.append(gate)
         return len(self.gates) - 1
 
     def add_shared(self, gate: ir.Gate) -> int:
-        """Adds a gate that is no more than a function of its inputs, unless it is there."""
+        """Adds a gate that is only a function of its inputs, or returns the position of an equal one."""
         position = self._shared.get(gate)
         if position is None:
             position = self._shared[gate] = self.add(gate)
         return position
 
     def record_kind_names(self, gate: int, *names: str) -> None:
-        """Equal structures share a gate, so it keeps the names of them all."""
+        """Records the declared names that a gate is a copy of.
+
+        Equal structures share a gate, which keeps all their names.
+        """
         if names:
             self.kind_names[gate] = (
                 tuple(dict.fromkeys((*self.kind_names[gate], *names))) if gate in self.kind_names else names

@@ -1,4 +1,4 @@
-"""Hints for terms of the field that Garant lacks. The nearest spelling would mislead: `mttf` is no `mttr`."""
+"""Hints for terms of the field that Garant does not use. The nearest spelling would mislead: `mttf` is not `mttr`."""
 
 from collections.abc import Collection
 
@@ -30,7 +30,7 @@ _TERMS = [
 
 
 def name_hint(word: str, known: Collection[str], otherwise: str) -> str:
-    """For a property, option or indicator that is not among the known ones."""
+    """The hint for a property, option or indicator that is not among the known ones."""
     fitting = (hint for words, needed, hint in _TERMS if word.lower() in words.split() and needed in known)
     is_only_case = word.lower() in known
     return (not is_only_case and next(fitting, "")) or did_you_mean(word, known, otherwise, _NEAR)

@@ -14,7 +14,7 @@ from garant_dsl.source import Span
 
 
 class Files:
-    """One instance can serve many compilations of a spec."""
+    """A cache of the bytes and parsed contents of a spec's files. One instance can serve many compilations."""
 
     def __init__(self) -> None:
         self.parsed: dict[Hashable, Any] = {}
@@ -22,17 +22,19 @@ class Files:
 
     @property
     def paths(self) -> list[Path]:
-        """Of the files read so far, with symbolic links followed."""
+        """The paths of the files read so far, with symbolic links followed."""
         return list(self._bytes)
 
     def locate(self, written: str, beside: Span) -> Path:
-        """Paths are relative to the file that holds them, and may use either slash."""
+        """The path that a spec means. It is relative to the file that holds it, and may use either slash."""
         return Path(beside.source.name).parent / written.replace("\\", "/")
 
     def identity(self, path: Path) -> Path:
+        """The one path that all names of a file share."""
         return Path(os.path.realpath(path))
 
     def read(self, path: Path, span: Span | None, limit: int) -> bytes:
+        """The bytes of a file, from the cache if it was read before. `span` is where the spec names it."""
         if "\0" in str(path):
             raise error("file", span, "a file's name cannot hold a zero character", "retype the name")
         key = self.identity(path)
@@ -41,6 +43,7 @@ class Files:
         return self._bytes[key]
 
     def fetch(self, path: Path, span: Span | None, limit: int) -> bytes:
+        """Reads at most `limit` bytes from the disk. Only the main spec, which has no span, may be a pipe."""
         try:
             mode = path.stat().st_mode
             if not (stat.S_ISREG(mode) or (span is None and stat.S_ISFIFO(mode))):
@@ -63,7 +66,7 @@ class Files:
         return data
 
     def digests(self, main: Path) -> tuple[ir.InputFile, ...]:
-        """Each file read so far, named from the spec's folder so that reports are the same on any machine."""
+        """The hash of each file read so far, named from the spec's folder so that reports match on any machine."""
         folder = self.identity(main).parent
         return tuple(
             ir.InputFile(name=_relative(path, folder), sha256=_digest(data)) for path, data in self._bytes.items()
@@ -71,7 +74,10 @@ class Files:
 
 
 def _digest(data: bytes) -> str:
-    """Text is hashed with Unix line ends, since git may check it out with either. Text has no zero bytes."""
+    """The SHA-256 of a file.
+
+    Text, which has no zero bytes, is hashed with Unix line ends, since git may check it out with either.
+    """
     return hashlib.sha256(data if b"\0" in data else data.replace(b"\r\n", b"\n")).hexdigest()
 
 
@@ -80,6 +86,7 @@ def _relative(path: Path, folder: Path) -> str:
 
 
 def _neighbours(path: Path) -> list[str]:
+    """The files with the same suffix in the same folder, for a hint."""
     try:
         return [name for name in os.listdir(path.parent) if name.lower().endswith(path.suffix.lower())]
     except OSError:

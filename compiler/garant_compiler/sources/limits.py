@@ -1,4 +1,4 @@
-"""How far a spec may expand. Each limit is far above real use, and keeps a refusal quick."""
+"""The limits on how far a spec may expand. Each is far above real use, and keeps a refusal quick."""
 
 from garant_dsl.diagnostics import SpecError, error
 from garant_dsl.source import Span
@@ -19,5 +19,6 @@ ERRORS = 100
 
 
 def too_much(span: Span | None, what: str, limit: int, hint: str = "") -> SpecError:
+    """The error for passing a limit. Unlike other errors, it ends the compilation at once."""
     hint = hint or "check the counts and ranges; the manual's page on limits lists them all"
     return error("limit", span, f"{what} is past the limit of {limit:,}", hint)

@@ -13,18 +13,19 @@ from garant_dsl.source import Source
 
 
 def read_spec(path: Path, files: Files) -> Source:
+    """Reads and decodes the main file of a spec."""
     return decode(str(path), files.read(path, None, limits.SPEC_BYTES))
 
 
 class Loader:
-    """The statements of a spec and its imports, as far as they can be read. It never raises."""
+    """Reads the statements of a spec and its imports, as far as they can be read. It never raises."""
 
     def __init__(self, files: Files, main: Source) -> None:
         self._files = files
         self.diagnostics: list[Diagnostic] = []
         self.seen = {files.identity(Path(main.name))}
         self.statements: list[syntax.Node] = []
-        self.incomplete = False
+        self.incomplete = False  # an import failed
         self._include(main, 0)
 
     def _include(self, source: Source, depth: int) -> None:
@@ -58,6 +59,8 @@ class Loader:
 
 
 class Outline(NamedTuple):
+    """The files that a spec imports, and the names of its `let`s."""
+
     imports: set[Path]
     lets: set[str]
 

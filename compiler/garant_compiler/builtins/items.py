@@ -1,0 +1,117 @@
+"""Finds the items of a system that an argument names, for `given` and for indicators such as `importance(x)`."""
+
+from typing import NamedTuple
+
+from garant_compiler import ir
+from garant_compiler.evaluate import expect
+from garant_compiler.evaluate.context import Context, Scope
+from garant_compiler.evaluate.element_lookup import ElementLookup
+from garant_compiler.evaluate.faults import try_each
+from garant_compiler.evaluate.structures import Single, Structure
+from garant_compiler.evaluate.topologies import Element
+from garant_compiler.evaluate.values import Value, flattened
+from garant_compiler.evaluate.workspace import Workspace
+from garant_compiler.ir.model import gates_below
+from garant_compiler.resolve.vocabulary import ITEMS
+from garant_dsl import syntax
+from garant_dsl.diagnostics import did_you_mean, error
+from garant_dsl.source import Span
+
+
+class NthItem(NamedTuple):
+    """An item that was named by its path. Each copy of a structure has its own."""
+
+    number: int
+
+
+Target = int | str | NthItem  # a gate, or the name of a kind
+
+
+def gates_of_system(workspace: Workspace, gate: int) -> list[int]:
+    """Every gate that a system's top gate rests on."""
+    return gates_below(workspace.gates, workspace.topologies, [gate])
+
+
+def gates_of_target(workspace: Workspace, below: list[int], target: Target) -> list[int]:
+    """The gates among `below` that a target stands for."""
+    if isinstance(target, int):
+        return [target] if target in below else []
+    if isinstance(target, NthItem):
+        return [[at for at in below if isinstance(workspace.gates[at], ir.Item)][target.number]]
+    return [at for at in below if target in workspace.kind_names.get(at, ())]
+
+
+def find_targets(context: Context, gate: int, expression: syntax.Expr, scope: Scope) -> list[tuple[Target, list[int]]]:
+    """Evaluates an argument that names items of the system `gate`. Returns each target with its gates there."""
+    workspace = context.workspace
+    below = gates_of_system(workspace, gate)
+    workspace.count_steps(len(below) // 2, expression.span)
+    reached = set(below)
+    indices = {getattr(workspace.gates[at], "topology", None) for at in below}
+    topologies = [each for each in context.topologies if each.index in indices]
+    if not topologies:  # a fixed path, a node or a link has no gate that names its topology
+        topologies = [
+            each
+            for each in context.topologies
+            if any(one.own in reached for one in (*each.nodes.values(), *each.links.values()))
+        ]
+    lookup = ElementLookup(tuple(topologies), ITEMS)
+
+    paths = [one.path for at in below if isinstance(one := workspace.gates[at], ir.Item)]
+
+    def target_of(value: Value, span: Span) -> Target:
+        if isinstance(value, str) and not any(topology.find(value) for topology in topologies):
+            matches = [at for at, path in enumerate(paths) if f"/{path}".endswith(f"/{value}")]
+            if len(matches) > 1:
+                hint = f'write its whole path, such as `"{paths[matches[0]]}"`'
+                raise error("ambiguous-name", span, f"`{value}` names {len(matches)} items", hint)
+            return NthItem(matches[0]) if matches else value
+        if isinstance(value, Element) and value.own in reached:
+            return value.own  # of any layer
+        if isinstance(value, str | Element):
+            own = lookup.element(value, span).own
+            return -1 if own is None else own
+        if not isinstance(value, Structure):
+            raise expect.mismatch(value, span, "an item", "a part, kind, node, link or risk", "check the name")
+        return value.gate if isinstance(value, Single) else value.label
+
+    def resolve(written: syntax.Expr) -> list[tuple[Target, list[int]]]:
+        declaration = context.declarations.get(written.text) if isinstance(written, syntax.Name) else None
+        if (
+            declaration
+            and declaration.parameters
+            and not any(topology.find(declaration.name.text) for topology in topologies)
+        ):
+            named: list[Target] = [declaration.name.text]
+        else:
+            named = [
+                target_of(value, written.span)
+                for value in flattened(context.evaluate(written, scope._replace(elements=lookup)))
+            ]
+        found = [(target, gates_of_target(workspace, below, target)) for target in named]
+        for target, gates in found:
+            if not gates:
+                hint = did_you_mean(target, paths) if isinstance(target, str) and written.span.text[0] == '"' else ""
+                raise error(
+                    "unknown-name",
+                    written.span,
+                    f"`{written.span.brief}` is no part of this system",
+                    hint or "name something that it depends on",
+                )
+        return found
+
+    # The elements of a written list are taken one by one, so that a message can point at the right one.
+    parts = [expression]
+    if isinstance(expression, syntax.ListOf) and not any(element.loops for element in expression.elements):
+        parts = [element.value for element in expression.elements]
+    return [pair for part in try_each(resolve, parts) for pair in part]
+
+
+def single_item(context: Context, gate: int, expression: syntax.Expr, scope: Scope, indicator: str) -> int:
+    """The one gate that an argument of this indicator names."""
+    gates = [at for _, found in find_targets(context, gate, expression, scope) for at in found]
+    if len(gates) != 1:
+        span = expression.span
+        message = f"`{span.brief}` stands for {len(gates)} things in this system, and `{indicator}` takes one"
+        raise error("arguments", span, message, "name a part, node, link or risk, or quote an item's path")
+    return gates[0]
