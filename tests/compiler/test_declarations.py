@@ -111,3 +111,25 @@ def test_the_ir_is_frozen_and_validated():
         ir.Model(**dict(model) | {"gates": model.gates[::-1]})
     with pytest.raises(pydantic.ValidationError):
         laws.FixedProbability(availability=0.9, unavailability=0.2)
+
+
+@pytest.mark.parametrize(
+    "use",
+    [
+        "let x = r > 1 h",
+        "let x = -r",
+        "let x = sum([r])",
+        'show "{r}": 1',
+        'show "a": r',
+        'show "a": c.reliability(r)',
+        "part p(x) : c\nservice s = parallel(p(r), p(5 h))",
+        "part p(x) : c\nservice s = p([2 * r])",
+        "component k(x) { mtbf: 9 h, mttr: x }\nservice s = parallel(k(r), k(2 * r)).given(down: k(r))",
+    ],
+)
+def test_a_parameter_may_reach_only_failure_data(use):
+    spec = "let r = 5 h\ncomponent c { mtbf: 100 * r, mttr: r }\n"
+    assert Compilation(Source("a", spec), parameters=["r"]).binding({"r": "2 h"})
+    assert Compilation(Source("a", spec + use)).model
+    with pytest.raises(garant.SpecError):
+        Compilation(Source("a", spec + use), parameters=["r"])

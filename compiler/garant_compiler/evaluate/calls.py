@@ -5,6 +5,7 @@ from fractions import Fraction
 
 from garant_compiler.evaluate.topologies import Element
 from garant_compiler.evaluate.values import Computed, Entity, Items, Quantity, Value, as_text, number_text
+from garant_compiler.evaluate.variables import VariableNumber
 from garant_compiler.importers.cells import Numeral
 from garant_compiler.ir import shapes
 from garant_dsl.diagnostics import error
@@ -16,6 +17,9 @@ def argument_key(value: Value, span: Span, of_part: bool) -> Hashable:
     if isinstance(value, Computed):
         hint = "indicators can be used in `let`, `require` and `show`; write the number here"
         raise error("computed", span, "the argument of a kind or part cannot be a computed indicator", hint)
+    if isinstance(value, VariableNumber):
+        # An argument's value decides which calls are one part, and what the kind is called in `given` and in reports.
+        raise error("parameter", span, f"`{span.brief}` uses a parameter for more than failure data", "")
     if of_part and (isinstance(value, Element) or (isinstance(value, Quantity) and value.shape == shapes.NUMBER)):
         # `duct(7)` from a file and `duct("7")` are one duct, as are a node and its name.
         exact = not isinstance(value, Quantity) or Fraction(as_text(value, span)) == value.value
