@@ -19,6 +19,8 @@ SOLVERS: tuple[Solver, ...] = (*_QUICK, DiagramSolver(), WideNetworkSolver(), Se
 EXACT_SOLVERS: tuple[Solver, ...] = (*_QUICK, DiagramSolver(insists=True))  # for a figure that cannot carry bounds
 
 Bounded = dict[int, UpDown[Estimate]]  # by wire
+# Looking a member up in its enum takes as long as solving a small module.
+_NOTHING, _EXACT_VALUES, _CLOSED_FORM = Needs.NOTHING, Needs.EXACT_VALUES, Method.CLOSED_FORM
 
 
 class Planner:
@@ -31,7 +33,7 @@ class Planner:
         self.engine, self.conditions = engine, conditions
         states = {DOWN: False, UP: True, **(held or {})}
         self._exact = {wire: up_down.certain(is_up) for wire, is_up in states.items()}
-        self._methods: dict[int, frozenset[Method]] = {}  # of an exact wire, where that is more than closed forms
+        self._methods: dict[int, Method] = {}  # of the modules that were solved exactly, but not in closed form
         self._approximations: dict[int, Approximation] = {}
 
     def solve(self, root: int, given: Bounded | None = None) -> UpDown[Estimate]:
@@ -50,7 +52,8 @@ class Planner:
 
     def methods(self, root: int) -> frozenset[Method]:
         """Those behind a wire that is solved exactly."""
-        return self._methods.get(root) or frozenset([Method.CLOSED_FORM])
+        modules = self.engine.structure.modules(root) if self._methods else ()
+        return frozenset([self._methods[each.wire] for each in modules if each.wire in self._methods] or [_CLOSED_FORM])
 
     def with_state(self, wire: int, is_up: bool) -> "Planner":
         """A fresh planner, for which one module is certainly up, or down."""
@@ -58,49 +61,48 @@ class Planner:
 
     def _solve_modules(self, root: int, solvers: Sequence[Solver], bounded: Bounded) -> Bounded:
         """Each module that is not yet exact becomes so, or gets its bounds in `bounded`."""
-        for module in () if root in self._exact else self.engine.structure.modules(root):
-            if module.wire not in self._exact and module.wire not in bounded:
-                solver, module = self._choose(solvers, root, module, bounded)
-                if (found := self._apply(solver, module, bounded)) is not None:
-                    bounded[module.wire] = found
+        exact = self._exact
+        for module in () if root in exact else self.engine.structure.modules(root):
+            if module.wire in exact or module.wire in bounded:
+                continue
+            for solver in solvers:
+                seen = self._with_loose_inputs(root, module, bounded) if solver.needs is _EXACT_VALUES else module
+                if solver.accepts(seen, self):
+                    self._apply(solver, seen, bounded)
+                    break
+            else:
+                raise too_large()
         return bounded
 
-    def _choose(self, solvers: Sequence[Solver], root: int, module: Module, bounded: Bounded) -> tuple[Solver, Module]:
-        """The first solver that accepts the module, and the module as that solver must see it."""
-        for solver in solvers:
-            seen = self._with_loose_inputs(root, module, bounded) if solver.needs is Needs.EXACT_VALUES else module
-            if solver.accepts(seen, self):
-                return solver, seen
-        raise too_large()
-
-    def _apply(self, solver: Solver, module: Module, bounded: Bounded) -> UpDown[Estimate] | None:
-        """The module's bounds. None if it is solved exactly, and so is kept."""
-        wires = () if solver.needs is Needs.NOTHING else module.inputs
-        if bounded and (loose := {at: bounded[wire] for at, wire in enumerate(wires) if wire in bounded}):
-
-            def exactly(inputs: list[UpDown[float]]) -> UpDown[float]:
-                found = solver.solve(module, inputs, self)
-                assert isinstance(found, UpDown)
-                return found
-
-            inputs = [up_down.values(loose[at]) if at in loose else self._exact[wire] for at, wire in enumerate(wires)]
-            return up_down.bounds_through(exactly, inputs, loose, module.is_monotone)
-        inputs = [self._exact[wire] for wire in wires]
-        if solver.needs is not Needs.EXACT_VALUES:
-            found = solver.solve(module, inputs, self)
-        else:
+    def _apply(self, solver: Solver, module: Module, bounded: Bounded) -> None:
+        wires = () if solver.needs is _NOTHING else module.inputs
+        if bounded and not bounded.keys().isdisjoint(wires):
+            bounded[module.wire] = self._pass_bounds_through(solver, module, bounded)
+            return
+        inputs = [self._exact[wire] for wire in wires] if wires else ()
+        if solver.needs is _EXACT_VALUES:
             with self.engine.budget.grace():  # a first step is always taken, so that there are bounds to give
                 found = self._approximations.get(module.wire) or solver.solve(module, inputs, self)
+        else:
+            found = solver.solve(module, inputs, self)
         if not isinstance(found, UpDown):
-            return self._approximations.setdefault(module.wire, found).bounds()
+            bounded[module.wire] = self._approximations.setdefault(module.wire, found).bounds()
+            return
         self._exact[module.wire] = found
-        self._note_methods(module, solver.method)
-        return None
+        if solver.method is not _CLOSED_FORM:
+            self._methods[module.wire] = solver.method
 
-    def _note_methods(self, module: Module, own: Method) -> None:
-        below = [self._methods[wire] for wire in module.inputs if wire in self._methods]
-        if below or own is not Method.CLOSED_FORM:
-            self._methods[module.wire] = frozenset([own]).union(*below) - {Method.CLOSED_FORM}
+    def _pass_bounds_through(self, solver: Solver, module: Module, bounded: Bounded) -> UpDown[Estimate]:
+        """The bounds of a module that an exact solver accepts, but some of whose inputs have only bounds."""
+
+        def exactly(inputs: list[UpDown[float]]) -> UpDown[float]:
+            found = solver.solve(module, inputs, self)
+            assert isinstance(found, UpDown)
+            return found
+
+        loose = {at: bounded[wire] for at, wire in enumerate(module.inputs) if wire in bounded}
+        inputs = [up_down.values(bounded[wire]) if wire in bounded else self._exact[wire] for wire in module.inputs]
+        return up_down.bounds_through(exactly, inputs, loose, module.is_monotone)
 
     def _with_loose_inputs(self, root: int, module: Module, bounded: Bounded) -> Module:
         """A module together with those of its inputs that have only bounds."""

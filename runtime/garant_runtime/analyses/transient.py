@@ -1,33 +1,36 @@
 """The state at a time t of a system that starts all up. Every t reuses the same diagrams."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import cache
 
+from garant_compiler.ir.laws import FailureLaw
 from garant_runtime.circuit.laws import overheads, require_state_over_time
-from garant_runtime.circuit.structure import Structure
 from garant_runtime.numbers.estimates import Estimate
 from garant_runtime.numbers.up_down import UpDown
 from garant_runtime.planner import Planner
 from garant_runtime.solvers.engine import Engine
 
 
-@dataclass
 class _AtTime:
-    """The conditions at t. There is no frequency."""
+    """The conditions at t. There is no frequency. `items` has each item's law and ZG overhead."""
 
-    structure: Structure
-    t: float
-    repair: bool
-    overheads: dict[int, float]
-    of_group: Callable[[int], UpDown[float]]
     is_steady = False
 
+    def __init__(
+        self, items: dict[int, tuple[FailureLaw, float]], t: float, repair: bool, group: Callable[[int], UpDown[float]]
+    ) -> None:
+        self._items, self._t, self._repair, self._group = items, t, repair, group
+        self._known: dict[tuple[int, float], UpDown[float]] = {}
+
     def item(self, wire: int) -> UpDown[float]:
-        return UpDown(*self.structure.item(wire).kind.law.state_at(self.t, self.overheads[wire], self.repair), 0.0)
+        law, overhead = self._items[wire]
+        if (found := self._known.get(key := (id(law), overhead))) is None:
+            up, down = law.state_at(self._t, overhead, self._repair)
+            found = self._known[key] = UpDown(up, down, 0.0)
+        return found
 
     def group(self, wire: int) -> UpDown[float]:
-        return self.of_group(wire)
+        return self._group(wire)
 
 
 class Transient:
@@ -40,13 +43,15 @@ class Transient:
     def at_doublings(self, root: int, t: float, count: int, repair: bool) -> list[Planner]:
         """Planners for t, 2t, 4t, … A Markov chain gives all of those times for the price of the last."""
         engine, structure = self._engine, self._engine.structure
-        for item in structure.items(root).values():
-            require_state_over_time(item.kind)
+        kinds = {wire: item.kind for wire, item in structure.items(root).items()}
+        for kind in {id(kind): kind for kind in kinds.values()}.values():
+            require_state_over_time(kind)
         factors = overheads(structure, root, repair)
+        items = {wire: (kind.law, factors[wire]) for wire, kind in kinds.items()}
         chains = cache(lambda wire: engine.groups.at_doublings(wire, t * factors[wire], count, repair))
 
         def planner(at: int) -> Planner:
-            return Planner(engine, _AtTime(structure, t * 2.0**at, repair, factors, lambda wire: chains(wire)[at]))
+            return Planner(engine, _AtTime(items, t * 2.0**at, repair, lambda wire: chains(wire)[at]))
 
         return [planner(at) for at in range(count)]
 

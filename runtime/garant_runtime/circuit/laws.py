@@ -1,33 +1,38 @@
 """Asks the items' failure laws for what a solver needs. A law that declines makes a refusal that names the kind."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-
 from garant_compiler import ir
-from garant_compiler.ir.laws import Declined, FailureLaw
+from garant_compiler.ir.laws import Declined
 from garant_runtime.circuit.parts import Leaf, Scaled
 from garant_runtime.circuit.structure import Structure
 from garant_runtime.numbers.refusals import Refusal
 
 
-@contextmanager
-def law_of(kind: ir.Kind) -> Iterator[FailureLaw]:
-    try:
-        yield kind.law
-    except Declined as declined:
-        raise Refusal(*declined.args, kind=kind.name) from None
+def _refusal_of(kind: ir.Kind, declined: Declined) -> Refusal:
+    return Refusal(*declined.args, kind=kind.name)
 
 
 def require_steady_state(kind: ir.Kind, with_frequency: bool = False) -> None:
-    with law_of(kind) as law:
-        law.steady_state()
+    try:
+        kind.law.steady_state()
         if with_frequency:
-            law.failure_frequency()
+            kind.law.failure_frequency()
+    except Declined as declined:
+        raise _refusal_of(kind, declined) from None
 
 
 def require_state_over_time(kind: ir.Kind) -> None:
-    with law_of(kind) as law:
-        law.state_at(0.0, 1.0, repair=True)
+    try:
+        kind.law.state_at(0.0, 1.0, repair=True)
+    except Declined as declined:
+        raise _refusal_of(kind, declined) from None
+
+
+def constant_rates(kind: ir.Kind) -> tuple[float, float]:
+    """λ and μ. Refuses a law that has a memory."""
+    try:
+        return kind.law.markov_rates()
+    except Declined as declined:
+        raise _refusal_of(kind, declined) from None
 
 
 def overheads(structure: Structure, root: int, repair: bool) -> dict[int, float]:
@@ -55,7 +60,6 @@ def markov_rates(structure: Structure, root: int, repair: bool) -> dict[int, tup
     """λ and μ by leaf, with the ZG overhead."""
     factors, found = overheads(structure, root, repair), {}
     for wire, item in structure.items(root).items():
-        with law_of(item.kind) as law:
-            failure_rate, repair_rate = law.markov_rates()
+        failure_rate, repair_rate = constant_rates(item.kind)
         found[wire] = failure_rate * factors[wire], repair_rate / factors[wire] * repair
     return found

@@ -26,18 +26,23 @@ class Module:
     It can be solved on its own, and then acts as one item in the module above it.
     """
 
-    __slots__ = ("_key", "body", "closed_form", "has_group", "inputs", "parts", "wire")
+    __slots__ = ("_circuit", "_key", "body", "closed_form", "has_group", "inputs", "is_item", "wire")
 
     def __init__(self, circuit: Circuit, wire: int, body: list[int], inputs: list[int]) -> None:
         self.wire = wire
         self.body = body  # the wires that are solved together, each after those that it reads, and `wire` last
         self.inputs = inputs  # the wires of smaller modules
         self._key: ModuleKey | None = None
-        self.parts = parts = [circuit.parts[each] for each in body]
-        # With `standby` or `crews`, it must be solved as a whole, down to its items.
-        self.has_group = any(map(makes_items_dependent, parts))
+        self._circuit = circuit
         # Its one part, if a formula gives that from the inputs.
-        self.closed_form = _closed_form(parts[0], inputs) if len(parts) == 1 else None
+        self.closed_form = _closed_form(circuit.parts[wire], inputs) if len(body) == 1 else None
+        self.is_item = isinstance(self.closed_form, Leaf)
+        # With `standby` or `crews`, it must be solved as a whole, down to its items.
+        self.has_group = self.closed_form is None and any(map(makes_items_dependent, self.parts))
+
+    @property
+    def parts(self) -> list[Part]:
+        return list(map(self._circuit.parts.__getitem__, self.body))
 
     @property
     def key(self) -> ModuleKey:
@@ -45,12 +50,8 @@ class Module:
         return self._key
 
     @property
-    def is_item(self) -> bool:
-        return isinstance(self.closed_form, Leaf)
-
-    @property
     def has_traffic(self) -> bool:
-        return any(isinstance(part, Carried) for part in self.parts)
+        return self.closed_form is None and any(isinstance(part, Carried) for part in self.parts)
 
     @property
     def is_monotone(self) -> bool:

@@ -9,7 +9,7 @@ from garant_runtime.circuit.modules import Module, find_modules
 from garant_runtime.circuit.parts import UP, Leaf
 from garant_runtime.resources.budget import Budget
 
-_BYTES_PER_MODULE = 350
+_BYTES_PER_MODULE = 300
 
 
 class Structure:

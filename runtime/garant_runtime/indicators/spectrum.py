@@ -8,7 +8,7 @@ from garant_compiler import ir
 from garant_runtime.analyses.analysis import Analysis
 from garant_runtime.analyses.counting import down_states
 from garant_runtime.analyses.sampled_spectrum import SampledSpectrum
-from garant_runtime.circuit.laws import law_of, require_steady_state
+from garant_runtime.circuit.laws import constant_rates, require_steady_state
 from garant_runtime.circuit.parts import Leaf
 from garant_runtime.indicators.registry import indicator
 from garant_runtime.indicators.zg import state_probabilities
@@ -24,9 +24,8 @@ def _big(fraction: Fraction) -> Big:
     return mp.mpf(fraction.numerator) / fraction.denominator
 
 
-def _constant_rates(kind: ir.Kind) -> tuple[float, float]:
-    with law_of(kind) as law:
-        return (0.0, 0.0) if law.is_always_down else law.markov_rates()
+def _rates_of(kind: ir.Kind) -> tuple[float, float]:
+    return (0.0, 0.0) if kind.law.is_always_down else constant_rates(kind)
 
 
 class Spectrum:
@@ -136,7 +135,7 @@ class Spectrum:
         """The one λ of all items, as the Markov model needs."""
         for item in self.items.values():
             require_steady_state(item.kind, with_frequency=True)
-        rates = {(*_constant_rates(item.kind), self._factors.get(at, 1)) for at, item in self.items.items()}
+        rates = {(*_rates_of(item.kind), self._factors.get(at, 1)) for at, item in self.items.items()}
         if len(rates) != 1 or not self._analysis.structure.is_monotone(self._root):
             raise Refusal(
                 "the Markov model needs identical items and a structure that a failure never mends",

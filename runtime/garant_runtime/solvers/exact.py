@@ -70,8 +70,9 @@ class DiagramSolver:
         return not problem.conditions.is_steady and diagrams.can_visit_in_full(module)
 
     def solve(self, module: Module, inputs: Sequence[UpDown[float]], problem: Problem) -> UpDown[float]:
-        figures = np.array(inputs, np.float64)  # by input, then by figure, and in a batch then by vector
+        # By figure, then by input, and in a batch then by vector.
+        figures = np.array(list(zip(*inputs, strict=True)) or [(), (), ()], np.float64)
         diagram, budget = problem.engine.diagrams.of(module), problem.engine.budget
         if figures.ndim == 3:
-            return diagram.solve_batch(UpDown(*figures.swapaxes(0, 1)), budget)  # type: ignore[return-value]
-        return diagram.solve(UpDown(*figures.reshape(-1, 3).T), budget)
+            return diagram.solve_batch(UpDown(*figures), budget)  # type: ignore[return-value]
+        return diagram.solve(UpDown(*figures), budget)
