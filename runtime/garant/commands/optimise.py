@@ -17,11 +17,11 @@ from garant.explore.explorer import Explorer
 from garant.explore.optimise import Search
 from garant.explore.points import Point
 from garant.explore.proof import Proof, proof_of
-from garant.explore.tables import result_text
 from garant.explore.tradeoff import frontier
 from garant.explore.trials import Trials
 from garant.explore.variables import Choice, Variable, combinations, read_variables, settings_of
 from garant.output.formats import clause_json, print_json, result_json
+from garant.output.sweep_tables import result_text
 from garant.output.terminal import aligned, print_diagnostics
 from garant.output.text import clause_lines, result_lines
 from garant_compiler.ir import shapes

@@ -10,11 +10,11 @@ from typing import Any
 from garant.commands import explore_output as output
 from garant.commands.common import compiling
 from garant.core.unfinished import cut_short_lines, unfinished
-from garant.explore import tables
 from garant.explore.data_files import read_varied_files
 from garant.explore.sweep import Sweep, sweep
 from garant.explore.variables import read_variables, settings_of
 from garant.files.saving import check_output, save
+from garant.output import sweep_tables as tables
 from garant.output.formats import diagnostic_json, print_json, result_json, ruling_json
 from garant.output.terminal import aligned, notify, print_diagnostics
 from garant_dsl.diagnostics import Diagnostic, SpecError, counted, error
