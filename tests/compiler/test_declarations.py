@@ -133,3 +133,9 @@ def test_a_parameter_may_reach_only_failure_data(use):
     assert Compilation(Source("a", spec + use)).model
     with pytest.raises(garant.SpecError):
         Compilation(Source("a", spec + use), parameters=["r"])
+
+
+def test_a_kind_that_is_never_used_still_limits_a_parameter():
+    spec = "let q = 0.1\ncomponent unused(hours) { mttr: hours, unavailability: q }"
+    compilation = Compilation(Source("a", spec), parameters=["q"])
+    assert compilation.binding({"q": "0.2"}) and compilation.binding({"q": "2"}) is None

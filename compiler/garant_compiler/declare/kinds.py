@@ -13,7 +13,7 @@ from garant_compiler.evaluate.structures import KindTemplate
 from garant_compiler.evaluate.values import Real, Value
 from garant_compiler.evaluate.variables import VariableNumber
 from garant_compiler.ir import laws
-from garant_compiler.ir.parameters import Parameters, StatedData, Variable, is_ordinary
+from garant_compiler.ir.parameters import StatedData, Variable, is_ordinary
 from garant_dsl import syntax, units
 from garant_dsl.diagnostics import error
 from garant_dsl.source import Span
@@ -70,6 +70,9 @@ _FAILURE, _REPAIR, _STEADY = ("failure_rate", "mtbf"), ("repair_rate", "mttr"), 
 def declare_kind(context: Context, block: syntax.Block, label: str, scope: Scope) -> KindTemplate:
     """Evaluates a block of failure data. Any two of failure, repair and steady-state data decide the third."""
     properties = Properties(context, block, _READERS, scope)
+    # A kind that is only checked, and never gets its arguments, must still keep a parameter within its range.
+    variables = {name: figure.term for name, figure in properties.values.items() if isinstance(figure, _Variable)}
+    context.workspace.parameters.uses.update(variables.items())
     name = block.name.text
     for row in (_FAILURE, _REPAIR, _STEADY):
         properties.at_most_one(*row)
@@ -96,7 +99,7 @@ def declare_kind(context: Context, block: syntax.Block, label: str, scope: Scope
         error=float(values["error"]) if "error" in values else None,
         cost=float(values.get("cost", 0)),
         source=values.get("source", ""),
-        stated=_formulas(data, context.workspace.parameters, block.name.span),
+        stated=_formulas(data, block.name.span) if variables else None,
     )
     return KindTemplate(
         label=label, names=(label, name), kind=kind, capacity=values.get("capacity"), latency=values.get("latency", 0.0)
@@ -117,13 +120,9 @@ def _refuse_contradiction(properties: Properties, figures: dict[str, Real]) -> N
         )
 
 
-def _formulas(data: dict[str, Real | _Variable], known: Parameters, span: Span) -> StatedData | None:
-    """The failure data as terms, if some of them rest on a parameter."""
-    variables = {name: figure for name, figure in data.items() if isinstance(figure, _Variable)}
-    if not variables:
-        return None
+def _formulas(data: dict[str, Real | _Variable], span: Span) -> StatedData:
+    """The failure data as terms, for a kind that rests on a parameter."""
     for name, figure in data.items():
         if figure != 0 and not is_ordinary(name, figure.present if isinstance(figure, _Variable) else figure):
             raise error("parameter", span, f"`{name}` is too near the end of its range to go with a parameter", "")
-    known.uses.update((name, figure.term) for name, figure in variables.items())
     return tuple((name, figure.term if isinstance(figure, _Variable) else figure) for name, figure in data.items())
