@@ -7,44 +7,53 @@ import numpy as np
 from garant.explore.assumptions import Assumptions, Sum
 from garant.explore.trials import COST, Choices, Flags, Floats, Trials
 
-_BLOCK, _FEW = 4096, 16
-_FRONTIER = 4096
+_BLOCK = 4096  # choices
+_FEW = 16  # with fewer new choices in a sample, the rest are listed in full
+_MOST_BOUNDS = 4096
 
 
 def _packed(flags: Flags) -> Choices:
+    """Each row of flags as the bits of 64-bit words."""
     padded = np.pad(flags, ((0, 0), (0, -flags.shape[1] % 64)))
     return np.ascontiguousarray(np.packbits(padded, axis=1)).view(np.intp)
 
 
-def _frontiers(room: Sum, cost: Sum, allowed: list[Flags]) -> list[tuple[Floats, Floats]]:
-    """For the variables from each on: losses of room, rising, and the least extra cost within each loss."""
+def _cost_bounds(margin: Sum, cost: Sum, allowed: list[Flags]) -> list[tuple[Floats, Floats]]:
+    """Lower bounds on what the variables from each position on add to the cost.
+
+    Each is a pair of arrays: losses of margin in rising order, and the least extra cost within each loss.
+    """
     found = [(np.zeros(1), np.zeros(1))]
-    for ours, theirs, ok in reversed(list(zip(room.terms, cost.terms, allowed, strict=True))):
+    for ours, theirs, ok in reversed(list(zip(margin.terms, cost.terms, allowed, strict=True))):
         loss, extra = (found[0][0] - ours[ok, None]).ravel(), (found[0][1] - theirs[ok, None]).ravel()
         order = np.lexsort((extra, loss))
         loss, extra = loss[order], np.minimum.accumulate(extra[order])
         kept = np.flatnonzero(np.diff(extra, prepend=np.inf) < 0)
         # Thinning gives each group the best of its members, so the bound stays a bound.
-        starts = np.arange(0, len(kept), 1 + len(kept) // _FRONTIER)
+        starts = np.arange(0, len(kept), 1 + len(kept) // _MOST_BOUNDS)
         found.insert(0, (loss[kept][starts], np.minimum.reduceat(extra[kept], starts)))
     return found
 
 
 class Candidates:
-    """A trial that fails a criterion is a *cut*: it rules out all choices that are no better in any variable."""
+    """The choices that might still pass for less than the best.
+
+    A choice is ruled out by the sums, or by a *cut*. A cut is a trial that fails a criterion, and it covers every
+    choice that is no better for that criterion in any variable.
+    """
 
     def __init__(self, trials: Trials, assumptions: Assumptions) -> None:
         self._trials, self._assumptions = trials, assumptions
         sums = self._sums = dict(assumptions.sums)
-        self._frontiers = {
-            criterion: _frontiers(room, sums[COST], assumptions.allowed)
-            for criterion, room in sums.items()
+        self._cost_bounds = {
+            criterion: _cost_bounds(margin, sums[COST], assumptions.allowed)
+            for criterion, margin in sums.items()
             if COST in sums and criterion != COST
         }
         self.refresh()
 
     def refresh(self) -> None:
-        """Takes in the trials so far. For each value there is a bit for each cut that covers it."""
+        """Rebuilds the cuts from the trials so far. Each value gets one bit for each cut that covers it."""
         trials, assumptions = self._trials, self._assumptions
         cutting = assumptions.ordered.copy()
         cutting[COST] &= COST not in self._sums
@@ -54,8 +63,8 @@ class Candidates:
         free = [each[ok].all(axis=0) for each, ok in zip(covers, assumptions.allowed, strict=True)]
         self._free_from = _packed(np.logical_and.accumulate([np.ones(len(rows), bool), *free[::-1]])[::-1])
 
-    def open(self, choices: Choices) -> Choices:
-        """Rows may hold only the first few variables, and then stand for all their completions."""
+    def remaining(self, choices: Choices) -> Choices:
+        """The choices that are not ruled out. A row with only the first few variables stands for all its endings."""
         choices = choices[self._within_sums(choices)]
         kept = np.ones(len(choices), bool)
         step = max(16, 2**17 // (1 + self._free_from.shape[1]))
@@ -68,34 +77,36 @@ class Candidates:
         return choices[kept]
 
     def _within_sums(self, choices: Choices) -> Flags:
+        """For each choice, whether the sums allow it to pass for less than the best."""
         trials, kept = self._trials, np.ones(len(choices), bool)
         cost = -self._sums[COST].of(choices) if COST in self._sums else np.full(len(choices), -np.inf)
         for criterion, found in self._sums.items():
             if criterion != COST:
-                room = found.of(choices) + 1e-8 * (1 + abs(found.base)) + 10 * found.noise + trials.leeway[criterion]
-                kept &= room >= 0
-                if criterion in self._frontiers:
-                    loss, extra = self._frontiers[criterion][choices.shape[1]]
-                    kept &= cost + extra[np.searchsorted(loss, room, "right") - 1] < trials.to_beat
+                margin = found.of(choices) + 1e-8 * (1 + abs(found.base)) + 10 * found.noise + trials.leeway[criterion]
+                kept &= margin >= 0
+                if criterion in self._cost_bounds:
+                    loss, extra = self._cost_bounds[criterion][choices.shape[1]]
+                    kept &= cost + extra[np.searchsorted(loss, margin, "right") - 1] < trials.to_beat
         return kept & (cost < trials.to_beat)
 
-    def _grown(self, starts: Choices) -> Choices:
+    def _extended(self, starts: Choices) -> Choices:
+        """These partial choices with each value of the next variable, less those that are ruled out."""
         values = np.flatnonzero(self._assumptions.allowed[starts.shape[1]])
-        return self.open(np.column_stack([starts.repeat(len(values), axis=0), np.tile(values, len(starts))]))
+        return self.remaining(np.column_stack([starts.repeat(len(values), axis=0), np.tile(values, len(starts))]))
 
     def samples(self, random: np.random.Generator) -> Iterator[Choices]:
-        """Open choices from all over, while there are many. Their cuts overlap far less than those of neighbours."""
+        """Random blocks of candidates, while there are many. Their cuts overlap far less than those of neighbours."""
         while True:
             starts: Choices = np.zeros((1, 0), np.intp)
             for size in self._trials.sizes:
-                starts = self._grown(random.permutation(starts)[: 4 * _BLOCK // size])
+                starts = self._extended(random.permutation(starts)[: 4 * _BLOCK // size])
             starts = random.permutation(starts)[:_BLOCK]
             if sum(tuple(row) not in self._trials.points for row in starts.tolist()) < _FEW:
                 return
             yield starts
 
     def blocks(self) -> Iterator[Choices]:
-        """All open choices. A block may be empty, so that the caller can watch the clock."""
+        """All candidates, in blocks. A block may be empty, so that the caller can watch the clock."""
         sizes = self._trials.sizes
         stack: list[Choices] = [np.zeros((1, 0), np.intp)]
         none = held = np.zeros((0, len(sizes)), np.intp)
@@ -104,7 +115,7 @@ class Candidates:
             if len(starts) > (most := max(1, _BLOCK // sizes[starts.shape[1]])):
                 stack.append(starts[most:])
                 starts = starts[:most]
-            grown = self._grown(starts)
+            grown = self._extended(starts)
             if grown.shape[1] == len(sizes):
                 held = np.concatenate([held, grown])
             elif len(grown):

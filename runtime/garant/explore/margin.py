@@ -18,7 +18,7 @@ from garant_dsl.source import Source, Span
 
 
 class Stretch(NamedTuple):
-    """Neighbouring values with one verdict, or `invalid`, or `absent` where the spec has no such clause."""
+    """Neighbouring values with one verdict. That is `invalid` or `absent` where the spec is, or has no such clause."""
 
     verdict: str
     low: Fraction
@@ -27,6 +27,8 @@ class Stretch(NamedTuple):
 
 
 class Margin(NamedTuple):
+    """The verdicts on one clause over the range searched."""
+
     summary: ClauseSummary
     now: str  # the verdict at the value as written
     stretches: list[Stretch]
@@ -39,6 +41,8 @@ class Margin(NamedTuple):
 
 
 class Margins(NamedTuple):
+    """What the search over one `let` found. `value` is as written, and `complete` is false if time ran out."""
+
     name: str
     scale: Scale
     value: Fraction
@@ -48,6 +52,7 @@ class Margins(NamedTuple):
 
 
 def _number(explorer: Explorer, label: str, text: str) -> Quantity:
+    """The value of an expression that must be a number known at compile time."""
     source = Source(label, text)
     span = Span(source, 0, len(source.text))
     value = explorer.compilation.value_of(parse_expression(span))
@@ -59,11 +64,13 @@ def _number(explorer: Explorer, label: str, text: str) -> Quantity:
 
 
 def _exact(quantity: Quantity, unit: units.Unit) -> Fraction:
+    """The quantity in this unit. A float counts as the decimal that it prints as."""
     number = quantity.value / unit.scale
     return Fraction(repr(number)) if isinstance(number, float) else number
 
 
 def _scale(explorer: Explorer, name: str, given: Quantity, digits: int) -> Scale:
+    """The scale for a `let`. It has only whole numbers if the compiler refuses a fraction next to the given value."""
     unit, is_pure = unit_of(given), given.shape.dimension == units.PURE
     scale = Scale(unit, False, 1 / unit.scale if is_pure and 0 <= given.value <= 1 else None, digits)
     if (value := _exact(given, unit)).denominator == 1 and is_pure:
@@ -74,6 +81,7 @@ def _scale(explorer: Explorer, name: str, given: Quantity, digits: int) -> Scale
 
 
 def margins(explorer: Explorer, name: str, ends: tuple[str | None, str | None], digits: int) -> Margins:
+    """Tries a grid of values between the `ends`, then narrows down on each change until `digits` digits are known."""
     name = let_named(explorer.compilation, name)
     given = _number(explorer, "<let>", name)
     scale = _scale(explorer, name, given, digits)
@@ -117,7 +125,7 @@ def _note(state: str, point: Point, summary: ClauseSummary | None) -> str:
 
 
 def _gaps(known: dict[Fraction, Point]) -> Iterator[tuple[Fraction, Fraction]]:
-    """Between neighbours that differ in any comparison, and around a value where a margin dips towards zero."""
+    """The intervals to search further: where a verdict changes, and around a value where a margin dips towards zero."""
     values = sorted(known)
     summaries = [known[each].by_clause() for each in values]
     for at in range(len(values) - 1):

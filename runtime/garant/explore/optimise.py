@@ -1,4 +1,8 @@
-"""Searches for the cheapest choice that passes every requirement."""
+"""Searches for the cheapest choice that passes every requirement.
+
+The search computes some first choices and learns assumptions from them. It improves on the best choice, computes
+further ones until the assumptions rule out all the rest, and then tries to break the assumptions.
+"""
 
 import itertools
 import math
@@ -16,9 +20,9 @@ from garant.explore.tradeoff import next_step
 from garant.explore.trials import Choices, Trials, choice_of
 from garant.explore.variables import Choice
 
-ENUMERATED = 1024  # so few choices are all computed in the end, and the proof then assumes nothing
+ENUMERATED = 1024  # up to this many choices are all computed, so that the proof assumes nothing
 _BATCH = 48  # the same for any number of workers, so that the search takes the same path
-_SPOT_CHECKS = 96
+_SPOT_CHECKS = 96  # random choices that test the assumptions: this many near the best, and as many anywhere
 
 
 class _OutOfTime(Exception):
@@ -26,7 +30,11 @@ class _OutOfTime(Exception):
 
 
 class Search:
-    """`assumptions` is set once they rule out all that was not computed, and no trial contradicts them."""
+    """One search among the choices of some variables, which have `sizes` values each.
+
+    `trials` holds what was computed. `assumptions` is set once they rule out every other choice, and no trial
+    contradicts them.
+    """
 
     def __init__(
         self,
@@ -43,22 +51,24 @@ class Search:
 
     @property
     def is_exhausted(self) -> bool:
+        """Whether every choice has been computed."""
         return len(self.trials.points) == math.prod(self.trials.sizes)
 
     def run(self, exhaustive: bool) -> None:
+        """Searches until the result is proved or the time is up. With `exhaustive`, it computes every choice."""
         rest = itertools.product(*map(range, self.trials.sizes))
         with suppress(_OutOfTime), np.errstate(all="ignore"):
-            self._probe()
+            self._try_first_choices()
             while not np.isfinite(self.trials.high[:, :1]).any() and not self.is_exhausted:
-                self._try(self._drawn() for _ in range(_BATCH))
+                self._try(self._random_choice() for _ in range(_BATCH))
                 self._try(itertools.islice(rest, _BATCH))
             if not self.is_exhausted:
                 self._prune(Assumptions(self.trials))
             while (exhaustive or math.prod(self.trials.sizes) <= ENUMERATED) and not self.is_exhausted:
-                self._go_on(list(itertools.islice(rest, 512)))
+                self._try_after_pruning(list(itertools.islice(rest, 512)))
 
-    def _go_on(self, choices: list[Choice]) -> None:
-        """Past the pruned search. If time runs out here, its proof stands only if it survives the new trials."""
+    def _try_after_pruning(self, choices: list[Choice]) -> None:
+        """Computes more choices. If time runs out here, the earlier proof stands only if the new trials bear it out."""
         known, self.assumptions, best = self.assumptions, None, self.trials.best
         state = known and known.state
         try:
@@ -70,65 +80,69 @@ class Search:
                     self.assumptions = known
 
     def _try(self, choices: Iterable[Choice]) -> None:
+        """Computes those of the choices that are new. Raises _OutOfTime if the budget has ended."""
         new = [each for each in dict.fromkeys(choices) if each not in self.trials.points]
         points = self._compute(new) if new else []
         self.trials.add([(choice, point) for choice, point in zip(new, points, strict=True) if point])
         if None in points or not self._has_time():
             raise _OutOfTime
 
-    def _drawn(self) -> Choice:
-        """At random, among the values that have been valid."""
+    def _random_choice(self) -> Choice:
+        """A random choice, made of values with which the spec has been valid."""
         seen = zip(self.trials.choices.T, self.trials.sizes, strict=True)
         return tuple(int(self._random.choice(np.unique(values) if len(values) else size)) for values, size in seen)
 
-    def _probe(self) -> None:
+    def _try_first_choices(self) -> None:
+        """Computes the last, middle and first choice and some random ones, each with all its neighbours."""
         sizes = self.trials.sizes
         centres = [tuple(size - 1 for size in sizes), tuple(size // 2 for size in sizes), (0,) * len(sizes)]
         self._try(centres)
         for at in range(7):
-            self._try(self.trials.star(centres[at] if at < len(centres) else self._drawn()))
+            self._try(self.trials.neighbours(centres[at] if at < len(centres) else self._random_choice()))
 
     def _prune(self, assumptions: Assumptions) -> None:
+        """Goes on until the assumptions rule out every choice that was not computed, and survive their test."""
         guide = Guide(self.trials, assumptions, self._random)
         while not self.is_exhausted:
-            self._descend(assumptions, guide)
+            self._improve_best(assumptions, guide)
             state = assumptions.state
-            if self._clear(assumptions, guide):
-                self._challenge(assumptions)
+            if self._rule_out_rest(assumptions, guide):
+                self._test_assumptions(assumptions)
                 if assumptions.state == state:
                     self.assumptions = assumptions
                     return
 
-    def _descend(self, assumptions: Assumptions, guide: Guide) -> None:
+    def _improve_best(self, assumptions: Assumptions, guide: Guide) -> None:
+        """Tries the guide's proposals and the neighbours of the best choice, until two rounds bring no gain."""
         misses = 0
         while misses < 2:
             best = self.trials.best
             self._try(map(choice_of, guide.proposals(16)))
-            self._try(self.trials.star(self.trials.best) if self.trials.best else ())
+            self._try(self.trials.neighbours(self.trials.best) if self.trials.best else ())
             assumptions.update()
             misses = misses + 1 if self.trials.best == best else 0
 
-    def _clear(self, assumptions: Assumptions, guide: Guide) -> bool:
-        """Computes choices until all are ruled out. False if an assumption fell on the way."""
+    def _rule_out_rest(self, assumptions: Assumptions, guide: Guide) -> bool:
+        """Computes choices until all others are ruled out. False if an assumption was dropped on the way."""
         candidates, state = Candidates(self.trials, assumptions), assumptions.state
         samples = ((block, False) for block in candidates.samples(self._random))
-        for block, to_the_last in itertools.chain(samples, ((block, True) for block in candidates.blocks())):
-            self._try(())
+        for block, until_empty in itertools.chain(samples, ((block, True) for block in candidates.blocks())):
+            self._try(())  # only looks at the clock
             while len(block := block[[tuple(row) not in self.trials.points for row in block.tolist()]]):
                 best = self.trials.best
                 self._try(self._batch(block, assumptions, guide))
                 assumptions.update()
                 if self.trials.best != best:
-                    self._descend(assumptions, guide)
+                    self._improve_best(assumptions, guide)
                 if assumptions.state != state:
                     return False
                 candidates.refresh()
-                block = candidates.open(block) if to_the_last else block[:0]
+                block = candidates.remaining(block) if until_empty else block[:0]
         return True
 
     def _batch(self, block: Choices, assumptions: Assumptions, guide: Guide) -> list[Choice]:
-        """Those that promise to win, and else choices that promise to rule out many of the block."""
-        cost, missed, criteria = guide.outlook(block)
+        """The choices to compute next: those predicted to win, then those that should rule out many of the block."""
+        cost, missed, criteria = guide.predict(block)
         hopeful = np.flatnonzero((missed == 0) & (cost < self.trials.to_beat))
         hopeful = hopeful[np.argsort(cost[hopeful], kind="stable")][:_BATCH]
         batch = list(map(choice_of, block[hopeful]))
@@ -138,27 +152,27 @@ class Search:
             starts = block[drawn[criteria[drawn] == criterion]]
             attempts = np.array([self._attempts[choice_of(row)] for row in starts])
             reach = np.array([0.98, 0.6, 0])[np.minimum(attempts, 2)]
-            lifted = guide.lifted(starts, criterion, reach, block) if assumptions.ordered[criterion] else starts
+            raised = guide.raised(starts, criterion, reach, block) if assumptions.ordered[criterion] else starts
             waiting = np.ones(len(starts), bool)
             for at, start in enumerate(map(choice_of, starts)):
                 if waiting[at] and len(batch) < _BATCH:
                     self._attempts[start] += 1
-                    is_new = attempts[at] < 2 and choice_of(lifted[at]) not in self.trials.points
-                    batch.append(choice_of(lifted[at]) if is_new else start)
+                    is_new = attempts[at] < 2 and choice_of(raised[at]) not in self.trials.points
+                    batch.append(choice_of(raised[at]) if is_new else start)
                     orders = enumerate(assumptions.no_better)
-                    covered = np.all([order[criterion][starts[:, i], lifted[at, i]] for i, order in orders], axis=0)
+                    covered = np.all([order[criterion][starts[:, i], raised[at, i]] for i, order in orders], axis=0)
                     waiting &= ~(covered & assumptions.ordered[criterion])
         return batch
 
-    def _challenge(self, assumptions: Assumptions) -> None:
+    def _test_assumptions(self, assumptions: Assumptions) -> None:
         """Tries to break the assumptions where that would matter: around the best choice, and anywhere."""
         trials = self.trials
         centre = trials.best
-        for _ in range(5):  # these also fill in the trade-off
+        for _ in range(5):  # these trials also fill the table of cost against margin
             if centre:
-                self._try(trials.star(centre))
+                self._try(trials.neighbours(centre))
                 centre = next_step(trials, centre)
-        drawn = np.array([self._drawn() for _ in range(2 * _SPOT_CHECKS)])
+        drawn = np.array([self._random_choice() for _ in range(2 * _SPOT_CHECKS)])
         if trials.best:
             far = self._random.random(drawn.shape) < 0.3
             drawn[:_SPOT_CHECKS] = np.where(far, drawn, trials.best)[:_SPOT_CHECKS]
@@ -170,9 +184,10 @@ class Search:
             self._try(choice_of(np.concatenate([better[:at], worse[at:]])) for at in range(len(worse)))
             assumptions.update()
             if assumptions.state == state:
-                assumptions.distrusted[criterion] = True
+                assumptions.has_no_order[criterion] = True
                 assumptions.update()
 
     def _contradictions(self, assumptions: Assumptions) -> list[tuple[int, Choices, Choices]]:
+        """Each criterion whose order is contradicted, with the two trials that do so."""
         criteria = [at for at in np.flatnonzero(assumptions.ordered).tolist() if at not in assumptions.sums]
         return [(criterion, *pair) for criterion in criteria if (pair := assumptions.contradiction(criterion))]

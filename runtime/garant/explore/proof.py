@@ -1,4 +1,4 @@
-"""Says how much a search has shown."""
+"""Words what a search has proved, and on which assumptions."""
 
 import math
 from collections.abc import Sequence
@@ -12,7 +12,7 @@ from garant_dsl.diagnostics import counted, listing
 
 
 class Proof(NamedTuple):
-    """That no choice passes for less than the best, or that none passes at all."""
+    """How sure it is that no choice passes for less than the best, or that none passes at all."""
 
     kind: Literal["exhaustive", "conditional", "none"]
     summary: str
@@ -20,6 +20,7 @@ class Proof(NamedTuple):
 
 
 def _stated(trials: Trials, assumptions: Assumptions, variables: Sequence[Variable]) -> list[str]:
+    """The assumptions that ruled out choices, each as a sentence."""
     fails = trials.failed.sum(axis=0)
     used = [at for at, ordered in enumerate(assumptions.ordered) if ordered and (fails[at] or at in assumptions.sums)]
     summed = "is a sum with one term for each variable"

@@ -1,4 +1,4 @@
-"""The values of one `let` that a search for margins tries. They are short decimals in the unit that it was typed in."""
+"""The values of one `let` that `margin` tries. They are short decimals in the unit that it was typed in."""
 
 import math
 from decimal import ROUND_HALF_EVEN
@@ -14,20 +14,23 @@ _EVERY_WHOLE = 200
 
 
 class Scale(NamedTuple):
+    """The values that may be tried: whole numbers if `whole`, and else decimals with `digits` digits."""
+
     unit: Unit
     whole: bool
     one: Fraction | None  # 100 %, if it may be a probability: digits then count from there too
     digits: int
 
     def text(self, value: Fraction) -> str:
-        """Compiles to just this value."""
+        """The text that compiles to exactly this value."""
         return written(value, self.unit)
 
     def shown(self, value: Fraction, rounding: str = ROUND_HALF_EVEN) -> str:
-        """For people. Only the value as written, and the ends of a given range, can need rounding."""
+        """The value for people. Only the value as written, and the ends of a given range, can need rounding."""
         return readable(value, self.unit, rounding, self.digits + 3)
 
     def _step(self, value: Fraction) -> Fraction:
+        """The distance between neighbouring values near this one."""
         if self.whole:
             return Fraction(1)
         size = min(abs(value), self.one - value) if self.one and value < self.one else abs(value)
@@ -37,7 +40,10 @@ class Scale(NamedTuple):
         return round(value / self._step(value)) * self._step(value)
 
     def between(self, low: Fraction, high: Fraction) -> Fraction | None:
-        """None if the digits allow nothing between them. Halving towards 0 or 1 would never end."""
+        """A value to try between two others, or None if the digits allow none.
+
+        Next to 0 or 1 it takes long steps and stops at a tiny distance, since halving would never end.
+        """
         near = [end for end in (Fraction(0), self.one) if end is not None and low <= end <= high]
         if not self.whole and near and high - low < Fraction(1, 10**15 if near[0] else 10**30) * (near[0] or 1):
             return None
@@ -47,6 +53,7 @@ class Scale(NamedTuple):
         return middle if low < (middle := self.rounded(middle)) < high else None
 
     def usual_range(self, value: Fraction) -> tuple[Fraction, Fraction]:
+        """The range that is searched without `--from` and `--to`."""
         if self.whole:
             reach = max(4 * abs(value), Fraction(32))
             return -reach if value < 0 else Fraction(0), reach
@@ -54,7 +61,7 @@ class Scale(NamedTuple):
         return -reach if value < 0 else Fraction(0), reach
 
     def grid(self, value: Fraction, low: Fraction, high: Fraction) -> list[Fraction]:
-        """The nearest to `value` come first, so that a short budget still covers a stretch around it."""
+        """The first values to try. The nearest to `value` come first, so that a short budget at least covers those."""
         if self.whole and high - low <= _EVERY_WHOLE:
             found = {Fraction(each) for each in range(math.ceil(low), math.floor(high) + 1)}
         else:

@@ -16,7 +16,7 @@ MOST_POINTS = 100_000
 
 
 class Column(NamedTuple):
-    """Holds values or, with `is_verdict`, the verdicts on a clause. None is a gap."""
+    """One column of a sweep: results or, with `is_verdict`, the verdicts on a clause. An entry of None is a gap."""
 
     title: str
     is_verdict: bool
@@ -29,6 +29,8 @@ class Column(NamedTuple):
 
 
 class Sweep(NamedTuple):
+    """A finished sweep. It has a row for each choice, whose point is None if the budget did not reach it."""
+
     variables: Sequence[Variable]
     choices: list[Choice]
     points: list[Point | None]
@@ -36,10 +38,12 @@ class Sweep(NamedTuple):
 
     @property
     def notes(self) -> list[str]:
+        """For each row, why it has gaps."""
         return [each.note if each else "not computed: the run ended first" for each in self.points]
 
 
 def sweep(explorer: Explorer, variables: Sequence[Variable]) -> Sweep:
+    """Computes every combination of the values. Raises SpecError if the spec is invalid with all of them."""
     if (count := combinations(variables)) > MOST_POINTS:
         message = f"the sweep has {count:,} points, past the limit of {MOST_POINTS:,}"
         raise error("limit", None, message, "vary fewer values, or let `garant optimise` search them")
@@ -54,6 +58,7 @@ def sweep(explorer: Explorer, variables: Sequence[Variable]) -> Sweep:
 
 
 def _columns(expressions: Sequence[str], points: list[Point | None]) -> list[Column]:
+    """A column for each expression, for each computed side of a comparison, and for the verdicts on each clause."""
     columns: dict[Hashable, Column] = {
         at: Column(text, False, [None] * len(points), {}) for at, text in enumerate(expressions)
     }

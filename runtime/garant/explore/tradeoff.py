@@ -1,4 +1,4 @@
-"""What more money buys: cost against the tightest margin."""
+"""Picks the choices that show what more money buys: their cost against their tightest margin."""
 
 import math
 
@@ -16,7 +16,7 @@ def _margin(point: Point) -> float:
 def next_step(trials: Trials, centre: Choice) -> Choice | None:
     """The change of one variable that widens the tightest margin most for its cost."""
     here, gains = trials.points[centre], {}
-    for choice in trials.star(centre):
+    for choice in trials.neighbours(centre):
         point = trials.points[choice]
         if point.verdict == "pass" and _margin(point) > _margin(here):
             gains[choice] = (_margin(point) - _margin(here)) / max(cost_of(point).high - cost_of(here).high, 1e-100)
@@ -24,7 +24,7 @@ def next_step(trials: Trials, centre: Choice) -> Choice | None:
 
 
 def frontier(trials: Trials) -> list[Choice]:
-    """Of the trials that no cheaper one beats in margin, a few on each side of the best."""
+    """The trials that no cheaper one beats in margin: a few on each side of the best, by rising cost."""
     points = {choice: point for choice, point in trials.points.items() if math.isfinite(cost_of(point).high)}
     cheaper: list[Choice] = []
     dearer = [trials.best] if trials.best else []

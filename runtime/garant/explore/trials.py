@@ -9,22 +9,23 @@ from numpy.typing import NDArray
 
 from garant.explore.points import Criterion, Point, clamped
 from garant.explore.variables import Choice
+from garant_runtime.numbers.arithmetic import negate
 from garant_runtime.numbers.estimates import Estimate, exact
 
-Choices = NDArray[np.intp]  # one in each row
+Choices = NDArray[np.intp]  # one choice in each row
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 
-COST = 0  # the criterion whose room is minus the cost
+COST = 0  # the column of the objective, stored as a margin so that larger is better, as for the clauses
 SAME_COST = 1e-9  # costs this close, relatively, are a tie
 
 
 def cost_of(point: Point) -> Estimate:
     """The objective at a point, in its display unit. Its bounds are infinite if it has no value there."""
     cost = point.results[0] if point.results else None
-    if cost is None:
+    if cost is None or not isinstance(cost.outcome, Estimate):
         return Estimate(math.nan, -math.inf, math.inf, "bounded")
-    return Estimate(clamped(cost.value), clamped(cost.low), clamped(cost.high))
+    return Estimate(clamped(cost.value), clamped(cost.low), clamped(cost.high), cost.outcome.certainty)
 
 
 def choice_of(row: Choices) -> Choice:
@@ -32,10 +33,13 @@ def choice_of(row: Choices) -> Choice:
 
 
 def _criteria(point: Point) -> dict[Hashable, tuple[str, Criterion, bool]]:
-    """Each with its clause, and whether the clause fails with it. If not, it can only guide."""
+    """A point's criteria, the cost first. Each has its clause's name, and whether the clause fails if it does.
+
+    One that the clause can do without only guides the search, and rules nothing out.
+    """
     found: dict[Hashable, tuple[str, Criterion, bool]] = {}
     cost = cost_of(point)
-    saving = Estimate(-cost.value, -cost.high, -cost.low) if math.isfinite(cost.low) else exact(math.nan)
+    saving = negate(cost) if math.isfinite(cost.low) else exact(math.nan)
     found["cost"] = "", Criterion(saving, False, 0), True
     for key, summary in point.by_clause().items():
         found |= {(key, at): (summary.name, criterion, True) for at, criterion in summary.criteria.items()}
@@ -45,32 +49,37 @@ def _criteria(point: Point) -> dict[Hashable, tuple[str, Criterion, bool]]:
 
 
 class Trials:
-    """The arrays have a row for each valid choice and a column for each criterion, with NaN where it is refused."""
+    """The choices that have been computed, with their points and the cheapest one that passes.
+
+    The arrays have a row for each valid choice and a column for each criterion, with NaN where it has no value.
+    """
 
     def __init__(self, sizes: Sequence[int]) -> None:
         self.sizes = sizes
         self.points: dict[Choice, Point] = {}
         self.best: Choice | None = None
-        self.clauses: list[str] = []  # of the criteria
+        self.clauses: list[str] = []  # the name of the clause of each criterion
         self._keys: list[Hashable] = []
-        self.binding: Flags = np.zeros(0, bool)  # criteria that every choice must satisfy
+        self.required: Flags = np.zeros(0, bool)  # criteria that every choice must satisfy
         self.leeway: Floats = np.zeros(0)
         self.choices: Choices = np.zeros((0, len(sizes)), np.intp)
-        self._table: Floats = np.zeros((0, 0, 3))
-        # For each variable, the rows that differ in nothing else, by the rest of the choice.
+        self._table: Floats = np.zeros((0, 0, 3))  # by row and criterion: low, high, and 1 if it failed
+        # A *line* is the rows that differ in only one variable. These are by variable, and by the rest of the choice.
         self.lines: list[dict[Choice, list[int]]] = [defaultdict(list) for _ in sizes]
 
     @property
     def low(self) -> Floats:
+        """The lower bounds of the margins."""
         return self._table[:, :, 0]
 
     @property
     def high(self) -> Floats:
+        """The upper bounds of the margins."""
         return self._table[:, :, 1]
 
     @property
     def to_beat(self) -> float:
-        """A choice is of interest only if it may cost less than this."""
+        """The cost that a choice must stay below to be better than the best."""
         if self.best is None:
             return math.inf
         cost = cost_of(self.points[self.best]).high
@@ -78,6 +87,7 @@ class Trials:
 
     @property
     def failed(self) -> Flags:
+        """Which trials fail which criteria. The cost fails if it is no lower than the best."""
         flags: Flags = self._table[:, :, 2] == 1
         flags[:, :1] = -self.high[:, :1] >= self.to_beat
         return flags
@@ -96,24 +106,25 @@ class Trials:
             self._table = np.concatenate([self._table, rows])
 
     def _row(self, point: Point) -> Floats:
+        """A point's row of the table. The first valid point decides what the columns are."""
         criteria = _criteria(point)
         if not self._keys:
             self._keys, self.clauses = list(criteria), [clause for clause, _, _ in criteria.values()]
-            self.binding, self.leeway = np.ones(len(criteria), bool), np.zeros(len(criteria))
+            self.required, self.leeway = np.ones(len(criteria), bool), np.zeros(len(criteria))
             self._table = np.zeros((0, len(criteria), 3))
         row = np.full((len(self._keys), 3), np.nan)
         for at, key in enumerate(self._keys):
             if key in criteria:
-                _, criterion, binds = criteria[key]
+                _, criterion, is_required = criteria[key]
                 row[at] = criterion.margin.low, criterion.margin.high, criterion.failed
                 self.leeway[at] = max(self.leeway[at], criterion.leeway)
-                self.binding[at] &= binds
+                self.required[at] &= is_required
             else:
-                self.binding[at] = False
+                self.required[at] = False
         return row
 
     def undecided(self) -> list[Choice]:
-        """Those that might pass, and might cost less than the best."""
+        """The computed choices that might pass, and might cost less than the best."""
         limit = self.to_beat
         return [
             choice
@@ -121,18 +132,19 @@ class Trials:
             if point.verdict in ("pass", "inconclusive") and cost_of(point).low < limit and choice != self.best
         ]
 
-    def star(self, centre: Choice) -> Iterator[Choice]:
+    def neighbours(self, centre: Choice) -> Iterator[Choice]:
         """A choice, and all that differ from it in one variable."""
         for at, size in enumerate(self.sizes):
             yield from ((*centre[:at], value, *centre[at + 1 :]) for value in range(size))
 
     def effects(self, rows: Sequence[int], at: int, criterion: int) -> Floats:
-        """The room at each value of one variable along a line, less the greatest."""
+        """The margin at each value of the variable `at` along a line, less the greatest of them."""
         found = np.full(self.sizes[at], np.nan)
         found[self.choices[rows, at]] = self.high[rows, criterion]
         found -= np.fmax.reduce(found)
         return found
 
     def fullest_lines(self, at: int) -> list[list[int]]:
+        """The lines along a variable that have the most trials."""
         longest = max(map(len, self.lines[at].values()))
         return [rows for rows in self.lines[at].values() if len(rows) == longest]

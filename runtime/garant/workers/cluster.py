@@ -20,7 +20,7 @@ PATIENCE = 10.0  # seconds to wait for a scheduler, and for its first worker
 
 
 class _Call:
-    """Runs when it is unpickled. Dask then carries only bytes, and its scheduler need not have Garant."""
+    """A call that runs when it is unpickled. Dask then carries only bytes, and its scheduler need not have Garant."""
 
     def __init__(self, function: Callable[[Any], Any], argument: Any) -> None:
         self._call = function, (argument,)
@@ -38,7 +38,11 @@ def _brief(cause: Exception) -> str:
 
 
 class Cluster:
-    """Connects on first use. Calling it is an ordered map, as `Workers.cluster` needs."""
+    """The workers of a Dask scheduler, which is connected to on first use.
+
+    It takes single tasks through `submit`. Calling it maps a function over arguments in order, as `Workers.cluster`
+    needs.
+    """
 
     def __init__(self, address: str, budget: Budget) -> None:
         self._address, self._budget = address, budget
@@ -46,6 +50,7 @@ class Cluster:
 
     @cached_property
     def _client(self) -> Any:
+        """The connected client. Raises SpecError if Dask is missing or the cluster cannot be used."""
         started = time.monotonic()
         try:
             distributed = import_module("distributed")
@@ -74,7 +79,7 @@ class Cluster:
         return client
 
     def _unusable(self, distributed: Any, cause: Exception) -> SpecError:
-        """Releases of Dask cannot work together, but any can say which it is."""
+        """The error for a failed connection. It asks the scheduler for its version, which works across releases."""
 
         async def ask() -> Any:
             async with distributed.rpc(self._address) as scheduler:
@@ -93,6 +98,7 @@ class Cluster:
         return error("cluster", None, message, "install the same versions of Python and Dask on every machine")
 
     def _fault(self, client: Any) -> tuple[str, str] | None:
+        """What is wrong with the cluster's workers, as a message and a hint, or None."""
         try:
             client.wait_for_workers(1, timeout=PATIENCE)
         except TimeoutError:
@@ -107,7 +113,7 @@ class Cluster:
         return None
 
     def width(self) -> int:
-        """The threads of all workers: 0 once the cluster is lost."""
+        """The number of threads of all workers, or 0 once the cluster is lost."""
         client = self._client
         if time.monotonic() - self._counted > 1:
             self._counted, self._threads = time.monotonic(), 0
@@ -119,7 +125,7 @@ class Cluster:
         return self._client.submit(pickle.loads, pickle.dumps(_Call(function, argument)), pure=False)
 
     def __call__(self, function: Callable[[Any], Any], arguments: Sequence[Any]) -> list[Any]:
-        """What the cluster loses is computed here, which also raises the function's own errors as they are."""
+        """The result for each argument. What the cluster loses is computed here, and so raises its own errors."""
         futures = [self.submit(function, each) for each in arguments] if self.width() else []
         while not all(each.done() for each in futures) and self.width():
             self._budget.check_time()

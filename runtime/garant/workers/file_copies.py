@@ -1,4 +1,4 @@
-"""Carries a spec's files to workers, which then need no disk."""
+"""Copies of a spec's files, which travel with the work so that workers need no shared disk."""
 
 from pathlib import Path
 
@@ -9,10 +9,12 @@ FileCopies = dict[str, tuple[str, bytes]]  # by the path as written: the file's 
 
 
 class NotCopied(Exception):
-    """These values name a file that no earlier ones did."""
+    """A point names a file that the sender has not read, so the worker has no copy of it."""
 
 
 class RecordingFiles(Files):
+    """Reads from the disk, and keeps a copy of each file to send to workers."""
+
     def __init__(self) -> None:
         super().__init__()
         self.copies: FileCopies = {}
@@ -24,6 +26,8 @@ class RecordingFiles(Files):
 
 
 class CopiedFiles(Files):
+    """Reads only from the copies that a worker was sent."""
+
     def __init__(self) -> None:
         super().__init__()
         self.copies: FileCopies = {}

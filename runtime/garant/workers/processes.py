@@ -13,7 +13,10 @@ _MOST_ON_WINDOWS = 61  # its limit on the handles that can be waited for, less t
 
 
 def that_fit(memory: int) -> int:
-    """How many processes as large as this one fit. Each keeps the whole limit, which decides the method."""
+    """How many processes as large as this one fit in the memory.
+
+    Each is still given the whole limit, because the limit decides which method is used.
+    """
     if sys.platform == "win32":
         return memory // 2**28
     import resource
@@ -24,17 +27,21 @@ def that_fit(memory: int) -> int:
 
 
 def _start() -> None:
+    """Prepares a new worker process."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the command decides what Ctrl-C ends
     threading.Thread(target=_end_with_parent, daemon=True).start()
 
 
 def _end_with_parent() -> None:
+    """Ends this worker when the command does, even if that is killed."""
     if parent := multiprocessing.parent_process():
         parent.join()
         os._exit(1)
 
 
 class Processes:
+    """A pool of worker processes, which ignore Ctrl-C and end with the command."""
+
     def __init__(self, count: int) -> None:
         self._count = count = min(count, _MOST_ON_WINDOWS) if sys.platform == "win32" else count
         self._others = set(multiprocessing.active_children())
