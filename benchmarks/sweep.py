@@ -5,6 +5,7 @@ import random
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -16,8 +17,11 @@ from harness import best_of, milliseconds, print_header, print_machine, print_ro
 EXPRESSION = "net.connected.downtime"
 GERMANY = f"""
 let repair = 12 h
-channel fibre(length) {{ failure_rate: 243 FIT/km * length, mttr: repair }}
+let cuts = 243 FIT/km
+channel fibre(length) {{ failure_rate: cuts * length, mttr: repair }}
 topology net {{ links from "{topohub_file("germany50")}" : fibre(row.dist * 1 km) }}
+require "Downtime": net.connected.downtime <= 5 min/year
+require "Outages": net.connected.mtbf >= 10 year
 """
 CHAIN = [(at, at + 1) for at in range(12)]
 RING = [(at, (at + 1) % 12) for at in range(12)]
@@ -33,9 +37,9 @@ def as_command(spec: Path, count: int) -> None:
     command("sweep", spec, EXPRESSION, f"--vary=repair=[i * 1 h for i in 1..{count}]", "--jobs=1")
 
 
-def in_process(spec: Path, count: int) -> None:
-    with Explorer(spec, {}, [EXPRESSION], False, Resources(workers=Workers(jobs=1))) as explorer:
-        explorer.compute([{"repair": f"{hours} h"} for hours in range(1, count + 1)])
+def in_process(spec: Path, count: int, name: str = "repair", unit: str = "h", judged: bool = False) -> None:
+    with Explorer(spec, {}, [] if judged else [EXPRESSION], judged, Resources(workers=Workers(jobs=1))) as explorer:
+        explorer.compute([{name: f"{number} {unit}"} for number in range(1, count + 1)])
 
 
 def trunks(links: list[tuple[int, int]], limit: float) -> str:
@@ -52,7 +56,13 @@ def main(spec: Path) -> None:
     print_machine()
     spec.write_text(GERMANY)
     print_header(["germany50, one core", "1 point, ms", "100 points, ms", "Ratio"])
-    for name, run in (("Whole command", as_command), ("Warm, in one process", in_process)):
+    sweeps: dict[str, Callable[[Path, int], None]] = {
+        "Repair time, whole command": as_command,
+        "Repair time, warm": in_process,
+        "Failure rate per km, warm": partial(in_process, name="cuts", unit="FIT/km"),
+        "Repair time, judging two requirements, warm": partial(in_process, judged=True),
+    }
+    for name, run in sweeps.items():
         run(spec, 1)
         one, many = (best_of(partial(run, spec, count), 4)._replace(value=True) for count in (1, 100))
         print_row([name, milliseconds(one), milliseconds(many), f"{many.seconds / one.seconds:.1f}"])

@@ -42,8 +42,12 @@ class Evaluator:
         circuit = self.analysis.circuit_bytes
         self._first_size = self._first_size or circuit
         if self.budget.kept + circuit > max(self.budget.memory / 4, 2 * self._first_size, _LEAST_ROOM):
-            self.analysis, self._first_size, self.budget.kept = self._new_analysis(), 0, 0
+            self.drop_analysis()
             gc.collect()  # solvers refer to each other
+
+    def drop_analysis(self) -> None:
+        """Starts a new analysis, and keeps only the finished indicators of the old one."""
+        self.analysis, self._first_size, self.budget.kept = self._new_analysis(), 0, 0
 
     def take_exact_results(self, other: "Evaluator") -> None:
         for key, outcome in list(other._measured.items()):

@@ -41,6 +41,7 @@ class Session:
     ) -> None:
         self._compiled, self._binding, self.resources = model, binding, resources
         self._diagrams = diagrams or DiagramCache()
+        self._opening: list[SteadyQuestion] = []  # the questions that `rebound` solves in batches
         self._evaluator = Evaluator(lambda: Analysis(lambda: self.model, resources, self._diagrams, solved or {}))
 
     @cached_property
@@ -87,22 +88,24 @@ class Session:
         other._evaluator.take_exact_results(self._evaluator)
         return other
 
-    def rebound(self, bindings: Sequence[ir.Binding]) -> Iterator["Session"]:
-        """A session for each binding of the model's parameters. They share this one's resources and diagrams.
+    def rebound(self, bindings: Sequence[ir.Binding], resources: Resources | None = None) -> Iterator["Session"]:
+        """A session for each binding of the model's parameters. They share this one's diagrams.
 
-        The steady states that this session has found exactly are found for them all at once, in one pass over each
-        diagram. So ask this session the questions first. Whatever else they are asked, they solve on their own.
+        Ask this session the questions first, and then ask the others in the same order. The steady states with which
+        it began are found for them all at once, in one pass over each diagram. The rest they solve on their own. This
+        session drops its solvers, to leave them the memory.
         """
-        analysis = self._evaluator.analysis
-        batches: dict[SteadyQuestion, list[UpDown[Estimate] | None]] = {}
+        resources = resources or self.resources
+        questions = self._opening = self._opening or list(self._evaluator.analysis.opening)
+        self._evaluator.drop_analysis()
 
-        def solve_batches() -> None:
-            for question in sorted(analysis.steady_questions):
-                batches[question] = steady_states(analysis.engine, *question, bindings)
+        def solve_batch() -> Sequence[Solved]:
+            engine = Analysis(lambda: self._compiled, resources, self._diagrams, {}).engine
+            return steady_states(engine, questions, bindings)
 
-        with suppress(OutOfReach):
-            within(self.resources.budget, solve_batches)
-        done = dict(batches)  # work that was left behind may still add to it
-        for at, binding in enumerate(bindings):
-            solved = {question: found for question, batch in done.items() if (found := batch[at])}
-            yield Session(self._compiled, self.resources, self._diagrams, binding, solved)
+        answers: Sequence[Solved] = [{}] * len(bindings)
+        if questions and len(bindings) > 1:
+            with suppress(OutOfReach, MemoryError):
+                answers = within(resources.budget, solve_batch)
+        pairs = zip(bindings, answers, strict=True)
+        return (Session(self._compiled, resources, self._diagrams, binding, solved) for binding, solved in pairs)

@@ -4,9 +4,9 @@ import itertools
 from collections.abc import Sequence
 from contextlib import suppress
 
-from garant.explore.point_computer import Question
+from garant.explore.points import Question
 from garant.explore.sweep import MOST_POINTS
-from garant.explore.variables import Variable, combinations, settings_of
+from garant.explore.variables import Variable, combinations, names_read_by, settings_of
 from garant_compiler.compile import Compilation
 from garant_compiler.sources.files import Files
 from garant_compiler.sources.loading import Loader
@@ -18,7 +18,10 @@ from garant_dsl.trees import nodes_in
 
 
 def read_varied_files(question: Question, variables: Sequence[Variable], files: Files) -> None:
-    """A file's name may hold `{…}`. The spec is compiled for each choice of the values that can reach one."""
+    """Reads every data file that some point names, so that `files` knows them all.
+
+    A file's name may hold `{…}`. The spec is compiled for each choice of the values that can reach one.
+    """
     reaching = _names_in_file_names(question, variables, files)
     varied = [each for each in variables if each.name in reaching]
     if not varied or combinations(varied) > MOST_POINTS:  # the sweep refuses so many
@@ -29,6 +32,7 @@ def read_varied_files(question: Question, variables: Sequence[Variable], files: 
 
 
 def _names_in_file_names(question: Question, variables: Sequence[Variable], files: Files) -> set[str]:
+    """The names that a data file's name may depend on, with any of the varied values."""
     statements = Loader(files, question.source).statements
     meanings: dict[str, list[syntax.Node]] = {
         each.name.text: [each] for each in statements if isinstance(each, syntax.Declaration)
@@ -37,10 +41,4 @@ def _names_in_file_names(question: Question, variables: Sequence[Variable], file
     for name, values in (texts | {each.name: each.texts for each in variables}).items():
         sources = [Source(name, text) for text in values]
         meanings[name] = [parse_expression(Span(source, 0, len(source.text))) for source in sources]
-    pending: list[syntax.Node] = [each.path for each in nodes_in(statements) if isinstance(each, syntax.FileLine)]
-    found: set[str] = set()
-    while pending:
-        fresh = {each.text for each in nodes_in(pending) if isinstance(each, syntax.Name)} - found
-        found |= fresh
-        pending = [node for name in fresh for node in meanings.get(name, ())]
-    return found
+    return names_read_by([each.path for each in nodes_in(statements) if isinstance(each, syntax.FileLine)], meanings)

@@ -1,81 +1,68 @@
-"""Computes a spec at one set of values after another, keeping the parsed files and the diagrams."""
+"""Answers the question at one point after another, in this process."""
 
-import threading
 import time
-from collections.abc import Mapping
-from typing import NamedTuple
+from collections.abc import Iterable
 
 from garant.core.naming import clause_names
 from garant.core.results import Result, clause_of, diagnostic_of, result_of, warnings_of
-from garant.explore.points import Point, summarise
-from garant.workers.file_copies import CopiedFiles, FileCopies, NotCopied
-from garant_compiler import ir
-from garant_compiler.compile import Compilation
+from garant.explore.points import Point, Question, Values, summarise
+from garant.explore.rebinding import Compiled, PointSessions
 from garant_compiler.ir.depth import deep_stack
 from garant_compiler.sources.files import Files
 from garant_dsl.diagnostics import SpecError
-from garant_dsl.source import Source
 from garant_runtime.numbers.refusals import OutOfReach, Refusal
-from garant_runtime.resources.budget import Budget
 from garant_runtime.resources.bundle import Resources
-from garant_runtime.resources.watchdog import within
-from garant_runtime.resources.workers import Workers
 from garant_runtime.session import DiagramCache, Refused, Session
 
 
-class Question(NamedTuple):
-    """What is asked at every point."""
-
-    source: Source
-    settings: dict[str, str]
-    expressions: tuple[str, ...]
-    judged: bool  # the requirements are wanted
-
-
 class PointComputer:
+    """Computes points. From one to the next it keeps the parsed files, the diagrams and, if it can, the model."""
+
     def __init__(self, question: Question, files: Files) -> None:
-        self.question, self._files = question, files
-        self.refused: Refused = {}
+        self._question = question
+        self.refused: Refused = {}  # the modules that proved too large for a diagram
         self.diagrams = DiagramCache(self.refused)
+        self.sessions = PointSessions(question, files, self.diagrams)
 
-    def _compile(self, values: Mapping[str, str]) -> tuple[Compilation, list[ir.Figure], ir.Model]:
-        compilation = Compilation(self.question.source, {**self.question.settings, **values}, self._files)
-        return compilation, compilation.expressions(self.question.expressions), compilation.model
+    def compute(
+        self, values: Values, following: Iterable[Values], resources: Resources, allowance: float
+    ) -> Point | None:
+        """The point at these values, or None if the budget ends before the spec is compiled.
 
-    def compute(self, values: Mapping[str, str], resources: Resources, allowance: float) -> Point | None:
-        """An exact value may take all of the budget, since later points reuse it. Bounds get `allowance` seconds.
-
-        None if the budget ends before the point is compiled.
+        `following` are the points that will be asked for next, which may be solved in one batch with this one. An
+        exact value may take all of the budget, since later points reuse its diagram. Bounds get `allowance` seconds.
         """
-        budget = resources.budget
         try:
-            compilation, figures, model = within(budget, lambda: self._compile(values))
+            compiled, session = self.sessions.open(values, following, resources)
         except OutOfReach:
             return None
         except SpecError as fault:
             return Point(False, faults=tuple(each for each in fault.diagnostics if each.severity == "error"))
-        session, started = Session(model, resources, self.diagrams), time.monotonic()
-        requirements = session.model.requirements if self.question.judged else ()
-        each_gets = allowance / max(len(figures) + len(requirements), 1)
+        return self._answer(compiled, session, allowance)
+
+    def _answer(self, compiled: Compiled, session: Session, allowance: float) -> Point:
+        """Evaluates the expressions and judges the requirements. Each gets an equal part of the allowance."""
+        requirements = compiled.model.requirements if self._question.judged else ()
+        seconds_each = allowance / max(len(compiled.figures) + len(requirements), 1)
         results: list[Result | None] = []
-        clauses, faults, warnings, needs_more_time = [], [], list(compilation.warnings), False
+        clauses, faults, warnings, needs_more_time = [], [], list(compiled.compilation.warnings), False
 
         def share() -> float:
-            nonlocal started
-            started = time.monotonic()
-            return min(1.0, each_gets / max(budget.left, 1e-9))
+            return min(1.0, seconds_each / max(session.resources.budget.left, 1e-9))
 
-        for figure in figures:
+        for figure in compiled.figures:
+            deadline = time.monotonic() + seconds_each
             try:
                 result = result_of(figure.label, session.evaluate(figure.query, share=share()), figure.shape)
                 results.append(result)
                 warnings += warnings_of([result], figure.span)
-                needs_more_time |= result.certainty != "exact" and time.monotonic() - started >= each_gets
+                needs_more_time |= result.certainty != "exact" and time.monotonic() >= deadline
             except Refusal as refusal:
                 results.append(None)
                 faults.append(diagnostic_of(refusal, figure))
         for requirement, name in zip(requirements, clause_names(requirements), strict=True):
             session.make_room()
+            deadline = time.monotonic() + seconds_each
             judgement = session.judge(requirement, share())
             clause = clause_of(requirement, judgement, name)
             with deep_stack():
@@ -83,42 +70,5 @@ class PointComputer:
             faults += [clause.reason] if clause.reason else []
             sides = [side for each in clause.comparisons for side in (each.left, each.right)]
             warnings += warnings_of(sides, requirement.condition.span)
-            needs_more_time |= clause.verdict == "inconclusive" and time.monotonic() - started >= each_gets
+            needs_more_time |= clause.verdict == "inconclusive" and time.monotonic() >= deadline
         return Point(True, tuple(results), tuple(clauses), tuple(faults), tuple(warnings), needs_more_time)
-
-
-class WorkerTask(NamedTuple):
-    """Some points for a worker, with all that it needs."""
-
-    token: str  # the same for all tasks of a question
-    question: Question
-    copies: FileCopies
-    refused: Refused
-    points: list[Mapping[str, str]]
-    seconds: float  # the whole budget, on which the choice of method rests
-    left: float
-    allowance: float
-    memory: int
-    seed: int
-
-
-_kept = threading.local()
-
-
-def run_task(task: WorkerTask) -> list[Point | None]:
-    """None stands for a point that the sender must compute itself."""
-    if getattr(_kept, "token", None) != task.token:
-        _kept.token, _kept.files = task.token, CopiedFiles()
-        _kept.computer = PointComputer(task.question, _kept.files)
-    _kept.files.copies = task.copies
-    _kept.computer.refused.update(task.refused)
-    budget = Budget(task.seconds, task.memory)
-    resources = Resources(budget, Workers(jobs=1), seed=task.seed)
-    budget.deadline = time.monotonic() + task.left
-    found: list[Point | None] = []
-    for values in task.points:
-        try:
-            found.append(_kept.computer.compute(values, resources, task.allowance) if budget.left > 0 else None)
-        except NotCopied:
-            found.append(None)
-    return found

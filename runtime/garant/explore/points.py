@@ -1,6 +1,7 @@
-"""What is known of a spec at one set of values, as plain data that can travel between processes."""
+"""The question that is asked at each point, and its answer. Both are plain data, which can travel between processes."""
 
 import math
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from garant.core.results import Clause, Comparison, Result
@@ -9,9 +10,20 @@ from garant_compiler.ir.comparing import TOLERANCE
 from garant_compiler.ir.shapes import Numeric
 from garant_dsl import units
 from garant_dsl.diagnostics import Diagnostic
+from garant_dsl.source import Source
 from garant_runtime.numbers.estimates import Estimate, derived
 
+Values = Mapping[str, str]  # for each varied `let`, the text of its value, as `--set` would take it
 _HUGE = 1e100
+
+
+class Question(NamedTuple):
+    """What is asked at every point."""
+
+    source: Source
+    settings: dict[str, str]  # the `--set` options, which hold at all points
+    expressions: tuple[str, ...]
+    judged: bool  # the verdicts on the requirements are wanted
 
 
 class Criterion(NamedTuple):
@@ -59,6 +71,7 @@ class Point(NamedTuple):
 
     @property
     def verdict(self) -> str:
+        """The verdict on all requirements together, or `invalid`."""
         verdicts = {each.verdict for each in self.clauses}
         if not self.valid:
             return "invalid"
@@ -66,15 +79,17 @@ class Point(NamedTuple):
 
     @property
     def tightest(self) -> ClauseSummary | None:
+        """The clause with the smallest margin."""
         measured = [each for each in self.clauses if each.margin is not None]
         return min(measured, key=lambda each: each.margin or 0, default=None)
 
     @property
     def note(self) -> str:
+        """The messages of the faults, in one line."""
         return "; ".join(dict.fromkeys(each.message for each in self.faults))
 
     def by_clause(self) -> dict[tuple[str, str, int, int], ClauseSummary]:
-        """Under keys that hold from one point to the next, though clauses may come, go or share a label."""
+        """The clauses, under keys that match from point to point, though clauses may come, go or share a label."""
         found: dict[tuple[str, str, int, int], ClauseSummary] = {}
         counts: dict[tuple[str, str, int], int] = {}
         for each in self.clauses:
@@ -90,11 +105,12 @@ def shown_sides(comparison: Comparison) -> list[Result]:
 
 
 def clamped(number: float) -> float:
+    """The number as a float that is small enough to multiply without overflow."""
     return float(max(-_HUGE, min(number, _HUGE)))
 
 
 def _estimates(comparison: Comparison) -> tuple[Estimate, Estimate, float]:
-    """Both sides, and 1 if the left one should be large. Near 1, a probability is measured by what it lacks."""
+    """Both sides, and 1 if the left should be large or -1 if small. Probabilities near 1 give their complements."""
     left, right, shape = comparison.left.outcome, comparison.right.outcome, comparison.left.shape
     assert isinstance(left, Estimate) and isinstance(right, Estimate) and isinstance(shape, Numeric)
     sign = 1.0 if comparison.operator[0] == ">" else -1.0
@@ -103,7 +119,7 @@ def _estimates(comparison: Comparison) -> tuple[Estimate, Estimate, float]:
     return left, right, sign
 
 
-def _share(comparison: Comparison) -> float:
+def _relative_margin(comparison: Comparison) -> float:
     """The margin that is certain, as a share of the limit."""
     if comparison.margin is None:
         return 0.0
@@ -113,7 +129,7 @@ def _share(comparison: Comparison) -> float:
 
 
 def _criterion(comparison: Comparison) -> Criterion:
-    """On a scale where parts in series add up: the logarithm of an availability, the inverse of a lifetime."""
+    """The margin on a scale where parts in series add up, such as the logarithm of an availability, or 1 / MTBF."""
     (subject, limit, sign), shape = _estimates(comparison), comparison.left.shape
     assert isinstance(shape, Numeric)
     is_share = shape.flavour in ("probability", "downtime")
@@ -134,12 +150,14 @@ def _criterion(comparison: Comparison) -> Criterion:
     return Criterion(derived((low + high) / 2, low, high, subject, limit), comparison.verdict == "fail", leeway)
 
 
-def _walk(query: ir.Query, shares: dict[tuple[object, ...], tuple[int, float]]) -> tuple[float | None, list[int]]:
+def _margin_of_condition(
+    query: ir.Query, shares: dict[tuple[object, ...], tuple[int, float]]
+) -> tuple[float | None, list[int]]:
     """A condition's margin, and the comparisons that it cannot hold without."""
     if not isinstance(query, ir.Operation):
         return None, []
     if query.operator in ("and", "or"):
-        parts = [_walk(each, shares) for each in query.operands]
+        parts = [_margin_of_condition(each, shares) for each in query.operands]
         margins = [margin for margin, _ in parts if margin is not None]
         if query.operator == "or":
             return max(margins, default=None), []
@@ -148,13 +166,13 @@ def _walk(query: ir.Query, shares: dict[tuple[object, ...], tuple[int, float]]) 
     return (found[1], [found[0]]) if found else (None, [])
 
 
-def summarise(clause: Clause, kept: list[ir.model.Comparison]) -> ClauseSummary:
-    """`kept` holds the comparisons of the spec that the clause's own were computed from."""
+def summarise(clause: Clause, compiled: list[ir.model.Comparison]) -> ClauseSummary:
+    """Summarises a clause. `compiled` holds the comparisons of the spec that its own were computed from."""
     comparisons = [each.subject_first() for each in clause.comparisons]
-    margins = tuple(map(_share, comparisons))
-    keys: list[tuple[object, ...]] = [(each.operator, id(each.left.query), id(each.right.query)) for each in kept]
+    margins = tuple(map(_relative_margin, comparisons))
+    keys: list[tuple[object, ...]] = [(each.operator, id(each.left.query), id(each.right.query)) for each in compiled]
     shares = {key: (at, margins[at]) for at, key in enumerate(keys)}
-    margin, needed = _walk(clause.requirement.condition.query, shares)
+    margin, needed = _margin_of_condition(clause.requirement.condition.query, shares)
     return ClauseSummary(
         clause.clause,
         clause.verdict,

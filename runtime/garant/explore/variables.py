@@ -1,7 +1,7 @@
 """The `let`s that are varied, and their values written as a user would type them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from decimal import ROUND_HALF_EVEN, Context, Decimal
 from fractions import Fraction
 from typing import NamedTuple
@@ -14,13 +14,17 @@ from garant_dsl import syntax
 from garant_dsl.diagnostics import did_you_mean, error, listing
 from garant_dsl.parser import parse_expression
 from garant_dsl.source import Source, Span, name_key
+from garant_dsl.trees import nodes_in
 from garant_dsl.units import Unit
 
 Choice = tuple[int, ...]  # a position among the values of each variable
 
 
 class Variable(NamedTuple):
-    """The values as `texts` that compile to them, as `shown` to people, and `plain` for scripts, in `unit`."""
+    """A varied `let` with its values in three forms.
+
+    `texts` compile to them, `shown` is for people, and `plain` is for scripts, with numbers in `unit`.
+    """
 
     name: str
     texts: tuple[str, ...]
@@ -34,6 +38,7 @@ class Variable(NamedTuple):
 
 
 def settings_of(variables: Sequence[Variable], choice: Choice) -> dict[str, str]:
+    """A choice as the `--set` options that give it."""
     return {each.name: each.texts[at] for each, at in zip(variables, choice, strict=True)}
 
 
@@ -42,6 +47,7 @@ def combinations(variables: Sequence[Variable]) -> int:
 
 
 def unit_of(quantity: Quantity) -> Unit:
+    """The unit that a quantity is shown in: the one asked for, or else typed, or else the standard one."""
     return quantity.shape.shown or quantity.typed or shapes.standard_unit(quantity.shape)
 
 
@@ -61,7 +67,7 @@ def written(number: Fraction | float, unit: Unit) -> str:
 
 
 def readable(number: Fraction | float, unit: Unit, rounding: str = ROUND_HALF_EVEN, digits: int = 7) -> str:
-    """For people: a number that no short decimal gives is rounded. Leading nines do not count as digits."""
+    """A number for people, rounded if no short decimal gives it. Leading nines do not count as digits."""
     exact = Fraction(repr(number)) if isinstance(number, float) else number
     decimal = Context(prec=60).divide(exact.numerator, exact.denominator).normalize(Context(prec=60))
     figures = "".join(map(str, decimal.as_tuple().digits))
@@ -72,6 +78,7 @@ def readable(number: Fraction | float, unit: Unit, rounding: str = ROUND_HALF_EV
 
 
 def _literal(value: Value) -> str | None:
+    """Text that compiles to this value, or None if it has none."""
     if isinstance(value, bool):
         return "true" if value else "false"
     if isinstance(value, str):
@@ -85,6 +92,7 @@ def _literal(value: Value) -> str | None:
 
 
 def let_named(compilation: Compilation, name: str) -> str:
+    """The name of this `let` as the spec has it. Raises SpecError if there is none."""
     lets = [each.name for each in compilation.model.subjects if each.keyword == "let"]
     if name_key(name) not in lets:
         hint = did_you_mean(name, lets, f"it has {listing(lets)}" if lets else "name the figure with a `let` first")
@@ -92,7 +100,18 @@ def let_named(compilation: Compilation, name: str) -> str:
     return name_key(name)
 
 
+def names_read_by(roots: Sequence[syntax.Node], meanings: Mapping[str, Sequence[syntax.Node]]) -> set[str]:
+    """The names in these trees, in the trees that those names stand for, and so on. Scopes are ignored."""
+    found: set[str] = set()
+    while roots:
+        fresh = {each.text for each in nodes_in(roots) if isinstance(each, syntax.Name)} - found
+        found |= fresh
+        roots = [node for name in fresh for node in meanings.get(name, ())]
+    return found
+
+
 def _variable(compilation: Compilation, name: str, text: str) -> Variable:
+    """Evaluates the list of one `--vary` option."""
     source = Source(f"--vary {name}", text)
     span = Span(source, 0, len(source.text))
     tree = parse_expression(span)
@@ -125,6 +144,7 @@ def _variable(compilation: Compilation, name: str, text: str) -> Variable:
 
 
 def read_variables(compilation: Compilation, varied: Sequence[tuple[str, str]], fixed: Sequence[str]) -> list[Variable]:
+    """The variables of the `--vary` options. `fixed` are the names that `--set` gives a value."""
     found: dict[str, Variable] = {}
     for typed, text in varied:
         name = let_named(compilation, typed)

@@ -11,6 +11,7 @@ from garant_runtime.analyses.transient import Transient
 from garant_runtime.circuit.structure import Structure
 from garant_runtime.diagrams.cache import DiagramCache
 from garant_runtime.numbers.estimates import Estimate
+from garant_runtime.numbers.methods import Method
 from garant_runtime.numbers.up_down import UpDown
 from garant_runtime.resources.bundle import Resources
 from garant_runtime.solvers.engine import Engine
@@ -19,12 +20,17 @@ from garant_runtime.solvers.refinement import Refinement
 P = ParamSpec("P")
 S = TypeVar("S")
 SteadyQuestion = tuple[int, bool]  # a gate, and whether its frequency is wanted
+_BATCHED_METHODS = {Method.CLOSED_FORM, Method.DIAGRAM}
 
 
 class Analysis:
     """One model with its engine, and all that has been solved on it. A session drops it to free memory.
 
     Everything is made on first use. So a question that `solved` answers, from a batch, never touches the model.
+
+    The last bits of a result depend on how the wires are numbered, and so on what was asked before it. Hence a batch
+    covers only the *opening*: the steady states that were asked for before any other work on the circuit. Its answers
+    are used only while the questions come in the same order.
     """
 
     def __init__(
@@ -37,7 +43,10 @@ class Analysis:
         self._model, self._cache, self._solved = model, cache, solved
         self.resources, self.budget = resources, resources.budget
         self.refinement = Refinement(resources)
-        self.steady_questions: set[SteadyQuestion] = set()  # those that have been answered exactly
+        self.opening: dict[SteadyQuestion, None] = {}  # in order; each was answered by closed forms and diagrams
+        self._is_past_opening = False
+        self._expected = iter(solved)
+        self._from_batch: dict[SteadyQuestion, UpDown[Estimate]] = {}  # the part of `solved` that has been used
         self._subjects: dict[Hashable, Any] = {}
         self._pairs: dict[int, AllPairs] = {}
 
@@ -46,8 +55,16 @@ class Analysis:
         return self._model()
 
     @cached_property
+    def _engine(self) -> Engine:
+        engine = Engine(self._model, lambda topology: self.pairs(topology).worst(), self.resources, self._cache)
+        for gate, _ in self._from_batch:
+            engine.structure.wire(gate)  # numbers the wires as if those questions had been solved here
+        return engine
+
+    @property
     def engine(self) -> Engine:
-        return Engine(self._model, lambda topology: self.pairs(topology).worst(), self.resources, self._cache)
+        self._is_past_opening = True
+        return self._engine
 
     @property
     def structure(self) -> Structure:
@@ -55,11 +72,16 @@ class Analysis:
 
     @property
     def circuit_bytes(self) -> int:
-        return self.engine.circuit.nbytes if "engine" in vars(self) else 0
+        return self._engine.circuit.nbytes if "_engine" in vars(self) else 0
 
     @cached_property
+    def _steady(self) -> SteadyState:
+        return SteadyState(self._engine)
+
+    @property
     def steady(self) -> SteadyState:
-        return SteadyState(self.engine)
+        self._is_past_opening = True
+        return self._steady
 
     @cached_property
     def transient(self) -> Transient:
@@ -67,10 +89,19 @@ class Analysis:
 
     def steady_state(self, gate: int, with_frequency: bool = False) -> UpDown[Estimate]:
         """A gate's A, U and, if it is wanted, failure frequency."""
-        if (found := self._solved.get((gate, with_frequency))) is None:
-            found = self.steady.of_wire(self.structure.wire(gate), with_frequency)
-            if found.down.certainty == "exact":
-                self.steady_questions.add((gate, with_frequency))
+        question = gate, with_frequency
+        if question not in self._from_batch and "_engine" not in vars(self) and next(self._expected, None) == question:
+            self._from_batch[question] = self._solved[question]
+        if question in self._from_batch:
+            return self._from_batch[question]
+        try:
+            found = self._steady.of_wire(self._engine.structure.wire(gate), with_frequency)
+        except BaseException:
+            self._is_past_opening = True
+            raise
+        self._is_past_opening |= found.down.certainty != "exact" or not found.down.methods <= _BATCHED_METHODS
+        if not (self._is_past_opening or self._solved):
+            self.opening[question] = None
         return found
 
     def pairs(self, topology: int) -> AllPairs:

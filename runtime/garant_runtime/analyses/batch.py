@@ -8,7 +8,9 @@ import numpy as np
 from garant_compiler import ir
 from garant_compiler.ir.laws import FailureLaw, complete_figures, stated_figures
 from garant_compiler.ir.parameters import Term
+from garant_runtime.analyses.analysis import SteadyQuestion
 from garant_runtime.analyses.steady_state import InSteadyState
+from garant_runtime.circuit.parts import UP
 from garant_runtime.numbers import up_down
 from garant_runtime.numbers.estimates import TINY, Estimate
 from garant_runtime.numbers.ratios import Ratios, as_floats, column
@@ -17,7 +19,7 @@ from garant_runtime.planner import Planner
 from garant_runtime.resources.jit import Floats
 from garant_runtime.solvers.engine import Engine
 
-_BYTES_PER_FIGURE = 100  # for one module and one binding
+_BYTES_PER_FIGURE = 100  # for one wire and one binding
 
 
 class _InSteadyStates(InSteadyState):
@@ -58,28 +60,26 @@ class _InSteadyStates(InSteadyState):
 
 
 def steady_states(
-    engine: Engine, gate: int, with_frequency: bool, bindings: Sequence[ir.Binding]
-) -> list[UpDown[Estimate] | None]:
-    """A gate's steady state under each binding, to the last bit as if each were solved alone.
+    engine: Engine, questions: Sequence[SteadyQuestion], bindings: Sequence[ir.Binding]
+) -> list[dict[SteadyQuestion, UpDown[Estimate]]]:
+    """For each binding, the answers to an analysis's opening questions, to the last bit as if it were solved alone.
 
-    None where it must be solved alone: with a Markov chain, with bounds, or near underflow.
+    The engine must be new. A binding's answers end before the first that is near underflow, which may need bounds.
     """
-    structure, model = engine.structure, engine.structure.model
-    modules = structure.modules(root := structure.wire(gate))
-    # Which pair is the worst depends on the rates, and so would the circuit.
-    picks_pair = any(
-        isinstance(each, ir.Connectivity) and not each.terminals for each in map(model.gate, model.below(gate))
-    )
-    if picks_pair or not modules or any(each.has_group or not engine.diagrams.fits(each) for each in modules):
-        return [None] * len(bindings)
-    found: list[UpDown[Estimate] | None] = []
-    at_once = max(int(engine.budget.memory / 16 / (_BYTES_PER_FIGURE * len(modules))), 1)
+    roots = [engine.structure.wire(gate) for gate, _ in questions]
+    at_once = max(int(engine.budget.memory / 16 / (_BYTES_PER_FIGURE * len(engine.circuit.parts))), 1)
+    answers: list[dict[SteadyQuestion, UpDown[Estimate]]] = [{} for _ in bindings]
     for first in range(0, len(bindings), at_once):
-        planner = Planner(engine, _InSteadyStates(engine, with_frequency, bindings[first : first + at_once]))
-        with np.errstate(under="ignore"):
-            columns = np.array(planner.solve_exactly(root))
-        for up, down, frequency in columns.T.tolist():
-            is_sound = min(up, down, frequency if with_frequency else 1) >= TINY
-            solved = up_down.exactly(UpDown(up, down, frequency), planner.methods(root))
-            found.append(up_down.as_probabilities(solved) if is_sound else None)
-    return found
+        some = slice(first, first + at_once)
+        planners = [Planner(engine, _InSteadyStates(engine, wanted, bindings[some])) for wanted in (False, True)]
+        for at, ((gate, with_frequency), root) in enumerate(zip(questions, roots, strict=True)):
+            if root <= UP:
+                break  # a constant has no figures to batch
+            planner = planners[with_frequency]
+            with np.errstate(under="ignore"):
+                columns = np.array(planner.solve_exactly(root))
+            for found, (up, down, frequency) in zip(answers[some], columns.T.tolist(), strict=True):
+                if len(found) == at and min(up, down, frequency if with_frequency else 1) >= TINY:
+                    solved = up_down.exactly(UpDown(up, down, frequency), planner.methods(root))
+                    found[gate, with_frequency] = up_down.as_probabilities(solved)
+    return answers
