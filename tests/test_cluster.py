@@ -10,8 +10,8 @@ from contextlib import ExitStack, contextmanager
 
 import pytest
 
-from garant.commands.common import resources_of
-from garant.commands.options import parse_arguments
+from garant.commands.parsing import parse_arguments
+from garant.commands.running import resources_of
 from garant.explore.point_computer import PointComputer
 from garant.workers import cluster
 from garant.workers.cluster import Cluster

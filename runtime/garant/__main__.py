@@ -1,3 +1,5 @@
+"""Makes `python -m garant` run the command line."""
+
 import sys
 
 from garant.cli import main

@@ -1,4 +1,4 @@
-"""The command line."""
+"""The entry point of the command line. It runs a command, and turns every way of ending into an exit status."""
 
 import gc
 import os
@@ -6,9 +6,9 @@ import signal
 import sys
 import threading
 from collections.abc import Sequence
-from importlib import import_module
 
-from garant.commands.options import parse_arguments, requested_format
+from garant.commands.parsing import parse_arguments, requested_format
+from garant.commands.table import COMMANDS
 from garant.output.streams import guarded_streams
 from garant.output.terminal import print_diagnostics
 from garant_dsl.diagnostics import Diagnostic, SpecError
@@ -18,6 +18,9 @@ INVALID, INTERRUPTED, READER_LEFT = 2, 130, 141
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Runs a command and gives its exit status. Without `arguments`, it reads `sys.argv` and expects the process to
+    end.
+    """
     words = list(sys.argv[1:] if arguments is None else arguments)
     output_format = requested_format(words)
     with guarded_streams(for_machines=output_format != "text") as (output, messages):
@@ -36,13 +39,18 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _prepare_exit(status: int) -> None:
-    """Freeing a large model takes seconds, and a solver that was left behind may be inside a library."""
+    """Makes the process end promptly.
+
+    Freeing a large model takes seconds, so the garbage collector is told to skip it. A solver that was abandoned at the
+    deadline may still be inside a library, and then the process exits at once.
+    """
     gc.freeze()
     if (watchdog := sys.modules.get("garant_runtime.resources.watchdog")) and watchdog.has_work_left_behind():
         os._exit(status)
 
 
 def _run(words: list[str], output_format: str) -> int:
+    """Parses the words and runs their command. Any error, even Garant's own, is reported in the format asked for."""
     sys.set_int_max_str_digits(200_000)  # counts are printed whole
     # Garant's parallel work is its own, and idle BLAS threads slow every start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -50,31 +58,32 @@ def _run(words: list[str], output_format: str) -> int:
     os.environ.pop("NUMBA_DISABLE_JIT", None)
     try:
         options = parse_arguments(words)
-        status: int = import_module(f"garant.commands.{options.command}").run(options)
+        status = COMMANDS[options.command].run(options)
     except SystemExit:  # after `--help` or `--version`
         return 0
     except SpecError as fault:
-        return _give_up(fault.diagnostics, output_format, INVALID)
+        return _report_failure(fault.diagnostics, output_format, INVALID)
     except KeyboardInterrupt:
-        return _give_up([Diagnostic("interrupted", "interrupted")], output_format, INTERRUPTED)
+        return _report_failure([Diagnostic("interrupted", "interrupted")], output_format, INTERRUPTED)
     except Exception as fault:
         if os.environ.get("GARANT_DEBUG"):
             raise
         message = f"Garant failed on this input ({type(fault).__name__}: {str(fault).partition(chr(10))[0]})"
         hint = "this is a fault in Garant: please report it with the spec; GARANT_DEBUG=1 shows where it arose"
-        return _give_up([Diagnostic("internal", message, hint)], output_format, INVALID)
+        return _report_failure([Diagnostic("internal", message, hint)], output_format, INVALID)
     finally:
         if threading.current_thread() is threading.main_thread():
             signal.signal(signal.SIGINT, signal.default_int_handler)
     return INTERRUPTED if CTRL_C.is_requested else status
 
 
-def _give_up(diagnostics: Sequence[Diagnostic], output_format: str, status: int) -> int:
+def _report_failure(diagnostics: Sequence[Diagnostic], output_format: str, status: int) -> int:
+    """Prints why a command stopped, and passes its exit status on."""
     if output_format in ("text", "markdown", "csv"):
         print_diagnostics(diagnostics)
     else:
         from garant.output.findings import Findings
-        from garant.output.formats import write
+        from garant.output.findings_formats import write_findings
 
-        write(output_format, [Findings("garant", diagnostics=list(diagnostics))])
+        write_findings(output_format, [Findings("garant", diagnostics=list(diagnostics))])
     return status

@@ -4,9 +4,11 @@ import sys
 from xml.etree import ElementTree
 
 import networkx as nx
+import openpyxl
 import pytest
 
 import garant
+from garant.commands.table import COMMANDS
 from support import SPECS, close, network_spec
 
 SPEC = """let repair = 1 h
@@ -116,6 +118,48 @@ def test_a_spec_with_no_topology_never_loads_numba():
     spec = "component u { mtbf: 9 h, mttr: 1 h }\npart p : u\nservice s = 40 of (80 * series(u, p))"
     code = f"import garant, sys; garant.loads({spec!r}).evaluate('s.mtbf'); print('numba' in sys.modules)"
     assert run_python(code).stdout == "False\n"
+
+
+@pytest.mark.parametrize(
+    "words", [["--help"], ["--version"], ["chek"], *([name, "--help"] for name in COMMANDS)], ids=" ".join
+)
+def test_help_loads_neither_the_compiler_nor_a_library(words):
+    heavy = "{'garant_compiler', 'garant_dsl.parser', 'numpy', 'pydantic'}"
+    code = f"import sys, garant.cli; garant.cli.main({words!r}); print({heavy} & set(sys.modules))"
+    assert run_python(code).stdout.endswith("set()\n")
+
+
+def test_text_output_does_not_load_the_models_of_the_json(write):
+    spec, varied = str(write("a.garant", SPEC)), "--vary=repair=[1 h, 2 h]"
+    calls = [["check", spec], ["eval", spec], ["diff", spec, spec], ["sweep", spec, varied], ["margin", spec, "repair"]]
+    calls.append(["optimise", spec, varied, "--minimise=unit.mttr"])
+    code = f"import sys, garant.cli; print([garant.cli.main(each) for each in {calls!r}], "
+    code += "'garant.output.json_documents' in sys.modules)"
+    assert run_python(code).stdout.endswith("[0, 0, 0, 0, 0, 0] False\n")
+
+
+@pytest.mark.parametrize(
+    ("word", "hint"), [("--budgte=1s", "did you mean `--budget`?"), ("--zzzzzzzz", "see `garant check --help`")]
+)
+def test_an_unknown_option_gets_a_hint(cli, word, hint):
+    (fault,) = cli("check", "a.garant", word, "--format", "json").json["diagnostics"]
+    assert (fault["message"], fault["hint"]) == (f"unrecognized arguments: {word}", hint)
+
+
+def test_a_cost_of_zero_is_shown_only_if_the_spec_asks_for_it(cli, write):
+    spec = write("a.garant", SPEC + "service s = series(2 * unit)\nlet price = s.cost")
+    shown = [each["expression"] for each in cli("eval", spec, "--format", "json").json["results"]]
+    assert "price" in shown and "s.mttf" in shown and "s.cost" not in shown
+
+
+def test_init_words_the_importers_hints_for_the_command_line(cli, write):
+    assert "state the columns with `--columns A B`" in cli("init", write("a.csv", "p,q\nA,B\n")).err
+    book = openpyxl.Workbook()
+    for sheet in (book.active, book.create_sheet()):
+        sheet.append(["source", "target"])
+        sheet.append(["A", "B"])
+    book.save("a.xlsx")
+    assert "write `--sheet NAME`" in cli("init", "a.xlsx").err
 
 
 def test_compiled_code_is_announced_once_and_kept_outside_the_install(tmp_path):

@@ -3,20 +3,13 @@
 import argparse
 import re
 from collections.abc import Callable
-from typing import NoReturn
 
-from garant_dsl.diagnostics import did_you_mean, error
-
-
-class Parser(argparse.ArgumentParser):
-    def error(self, message: str) -> NoReturn:
-        hint = f"see `{self.prog} --help`"
-        if unknown := re.match(r"unrecognized arguments: (--[\w-]+)", message):
-            hint = did_you_mean(unknown[1], self._option_string_actions, hint)
-        raise error("usage", None, message, hint)
+from garant.commands.command import Parser
 
 
 def _amount(scales: dict[str, float], example: str) -> Callable[[str], float]:
+    """Makes a reader of a positive number with a unit. `scales` gives the size of each unit."""
+
     def read(text: str) -> float:
         match = re.fullmatch(r"\s*([0-9]+\.?[0-9]*|\.[0-9]+)\s*([A-Za-z]*)\s*", text)
         if not match or match[2] not in scales or not 0 < float(match[1]) < 1e15:
@@ -27,6 +20,8 @@ def _amount(scales: dict[str, float], example: str) -> Callable[[str], float]:
 
 
 def count_from(least: int) -> Callable[[str], int]:
+    """Makes a reader of a whole number that is at least `least`."""
+
     def read(text: str) -> int:
         if not re.fullmatch("[0-9]{1,18}", text) or int(text) < least:
             raise argparse.ArgumentTypeError(f"`{text}` is not a whole number from {least} up")
@@ -36,6 +31,7 @@ def count_from(least: int) -> Callable[[str], int]:
 
 
 def assignment(text: str) -> tuple[str, str]:
+    """Reads `NAME=EXPR`."""
     name, _, value = (part.strip() for part in text.partition("="))
     if not (name and value):
         raise argparse.ArgumentTypeError(f'`{text}` is not NAME=EXPR, such as "repair=4 h"')
@@ -49,6 +45,7 @@ def _address(text: str) -> str:
 
 
 def add_computing(parser: Parser, timed: str = "each spec") -> None:
+    """Adds the options of every command that computes. `timed` says in the help what the budget is for."""
     add = parser.add_argument
     seconds = _amount({"ms": 1e-3, "s": 1, "min": 60, "h": 3600}, "60s or 5min")
     add("--set", type=assignment, action="append", default=[], metavar="NAME=EXPR", help="replace a `let`")
@@ -62,3 +59,8 @@ def add_computing(parser: Parser, timed: str = "each spec") -> None:
 
 def add_format(parser: Parser, *choices: str) -> None:
     parser.add_argument("--format", choices=choices, default="text", help="(default: text)")
+
+
+def add_vary(parser: Parser) -> None:
+    example = 'the values of a `let`, such as m=1..6 or "repair=[2 h, 4 h]"; may be repeated'
+    parser.add_argument("--vary", type=assignment, action="append", required=True, metavar="NAME=LIST", help=example)

@@ -1,24 +1,39 @@
-"""`garant check`."""
+"""`garant check`: gives each requirement of some specs a verdict."""
 
 from argparse import Namespace
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from garant.commands.common import compiling, resources_of
-from garant.commands.folders import specs_in
-from garant.core.run import Run
-from garant.core.unfinished import open_clauses, unfinished
-from garant.files.tracked import Index, TrackedFiles
-from garant.output.findings import Findings
-from garant.output.formats import write
-from garant_compiler.sources.loading import outline
+from garant.commands.arguments import add_computing, add_format
+from garant.commands.command import Command, Parser
 from garant_dsl.diagnostics import SpecError, counted
 from garant_runtime.resources.cancellation import CTRL_C
 
+if TYPE_CHECKING:
+    from garant.files.tracked import Index
+    from garant.output.findings import Findings
+
+
+def add_options(parser: Parser) -> None:
+    parser.add_argument("specs", nargs="+", metavar="SPEC", help="a spec, or a folder of them")
+    parser.add_argument("--tracked", action="store_true", help="see only the files that git tracks, as a commit would")
+    add_format(parser, "text", "json", "junit", "github")
+    add_computing(parser)
+
 
 def run(options: Namespace) -> int:
+    from garant.core.unfinished import unfinished
+    from garant.files.folders import root_specs_in
+    from garant.files.tracked import Index
+    from garant.output.findings_formats import write_findings
+    from garant_compiler.sources.loading import outline
+
     index = Index() if options.tracked else None
-    paths = list({path.resolve(): path for word in options.specs for path in _specs(Path(word), index)}.values())
+    is_untracked = index.lacks if index else None
+    paths = list(
+        {path.resolve(): path for word in options.specs for path in root_specs_in(Path(word), is_untracked)}.values()
+    )
     settings = dict(options.set)
     lets = {path: outline(path).lets for path in paths} if settings and len(paths) > 1 else {}
     known = set().union(*lets.values())
@@ -35,34 +50,26 @@ def run(options: Namespace) -> int:
             all_findings[-1].diagnostics.append(unfinished(f"with {counted(len(paths) - done, 'spec')} not checked"))
             break
     verdicts = {clause.verdict for findings in all_findings for clause in findings.clauses}
+    # A spec with no requirement is an error only if no other spec has one.
     for findings in all_findings if verdicts else ():
         findings.diagnostics = [
             replace(each, severity="warning") if each.code == "no-requirements" else each
             for each in findings.diagnostics
         ]
-    write(options.format, all_findings)
+    write_findings(options.format, all_findings)
     if any(findings.has_errors for findings in all_findings):
         return 2
     return 1 if "fail" in verdicts else 3 if "inconclusive" in verdicts else 0
 
 
-def _specs(path: Path, index: Index | None) -> list[Path]:
-    """A folder stands for the specs in and under it, less those that another imports."""
-    if len(found := specs_in(path, index.lacks) if index else specs_in(path)) == 1:
-        return found
-    imports = {each.resolve(): outline(each).imports for each in found}
-    # Of specs that import each other in a circle, the first stands for all.
-    return [
-        each
-        for each in found
-        if not any(
-            (own := each.resolve()) in theirs and (other not in imports[own] or other < own)
-            for other, theirs in imports.items()
-        )
-    ]
+def _check(path: Path, settings: dict[str, str], options: Namespace, index: "Index | None") -> "Findings":
+    """Checks one spec. Its errors are kept among its findings, so that the other specs are still checked."""
+    from garant.commands.running import compiling, resources_of
+    from garant.core.run import Run
+    from garant.core.unfinished import open_clauses
+    from garant.files.tracked import TrackedFiles
+    from garant.output.findings import Findings
 
-
-def _check(path: Path, settings: dict[str, str], options: Namespace, index: Index | None) -> Findings:
     findings = Findings(str(path))
     try:
         with compiling():
@@ -74,3 +81,6 @@ def _check(path: Path, settings: dict[str, str], options: Namespace, index: Inde
         findings.diagnostics += fault.diagnostics
     findings.diagnostics += dict.fromkeys(clause.reason for clause in findings.clauses if clause.reason)
     return findings
+
+
+COMMAND = Command("check", "give each requirement a verdict", add_options, run)

@@ -1,29 +1,42 @@
-"""`garant report`."""
+"""`garant report`: writes the report on a spec."""
 
 from argparse import Namespace
 from pathlib import Path
 
-from garant.commands.common import open_spec
-from garant.core.unfinished import cut_short_lines, open_clauses, unfinished
-from garant.output.findings import Findings
-from garant.output.formats import write
+from garant.commands.arguments import add_computing
+from garant.commands.command import Command, Parser
 from garant.output.terminal import notify, print_diagnostics
-from garant.output.text import tally
-from garant.report import Interrupted, write_report
+
+
+def add_options(parser: Parser) -> None:
+    parser.add_argument("spec", metavar="SPEC")
+    parser.add_argument("-o", "--output", required=True, metavar="FILE", help="ends in .html or .md")
+    parser.add_argument("--lang", choices=("en", "ru", "uk"), default="en", help="(default: en)")
+    parser.add_argument("--template", metavar="DIR", help="a folder whose report.html or report.md replaces blocks")
+    add_computing(parser)
 
 
 def run(options: Namespace) -> int:
+    from garant.commands.running import open_spec
+    from garant.core.unfinished import open_clauses, unfinished
+    from garant.output.findings import Findings
+    from garant.output.findings_formats import write_findings
+    from garant.output.text import print_text, tally
+    from garant.report import Interrupted, write_report
+
     spec = open_spec(options.spec, options)
     template = Path(options.template) if options.template else None
     try:
         check, notes = write_report(spec, Path(options.output), options.lang, template)
     except Interrupted as stop:
         note = unfinished(f"before `{options.output}` was written")
-        write("text", [Findings(options.spec, clauses=list(stop.check.requirements), diagnostics=[note])])
+        write_findings("text", [Findings(options.spec, clauses=list(stop.check.requirements), diagnostics=[note])])
         return 0  # the status of an interrupt takes its place
     gaps = open_clauses(check.requirements, spec.budget)
     print_diagnostics([*spec.warnings, *notes, *gaps])
     notify(f"Wrote {options.output}: {tally(check.requirements)}")
-    for line in cut_short_lines(gaps):
-        print(line)
+    print_text([], gaps)
     return 0
+
+
+COMMAND = Command("report", "write an HTML or Markdown report", add_options, run)

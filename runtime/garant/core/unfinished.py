@@ -1,6 +1,6 @@
 """The warning that a run was cut short, by its budget or by Ctrl-C."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from garant.core.results import Clause
 from garant_dsl.diagnostics import Diagnostic, counted
@@ -22,8 +22,3 @@ def open_clauses(clauses: Sequence[Clause], budget: Budget) -> list[Diagnostic]:
         each.verdict == "inconclusive" and not (each.reason and each.reason.severity == "error") for each in clauses
     )
     return [unfinished(f"with {counted(count, 'clause')} undecided")] if count and budget.cut_short else []
-
-
-def cut_short_lines(diagnostics: Iterable[Diagnostic]) -> list[str]:
-    """For standard output, so that whoever keeps only that does not take a part for the whole."""
-    return [f"Cut short: {each.message}; {each.hint}." for each in diagnostics if each.code == CODE]

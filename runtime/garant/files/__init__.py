@@ -1,1 +1,1 @@
-"""Writes files safely, and asks git about them."""
+"""Finds specs in folders, writes files safely, and asks git about them."""

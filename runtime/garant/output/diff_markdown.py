@@ -6,7 +6,7 @@ from typing import Literal
 from garant.diff.changes import Change
 from garant.diff.clauses import VerdictChange
 from garant.diff.indicators import IndicatorChange
-from garant.output.diff_formats import Review
+from garant.output.diff_review import Review
 from garant.output.text import clause_details
 from garant.report.document import BREAK, Inline, Span, code, joined
 from garant.report.rendering import markdown_inline
@@ -16,6 +16,7 @@ _TABLE_SIZE = 10_000  # characters, so that all the tables fit in a comment of 6
 
 
 def _table(heading: str, header: Sequence[str], rows: Sequence[Sequence[Inline]]) -> Iterator[str]:
+    """Writes a table under a heading, cut to `_TABLE_SIZE`. With no rows it writes nothing."""
     if not rows:
         return
     yield from ("", f"#### {heading}", "", f"| {' | '.join(header)} |", "|" + " --- |" * len(header))
@@ -29,11 +30,12 @@ def _table(heading: str, header: Sequence[str], rows: Sequence[Sequence[Inline]]
         yield line
 
 
-def _value(text: str | None) -> Inline:
+def _code_or_dash(text: str | None) -> Inline:
     return code(text) if text else "—"
 
 
-def _some(names: Sequence[str], most: int = 20) -> Inline:
+def _first_names(names: Sequence[str], most: int = 20) -> Inline:
+    """Lists at most so many names, one to a line, and counts the rest."""
     rest = [f"and {len(names) - most:,} more"] if len(names) > most else []
     return joined([*map(code, names[:most]), *rest], BREAK)
 
@@ -52,7 +54,7 @@ def _change_row(each: Change) -> list[Inline]:
     subject: list[Inline] = [each.what, " ", code(each.name)]
     subject += [" in ", code(each.owner)] if each.owner else []
     subject += [": ", code(each.property)] if each.property else []
-    return [each.change, subject, _value(each.before), _value(each.after)]
+    return [each.change, subject, _code_or_dash(each.before), _code_or_dash(each.after)]
 
 
 def _indicator_row(each: IndicatorChange) -> list[Inline]:
@@ -63,10 +65,11 @@ def _indicator_row(each: IndicatorChange) -> list[Inline]:
 def _diagnostic_row(each: Diagnostic) -> list[Inline]:
     # The backticks of a message would be shown as they are, so they become quotes.
     texts = [code(text.replace("`", "'")) for text in (each.message, each.hint) if text]
-    return [each.severity, _value(each.file and f"{each.file}:{each.line}"), joined(texts, BREAK)]
+    return [each.severity, _code_or_dash(each.file and f"{each.file}:{each.line}"), joined(texts, BREAK)]
 
 
 def markdown(review: Review) -> str:
+    """Writes the whole comment."""
     found = review.difference
     title: Inline = ["Garant: ", code(review.new), " against ", code(review.revision or review.old)]
     lines = [f"### {markdown_inline(title)}", ""]
@@ -75,9 +78,9 @@ def markdown(review: Review) -> str:
     else:
         lines += ["**The versions cannot be compared.**"]
     points: list[list[Inline]] = [
-        ["new" if added else "no longer", _some(subjects), _some(items)]
+        ["new" if added else "no longer", _first_names(subjects), _first_names(items)]
         for added in (True, False)
-        for subjects, items in review.points(added)
+        for subjects, items in review.single_points(added)
     ]
     lines += _table("Verdicts", ["Clause", "Before", "After", "Now"], list(map(_verdict_row, found.verdicts)))
     lines += _table("Model", ["Change", "What", "Before", "After"], list(map(_change_row, found.changes)))

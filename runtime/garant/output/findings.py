@@ -8,6 +8,8 @@ from garant_dsl.diagnostics import Diagnostic
 
 @dataclass
 class Findings:
+    """The values, verdicts and messages of one spec. `spec` is its path, as the user gave it."""
+
     spec: str
     results: list[Result] = field(default_factory=list)
     clauses: list[Clause] = field(default_factory=list)

@@ -16,6 +16,8 @@ _MOST_LISTED = 20  # in one annotation, whose length is limited too
 
 
 class Annotation(NamedTuple):
+    """One message that GitHub shows beside a line of a file."""
+
     title: str
     lines: list[str]  # the first says what it is about
     file: str | None = None
@@ -24,6 +26,7 @@ class Annotation(NamedTuple):
 
 
 def write_github(all_findings: Sequence[Findings]) -> None:
+    """Prints the annotations. If there are too many to show, it merges them, and lists them all in the step's log."""
     diagnostics = [each for findings in all_findings for each in findings.diagnostics]
     clauses = [each for findings in all_findings for each in findings.clauses]
     log: list[Annotation] = []
@@ -34,12 +37,12 @@ def write_github(all_findings: Sequence[Findings]) -> None:
         if len(annotations) > _MOST_SHOWN:
             log += annotations
             merged = [_of_rounds(list(run)) for _, run in groupby(unmet, lambda each: each.requirement.span)]
-            annotations = _cut_to_fit(messages + merged if level == "error" else merged + messages, level)
+            annotations = _cut_to_limit(messages + merged if level == "error" else merged + messages, level)
         for each in annotations:
-            print(_command(level, each))
+            print(_workflow_command(level, each))
     for each in log:
         # The runner would act on a line that starts with `::`, or that holds `##[`.
-        print(*(f"| {printable(line)}".replace("##[", "## [") for line in _in_full(each)), sep="\n")
+        print(*(f"| {printable(line)}".replace("##[", "## [") for line in _log_lines(each)), sep="\n")
     print(tally(clauses))
 
 
@@ -54,34 +57,37 @@ def _of_clause(clause: Clause) -> Annotation:
 
 
 def _of_rounds(clauses: list[Clause]) -> Annotation:
-    """One annotation for all that a line repeats, led by the worst."""
+    """Makes one annotation of all the clauses that a line repeats, led by the worst."""
     worst, *others = sorted(clauses, key=tightness)
     first = _of_clause(worst)
     if not others:
         return first
     more = f" and {len(others):,} more"
-    lines = [first.lines[0] + more, *first.lines[1:], "The others:", *_some([each.name for each in others])]
+    lines = [first.lines[0] + more, *first.lines[1:], "The others:", *_first_lines([each.name for each in others])]
     return first._replace(title=first.title + more, lines=lines)
 
 
-def _cut_to_fit(annotations: list[Annotation], level: str) -> list[Annotation]:
+def _cut_to_limit(annotations: list[Annotation], level: str) -> list[Annotation]:
+    """Keeps as many annotations as GitHub shows. The last one names those that are left out."""
     if len(annotations) <= _MOST_SHOWN:
         return annotations
     shown, rest = annotations[: _MOST_SHOWN - 1], annotations[_MOST_SHOWN - 1 :]
-    return [*shown, Annotation(f"{len(rest):,} more {level}s", _some([_in_full(each)[0] for each in rest]))]
+    return [*shown, Annotation(f"{len(rest):,} more {level}s", _first_lines([_log_lines(each)[0] for each in rest]))]
 
 
-def _some(lines: list[str]) -> list[str]:
+def _first_lines(lines: list[str]) -> list[str]:
     left_out = len(lines) - _MOST_LISTED
     return lines[:_MOST_LISTED] + [f"and {left_out:,} more, which the step's log lists"] * (left_out > 0)
 
 
-def _in_full(each: Annotation) -> list[str]:
+def _log_lines(each: Annotation) -> list[str]:
     place = f"{each.file}:{each.line}: " if each.file else ""
     return [place + each.lines[0], *(f"  {line}" for line in each.lines[1:])]
 
 
-def _command(level: str, each: Annotation) -> str:
+def _workflow_command(level: str, each: Annotation) -> str:
+    """Writes the line that makes the runner show an annotation, escaped as the runner requires."""
+
     def escape(text: str) -> str:
         return printable(text).replace("%", "%25")
 

@@ -13,6 +13,7 @@ from garant.output.text import clause_details
 
 
 def write_junit(all_findings: Sequence[Findings]) -> None:
+    """Prints a test suite for each spec."""
     root = ElementTree.Element("testsuites", name="garant")
     classes = numbered([_class_name(findings.spec) for findings in all_findings])
     for findings, class_name in zip(all_findings, classes, strict=True):
@@ -29,7 +30,7 @@ def write_junit(all_findings: Sequence[Findings]) -> None:
 
 
 def _class_name(spec: str) -> str:
-    """With no dots, since Jenkins shows only what follows the last one."""
+    """Makes a class name of a spec's path. It has no dots, since Jenkins shows only what follows the last one."""
     return printable(re.sub(r"(?i)(?<=.)\.garant$", "", Path(spec).as_posix())).replace(".", "_")
 
 
@@ -38,7 +39,10 @@ def _add(parent: ElementTree.Element, tag: str, **attributes: object) -> Element
 
 
 def _add_cases(suite: ElementTree.Element, findings: Findings) -> None:
-    """An inconclusive clause is an error and not a skip, so that no dashboard shows it green."""
+    """Adds a test case for each clause, and for each error that no clause has as its reason.
+
+    An inconclusive clause is an error and not a skip, so that no dashboard shows it green.
+    """
     for clause in findings.clauses:
         case = _add(suite, "testcase", name=clause.name, file=clause.file, line=clause.line)
         details = [printable(line) for line in clause_details(clause)]

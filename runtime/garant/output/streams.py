@@ -10,11 +10,14 @@ from typing import TextIO
 
 
 class GuardedStream(io.TextIOBase):
-    """Keeps the first failure to write in `fault` and drops what follows, so that the command's files are finished."""
+    """Wraps a standard stream so that a failure to write to it does not stop the command.
+
+    It keeps the first failure in `fault` and drops what follows, so that the command can still finish its files.
+    """
 
     def __init__(self, stream: TextIO | None, for_machines: bool) -> None:
         self.fault: OSError | None = None
-        self._stream = stream and _prepared(stream, for_machines)
+        self._stream = stream and _with_encoding(stream, for_machines)
 
     def write(self, text: str) -> int:
         if text and not self.fault:
@@ -41,7 +44,7 @@ class GuardedStream(io.TextIOBase):
 
     @property
     def reader_left(self) -> bool:
-        """As `head` does, once it has read enough."""
+        """Whether the fault is that the reader of a pipe closed it, as `head` does once it has read enough."""
         if sys.platform == "win32" and self.fault and self.fault.errno == errno.EINVAL:
             return True  # what Windows says of a broken pipe
         return isinstance(self.fault, BrokenPipeError)
@@ -50,11 +53,11 @@ class GuardedStream(io.TextIOBase):
         self.fault = fault
         # Python flushes what is left as it exits, and would replace the exit status if that failed too.
         with suppress(OSError, ValueError):
-            _point_at_nothing(self.fileno())
+            _redirect_to_null(self.fileno())
 
 
-def _prepared(stream: TextIO, for_machines: bool) -> TextIO:
-    """Pipes and files get UTF-8, since a system's code page may lack the letters of a spec."""
+def _with_encoding(stream: TextIO, for_machines: bool) -> TextIO:
+    """Sets a stream's encoding. Pipes and files get UTF-8, since a system's code page may lack a spec's letters."""
     if not isinstance(stream, io.TextIOWrapper) or stream.closed:
         return stream
     encoding = stream.encoding if stream.isatty() and not for_machines else "utf-8"
@@ -65,11 +68,11 @@ def _prepared(stream: TextIO, for_machines: bool) -> TextIO:
     return stream
 
 
-def _point_at_nothing(descriptor: int) -> None:
-    nothing = os.open(os.devnull, os.O_WRONLY)
-    if nothing != descriptor:
-        os.dup2(nothing, descriptor)
-        os.close(nothing)
+def _redirect_to_null(descriptor: int) -> None:
+    null = os.open(os.devnull, os.O_WRONLY)
+    if null != descriptor:
+        os.dup2(null, descriptor)
+        os.close(null)
     os.set_inheritable(descriptor, True)
 
 
@@ -80,7 +83,7 @@ def guarded_streams(for_machines: bool) -> Iterator[tuple[GuardedStream, Guarded
         try:
             os.fstat(descriptor)
         except OSError:
-            _point_at_nothing(descriptor)  # or the next file to be opened would get the output of libraries
+            _redirect_to_null(descriptor)  # or the next file to be opened would get the output of libraries
     before = sys.stdout, sys.stderr
     guards = GuardedStream(sys.stdout, for_machines), GuardedStream(sys.stderr, for_machines=False)
     sys.stdout, sys.stderr = guards

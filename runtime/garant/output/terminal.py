@@ -22,23 +22,26 @@ _CONTEXT = 100  # characters of a long source line that are shown on each side
 
 
 def paint(text: str, style: str, stream: TextIO | None = None) -> str:
+    """Colours a text, if the stream that it is for (by default standard output) is a terminal that allows it."""
     coloured = (stream or sys.stdout).isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
     return f"\x1b[{_STYLES[style]}m{text}\x1b[0m" if coloured and text else text
 
 
 def show_progress(line: str) -> None:
-    """One line on a terminal, which the next replaces. An empty one clears it."""
+    """Shows one line on a terminal's standard error, which the next replaces. An empty line clears it."""
     if sys.stderr.isatty() and os.environ.get("TERM") != "dumb":
         text = printable(line)[: shutil.get_terminal_size().columns - 1]
         print("\r\x1b[K" + paint(text, "dim", sys.stderr), end="", file=sys.stderr, flush=True)
 
 
 def notify(message: str) -> None:
+    """Prints a note about the run on standard error."""
     show_progress("")
     print(paint(printable(message), "dim", sys.stderr), file=sys.stderr, flush=True)
 
 
 def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
+    """Lays rows of cells out as lines with aligned columns. A cell over 60 characters does not widen its column."""
     cells = [[printable(cell) for cell in row] for row in rows]
     widths = [min(max(map(width, column)), 60) for column in zip(*cells, strict=True)]
     return [
@@ -48,6 +51,7 @@ def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
 
 
 def render_diagnostic(diagnostic: Diagnostic, stream: TextIO | None = None) -> str:
+    """Writes an error or a warning with its place, the source line with the span underlined, and its hint."""
     span, severity = diagnostic.span, diagnostic.severity
     lines = [f"{paint(severity, severity, stream)}: {printable(diagnostic.message)}"]
     gutter = " " * len(str(diagnostic.line or ""))
@@ -66,5 +70,6 @@ def render_diagnostic(diagnostic: Diagnostic, stream: TextIO | None = None) -> s
 
 
 def print_diagnostics(diagnostics: Iterable[Diagnostic]) -> None:
+    """Prints errors and warnings on standard error."""
     for diagnostic in diagnostics:
         print(render_diagnostic(diagnostic, sys.stderr), end="\n\n", file=sys.stderr)

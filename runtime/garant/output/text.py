@@ -1,27 +1,42 @@
 """Verdicts and values as text."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
+from garant.core import unfinished
 from garant.core.notation import Notation
 from garant.core.plaintext import printable
 from garant.core.repeats import repeats
 from garant.core.results import Clause, Comparison, Result, parts_of
 from garant.output.terminal import aligned, paint
 from garant_compiler.ir import shapes
-from garant_dsl.diagnostics import counted
+from garant_dsl.diagnostics import Diagnostic, counted
 
 ADVICE = "the bounds do not decide it: allow more with `--budget` or `--memory`, or give the design more margin"
 NEARLY_EQUAL = "the sides count as equal, being within a relative 1e-12"
 
 
+def print_text(lines: Iterable[str], diagnostics: Iterable[Diagnostic], conclusion: str = "") -> None:
+    """Prints the end of a command's text: `lines`, a `Cut short:` line if the diagnostics call for one, `conclusion`.
+
+    That line is on standard output, so that whoever keeps only this stream does not take a part for the whole.
+    """
+    gaps = [
+        printable(f"Cut short: {each.message}; {each.hint}.") for each in diagnostics if each.code == unfinished.CODE
+    ]
+    for line in [*lines, *gaps, *([conclusion] if conclusion else [])]:
+        print(line)
+
+
 def tally(clauses: Sequence[Clause]) -> str:
+    """Counts the verdicts, as in "3 requirements, 2 pass, 1 fail"."""
     counts = Counter(clause.verdict for clause in clauses)
     parts = [f"{counts[verdict]} {verdict}" for verdict in ("pass", "fail", "inconclusive") if counts[verdict]]
     return counted(len(clauses), "requirement") + (f", {', '.join(parts)}" if parts else "")
 
 
 def comparison_line(comparison: Comparison) -> str:
+    """Writes a comparison as its computed value, what is required of it, and its margin."""
     notation = Notation()
     comparison = comparison.subject_first()
     left, right = notation.sides(comparison)
@@ -33,6 +48,7 @@ def comparison_line(comparison: Comparison) -> str:
 
 
 def clause_details(clause: Clause) -> list[str]:
+    """Gives the lines that explain a verdict: the comparisons, any remarks, and the causes of a failure."""
     if clause.reason:
         return [clause.reason.message]
     lines = [
@@ -47,6 +63,7 @@ def clause_details(clause: Clause) -> list[str]:
 
 
 def clause_lines(clauses: Sequence[Clause]) -> Iterator[str]:
+    """Writes each verdict with its details. Of a long loop of clauses it writes a count and the worst few."""
     room = max(len(clause.verdict) for clause in clauses)
 
     def heading(verdict: str, text: str) -> str:
@@ -62,6 +79,7 @@ def clause_lines(clauses: Sequence[Clause]) -> Iterator[str]:
 
 
 def result_lines(results: Sequence[Result]) -> Iterator[str]:
+    """Writes each result as `expression = value`, with a table and any remarks below it."""
     notation = Notation(digits=7)
     tables = [_table(result, notation) for result in results]
     rows = [
@@ -79,7 +97,7 @@ def _accuracy(result: Result) -> str:
 
 
 def _table(result: Result, notation: Notation) -> list[list[str]]:
-    """The rows of a matrix or of a list of records."""
+    """Gives the rows of a matrix or of a list of records, and nothing for any other result."""
     outcome, shape = result.outcome, result.shape
     if not (isinstance(outcome, list) and outcome and isinstance(shape, shapes.Listed)):
         return []

@@ -1,4 +1,4 @@
-"""What the commands that compute have in common."""
+"""Sets up a command that computes: its resources, its spec, and what Ctrl-C does."""
 
 import gc
 import signal
@@ -20,6 +20,7 @@ from garant_runtime.resources.workers import Workers
 
 
 def resources_of(options: Namespace) -> Resources:
+    """Makes the budget, the workers and the progress line that the options ask for."""
     budget = Budget(options.budget, int(options.memory))
     workers = Workers(options.jobs) if options.jobs else Workers()
     if options.scheduler:
@@ -36,13 +37,17 @@ def _on_ctrl_c(handler: Callable[..., Any]) -> None:
 
 
 def _interrupt(*_: object) -> None:
+    """Handles a first Ctrl-C, by asking the run to stop. A second one ends the command at once."""
     CTRL_C.is_requested = True
     _on_ctrl_c(signal.default_int_handler)
 
 
 @contextmanager
 def compiling() -> Iterator[None]:
-    """In here, Ctrl-C ends the command at once. After it, a first one lets the command print what it has."""
+    """Wraps the compiling of a spec, during which Ctrl-C ends the command at once.
+
+    Afterwards, a first Ctrl-C only stops the computing, so that the command can print what it has.
+    """
     if CTRL_C.is_requested:
         raise KeyboardInterrupt
     _on_ctrl_c(signal.default_int_handler)
@@ -50,10 +55,11 @@ def compiling() -> Iterator[None]:
     try:
         yield
     finally:
-        gc.freeze()  # a large model lasts the whole run, and looking it over for garbage takes seconds
+        gc.freeze()  # a large model lasts the whole run, and searching it for garbage takes seconds
         _on_ctrl_c(_interrupt)
 
 
 def open_spec(path: str | Path, options: Namespace) -> Run:
+    """Compiles a spec with the options' settings and resources."""
     with compiling():
         return Run(Path(path), dict(options.set), resources_of(options))

@@ -1,4 +1,4 @@
-"""A first spec for a network file."""
+"""Writes the text of a first spec for a network file, for `garant init`."""
 
 import math
 import os
@@ -46,7 +46,7 @@ require "1.1 PLACEHOLDER: availability of one route": route.availability >= {lim
 
 
 def _link_kind(network: Network) -> tuple[str, str]:
-    """The head of the channel's declaration, and its use."""
+    """Chooses the links' kind by what is known of their lengths. Gives the head of its declaration, and its use."""
     by_length = "channel fibre(length) {\n  failure_rate: 2 per 1000 km per year * length  # PLACEHOLDER"
     for key, name in network.link_sheet.columns.items():
         cells = [link.cells.get(key) for link in network.links]
@@ -60,7 +60,8 @@ def _link_kind(network: Network) -> tuple[str, str]:
     return "channel line {\n  mtbf: 5 year  # PLACEHOLDER", "line"
 
 
-def _far_pair(network: Network) -> tuple[str, str]:
+def _distant_nodes(network: Network) -> tuple[str, str]:
+    """Chooses the ends of the sample route: the node with the most links, and one as many hops from it as any."""
     neighbours: dict[str, list[str]] = {}
     for a, b in (link.ends for link in network.links):
         neighbours.setdefault(a, []).append(b)
@@ -74,7 +75,7 @@ def _far_pair(network: Network) -> tuple[str, str]:
 
 
 def starter_spec(data: Path, spec: Path, request: Request) -> tuple[str, Run]:
-    """The text, and its compilation, which shows that it runs."""
+    """Gives the text of a spec for the file `data`, to be saved as `spec`, and a trial run of that text."""
     try:
         network = read_network(Files().read(data, None, limits.DATA_BYTES), request)
     except FileFault as fault:
@@ -88,7 +89,7 @@ def starter_spec(data: Path, spec: Path, request: Request) -> tuple[str, Run]:
     file = quoted(Path(os.path.relpath(data.resolve(), spec.resolve().parent)).as_posix())
     file += f" sheet {quoted(request.sheet)}" if request.sheet else ""
     file += f" columns {', '.join(map(quoted, request.columns))}" if request.columns else ""
-    (channel, kind), (first, second) = _link_kind(network), _far_pair(network)
+    (channel, kind), (first, second) = _link_kind(network), _distant_nodes(network)
     columns = " ".join(", ".join(list(network.link_sheet.columns.values())[:12]).split())
 
     def text(limit: str) -> str:
