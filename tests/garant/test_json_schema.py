@@ -11,7 +11,7 @@ from jsonschema import Draft202012Validator
 
 from garant.core.results import result_of
 from garant.output.findings import Findings
-from garant.output.json_documents.findings import FindingsDocument, findings_document
+from garant.output.json_documents.findings import FindingsDocument, findings_json
 from garant.output.json_documents.schema import DOCUMENT_BY_KEY, output_schema
 from garant_compiler.ir import shapes
 from garant_dsl.diagnostics import Diagnostic
@@ -186,12 +186,12 @@ def test_a_wrong_document_is_refused(run, validator, case, path, wrong):
 def test_a_number_is_written_as_it_is_also_in_a_table(validator, number, text):
     table = shapes.Listed(shapes.Record((("cell", shapes.NUMBER),)))
     results = [result_of("x", exact(number), shapes.NUMBER), result_of("y", [{"cell": exact(number)}], table)]
-    written = findings_document([Findings("a.garant", results)]).text()
+    written = findings_json([Findings("a.garant", results)])
     assert f'"value": {text},\n' in written and f'"cell": {text}\n' in written
     validator.validate(json.loads(written))
 
 
 def test_a_name_that_is_not_valid_unicode_is_still_written():
     fault = Diagnostic("file", "there is no file `\udcff`")
-    document = json.loads(findings_document([Findings("a.garant", diagnostics=[fault])]).text())
+    document = json.loads(findings_json([Findings("a.garant", diagnostics=[fault])]))
     assert document["diagnostics"][0]["message"] == "there is no file `?`"

@@ -2,7 +2,6 @@
 
 from argparse import Namespace
 from dataclasses import replace
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from garant.commands.arguments import add_computing, add_format
@@ -11,6 +10,8 @@ from garant_dsl.diagnostics import SpecError, counted
 from garant_runtime.resources.cancellation import CTRL_C
 
 if TYPE_CHECKING:
+    from pathlib import Path
+
     from garant.files.tracked import Index
     from garant.output.findings import Findings
 
@@ -23,6 +24,8 @@ def add_options(parser: Parser) -> None:
 
 
 def run(options: Namespace) -> int:
+    from pathlib import Path
+
     from garant.core.unfinished import unfinished
     from garant.files.folders import root_specs_in
     from garant.files.tracked import Index
@@ -62,7 +65,7 @@ def run(options: Namespace) -> int:
     return 1 if "fail" in verdicts else 3 if "inconclusive" in verdicts else 0
 
 
-def _check(path: Path, settings: dict[str, str], options: Namespace, index: "Index | None") -> "Findings":
+def _check(path: "Path", settings: dict[str, str], options: Namespace, index: "Index | None") -> "Findings":
     """Checks one spec. Its errors are kept among its findings, so that the other specs are still checked."""
     from garant.commands.running import compiling, resources_of
     from garant.core.run import Run

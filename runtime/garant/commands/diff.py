@@ -1,7 +1,6 @@
 """`garant diff`: compares two versions of a spec."""
 
 from argparse import Namespace
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from garant.commands.arguments import add_computing, add_format
@@ -42,6 +41,8 @@ def run(options: Namespace) -> int:
 
 def _compare(review: "Review", options: Namespace) -> None:
     """Reads, compiles and compares the two versions, and fills in `review` as far as it gets."""
+    from pathlib import Path
+
     from garant.commands.running import compiling, resources_of
     from garant.diff.comparison import compare
     from garant.diff.revisions import RevisionFiles

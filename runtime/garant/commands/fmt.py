@@ -2,12 +2,15 @@
 
 import os
 from argparse import Namespace
-from pathlib import Path
+from typing import TYPE_CHECKING
 
 from garant.commands.command import Command, Parser
 from garant.core.plaintext import printable
 from garant.output.terminal import notify, print_diagnostics
 from garant_dsl.diagnostics import SpecError, counted
+
+if TYPE_CHECKING:
+    from pathlib import Path
 
 
 def add_options(parser: Parser) -> None:
@@ -20,6 +23,8 @@ def add_options(parser: Parser) -> None:
 
 
 def run(options: Namespace) -> int:
+    from pathlib import Path
+
     from garant.files.folders import specs_in
     from garant_compiler.sources import limits
 
@@ -40,7 +45,7 @@ def run(options: Namespace) -> int:
     return 2 if invalid else 1 if changed and options.check else 0
 
 
-def _format(path: Path, only_check: bool) -> bool:
+def _format(path: "Path", only_check: bool) -> bool:
     """Formats one file, unless `only_check`, and says whether its layout was wrong."""
     from garant.files.saving import save
     from garant_compiler.sources import limits

@@ -1,9 +1,7 @@
 """`garant init`: writes a first spec for a network file."""
 
 import os
-import shlex
 from argparse import Namespace
-from pathlib import Path
 
 from garant.commands.command import Command, Parser
 from garant.output.terminal import notify, print_diagnostics
@@ -18,6 +16,9 @@ def add_options(parser: Parser) -> None:
 
 
 def run(options: Namespace) -> int:
+    import shlex
+    from pathlib import Path
+
     from garant.commands.starter_spec import starter_spec
     from garant.files.saving import save
     from garant_compiler.importers.records import Request

@@ -1,7 +1,6 @@
 """`garant report`: writes the report on a spec."""
 
 from argparse import Namespace
-from pathlib import Path
 
 from garant.commands.arguments import add_computing
 from garant.commands.command import Command, Parser
@@ -17,6 +16,8 @@ def add_options(parser: Parser) -> None:
 
 
 def run(options: Namespace) -> int:
+    from pathlib import Path
+
     from garant.commands.running import open_spec
     from garant.core.unfinished import open_clauses, unfinished
     from garant.output.findings import Findings

@@ -2,7 +2,6 @@
 
 import os
 from argparse import Namespace
-from pathlib import Path
 
 from garant.commands.arguments import add_computing, add_format, add_vary
 from garant.commands.command import Command, Parser
@@ -21,6 +20,8 @@ def add_options(parser: Parser) -> None:
 
 
 def run(options: Namespace) -> int:
+    from pathlib import Path
+
     from garant.commands.exploring import open_explorer
     from garant.commands.running import compiling
     from garant.core.unfinished import unfinished

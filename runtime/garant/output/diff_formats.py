@@ -8,9 +8,9 @@ from garant.output.text import print_text
 
 def write_review(output_format: str, review: Review) -> None:
     if output_format == "json":
-        from garant.output.json_documents.diff import diff_document
+        from garant.output.json_documents.diff import diff_json
 
-        print(diff_document(review).text())
+        print(diff_json(review))
         return
     found = review.difference
     print_diagnostics(found.diagnostics)

@@ -31,6 +31,6 @@ def _write_text(all_findings: Sequence[Findings]) -> None:
 
 
 def _write_json(all_findings: Sequence[Findings]) -> None:
-    from garant.output.json_documents.findings import findings_document
+    from garant.output.json_documents.findings import findings_json
 
-    print(findings_document(all_findings).text())
+    print(findings_json(all_findings))

@@ -12,9 +12,9 @@ from garant_dsl.diagnostics import Diagnostic
 
 def write_margins(output_format: str, found: Margins, diagnostics: Sequence[Diagnostic]) -> None:
     if output_format == "json":
-        from garant.output.json_documents.margin import margin_document
+        from garant.output.json_documents.margin import margin_json
 
-        print(margin_document(found, diagnostics).text())
+        print(margin_json(found, diagnostics))
         return
     print_diagnostics(diagnostics)
     print_text(map(printable, margin_lines(found)) if found.tried else [], diagnostics)

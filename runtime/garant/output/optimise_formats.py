@@ -14,9 +14,9 @@ from garant.output.text import clause_lines, print_text, result_lines
 
 def write_optimum(output_format: str, found: Optimum) -> None:
     if output_format == "json":
-        from garant.output.json_documents.optimise import optimise_document
+        from garant.output.json_documents.optimise import optimise_json
 
-        print(optimise_document(found).text())
+        print(optimise_json(found))
         return
     print_diagnostics(found.diagnostics)
     print_text(_text_lines(found), found.diagnostics)

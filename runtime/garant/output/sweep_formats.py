@@ -37,6 +37,6 @@ def _text_lines(table: Sweep) -> list[str]:
 
 
 def _json_text(table: Sweep, diagnostics: Sequence[Diagnostic]) -> str:
-    from garant.output.json_documents.sweep import sweep_document
+    from garant.output.json_documents.sweep import sweep_json
 
-    return sweep_document(table, diagnostics).text()
+    return sweep_json(table, diagnostics)

@@ -84,13 +84,13 @@ class DiffDocument(Document):
     single_points: list[SinglePointsJson] = Field(description="The single points of failure gained and lost.")
 
 
-def diff_document(review: Review) -> DiffDocument:
+def diff_json(review: Review) -> str:
     found = review.difference
     verdicts = [
         {"clause": each.clause, "before": each.verdicts[0], "after": each.verdicts[1], "regressed": each.regressed}
         for each in found.verdicts
     ]
-    return DiffDocument.model_validate(
+    return DiffDocument.to_text(
         {
             "results": [each.after for each in found.indicators if each.after],
             "requirements": found.clauses,

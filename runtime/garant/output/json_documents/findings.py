@@ -17,11 +17,11 @@ class FindingsDocument(Document):
     requirements: list[RequirementJson] = Field(description="For `check`, the verdicts on all the specs.")
 
 
-def findings_document(all_findings: Sequence[Findings]) -> FindingsDocument:
+def findings_json(all_findings: Sequence[Findings]) -> str:
     clauses = [clause for findings in all_findings for clause in findings.clauses]
     sides = [side for clause in clauses for each in clause.comparisons for side in (each.left, each.right)]
     results = [result for findings in all_findings for result in findings.results]
-    return FindingsDocument.model_validate(
+    return FindingsDocument.to_text(
         {
             "results": results + [side for side in sides if not side.is_constant],
             "requirements": clauses,

@@ -76,7 +76,7 @@ class MarginDocument(Document):
     margins: list[MarginJson] = Field(description="One for each requirement.")
 
 
-def margin_document(found: Margins, diagnostics: Sequence[Diagnostic]) -> MarginDocument:
+def margin_json(found: Margins, diagnostics: Sequence[Diagnostic]) -> str:
     margins = [
         {
             "clause": each.summary.clause,
@@ -95,7 +95,7 @@ def margin_document(found: Margins, diagnostics: Sequence[Diagnostic]) -> Margin
         }
         for each in found.clauses
     ]
-    return MarginDocument.model_validate(
+    return MarginDocument.to_text(
         {
             "results": [],
             "requirements": [each.summary for each in found.clauses],

@@ -51,9 +51,9 @@ class OptimiseDocument(Document):
     tradeoff: list[CostedChoiceJson] = Field(description="Some of the choices computed, to set cost against margin.")
 
 
-def optimise_document(found: Optimum) -> OptimiseDocument:
+def optimise_json(found: Optimum) -> str:
     winner, trials = found.winner, found.trials
-    return OptimiseDocument.model_validate(
+    return OptimiseDocument.to_text(
         {
             "results": [winner.cost] if winner else [],
             "requirements": winner.check.requirements if winner else [],

@@ -28,7 +28,7 @@ class SweepDocument(Document):
     points: list[PointJson] = Field(description="Every combination of their values, also those not reached in time.")
 
 
-def sweep_document(table: Sweep, diagnostics: Sequence[Diagnostic]) -> SweepDocument:
+def sweep_json(table: Sweep, diagnostics: Sequence[Diagnostic]) -> str:
     points = []
     for choice, point, note in zip(table.choices, table.points, table.notes, strict=True):
         results, clauses, faults = (point.results, point.clauses, point.faults) if point else ((), (), ())
@@ -37,6 +37,6 @@ def sweep_document(table: Sweep, diagnostics: Sequence[Diagnostic]) -> SweepDocu
             choice_fields(table.variables, choice)
             | {"results": given, "requirements": clauses, "diagnostics": faults, "note": note or None}
         )
-    return SweepDocument.model_validate(
+    return SweepDocument.to_text(
         {"results": [], "requirements": [], "diagnostics": diagnostics, "variables": table.variables, "points": points}
     )
