@@ -22,7 +22,7 @@ SPEAKERS = {"t": 1, "rich": 1, "Remark": 1, "Refusal": 2, "OutOfReach": 2, "Cros
 
 def texts():
     """Found in the syntax trees, so that it does not rest on Babel's extractor, which reads only tokens."""
-    found = {"true", "false", "undecided", "undefined", "arithmetic", *FAMILIES, *Method}
+    found = {"true", "false", "undecided", "undefined", *FAMILIES, *Method}
     for path in [
         ROOT / "compiler/garant_compiler/ir/laws.py",
         *RUNTIME.glob("garant_runtime/**/*.py"),

@@ -1,4 +1,4 @@
-"""Numbers as people read them. Rounding never hides a failure or claims digits that bounds do not support."""
+"""Writes numbers for people to read. Rounding never hides a failure, or claims digits that bounds do not support."""
 
 import math
 from collections.abc import Callable
@@ -17,20 +17,21 @@ from garant_runtime.numbers.estimates import Estimate
 from garant_runtime.numbers.outcomes import Outcome
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-_WIDE = Context(prec=5000)
+_UNROUNDED = Context(prec=5000)  # enough digits for exact arithmetic on any float
 
-# The units that read well, each with the least value that it is used for.
-_LADDERS = {
+# The units that read well, the largest first, each with the least value that it is used for.
+_READABLE_UNITS = {
     units.TIME: [("year", 10), ("h", 1), ("min", 1), ("s", 1), ("ms", 1), ("us", 1), ("ns", 0)],
     units.RATE: [("per s", 1), ("per h", 1), ("per year", 0)],
     units.LENGTH: [("km", 1), ("m", 0)],
     units.SIZE: [("GB", 1), ("MB", 1), ("kB", 10), ("B", 1), ("bit", 0)],
     units.BIT_RATE: [("Tbit/s", 1), ("Gbit/s", 1), ("Mbit/s", 1), ("kbit/s", 1), ("bit/s", 0)],
 }
-_DOWNTIME_LADDER = [("day/year", 4), ("h/year", 2), ("min/year", 1), ("s/year", 0.1), ("ms/year", 0)]
+_DOWNTIME_UNITS = [("day/year", 4), ("h/year", 2), ("min/year", 1), ("s/year", 0.1), ("ms/year", 0)]
 
 
 def readable_unit(number: float, shape: Numeric) -> Unit:
+    """The unit to show a number in: the one that the spec asks for, or else one that suits its size."""
     if shape.shown:
         return shape.shown
     if shape.flavour == "probability":
@@ -38,14 +39,14 @@ def readable_unit(number: float, shape: Numeric) -> Unit:
     if shape.packet and shape.dimension == units.PACKET_RATE and abs(number) >= 1e4 * 3600:
         in_bits = readable_unit(number * float(shape.packet), Numeric(units.BIT_RATE))
         return in_bits._replace(scale=in_bits.scale / Fraction(shape.packet))
-    ladder = _DOWNTIME_LADDER if shape.flavour == "downtime" else _LADDERS.get(shape.dimension)
-    if not ladder or not 0 < abs(number) < 1e300:
+    choices = _DOWNTIME_UNITS if shape.flavour == "downtime" else _READABLE_UNITS.get(shape.dimension)
+    if not choices or not 0 < abs(number) < 1e300:
         return shapes.standard_unit(shape)
-    return next(units.unit(text) for text, least in ladder if abs(number) >= least * float(units.unit(text).scale))
+    return next(units.unit(text) for text, least in choices if abs(number) >= least * float(units.unit(text).scale))
 
 
 class _Shown(NamedTuple):
-    """A text, and the ends of what it says in its unit."""
+    """A quantity as text, and the interval that a reader would take from that text, in its unit."""
 
     text: str
     low: Decimal
@@ -54,7 +55,10 @@ class _Shown(NamedTuple):
 
 @dataclass(frozen=True)
 class Notation:
-    """The default is plain text that can be pasted back into a spec."""
+    """A way of writing numbers and units. The default is plain text that can be pasted back into a spec.
+
+    `digits` counts significant digits. With `typeset`, it writes `1.5 × 10⁻⁷`, true minus signs and no-break spaces.
+    """
 
     digits: int = 4
     point: str = "."
@@ -63,12 +67,13 @@ class Notation:
     word: Callable[[str, str], str] = lambda text, number: text  # translates a word, or a unit after a number
 
     def decimal(self, number: Decimal, plain: bool = False) -> str:
+        """All digits of a number. One that is very small or large gets a power of ten, unless `plain` is set."""
         if number.is_infinite():
             return ("−∞" if number < 0 else "∞") if self.typeset else ("-inf" if number < 0 else "inf")
-        number = number.normalize(_WIDE) if number else Decimal(0)
+        number = number.normalize(_UNROUNDED) if number else Decimal(0)
         exponent = number.adjusted()
         if number and not plain and not -4 <= exponent < 9:
-            mantissa = self.decimal(number.scaleb(-exponent, _WIDE))
+            mantissa = self.decimal(number.scaleb(-exponent, _UNROUNDED))
             if not self.typeset:
                 return f"{mantissa}e{exponent}"
             return f"{mantissa}\u00a0×\u00a010{str(exponent).translate(_SUPERSCRIPTS)}"
@@ -76,6 +81,7 @@ class Notation:
         return text.translate({ord(","): self.thousands, ord("."): self.point, ord("-"): "−" if self.typeset else "-"})
 
     def number(self, number: float, digits: int | None = None) -> str:
+        """A rounded number with no unit. An integer keeps all its digits, unless it is huge."""
         if isinstance(number, int) and abs(number) < 10 ** (15 if self.typeset else 40):
             return self.decimal(Decimal(number), plain=True)
         return self.decimal(_rounded(number, digits or self.digits))
@@ -87,19 +93,21 @@ class Notation:
         return text + ("\u00a0" if self.typeset else " ") + self.word(name, text.rpartition(" … ")[2])
 
     def quantity(self, estimate: Estimate, shape: Numeric, digits: int | None = None, unit: Unit | None = None) -> str:
+        """A value with its unit. Bounds that differ within the digits shown are written `low … high`."""
         if estimate.value != estimate.value:
             return self.word("undefined", "")
         return self._shown(estimate, shape, digits or self.digits, unit or readable_unit(estimate.value, shape)).text
 
     def _shown(self, estimate: Estimate, shape: Numeric, digits: int, unit: Unit) -> _Shown:
-        near_one = _lacking(estimate) if shape.flavour == "probability" else None
-        basis, whole = near_one or estimate, Decimal(unit.scale.denominator) / unit.scale.numerator
+        """Rounds a value to nearest, or its bounds outwards. A probability near 1 is rounded by its complement."""
+        complement = _complement_near_one(estimate) if shape.flavour == "probability" else None
+        basis, one = complement or estimate, Decimal(unit.scale.denominator) / unit.scale.numerator
         if basis.low == basis.high and isinstance(estimate.value, int) and unit.scale == 1:
             count = Decimal(estimate.value)
             return _Shown(self.with_unit(self.number(estimate.value), unit), count, count)
-        if near_one and 0 < near_one.high < 1e-12:
-            rest = self._shown(near_one, shapes.NUMBER, digits, units.ONE)
-            low, high = (_WIDE.multiply(whole, _WIDE.subtract(1, each)) for each in (rest.high, rest.low))
+        if complement and 0 < complement.high < 1e-12:
+            rest = self._shown(complement, shapes.NUMBER, digits, units.ONE)
+            low, high = (_UNROUNDED.multiply(one, _UNROUNDED.subtract(1, each)) for each in (rest.high, rest.low))
             # Brackets, or `1 - 1e-14 … 2e-14` would read as a range that starts near 1.
             lacking = rest.text if low == high else f"({rest.text})"
             return _Shown(f"1 {'−' if self.typeset else '-'} {lacking}", low, high)
@@ -112,9 +120,9 @@ class Notation:
                     [(basis.low, ROUND_FLOOR), (basis.high, ROUND_CEILING)],
                     max(supported, digits - self.digits + 2),
                 )
-        if near_one:
+        if complement:
             shown = [
-                _WIDE.subtract(whole, _rounded(in_unit(x, unit.scale), max(digits - 1, 2), how))
+                _UNROUNDED.subtract(one, _rounded(in_unit(x, unit.scale), max(digits - 1, 2), how))
                 for x, how in ends[::-1]
             ]
         else:
@@ -122,6 +130,7 @@ class Notation:
         return _Shown(self.with_unit(" … ".join(map(self.decimal, shown)), unit), shown[0], shown[-1])
 
     def outcome(self, outcome: Outcome, shape: Shape) -> str:
+        """Any outcome on one line: a number, a truth, a text, a list or a record."""
         if isinstance(outcome, str):
             return outcome
         if isinstance(outcome, Estimate):
@@ -152,6 +161,7 @@ class Notation:
         return (left.low, left.high) != (right.high, right.low)
 
     def _sides(self, comparison: Comparison) -> tuple[_Shown, _Shown]:
+        """Adds digits until the texts stand in the same order as the values."""
         shape, unit, order = comparison.left.shape, self._common_unit(comparison), _order(comparison)
         assert isinstance(shape, Numeric)
 
@@ -169,13 +179,15 @@ class Notation:
         return with_digits(self.digits)
 
     def _common_unit(self, comparison: Comparison) -> Unit:
-        limit = comparison.right if comparison.left.method != "arithmetic" else comparison.left
+        """The unit for both sides: the one that the limit was written in, or else one that suits the limit."""
+        limit = comparison.left if comparison.left.is_constant else comparison.right
         assert isinstance(limit.outcome, Estimate) and isinstance(limit.shape, Numeric)
         if comparison.unit or limit.shape.flavour == "probability":
             return comparison.unit or units.ONE
         return readable_unit(limit.outcome.value, limit.shape)
 
     def margin(self, comparison: Comparison) -> str:
+        """The margin with its sign, in the unit of the sides. It is empty for a comparison that has none."""
         if comparison.margin is None:
             return ""
         room = comparison.margin.outcome
@@ -191,13 +203,13 @@ def _estimates(comparison: Comparison) -> tuple[Estimate, Estimate]:
 
 
 def _order(comparison: Comparison) -> tuple[int, int]:
-    """How the left side's bounds stand to the right side's, which is all that a verdict rests on."""
+    """The signs of the least and the greatest that left − right can be. A verdict rests on nothing else."""
     left, right = _estimates(comparison)
     return sign_of_difference(left.low, right.high), sign_of_difference(left.high, right.low)
 
 
-def _lacking(chance: Estimate) -> Estimate | None:
-    """What a probability above a half lacks of 1. Its digits are counted from there, so it never rounds to 100 %."""
+def _complement_near_one(chance: Estimate) -> Estimate | None:
+    """1 − p for a probability above a half, else None. Rounding this instead of p keeps p from reaching 100 %."""
     if not chance.low > 0.5:
         return None
     if chance.complement or not chance.low < 1 >= chance.high:
@@ -207,6 +219,7 @@ def _lacking(chance: Estimate) -> Estimate | None:
 
 
 def _rounded(number: float, digits: int, rounding: str = ROUND_HALF_EVEN) -> Decimal:
+    """A number rounded to so many significant digits."""
     exact = Decimal(number if isinstance(number, int) else repr(float(number)))
     if not exact.is_finite():
         return exact

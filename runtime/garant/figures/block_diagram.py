@@ -1,110 +1,127 @@
-"""A reliability block diagram of a structure."""
+"""Draws a structure as a reliability block diagram."""
 
 from collections.abc import Callable, Mapping
 from itertools import groupby
-from typing import NamedTuple
+from typing import NamedTuple, assert_never
 
 from garant.figures.svg import COLOURS, INK, SOFT, Canvas, shortened, text_width
 from garant_compiler import ir
 
-_GAP, _BOX = 16, 26
-_MOST_BRANCHES, _WIDEST = 5, 900
+_WIRE, _BOX_HEIGHT, _BRANCH_GAP, _NOTE_HEIGHT = 16, 26, 10, 18
+_MOST_BRANCHES, _MOST_MEMBERS, _MOST_DEPTH, _LARGEST = 5, 200, 8, 900
 
 
 class Block(NamedTuple):
-    """A box, or members in series, or in parallel under a note. `shared` marks one thing that may appear twice."""
+    """Part of a diagram: a labelled box if it has no members, else members in series, or in parallel under a note."""
 
     label: str
     members: tuple["Block", ...] = ()
     in_series: bool = False
-    shared: bool = False
+    shared: bool = False  # the box is one named thing, which may appear in several places
 
     @property
     def size(self) -> tuple[float, float]:
+        """Its width and height."""
         if not self.members:
-            return text_width(self.label) + 18, _BOX
+            return text_width(self.label) + 18, _BOX_HEIGHT
         widths, heights = zip(*(member.size for member in self.members), strict=True)
         if self.in_series:
-            return sum(widths) + _GAP * (len(widths) - 1), max(heights)
-        return max(max(widths) + 2 * _GAP, text_width(self.label, 11)), sum(heights) + 10 * (
-            len(heights) - 1
-        ) + 36 * bool(self.label)
+            return sum(widths) + _WIRE * (len(widths) - 1), max(heights)
+        # The room for a note is kept below as well, so that the wires meet in the middle.
+        height = sum(heights) + _BRANCH_GAP * (len(heights) - 1) + 2 * _NOTE_HEIGHT * bool(self.label)
+        return max(max(widths) + 2 * _WIRE, text_width(self.label, 11)), height
 
 
 def block_of(model: ir.Model, position: int, names: Mapping[int, str], t: Callable[..., str], depth: int = 0) -> Block:
-    gate = model.gate(position)
-    if isinstance(gate, ir.Item) and position not in names:
-        return Block(t("common cause") if gate.kind.is_common_cause else shortened(gate.kind.label, 26))
-    if (
-        (depth and position in names)
-        or not isinstance(gate, ir.Threshold | ir.Standby | ir.Overhead | ir.Crews)
-        or depth > 8
-    ):
-        return Block(shortened(names.get(position, "…"), 36), shared=True)
-    members = [block_of(model, each, names, t, depth + 1) for each in list(model.inputs(position))[:200]]
-    if isinstance(gate, ir.Crews):
-        inner, note = members[0], t("crews: {count}", count=gate.count)
-        return (
-            inner._replace(label=f"{inner.label}, {note}".strip(", "))
-            if inner.members and not inner.in_series
-            else Block(note, (inner,))
-        )
-    if isinstance(gate, ir.Overhead) or len(members) == 1:
-        return members[0]
+    """The blocks of a gate. A gate under it that is in `names` becomes one box. `t` translates the notes."""
+    gate, named_box = model.gate(position), Block(shortened(names.get(position, "…"), 36), shared=True)
+
+    def members() -> list[Block]:
+        return [block_of(model, each, names, t, depth + 1) for each in list(model.inputs(position))[:_MOST_MEMBERS]]
+
+    match gate:
+        case ir.Item() if position not in names:
+            return Block(t("common cause") if gate.kind.is_common_cause else shortened(gate.kind.label, 26))
+        case ir.Item() | ir.Connectivity() | ir.Carried() | ir.Given():
+            return named_box
+        case _ if (depth and position in names) or depth > _MOST_DEPTH:
+            return named_box
+        case ir.Overhead():
+            return members()[0]
+        case ir.Crews():
+            return _with_note(members()[0], t("crews: {count}", count=gate.count))
+        case ir.Standby() | ir.Threshold() if len(gate.members) == 1:
+            return members()[0]
+        case ir.Standby():
+            return Block(t("standby"), _condensed(members(), len(gate.members)))
+        case ir.Threshold():
+            return _threshold(gate, _condensed(members(), len(gate.members)), t)
+        case _:
+            assert_never(gate)
+
+
+def _with_note(inner: Block, note: str) -> Block:
+    """Adds to the note of a parallel block, and puts any other block under a note of its own."""
+    if inner.members and not inner.in_series:
+        return inner._replace(label=f"{inner.label}, {note}".strip(", "))
+    return Block(note, (inner,))
+
+
+def _condensed(members: list[Block], count: int) -> tuple[Block, ...]:
+    """Of many members, each run of like ones is drawn once, as `× 8`. `count` includes those that were cut off."""
+    if count <= _MOST_BRANCHES:
+        return tuple(members)
+    runs = [(member, len(list(run))) for member, run in groupby(members)]
+    blocks = [
+        member if times == 1 else Block(f"× {count if len(runs) == 1 else times}", (member,)) for member, times in runs
+    ]
+    return tuple(blocks) if len(blocks) <= 2 * _MOST_BRANCHES else (*blocks[:_MOST_BRANCHES], Block("…"))
+
+
+def _threshold(gate: ir.Threshold, members: tuple[Block, ...], t: Callable[..., str]) -> Block:
     count = len(gate.members)
-    if count > _MOST_BRANCHES:
-        runs = [(member, len(list(run))) for member, run in groupby(members)]
-        members = [
-            member if times == 1 else Block(f"× {count if len(runs) == 1 else times}", (member,))
-            for member, times in runs
-        ]
-        members = members if len(members) <= 2 * _MOST_BRANCHES else [*members[:_MOST_BRANCHES], Block("…")]
-    if isinstance(gate, ir.Standby):
-        return Block(t("standby"), tuple(members))
-    if gate.need == count and gate.form != "zg":
-        return Block("", tuple(members), in_series=True)
-    note = (
-        f"ZG({gate.need}, {count - gate.need})"
-        if gate.form == "zg"
-        else t("{need} of {count}", need=gate.need, count=count)
-    )
-    return Block(note if gate.need > 1 or gate.form == "zg" or count > _MOST_BRANCHES else "", tuple(members))
+    if gate.form == "zg":
+        return Block(f"ZG({gate.need}, {count - gate.need})", members)
+    if gate.need == count:
+        return Block("", members, in_series=True)
+    needs_a_note = gate.need > 1 or count > _MOST_BRANCHES
+    return Block(t("{need} of {count}", need=gate.need, count=count) if needs_a_note else "", members)
 
 
 def _draw(canvas: Canvas, block: Block, x: float, y: float) -> None:
-    """From its left end, which is at (x, y)."""
-    across, down = block.size
+    """Draws a block with the middle of its left edge at (x, y)."""
+    width, height = block.size
     if not block.members:
         style = {"fill": "#fff", "rx": 13, "stroke_width": 2} if block.shared else {"fill": "#eef3fa", "rx": 2}
-        canvas.add("rect", None, x=x, y=y - _BOX / 2, width=across, height=_BOX, stroke=COLOURS[0], **style)
-        canvas.text(x + across / 2, y, block.label)
+        canvas.add("rect", None, x=x, y=y - height / 2, width=width, height=height, stroke=COLOURS[0], **style)
+        canvas.text(x + width / 2, y, block.label)
     elif block.in_series:
         for at, member in enumerate(block.members):
             if at:
-                canvas.line((x - _GAP, y), (x, y))
+                canvas.line((x - _WIRE, y), (x, y))
             _draw(canvas, member, x, y)
-            x += member.size[0] + _GAP
+            x += member.size[0] + _WIRE
     else:
-        top = y - down / 2 + 18 * bool(block.label)
+        top = y - height / 2 + _NOTE_HEIGHT * bool(block.label)
         if block.label:
-            canvas.text(x + across / 2, top - 10, block.label, fill=SOFT, font_size=11, font_weight=600)
+            canvas.text(x + width / 2, top - 10, block.label, fill=SOFT, font_size=11, font_weight=600)
         for member in block.members:
-            wide, tall = member.size
-            middle, start = top + tall / 2, x + (across - wide) / 2
+            member_width, member_height = member.size
+            middle, start = top + member_height / 2, x + (width - member_width) / 2
             canvas.line((x, y), (x, middle), (start, middle))
-            canvas.line((start + wide, middle), (x + across, middle), (x + across, y))
+            canvas.line((start + member_width, middle), (x + width, middle), (x + width, y))
             _draw(canvas, member, start, middle)
-            top += tall + 10
+            top += member_height + _BRANCH_GAP
 
 
 def block_diagram(block: Block, title: str) -> str | None:
-    """None if there is nothing to see, or too much."""
-    across, down = block.size
-    if not block.members or across > _WIDEST or down > _WIDEST:
+    """The diagram as SVG, or None if it would be a single box or too large for a page."""
+    width, height = block.size
+    if not block.members or width > _LARGEST or height > _LARGEST:
         return None
-    canvas, y = Canvas(), down / 2 + 4
-    for end, inner in ((6.0, 24.0), (across + 42, across + 24)):
-        canvas.line((end, y), (inner, y))
-        canvas.add("circle", cx=end, cy=y, r=3, fill=INK)
+    canvas, y = Canvas(), height / 2 + 4
+    for terminal, edge in ((6.0, 24.0), (width + 42, width + 24)):
+        canvas.line((terminal, y), (edge, y))
+        canvas.add("circle", cx=terminal, cy=y, r=3, fill=INK)
     _draw(canvas, block, 24.0, y)
-    return canvas.document(across + 48, down + 8, title)
+    return canvas.document(width + 48, height + 8, title)

@@ -1,4 +1,4 @@
-"""A matrix of unavailabilities. Darker is worse, so it also reads in grey."""
+"""Draws a matrix of unavailabilities as a heat map. Darker is worse, so it also reads in grey."""
 
 import base64
 import struct
@@ -15,10 +15,13 @@ from garant_runtime.resources.jit import Floats
 _SHADES = np.array(
     [(238, 243, 250), (198, 216, 238), (146, 180, 220), (88, 135, 192), (41, 88, 150), (14, 42, 86)], np.uint8
 )
-_LABELLED = 50
+_MOST_LABELS = 50
+_MOST_RECTANGLES = 16  # a side; a larger matrix is one embedded image, which keeps the file small
 
 
 def _png(shades: NDArray[Any]) -> str:
+    """A square matrix of indices into the shades, as a PNG in a data URL. The index after the last is white."""
+
     def chunk(tag: bytes, data: bytes) -> bytes:
         return struct.pack(">I", len(data)) + tag + data + struct.pack(">I", zlib.crc32(tag + data))
 
@@ -34,24 +37,25 @@ def _png(shades: NDArray[Any]) -> str:
 
 
 def heat_map(down: Floats, names: list[str], title: str, notation: Notation) -> str:
+    """The map as SVG, with a key headed by `title`. The shades divide the range of the values on a log scale."""
     count, canvas = len(names), Canvas()
-    apart = down[~np.eye(count, dtype=bool)]
-    high = max(float(apart.max()), 1e-300)
-    low = float(apart[apart > 0].min(initial=high))
+    off_diagonal = down[~np.eye(count, dtype=bool)]
+    high = max(float(off_diagonal.max()), 1e-300)
+    low = float(off_diagonal[off_diagonal > 0].min(initial=high))
     limits = np.unique([float(f"{each:.3g}") for each in np.geomspace(low, high, len(_SHADES) + 1)[1:-1]])
     shades = np.searchsorted(limits, down * (1 - 1e-9))
     np.fill_diagonal(shades, len(_SHADES))
-    labels = [shortened(name, 16) for name in names] if count <= _LABELLED else []
+    labels = [shortened(name, 16) for name in names] if count <= _MOST_LABELS else []
     side = min(34.0 * count, 500.0)
     cell, size = side / count, min(12.0, side / count * 0.95)
-    edge = 10 + max((text_width(label, size) for label in labels), default=0)
-    if count <= 16:
+    margin = 10 + max((text_width(label, size) for label in labels), default=0)
+    if count <= _MOST_RECTANGLES:
         for (row, column), shade in np.ndenumerate(shades):
             if row != column:
                 canvas.add(
                     "rect",
-                    x=edge + column * cell,
-                    y=edge + row * cell,
+                    x=margin + column * cell,
+                    y=margin + row * cell,
                     width=cell - 1,
                     height=cell - 1,
                     fill="#" + _SHADES[shade].tobytes().hex(),
@@ -60,31 +64,31 @@ def heat_map(down: Floats, names: list[str], title: str, notation: Notation) -> 
         zoom = max(1, 600 // count)  # viewers that smooth images then keep the cells sharp
         canvas.add(
             "image",
-            x=edge,
-            y=edge,
+            x=margin,
+            y=margin,
             width=side,
             height=side,
             href=_png(np.kron(shades, np.ones((zoom, zoom)))),
             image_rendering="pixelated",
         )
     for at, label in enumerate(labels):
-        middle = edge + (at + 0.5) * cell
-        canvas.text(edge - 5, middle, label, "end", font_size=size)
+        middle = margin + (at + 0.5) * cell
+        canvas.text(margin - 5, middle, label, "end", font_size=size)
         canvas.text(
-            0, 0, label, "start", font_size=size, transform=f"translate({middle:.1f} {edge - 5:.1f}) rotate(-90)"
+            0, 0, label, "start", font_size=size, transform=f"translate({middle:.1f} {margin - 5:.1f}) rotate(-90)"
         )
-    canvas.text(edge + side + 16, edge + 6, title, "start", font_weight=600)
+    canvas.text(margin + side + 16, margin + 6, title, "start", font_weight=600)
     texts = [f"≤ {notation.number(float(limit), 3)}" for limit in limits] + [
         f"> {notation.number(float(limits[-1]), 3)}"
     ]
     for at, text in enumerate(texts):
         canvas.add(
             "rect",
-            x=edge + side + 16,
-            y=edge + 20 + 20 * at,
+            x=margin + side + 16,
+            y=margin + 20 + 20 * at,
             width=16,
             height=16,
             fill="#" + _SHADES[at].tobytes().hex(),
         )
-        canvas.text(edge + side + 38, edge + 28 + 20 * at, text, "start", fill=SOFT)
-    return canvas.document(edge + side + 24 + max(text_width(title) * 1.1, 125), edge + max(side, 145) + 6, title)
+        canvas.text(margin + side + 38, margin + 28 + 20 * at, text, "start", fill=SOFT)
+    return canvas.document(margin + side + 24 + max(text_width(title) * 1.1, 125), margin + max(side, 145) + 6, title)

@@ -1,4 +1,4 @@
-"""Where to draw a topology's nodes: by their coordinates, or else so that distances follow hop counts."""
+"""Decides where to draw a topology's nodes: by their coordinates, or else so that distances follow hop counts."""
 
 import numpy as np
 
@@ -7,6 +7,7 @@ from garant_runtime.resources.jit import Floats
 
 
 def _hops(topology: ir.Topology) -> Floats:
+    """The number of hops between each two nodes. Nodes with no path between them count as moderately far apart."""
     neighbours: list[list[int]] = [[] for _ in topology.nodes]
     for a, b in (link.ends for link in topology.links):
         neighbours[a].append(b)
@@ -26,7 +27,7 @@ def _hops(topology: ir.Topology) -> Floats:
 
 
 def _by_stress(hops: Floats, points: Floats) -> Floats:
-    """Stress majorisation (Gansner, Koren and North, 2004)."""
+    """Moves the points until their distances follow the hops: stress majorisation (Gansner, Koren and North, 2004)."""
     weights = np.divide(1, hops**2, out=np.zeros(hops.shape), where=hops > 0)
     for _ in range(int(min(300, 3e7 / hops.size))):
         apart = np.hypot(*(points[:, None, axis] - points[None, :, axis] for axis in (0, 1)))
@@ -40,22 +41,27 @@ def _by_stress(hops: Floats, points: Floats) -> Floats:
 
 
 def positions(topology: ir.Topology) -> Floats:
-    """With y upwards."""
+    """The x and y of each node, with y upwards and in no particular unit.
+
+    If most nodes have coordinates, the others are put near their neighbours. Otherwise, coordinates are ignored.
+    """
     count = len(topology.nodes)
     known = np.array([node.position is not None for node in topology.nodes])
     points = np.array([node.position or (0, 0) for node in topology.nodes], np.float64)
     on_a_map = known.mean() >= 0.6 and np.ptp(points[known], axis=0).max() > 0
     if on_a_map and np.abs(points[:, 1]).max() <= 90 and np.abs(points[:, 0]).max() <= 180:
+        # These are degrees, and one of longitude is shorter away from the equator.
         points[:, 0] *= max(np.cos(np.radians(points[known, 1].mean())), 0.2)
     if on_a_map and known.all():
         return points
     hops = _hops(topology)
-    turns = np.arange(count) * 2.399963  # the golden angle parts nodes that would coincide
+    turns = np.arange(count) * 2.399963  # the golden angle separates nodes that would coincide
     nudge = np.column_stack((np.cos(turns), np.sin(turns)))
     if on_a_map:
         near = np.exp(-3 * (hops[:, known] - hops[:, known].min(axis=1, keepdims=True)))
         guessed = near @ points[known] / near.sum(axis=1, keepdims=True) + nudge * np.ptp(points[known]) / 150
         return np.where(known[:, None], points, guessed)
+    # Nodes that are far apart give the two axes of the first guess.
     first = int(hops[0].argmax())
     second = int(hops[first].argmax())
     third = int(np.minimum(hops[first], hops[second]).argmax())

@@ -1,15 +1,17 @@
-"""A small canvas."""
+"""A small canvas that writes SVG, and the colours and text measures that all figures share."""
 
 from html import escape
 from typing import Any
 
-from garant.core.plaintext import printable, width
+from garant.core.plaintext import printable
+from garant.core.plaintext import width as columns
 
 INK, SOFT, RULE, ALERT = "#1c2430", "#566171", "#dfe3e9", "#b3261e"
 # Distinct also to colour-blind readers. Each goes with its own dash and marker.
 COLOURS = ("#1f4e8c", "#c2570c", "#00795b", "#8a3f8f", "#566171", "#a37c00")
 DASHES = ("none", "7 4", "2 3", "9 3 2 3", "4 4", "12 4")
 FONT = 12
+# The markers of a chart's series: a disc, a square, a triangle and a diamond.
 _CORNERS: list[list[tuple[float, float]]] = [
     [],
     [(-3, -3), (3, -3), (3, 3), (-3, 3)],
@@ -19,8 +21,8 @@ _CORNERS: list[list[tuple[float, float]]] = [
 
 
 def text_width(text: str, size: float = FONT) -> float:
-    """An estimate that errs on the wide side."""
-    return width(text) * size * 0.6
+    """The width of a text in pixels. The reader's font is unknown, so this is an estimate on the wide side."""
+    return columns(text) * size * 0.6
 
 
 def shortened(text: str, most: int) -> str:
@@ -28,10 +30,13 @@ def shortened(text: str, most: int) -> str:
 
 
 class Canvas:
+    """Collects SVG elements in the order in which they are painted. y runs downwards, and all text is escaped."""
+
     def __init__(self) -> None:
         self._parts: list[str] = []
 
     def add(self, tag: str, content: str | None = None, **attributes: Any) -> None:
+        """Adds an element. `stroke_width` is written `stroke-width`, and a float is rounded to one decimal."""
         texts = {name: format(value, ".1f" if isinstance(value, float) else "") for name, value in attributes.items()}
         listed = "".join(f' {name.replace("_", "-")}="{escape(text)}"' for name, text in texts.items())
         self._parts.append(
@@ -39,7 +44,7 @@ class Canvas:
         )
 
     def text(self, x: float, y: float, text: str, anchor: str = "middle", **attributes: Any) -> None:
-        """`y` is the middle of the line."""
+        """Adds one line of text, centred vertically on `y`."""
         self.add("text", text, x=float(x), y=float(y) + 4, text_anchor=anchor, **attributes)
 
     def line(self, *points: tuple[float, float], stroke: str = INK, **attributes: Any) -> None:
@@ -55,10 +60,11 @@ class Canvas:
         else:
             self.add("circle", cx=float(x), cy=float(y), r=3.2, fill=colour)
 
-    def document(self, across: float, down: float, title: str) -> str:
+    def document(self, width: float, height: float, title: str) -> str:
+        """The whole picture on white. `title` is what a screen reader says of it."""
         return (
-            f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {across:.0f} {down:.0f}" width="{across:.0f}" '
-            f'height="{down:.0f}" role="img" aria-label="{escape(printable(title))}" font-size="{FONT}" fill="{INK}" '
+            f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width:.0f} {height:.0f}" width="{width:.0f}" '
+            f'height="{height:.0f}" role="img" aria-label="{escape(printable(title))}" font-size="{FONT}" fill="{INK}" '
             'font-family="system-ui, Segoe UI, Roboto, Noto Sans, Liberation Sans, sans-serif">'
             f'<rect width="100%" height="100%" fill="#fff"/>{"".join(self._parts)}</svg>'
         )

@@ -9,7 +9,7 @@ from garant.diff.indicators import IndicatorChange
 from garant.output.diff_review import Review
 from garant.output.text import clause_details
 from garant.report.document import BREAK, Inline, Span, code, joined
-from garant.report.rendering import markdown_inline
+from garant.report.render.markdown import markdown_inline
 from garant_dsl.diagnostics import Diagnostic
 
 _TABLE_SIZE = 10_000  # characters, so that all the tables fit in a comment of 65,536

@@ -1,4 +1,4 @@
-"""What a report is made of, in no particular format. A plain `str` is always text, never markup."""
+"""The neutral blocks that a report is made of, in no particular format. A plain `str` is always text, never markup."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -7,7 +7,7 @@ from typing import Literal
 
 @dataclass
 class Span:
-    """Text with a role. A verdict's role is `pass`, `fail` or `inconclusive`."""
+    """Text with a role. `target` is the anchor that a `link` leads to, or that a `strong` text bears."""
 
     role: Literal["code", "strong", "note", "link", "pass", "fail", "inconclusive", "break"]
     text: str = ""
@@ -16,6 +16,7 @@ class Span:
 
 Inline = str | Span | Sequence["Inline"]
 BREAK = Span("break")
+VERDICT_MARKS = {"pass": "✓", "fail": "✗", "inconclusive": "?"}  # so that a verdict reads without colour
 
 
 def code(text: str) -> Span:
@@ -38,7 +39,7 @@ class Bullets:
 
 @dataclass
 class Table:
-    """`align` has a letter for each column: l for text, r for numbers."""
+    """A table with one header row. `align` has a letter for each column: l for text, r for numbers."""
 
     header: Sequence[Inline]
     rows: Sequence[Sequence[Inline]]
@@ -62,6 +63,8 @@ class Step:
 
 @dataclass
 class Section:
+    """A heading and the blocks under it, which may be sections themselves."""
+
     anchor: str
     title: Inline
     blocks: list["Block"] = field(default_factory=list)
@@ -72,7 +75,10 @@ Block = Paragraph | Bullets | Table | Picture | Step | Section
 
 @dataclass
 class Document:
+    """A whole report. A company's template sees it as `report`."""
+
     title: str
     about: str
     verdict: str
     sections: list[Section]
+    has_requirements: bool  # without any, the verdict means nothing

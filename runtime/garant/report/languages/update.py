@@ -41,7 +41,7 @@ def _in_source() -> Iterator[str]:
 
 def _in_tables() -> Iterator[str]:
     """The words that are translated by value: truths, methods, distributions and the fields of records."""
-    yield from ("true", "false", "undecided", "undefined", "arithmetic")
+    yield from ("true", "false", "undecided", "undefined")
     yield from (method.value for method in Method)
     yield from (name for name in get_args(ir.Distribution.model_fields["family"].annotation) if name != "fixed")
     for row in TABLE:

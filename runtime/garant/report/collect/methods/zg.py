@@ -1,0 +1,147 @@
+"""Collects the steps to the gain of each ZG(n, m) group, and the forecasts that the spec asks for."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from math import fsum
+from typing import Any
+
+from garant.report.collect.questions import Questions
+from garant.report.data.answers import Answer, Estimates, Partial
+from garant.report.data.scope import name_of
+from garant.report.data.zg import (
+    AccuracyGain,
+    FitErrors,
+    Forecast,
+    ForecastCurves,
+    ForecastRow,
+    ForecastSteps,
+    ForecastTable,
+    GainAgainstSpares,
+    Group,
+    MissionGain,
+    SteadyGain,
+    ZgRedundancy,
+)
+from garant_compiler import ir
+from garant_runtime.numbers.refusals import Refusal
+
+_MOST_GROUPS, _MOST_MISSIONS, _MOST_FORECAST_ROWS = 8, 5, 40
+
+
+def collect(ask: Questions) -> ZgRedundancy:
+    groups = tuple(_group(ask, at) for at in _distinct_groups(ask))
+    # The first three arguments are the options of the fit, which all indicators of one forecast share.
+    fits = list({(each.subject, each.arguments[:3]): None for each in ask.scope.asked_of("forecast")})
+    forecasts = tuple(
+        Forecast(_name(ask, at), ask.as_far_as_possible(_forecast(ask, at, dict(options))))
+        for at, options in fits[:_MOST_GROUPS]
+    )
+    return ZgRedundancy(groups, forecasts)
+
+
+def _distinct_groups(ask: Questions) -> list[int]:
+    """One group for each choice of n and of channels. Those that are declared or asked about come first."""
+    model = ask.model
+    declared = [each.gate for each in model.subjects if each.gate is not None]
+    groups: dict[object, int] = {}
+    for at in [
+        *declared,
+        *(each.subject for each in ask.scope.asked_of("zg")),
+        *model.below(*(element.own for each in model.topologies for element in (*each.nodes, *each.links))),
+        *model.below(*declared),
+    ]:
+        gate = model.gate(at)
+        if isinstance(gate, ir.Threshold) and gate.form == "zg" and len(groups) < _MOST_GROUPS:
+            groups.setdefault((gate.need, *(item.kind.label for item in model.items(at).values())), at)
+    return list(groups.values())
+
+
+def _name(ask: Questions, at: int) -> str:
+    return name_of(ask.model, at) or next(iter(ask.model.items(at).values())).path.rpartition("/")[0]
+
+
+def _group(ask: Questions, at: int) -> Group:
+    gate = ask.model.gate_as(at, ir.Threshold)
+    n, m = gate.need, len(gate.members) - gate.need
+    has_steady_state = all(item.kind.law.has_steady_state for item in ask.model.items(at).values())
+    times = {
+        dict(each.arguments)["t"]: None
+        for each in ask.scope.asked
+        if each.indicator == "zg.mission_gain" and each.subject == at
+    }
+    # With neither a steady state nor a mission, the refusal says what the spec lacks.
+    steady = ask.as_far_as_possible(_steady(ask, at, m, gate.alike)) if has_steady_state or not times else Partial()
+    missions = ask.as_far_as_possible(_missions(ask, at, n, list(times)[:_MOST_MISSIONS]))
+    return Group(at, _name(ask, at), n, m, gate.alike, steady, missions, _accuracy(ask, at))
+
+
+def _steady(ask: Questions, at: int, m: int, alike: bool) -> Iterator[SteadyGain]:
+    channels = ask.model.channels(at)[: 1 if alike else None]
+    plain = tuple(ask.number("system.unavailability", channel) for channel in channels)
+    key = "zg.channel_unavailability"
+    yield (found := SteadyGain(plain, loaded=(ask.number(key, at),) if alike else ask.numbers(key, at)))
+    yield (found := replace(found, states=ask.numbers("zg.states", at)))
+    up_and_down = ask.number("system.availability", at), ask.number("system.unavailability", at)
+    yield (found := replace(found, up_and_down=up_and_down))
+    yield (found := replace(found, availability_gain=ask.number("zg.availability_gain", at)))
+    gains = ask.number("zg.gain", at), ask.number("zg.estimated_gain", at)
+    yield (found := replace(found, gain_and_estimate=gains))
+    if alike:
+        best_m = ask.number("zg.best_m", at).value
+        last = min(max(2 * best_m, m + 2, 6), 3 * m + 20)
+        spares = tuple(sorted({round(1 + (last - 1) * step / 15) for step in range(16)} | {max(m, 1)}))
+        yield replace(found, curve=GainAgainstSpares(best_m, spares, tuple(ask.workings.zg_gains(at, spares))))
+
+
+def _missions(ask: Questions, at: int, n: int, times: Sequence[float]) -> Iterator[tuple[MissionGain, ...]]:
+    found: tuple[MissionGain, ...] = ()
+    for time in times:
+        gain = ask.number("zg.mission_gain", at, t=time)
+        plain = fsum(ask.workings.down_without_repair(channel, time) for channel in ask.model.channels(at)[:n])
+        yield (found := (*found, MissionGain(time, plain, ask.workings.down_without_repair(at, time), gain)))
+
+
+def _accuracy(ask: Questions, at: int) -> AccuracyGain | None:
+    try:
+        return AccuracyGain(*(ask.number(f"zg.{name}", at) for name in ("error", "accuracy_gain", "solutions")))
+    except Refusal:
+        return None
+
+
+def _forecast(ask: Questions, at: int, options: dict[str, Any]) -> Iterator[ForecastSteps]:
+    first, last = options["fit"]
+    asked = [dict(each.arguments) for each in ask.scope.asked_of("forecast") if each.subject == at]
+    base = next((each["base"] for each in asked if "base" in each), "fitted")
+    wanted = {*range(first, last + 4), *(each["m"] for each in asked if "m" in each)}
+    spares = tuple(sorted(wanted)[:_MOST_FORECAST_ROWS])
+
+    def curve(name: str, ms: Sequence[int], **more: Any) -> Estimates:
+        return tuple(ask.number(f"forecast.{name}", at, **options, m=m, **more) for m in ms)
+
+    def cell(name: str, m: int, **more: Any) -> Answer:
+        return ask.answer(f"forecast.{name}", at, **options, m=m, **more)
+
+    def row(m: int) -> ForecastRow:
+        figures = tuple(cell(name, m) for name in ("gain", "approximation", "relative_error", "variation"))
+        return ForecastRow(m, figures, tuple(cell("recurrent", m, steps=k, base=base) for k in (3, 4) if m > last))
+
+    found = ForecastSteps(
+        n=ask.model.gate_as(at, ir.Threshold).need,
+        is_exponent_stated=options["exponent"] is not None,
+        has_equal_weights=options["weights"] == "equal",
+        exponent=ask.number("forecast.exponent", at, **options),
+    )
+    yield found
+    fit = FitErrors(curve("absolute_error", range(first, last + 1)), ask.number("forecast.spread", at, **options))
+    yield (found := replace(found, fit=fit))
+    yield (found := replace(found, table=ForecastTable(tuple(map(row, spares)), starts_from_exact=base == "exact")))
+    later = tuple(m for m in spares if m >= last) if last - first >= 2 else None
+    curves = ForecastCurves(
+        spares,
+        exact=curve("gain", spares),
+        approximation=curve("approximation", spares),
+        later_spares=later,
+        three_steps=curve("recurrent", later or (), steps=3, base=base),
+    )
+    yield (found := replace(found, curves=curves))
+    yield replace(found, best_m=ask.number("zg.best_m", at).value)

@@ -1,0 +1,33 @@
+"""Collects a reliability curve for each system whose reliability or MTTF the spec asks for."""
+
+from collections.abc import Iterator
+
+from garant.report.collect.questions import Questions
+from garant.report.data.answers import Partial
+from garant.report.data.general import ReliabilityCurve
+from garant.report.data.scope import name_of
+
+_INDICATORS = ("system.reliability", "system.unreliability", "system.mttf")
+_MOST_CURVES = 4
+
+
+def collect(ask: Questions) -> tuple[Partial[ReliabilityCurve], ...]:
+    longest: dict[tuple[int, bool], float] = {}  # the longest mission, by gate and by whether it is repaired
+    for measure in (each for each in ask.scope.asked if each.indicator in _INDICATORS):
+        arguments = dict(measure.arguments)
+        key = measure.subject, arguments["repair"]
+        longest[key] = max(longest.get(key, 0), arguments.get("t", 0))
+    curves = []
+    for (gate, repair), mission in list(longest.items())[:_MOST_CURVES]:
+        with ask.run.budget.share(0.15):
+            curves.append(ask.as_far_as_possible(_curve(ask, gate, repair, mission)))
+    return tuple(curves)
+
+
+def _curve(ask: Questions, gate: int, repair: bool, mission: float) -> Iterator[ReliabilityCurve]:
+    """It runs to twice the mission or, if the spec names none, to twice the MTTF."""
+    end = 2 * (mission or ask.number("system.mttf", gate, repair=repair).value)
+    if 0 < end < 1e300:
+        times = tuple(end * step / 10 for step in range(11))
+        points = tuple(ask.number("system.reliability", gate, t=time, repair=repair) for time in times)
+        yield ReliabilityCurve(name_of(ask.model, gate), repair, times, points)

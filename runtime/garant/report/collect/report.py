@@ -1,0 +1,83 @@
+"""Runs the collectors, in the order in which they get the time."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import TypeVar
+
+from garant.core.results import Check
+from garant.core.run import Run
+from garant.report.collect import alternatives, over_time, results, topologies, traffic, weak_points
+from garant.report.collect.methods import protection, spectrum, stability, zg
+from garant.report.collect.questions import Questions
+from garant.report.collect.subjects import main_measures
+from garant.report.data.general import Invocation
+from garant.report.data.report import ReportData
+from garant_runtime.resources.budget import Budget
+from garant_runtime.resources.cancellation import CTRL_C
+
+T = TypeVar("T")
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C stopped a report before it was written, so an earlier one stays. `check` has the verdicts so far."""
+
+    def __init__(self, check: Check) -> None:
+        self.check = check
+
+
+def stop_if_interrupted(check: Check) -> None:
+    if CTRL_C.is_requested:
+        raise Interrupted(check)
+
+
+def collect_report(run: Run, output: Path, template: Path | None = None) -> ReportData:
+    """Computes all that a report shows. `output` and `template` only go into the command that reproduces it.
+
+    Each collector takes a share of the time that is left, so what the spec itself asks for comes first.
+    """
+    with run.budget.share(0.7):
+        check = run.verdicts(narrow=True)
+    ask = Questions(run)
+    main = main_measures(ask, check)
+
+    def collected(collector: Callable[[Questions], T]) -> T:
+        stop_if_interrupted(check)
+        return collector(ask)
+
+    reasons = dict.fromkeys(clause.reason for clause in check.requirements if clause.reason)
+    figures, figure_warnings = collected(results.shown_figures)
+    return ReportData(
+        check=check,
+        figures=figures,
+        steady_states=collected(lambda ask: results.steady_states(ask, main)),
+        zg=collected(zg.collect),
+        spectra=collected(spectrum.collect),
+        stability=collected(stability.collect),
+        tasks=collected(protection.collect),
+        weak_points=collected(lambda ask: weak_points.collect(ask, main)),
+        reliability_curves=collected(over_time.collect),
+        alternatives=collected(alternatives.collect),
+        traffics=collected(traffic.collect),
+        topologies=collected(topologies.collect),
+        # These are read last, since the collectors add to them.
+        model=ask.model,
+        scope=ask.scope,
+        methods=frozenset(ask.methods),
+        warnings=(*(replace(reason, severity="warning") for reason in reasons), *figure_warnings),
+        invocation=_invocation(run, output, template),
+    )
+
+
+def _invocation(run: Run, output: Path, template: Path | None) -> Invocation:
+    budget, default = run.budget, Budget()
+    return Invocation(
+        spec_name=Path(run.source.name).name,
+        output_suffix=output.suffix.lower(),
+        template_name=template.name if template else None,
+        settings=tuple(run.settings.items()),
+        seed=run.resources.seed,
+        seconds=budget.seconds if budget.seconds != default.seconds else None,
+        memory=budget.memory if budget.memory != default.memory else None,
+        compiler_warnings=tuple(run.compilation.warnings),
+    )

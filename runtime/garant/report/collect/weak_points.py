@@ -1,0 +1,46 @@
+"""Collects the weak points of the main services: their heaviest cut sets, and their most important items."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from garant.report.collect.questions import Questions
+from garant.report.data.general import Importance, ServiceWeakPoints, WeakPoints
+from garant.report.data.scope import name_of
+from garant_compiler import ir
+from garant_runtime.numbers.refusals import Refusal
+
+_MOST_SERVICES, _MOST_ROWS, _MOST_FOR_THE_MAP = 6, 6, 30
+
+
+def collect(ask: Questions, main_measures: Sequence[ir.Measure]) -> tuple[ServiceWeakPoints, ...]:
+    measures, found = main_measures[:_MOST_SERVICES], []
+    for done, measure in enumerate(measures):
+        with ask.run.budget.share(0.3 / (len(measures) - done)):
+            points = ask.as_far_as_possible(_stages(ask, measure))
+        found.append(ServiceWeakPoints(measure.subject, name_of(ask.model, measure.subject), points))
+    return tuple(found)
+
+
+def _stages(ask: Questions, measure: ir.Measure) -> Iterator[WeakPoints]:
+    gate = measure.subject
+    if len(ask.model.items(gate)) < 2 or not (causes := ask.run.session.causes(measure, _MOST_ROWS)):
+        return
+    yield (found := WeakPoints(tuple(causes)))
+    yield (found := replace(found, single_points=ask.elements("system.single_points", gate)))
+    if not found.single_points:
+        yield (found := replace(found, tolerance=ask.number("system.tolerance", gate).value))
+    try:  # importance needs a steady state, and is dear where that is only bounded
+        if not ask.workings.is_solved_outright(gate):
+            return
+        rows = ask.elements("system.importance", gate)
+    except Refusal:
+        return
+    at_risk = [row for row in rows if row["unavailability"].value != 1]  # what is always down is no weak point
+    yield replace(
+        found,
+        importance=tuple(
+            Importance(row["item"], row["criticality"].value, row["birnbaum"], row["raw"], row["rrw"])
+            for row in rows[:_MOST_ROWS]
+        ),
+        criticalities=tuple((row["item"], row["criticality"].value) for row in at_risk[:_MOST_FOR_THE_MAP]),
+    )

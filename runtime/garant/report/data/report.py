@@ -1,0 +1,47 @@
+"""The whole of a report's data."""
+
+from dataclasses import dataclass
+
+from garant.core.results import Check
+from garant.report.data.answers import Partial
+from garant.report.data.general import (
+    ComparedDesigns,
+    Invocation,
+    ReliabilityCurve,
+    ServiceWeakPoints,
+    ShownFigure,
+    SteadyState,
+    TopologyFigures,
+)
+from garant.report.data.protection import TaskStudy
+from garant.report.data.scope import Scope
+from garant.report.data.spectrum import Spectrum
+from garant.report.data.stability import FunctionalStability
+from garant.report.data.traffic import TrafficStudy
+from garant.report.data.zg import ZgRedundancy
+from garant_compiler import ir
+from garant_dsl.diagnostics import Diagnostic
+from garant_runtime.numbers.methods import Method
+
+
+@dataclass(frozen=True)
+class ReportData:
+    """All that a report shows. One of these can be laid out many times, in any language and format."""
+
+    check: Check
+    figures: tuple[ShownFigure, ...]
+    steady_states: tuple[SteadyState, ...]
+    zg: ZgRedundancy
+    spectra: tuple[Spectrum, ...]
+    stability: FunctionalStability
+    tasks: tuple[TaskStudy, ...]  # one for each task of the model
+    weak_points: tuple[ServiceWeakPoints, ...]
+    reliability_curves: tuple[Partial[ReliabilityCurve], ...]
+    alternatives: tuple[ComparedDesigns, ...]
+    traffics: tuple[TrafficStudy, ...]
+    topologies: tuple[TopologyFigures, ...]
+    model: ir.Model
+    scope: Scope
+    methods: frozenset[Method]  # of the indicators that were asked for, beyond those of the clauses
+    warnings: tuple[Diagnostic, ...]  # one for each clause or `show` line that has a note in place of a value
+    invocation: Invocation

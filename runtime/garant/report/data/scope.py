@@ -1,0 +1,40 @@
+"""The part of a model that its report speaks of."""
+
+from dataclasses import dataclass
+
+from garant_compiler import ir
+from garant_compiler.ir.indicators import BY_KEY
+from garant_compiler.ir.queries import measures_in
+
+
+@dataclass(frozen=True)
+class Scope:
+    """What a spec asks for, and the gates, items and kinds that it uses. A kind that nothing uses is left out."""
+
+    asked: tuple[ir.Measure, ...]  # by the requirements and `show` lines, without the points of plots
+    gates: tuple[int, ...]  # inputs first
+    items: tuple[ir.Item, ...]
+    kinds: tuple[ir.Kind, ...]  # as they were stated: the two shares under a common cause are one kind again
+
+    def asked_of(self, subject: str) -> list[ir.Measure]:
+        """The indicators that are asked of one sort of subject, such as `zg` or `traffic`."""
+        return [each for each in self.asked if BY_KEY[each.indicator].subject == subject]
+
+
+def scope_of(model: ir.Model) -> Scope:
+    figures = [*(each.condition for each in model.requirements), *model.figures]
+    asked = measures_in(figure.query for figure in figures if not figure.axis)
+    with_plots = [*asked, *measures_in(figure.query for figure in model.figures)]
+    roots = [each.gate for each in model.subjects if each.keyword not in ("channel", "component")]
+    roots += [each.subject for each in with_plots if BY_KEY[each.indicator].of_a_gate]
+    roots += [element.gate for each in model.topologies for element in (*each.nodes, *each.links)]
+    gates = model.below(*(root for root in roots if root is not None))
+    items = [gate for gate in map(model.gate, gates) if isinstance(gate, ir.Item)]
+    stated = (item.kind.share_of[1] if item.kind.share_of else item.kind for item in items)
+    return Scope(tuple(asked), tuple(gates), tuple(items), tuple({id(kind): kind for kind in stated}.values()))
+
+
+def name_of(model: ir.Model, gate: int) -> str:
+    """A gate's declared name, or else the expression that first asked about it."""
+    declared = (each.name for each in model.subjects if each.gate == gate)
+    return next(declared, None) or model.labels.get(gate, "…")

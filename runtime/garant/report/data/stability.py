@@ -1,0 +1,63 @@
+"""The records of the section on functional stability."""
+
+from dataclasses import dataclass
+
+from garant.report.data.answers import Partial
+from garant_runtime.numbers.estimates import Estimate
+from garant_runtime.resources.jit import Floats
+
+
+@dataclass(frozen=True)
+class PairMatrices:
+    """The unavailability and the availability of each pair of nodes, as read-only matrices."""
+
+    down: Floats
+    up: Floats
+
+
+@dataclass(frozen=True)
+class WeightClass:
+    """The ordered pairs of nodes whose demand earns them one weight."""
+
+    weight: float
+    pairs: int
+    summed_availability: float
+
+
+@dataclass(frozen=True)
+class StabilitySteps:
+    """Demands are per second."""
+
+    pairs: int  # ordered
+    total_demand: float
+    mean_demand: float
+    classes: tuple[WeightClass, ...]  # of large, middling and small demands
+    total_weight: float
+    delivered_demand: float
+    stability: Estimate
+    relative_stability: Estimate
+    delivered_share: Estimate
+
+
+@dataclass(frozen=True)
+class NewLink:
+    link: str
+    gain: Estimate
+    availability: Estimate
+
+
+@dataclass(frozen=True)
+class NewLinks:
+    """What one more link would give, over all pairs of nodes that are not yet linked."""
+
+    candidates: int
+    total_gain: float
+    sensitivity: Estimate
+    best: tuple[NewLink, ...]
+
+
+@dataclass(frozen=True)
+class FunctionalStability:
+    pairs: tuple[tuple[int, Partial[PairMatrices]], ...]  # by topology
+    traffics: tuple[tuple[int, Partial[StabilitySteps]], ...]  # by traffic
+    new_links: tuple[tuple[int, Partial[NewLinks]], ...]  # by the gate of a service

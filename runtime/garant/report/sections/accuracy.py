@@ -1,0 +1,70 @@
+"""Methods and accuracy: a sentence on each method that this report's figures rest on."""
+
+from typing import assert_never
+
+from garant.report.data.report import ReportData
+from garant.report.document import Bullets, Inline, Paragraph, Section, Span
+from garant.report.languages.language import Language
+from garant.report.sections.clauses import listed_clauses
+from garant.report.sections.wording import Wording, sentence
+from garant_runtime.numbers.methods import Method
+
+
+def section(data: ReportData, words: Wording) -> Section:
+    t = words.t
+    computed = (each.subject_first().left for clause in listed_clauses(data.check) for each in clause.comparisons)
+    used = data.methods.union(*(result.methods for result in computed))
+    explained = sorted((*_explanation(t, method), method) for method in used)
+    entries: list[Inline] = [[Span("strong", sentence(t(method.value))), " ", text] for _, text, method in explained]
+    rule = t(
+        "A clause is met or not met only where the bounds of its result decide that. Values within a "
+        "relative 10⁻¹² count as equal."
+    )
+    return Section("methods", t("Methods and accuracy"), [Bullets(entries), Paragraph(rule)] if entries else [])
+
+
+def _explanation(t: Language, method: Method) -> tuple[int, str]:
+    """A method's place in the list, and what it does. Those that a reader should weigh most come first."""
+    match method:
+        case Method.FORECAST:
+            return 1, t("The value of an approximating formula. The true gain stands beside it.")
+        case Method.MARKOV_CHAIN:
+            return 2, t(
+                "The states and their transition rates are solved as a linear system. Where not all states fit, "
+                "the rest goes into guaranteed bounds."
+            )
+        case Method.STATE_SEARCH:
+            return 3, t(
+                "States are judged one by one, the most probable first. What is not visited goes into guaranteed "
+                "bounds."
+            )
+        case Method.NARROWER_NETWORKS:
+            return 4, t(
+                "The network lies between one whose far parts never fail and one without them. Both are solved exactly."
+            )
+        case Method.SAMPLING:
+            return 5, t("Permutation Monte Carlo. The interval holds the true value with a confidence of 99 %.")
+        case Method.OPTIMAL_ROUTING:
+            return 6, t("The best routing found gives one bound, and its link prices prove the other.")
+        case Method.LINEAR_PROGRAM:
+            return 7, t(
+                "The largest multiple of the traffic that fits the capacities. A routing and its link prices prove it."
+            )
+        case Method.QUADRATURE:
+            return 8, t("An integral is summed with ever finer steps until its error is below rounding.")
+        case Method.NUMERICAL_SEARCH:
+            return 9, t("The root or the peak of an exact formula is enclosed until no doubt is left.")
+        case Method.ECMP_ROUTING:
+            return 10, t("Traffic takes the fewest hops, and is split evenly at each node.")
+        case Method.CLOSED_FORM:
+            return 11, t(
+                "The exact formula for independent items, with sums arranged so that small probabilities keep their "
+                "digits."
+            )
+        case Method.DIAGRAM:
+            return 12, t(
+                "Every combination of failures is counted exactly, with combinations that leave the same choices "
+                "merged. Whatever is shared counts once."
+            )
+        case _:
+            assert_never(method)

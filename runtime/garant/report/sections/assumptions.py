@@ -1,0 +1,211 @@
+"""The assumptions that this spec relies on, and no others."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from enum import Enum, auto
+from typing import assert_never
+
+from garant.report.data.report import ReportData
+from garant.report.document import Block, Bullets, Inline, Section, Table, code
+from garant.report.languages.language import Language
+from garant.report.sections.wording import Wording
+from garant_compiler import ir
+from garant_compiler.ir import laws
+
+_MOST_NAMES = 1000
+
+
+class _Assumption(Enum):
+    """They are listed in this order."""
+
+    INDEPENDENCE = auto()
+    CONSTANT_RATES = auto()
+    PERFECT_REPAIR = auto()
+    LONG_RUN_MEANS = auto()
+    HOT_REDUNDANCY = auto()
+    WEIBULL_AGEING = auto()
+    SPARES = auto()
+    REPAIR_QUEUE = auto()
+    COMMON_CAUSE = auto()
+    STEADY_TRAFFIC = auto()
+    ZG_OVERHEAD = auto()
+    INSTANT_REROUTING = auto()
+    FIXED_PATHS = auto()
+    SHARED_RISKS = auto()
+
+
+def section(data: ReportData, words: Wording) -> Section:
+    t, made = words.t, set(_assumptions(data))
+    entries = [*(_text(t, each) for each in _Assumption if each in made), *_never_failing(data, words)]
+    blocks: list[Block] = [Bullets(entries)] if entries else []
+    if users := _users_of_parts(data.model):
+        rows: list[list[Inline]] = [[code(part), words.names(names) or "—"] for part, names in users.items()]
+        blocks.append(Table([t("Part"), t("Shared by")], rows, "ll", t("Each part is one item, and counts once.")))
+    return Section("assumptions", t("Assumptions"), blocks)
+
+
+def _assumptions(data: ReportData) -> Iterator[_Assumption]:
+    for gate in data.scope.gates:
+        yield from _of_gate(data.model.gate(gate))
+    if data.scope.asked_of("traffic"):
+        yield _Assumption.STEADY_TRAFFIC
+    if any(topology.risks for topology in data.model.topologies):
+        yield _Assumption.SHARED_RISKS
+
+
+def _of_gate(gate: ir.Gate) -> Iterator[_Assumption]:
+    match gate:
+        case ir.Item(kind=kind):
+            assert isinstance(kind.law, laws.Law)
+            if kind.law.can_fail:
+                yield _Assumption.INDEPENDENCE
+                yield from _of_law(kind.law)
+            if kind.share_of:
+                yield _Assumption.COMMON_CAUSE
+        case ir.Threshold():
+            if gate.need < len(gate.members):
+                yield _Assumption.HOT_REDUNDANCY
+            if gate.form == "path":
+                yield _Assumption.FIXED_PATHS
+        case ir.Standby():
+            yield _Assumption.SPARES
+        case ir.Crews():
+            yield _Assumption.REPAIR_QUEUE
+        case ir.Carried():
+            yield _Assumption.STEADY_TRAFFIC
+        case ir.Overhead():
+            yield _Assumption.ZG_OVERHEAD
+        case ir.Connectivity():
+            yield _Assumption.INSTANT_REROUTING
+        case ir.Given():
+            pass  # its condition is written in the question
+        case _:
+            assert_never(gate)
+
+
+def _of_law(law: laws.Law) -> tuple[_Assumption, ...]:
+    match law:
+        case laws.FixedProbability():
+            return (_Assumption.LONG_RUN_MEANS,)
+        case laws.Repairable():
+            return _Assumption.CONSTANT_RATES, _Assumption.PERFECT_REPAIR, _Assumption.LONG_RUN_MEANS
+        case laws.Unrepaired():
+            return (_Assumption.CONSTANT_RATES,)
+        case laws.Weibull():
+            return (_Assumption.WEIBULL_AGEING,)
+        case laws.NeverFails():
+            return ()
+        case _:
+            assert_never(law)
+
+
+def _text(t: Language, assumption: _Assumption) -> str:
+    match assumption:
+        case _Assumption.INDEPENDENCE:
+            return t("Items fail and are repaired independently of each other, except as stated here.")
+        case _Assumption.CONSTANT_RATES:
+            return t("Failure and repair rates are constant. A year is 8760 hours.")
+        case _Assumption.PERFECT_REPAIR:
+            return t(
+                "Repair starts at once and leaves an item as good as new. Unless crews are limited, each item has its "
+                "own."
+            )
+        case _Assumption.LONG_RUN_MEANS:
+            return t(
+                "Availability, downtime, MTBF and MTTR are long-run means. One particular year may be better or worse."
+            )
+        case _Assumption.HOT_REDUNDANCY:
+            return t("In parallel and voting structures, all members run and a failure is covered at once.")
+        case _Assumption.WEIBULL_AGEING:
+            return t("Items with a Weibull lifetime start new, age, and are not repaired.")
+        case _Assumption.SPARES:
+            return t(
+                "Spares are taken in order and at once. After a failed switchover, the group is down until a "
+                "repair ends. Battery hold-up time and periodic inspection are not modelled."
+            )
+        case _Assumption.REPAIR_QUEUE:
+            return t("Where crews are limited, items are repaired in the order in which they failed.")
+        case _Assumption.COMMON_CAUSE:
+            return t(
+                "A common cause takes its share of each member's failure rate, and brings all members down together."
+            )
+        case _Assumption.STEADY_TRAFFIC:
+            return t("Traffic is steady. Where delay is computed, each direction of a link is an M/M/1 queue.")
+        case _Assumption.ZG_OVERHEAD:
+            return t(
+                "In a ZG(n, m) group, a channel fails (n + m)/n times as often, and its repair is that much slower."
+            )
+        case _Assumption.INSTANT_REROUTING:
+            return t("Rerouting is instant: a connection is up while any path exists, whatever its capacity and delay.")
+        case _Assumption.FIXED_PATHS:
+            return t("A fixed path is never rerouted.")
+        case _Assumption.SHARED_RISKS:
+            return t("A shared risk takes down all that it covers, until it is repaired.")
+        case _:
+            assert_never(assumption)
+
+
+def _gates_that_can_fail(data: ReportData) -> set[int]:
+    failing: set[int] = set()
+    for at in data.scope.gates:  # inputs come first
+        match gate := data.model.gate(at):
+            case ir.Item():
+                can_fail = gate.kind.law.can_fail
+            case ir.Connectivity():
+                can_fail = True  # taken for granted, since its inputs are a whole topology
+            case ir.Threshold() | ir.Standby() | ir.Overhead() | ir.Crews() | ir.Carried() | ir.Given():
+                can_fail = not failing.isdisjoint(data.model.inputs(at))
+            case _:
+                assert_never(gate)
+        if can_fail:
+            failing.add(at)
+    return failing
+
+
+def _never_failing(data: ReportData, words: Wording) -> Iterator[Inline]:
+    """Names the kinds, nodes and links that have no failure data, since that is easily an oversight."""
+    t, failing = words.t, _gates_that_can_fail(data)
+    if kinds := {kind.label: None for kind in data.scope.kinds if not kind.law.can_fail and kind.name != "perfect"}:
+        yield t.rich("These kinds never fail: {names}.", names=words.names(kinds))
+    for topology in data.model.topologies:
+        name = topology.name
+        if nodes := [node.name for node in topology.nodes if node.own not in failing]:
+            if len(nodes) == len(topology.nodes):
+                yield t.rich("No node of `{name}` fails by itself.", name=name)
+            else:
+                names = words.names(nodes, _MOST_NAMES)
+                yield t.rich("These nodes of `{name}` never fail by themselves: {names}.", name=name, names=names)
+        if links := [link.name for link in topology.links if link.own not in failing]:
+            if len(links) == len(topology.links):
+                yield t.rich("No link of `{name}` fails by itself.", name=name)
+            else:
+                names = words.names(links, _MOST_NAMES)
+                yield t.rich("These links of `{name}` never fail by themselves: {names}.", name=name, names=names)
+
+
+def _users_of_parts(model: ir.Model) -> dict[str, dict[str, None]]:
+    """For each part, the names of the declarations, nodes, links and risks that use it directly, as an ordered set."""
+    parts = {each.gate: each.name for each in reversed(model.subjects) if each.keyword == "part"}
+    if not parts:
+        return {}
+    owners = [(each.name, each.gate) for each in model.subjects if each.keyword in ("part", "service", "redundancy")]
+    for topology in model.topologies:
+        owners += [(f"{topology.name}/{each.name}", each.own) for each in (*topology.nodes, *topology.links)]
+        owners += [(f"{topology.name}/{risk.name}", risk.gate) for risk in topology.risks]
+    elements = {element.gate for each in model.topologies for element in (*each.nodes, *each.links)} - parts.keys()
+    users: defaultdict[str, dict[str, None]] = defaultdict(dict, {name: {} for name in reversed(parts.values())})
+    for name, root in owners:
+        # The walk stops at a part, and at a topology or its elements, which are owners in their own right.
+        stack, seen = [root], {root}
+        while stack:
+            at = stack.pop()
+            if at in parts and parts[at] != name:
+                users[parts[at]][name] = None
+            elif (
+                at is not None
+                and not isinstance(model.gate(at), ir.Connectivity)
+                and (at == root or at not in elements)
+            ):
+                stack += [each for each in model.inputs(at) if each not in seen]
+                seen.update(stack)
+    return users

@@ -1,0 +1,94 @@
+"""Conclusions, each drawn from numbers that the report shows."""
+
+from collections.abc import Iterator
+
+from garant.core.repeats import repeats
+from garant.core.results import Check, Clause, Comparison
+from garant.report.data.report import ReportData
+from garant.report.document import Bullets, Inline, Section, Span, joined
+from garant.report.sections.wording import Wording
+from garant_compiler.ir import shapes
+from garant_runtime.numbers.estimates import Estimate
+
+_DOMINANT = 0.3  # the share from which one cut set is worth a conclusion
+
+
+def section(data: ReportData, words: Wording) -> Section:
+    entries = [*_of_clauses(data.check, words), *_of_structure(data, words)]
+    return Section("conclusions", words.t("Conclusions"), [Bullets(entries)] if entries else [])
+
+
+def _safety_factor(comparison: Comparison) -> float | None:
+    """How many times better than its limit the computed side is, or None if a ratio means nothing here.
+
+    A probability near 1 is judged by what it lacks of 1. Of two bounds, the one nearer to the limit counts.
+    """
+    this = comparison.subject_first()
+    left, right, sign = this.left.outcome, this.right.outcome, this.operator[0]
+    assert isinstance(left, Estimate) and isinstance(right, Estimate)
+    if left.complement and right.complement and right.value > 0.5 and this.left.shape == shapes.PROBABILITY:
+        left, right, sign = left.complement, right.complement, {"<": ">", ">": "<"}.get(sign, "")
+    if (
+        sign not in "<>"
+        or isinstance(left.value, int)
+        or not 0 < min(left.low, right.low) <= max(left.high, right.high) < 1e300
+    ):
+        return None
+    ratios = (
+        (right.low / left.high, right.high / left.low)
+        if sign == "<"
+        else (left.low / right.high, left.high / right.low)
+    )
+    if comparison.margin and comparison.margin.low == comparison.margin.high == 0:
+        return 1.0  # the sides count as equal
+    return min(ratios) if comparison.verdict == "pass" else max(ratios)
+
+
+def _least_factor(clause: Clause) -> float | None:
+    """The smallest safety factor among the comparisons that have the clause's own verdict."""
+    factors = (_safety_factor(each) for each in clause.comparisons if each.verdict == clause.verdict)
+    return min(filter(None, factors), default=None)
+
+
+def _of_clauses(check: Check, words: Wording) -> Iterator[Inline]:
+    t, clauses = words.t, check.requirements
+    for repeat in repeats(clauses):
+        for clause in repeat.clauses[:1] if repeat.is_long else repeat.clauses:
+            if clause.verdict == "fail":
+                yield joined(list(_of_failure(clause, words)), " ")
+            elif clause.verdict == "inconclusive":
+                yield t.rich("{clause} is undecided, and must not be taken as met.", clause=Span("strong", clause.name))
+    met = [(factor, each.name) for each in clauses if each.verdict == "pass" and (factor := _least_factor(each))]
+    if met:
+        least, name = min(met)
+        yield t.rich(
+            "Of the clauses that are met, {clause} has the least room: a factor of {factor}.",
+            clause=Span("strong", name),
+            factor=words.notation.number(least, 3),
+        )
+
+
+def _of_failure(clause: Clause, words: Wording) -> Iterator[Inline]:
+    t = words.t
+    yield t.rich("{clause} is not met.", clause=Span("strong", clause.name))
+    if (factor := _least_factor(clause)) and 1 / factor >= 1.005:
+        yield t("It falls short by a factor of {factor}.", factor=words.notation.number(1 / factor, 3))
+    for cause in clause.causes[:1]:
+        yield t.rich(
+            "The first thing to improve is {cut}, with {share}.", cut=words.cut(cause), share=words.share(cause)
+        )
+
+
+def _of_structure(data: ReportData, words: Wording) -> Iterator[Inline]:
+    t = words.t
+    # By gate, since two services may be one and the same.
+    services = {each.gate: (each.name, each.points.found) for each in data.weak_points if each.points.found}.values()
+    for name, points in services:
+        if (cause := points.causes[0]).share >= _DOMINANT:
+            cut, share = words.cut(cause), words.share(cause)
+            yield t.rich("For `{name}`, {cut} accounts for {share}.", name=name, cut=cut, share=share)
+    if exposed := [name for name, points in services if points.single_points]:
+        yield t.rich("One failure is enough to bring down {names}.", names=words.names(exposed))
+    kinds = (item.kind for item in data.scope.items)
+    if unsourced := {kind.name: None for kind in kinds if kind.law.can_fail and not kind.source}:
+        yield t.rich("The results rest on failure data with no stated source: {names}.", names=words.names(unsourced))

@@ -1,0 +1,52 @@
+"""The sections of a report, in the order in which they are read."""
+
+from collections.abc import Callable, Iterable
+
+from garant.report.data.report import ReportData
+from garant.report.document import Document, Section
+from garant.report.sections import (
+    accuracy,
+    alternatives,
+    assumptions,
+    conclusions,
+    inputs,
+    over_time,
+    provenance,
+    results,
+    summary,
+    system,
+    traffic,
+    weak_points,
+)
+from garant.report.sections.methods import protection, spectrum, stability, zg
+from garant.report.sections.wording import Wording
+
+SECTIONS: tuple[Callable[[ReportData, Wording], Section], ...] = (
+    summary.section,
+    system.section,
+    inputs.section,
+    assumptions.section,
+    accuracy.section,
+    results.section,
+    zg.section,
+    spectrum.section,
+    stability.section,
+    protection.section,
+    over_time.section,
+    alternatives.section,
+    traffic.section,
+    weak_points.section,
+    conclusions.section,
+    provenance.section,
+)
+
+
+def document_of(data: ReportData, sections: Iterable[Section]) -> Document:
+    """Puts the laid-out sections under the report's title, and leaves out those that have nothing to say."""
+    return Document(
+        title=data.model.title,
+        about=data.model.about,
+        verdict=data.check.verdict,
+        sections=[each for each in sections if each.blocks],
+        has_requirements=bool(data.check.requirements),
+    )

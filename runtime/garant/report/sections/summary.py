@@ -1,0 +1,61 @@
+"""The first screen: the overall verdict, and a row for each clause."""
+
+from collections import Counter
+
+from garant.core.repeats import VERDICT_ORDER, Repeat, repeats
+from garant.core.results import Clause
+from garant.report.data.answers import Refused
+from garant.report.data.report import ReportData
+from garant.report.document import BREAK, Inline, Paragraph, Section, Span, Table, joined
+from garant.report.sections.clauses import SIGNS, anchors, badge, equality_note
+from garant.report.sections.wording import Wording
+
+
+def section(data: ReportData, words: Wording) -> Section:
+    t, clauses = words.t, data.check.requirements
+    if not clauses:
+        return Section("verdicts", t("Verdicts"), [Paragraph(t("The spec states no requirements."))])
+    counts = Counter(clause.verdict for clause in clauses)
+    headline = {
+        "pass": t("All requirements are met."),
+        "fail": t("The requirements are not met."),
+        "inconclusive": t("No requirement fails, but not all are decided."),
+    }[data.check.verdict]
+    tally = t(
+        "Met: {met}. Not met: {failed}. Undecided: {open}.",
+        met=counts["pass"],
+        failed=counts["fail"],
+        open=counts["inconclusive"],
+    )
+    anchor_of, rows = anchors(data.check), []
+    for repeat in repeats(clauses):
+        for clause in repeat.worst if repeat.is_long else repeat.clauses:
+            row = _row(words, anchor_of[id(clause)], clause)
+            if repeat.is_long and clause is repeat.clauses[0]:
+                row[0] = [row[0], BREAK, _repeat_note(words, repeat)]
+            rows.append((VERDICT_ORDER[clause.verdict], row))
+    header = [t("Clause"), t("Required"), t("Computed"), t("Margin"), t("Verdict")]
+    table = Table(header, [row for _, row in sorted(rows, key=lambda pair: pair[0])], "lrrrl")
+    return Section("verdicts", t("Verdicts"), [Paragraph([Span("strong", headline), " ", tally]), table])
+
+
+def _repeat_note(words: Wording, repeat: Repeat) -> Span:
+    count, met = len(repeat.clauses), sum(each.verdict == "pass" for each in repeat.clauses)
+    return Span("note", words.t("The worst of {count} such clauses, of which {met} are met.", count=count, met=met))
+
+
+def _row(words: Wording, anchor: str, clause: Clause) -> list[Inline]:
+    title: list[Inline] = [Span("link", clause.name, anchor)]
+    if clause.refusal:
+        title += [BREAK, words.why(Refused.of(clause.refusal))]
+    title += [[BREAK, note] for note in equality_note(words, clause)]
+    for cause in clause.causes[:1]:
+        title += [BREAK, words.t.rich("Main cause: {cut}, {share}.", cut=words.cut(cause), share=words.share(cause))]
+    required, computed, margins = [], [], []
+    for comparison in (each.subject_first() for each in clause.comparisons):
+        left, right = words.notation.sides(comparison)
+        required.append(f"{SIGNS[comparison.operator]}\u00a0{right}")
+        computed.append(left)
+        margins.append(words.notation.margin(comparison))
+    columns = [joined(column, BREAK) or "—" for column in (required, computed, margins)]
+    return [title, *columns, badge(words, clause.verdict)]

@@ -1,0 +1,60 @@
+"""The weak points of each main service: its single points of failure, its cut sets, and its most important items."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+from garant.report.data.general import Importance, WeakPoints
+from garant.report.data.report import ReportData
+from garant.report.document import Block, Inline, Paragraph, Section, Table
+from garant.report.sections.wording import Wording
+from garant_compiler.ir import shapes
+from garant_runtime.session import Cause
+
+
+def section(data: ReportData, words: Wording) -> Section:
+    blocks: list[Block] = [
+        Section(f"weak-{service.gate}", words.item(service.name), found)
+        for service in data.weak_points
+        if (found := words.as_far_as_found(service.points, partial(_blocks, words)))
+    ]
+    return Section("weak-points", words.t("Weak points"), blocks)
+
+
+def _blocks(words: Wording, points: WeakPoints) -> Iterator[Block]:
+    t = words.t
+    if points.single_points:
+        yield Paragraph(t.rich("Single points of failure: {names}.", names=words.names(points.single_points, 12)))
+    elif points.tolerance is None:
+        return
+    elif points.tolerance < 0:
+        yield Paragraph(t("It is down even with everything up."))
+    else:
+        count = words.notation.number(points.tolerance)
+        yield Paragraph(
+            t("There is no single point of failure. Failures that it always survives: {count}.", count=count)
+        )
+    yield causes_table(words, points.causes)
+    if points.importance is not None:
+        yield _importance_table(words, points.importance)
+
+
+def causes_table(words: Wording, causes: Sequence[Cause]) -> Table:
+    rows: list[list[Inline]] = [[words.cut(cause), words.share(cause)] for cause in causes]
+    return Table([words.t("Failures that together bring it down"), words.t("Share")], rows, "lr")
+
+
+def _importance_table(words: Wording, items: Sequence[Importance]) -> Table:
+    t = words.t
+    rows: list[list[Inline]] = []
+    for each in items:
+        measures = each.birnbaum, each.achievement_worth, each.reduction_worth
+        numbers = [words.notation.quantity(measure, shapes.NUMBER, 3) for measure in measures]
+        rows.append([words.item(each.item), words.percent(each.criticality), *numbers])
+    header = [
+        t("Item"),
+        t("Criticality"),
+        t("Birnbaum importance"),
+        t("Times worse while it is down"),
+        t("Times better if it never failed"),
+    ]
+    return Table(header, rows, "lrrrr")

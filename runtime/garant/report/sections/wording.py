@@ -1,0 +1,104 @@
+"""The phrases and number formats that several sections use."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from typing import TypeVar
+
+from garant.core.results import Result, remarks_of
+from garant.report.data.answers import Answer, Partial, Refused
+from garant.report.document import BREAK, Block, Inline, Paragraph, Span, code, joined
+from garant.report.languages.language import Language
+from garant_compiler.ir import shapes
+from garant_runtime.numbers.estimates import exact, exact_probability
+from garant_runtime.numbers.remarks import Remark
+from garant_runtime.session import Cause
+
+T = TypeVar("T")
+
+_MOST_REMARKS = 10
+
+
+class Wording:
+    """Puts values, names and refusals into the words of one language. It knows nothing of any spec.
+
+    `t` translates a text. `notation` writes numbers, and `precise` does so with more digits.
+    """
+
+    def __init__(self, language: Language) -> None:
+        self.t = language
+        self.notation = language.notation
+        self.precise = replace(self.notation, digits=7)
+
+    def cell(self, answer: Answer | None) -> str:
+        """A value for a table, or a dash if there is none."""
+        return self.notation.result(answer) if isinstance(answer, Result) else "—"
+
+    def amount(self, number: float, shape: shapes.Numeric = shapes.NUMBER) -> str:
+        """An exact number in base units, in the unit that reads best."""
+        is_probability = shape.flavour == "probability"
+        return self.notation.quantity(exact_probability(number, 1 - number) if is_probability else exact(number), shape)
+
+    def percent(self, share: float) -> str:
+        """A share to three digits. One that is visibly short of the whole is not rounded up to 100 %."""
+        if share != share:
+            return "—"
+        return self.notation.number(100 * share if share > 0.9999 + 99e-6 or share < 0.999 else 99.9, 3) + "\u00a0%"
+
+    def item(self, path: str) -> Inline:
+        """An item's path as code. The step that the compiler adds for a common cause is translated."""
+        return code(path.replace("/common cause", "/" + self.t("common cause")))
+
+    def names(self, names: Iterable[str], most: int = 40) -> Inline:
+        """The first few names as code, and how many more there are."""
+        listed = list(names)
+        rest = [Span("note", self.t("and {count} more", count=len(listed) - most))] if len(listed) > most else []
+        return joined([*map(self.item, listed[:most]), *rest])
+
+    def cut(self, cause: Cause) -> Inline:
+        """The items of a cut set, as `a + b`."""
+        return joined([self.item(name) for name in cause.items], " + ")
+
+    def share(self, cause: Cause) -> str:
+        """What a cut set accounts for, as `40 % of the downtime`."""
+        t, share = self.t, self.percent(cause.share)
+        return {
+            "downtime": t("{share} of the downtime", share=share),
+            "failures": t("{share} of the failures", share=share),
+            "risk": t("{share} of the risk", share=share),
+        }[cause.of]
+
+    def certainty(self, result: Result) -> str:
+        t = self.t
+        texts = {"exact": t("exact"), "bounded": t("guaranteed bounds"), "sampled": t("99 % confidence interval")}
+        return texts[result.certainty]
+
+    def remarks(self, result: Result) -> list[Inline]:
+        """The solvers' remarks on a value, each as a sentence."""
+        return [Span("note", self._remark(each)) for each in remarks_of(result.outcome)[:_MOST_REMARKS]]
+
+    def _remark(self, remark: Remark) -> str:
+        numbers = {
+            name: str(value).replace(".", self.notation.point)
+            for name, value in remark.fields
+            if name in ("gain", "level")
+        }
+        return sentence(self.t(remark.text, **dict(remark.fields) | numbers))
+
+    def why(self, refused: Refused) -> Inline:
+        """The note that stands in place of a value."""
+        message, hint = (self.t.rich(text, **dict(refused.fields)) for text in (refused.message, refused.hint))
+        return self.t.rich("Not computed: {reason} ({hint}).", reason=message, hint=hint)
+
+    def as_far_as_found(self, partial: Partial[T], lay_out: Callable[[T], Iterable[Block]]) -> list[Block]:
+        """The blocks for what a calculation found, and then a note if it was refused."""
+        blocks = [] if partial.found is None else list(lay_out(partial.found))
+        return [*blocks, Paragraph(self.why(partial.refused))] if partial.refused else blocks
+
+
+def sentence(phrase: str) -> str:
+    return f"{phrase[0].upper()}{phrase[1:]}."
+
+
+def described(name: str, about: str) -> Inline:
+    """A name as code, with its `##` comment under it."""
+    return [code(name), BREAK, Span("note", about)] if about else code(name)
