@@ -1,3 +1,5 @@
+"""The command line and the Python API, as their users call them."""
+
 import os
 import subprocess
 import sys

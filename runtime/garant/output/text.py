@@ -17,9 +17,10 @@ NEARLY_EQUAL = "the sides count as equal, being within a relative 1e-12"
 
 
 def print_text(lines: Iterable[str], diagnostics: Iterable[Diagnostic], conclusion: str = "") -> None:
-    """Prints the end of a command's text: `lines`, a `Cut short:` line if the diagnostics call for one, `conclusion`.
+    """Prints a command's text: its `lines`, then `Cut short:` if the diagnostics say so, then its `conclusion`.
 
-    That line is on standard output, so that whoever keeps only this stream does not take a part for the whole.
+    That warning is repeated on standard output so that whoever keeps only this stream does not take a part for the
+    whole.
     """
     gaps = [
         printable(f"Cut short: {each.message}; {each.hint}.") for each in diagnostics if each.code == unfinished.CODE
