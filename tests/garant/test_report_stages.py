@@ -3,14 +3,12 @@
 import pickle
 import pickletools
 import random
-from dataclasses import replace
 from pathlib import Path
 from typing import get_args
 
 import pytest
 
 from garant.core.run import Run
-from garant.report import write_report
 from garant.report.collect.report import collect_report
 from garant.report.document import Paragraph, Picture, Step, Table
 from garant.report.languages.language import Language
@@ -21,6 +19,7 @@ from garant.report.sections import accuracy, conclusions, weak_points
 from garant.report.sections.contents import SECTIONS, document_of
 from garant.report.sections.methods import spectrum, zg
 from garant.report.sections.wording import Wording
+from garant.report.writing import write_report
 from garant_compiler.ir import laws
 from garant_dsl.source import Source
 from garant_runtime.numbers.methods import Method
@@ -122,7 +121,7 @@ def test_the_conclusions_use_the_causes_that_were_found_before_a_refusal(monkeyp
 
 
 def test_every_method_has_its_own_explanation(pickled):
-    data = replace(pickle.loads(pickled), methods=frozenset(Method))
+    data = pickle.loads(pickled)._replace(methods=frozenset(Method))
     entries = accuracy.section(data, Wording(Language("en"))).blocks[0].entries
     assert len({text for _, _, text in entries}) == len(Method)
 

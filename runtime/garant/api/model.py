@@ -52,7 +52,7 @@ class Model:
         self, path: str | os.PathLike[str], *, lang: str = "en", template: str | os.PathLike[str] | None = None
     ) -> None:
         """Writes a report, as HTML or Markdown by the path's suffix. Raises SpecError if the path is an input."""
-        from garant.report import write_report
+        from garant.report.writing import write_report
 
         self._run.restart()
         write_report(self._run, Path(path), lang, Path(template) if template else None)

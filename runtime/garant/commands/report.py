@@ -23,7 +23,8 @@ def run(options: Namespace) -> int:
     from garant.output.findings import Findings
     from garant.output.findings_formats import write_findings
     from garant.output.text import print_text, tally
-    from garant.report import Interrupted, write_report
+    from garant.report.collect.report import Interrupted
+    from garant.report.writing import write_report
 
     spec = open_spec(options.spec, options)
     template = Path(options.template) if options.template else None

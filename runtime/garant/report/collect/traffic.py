@@ -103,7 +103,7 @@ def _outages(ask: Questions, traffic: int) -> Iterator[Outages]:
         services.append(Outage(name_of(ask.model, gate), down, disconnected, overloaded))
     yield (found := Outages(tuple(services)))
     causes = ask.run.session.causes(ask.measure("system.unavailability", gates[0]), _MOST_ROWS)
-    yield replace(found, causes=tuple(causes))
+    yield found._replace(causes=tuple(causes))
 
 
 def _drop_profile(ask: Questions, traffic: int) -> Iterator[DropProfile]:

@@ -1,7 +1,6 @@
 """Collects the weak points of the main services: their heaviest cut sets, and their most important items."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 from garant.report.collect.questions import Questions
 from garant.report.data.general import Importance, ServiceWeakPoints, WeakPoints
@@ -26,9 +25,9 @@ def _stages(ask: Questions, measure: ir.Measure) -> Iterator[WeakPoints]:
     if len(ask.model.items(gate)) < 2 or not (causes := ask.run.session.causes(measure, _MOST_ROWS)):
         return
     yield (found := WeakPoints(tuple(causes)))
-    yield (found := replace(found, single_points=ask.elements("system.single_points", gate)))
+    yield (found := found._replace(single_points=ask.elements("system.single_points", gate)))
     if not found.single_points:
-        yield (found := replace(found, tolerance=ask.number("system.tolerance", gate).value))
+        yield (found := found._replace(tolerance=ask.number("system.tolerance", gate).value))
     try:  # importance needs a steady state, and is dear where that is only bounded
         if not ask.workings.is_solved_outright(gate):
             return
@@ -36,8 +35,7 @@ def _stages(ask: Questions, measure: ir.Measure) -> Iterator[WeakPoints]:
     except Refusal:
         return
     at_risk = [row for row in rows if row["unavailability"].value != 1]  # what is always down is no weak point
-    yield replace(
-        found,
+    yield found._replace(
         importance=tuple(
             Importance(row["item"], row["criticality"].value, row["birnbaum"], row["raw"], row["rrw"])
             for row in rows[:_MOST_ROWS]

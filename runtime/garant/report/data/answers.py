@@ -1,7 +1,6 @@
 """How the records say that a figure, or the rest of a calculation, was refused."""
 
-from dataclasses import dataclass
-from typing import Generic, Self, TypeVar
+from typing import Generic, NamedTuple, Self, TypeVar
 
 from garant.core.results import Result
 from garant_runtime.numbers.estimates import Estimate
@@ -10,8 +9,7 @@ from garant_runtime.numbers.refusals import OutOfReach, Refusal
 T_co = TypeVar("T_co", covariant=True)
 
 
-@dataclass(frozen=True)
-class Refused:
+class Refused(NamedTuple):
     """Why there is no value. `message` and `hint` are keys of the catalogues, and `fields` fill their slots."""
 
     message: str
@@ -30,8 +28,7 @@ Answer = Result | Refused
 Estimates = tuple[Estimate, ...]
 
 
-@dataclass(frozen=True)
-class Partial(Generic[T_co]):
+class Partial(NamedTuple, Generic[T_co]):
     """A calculation of several stages, as far as it got, and the refusal that stopped it, if one did.
 
     `found` is None if no stage gave anything. Otherwise, its fields from the stages that were not reached are None.

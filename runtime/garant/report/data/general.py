@@ -1,6 +1,6 @@
 """The records of the sections that any spec may have."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from garant.report.data.answers import Answer, Estimates, Partial
 from garant_compiler import ir
@@ -9,8 +9,7 @@ from garant_runtime.numbers.estimates import Estimate
 from garant_runtime.session import Cause
 
 
-@dataclass(frozen=True)
-class ShownFigure:
+class ShownFigure(NamedTuple):
     """A `show` line and its value. `name` tells it from the other lines with the same label."""
 
     figure: ir.Figure
@@ -18,16 +17,14 @@ class ShownFigure:
     answer: Answer
 
 
-@dataclass(frozen=True)
-class SteadyState:
+class SteadyState(NamedTuple):
     """The usual indicators of one service or structure."""
 
     name: str
     answers: tuple[Answer, ...]  # availability, unavailability, downtime, MTBF and MTTR
 
 
-@dataclass(frozen=True)
-class ElementGroup:
+class ElementGroup(NamedTuple):
     """Nodes or links that have the same equipment, and the figures of one of them."""
 
     names: tuple[str, ...]
@@ -36,14 +33,12 @@ class ElementGroup:
     mtbf: Answer
 
 
-@dataclass(frozen=True)
-class ElementGroups:
+class ElementGroups(NamedTuple):
     listed: tuple[ElementGroup, ...]
     left_out: int
 
 
-@dataclass(frozen=True)
-class TopologyFigures:
+class TopologyFigures(NamedTuple):
     """The figures of a topology's elements. What a variant inherits is left to its parent."""
 
     topology: ir.Topology
@@ -53,8 +48,7 @@ class TopologyFigures:
     risk_unavailabilities: tuple[Answer, ...]
 
 
-@dataclass(frozen=True)
-class Importance:
+class Importance(NamedTuple):
     """One item's importance measures."""
 
     item: str
@@ -64,8 +58,7 @@ class Importance:
     reduction_worth: Estimate
 
 
-@dataclass(frozen=True)
-class WeakPoints:
+class WeakPoints(NamedTuple):
     """What brings one service down. The fields are in the order in which they are found."""
 
     causes: tuple[Cause, ...]  # never empty, and the heaviest first
@@ -75,23 +68,20 @@ class WeakPoints:
     criticalities: tuple[tuple[str, float], ...] = ()  # by item, for the map: more of them, and none always down
 
 
-@dataclass(frozen=True)
-class ServiceWeakPoints:
+class ServiceWeakPoints(NamedTuple):
     gate: int
     name: str
     points: Partial[WeakPoints]
 
 
-@dataclass(frozen=True)
-class ReliabilityCurve:
+class ReliabilityCurve(NamedTuple):
     name: str
     with_repair: bool
     times: tuple[float, ...]
     reliabilities: Estimates
 
 
-@dataclass(frozen=True)
-class ComparedService:
+class ComparedService(NamedTuple):
     """One question, such as `between(A, B)`, asked of each design. None stands where a design lacks its nodes."""
 
     expression: str
@@ -99,8 +89,7 @@ class ComparedService:
     mtbfs: tuple[Answer | None, ...]
 
 
-@dataclass(frozen=True)
-class ComparedDesigns:
+class ComparedDesigns(NamedTuple):
     """A topology, followed by as many of its variants as fit in one table."""
 
     topologies: tuple[ir.Topology, ...]
@@ -108,8 +97,7 @@ class ComparedDesigns:
     services: tuple[ComparedService, ...]
 
 
-@dataclass(frozen=True)
-class Invocation:
+class Invocation(NamedTuple):
     """How the report was asked for, so that a reader can ask for it again."""
 
     spec_name: str

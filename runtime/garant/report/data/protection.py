@@ -1,13 +1,12 @@
 """The records of the section on tasks and protections. Optional fields are in the order in which they are found."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from garant.report.data.answers import Answer, Estimates, Partial
 from garant_runtime.numbers.estimates import Estimate
 
 
-@dataclass(frozen=True)
-class TaskSteps:
+class TaskSteps(NamedTuple):
     """The steps of a task that has no protection."""
 
     failure: Estimate  # of one request
@@ -15,14 +14,12 @@ class TaskSteps:
     mttf: Estimate | None = None  # only if the task has a rate
 
 
-@dataclass(frozen=True)
-class LevelLimits:
+class LevelLimits(NamedTuple):
     limits: tuple[Answer, ...]  # its limit, chain limit, optimum and break-even
     pays_for_itself: bool
 
 
-@dataclass(frozen=True)
-class GainAgainstSize:
+class GainAgainstSize(NamedTuple):
     """The gain of the whole protection against the failure probability of one level."""
 
     level: str
@@ -30,8 +27,7 @@ class GainAgainstSize:
     gains: Estimates
 
 
-@dataclass(frozen=True)
-class ProtectionSteps:
+class ProtectionSteps(NamedTuple):
     """The steps of a task under levels of protection."""
 
     own_failures: tuple[float, ...]  # g, of the guarded task and then of each level

@@ -1,6 +1,6 @@
 """The whole of a report's data."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from garant.core.results import Check
 from garant.report.data.answers import Partial
@@ -24,8 +24,7 @@ from garant_dsl.diagnostics import Diagnostic
 from garant_runtime.numbers.methods import Method
 
 
-@dataclass(frozen=True)
-class ReportData:
+class ReportData(NamedTuple):
     """All that a report shows. One of these can be laid out many times, in any language and format."""
 
     check: Check

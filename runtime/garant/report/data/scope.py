@@ -1,14 +1,13 @@
 """The part of a model that its report speaks of."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from garant_compiler import ir
 from garant_compiler.ir.indicators import BY_KEY
 from garant_compiler.ir.queries import measures_in
 
 
-@dataclass(frozen=True)
-class Scope:
+class Scope(NamedTuple):
     """What a spec asks for, and the gates, items and kinds that it uses. A kind that nothing uses is left out."""
 
     asked: tuple[ir.Measure, ...]  # by the requirements and `show` lines, without the points of plots

@@ -1,27 +1,24 @@
 """The records of the section on the failure spectrum. Each list is by i, the number of failed items."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from garant.report.data.answers import Estimates, Partial
 from garant_runtime.numbers.estimates import Estimate
 
 
-@dataclass(frozen=True)
-class SpectrumColumns:
+class SpectrumColumns(NamedTuple):
     down_states: Estimates  # Y
     shares: Estimates  # Z
     by_failure: Estimates  # Z*, the chance that one more failure brings the system down
     by_repair: Estimates  # Z**, the chance that one repair brings it up
 
 
-@dataclass(frozen=True)
-class MarkovModel:
+class MarkovModel(NamedTuple):
     states: Estimates  # P
     failure_rate: float  # of each item
 
 
-@dataclass(frozen=True)
-class SpectrumSteps:
+class SpectrumSteps(NamedTuple):
     """The fields are in the order in which they are found."""
 
     shares: Estimates
@@ -31,8 +28,7 @@ class SpectrumSteps:
     mtbf_and_mttr: tuple[Estimate, Estimate] | None = None
 
 
-@dataclass(frozen=True)
-class Spectrum:
+class Spectrum(NamedTuple):
     gate: int
     name: str
     steps: Partial[SpectrumSteps]

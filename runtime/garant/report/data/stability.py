@@ -1,22 +1,20 @@
 """The records of the section on functional stability."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from garant.report.data.answers import Partial
 from garant_runtime.numbers.estimates import Estimate
 from garant_runtime.resources.jit import Floats
 
 
-@dataclass(frozen=True)
-class PairMatrices:
+class PairMatrices(NamedTuple):
     """The unavailability and the availability of each pair of nodes, as read-only matrices."""
 
     down: Floats
     up: Floats
 
 
-@dataclass(frozen=True)
-class WeightClass:
+class WeightClass(NamedTuple):
     """The ordered pairs of nodes whose demand earns them one weight."""
 
     weight: float
@@ -24,8 +22,7 @@ class WeightClass:
     summed_availability: float
 
 
-@dataclass(frozen=True)
-class StabilitySteps:
+class StabilitySteps(NamedTuple):
     """Demands are per second."""
 
     pairs: int  # ordered
@@ -39,15 +36,13 @@ class StabilitySteps:
     delivered_share: Estimate
 
 
-@dataclass(frozen=True)
-class NewLink:
+class NewLink(NamedTuple):
     link: str
     gain: Estimate
     availability: Estimate
 
 
-@dataclass(frozen=True)
-class NewLinks:
+class NewLinks(NamedTuple):
     """What one more link would give, over all pairs of nodes that are not yet linked."""
 
     candidates: int
@@ -56,8 +51,7 @@ class NewLinks:
     best: tuple[NewLink, ...]
 
 
-@dataclass(frozen=True)
-class FunctionalStability:
+class FunctionalStability(NamedTuple):
     pairs: tuple[tuple[int, Partial[PairMatrices]], ...]  # by topology
     traffics: tuple[tuple[int, Partial[StabilitySteps]], ...]  # by traffic
     new_links: tuple[tuple[int, Partial[NewLinks]], ...]  # by the gate of a service

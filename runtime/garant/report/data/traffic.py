@@ -1,7 +1,6 @@
 """The records of the section on traffic."""
 
-from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from garant.core.results import Result
 from garant.report.data.answers import Answer, Estimates, Partial
@@ -11,22 +10,19 @@ from garant_runtime.session import Cause
 TrafficIndicator = Literal["total", "mean_hops", "delay", "throughput", "level"]
 
 
-@dataclass(frozen=True)
-class TrafficFigure:
+class TrafficFigure(NamedTuple):
     indicator: TrafficIndicator
     result: Result
     bound: Answer | None  # None if the indicator has no analytic bound
 
 
-@dataclass(frozen=True)
-class DelayAgainstLoad:
+class DelayAgainstLoad(NamedTuple):
     levels: tuple[float, ...]  # multiples of the offered traffic
     computed: Estimates
     bound: Estimates
 
 
-@dataclass(frozen=True)
-class LinkLoad:
+class LinkLoad(NamedTuple):
     """The utilisation of a link in its busier direction."""
 
     link: str
@@ -35,8 +31,7 @@ class LinkLoad:
     utilisation: Estimate
 
 
-@dataclass(frozen=True)
-class Outage:
+class Outage(NamedTuple):
     """The unavailability of one `carried` service, split by its reason."""
 
     name: str
@@ -45,14 +40,12 @@ class Outage:
     from_overload: Estimate
 
 
-@dataclass(frozen=True)
-class Outages:
+class Outages(NamedTuple):
     services: tuple[Outage, ...]
     causes: tuple[Cause, ...] | None = None  # of the first service
 
 
-@dataclass(frozen=True)
-class DropProfile:
+class DropProfile(NamedTuple):
     """The MTBF, or without rates the unavailability, against the drop in throughput that is permitted."""
 
     drops: tuple[float, ...]
@@ -60,13 +53,12 @@ class DropProfile:
     points: Estimates
 
 
-@dataclass(frozen=True)
-class TrafficStudy:
+class TrafficStudy(NamedTuple):
     """All that is shown of one traffic. If its figures are refused, nothing more is asked."""
 
     traffic: int
     figures: Partial[tuple[TrafficFigure, ...]]
-    delay: Partial[DelayAgainstLoad] = field(default_factory=Partial)
-    busiest_links: Partial[tuple[LinkLoad, ...]] = field(default_factory=Partial)
-    outages: Partial[Outages] = field(default_factory=Partial)
-    drop_profile: Partial[DropProfile] = field(default_factory=Partial)
+    delay: Partial[DelayAgainstLoad] = Partial()
+    busiest_links: Partial[tuple[LinkLoad, ...]] = Partial()
+    outages: Partial[Outages] = Partial()
+    drop_profile: Partial[DropProfile] = Partial()

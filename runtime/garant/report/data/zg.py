@@ -1,20 +1,18 @@
 """The records of the section on ZG(n, m) redundancy. Optional fields are in the order in which they are found."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from garant.report.data.answers import Answer, Estimates, Partial
 from garant_runtime.numbers.estimates import Estimate
 
 
-@dataclass(frozen=True)
-class GainAgainstSpares:
+class GainAgainstSpares(NamedTuple):
     best_m: float
     spares: tuple[int, ...]
     gains: Estimates
 
 
-@dataclass(frozen=True)
-class SteadyGain:
+class SteadyGain(NamedTuple):
     """The steps to a group's gain in the steady state. Channels that are all alike are listed once."""
 
     plain: Estimates  # each channel's unavailability q
@@ -26,8 +24,7 @@ class SteadyGain:
     curve: GainAgainstSpares | None = None  # only for like channels
 
 
-@dataclass(frozen=True)
-class MissionGain:
+class MissionGain(NamedTuple):
     """The gain over a time with no repair."""
 
     time: float
@@ -36,8 +33,7 @@ class MissionGain:
     gain: Estimate
 
 
-@dataclass(frozen=True)
-class AccuracyGain:
+class AccuracyGain(NamedTuple):
     """How much the group's redundant solutions lower the error of a measurement."""
 
     error: Estimate
@@ -45,8 +41,7 @@ class AccuracyGain:
     solutions: Estimate
 
 
-@dataclass(frozen=True)
-class Group:
+class Group(NamedTuple):
     """A group of n working and m spare channels."""
 
     gate: int
@@ -59,27 +54,23 @@ class Group:
     accuracy: AccuracyGain | None  # None if the channels state no error
 
 
-@dataclass(frozen=True)
-class FitErrors:
+class FitErrors(NamedTuple):
     errors: Estimates  # at each fitted m
     spread: Estimate
 
 
-@dataclass(frozen=True)
-class ForecastRow:
+class ForecastRow(NamedTuple):
     m: int
     figures: tuple[Answer, ...]  # the exact gain, the approximation, its relative error and the variation
     recurrences: tuple[Answer, ...]  # of three and of four steps; empty at or before the last fitted m
 
 
-@dataclass(frozen=True)
-class ForecastTable:
+class ForecastTable(NamedTuple):
     rows: tuple[ForecastRow, ...]
     starts_from_exact: bool  # else the recurrences start from the fitted values
 
 
-@dataclass(frozen=True)
-class ForecastCurves:
+class ForecastCurves(NamedTuple):
     spares: tuple[int, ...]
     exact: Estimates
     approximation: Estimates
@@ -87,8 +78,7 @@ class ForecastCurves:
     three_steps: Estimates
 
 
-@dataclass(frozen=True)
-class ForecastSteps:
+class ForecastSteps(NamedTuple):
     n: int
     is_exponent_stated: bool
     has_equal_weights: bool
@@ -99,15 +89,13 @@ class ForecastSteps:
     best_m: float | None = None
 
 
-@dataclass(frozen=True)
-class Forecast:
+class Forecast(NamedTuple):
     """A forecast of a group's gain for more spare channels."""
 
     name: str
     steps: Partial[ForecastSteps]
 
 
-@dataclass(frozen=True)
-class ZgRedundancy:
+class ZgRedundancy(NamedTuple):
     groups: tuple[Group, ...]
     forecasts: tuple[Forecast, ...]

@@ -1,7 +1,6 @@
 """Collects each failure spectrum that the spec asks about, and the Markov model on it."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 from garant.report.collect.questions import Questions
 from garant.report.data.scope import name_of
@@ -19,12 +18,12 @@ def collect(ask: Questions) -> tuple[Spectrum, ...]:
 def _stages(ask: Questions, at: int) -> Iterator[SpectrumSteps]:
     yield (found := SpectrumSteps(ask.numbers("spectrum.z", at)))
     columns = SpectrumColumns(*(ask.numbers(f"spectrum.{name}", at) for name in ("failed", "z", "z_fail", "z_repair")))
-    yield (found := replace(found, columns=columns))
+    yield (found := found._replace(columns=columns))
     try:
         state_column = ask.numbers("spectrum.states", at)
     except Refusal:  # the table is shown without it, and the next stage gives the note
         state_column = ()
-    yield (found := replace(found, state_column=state_column))
+    yield (found := found._replace(state_column=state_column))
     markov = MarkovModel(ask.numbers("spectrum.states", at), ask.workings.spectrum_failure_rate(at))
-    yield (found := replace(found, markov=markov))
-    yield replace(found, mtbf_and_mttr=(ask.number("spectrum.mtbf", at), ask.number("spectrum.mttr", at)))
+    yield (found := found._replace(markov=markov))
+    yield found._replace(mtbf_and_mttr=(ask.number("spectrum.mtbf", at), ask.number("spectrum.mttr", at)))

@@ -1,7 +1,6 @@
 """Collects the steps to the gain of each ZG(n, m) group, and the forecasts that the spec asks for."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from math import fsum
 from typing import Any
 
@@ -80,17 +79,17 @@ def _steady(ask: Questions, at: int, m: int, alike: bool) -> Iterator[SteadyGain
     plain = tuple(ask.number("system.unavailability", channel) for channel in channels)
     key = "zg.channel_unavailability"
     yield (found := SteadyGain(plain, loaded=(ask.number(key, at),) if alike else ask.numbers(key, at)))
-    yield (found := replace(found, states=ask.numbers("zg.states", at)))
+    yield (found := found._replace(states=ask.numbers("zg.states", at)))
     up_and_down = ask.number("system.availability", at), ask.number("system.unavailability", at)
-    yield (found := replace(found, up_and_down=up_and_down))
-    yield (found := replace(found, availability_gain=ask.number("zg.availability_gain", at)))
+    yield (found := found._replace(up_and_down=up_and_down))
+    yield (found := found._replace(availability_gain=ask.number("zg.availability_gain", at)))
     gains = ask.number("zg.gain", at), ask.number("zg.estimated_gain", at)
-    yield (found := replace(found, gain_and_estimate=gains))
+    yield (found := found._replace(gain_and_estimate=gains))
     if alike:
         best_m = ask.number("zg.best_m", at).value
         last = min(max(2 * best_m, m + 2, 6), 3 * m + 20)
         spares = tuple(sorted({round(1 + (last - 1) * step / 15) for step in range(16)} | {max(m, 1)}))
-        yield replace(found, curve=GainAgainstSpares(best_m, spares, tuple(ask.workings.zg_gains(at, spares))))
+        yield found._replace(curve=GainAgainstSpares(best_m, spares, tuple(ask.workings.zg_gains(at, spares))))
 
 
 def _missions(ask: Questions, at: int, n: int, times: Sequence[float]) -> Iterator[tuple[MissionGain, ...]]:
@@ -133,8 +132,8 @@ def _forecast(ask: Questions, at: int, options: dict[str, Any]) -> Iterator[Fore
     )
     yield found
     fit = FitErrors(curve("absolute_error", range(first, last + 1)), ask.number("forecast.spread", at, **options))
-    yield (found := replace(found, fit=fit))
-    yield (found := replace(found, table=ForecastTable(tuple(map(row, spares)), starts_from_exact=base == "exact")))
+    yield (found := found._replace(fit=fit))
+    yield (found := found._replace(table=ForecastTable(tuple(map(row, spares)), starts_from_exact=base == "exact")))
     later = tuple(m for m in spares if m >= last) if last - first >= 2 else None
     curves = ForecastCurves(
         spares,
@@ -143,5 +142,5 @@ def _forecast(ask: Questions, at: int, options: dict[str, Any]) -> Iterator[Fore
         later_spares=later,
         three_steps=curve("recurrent", later or (), steps=3, base=base),
     )
-    yield (found := replace(found, curves=curves))
-    yield replace(found, best_m=ask.number("zg.best_m", at).value)
+    yield (found := found._replace(curves=curves))
+    yield found._replace(best_m=ask.number("zg.best_m", at).value)
