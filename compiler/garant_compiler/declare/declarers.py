@@ -83,6 +83,7 @@ def _as_subject(declaration: syntax.Declaration, label: str, gate: int | None) -
     return ir.Subject(
         keyword=declaration.keyword,
         name=label,
+        declared=declaration.name.text,
         about=declaration.about,
         text=" ".join(declaration.value.span.text.split()) if isinstance(declaration, syntax.Definition) else "",
         gate=gate,

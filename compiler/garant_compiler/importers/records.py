@@ -20,6 +20,16 @@ class Request(NamedTuple):
     what: str  # nodes, links or demands
     sheet: str | None = None
     columns: tuple[str, ...] = ()
+    on_command_line: bool = False  # hints then name the options of `garant init`, and not the words of a spec
+
+    @property
+    def how_to_name_a_sheet(self) -> str:
+        return "`--sheet NAME`" if self.on_command_line else '`sheet "…"` after the file\'s name'
+
+    @property
+    def how_to_name_columns(self) -> str:
+        example = '"Site"' if self.what == "nodes" else '"Site 1", "Site 2"'
+        return "with `--columns A B`" if self.on_command_line else f"after the file's name: `columns {example}`"
 
 
 class FileFault(Exception):

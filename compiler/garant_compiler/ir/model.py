@@ -93,11 +93,16 @@ class Subject(Frozen):
     """A declaration that the report describes."""
 
     keyword: str
-    name: str
+    name: str  # with its parameters or arguments, if it has any
+    declared: str  # the name alone
     about: str
     text: str  # its definition, as written
     gate: Position | None = None
     properties: tuple[tuple[str, str], ...] = ()
+
+    @property
+    def has_parameters(self) -> bool:
+        return self.name != self.declared
 
 
 class InputFile(Frozen):

@@ -77,15 +77,9 @@ def _distant_nodes(network: Network) -> tuple[str, str]:
 def starter_spec(data: Path, spec: Path, request: Request) -> tuple[str, Run]:
     """Gives the text of a spec for the file `data`, to be saved as `spec`, and a trial run of that text."""
     try:
-        network = read_network(Files().read(data, None, limits.DATA_BYTES), request)
+        network = read_network(Files().read(data, None, limits.DATA_BYTES), request._replace(on_command_line=True))
     except FileFault as fault:
-        hint = re.sub(r"after the file's name: `columns .*", "with `--columns A B`", fault.hint)
-        raise error(
-            "file",
-            None,
-            f"`{data}`{fault.place}: {fault.message}",
-            hint.replace('`sheet "…"` after the file\'s name', "`--sheet NAME`"),
-        ) from None
+        raise error("file", None, f"`{data}`{fault.place}: {fault.message}", fault.hint) from None
     file = quoted(Path(os.path.relpath(data.resolve(), spec.resolve().parent)).as_posix())
     file += f" sheet {quoted(request.sheet)}" if request.sheet else ""
     file += f" columns {', '.join(map(quoted, request.columns))}" if request.columns else ""

@@ -46,7 +46,7 @@ def _candidates(model: ir.Model) -> Iterator[_Candidate]:
     for subject in model.subjects:
         if subject.keyword == "let":
             yield _Candidate(subject.name)
-        elif subject.gate is not None and "(" not in subject.name:
+        elif subject.gate is not None and not subject.has_parameters:
             yield from _usual_indicators(subject.name, "system", "zg")
     for topology in model.topologies:
         yield from (_Candidate(f"{topology.name}.node_count"), _Candidate(f"{topology.name}.link_count"))

@@ -83,9 +83,10 @@ class CompiledModels:
             }
             for gates in self._gates
         )
+        declared = {name: each.declared for each, name in subject_names(self._gates[1].model)}
         for (keyword, name), term in new.items():  # a declaration comes before those that use it
             if before := old.get((keyword, name)):
-                if name.partition("(")[0] not in self._explained:
+                if declared.get(name, name) not in self._explained:
                     yield from self._change("structure" if keyword == "redundancy" else keyword, name, before, term)
                 if keyword in ("service", "redundancy"):
                     self._contrast.reported.add((before.key, term.key))

@@ -47,7 +47,7 @@ class Questions:
                     subject.name
                     for version in (new, old)
                     for subject in version.run.model.subjects
-                    if subject.keyword in ("service", "redundancy", "let") and "(" not in subject.name
+                    if subject.keyword in ("service", "redundancy", "let") and not subject.has_parameters
                 ),
                 *(f"{each.name}.connected" for version in (new, old) for each in version.run.model.topologies),
             ]

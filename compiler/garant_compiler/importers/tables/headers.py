@@ -48,11 +48,10 @@ def no_header_fault(rows: Sequence[Row], request: Request) -> FileFault:
     widest = max((list(filter(None, each)) for each in texts), key=len, default=[])
     of_nodes = request.what == "nodes"
     usual = "`name`, `label` or `id`" if of_nodes else "`source` and `target`, or the like"
-    example = '"Site"' if of_nodes else '"Site 1", "Site 2"'
     return FileFault(
         f"no row has the columns {listing(request.columns) or usual}",
         f"its widest row has {listing(widest) or 'nothing'}; if the file has no header, add one; "
-        f"else state the columns after the file's name: `columns {example}`",
+        f"else state the columns {request.how_to_name_columns}",
     )
 
 

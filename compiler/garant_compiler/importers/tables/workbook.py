@@ -82,11 +82,11 @@ def _choose_sheet(sheets: dict[str, Any], request: Request, network: RawNetwork)
     if len(candidates) != 1:
         raise FileFault(
             f"it is not clear which sheet holds the {request.what}",
-            f'write `sheet "…"` after the file\'s name; {known}',
+            f"write {request.how_to_name_a_sheet}; {known}",
         )
     if request.sheet is None and candidates[0] in hidden:
         message = f"the {request.what} are read from the hidden sheet `{candidates[0]}`, as no visible one has them"
-        hint = f'check which sheet is current, and write `sheet "…"` after the file\'s name; {known}'
+        hint = f"check which sheet is current, and write {request.how_to_name_a_sheet}; {known}"
         network.warnings.append(FileFault(message, hint))
     return candidates[0]
 
