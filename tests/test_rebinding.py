@@ -8,9 +8,14 @@ from hypothesis import HealthCheck, given, settings, strategies
 
 from garant.explore import explorer, rebinding
 from garant.explore.explorer import Explorer
+from garant.explore.point_computer import PointComputer
+from garant.explore.points import Question
+from garant.explore.worker_tasks import WorkerTask, run_task
+from garant_dsl.source import Source
 from garant_runtime import session
 from garant_runtime.numbers.outcomes import numbers_in
 from garant_runtime.resources.bundle import Resources
+from garant_runtime.resources.cancellation import CTRL_C
 from garant_runtime.resources.workers import Workers
 from oracles.models import RandomModel
 
@@ -238,7 +243,32 @@ def test_a_let_that_reaches_more_than_failure_data_is_compiled_for_each_point(wr
     assert_as_if_alone(spec, [expression], points)
 
 
-def test_workers_rebind_and_give_the_same_table(cli, write, monkeypatch):
+def test_a_worker_keeps_its_model_from_one_task_to_the_next(write, compilations):
+    spec, points = write("s.garant", SPEC), [{"repair": f"{at} h"} for at in range(1, 13)]
+    question = Question(Source("s.garant", SPEC), {}, (), True)
+    task = WorkerTask("keeps", question, {}, {}, ("repair",), [], 60, 60, 1, 2**30, 0)
+    with Explorer(spec, {}, [], True, Resources()) as sender:
+        task = task._replace(copies=sender.files.copies)
+    found = [point for at in (0, 4, 8) for point in run_task(task._replace(points=points[at : at + 4]))]
+    assert compilations == [("repair",)]
+    assert list(map(in_full, found)) == list(map(in_full, computed(spec, [], points)))
+
+
+def test_an_interrupt_within_a_batch_keeps_the_points_so_far(cli, write, monkeypatch):
+    compute = PointComputer.compute
+
+    def then_interrupt(computer, values, *rest):
+        point = compute(computer, values, *rest)
+        CTRL_C.is_requested = values["repair"] == "5 h"
+        return point
+
+    monkeypatch.setattr(CTRL_C, "is_requested", False)
+    monkeypatch.setattr(PointComputer, "compute", then_interrupt)
+    ran = cli("sweep", write("s.garant", SPEC), hours(50), "--jobs=1")
+    assert ran.status == 130 and "after 5 points" in ran.err and ran.out.count("not computed") == 45
+
+
+def test_processes_give_the_same_table(cli, write, monkeypatch):
     words = "sweep", write("s.garant", SPEC), hours(30), "--vary=spares=0..2", "--format=json"
     alone = cli(*words, "--jobs=1")
     monkeypatch.setattr(explorer, "WORTH_A_POOL", 0)

@@ -20,6 +20,7 @@ from garant_runtime.resources.bundle import Resources
 from garant_runtime.session import DiagramCache
 
 WORTH_A_POOL = 4.0  # seconds of work that repay starting processes
+_RECENT_POINTS = 200  # that the pace is taken from
 _TASK_SECONDS = 0.25  # seconds of work to send at a time
 
 
@@ -99,13 +100,20 @@ class Explorer:
 
     def _seconds_per_point(self) -> float:
         """The seconds that a point has lately taken here. The first is left out, as it also builds the diagrams."""
-        recent = self._times[1:][-20:]
+        recent = self._times[max(len(self._times) - _RECENT_POINTS, 1) :]
         return sum(recent) / len(recent) if recent else 0.0
+
+    def _knows_pace(self) -> bool:
+        """Whether enough points have been timed. The first batches of a rebound model are small, and so slower."""
+        if len(self._times) < 2:
+            return False
+        is_rebinding = bool(self._computer.sessions.parameters)
+        return not is_rebinding or len(self._times) > _RECENT_POINTS or sum(self._times[1:]) >= WORTH_A_POOL / 16
 
     def _fill(self, found: list[Point | None], points: Sequence[Values], waiting: deque[int], allowance: float) -> None:
         """Computes the waiting points into `found`, until the budget ends.
 
-        The first two are computed here, to measure the pace. So is any that a worker returns undone.
+        The first few are computed here, to measure the pace. So is any that a worker returns undone.
         """
         sent: list[tuple[Any, list[int]]] = []
         returned: deque[int] = deque()
@@ -120,7 +128,7 @@ class Explorer:
             done = len(points) - len(waiting) - len(returned) - sum(len(batch) for _, batch in sent)
             self.resources.progress.show(self.status or f"{done:,} of {len(points):,} points")
             self._consider_processes(len(waiting))
-            if self.budget.left > 0 and (returned or (waiting and (not self._pool or len(self._times) < 2))):
+            if self.budget.left > 0 and (returned or (waiting and (not self._pool or not self._knows_pace()))):
                 queue = returned or waiting
                 at = queue.popleft()
                 seconds = min(allowance, self._allowance(len(waiting) + len(returned) + 1, 1))
@@ -157,7 +165,9 @@ class Explorer:
 
     def _consider_processes(self, count: int) -> None:
         """Starts local processes once that pays. `count` points are waiting, and a search will bring more."""
-        if self._may_start and count > 1 and self._seconds_per_point() * (count + len(self._times) / 2) > WORTH_A_POOL:
+        if not (self._may_start and count > 1 and self._knows_pace()):
+            return
+        if self._seconds_per_point() * (count + len(self._times) / 2) > WORTH_A_POOL:
             from garant.workers.processes import Processes, that_fit
 
             self._may_start = False
