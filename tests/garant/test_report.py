@@ -167,3 +167,12 @@ def test_links_whose_labels_are_cut_alike_keep_their_own_figures(tmp_path):
     links = (f"link A -- {end} : series({'a, b, ' * 10}c({down}))\n" for end, down in (("B", 0.1), ("C", 0.2)))
     rows = row_of("| `A -- ", spec + f"topology net {{\nnode A, B, C\n{''.join(links)}}}", tmp_path)
     assert [(row[0], row[2]) for row in rows] == [("`A -- B`", "0.1"), ("`A -- C`", "0.2")]
+
+
+def test_a_test_of_equality_has_no_safety_factor(cli, write):
+    def report(sign):
+        spec = f'component unit {{ availability: 0.999 }}\nrequire "A": unit.availability {sign} 0.9'
+        cli("report", write("a.garant", spec), "-o", "r.md")
+        return Path("r.md").read_text(encoding="utf-8")
+
+    assert "factor of 100" in report(">=") and "factor of" not in report("!=")

@@ -29,7 +29,7 @@ def _safety_factor(comparison: Comparison) -> float | None:
     if left.complement and right.complement and right.value > 0.5 and this.left.shape == shapes.PROBABILITY:
         left, right, sign = left.complement, right.complement, {"<": ">", ">": "<"}.get(sign, "")
     if (
-        sign not in "<>"
+        sign not in ("<", ">")
         or isinstance(left.value, int)
         or not 0 < min(left.low, right.low) <= max(left.high, right.high) < 1e300
     ):
