@@ -214,6 +214,11 @@ def test_a_spec_with_no_parameter_is_compiled_no_more_than_once_for_each_point(c
     assert compilations == [()] * 6
 
 
+def test_values_that_no_decimal_gives_are_rebound_too(cli, write, compilations):
+    ran = cli("sweep", write("s.garant", SPEC), "--vary=repair=[i * 1 min for i in 1..40]", "--jobs=1")
+    assert ran.status == 0 and compilations == [("repair",)]
+
+
 def test_an_invalid_first_point_does_not_stop_the_rebinding(cli, write, compilations):
     ran = cli("sweep", write("s.garant", SPEC), "--vary=x=0..99", "--format=json", "--jobs=1")
     assert [bool(each["note"]) for each in ran.json["points"]] == [True] + [False] * 99

@@ -29,6 +29,7 @@ from garant_dsl import syntax
 from garant_dsl.diagnostics import Diagnostic, SpecError, error
 from garant_dsl.parser import parse_expression
 from garant_dsl.source import Source, Span
+from garant_dsl.trees import nodes_in
 
 LANGUAGE = Language(
     functions={**FUNCTIONS, **COMBINATORS, **DISTRIBUTIONS},
@@ -144,7 +145,7 @@ class Compilation:
             try:
                 written, usual = parse_expression(span), self._declared.value_of(name, span)
                 # Any other expression might have effects of its own, such as warnings.
-                number = self._evaluator.evaluate(written, Scope()) if isinstance(written, syntax.Number) else None
+                number = self._evaluator.evaluate(written, Scope()) if _is_plain_number(written) else None
             except SpecError:
                 return None
             assert isinstance(usual, VariableNumber)
@@ -172,6 +173,14 @@ class Compilation:
                 files=workspace.files.digests(Path(self.source.name)),
             )
         return self._model
+
+
+def _is_plain_number(expression: syntax.Expr) -> bool:
+    """Whether it is a literal or a quotient of them, as a value that no decimal gives is written: `(1 h) / 60`."""
+    return all(
+        isinstance(each, syntax.Number | syntax.Group) or (isinstance(each, syntax.Binary) and each.operator == "/")
+        for each in nodes_in([expression])
+    )
 
 
 def _in_order(diagnostics: list[Diagnostic]) -> list[Diagnostic]:

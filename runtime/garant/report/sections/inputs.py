@@ -19,8 +19,7 @@ def section(data: ReportData, words: Wording) -> Section:
     rows = [
         _kind_row(words, subject, kinds)
         for subject in data.model.subjects
-        if subject.keyword in ("channel", "component", "part")
-        and (kinds := used.pop(subject.name.partition("(")[0], None))
+        if subject.keyword in ("channel", "component", "part") and (kinds := used.pop(subject.declared, None))
     ]
     blocks: list[Block] = []
     if rows:

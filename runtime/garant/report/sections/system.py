@@ -32,7 +32,7 @@ def _definitions(words: Wording, subjects: list[ir.Subject], nouns: Mapping[str,
     alike: defaultdict[tuple[str, ...], list[str]] = defaultdict(list)
     for each in subjects:
         if each.text:
-            alike[each.name.partition("(")[0], each.keyword, each.about, each.text].append(each.name)
+            alike[each.declared, each.keyword, each.about, each.text].append(each.name)
     rows: list[list[Inline]] = [
         [[words.names(names), *([BREAK, Span("note", about)] if about else [])], nouns[keyword], code(text)]
         for (_, keyword, about, text), names in alike.items()
@@ -50,8 +50,8 @@ def _diagrams(model: ir.Model, words: Wording, subjects: list[ir.Subject]) -> It
     }
     names |= {each.gate: each.name for each in subjects if each.gate is not None and each.keyword != "redundancy"}
     names |= {element.gate: element.name for each in model.topologies for element in (*each.nodes, *each.links)}
-    drawn = [(each.name, each.gate) for each in subjects if each.gate is not None][:_MOST_DIAGRAMS]
-    for name, gate in {name.partition("(")[0]: (name, gate) for name, gate in drawn}.values():
+    drawn = [(each.declared, each.name, each.gate) for each in subjects if each.gate is not None][:_MOST_DIAGRAMS]
+    for name, gate in {declared: (name, gate) for declared, name, gate in drawn}.values():
         if svg := block_diagram(block_of(model, gate, names, words.t), name):
             yield Picture(svg, code(name))
 
