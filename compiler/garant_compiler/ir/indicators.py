@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from enum import Enum, auto
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Literal, NamedTuple, Protocol
 
 from garant_compiler.ir.shapes import (
     DOWNTIME,
@@ -22,11 +22,15 @@ from garant_compiler.ir.traffic import Traffic
 from garant_dsl import units
 
 REQUIRED = object()
+Takes = Literal["time", "number", "truth", "count", "steps", "range", "structure", "item"]
+SubjectSort = Literal["system", "spectrum", "zg", "forecast", "topology", "traffic", "task", "protection", "level"]
 
 
 class Parameter(NamedTuple):
+    """What an indicator takes in its brackets. Its function gets the value in base units, under this name."""
+
     name: str
-    takes: str | tuple[str, ...]  # the sort of value, or the option words that it accepts
+    takes: Takes | tuple[str, ...]  # the sort of value, or the option words that it accepts
     default: Any = REQUIRED
     by_position: bool = False  # whether it may be given without its name although it has a default
 
@@ -57,9 +61,9 @@ class Home(Protocol):
 class Indicator(NamedTuple):
     """One row of the table. It holds all that the compiler, the runtime and the reports know of an indicator."""
 
-    subject: str  # the sort of thing that has it: a key of SUBJECTS
+    subject: SubjectSort  # the sort of thing that has it
     name: str
-    gives: Shape | str  # or the sort of a group of further indicators
+    gives: Shape | SubjectSort  # or the sort of a group of further indicators
     description: str
     parameters: tuple[Parameter, ...] = ()
     blame: Blame | None = None  # without it, a failed clause names no causes
@@ -268,7 +272,7 @@ TABLE = (
     Indicator("level", "break_even", PROBABILITY, "With `delta`: the failure probability at which it stops paying"),
 )
 
-SUBJECTS = {
+SUBJECTS: dict[SubjectSort, str] = {
     "system": "Kinds, parts, structures and services",
     "spectrum": "A spectrum",
     "zg": "A ZG group",
