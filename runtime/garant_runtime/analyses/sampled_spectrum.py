@@ -8,8 +8,9 @@ from garant_runtime.circuit.modules import down_to_items
 from garant_runtime.numbers.estimates import Estimate
 from garant_runtime.numbers.methods import Method
 from garant_runtime.solvers.engine import Engine
+from garant_runtime.solvers.sampling.gates import gates_of
 from garant_runtime.solvers.sampling.sampler import Sampler
-from garant_runtime.solvers.sampling.wiring import wiring_of
+from garant_runtime.solvers.sampling.turnip import SpectrumTarget
 
 _ENOUGH = 2**18  # a Z that is truly 0 is never known to 1 %
 
@@ -22,7 +23,8 @@ class SampledSpectrum:
     def __init__(self, engine: Engine, root: int, items: int) -> None:
         whole = down_to_items(engine.circuit, root)
         self._items = items
-        self._sampler = Sampler(wiring_of(engine.circuit, whole), np.ones(len(whole.inputs)), items, engine.resources)
+        rates = np.ones(len(whole.inputs))
+        self._sampler = Sampler(gates_of(engine.circuit, whole), rates, SpectrumTarget(items), engine.resources)
         self.improve()
 
     def improve(self) -> bool:

@@ -13,13 +13,15 @@ from garant_runtime.numbers.refusals import OutOfReach
 from garant_runtime.numbers.up_down import UpDown
 from garant_runtime.solvers.bounds.narrower_networks import frequency_bounds, narrowed
 from garant_runtime.solvers.protocol import Problem
+from garant_runtime.solvers.sampling.gates import gates_of
 from garant_runtime.solvers.sampling.sampler import Sampler
-from garant_runtime.solvers.sampling.wiring import wiring_of
+from garant_runtime.solvers.sampling.turnip import FREQUENCY, UNAVAILABILITY, SteadyStateTarget
 from garant_runtime.solvers.search.best_first import BestFirst
 
 _SEARCH_WORK = 1e8  # states times inputs
 _NARROW_STATES = 2e7
 _FEW_TERMINALS = 12
+_A, _U, _FREQUENCY = range(3)  # the figures of an UpDown, in its order
 
 
 class StagedBounds:
@@ -35,39 +37,42 @@ class StagedBounds:
         self._radius = 1 if all(len(net.terminals) <= _FEW_TERMINALS for net in nets) else None
         self._narrow = [up_down.certain(True), up_down.certain(False)]  # of the better network, and the worse
         self._search: BestFirst | None = None
-        self._is_full = False
+        self._out_of_memory = False
         self._sampler: Sampler | None = None
 
     def _tighten(self, low: Sequence[float], high: Sequence[float], method: Method) -> None:
-        if low[1] > self._low[1] or high[1] < self._high[1]:
+        """Keeps the better of each old and new bound, and credits the method if it narrowed U."""
+        if low[_U] > self._low[_U] or high[_U] < self._high[_U]:
             self._methods.add(method)
         pairs = list(map(in_order, map(max, self._low, low), map(min, self._high, high)))
-        self._low, self._high = [pair[0] for pair in pairs], [pair[1] for pair in pairs]
+        self._low, self._high = [lower for lower, _ in pairs], [upper for _, upper in pairs]
 
     def _from_narrower_networks(self, radius: int) -> bool:
+        """Solves the two networks of this radius. True if a larger radius is worth trying."""
         engine, before = self._engine, list(self._narrow)
-        for side, hopeful in enumerate((True, False)):
+        for side, optimistic in enumerate((True, False)):
             try:
                 with engine.diagrams.cache.limited_to(_NARROW_STATES):
                     self._narrow[side] = self._problem.solve_exactly(
-                        narrowed(engine.circuit, self._module, radius, hopeful)
+                        narrowed(engine.circuit, self._module, radius, optimistic)
                     )
             except OutOfReach:
                 engine.budget.check_time()
         best, worst = self._narrow
-        rates = frequency_bounds(best, worst, self._inputs)
-        self._tighten((worst[0], best[1], rates[0]), (best[0], worst[1], rates[1]), Method.NARROWER_NETWORKS)
+        least, most = frequency_bounds(best, worst, self._inputs)
+        self._tighten((worst.up, best.down, least), (best.up, worst.down, most), Method.NARROWER_NETWORKS)
         return self._narrow != before and radius < 30
 
     def _search_further(self, search: BestFirst) -> bool:
-        if self._is_full or search.tree.size * len(self._inputs) >= _SEARCH_WORK:
+        """Visits more states. False if the search has ended, or has had its share of work or memory."""
+        if self._out_of_memory or search.tree.size * len(self._inputs) >= _SEARCH_WORK:
             return False
         try:
             if not search.improve():
                 return False
         except OutOfReach:
             self._engine.budget.check_time()
-            self._is_full = True  # sampling needs no more memory
+            self._out_of_memory = True  # sampling needs no more memory
         found = search.bounds()
         self._tighten([each.low for each in found], [each.high for each in found], Method.STATE_SEARCH)
         return True
@@ -81,28 +86,29 @@ class StagedBounds:
             return True
         if search.is_exact:
             return False
-        if self._sampler is None:
-            up, down, rate = np.array(self._inputs).T
-            with np.errstate(divide="ignore"):
-                rates = np.clip(np.where(down < 0.5, -np.log(down), -np.log1p(-np.minimum(up, 1))), 1e-9, 750)
-            mending = np.divide(rate, down, out=np.zeros(len(up)), where=down > 0)
-            self._sampler = Sampler(
-                wiring_of(self._engine.circuit, self._module), rates, mending, self._engine.resources
-            )
+        self._sampler = self._sampler or self._new_sampler()
         return self._sampler.look_again()
 
+    def _new_sampler(self) -> Sampler:
+        up, down, frequency = np.array(self._inputs).T
+        with np.errstate(divide="ignore"):
+            rates = np.clip(np.where(down < 0.5, -np.log(down), -np.log1p(-np.minimum(up, 1))), 1e-9, 750)
+        target = SteadyStateTarget(np.divide(frequency, down, out=np.zeros(len(up)), where=down > 0))
+        return Sampler(gates_of(self._engine.circuit, self._module), rates, target, self._engine.resources)
+
     def bounds(self) -> UpDown[Estimate]:
+        """The guaranteed bounds so far, narrowed by the sample's confidence intervals once there are any."""
         low, high = list(self._low), list(self._high)
         value = [(a + b) / 2 for a, b in zip(low, high, strict=True)]
         sampled = False
-        for part in (1, 2) if self._sampler else ():
-            assert self._sampler
+        for at, figure in ((_U, UNAVAILABILITY), (_FREQUENCY, FREQUENCY)):
+            found = self._sampler.interval(figure) if self._sampler else None
             # A sample that contradicts guaranteed bounds has missed something, and is not used.
-            if (found := self._sampler.interval(part - 1)) and found[1] < high[part] and found[2] > low[part]:
-                sampled |= found[1] > low[part] or found[2] < high[part]
-                low[part], high[part] = max(low[part], found[1]), min(high[part], found[2])
-                value[part] = min(max(found[0], low[part]), high[part])
+            if found and found.low < high[at] and found.high > low[at]:
+                sampled |= found.low > low[at] or found.high < high[at]
+                low[at], high[at] = max(low[at], found.low), min(high[at], found.high)
+                value[at] = min(max(found.mean, low[at]), high[at])
         if sampled:
-            low[0], high[0], value[0] = max(low[0], 1 - high[1]), min(high[0], 1 - low[1]), 1 - value[1]
+            low[_A], high[_A], value[_A] = max(low[_A], 1 - high[_U]), min(high[_A], 1 - low[_U]), 1 - value[_U]
         methods = frozenset([Method.SAMPLING] if sampled else self._methods or [Method.NARROWER_NETWORKS])
         return up_down.within_bounds(value, low, high, "sampled" if sampled else "bounded", methods, frozenset([self]))

@@ -2,14 +2,15 @@
 
 from functools import partial
 from statistics import NormalDist
+from typing import NamedTuple
 
 import numpy as np
 
 from garant_runtime.resources.bundle import Resources
 from garant_runtime.resources.jit import Floats
 from garant_runtime.resources.workers import in_threads
-from garant_runtime.solvers.sampling.turnip import Chunk, sample_chunk
-from garant_runtime.solvers.sampling.wiring import Wiring
+from garant_runtime.solvers.sampling.gates import Gates
+from garant_runtime.solvers.sampling.turnip import Chunk, SpectrumTarget, Target, sample_chunk
 
 # The sample doubles between looks, and the 1 % risk is divided among all the looks that there can be.
 _LOOKS = 20
@@ -17,29 +18,42 @@ _Z = NormalDist().inv_cdf(1 - 0.01 / _LOOKS / 2)
 _FEWEST_EFFECTIVE = 150  # with fewer, a few samples carry the mean, and their variance cannot be trusted
 
 
+class Interval(NamedTuple):
+    """A sample's mean, and its confidence interval."""
+
+    mean: float
+    low: float
+    high: float
+
+
 class Sampler:
-    def __init__(self, wiring: Wiring, rates: Floats, mending: Floats | int, resources: Resources) -> None:
+    """Estimates the figures that `target` asks for. One seed gives the same samples, however the work is shared out.
+
+    A look is one enlargement of the sample, after which the caller may read the intervals and stop.
+    """
+
+    def __init__(self, gates: Gates, rates: Floats, target: Target, resources: Resources) -> None:
         self._resources = resources
-        work = len(wiring.need) * (1 + (mending / 50 if isinstance(mending, int) else 0))
-        self._chunk = Chunk(wiring, rates, mending, int(min(max(2e6 / work, 16), 1024)), (resources.seed, 0))
+        work = len(gates.need) * (1 + target.items / 50 if isinstance(target, SpectrumTarget) else 1)
+        self._chunk = Chunk(gates, rates, target, int(min(max(2e6 / work, 16), 1024)), (resources.seed, 0))
         self._chunks, self.looks = 0, 0
-        self._sums = self._roots = np.zeros(0)
+        self._sums = self._roots = np.zeros(0)  # by figure: the samples' sum, and the root of their sum of squares
 
     @property
     def count(self) -> int:
         return self._chunks * self._chunk.samples
 
     def look_again(self) -> bool:
-        """False once the looks are spent."""
+        """Doubles the sample. False once the looks are spent."""
         if self.looks == _LOOKS:
             return False
         self.looks += 1
         budget, workers = self._resources.budget, self._resources.workers
-        target = max(2 * self._chunks, -(-1000 // self._chunk.samples))
-        while self._chunks < target:
+        wanted = max(2 * self._chunks, -(-1000 // self._chunk.samples))
+        while self._chunks < wanted:
             budget.check_time()
             self._resources.progress.step(f"{self.count:,} samples")
-            numbers = range(self._chunks, min(target, self._chunks + (64 if workers.cluster else 2 * workers.jobs)))
+            numbers = range(self._chunks, min(wanted, self._chunks + (64 if workers.cluster else 2 * workers.jobs)))
             chunks = [self._chunk._replace(seed=(self._resources.seed, number)) for number in numbers]
             jobs = [partial(sample_chunk, chunk, budget) for chunk in chunks]
             for sums, roots in (
@@ -51,13 +65,13 @@ class Sampler:
                 self._chunks += 1
         return True
 
-    def interval(self, part: int) -> tuple[float, float, float] | None:
-        """The mean and its bounds, or None while the sample is too thin to tell."""
-        if not self._chunks or not self._sums[part]:
+    def interval(self, figure: int) -> Interval | None:
+        """One figure's mean and bounds, or None while the sample is too thin to tell."""
+        if not self._chunks or not self._sums[figure]:
             return None
-        mean, effective = float(self._sums[part]) / self.count, float(self._sums[part] / self._roots[part]) ** 2
+        mean, effective = float(self._sums[figure]) / self.count, float(self._sums[figure] / self._roots[figure]) ** 2
         if effective < _FEWEST_EFFECTIVE:
             return None
         # The second term allows for skew, and for outcomes too rare to have been seen.
         error = _Z * max(1 / effective - 1 / self.count, 0) ** 0.5 + _Z**2 / (2 * effective)
-        return mean, max(mean * (1 - error), 0.0), mean * (1 + error)
+        return Interval(mean, max(mean * (1 - error), 0.0), mean * (1 + error))

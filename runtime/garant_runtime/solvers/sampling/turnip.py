@@ -1,136 +1,239 @@
 """Permutation Monte Carlo with merging (the turnip of Elperin, Gertsbakh and Lomonosov), for monotone structures.
 
 Each input comes up at a random time with the rate −ln q, so it is still down at time 1 with probability q. A sample is
-the order in which the inputs that still matter come up until the system does. Given that order, the chance of being
-down at time 1 is estimated by exponential tilting. The relative error stays bounded as the inputs get better.
+the order in which the inputs that still matter come up until the system does. A stage is the wait for one of them.
+Given that order, the chance of being down at time 1 is estimated by exponential tilting. The relative error stays
+bounded as the inputs get better.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, assert_never
 
 import numpy as np
+from numpy.typing import NDArray
 
 from garant_runtime.resources.budget import Budget
-from garant_runtime.resources.jit import Floats, Ints, Kernel, Words, helper
-from garant_runtime.solvers.sampling.wiring import Wiring
+from garant_runtime.resources.jit import Floats, Ints, Kernel, helper
+from garant_runtime.solvers.sampling.gates import END_A, END_B, NET, NOT_AN_EDGE, Gates
+
+UNAVAILABILITY, FREQUENCY = range(2)  # the figures of a sample of the steady state
 
 _MOST_REJECTED = 30
+_SETTLED = -1  # in place of a count of missing members: the gate is up, or no longer matters
+_NO_INPUT = -1
+
+# The generator's state, as an array with no axes. It is unsigned, since numba assumes that no signed sum overflows.
+_Generator = NDArray[np.uint64]
 
 
-class Run(NamedTuple):
-    missing: Ints  # by gate: members still needed; −1 once it is up or does not matter
-    open_readers: Ints
-    groups: Ints
-    leader: Ints  # by vertex
-    following: Ints  # in a circular list of its group
-    size: Ints
-    marked: Ints
-    pending: Ints  # the inputs that still matter, and each one's place there
-    place: Ints
-    stack: Ints
-    counts: Words  # pending inputs, and the generator's state
-    total: Floats  # of the pending inputs' rates
+class SteadyStateTarget(NamedTuple):
+    """Asks for the unavailability and the failure frequency."""
+
+    repair_rates: Floats  # by input
+
+
+class SpectrumTarget(NamedTuple):
+    """Asks, for each i from 0 to `items`, for the chance that the system is down with i items down at random."""
+
+    items: int
+
+
+Target = SteadyStateTarget | SpectrumTarget
+
+
+class Chunk(NamedTuple):
+    """A piece of sampling that can run anywhere, and always gives the same sums."""
+
+    gates: Gates
+    rates: Floats  # by input, of coming up
+    target: Target
+    samples: int
+    seed: tuple[int, int]
+
+
+class _Groups(NamedTuple):
+    """The groups of vertices that the edges that are up have joined."""
+
+    leader: Ints  # by vertex: the one that stands for its group
+    next_vertex: Ints  # by vertex, in a circular list of its group
+    size: Ints  # by leader
+    has_terminal: Ints  # by leader
+    terminal_groups: Ints  # by gate: how many groups a network's terminals are in
+
+
+class _Sample(NamedTuple):
+    """The state of the sample that is being drawn."""
+
+    missing: Ints  # by gate: how many more of its members must come up, or _SETTLED
+    open_readers: Ints  # by gate: how many of its readers are not settled
+    pending: Ints  # the inputs that are down and still matter
+    pending_index: Ints  # by input: where it is in `pending`
+    event_gate: Ints  # a stack of the gates that are about to be settled
+    event_is_up: NDArray[np.bool_]  # for each of them: whether it comes up, or only stops mattering
+    groups: _Groups
+
+
+def sample_chunk(chunk: Chunk, budget: Budget | None = None) -> Floats:
+    """Draws a chunk's samples. Returns their sums, and their root sums of squares, which cannot underflow."""
+    gates, rates, budget = chunk.gates, chunk.rates, budget or Budget()
+    generator = np.array(np.random.SeedSequence(chunk.seed).generate_state(1, np.uint64).item() ^ 2**63, np.uint64)
+    common = gates, _empty_sample(gates), generator, rates, np.zeros(len(rates) + 1)
+    match chunk.target:
+        case SteadyStateTarget(repair_rates):
+            samples = np.zeros((chunk.samples, 2))
+            _sample_steady.ready(budget, np.inf)(*common, repair_rates, samples)
+        case SpectrumTarget(items):
+            samples = np.zeros((chunk.samples, items + 1))
+            _sample_spectrum.ready(budget, np.inf)(*common, items, samples)
+            samples = samples.cumsum(axis=1)
+        case _:
+            assert_never(chunk.target)
+    scale = np.maximum(samples.max(axis=0), 1e-300)
+    with np.errstate(under="ignore"):
+        return np.stack((samples.sum(axis=0), scale * np.sqrt(((samples / scale) ** 2).sum(axis=0))))
+
+
+def _empty_sample(gates: Gates) -> _Sample:
+    by_gate, by_vertex = np.zeros_like(gates.need), np.zeros_like(gates.terminal)
+    most_events = 4 * len(gates.need) + 2 * len(gates.members)
+    groups = _Groups(by_vertex, by_vertex.copy(), by_vertex.copy(), by_vertex.copy(), by_gate.copy())
+    events = np.zeros(most_events, np.int32), np.zeros(most_events, np.bool_)
+    return _Sample(by_gate, by_gate.copy(), by_gate.copy(), by_gate.copy(), *events, groups)
 
 
 @helper
-def _uniform(run: Run) -> float:
-    """SplitMix64, in (0, 1)."""
-    run.counts[1] += 0x9E3779B97F4A7C15 - 2**64
-    z = run.counts[1]
-    z = (z ^ (z >> 30 & 0x3FFFFFFFF)) * (0xBF58476D1CE4E5B9 - 2**64)
-    z = (z ^ (z >> 27 & 0x1FFFFFFFFF)) * (0x94D049BB133111EB - 2**64)
-    return float(((z ^ (z >> 31 & 0x1FFFFFFFF)) >> 12 & 0xFFFFFFFFFFFFF) + 0.5) * 2.0**-52
+def _uniform(generator: _Generator) -> float:
+    """The next number in (0, 1), by SplitMix64."""
+    z = generator[()] + np.uint64(0x9E3779B97F4A7C15)
+    generator[()] = z
+    z = (z ^ z >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
+    z = (z ^ z >> np.uint64(27)) * np.uint64(0x94D049BB133111EB)
+    return float(np.int64((z ^ z >> np.uint64(31)) >> np.uint64(12)) + 0.5) * 2.0**-52
 
 
 @helper
-def _settle(wiring: Wiring, run: Run, rates: Floats, depth: int) -> bool:
-    """Follows the stack's events: a gate comes up, or as its complement, stops mattering. True once the last is up."""
-    while depth:
-        depth -= 1
-        event = run.stack[depth]
-        gate = event if event >= 0 else ~event
-        if run.missing[gate] < 0:
+def _merge(gates: Gates, sample: _Sample, edge: int, events: int) -> int:
+    """Joins the groups at the ends of an edge that has come up. Returns the new number of events.
+
+    Other edges between the two groups stop mattering, and the network comes up if its terminals are now joined.
+    """
+    leader, next_vertex, size, has_terminal, terminal_groups = sample.groups
+    small, large, net = leader[gates.edge[edge, END_A]], leader[gates.edge[edge, END_B]], gates.edge[edge, NET]
+    if small == large:
+        return events
+    if size[small] > size[large]:
+        small, large = large, small
+    vertex = small
+    for _ in range(size[small]):
+        leader[vertex] = large
+        for at in range(gates.incident_offsets[vertex], gates.incident_offsets[vertex + 1]):
+            other = gates.incident[at]
+            if sample.missing[other] > 0 and leader[gates.edge[other, END_A]] == leader[gates.edge[other, END_B]]:
+                sample.event_gate[events], sample.event_is_up[events], events = other, False, events + 1
+        vertex = next_vertex[vertex]
+    next_vertex[small], next_vertex[large] = next_vertex[large], next_vertex[small]
+    size[large] += size[small]
+    terminal_groups[net] -= has_terminal[small] & has_terminal[large]
+    has_terminal[large] |= has_terminal[small]
+    if terminal_groups[net] == 1:
+        sample.event_gate[events], sample.event_is_up[events], events = net, True, events + 1
+    return events
+
+
+@helper
+def _settle(
+    gates: Gates, sample: _Sample, rates: Floats, events: int, pending: int, total: float
+) -> tuple[bool, int, float]:
+    """Follows the events on the stack, and all that they lead to.
+
+    Returns whether the system is up, and the new number and total rate of the pending inputs.
+    """
+    while events:
+        events -= 1
+        gate, is_up = sample.event_gate[events], sample.event_is_up[events]
+        if sample.missing[gate] == _SETTLED:
             continue
-        if event == len(run.missing) - 1:
-            return True
-        run.missing[gate] = -1
+        if is_up and gate == len(sample.missing) - 1:
+            return True, pending, total
+        sample.missing[gate] = _SETTLED
+        if gate < len(rates):  # it is an input
+            pending, total = pending - 1, total - rates[gate]
+            last, index = sample.pending[pending], sample.pending_index[gate]
+            sample.pending[index], sample.pending_index[last] = last, index
+        for at in range(gates.member_offsets[gate], gates.member_offsets[gate + 1]):
+            member = gates.members[at]
+            sample.open_readers[member] -= 1
+            if not sample.open_readers[member] and sample.missing[member] > 0:
+                sample.event_gate[events], sample.event_is_up[events], events = member, False, events + 1
+        if not is_up:
+            continue
+        for at in range(gates.reader_offsets[gate], gates.reader_offsets[gate + 1]):
+            reader = gates.readers[at]
+            if sample.missing[reader] > 0:
+                sample.missing[reader] -= 1
+                if not sample.missing[reader]:
+                    sample.event_gate[events], sample.event_is_up[events], events = reader, True, events + 1
+        if gates.edge[gate, NET] != NOT_AN_EDGE:
+            events = _merge(gates, sample, gate, events)
+    return False, pending, total
+
+
+@helper
+def _pending_rates(sample: _Sample, rates: Floats, pending: int) -> tuple[float, float]:
+    """The sum of the pending inputs' rates, and the largest of them."""
+    total, fastest = 0.0, 0.0
+    for at in range(pending):
+        total, fastest = total + rates[sample.pending[at]], max(fastest, rates[sample.pending[at]])
+    return total, fastest
+
+
+@helper
+def _draw_order(gates: Gates, sample: _Sample, generator: _Generator, rates: Floats, stages: Floats) -> tuple[int, int]:
+    """Starts with every input down, and brings them up at random until the system is up.
+
+    Fills in the total rate of each stage. Returns the number of stages, and the input that ended the last.
+    """
+    groups, events, pending, total, fastest = sample.groups, 0, len(rates), 0.0, 0.0
+    for gate in range(len(sample.missing)):
+        sample.missing[gate], groups.terminal_groups[gate] = gates.need[gate], gates.terminal_count[gate]
+        sample.open_readers[gate] = gates.reader_offsets[gate + 1] - gates.reader_offsets[gate]
         if gate < len(rates):
-            run.counts[0] -= 1
-            moved = run.pending[run.counts[0]]
-            run.pending[run.place[gate]], run.place[moved] = moved, run.place[gate]
-            run.total[0] -= rates[gate]
-        for at in range(wiring.member_offsets[gate], wiring.member_offsets[gate + 1]):
-            member = wiring.members[at]
-            run.open_readers[member] -= 1
-            if not run.open_readers[member] and run.missing[member] > 0:
-                run.stack[depth], depth = ~member, depth + 1
-        for at in range(wiring.reader_offsets[gate], wiring.reader_offsets[gate + 1] if event >= 0 else 0):
-            reader = wiring.readers[at]
-            if run.missing[reader] > 0:
-                run.missing[reader] -= 1
-                if not run.missing[reader]:
-                    run.stack[depth], depth = reader, depth + 1
-        if event < 0 or wiring.ends[gate, 0] < 0:
-            continue
-        small, large, net = run.leader[wiring.ends[gate, 0]], run.leader[wiring.ends[gate, 1]], wiring.ends[gate, 2]
-        if small == large:
-            continue
-        if run.size[small] > run.size[large]:
-            small, large = large, small
-        vertex = small
-        for _ in range(run.size[small]):
-            run.leader[vertex] = large
-            for at in range(wiring.edge_offsets[vertex], wiring.edge_offsets[vertex + 1]):
-                edge = wiring.edges[at]
-                if run.missing[edge] > 0 and run.leader[wiring.ends[edge, 0]] == run.leader[wiring.ends[edge, 1]]:
-                    run.stack[depth], depth = ~edge, depth + 1
-            vertex = run.following[vertex]
-        run.following[small], run.following[large] = run.following[large], run.following[small]
-        run.size[large] += run.size[small]
-        run.groups[net] -= run.marked[small] & run.marked[large]
-        run.marked[large] |= run.marked[small]
-        if run.groups[net] == 1:
-            run.stack[depth], depth = net, depth + 1
-    return False
-
-
-@helper
-def _draw_order(wiring: Wiring, run: Run, rates: Floats, stages: Floats) -> tuple[int, int]:
-    """Fills in each stage's total rate. Returns the number of stages, and the input that ended the last."""
-    depth, run.counts[0], run.total[0], fastest = 0, len(rates), 0.0, 0.0
-    for gate in range(len(run.missing)):
-        run.missing[gate], run.groups[gate] = wiring.need[gate], wiring.groups[gate]
-        run.open_readers[gate] = wiring.reader_offsets[gate + 1] - wiring.reader_offsets[gate]
-        if gate < len(rates):
-            run.pending[gate] = run.place[gate] = gate
+            sample.pending[gate] = sample.pending_index[gate] = gate
             if rates[gate] < np.inf:
-                run.total[0], fastest = run.total[0] + rates[gate], max(fastest, rates[gate])
-        if not wiring.need[gate]:
-            run.stack[depth], depth = gate, depth + 1
-    for vertex in range(len(run.leader)):
-        run.leader[vertex] = run.following[vertex] = vertex
-        run.size[vertex], run.marked[vertex] = 1, wiring.terminal[vertex]
-    count, chosen = 0, -1
-    while not _settle(wiring, run, rates, depth):
-        stages[count], count = run.total[0], count + 1
-        chosen, rejected = run.pending[int(_uniform(run) * run.counts[0])], 0
-        while rates[chosen] < fastest and rates[chosen] < _uniform(run) * fastest:
+                total, fastest = total + rates[gate], max(fastest, rates[gate])
+        if not gates.need[gate]:
+            sample.event_gate[events], sample.event_is_up[events], events = gate, True, events + 1
+    for vertex in range(len(groups.leader)):
+        groups.leader[vertex] = groups.next_vertex[vertex] = vertex
+        groups.size[vertex], groups.has_terminal[vertex] = 1, gates.terminal[vertex]
+    count, chosen = 0, _NO_INPUT
+    while True:
+        is_up, pending, total = _settle(gates, sample, rates, events, pending, total)
+        if is_up:
+            return count, chosen
+        # Chooses a pending input in proportion to its rate, by rejection.
+        chosen, rejected = sample.pending[int(_uniform(generator) * pending)], 0
+        while rates[chosen] < fastest and rates[chosen] < _uniform(generator) * fastest:
             rejected += 1
             if rejected == _MOST_REJECTED:  # the fast inputs may be gone, and only far slower ones left
-                run.total[0] = fastest = 0.0
-                for at in range(run.counts[0]):
-                    run.total[0], fastest = run.total[0] + rates[run.pending[at]], max(fastest, rates[run.pending[at]])
-                stages[count - 1] = run.total[0]
-            chosen = run.pending[int(_uniform(run) * run.counts[0])]
-        run.stack[0], depth = chosen, 1
-    return count, chosen
+                total, fastest = _pending_rates(sample, rates, pending)
+            chosen = sample.pending[int(_uniform(generator) * pending)]
+        stages[count], count = total, count + 1
+        sample.event_gate[0], sample.event_is_up[0], events = chosen, True, 1
 
 
 @Kernel
-def _sample_steady(wiring: Wiring, run: Run, rates: Floats, mending: Floats, count: int) -> Floats:
-    """Each sample's estimates of U and of the failure frequency."""
-    found, stages = np.zeros((count, 2)), np.zeros(len(rates) + 1)
-    for sample in range(count):
-        stage_count, last = _draw_order(wiring, run, rates, stages)
+def _sample_steady(
+    gates: Gates,
+    sample: _Sample,
+    generator: _Generator,
+    rates: Floats,
+    stages: Floats,
+    repair_rates: Floats,
+    found: Floats,
+) -> None:
+    """Fills each row of `found` with one sample's estimates of the unavailability and the failure frequency."""
+    for row in range(len(found)):
+        stage_count, last = _draw_order(gates, sample, generator, rates, stages)
         if not stage_count:
             continue
         final = stages[stage_count - 1]
@@ -144,63 +247,37 @@ def _sample_steady(wiring: Wiring, run: Run, rates: Floats, mending: Floats, cou
             tilt = min(max(tilt - (mean - 1) * mean / slope, 0.0), max(final - 1, 0.0))
         elapsed, weight, log_weight = 0.0, 1.0, 0.0
         for stage in range(stage_count - 1):
-            elapsed -= np.log(_uniform(run)) / (stages[stage] - tilt)
+            elapsed -= np.log(_uniform(generator)) / (stages[stage] - tilt)
             weight *= stages[stage] / (stages[stage] - tilt)
             if weight > 1e200:
                 weight, log_weight = 1.0, log_weight + np.log(weight)
-        found[sample, 0] = np.exp(log_weight + np.log(weight) - tilt * elapsed - final * max(1 - elapsed, 0.0))
+        down = np.exp(log_weight + np.log(weight) - tilt * elapsed - final * max(1 - elapsed, 0.0))
+        found[row, UNAVAILABILITY] = down
         # The system comes up at time 1 through an input exactly as often as that input is critical then.
-        found[sample, 1] = found[sample, 0] * final * mending[last] / rates[last] if elapsed < 1 else 0.0
-    return found
+        found[row, FREQUENCY] = down * final * repair_rates[last] / rates[last] if elapsed < 1 else 0.0
 
 
 @Kernel
-def _sample_spectrum(wiring: Wiring, run: Run, rates: Floats, items: int, count: int) -> Floats:
-    """Each sample's chances that exactly i failures are the first to bring it down.
+def _sample_spectrum(
+    gates: Gates, sample: _Sample, generator: _Generator, rates: Floats, stages: Floats, items: int, found: Floats
+) -> None:
+    """Fills each row of `found` with one sample's chances that exactly i failures are the first to bring it down.
 
-    Items that stopped mattering fall anywhere in the rest of the order, as in Pólya's urn.
+    Every rate is 1, so a stage's total rate is its number of pending inputs. Items that stopped mattering fall
+    anywhere in the rest of the order, as in Pólya's urn.
     """
-    found, stages = np.zeros((count, items + 1)), np.zeros(len(rates) + 1)
-    for sample in range(count):
-        stage_count, _ = _draw_order(wiring, run, rates, stages)
+    for row in range(len(found)):
+        stage_count, _ = _draw_order(gates, sample, generator, rates, stages)
         if not stage_count:
             continue
-        late = found[sample]  # by the number of items that come up with or after the last one needed
+        late = found[row]  # by the number of items that come up with or after the last one needed
         length = least = most = int(stages[stage_count - 1])
         late[length] = 1.0
-        for stage in range(stage_count - 2, -2, -1):
-            for _ in range((int(stages[stage]) - 1 if stage >= 0 else items) - length):
+        for stage in range(stage_count - 1, -1, -1):
+            # The items that were pending in the stage before, but for the one that ended it; at the start, all.
+            for _ in range((int(stages[stage - 1]) - 1 if stage else items) - length):
                 length, most = length + 1, most + int(late[most] > 1e-18)
                 for at in range(most - 1, least - 1, -1):
                     moved = late[at] * at / length
                     late[at], late[at + 1] = late[at] - moved, late[at + 1] + moved
             length += 1
-    return found
-
-
-class Chunk(NamedTuple):
-    """A piece of sampling that can run anywhere, and always gives the same sums."""
-
-    wiring: Wiring
-    rates: Floats
-    mending: Floats | int  # each input's repair rate; or for a spectrum, the number of items
-    samples: int
-    seed: tuple[int, int]
-
-
-def sample_chunk(chunk: Chunk, budget: Budget | None = None) -> Floats:
-    """The sums of the samples, and the roots of the sums of their squares, which cannot underflow."""
-    wiring, gates, vertices = chunk.wiring, len(chunk.wiring.need), len(chunk.wiring.terminal)
-    sizes = [gates] * 3 + [vertices] * 4 + [gates] * 2 + [4 * gates + 2 * len(wiring.members)]
-    state = int(np.random.SeedSequence(chunk.seed).generate_state(1, np.uint64)[0]) - 2**63
-    run = Run(*(np.zeros(size, np.int32) for size in sizes), np.array([0, state]), np.zeros(1))  # type: ignore[call-arg, arg-type]
-    budget = budget or Budget()
-    if isinstance(chunk.mending, int):
-        samples = _sample_spectrum.ready(budget, np.inf)(wiring, run, chunk.rates, chunk.mending, chunk.samples).cumsum(
-            axis=1
-        )
-    else:
-        samples = _sample_steady.ready(budget, np.inf)(wiring, run, chunk.rates, chunk.mending, chunk.samples)
-    scale = np.maximum(samples.max(axis=0), 1e-300)
-    with np.errstate(under="ignore"):
-        return np.stack((samples.sum(axis=0), scale * np.sqrt(((samples / scale) ** 2).sum(axis=0))))
