@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 from pathlib import Path
+from typing import NamedTuple
 
 import networkx as nx
 import numba
@@ -68,6 +69,21 @@ def test_the_key_has_constants_from_other_files_and_of_helpers(monkeypatch, name
     before = fingerprint(tree._totals._function)
     monkeypatch.setattr(tree, name, 7)
     assert fingerprint(tree._totals._function) != before
+
+
+def test_the_key_has_the_order_of_a_named_tuples_fields():
+    def key(*fields):
+        inner = NamedTuple("Inner", [(field, int) for field in fields])
+
+        class Outer(NamedTuple):
+            pair: inner
+
+        def first(outer: Outer):
+            return outer.pair.a
+
+        return fingerprint(first)
+
+    assert key("a", "b") == key("a", "b") != key("b", "a")
 
 
 @pytest.mark.parametrize(

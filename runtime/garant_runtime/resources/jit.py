@@ -25,14 +25,14 @@ class Jit:
     """The state that all kernels share."""
 
     allowance = 25_000.0  # inner-loop steps that take about as long, interpreted, as loading numba
-    announced = False
+    announced = False  # whether `notify` has been called
     notify: Callable[[str], None] = staticmethod(lambda message: None)  # says that the engine is being compiled
     lock = threading.Lock()
-    helpers: list[Callable[..., Any]] = []  # noqa: RUF012
+    helpers: list[Callable[..., Any]] = []  # noqa: RUF012  (those that numba has not been told of yet)
 
 
 def helper(function: F) -> F:
-    """Marks a function that kernels call. It may not allocate."""
+    """Marks a function that kernels call, so that it is compiled with them. It may not allocate an array."""
     Jit.helpers.append(function)
     return function
 
@@ -40,11 +40,18 @@ def helper(function: F) -> F:
 def _signature_key(value: object) -> object:
     """As much of an argument's type as numba compiles for."""
     if isinstance(value, np.ndarray):
-        return value.dtype, value.ndim, value.flags.c_contiguous, value.flags.f_contiguous, value.flags.writeable
+        flags = value.flags
+        return value.dtype, value.ndim, flags.c_contiguous, flags.f_contiguous, flags.writeable
     return (type(value), *map(_signature_key, value)) if isinstance(value, tuple) else type(value)
 
 
 class Kernel(Generic[P, R]):
+    """Decorates a function that runs either interpreted or compiled. Call it as `kernel.ready(budget, steps)(…)`.
+
+    Kernels are interpreted until their steps together have used up `Jit.allowance`, and compiled from then on.
+    A product of integers may wrap around, but a signed sum may not: numba compiles as if none ever overflowed.
+    """
+
     def __init__(self, function: Callable[P, R]) -> None:
         self._function = function
         self._compiled: dict[object, Callable[P, R]] = {}  # by `_signature_key`, and by numba's own types
@@ -62,12 +69,14 @@ class Kernel(Generic[P, R]):
             return self._function(*args, **kwargs)
 
     def _for_arguments(self, budget: Budget, args: tuple[Any, ...]) -> Callable[P, R]:
+        """The compiled kernel for arguments of these types."""
         if (key := _signature_key(args)) not in self._compiled:
             with Jit.lock:
                 self._compiled[key] = self._compiled.get(key) or self._load(budget, args)
         return self._compiled[key]
 
     def _load(self, budget: Budget, args: tuple[Any, ...]) -> Callable[P, R]:
+        """Compiles the kernel for these arguments, or reads it from the cache. The budget is not charged for it."""
         started = time.monotonic()
         import numba
         from numba.core import event
@@ -75,7 +84,8 @@ class Kernel(Generic[P, R]):
         if numba.config.DISABLE_JIT:
             return self._interpreted
         while Jit.helpers:
-            numba.extending.register_jitable(error_model="numpy", _nrt=False)(Jit.helpers.pop())
+            # Inlined and without reference counts, a helper costs nothing to call, whatever tuples it takes.
+            numba.extending.register_jitable(error_model="numpy", _nrt=False, forceinline=True)(Jit.helpers.pop())
 
         class Announcer(event.Listener):  # type: ignore[misc]
             def on_start(self, _: object) -> None:

@@ -13,18 +13,27 @@ import numpy as np
 from garant_dsl.storage import cache_folder
 
 _CHECKSUM = "checksum"
+# No kernel is called from C, and leaving out that entry point shortens compiling.
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def _with_nested(code: CodeType) -> Iterator[CodeType]:
+    """A function's code, and that of the functions and comprehensions inside it."""
     yield code
     for constant in code.co_consts:
         yield from _with_nested(constant) if isinstance(constant, CodeType) else ()
 
 
-def fingerprint(kernel: Callable[..., Any]) -> str:
-    """Of all that is compiled into a kernel: its code, the functions that it calls and the constants that they read.
+def _fields_of(value: object) -> list[object]:
+    """The fields of a named tuple's class, with theirs in turn. Anything else has none."""
+    return [(name, _fields_of(value.__annotations__.get(name))) for name in getattr(value, "_fields", ())]
 
-    Numba itself watches only the kernel's own file.
+
+def fingerprint(kernel: Callable[..., Any]) -> str:
+    """A hash of all that is compiled into a kernel, since numba itself watches only the kernel's own file.
+
+    It covers the kernel's code, the functions that it calls, the constants that they read, and the order of the
+    fields in the named tuples that they take or make.
     """
     digest, functions = hashlib.sha256(), [kernel]
     for function in functions:
@@ -33,12 +42,15 @@ def fingerprint(kernel: Callable[..., Any]) -> str:
             literals = [each for each in code.co_consts if not isinstance(each, CodeType)]
             digest.update(repr((code.co_code, code.co_names, literals, function.__defaults__)).encode())
             names.update(code.co_names)
+        for annotation in function.__annotations__.values():
+            digest.update(repr(_fields_of(annotation)).encode())
         for name in sorted(names & function.__globals__.keys()):
             value = function.__globals__[name]
             if isinstance(value, FunctionType):
                 functions += [value] * (value not in functions)
             elif not isinstance(value, ModuleType):
                 digest.update(f"{name}={value.tolist() if isinstance(value, np.ndarray) else value!r}".encode())
+                digest.update(repr(_fields_of(value)).encode())
     return digest.hexdigest()[:16]
 
 
@@ -49,7 +61,7 @@ def _checksum(folder: Path) -> bytes:
     return digest.hexdigest().encode()
 
 
-def _sound_folder(kernel: Callable[..., Any], root: Path) -> Path:
+def _verified_folder(kernel: Callable[..., Any], root: Path) -> Path:
     """The kernel's own folder, emptied if its files are not as they were written: damaged code may still load."""
     folder = root / "kernels" / f"{kernel.__name__.strip('_')}-{fingerprint(kernel)}"
     folder.mkdir(parents=True, exist_ok=True)
@@ -60,11 +72,12 @@ def _sound_folder(kernel: Callable[..., Any], root: Path) -> Path:
 
 
 def _through_cache(kernel: Callable[..., Any], types: tuple[Any, ...], folder: Path) -> Any:
+    """Loads the kernel from this folder, or compiles it and saves it there. None if the folder cannot be used."""
     import numba
 
     usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     try:
-        dispatcher = numba.njit(cache=True, nogil=True, error_model="numpy")(kernel)
+        dispatcher = numba.njit(cache=True, **_OPTIONS)(kernel)
     finally:
         numba.config.CACHE_DIR = usual
     if folder not in Path(dispatcher.stats.cache_path).parents:
@@ -84,8 +97,8 @@ def compiled(kernel: Callable[..., Any], types: tuple[Any, ...]) -> Any:
 
     # Whatever goes wrong with the cache, the kernel is compiled without it. A fault of its own is raised then.
     with suppress(Exception):
-        if (root := cache_folder()) and (dispatcher := _through_cache(kernel, types, _sound_folder(kernel, root))):
+        if (root := cache_folder()) and (dispatcher := _through_cache(kernel, types, _verified_folder(kernel, root))):
             return dispatcher
-    dispatcher = numba.njit(nogil=True, error_model="numpy")(kernel)
+    dispatcher = numba.njit(**_OPTIONS)(kernel)
     dispatcher.compile(types)
     return dispatcher
