@@ -17,11 +17,12 @@ from garant_runtime.numbers.refusals import Refusal
 from garant_runtime.numbers.remarks import Remark
 from garant_runtime.resources.jit import Floats
 from garant_runtime.routing.arcs import require_latencies, require_packets
-from garant_runtime.routing.intact import EXACT_GAP, IntactNetwork, Solved
-from garant_runtime.routing.paths import scratch_for, shortest_paths
+from garant_runtime.routing.certified import CertifiedRouting
+from garant_runtime.routing.intact import EXACT_GAP, IntactNetwork
+from garant_runtime.routing.paths import NO_NODE, scratch_for, shortest_paths
 
 
-def certified(value: float, low: float, high: float, solved: Solved) -> Estimate:
+def certified(value: float, low: float, high: float, solved: CertifiedRouting) -> Estimate:
     """An estimate from a routing's certified bounds. It is exact if they meet.
 
     `value` is what the best routing found achieves, which is far closer to the optimum than the other bound.
@@ -91,13 +92,13 @@ class Traffic:
         work = scratch_for(arcs)
         work.alive[:] = self._network.alive
         for source in arcs.sources:
-            shortest_paths(arcs, work, source, -1)
+            shortest_paths(arcs, work, source, NO_NODE)
             if len(lost := np.flatnonzero((arcs.demand[source] > 0) & np.isinf(work.distance))):
                 break
         ends = (("source", self.topology.nodes[source].name), ("target", self.topology.nodes[lost[0]].name))
         return Remark("the demand from {source} to {target} has no path", ends)
 
-    def _limiting(self, solved: Solved) -> str:
+    def _limiting(self, solved: CertifiedRouting) -> str:
         """The names of the links that are the bottleneck."""
         shares = np.where(np.isfinite(self._network.arcs.capacity), solved.prices, 0) * solved.load
         ranked = np.argsort(-shares.round(12), kind="stable")
@@ -148,14 +149,14 @@ class Traffic:
         return arithmetic.multiply(self.level_bound(), exact(self._total))
 
     @property
-    def _as_declared(self) -> Solved:
+    def _as_declared(self) -> CertifiedRouting:
         return self.network.delay(1.0)
 
     def _require_delays(self) -> None:
         require_packets(self.traffic)
         require_latencies(self.traffic, self.topology)
 
-    def delay_at(self, level: float, solved: Solved | None = None) -> Estimate:
+    def delay_at(self, level: float, solved: CertifiedRouting | None = None) -> Estimate:
         """The mean delay with a multiple of the matrix."""
         self._require_delays()
         solved = solved or self.network.delay(level, 1e-4)

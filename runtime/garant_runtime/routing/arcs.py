@@ -1,4 +1,8 @@
-"""A traffic's network as arrays. Link l is the arcs 2l and 2l + 1."""
+"""Turns a traffic and its topology into the arrays that the routing kernels read, and checks that the data suffice.
+
+An arc is one direction of a link: link l is the arcs 2l and 2l + 1. A traffic's level is the largest multiple of its
+demand matrix that the network carries.
+"""
 
 from typing import NamedTuple
 
@@ -8,26 +12,31 @@ from garant_compiler import ir
 from garant_runtime.numbers.refusals import Refusal
 from garant_runtime.resources.jit import Floats, Ints
 
-_BAND, _MOST_BANDS = 1e4, 1000  # the ratio of the largest demand of a commodity to its smallest
+_BAND = 1e4  # the most that a commodity's largest demand exceeds its smallest by, as a ratio
+_MOST_BANDS = 1000
 
 
 class Arcs(NamedTuple):
-    """Amounts are in units of the total demand, and times in units of its reciprocal."""
+    """A network and its demands. Amounts are in units of the total demand, and times in units of its reciprocal.
 
-    tail: Ints
-    head: Ints
+    A commodity is those demands of one source that are of like size. They are routed as one flow.
+    """
+
+    tail: Ints  # by arc: the node that it leaves
+    head: Ints  # by arc: the node that it enters
     offsets: Ints  # by node, into `leaving`
-    leaving: Ints  # the reverse of each, `arc ^ 1`, enters the node
-    transit: Ints
-    capacity: Floats
-    latency: Floats  # with the processing time
+    leaving: Ints  # each node's outgoing arcs; the reverse of each, `arc ^ 1`, enters the node
+    transit: Ints  # by node: whether other nodes' traffic may pass through it
+    capacity: Floats  # by arc
+    latency: Floats  # by arc, with the processing time
     demand: Floats  # by source and target
-    sources: Ints  # by commodity: a node's demands that are of like size
+    sources: Ints  # by commodity
     sent: Floats  # by commodity and target
     limit: float  # of the mean delay; infinite if there is none
 
 
 def require_capacities(traffic: ir.Traffic, topology: ir.Topology) -> None:
+    """Refuses a traffic that lacks something that its level depends on."""
     for link, capacity in zip(topology.links, traffic.capacities, strict=True):
         if capacity == "not stated":
             raise Refusal(
@@ -44,6 +53,7 @@ def require_capacities(traffic: ir.Traffic, topology: ir.Topology) -> None:
 
 
 def require_latencies(traffic: ir.Traffic, topology: ir.Topology) -> None:
+    """Refuses a traffic with a link whose latency is not one number."""
     if "rerouted" in traffic.latencies:
         raise Refusal(
             "the link `{link}` rides on a service that reroutes, so it has no one latency",
@@ -53,6 +63,7 @@ def require_latencies(traffic: ir.Traffic, topology: ir.Topology) -> None:
 
 
 def require_packets(traffic: ir.Traffic, always: bool = False) -> None:
+    """Refuses a traffic whose amounts are not in packets or, with `always`, any traffic."""
     if always or not traffic.in_packets:
         raise Refusal(
             "`{traffic}` has no packet size to convert bits to packets",
@@ -70,7 +81,10 @@ def demand_matrix(traffic: ir.Traffic, nodes: int) -> Floats:
 
 
 def _commodities(demands: Floats) -> tuple[Ints, Floats]:
-    """A source's demands share one flow only if they are of like size, or rounding would lose the small ones."""
+    """Groups the demands into commodities, and returns the source of each and what it sends to each node.
+
+    A source's demands share one flow only if they are of like size, or rounding would lose the small ones.
+    """
     sources, targets = np.nonzero(demands)
     bands = (np.log(demands.max(axis=1)[sources]) - np.log(demands[sources, targets])) // np.log(_BAND)
     keys, rows = np.unique(sources * _MOST_BANDS + bands.astype(np.int64), return_inverse=True)
@@ -80,7 +94,10 @@ def _commodities(demands: Floats) -> tuple[Ints, Floats]:
 
 
 def arcs_of(traffic: ir.Traffic, topology: ir.Topology, demands: Floats) -> Arcs:
-    """Unknown capacities count as unlimited and unknown latencies as 0, so check them first where they matter."""
+    """The arrays of a traffic with this demand matrix.
+
+    Unknown capacities count as unlimited and unknown latencies as 0, so check them first where they matter.
+    """
     total = demands.sum()
     ends = np.array([link.ends for link in topology.links], np.int32).reshape(-1, 2)
     tail, head = ends.ravel(), ends[:, ::-1].ravel()

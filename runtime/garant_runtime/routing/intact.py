@@ -1,19 +1,19 @@
 """The level and the delay of the intact network, each with certified bounds."""
 
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from garant_runtime.numbers.estimates import in_order
 from garant_runtime.numbers.methods import Method
 from garant_runtime.resources.budget import Budget
-from garant_runtime.resources.jit import Floats, Ints
+from garant_runtime.resources.jit import Ints
 from garant_runtime.routing import hops, optimal
 from garant_runtime.routing.arcs import Arcs
-from garant_runtime.routing.linear_program import Optimum, concurrent_flow
+from garant_runtime.routing.certified import CertifiedRouting
+from garant_runtime.routing.linear_program import concurrent_flow
 from garant_runtime.routing.newton import newton_step
-from garant_runtime.routing.optimal import DELAY, DELAY_GAP, HIGH, LEVEL, LOW
+from garant_runtime.routing.optimal import DELAY, DELAY_GAP, HIGH, LEVEL, LOW, Goal
 from garant_runtime.routing.paths import mean_delay, scratch_for
 
 EXACT_GAP = 1e-11
@@ -21,17 +21,11 @@ _PATIENCE = 3.5e6  # arc visits, after which a gap that is merely good will do
 _GOOD_GAP = 1e-5
 
 
-class Solved(NamedTuple):
-    low: float
-    high: float
-    method: Method
-    load: Floats
-    prices: Floats
-    refiner: "Descent | None" = None  # can narrow the bounds
-
-
 class Descent:
-    """Optimal routing towards one level, resumable."""
+    """Improves a routing step by step, and can be resumed to narrow its bounds.
+
+    With a finite `aim` it seeks the least delay at that level. With an infinite one it seeks the highest level.
+    """
 
     ends_soon = False
 
@@ -45,6 +39,7 @@ class Descent:
 
     @property
     def gap(self) -> float:
+        """How far apart the bounds on the figure that is sought are, as a share of it."""
         bounds = self.bounds
         if bounds[DELAY] < np.inf and self._aim < np.inf:
             return float(bounds[DELAY_GAP] / bounds[DELAY]) if bounds[DELAY] else 0.0
@@ -53,15 +48,19 @@ class Descent:
         return float((bounds[HIGH] - bounds[LOW]) / bounds[LOW]) if bounds[LOW] else np.inf
 
     def run(self, gap: float = EXACT_GAP, patience: float = _PATIENCE, good: float = _GOOD_GAP) -> "Descent":
-        """It also stops if the aim proves out of reach, or when half of the time that was left has gone."""
-        spent, reserve, sweeps = 0.0, self._budget.left / 2, 4
-        fails_below = -self._aim if self._aim < np.inf else 0.0
+        """Iterates until the bounds are within `gap` or, after `patience` visits to arcs, within `good`.
+
+        It also stops if the aim proves out of reach, or when half of the time that was left has gone.
+        """
+        spent, reserve, rounds = 0.0, self._budget.left / 2, 4
+        seeks_delay = bool(0 < self._aim < np.inf)
+        goal = Goal(float(self._aim), float(self._aim) if seeks_delay else 0.0, float(gap), seeks_delay)
         while self.connected:
-            improve = optimal.improve.ready(self._budget, 30 * sweeps * self._size)
-            made = improve(self.arcs, self.work, self.bounds, self._aim, fails_below, gap, sweeps)
+            improve = optimal.improve.ready(self._budget, 30 * rounds * self._size)
+            made = improve(self.arcs, self.work, self.bounds, goal, rounds)
             spent += made * self._size
             tired = spent > 30 * patience or (spent > patience and self.gap <= good) or self._budget.is_spent(reserve)
-            if made < sweeps or self.gap <= gap or tired:
+            if made < rounds or self.gap <= gap or tired:
                 break
             self._trust = newton_step(self.arcs, self.work.flows, float(self.bounds[LEVEL]), self._trust)
             spent += 20 * self._size + 3000
@@ -73,77 +72,76 @@ class Descent:
 
 
 class IntactNetwork:
-    """`state` has a truth for each node and then each link: those that are always down carry nothing."""
+    """A traffic's network with all items up, and its figures, each computed when it is first asked for.
+
+    `state` has a truth for each node and then each link: those that are always down carry nothing.
+    """
 
     def __init__(self, arcs: Arcs, state: Ints, is_ecmp: bool, budget: Budget) -> None:
         self.state = state
         self.alive: Ints = np.repeat(state[len(arcs.transit) :], 2) & state[arcs.tail] & state[arcs.head]
         self.arcs, self.is_ecmp, self._budget = arcs, is_ecmp, budget
         budget.check_memory(48 * len(arcs.sources) * len(arcs.tail))
-        self.wanted, self.widest_first = (
-            hops.wanted_targets(arcs),
-            np.argsort(-arcs.capacity, kind="stable").astype(np.int32),
-        )
+        self.wanted = hops.wanted_targets(arcs)
+        self.widest_first = np.argsort(-arcs.capacity, kind="stable").astype(np.int32)
         level = np.zeros(1)
         bound = hops.bound_levels.ready(budget, 3 * arcs.demand.size)
         self.hops = float(
             bound(arcs, scratch_for(arcs), self.wanted, self.widest_first, self.state.reshape(1, -1), level)
         )
-        self.level_bound = max(float(level[0]), 0.0)
+        self.level_bound = max(level.item(), 0.0)
         self.connected = self.hops < np.inf
         self._levels: dict[float, Descent] = {}
         self._delays: dict[tuple[float, float], Descent] = {}
 
     @cached_property
-    def _ecmp(self) -> Solved:
-        work, level = scratch_for(self.arcs), np.zeros(1)
-        hops.ecmp_levels.ready(self._budget, 5 * len(self.arcs.transit) * len(work.load))(
-            self.arcs, work, self.state.reshape(1, -1), level
-        )
-        utilisation = work.load / self.arcs.capacity
-        return Solved(
-            float(level[0]),
-            float(level[0]),
-            Method.ECMP_ROUTING,
-            work.load,
-            utilisation * (utilisation >= utilisation.max() * (1 - 1e-9)),
-        )
+    def _ecmp(self) -> CertifiedRouting:
+        """The ECMP routing and its level. Only the fullest arcs have a price."""
+        arcs, work, levels = self.arcs, scratch_for(self.arcs), np.zeros(1)
+        route = hops.ecmp_levels.ready(self._budget, 5 * len(arcs.transit) * len(work.load))
+        route(arcs, work, hops.ecmp_scratch_for(arcs), self.state.reshape(1, -1), levels)
+        level, utilisation = levels.item(), work.load / arcs.capacity
+        prices = utilisation * (utilisation >= utilisation.max() * (1 - 1e-9))
+        return CertifiedRouting(level, level, Method.ECMP_ROUTING, work.load, prices)
 
     @cached_property
-    def _linear(self) -> Optimum | None:
+    def _by_linear_program(self) -> CertifiedRouting | None:
         return concurrent_flow(self.arcs, self.alive, self._budget)
 
     @property
-    def capacity_level(self) -> Solved:
+    def capacity_level(self) -> CertifiedRouting:
         """The level if delay did not matter."""
         arcs = self.arcs._replace(limit=np.inf, latency=np.zeros(len(self.arcs.tail)))
         if self.is_ecmp:
             peak = float((self._ecmp.load / arcs.capacity).max())
             return self._ecmp._replace(low=(level := 1 / peak if peak else np.inf), high=level)
-        if found := self._linear:
-            return Solved(found.low, found.high, Method.LINEAR_PROGRAM, found.load, found.prices)
-        return self._by_descent(arcs)
+        return self._by_linear_program or self._by_descent(arcs)
 
-    def _by_descent(self, arcs: Arcs) -> Solved:
+    def _by_descent(self, arcs: Arcs) -> CertifiedRouting:
         if arcs.limit not in self._levels:
             self._levels[arcs.limit] = Descent(arcs, self.alive, self._budget, np.inf).run()
         descent = self._levels[arcs.limit]
         low, high = in_order(*map(float, descent.bounds[[LOW, HIGH]]))
-        return Solved(low, high, Method.OPTIMAL_ROUTING, descent.work.load, descent.work.price - arcs.latency, descent)
+        return CertifiedRouting(
+            low, high, Method.OPTIMAL_ROUTING, descent.work.load, descent.work.price - arcs.latency, descent
+        )
 
     @property
-    def level(self) -> Solved:
+    def level(self) -> CertifiedRouting:
+        """The largest multiple of the matrix that fits the capacities and the limit on the delay."""
         if self.is_ecmp:
             return self._ecmp
         return self.capacity_level if self.arcs.limit == np.inf else self._by_descent(self.arcs)
 
     def delay_bound(self, level: float) -> float:
+        """The analytic lower bound on the mean delay at a multiple of the matrix."""
         live = self.alive > 0
         return hops.delay_bound(self.arcs.capacity[live], self.arcs.latency[live], self.hops * level) / level
 
-    def delay(self, level: float, gap: float = EXACT_GAP) -> Solved:
-        """Bounds on T at a multiple of the matrix. Where that does not fit, the routing is the one that comes
-        closest.
+    def delay(self, level: float, gap: float = EXACT_GAP) -> CertifiedRouting:
+        """Bounds on the mean delay at a multiple of the matrix.
+
+        Where that much does not fit, the routing is the one that comes closest.
         """
         if self.is_ecmp:
             fits = self.capacity_level.low > level * (1 + 1e-12)
@@ -157,4 +155,4 @@ class IntactNetwork:
             self._delays[level, gap] = descent.run(gap)
         high, doubt = map(float, descent.bounds[[DELAY, DELAY_GAP]])
         low = max(high - doubt, 0.0) if high < np.inf else self.delay_bound(level)
-        return Solved(low, high, Method.OPTIMAL_ROUTING, descent.work.load, descent.work.price, descent)
+        return CertifiedRouting(low, high, Method.OPTIMAL_ROUTING, descent.work.load, descent.work.price, descent)

@@ -8,71 +8,97 @@ from typing import NamedTuple
 
 import numpy as np
 
-from garant_runtime.resources.jit import Floats, Ints, Kernel, helper
+from garant_runtime.resources.jit import Floats, Ints, Kernel, Words, helper
 from garant_runtime.routing.arcs import Arcs
 from garant_runtime.routing.hops import NO_PATH, set_alive
-from garant_runtime.routing.optimal import HIGH, LOW, MARGIN, avoid_failures, ceiling_of, cheapest_cost, iterate, worth
-from garant_runtime.routing.paths import Scratch, level_of, marginal_delay, shortest_paths
+from garant_runtime.routing.optimal import (
+    DELAY_GAP,
+    FIRST_MARGIN,
+    HIGH,
+    LOW,
+    MARGIN,
+    Goal,
+    avoid_failures,
+    ceiling_of,
+    cheapest_cost,
+    iterate,
+    worth,
+)
+from garant_runtime.routing.paths import NO_ARC, Scratch, level_of, marginal_delay, shortest_paths
 
 _PROOFS_KEPT = 128
 _DETOURS = 8
 
 
 class Proofs(NamedTuple):
-    """Each row bounds any state's level: its last entry, less the entries of the dead arcs."""
+    """Upper bounds that earlier solves proved, and that hold for any state.
 
-    shares: Floats
-    made: Ints  # one number
+    A proof bounds a state's level by its `total`, less the `shares` of the state's dead arcs.
+    """
+
+    total: Floats  # by proof
+    shares: Floats  # by proof and arc
+    made: Words  # how many so far, as an array with no axes. A new proof replaces the oldest.
+    dead_arcs: Ints  # room to list those of one state
 
 
-class Intact(NamedTuple):
-    flows: Floats
+class IntactFlows(NamedTuple):
+    """A good routing of the intact network, from which that of each state starts."""
+
+    flows: Floats  # by commodity and arc
     load: Floats
     price: Floats
 
 
 def no_proofs(arcs: Arcs) -> Proofs:
-    return Proofs(np.zeros((_PROOFS_KEPT, len(arcs.tail) + 1)), np.zeros(1, np.int32))
+    count = len(arcs.tail)
+    shares = np.zeros((_PROOFS_KEPT, count))
+    return Proofs(np.zeros(_PROOFS_KEPT), shares, np.zeros((), np.int64), np.zeros(count, np.int32))
 
 
 @helper
 def _known_ceiling(work: Scratch, proofs: Proofs) -> float:
+    """The best upper bound that the kept proofs give for the present state's level."""
     dead = 0
     for arc in range(len(work.alive)):
         if not work.alive[arc]:
-            work.heap_nodes[dead] = arc
+            proofs.dead_arcs[dead] = arc
             dead += 1
     ceiling = np.inf
-    for row in range(min(proofs.made[0], _PROOFS_KEPT)):
-        left = proofs.shares[row, -1]
+    for proof in range(min(int(proofs.made[()]), _PROOFS_KEPT)):
+        left = proofs.total[proof]
         for at in range(dead):
-            left -= proofs.shares[row, work.heap_nodes[at]]
+            left -= proofs.shares[proof, proofs.dead_arcs[at]]
         ceiling = min(ceiling, left)
     return ceiling
 
 
 @helper
 def _keep_proof(arcs: Arcs, work: Scratch, proofs: Proofs) -> None:
-    """Prices a dead arc at its cheapest detour, so that the proof holds also where that arc is up."""
+    """Keeps the bound that the present prices prove, for use on later states.
+
+    A dead arc is priced at its cheapest detour, so that the proof holds also where that arc is up.
+    """
     cost = cheapest_cost(arcs, work)
     with_delay = ceiling_of(arcs, work, cost, True) < ceiling_of(arcs, work, cost, False)
     owed, total = cost * (1 - 1e-14) - (arcs.limit if with_delay else 0.0), 0.0
-    shares = proofs.shares[proofs.made[0] % _PROOFS_KEPT]
+    proof = proofs.made[()] % _PROOFS_KEPT
+    shares = proofs.shares[proof]
     for arc in range(len(work.alive)):
         price = work.price[arc]
         if not work.alive[arc]:
-            shortest_paths(arcs, work, arcs.tail[arc], arcs.head[arc])
+            shortest_paths(arcs, work, arcs.tail[arc], np.int64(arcs.head[arc]))
             price = work.distance[arcs.head[arc]]
         shares[arc] = worth(arcs, arc, price, with_delay) / owed if owed > 0 else np.inf
         total += shares[arc]
     if total == np.inf:
         shares[:] = 0.0
-    shares[-1] = total * (1 + 1e-13)
-    proofs.made[0] += int(total < np.inf)
+    proofs.total[proof] = total * (1 + 1e-13)
+    proofs.made[()] += int(total < np.inf)
 
 
 @helper
-def _detoured_level(arcs: Arcs, work: Scratch, intact: Intact, level: float) -> float:
+def _detoured_level(arcs: Arcs, work: Scratch, intact: IntactFlows, level: float) -> float:
     """The level of the intact flows once those of each dead arc go round it, or NO_PATH if they find no room."""
     for arc in range(len(work.load)):
         work.load[arc] = intact.load[arc] if work.alive[arc] else 0.0
@@ -84,8 +110,8 @@ def _detoured_level(arcs: Arcs, work: Scratch, intact: Intact, level: float) -> 
         while left > 0:
             tries += 1
             start, node = arcs.tail[dead], arcs.head[dead]
-            shortest_paths(arcs, work, start, node)
-            if work.parent[node] < 0 or tries > _DETOURS:
+            shortest_paths(arcs, work, start, np.int64(node))
+            if work.parent[node] == NO_ARC or tries > _DETOURS:
                 return NO_PATH
             amount = left
             while node != start:
@@ -105,19 +131,20 @@ def _detoured_level(arcs: Arcs, work: Scratch, intact: Intact, level: float) -> 
 def judge_states(
     arcs: Arcs,
     work: Scratch,
-    intact: Intact,
+    intact: IntactFlows,
     proofs: Proofs,
     states: Ints,
     levels: Floats,
     needs: Floats,
-    sweeps: int,
+    rounds: int,
     quota: int,
 ) -> int:
-    """Narrows each state's (low, high) until it is past `needs`, also a (low, high). Returns the states done.
+    """Narrows the bounds on each state's level until they lie above or below `needs`, the bounds on what is needed.
 
-    A state gets at most `sweeps`, and the call ends once `quota` sweeps are spent.
+    A state gets at most `rounds`, and the call ends once `quota` rounds are spent. Returns how many states it did.
     """
-    bounds = np.zeros(6)
+    bounds = np.zeros(DELAY_GAP + 1)
+    goal = Goal(aim=needs[HIGH], give_up_below=needs[LOW], gap=1e-13, seeks_delay=False)
     for state in range(len(states)):
         if quota <= 0:
             return state
@@ -130,17 +157,15 @@ def judge_states(
         quota -= 1
         for arc in range(len(work.load)):
             work.price[arc] = intact.price[arc]
-            for row in range(len(work.flows)):
-                work.flows[row, arc] = intact.flows[row, arc]
+            for commodity in range(len(work.flows)):
+                work.flows[commodity, arc] = intact.flows[commodity, arc]
         if not avoid_failures(arcs, work):
             levels[state, LOW] = levels[state, HIGH] = NO_PATH
             continue
-        bounds[LOW], bounds[HIGH], bounds[MARGIN] = 0.0, np.inf, 0.1
-        quota -= iterate(arcs, work, bounds, needs[HIGH], needs[LOW], 1e-13, sweeps)
-        levels[state, LOW], levels[state, HIGH] = (
-            max(levels[state, LOW], bounds[LOW]),
-            min(levels[state, HIGH], bounds[HIGH]),
-        )
+        bounds[LOW], bounds[HIGH], bounds[MARGIN] = 0.0, np.inf, FIRST_MARGIN
+        quota -= iterate(arcs, work, bounds, goal, rounds)
+        levels[state, LOW] = max(levels[state, LOW], bounds[LOW])
+        levels[state, HIGH] = min(levels[state, HIGH], bounds[HIGH])
         if bounds[HIGH] < needs[LOW]:
             _keep_proof(arcs, work, proofs)
     return len(states)

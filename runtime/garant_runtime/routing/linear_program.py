@@ -5,14 +5,16 @@ completed to a true routing, which proves the level from below, and its prices p
 """
 
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from garant_runtime.numbers.estimates import in_order
+from garant_runtime.numbers.methods import Method
 from garant_runtime.resources.budget import Budget
 from garant_runtime.resources.jit import Floats, Ints
 from garant_runtime.routing.arcs import Arcs
+from garant_runtime.routing.certified import CertifiedRouting
 from garant_runtime.routing.optimal import ceiling_at_prices, route_when_empty
 from garant_runtime.routing.paths import scratch_for
 
@@ -25,13 +27,6 @@ _REFINEMENTS = 3
 _ZOOM = 1e6  # how much each refinement magnifies what the last one got wrong
 
 
-class Optimum(NamedTuple):
-    low: float
-    high: float
-    load: Floats
-    prices: Floats  # positive on the arcs that limit it
-
-
 class _Program:
     """Minimises the peak utilisation. The variables are the flows, each arc's spare capacity, and that peak."""
 
@@ -40,7 +35,8 @@ class _Program:
         self._work = scratch_for(arcs)
         self._work.alive[:] = alive
         usable = (alive > 0) & ((arcs.transit[arcs.tail] > 0) | (arcs.tail == arcs.sources[:, None]))
-        self.rows, self.used = np.nonzero(usable & (arcs.head != arcs.sources[:, None]))
+        # There is a variable for each commodity and each arc that it may use.
+        self.commodities, self.used = np.nonzero(usable & (arcs.head != arcs.sources[:, None]))
         self._limited = np.flatnonzero(np.isfinite(arcs.capacity))
 
     def widest_routing(self, sent: Floats) -> Floats:
@@ -52,18 +48,21 @@ class _Program:
         return float((load / self.arcs.capacity).max())
 
     def build(self, peak: float) -> None:
-        """`peak` is that of some fair routing. Every coefficient is then at most 1, and the optimum is near 1."""
+        """Sets up the constraints, scaled by the `peak` utilisation of some fair routing.
+
+        Every coefficient is then at most 1, and the optimum is near 1.
+        """
         from scipy import sparse
 
-        arcs, rows, used, nodes = self.arcs, self.rows, self.used, len(self.arcs.transit)
+        arcs, commodities, used, nodes = self.arcs, self.commodities, self.used, len(self.arcs.transit)
         largest, self._room = arcs.sent.max(axis=1), arcs.capacity * peak
-        self._unit = np.minimum(largest[rows], self._room[used])
-        self._share = share = self._unit / largest[rows]
+        self._unit = np.minimum(largest[commodities], self._room[used])
+        self._share = share = self._unit / largest[commodities]
         columns = np.arange(len(used))
         shape = arcs.sent.size, len(used)
-        self._balance = sparse.csr_array((share, (rows * nodes + arcs.head[used], columns)), shape) - sparse.csr_array(
-            (share, (rows * nodes + arcs.tail[used], columns)), shape
-        )
+        self._balance = sparse.csr_array(
+            (share, (commodities * nodes + arcs.head[used], columns)), shape
+        ) - sparse.csr_array((share, (commodities * nodes + arcs.tail[used], columns)), shape)
         self._largest = np.repeat(largest, nodes)
         self._receivers = np.flatnonzero((np.arange(nodes) != arcs.sources[:, None]).ravel())
         loads = sparse.csr_array((self._unit / self._room[used], (used, columns)), (len(arcs.tail), len(used)))
@@ -77,12 +76,15 @@ class _Program:
         )
         self.wanted = np.append((arcs.sent.ravel() / self._largest)[self._receivers], np.zeros(count))
         # No routing needs more on an arc than the whole commodity. A vast flow in a circle would hide rounding.
-        most = 2 * arcs.sent.sum(axis=1)[rows] / self._unit
+        most = 2 * arcs.sent.sum(axis=1)[commodities] / self._unit
         self.most = np.append(np.where(share == 1, most, 2.0), np.full(count + 1, np.inf))
         self.cost = np.eye(1, self.matrix.shape[1], self.matrix.shape[1] - 1)[0]
 
     def true_load(self, solution: Floats) -> Floats:
-        """On arcs far too thin to matter, the solver's flows need not balance, so it may do better without them."""
+        """The load of a routing that delivers every demand, made from the solver's solution.
+
+        On arcs far too thin to matter, the solver's flows need not balance, so the routing may be better without them.
+        """
         flows = np.clip(solution, 0, self.most)[: len(self.used)]
         trimmed = (flows * (self._share >= least) for least in _NEGLIGIBLE if self._share.min() < least)
         return min(map(self._completed, (flows, *trimmed)), key=self.peak)
@@ -97,11 +99,11 @@ class _Program:
 
     @cached_property
     def _reached(self) -> Any:
-        """By commodity and node. Rounding may leave a trace of flow where a commodity cannot come."""
+        """Whether each commodity can reach each node. Rounding may leave a trace of flow where it cannot."""
         reached = np.arange(len(self.arcs.transit)) == self.arcs.sources[:, None]
         tails, heads = self.arcs.tail[self.used], self.arcs.head[self.used]
-        while (fresh := reached[self.rows, tails] & ~reached[self.rows, heads]).any():
-            reached[self.rows[fresh], heads[fresh]] = True
+        while (fresh := reached[self.commodities, tails] & ~reached[self.commodities, heads]).any():
+            reached[self.commodities[fresh], heads[fresh]] = True
         return reached
 
     def prices(self, duals: Floats) -> Floats:
@@ -110,12 +112,16 @@ class _Program:
         prices, worth = np.zeros(len(arcs.tail)), np.zeros(arcs.sent.size)
         prices[self._limited] = np.maximum(-duals[len(self._receivers) :], 0) / self._room[self._limited]
         worth[self._receivers] = duals[: len(self._receivers)] / self._largest[self._receivers]
-        rise = worth[self.rows * nodes + arcs.head[self.used]] - worth[self.rows * nodes + arcs.tail[self.used]]
+        rise = (
+            worth[self.commodities * nodes + arcs.head[self.used]]
+            - worth[self.commodities * nodes + arcs.tail[self.used]]
+        )
         thin = self._unit == self._room[self.used]
         np.maximum.at(prices, self.used[thin], rise[thin])
         return prices
 
     def ceiling(self, prices: Floats) -> float:
+        """The upper bound on the level that these prices prove."""
         self._work.price[:] = prices
         return float(ceiling_at_prices.ready(self._budget, self._work.flows.size / 2)(self.arcs, self._work))
 
@@ -130,20 +136,21 @@ def _correction(program: _Program, solution: Floats, duals: Floats, zoom: float,
         b_eq=_STRETCH * zoom * (program.wanted - program.matrix @ solution),
         bounds=zoom * np.column_stack((-solution, program.most - solution)),
         method="highs-ipm" if len(program.used) > 4000 else "highs-ds",
-        options={
-            "time_limit": max(budget.left, 0),
-        },
+        options={"time_limit": max(budget.left, 0)},
     )
 
 
-def concurrent_flow(arcs: Arcs, alive: Ints, budget: Budget) -> Optimum | None:
-    """None if it is too large, out of time, or not solved. Every demand must have a path."""
+def concurrent_flow(arcs: Arcs, alive: Ints, budget: Budget) -> CertifiedRouting | None:
+    """The highest level that the capacities of the live arcs allow. Every demand must have a path.
+
+    None if the program is too large, runs out of time, or is not solved.
+    """
     program = _Program(arcs, alive, budget)
     if len(program.used) > min(MOST_VARIABLES, max(budget.memory / _BYTES_PER_VARIABLE, 5000)) or budget.is_spent():
         return None
     load, prices, high = program.widest_routing(arcs.sent), np.zeros(len(alive)), np.inf
     if not program.peak(load):
-        return Optimum(np.inf, np.inf, load, prices)
+        return CertifiedRouting(np.inf, np.inf, Method.LINEAR_PROGRAM, load, prices)
     program.build(program.peak(load))
     solution, duals = np.zeros(program.matrix.shape[1]), np.zeros(program.matrix.shape[0])
     for zoom in [1.0] + [_ZOOM] * _REFINEMENTS:
@@ -156,5 +163,7 @@ def concurrent_flow(arcs: Arcs, alive: Ints, budget: Budget) -> Optimum | None:
             high, prices = ceiling, proposed
         if high * program.peak(load) <= 1 + _MEETS:
             low = min(in_order(1 / program.peak(load), high))
-            return Optimum(low, low, load, prices)
-    return Optimum(*in_order(1 / program.peak(load), high), load, prices) if high < np.inf else None
+            return CertifiedRouting(low, low, Method.LINEAR_PROGRAM, load, prices)
+    if high == np.inf:
+        return None
+    return CertifiedRouting(*in_order(1 / program.peak(load), high), Method.LINEAR_PROGRAM, load, prices)

@@ -1,4 +1,7 @@
-"""Steps that every routing method shares. `load` is each arc's flow when the matrix is sent once."""
+"""What every routing method shares: working arrays, shortest paths, and the delay and level of a given routing.
+
+An arc's `load` is its flow when the matrix is sent once.
+"""
 
 from typing import NamedTuple
 
@@ -7,84 +10,91 @@ import numpy as np
 from garant_runtime.resources.jit import Floats, Ints, helper
 from garant_runtime.routing.arcs import Arcs
 
+NO_ARC = NO_NODE = -1
+_TOP = 1  # of the heap, in which the children of a position are at twice it and the next
+
 
 class Scratch(NamedTuple):
-    """One thread's working arrays."""
+    """One thread's working arrays: a state of the network, a routing on it, and the last tree of shortest paths."""
 
     alive: Ints  # by arc
-    price: Floats
-    load: Floats
+    price: Floats  # by arc: its length for shortest paths
+    load: Floats  # by arc
     flows: Floats  # by commodity and arc
     distance: Floats  # by node
-    parent: Ints  # the arc by which the shortest path enters
-    order: Ints
-    marks: Ints
-    trail: Ints
-    heap_keys: Floats
+    parent: Ints  # by node: the arc by which the shortest path enters it, or NO_ARC
+    settled: Ints  # the nodes, nearest first
+    heap_keys: Floats  # Dijkstra's binary heap
     heap_nodes: Ints
+    trail: Ints  # the arcs of a path that flow is about to leave, from its end backwards
+    trail_index: Ints  # by node: where in `trail` the arc that enters it is
 
 
 def scratch_for(arcs: Arcs) -> Scratch:
     nodes, count = len(arcs.transit), len(arcs.tail)
-    parent, order, marks, trail = (np.zeros(nodes + 1, np.int32) for _ in range(4))
-    flows, heap = np.zeros((len(arcs.sources), count)), (np.zeros(count + 2), np.zeros(count + 2, np.int32))
     return Scratch(
-        np.ones(count, np.int32),
-        np.zeros(count),
-        np.zeros(count),
-        flows,
-        np.zeros(nodes),
-        parent,
-        order,
-        marks,
-        trail,
-        *heap,
+        alive=np.ones(count, np.int32),
+        price=np.zeros(count),
+        load=np.zeros(count),
+        flows=np.zeros((len(arcs.sources), count)),
+        distance=np.zeros(nodes),
+        parent=np.zeros(nodes + 1, np.int32),
+        settled=np.zeros(nodes + 1, np.int32),
+        heap_keys=np.zeros(count + 2),
+        heap_nodes=np.zeros(count + 2, np.int32),
+        trail=np.zeros(nodes + 1, np.int32),
+        trail_index=np.zeros(nodes + 1, np.int32),
     )
 
 
 @helper
 def marginal_delay(arcs: Arcs, arc: int, flow: float) -> float:
-    """The derivative of f/(C − f) + τf."""
+    """What one more unit of flow on an arc adds to the mean delay: the derivative of f/(C − f) + τf."""
     capacity = arcs.capacity[arc]
     queue = capacity / (capacity - flow) ** 2 if capacity < np.inf else 0.0
     return float(queue + arcs.latency[arc])
 
 
 @helper
-def shortest_paths(arcs: Arcs, work: Scratch, source: int, stop: int) -> int:
-    """Dijkstra over the live arcs at their prices, until `stop` is settled. Returns how many nodes `order` lists."""
+def shortest_paths(arcs: Arcs, work: Scratch, source: int, stop: int | np.int64) -> int:
+    """Dijkstra's method over the live arcs at their prices. Returns how many nodes it settled.
+
+    It ends once `stop` is settled. With NO_NODE, it settles all that it can reach. `stop` should have 64 bits,
+    as NO_NODE has, or numba compiles this function a second time.
+    """
     for node in range(len(work.distance)):
-        work.distance[node], work.parent[node] = np.inf, -1
+        work.distance[node], work.parent[node] = np.inf, NO_ARC
     keys, nodes = work.heap_keys, work.heap_nodes
-    work.distance[source] = keys[1] = 0.0
-    nodes[1], size, settled = source, 1, 0
+    work.distance[source] = keys[_TOP] = 0.0
+    nodes[_TOP], size, settled = source, 1, 0
     while size:
-        distance, node = keys[1], nodes[1]
-        key, last, place = keys[size], nodes[size], 1
+        # Takes the nearest node off the heap, and sifts the last entry down from the top.
+        distance, node = keys[_TOP], nodes[_TOP]
+        key, last, at = keys[size], nodes[size], _TOP
         size -= 1
-        while 2 * place <= size:
-            child = 2 * place + int(2 * place < size and keys[2 * place + 1] < keys[2 * place])
+        while 2 * at <= size:
+            child = 2 * at + int(2 * at < size and keys[2 * at + 1] < keys[2 * at])
             if keys[child] >= key:
                 break
-            keys[place], nodes[place], place = keys[child], nodes[child], child
-        keys[place], nodes[place] = key, last
+            keys[at], nodes[at], at = keys[child], nodes[child], child
+        keys[at], nodes[at] = key, last
         if distance > work.distance[node]:
             continue
-        work.order[settled] = node
+        work.settled[settled] = node
         settled += 1
         if node == stop:
             break
         if node != source and not arcs.transit[node]:
             continue
-        for at in range(arcs.offsets[node], arcs.offsets[node + 1]):
-            arc = arcs.leaving[at]
+        for offset in range(arcs.offsets[node], arcs.offsets[node + 1]):
+            arc = arcs.leaving[offset]
             head, key = arcs.head[arc], distance + work.price[arc]
             if work.alive[arc] and key < work.distance[head]:
                 work.distance[head], work.parent[head] = key, arc
-                place = size = size + 1
-                while place > 1 and keys[place >> 1] > key:
-                    keys[place], nodes[place], place = keys[place >> 1], nodes[place >> 1], place >> 1
-                keys[place], nodes[place] = key, head
+                at = size = size + 1  # adds it to the heap, and sifts it up
+                while at > _TOP and keys[at >> 1] > key:
+                    keys[at], nodes[at], at = keys[at >> 1], nodes[at >> 1], at >> 1
+                keys[at], nodes[at] = key, head
     return settled
 
 
@@ -112,10 +122,12 @@ def mean_delay(arcs: Arcs, load: Floats, level: float) -> tuple[float, float]:
 
 @helper
 def level_of(arcs: Arcs, load: Floats) -> float:
-    """The most that this one routing carries."""
+    """The largest multiple of the matrix that this one routing carries, within the capacities and the delay limit."""
     peak = peak_utilisation(arcs, load)
-    if arcs.limit < np.inf and mean_delay(arcs, load, 0.0)[0] > arcs.limit * (1 + 1e-12):
-        return 0.0
+    if arcs.limit < np.inf:
+        idle_delay, _ = mean_delay(arcs, load, 0.0)
+        if idle_delay > arcs.limit * (1 + 1e-12):
+            return 0.0
     if peak == 0 or arcs.limit == np.inf:
         return 1 / peak if peak else np.inf
     low, high = 0.0, 1 / peak
