@@ -15,7 +15,7 @@ from graphillion import GraphSet, Universe
 from repyability import Network
 
 from garant_runtime.diagrams.cache import DiagramCache
-from garant_runtime.diagrams.schedule import Shape, schedule
+from garant_runtime.diagrams.schedule import Skeleton, decisions_in_order
 from harness import (
     Timed,
     compiled,
@@ -50,8 +50,8 @@ def spec_for(name: str, failing_nodes: bool) -> str:
 
 def in_our_order(count: int, edges: Edges) -> Edges:
     order = DiagramCache().order(count, edges, False).vertices.tolist()
-    shape = Shape((False,) * count, (True,) * count, tuple(edges), (True,) * len(edges))
-    return [edges[element - count] for element in schedule(shape, order)[1] if element >= count]
+    skeleton = Skeleton((False,) * count, (True,) * count, tuple(edges), (True,) * len(edges))
+    return [edges[element - count] for _, _, element in decisions_in_order(skeleton, order) if element >= count]
 
 
 def graphillion(chances: dict[tuple[int, int], float], groups: list[list[int]], traversal: str) -> float:

@@ -66,7 +66,7 @@ def compiled(spec: str) -> Run:
 
 
 def time_query(run: Run, expression: str) -> Timed:
-    """Everything after compiling the spec, with nothing cached: reductions, order search, sweep and evaluation."""
+    """Everything after compiling the spec, with nothing cached: reductions, order search, diagram and evaluation."""
     (figure,) = run.compile([expression])
 
     def solve() -> Outcome:

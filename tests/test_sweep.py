@@ -131,8 +131,8 @@ def test_a_faulty_call_is_explained(cli, spec, words, said):
 
 
 def test_a_change_of_rates_builds_no_diagram(cli, mesh, monkeypatch):
-    built, sweep = [], cache.sweep
-    monkeypatch.setattr(cache, "sweep", lambda *arguments: built.append(1) or sweep(*arguments))
+    built, build = [], cache.network_diagram
+    monkeypatch.setattr(cache, "network_diagram", lambda *arguments: built.append(1) or build(*arguments))
     cli("sweep", mesh, "--vary=repair=[1 h]", "--jobs=1")
     for_one = len(built)
     points = cli("sweep", mesh, "--vary=repair=[i * 1 h for i in 1..5]", "--jobs=1", "--format=json").json["points"]

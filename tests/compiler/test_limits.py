@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import garant
 from garant.core.overview import every_indicator
-from garant_runtime.diagrams.schedule import Shape
+from garant_runtime.diagrams.schedule import Skeleton
 from support import ROOT, refusal
 
 
@@ -63,7 +63,7 @@ def test_a_repeated_requirement_shares_its_diagrams_and_is_summarised(cli, write
     assert lines[0].startswith("FAIL  Office {i}: 500 requirements") and "Office 500" in lines[1] and len(lines) < 60
     model = garant.loads(spec)
     model.check()
-    assert sum(isinstance(key, Shape) for key in model._run.session._diagrams._kept) == 1
+    assert sum(isinstance(key, Skeleton) for key in model._run.session._diagrams._kept) == 1
 
 
 PRELUDE = """let n = 2

@@ -24,10 +24,10 @@ LINE = "channel line(q) { unavailability: q, mttr: 2 h }\n"
 def without_diagrams(patch, largest=0):
     build = DiagramCache.of_network
 
-    def refusing(self, shape, order, predicted):
-        if len(shape.ends) > largest:
+    def refusing(self, skeleton, order, predicted):
+        if len(skeleton.ends) > largest:
             raise too_large()
-        return build(self, shape, order, predicted)
+        return build(self, skeleton, order, predicted)
 
     patch.setattr(DiagramCache, "of_network", refusing)
 

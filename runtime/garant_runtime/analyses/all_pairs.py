@@ -11,8 +11,8 @@ import numpy as np
 from garant_runtime.analyses.steady_state import InSteadyState, SteadyState
 from garant_runtime.circuit.laws import require_steady_state
 from garant_runtime.circuit.parts import UP, Vote
-from garant_runtime.diagrams.all_pairs import Chances, pair_chances
-from garant_runtime.diagrams.schedule import Shape
+from garant_runtime.diagrams.all_pairs import ElementChances, pair_chances
+from garant_runtime.diagrams.schedule import Skeleton
 from garant_runtime.numbers.refusals import OutOfReach
 from garant_runtime.planner import Planner
 from garant_runtime.resources.jit import Floats
@@ -22,7 +22,7 @@ _MOST_SHARED_BY_ONE = 10
 
 
 class PairDiagram:
-    """Prepares a topology for the all-pairs pass: its shape, and its elements' chances given what they share.
+    """Prepares a topology for the all-pairs pass: its skeleton, and its elements' chances given what they share.
 
     Elements are the nodes and then the links.
     """
@@ -51,7 +51,7 @@ class PairDiagram:
         up, down, _ = Planner(self._engine, self._conditions, held).solve_exactly(wire)
         return np.array([down, up])
 
-    def chances(self, element: int) -> Chances:
+    def chances(self, element: int) -> ElementChances:
         """An element's chances of being down and up, for each state of the shared items that it depends on."""
         shared = self._depends[element]
         if len(shared) > _MOST_SHARED_BY_ONE:
@@ -60,7 +60,7 @@ class PairDiagram:
             self._down_and_up(self.wires[element], dict(zip(shared, states, strict=True)))
             for states in product((False, True), repeat=len(shared))
         ]
-        return Chances(shared, np.array(table).reshape((2,) * (len(shared) + 1)))
+        return ElementChances(shared, np.array(table).reshape((2,) * (len(shared) + 1)))
 
     def signature(self, element: int) -> tuple[object, ...]:
         """Elements with one signature are interchangeable."""
@@ -74,12 +74,14 @@ class PairDiagram:
         elements = nodes + [count + link for link in links]
         fails = tuple(self.wires[element] != UP for element in elements)
         ends = tuple((number[a], number[b]) for a, b in (self.topology.links[link].ends for link in links))
-        shape = Shape(fails[: len(nodes)], tuple(node in terminals for node in nodes), ends, fails[len(nodes) :])
+        skeleton = Skeleton(fails[: len(nodes)], tuple(node in terminals for node in nodes), ends, fails[len(nodes) :])
         order = self._engine.diagrams.cache.order(
-            len(nodes), {(min(e), max(e)) for e in ends}, any(shape.failing), patience=10
+            len(nodes), {(min(e), max(e)) for e in ends}, any(skeleton.failing), patience=10
         )
         chances = [self.chances(element) for element in elements]
-        return pair_chances(shape, order.vertices.tolist(), chances, self.shared, bool(terminals), self._engine.budget)
+        return pair_chances(
+            skeleton, order.vertices.tolist(), chances, self.shared, bool(terminals), self._engine.budget
+        )
 
 
 class AllPairs:
@@ -99,12 +101,12 @@ class AllPairs:
         for at, link in enumerate(self._topology.links):
             for end, other in (link.ends, link.ends[::-1]):
                 access[end].append((other, count + at))
-        # An endpoint with one neighbour could carry no transit anyway, so it is swept like any node.
-        swept = [at for at, node in enumerate(self._topology.nodes) if node.transit or len(dict(access[at])) < 2]
+        # An endpoint with one neighbour could carry no transit anyway, so the diagram takes it like any node.
+        covered = [at for at, node in enumerate(self._topology.nodes) if node.transit or len(dict(access[at])) < 2]
         found, solved = np.zeros((2, count, count)), set()
         with suppress(OutOfReach):
-            found[:, np.array(swept)[:, None], swept] = pairwise.matrices(swept)
-            solved = set(swept)
+            found[:, np.array(covered)[:, None], covered] = pairwise.matrices(covered)
+            solved = set(covered)
         # Endpoints with like links to the same neighbours have the same figures, so one stands for them all.
         twins: defaultdict[object, list[int]] = defaultdict(list)
         for at, node in enumerate(self._topology.nodes):

@@ -11,23 +11,23 @@ from garant_runtime.circuit.circuit import Circuit
 from garant_runtime.circuit.modules import Module
 from garant_runtime.circuit.parts import Net
 from garant_runtime.diagrams.composing import compose
-from garant_runtime.diagrams.diagram import Diagram
-from garant_runtime.diagrams.frontier import sweep
+from garant_runtime.diagrams.diagram import NO_VARIABLE, Diagram
+from garant_runtime.diagrams.frontier import network_diagram
 from garant_runtime.diagrams.ordering import Order, search_order
-from garant_runtime.diagrams.schedule import Shape, shape_of
+from garant_runtime.diagrams.schedule import Skeleton, skeleton_of
 from garant_runtime.numbers.refusals import OutOfReach, too_large
 from garant_runtime.resources.budget import Budget
 from garant_runtime.resources.bundle import Resources
 
 _STATES_A_SECOND = 5e6  # on a slow machine, so that the choice of method does not depend on the clock
-_DOUBT = 6  # the prediction of a diagram's size can be this many times too high
+_MOST_OVERESTIMATE = 6  # the prediction of a diagram's size can be this many times too high
 _BYTES_PER_WIRE = 200  # that a module's key keeps alive
 
 Refused = dict[Hashable, OutOfReach]  # the modules that proved too large
 
 
 class DiagramCache:
-    """Keeps a diagram for each wiring of a module, and for each shape of a network, whatever its wires.
+    """Keeps a diagram for each wiring of a module, and for each skeleton of a network, whatever its wires.
 
     It may outlive a session, and serve the same spec with other values. With `refused`, it also remembers what proved
     too large, so that later sessions go straight to bounds.
@@ -46,7 +46,7 @@ class DiagramCache:
 
     @contextmanager
     def limited_to(self, states: float) -> Iterator[None]:
-        """In here, a network whose diagram has more states is refused."""
+        """Within this context, a network is refused if its diagram has more than that many states."""
         before, self.most_states = self.most_states, states
         try:
             yield
@@ -54,7 +54,7 @@ class DiagramCache:
             self.most_states = before
 
     def of_module(self, circuit: Circuit, module: Module) -> Diagram:
-        """Its variables are positions in `module.inputs`."""
+        """A module's diagram, built if it is not kept. Its variables are positions in `module.inputs`."""
         key = module.key
         if (diagram := self._kept.get(key)) is not None:
             return diagram
@@ -80,21 +80,24 @@ class DiagramCache:
             self._size += diagram.children.nbytes
             return diagram
         # One network with an input for each element: only the names of its variables are its own.
-        shape, wires = shape_of(part)
-        if shape not in self._kept:
-            order = self.order(len(shape.failing), shape.ends, any(shape.failing))
-            self._kept[shape] = self.of_network(shape, order.vertices.tolist(), order.states)
-            self._size += self._kept[shape].children.nbytes
+        skeleton, wires = skeleton_of(part)
+        if skeleton not in self._kept:
+            order = self.order(len(skeleton.failing), skeleton.ends, any(skeleton.failing))
+            self._kept[skeleton] = self.of_network(skeleton, order.vertices.tolist(), order.states)
+            self._size += self._kept[skeleton].children.nbytes
         position = {wire: at for at, wire in enumerate(module.inputs)}
-        renamed = np.array([*(position.get(wire, -1) for wire in wires), -1], np.int32)
-        return replace(self._kept[shape], variables=renamed[self._kept[shape].variables])
+        renamed = np.array([*(position.get(wire, NO_VARIABLE) for wire in wires), NO_VARIABLE], np.int32)
+        return replace(self._kept[skeleton], variables=renamed[self._kept[skeleton].variables])
 
-    def of_network(self, shape: Shape, order: list[int], predicted: float) -> Diagram:
-        """Refuses at once what is predicted to be far too large, and otherwise as soon as it proves to be."""
+    def of_network(self, skeleton: Skeleton, order: list[int], predicted: float) -> Diagram:
+        """Builds a network's diagram, with its vertices in this order.
+
+        It refuses at once what is predicted to be far too large, and otherwise as soon as it proves to be.
+        """
         most = max(min(self.most_states, _STATES_A_SECOND * self.budget.seconds, self.budget.memory / 10), 1e6)
-        if predicted > _DOUBT * most:
+        if predicted > _MOST_OVERESTIMATE * most:
             raise too_large()
-        return sweep(shape, order, predicted, most, self.resources)
+        return network_diagram(skeleton, order, predicted, most, self.resources)
 
     def order(self, count: int, ends: Iterable[tuple[int, int]], failing_nodes: bool, patience: float = 1) -> Order:
         """A good order for a network's vertices. `patience` is how many times dearer than usual each state will be."""

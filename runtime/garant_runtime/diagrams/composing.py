@@ -5,20 +5,20 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
-from typing import Protocol, assert_never
+from typing import Literal, Protocol, assert_never
 
 import numpy as np
 
 from garant_runtime.circuit.circuit import Circuit
 from garant_runtime.circuit.modules import Module
 from garant_runtime.circuit.parts import DOWN, UP, Carried, Crews, Edge, Leaf, Net, Not, Scaled, Standby, Vote
-from garant_runtime.diagrams.diagram import Diagram
+from garant_runtime.diagrams.diagram import FIRST_NODE, Diagram
 from garant_runtime.diagrams.if_then_else import Outgrown, Program
 from garant_runtime.diagrams.ordering import Order
-from garant_runtime.diagrams.schedule import Shape, shape_of
+from garant_runtime.diagrams.schedule import Skeleton, skeleton_of
 from garant_runtime.resources.budget import Budget
 
-_TRIAL_GROWTH = 30  # nodes for each instruction
+_TRIAL_GROWTH = 30  # the nodes for each instruction at which an order on trial is given up
 
 
 class Networks(Protocol):
@@ -26,18 +26,21 @@ class Networks(Protocol):
 
     def order(self, count: int, ends: Iterable[tuple[int, int]], failing_nodes: bool) -> Order: ...
 
-    def of_network(self, shape: Shape, order: list[int], predicted: float) -> Diagram: ...
+    def of_network(self, skeleton: Skeleton, order: list[int], predicted: float) -> Diagram: ...
 
 
 def compose(circuit: Circuit, module: Module, networks: Networks, budget: Budget) -> Diagram:
-    """Its variables are positions in `module.inputs`."""
+    """Builds a module's diagram from those of its parts. Its variables are positions in `module.inputs`."""
     diagram, variables = _Composition(circuit, module, networks, budget).build()
     position = {wire: at for at, wire in enumerate(module.inputs)}
     return replace(diagram, variables=np.array([position[wire] for wire in variables], np.int32))
 
 
 class _Composition:
-    """A module whose parts share inputs. All its networks are swept in one order, which its variables follow."""
+    """Chooses an order for a module's variables, and combines its parts in that order.
+
+    All its networks take their vertices in one order, which the variables follow.
+    """
 
     def __init__(self, circuit: Circuit, module: Module, networks: Networks, budget: Budget) -> None:
         self._circuit, self._module, self._networks, self._budget = circuit, module, networks, budget
@@ -46,7 +49,7 @@ class _Composition:
         self._predicted = 0.0
 
     def _along_the_network(self) -> list[int]:
-        """The wires of vertices and links, in the order of a sweep over all the networks together."""
+        """The wires of vertices and links, in the order in which the frontier method takes all the networks."""
         edges: set[Edge] = {edge for net in self._nets.values() for edge in net.edges}
         edges.update(edge for wire in self._module.body for edge in self._circuit.ties.get(wire, ()))
         vertices = {pair for net in self._nets.values() for pair in net.vertices}
@@ -88,16 +91,27 @@ class _Composition:
                 depth[each] = max(depth.get(each, 0), depth[wire] + 1)
         return sorted(self._module.inputs, key=depth.__getitem__)
 
-    def _members(self, vote: Vote, readers: Counter[int], absorbed: set[int]) -> list[int]:
-        """A vote's members, with series in series and parallel in parallel opened up."""
-        members, stack = [], list(vote.members)
-        while stack:
-            part = self._circuit.parts[wire := stack.pop()]
-            if readers[wire] == 1 and isinstance(part, Vote) and _sort(part) == _sort(vote) != "vote":
-                absorbed.add(wire)
-                stack += part.members
-            else:
-                members.append(wire)
+    def _flattened_votes(self) -> dict[int, list[int]]:
+        """Each vote's members, with series in series and parallel in parallel opened up.
+
+        A vote that is opened up into its only reader has no entry.
+        """
+        circuit, body = self._circuit, self._module.body
+        inputs = set(self._module.inputs)
+        readers = Counter(wire for part in body for wire in circuit.inputs[part] if wire not in inputs)
+        members: dict[int, list[int]] = {}
+        absorbed: set[int] = set()
+        for outer in reversed(body):
+            if outer in absorbed or not isinstance(vote := circuit.parts[outer], Vote):
+                continue
+            members[outer], stack = [], list(vote.members)
+            while stack:
+                part = circuit.parts[wire := stack.pop()]
+                if readers[wire] == 1 and isinstance(part, Vote) and _vote_form(part) == _vote_form(vote) != "vote":
+                    absorbed.add(wire)
+                    stack += part.members
+                else:
+                    members[outer].append(wire)
         return members
 
     def build(self) -> tuple[Diagram, list[int]]:
@@ -110,26 +124,20 @@ class _Composition:
         return self._in_order(usual), usual
 
     def _in_order(self, variables: list[int], growth: float = math.inf) -> Diagram:
+        """The diagram with its variables in this order. Raises Outgrown past `growth` nodes for each instruction."""
         circuit, body, budget = self._circuit, self._module.body, self._budget
         program = Program(len(variables))
-        register = {DOWN: DOWN, UP: UP} | {wire: 2 + level for level, wire in enumerate(variables)}
+        register = {DOWN: DOWN, UP: UP} | {wire: FIRST_NODE + level for level, wire in enumerate(variables)}
         depth = dict(register)  # of a wire's last variable
-        readers = Counter(wire for part in body for wire in circuit.inputs[part] if wire not in register)
-        absorbed: set[int] = set()
-        votes = {
-            wire: self._members(part, readers, absorbed)
-            for wire in reversed(body)
-            if wire not in absorbed and isinstance(part := circuit.parts[wire], Vote)
-        }
-        monotone = True
+        votes, monotone = self._flattened_votes(), True
         for wire in body:
             part = circuit.parts[wire]
             depth[wire] = max(depth[each] for each in circuit.inputs[wire])
             match part:
                 case Net():
-                    shape, wires = shape_of(part)
+                    skeleton, wires = skeleton_of(part)
                     order = sorted(range(len(part.vertices)), key=lambda at: self._rank[part.vertices[at][0]])
-                    diagram = self._networks.of_network(shape, order, self._predicted)
+                    diagram = self._networks.of_network(skeleton, order, self._predicted)
                     budget.check_memory(80 * (program.size + len(diagram.children)))
                     register[wire] = program.substitute(diagram, [register[each] for each in wires])
                     monotone &= diagram.monotone
@@ -138,15 +146,15 @@ class _Composition:
                 case Vote():
                     if wire in votes:  # else it is merged into the vote above it
                         members = [register[each] for each in sorted(votes[wire], key=depth.__getitem__)]
-                        need = len(members) if _sort(part) == "series" else part.need
+                        need = len(members) if _vote_form(part) == "series" else part.need
                         budget.check_memory(200 * len(members) * min(need, len(members) - need + 1))
                         register[wire] = program.at_least(need, members)
                 case Leaf() | Scaled() | Carried() | Standby() | Crews():
                     raise AssertionError(f"{part} has no place in a decision diagram")
                 case _:
                     assert_never(part)
-        return program.run(register[self._module.wire], monotone, not self._nets, budget, growth)
+        return program.run(register[self._module.wire], monotone, bool(self._nets), budget, growth)
 
 
-def _sort(vote: Vote) -> str:
+def _vote_form(vote: Vote) -> Literal["parallel", "series", "vote"]:
     return "parallel" if vote.need == 1 else "series" if vote.need == len(vote.members) else "vote"

@@ -1,4 +1,4 @@
-"""A binary decision diagram, and the steady state that it gives."""
+"""A binary decision diagram, and its evaluation: the probabilities and the failure frequency that it gives."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,6 +12,9 @@ from garant_runtime.numbers.up_down import UpDown
 from garant_runtime.resources.budget import Budget
 from garant_runtime.resources.jit import Floats, Ints, Kernel, Words, helper
 
+FIRST_NODE = 2  # the nodes before it are DOWN and UP
+NO_VARIABLE = -1  # of a level whose element cannot fail. As an index, it picks a value appended for such levels.
+
 _ROUNDING = 2.0**-52
 _FREQUENCY_ERROR = 1e-11
 _BATCH_BYTES = 16 * 2**20
@@ -23,34 +26,40 @@ _Figures = tuple[float, float, float, float]
 
 @dataclass(eq=False)
 class Diagram:
-    """Nodes 0 and 1 are DOWN and UP. The rest follow level by level, and point only to later levels or to those two."""
+    """A Boolean function as an ordered decision diagram. It holds no probabilities.
 
-    variables: Ints  # by level; −1 for an element that cannot fail
-    starts: Words  # by level, and one past the last
+    Nodes 0 and 1 are DOWN and UP. The rest follow level by level, and point only to later levels or to those two.
+    """
+
+    variables: Ints  # by level: the variable that its nodes ask about, or NO_VARIABLE
+    starts: Words  # by level: its first node. A last entry is the number of nodes.
     children: Ints  # by node: where its variable being down, and being up, leads
     root: int
     span: int  # no child is further than this from its parent
-    monotone: bool
-    plain: bool  # of a structure with no network, which is not worth loading numba for
+    monotone: bool  # no failure can bring it up
+    worth_compiling: bool  # false for a small structure with no network, which does not repay loading numba
 
     @property
     def steps(self) -> int:
-        return 0 if self.plain else len(self.children)
+        """The work of one pass over it, as `Kernel.ready` counts it."""
+        return len(self.children) if self.worth_compiling else 0
 
     def by_level(self, values: Floats, sure: float) -> Floats:
         """Values by variable, put in the order of the levels. `sure` is for a level that cannot fail."""
         return np.concatenate((values, np.full((1, *values.shape[1:]), sure)))[self.variables]
 
     def fold(self, ends: NDArray[Any], step: Callable[[int, Any, Any], Any], budget: Budget, chunk: int = 2**20) -> Any:
-        """The root's value, from those of DOWN and UP. `step` takes a variable and the values of some nodes'
-        children.
+        """Computes a value for each node from its children's, from the last level up, and returns the root's.
+
+        `ends` has the values of DOWN and UP. `step` takes a variable, and the values of the low and the high children
+        of up to `chunk` nodes that ask about it.
         """
         ring = self._ring
-        values = np.zeros((ring + 2, *ends.shape[1:]), ends.dtype)
-        values[:2] = ends
+        values = np.zeros((ring + FIRST_NODE, *ends.shape[1:]), ends.dtype)
+        values[:FIRST_NODE] = ends
 
         def at(nodes: Any) -> Any:
-            return np.where(nodes > UP, 2 + (nodes & (ring - 1)), nodes)
+            return np.where(nodes > UP, FIRST_NODE + (nodes & (ring - 1)), nodes)
 
         for level in reversed(range(len(self.variables))):
             for first in range(self.starts[level], self.starts[level + 1], chunk):
@@ -58,7 +67,7 @@ class Diagram:
                 end = min(first + chunk, self.starts[level + 1])
                 low, high = (values[at(self.children[first:end, branch])] for branch in (DOWN, UP))
                 variable = int(self.variables[level])
-                values[at(np.arange(first, end))] = high if variable < 0 else step(variable, low, high)
+                values[at(np.arange(first, end))] = high if variable == NO_VARIABLE else step(variable, low, high)
         return values[at(self.root)]
 
     def solve(self, inputs: UpDown[Floats], budget: Budget) -> UpDown[float]:
@@ -112,9 +121,10 @@ class Diagram:
             lows, highs = (np.where(moved, self.children[pairs, branch], pairs) for branch in (DOWN, UP))
             pairs = np.concatenate((lows, highs, born))
             weights = np.concatenate((weights * q[level], weights * p[level], mass[here] * nu[level]))
-            keys = pairs.min(axis=1) << 32 | pairs.max(axis=1)
+            lesser, greater = pairs.min(axis=1), pairs.max(axis=1)
+            keys = lesser << 32 | greater
             total += weights[keys == DOWN << 32 | UP].sum()
-            live = (pairs[:, 0] != pairs[:, 1]) & (keys != DOWN << 32 | UP) & (weights > 0)
+            live = (lesser != greater) & (keys != DOWN << 32 | UP) & (weights > 0)
             keys, weights = _merged(keys[live], weights[live])
             pairs = np.stack((keys >> 32, keys & 0xFFFFFFFF), axis=1)
             nodes, mass = _merged(
@@ -125,6 +135,7 @@ class Diagram:
 
 
 def _merged(keys: Words, weights: Floats) -> tuple[Words, Floats]:
+    """The distinct keys, and the total weight of each."""
     distinct, which = np.unique(keys, return_inverse=True)
     return distinct, np.bincount(which, weights, len(distinct)).astype(np.float64)
 
@@ -132,7 +143,7 @@ def _merged(keys: Words, weights: Floats) -> tuple[Words, Floats]:
 @helper
 def _row(node: int, ring: int) -> int:
     """Where a node's values are kept. Those of nodes that no parent will read again are overwritten."""
-    return node if node <= UP else 2 + (node & (ring - 1))
+    return node if node <= UP else FIRST_NODE + (node & (ring - 1))
 
 
 @helper
@@ -153,8 +164,8 @@ def _shannon(low: _Figures, high: _Figures, differ: bool, up: float, down: float
 
 @Kernel
 def _backward(starts: Words, children: Ints, root: int, ring: int, p: Floats, q: Floats, nu: Floats) -> _Figures:
-    """The root's figures, from the last level to the first."""
-    v = np.zeros((ring + 2, _FIGURES))
+    """Computes each node's figures, from the last level to the first, and returns the root's."""
+    v = np.zeros((ring + FIRST_NODE, _FIGURES))
     v[UP, _A] = v[DOWN, _U] = 1.0
     for level in range(len(p) - 1, -1, -1):
         up, down, rate = p[level], q[level], nu[level]
@@ -171,7 +182,7 @@ def _backward(starts: Words, children: Ints, root: int, ring: int, p: Floats, q:
 @Kernel
 def _backward_batch(starts: Words, children: Ints, root: int, ring: int, p: Floats, q: Floats, nu: Floats) -> Floats:
     """As `_backward`, with one more axis: the vectors of the batch, which each node handles together."""
-    v = np.zeros((ring + 2, _FIGURES, p.shape[1]))
+    v = np.zeros((ring + FIRST_NODE, _FIGURES, p.shape[1]))
     for i in range(p.shape[1]):
         v[UP, _A, i] = v[DOWN, _U, i] = 1.0
     for level in range(len(p) - 1, -1, -1):

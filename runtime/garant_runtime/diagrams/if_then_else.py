@@ -1,43 +1,68 @@
-"""Combines decision diagrams by if-then-else (Brace, Rudell and Bryant, 1990)."""
+"""Combines decision diagrams by if-then-else (Brace, Rudell and Bryant, 1990).
+
+A caller first writes a `Program` of instructions "if f then g else h". One kernel then runs them all.
+"""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from garant_runtime.circuit.parts import DOWN, UP
-from garant_runtime.diagrams.diagram import Diagram
+from garant_runtime.diagrams.diagram import FIRST_NODE, Diagram
 from garant_runtime.resources.budget import Budget
 from garant_runtime.resources.jit import Ints, Kernel, Words, helper
 
-LEVEL, LOW, HIGH = 0, 1, 2
+_LEVEL, _LOW, _HIGH = range(3)  # the columns of a node
+_F, _G, _H = range(3)  # the operands, which are the first columns of an instruction, a cache line and a frame
+_RESULT = 3  # the last column of a cache line
+_TOP_LEVEL, _BRANCHES_BEGUN, _LOW_RESULT = range(3, _FRAME := 6)  # the other columns of a frame of the stack
+_INSTRUCTIONS_DONE, _NODES_MADE, _NODES_INDEXED = range(3)  # the counters of a run
+_NO_ROOM = -1  # in place of a node
+
 _MOST_INTERPRETED = 2**17  # nodes, from which even a structure with no network repays loading numba
+_MOST_OVERDRAWN = 50_000_000  # steps past its quota that the kernel may take to finish an instruction
 _BYTES_PER_NODE = 12 + 8 + 16 + 24  # the node, the unique table, the cache, and the extraction
 
 
 class Outgrown(Exception):
-    """The order of the variables is a poor one."""
+    """A trial run made too many nodes, so its order of the variables is a poor one."""
+
+
+class _Tables(NamedTuple):
+    """What the kernel keeps between calls."""
+
+    nodes: Ints
+    unique: Ints  # a hash table of the nodes, so that none is made twice; 0 is an empty cell
+    cache: Ints  # the results of recent operations
+    stack: Ints  # a frame for each operation under way, in place of recursion
+    counters: Words
 
 
 class Program:
-    """Registers 0 and 1 hold DOWN and UP, the next ones the variables in order, and the rest one result each."""
+    """A list of if-then-else instructions over registers, each of which holds a Boolean function.
+
+    Registers 0 and 1 hold DOWN and UP, the next ones the variables in order, and the rest one result each.
+    """
 
     def __init__(self, variable_count: int) -> None:
         self.variable_count = variable_count
-        self.size = 2 + variable_count
+        self.size = FIRST_NODE + variable_count  # the number of registers
         self._chunks: list[Ints] = []
-        self._open: list[tuple[int, int, int]] = []
+        self._unpacked: list[tuple[int, int, int]] = []
 
     def choose(self, condition: int, then: int, otherwise: int) -> int:
-        self._open.append((condition, then, otherwise))
+        """Adds one instruction, and returns the register of its result."""
+        self._unpacked.append((condition, then, otherwise))
         self.size += 1
         return self.size - 1
 
-    def _flush(self) -> None:
-        self._chunks.append(np.array(self._open, np.int32).reshape(-1, 3))
-        self._open = []
+    def _pack(self) -> None:
+        self._chunks.append(np.array(self._unpacked, np.int32).reshape(-1, 3))
+        self._unpacked = []
 
     def at_least(self, need: int, members: list[int]) -> int:
-        """Cheapest when the members come in the order of their variables."""
+        """Adds a vote. It is cheapest when the members come in the order of their variables."""
         enough = {0: UP}  # by how many of the later members must be up
         for done, member in enumerate(reversed(members), 1):
             counts = range(max(1, need - (len(members) - done)), min(need, done) + 1)
@@ -45,129 +70,159 @@ class Program:
         return enough[need]
 
     def substitute(self, diagram: Diagram, registers: list[int]) -> int:
-        """A diagram with each variable replaced by the function in a register."""
-        self._flush()
+        """Adds a diagram, with each of its variables replaced by the function in a register."""
+        self._pack()
         conditions = np.repeat(np.array([*registers, UP], np.int32)[diagram.variables], np.diff(diagram.starts))
         last = self.size + len(diagram.children) - 1  # node n goes to the register `last − n`
-        children = diagram.children[2:]
+        children = diagram.children[FIRST_NODE:]
         children = np.where(children > UP, last - children, children)
         self._chunks.append(np.column_stack((conditions, children[:, UP], children[:, DOWN]))[::-1].astype(np.int32))
         self.size += len(children)
         return last - diagram.root
 
-    def run(self, result: int, monotone: bool, plain: bool, budget: Budget, growth: float = math.inf) -> Diagram:
-        """Raises Outgrown once it has made about `growth` nodes for each instruction."""
-        self._flush()
+    def run(
+        self, result: int, monotone: bool, worth_compiling: bool, budget: Budget, growth: float = math.inf
+    ) -> Diagram:
+        """Runs the program, and returns the diagram of the register `result`.
+
+        Raises Outgrown once it has made about `growth` nodes for each instruction.
+        """
+        self._pack()
         code, count = np.ascontiguousarray(np.concatenate(self._chunks)), self.variable_count
         registers = np.arange(self.size, dtype=np.int32)
-        nodes = np.array([(count, 0, 0), (count, 1, 1), *((level, DOWN, UP) for level in range(count))], np.int32)
-        progress = np.array([0, len(nodes), 0], np.int64)  # the next instruction, the nodes made, those in the table
-        table = cache = np.zeros(0, np.int32)
+        constants = (count, DOWN, DOWN), (count, UP, UP)
+        nodes = np.array([*constants, *((level, DOWN, UP) for level in range(count))], np.int32)
+        stack, counters = np.zeros((count + 2, _FRAME), np.int32), np.zeros(3, np.int64)
+        counters[_NODES_MADE] = len(nodes)
+        unique = cache = np.zeros(0, np.int32)
         quota = 2000
-        while progress[0] < len(code):
+        while counters[_INSTRUCTIONS_DONE] < len(code):
             budget.check_time()
-            if progress[1] == len(nodes):
+            if counters[_NODES_MADE] == len(nodes):
                 if len(nodes) > growth * (len(code) + count + 100):
                     raise Outgrown
                 room = 1 << int(max(2 * len(nodes) - 1, len(code), 255)).bit_length()
                 budget.check_memory(_BYTES_PER_NODE * room + 2 * code.nbytes)
                 nodes.resize((room, 3), refcheck=False)
-                table, cache, progress[2] = np.zeros(2 * room, np.int32), np.zeros((room, 4), np.int32), 2
-            plain = plain and len(nodes) < _MOST_INTERPRETED
-            run = _run.ready(budget, 0 if plain else 2 * max(quota, len(code)))
-            run(code, registers, nodes, table, cache, progress, quota)
-            quota = min(2 * quota, 50_000 if plain else 5_000_000)
-        return _extract(nodes[: progress[1]], int(registers[result]), count, monotone, plain, budget)
+                unique, cache = np.zeros(2 * room, np.int32), np.zeros((room, 4), np.int32)
+                counters[_NODES_INDEXED] = FIRST_NODE
+            worth_compiling |= len(nodes) >= _MOST_INTERPRETED
+            run = _run.ready(budget, 2 * max(quota, len(code)) if worth_compiling else 0)
+            run(code, registers, _Tables(nodes, unique, cache, stack, counters), quota)
+            quota = min(2 * quota, 5_000_000 if worth_compiling else 50_000)
+        starts, children, root = _extract(nodes[: counters[_NODES_MADE]], int(registers[result]), count, budget)
+        variables = np.arange(count, dtype=np.int32)
+        return Diagram(variables, starts, children, root, len(children), monotone, worth_compiling)
 
 
-def _extract(nodes: Ints, root: int, levels: int, monotone: bool, plain: bool, budget: Budget) -> Diagram:
-    used = np.flatnonzero(_reachable.ready(budget, 0)(nodes, root)[2:]) + 2
-    used = np.concatenate(([DOWN, UP], used[np.argsort(nodes[used, LEVEL], kind="stable")]))
+def _extract(nodes: Ints, root: int, levels: int, budget: Budget) -> tuple[Words, Ints, int]:
+    """A diagram's `starts`, `children` and `root`: the nodes under this root, numbered level by level."""
+    used = np.flatnonzero(_reachable.ready(budget, 0)(nodes, root)[FIRST_NODE:]) + FIRST_NODE
+    used = np.concatenate(([DOWN, UP], used[np.argsort(nodes[used, _LEVEL], kind="stable")]))
     renumbered = np.zeros(len(nodes), np.int32)
     renumbered[used] = np.arange(len(used))
-    starts = 2 + np.searchsorted(nodes[used[2:], LEVEL], np.arange(levels + 1)).astype(np.int64)
-    children = np.ascontiguousarray(renumbered[nodes[used, LOW:]])
-    return Diagram(
-        np.arange(levels, dtype=np.int32), starts, children, int(renumbered[root]), len(used), monotone, plain
-    )
+    starts = FIRST_NODE + np.searchsorted(nodes[used[FIRST_NODE:], _LEVEL], np.arange(levels + 1)).astype(np.int64)
+    return starts, np.ascontiguousarray(renumbered[nodes[used, _LOW:]]), int(renumbered[root])
 
 
 @Kernel
 def _reachable(nodes: Ints, root: int) -> Ints:
+    """Marks the nodes under a root. One pass is enough, since a node is made after its children."""
     seen = np.zeros(len(nodes), np.int32)
     seen[root] = 1
     for node in range(root, UP, -1):
         if seen[node]:
-            seen[nodes[node, LOW]] = seen[nodes[node, HIGH]] = 1
+            seen[nodes[node, _LOW]] = seen[nodes[node, _HIGH]] = 1
     return seen
 
 
 @helper
 def _hash(a: int, b: int, c: int) -> int:
-    mixed = np.int64(a) * 0x2545F4914F6CDD1D + np.int64(b) * 0x5851F42D4C957F2D + np.int64(c) * 0x14057B7EF767814F
+    mixed = np.int64(a) * 0x2545F4914F6CDD1D ^ np.int64(b) * 0x5851F42D4C957F2D ^ np.int64(c) * 0x14057B7EF767814F
     return int(((mixed ^ (mixed >> 32)) * 0x2545F4914F6CDD1D) >> 32)
 
 
 @helper
-def _place(nodes: Ints, table: Ints, level: int, low: int, high: int) -> int:
-    """Where the unique table has this node, or would put it."""
-    place = _hash(level, low, high) & (len(table) - 1)
-    while table[place]:
-        node = table[place]
-        if nodes[node, LEVEL] == level and nodes[node, LOW] == low and nodes[node, HIGH] == high:
+def _cell_for(nodes: Ints, unique: Ints, level: int, low: int, high: int) -> int:
+    """The cell of the unique table that has this node, or where it would go."""
+    cell = _hash(level, low, high) & (len(unique) - 1)
+    while unique[cell]:
+        node = unique[cell]
+        if nodes[node, _LEVEL] == level and nodes[node, _LOW] == low and nodes[node, _HIGH] == high:
             break
-        place = (place + 1) & (len(table) - 1)
-    return place
+        cell = (cell + 1) & (len(unique) - 1)
+    return cell
+
+
+@helper
+def _node_for(nodes: Ints, unique: Ints, counters: Words, level: int, low: int, high: int) -> int:
+    """The node with these children, which is made if it is new. _NO_ROOM if `nodes` is full."""
+    cell = _cell_for(nodes, unique, level, low, high)
+    if not unique[cell]:
+        made = counters[_NODES_MADE]
+        if made == len(nodes):
+            return _NO_ROOM
+        nodes[made, _LEVEL], nodes[made, _LOW], nodes[made, _HIGH] = level, low, high
+        unique[cell] = made
+        counters[_NODES_MADE] = counters[_NODES_INDEXED] = made + 1
+    node: int = unique[cell]
+    return node
+
+
+@helper
+def _if_then_else(tables: _Tables, quota: int) -> tuple[bool, int, int]:
+    """Computes the operation in the stack's first frame: split on the top variable, solve both halves, make a node.
+
+    Returns whether it finished, the result, and what is left of the quota. It stops early if `nodes` is full.
+    """
+    nodes, unique, cache, stack, counters = tables
+    depth = result = stack[0, _BRANCHES_BEGUN] = 0
+    while depth >= 0:
+        f, g, h, begun = stack[depth, _F], stack[depth, _G], stack[depth, _H], stack[depth, _BRANCHES_BEGUN]
+        if not begun and (f <= UP or g == h or (g == UP and h == DOWN)):
+            result, depth = h if f == DOWN else g if f == UP or g == h else f, depth - 1
+            continue
+        line = _hash(f, g, h) & (len(cache) - 1)
+        if not begun:
+            if cache[line, _F] == f and cache[line, _G] == g and cache[line, _H] == h:
+                result, depth = cache[line, _RESULT], depth - 1
+                continue
+            quota -= 1
+            if quota < 0 and (depth == 0 or quota < -_MOST_OVERDRAWN):
+                return False, result, quota
+            stack[depth, _TOP_LEVEL] = min(nodes[f, _LEVEL], nodes[g, _LEVEL], nodes[h, _LEVEL])
+        level = stack[depth, _TOP_LEVEL]
+        if begun < 2:  # the low branch, and then the high one
+            stack[depth, _BRANCHES_BEGUN], stack[depth, _LOW_RESULT] = begun + 1, result
+            for operand in range(3):
+                node = stack[depth, operand]
+                stack[depth + 1, operand] = nodes[node, _LOW + begun] if nodes[node, _LEVEL] == level else node
+            depth += 1
+            stack[depth, _BRANCHES_BEGUN] = 0
+            continue
+        low = stack[depth, _LOW_RESULT]
+        if low != result:
+            result = _node_for(nodes, unique, counters, level, low, result)
+            if result == _NO_ROOM:
+                return False, result, quota
+        cache[line, _F], cache[line, _G], cache[line, _H], cache[line, _RESULT] = f, g, h, result
+        depth -= 1
+    return True, result, quota
 
 
 @Kernel
-def _run(code: Ints, registers: Ints, nodes: Ints, table: Ints, cache: Ints, progress: Words, quota: int) -> None:
+def _run(code: Ints, registers: Ints, tables: _Tables, quota: int) -> None:
     """Runs instructions until the quota is spent or `nodes` is full. An unfinished one is later begun again."""
-    for node in range(progress[2], progress[1]):
-        table[_place(nodes, table, nodes[node, LEVEL], nodes[node, LOW], nodes[node, HIGH])] = node
-    progress[2] = progress[1]
+    nodes, unique, _, stack, counters = tables
+    for node in range(counters[_NODES_INDEXED], counters[_NODES_MADE]):
+        unique[_cell_for(nodes, unique, nodes[node, _LEVEL], nodes[node, _LOW], nodes[node, _HIGH])] = node
+    counters[_NODES_INDEXED] = counters[_NODES_MADE]
     first_result = len(registers) - len(code)
-    stack = np.zeros((nodes[DOWN, LEVEL] + 2, 6), np.int32)  # f, g, h, their top level, the stage, the low result
-    while progress[0] < len(code):
+    for instruction in range(counters[_INSTRUCTIONS_DONE], len(code)):
         for operand in range(3):
-            stack[0, operand] = registers[code[progress[0], operand]]
-        stack[0, 4] = depth = result = 0
-        while depth >= 0:
-            f, g, h, stage = stack[depth, 0], stack[depth, 1], stack[depth, 2], stack[depth, 4]
-            if stage == 0 and (f <= UP or g == h or (g == UP and h == DOWN)):
-                result = h if f == DOWN else g if f == UP or g == h else f
-                depth -= 1
-                continue
-            line = _hash(f, g, h) & (len(cache) - 1)
-            if stage == 0:
-                if cache[line, 0] == f and cache[line, 1] == g and cache[line, 2] == h:
-                    result = cache[line, 3]
-                    depth -= 1
-                    continue
-                quota -= 1
-                if quota < 0 and (depth == 0 or quota < -50_000_000):
-                    return
-                stack[depth, 3] = min(nodes[f, LEVEL], nodes[g, LEVEL], nodes[h, LEVEL])
-            level = stack[depth, 3]
-            if stage < 2:
-                stack[depth, 4], stack[depth, 5], stack[depth + 1, 4] = stage + 1, result, 0
-                for operand in range(3):
-                    node = stack[depth, operand]
-                    stack[depth + 1, operand] = nodes[node, LOW + stage] if nodes[node, LEVEL] == level else node
-                depth += 1
-                continue
-            low = stack[depth, 5]
-            if low != result:
-                place = _place(nodes, table, level, low, result)
-                if not table[place]:
-                    made = progress[1]
-                    if made == len(nodes):
-                        return
-                    nodes[made, LEVEL], nodes[made, LOW], nodes[made, HIGH] = level, low, result
-                    table[place] = made
-                    progress[1] = progress[2] = made + 1
-                result = table[place]
-            cache[line, 0], cache[line, 1], cache[line, 2], cache[line, 3] = f, g, h, result
-            depth -= 1
-        registers[first_result + progress[0]] = result
-        progress[0] += 1
+            stack[0, operand] = registers[code[instruction, operand]]
+        finished, result, quota = _if_then_else(tables, quota)
+        if not finished:
+            return
+        registers[first_result + instruction] = result
+        counters[_INSTRUCTIONS_DONE] = instruction + 1

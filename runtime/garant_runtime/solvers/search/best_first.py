@@ -13,16 +13,18 @@ from garant_runtime.numbers import up_down
 from garant_runtime.numbers.estimates import Estimate
 from garant_runtime.numbers.methods import Method
 from garant_runtime.numbers.up_down import UpDown
-from garant_runtime.resources.jit import Floats
 from garant_runtime.solvers.search.state_test import StateJudge, StateTest
-from garant_runtime.solvers.search.tree import NEXT, StateTree
+from garant_runtime.solvers.search.tree import FIRST_TEST, NEXT, ROOT, StateTree, Totals
 
 _FEW_STATES = 1.5e6
 _ROUNDING, _FREQUENCY_ERROR = 1e-14, 1e-11  # of a long sum, and what an exact frequency may have
 
 
 class BestFirst:
-    """Several modules over the same inputs share one pass over the states."""
+    """Bounds a module's figures by testing its states one by one, and can be resumed to narrow them.
+
+    Several modules over the same inputs share one pass over the states. Each is then one "test".
+    """
 
     def __init__(self, states: StateJudge, modules: Sequence[Module], inputs: Sequence[UpDown[float]]) -> None:
         self._model, self._budget, self._progress = states.structure.model, states.budget, states.resources.progress
@@ -32,21 +34,24 @@ class BestFirst:
         self.wires = [modules[0].inputs[at] for at in self.order]
         self._usually_up = (up >= down)[self.order]
         self._rates = np.divide(frequency, rarer, out=np.zeros(len(up)), where=rarer > 0)[self.order]
-        self._scale = float(likelier.prod())
+        self._root_probability = float(likelier.prod())
         self._tests = [StateTest(states, module.body, self.wires) for module in modules]
         # Every flip must be a failure. An input that is certain never flips.
         self.monotone = bool(((up >= down) | (rarer == 0)).all()) and modules[0].is_monotone
         self.prunes = self.monotone  # the supersets of a down state are not visited
         self.active = list(range(len(modules)))  # the tests that new states are put to
         self.tree = StateTree((rarer / likelier)[self.order], len(modules), self._budget)
-        self._judged, self._least, self._next_weight, self._stride = 0, 1.0, 1.0, 256
+        self._judged, self._least, self._next_weight, self._least_growth = 0, 1.0, 1.0, 256
         self._bounds: dict[int, UpDown[Estimate]] = {}
         self.finished = False
         self.ends_soon = self._states_at_most(modules[0]) <= _FEW_STATES
         self._judge()
 
     def _states_at_most(self, module: Module) -> float:
-        """A network with more links down than it has independent cycles is cut, which usually ends a branch."""
+        """About how many states a complete search would visit.
+
+        A network with more links down than it has independent cycles is cut, which usually ends a branch.
+        """
         count = deepest = len(self.wires)
         for part in module.parts:
             if isinstance(part, Carried) and self.monotone and len(module.body) == 1:
@@ -55,6 +60,7 @@ class BestFirst:
         return sum(comb(count, k) for k in range(min(deepest, count, 40) + 1))
 
     def _judge(self) -> None:
+        """Finds the status of each new state. In a monotone structure, one with a down subset needs no test."""
         tree = self.tree
         while self._judged < tree.size:
             end = min(tree.size, self._judged + max(1, min(2**23 // (self._tests[0].width + 1), 2**14)))
@@ -94,7 +100,7 @@ class BestFirst:
         """Visits about half as many states again."""
         if self.finished:
             return False
-        target = self.tree.size + max(self._stride, self.tree.size // 2)
+        target = self.tree.size + max(self._least_growth, self.tree.size // 2)
         while not self.finished and self.tree.size < target:
             if self._grow(self._least, target - self.tree.size):
                 self._least = self._next_weight / 3
@@ -102,8 +108,8 @@ class BestFirst:
         return True
 
     def visit_to_order(self, order: int) -> None:
-        """With equal odds for all: every state with up to that many failures."""
-        while not self._grow(self.tree.odds[:1].prod() ** order * 0.99, max(self._stride, self.tree.size)):
+        """Visits every state with up to that many flips. All the inputs must have equal odds."""
+        while not self._grow(self.tree.odds[:1].prod() ** order * 0.99, max(self._least_growth, self.tree.size)):
             self._progress.step(f"{self.tree.size:,} states")
 
     def diagram(self) -> Diagram:
@@ -111,39 +117,43 @@ class BestFirst:
 
     @property
     def is_exact(self) -> bool:
-        return self.finished and not (self.tree.statuses[: self.tree.size, 0] == OPEN).any()
+        return self.finished and not (self.tree.statuses[: self.tree.size, FIRST_TEST] == OPEN).any()
 
-    def bounds(self, test: int = 0) -> UpDown[Estimate]:
+    def bounds(self, test: int = FIRST_TEST) -> UpDown[Estimate]:
+        """Guaranteed bounds on one module's figures, from the states visited so far."""
         if test not in self._bounds:
-            self._bounds[test] = self._from_totals(self.tree.totals(test, self._rates, self.monotone) * self._scale)
+            self._bounds[test] = self._from_totals(
+                self.tree.totals(test, self._rates, self.monotone, self._root_probability)
+            )
         return up_down.with_refiners(self._bounds[test], [] if self.finished else [self])
 
-    def _frequency_by_diagram(self) -> float:
-        return self.diagram().solve(UpDown(*self._inputs), self._budget).frequency
-
-    def _from_totals(self, totals: Floats) -> UpDown[Estimate]:
-        (down, down_back, down_on), (up, up_back, up_on), (doubt, doubt_back, doubt_on) = totals[:3].tolist()
+    def _frequency_bounds(self, totals: Totals) -> tuple[float, float]:
+        """Bounds on the failure frequency, which allow for rounding."""
+        down, up, undecided = totals.down, totals.up, totals.undecided
         failing, subtracted = float(self.tree.odds @ self._rates), 0.0
         if not self.monotone:
-            low, high = totals[3, 0], totals[3, 0] + totals[3, 1]
-        elif down_back <= up_on or doubt:
+            low, high = totals.crossing, totals.crossing + totals.maybe_crossing
+        elif down.back <= up.on or undecided.probability:
             # In a monotone structure, all flows within the down states cancel but those that leave them.
-            low, high = down_back - down_on - doubt_on, down_back - down_on + doubt_back
-            subtracted = down_back + down * failing
+            low, high = down.back - down.on - undecided.on, down.back - down.on + undecided.back
+            subtracted = down.back + down.probability * failing
         else:
-            low = high = up_on - up_back
-            subtracted = up_back + up * failing
-        if (error := _ROUNDING * subtracted) > _FREQUENCY_ERROR * high:
-            # Fast items flip far more often than the system fails, and the difference has lost its digits.
-            low, high = (
-                (self._frequency_by_diagram(),) * 2
-                if self.is_exact and len(self._tests) == 1
-                else (low - error, high + error)
-            )
-        elif low < high:
+            low = high = up.on - up.back
+            subtracted = up.back + up.probability * failing
+        error = _ROUNDING * subtracted
+        # Where fast items flip far more often than the system fails, the difference loses its digits.
+        lost_digits = error > _FREQUENCY_ERROR * high
+        if lost_digits and self.is_exact and len(self._tests) == 1:
+            low = high = self.diagram().solve(UpDown(*self._inputs), self._budget).frequency
+        elif lost_digits or low < high:
             low, high = low - error, high + error
-        if self.monotone and self.tree.statuses[0, 0] == DOWN and len(self._tests) == 1:
+        return low, high
+
+    def _from_totals(self, totals: Totals) -> UpDown[Estimate]:
+        up, down, undecided = totals.up.probability, totals.down.probability, totals.undecided.probability
+        low, high = self._frequency_bounds(totals)
+        if self.monotone and self.tree.statuses[ROOT, FIRST_TEST] == DOWN and len(self._tests) == 1:
             up, down, low, high = 0.0, 1.0, 0.0, 0.0
-        lows = (min(up, 1.0), min(down, 1.0), max(float(low), 0.0))
-        highs = (min(up + doubt, 1.0), min(down + doubt, 1.0), max(float(high), 0.0))
+        lows = (min(up, 1.0), min(down, 1.0), max(low, 0.0))
+        highs = (min(up + undecided, 1.0), min(down + undecided, 1.0), max(high, 0.0))
         return up_down.between(lows, highs, Method.STATE_SEARCH)

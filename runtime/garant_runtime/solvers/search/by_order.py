@@ -24,7 +24,7 @@ class ByOrder:
         return self._search.ends_soon
 
     def diagram(self, order: int | None) -> Diagram:
-        """Right for all states in which up to that many inputs differ."""
+        """A diagram that is right for every state in which up to `order` inputs differ or, with None, for all."""
         search = self._search
         search.visit_to_order(self._count if order is None else order)
         if (search.tree.statuses[: search.tree.size] == OPEN).any():

@@ -10,7 +10,7 @@ from garant_runtime.circuit.modules import down_to_items
 from garant_runtime.circuit.parts import DOWN, UP, Carried, Crews, Leaf, Net, Not, Part, Scaled, Standby, Vote
 from garant_runtime.circuit.statuses import OPEN, Statuses, statuses_of, too_close
 from garant_runtime.circuit.structure import Structure
-from garant_runtime.diagrams.schedule import shape_of
+from garant_runtime.diagrams.schedule import skeleton_of
 from garant_runtime.numbers.refusals import CrossedBounds, OutOfReach, Refusal
 from garant_runtime.resources.bundle import Resources
 from garant_runtime.resources.jit import Floats, Ints
@@ -91,8 +91,11 @@ class StateTest:
         for wire, part in self._parts.items():
             wires = circuit.inputs[wire]
             if isinstance(part, Net):
-                shape, wires = shape_of(part)
-                self._nets[wire] = np.array(shape.ends, np.int32).reshape(-1, 2), np.array(shape.terminal, np.int32)
+                skeleton, wires = skeleton_of(part)
+                self._nets[wire] = (
+                    np.array(skeleton.ends, np.int32).reshape(-1, 2),
+                    np.array(skeleton.terminal, np.int32),
+                )
             wires = part.elements if isinstance(part, Carried) else part.members if isinstance(part, Standby) else wires
             self._reads[wire] = [self._row[each] for each in wires]
         # A link may rest on another traffic's `carried`, which may be undecided.

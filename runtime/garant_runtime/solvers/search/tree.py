@@ -1,34 +1,62 @@
-"""The visited states, as a tree.
+"""The states that a search has visited, as a tree, and the sums of probability and flow over them.
 
-Variables are numbered by falling odds of being flipped from their likelier state. A node is a set of flipped
-variables, and its children each add one variable that comes after all of its own. A node's `rest` is the states under
-the children that it has not been given yet.
+A variable is flipped when it is not in its likelier state. Variables are numbered by falling odds of being flipped. A
+node is a set of flipped variables, and its children each add one variable that comes after all of its own. A node's
+`rest` is the states under the children that it has not been given yet.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from garant_runtime.circuit.parts import DOWN
+from garant_runtime.circuit.parts import DOWN, UP
 from garant_runtime.circuit.statuses import OPEN, Statuses
-from garant_runtime.diagrams.diagram import Diagram
+from garant_runtime.diagrams.diagram import FIRST_NODE, Diagram
 from garant_runtime.resources.budget import Budget
 from garant_runtime.resources.jit import Floats, Ints, Kernel, helper
 
+# The columns of `links`: a node's parent, the variable that it adds, and the variable that its next child will add.
 PARENT, LAST, NEXT = range(3)
+ROOT = 0  # the node with nothing flipped; in the hash table, an empty cell
+FIRST_TEST = 0  # the column of `statuses` for a search of one module
+_WEIGHT, _BACK, _ON = range(3)  # the columns of the sums by status, as in `Sums`
+_FLIPPED, _UNFLIPPED, _VARIABLE = range(3)  # the columns of a pair of neighbours
 _BYTES_PER_NODE = 12 + 8 + 8
 
 
+class Sums(NamedTuple):
+    """Sums over a set of states."""
+
+    probability: float
+    back: float  # the flow out of them as a flipped variable returns to its likelier state
+    on: float  # the flow out of them as one more variable flips
+
+
+class Totals(NamedTuple):
+    """The sums over the states of each status. A state that is not visited is undecided, unless it must be down."""
+
+    down: Sums
+    up: Sums
+    undecided: Sums
+    # Only for a structure that is not monotone:
+    crossing: float  # the flow between visited states of which one is up and the other down
+    maybe_crossing: float  # the flow between states of which at least one is undecided
+
+
 class StateTree:
+    """Holds the visited states, each with its weight and its status under each of several tests."""
+
     def __init__(self, odds: Floats, tests: int, budget: Budget) -> None:
         self.odds, self._budget = odds, budget
         self.links: Ints = np.array([[-1, -1, 0]], np.int32)
         self.weights: Floats = np.ones(1)  # the product of the flipped variables' odds
         self.statuses: Statuses = np.full((1, tests), OPEN, np.int8)
-        self._table: Ints = np.zeros(2, np.int32)
+        self._table: Ints = np.zeros(2, np.int32)  # a hash table of the nodes, by parent and last variable
         self.size = 1
 
     def grow(self, least: float, most: int, expandable: NDArray[np.bool_]) -> bool:
-        """Gives those nodes their children of at least this weight. False if `most` stopped it short."""
+        """Gives the expandable nodes their children of at least the weight `least`. False if it stopped at `most`."""
         if self.size + most > len(self.links):
             room = max(self.size + most, int(1.4 * len(self.links)))
             self._budget.check_memory((_BYTES_PER_NODE + 8 + self.statuses.shape[1]) * room)
@@ -45,16 +73,17 @@ class StateTree:
         return self.size < before + most
 
     def flipped(self, nodes: Ints) -> NDArray[np.bool_]:
-        """A row for each variable and a column for each node."""
+        """Which variables are flipped in these nodes, with a row for each variable and a column for each node."""
         found = np.zeros((len(self.odds), len(nodes)), bool)
         columns = np.arange(len(nodes))
-        while (live := nodes > 0).any():
+        while (live := nodes != ROOT).any():
             nodes, columns = nodes[live], columns[live]
             found[self.links[nodes, LAST], columns] = True
             nodes = self.links[nodes, PARENT]
         return found
 
     def has_down_subset(self, nodes: Ints, test: int) -> NDArray[np.bool_]:
+        """For each node, whether a visited state with only some of its variables flipped is down."""
         return _has_down_subset.ready(self._budget, 30 * len(nodes))(
             self.links, self._table, self.statuses, test, nodes, len(self.odds)
         )
@@ -64,19 +93,24 @@ class StateTree:
         self._budget.check_memory(600 * self.size)
         return _neighbours.ready(self._budget, 30 * self.size)(self.links[: self.size], self._table, len(self.odds)).T
 
-    def totals(self, test: int, rates: Floats, monotone: bool) -> Floats:
-        run = _totals.ready(self._budget, 30 * self.size)
-        return run(self.links[: self.size], self._table, self.weights, self.statuses, test, self.odds, rates, monotone)
+    def totals(self, test: int, rates: Floats, monotone: bool, scale: float) -> Totals:
+        """The sums under one test. `rates` has each variable's rate of flipping back, and `scale` is P(the root)."""
+        add_up, sums = _totals.ready(self._budget, 30 * self.size), np.zeros((3, 3))
+        links, ahead = self.links[: self.size], _ahead(self.odds, rates)
+        flows = add_up(links, self._table, self.weights, self.statuses, test, self.odds, rates, ahead, monotone, sums)
+        by_status = [Sums(*row) for row in (sums * scale).tolist()]
+        crossing, maybe_crossing = (float(flow * scale) for flow in flows)
+        return Totals(by_status[DOWN], by_status[UP], by_status[OPEN], crossing, maybe_crossing)
 
     def diagram(self, variables: Ints, usually_up: NDArray[np.bool_], monotone: bool) -> Diagram:
         """The first test as a diagram. A state that is not visited counts as the visited one above it."""
         parent, last, _ = self.links[: self.size].T
-        rest = self.statuses[: self.size, 0]
+        rest = self.statuses[: self.size, FIRST_TEST]
         # Each tree node but the root asks about its last variable: a flip leads to its first child, and no
         # flip to its next sibling.
         by_level = 1 + np.argsort(last[1:], kind="stable")
         number = np.zeros(self.size, np.int64)
-        number[by_level] = np.arange(2, self.size + 1)
+        number[by_level] = np.arange(FIRST_NODE, self.size + 1)
         siblings = 1 + np.lexsort((last[1:], parent[1:]))
         same = parent[siblings[1:]] == parent[siblings[:-1]]
         entry, high = rest.astype(np.int64), rest[parent].astype(np.int64)
@@ -85,15 +119,32 @@ class StateTree:
         entry[parent[firsts]] = number[firsts]
         branches = np.column_stack((entry[by_level], high[by_level]))
         branches = np.where(usually_up[last[by_level], None], branches, branches[:, ::-1])
-        children = np.vstack(([[0, 0], [1, 1]], branches)).astype(np.int32)
-        starts = 2 + np.searchsorted(last[by_level], np.arange(len(self.odds) + 1)).astype(np.int64)
-        return Diagram(variables, starts, children, int(entry[0]), len(children), monotone, False)
+        children = np.vstack(([[DOWN, DOWN], [UP, UP]], branches)).astype(np.int32)
+        starts = FIRST_NODE + np.searchsorted(last[by_level], np.arange(len(self.odds) + 1)).astype(np.int64)
+        return Diagram(variables, starts, children, int(entry[ROOT]), len(children), monotone, worth_compiling=True)
+
+
+class _Ahead(NamedTuple):
+    """Sums by variable, from which those over a node's rest follow without visiting it."""
+
+    beyond: Floats  # the weight of all the nonempty sets of this and later variables
+    back_beyond: Floats  # their flow back
+    on_before: Floats  # the rate at which the earlier variables flip
+
+
+def _ahead(odds: Floats, rates: Floats) -> _Ahead:
+    beyond, back_beyond = [0.0], [0.0]
+    for odd, rate in zip(odds[::-1].tolist(), rates[::-1].tolist(), strict=True):
+        back_beyond.append(back_beyond[-1] * (1 + odd) + odd * rate * (1 + beyond[-1]))
+        beyond.append(beyond[-1] * (1 + odd) + odd)
+    return _Ahead(np.array(beyond[::-1]), np.array(back_beyond[::-1]), np.append(0.0, np.cumsum(odds * rates)))
 
 
 @Kernel
 def _grow(
     links: Ints, weights: Floats, odds: Floats, expandable: NDArray[np.bool_], size: int, most: int, least: float
 ) -> int:
+    """Appends children until none is heavy enough or the tree has `most` nodes. Returns its new size."""
     for node in range(len(expandable)):
         while expandable[node] and links[node, NEXT] < len(odds) and size < most:
             variable = links[node, NEXT]
@@ -106,22 +157,24 @@ def _grow(
 
 
 @helper
-def _place(links: Ints, table: Ints, parent: int, variable: int) -> int:
-    place = ((np.int64(parent) * 1000003 + variable) * 0x5851F42D4C957F2D >> 32) & (len(table) - 1)
-    while table[place] and (links[table[place], PARENT] != parent or links[table[place], LAST] != variable):
-        place = (place + 1) & (len(table) - 1)
-    return int(place)
+def _cell_for(links: Ints, table: Ints, parent: int, variable: int) -> int:
+    """The cell of the hash table that has this child, or where it would go."""
+    cell = ((np.int64(parent) * 1000003 + variable) * 0x5851F42D4C957F2D >> 32) & (len(table) - 1)
+    while table[cell] and (links[table[cell], PARENT] != parent or links[table[cell], LAST] != variable):
+        cell = (cell + 1) & (len(table) - 1)
+    return int(cell)
 
 
 @Kernel
 def _index(links: Ints, table: Ints, first: int, size: int) -> None:
+    """Enters the nodes from `first` on in the hash table."""
     for node in range(first, size):
-        table[_place(links, table, links[node, PARENT], links[node, LAST])] = node
+        table[_cell_for(links, table, links[node, PARENT], links[node, LAST])] = node
 
 
 @helper
 def _members(links: Ints, node: int, members: Ints) -> int:
-    """Lists a node and its ancestors, without the root."""
+    """Lists a node and its ancestors, without the root, in `members`. Returns how many there are."""
     count = 0
     while node:
         members[count], node, count = node, links[node, PARENT], count + 1
@@ -130,10 +183,10 @@ def _members(links: Ints, node: int, members: Ints) -> int:
 
 @helper
 def _without(links: Ints, table: Ints, members: Ints, omitted: int) -> tuple[int, bool]:
-    """The node that lacks one member's variable, or if that is not visited, the nearest one above it."""
+    """Looks for the node that lacks one member's variable. Returns it and True, or the nearest above it and False."""
     node = links[members[omitted], PARENT]
     for at in range(omitted - 1, -1, -1):
-        child = table[_place(links, table, node, links[members[at], LAST])]
+        child = table[_cell_for(links, table, node, links[members[at], LAST])]
         if not child:
             return node, False
         node = child
@@ -147,7 +200,8 @@ def _has_down_subset(
     found, members = np.zeros(len(nodes), np.bool_), np.zeros(depth, np.int32)
     for at in range(len(nodes)):
         for omitted in range(_members(links, nodes[at], members)):
-            if statuses[_without(links, table, members, omitted)[0], test] == DOWN:
+            subset, _ = _without(links, table, members, omitted)
+            if statuses[subset, test] == DOWN:
                 found[at] = True
                 break
     return found
@@ -163,7 +217,8 @@ def _neighbours(links: Ints, table: Ints, depth: int) -> Ints:
         for omitted in range(_members(links, node, members)):
             other, visited = _without(links, table, members, omitted)
             if visited:
-                found[count, 0], found[count, 1], found[count, 2] = node, other, links[members[omitted], LAST]
+                found[count, _FLIPPED], found[count, _UNFLIPPED] = node, other
+                found[count, _VARIABLE] = links[members[omitted], LAST]
                 count += 1
     return found[:count]
 
@@ -177,23 +232,14 @@ def _totals(
     test: int,
     odds: Floats,
     rates: Floats,
+    ahead: _Ahead,
     monotone: bool,
-) -> Floats:
-    """By status: the weight of its states, and the flows out of them by flips back and by flips on.
-
-    `rates` is each variable's rate of flipping back. A last row has the flow across visited up-down pairs, and that
-    across pairs with an open end.
-    """
-    count = len(odds)
-    # From each variable on: the weight of the nonempty sets, and their flow back; and before it, the rate of flipping
-    # on.
-    beyond, back_beyond, on_before = np.zeros(count + 1), np.zeros(count + 1), np.zeros(count + 1)
-    for at in range(count - 1, -1, -1):
-        back_beyond[at] = back_beyond[at + 1] * (1 + odds[at]) + odds[at] * rates[at] * (1 + beyond[at + 1])
-        beyond[at] = beyond[at + 1] * (1 + odds[at]) + odds[at]
-    for at in range(count):
-        on_before[at + 1] = on_before[at] + odds[at] * rates[at]
-    totals, members = np.zeros((4, 3)), np.zeros(count, np.int32)
+    sums: Floats,
+) -> tuple[float, float]:
+    """Adds each node and its rest to `sums`, by status. Returns `crossing` and `maybe_crossing`, as in `Totals`."""
+    beyond, back_beyond, on_before = ahead
+    members, all_on = np.zeros(len(odds), np.int32), on_before[len(odds)]
+    crossing = maybe_crossing = 0.0
     for node in range(len(links)):
         status, weight, following = statuses[node, test], weights[node], links[node, NEXT]
         back, on = 0.0, on_before[following]
@@ -204,21 +250,22 @@ def _totals(
                 other, visited = _without(links, table, members, omitted)
                 neighbour = statuses[other, test] if visited else OPEN
                 if status == OPEN or neighbour == OPEN:
-                    totals[3, 1] += weight * rates[variable]
+                    maybe_crossing += weight * rates[variable]
                 elif status != neighbour:
-                    totals[3, 0] += weight * rates[variable]
+                    crossing += weight * rates[variable]
         rest = weight * beyond[following]
         if monotone and status == DOWN:
-            # The rest is down too. Its free variables flip on as often as back, so they add nothing.
-            totals[DOWN, 0] += weight + rest
-            totals[DOWN, 1] += (weight + rest) * back
-            totals[DOWN, 2] += (weight + rest) * max(on, 0.0)
+            # Every state below this one is down, so no transition among them is a failure of the system.
+            sums[DOWN, _WEIGHT] += weight + rest
+            sums[DOWN, _BACK] += (weight + rest) * back
+            sums[DOWN, _ON] += (weight + rest) * max(on, 0.0)
             continue
-        totals[status, 0] += weight
-        totals[status, 1] += weight * back
-        totals[status, 2] += weight * (max(on, 0.0) + on_before[count] - on_before[following])
-        totals[OPEN, 0] += rest
-        totals[OPEN, 1] += rest * back + weight * back_beyond[following]
-        totals[OPEN, 2] += rest * on_before[count]
-        totals[3, 1] += rest * back + weight * back_beyond[following]
-    return totals
+        sums[status, _WEIGHT] += weight
+        sums[status, _BACK] += weight * back
+        sums[status, _ON] += weight * (max(on, 0.0) + all_on - on_before[following])
+        rest_back = rest * back + weight * back_beyond[following]
+        sums[OPEN, _WEIGHT] += rest
+        sums[OPEN, _BACK] += rest_back
+        sums[OPEN, _ON] += rest * all_on
+        maybe_crossing += rest_back
+    return crossing, maybe_crossing
