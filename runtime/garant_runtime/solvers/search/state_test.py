@@ -20,6 +20,7 @@ from garant_runtime.routing.intact import IntactNetwork
 from garant_runtime.solvers.search.connectivity import joined
 
 Truths = NDArray[np.bool_]
+_SURELY, _POSSIBLY = 0, 1  # each wire is kept twice: whether it is surely up, and whether it may be
 
 
 class StateJudge:
@@ -109,12 +110,11 @@ class StateTest:
 
     def __call__(self, inputs: Truths) -> Statuses:
         """The status of the last wire. `inputs` has a row for each input and a column for each state."""
-        # Each wire is kept twice: whether it is surely up, and whether it may be.
         values = np.ones((2, len(self._row), inputs.shape[1]), bool)
         values[:, DOWN], values[:, 2 : 2 + len(inputs)] = False, inputs
         for wire, part in self._parts.items():
             values[:, self._row[wire]] = self._evaluate(wire, part, values)
-        return statuses_of(values[0, -1], values[1, -1])
+        return statuses_of(values[_SURELY, -1], values[_POSSIBLY, -1])
 
     def _evaluate(self, wire: int, part: Part, values: Truths) -> Truths:
         reads = self._reads[wire]
@@ -123,9 +123,11 @@ class StateTest:
                 need = part.need if isinstance(part, Vote) else 1
                 return np.asarray(values[:, reads].sum(axis=1, dtype=np.int32) >= need)
             case Net() | Carried():
-                found = self._network(wire, part, np.ascontiguousarray(values[0, reads].T, np.int32))
+                found = self._network(wire, part, np.ascontiguousarray(values[_SURELY, reads].T, np.int32))
                 if self._has_two_layers:
-                    return np.where((values[0, reads] != values[1, reads]).any(axis=0), [[False], [True]], found)
+                    return np.where(
+                        (values[_SURELY, reads] != values[_POSSIBLY, reads]).any(axis=0), [[False], [True]], found
+                    )
                 return found
             case Not():
                 return ~values[::-1, reads[0]]
