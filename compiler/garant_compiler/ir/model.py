@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Sequence
 from typing import Self, TypeVar, assert_never
 
-from pydantic import InstanceOf, SkipValidation, model_validator
+from pydantic import InstanceOf, model_validator
 
-from garant_compiler.ir.base import Frozen, Position
+from garant_compiler.ir.base import Frozen, Position, Unchecked
 from garant_compiler.ir.parameters import Binding
 from garant_compiler.ir.queries import Query
 from garant_compiler.ir.shapes import Axis, Shape
@@ -117,7 +117,7 @@ class Model(Frozen):
 
     title: str
     about: str
-    gates: SkipValidation[tuple[Gate, ...]]  # `_acyclic` checks them, many times faster
+    gates: Unchecked[tuple[Gate, ...]]  # `_acyclic` checks them, many times faster
     labels: dict[Position, str]  # of the gates that indicators are asked of
     topologies: tuple[InstanceOf[Topology], ...]
     traffics: tuple[InstanceOf[Traffic], ...]

@@ -2,9 +2,9 @@
 
 from typing import Literal, Self
 
-from pydantic import InstanceOf, SkipValidation, model_validator
+from pydantic import InstanceOf, model_validator
 
-from garant_compiler.ir.base import Frozen, Position, Positive, Probability
+from garant_compiler.ir.base import Frozen, Position, Positive, Probability, Unchecked
 from garant_compiler.ir.laws import FailureLaw, NeverFails
 from garant_compiler.ir.parameters import Binding, Real, StatedData
 
@@ -18,9 +18,9 @@ class Kind(Frozen):
     error: Positive | None = None
     cost: float = 0
     source: str = ""
-    share_of: "tuple[SkipValidation[Real], Kind] | None" = None  # under a common cause: this share of that kind
+    share_of: "tuple[Unchecked[Real], Kind] | None" = None  # under a common cause: this share of that kind
     is_common_cause: bool = False  # it is the share that takes all members down
-    stated: SkipValidation[StatedData | None] = None  # only if its failure data rest on a parameter
+    stated: Unchecked[StatedData | None] = None  # only if its failure data rest on a parameter
 
     def rebound(self, binding: Binding) -> "Kind":
         """The same kind, with the law that other values of the parameters give it."""
