@@ -3,6 +3,8 @@
 import os
 import re
 import shlex
+import subprocess
+import sys
 
 import pytest
 
@@ -66,3 +68,23 @@ def test_the_tutorial(cli, write):
         ):
             ran = cli(*shlex.split(command))
             assert ran.status < 2 and shown.split() == ran.out.split()[: len(shown.split())], command
+
+
+def test_the_recipe_for_an_indicator():
+    """In a process of its own, since it adds to the tables."""
+    page = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
+    row, method = re.findall(r"^   ```text\n(.*?)^   ```", page, re.M | re.S)
+    code = f"""
+from garant_compiler.ir import indicators as table
+(row,) = eval({row.strip()!r}, vars(table))
+table.TABLE += (row,)
+table.BY_KEY[row.key] = table.checked(row)
+from garant_runtime.indicators import system
+from garant_runtime.numbers import arithmetic
+exec("class Extended(System):\\n" + {method!r}, vars(system) | {{"arithmetic": arithmetic}})
+import garant
+spec = 'part a {{ mtbf: 90 h, mttr: 10 h }}\\nrequire "A": a.failures(500 h) < 4'
+(clause,) = garant.loads(spec).check().requirements
+print(clause.verdict, round(clause.comparisons[0].left.value, 9), *clause.causes[0].items)
+"""
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "fail 5.0 a\n"

@@ -23,13 +23,13 @@ from garant_compiler.evaluate.workspace import Workspace
 from garant_compiler.ir.depth import deep_stack
 from garant_compiler.ir.parameters import Parameter
 from garant_compiler.resolve.declarations import setting_span
-from garant_compiler.resolve.resolver import resolve_spec
+from garant_compiler.resolve.resolver import Resolver
 from garant_compiler.sources.files import Files
 from garant_dsl import syntax
 from garant_dsl.diagnostics import Diagnostic, SpecError, error
 from garant_dsl.parser import parse_expression
 from garant_dsl.source import Source, Span
-from garant_dsl.trees import nodes_in
+from garant_dsl.tree_walks import nodes_in
 
 LANGUAGE = Language(
     functions={**FUNCTIONS, **COMBINATORS, **DISTRIBUTIONS},
@@ -58,7 +58,8 @@ class Compilation:
         self.source = source
         self._workspace = Workspace(files or Files())
         self._workspace.parameters.by_name = {name: Parameter(name) for name in parameters}
-        resolution = resolve_spec(source, settings, self._workspace.files)
+        self._resolver = Resolver(source, settings, self._workspace.files)
+        resolution = self._resolver.resolution
         self._evaluator = Evaluator(self._workspace, resolution, LANGUAGE)
         self._declared = self._evaluator.declared
         self._title, self._about = Path(source.name).stem, ""
@@ -119,6 +120,7 @@ class Compilation:
             source = Source("<expression>", text)
             expression = parse_expression(Span(source, 0, len(source.text)))
             computed = as_query(self._evaluator.evaluate(expression, Scope()), expression.span)
+            self._workspace.faults.add(*self._resolver.warnings_in(expression))
             return ir.Figure(label=text, query=computed.query, shape=computed.shape, span=expression.span)
 
         figures, known = [], len(self._workspace.gates)

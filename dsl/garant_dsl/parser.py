@@ -15,7 +15,7 @@ from garant_dsl.source import Source, Span
 from garant_dsl.statements import StatementTokens, split_statements
 from garant_dsl.storage import cache_folder
 from garant_dsl.syntax_errors import explain
-from garant_dsl.tokens import CLOSERS, DECLARATIONS, KEYWORDS, Token
+from garant_dsl.tokens import CLOSER_OF, DECLARATIONS, KEYWORDS, Token
 
 _ERRORS_IN_A_BLOCK, _MOST_ERRORS = 20, 200
 _builder = Builder()
@@ -90,9 +90,9 @@ def _parse_tokens(statement: StatementTokens, start: str) -> Any:
             except lark.UnexpectedToken:
                 raise SpecError(explain(tokens, at, parser.choices().keys(), start)) from None
             _builder.last = token.span
-            if type_ in CLOSERS:
+            if type_ in CLOSER_OF:
                 opened.append(token.span)
-            elif type_ in CLOSERS.values():
+            elif type_ in CLOSER_OF.values():
                 _builder.opener = opened.pop()
     return result
 

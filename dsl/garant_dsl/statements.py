@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from garant_dsl.diagnostics import Diagnostic
-from garant_dsl.tokens import CLOSERS, CONTINUING, INNER_STATEMENTS, STATEMENTS, Token
+from garant_dsl.tokens import CLOSER_OF, CONTINUING, INNER_STATEMENTS, STATEMENTS, Token
 
 MAX_NESTING = 100
 _CLOSING_SIGN = {"(": ")", "[": "]", "{": "}"}
@@ -65,12 +65,12 @@ def _starts_statement(tokens: list[Token], at: int, keywords: tuple[str, ...]) -
 def _track_brackets(tokens: list[Token], at: int, out: list[Token], opened: list[int]) -> Token:
     """Updates `opened` for the token at this index, and gives that token, or a BAD one in its place."""
     token = tokens[at]
-    if token.type in CLOSERS:
+    if token.type in CLOSER_OF:
         opened.append(len(out))
         if len(opened) == MAX_NESTING + 1:
             message = f"brackets are nested more than {MAX_NESTING} deep"
             return _bad(token, Diagnostic("limit", message, "name the inner parts with `let`", token.span))
-    elif token.type in CLOSERS.values():
+    elif token.type in CLOSER_OF.values():
         while token.type == "_RBRACE" and opened and out[opened[-1]].type in ("_LPAR", "_LSQB"):
             _mark_unclosed(out, opened.pop())
         if opened and (token.type == "_RBRACE" or out[opened[-1]].type != "_LBRACE"):

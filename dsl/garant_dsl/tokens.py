@@ -64,7 +64,7 @@ SIGNS = {
 }
 TYPOGRAPHIC_SIGNS = {"≥": ">=", "≤": "<=", "⩾": ">=", "⩽": "<=", "≠": "!=", "−": "-", "×": "*", "·": "*"}
 
-CLOSERS = {"_LPAR": "_RPAR", "_LSQB": "_RSQB", "_LBRACE": "_RBRACE"}
+CLOSER_OF = {"_LPAR": "_RPAR", "_LSQB": "_RSQB", "_LBRACE": "_RBRACE"}
 
 # A statement continues on the next line if its line ends in one of these.
 CONTINUING = {

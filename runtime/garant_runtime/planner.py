@@ -14,9 +14,14 @@ from garant_runtime.solvers.engine import Engine
 from garant_runtime.solvers.exact import ClosedFormSolver, DiagramSolver, FailureLawSolver, MarkovSolver
 from garant_runtime.solvers.protocol import Approximation, Conditions, Needs, Solver
 
-_QUICK: tuple[Solver, ...] = (FailureLawSolver(), ClosedFormSolver(), MarkovSolver())
-SOLVERS: tuple[Solver, ...] = (*_QUICK, DiagramSolver(), WideNetworkSolver(), SearchSolver())
-EXACT_SOLVERS: tuple[Solver, ...] = (*_QUICK, DiagramSolver(insists=True))  # for a figure that cannot carry bounds
+SOLVERS: tuple[Solver, ...] = (
+    FailureLawSolver(),
+    ClosedFormSolver(),
+    MarkovSolver(),
+    DiagramSolver(),
+    WideNetworkSolver(),
+    SearchSolver(),
+)
 
 Bounded = dict[int, UpDown[Estimate]]  # by wire
 # Looking a member up in its enum takes as long as solving a small module.
@@ -31,6 +36,8 @@ class Planner:
 
     def __init__(self, engine: Engine, conditions: Conditions, held: Mapping[int, bool] | None = None) -> None:
         self.engine, self.conditions = engine, conditions
+        self.must_be_exact = False
+        self.can_batch = True  # every solver that it has used takes batches
         states = {DOWN: False, UP: True, **(held or {})}
         self._exact = {wire: up_down.certain(is_up) for wire, is_up in states.items()}
         self._methods: dict[int, Method] = {}  # of the modules that were solved exactly, but not in closed form
@@ -42,8 +49,12 @@ class Planner:
         return bounded.get(root) or up_down.exactly(self._exact[root], self.methods(root))
 
     def solve_exactly(self, root: int) -> UpDown[float]:
-        """Raises OutOfReach if that cannot be done."""
-        self._solve_modules(root, EXACT_SOLVERS, {})
+        """For a figure that cannot carry bounds. Raises OutOfReach if no exact solver can do it."""
+        before, self.must_be_exact = self.must_be_exact, True
+        try:
+            self._solve_modules(root, [each for each in SOLVERS if each.needs is not _EXACT_VALUES], {})
+        finally:
+            self.must_be_exact = before
         return self._exact[root]
 
     def values(self, wire: int) -> UpDown[float]:
@@ -75,6 +86,7 @@ class Planner:
         return bounded
 
     def _apply(self, solver: Solver, module: Module, bounded: Bounded) -> None:
+        self.can_batch &= solver.takes_batches
         wires = () if solver.needs is _NOTHING else module.inputs
         if bounded and not bounded.keys().isdisjoint(wires):
             bounded[module.wire] = self._pass_bounds_through(solver, module, bounded)

@@ -354,3 +354,12 @@ def test_every_chain_of_members_is_judged_as_evaluation_judges_it():
     assert resolve(PRELUDE + "".join(f'show "": {chain}\n' for chain in valid)).diagnostics() == []
     # The resolver gives no sort to a name, and a node, a link or a parameter's value may be a `zg` or an element.
     assert [chain for chain in missed if not re.search(r"\.name|\.(gain|forecast)$", chain)] == []
+
+
+def test_an_expression_outside_the_spec_is_resolved_too(cli, write):
+    spec = write("a.garant", "component w { availability: 0.9 }")
+    ran = cli("eval", spec, "if true then 1 else w.availabilty + lenght", "w.availability", "--format=json")
+    assert ran.status == 0 and [each["value"] for each in ran.json["results"]] == [1, 0.9]
+    misspelt, undeclared = ran.json["diagnostics"]
+    assert "`availability`" in misspelt["hint"] and "`lenght`" in undeclared["message"]
+    assert misspelt["severity"] == undeclared["severity"] == "warning"

@@ -12,7 +12,7 @@ from garant_dsl.diagnostics import SpecError
 from garant_dsl.lexer import tokenize
 from garant_dsl.parser import parse
 from garant_dsl.source import Source, Span
-from garant_dsl.trees import fingerprint
+from garant_dsl.tree_walks import fingerprint
 from support import SPECS
 
 FORMATTED = """\

@@ -8,7 +8,7 @@ from hypothesis import given, reject
 from hypothesis import strategies as st
 
 import garant
-from garant_compiler.ir.indicators import TABLE
+from garant_compiler.ir.indicators import BY_KEY, TABLE, checked
 from garant_runtime.clauses.verdicts import verdict_of
 from garant_runtime.indicators.registry import IMPLEMENTATIONS, indicator
 from garant_runtime.numbers.arithmetic import compare
@@ -110,3 +110,9 @@ def test_a_result_survives_pickling():
         result = model.evaluate(expression)
         copy = pickle.loads(pickle.dumps(result))
         assert (copy, copy.outcome, copy.shape) == (result, result.outcome, result.shape)
+
+
+@pytest.mark.parametrize("change", [{"subject": "topology"}, {"larger_is_better": None}])
+def test_a_row_that_would_name_wrong_causes_is_refused(change):
+    with pytest.raises(TypeError, match="blame"):
+        checked(BY_KEY["system.mtbf"]._replace(**change))

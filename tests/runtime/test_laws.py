@@ -2,6 +2,7 @@
 
 import math
 from fractions import Fraction
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -11,6 +12,8 @@ from scipy.linalg import expm
 from scipy.stats import weibull_min
 
 import garant
+from garant_compiler import ir
+from garant_compiler.declare import kinds
 from garant_compiler.ir import laws
 from support import close, refusal
 
@@ -77,3 +80,32 @@ def test_a_law_with_memory_is_never_solved_as_a_markov_chain(monkeypatch, questi
     monkeypatch.setattr(laws.Repairable, "markov_rates", declining)
     assert "`unit` has a memory" in refusal(spec, question)
     assert garant.loads(spec).evaluate("parallel(2 * unit).unavailability").value == close((10 / 1010) ** 2)
+
+
+def test_a_law_may_decline_only_some_of_its_states(monkeypatch):
+    usual = laws.Repairable.state_at
+
+    def only_without_repair(law, t, overhead, repair):
+        if repair and t:
+            raise laws.Declined("`{kind}` has a memory", "")
+        return usual(law, t, overhead, repair)
+
+    spec = "component unit { mtbf: 1000 h, mttr: 10 h }"
+    monkeypatch.setattr(laws.Repairable, "state_at", only_without_repair)
+    assert "`unit` has a memory" in refusal(spec, "unit.availability_at(2 h)")
+    assert garant.loads(spec).evaluate("unit.reliability(1000 h, repair: false)").value == close(math.exp(-1))
+
+
+def test_a_sweep_never_swaps_a_law_for_the_one_that_its_rates_would_give(cli, write, monkeypatch):
+    """As with a new law, the compiler makes one here that the rates alone do not give."""
+    kind = ir.Kind
+
+    def ageing(law, **fields):
+        return kind(law=laws.Weibull(lifetime=(2, 1 / law.failure_rate)), **fields)
+
+    monkeypatch.setattr(kinds, "ir", SimpleNamespace(Kind=ageing))
+    spec = write("a.garant", "let life = 1 h\ncomponent unit { mtbf: life }")
+    ran = cli("sweep", spec, "unit.reliability(1 h)", "--vary=life=[i * 1 h for i in 1..5]", "--format=json")
+    assert [each["results"][0]["value"] for each in ran.json["points"]] == close(
+        [math.exp(-(i**-2)) for i in range(1, 6)]
+    )

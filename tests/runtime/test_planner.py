@@ -8,7 +8,7 @@ from garant_runtime import planner
 from garant_runtime.numbers.methods import Method
 from garant_runtime.numbers.up_down import UpDown
 from garant_runtime.solvers.approximate import SearchSolver, WideNetworkSolver
-from garant_runtime.solvers.exact import DiagramSolver, FailureLawSolver
+from garant_runtime.solvers.exact import ClosedFormSolver, DiagramSolver, FailureLawSolver
 from garant_runtime.solvers.protocol import Needs
 from oracles.enumeration import Enumeration
 from oracles.models import models
@@ -30,13 +30,13 @@ def test_a_solver_is_right_on_all_that_it_accepts(first, model):
 class PairSolver:
     """Two members in parallel, by a formula of its own."""
 
-    method, needs = Method.NUMERICAL_SEARCH, Needs.VALUES
+    method, needs, takes_batches = Method.NUMERICAL_SEARCH, Needs.VALUES, False
 
     def accepts(self, module, problem):
         return len(module.inputs) == 2 and getattr(module.closed_form, "need", 0) == 1
 
     def solve(self, module, inputs, problem):
-        a, b = inputs
+        a, b = (UpDown(*map(float, each)) for each in inputs)
         return UpDown(a.up + a.down * b.up, a.down * b.down, a.frequency * b.down + b.frequency * a.down)
 
 
@@ -44,13 +44,20 @@ UNIT = "component unit { mtbf: 90 h, mttr: 10 h }"
 
 
 def test_a_new_solver_needs_only_its_place_in_the_list(monkeypatch):
-    monkeypatch.setattr(planner, "SOLVERS", (PairSolver(), *planner.SOLVERS))
+    monkeypatch.setattr(planner, "SOLVERS", (PairSolver(), FailureLawSolver(), ClosedFormSolver()))
     pair, triple = map(
         garant.loads(UNIT).evaluate,
         ("series(unit, parallel(2 * unit)).availability", "parallel(3 * unit).availability"),
     )
     assert (pair.value, pair.method) == (close(0.9 * 0.99), "numerical search")
     assert (triple.value, triple.method) == (close(0.999), "closed form")
+
+
+def test_a_solver_that_takes_no_batches_is_given_none(cli, write, monkeypatch):
+    monkeypatch.setattr(planner, "SOLVERS", (PairSolver(), *planner.SOLVERS))
+    spec = write("a.garant", "let q = 0.5\ncomponent unit { unavailability: q }")
+    ran = cli("sweep", spec, "parallel(2 * unit).unavailability", "--vary=q=[i / 10 for i in 1..6]", "--format=json")
+    assert [each["results"][0]["value"] for each in ran.json["points"]] == close([(i / 10) ** 2 for i in range(1, 7)])
 
 
 def test_a_module_that_no_solver_accepts_is_refused(monkeypatch):

@@ -1,5 +1,6 @@
 """Declares a `channel` or `component`: checks its properties, and makes its failure law from them."""
 
+from collections.abc import Set
 from typing import Any, NamedTuple
 
 from garant_compiler import ir
@@ -13,7 +14,7 @@ from garant_compiler.evaluate.structures import KindTemplate
 from garant_compiler.evaluate.values import Real, Value
 from garant_compiler.evaluate.variables import VariableNumber
 from garant_compiler.ir import laws
-from garant_compiler.ir.parameters import StatedData, Variable, is_ordinary
+from garant_compiler.ir.parameters import Variable, is_ordinary
 from garant_dsl import syntax, units
 from garant_dsl.diagnostics import error
 from garant_dsl.source import Span
@@ -99,8 +100,9 @@ def declare_kind(context: Context, block: syntax.Block, label: str, scope: Scope
         error=float(values["error"]) if "error" in values else None,
         cost=float(values.get("cost", 0)),
         source=values.get("source", ""),
-        stated=_formulas(data, block.name.span) if variables else None,
     )
+    if variables:
+        kind = _with_formulas(kind, data, variables.keys(), block.name.span)
     return KindTemplate(
         label=label, names=(label, name), kind=kind, capacity=values.get("capacity"), latency=values.get("latency", 0.0)
     )
@@ -120,9 +122,16 @@ def _refuse_contradiction(properties: Properties, figures: dict[str, Real]) -> N
         )
 
 
-def _formulas(data: dict[str, Real | _Variable], span: Span) -> StatedData:
-    """The failure data as terms, for a kind that rests on a parameter."""
-    for name, figure in data.items():
-        if figure != 0 and not is_ordinary(name, figure.present if isinstance(figure, _Variable) else figure):
+def _with_formulas(kind: ir.Kind, data: dict[str, Real | _Variable], variables: Set[str], span: Span) -> ir.Kind:
+    """The kind, with its failure data kept as terms so that other values of the parameters can give it a new law.
+
+    That law comes from `laws.law_of`. So a kind whose law takes more than those data is compiled for each value.
+    """
+    figures = {name: figure.present if isinstance(figure, _Variable) else figure for name, figure in data.items()}
+    if not (variables <= data.keys() and kind.law == laws.law_of(figures)):
+        raise error("parameter", span, f"the failure law of `{kind.name}` cannot rest on a parameter", "")
+    for name, figure in figures.items():
+        if (figure != 0 or name in variables) and not is_ordinary(name, figure):
             raise error("parameter", span, f"`{name}` is too near the end of its range to go with a parameter", "")
-    return tuple((name, figure.term if isinstance(figure, _Variable) else figure) for name, figure in data.items())
+    terms = ((name, figure.term if isinstance(figure, _Variable) else figure) for name, figure in data.items())
+    return kind.model_copy(update={"stated": tuple(terms)})

@@ -67,7 +67,7 @@ def add_to_model(workspace: Workspace, topology: Topology, block: syntax.Block) 
     workspace.topologies.append(ir.Topology.model_validate(graph))
     _warn_of_kindless_links(workspace, topology, block)
     _warn_if_disconnected(workspace, workspace.topologies[-1], block)
-    for in_packets in (False, True) if topology.index else ():  # the first topology has none to ride on
+    for in_packets in (False, True) if topology.index else ():  # the first topology has no lower layer
         warn_of_thin_lower_layers(workspace, topology, LinkFigures(in_packets, None))
 
 

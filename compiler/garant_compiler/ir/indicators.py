@@ -66,8 +66,8 @@ class Indicator(NamedTuple):
     gives: Shape | SubjectSort  # or the sort of a group of further indicators
     description: str
     parameters: tuple[Parameter, ...] = ()
-    blame: Blame | None = None  # without it, a failed clause names no causes
-    larger_is_better: bool = False  # needed with `blame`, to tell whether mending a cause would help the clause
+    blame: Blame | None = None  # only for a system; without it, a failed clause names no causes
+    larger_is_better: bool | None = None  # needed with `blame`, to tell whether mending a cause would help the clause
     shape_for: Callable[[Home, int], Shape] | None = None  # where the shape depends on the subject
     form_of: str = ""  # the indicator whose name it is written with, if it is that one's form with arguments
     can_be_slow: bool = False  # `garant eval` computes it after the other usual indicators, in less of the time
@@ -136,11 +136,27 @@ TABLE = (
         blame=Blame.DOWNTIME,
         larger_is_better=True,
     ),
-    Indicator("system", "unavailability", PROBABILITY, "Steady-state probability of being down", blame=Blame.DOWNTIME),
-    Indicator("system", "downtime", DOWNTIME, "Mean time down per year", blame=Blame.DOWNTIME),
-    Indicator("system", "failure_frequency", RATE, "Failures per unit time, in the steady state", blame=Blame.FAILURES),
+    Indicator(
+        "system",
+        "unavailability",
+        PROBABILITY,
+        "Steady-state probability of being down",
+        blame=Blame.DOWNTIME,
+        larger_is_better=False,
+    ),
+    Indicator("system", "downtime", DOWNTIME, "Mean time down per year", blame=Blame.DOWNTIME, larger_is_better=False),
+    Indicator(
+        "system",
+        "failure_frequency",
+        RATE,
+        "Failures per unit time, in the steady state",
+        blame=Blame.FAILURES,
+        larger_is_better=False,
+    ),
     Indicator("system", "mtbf", TIME, "Mean up time between failures", blame=Blame.FAILURES, larger_is_better=True),
-    Indicator("system", "mttr", TIME, "Mean down time of one failure", blame=Blame.LONG_OUTAGES),
+    Indicator(
+        "system", "mttr", TIME, "Mean down time of one failure", blame=Blame.LONG_OUTAGES, larger_is_better=False
+    ),
     Indicator(
         "system",
         "reliability",
@@ -150,7 +166,15 @@ TABLE = (
         blame=Blame.FIRST_FAILURE,
         larger_is_better=True,
     ),
-    Indicator("system", "unreliability", PROBABILITY, "1 − R(t)", (*_T, _REPAIR), blame=Blame.FIRST_FAILURE),
+    Indicator(
+        "system",
+        "unreliability",
+        PROBABILITY,
+        "1 − R(t)",
+        (*_T, _REPAIR),
+        blame=Blame.FIRST_FAILURE,
+        larger_is_better=False,
+    ),
     Indicator(
         "system",
         "mttf",
@@ -170,7 +194,15 @@ TABLE = (
         blame=Blame.RISK,
         larger_is_better=True,
     ),
-    Indicator("system", "unavailability_at", PROBABILITY, "Being down at a time t, from all up", _T, blame=Blame.RISK),
+    Indicator(
+        "system",
+        "unavailability_at",
+        PROBABILITY,
+        "Being down at a time t, from all up",
+        _T,
+        blame=Blame.RISK,
+        larger_is_better=False,
+    ),
     Indicator(
         "system",
         "cuts",
@@ -178,8 +210,16 @@ TABLE = (
         "Minimal cut sets up to that size, the most probable first",
         _ORDER,
         blame=Blame.CUTS_UP_TO_ORDER,
+        larger_is_better=False,
     ),
-    Indicator("system", "single_points", Listed(TEXT), "The items that are a cut alone", blame=Blame.SINGLE_POINTS),
+    Indicator(
+        "system",
+        "single_points",
+        Listed(TEXT),
+        "The items that are a cut alone",
+        blame=Blame.SINGLE_POINTS,
+        larger_is_better=False,
+    ),
     Indicator("system", "importance", Listed(Record((("item", TEXT), *_IMPORTANCE))), "A table by item"),
     Indicator(
         "system",
@@ -283,7 +323,16 @@ SUBJECTS: dict[SubjectSort, str] = {
     "protection": "A protection",
     "level": "A level of a protection",
 }
-BY_KEY = {row.key: row for row in TABLE}
+
+
+def checked(row: Indicator) -> Indicator:
+    """Causes are the cut sets of a system, and are named only if mending them would help."""
+    if row.blame and (row.subject != "system" or row.larger_is_better is None):
+        raise TypeError(f"`{row.key}` has a `blame`, so it must be of a system, and state `larger_is_better`")
+    return row
+
+
+BY_KEY = {row.key: checked(row) for row in TABLE}
 
 
 def rows_for(*sorts: str) -> dict[str, Indicator]:

@@ -23,17 +23,30 @@ from garant_dsl.source import Source, Span
 _LoopedLine = syntax.NodeLine | syntax.LinkLine | syntax.RiskLine | syntax.RemoveLine | syntax.DemandLine
 
 
-def resolve_spec(source: Source, settings: Mapping[str, str] | None = None, files: Files | None = None) -> Resolution:
+class Resolver:
     """Reads a spec and its imports as far as they can be read, and resolves their names.
 
     `settings` replace the values of `let`s, and the values that they replace are not looked at.
     """
-    with deep_stack():  # for the parser
-        loader = Loader(files or Files(), source)
-        declarations, errors = declaration_table(loader.statements, settings or {})
-    resolution = Resolution(loader.statements, declarations, loader.diagnostics, errors, loader.incomplete)
-    _StatementWalker(resolution).walk_all()
-    return resolution
+
+    def __init__(self, source: Source, settings: Mapping[str, str] | None = None, files: Files | None = None) -> None:
+        with deep_stack():  # for the parser
+            loader = Loader(files or Files(), source)
+            declarations, errors = declaration_table(loader.statements, settings or {})
+        self.resolution = Resolution(loader.statements, declarations, loader.diagnostics, errors, loader.incomplete)
+        self._walker = _StatementWalker(self.resolution)
+        self._walker.walk_all()
+
+    def warnings_in(self, expression: syntax.Expr) -> list[Diagnostic]:
+        """The faults of a further expression in the spec's scope, all as warnings."""
+        of_spec, self.resolution.faults_if_reached = self.resolution.faults_if_reached, {}
+        self._walker.walk_alone(expression)
+        found, self.resolution.faults_if_reached = self.resolution.warnings(), of_spec
+        return found
+
+
+def resolve_spec(source: Source, settings: Mapping[str, str] | None = None, files: Files | None = None) -> Resolution:
+    return Resolver(source, settings, files).resolution
 
 
 class _StatementWalker:
@@ -62,6 +75,9 @@ class _StatementWalker:
                 else:  # its name is taken, but its body still refers to others
                     symbol = self._resolution.define(statement.name.text, statement.keyword, statement.name.span)
                     run(self._declaration(statement, symbol))
+
+    def walk_alone(self, expression: syntax.Expr) -> None:
+        run(self._walk(expression, Surroundings(expression).lenient()))
 
     def _outline(self, declaration: syntax.Declaration, symbol: Symbol) -> None:
         """Records what others can refer to before a declaration is walked: its parameters, and the sort of a block."""

@@ -4,9 +4,11 @@ from collections.abc import Collection
 
 from garant_dsl.diagnostics import did_you_mean
 
-_NEAR = 0.7  # `failure_probability` is 0.65 like `availability`
+# How alike two words must be to suggest one. At 0.65, `failure_probability` would get `availability`.
+_NEAR = 0.7
 
-# The words, the name that must be known where the hint applies, and the hint. The first row that fits is used.
+# Each row has the words that a user may write, a name that tells where the hint applies, and the hint. Only a kind
+# knows `repair_rate`, and only a subject of indicators knows `mttf`. The first row that fits is used.
 _TERMS = [
     ("mttf mut failure_time uptime", "repair_rate", "`mtbf` is an item's mean up time, which some call its MTTF"),
     ("mdt mtr repair repair_time restore_time downtime", "repair_rate", "`mttr` is the mean time of one outage"),
@@ -32,5 +34,5 @@ _TERMS = [
 def name_hint(word: str, known: Collection[str], otherwise: str) -> str:
     """The hint for a property, option or indicator that is not among the known ones."""
     fitting = (hint for words, needed, hint in _TERMS if word.lower() in words.split() and needed in known)
-    is_only_case = word.lower() in known
-    return (not is_only_case and next(fitting, "")) or did_you_mean(word, known, otherwise, _NEAR)
+    differs_only_in_case = word.lower() in known
+    return (not differs_only_in_case and next(fitting, "")) or did_you_mean(word, known, otherwise, _NEAR)

@@ -5,15 +5,15 @@ from garant_dsl.source import Span
 
 SPEC_BYTES = 8 * 2**20
 DATA_BYTES = 32 * 2**20
-UNPACKED_BYTES = 128 * 2**20
-CELLS = 2_000_000
-RECORDS = 150_000
-STEPS = 4_000_000
+UNPACKED_BYTES = 128 * 2**20  # of a workbook
+CELLS = 2_000_000  # in one data file
+RECORDS = 150_000  # nodes, links or demands in one data file
+STEPS = 4_000_000  # of evaluation, roughly one for each operator and name
 IMPORT_DEPTH = 50
 STRUCTURE_DEPTH = 200
 LIST_LENGTH = 250_000
 TEXT_LENGTH = 10_000
-REPETITIONS = 500_000
+REPETITIONS = 500_000  # of all `for` loops together
 ITEMS = 300_000
 ERRORS = 100
 

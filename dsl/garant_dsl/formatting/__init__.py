@@ -7,7 +7,7 @@ from garant_dsl.formatting.lines import lay_out
 from garant_dsl.lexer import tokenize
 from garant_dsl.parser import parse
 from garant_dsl.source import Source, Span
-from garant_dsl.trees import fingerprint
+from garant_dsl.tree_walks import fingerprint
 
 
 def format_file(name: str, data: bytes) -> bytes:

@@ -8,8 +8,8 @@ from garant_dsl import syntax
 from garant_dsl.formatting.spacing import Spacing
 from garant_dsl.lexer import tokenize
 from garant_dsl.source import Source, Span, width
-from garant_dsl.tokens import CLOSERS, Token
-from garant_dsl.trees import nodes_in
+from garant_dsl.tokens import CLOSER_OF, Token
+from garant_dsl.tree_walks import nodes_in
 
 _INDENT = _GAP = "  "
 _NARROWEST_COLUMN = 2
@@ -31,11 +31,11 @@ class _Line:
 
     @property
     def closes(self) -> bool:
-        return self.first in CLOSERS.values()
+        return self.first in CLOSER_OF.values()
 
     @property
     def opens(self) -> bool:
-        return bool(self.tokens) and self.tokens[-1].type in CLOSERS
+        return bool(self.tokens) and self.tokens[-1].type in CLOSER_OF
 
 
 def lay_out(source: Source, statements: Sequence[syntax.Node]) -> str:
@@ -109,10 +109,10 @@ def _indent(lines: list[_Line], starts: set[int]) -> None:
             comment.depth = max(comment.depth, line.depth)
         comments = []
         for token in line.tokens:
-            if token.type in CLOSERS:
+            if token.type in CLOSER_OF:
                 # A body belongs to its statement, even if the brace is on a continued line.
                 opened.append((token.type, entry_depth if token.type == "_LBRACE" else line.depth))
-            elif token.type in CLOSERS.values():
+            elif token.type in CLOSER_OF.values():
                 bracket, outer = opened.pop()
                 entry_depth = outer if bracket == "_LBRACE" else entry_depth
 

@@ -7,7 +7,7 @@ from itertools import pairwise
 from garant_dsl import syntax
 from garant_dsl.lexer import tokenize
 from garant_dsl.tokens import Token
-from garant_dsl.trees import nodes_in
+from garant_dsl.tree_walks import nodes_in
 
 _NONE_BEFORE = {"_RPAR", "_RSQB", "_COMMA", "_DOT", "DOTS", "CARET"}
 _NONE_AFTER = {"_LPAR", "_LSQB", "_DOT", "DOTS", "CARET"}

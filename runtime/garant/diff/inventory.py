@@ -17,7 +17,7 @@ from garant_dsl import syntax, units
 from garant_dsl.diagnostics import counted
 from garant_dsl.formatting.spacing import one_line
 from garant_dsl.source import name_key
-from garant_dsl.trees import meaning
+from garant_dsl.tree_walks import meaning_key
 from garant_runtime.numbers.estimates import exact
 
 _NOUNS = {"redundancy": "structure"}
@@ -61,13 +61,13 @@ class Entry:
 
 def as_written(expression: syntax.Expr) -> Property:
     """Makes a property of an expression. Its layout and the units of its quantities do not count as its meaning."""
-    return Property(one_line(expression), meaning([expression]))
+    return Property(one_line(expression), meaning_key([expression]))
 
 
 def loop_property(statement: syntax.Statement) -> dict[str, Property]:
     """Gives the `for` loops of a `require` or `show` line as the property `repeated`, if it has any."""
     loops = statement.loops
-    return {"repeated": Property(" ".join(map(one_line, loops)), meaning(loops))} if loops else {}
+    return {"repeated": Property(" ".join(map(one_line, loops)), meaning_key(loops))} if loops else {}
 
 
 def _text_property(text: str) -> Property:

@@ -6,7 +6,7 @@ from functools import cache
 from garant.diff.changes import Change
 from garant.diff.versions import Version
 from garant_dsl import syntax
-from garant_dsl.trees import meaning, nodes_in
+from garant_dsl.tree_walks import meaning_key, nodes_in
 
 # The ways in which an expression can read a topology's lists and the cells of its files.
 _DATA_MEMBERS = {"nodes", "links", "node_count", "link_count", "row"}
@@ -77,6 +77,6 @@ def _mentions(line: syntax.Node) -> tuple[set[str], bool]:
 
 def _is_edited(blocks: Sequence[syntax.Node], files_differ: bool) -> bool:
     """Whether a topology is in only one version, is written differently, or reads files that may have changed."""
-    if len(blocks) < 2 or meaning(blocks[:1]) != meaning(blocks[1:]):
+    if len(blocks) < 2 or meaning_key(blocks[:1]) != meaning_key(blocks[1:]):
         return True
     return files_differ and any(isinstance(each, syntax.FileLine) for each in nodes_in(blocks))

@@ -14,7 +14,7 @@ from garant_dsl import syntax
 from garant_dsl.diagnostics import SpecError
 from garant_dsl.parser import parse_expression
 from garant_dsl.source import Source, Span, name_key
-from garant_dsl.trees import nodes_in
+from garant_dsl.tree_walks import nodes_in
 
 
 def read_varied_files(question: Question, variables: Sequence[Variable], files: Files) -> None:

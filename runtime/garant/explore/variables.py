@@ -14,7 +14,7 @@ from garant_dsl import syntax
 from garant_dsl.diagnostics import did_you_mean, error, listing
 from garant_dsl.parser import parse_expression
 from garant_dsl.source import Source, Span, name_key
-from garant_dsl.trees import nodes_in
+from garant_dsl.tree_walks import nodes_in
 from garant_dsl.units import Unit
 
 Choice = tuple[int, ...]  # a position among the values of each variable

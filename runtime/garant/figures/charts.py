@@ -27,13 +27,14 @@ def _drawable(value: float) -> bool:
 class _Axis:
     """The scale and ticks for some values.
 
-    It is logarithmic where they are positive, span two decades, and are not evenly spaced.
+    It is logarithmic where they are positive, span about two decades, and are not evenly spaced.
     """
 
     def __init__(self, values: list[float]) -> None:
         values = sorted({float(value) for value in values}) or [0.0]
         low, high = values[0], values[-1]
-        self.is_log = low > 0 and high / low >= 90 and values[len(values) // 2] < 0.3 * high + (len(values) < 4) * high
+        is_uneven = len(values) < 4 or values[len(values) // 2] < 0.3 * high
+        self.is_log = low > 0 and high / low >= 90 and is_uneven
         if self.is_log:
             first, last = math.floor(math.log10(low) + 1e-9), math.ceil(math.log10(high) - 1e-9)
             step = math.ceil((last - first) / 7)

@@ -1,6 +1,6 @@
 """The adaptation β of a protection level: the chance that recovery ends before the deadline.
 
-Both times are random. β and 1 − β are each found with their own digits.
+Both times are random. β and 1 − β are integrated apart, so that whichever is tiny is still accurate.
 """
 
 from functools import cache
@@ -12,7 +12,7 @@ from garant_runtime.numbers.refusals import OutOfReach
 
 _REACH = 5000  # in ln t, beyond the tails of every shape that the language allows
 _ERROR, _HALVINGS = 1e-14, 4  # the relative error allowed, and how often the pieces are split to reach it
-_ROUGH = LazyContext(20)
+_FOR_QUADRATURE = LazyContext(20)  # fewer digits make it several times quicker
 
 
 class _LogTime:
@@ -20,6 +20,7 @@ class _LogTime:
 
     def __init__(self, distribution: ir.Distribution) -> None:
         self.family = distribution.family
+        # Its parameters, as the language writes them. A family with one has it as both.
         first, last = map(mp.mpf, (distribution.parameters[0], distribution.parameters[-1]))
         self.shape, self.first, self.last = mp.one, first, last
         self.low, self.high = mp.ninf, mp.inf
@@ -67,7 +68,7 @@ class _LogTime:
         return (below if below > mp.exp(-9e5) else mp.zero), (above if above > mp.exp(-9e5) else mp.zero)
 
 
-def _overlap(recovery: _LogTime, deadline: _LogTime, late: bool) -> Big:
+def _chance_of_race(recovery: _LogTime, deadline: _LogTime, late: bool) -> Big:
     """∫ P(recovery is beyond, or within, t)·f_deadline(t) dt, integrated outwards from the integrand's one peak."""
 
     def log_integrand(x: Big) -> Big:
@@ -92,7 +93,7 @@ def _overlap(recovery: _LogTime, deadline: _LogTime, late: bool) -> Big:
     points += [x for x in (*steep, recovery.low) if min(points) < x < max(points)]
     points = sorted(set(points))
     for _ in range(_HALVINGS):
-        area, error = _ROUGH.quad(
+        area, error = _FOR_QUADRATURE.quad(
             lambda x: mp.exp(max(log_integrand(mp.mpf(x)) - top, -200)), points, method="gauss-legendre", error=True
         )
         if error <= _ERROR * area:
@@ -120,7 +121,7 @@ def in_time(recovery: ir.Distribution, deadline: ir.Distribution) -> tuple[Big, 
         return _LogTime(recovery).split_at(deadline.parameters[0])
     if recovery.family == "fixed":
         return _LogTime(deadline).split_at(recovery.parameters[0])[::-1]
-    late, timely = (_overlap(_LogTime(recovery), _LogTime(deadline), side) for side in (True, False))
+    late, timely = (_chance_of_race(_LogTime(recovery), _LogTime(deadline), side) for side in (True, False))
     # The two are integrated apart, so their sum checks that neither has missed a part of the range.
     if abs(late + timely - 1) > 10 * _ERROR:
         raise _unsettled()

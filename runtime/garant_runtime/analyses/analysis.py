@@ -11,7 +11,6 @@ from garant_runtime.analyses.transient import Transient
 from garant_runtime.circuit.structure import Structure
 from garant_runtime.diagrams.cache import DiagramCache
 from garant_runtime.numbers.estimates import Estimate
-from garant_runtime.numbers.methods import Method
 from garant_runtime.numbers.up_down import UpDown
 from garant_runtime.resources.bundle import Resources
 from garant_runtime.solvers.engine import Engine
@@ -20,7 +19,6 @@ from garant_runtime.solvers.refinement import Refinement
 P = ParamSpec("P")
 S = TypeVar("S")
 SteadyQuestion = tuple[int, bool]  # a gate, and whether its frequency is wanted
-_BATCHED_METHODS = {Method.CLOSED_FORM, Method.DIAGRAM}
 
 
 class Analysis:
@@ -43,7 +41,7 @@ class Analysis:
         self._model, self._cache, self._solved = model, cache, solved
         self.resources, self.budget = resources, resources.budget
         self.refinement = Refinement(resources)
-        self.opening: dict[SteadyQuestion, None] = {}  # in order; each was answered by closed forms and diagrams
+        self.opening: dict[SteadyQuestion, None] = {}  # in order; each was answered by solvers that take batches
         self._is_past_opening = False
         self._expected = iter(solved)
         self._from_batch: dict[SteadyQuestion, UpDown[Estimate]] = {}  # the part of `solved` that has been used
@@ -99,7 +97,7 @@ class Analysis:
         except BaseException:
             self._is_past_opening = True
             raise
-        self._is_past_opening |= found.down.certainty != "exact" or not found.down.methods <= _BATCHED_METHODS
+        self._is_past_opening |= found.down.certainty != "exact" or not self._steady.can_batch
         if not (self._is_past_opening or self._solved):
             self.opening[question] = None
         return found

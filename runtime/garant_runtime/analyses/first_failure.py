@@ -7,7 +7,7 @@ from garant_runtime.analyses.analysis import Analysis
 from garant_runtime.analyses.quadrature import beyond_range, mean_life
 from garant_runtime.analyses.truncated_chain import TruncatedChain
 from garant_runtime.analyses.underflow import constant_state
-from garant_runtime.circuit.laws import overheads, require_state_over_time
+from garant_runtime.circuit.laws import ask, overheads, require_state_over_time
 from garant_runtime.circuit.parts import UP, Vote
 from garant_runtime.numbers import up_down
 from garant_runtime.numbers.estimates import TINY, Estimate, bounded, exact
@@ -183,7 +183,7 @@ class FirstFailure:
         if constant_state(self._engine, self._root):
             return exact(math.inf, Method.CLOSED_FORM)
         count = len(self._kinds)
-        quickest = min(kind.law.time_scale(count) for kind in self._kinds) / max(
+        quickest = min(ask(kind, lambda law: law.time_scale(count)) for kind in self._kinds) / max(
             overheads(self._engine.structure, self._root, repair=False).values()
         )
         if self._at_doublings(quickest, 1)[0].up.refiners:

@@ -43,6 +43,11 @@ class SteadyState:
         self._engine, self._structure = engine, engine.structure
         self._planners = {wanted: Planner(engine, InSteadyState(engine, wanted)) for wanted in (False, True)}
 
+    @property
+    def can_batch(self) -> bool:
+        """Whether all that has been solved so far could be solved for a batch of failure data."""
+        return all(planner.can_batch for planner in self._planners.values())
+
     def planner_for(self, root: int, with_frequency: bool = False) -> Planner:
         """Refuses if the law of some item under the root does not give what is asked for."""
         for kind in {id(item.kind): item.kind for item in self._structure.items(root).values()}.values():

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from functools import cache
 
-from garant_compiler.ir.laws import FailureLaw
-from garant_runtime.circuit.laws import overheads, require_state_over_time
+from garant_compiler import ir
+from garant_runtime.circuit.laws import ask, overheads, require_state_over_time
 from garant_runtime.numbers.estimates import Estimate
 from garant_runtime.numbers.up_down import UpDown
 from garant_runtime.planner import Planner
@@ -12,20 +12,20 @@ from garant_runtime.solvers.engine import Engine
 
 
 class _AtTime:
-    """The conditions at t. There is no frequency. `items` has each item's law and ZG overhead."""
+    """The conditions at t. There is no frequency. `items` has each item's kind and ZG overhead."""
 
     is_steady = False
 
     def __init__(
-        self, items: dict[int, tuple[FailureLaw, float]], t: float, repair: bool, group: Callable[[int], UpDown[float]]
+        self, items: dict[int, tuple[ir.Kind, float]], t: float, repair: bool, group: Callable[[int], UpDown[float]]
     ) -> None:
         self._items, self._t, self._repair, self._group = items, t, repair, group
         self._known: dict[tuple[int, float], UpDown[float]] = {}
 
     def item(self, wire: int) -> UpDown[float]:
-        law, overhead = self._items[wire]
-        if (found := self._known.get(key := (id(law), overhead))) is None:
-            up, down = law.state_at(self._t, overhead, self._repair)
+        kind, overhead = self._items[wire]
+        if (found := self._known.get(key := (id(kind), overhead))) is None:
+            up, down = ask(kind, lambda law: law.state_at(self._t, overhead, self._repair))
             found = self._known[key] = UpDown(up, down, 0.0)
         return found
 
@@ -47,7 +47,7 @@ class Transient:
         for kind in {id(kind): kind for kind in kinds.values()}.values():
             require_state_over_time(kind)
         factors = overheads(structure, root, repair)
-        items = {wire: (kind.law, factors[wire]) for wire, kind in kinds.items()}
+        items = {wire: (kind, factors[wire]) for wire, kind in kinds.items()}
         chains = cache(lambda wire: engine.groups.at_doublings(wire, t * factors[wire], count, repair))
 
         def planner(at: int) -> Planner:

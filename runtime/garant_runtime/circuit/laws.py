@@ -1,38 +1,36 @@
 """Asks the items' failure laws for what a solver needs. A law that declines makes a refusal that names the kind."""
 
+from collections.abc import Callable
+from typing import TypeVar
+
 from garant_compiler import ir
-from garant_compiler.ir.laws import Declined
+from garant_compiler.ir.laws import Declined, FailureLaw
 from garant_runtime.circuit.parts import Leaf, Scaled
 from garant_runtime.circuit.structure import Structure
 from garant_runtime.numbers.refusals import Refusal
 
+T = TypeVar("T")
 
-def _refusal_of(kind: ir.Kind, declined: Declined) -> Refusal:
-    return Refusal(*declined.args, kind=kind.name)
+
+def ask(kind: ir.Kind, question: Callable[[FailureLaw], T]) -> T:
+    try:
+        return question(kind.law)
+    except Declined as declined:
+        raise Refusal(*declined.args, kind=kind.name) from None
 
 
 def require_steady_state(kind: ir.Kind, with_frequency: bool = False) -> None:
-    try:
-        kind.law.steady_state()
-        if with_frequency:
-            kind.law.failure_frequency()
-    except Declined as declined:
-        raise _refusal_of(kind, declined) from None
+    ask(kind, lambda law: (law.steady_state(), with_frequency and law.failure_frequency()))
 
 
 def require_state_over_time(kind: ir.Kind) -> None:
-    try:
-        kind.law.state_at(0.0, 1.0, repair=True)
-    except Declined as declined:
-        raise _refusal_of(kind, declined) from None
+    """Refuses a law that says nothing of time, even with no repair."""
+    ask(kind, lambda law: law.state_at(0.0, 1.0, repair=False))
 
 
 def constant_rates(kind: ir.Kind) -> tuple[float, float]:
     """λ and μ. Refuses a law that has a memory."""
-    try:
-        return kind.law.markov_rates()
-    except Declined as declined:
-        raise _refusal_of(kind, declined) from None
+    return ask(kind, lambda law: law.markov_rates())
 
 
 def overheads(structure: Structure, root: int, repair: bool) -> dict[int, float]:

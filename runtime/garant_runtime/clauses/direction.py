@@ -41,7 +41,7 @@ def improvement_helps(evaluator: Evaluator, measure: ir.Measure, comparison: Com
         changed = known | {id(measure): outcome}
         return [evaluator.current(side, changed) for side in sides]
 
-    outcome, larger = known[id(measure)], BY_KEY[measure.indicator].larger_is_better
+    outcome, larger = known[id(measure)], bool(BY_KEY[measure.indicator].larger_is_better)
     better, worse = sides_with(_moved(outcome, larger)), sides_with(_moved(outcome, not larger))
     # Each side is compared with itself, since a small change would be lost beside a far limit.
     left, right = (0 if a == b else subtract(a, b).value for a, b in zip(better, worse, strict=True))

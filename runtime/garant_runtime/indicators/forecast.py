@@ -1,4 +1,8 @@
-"""Forecasts of the ZG gain against the number of spares: W*(m) = n^y·q₁/q, with y = (n² + nm − 1)/n^x."""
+"""Forecasts how a ZG group's gain W grows with its number m of spare channels.
+
+The approximation is W*(m) = n^y·q₁/q, with y = (n² + nm − 1)/n^x. Here q is a channel's unavailability, q₁ is that with
+the group's overhead, and the exponent x is fitted to the exact gains.
+"""
 
 from dataclasses import replace
 from functools import cache, cached_property
@@ -46,7 +50,7 @@ class Forecast:
             return scale
         scale = self._scale_through(self.points[-1])
         if self._weights == "equal":
-            # The least squares lie between the scales that fit single points.
+            # Each point alone has a scale that fits it exactly. The best scale for all lies between those.
             through = [self._scale_through(m) for m in self.points]
             grid = mp.linspace(min(through), max(through), 65)
             at = min(range(len(grid)), key=lambda index: self._squares(grid[index]))

@@ -58,7 +58,8 @@ class Traffic:
 
     @indicator("traffic.stability")
     def stability(self) -> Outcome:
-        return exact(float((stability.weights(self.demands) * self._pairs[1]).sum()), Method.DIAGRAM)
+        _, availabilities = self._pairs
+        return exact(float((stability.weights(self.demands) * availabilities).sum()), Method.DIAGRAM)
 
     @indicator("traffic.relative_stability")
     def relative_stability(self) -> Outcome:
@@ -69,8 +70,8 @@ class Traffic:
         return stability.weighted_availability(self._pairs, self.demands)
 
     @property
-    def _network(self) -> IntactNetwork:
-        """For what needs only hop counts."""
+    def _hop_network(self) -> IntactNetwork:
+        """The same as `network`, but links need have no capacity. It is for what needs only hop counts."""
         return self._analysis.engine.states.network(self._position, needs_capacities=False)
 
     @cached_property
@@ -88,9 +89,9 @@ class Traffic:
 
     def _without_path(self) -> Remark:
         """A remark that names one demand with no path."""
-        arcs = self._network.arcs
+        arcs = self._hop_network.arcs
         work = scratch_for(arcs)
-        work.alive[:] = self._network.alive
+        work.alive[:] = self._hop_network.alive
         for source in arcs.sources:
             shortest_paths(arcs, work, source, NO_NODE)
             if len(lost := np.flatnonzero((arcs.demand[source] > 0) & np.isinf(work.distance))):
@@ -100,7 +101,7 @@ class Traffic:
 
     def _limiting(self, solved: CertifiedRouting) -> str:
         """The names of the links that are the bottleneck."""
-        shares = np.where(np.isfinite(self._network.arcs.capacity), solved.prices, 0) * solved.load
+        shares = np.where(np.isfinite(self._hop_network.arcs.capacity), solved.prices, 0) * solved.load
         ranked = np.argsort(-shares.round(12), kind="stable")
         names = list(dict.fromkeys(self.arc_name(arc)[0] for arc in ranked if shares[arc] > 0.2 * shares.max()))
         return ", ".join(names[:6] + ["…"] * (len(names) > 6))
@@ -124,7 +125,7 @@ class Traffic:
 
     @indicator("traffic.mean_hops")
     def mean_hops(self) -> Outcome:
-        network = self._network
+        network = self._hop_network
         return self._explained(
             exact(network.hops, Method.CLOSED_FORM), None if network.connected else self._without_path()
         )
@@ -149,7 +150,7 @@ class Traffic:
         return arithmetic.multiply(self.level_bound(), exact(self._total))
 
     @property
-    def _as_declared(self) -> CertifiedRouting:
+    def _routing_of_the_matrix(self) -> CertifiedRouting:
         return self.network.delay(1.0)
 
     def _require_delays(self) -> None:
@@ -168,7 +169,7 @@ class Traffic:
         self._require_delays()
         if not network.connected:
             return self._explained(exact(math.inf, Method.CLOSED_FORM), self._without_path())
-        solved = self._as_declared
+        solved = self._routing_of_the_matrix
         why = Remark("the traffic does not fit; the bottleneck is {links}", (("links", self._limiting(solved)),))
         return self._explained(self.delay_at(1, solved), why if solved.low == math.inf else None)
 
@@ -189,21 +190,23 @@ class Traffic:
             raise Refusal("some demand has no path, so no routing carries the traffic", "add the missing links")
         if not self.network.is_ecmp and (self.traffic.processing or any(self.traffic.latencies)):
             self._require_delays()
-        solved = self._as_declared
+        solved = self._routing_of_the_matrix
         used = solved.load / arcs.capacity
-        doubt = np.zeros(len(used))
+        error_bound = np.zeros(len(used))
         if solved.low == math.inf and not self.network.is_ecmp:
             # It does not fit, and this is the routing that comes closest, as far as its level is known.
             fits = self.network.capacity_level
-            doubt = used * (1 - fits.low / fits.high)
+            error_bound = used * (1 - fits.low / fits.high)
         elif solved.method == Method.OPTIMAL_ROUTING:
             # T is strongly convex in each utilisation, so a small gap in T pins it down.
             gap = solved.high - solved.low if solved.high < math.inf else math.inf
-            doubt = np.minimum(np.sqrt(gap * (1 - np.maximum(used - math.sqrt(gap), 0)) ** 3), 1) * np.isfinite(
+            error_bound = np.minimum(np.sqrt(gap * (1 - np.maximum(used - math.sqrt(gap), 0)) ** 3), 1) * np.isfinite(
                 arcs.capacity
             )
-        doubt *= self.network.alive
-        return [certified(x, max(x - d, 0), x + d, solved) for x, d in zip(used.tolist(), doubt.tolist(), strict=True)]
+        error_bound *= self.network.alive
+        return [
+            certified(x, max(x - d, 0), x + d, solved) for x, d in zip(used.tolist(), error_bound.tolist(), strict=True)
+        ]
 
     @indicator("traffic.max_utilisation")
     def max_utilisation(self) -> Outcome:

@@ -19,7 +19,7 @@ def _is_boolean(module: Module) -> bool:
 class WideNetworkSolver:
     """A monotone module with no traffic: narrower networks first, then a search, and sampling last."""
 
-    method, needs = Method.NARROWER_NETWORKS, Needs.EXACT_VALUES
+    method, needs, takes_batches = Method.NARROWER_NETWORKS, Needs.EXACT_VALUES, False
 
     def accepts(self, module: Module, problem: Problem) -> bool:
         return module.is_monotone and not module.has_traffic and _is_boolean(module)
@@ -31,7 +31,7 @@ class WideNetworkSolver:
 class SearchSolver:
     """Any module of independent items. Its states are judged one by one, the most probable first."""
 
-    method, needs = Method.STATE_SEARCH, Needs.EXACT_VALUES
+    method, needs, takes_batches = Method.STATE_SEARCH, Needs.EXACT_VALUES, False
 
     def accepts(self, module: Module, problem: Problem) -> bool:
         return _is_boolean(module)

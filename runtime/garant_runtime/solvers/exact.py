@@ -15,7 +15,7 @@ from garant_runtime.solvers.protocol import Needs, Problem
 class FailureLawSolver:
     """A single item."""
 
-    method, needs = Method.CLOSED_FORM, Needs.NOTHING
+    method, needs, takes_batches = Method.CLOSED_FORM, Needs.NOTHING, True
 
     def accepts(self, module: Module, problem: Problem) -> bool:
         return module.is_item
@@ -27,7 +27,7 @@ class FailureLawSolver:
 class ClosedFormSolver:
     """A vote, a negation or a ZG channel whose inputs share nothing."""
 
-    method, needs = Method.CLOSED_FORM, Needs.VALUES
+    method, needs, takes_batches = Method.CLOSED_FORM, Needs.VALUES, True
 
     def accepts(self, module: Module, problem: Problem) -> bool:
         return module.closed_form is not None and not module.is_item
@@ -40,7 +40,7 @@ class ClosedFormSolver:
 class MarkovSolver:
     """Items that depend on each other through spares or crews. It refuses a group with too many states."""
 
-    method, needs = Method.MARKOV_CHAIN, Needs.NOTHING
+    method, needs, takes_batches = Method.MARKOV_CHAIN, Needs.NOTHING, False
 
     def accepts(self, module: Module, problem: Problem) -> bool:
         return module.has_group
@@ -50,21 +50,15 @@ class MarkovSolver:
 
 
 class DiagramSolver:
-    """Networks, and structures that share items, if their decision diagram fits.
+    """Networks, and structures that share items, if their decision diagram fits."""
 
-    One that `insists` accepts every module of independent items, and refuses if it then finds no diagram.
-    """
-
-    method, needs = Method.DIAGRAM, Needs.VALUES
-
-    def __init__(self, insists: bool = False) -> None:
-        self._insists = insists
+    method, needs, takes_batches = Method.DIAGRAM, Needs.VALUES, True
 
     def accepts(self, module: Module, problem: Problem) -> bool:
         diagrams = problem.engine.diagrams
         if module.has_group:
             return False
-        if self._insists or diagrams.fits(module):
+        if problem.must_be_exact or diagrams.fits(module):
             return True
         # Over time, a small module with traffic is visited once in full, and that diagram serves every t.
         return not problem.conditions.is_steady and diagrams.can_visit_in_full(module)

@@ -33,6 +33,10 @@ class Problem(Protocol):
     @property
     def conditions(self) -> Conditions: ...
 
+    @property
+    def must_be_exact(self) -> bool:
+        """Whether bounds would be of no use, so that an exact solver need leave no time for them."""
+
     def solve_exactly(self, root: int) -> UpDown[float]:
         """Of any other wire of the circuit. Raises OutOfReach if no exact solver can do it."""
 
@@ -48,7 +52,7 @@ class Needs(Enum):
 
     NOTHING = auto()  # it works from the items under the module
     VALUES = auto()  # it is an exact function of them, so the planner can pass bounds through it
-    EXACT_VALUES = auto()  # the planner merges an input that has only bounds into the module
+    EXACT_VALUES = auto()  # it gives bounds, and the planner merges an input that has only bounds into the module
 
 
 class Solver(Protocol):
@@ -60,6 +64,10 @@ class Solver(Protocol):
 
     @property
     def needs(self) -> Needs: ...
+
+    @property
+    def takes_batches(self) -> bool:
+        """Whether it is exact, and `solve` also works where each figure is an array with an entry for each point."""
 
     def accepts(self, module: Module, problem: Problem) -> bool:
         """Whether it can solve the module. Earlier solvers in the planner's list have declined."""

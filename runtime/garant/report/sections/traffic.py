@@ -6,8 +6,8 @@ from functools import partial
 from garant.report.data.report import ReportData
 from garant.report.data.traffic import DelayAgainstLoad, DropProfile, LinkLoad, Outages, TrafficFigure, TrafficStudy
 from garant.report.document import BREAK, Block, Inline, Paragraph, Section, Table, code, joined
+from garant.report.sections.causes import causes_table
 from garant.report.sections.plots import Curve, plot
-from garant.report.sections.weak_points import causes_table
 from garant.report.sections.wording import Wording
 from garant_compiler import ir
 from garant_compiler.ir import shapes

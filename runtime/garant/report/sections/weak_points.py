@@ -6,9 +6,9 @@ from functools import partial
 from garant.report.data.general import Importance, WeakPoints
 from garant.report.data.report import ReportData
 from garant.report.document import Block, Inline, Paragraph, Section, Table
+from garant.report.sections.causes import causes_table
 from garant.report.sections.wording import Wording
 from garant_compiler.ir import shapes
-from garant_runtime.session import Cause
 
 
 def section(data: ReportData, words: Wording) -> Section:
@@ -36,11 +36,6 @@ def _blocks(words: Wording, points: WeakPoints) -> Iterator[Block]:
     yield causes_table(words, points.causes)
     if points.importance is not None:
         yield _importance_table(words, points.importance)
-
-
-def causes_table(words: Wording, causes: Sequence[Cause]) -> Table:
-    rows: list[list[Inline]] = [[words.cut(cause), words.share(cause)] for cause in causes]
-    return Table([words.t("Failures that together bring it down"), words.t("Share")], rows, "lr")
 
 
 def _importance_table(words: Wording, items: Sequence[Importance]) -> Table:

@@ -27,15 +27,15 @@ class Machine:
     `is_up` tells the state of the root or, if it is given, of `watched`, which is a wire under the root.
     """
 
-    def __init__(self, states: StateJudge, root: int, repair: bool, watched: int | None = None) -> None:
-        self._states, self._root = states, root
-        self._circuit = circuit = states.structure.circuit
+    def __init__(self, judge: StateJudge, root: int, repair: bool, watched: int | None = None) -> None:
+        self._judge, self._root = judge, root
+        self._circuit = circuit = judge.structure.circuit
         self._watched = root if watched is None else watched
         self._parts = {wire: circuit.parts[wire] for wire in circuit.below(root) if wire > UP}
         self.leaves = [wire for wire, part in self._parts.items() if isinstance(part, Leaf)]
         self._slot = {wire: at for at, wire in enumerate(self.leaves)}
         self._inner = [(wire, part) for wire, part in self._parts.items() if not isinstance(part, Leaf)]
-        self.rates = markov_rates(states.structure, root, repair)
+        self.rates = markov_rates(judge.structure, root, repair)
         self._standbys = {wire: part for wire, part in self._inner if isinstance(part, Standby)}
         self._units: dict[int, range] = {}
         slots = len(self.leaves)
@@ -148,7 +148,10 @@ class Machine:
 
     @property
     def longest_recovery(self) -> float:
-        """A bound on the mean time from any state back to the start, by a queue with one slow repairer."""
+        """An upper bound on the mean time from any state back to the start.
+
+        It takes the worst case: every item is down, and one crew repairs them all at the slowest rate.
+        """
         slowest, arriving = min(mu for _, mu in self.rates.values()), sum(lam for lam, _ in self.rates.values())
         returns = all(group.revert or wire in self._lumped for wire, group in self._standbys.items())
         return len(self.leaves) / (slowest - arriving) if returns and slowest > arriving else math.inf
@@ -184,7 +187,7 @@ class Machine:
     def _network_is_up(self, wire: int, up: dict[int, bool]) -> bool:
         inputs = list(dict.fromkeys(self._circuit.inputs[wire]))
         test, known = self._tests.get(wire) or self._tests.setdefault(
-            wire, (StateTest(self._states, [wire], inputs), {})
+            wire, (StateTest(self._judge, [wire], inputs), {})
         )
         if (key := tuple(up[each] for each in inputs)) not in known:
             if (status := test(np.array(key, bool).reshape(-1, 1))[0]) == OPEN:
@@ -255,23 +258,26 @@ class Machine:
         return activity
 
     def moves(self, state: State) -> Iterator[tuple[float, State]]:
-        """Each transition's rate and target. Of like members in one state, one moves for all."""
-        times = [1] * len(state)
+        """Each transition's rate and target.
+
+        Where like members are in the same state, only the first makes a transition, at the sum of their rates.
+        """
+        multiplicity = [1] * len(state)
         for members in self._classes:
             for _, run in groupby(members, key=lambda slots: [state[slot] for slot in slots]):
                 alike = list(run)
                 for at, slots in enumerate(alike):
                     for slot in slots:
-                        times[slot] *= 0 if at else len(alike)
+                        multiplicity[slot] *= 0 if at else len(alike)
         before, activity = (self.values(state), self._activity(state)) if self._standbys else ({}, {})
         for slot, wire in enumerate(self.leaves):
             (failure, repair), place, crews = self.rates[wire], state[slot], self._crews.get(slot)
             rate = repair * (not crews or place <= crews.count) if place else failure * activity.get(wire, 1)
-            if not rate * times[slot]:
+            if not rate * multiplicity[slot]:
                 continue
             after, queue = list(state), [self._slot[leaf] for leaf in crews.items] if crews else []
             for other in queue if place else ():
                 after[other] -= state[other] > place
             after[slot] = 0 if place else 1 + max((state[other] for other in queue), default=0)
             for chance, settled in self._settle(after, before):
-                yield rate * times[slot] * chance, self._canonical(settled)
+                yield rate * multiplicity[slot] * chance, self._canonical(settled)

@@ -41,7 +41,7 @@ def fingerprint(roots: Iterable[syntax.Node]) -> tuple[Hashable, ...]:
     return tuple(map(_comparison_key, _preorder(roots)))
 
 
-def meaning(roots: Iterable[syntax.Node]) -> tuple[Hashable, ...]:
+def meaning_key(roots: Iterable[syntax.Node]) -> tuple[Hashable, ...]:
     """Gives a fingerprint that also ignores spare parentheses and how an amount is written: `1 day` is `24 h`."""
     return tuple(
         (piece.value * piece.unit.scale, piece.unit.dimension)
