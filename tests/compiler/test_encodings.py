@@ -132,3 +132,9 @@ read_network({table(RUSSIAN).encode(codec)!r}, Request("a.csv", "links"))
 print([name for name in ("charset_normalizer", "openpyxl", "xml") if name in sys.modules])"""
     ran = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
     assert ran.stdout.strip() == str(loaded)
+
+
+def test_a_page_that_garbles_the_names_is_not_offered_to_the_statistics():
+    """Left free, the library takes these for Windows-1252, as `Pi³a` and `S¹cz`."""
+    names = ["Gdańsk", "Częstochowa", "Rzeszów", "Piła", "Sącz", "Toruń", "Grudziądz", "Żary"]
+    assert names_and_messages("a.csv", table(names).encode("cp1250"))[0] == names

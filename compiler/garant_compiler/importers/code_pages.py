@@ -39,12 +39,15 @@ def guess_code_page(data: bytes) -> Guess:
     sample = data[:_SAMPLE_BYTES]
     usual, words = _usual_page(sample), _non_ascii_words(data)
     garbled = {page: sum(_is_garbled(word.decode(page, "replace")) for word in words) for page in PAGE_NAMES}
-    best = _best_by_statistics(words, [page for page in PAGE_NAMES if garbled[page] <= garbled[usual]]) or usual
+    is_garbled = garbled[usual] >= max(2, len(words) / 20)  # one odd word, or a few among many, may be meant
+    clean = [page for page in PAGE_NAMES if not garbled[page]] if is_garbled else []
+    best = (
+        _best_by_statistics(words, clean or [page for page in PAGE_NAMES if garbled[page] <= garbled[usual]]) or usual
+    )
     example = next((word for word in words if word.decode(best, "replace") != word.decode(usual, "replace")), None)
     if example is None:
         return Guess(usual)
-    # One odd word, or a few among many, may be meant.
-    if garbled[usual] >= max(2, len(words) / 20) and not garbled[best]:
+    if best in clean:
         return Guess(best)
     return Guess(usual, best, example)
 
