@@ -292,6 +292,30 @@ def test_depth_does_not_overflow_the_stack(spec):
     assert [each.span.text for each in resolve("component w { }\n" + spec).diagnostics()] == ["mtbff"]
 
 
+@pytest.mark.parametrize(
+    ("call", "right", "wrong"),
+    [
+        ("parallel(2 * w, {}: 5 %)", "common_cause", "comon_cause"),
+        ("2 of (3 * w, {}: 1)", "crews", "crew"),
+        ("standby(2 * w, {}: 99 %)", "switch", "swich"),
+        ("zg(2, 1, {}: w)", "channel", "chanel"),
+        ("line({}: 1 km)", "length", "lenght"),
+        ("weibull(2, {}: 1 h)", "scale", "scal"),
+        ("w.mttf({}: false)", "repair", "repiar"),
+        ("net.reach(A, {}: [B])", "any", "anyy"),
+        ("access.given({}: [A])", "down", "donw"),
+        ("t.carried({}: 5 %)", "drop", "drp"),
+    ],
+)
+def test_the_name_of_an_argument_is_checked_as_evaluation_would(call, right, wrong):
+    assert warnings(f"let x = if false then {call.format(right)} else 1") == ()
+    assert warnings(f"let x = if true  then {call.format(right)} else 1") == ()
+    (warning,) = warnings(f"let x = if false then {call.format(wrong)} else 1")
+    error = errors(f"let x = if true  then {call.format(wrong)} else 1")[0]
+    assert (warning.code, warning.message, warning.hint) == (error.code, error.message, error.hint)
+    assert f"`{right}`" in warning.hint
+
+
 def test_the_vocabulary_is_what_the_built_ins_implement():
     assert vocabulary.FUNCTIONS.keys() == LANGUAGE.functions.keys()
     assert vocabulary.CONSTANTS.keys() == LANGUAGE.constants.keys()

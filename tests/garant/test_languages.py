@@ -9,9 +9,9 @@ import pytest
 
 from garant.report.languages.language import Language, catalogue_path
 from garant.report.languages.update import extract_texts, update_catalogue
-from garant_compiler.builtins.distributions import FAMILIES
 from garant_compiler.ir import shapes
 from garant_compiler.ir.indicators import TABLE
+from garant_compiler.resolve.vocabulary import DISTRIBUTION_PARAMETERS
 from garant_runtime.numbers.methods import Method
 from support import ROOT, SPECS
 
@@ -22,7 +22,7 @@ SPEAKERS = {"t": 1, "rich": 1, "Remark": 1, "Refusal": 2, "OutOfReach": 2, "Cros
 
 def texts():
     """Found in the syntax trees, so that it does not rest on Babel's extractor, which reads only tokens."""
-    found = {"true", "false", "undecided", "undefined", *FAMILIES, *Method}
+    found = {"true", "false", "undecided", "undefined", *DISTRIBUTION_PARAMETERS, *Method}
     for path in [
         ROOT / "compiler/garant_compiler/ir/laws.py",
         *RUNTIME.glob("garant_runtime/**/*.py"),

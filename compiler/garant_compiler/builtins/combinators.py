@@ -14,12 +14,10 @@ from garant_compiler.evaluate.expect import TIME, Reader
 from garant_compiler.evaluate.faults import try_each
 from garant_compiler.evaluate.structures import Combination, Single, Structure, as_structure
 from garant_compiler.evaluate.values import Computed, Items, Value, as_text, flattened, size_of
+from garant_compiler.resolve.vocabulary import STANDBY_OPTIONS, STRUCTURE_OPTIONS
 from garant_compiler.sources import limits
 from garant_dsl import syntax
 from garant_dsl.diagnostics import counted, error
-
-_OPTIONS = ("capacity", "latency", "crews", "common_cause")
-_SPARES = ("dormancy", "switch", "revert")
 
 
 def _members(context: Context, name: str, call: Called, arguments: list[syntax.Expr], scope: Scope) -> list[Structure]:
@@ -56,7 +54,7 @@ def _combine(
     scope: Scope,
 ) -> Structure:
     """Makes a structure of its members, and reads its options."""
-    written = {name: each for name, each in options.items() if name in _OPTIONS + _SPARES}
+    written = {name: each for name, each in options.items() if name in STRUCTURE_OPTIONS + STANDBY_OPTIONS}
     values = dict(zip(written, context.evaluate_all(list(written.values()), scope), strict=True))
 
     def read(name: str, reader: Reader, default: Any = None) -> Any:
@@ -92,7 +90,7 @@ def _combine(
 
 
 def series_or_parallel(context: Context, name: str, call: syntax.Call, scope: Scope) -> Value:
-    arguments, options = split_options(name, call, _OPTIONS)
+    arguments, options = split_options(name, call, STRUCTURE_OPTIONS)
     members = _members(context, name, call, arguments, scope)
     if name == "series":
         return _combine(context, "series", len(members), members, options, call, scope)
@@ -100,14 +98,14 @@ def series_or_parallel(context: Context, name: str, call: syntax.Call, scope: Sc
 
 
 def standby(context: Context, name: str, call: syntax.Call, scope: Scope) -> Value:
-    arguments, options = split_options(name, call, _SPARES + _OPTIONS)
+    arguments, options = split_options(name, call, STANDBY_OPTIONS + STRUCTURE_OPTIONS)
     return _combine(context, "standby", 1, _members(context, name, call, arguments, scope), options, call, scope)
 
 
 def vote(context: Context, call: syntax.Vote, scope: Scope) -> Value:
     """Evaluates `k of (…)`."""
     name = f"{call.count.span.brief} of"
-    arguments, options = split_options(name, call, _OPTIONS)
+    arguments, options = split_options(name, call, STRUCTURE_OPTIONS)
     members = _members(context, name, call, arguments, scope)
     need = expect.integer(context.evaluate(call.count, scope), call.count.span, "the count before `of`", least=1)
     if need > len(members):
@@ -118,7 +116,7 @@ def vote(context: Context, call: syntax.Vote, scope: Scope) -> Value:
 
 def zg(context: Context, name: str, call: syntax.Call, scope: Scope) -> Value:
     """Evaluates `zg(n, m, channel)`, where `channel` is one kind or a list of n + m."""
-    bound = bind(name, call, ["n", "m", "channel"], _OPTIONS)
+    bound = bind(name, call, ["n", "m", "channel"], STRUCTURE_OPTIONS)
     first, second, third = context.evaluate_all([bound["n"], bound["m"], bound["channel"]], scope)
     n = expect.integer(first, bound["n"].span, "the number of working channels `n` of `zg`", least=1)
     m = expect.integer(second, bound["m"].span, "the number of spare channels `m` of `zg`", least=0)

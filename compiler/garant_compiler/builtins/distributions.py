@@ -8,17 +8,11 @@ from garant_compiler.evaluate.arguments import bind
 from garant_compiler.evaluate.context import Context, Scope
 from garant_compiler.evaluate.faults import try_each
 from garant_compiler.evaluate.values import Entity, Value
+from garant_compiler.resolve.vocabulary import DISTRIBUTION_PARAMETERS
 from garant_dsl import syntax, units
 from garant_dsl.diagnostics import error
 from garant_dsl.source import Span
 
-FAMILIES = {
-    "exponential": ("mean",),
-    "uniform": ("low", "high"),
-    "gamma": ("shape", "mean"),
-    "weibull": ("shape", "scale"),
-    "lognormal": ("median", "sigma"),
-}
 _PURE_RANGES = {"shape": (0.05, 1000), "sigma": (0.0001, 50)}
 
 
@@ -35,7 +29,7 @@ class RandomTime(Entity):
 
 def distribution(context: Context, name: str, call: syntax.Call, scope: Scope) -> Value:
     """Evaluates a call of the distribution `name`, and checks its parameters."""
-    bound = bind(name, call, FAMILIES[name])
+    bound = bind(name, call, DISTRIBUTION_PARAMETERS[name])
 
     def read(parameter: str) -> float:
         value, span = context.evaluate(bound[parameter], scope), bound[parameter].span
@@ -50,11 +44,11 @@ def distribution(context: Context, name: str, call: syntax.Call, scope: Scope) -
                 "range",
                 span,
                 f"{what} must be from {least} to {most}",
-                f"the form is `{name}({', '.join(FAMILIES[name])})`",
+                f"the form is `{name}({', '.join(DISTRIBUTION_PARAMETERS[name])})`",
             )
         return number
 
-    parameters = tuple(try_each(read, FAMILIES[name]))
+    parameters = tuple(try_each(read, DISTRIBUTION_PARAMETERS[name]))
     if name == "uniform" and parameters[0] >= parameters[1]:
         raise error(
             "range",
@@ -72,4 +66,4 @@ def read_time(value: Value, span: Span, what: str) -> ir.Distribution:
     return ir.Distribution(family="fixed", parameters=(float(expect.non_negative(value, span, what, units.TIME)),))
 
 
-DISTRIBUTIONS = dict.fromkeys(FAMILIES, distribution)
+DISTRIBUTIONS = dict.fromkeys(DISTRIBUTION_PARAMETERS, distribution)

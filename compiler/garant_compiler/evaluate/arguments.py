@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Iterable, Sequence
 
-from garant_compiler.resolve.terms import name_hint
+from garant_compiler.resolve.messages import unknown_entry
 from garant_dsl import syntax
 from garant_dsl.diagnostics import Diagnostic, SpecError, counted, error, listing
 
@@ -21,8 +21,7 @@ def by_name(
             continue
         name, span = entry.name.text, entry.name.span
         if name not in known:
-            hint = name_hint(name, known, f"it takes {listing(known, most=20)}" if known else "leave it out")
-            faults.append(Diagnostic(f"unknown-{noun}", f"`{owner}` has no {noun} `{name}`", hint, span))
+            faults.append(unknown_entry(owner, noun, entry.name, known))
         elif name in found:
             faults.append(Diagnostic("repeated", f"`{name}` is given twice in `{owner}`", "keep one of them", span))
         else:

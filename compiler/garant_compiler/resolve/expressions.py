@@ -16,7 +16,7 @@ from garant_compiler.resolve.elements import literal_text
 from garant_compiler.resolve.lookup import ElementScope, Lookup, Surroundings
 from garant_compiler.resolve.sorts import Sort
 from garant_compiler.resolve.symbols import Resolution, Symbol
-from garant_compiler.resolve.vocabulary import ITEMS, Member, members_of
+from garant_compiler.resolve.vocabulary import ARGUMENT_NAMES, ITEMS, STRUCTURE_OPTIONS, Member, members_of
 from garant_dsl import syntax
 
 Walk = Generator["Walk", Sort | None, Sort | None]
@@ -148,6 +148,7 @@ class ExpressionWalker:
         return owner.item if owner else None
 
     def _vote(self, vote: syntax.Vote, around: Surroundings) -> Walk:
+        self._check_names(f"{vote.count.span.brief} of", vote.arguments, STRUCTURE_OPTIONS)
         yield self.walk_all([vote.count, *(argument.value for argument in vote.arguments)], around.plain)
         return sorts.STRUCTURE
 
@@ -157,6 +158,8 @@ class ExpressionWalker:
             return (yield self._member(callee, around, call.arguments))
         result = yield self.walk(callee, around)
         owner = callee.text if isinstance(callee, syntax.Name) and callee.text not in around.variables else ""
+        if symbol := self._resolution.references.get(callee.span) if owner else None:
+            self._check_names(owner, call.arguments, self._argument_names(symbol))
         for argument in call.arguments:
             if argument.name and (parameter := self.inner_symbols.get((owner, argument.name.text))):
                 self._resolution.references[argument.name.span] = parameter
@@ -171,6 +174,8 @@ class ExpressionWalker:
             return None
         if arguments and member.with_arguments:
             member = member.with_arguments
+        names = [each.name for each in member.parameters] or member.argument_names
+        self._check_names(written.name.text, arguments, names)
         home = self._lookup.topologies.by_name.get(owner.home)
         for position, argument in enumerate(arguments):
             parameter = _parameter_for(member, position, argument)
@@ -184,6 +189,19 @@ class ExpressionWalker:
                 items = ElementScope(home, ITEMS) if parameter.takes == "item" else None
                 yield self.walk(argument.value, around.lenient(items))
         return member.gives
+
+    def _argument_names(self, callee: Symbol) -> Sequence[str]:
+        if callee.role == "function":
+            return ARGUMENT_NAMES.get(callee.name, ())
+        declaration = self._resolution.declarations.get(callee.name)
+        return [each.text for each in declaration.parameters] if declaration else ()
+
+    def _check_names(self, owner: str, arguments: Sequence[syntax.Argument], known: Sequence[str]) -> None:
+        """Reports the named arguments that are not known. If none is known, it stays silent."""
+        for name in (each.name for each in arguments if known and each.name and each.name.text not in known):
+            self._resolution.faults_if_reached[name.span] = partial(
+                messages.unknown_entry, owner, "argument", name, known
+            )
 
     def _find_member(self, written: syntax.Member, owner: Sort) -> Member | None:
         name = written.name

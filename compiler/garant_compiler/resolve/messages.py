@@ -1,6 +1,6 @@
 """The diagnostics for unknown names. The resolver and the evaluator share them, so a fault reads the same from both."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 from garant_compiler.ir.indicators import rows_for
 from garant_compiler.resolve.sorts import Sort
@@ -73,3 +73,9 @@ def unknown_option(written: syntax.Expr, name: str, words: Sequence[str]) -> Dia
     hint = did_you_mean(written.span.text, words, f"write `{name}: {words[0]}`")
     message = f"`{name}` must be {listing(words, 'or')}, not `{written.span.brief}`"
     return Diagnostic("option", message, hint, written.span)
+
+
+def unknown_entry(owner: str, noun: str, name: syntax.Name, known: Collection[str]) -> Diagnostic:
+    """The error for a named argument, or a property, that its owner does not take."""
+    hint = name_hint(name.text, known, f"it takes {listing(known, most=20)}" if known else "leave it out")
+    return Diagnostic(f"unknown-{noun}", f"`{owner}` has no {noun} `{name.text}`", hint, name.span)

@@ -13,14 +13,32 @@ from garant_compiler.ir.indicators import TABLE, Indicator, Parameter, rows_for
 from garant_compiler.resolve import sorts
 from garant_compiler.resolve.sorts import Sort
 
+DISTRIBUTION_PARAMETERS = {
+    "exponential": ("mean",),
+    "uniform": ("low", "high"),
+    "gamma": ("shape", "mean"),
+    "weibull": ("shape", "scale"),
+    "lognormal": ("median", "sigma"),
+}
+
 # The sort of each function's result, and of each constant.
 FUNCTIONS: dict[str, Sort | None] = {
     **dict.fromkeys(("min", "max", "sum", "abs", "sqrt", "exp", "ln", "count", "split")),
     **dict.fromkeys(("series", "parallel", "standby"), sorts.STRUCTURE),
     "zg": sorts.ZG,
-    **dict.fromkeys(("exponential", "uniform", "gamma", "weibull", "lognormal")),
+    **dict.fromkeys(DISTRIBUTION_PARAMETERS),
 }
 CONSTANTS: dict[str, Sort | None] = {"perfect": sorts.KIND, "unlimited": None}
+
+STRUCTURE_OPTIONS = ("capacity", "latency", "crews", "common_cause")
+STANDBY_OPTIONS = ("dormancy", "switch", "revert")
+# The names that a function's arguments may have. Those of a function that is not listed are left to the evaluator.
+ARGUMENT_NAMES: dict[str, tuple[str, ...]] = {
+    **dict.fromkeys(("series", "parallel"), STRUCTURE_OPTIONS),
+    "standby": STANDBY_OPTIONS + STRUCTURE_OPTIONS,
+    "zg": ("n", "m", "channel", *STRUCTURE_OPTIONS),
+    **DISTRIBUTION_PARAMETERS,
+}
 
 ROUTINGS = ("optimal", "ecmp")
 CARRIED_BY = ("level", "bound")
@@ -35,6 +53,7 @@ class Member(NamedTuple):
     takes: tuple[str, ...] = ()  # the sorts of element that its arguments name, if they all name elements
     parameters: tuple[Parameter, ...] = ()  # otherwise, what each argument is
     example: str = ""  # its arguments, for hints
+    argument_names: tuple[str, ...] = ()  # of a member that has no `parameters`
     with_arguments: Member | None = None  # what it means when it is given arguments, if that differs
 
 
@@ -42,7 +61,7 @@ TOPOLOGY_MEMBERS = {
     "between": Member(sorts.SERVICE, ("node",), example="A, B"),
     "among": Member(sorts.SERVICE, ("node",), example="A, B, C"),
     "survivors": Member(sorts.SERVICE, ("node",), example="A, B, C"),
-    "reach": Member(sorts.SERVICE, ("node",), example="A, any: [X, Y]"),
+    "reach": Member(sorts.SERVICE, ("node",), example="A, any: [X, Y]", argument_names=("source", "any")),
     "path": Member(sorts.SERVICE, ("node", "link"), example="A, B, C"),
     "node": Member(sorts.NODE, ("node",), example="A"),
     "link": Member(sorts.LINK, ("link",), example="A -- B"),
@@ -94,5 +113,5 @@ def _other_members(sort: Sort) -> dict[str, Member]:
     if sort.is_element:
         members |= {"name": Member(), "row": Member()}
     if sort.is_structure:
-        members["given"] = Member(Sort(sort.noun, ("system",), home=sort.home), ITEMS)
+        members["given"] = Member(Sort(sort.noun, ("system",), home=sort.home), ITEMS, argument_names=("down", "up"))
     return members
