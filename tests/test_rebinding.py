@@ -219,6 +219,26 @@ def test_values_that_no_decimal_gives_are_rebound_too(cli, write, compilations):
     assert ran.status == 0 and compilations == [("repair",)]
 
 
+@pytest.mark.parametrize("unit", ["FIT", "per year", "/h"])
+def test_a_rate_is_rebound_in_any_unit(cli, write, compilations, unit):
+    spec = write("s.garant", "let rate = 1 FIT\ncomponent unit { failure_rate: rate, mttr: 1 h }")
+    ran = cli(
+        "sweep", spec, "unit.downtime", f"--vary=rate=[i * 7 {unit} for i in 1..40]".replace(" /", "/"), "--jobs=1"
+    )
+    assert ran.status == 0 and compilations == [("rate",)]
+
+
+def test_a_network_with_nothing_left_to_fail_joins_a_batch(write):
+    spec = """let repair = 4 h
+    channel c { mtbf: 1000 h, mttr: repair }
+    topology n { node A
+      endpoint B : c
+      link A -- B : c }
+    require "A": n.connected.availability >= 99 %"""
+    expressions = ["parallel(n.survivors, n.connected).availability", "(2 of (n.survivors, c, c, c)).mtbf"]
+    assert_as_if_alone(write("s.garant", spec), expressions, [{"repair": f"{at} h"} for at in range(1, 6)])
+
+
 def test_an_invalid_first_point_does_not_stop_the_rebinding(cli, write, compilations):
     ran = cli("sweep", write("s.garant", SPEC), "--vary=x=0..99", "--format=json", "--jobs=1")
     assert [bool(each["note"]) for each in ran.json["points"]] == [True] + [False] * 99

@@ -178,9 +178,10 @@ class Compilation:
 
 
 def _is_plain_number(expression: syntax.Expr) -> bool:
-    """Whether it is a literal or a quotient of them, as a value that no decimal gives is written: `(1 h) / 60`."""
+    """Whether it is a literal or a quotient of them, such as `2 per year` or `(1 h) / 60`."""
     return all(
-        isinstance(each, syntax.Number | syntax.Group) or (isinstance(each, syntax.Binary) and each.operator == "/")
+        isinstance(each, syntax.Number | syntax.Group)
+        or (isinstance(each, syntax.Binary) and each.operator in ("/", "per"))
         for each in nodes_in([expression])
     )
 

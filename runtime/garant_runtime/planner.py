@@ -7,7 +7,7 @@ from garant_runtime.circuit.parts import DOWN, UP
 from garant_runtime.numbers import up_down
 from garant_runtime.numbers.estimates import Estimate
 from garant_runtime.numbers.methods import Method
-from garant_runtime.numbers.refusals import too_large
+from garant_runtime.numbers.refusals import shared_overhead, too_large
 from garant_runtime.numbers.up_down import UpDown
 from garant_runtime.solvers.approximate import SearchSolver, WideNetworkSolver
 from garant_runtime.solvers.engine import Engine
@@ -82,7 +82,7 @@ class Planner:
                     self._apply(solver, seen, bounded)
                     break
             else:
-                raise too_large()
+                raise shared_overhead() if module.shares_overhead else too_large()
         return bounded
 
     def _apply(self, solver: Solver, module: Module, bounded: Bounded) -> None:

@@ -110,3 +110,28 @@ def test_refusals():
     assert "like channels" in refusal(LINE, "zg(1, 1, [line(0.1), line(0.2)]).best_m")
     assert "add `error` to `line`" in refusal(LINE, "zg(1, 1, line(0.1)).error")
     assert "three fitted values" in refusal(LINE, "zg(2, 1, line(0.03)).forecast(fit: 1..2).recurrent(3)")
+
+
+TWO_FORMS = """
+channel a { mtbf: 100 h, mttr: 3 h }
+channel b { mtbf: 50 h, mttr: 2 h }
+service g = zg(2, 1, series(a, b))
+topology n {
+  node A, B, C
+  link A -- B : series(g, capacity: 10 Mbit/s)
+  link B -- C : series(g.given(up: [b]), capacity: 10 Mbit/s)
+}
+traffic t on n { demand all : 1 Mbit/s }
+"""
+
+
+@pytest.mark.parametrize(
+    "question", ["parallel(g, g.given(up: [b])).availability", "t.carried.unavailability", "n.pair_availability"]
+)
+def test_an_overhead_is_never_left_out_where_a_channel_has_two_forms(question):
+    assert "two forms" in refusal(TWO_FORMS, question)
+
+
+def test_cut_sets_need_no_overhead():
+    assert value(TWO_FORMS, "series(g, g.given(up: [b])).tolerance") == 1
+    assert value(TWO_FORMS, "series(g, g.given(up: [b])).cuts") == value(TWO_FORMS, "g.cuts")

@@ -14,6 +14,7 @@ from garant_compiler.evaluate.structures import KindTemplate
 from garant_compiler.evaluate.values import Real, Value
 from garant_compiler.evaluate.variables import VariableNumber
 from garant_compiler.ir import laws
+from garant_compiler.ir.laws import FAILURE, REPAIR, STEADY
 from garant_compiler.ir.parameters import Variable, is_ordinary
 from garant_dsl import syntax, units
 from garant_dsl.diagnostics import error
@@ -65,7 +66,6 @@ _READERS: dict[str, Reader] = {
     "cost": expect.quantity,
     "source": expect.text,
 }
-_FAILURE, _REPAIR, _STEADY = ("failure_rate", "mtbf"), ("repair_rate", "mttr"), ("availability", "unavailability")
 
 
 def declare_kind(context: Context, block: syntax.Block, label: str, scope: Scope) -> KindTemplate:
@@ -75,9 +75,9 @@ def declare_kind(context: Context, block: syntax.Block, label: str, scope: Scope
     variables = {name: figure.term for name, figure in properties.values.items() if isinstance(figure, _Variable)}
     context.workspace.parameters.uses.update(variables.items())
     name = block.name.text
-    for row in (_FAILURE, _REPAIR, _STEADY):
+    for row in (FAILURE, REPAIR, STEADY):
         properties.at_most_one(*row)
-    failure, repair, steady = (properties.given(*row) for row in (_FAILURE, _REPAIR, _STEADY))
+    failure, repair, steady = (properties.given(*row) for row in (FAILURE, REPAIR, STEADY))
     if properties.given("lifetime") and (other := failure + repair + steady):
         message = f"`{name}` has a `lifetime`, so it ages and is not repaired, and cannot have `{other[0]}`"
         properties.refuse(properties.given("lifetime", other[0])[1], message, "keep one of them")
@@ -110,11 +110,11 @@ def declare_kind(context: Context, block: syntax.Block, label: str, scope: Scope
 
 def _refuse_contradiction(properties: Properties, figures: dict[str, Real]) -> None:
     """Refuses an availability of 0 or 1 that stands beside a rate which implies otherwise."""
-    steady, rates = properties.given(*_STEADY), properties.given(*_FAILURE, *_REPAIR)
+    steady, rates = properties.given(*STEADY), properties.given(*FAILURE, *REPAIR)
     if not (steady and rates):
         return
-    up, down = (laws.stated_figures(steady[0], figures[steady[0]])[name] for name in _STEADY)
-    fails = any(figures.get(name) for name in _FAILURE)
+    up, down = (laws.stated_figures(steady[0], figures[steady[0]])[name] for name in STEADY)
+    fails = any(figures.get(name) for name in FAILURE)
     if (down != 0 or fails) and not (min(up, down) > 1e-140 and figures.get("failure_rate") != 0):
         message = f"this `{steady[0]}` of `{properties.owner.text}` contradicts its `{rates[0]}`"
         properties.refuse(

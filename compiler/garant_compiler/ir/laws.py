@@ -14,6 +14,9 @@ from pydantic import model_validator
 
 from garant_compiler.ir.base import Frozen, NonNegative, Positive, Probability
 
+# The properties of a kind that `law_of` takes. A kind states at most one of each pair.
+FAILURE, REPAIR, STEADY = ("failure_rate", "mtbf"), ("repair_rate", "mttr"), ("availability", "unavailability")
+
 
 class Declined(Exception):
     """A law cannot answer a question. The message and the hint are templates with a place for the `{kind}`."""
@@ -310,7 +313,7 @@ def complete_figures(stated: Mapping[str, Any]) -> tuple[type[FailureLaw], dict[
 
 
 def law_of(properties: Mapping[str, Fraction | float]) -> FailureLaw:
-    """The law of a kind with these of `failure_rate`, `mtbf`, `repair_rate`, `mttr` and the two probabilities."""
+    """The law of a kind that states these of the properties in FAILURE, REPAIR and STEADY."""
     stated = {name: figure for each in properties.items() for name, figure in stated_figures(*each).items()}
     if stated.get("unavailability") == 0:
         stated.pop("failure_rate", None)  # it can only be 0, which gives no repair rate

@@ -13,7 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from garant.explore.trials import Choices, Flags, Floats, Trials
+from garant.explore.trials import Choices, Flags, Trials
+from garant_runtime.numbers.arrays import Floats
 
 _NOISE = 1e-10
 _TRIES_TO_BAR = 3

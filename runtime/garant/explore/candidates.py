@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from garant.explore.assumptions import Assumptions, Sum
-from garant.explore.trials import COST, Choices, Flags, Floats, Trials
+from garant.explore.trials import COST, Choices, Flags, Trials
+from garant_runtime.numbers.arrays import Floats
 
 _BLOCK = 4096  # choices
 _FEW = 16  # with fewer new choices in a sample, the rest are listed in full

@@ -3,7 +3,8 @@
 import numpy as np
 
 from garant.explore.assumptions import Assumptions
-from garant.explore.trials import COST, Choices, Floats, Trials
+from garant.explore.trials import COST, Choices, Trials
+from garant_runtime.numbers.arrays import Floats
 
 _MOST_IN_PAIRS = 24  # variables
 _MOST_FITTED = 2000  # trials

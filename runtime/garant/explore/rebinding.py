@@ -15,6 +15,7 @@ from garant.explore.points import Question, Values
 from garant.explore.variables import names_read_by
 from garant_compiler import ir
 from garant_compiler.compile import Compilation
+from garant_compiler.ir import laws
 from garant_compiler.resolve.resolver import resolve_spec
 from garant_compiler.sources.files import Files
 from garant_dsl import syntax
@@ -25,7 +26,7 @@ from garant_runtime.resources.bundle import Resources
 from garant_runtime.resources.watchdog import within
 from garant_runtime.session import DiagramCache, Session
 
-_FAILURE_DATA = ("failure_rate", "mtbf", "repair_rate", "mttr", "availability", "unavailability")
+_FAILURE_DATA = (*laws.FAILURE, *laws.REPAIR, *laws.STEADY)
 _FEWEST_POINTS = 3  # fewer do not repay the search for parameters
 _LARGEST_BATCH = 256
 _LONGEST_BATCH = 2.0  # seconds; an interrupted batch gives no point at all

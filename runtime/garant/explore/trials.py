@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 from garant.explore.points import Criterion, Point, clamped
 from garant.explore.variables import Choice
 from garant_runtime.numbers.arithmetic import negate
+from garant_runtime.numbers.arrays import Floats
 from garant_runtime.numbers.estimates import Estimate, exact
 
 Choices = NDArray[np.intp]  # one choice in each row
-Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 
 COST = 0  # the column of the objective, stored as a margin so that larger is better, as for the clauses

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from garant.core.notation import Notation
 from garant.figures.svg import SOFT, Canvas, shortened, text_width
-from garant_runtime.resources.jit import Floats
+from garant_runtime.numbers.arrays import Floats
 
 _SHADES = np.array(
     [(238, 243, 250), (198, 216, 238), (146, 180, 220), (88, 135, 192), (41, 88, 150), (14, 42, 86)], np.uint8

@@ -3,7 +3,7 @@
 import numpy as np
 
 from garant_compiler import ir
-from garant_runtime.resources.jit import Floats
+from garant_runtime.numbers.arrays import Floats
 
 
 def _hops(topology: ir.Topology) -> Floats:

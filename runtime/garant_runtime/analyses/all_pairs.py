@@ -13,9 +13,9 @@ from garant_runtime.circuit.laws import require_steady_state
 from garant_runtime.circuit.parts import UP, Vote
 from garant_runtime.diagrams.all_pairs import ElementChances, pair_chances
 from garant_runtime.diagrams.schedule import Skeleton
-from garant_runtime.numbers.refusals import OutOfReach
+from garant_runtime.numbers.arrays import Floats
+from garant_runtime.numbers.refusals import OutOfReach, shared_overhead
 from garant_runtime.planner import Planner
-from garant_runtime.resources.jit import Floats
 from garant_runtime.solvers.engine import Engine
 
 _MOST_SHARED_BY_ONE = 10
@@ -41,6 +41,8 @@ class PairDiagram:
             raise OutOfReach(
                 "a group with `standby` or `crews` shares an item with another link or node", "ask about single pairs"
             )
+        if members and engine.structure.modules(whole)[-1].shares_overhead:
+            raise shared_overhead()
         inputs = set(engine.structure.modules(whole)[-1].inputs) if members else set()
         reads = [sorted(inputs.intersection(engine.circuit.below(wire))) for wire in self.wires]
         uses = Counter(module for modules in reads for module in modules)

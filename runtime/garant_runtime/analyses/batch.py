@@ -12,11 +12,11 @@ from garant_runtime.analyses.analysis import SteadyQuestion
 from garant_runtime.analyses.steady_state import InSteadyState
 from garant_runtime.circuit.parts import UP
 from garant_runtime.numbers import up_down
+from garant_runtime.numbers.arrays import Floats
 from garant_runtime.numbers.estimates import TINY, Estimate
 from garant_runtime.numbers.ratios import Ratios, as_floats, column
 from garant_runtime.numbers.up_down import UpDown
 from garant_runtime.planner import Planner
-from garant_runtime.resources.jit import Floats
 from garant_runtime.solvers.engine import Engine
 
 _BYTES_PER_FIGURE = 100  # for one wire and one binding
@@ -30,6 +30,9 @@ class _InSteadyStates(InSteadyState):
         self._bindings = bindings
         self._stated: dict[tuple[str, Term], dict[str, Ratios | Floats]] = {}
         self._kinds: dict[int, UpDown[Any]] = {}
+
+    def certain(self, is_up: bool) -> UpDown[Any]:
+        return UpDown(*(np.full(len(self._bindings), figure) for figure in super().certain(is_up)))
 
     def item(self, wire: int) -> UpDown[Any]:
         kind = self._engine.structure.item(wire).kind

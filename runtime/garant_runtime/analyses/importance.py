@@ -7,9 +7,10 @@ import numpy as np
 from garant_runtime.circuit.modules import Module
 from garant_runtime.circuit.parts import DOWN, UP, Scaled
 from garant_runtime.diagrams.diagram import NO_VARIABLE, Diagram
+from garant_runtime.numbers.arrays import Floats, Ints, Words
 from garant_runtime.planner import Planner
 from garant_runtime.resources.budget import Budget
-from garant_runtime.resources.jit import Floats, Ints, Kernel, Words, helper
+from garant_runtime.resources.jit import Kernel, helper
 from garant_runtime.solvers.engine import Engine
 
 _A, _U, _REACH = range(3)  # what is kept for a node: its A and U, and the chance that a path from the root reaches it

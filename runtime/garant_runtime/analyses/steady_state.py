@@ -8,7 +8,7 @@ from garant_runtime.circuit.laws import require_steady_state
 from garant_runtime.numbers import arithmetic
 from garant_runtime.numbers.estimates import TINY, Estimate
 from garant_runtime.numbers.refusals import too_large
-from garant_runtime.numbers.up_down import UpDown
+from garant_runtime.numbers.up_down import UpDown, certain
 from garant_runtime.planner import Planner
 from garant_runtime.solvers.engine import Engine
 
@@ -20,6 +20,9 @@ class InSteadyState:
 
     def __init__(self, engine: Engine, with_frequency: bool) -> None:
         self._engine, self._with_frequency = engine, with_frequency
+
+    def certain(self, is_up: bool) -> UpDown[float]:
+        return certain(is_up)
 
     def item(self, wire: int) -> UpDown[float]:
         return self.by_law(self._engine.structure.item(wire).kind.law)

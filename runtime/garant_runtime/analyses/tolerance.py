@@ -7,7 +7,7 @@ import numpy as np
 
 from garant_runtime.circuit.modules import Module
 from garant_runtime.circuit.parts import DOWN, UP, Leaf, Not, Scaled, Vote
-from garant_runtime.resources.jit import Floats
+from garant_runtime.numbers.arrays import Floats
 from garant_runtime.solvers.engine import Engine
 
 

@@ -6,7 +6,7 @@ from functools import cache
 from garant_compiler import ir
 from garant_runtime.circuit.laws import ask, overheads, require_state_over_time
 from garant_runtime.numbers.estimates import Estimate
-from garant_runtime.numbers.up_down import UpDown
+from garant_runtime.numbers.up_down import UpDown, certain
 from garant_runtime.planner import Planner
 from garant_runtime.solvers.engine import Engine
 
@@ -21,6 +21,9 @@ class _AtTime:
     ) -> None:
         self._items, self._t, self._repair, self._group = items, t, repair, group
         self._known: dict[tuple[int, float], UpDown[float]] = {}
+
+    def certain(self, is_up: bool) -> UpDown[float]:
+        return certain(is_up)
 
     def item(self, wire: int) -> UpDown[float]:
         kind, overhead = self._items[wire]

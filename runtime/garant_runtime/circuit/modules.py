@@ -54,6 +54,11 @@ class Module:
         return self.closed_form is None and any(isinstance(part, Carried) for part in self.parts)
 
     @property
+    def shares_overhead(self) -> bool:
+        """Whether it holds a ZG channel among other parts. No state of its inputs shows that channel's overhead."""
+        return len(self.body) > 1 and any(isinstance(part, Scaled) for part in self.parts)
+
+    @property
     def is_monotone(self) -> bool:
         return all(map(is_monotone, self.parts))
 

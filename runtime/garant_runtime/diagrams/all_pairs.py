@@ -14,8 +14,9 @@ import numpy as np
 
 from garant_runtime.diagrams.partitions import DROPPED, Labels, Layer, partition_layers
 from garant_runtime.diagrams.schedule import Decision, Skeleton, decisions_in_order, steps_for
+from garant_runtime.numbers.arrays import Floats, Ints
 from garant_runtime.resources.budget import Budget
-from garant_runtime.resources.jit import Floats, Ints, Kernel
+from garant_runtime.resources.jit import Kernel
 
 _VERTICES_AT_ONCE = 32
 _APART, _JOINED = range(2)  # the last axis of the backward pass's arrays

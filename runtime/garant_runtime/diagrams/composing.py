@@ -149,7 +149,9 @@ class _Composition:
                         need = len(members) if _vote_form(part) == "series" else part.need
                         budget.check_memory(200 * len(members) * min(need, len(members) - need + 1))
                         register[wire] = program.at_least(need, members)
-                case Leaf() | Scaled() | Carried() | Standby() | Crews():
+                case Scaled():  # for cut sets; no solver takes its chances from such a diagram
+                    register[wire] = register[part.member]
+                case Leaf() | Carried() | Standby() | Crews():
                     raise AssertionError(f"{part} has no place in a decision diagram")
                 case _:
                     assert_never(part)

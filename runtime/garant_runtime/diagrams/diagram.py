@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from garant_runtime.circuit.parts import DOWN, UP
+from garant_runtime.numbers.arrays import Floats, Ints, Words
 from garant_runtime.numbers.up_down import UpDown
 from garant_runtime.resources.budget import Budget
-from garant_runtime.resources.jit import Floats, Ints, Kernel, Words, helper
+from garant_runtime.resources.jit import Kernel, helper
 
 FIRST_NODE = 2  # the nodes before it are DOWN and UP
 NO_VARIABLE = -1  # of a level whose element cannot fail. As an index, it picks a value appended for such levels.

@@ -11,9 +11,10 @@ from garant_runtime.circuit.statuses import OPEN
 from garant_runtime.diagrams.diagram import FIRST_NODE, NO_VARIABLE, Diagram
 from garant_runtime.diagrams.schedule import SLOTS, Skeleton, Step, as_array, decisions_in_order, step_at, steps_for
 from garant_runtime.diagrams.transition import ALL_APART, CLOSED_SHIFT, TERMINAL_GROUPS, enter, join, leave
+from garant_runtime.numbers.arrays import Ints, Words
 from garant_runtime.numbers.refusals import too_large
 from garant_runtime.resources.bundle import Resources
-from garant_runtime.resources.jit import Ints, Kernel, Words, helper
+from garant_runtime.resources.jit import Kernel, helper
 
 _LABELS, _FLAGS = range(2)  # the columns of an array of states
 _CLOSED = 1 << CLOSED_SHIFT  # the flags once the terminals' group has closed. Every later terminal must be down.

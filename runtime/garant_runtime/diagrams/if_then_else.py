@@ -10,8 +10,9 @@ import numpy as np
 
 from garant_runtime.circuit.parts import DOWN, UP
 from garant_runtime.diagrams.diagram import FIRST_NODE, Diagram
+from garant_runtime.numbers.arrays import Ints, Words
 from garant_runtime.resources.budget import Budget
-from garant_runtime.resources.jit import Ints, Kernel, Words, helper
+from garant_runtime.resources.jit import Kernel, helper
 
 _LEVEL, _LOW, _HIGH = range(3)  # the columns of a node
 _F, _G, _H = range(3)  # the operands, which are the first columns of an instruction, a cache line and a frame

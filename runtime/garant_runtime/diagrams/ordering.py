@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from garant_runtime.numbers.arrays import Floats, Ints, Words
 from garant_runtime.resources.budget import Budget
-from garant_runtime.resources.jit import Floats, Ints, Kernel, Words, helper
+from garant_runtime.resources.jit import Kernel, helper
 
 _SEARCH_SHARE = 0.3  # of the predicted work of building the diagram, at most
 _MOST_EFFORT = 1.5e8

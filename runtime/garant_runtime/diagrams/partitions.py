@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from garant_runtime.diagrams.schedule import SLOTS, Step
 from garant_runtime.diagrams.transition import ALL_APART, CLOSED_SHIFT, TERMINAL_GROUPS, enter, join, label_of, leave
+from garant_runtime.numbers.arrays import Ints, Words
 from garant_runtime.resources.budget import Budget
-from garant_runtime.resources.jit import Ints, Words
 
 DROPPED = -1  # in place of a state or a label that is not followed
 

@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from garant_runtime.circuit.parts import UP, Net
+from garant_runtime.numbers.arrays import Words
 from garant_runtime.numbers.refusals import OutOfReach
-from garant_runtime.resources.jit import Words, helper
+from garant_runtime.resources.jit import helper
 
 SLOTS = 16  # a frontier vertex takes four bits of one word
 

@@ -14,7 +14,8 @@ No function here branches on a state, so each serves a kernel for one state and 
 from typing import Any, TypeVar
 
 from garant_runtime.diagrams.schedule import Step
-from garant_runtime.resources.jit import Words, helper
+from garant_runtime.numbers.arrays import Words
+from garant_runtime.resources.jit import helper
 
 Word = TypeVar("Word", int, Words)  # of one state, or of each of many
 

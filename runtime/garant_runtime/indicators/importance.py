@@ -105,7 +105,7 @@ class _BoundedRows:
         found = refinement.narrow(current(), current, as_far_as_it_goes, steps)
         self._engine.budget.check_time()
         assert isinstance(found, Estimate)
-        return found, bool(refinement.worth_asking(found, as_far_as_it_goes))
+        return found, found.low < found.high and bool(refinement.worth_asking(found, as_far_as_it_goes))
 
     def _row(self, wire: int, system: Estimate) -> Row:
         held = self._held[wire]

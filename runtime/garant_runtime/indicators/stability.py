@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from garant_compiler.ir.comparing import TOLERANCE
+from garant_runtime.numbers.arrays import Floats
 from garant_runtime.numbers.estimates import Estimate, exact_probability
 from garant_runtime.numbers.methods import Method
-from garant_runtime.resources.jit import Floats
 
 
 def mean_demand(demands: Floats) -> float:

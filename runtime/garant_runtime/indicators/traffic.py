@@ -10,12 +10,12 @@ from garant_runtime.analyses.analysis import Analysis
 from garant_runtime.indicators import stability
 from garant_runtime.indicators.registry import indicator
 from garant_runtime.numbers import arithmetic
+from garant_runtime.numbers.arrays import Floats
 from garant_runtime.numbers.estimates import Estimate, bounded, exact, in_order
 from garant_runtime.numbers.methods import Method
 from garant_runtime.numbers.outcomes import Outcome, Ranking
 from garant_runtime.numbers.refusals import Refusal
 from garant_runtime.numbers.remarks import Remark
-from garant_runtime.resources.jit import Floats
 from garant_runtime.routing.arcs import require_latencies, require_packets
 from garant_runtime.routing.certified import CertifiedRouting
 from garant_runtime.routing.intact import EXACT_GAP, IntactNetwork

@@ -11,10 +11,10 @@ from garant_runtime.indicators.protection import Task
 from garant_runtime.indicators.spectrum import Spectrum
 from garant_runtime.indicators.traffic import Traffic
 from garant_runtime.indicators.zg import ZgGroup, gain_of_like
+from garant_runtime.numbers.arrays import Floats
 from garant_runtime.numbers.estimates import Estimate
 from garant_runtime.numbers.precise import estimate
 from garant_runtime.numbers.refusals import Refusal
-from garant_runtime.resources.jit import Floats
 
 
 class DelayCurve(NamedTuple):

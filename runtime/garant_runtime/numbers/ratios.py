@@ -5,9 +5,8 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from garant_runtime.numbers.arrays import Floats
 
 
 class Ratios:

@@ -50,3 +50,10 @@ def too_large() -> OutOfReach:
     return OutOfReach(
         "the network is too wide for an exact answer within the budget", "allow more with `--budget` and `--memory`"
     )
+
+
+def shared_overhead() -> Refusal:
+    return Refusal(
+        "a channel of a `zg` is used in two forms that share an item, and the overhead fits only one",
+        "ask about the `zg` with its `given` and without it separately",
+    )

@@ -6,7 +6,6 @@ from collections.abc import Callable
 from typing import Any, Generic, ParamSpec, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from garant_dsl.storage import cache_folder
 from garant_runtime.resources.budget import Budget
@@ -15,10 +14,6 @@ from garant_runtime.resources.kernel_cache import compiled
 P = ParamSpec("P")
 R = TypeVar("R")
 F = TypeVar("F", bound=Callable[..., Any])
-
-Ints = NDArray[np.int32]
-Words = NDArray[np.int64]
-Floats = NDArray[np.float64]
 
 
 class Jit:

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from garant_compiler import ir
+from garant_runtime.numbers.arrays import Floats, Ints
 from garant_runtime.numbers.refusals import Refusal
-from garant_runtime.resources.jit import Floats, Ints
 
 _BAND = 1e4  # the most that a commodity's largest demand exceeds its smallest by, as a ratio
 _MOST_BANDS = 1000

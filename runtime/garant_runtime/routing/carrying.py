@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from garant_runtime.circuit.parts import UP
 from garant_runtime.circuit.statuses import Statuses, statuses_of
+from garant_runtime.numbers.arrays import Floats, Ints
 from garant_runtime.numbers.estimates import in_order
 from garant_runtime.resources.budget import Budget
-from garant_runtime.resources.jit import Floats, Ints
 from garant_runtime.resources.workers import in_threads
 from garant_runtime.routing import hops
 from garant_runtime.routing.intact import Descent, IntactNetwork

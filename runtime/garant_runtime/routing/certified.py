@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
+from garant_runtime.numbers.arrays import Floats
 from garant_runtime.numbers.estimates import Refiner
 from garant_runtime.numbers.methods import Method
-from garant_runtime.resources.jit import Floats
 
 
 class CertifiedRouting(NamedTuple):

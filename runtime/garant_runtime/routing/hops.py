@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from garant_runtime.resources.jit import Floats, Ints, Kernel, Words, helper
+from garant_runtime.numbers.arrays import Floats, Ints, Words
+from garant_runtime.resources.jit import Kernel, helper
 from garant_runtime.routing.arcs import Arcs
 from garant_runtime.routing.paths import Scratch, level_of
 

@@ -4,10 +4,10 @@ from functools import cached_property
 
 import numpy as np
 
+from garant_runtime.numbers.arrays import Ints
 from garant_runtime.numbers.estimates import in_order
 from garant_runtime.numbers.methods import Method
 from garant_runtime.resources.budget import Budget
-from garant_runtime.resources.jit import Ints
 from garant_runtime.routing import hops, optimal
 from garant_runtime.routing.arcs import Arcs
 from garant_runtime.routing.certified import CertifiedRouting

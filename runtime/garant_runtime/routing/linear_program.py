@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
+from garant_runtime.numbers.arrays import Floats, Ints
 from garant_runtime.numbers.estimates import in_order
 from garant_runtime.numbers.methods import Method
 from garant_runtime.resources.budget import Budget
-from garant_runtime.resources.jit import Floats, Ints
 from garant_runtime.routing.arcs import Arcs
 from garant_runtime.routing.certified import CertifiedRouting
 from garant_runtime.routing.optimal import ceiling_at_prices, route_when_empty

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from garant_runtime.resources.jit import Floats, Words
+from garant_runtime.numbers.arrays import Floats, Words
 from garant_runtime.routing.arcs import Arcs
 from garant_runtime.routing.paths import NO_ARC
 

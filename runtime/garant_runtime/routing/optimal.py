@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from garant_runtime.resources.jit import Floats, Kernel, helper
+from garant_runtime.numbers.arrays import Floats
+from garant_runtime.resources.jit import Kernel, helper
 from garant_runtime.routing.arcs import Arcs
 from garant_runtime.routing.paths import (
     NO_ARC,

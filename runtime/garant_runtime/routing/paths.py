@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from garant_runtime.resources.jit import Floats, Ints, helper
+from garant_runtime.numbers.arrays import Floats, Ints
+from garant_runtime.resources.jit import helper
 from garant_runtime.routing.arcs import Arcs
 
 NO_ARC = NO_NODE = -1

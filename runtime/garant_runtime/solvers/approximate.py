@@ -13,7 +13,7 @@ from garant_runtime.solvers.search.best_first import BestFirst
 
 def _is_boolean(module: Module) -> bool:
     """Whether the states of its inputs say all about it. A ZG overhead changes chances, which no state shows."""
-    return not module.has_group and not any(isinstance(part, Scaled) for part in module.parts)
+    return not module.has_group and not module.shares_overhead and not isinstance(module.closed_form, Scaled)
 
 
 class WideNetworkSolver:

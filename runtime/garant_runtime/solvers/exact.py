@@ -56,7 +56,7 @@ class DiagramSolver:
 
     def accepts(self, module: Module, problem: Problem) -> bool:
         diagrams = problem.engine.diagrams
-        if module.has_group:
+        if module.has_group or module.shares_overhead:
             return False
         if problem.must_be_exact or diagrams.fits(module):
             return True
@@ -69,4 +69,6 @@ class DiagramSolver:
         diagram, budget = problem.engine.diagrams.of(module), problem.engine.budget
         if figures.ndim == 3:
             return diagram.solve_batch(UpDown(*figures), budget)  # type: ignore[return-value]
-        return diagram.solve(UpDown(*figures), budget)
+        found = diagram.solve(UpDown(*figures), budget)
+        # What is left of a network may have no element that can fail.
+        return found if inputs else problem.conditions.certain(found.up == 1)

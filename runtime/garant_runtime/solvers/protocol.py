@@ -17,6 +17,9 @@ class Conditions(Protocol):
     @property
     def is_steady(self) -> bool: ...
 
+    def certain(self, is_up: bool) -> UpDown[float]:
+        """The figures of something that is always up, or always down."""
+
     def item(self, wire: int) -> UpDown[float]:
         """The figures of one item, from its failure law."""
 
@@ -70,7 +73,10 @@ class Solver(Protocol):
         """Whether it is exact, and `solve` also works where each figure is an array with an entry for each point."""
 
     def accepts(self, module: Module, problem: Problem) -> bool:
-        """Whether it can solve the module. Earlier solvers in the planner's list have declined."""
+        """Whether it can solve the module. Earlier solvers in the planner's list have declined.
+
+        It may have to try, as with a diagram. Then it keeps what it has made, and leaves time for the solvers after it.
+        """
 
     def solve(self, module: Module, inputs: Sequence[UpDown[float]], problem: Problem) -> UpDown[float] | Approximation:
         """The exact figures, or else work that gives bounds on them. `inputs` follows `module.inputs`."""

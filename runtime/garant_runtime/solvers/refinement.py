@@ -11,7 +11,7 @@ from garant_runtime.numbers.remarks import CUT_SHORT
 from garant_runtime.resources.bundle import Resources
 from garant_runtime.resources.watchdog import within
 
-Goal = Callable[[Estimate, Refiner], bool]  # whether a number with bounds is worth another step of that refiner
+Goal = Callable[[Estimate, Refiner], bool]  # whether a number is worth another step of that refiner
 _FIRST_SHARE = 0.9  # an exact answer may take most of the time, but must leave some for the quick questions after it
 
 
@@ -22,7 +22,7 @@ def until_decided(number: Estimate, refiner: Refiner) -> bool:
 
 def exact_if_cheap(number: Estimate, refiner: Refiner) -> bool:
     """As `until_decided`, and on to the exact value where that is near."""
-    return refiner.ends_soon or is_loose(number)
+    return (refiner.ends_soon and number.low < number.high) or is_loose(number)
 
 
 def as_far_as_it_goes(number: Estimate, refiner: Refiner) -> bool:
@@ -58,7 +58,7 @@ class Refinement:
         """The refiners that can bring the outcome nearer to the goal. The progress line gets the bounds so far."""
         found: dict[Refiner, None] = {}
         for number in numbers_in(outcome):
-            if number.refiners and number.low < number.high:
+            if number.refiners:
                 found |= {each: None for each in number.refiners if goal(number, each)}
                 if goal is not as_far_as_it_goes and is_loose(number) and not isinstance(number.low, bool):
                     side = smaller_side(number)

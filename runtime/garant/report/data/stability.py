@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from garant.report.data.answers import Partial
+from garant_runtime.numbers.arrays import Floats
 from garant_runtime.numbers.estimates import Estimate
-from garant_runtime.resources.jit import Floats
 
 
 class PairMatrices(NamedTuple):

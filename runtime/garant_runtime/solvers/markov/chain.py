@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from garant_runtime.numbers.arrays import Floats
 from garant_runtime.numbers.estimates import TINY
 from garant_runtime.resources.budget import Budget
-from garant_runtime.resources.jit import Floats
 
 FAILED, UNEXPLORED = 0, 1  # the columns of `Chain.exits`
 

@@ -7,7 +7,7 @@ import numpy as np
 from garant_runtime.circuit.circuit import Circuit
 from garant_runtime.circuit.modules import Module
 from garant_runtime.circuit.parts import DOWN, UP, Carried, Crews, Leaf, Net, Not, Scaled, Standby, Vote
-from garant_runtime.resources.jit import Ints
+from garant_runtime.numbers.arrays import Ints
 
 END_A, END_B, NET = range(3)  # the columns of `Gates.edge`
 NOT_AN_EDGE = -1

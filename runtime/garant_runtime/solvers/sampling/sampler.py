@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from garant_runtime.numbers.arrays import Floats
 from garant_runtime.resources.bundle import Resources
-from garant_runtime.resources.jit import Floats
 from garant_runtime.resources.workers import in_threads
 from garant_runtime.solvers.sampling.gates import Gates
 from garant_runtime.solvers.sampling.turnip import Chunk, SpectrumTarget, Target, sample_chunk

@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from garant_runtime.resources.jit import Ints, Kernel, helper
+from garant_runtime.numbers.arrays import Ints
+from garant_runtime.resources.jit import Kernel, helper
 
 _END_A, _END_B = range(2)
 _NO_GROUP = -1

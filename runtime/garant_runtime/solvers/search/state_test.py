@@ -11,9 +11,9 @@ from garant_runtime.circuit.parts import DOWN, UP, Carried, Crews, Leaf, Net, No
 from garant_runtime.circuit.statuses import OPEN, Statuses, statuses_of, too_close
 from garant_runtime.circuit.structure import Structure
 from garant_runtime.diagrams.schedule import skeleton_of
+from garant_runtime.numbers.arrays import Floats, Ints
 from garant_runtime.numbers.refusals import CrossedBounds, OutOfReach, Refusal
 from garant_runtime.resources.bundle import Resources
-from garant_runtime.resources.jit import Floats, Ints
 from garant_runtime.routing.arcs import arcs_of, demand_matrix, require_capacities
 from garant_runtime.routing.carrying import Carrier
 from garant_runtime.routing.intact import IntactNetwork

@@ -13,8 +13,9 @@ from numpy.typing import NDArray
 from garant_runtime.circuit.parts import DOWN, UP
 from garant_runtime.circuit.statuses import OPEN, Statuses
 from garant_runtime.diagrams.diagram import FIRST_NODE, Diagram
+from garant_runtime.numbers.arrays import Floats, Ints
 from garant_runtime.resources.budget import Budget
-from garant_runtime.resources.jit import Floats, Ints, Kernel, helper
+from garant_runtime.resources.jit import Kernel, helper
 
 # The columns of `links`: a node's parent, the variable that it adds, and the variable that its next child will add.
 PARENT, LAST, NEXT = range(3)
