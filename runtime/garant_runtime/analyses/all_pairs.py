@@ -31,6 +31,7 @@ class PairDiagram:
         self._engine, self._conditions = engine, InSteadyState(engine, with_frequency=False)
         self.topology = topology = engine.structure.model.topologies[index]
         self.wires = [engine.structure.wire(element.gate) for element in (*topology.nodes, *topology.links)]
+        self._chances: dict[int, ElementChances] = {}
         members = tuple(wire for wire in self.wires if wire > UP)
         # One made-up gate over all elements shows which modules they share.
         whole = engine.circuit.add(Vote(-1, members), members)
@@ -55,6 +56,11 @@ class PairDiagram:
 
     def chances(self, element: int) -> ElementChances:
         """An element's chances of being down and up, for each state of the shared items that it depends on."""
+        if element not in self._chances:
+            self._chances[element] = self._solve_element(element)
+        return self._chances[element]
+
+    def _solve_element(self, element: int) -> ElementChances:
         shared = self._depends[element]
         if len(shared) > _MOST_SHARED_BY_ONE:
             raise OutOfReach("one link or node depends on too many shared items", "ask about single pairs")

@@ -29,18 +29,15 @@ class _InSteadyStates(InSteadyState):
         super().__init__(engine, with_frequency)
         self._bindings = bindings
         self._stated: dict[tuple[str, Term], dict[str, Ratios | Floats]] = {}
-        self._kinds: dict[int, UpDown[Any]] = {}
 
     def certain(self, is_up: bool) -> UpDown[Any]:
         return UpDown(*(np.full(len(self._bindings), figure) for figure in super().certain(is_up)))
 
-    def item(self, wire: int) -> UpDown[Any]:
-        kind = self._engine.structure.item(wire).kind
-        if id(kind) not in self._kinds:
-            figures = np.empty((3, len(self._bindings)))
-            figures[0], figures[1], figures[2] = self.by_law(self._law(kind))
-            self._kinds[id(kind)] = UpDown(*figures)
-        return self._kinds[id(kind)]
+    def _of_kind(self, kind: ir.Kind) -> UpDown[Any]:
+        """A figure that no parameter reaches is repeated for each binding."""
+        figures = np.empty((3, len(self._bindings)))
+        figures[0], figures[1], figures[2] = self._by_law(self._law(kind))
+        return UpDown(*figures)
 
     def _law(self, kind: ir.Kind) -> FailureLaw:
         """As `Kind.rebound`, with arrays for its fields. The bindings have checked their ranges."""

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from garant_compiler import ir
 from garant_compiler.ir.laws import Declined, FailureLaw
 from garant_runtime.analyses.underflow import with_honest_zeros
 from garant_runtime.circuit.laws import require_steady_state
@@ -20,14 +21,22 @@ class InSteadyState:
 
     def __init__(self, engine: Engine, with_frequency: bool) -> None:
         self._engine, self._with_frequency = engine, with_frequency
+        self._kinds: dict[int, tuple[ir.Kind, UpDown[float]]] = {}  # each is kept, so that its id stays its own
 
     def certain(self, is_up: bool) -> UpDown[float]:
         return certain(is_up)
 
     def item(self, wire: int) -> UpDown[float]:
-        return self.by_law(self._engine.structure.item(wire).kind.law)
+        kind = self._engine.structure.item(wire).kind
+        if id(kind) not in self._kinds:
+            self._kinds[id(kind)] = kind, self._of_kind(kind)
+        _, found = self._kinds[id(kind)]
+        return found
 
-    def by_law(self, law: FailureLaw) -> UpDown[float]:
+    def _of_kind(self, kind: ir.Kind) -> UpDown[float]:
+        return self._by_law(kind.law)
+
+    def _by_law(self, law: FailureLaw) -> UpDown[float]:
         up, down = law.steady_state()
         try:
             return UpDown(up, down, law.failure_frequency() if self._with_frequency else 0.0)

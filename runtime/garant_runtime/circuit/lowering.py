@@ -79,16 +79,20 @@ class Lowering:
 
     def wire(self, root: int) -> int:
         """The wire of a gate. It keeps its own stack, since structures can be very deep."""
-        stack = [root]
+        stack, wires = [root], self._wires
         while stack:
-            position = stack[-1]
-            gate = self.model.gate(position)
-            known = position in self._wires or (isinstance(gate, ir.Connectivity) and gate.topology in self._graphs)
-            if waiting := [] if known else [each for each in self.model.inputs(position) if each not in self._wires]:
+            if (position := stack[-1]) in wires:
+                stack.pop()
+            elif waiting := self._inputs_to_lower(position, gate := self.model.gates[position]):
                 stack += reversed(waiting)
-            elif stack.pop() not in self._wires:
-                self._wires[position] = self._lower(position, gate)
-        return self._wires[root]
+            else:
+                wires[stack.pop()] = self._lower(position, gate)
+        return wires[root]
+
+    def _inputs_to_lower(self, position: int, gate: ir.Gate) -> list[int]:
+        if isinstance(gate, ir.Item) or (isinstance(gate, ir.Connectivity) and gate.topology in self._graphs):
+            return []
+        return [each for each in self.model.inputs(position) if each not in self._wires]
 
     def graph(self, index: int) -> Graph:
         """A topology, with the wires of its nodes and links."""
