@@ -21,6 +21,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Runs a command and gives its exit status. Without `arguments`, it reads `sys.argv` and expects the process to
     end.
     """
+    if arguments is None:
+        # Nearly all that starting and compiling allocate is kept, so frequent searches for garbage find none.
+        gc.set_threshold(100_000, 10, 10)
     words = list(sys.argv[1:] if arguments is None else arguments)
     output_format = requested_format(words)
     with guarded_streams(for_machines=output_format != "text") as (output, messages):
