@@ -118,7 +118,7 @@ class Planner:
 
     def _with_loose_inputs(self, root: int, module: Module, bounded: Bounded) -> Module:
         """A module together with those of its inputs that have only bounds."""
-        modules = {each.wire: each for each in self.engine.structure.modules(root)}
+        modules = {each.wire: each for each in self.engine.structure.modules(root)} if bounded else {}
         body, inputs, waiting = list(module.body), [], list(module.inputs)
         while waiting:
             if (wire := waiting.pop()) in bounded:

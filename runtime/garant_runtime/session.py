@@ -1,28 +1,24 @@
 """The application's only way into the runtime. Beside it, the application may use `numbers` and `resources`."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
 
 from garant_compiler import ir
-from garant_runtime.analyses.analysis import Analysis, SteadyQuestion
+from garant_runtime.analyses.analysis import Analysis, Solved, SteadyQuestion
 from garant_runtime.analyses.batch import steady_states
 from garant_runtime.clauses.causes import Cause, main_causes
 from garant_runtime.clauses.verdicts import Judgement, Verdict, judge, judge_all
 from garant_runtime.diagrams.cache import DiagramCache, Refused
 from garant_runtime.indicators.workings import Workings
-from garant_runtime.numbers.estimates import Estimate
 from garant_runtime.numbers.outcomes import Outcome
 from garant_runtime.numbers.refusals import OutOfReach
-from garant_runtime.numbers.up_down import UpDown
 from garant_runtime.queries import Evaluator
 from garant_runtime.resources.bundle import Resources
 from garant_runtime.resources.watchdog import within
 from garant_runtime.solvers import refinement
 
 __all__ = ["Cause", "DiagramCache", "Judgement", "Refused", "Session", "Verdict", "Workings"]
-
-Solved = Mapping[SteadyQuestion, UpDown[Estimate]]
 
 
 class Session:

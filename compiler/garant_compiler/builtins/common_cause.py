@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from garant_compiler import ir
 from garant_compiler.evaluate.structures import KindTemplate, Structure
-from garant_compiler.evaluate.values import Real
+from garant_compiler.ir.parameters import Real
 from garant_dsl.diagnostics import error
 from garant_dsl.source import Span
 

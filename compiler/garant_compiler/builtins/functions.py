@@ -11,7 +11,6 @@ from garant_compiler.evaluate.values import (
     Computed,
     Items,
     Quantity,
-    Real,
     Value,
     describe,
     flattened,
@@ -22,6 +21,7 @@ from garant_compiler.evaluate.values import (
 )
 from garant_compiler.importers.cells import Numeral, is_placeholder, split_cell, unreadable
 from garant_compiler.ir import shapes
+from garant_compiler.ir.parameters import Real
 from garant_dsl import syntax, units
 from garant_dsl.diagnostics import SpecError, error
 from garant_dsl.source import Span

@@ -1,6 +1,5 @@
 """Declares a `channel` or `component`: checks its properties, and makes its failure law from them."""
 
-from collections.abc import Set
 from typing import Any, NamedTuple
 
 from garant_compiler import ir
@@ -11,11 +10,11 @@ from garant_compiler.evaluate import expect
 from garant_compiler.evaluate.context import Context, Scope
 from garant_compiler.evaluate.expect import POSITIVE_RATE, POSITIVE_TIME, TIME, Reader
 from garant_compiler.evaluate.structures import KindTemplate
-from garant_compiler.evaluate.values import Real, Value
+from garant_compiler.evaluate.values import Value
 from garant_compiler.evaluate.variables import VariableNumber
 from garant_compiler.ir import laws
 from garant_compiler.ir.laws import FAILURE, REPAIR, STEADY
-from garant_compiler.ir.parameters import Variable, is_ordinary
+from garant_compiler.ir.parameters import Real, Variable, is_ordinary
 from garant_dsl import syntax, units
 from garant_dsl.diagnostics import error
 from garant_dsl.source import Span
@@ -102,7 +101,7 @@ def declare_kind(context: Context, block: syntax.Block, label: str, scope: Scope
         source=values.get("source", ""),
     )
     if variables:
-        kind = _with_formulas(kind, data, variables.keys(), block.name.span)
+        kind = _with_formulas(kind, figures, variables, block.name.span)
     return KindTemplate(
         label=label, names=(label, name), kind=kind, capacity=values.get("capacity"), latency=values.get("latency", 0.0)
     )
@@ -122,16 +121,14 @@ def _refuse_contradiction(properties: Properties, figures: dict[str, Real]) -> N
         )
 
 
-def _with_formulas(kind: ir.Kind, data: dict[str, Real | _Variable], variables: Set[str], span: Span) -> ir.Kind:
+def _with_formulas(kind: ir.Kind, figures: dict[str, Real], variables: dict[str, Variable], span: Span) -> ir.Kind:
     """The kind, with its failure data kept as terms so that other values of the parameters can give it a new law.
 
     That law comes from `laws.law_of`. So a kind whose law takes more than those data is compiled for each value.
     """
-    figures = {name: figure.present if isinstance(figure, _Variable) else figure for name, figure in data.items()}
-    if not (variables <= data.keys() and kind.law == laws.law_of(figures)):
+    if not (variables.keys() <= figures.keys() and kind.law == laws.law_of(figures)):
         raise error("parameter", span, f"the failure law of `{kind.name}` cannot rest on a parameter", "")
     for name, figure in figures.items():
         if (figure != 0 or name in variables) and not is_ordinary(name, figure):
             raise error("parameter", span, f"`{name}` is too near the end of its range to go with a parameter", "")
-    terms = ((name, figure.term if isinstance(figure, _Variable) else figure) for name, figure in data.items())
-    return kind.model_copy(update={"stated": tuple(terms)})
+    return kind.model_copy(update={"stated": tuple((figures | variables).items())})

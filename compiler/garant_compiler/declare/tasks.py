@@ -12,7 +12,8 @@ from garant_compiler.evaluate import expect
 from garant_compiler.evaluate.context import Context, Scope
 from garant_compiler.evaluate.expect import POSITIVE_RATE, TIME, Reader
 from garant_compiler.evaluate.faults import try_each
-from garant_compiler.evaluate.values import Real, Value, number_text
+from garant_compiler.evaluate.values import Value, number_text
+from garant_compiler.ir.parameters import Real
 from garant_dsl import syntax, units
 from garant_dsl.diagnostics import error
 

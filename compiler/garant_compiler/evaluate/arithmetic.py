@@ -8,8 +8,9 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from garant_compiler.evaluate import expect
-from garant_compiler.evaluate.values import Computed, Entity, Items, Quantity, Real, Value, describe, list_of, operation
+from garant_compiler.evaluate.values import Computed, Entity, Items, Quantity, Value, describe, list_of, operation
 from garant_compiler.ir import shapes
+from garant_compiler.ir.parameters import Real
 from garant_compiler.ir.shapes import Flavour, Numeric
 from garant_dsl import units
 from garant_dsl.diagnostics import SpecError, error

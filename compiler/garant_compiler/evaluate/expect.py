@@ -5,7 +5,8 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from garant_compiler.evaluate.values import Computed, Quantity, Real, Value, describe, number_text
+from garant_compiler.evaluate.values import Computed, Quantity, Value, describe, number_text
+from garant_compiler.ir.parameters import Real
 from garant_compiler.ir.shapes import Numeric, describe_shape
 from garant_dsl import units
 from garant_dsl.diagnostics import SpecError, error

@@ -11,8 +11,9 @@ from typing import Any, Literal
 
 from garant_compiler import ir
 from garant_compiler.evaluate import expect
-from garant_compiler.evaluate.values import Entity, Items, Quantity, Real, Value, list_of
+from garant_compiler.evaluate.values import Entity, Items, Quantity, Value, list_of
 from garant_compiler.evaluate.workspace import Workspace
+from garant_compiler.ir.parameters import Real
 from garant_compiler.sources import limits
 from garant_dsl.diagnostics import error
 from garant_dsl.source import Span

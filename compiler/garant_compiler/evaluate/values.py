@@ -11,15 +11,13 @@ from garant_compiler import ir
 from garant_compiler.importers.cells import is_text_numeral
 from garant_compiler.ir import shapes
 from garant_compiler.ir.depth import EVALUATION_DEPTH
+from garant_compiler.ir.parameters import Real
 from garant_compiler.ir.shapes import Numeric, Shape
 from garant_compiler.sources import limits
 from garant_dsl import units
 from garant_dsl.diagnostics import error
 from garant_dsl.source import Span
 from garant_dsl.units import Unit
-
-# Constants stay exact while they can, so that `1 - 99.9999999 %` keeps every digit.
-Real = Fraction | float
 
 
 class Quantity(NamedTuple):

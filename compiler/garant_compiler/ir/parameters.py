@@ -11,6 +11,7 @@ from typing import Any
 
 from garant_compiler.ir.laws import FailureLaw, law_of
 
+# Constants stay exact while they can, so that `1 - 99.9999999 %` keeps every digit.
 Real = Fraction | float
 _OPERATORS: dict[str, Callable[[Any, Any], Real]] = {
     "+": operator.add,

@@ -19,6 +19,7 @@ from garant_runtime.solvers.refinement import Refinement
 P = ParamSpec("P")
 S = TypeVar("S")
 SteadyQuestion = tuple[int, bool]  # a gate, and whether its frequency is wanted
+Solved = Mapping[SteadyQuestion, UpDown[Estimate]]  # the answers that a batch has found, in the order asked
 
 
 class Analysis:
@@ -36,7 +37,7 @@ class Analysis:
         model: Callable[[], ir.Model],
         resources: Resources,
         cache: DiagramCache,
-        solved: Mapping[SteadyQuestion, UpDown[Estimate]],
+        solved: Solved,
     ) -> None:
         self._model, self._cache, self._solved = model, cache, solved
         self.resources, self.budget = resources, resources.budget
