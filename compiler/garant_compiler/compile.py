@@ -10,6 +10,7 @@ from garant_compiler.builtins.constants import CONSTANTS
 from garant_compiler.builtins.distributions import DISTRIBUTIONS
 from garant_compiler.builtins.functions import FUNCTIONS
 from garant_compiler.builtins.members import index_of, member_of
+from garant_compiler.builtins.tables import TABLES
 from garant_compiler.declare.declarers import DECLARERS, record_let_or_kind
 from garant_compiler.declare.spare_warnings import warn_of_shared_spares
 from garant_compiler.declare.statements import compile_statement
@@ -32,7 +33,7 @@ from garant_dsl.source import Source, Span
 from garant_dsl.tree_walks import nodes_in
 
 LANGUAGE = Language(
-    functions={**FUNCTIONS, **COMBINATORS, **DISTRIBUTIONS},
+    functions={**FUNCTIONS, **COMBINATORS, **DISTRIBUTIONS, **TABLES},
     constants=CONSTANTS,
     declarers=DECLARERS,
     member_of=member_of,
@@ -56,7 +57,7 @@ class Compilation:
         parameters: Collection[str] = (),
     ) -> None:
         self.source = source
-        self._workspace = Workspace(files or Files())
+        self._workspace = Workspace(files or Files(), source)
         self._workspace.parameters.by_name = {name: Parameter(name) for name in parameters}
         self._resolver = Resolver(source, settings, self._workspace.files)
         resolution = self._resolver.resolution

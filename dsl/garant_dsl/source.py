@@ -12,6 +12,7 @@ class Source:
 
     def __init__(self, name: str, text: str) -> None:
         self.name = name
+        self.is_import = False  # set for a file that another spec imports
         self.text = unicodedata.normalize("NFC", re.sub("\r\n?", "\n", text.removeprefix("\ufeff")))
 
     @cached_property

@@ -1,11 +1,10 @@
 """Reads the data file that a line of a topology or a traffic names."""
 
+from garant_compiler.builtins.data_files import load_data
 from garant_compiler.evaluate.context import Context, Scope
 from garant_compiler.evaluate.faults import with_prefix
 from garant_compiler.evaluate.rows import Row
-from garant_compiler.importers import read_network
-from garant_compiler.importers.records import FileFault, Network, Request
-from garant_compiler.sources import limits
+from garant_compiler.importers.records import Network, Request
 from garant_dsl import syntax
 from garant_dsl.diagnostics import SpecError, error
 
@@ -14,21 +13,13 @@ def load_network(context: Context, line: syntax.FileLine, scope: Scope) -> Netwo
     """Reads the file of a line, and passes on the reader's warnings."""
     workspace, span = context.workspace, line.path.span
     written = context.text(line.path, scope)
-    path = workspace.files.locate(written, span)
+    path = workspace.files.locate(written, span.source)
     stated = {option.word: [context.text(text, scope) for text in option.texts] for option in line.options}
     if len(stated) < len(line.options):
         raise error("repeated", line.options[-1].span, "an option of this file is given twice", "keep one of them")
     what = "nodes" if line.what == "endpoints" else line.what
     request = Request(written, what, stated.get("sheet", [None])[0], tuple(stated.get("columns", ())))
-    key = (workspace.files.identity(path) if "\0" not in written else None, request)
-    if key not in workspace.files.parsed:
-        try:
-            workspace.files.parsed[key] = read_network(workspace.files.read(path, span, limits.DATA_BYTES), request)
-        except FileFault as fault:
-            raise error("file", span, f"`{written}`{fault.place}: {fault.message}", fault.hint) from None
-    network: Network = workspace.files.parsed[key]
-    for warning in network.warnings:
-        workspace.warn("file", span, f"`{written}`{warning.place}: {warning.message}", warning.hint)
+    network = load_data(workspace, path, request, span)
     workspace.count_repetitions(len(network.nodes) + len(network.links), span)
     return network
 

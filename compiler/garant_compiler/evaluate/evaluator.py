@@ -32,6 +32,7 @@ from garant_compiler.ir.comparing import ACCEPTED_SIGNS
 from garant_compiler.ir.depth import EVALUATION_DEPTH
 from garant_compiler.resolve.symbols import Resolution
 from garant_compiler.sources import limits
+from garant_compiler.sources.files import written_in
 from garant_dsl import syntax, units
 from garant_dsl.diagnostics import SpecError, error
 
@@ -106,7 +107,7 @@ class Evaluator:
         ]
         if sum(map(len, pieces)) > limits.TEXT_LENGTH:
             raise limits.too_much(text.span, "the length of this text", limits.TEXT_LENGTH)
-        return "".join(pieces)
+        return written_in(text.span.source, "".join(pieces))
 
     def is_let(self, name: str) -> bool:
         return name in self.declarations and self.declarations[name].keyword == "let"

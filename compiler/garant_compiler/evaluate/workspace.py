@@ -4,17 +4,19 @@ from collections.abc import Hashable
 
 from garant_compiler import ir
 from garant_compiler.evaluate.faults import Faults
+from garant_compiler.evaluate.values import Items
 from garant_compiler.ir.parameters import Parameters
 from garant_compiler.sources import limits
 from garant_compiler.sources.files import Files
 from garant_dsl.diagnostics import Diagnostic
-from garant_dsl.source import Span
+from garant_dsl.source import Source, Span
 
 
 class Workspace:
     """The model while it is being built. Its lists only grow, so a position in one model holds in every later one."""
 
-    def __init__(self, files: Files) -> None:
+    def __init__(self, files: Files, spec: Source) -> None:
+        self.spec = spec
         self.files = files
         self.faults = Faults()
         self.gates: list[ir.Gate] = []
@@ -25,6 +27,7 @@ class Workspace:
         self.gates_built_once: dict[Hashable, int] = {}  # the gates of structures that hold no kinds
         self.standbys: dict[int, Span] = {}  # where each `standby` gate is written
         self.never_equal: dict[Span, bool] = {}  # by `==` and `!=`: whether it has compared only numbers with words
+        self.tables: dict[int, Items] = {}  # the list that `rows` gives, by the `id` of what `files` has parsed
         self.labels: dict[int, str] = {}
         self.traffics: list[ir.Traffic] = []
         self.tasks: list[ir.Task] = []

@@ -12,6 +12,9 @@ from garant_compiler.importers.records import FileFault, Network, Request
 def read_network(data: bytes, request: Request) -> Network:
     """Reads what `request` asks for from a file's bytes. Raises FileFault if the file cannot be read."""
     importer = choose_importer(data, request.file)
+    if request.what == "rows" and not importer.has_columns:
+        hint = "`rows` reads CSV, TSV and XLSX; read a network with `links from`, and use `link.row`"
+        raise FileFault("it is not a table", hint)
     if request.sheet is not None and not importer.has_sheets:
         raise FileFault("it is not a workbook, so it has no sheets", "leave `sheet` out")
     if request.columns and not importer.has_columns:

@@ -17,13 +17,15 @@ class Request(NamedTuple):
     """What a spec asks of a data file."""
 
     file: str  # as the spec writes it
-    what: str  # nodes, links or demands
+    what: str  # nodes, links, demands, or the rows of any table
     sheet: str | None = None
     columns: tuple[str, ...] = ()
     on_command_line: bool = False  # hints then name the options of `garant init`, and not the words of a spec
 
     @property
     def how_to_name_a_sheet(self) -> str:
+        if self.what == "rows":
+            return '`sheet: "…"` after the file\'s name'
         return "`--sheet NAME`" if self.on_command_line else '`sheet "…"` after the file\'s name'
 
     @property
@@ -172,6 +174,13 @@ class RawLink(NamedTuple):
     direction: Direction = Direction.NONE
 
 
+class RawRow(NamedTuple):
+    """A row of any table, with a cell for each column."""
+
+    cells: tuple[object, ...]
+    where: str
+
+
 @dataclass
 class RawNetwork:
     """What a reader gives: a file as its format describes it, before any naming or checking."""
@@ -179,6 +188,8 @@ class RawNetwork:
     nodes: list[RawNode] = field(default_factory=list)
     links: list[RawLink] = field(default_factory=list)
     demands: list[RawLink] = field(default_factory=list)
+    rows: list[RawRow] = field(default_factory=list)
+    columns: list[str] = field(default_factory=list)  # the headings over `rows`
     implicit_nodes: bool = False  # a link's ends need no record of their own
     warnings: list[FileFault] = field(default_factory=list)
     doubts: dict[str, FileFault] = field(default_factory=dict)  # as in Sheet
@@ -196,3 +207,5 @@ class Network:
     warnings: list[FileFault]
     by_id: bool  # the ends of its links may be ids from another file
     frames: list[NodeRecord] = field(default_factory=list)  # a drawing's boxes around nodes, left out of `nodes`
+    row_sheet: Sheet = field(default_factory=lambda: Sheet(""))
+    rows: list[Record] = field(default_factory=list)  # if the request was for those

@@ -26,6 +26,7 @@ FUNCTIONS: dict[str, Sort | None] = {
     **dict.fromkeys(("min", "max", "sum", "abs", "sqrt", "exp", "ln", "count", "split")),
     **dict.fromkeys(("series", "parallel", "standby"), sorts.STRUCTURE),
     "zg": sorts.ZG,
+    "rows": None,
     **dict.fromkeys(DISTRIBUTION_PARAMETERS),
 }
 CONSTANTS: dict[str, Sort | None] = {"perfect": sorts.KIND, "unlimited": None}

@@ -10,7 +10,25 @@ from typing import Any
 from garant_compiler import ir
 from garant_compiler.sources import limits
 from garant_dsl.diagnostics import did_you_mean, error
-from garant_dsl.source import Span
+from garant_dsl.source import Source, Span
+
+
+class ImportedText(str):
+    """A string that is written in an imported file. As a path it is relative to that file, wherever it is used."""
+
+    __slots__ = ("source",)
+    source: Source
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return str, (str(self),)
+
+
+def written_in(source: Source, text: str) -> str:
+    """Gives a string that remembers its file, unless that is the spec itself."""
+    if source.is_import:
+        text = ImportedText(text)
+        text.source = source
+    return text
 
 
 class Files:
@@ -25,9 +43,9 @@ class Files:
         """The paths of the files read so far, with symbolic links followed."""
         return list(self._bytes)
 
-    def locate(self, written: str, beside: Span) -> Path:
+    def locate(self, written: str, beside: Source) -> Path:
         """The path that a spec means. It is relative to the file that holds it, and may use either slash."""
-        return Path(beside.source.name).parent / written.replace("\\", "/")
+        return Path(beside.name).parent / written.replace("\\", "/")
 
     def identity(self, path: Path) -> Path:
         """The one path that all names of a file share."""

@@ -49,13 +49,15 @@ class Loader:
         if not all(isinstance(part, str) for part in written.parts):
             raise error("syntax", written.span, "the path of an import cannot hold `{…}`", "write the path in full")
         files = self._files
-        path = files.locate("".join(map(str, written.parts)), written.span)
+        path = files.locate("".join(map(str, written.parts)), written.span.source)
         data = files.read(path, written.span, limits.SPEC_BYTES)
         if files.identity(path) not in self.seen:
             if depth > limits.IMPORT_DEPTH:
                 raise limits.too_much(written.span, "the depth of imports", limits.IMPORT_DEPTH)
             self.seen.add(files.identity(path))
-            self._include(decode(str(path), data), depth)
+            source = decode(str(path), data)
+            source.is_import = True
+            self._include(source, depth)
 
 
 class Outline(NamedTuple):

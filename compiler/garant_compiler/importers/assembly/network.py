@@ -15,6 +15,7 @@ from garant_compiler.importers.records import (
     RawLink,
     RawNetwork,
     RawNode,
+    Record,
     Request,
     Sheet,
     Typed,
@@ -32,6 +33,8 @@ LINK_NAME_COLUMNS = ("name", "id", "имя", "название", "назва", "
 def assemble_network(raw: RawNetwork, request: Request) -> Network:
     """Makes the records that were asked for out of what a reader found. Raises FileFault if there are none."""
     node_sheet, link_sheet = (Sheet(request.file, is_workbook=raw.is_workbook) for _ in range(2))
+    if request.what == "rows":
+        return Network(node_sheet, link_sheet, [], [], list(raw.warnings), False, [], *_plain_rows(raw, request))
     (node_sheet if request.what == "nodes" else link_sheet).doubts.update(raw.doubts)
     network = Network(node_sheet, link_sheet, [], [], list(raw.warnings), raw.implicit_nodes)
     records = {"links": raw.links, "demands": raw.demands, "nodes": []}[request.what]
@@ -64,6 +67,16 @@ def assemble_network(raw: RawNetwork, request: Request) -> Network:
     if not (network.nodes if request.what == "nodes" else network.links):
         raise FileFault(f"it holds no {request.what}", "check that this is the right file")
     return network
+
+
+def _plain_rows(raw: RawNetwork, request: Request) -> tuple[Sheet, list[Record]]:
+    """Makes the records of a table that names no nodes. It may have none, and still has its columns."""
+    sheet = Sheet(request.file, doubts=raw.doubts, is_workbook=raw.is_workbook)
+    sheet.fill(Record(where=""), ((name, None) for name in raw.columns))
+    records = [Record(where=row.where) for row in raw.rows]
+    for record, row in zip(records, raw.rows, strict=True):
+        sheet.fill(record, zip(raw.columns, row.cells, strict=True))
+    return sheet, records
 
 
 def _without_frames(raw: RawNetwork, network: Network) -> list[RawNode]:

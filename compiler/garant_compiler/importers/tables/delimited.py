@@ -21,8 +21,8 @@ def _split_rows(text: str, separator: str, most: int | None = None) -> list[Row]
     rows, line = [], 1
     usual_limit = csv.field_size_limit(max(len(text), csv.field_size_limit()))  # a route's geometry may be one cell
     try:
-        for cells in islice(reader, most):
-            rows.append(Row(f"line {line}", cells))
+        for number, cells in enumerate(islice(reader, most), 1):
+            rows.append(Row(f"line {line}", cells, number=number))
             line = reader.line_num + 1
     except csv.Error:
         raise FileFault(
@@ -43,6 +43,9 @@ def _guess_separator(text: str, request: Request) -> str:
             rows = _split_rows(text[:200_000].rpartition("\n")[0] if len(text) > 200_000 else text, separator, 120)
             widths = [len(row.cells) for row in rows if len(row.cells) > 1]
             header = find_header(rows, request)
+            if request.what == "rows":  # any row of words may be a header, so the rows under it must agree
+                width = len(rows[header.at].cells) if header else 0
+                return widths.count(width), min(width, 2), 0
             usual = max(widths, key=widths.count, default=0)
             return len(rows[header.at].cells) if header else 0, widths.count(usual), usual
         return 0, 0, text.count(separator, 0, 2000) - 2001

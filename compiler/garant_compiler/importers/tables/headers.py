@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from garant_compiler.importers.cells import name_text
 from garant_compiler.importers.records import FileFault, Request, column_key
+from garant_compiler.importers.tables.plain_headers import find_plain_header, no_plain_header_fault
 from garant_compiler.importers.tables.rows import HEADER_DEPTH, Row, heading_key
 from garant_dsl.diagnostics import listing
 
@@ -30,6 +31,8 @@ class Header(NamedTuple):
 
 def find_header(rows: Sequence[Row], request: Request) -> Header | None:
     """Finds the first row with the columns that the spec names, or else with usual names for nodes or ends."""
+    if request.what == "rows":
+        return _plain_header(rows)
     usual = [[name] for name in _NODE_COLUMNS] if request.what == "nodes" else _END_COLUMNS
     choices = [[heading_key(name) for name in request.columns]] if request.columns else usual
     found = []
@@ -42,8 +45,19 @@ def find_header(rows: Sequence[Row], request: Request) -> Header | None:
     return found[0] if found else None
 
 
+def _plain_header(rows: Sequence[Row]) -> Header | None:
+    """Finds the header of a table that names no nodes. Its `ends` is a column that shows how many tiers it has."""
+    if (at := find_plain_header(rows)) is None:
+        return None
+    filled = [column for column in range(len(rows[at].cells)) if rows[at].text(column)]
+    tall = [column for column in filled for below in rows[at + 1 : at + 2] if below.continues(column)]
+    return Header(at, (tall or filled)[:1])
+
+
 def no_header_fault(rows: Sequence[Row], request: Request) -> FileFault:
     """Gives the error for a table with no header, which shows the row most likely to be one."""
+    if request.what == "rows":
+        return no_plain_header_fault(rows)
     texts = ([row.own_text(column) for column in range(len(row.cells))] for row in rows[:HEADER_DEPTH])
     widest = max((list(filter(None, each)) for each in texts), key=len, default=[])
     of_nodes = request.what == "nodes"

@@ -31,6 +31,10 @@ def names_a_total(text: str) -> bool:
     return bool(_TOTAL.match(text))
 
 
+def is_unit(text: str) -> bool:
+    return bool(_UNIT.fullmatch(text))
+
+
 def is_sum_of(total: object, cells: Sequence[object]) -> bool:
     """Whether a cell is the sum of some others, to within rounding."""
     values = (
@@ -109,7 +113,7 @@ class _Body:
         )
 
 
-def _without_repeated_headers(rows: list[Row], header: Row, ends: list[int], warnings: list[FileFault]) -> list[Row]:
+def without_repeated_headers(rows: list[Row], header: Row, ends: list[int], warnings: list[FileFault]) -> list[Row]:
     """Drops the copies of the header that appear when tables are joined, or printed page by page."""
     headings = [heading_key(cell) for cell in header.cells]
     kept, repeats = [], []
@@ -130,7 +134,7 @@ def _without_repeated_headers(rows: list[Row], header: Row, ends: list[int], war
 
 def record_rows(rows: list[Row], header: Row, ends: list[int], warnings: list[FileFault]) -> list[Row]:
     """Gives the rows that are records. A row of another sort raises a FileFault that says what it is."""
-    body = _Body(_without_repeated_headers(rows, header, ends, warnings), header, ends)
+    body = _Body(without_repeated_headers(rows, header, ends, warnings), header, ends)
     for row in body.rows[:2]:
         if body.is_units(row):
             hint = "delete this row, and state the units in the spec: Garant does not take them from the file"

@@ -1,4 +1,4 @@
-"""Turns the rows of a table into nodes, links or demands."""
+"""Turns the rows of a table into nodes, links, demands or plain records."""
 
 from garant_compiler.importers.cells import is_true
 from garant_compiler.importers.records import (
@@ -7,6 +7,7 @@ from garant_compiler.importers.records import (
     RawLink,
     RawNetwork,
     RawNode,
+    RawRow,
     Request,
     check_size,
     column_key,
@@ -16,7 +17,9 @@ from garant_compiler.importers.tables.demand_matrix import find_matrix, read_mat
 from garant_compiler.importers.tables.headers import Header, column_names, find_header, header_rows, no_header_fault
 from garant_compiler.importers.tables.local_numbers import first_dotted_thousands, has_decimal_commas, read_numbers
 from garant_compiler.importers.tables.non_record_rows import record_rows
+from garant_compiler.importers.tables.plain_headers import header_doubts
 from garant_compiler.importers.tables.rows import HEADER_DEPTH, Row, Table, heading_key, marked_row_warnings
+from garant_compiler.importers.tables.totals_and_notes import plain_record_rows
 
 _VALUE_NAMES = "value demand amount traffic volume значение трафик нагрузка объем значення трафік навантаження"
 _VALUE_COLUMNS = _VALUE_NAMES.split()
@@ -57,7 +60,14 @@ class _RecordReader:
         self._table, self._ends, self._request, self._network = table, header.ends, request, network
         heads = header_rows(table.rows, header)
         self._head, self._names = heads[0], column_names(heads)
-        self._body = record_rows(table.rows[header.at + len(heads) :], self._head, self._ends, network.warnings)
+        below = table.rows[header.at + len(heads) :]
+        if request.what == "rows":
+            self._ends = []
+            network.warnings += header_doubts(table.rows, header.at)
+            named = sorted({column for _, column in self._names})
+            self._body = plain_record_rows(below, self._head, named, network.warnings)
+        else:
+            self._body = record_rows(below, self._head, self._ends, network.warnings)
         self._headings = [(heading_key(name), column) for name, column in self._names]
 
     def _columns(self, *headings: str) -> list[int]:
@@ -76,6 +86,11 @@ class _RecordReader:
         }
         self._network.warnings += marked_row_warnings(self._body)
         self._note_doubts(values)
+        if self._request.what == "rows":
+            self._network.columns = [name for name, _ in self._names]
+            cells = zip(*(values[column] for _, column in self._names), strict=True)
+            self._network.rows = [RawRow(each, row.where) for each, row in zip(cells, self._body, strict=True)]
+            return
         add = self._add_node if self._request.what == "nodes" else self._add_link
         for at, row in enumerate(self._body):
             add(row, [(name, values[column][at]) for name, column in self._names])

@@ -1,0 +1,27 @@
+"""Loads a data file that a spec names, for `rows` and for the lines of a topology or a traffic."""
+
+from pathlib import Path
+
+from garant_compiler.evaluate.workspace import Workspace
+from garant_compiler.importers import read_network
+from garant_compiler.importers.records import FileFault, Network, Request
+from garant_compiler.sources import limits
+from garant_dsl.diagnostics import error
+from garant_dsl.source import Span
+
+
+def load_data(workspace: Workspace, path: Path, request: Request, span: Span) -> Network:
+    """Gives the records of a file, and passes on the reader's warnings. Every data file is loaded here, once."""
+    files, written = workspace.files, request.file
+    key = (files.identity(path) if "\0" not in written else None, request)
+    if key not in files.parsed:
+        try:
+            files.parsed[key] = read_network(files.read(path, span, limits.DATA_BYTES), request)
+        except FileFault as fault:
+            files.parsed[key] = fault.with_traceback(None)
+    network: Network | FileFault = files.parsed[key]
+    if isinstance(network, FileFault):
+        raise error("file", span, f"`{written}`{network.place}: {network.message}", network.hint)
+    for warning in network.warnings:
+        workspace.warn("file", span, f"`{written}`{warning.place}: {warning.message}", warning.hint)
+    return network
