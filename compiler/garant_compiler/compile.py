@@ -11,6 +11,7 @@ from garant_compiler.builtins.distributions import DISTRIBUTIONS
 from garant_compiler.builtins.functions import FUNCTIONS
 from garant_compiler.builtins.members import index_of, member_of
 from garant_compiler.builtins.tables import TABLES
+from garant_compiler.builtins.unknowns import UNKNOWNS
 from garant_compiler.declare.declarers import DECLARERS, record_let_or_kind
 from garant_compiler.declare.spare_warnings import warn_of_shared_spares
 from garant_compiler.declare.statements import compile_statement
@@ -33,7 +34,7 @@ from garant_dsl.source import Source, Span
 from garant_dsl.tree_walks import nodes_in
 
 LANGUAGE = Language(
-    functions={**FUNCTIONS, **COMBINATORS, **DISTRIBUTIONS, **TABLES},
+    functions={**FUNCTIONS, **COMBINATORS, **DISTRIBUTIONS, **TABLES, **UNKNOWNS},
     constants=CONSTANTS,
     declarers=DECLARERS,
     member_of=member_of,
@@ -100,7 +101,10 @@ class Compilation:
             if len(titles) > 1:
                 raise error("repeated", titles[1].span, "the spec has a second `title`", "keep one of them")
             if titles:
-                self._title, self._about = self._evaluator.text(titles[0].text, Scope()), titles[0].about
+                self._title, self._about = (
+                    self._evaluator.text(titles[0].text, Scope(), is_caption=True),
+                    titles[0].about,
+                )
 
     def _compile_statements(self, statements: list[syntax.Node], faults: Faults) -> None:
         for statement in statements:
@@ -174,6 +178,7 @@ class Compilation:
                 requirements=tuple(self._requirements),
                 figures=tuple(self._figures),
                 files=workspace.files.digests(Path(self.source.name)),
+                unknowns=tuple(workspace.unknowns),
             )
         return self._model
 

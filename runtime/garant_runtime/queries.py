@@ -25,10 +25,19 @@ def _key(query: ir.Measure) -> Hashable:
 
 
 class Evaluator:
-    """It keeps each indicator that nothing can narrow further, also when it drops the analysis behind it."""
+    """It keeps each indicator that nothing can narrow further, also when it drops the analysis behind it.
 
-    def __init__(self, new_analysis: Callable[[], Analysis]) -> None:
-        self._new_analysis = new_analysis
+    `spread` answers `chance`, `percentile` and `expected`. `known` has outcomes that stand in for some subqueries, as
+    one draw of the unknowns does.
+    """
+
+    def __init__(
+        self,
+        new_analysis: Callable[[], Analysis],
+        spread: Callable[[ir.Spread], Outcome] | None = None,
+        known: Parts | None = None,
+    ) -> None:
+        self._new_analysis, self._spread, self._known = new_analysis, spread, known or {}
         self.analysis = new_analysis()
         self.budget = self.analysis.budget
         self._measured: dict[Hashable, Outcome] = {}
@@ -80,7 +89,9 @@ class Evaluator:
         return without_refiners(self.analysis.refinement.answer(current, goal, share))
 
     def _evaluate(self, query: ir.Query, memo: Parts) -> Outcome:
-        if id(query) not in memo:
+        if id(query) in self._known:
+            memo[id(query)] = self._known[id(query)]
+        elif id(query) not in memo:
             memo[id(query)] = self._constant(query) if isinstance(query, ir.Constant) else self._compute(query, memo)
         return memo[id(query)]
 
@@ -101,6 +112,10 @@ class Evaluator:
                 if not any(number.refiners for number in numbers_in(outcome)):
                     self._measured[key] = outcome
                 return outcome
+            if isinstance(query, ir.Spread):
+                if self._spread is None:
+                    raise Refusal("the spread of the unknowns cannot be looked at here", "ask for it on its own")
+                return self._spread(query)
             return self._operate(query, memo)
         except MemoryError:
             refusal: Refusal = OutOfReach("this machine ran out of memory", "lower `--memory`, or use a larger machine")

@@ -9,11 +9,13 @@ from garant_compiler.builtins.constants import read_capacity
 from garant_compiler.builtins.given import Conditioned
 from garant_compiler.evaluate import expect
 from garant_compiler.evaluate.arguments import Called, bind, split_options
+from garant_compiler.evaluate.calls import argument_label
 from garant_compiler.evaluate.context import Context, Scope
-from garant_compiler.evaluate.expect import TIME, Reader
+from garant_compiler.evaluate.expect import TIME, UNCERTAIN_PROBABILITY, Reader
 from garant_compiler.evaluate.faults import try_each
 from garant_compiler.evaluate.structures import Combination, Single, Structure, as_structure
-from garant_compiler.evaluate.values import Computed, Items, Value, as_text, flattened, size_of
+from garant_compiler.evaluate.values import Computed, Items, Value, as_text, at_means, flattened, is_uncertain, size_of
+from garant_compiler.ir.parameters import AT_MEANS, if_uncertain, with_complement
 from garant_compiler.resolve.vocabulary import STANDBY_OPTIONS, STRUCTURE_OPTIONS
 from garant_compiler.sources import limits
 from garant_dsl import syntax
@@ -64,22 +66,23 @@ def _combine(
     label = (
         label[:-1]
         + "".join(
-            f", {name}: {as_text(value, call.span)}"
+            f", {name}: {argument_label(value, call.span) if is_uncertain(value) else as_text(value, call.span)}"
             for name, value in values.items()
-            if not isinstance(value, Computed | Structure)
+            if not isinstance(at_means(value), Computed | Structure)
         )
         + ")"
     )
-    if (beta := read("common_cause", expect.probability)) is not None:
+    if (beta := read("common_cause", UNCERTAIN_PROBABILITY)) is not None:
         members, common = with_common_cause(members, beta, written["common_cause"].span)
     structure = Combination(label=label, form=form, need=need, members=tuple(members), common=common, span=call.span)
     structure.capacity, structure.latency = read("capacity", read_capacity), read("latency", TIME)
     structure.crews = read("crews", partial(expect.integer, least=1))
     if form == "standby":
-        switch = read("switch", expect.probability, 1)
+        switch, dormancy = read("switch", UNCERTAIN_PROBABILITY, 1), read("dormancy", UNCERTAIN_PROBABILITY, 0)
         structure.spares = {
-            "dormancy": float(read("dormancy", expect.probability, 0)),
-            "switch": (float(switch), float(1 - switch)),
+            "dormancy": float(AT_MEANS.value(dormancy)),
+            "switch": with_complement(AT_MEANS.value(switch)),
+            "stated": if_uncertain({"dormancy": dormancy, "switch": switch}),
             "revert": read("revert", expect.truth, False),
         }
     if structure.size > limits.ITEMS:

@@ -3,21 +3,13 @@
 from collections import Counter
 from dataclasses import replace
 
-from garant_compiler import ir
 from garant_compiler.evaluate.structures import KindTemplate, Structure
-from garant_compiler.ir.parameters import Real
+from garant_compiler.ir.parameters import Term
 from garant_dsl.diagnostics import error
 from garant_dsl.source import Span
 
 
-def _share_of(kind: ir.Kind, share: Real, is_common_cause: bool = False) -> ir.Kind:
-    """The same kind, failing by only this share of its causes."""
-    return kind.model_copy(
-        update={"law": kind.law.share(share), "share_of": (share, kind), "is_common_cause": is_common_cause}
-    )
-
-
-def with_common_cause(members: list[Structure], beta: Real, span: Span) -> tuple[list[Structure], KindTemplate]:
+def with_common_cause(members: list[Structure], beta: Term, span: Span) -> tuple[list[Structure], KindTemplate]:
     """Returns the members with only their own failures, and the item for their common cause."""
     first = members[0]
     if not (
@@ -31,13 +23,13 @@ def with_common_cause(members: list[Structure], beta: Real, span: Span) -> tuple
             "`common_cause` needs members that are all copies of one `component` or `channel`",
             hint,
         )
-    kind = _share_of(first.kind, 1 - beta)
+    kind = first.kind.shared(beta, is_common_cause=False)
     own: dict[Structure, Structure] = {
         each: replace(each, kinds=Counter(), kind=kind) for each in set(members) if isinstance(each, KindTemplate)
     }
     # It answers to the members' names, so that `given` holds it with them.
     names = tuple(name for name in first.names if all(name in each.names for each in own))
-    common = _share_of(first.kind.model_copy(update={"cost": 0.0}), beta, is_common_cause=True)
+    common = first.kind.model_copy(update={"cost": 0.0}).shared(beta, is_common_cause=True)
     return [own[each] for each in members], KindTemplate(
         label="common cause", names=names, kind=common, item_name="common cause"
     )

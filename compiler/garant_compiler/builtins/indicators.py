@@ -10,11 +10,11 @@ from typing import Any
 from garant_compiler import ir
 from garant_compiler.builtins.forecast import check_forecast, fitted_range
 from garant_compiler.builtins.items import single_item
+from garant_compiler.builtins.options import option_word
 from garant_compiler.evaluate import expect
 from garant_compiler.evaluate.arguments import bind
 from garant_compiler.evaluate.context import Context, Scope
 from garant_compiler.evaluate.faults import try_each
-from garant_compiler.evaluate.options import option_word
 from garant_compiler.evaluate.structures import as_structure, instantiate
 from garant_compiler.evaluate.values import Computed, Entity, Value
 from garant_compiler.ir.indicators import REQUIRED, Indicator, Parameter, shape_of

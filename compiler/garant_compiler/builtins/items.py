@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 from garant_compiler import ir
+from garant_compiler.builtins.element_lookup import ElementLookup
 from garant_compiler.evaluate import expect
 from garant_compiler.evaluate.context import Context, Scope
-from garant_compiler.evaluate.element_lookup import ElementLookup
 from garant_compiler.evaluate.faults import try_each
 from garant_compiler.evaluate.structures import Single, Structure
 from garant_compiler.evaluate.topologies import Element

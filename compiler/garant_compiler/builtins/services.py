@@ -4,12 +4,12 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Literal
 
 from garant_compiler import ir
+from garant_compiler.builtins.element_lookup import ElementLookup
+from garant_compiler.builtins.options import option_word
 from garant_compiler.evaluate import expect
 from garant_compiler.evaluate.arguments import bind, positional_only
 from garant_compiler.evaluate.context import Context, Scope
-from garant_compiler.evaluate.element_lookup import ElementLookup
 from garant_compiler.evaluate.faults import try_each
-from garant_compiler.evaluate.options import option_word
 from garant_compiler.evaluate.structures import Single
 from garant_compiler.evaluate.topologies import Element, Link, Node, Rerouted, Route, Topology
 from garant_compiler.evaluate.values import Value, list_of, number_text, whole

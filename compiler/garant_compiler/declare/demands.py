@@ -2,10 +2,10 @@
 
 from functools import partial
 
+from garant_compiler.builtins.element_lookup import ElementLookup
 from garant_compiler.declare.data_files import in_row, load_network
 from garant_compiler.evaluate import expect
 from garant_compiler.evaluate.context import Context, Scope
-from garant_compiler.evaluate.element_lookup import ElementLookup
 from garant_compiler.evaluate.faults import try_each, with_prefix
 from garant_compiler.evaluate.rows import Row
 from garant_compiler.evaluate.topologies import Element, Topology

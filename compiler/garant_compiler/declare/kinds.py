@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 from garant_compiler import ir
 from garant_compiler.builtins.constants import read_capacity
-from garant_compiler.builtins.distributions import RandomTime
+from garant_compiler.builtins.distributions import WrittenDistribution
 from garant_compiler.declare.properties import Properties
 from garant_compiler.evaluate import expect
 from garant_compiler.evaluate.context import Context, Scope
@@ -14,7 +14,7 @@ from garant_compiler.evaluate.values import Value
 from garant_compiler.evaluate.variables import VariableNumber
 from garant_compiler.ir import laws
 from garant_compiler.ir.laws import FAILURE, REPAIR, STEADY
-from garant_compiler.ir.parameters import Real, Variable, is_ordinary
+from garant_compiler.ir.parameters import AT_MEANS, Real, Term, Variable, if_uncertain, is_ordinary
 from garant_dsl import syntax, units
 from garant_dsl.diagnostics import error
 from garant_dsl.source import Span
@@ -25,12 +25,12 @@ def _failure_rate(value: Value, span: Span, what: str) -> Real:
     return expect.non_negative(value, span, what, units.RATE) and expect.positive(value, span, what, units.RATE)
 
 
-def _lifetime(value: Value, span: Span, what: str) -> tuple[float, ...]:
-    if not (isinstance(value, RandomTime) and value.distribution.family == "weibull"):
+def _lifetime(value: Value, span: Span, what: str) -> dict[str, Term]:
+    if not (isinstance(value, WrittenDistribution) and value.family == "weibull"):
         raise expect.mismatch(
             value, span, what, "a Weibull law", "write `weibull(shape, scale)`; for a constant rate, use `mtbf`"
         )
-    return value.distribution.parameters
+    return value.terms(units.TIME)
 
 
 class _Variable(NamedTuple):
@@ -41,12 +41,12 @@ class _Variable(NamedTuple):
 
 
 def _or_variable(reader: Reader) -> Reader:
-    """Makes a reader that also accepts a number that rests on a parameter, and keeps its formula."""
+    """Makes a reader that also accepts a number that rests on a parameter or an unknown, and keeps its formula."""
 
     def read(value: Value, span: Span, what: str) -> Any:
         if isinstance(value, VariableNumber):
             return _Variable(reader(value.present, span, what), value.term)
-        return reader(value, span, what)
+        return expect.or_uncertain(reader)(value, span, what)
 
     return read
 
@@ -88,17 +88,19 @@ def declare_kind(context: Context, block: syntax.Block, label: str, scope: Scope
         message = f"`{name}` has `{repair[0]}` but no failure data"
         properties.refuse_missing(repair[0], message, "add `mtbf`, `failure_rate` or `availability`")
     values = properties.finish()
-    data = {name: values[name] for name in failure + repair + steady}
-    figures = {name: figure.present if isinstance(figure, _Variable) else figure for name, figure in data.items()}
+    data = values.get("lifetime") or {name: values[name] for name in failure + repair + steady}
+    terms = {name: figure.present if isinstance(figure, _Variable) else figure for name, figure in data.items()}
+    figures = AT_MEANS.figures(tuple(terms.items()))
     _refuse_contradiction(properties, figures)
     properties.finish()
     kind = ir.Kind(
         name=name,
         label=label,
-        law=laws.Weibull(lifetime=values["lifetime"]) if "lifetime" in values else laws.law_of(figures),
+        law=laws.law_of(figures),
         error=float(values["error"]) if "error" in values else None,
         cost=float(values.get("cost", 0)),
         source=values.get("source", ""),
+        stated=if_uncertain(terms),
     )
     if variables:
         kind = _with_formulas(kind, figures, variables, block.name.span)
@@ -131,4 +133,4 @@ def _with_formulas(kind: ir.Kind, figures: dict[str, Real], variables: dict[str,
     for name, figure in figures.items():
         if (figure != 0 or name in variables) and not is_ordinary(name, figure):
             raise error("parameter", span, f"`{name}` is too near the end of its range to go with a parameter", "")
-    return kind.model_copy(update={"stated": tuple((figures | variables).items())})
+    return kind.model_copy(update={"stated": tuple({**figures, **dict(kind.stated or ()), **variables}.items())})

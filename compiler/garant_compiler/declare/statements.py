@@ -21,7 +21,7 @@ def compile_statement(context: Context, statement: syntax.Statement) -> list[ir.
     is_requirement = statement.keyword == "require"
 
     def compile_one(scope: Scope) -> ir.Requirement | ir.Figure:
-        label, span = context.text(statement.label, scope), statement.value.span
+        label, span = context.text(statement.label, scope, is_caption=True), statement.value.span
         value = context.evaluate(statement.value, scope._replace(in_requirement=is_requirement))
         context.workspace.count_steps(5 * size_of(value), span)
         computed = as_query(logic.condition(value, span, "a requirement") if is_requirement else value, span)

@@ -5,15 +5,15 @@ from functools import partial
 from typing import Any, TypeVar
 
 from garant_compiler import ir
-from garant_compiler.builtins.distributions import read_time
+from garant_compiler.builtins.distributions import read_certain_time, read_time
 from garant_compiler.builtins.indicators import IndicatorSubject
 from garant_compiler.declare.properties import Properties
 from garant_compiler.evaluate import expect
 from garant_compiler.evaluate.context import Context, Scope
-from garant_compiler.evaluate.expect import POSITIVE_RATE, TIME, Reader
+from garant_compiler.evaluate.expect import POSITIVE_RATE, TIME, UNCERTAIN_PROBABILITY, Reader
 from garant_compiler.evaluate.faults import try_each
 from garant_compiler.evaluate.values import Value, number_text
-from garant_compiler.ir.parameters import Real
+from garant_compiler.ir.parameters import AT_MEANS, if_uncertain, with_complement
 from garant_dsl import syntax, units
 from garant_dsl.diagnostics import error
 
@@ -23,23 +23,28 @@ _TASK: dict[str, Reader] = {
     "rate": POSITIVE_RATE,
     "instructions": expect.positive,
     "size": partial(expect.positive, dimension=units.SIZE),
-    "bit_error_rate": expect.probability,
-    "failure_probability": expect.probability,
+    "bit_error_rate": UNCERTAIN_PROBABILITY,
+    "failure_probability": UNCERTAIN_PROBABILITY,
     "source": expect.text,
 }
-_INSTRUCTION: dict[str, Reader] = {"share": expect.probability, "failure_probability": expect.probability, "time": TIME}
+_INSTRUCTION: dict[str, Reader] = {
+    "share": expect.probability,
+    "failure_probability": UNCERTAIN_PROBABILITY,
+    "time": TIME,
+}
 _LEVEL: dict[str, Reader] = {
-    "failure_probability": expect.probability,
-    "adaptation": expect.probability,
-    "delta": expect.positive,
+    "failure_probability": UNCERTAIN_PROBABILITY,
+    "adaptation": UNCERTAIN_PROBABILITY,
+    "delta": expect.or_uncertain(expect.positive),
     "recovery": read_time,
-    "deadline": read_time,
+    "deadline": read_certain_time,
 }
 
 
-def _with_complement(probability: Real) -> tuple[float, float]:
-    """A probability and one minus it, each rounded on its own so that neither loses digits."""
-    return float(probability), float(1 - probability)
+def _at_means(values: dict[str, Any]) -> dict[str, Any]:
+    """A block's values with each uncertain one at the means. Their formulas are kept under `stated`."""
+    uncertain = {name: value for name, value in values.items() if isinstance(value, ir.Uncertain)}
+    return values | AT_MEANS.figures(tuple(uncertain.items())) | {"stated": if_uncertain(uncertain)}
 
 
 def _inner_blocks(block: syntax.Block, read: Callable[[syntax.Block], T]) -> dict[str, T]:
@@ -68,7 +73,7 @@ def declare_task(context: Context, block: syntax.Block, label: str, scope: Scope
     def read_instruction(inner: syntax.Block) -> dict[str, Any]:
         instruction = Properties(context, inner, _INSTRUCTION, scope)
         _require(instruction, share="40 %", failure_probability="1e-12")
-        return instruction.finish()
+        return _at_means(instruction.finish())
 
     properties = Properties(context, block, _TASK, scope)
     mix: dict[str, dict[str, Any]] = {}
@@ -83,7 +88,7 @@ def declare_task(context: Context, block: syntax.Block, label: str, scope: Scope
             raise error(
                 "range", last.name.span, message, "each `share` is a part of the whole, so they must sum to 100 %"
             )
-    values = properties.finish()
+    values = _at_means(properties.finish())
     if mix:
         form, steps = "mix", values["instructions"]
         failure = sum(each["share"] * each["failure_probability"] for each in mix.values()) / shares
@@ -92,14 +97,16 @@ def declare_task(context: Context, block: syntax.Block, label: str, scope: Scope
     else:
         form, steps, failure = "stated", 1, values["failure_probability"]
     instructions = [
-        {"name": name, "time": None} | {key: float(x) for key, x in each.items()} for name, each in mix.items()
+        {"name": name, "time": None} | {key: x if key == "stated" else float(x) for key, x in each.items()}
+        for name, each in mix.items()
     ]
     task = {
         "name": label,
         "about": block.about,
         "form": form,
         "steps": float(steps),
-        "step_failure": _with_complement(failure),
+        "step_failure": with_complement(failure),
+        "stated": values["stated"],
     }
     rate = float(values["rate"]) if "rate" in values else None
     context.workspace.tasks.append(ir.Task.model_validate(task | {"rate": rate, "instructions": instructions}))
@@ -155,14 +162,14 @@ def _level(context: Context, block: syntax.Block, scope: Scope) -> ir.Level:
         properties.refuse_missing(
             None, f"the level `{block.name.text}` does not say how often it recovers in time", hint
         )
-    values = properties.finish()
+    values = _at_means(properties.finish())
     if not 5 <= values.get("delta", 5) <= 10:
         message = "the method gives `delta` a range from 5 to 10"
         context.workspace.warn("range", properties.written["delta"].span, message, "this value is used as it stands")
     converters: dict[str, Callable[[Any], Any]] = {
         "failure_probability": float,
         "delta": float,
-        "adaptation": _with_complement,
+        "adaptation": with_complement,
     }
     data = {name: converters[name](value) if name in converters else value for name, value in values.items()}
     return ir.Level(name=block.name.text, **data)

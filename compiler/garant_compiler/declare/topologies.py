@@ -4,12 +4,12 @@ from collections.abc import Callable, Iterable
 from copy import copy
 from typing import Any
 
+from garant_compiler.builtins.element_lookup import ElementLookup, element_name
 from garant_compiler.declare.topology_files import NetworkImport
 from garant_compiler.declare.topology_gates import add_to_model
 from garant_compiler.evaluate import expect
 from garant_compiler.evaluate.arguments import by_name
 from garant_compiler.evaluate.context import Context, Scope
-from garant_compiler.evaluate.element_lookup import ElementLookup, element_name
 from garant_compiler.evaluate.faults import Faults, try_each
 from garant_compiler.evaluate.structures import Structure, as_structure
 from garant_compiler.evaluate.topologies import Element, Link, Node, Risk, Topology

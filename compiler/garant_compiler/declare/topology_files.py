@@ -3,9 +3,9 @@
 import re
 from typing import Protocol
 
+from garant_compiler.builtins.element_lookup import ElementLookup
 from garant_compiler.declare.data_files import in_row, load_network
 from garant_compiler.evaluate.context import Context, Scope
-from garant_compiler.evaluate.element_lookup import ElementLookup
 from garant_compiler.evaluate.faults import try_each, with_prefix
 from garant_compiler.evaluate.rows import Row
 from garant_compiler.evaluate.structures import Structure

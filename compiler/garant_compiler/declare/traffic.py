@@ -4,6 +4,7 @@ from functools import partial
 
 from garant_compiler import ir
 from garant_compiler.builtins.indicators import IndicatorSubject
+from garant_compiler.builtins.options import option_word
 from garant_compiler.declare.capacity_warnings import warn_of_node_figures, warn_of_thin_lower_layers
 from garant_compiler.declare.demands import Demands
 from garant_compiler.declare.link_figures import LinkFigures, in_traffic_units
@@ -12,7 +13,6 @@ from garant_compiler.evaluate import expect
 from garant_compiler.evaluate.context import Context, Scope
 from garant_compiler.evaluate.expect import POSITIVE_TIME, TIME, Reader
 from garant_compiler.evaluate.faults import try_each
-from garant_compiler.evaluate.options import option_word
 from garant_compiler.evaluate.topologies import Topology
 from garant_compiler.evaluate.values import Quantity, Value
 from garant_compiler.resolve.vocabulary import ROUTINGS

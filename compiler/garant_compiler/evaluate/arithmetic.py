@@ -8,7 +8,19 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from garant_compiler.evaluate import expect
-from garant_compiler.evaluate.values import Computed, Entity, Items, Quantity, Value, describe, list_of, operation
+from garant_compiler.evaluate.values import (
+    Computed,
+    Entity,
+    Items,
+    Quantity,
+    Value,
+    at_means,
+    describe,
+    is_uncertain,
+    list_of,
+    operation,
+    with_formula_of,
+)
 from garant_compiler.ir import shapes
 from garant_compiler.ir.parameters import Real
 from garant_compiler.ir.shapes import Flavour, Numeric
@@ -28,6 +40,10 @@ class Operand(NamedTuple):
     shape: Numeric
     span: Span
 
+    @property
+    def is_indicator(self) -> bool:
+        return isinstance(self.value, Computed) and not is_uncertain(self.value)
+
 
 def operand(value: Value, span: Span) -> Operand:
     """Checks that a value is a number."""
@@ -43,10 +59,24 @@ def operand(value: Value, span: Span) -> Operand:
 
 
 def apply(name: str, fold: Callable[..., Real], operands: Sequence[Operand], shape: Numeric, span: Span) -> Value:
-    """Computes an operation with `fold` if every operand is a constant. Otherwise it builds the query `name`."""
-    constants = [each.value.value for each in operands if isinstance(each.value, Quantity)]
-    if len(constants) < len(operands):
-        return operation(name, [each.value for each in operands], shape, span)
+    """Computes an operation with `fold` if every operand is a constant. Otherwise it builds the query `name`.
+
+    With unknowns it does both, so that the result has a value at the means and a formula.
+    """
+    values = [each.value for each in operands]
+    constants = [each.value for each in values if isinstance(each, Quantity)]
+    if len(constants) == len(values):
+        return _folded(fold, constants, shape, span)
+    means = [mean.value for mean in map(at_means, values) if isinstance(mean, Quantity)]
+    if len(means) < len(values):
+        return operation(name, values, shape, span)
+    result = _folded(fold, means, shape, span)
+    if name == "*" and 0 in constants:  # such as a rate for each km, on a link of no length
+        return result
+    return with_formula_of(operation(name, values, shape, span), result)
+
+
+def _folded(fold: Callable[..., Real], constants: Sequence[Real], shape: Numeric, span: Span) -> Quantity:
     try:
         return Quantity(representable(fold(*constants), span), shape)
     except ZeroDivisionError:
@@ -89,16 +119,20 @@ def _in_dimension(source: Operand, dimension: Dimension) -> Operand:
 def in_one_dimension(operands: Sequence[Operand], verb: str) -> list[Operand]:
     """Brings operands to one dimension, as adding and comparing need. `verb` is for the message if they differ."""
     lead = next((each for each in operands if each.shape.flavour == "downtime"), None)
-    lead = lead or next((each for each in operands if isinstance(each.value, Computed)), None)
+    lead = lead or next((each for each in operands if each.is_indicator), None)
     lead = lead or next((each for each in operands if each.shape.dimension != units.PURE), operands[0])
     target = next((each for each in operands if not each.shape.packet), lead).shape.dimension
     lead = _in_dimension(lead, target)
     converted = [_in_dimension(each, lead.shape.dimension) for each in operands]
-    strict = any(each.shape.flavour == "downtime" and isinstance(each.value, Computed) for each in operands)
+    strict = any(each.shape.flavour == "downtime" and each.is_indicator for each in operands)
     for each in converted:
         if each.shape.dimension != lead.shape.dimension or (strict and each.shape.flavour in ("plain", "probability")):
             unit = expect.example_unit(lead.shape)
-            hint = expect.unit_hint(each.value, each.span, unit) if unit else "both sides need the same dimension"
+            hint = (
+                expect.unit_hint(at_means(each.value), each.span, unit)
+                if unit
+                else "both sides need the same dimension"
+            )
             if lead.shape.flavour == "probability" and each.shape.dimension == units.TIME:
                 hint = "for time down in a year, compare `downtime` with a value in `min/year`"
             message = (

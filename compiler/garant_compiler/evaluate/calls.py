@@ -3,8 +3,19 @@
 from collections.abc import Hashable
 from fractions import Fraction
 
+from garant_compiler import ir
 from garant_compiler.evaluate.topologies import Element
-from garant_compiler.evaluate.values import Computed, Entity, Items, Quantity, Value, as_text, number_text
+from garant_compiler.evaluate.values import (
+    Computed,
+    Entity,
+    Items,
+    Quantity,
+    Value,
+    as_text,
+    at_means,
+    number_text,
+    unknown_reaches,
+)
 from garant_compiler.evaluate.variables import VariableNumber
 from garant_compiler.importers.cells import Numeral
 from garant_compiler.ir import shapes
@@ -14,6 +25,10 @@ from garant_dsl.source import Span, name_key
 
 def argument_key(value: Value, span: Span, of_part: bool) -> Hashable:
     """The key under which a call is remembered. Calls whose arguments have equal keys give the same kind or part."""
+    if isinstance(value, Computed) and isinstance(value.query, ir.Uncertain):
+        if of_part and value.shape == shapes.NUMBER:
+            raise unknown_reaches(value, span, "the argument of a part, which is its name")
+        return "uncertain", value.query.key, value.shape
     if isinstance(value, Computed):
         hint = "indicators can be used in `let`, `require` and `show`; write the number here"
         raise error("computed", span, "the argument of a kind or part cannot be a computed indicator", hint)
@@ -40,4 +55,8 @@ def argument_label(value: Value, span: Span) -> str:
         return f"[{', '.join(argument_label(element, span) for element in value.elements[:10])}]"[:100]
     if isinstance(value, Entity) and not isinstance(value, Element):
         return str(getattr(value, "label", "…"))[:100]
+    if isinstance(value, Computed) and isinstance(value.query, ir.Uncertain):
+        # `given` finds a kind by its label, so two unknowns with one mean must not share one.
+        names = ", ".join(each.name for each in value.query.unknowns)
+        return names if isinstance(value.query.source, ir.Unknown) else f"{as_text(at_means(value), span)} by {names}"
     return as_text(value, span)

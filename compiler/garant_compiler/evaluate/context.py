@@ -60,8 +60,8 @@ class Context(Protocol):
     def repeat(self, loops: Sequence[syntax.Loop], scope: Scope) -> Iterator[Scope]:
         """A scope for each repetition of these loops, with their variables bound."""
 
-    def text(self, text: syntax.Text, scope: Scope) -> str:
-        """A string with the values of its `{…}` inserted."""
+    def text(self, text: syntax.Text, scope: Scope, is_caption: bool = False) -> str:
+        """A string with the values of its `{…}` inserted. Only a caption may hold an unknown, and shows its mean."""
 
     def is_let(self, name: str) -> bool:
         """Whether a `let` declares this name."""

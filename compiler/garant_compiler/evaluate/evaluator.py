@@ -19,9 +19,9 @@ from garant_compiler.evaluate.values import (
     Quantity,
     Value,
     as_text,
+    at_means,
     describe,
     list_of,
-    operation,
     size_of,
     whole,
 )
@@ -100,11 +100,12 @@ class Evaluator:
                     continue
             yield from self.repeat(loops[1:], scope.bound(loop.variable.text, element))
 
-    def text(self, text: syntax.Text, scope: Scope) -> str:
-        pieces = [
-            part if isinstance(part, str) else as_text(self.evaluate(part, scope.plain), part.span)
-            for part in text.parts
-        ]
+    def text(self, text: syntax.Text, scope: Scope, is_caption: bool = False) -> str:
+        def inserted(part: syntax.Expr) -> str:
+            value = self.evaluate(part, scope.plain)
+            return as_text(at_means(value) if is_caption else value, part.span)
+
+        pieces = [part if isinstance(part, str) else inserted(part) for part in text.parts]
         if sum(map(len, pieces)) > limits.TEXT_LENGTH:
             raise limits.too_much(text.span, "the length of this text", limits.TEXT_LENGTH)
         return written_in(text.span.source, "".join(pieces))
@@ -141,7 +142,7 @@ class Evaluator:
         value, span = self.evaluate(unary.operand, scope), unary.operand.span
         if unary.operator == "not":
             test = logic.condition(value, span, "what follows `not`")
-            return not test if isinstance(test, bool) else operation("not", [test], shapes.TRUTH, unary.span)
+            return not test if isinstance(test, bool) else logic.connect("not", [test], unary.span)
         x = operand(value, span)
         return arithmetic.apply("negate", operator.neg, [x], arithmetic.common_shape([x], False), unary.span)
 
@@ -191,7 +192,7 @@ class Evaluator:
         left = side(binary.left)
         if isinstance(left, bool):
             return left if left == (binary.operator == "or") else side(binary.right)
-        return operation(binary.operator, [left, side(binary.right)], shapes.TRUTH, binary.span)
+        return logic.connect(binary.operator, [left, side(binary.right)], binary.span)
 
     def _fallback(self, binary: syntax.Binary, scope: Scope) -> Value:
         """Applies `??`, which gives its right side where the left reads an empty cell or a missing column."""

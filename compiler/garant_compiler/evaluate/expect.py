@@ -5,7 +5,16 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from garant_compiler.evaluate.values import Computed, Quantity, Value, describe, number_text
+from garant_compiler.evaluate.values import (
+    Computed,
+    Quantity,
+    Value,
+    at_means,
+    describe,
+    is_uncertain,
+    number_text,
+    unknown_reaches,
+)
 from garant_compiler.ir.parameters import Real
 from garant_compiler.ir.shapes import Numeric, describe_shape
 from garant_dsl import units
@@ -25,6 +34,8 @@ _EXAMPLE_UNITS = {
 
 def mismatch(value: Value, span: Span, what: str, wanted: str, hint: str) -> SpecError:
     """The error for a value that is not of the `wanted` sort."""
+    if is_uncertain(value):
+        return unknown_reaches(value, span, what)
     if isinstance(value, Computed):
         hint = "indicators can be used in `let`, `require` and `show`; write the number here"
         return error("computed", span, f"{what} cannot depend on a computed indicator", hint)
@@ -113,6 +124,18 @@ def truth(value: Value, span: Span, what: str) -> bool:
 # Checks the value of a property or an option, and returns it in the form that the IR stores.
 Reader = Callable[[Value, Span, str], Any]
 
+
+def or_uncertain(reader: Reader) -> Reader:
+    """Makes a reader for failure data. It checks an uncertain number at the means, and returns its query."""
+
+    def read(value: Value, span: Span, what: str) -> Any:
+        checked = reader(at_means(value), span, what)
+        return value.query if isinstance(value, Computed) else checked
+
+    return read
+
+
+UNCERTAIN_PROBABILITY: Reader = or_uncertain(probability)
 POSITIVE_TIME: Reader = partial(positive, dimension=units.TIME)
 TIME: Reader = partial(non_negative, dimension=units.TIME)
 POSITIVE_RATE: Reader = partial(positive, dimension=units.RATE)

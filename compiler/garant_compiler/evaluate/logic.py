@@ -3,7 +3,20 @@
 from garant_compiler import ir
 from garant_compiler.evaluate import expect
 from garant_compiler.evaluate.arithmetic import common_shape, in_one_dimension, operand
-from garant_compiler.evaluate.values import Computed, Entity, Quantity, Value, as_query, as_text, describe, operation
+from garant_compiler.evaluate.values import (
+    Computed,
+    Entity,
+    Quantity,
+    Value,
+    as_query,
+    as_text,
+    at_means,
+    describe,
+    is_uncertain,
+    operation,
+    unknown_reaches,
+    with_formula_of,
+)
 from garant_compiler.evaluate.workspace import Workspace
 from garant_compiler.importers.cells import is_text_numeral, read_text
 from garant_compiler.ir import shapes
@@ -21,12 +34,10 @@ def compare(sign: str, values: tuple[Value, Value], spans: tuple[Span, Span], ke
         return _compare_names(sign, values, spans)
     left, right = pair = in_one_dimension([operand(*each) for each in zip(values, spans, strict=True)], "compare")
     for this, other in (pair, pair[::-1]):
-        if this.shape.flavour == "probability" and isinstance(other.value, Quantity):
-            expect.probability(other.value, other.span, "a value compared with a probability")
+        if this.shape.flavour == "probability" and not other.is_indicator:
+            expect.probability(at_means(other.value), other.span, "a value compared with a probability")
     if isinstance(left.value, Quantity) and isinstance(right.value, Quantity) and not keep:
-        a, b = left.value.value, right.value.value
-        whole = a == int(a) and b == int(b)  # such as identifiers, which differ however long they are
-        return ((a > b) - (a < b) if whole else sign_of_difference(float(a), float(b))) in ACCEPTED_SIGNS[sign]
+        return _holds(sign, left.value, right.value)
     sides = [as_query(each.value, each.span) for each in pair]
     # Both sides are shown in the unit that the limit was written in.
     typed = next((each.value.typed for each in pair if isinstance(each.value, Quantity)), None)
@@ -37,7 +48,24 @@ def compare(sign: str, values: tuple[Value, Value], spans: tuple[Span, Span], ke
         for each, side in zip(pair, sides, strict=True)
     )
     result = operation(sign, sides, shapes.TRUTH, span)
+    a, b = (at_means(each.value) for each in pair)
+    if isinstance(a, Quantity) and isinstance(b, Quantity) and not keep:
+        result = with_formula_of(result, _holds(sign, a, b))
     return result._replace(comparisons=(Comparison(operator=sign, left=first, right=second, unit=lead.shown or typed),))
+
+
+def _holds(sign: str, left: Quantity, right: Quantity) -> bool:
+    a, b = left.value, right.value
+    whole = a == int(a) and b == int(b)  # such as identifiers, which differ however long they are
+    return ((a > b) - (a < b) if whole else sign_of_difference(float(a), float(b))) in ACCEPTED_SIGNS[sign]
+
+
+def connect(word: str, tests: list[bool | Computed], span: Span) -> Computed:
+    """Builds the query for `not`, `and` or `or`."""
+    result, means = operation(word, tests, shapes.TRUTH, span), list(map(at_means, tests))
+    if not all(isinstance(each, bool) for each in means):
+        return result
+    return with_formula_of(result, not means[0] if word == "not" else all(means) if word == "and" else any(means))
 
 
 def record_compared_sorts(workspace: Workspace, values: tuple[Value, Value], span: Span) -> None:
@@ -82,6 +110,8 @@ def _compare_names(sign: str, values: tuple[Value, Value], spans: tuple[Span, Sp
         for value in values
     )
     if not (textual or all(map(_is_truth, values))):
+        if any(map(_is_text, values)) and (unknown := next(filter(is_uncertain, values), None)):
+            raise unknown_reaches(unknown, spans[0].to(spans[1]), "a name or a text")
         message = f"cannot compare {describe(values[0])} with {describe(values[1])}"
         raise error("wrong-type", spans[0].to(spans[1]), message, "compare two numbers, two texts or two nodes")
     if computed:
@@ -106,9 +136,15 @@ def choose(test: Computed, values: tuple[Value, Value], spans: tuple[Span, Span]
     """Builds the query for an `if` whose condition only the runtime can decide."""
     if all(map(_is_number, values)):
         pair = in_one_dimension([operand(*each) for each in zip(values, spans, strict=True)], "choose between")
-        return operation("if", [test, *(each.value for each in pair)], common_shape(pair, selects=True), span)
+        result = operation("if", [test, *(each.value for each in pair)], common_shape(pair, selects=True), span)
+        holds, then, otherwise = map(at_means, (test, *(each.value for each in pair)))
+        if isinstance(holds, bool) and isinstance(then, Quantity) and isinstance(otherwise, Quantity):
+            return with_formula_of(result, then if holds else otherwise)
+        return result
     for shape, fits in ((shapes.TRUTH, _is_truth), (shapes.TEXT, _is_text)):
         if all(map(fits, values)):
             return operation("if", [test, *values], shape, span)
+    if is_uncertain(test):
+        raise unknown_reaches(test, span, f"the choice between {describe(values[0])} and {describe(values[1])}")
     message = f"a computed indicator cannot choose between {describe(values[0])} and {describe(values[1])}"
     raise error("computed", span, message, "both branches must be numbers, texts or conditions")

@@ -13,9 +13,10 @@ from garant_compiler.ir import shapes
 from garant_compiler.ir.depth import EVALUATION_DEPTH
 from garant_compiler.ir.parameters import Real
 from garant_compiler.ir.shapes import Numeric, Shape
+from garant_compiler.ir.unknowns import uncertain
 from garant_compiler.sources import limits
 from garant_dsl import units
-from garant_dsl.diagnostics import error
+from garant_dsl.diagnostics import SpecError, error, listing
 from garant_dsl.source import Span
 from garant_dsl.units import Unit
 
@@ -29,12 +30,13 @@ class Quantity(NamedTuple):
 
 
 class Computed(NamedTuple):
-    """A value that depends on an indicator, and so is a query for the runtime."""
+    """A value that depends on an indicator or an unknown, and so is a query for the runtime."""
 
     query: ir.Query
     shape: Shape
     depth: int = 1
     comparisons: tuple[ir.model.Comparison, ...] = ()
+    typed: Unit | None = None  # the unit that an unknown was written in
 
 
 @dataclass(frozen=True)
@@ -128,6 +130,8 @@ def as_text(value: Value, span: Span) -> str:
             raise limits.too_much(span, "the length of this text", limits.TEXT_LENGTH)
         return ", ".join(as_text(element, span) for element in value.elements)
     if isinstance(value, Computed):
+        if is_uncertain(value):
+            raise unknown_reaches(value, span, "a name or a text")
         hint = 'put it in the report with `show "caption": …`'
         raise error("computed", span, "text cannot hold a computed indicator", hint)
     if value.text is None:
@@ -167,3 +171,35 @@ def operation(operator: str, operands: Iterable[Value], shape: Shape, span: Span
     query = ir.Operation(operator=operator, operands=tuple(part.query for part in parts), span=span)
     comparisons = {id(each): each for part in parts for each in part.comparisons}
     return Computed(query, shape, depth, tuple(comparisons.values()))
+
+
+def is_uncertain(value: Value | None) -> bool:
+    """Whether it is a number or a truth that rests on unknowns, and on no indicator."""
+    return isinstance(value, Computed) and isinstance(value.query, ir.Uncertain)
+
+
+def at_means(value: Value) -> Value:
+    """The constant that an uncertain value is when each unknown has its mean. Any other value is returned as it is."""
+    if not (isinstance(value, Computed) and isinstance(value.query, ir.Uncertain)):
+        return value
+    if isinstance(value.shape, Numeric):
+        return Quantity(value.query.at_means, value.shape, value.typed)
+    return bool(value.query.at_means)
+
+
+def with_formula_of(computed: Computed, constant: Quantity | bool) -> Computed:
+    """Joins an operation on uncertain values with the `constant` that it gives at the means."""
+    assert isinstance(computed.query, ir.Operation)
+    rounded = as_query(constant, computed.query.span).query
+    assert isinstance(rounded, ir.Constant)
+    exact = constant if isinstance(constant, bool) else constant.value
+    return computed._replace(query=uncertain(rounded, exact, computed.query))
+
+
+def unknown_reaches(value: Value, span: Span, what: str) -> SpecError:
+    """The error for an uncertain value in a place that must be the same in every draw."""
+    assert isinstance(value, Computed) and isinstance(value.query, ir.Uncertain)
+    names = [each.name for each in value.query.unknowns]
+    subject = f"the unknown {listing(names)} reaches" if len(names) == 1 else f"the unknowns {listing(names)} reach"
+    hint = "an unknown may reach only arithmetic and failure data: give this a fixed figure of its own"
+    return error("uncertain", span, f"{subject} {what}", hint)

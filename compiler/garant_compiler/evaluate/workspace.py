@@ -32,6 +32,7 @@ class Workspace:
         self.traffics: list[ir.Traffic] = []
         self.tasks: list[ir.Task] = []
         self.parameters = Parameters()
+        self.unknowns: list[ir.Unknown] = []
         self.repetitions = 0
         self.items = 0
         self.steps = 0

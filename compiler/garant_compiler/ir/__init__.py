@@ -3,7 +3,7 @@
 Times are in hours, lengths in kilometres, sizes in bits.
 """
 
-from garant_compiler.ir.model import Comparison, Figure, InputFile, Model, Requirement, Subject
+from garant_compiler.ir.model import Comparison, Figure, InputFile, Model, Requirement, Spread, Subject
 from garant_compiler.ir.parameters import Binding, Variable
 from garant_compiler.ir.queries import Constant, Measure, Operation, Query
 from garant_compiler.ir.system import (
@@ -24,6 +24,7 @@ from garant_compiler.ir.system import (
 )
 from garant_compiler.ir.tasks import Distribution, Instruction, Level, Task
 from garant_compiler.ir.traffic import Traffic
+from garant_compiler.ir.unknowns import Uncertain, Unknown
 
 __all__ = [
     "Binding",
@@ -50,11 +51,14 @@ __all__ = [
     "Query",
     "Requirement",
     "Risk",
+    "Spread",
     "Standby",
     "Subject",
     "Task",
     "Threshold",
     "Topology",
     "Traffic",
+    "Uncertain",
+    "Unknown",
     "Variable",
 ]

@@ -313,7 +313,9 @@ def complete_figures(stated: Mapping[str, Any]) -> tuple[type[FailureLaw], dict[
 
 
 def law_of(properties: Mapping[str, Fraction | float]) -> FailureLaw:
-    """The law of a kind that states these of the properties in FAILURE, REPAIR and STEADY."""
+    """The law of a kind that states these of the properties in FAILURE, REPAIR and STEADY, or those of a lifetime."""
+    if "scale" in properties:
+        return Weibull(lifetime=(float(properties["shape"]), float(properties["scale"])))
     stated = {name: figure for each in properties.items() for name, figure in stated_figures(*each).items()}
     if stated.get("unavailability") == 0:
         stated.pop("failure_rate", None)  # it can only be 0, which gives no repair rate

@@ -7,7 +7,7 @@ from pydantic import InstanceOf, model_validator
 
 from garant_compiler.ir.base import Frozen, Position, Unchecked
 from garant_compiler.ir.parameters import Binding
-from garant_compiler.ir.queries import Query
+from garant_compiler.ir.queries import Operation, Query
 from garant_compiler.ir.shapes import Axis, Shape
 from garant_compiler.ir.system import (
     Carried,
@@ -23,6 +23,7 @@ from garant_compiler.ir.system import (
 )
 from garant_compiler.ir.tasks import Task
 from garant_compiler.ir.traffic import Traffic
+from garant_compiler.ir.unknowns import Unknown
 from garant_dsl.source import Span
 from garant_dsl.units import Unit
 
@@ -81,6 +82,13 @@ class Comparison(Frozen):
     unit: InstanceOf[Unit] | None  # that the limit was written in
 
 
+class Spread(Operation):
+    """`chance`, `percentile` or `expected`. Its operands are what is drawn and, for a percentile, the probability."""
+
+    drawn: InstanceOf[Figure]  # the first operand, as it was written
+    comparisons: tuple[InstanceOf[Comparison], ...]  # those in the condition of a `chance`
+
+
 class Requirement(Frozen):
     """One clause of the Technical Assignment."""
 
@@ -126,6 +134,7 @@ class Model(Frozen):
     requirements: tuple[InstanceOf[Requirement], ...]
     figures: tuple[InstanceOf[Figure], ...]
     files: tuple[InstanceOf[InputFile], ...]
+    unknowns: tuple[InstanceOf[Unknown], ...] = ()
 
     def gate(self, position: int) -> Gate:
         return self.gates[position]
@@ -152,14 +161,17 @@ class Model(Frozen):
         return {at: gate for at in self.below(*roots) if isinstance(gate := self.gate(at), Item)}
 
     def rebound(self, binding: Binding) -> "Model":
-        """The same model, with the failure data that other values of its parameters give."""
+        """The same model, with the failure data that other values of its parameters or unknowns give."""
         kinds = {id(gate.kind): gate.kind for gate in self.gates if isinstance(gate, Item) and gate.kind.stated}
         changed = {key: kind.rebound(binding) for key, kind in kinds.items()}
-        gates = (
-            Item(path=gate.path, kind=changed[id(gate.kind)]) if isinstance(gate, Item) and gate.kind.stated else gate
-            for gate in self.gates
-        )
-        return self.model_copy(update={"gates": tuple(gates)})
+
+        def gate_for(gate: Gate) -> Gate:
+            if isinstance(gate, Item) and gate.kind.stated:
+                return Item(path=gate.path, kind=changed[id(gate.kind)])
+            return gate.rebound(binding) if isinstance(gate, Standby) else gate
+
+        tasks = tuple(task.rebound(binding) for task in self.tasks)
+        return self.model_copy(update={"gates": tuple(map(gate_for, self.gates)), "tasks": tasks})
 
     @model_validator(mode="after")
     def _acyclic(self) -> Self:

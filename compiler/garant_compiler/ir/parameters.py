@@ -1,6 +1,7 @@
 """Failure data as formulas of parameters, so that a model can take other rates without being compiled again.
 
 A parameter is a `let` that reaches nothing but the failure data of kinds, through `+`, `-`, `*` and `/`.
+A figure that rests on unknowns is kept in the same way, so that a model can take one draw of them.
 """
 
 import operator
@@ -10,6 +11,7 @@ from fractions import Fraction
 from typing import Any
 
 from garant_compiler.ir.laws import FailureLaw, law_of
+from garant_compiler.ir.unknowns import Uncertain
 
 # Constants stay exact while they can, so that `1 - 99.9999999 %` keeps every digit.
 Real = Fraction | float
@@ -35,8 +37,9 @@ class Formula:
 
 
 Variable = Parameter | Formula
-Term = Variable | Real
-StatedData = tuple[tuple[str, Term], ...]  # a kind's failure data, by the name of the property
+Term = Variable | Uncertain | Real
+StatedData = tuple[tuple[str, Term], ...]  # failure data, by the name of the property
+UncertainFigure = tuple[str, Uncertain]  # a property, and its value
 
 
 def is_ordinary(name: str, figure: Real) -> bool:
@@ -47,16 +50,48 @@ def is_ordinary(name: str, figure: Real) -> bool:
 
 
 class Binding:
-    """The value of every parameter and formula of a model, for one choice of the parameters."""
+    """The value of every parameter and formula of a model, for one choice of the parameters.
 
-    def __init__(self, values: Mapping[Variable, Real]) -> None:
-        self._values = values
+    An uncertain figure has its value in `drawn`, or else its value at the means.
+    """
+
+    def __init__(self, values: Mapping[Variable, Real], drawn: Mapping[UncertainFigure, Real] | None = None) -> None:
+        self._values, self._drawn = values, drawn or {}
+
+    def with_draw(self, drawn: Mapping[UncertainFigure, Real]) -> "Binding":
+        return Binding(self._values, drawn)
 
     def value(self, term: Term) -> Real:
+        if isinstance(term, Uncertain):
+            return term.at_means
         return self._values[term] if isinstance(term, Variable) else term
 
+    def figures(self, stated: StatedData) -> dict[str, Real]:
+        """The value of each property."""
+        return {
+            name: self._drawn.get((name, term), term.at_means) if isinstance(term, Uncertain) else self.value(term)
+            for name, term in stated
+        }
+
     def law(self, stated: StatedData) -> FailureLaw:
-        return law_of({name: self.value(term) for name, term in stated})
+        return law_of(self.figures(stated))
+
+
+AT_MEANS = Binding({})  # for data that rest on no parameter
+
+
+def uncertain_figures(stated: StatedData | None) -> list[UncertainFigure]:
+    return [(name, term) for name, term in stated or () if isinstance(term, Uncertain)]
+
+
+def if_uncertain(terms: Mapping[str, Term]) -> StatedData | None:
+    """These data in the form that the IR keeps them, if any of them rests on an unknown."""
+    return tuple(terms.items()) if any(isinstance(term, Uncertain) for term in terms.values()) else None
+
+
+def with_complement(probability: Real) -> tuple[float, float]:
+    """A probability and one minus it, each rounded on its own so that neither loses digits."""
+    return float(probability), float(1 - probability)
 
 
 @dataclass

@@ -6,7 +6,16 @@ from pydantic import InstanceOf, model_validator
 
 from garant_compiler.ir.base import Frozen, Position, Positive, Probability, Unchecked
 from garant_compiler.ir.laws import FailureLaw, NeverFails
-from garant_compiler.ir.parameters import Binding, Real, StatedData
+from garant_compiler.ir.parameters import (
+    AT_MEANS,
+    Binding,
+    Real,
+    StatedData,
+    Term,
+    UncertainFigure,
+    uncertain_figures,
+    with_complement,
+)
 
 
 class Kind(Frozen):
@@ -20,7 +29,7 @@ class Kind(Frozen):
     source: str = ""
     share_of: "tuple[Unchecked[Real], Kind] | None" = None  # under a common cause: this share of that kind
     is_common_cause: bool = False  # it is the share that takes all members down
-    stated: Unchecked[StatedData | None] = None  # only if its failure data rest on a parameter
+    stated: Unchecked[StatedData | None] = None  # only if its failure data rest on a parameter or an unknown
 
     def rebound(self, binding: Binding) -> "Kind":
         """The same kind, with the law that other values of the parameters give it."""
@@ -28,8 +37,22 @@ class Kind(Frozen):
             return self
         if self.share_of is None:
             return self.model_copy(update={"law": binding.law(self.stated)})
-        share, whole = self.share_of[0], self.share_of[1].rebound(binding)
+        beta = binding.figures(self.stated)["common_cause"]
+        share, whole = beta if self.is_common_cause else 1 - beta, self.share_of[1].rebound(binding)
         return self.model_copy(update={"law": whole.law.share(share), "share_of": (share, whole)})
+
+    def shared(self, beta: Term, is_common_cause: bool) -> "Kind":
+        """The same kind, failing only by a common cause with the share β, or only by its other causes."""
+        stated = (("common_cause", beta),)
+        share = AT_MEANS.value(beta) if is_common_cause else 1 - AT_MEANS.value(beta)
+        changes = {"law": self.law.share(share), "share_of": (share, self), "is_common_cause": is_common_cause}
+        return self.model_copy(
+            update=changes | {"stated": stated if self.stated or uncertain_figures(stated) else None}
+        )
+
+    @property
+    def uncertain_figures(self) -> list[UncertainFigure]:
+        return uncertain_figures(self.stated) + (self.share_of[1].uncertain_figures if self.share_of else [])
 
 
 class Item(Frozen):
@@ -85,6 +108,15 @@ class Standby(Frozen):
     dormancy: Probability
     switch: tuple[Probability, Probability]  # that a switchover succeeds, and that it fails
     revert: bool
+    stated: Unchecked[StatedData | None] = None  # `dormancy` and `switch`, only if one rests on an unknown
+
+    def rebound(self, binding: Binding) -> "Standby":
+        if self.stated is None:
+            return self
+        figures = binding.figures(self.stated)
+        return self.model_copy(
+            update={"dormancy": float(figures["dormancy"]), "switch": with_complement(figures["switch"])}
+        )
 
 
 class Crews(Frozen):

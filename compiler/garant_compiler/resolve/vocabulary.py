@@ -28,6 +28,7 @@ FUNCTIONS: dict[str, Sort | None] = {
     "zg": sorts.ZG,
     "rows": None,
     **dict.fromkeys(DISTRIBUTION_PARAMETERS),
+    **dict.fromkeys(("uncertain", "observed", "chance", "percentile", "expected")),
 }
 CONSTANTS: dict[str, Sort | None] = {"perfect": sorts.KIND, "unlimited": None}
 
@@ -39,6 +40,9 @@ ARGUMENT_NAMES: dict[str, tuple[str, ...]] = {
     "standby": STANDBY_OPTIONS + STRUCTURE_OPTIONS,
     "zg": ("n", "m", "channel", *STRUCTURE_OPTIONS),
     **DISTRIBUTION_PARAMETERS,
+    "uncertain": ("value", "error_factor"),
+    "observed": ("n", "exposure"),
+    "percentile": ("value", "probability"),
 }
 
 ROUTINGS = ("optimal", "ecmp")

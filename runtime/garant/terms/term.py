@@ -8,11 +8,13 @@ from typing import Any
 from pydantic import BaseModel
 
 from garant.core.notation import Notation
+from garant_compiler import ir
 from garant_compiler.ir import shapes
 from garant_dsl import units
 from garant_runtime.numbers.estimates import exact
 
-_NO_EFFECT = ("about", "span", "position")  # fields that no result depends on
+# Fields that no result depends on, or that only repeat others.
+_NO_EFFECT = ("about", "span", "position", "drawn", "comparisons")
 _RATES = ("failure_rate", "repair_rate", "rate")
 # The IR holds bare numbers in base units, so the unit to show one in is found by the name of its field.
 _SHAPES = dict.fromkeys(("t", "time", "processing", "max_mean_delay"), shapes.TIME)
@@ -86,6 +88,8 @@ def value_term(value: Any, name: str = "", named: bool = True) -> Term:
     Every field of an IR class is included, so that a new field is compared too.
     """
     label = f"{name}: " if name and named else ""
+    if isinstance(value, ir.Uncertain):  # a change in an unknown itself is one of its `let`
+        return Term(label + ", ".join(each.name for each in value.unknowns), meaning=label + value.key.hex())
     if isinstance(value, BaseModel):
         return Term(label + "{", field_terms(value), "}")
     if isinstance(value, tuple | list):

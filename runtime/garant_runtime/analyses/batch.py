@@ -7,7 +7,7 @@ import numpy as np
 
 from garant_compiler import ir
 from garant_compiler.ir.laws import FailureLaw, complete_figures, stated_figures
-from garant_compiler.ir.parameters import Term
+from garant_compiler.ir.parameters import AT_MEANS, Term
 from garant_runtime.analyses.analysis import SteadyQuestion
 from garant_runtime.analyses.steady_state import InSteadyState
 from garant_runtime.circuit.parts import UP
@@ -53,7 +53,7 @@ class _InSteadyStates(InSteadyState):
 
     def _figures(self, name: str, term: Term) -> dict[str, Ratios | Floats]:
         if not isinstance(term, ir.Variable):
-            return stated_figures(name, column([term]))
+            return stated_figures(name, column([AT_MEANS.value(term)]))
         if (name, term) not in self._stated:
             self._stated[name, term] = stated_figures(name, column([each.value(term) for each in self._bindings]))
         return self._stated[name, term]
