@@ -105,7 +105,8 @@ def test_the_published_schema_is_current():
 
 def test_every_key_is_described_and_required(validator):
     for name, model in validator.schema["$defs"].items():
-        assert model["description"] and model["required"] == list(model["properties"]), name
+        always = [key for key in model["properties"] if key != "units"]  # only a table has that one
+        assert model["description"] and model["required"] == always, name
         assert all(each["description"] for each in model["properties"].values()), name
 
 

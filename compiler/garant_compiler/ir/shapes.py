@@ -99,6 +99,13 @@ def standard_unit(shape: Numeric) -> Unit:
     return Unit(" ".join([above, *below]).strip(), Fraction(1), shape.dimension)
 
 
+def inner_shapes(shape: Shape) -> tuple[Shape, ...]:
+    """The shapes of a list's elements or a record's fields, and none for a single value."""
+    if isinstance(shape, Record):
+        return tuple(inner for _, inner in shape.fields)
+    return (shape.element,) if isinstance(shape, Listed) else shape.elements if isinstance(shape, Mixed) else ()
+
+
 def describe_shape(shape: Shape) -> str:
     if not isinstance(shape, Numeric):
         simple = {TRUTH: "true or false", TEXT: "text"}

@@ -15,6 +15,7 @@ def add_options(parser: Parser) -> None:
     add_vary(parser)
     parser.add_argument("-o", "--output", metavar="FILE", help="ends in .svg, .csv or .json")
     add_format(parser, "text", "json", "csv")
+    parser.add_argument("--compact", action="store_true", help="in CSV, give bounds only where a value is not exact")
     add_computing(parser, "the whole command")
     parser.epilog = "exit status: 0 the table is whole, 2 the call is invalid, 3 the budget ended first"
 
@@ -35,6 +36,8 @@ def run(options: Namespace) -> int:
     if options.output is not None and suffix not in (".svg", ".csv", ".json"):
         message = f"cannot tell the format of `{options.output}` from its name"
         raise error("usage", None, message, "end it in `.svg`, `.csv` or `.json`")
+    if options.compact and suffix != ".csv" and options.format != "csv":
+        raise error("usage", None, "`--compact` is a form of CSV", "add `--format csv`, or `-o` with a `.csv` file")
     expressions = [text.strip() for text in options.expressions]
     with open_explorer(options, expressions, judged=not expressions) as explorer:
         variables = read_variables(explorer.compilation, options.vary, list(dict(options.set)))
@@ -54,10 +57,10 @@ def run(options: Namespace) -> int:
         raise SpecError(*next(each.faults for each in points if each.valid))
     if options.output:
         check_output(Path(options.output), explorer.files.paths)
-        save(Path(options.output), sweep_file(suffix, table, diagnostics))
+        save(Path(options.output), sweep_file(suffix, table, diagnostics, options.compact))
         gaps = sum(map(bool, table.notes))
         notify(f"Wrote {options.output}: {counted(len(table.points), 'point')}" + f", {gaps} with gaps" * bool(gaps))
-    write_sweep(options.format, table, diagnostics, is_saved=bool(options.output))
+    write_sweep(options.format, table, diagnostics, bool(options.output), options.compact)
     return status
 
 

@@ -89,8 +89,11 @@ class Notation:
     def with_unit(self, text: str, unit: Unit) -> str:
         if not unit.text:
             return text
-        name = "per " + unit.text[1:] if unit.text.startswith("/") else unit.text
-        return text + ("\u00a0" if self.typeset else " ") + self.word(name, text.rpartition(" … ")[2])
+        return text + ("\u00a0" if self.typeset else " ") + self.unit_name(unit, text.rpartition(" … ")[2])
+
+    def unit_name(self, unit: Unit, number: str = "1") -> str:
+        """A unit's name as it reads after this number."""
+        return unit.text and self.word("per " + unit.text[1:] if unit.text.startswith("/") else unit.text, number)
 
     def quantity(self, estimate: Estimate, shape: Numeric, digits: int | None = None, unit: Unit | None = None) -> str:
         """A value with its unit. Bounds that differ within the digits shown are written `low … high`."""
@@ -105,7 +108,7 @@ class Notation:
         if basis.low == basis.high and isinstance(estimate.value, int) and unit.scale == 1:
             count = Decimal(estimate.value)
             return _Shown(self.with_unit(self.number(estimate.value), unit), count, count)
-        if complement and 0 < complement.high < 1e-12:
+        if complement and is_nearly_certain(estimate):
             rest = self._shown(complement, shapes.NUMBER, digits, units.ONE)
             low, high = (_UNROUNDED.multiply(one, _UNROUNDED.subtract(1, each)) for each in (rest.high, rest.low))
             # Brackets, or `1 - 1e-14 … 2e-14` would read as a range that starts near 1.
@@ -143,6 +146,8 @@ class Notation:
             return joint.join(
                 f"{self.word(name, '')}: {part}" for (name, _), part in zip(shape.fields, parts, strict=True)
             )
+        if any(isinstance(each, dict) for each in outcome):
+            parts = [f"({part})" for part in parts]
         return f"[{joint.join(parts)}]"
 
     def result(self, result: Result) -> str:
@@ -206,6 +211,12 @@ def _order(comparison: Comparison) -> tuple[int, int]:
     """The signs of the least and the greatest that left − right can be. A verdict rests on nothing else."""
     left, right = _estimates(comparison)
     return sign_of_difference(left.low, right.high), sign_of_difference(left.high, right.low)
+
+
+def is_nearly_certain(chance: Estimate) -> bool:
+    """Whether a probability has too many nines to write out."""
+    complement = _complement_near_one(chance)
+    return complement is not None and 0 < complement.high < 1e-12
 
 
 def _complement_near_one(chance: Estimate) -> Estimate | None:

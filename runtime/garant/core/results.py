@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
+from garant.core.units import column_units, field_units
 from garant_compiler import ir
 from garant_compiler.ir import shapes
 from garant_compiler.ir.shapes import Shape
@@ -38,6 +39,11 @@ class Result:
     # What follows is for Garant's own layouts, and is no part of the public API.
     outcome: Outcome = field(repr=False, compare=False)  # in base units, with the evidence for each number
     shape: Shape = field(repr=False, compare=False)
+
+    @property
+    def units(self) -> dict[str, str] | None:
+        """The unit of each column, if it is a record or a list of like records. Otherwise None."""
+        return field_units(self.shape)
 
     @property
     def methods(self) -> frozenset[Method]:
@@ -132,36 +138,16 @@ def in_unit(number: float, scale: Fraction) -> float:
     return short if abs(short - converted) <= 2 * math.ulp(converted) else converted
 
 
-def _plain_value(outcome: Outcome, shape: Shape, pick: Callable[[Estimate], float]) -> Any:
+def plain_value(outcome: Outcome, shape: Shape, pick: Callable[[Estimate], float]) -> Any:
     """Turns an outcome into plain data in display units. `pick` takes the value or a bound from each estimate."""
     if isinstance(outcome, str):
         return outcome
     if not isinstance(outcome, Estimate):
-        values = [_plain_value(*each, pick) for each in parts_of(outcome, shape)]
+        values = [plain_value(*each, pick) for each in parts_of(outcome, shape)]
         return dict(zip(dict(shape.fields), values, strict=True)) if isinstance(shape, shapes.Record) else values
     if isinstance(shape, shapes.Numeric):
         return in_unit(pick(outcome), shapes.standard_unit(shape).scale)
     return bool(pick(outcome))
-
-
-def _element_units(shape: Shape) -> list[str]:
-    """Lists the display unit of each element of a shape. A list of like elements counts as one."""
-    if isinstance(shape, shapes.Listed):
-        return _element_units(shape.element)
-    if isinstance(shape, shapes.Mixed):
-        return [unit for element in shape.elements for unit in _element_units(element)]
-    return [shapes.standard_unit(shape).text if isinstance(shape, shapes.Numeric) else ""]
-
-
-def _column_units(shape: Shape) -> list[str]:
-    """Lists the units of a shape's elements. If these are rows with the same units, it lists those of one row."""
-    if isinstance(shape, shapes.Listed):
-        return _column_units(shape.element)
-    if isinstance(shape, shapes.Mixed):
-        rows = {tuple(_column_units(element)) for element in shape.elements}
-        if len(rows) == 1:
-            return list(rows.pop())
-    return _element_units(shape)
 
 
 def remarks_of(outcome: Outcome) -> list[Remark]:
@@ -179,13 +165,13 @@ def warnings_of(results: Iterable[Result], span: Span) -> list[Diagnostic]:
 def result_of(expression: str, outcome: Outcome, shape: Shape) -> Result:
     """Makes the result that users see from the runtime's outcome, which is in base units."""
     summary = derived(0, 0, 1, *numbers_in(outcome))
-    units = _column_units(shape)
+    units = column_units(shape)
     return Result(
         expression=expression,
-        value=_plain_value(outcome, shape, lambda number: number.value),
+        value=plain_value(outcome, shape, lambda number: number.value),
         unit=", ".join(units) if len(set(units)) > 1 else "".join(units[:1]),
-        low=_plain_value(outcome, shape, lambda number: number.low),
-        high=_plain_value(outcome, shape, lambda number: number.high),
+        low=plain_value(outcome, shape, lambda number: number.low),
+        high=plain_value(outcome, shape, lambda number: number.high),
         certainty=summary.certainty,
         method=", ".join(sorted(summary.methods)) or "arithmetic",
         remarks=tuple(map(str, remarks_of(outcome))),

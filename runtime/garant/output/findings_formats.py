@@ -6,12 +6,19 @@ from garant.core.plaintext import printable
 from garant.output.findings import Findings
 from garant.output.github import write_github
 from garant.output.junit import write_junit
-from garant.output.terminal import print_diagnostics
+from garant.output.tables.export import results_csv
+from garant.output.terminal import notify, print_diagnostics
 from garant.output.text import clause_lines, print_text, result_lines, tally
 
 
 def write_findings(output_format: str, all_findings: Sequence[Findings]) -> None:
-    writers = {"text": _write_text, "json": _write_json, "junit": write_junit, "github": write_github}
+    writers = {
+        "text": _write_text,
+        "json": _write_json,
+        "csv": _write_csv,
+        "junit": write_junit,
+        "github": write_github,
+    }
     writers[output_format](all_findings)
 
 
@@ -28,6 +35,17 @@ def _write_text(all_findings: Sequence[Findings]) -> None:
         invalid = sum(findings.has_errors for findings in all_findings)
         totals.append(tally(clauses) + (f"; errors in {invalid} of {len(all_findings)} specs" if invalid else ""))
     print_text(totals, [each for findings in all_findings for each in findings.diagnostics])
+
+
+def _write_csv(all_findings: Sequence[Findings]) -> None:
+    """Standard output holds the table alone, so the remarks on its values go with the errors."""
+    (findings,) = all_findings
+    print_diagnostics(findings.diagnostics)
+    for result in findings.results:
+        for remark in result.remarks:
+            notify(f"{result.expression}: {remark}")
+    if findings.results:
+        print(results_csv(findings.results), end="")
 
 
 def _write_json(all_findings: Sequence[Findings]) -> None:

@@ -3,31 +3,33 @@
 from collections.abc import Sequence
 
 from garant.explore.sweep import Sweep
-from garant.output.sweep_tables import csv_text, plot, text_rows
+from garant.output.sweep_tables import compact_csv, full_csv, plot, text_rows
+from garant.output.tables.csv_file import csv_bytes
 from garant.output.terminal import aligned, print_diagnostics
 from garant.output.text import print_text
 from garant_dsl.diagnostics import Diagnostic
 
 
-def write_sweep(output_format: str, table: Sweep, diagnostics: Sequence[Diagnostic], is_saved: bool) -> None:
+def write_sweep(
+    output_format: str, table: Sweep, diagnostics: Sequence[Diagnostic], is_saved: bool, is_compact: bool
+) -> None:
     """Prints a sweep. As text, the table is left out if it `is_saved` to a file."""
     if output_format == "json":
         print(_json_text(table, diagnostics))
         return
     print_diagnostics(diagnostics)
     if output_format == "csv":
-        print(csv_text(table), end="")
+        print(compact_csv(table) if is_compact else full_csv(table), end="")
     else:
         print_text([] if is_saved else _text_lines(table), diagnostics)
 
 
-def sweep_file(suffix: str, table: Sweep, diagnostics: Sequence[Diagnostic]) -> bytes:
+def sweep_file(suffix: str, table: Sweep, diagnostics: Sequence[Diagnostic], is_compact: bool) -> bytes:
     """Gives the content of a file whose name ends in `.svg`, `.csv` or `.json`."""
     if suffix == ".svg":
         return plot(table).encode()
     if suffix == ".csv":
-        text = csv_text(table)
-        return text.encode("ascii" if text.isascii() else "utf-8-sig")  # without the mark, Excel guesses a code page
+        return csv_bytes(compact_csv(table) if is_compact else full_csv(table))
     return (_json_text(table, diagnostics) + "\n").encode()
 
 

@@ -1,20 +1,20 @@
 """A sweep as rows of text, as CSV, and as a plot."""
 
-import csv
-import io
 import json
-import math
-import re
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from garant.core.notation import Notation
 from garant.core.plaintext import printable
 from garant.core.results import Result
+from garant.core.tables import stacked, table_of, with_unit
 from garant.explore.sweep import Column, Sweep
+from garant.output.tables.csv_file import csv_text
 from garant_dsl.diagnostics import error
 
 _MARKS = {"exact": "", "bounded": " (bounded)", "sampled": " (sampled)"}
 _MOST_LINES = 24
+_ALL_PARTS = ("value", "low", "high", "certainty")
 
 
 def result_text(result: Result | None) -> str:
@@ -42,49 +42,74 @@ def text_rows(table: Sweep) -> list[list[str]]:
     return rows
 
 
-def _with_unit(title: str, unit: str) -> str:
-    return f"{title} ({unit})" if unit else title
-
-
 def _column_unit(column: Column) -> str | None:
     """Gives the unit of a column's values, or None if it changes from row to row."""
     units = {each.unit for each in column.results}
     return None if len(units) > 1 else "".join(units)
 
 
-def _csv_field(value: Any) -> Any:
-    """Makes a value safe for a CSV file.
-
-    A spreadsheet runs text that starts like a formula, also after a `;` where that is its separator, so such text gets
-    an apostrophe before it.
-    """
-    if isinstance(value, bool):
-        return "true" if value else "false"
-    if isinstance(value, int) or (isinstance(value, float) and math.isfinite(value)):
-        return value
-    text = json.dumps(value, ensure_ascii=False) if isinstance(value, list | dict) else str(value)
-    return re.sub(r'(^|;)(?=[\s"]*[-=+@＝＋－＠])', r"\1'", printable(text))
-
-
-def csv_text(table: Sweep) -> str:
-    """Writes a sweep as CSV. Each value has columns for its bounds and its certainty too."""
-    columns: list[list[Any]] = [
-        [_with_unit(each.name, each.unit), *(each.plain[choice[at]] for choice in table.choices)]
+def _variable_columns(table: Sweep) -> list[tuple[str, list[Any]]]:
+    return [
+        (with_unit(each.name, each.unit), [each.plain[choice[at]] for choice in table.choices])
         for at, each in enumerate(table.variables)
     ]
+
+
+def _value_columns(column: Column, parts: Sequence[str]) -> Iterator[tuple[str, list[Any]]]:
+    """The verdicts on a clause, or these parts of a value. Its unit gets a column if it changes from row to row."""
+    if column.is_verdict:
+        yield column.title, column.entries
+        return
+    unit = _column_unit(column)
+    for part in (*parts, *["unit"] * (unit is None)):
+        title = column.title if part == "value" else f"{column.title} {part}"
+        title = title if part == "certainty" else with_unit(title, unit or "")
+        yield title, [getattr(each, part, None) for each in column.entries]
+
+
+def full_csv(table: Sweep) -> str:
+    """Writes a sweep as CSV whose columns do not depend on the results: each value has its bounds and certainty."""
+
+    def field(value: Any) -> Any:
+        if isinstance(value, list | dict):
+            return json.dumps(value, ensure_ascii=False)
+        return "nan" if value != value else value
+
+    values = [each for column in table.columns for each in _value_columns(column, _ALL_PARTS)]
+    columns = [*_variable_columns(table), *values, ("note", table.notes)]
+    return csv_text((title, list(map(field, cells))) for title, cells in columns)
+
+
+def compact_csv(table: Sweep) -> str:
+    """Writes a sweep as CSV with bounds only where a value is not exact, and notes only if there are any.
+
+    If one of the values is a table, its fields become columns, and a point takes a row for each of its rows.
+    """
+    tables = [column for column in table.columns if _fields_of(column)]
+    spread = tables[0] if len(tables) == 1 else None
+    inner = [table_of(each) if isinstance(each, Result) else None for each in spread.entries] if spread else []
+    heights = [max(each.row_count, 1) if each else 1 for each in inner] or [1] * len(table.choices)
+
+    def repeated(columns: Iterable[tuple[str, list[Any]]]) -> list[tuple[str, list[Any]]]:
+        return [
+            (title, [cell for cell, height in zip(cells, heights, strict=True) for _ in range(height)])
+            for title, cells in columns
+        ]
+
+    columns = repeated(_variable_columns(table))
     for column in table.columns:
-        if column.is_verdict:
-            columns.append([column.title, *(each or "" for each in column.entries)])
-            continue
-        unit = _column_unit(column)
-        for part in ("value", "low", "high", "certainty", *["unit"] * (unit is None)):
-            title = column.title if part == "value" else f"{column.title} {part}"
-            title = title if part == "certainty" else _with_unit(title, unit or "")
-            columns.append([title, *(getattr(each, part, "") for each in column.entries)])
-    stream = io.StringIO()
-    rows = zip(*columns, ["note", *table.notes], strict=True)
-    csv.writer(stream, lineterminator="\n").writerows(map(_csv_field, row) for row in rows)
-    return stream.getvalue()
+        if column is spread:
+            columns += stacked(inner).plain_columns()
+        else:
+            is_exact = all(each.certainty == "exact" for each in column.results)
+            columns += repeated(_value_columns(column, _ALL_PARTS[: 1 if is_exact else 3]))
+    return csv_text(columns + repeated([("note", table.notes)] * any(table.notes)))
+
+
+def _fields_of(column: Column) -> tuple[tuple[str, str], ...]:
+    """The fields and their units, if the value is a table that has the same ones at every point."""
+    found = {tuple((each.units or {}).items()) for each in column.results if each.value != [] or each.units}
+    return found.pop() if len(found) == 1 else ()
 
 
 def _can_be_plotted(value: Any) -> bool:
@@ -123,5 +148,5 @@ def plot(table: Sweep) -> str:
         Series(printable(label), [x for x, _ in sorted(line)], [y for _, y in sorted(line)])
         for (_, label), line in lines.items()
     ]
-    y_label = _with_unit(drawn[0].title if len(drawn) == 1 else "value", units.pop())
-    return line_chart(series, printable(_with_unit(axis.name, axis.unit)), printable(y_label))
+    y_label = with_unit(drawn[0].title if len(drawn) == 1 else "value", units.pop())
+    return line_chart(series, printable(with_unit(axis.name, axis.unit)), printable(y_label))

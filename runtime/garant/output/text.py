@@ -7,9 +7,9 @@ from garant.core import unfinished
 from garant.core.notation import Notation
 from garant.core.plaintext import printable
 from garant.core.repeats import repeats
-from garant.core.results import Clause, Comparison, Result, parts_of
+from garant.core.results import Clause, Comparison, Result
+from garant.output.tables.lines import table_lines
 from garant.output.terminal import aligned, paint
-from garant_compiler.ir import shapes
 from garant_dsl.diagnostics import Diagnostic, counted
 
 ADVICE = "the bounds do not decide it: allow more with `--budget` or `--memory`, or give the design more margin"
@@ -82,29 +82,16 @@ def clause_lines(clauses: Sequence[Clause]) -> Iterator[str]:
 def result_lines(results: Sequence[Result]) -> Iterator[str]:
     """Writes each result as `expression = value`, with a table and any remarks below it."""
     notation = Notation(digits=7)
-    tables = [_table(result, notation) for result in results]
+    tables = [table_lines(result, notation) for result in results]
     rows = [
         [result.expression, "=", "" if table else notation.result(result) + _accuracy(result)]
         for result, table in zip(results, tables, strict=True)
     ]
     for result, line, table in zip(results, aligned(rows), tables, strict=True):
-        yield line.replace("  =  ", " = ", 1) if not table else line[:-3] + " ="
-        yield from ("  " + row for row in aligned(table))
+        yield line.replace("  =  ", " = ", 1) if not table else line[:-3].rstrip() + " =" + _accuracy(result)
+        yield from ("  " + row for row in table)
         yield from (f"  ({printable(remark)})" for remark in result.remarks)
 
 
 def _accuracy(result: Result) -> str:
     return {"exact": "", "bounded": "  (guaranteed bounds)", "sampled": "  (99 % interval)"}[result.certainty]
-
-
-def _table(result: Result, notation: Notation) -> list[list[str]]:
-    """Gives the rows of a matrix or of a list of records, and nothing for any other result."""
-    outcome, shape = result.outcome, result.shape
-    if not (isinstance(outcome, list) and outcome and isinstance(shape, shapes.Listed)):
-        return []
-    rows = [
-        [notation.outcome(*cell) for cell in parts_of(row, shape.element)]
-        for row in outcome
-        if isinstance(row, list | dict)
-    ]
-    return [[name for name, _ in shape.element.fields], *rows] if isinstance(shape.element, shapes.Record) else rows

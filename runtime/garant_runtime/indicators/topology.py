@@ -9,7 +9,7 @@ from garant_runtime.analyses.tolerance import tolerance
 from garant_runtime.indicators.registry import indicator
 from garant_runtime.numbers.estimates import exact, exact_probability
 from garant_runtime.numbers.methods import Method
-from garant_runtime.numbers.outcomes import Outcome
+from garant_runtime.numbers.outcomes import Labelled, Outcome
 
 
 class Topology:
@@ -28,7 +28,8 @@ class Topology:
         for at, (ups, downs) in enumerate(zip(up.tolist(), (down + np.eye(len(down))).tolist(), strict=True)):
             later = [exact_probability(*pair, Method.DIAGRAM) for pair in zip(ups[at:], downs[at:], strict=True)]
             rows.append([*(row[at] for row in rows), *later])
-        return list(rows)
+        names = [node.name for node in self._topology.nodes]
+        return Labelled((Labelled(row, "node", names) for row in rows), "node", names)
 
     @indicator("topology.reserve")
     def reserve(self) -> Outcome:

@@ -24,6 +24,14 @@ class Ranking(list[Outcome]):
         self.keys = keys
 
 
+class Labelled(list[Outcome]):
+    """A list whose elements have names, as the rows and columns of a matrix by node do."""
+
+    def __init__(self, elements: Iterable[Outcome], heading: str, labels: Sequence[str]) -> None:
+        super().__init__(elements)
+        self.heading, self.labels = heading, labels
+
+
 class OpenText(str):
     """One of several texts, where bounds do not say which. It reads as the candidates with `|` between them."""
 

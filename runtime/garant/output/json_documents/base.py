@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema, model_serializer
 
 from garant_runtime.session import Verdict
 
@@ -42,15 +42,20 @@ class JsonModel(BaseModel):
 class ResultJson(JsonModel):
     """A computed value, with its bounds and how it was found."""
 
+    model_config = ConfigDict(json_schema_serialization_defaults_required=False)
+
     expression: str = Field(description="What was computed.")
     value: Value = Field(
         description="A number, a boolean or a text, or a list or object of these. A matrix is a list of rows, and a "
-        'table is a list of objects. Counts are exact integers. An infinity is "inf" or "-inf", and a cell that has no '
-        'value is "undefined".'
+        'table is a list of objects. Counts are exact integers. An infinity is "inf" or "-inf", a cell that has no '
+        'value is "undefined", and a field that was refused is null.'
     )
     unit: str = Field(
         description="The unit of the value and its bounds; empty for a pure number. A list of several units names one "
         'for each element, or for each element of a row, as in "h, km".'
+    )
+    units: dict[str, str] | None = Field(
+        default=None, description="The unit of each column, by its name. Only a table or a record has this key."
     )
     low: Value = Field(description="The lower bound, in the same form as the value.")
     high: Value = Field(description="The upper bound, in the same form as the value.")
@@ -59,6 +64,13 @@ class ResultJson(JsonModel):
     )
     method: str = Field(description='The methods used, joined by commas; "arithmetic" if it holds no indicator.')
     remarks: list[str] = Field(description="Notes on the value, for people.")
+
+    @model_serializer(mode="wrap")
+    def _without_absent_units(self, write: Any):  # type: ignore[no-untyped-def]  # a type would replace the schema
+        data = write(self)
+        if self.units is None:
+            del data["units"]
+        return data
 
 
 class DiagnosticJson(JsonModel):
