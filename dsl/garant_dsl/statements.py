@@ -85,7 +85,7 @@ def _in_fixed_arity_call(out: list[Token], opened: list[int]) -> bool:
     if not opened or not opened[-1] or out[opened[-1]].type != "_LPAR":
         return False
     callee = out[opened[-1] - 1]
-    return callee.type == "NAME" and callee.value not in ("min", "max", "sum")
+    return callee.type == "NAME" and callee.value not in ("min", "max", "sum", "mean")
 
 
 def _check_comma(tokens: list[Token], at: int) -> Token:

@@ -238,6 +238,10 @@ class Declaration(Node):
     parameters: tuple[Name, ...]
     about: str
 
+    @property
+    def is_function(self) -> bool:
+        return self.keyword == "let" and bool(self.parameters)
+
 
 class Definition(Declaration):
     """`let`, `redundancy`, `service`, or `part` with a kind."""

@@ -1,6 +1,9 @@
 """The built-in functions on numbers and lists."""
 
 import math
+import operator
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from fractions import Fraction
 
 from garant_compiler.evaluate.arguments import bind, positional_only
@@ -26,37 +29,45 @@ from garant_dsl import syntax, units
 from garant_dsl.diagnostics import SpecError, error
 from garant_dsl.source import Span
 
-_FOLDS = {"min": min, "max": max, "sum": sum}
+_FOLDS: dict[str, Callable[[Sequence[Real]], Real]] = {
+    "min": min,
+    "max": max,
+    "sum": sum,
+    "mean": lambda numbers: sum(numbers) / len(numbers),
+}
 
 
-def _operands(name: str, value: Value, span: Span) -> list[Operand]:
-    """The numbers in one argument of `min`, `max` or `sum`. A computed list is folded to one number first."""
+def _operands(value: Value, span: Span) -> list[Operand]:
+    """The numbers in one argument of a fold. A computed list stands as one operand, with the shape of its numbers."""
     found = []
     for element in flattened(value):
         if isinstance(element, Computed) and isinstance(shape := element.shape, shapes.Listed):
             while isinstance(shape, shapes.Listed):
                 shape = shape.element
-            operand(element._replace(shape=shape), span)
-            assert isinstance(shape, shapes.Numeric)
-            total = shapes.Numeric(shape.dimension) if name == "sum" and shape.flavour == "probability" else shape
-            element = operation(name, [element], total, span)
-        found.append(operand(element, span))
+            # A list cannot be converted between bits and packets, so the other operands must be.
+            numbers = replace(operand(element._replace(shape=shape), span).shape, packet=None)
+            found.append(Operand(element, numbers, span))
+        else:
+            found.append(operand(element, span))
     return found
 
 
 def fold(context: Context, name: str, call: syntax.Call, scope: Scope) -> Value:
-    """Evaluates `min`, `max` or `sum`."""
+    """Evaluates `min`, `max`, `sum` or `mean`."""
     arguments = positional_only(name, call)
     values = context.evaluate_all(arguments, scope)
     context.workspace.count_steps(2 * sum(map(size_of, values)), call.span)
-    operands = [each for value, at in zip(values, arguments, strict=True) for each in _operands(name, value, at.span)]
+    operands = [each for value, at in zip(values, arguments, strict=True) for each in _operands(value, at.span)]
     if not operands:
         if name == "sum" and arguments:
             return whole(0)
         raise error("empty", call.span, f"`{name}` of an empty list has no value", "give it at least one number")
-    operands = in_one_dimension(operands, "add" if name == "sum" else "compare")
+    operands = in_one_dimension(operands, "compare" if name in ("min", "max") else "add")
     shape = common_shape(operands, selects=name != "sum")
-    return apply(name, lambda *numbers: _FOLDS[name](numbers), operands, shape, call.span)  # type: ignore[operator]
+    if name == "mean" and not any(isinstance(each.value.shape, shapes.Listed) for each in operands):
+        total = operand(apply("sum", lambda *numbers: sum(numbers), operands, shape, call.span), call.span)
+        return apply("/", operator.truediv, [total, operand(whole(len(operands)), call.span)], shape, call.span)
+    return apply(name, lambda *numbers: _FOLDS[name](numbers), operands, shape, call.span)
 
 
 def count(context: Context, name: str, call: syntax.Call, scope: Scope) -> Value:

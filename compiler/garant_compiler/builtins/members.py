@@ -116,13 +116,13 @@ def index_of(context: Context, index: syntax.Index, scope: Scope) -> Value:
         column = expect.text(key, index.index.span, "a column's name")
         return owner.read(column, index.span, context.workspace, scope.raw_cells)
     if isinstance(owner, Computed) and isinstance(owner.shape, shapes.Listed):
-        at = expect.integer(key, index.index.span, "an index", least=0)
+        at = expect.integer(key, index.index.span, "an index")
         return operation("index", [owner, whole(at)], owner.shape.element, index.span)
     if not isinstance(owner, Items):
         message = f"`{index.owner.span.brief}` is {describe(owner)}, not a list"
         raise error("wrong-type", index.span, message, "only a list or a row takes `[…]`")
-    at = expect.integer(key, index.index.span, "an index", least=0)
-    if at >= len(owner.elements):
+    at = expect.integer(key, index.index.span, "an index")
+    if not -len(owner.elements) <= at < len(owner.elements):
         message = f"there is no element {at} in a list of {counted(len(owner.elements), 'element')}"
-        raise error("range", index.index.span, message, "elements are numbered from 0")
+        raise error("range", index.index.span, message, "elements are numbered from 0, and from -1 at the end")
     return owner.elements[at]

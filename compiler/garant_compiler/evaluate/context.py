@@ -64,7 +64,7 @@ class Context(Protocol):
         """A string with the values of its `{…}` inserted. Only a caption may hold an unknown, and shows its mean."""
 
     def is_let(self, name: str) -> bool:
-        """Whether a `let` declares this name."""
+        """Whether a `let` with no parameters declares this name."""
 
     def holds_node_names(self, name: syntax.Name) -> bool:
         """Whether a word is a `let` that stands for nodes, and so is not itself the name of one."""

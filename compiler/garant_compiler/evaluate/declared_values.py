@@ -6,6 +6,7 @@ from garant_compiler.evaluate.arguments import bind
 from garant_compiler.evaluate.calls import argument_key, argument_label
 from garant_compiler.evaluate.context import Context, Language, Scope
 from garant_compiler.evaluate.faults import Faults, with_prefix
+from garant_compiler.evaluate.function_calls import FunctionCalls
 from garant_compiler.evaluate.spellings import Spellings
 from garant_compiler.evaluate.topologies import Node
 from garant_compiler.evaluate.values import (
@@ -28,9 +29,10 @@ class DeclaredValues:
         self.context, self.workspace, self.declarations = context, context.workspace, context.declarations
         self._resolution, self._language = resolution, language
         self._values: dict[tuple[str, Hashable], Value | None] = {}  # by name and arguments
-        self._failed: set[str] = set()
+        self._failed = set(resolution.recursive)
         self._active: list[str] = []  # those that are being evaluated, the outermost first
         self._spellings = Spellings(context.workspace)
+        self.function_calls = FunctionCalls(context, resolution)
 
     def holds_node_names(self, name: syntax.Name) -> bool:
         """Whether a `let` holds a node, a node's name or a list. One that is being evaluated does not."""
@@ -104,13 +106,13 @@ class DeclaredValues:
         raise SpecError(self._undeclared(name, scope.variables))
 
     def call(self, name: syntax.Name, call: syntax.Call, scope: Scope) -> Value:
-        """Calls a built-in function, or a kind or part with parameters. Equal arguments give the same value again."""
+        """Calls a function, or a kind or part with parameters. For those, equal arguments give the same value again."""
         word = name.text
         declaration = None if word in scope.variables else self.declarations.get(word)
         if word not in scope.variables and not declaration and word in self._language.functions:
-            return self._language.functions[word](self.context, word, call, scope)
+            return self._language.functions[word](self.context, word, call, scope.plain)
         if not declaration or not declaration.parameters:
-            what = describe(self.look_up(name, scope))
+            what = describe(self.look_up(name, scope.plain))
             hint = (
                 f"your `{word}` hides the built-in one: rename it"
                 if word in self._language.functions
@@ -120,7 +122,9 @@ class DeclaredValues:
         parameters = [parameter.text for parameter in declaration.parameters]
         bound = bind(word, call, parameters)
         self.value_of(word, name.span)
-        values = self.context.evaluate_all([bound[parameter] for parameter in parameters], scope)
+        if isinstance(declaration, syntax.Definition) and declaration.is_function:
+            return self.function_calls.call(declaration, bound, call, scope)
+        values = self.context.evaluate_all([bound[parameter] for parameter in parameters], scope.plain)
         self.workspace.count_steps(sum(map(size_of, values)), call.span)
         if declaration.keyword == "part":
             self._spellings.check(word, values, call.span)

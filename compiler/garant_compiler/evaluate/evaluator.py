@@ -111,7 +111,8 @@ class Evaluator:
         return written_in(text.span.source, "".join(pieces))
 
     def is_let(self, name: str) -> bool:
-        return name in self.declarations and self.declarations[name].keyword == "let"
+        declaration = self.declarations.get(name)
+        return declaration is not None and declaration.keyword == "let" and not declaration.is_function
 
     def holds_node_names(self, name: syntax.Name) -> bool:
         return self.is_let(name.text) and self.declared.holds_node_names(name)
@@ -157,7 +158,8 @@ class Evaluator:
         if sign in ("==", "!="):
             logic.record_compared_sorts(self.workspace, (left, right), span)
         if sign in ACCEPTED_SIGNS:
-            return logic.compare(sign, (left, right), spans, keep=scope.in_requirement)
+            result = logic.compare(sign, (left, right), spans, keep=scope.in_requirement)
+            return self.declared.function_calls.with_arguments_named(result, binary)
         if sign == "..":
             first = expect.integer(left, spans[0], "the start of a range")
             last = expect.integer(right, spans[1], "the end of a range")
@@ -231,7 +233,7 @@ class Evaluator:
         if isinstance(call.callee, syntax.Member):
             return self._language.member_of(self, call.callee, call, scope.plain)
         if isinstance(call.callee, syntax.Name):
-            return self.declared.call(call.callee, call, scope.plain)
+            return self.declared.call(call.callee, call, scope)
         what = describe(self.evaluate(call.callee, scope.plain))
         message = f"`{call.callee.span.brief}` is {what}, which takes no arguments"
         raise error("arguments", call.span, message, "to multiply, write `*` before the bracket")

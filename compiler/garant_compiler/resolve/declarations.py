@@ -42,8 +42,11 @@ def _declared_twice(name: syntax.Name, first: syntax.Declaration) -> Diagnostic:
 
 def _let_with_value(table: Mapping[str, syntax.Declaration], name: str, text: str) -> syntax.Definition:
     span, old = setting_span(name, text), table.get(name)
+    if old and old.is_function:
+        hint = "name the figure in it with a `let` of its own, and set that"
+        raise error("arguments", span, f"`{name}` is a function, so it has no one value to set", hint)
     if old is None or old.keyword != "let":
-        lets = [each for each, declaration in table.items() if declaration.keyword == "let"]
+        lets = [each for each, one in table.items() if one.keyword == "let" and not one.is_function]
         hint = did_you_mean(name, lets, f"it has {listing(lets)}" if lets else "only a `let` can be set")
         raise error("unknown-name", span, f"the spec has no `let {name}` to set", hint)
     return syntax.Definition(old.span, "let", old.name, (), old.about, parse_expression(span))

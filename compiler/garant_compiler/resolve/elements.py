@@ -101,6 +101,8 @@ def holds_nodes(let: syntax.Declaration) -> bool | None:
 
     A member is not left to its value, because evaluating `let n = net.node_count` from inside `net` is a cycle.
     """
+    if let.is_function:
+        return False
     value = let.value if isinstance(let, syntax.Definition) else None
     if isinstance(value, syntax.Member):
         return value.name.text == "nodes"

@@ -11,6 +11,7 @@ from garant_compiler.resolve.declarations import declaration_table
 from garant_compiler.resolve.elements import WrittenTopology
 from garant_compiler.resolve.expressions import ExpressionWalker, Walk, run
 from garant_compiler.resolve.lookup import ElementScope, Lookup, Surroundings
+from garant_compiler.resolve.recursion import report_recursion
 from garant_compiler.resolve.sorts import Sort
 from garant_compiler.resolve.symbols import Resolution, Symbol
 from garant_compiler.resolve.vocabulary import ROUTINGS
@@ -36,6 +37,7 @@ class Resolver:
         self.resolution = Resolution(loader.statements, declarations, loader.diagnostics, errors, loader.incomplete)
         self._walker = _StatementWalker(self.resolution)
         self._walker.walk_all()
+        report_recursion(self.resolution)
 
     def warnings_in(self, expression: syntax.Expr) -> list[Diagnostic]:
         """The faults of a further expression in the spec's scope, all as warnings."""

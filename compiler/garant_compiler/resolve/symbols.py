@@ -49,8 +49,9 @@ class Resolution:
     statements: list[syntax.Node]  # of the spec and its imports
     declarations: dict[str, syntax.Declaration]  # the first of each name, with the settings applied
     reading_errors: list[Diagnostic]  # syntax errors and failed imports
-    declaration_errors: list[Diagnostic]  # names that are declared twice, and settings that cannot be applied
+    declaration_errors: list[Diagnostic]  # names that are declared twice, faulty settings, and recursion
     incomplete: bool  # an import failed, so an unknown name may be one of its own and is not reported
+    recursive: set[str] = field(default_factory=set)  # the declarations on a cycle through a function
     symbols: list[Symbol] = field(default_factory=list)
     references: dict[Span, Symbol] = field(default_factory=dict)  # each use of a symbol, and its declaration
     # By statement, the faults that are errors whether or not evaluation reaches them.

@@ -44,9 +44,11 @@ def every_indicator(run: Run) -> list[Result | Diagnostic]:
 
 def _candidates(model: ir.Model) -> Iterator[_Candidate]:
     for subject in model.subjects:
+        if subject.has_parameters:
+            continue
         if subject.keyword == "let":
             yield _Candidate(subject.name)
-        elif subject.gate is not None and not subject.has_parameters:
+        elif subject.gate is not None:
             yield from _usual_indicators(subject.name, "system", "zg")
     for topology in model.topologies:
         yield from (_Candidate(f"{topology.name}.node_count"), _Candidate(f"{topology.name}.link_count"))

@@ -1,6 +1,7 @@
 """Chooses what to ask of both versions, so that the answers can be set side by side."""
 
 from collections.abc import Hashable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 
@@ -78,7 +79,14 @@ class Questions:
         """Lists the sides of a clause's comparisons that hold an indicator, each with its wording."""
         comparisons = stated.requirement.comparisons if stated else ()
         sides = [side for each in comparisons for side in (each.left, each.right) if measures_in([side.query])]
-        return [(self._wording(side.span), side) for side in sides]
+        return [(self._wording_of(side), side) for side in sides]
+
+    def _wording_of(self, side: ir.Figure) -> Property:
+        """The wording of a side. Inside a function, it is that of its label, which has the call's arguments."""
+        if side.label != " ".join(side.span.text.split()):
+            with suppress(SpecError):
+                return self._wording(Span(Source("", side.label), 0, len(side.label)))
+        return self._wording(side.span)
 
     def _of_clause(self, pair: ClausePair) -> Iterator[tuple[Hashable, Question]]:
         """Yields the questions of one clause, each under a key that is equal for questions that ask the same."""

@@ -93,7 +93,11 @@ def _literal(value: Value) -> str | None:
 
 def let_named(compilation: Compilation, name: str) -> str:
     """The name of this `let` as the spec has it. Raises SpecError if there is none."""
-    lets = [each.name for each in compilation.model.subjects if each.keyword == "let"]
+    declared = [each for each in compilation.model.subjects if each.keyword == "let"]
+    if any(each.has_parameters and each.declared == name_key(name) for each in declared):
+        hint = "name the figure in it with a `let` of its own, and vary that"
+        raise error("arguments", None, f"`{name}` is a function, so it has no one value to vary", hint)
+    lets = [each.name for each in declared if not each.has_parameters]
     if name_key(name) not in lets:
         hint = did_you_mean(name, lets, f"it has {listing(lets)}" if lets else "name the figure with a `let` first")
         raise error("unknown-name", None, f"the spec has no `let {name}` to vary", hint)

@@ -64,7 +64,7 @@ class QueryTerms:
             return Term("(", operands, ")", joint=f" {operator} ")
         if operator in ACCEPTED_SIGNS:
             return Term("", operands, joint=f" {operator} ")
-        if operator in ("min", "max", "sum"):  # the order of a list in these is no change
+        if operator in ("min", "max", "sum", "mean"):  # the order of a list in these is no change
             flat = [part for each in operands for part in (each.members if each.opening == "[" else [each])]
             return Term(f"{operator}(", flat, ")", ordered=False)
         return Term("[", operands, "]") if operator == "list" else Term(f"{operator}(", operands, ")")

@@ -44,22 +44,28 @@ def _ranked_at(ranking: Ranking, place: int) -> Outcome:
 
 
 def _index(elements: list[Outcome], position: Estimate) -> Outcome:
-    if position.value >= len(elements):
+    if position.value < 0:
+        _check_whole(elements)
+    if not -len(elements) <= position.value < len(elements):
         raise Refusal(
             "the index is past the end of a list of {count}", "elements are numbered from 0", count=len(elements)
         )
-    at = int(position.value)
+    at = int(position.value) % len(elements)
     return _ranked_at(elements, at) if isinstance(elements, Ranking) else elements[at]
 
 
-def _field(owner: Any, name: str) -> Outcome:
-    """A field of a record, or that column of a table."""
+def _check_whole(owner: Any) -> None:
     if isinstance(owner, Excerpt) and owner.total.value > len(owner):
         raise Refusal(
             "only the most probable of its {count} elements are listed",
             "take one with `[0]`, or lower `order`",
             count=owner.total.value,
         )
+
+
+def _field(owner: Any, name: str) -> Outcome:
+    """A field of a record, or that column of a table."""
+    _check_whole(owner)
     if not isinstance(owner, list):
         found: Outcome = owner[name]
         return found
@@ -107,6 +113,7 @@ OPERATIONS: dict[str, Callable[..., Outcome]] = {
     "min": lambda *operands: arithmetic.extreme(min, _numbers(operands)),
     "max": lambda *operands: arithmetic.extreme(max, _numbers(operands)),
     "sum": lambda *operands: arithmetic.total(_numbers(operands)),
+    "mean": lambda *operands: arithmetic.divide(arithmetic.total(found := _numbers(operands)), exact(len(found))),
     "and": lambda a, b: arithmetic.extreme(min, [a, b]),
     "or": lambda a, b: arithmetic.extreme(max, [a, b]),
     "not": lambda a: derived(not a.value, not a.high, not a.low, a),
