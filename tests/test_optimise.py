@@ -10,7 +10,8 @@ import shlex
 import pytest
 
 from garant.core.results import result_of
-from garant.explore import optimise
+from garant.explore.optimise import search as optimise
+from garant.explore.optimise.grid import Grid
 from garant.explore.point_computer import PointComputer
 from garant.explore.points import ClauseSummary, Criterion, Point
 from garant_compiler.ir import shapes
@@ -98,7 +99,7 @@ def test_links_that_help_only_together_are_not_overlooked(seed):
         summary = ClauseSummary("A", "fail" if room < 0 else "pass", "", 1, "", (), (), criteria, room)
         return Point(True, (result_of("", exact(cost), shapes.NUMBER),), (summary,))
 
-    search = optimise.Search([2] * len(links), lambda choices: list(map(point, choices)), lambda: True, 0)
+    search = optimise.Search(Grid([2] * len(links)), lambda choices: list(map(point, choices)), lambda: True, 0)
     search.run(exhaustive=False)
     costs = [
         each.results[0].value for each in map(point, itertools.product((0, 1), repeat=13)) if each.verdict == "pass"

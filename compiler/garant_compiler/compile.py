@@ -62,6 +62,7 @@ class Compilation:
         self._workspace.parameters.by_name = {name: Parameter(name) for name in parameters}
         self._resolver = Resolver(source, settings, self._workspace.files)
         resolution = self._resolver.resolution
+        self.declarations: Mapping[str, syntax.Declaration] = resolution.declarations
         self._evaluator = Evaluator(self._workspace, resolution, LANGUAGE)
         self._declared = self._evaluator.declared
         self._title, self._about = Path(source.name).stem, ""

@@ -61,6 +61,8 @@ def add_format(parser: Parser, *choices: str) -> None:
     parser.add_argument("--format", choices=choices, default="text", help="(default: text)")
 
 
-def add_vary(parser: Parser) -> None:
+def add_vary(parser: Parser, required: bool = True) -> None:
     example = 'the values of a `let`, such as m=1..6 or "repair=[2 h, 4 h]"; may be repeated'
-    parser.add_argument("--vary", type=assignment, action="append", required=True, metavar="NAME=LIST", help=example)
+    parser.add_argument(
+        "--vary", type=assignment, action="append", default=[], required=required, metavar="NAME=LIST", help=example
+    )

@@ -40,12 +40,18 @@ class Explorer:
     """
 
     def __init__(
-        self, spec: Path, settings: Mapping[str, str], expressions: Sequence[str], judged: bool, resources: Resources
+        self,
+        spec: Path,
+        settings: Mapping[str, str],
+        expressions: Sequence[str],
+        judged: bool,
+        resources: Resources,
+        needs_requirements: bool = True,
     ) -> None:
         self.files = RecordingFiles()
         self.question = Question(read_spec(spec, self.files), dict(settings), tuple(expressions), judged)
         self.compilation = Compilation(self.question.source, settings, self.files)
-        if judged and not self.compilation.model.requirements:
+        if judged and needs_requirements and not self.compilation.model.requirements:
             hint = 'add one, such as `require "4.1": trunk.availability >= 99.9 %`; `sweep` also takes expressions'
             raise error("no-requirements", Span(self.question.source, 0, 0), "the spec has no requirement", hint)
         self.resources, self.budget, self.status = resources, resources.budget, ""

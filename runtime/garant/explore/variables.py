@@ -77,7 +77,7 @@ def readable(number: Fraction | float, unit: Unit, rounding: str = ROUND_HALF_EV
     return written(exact, unit)
 
 
-def _literal(value: Value) -> str | None:
+def literal(value: Value) -> str | None:
     """Text that compiles to this value, or None if it has none."""
     if isinstance(value, bool):
         return "true" if value else "false"
@@ -86,12 +86,12 @@ def _literal(value: Value) -> str | None:
     if isinstance(value, Quantity):
         return written(value.value / unit_of(value).scale, unit_of(value))
     if isinstance(value, Items):
-        parts = [_literal(each) for each in value.elements]
+        parts = [literal(each) for each in value.elements]
         return None if None in parts else f"[{', '.join(map(str, parts))}]"
-    return _literal(value.text) if isinstance(value, Entity) and value.text is not None else None
+    return literal(value.text) if isinstance(value, Entity) and value.text is not None else None
 
 
-def let_named(compilation: Compilation, name: str) -> str:
+def let_named(compilation: Compilation, name: str, purpose: str = "vary") -> str:
     """The name of this `let` as the spec has it. Raises SpecError if there is none."""
     declared = [each for each in compilation.model.subjects if each.keyword == "let"]
     if any(each.has_parameters and each.declared == name_key(name) for each in declared):
@@ -100,7 +100,7 @@ def let_named(compilation: Compilation, name: str) -> str:
     lets = [each.name for each in declared if not each.has_parameters]
     if name_key(name) not in lets:
         hint = did_you_mean(name, lets, f"it has {listing(lets)}" if lets else "name the figure with a `let` first")
-        raise error("unknown-name", None, f"the spec has no `let {name}` to vary", hint)
+        raise error("unknown-name", None, f"the spec has no `let {name}` to {purpose}", hint)
     return name_key(name)
 
 
@@ -124,7 +124,7 @@ def _variable(compilation: Compilation, name: str, text: str) -> Variable:
         found = "an empty list" if isinstance(over, Items) else "computed" if isinstance(over, Computed) else ""
         message = f"`--vary {name}` needs a list of values, but `{span.brief}` is {found or describe(over)}"
         raise error("usage", span, message, "such as `1..6`, `[2 h, 4 h]` or `[false, true]`")
-    texts = [_literal(each) for each in over.elements]
+    texts = [literal(each) for each in over.elements]
     if isinstance(tree, syntax.ListOf) and not any(each.loops for each in tree.elements):
         # Kinds and structures have no literal, and are passed on as they were typed.
         texts = [own or each.value.span.text for own, each in zip(texts, tree.elements, strict=True)]

@@ -3,20 +3,21 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from garant.core.results import Check, Result
-from garant.explore.proof import Proof
-from garant.explore.trials import Trials
-from garant.explore.variables import Choice, Variable
+from garant.core.results import Clause, Result
+from garant.explore.optimise.problem import Problem
+from garant.explore.optimise.proof import Proof
+from garant.explore.optimise.trials import Trials
+from garant.explore.variables import Choice
 from garant_dsl.diagnostics import Diagnostic
 
 
 class Winner(NamedTuple):
-    """The cheapest choice that passes, checked afresh. `settings` holds its values and those of `--set`."""
+    """The best choice that passes, checked afresh. `settings` holds its values and those of `--set`."""
 
     choice: Choice
     settings: dict[str, str]
-    cost: Result
-    check: Check
+    objective: Result
+    requirements: Sequence[Clause]
 
     @property
     def options(self) -> list[str]:
@@ -27,7 +28,7 @@ class Winner(NamedTuple):
 class Optimum(NamedTuple):
     """The outcome of a search. `winner` is None if no choice was found to pass, or the best could not be confirmed."""
 
-    variables: Sequence[Variable]
+    problem: Problem
     trials: Trials
     winner: Winner | None
     proof: Proof

@@ -4,17 +4,42 @@ from typing import Any, Literal
 
 from pydantic import Field
 
-from garant.explore.tradeoff import frontier
-from garant.explore.variables import Choice, combinations
-from garant.output.json_documents.base import Document, JsonModel, Number, RequirementJson, ResultJson
+from garant.explore.optimise.tradeoff import frontier
+from garant.explore.variables import Choice
+from garant.output.json_documents.base import Document, JsonModel, Number, RequirementJson, ResultJson, Scalar
 from garant.output.json_documents.variables import ChoiceJson, VariableJson, choice_fields
 from garant.output.optimum import Optimum
 
 
-class CostedChoiceJson(ChoiceJson):
-    """A choice that was computed, with its cost and its tightest margin."""
+class ObjectiveJson(JsonModel):
+    """What is optimised."""
 
-    cost: ResultJson | None = Field(description="The value that is minimised; null if it could not be computed.")
+    expression: str = Field(description="The objective, as it was given.")
+    direction: Literal["minimise", "maximise"] = Field(description="Whether less or more of it is better.")
+
+
+class ElementJson(JsonModel):
+    """One element of a list that is chosen from."""
+
+    position: int = Field(serialization_alias="index", description="Its index in the list, from 0.")
+    name: str = Field(description='Its place in its file, such as "row 5", or else its value.')
+    file: str | None = Field(description="The table that it is a row of; null if it is not a row.")
+    cells: dict[str, Scalar] | None = Field(description="Its numbers, flags and texts by column; null if not a row.")
+
+
+class SelectionJson(JsonModel):
+    """A `let` that holds a list, of which some elements are chosen."""
+
+    name: str = Field(description="Its name.")
+    counts: list[int] = Field(description="How many of its elements a choice may take.")
+    elements: list[ElementJson] = Field(description="All its elements.")
+
+
+class CostedChoiceJson(ChoiceJson):
+    """A choice that was computed, with its objective and its tightest margin."""
+
+    chosen: dict[str, list[ElementJson]] = Field(description="The elements that it takes of each list of `--choose`.")
+    cost: ResultJson | None = Field(description="The value of the objective; null if it could not be computed.")
     verdict: Literal["pass", "fail", "inconclusive", "invalid"] = Field(
         description='The verdict on all requirements together, or "invalid" if the spec is so with this choice.'
     )
@@ -23,13 +48,13 @@ class CostedChoiceJson(ChoiceJson):
 
 
 class BestChoiceJson(CostedChoiceJson):
-    """The cheapest choice that was found to pass."""
+    """The best choice that was found to pass."""
 
     options: list[str] = Field(description="The command-line words that select it, such as for `garant check`.")
 
 
 class ProofJson(JsonModel):
-    """How far it is shown that no cheaper choice passes, or that none passes at all."""
+    """How far it is shown that no better choice passes, or that none passes at all."""
 
     kind: Literal["exhaustive", "conditional", "none"] = Field(
         description="Whether that is shown by computing every choice, shown under the assumptions, or not shown."
@@ -43,29 +68,33 @@ class ProofJson(JsonModel):
 class OptimiseDocument(Document):
     """The output of `optimise`."""
 
-    results: list[ResultJson] = Field(description="The cost of the best choice; empty if there is none.")
+    results: list[ResultJson] = Field(description="The objective at the best choice; empty if there is none.")
     requirements: list[RequirementJson] = Field(description="The verdicts on the best choice; empty if there is none.")
     variables: list[VariableJson] = Field(description="The `let`s that are varied.")
+    selections: list[SelectionJson] = Field(description="The lists that are chosen from.")
+    objective: ObjectiveJson = Field(description="What is optimised.")
     best: BestChoiceJson | None = Field(description="The best choice; null if none was found and confirmed.")
     proof: ProofJson = Field(description="What the search has shown.")
-    tradeoff: list[CostedChoiceJson] = Field(description="Some of the choices computed, to set cost against margin.")
+    tradeoff: list[CostedChoiceJson] = Field(description="Some choices, to set the objective against margin.")
 
 
 def optimise_json(found: Optimum) -> str:
-    winner, trials = found.winner, found.trials
+    winner, trials, problem = found.winner, found.trials, found.problem
     return OptimiseDocument.to_text(
         {
-            "results": [winner.cost] if winner else [],
-            "requirements": winner.check.requirements if winner else [],
+            "results": [winner.objective] if winner else [],
+            "requirements": winner.requirements if winner else [],
             "diagnostics": found.diagnostics,
-            "variables": found.variables,
+            "variables": problem.variables,
+            "selections": problem.selections,
+            "objective": {"expression": problem.objective, "direction": problem.direction},
             "best": _costed_choice(found, winner.choice) | {"options": winner.options} if winner else None,
             "proof": ProofJson(
                 kind=found.proof.kind,
                 summary=found.proof.summary,
                 assumptions=list(found.proof.assumptions),
-                computed=len(trials.points),
-                choices=combinations(found.variables),
+                computed=len(trials.allowed),
+                choices=problem.grid.total,
             ),
             "tradeoff": [_costed_choice(found, choice) for choice in frontier(trials)],
         }
@@ -74,10 +103,15 @@ def optimise_json(found: Optimum) -> str:
 
 def _costed_choice(found: Optimum, choice: Choice) -> dict[str, Any]:
     point = found.trials.points[choice]
-    tightest = point.tightest
-    return choice_fields(found.variables, choice) | {
+    tightest, problem = point.tightest, found.problem
+    settings = problem.settings(choice)
+    values = choice_fields(problem.variables, choice[: len(problem.variables)])["values"]
+    return {
+        "values": settings | values,
+        "set": settings,
+        "chosen": problem.chosen(choice),
         "cost": point.results[0],
-        "verdict": point.verdict,
+        "verdict": found.trials.verdict(choice),
         "clause": tightest and tightest.clause,
         "margin": tightest and tightest.margin,
     }

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from garant.explore.assumptions import Assumptions, Sum
-from garant.explore.trials import COST, Choices, Flags, Trials
+from garant.explore.optimise.assumptions import Assumptions, Sum
+from garant.explore.optimise.grid import Choices, Flags, Grid
+from garant.explore.optimise.trials import COST, Trials
 from garant_runtime.numbers.arrays import Floats
 
 _BLOCK = 4096  # choices
@@ -36,8 +37,16 @@ def _cost_bounds(margin: Sum, cost: Sum, allowed: list[Flags]) -> list[tuple[Flo
     return found
 
 
+def _count_margins(grid: Grid) -> Iterator[Sum]:
+    """For each list, how far a choice is above the least count and below the greatest."""
+    for places, counts in grid.quotas:
+        for base, own in ((len(places) - counts[0], [-1.0, 0.0]), (counts[-1], [0.0, -1.0])):
+            terms = [np.array(own) if at in places else np.zeros(size) for at, size in enumerate(grid.sizes)]
+            yield Sum(float(base), terms, 0.0)
+
+
 class Candidates:
-    """The choices that might still pass for less than the best.
+    """The allowed choices that might still pass for less than the best.
 
     A choice is ruled out by the sums, or by a *cut*. A cut is a trial that fails a criterion, and it covers every
     choice that is no better for that criterion in any variable.
@@ -46,11 +55,12 @@ class Candidates:
     def __init__(self, trials: Trials, assumptions: Assumptions) -> None:
         self._trials, self._assumptions = trials, assumptions
         sums = self._sums = dict(assumptions.sums)
-        self._cost_bounds = {
-            criterion: _cost_bounds(margin, sums[COST], assumptions.allowed)
-            for criterion, margin in sums.items()
-            if COST in sums and criterion != COST
-        }
+        limits: list[tuple[int | None, Sum]] = [each for each in sums.items() if each[0] != COST]
+        limits += [(None, each) for each in _count_margins(trials.grid)]
+        self._limits = [
+            (criterion, margin, _cost_bounds(margin, sums[COST], assumptions.allowed) if COST in sums else None)
+            for criterion, margin in limits
+        ]
         self.refresh()
 
     def refresh(self) -> None:
@@ -78,16 +88,17 @@ class Candidates:
         return choices[kept]
 
     def _within_sums(self, choices: Choices) -> Flags:
-        """For each choice, whether the sums allow it to pass for less than the best."""
-        trials, kept = self._trials, np.ones(len(choices), bool)
+        """For each choice, whether the counts and sums allow it to pass for less than the best."""
+        trials = self._trials
+        kept: Flags = trials.grid.excess(choices) == 0
         cost = -self._sums[COST].of(choices) if COST in self._sums else np.full(len(choices), -np.inf)
-        for criterion, found in self._sums.items():
-            if criterion != COST:
-                margin = found.of(choices) + 1e-8 * (1 + abs(found.base)) + 10 * found.noise + trials.leeway[criterion]
-                kept &= margin >= 0
-                if criterion in self._cost_bounds:
-                    loss, extra = self._cost_bounds[criterion][choices.shape[1]]
-                    kept &= cost + extra[np.searchsorted(loss, margin, "right") - 1] < trials.to_beat
+        for criterion, found, cost_bounds in self._limits:
+            leeway = 0 if criterion is None else trials.leeway[criterion]
+            margin = found.of(choices) + 1e-8 * (1 + abs(found.base)) + 10 * found.noise + leeway
+            kept &= margin >= 0
+            if cost_bounds:
+                loss, extra = cost_bounds[choices.shape[1]]
+                kept &= cost + extra[np.searchsorted(loss, margin, "right") - 1] < trials.to_beat
         return kept & (cost < trials.to_beat)
 
     def _extended(self, starts: Choices) -> Choices:

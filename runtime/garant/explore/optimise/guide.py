@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from garant.explore.assumptions import Assumptions
-from garant.explore.trials import COST, Choices, Trials
+from garant.explore.optimise.assumptions import Assumptions
+from garant.explore.optimise.grid import Choices
+from garant.explore.optimise.trials import COST, Trials
 from garant_runtime.numbers.arrays import Floats
 
 _MOST_IN_PAIRS = 24  # variables
@@ -88,9 +89,10 @@ class Guide:
             )
             population = np.unique(np.vstack([population, offspring]), axis=0)
             cost, missed, _ = self.predict(population)
-            kept = np.lexsort((cost, missed))[:48]
+            kept = np.lexsort((cost, missed, trials.grid.excess(population)))[:48]
             population, cost = population[kept], cost[kept]
-        new = [at for at, row in enumerate(population.tolist()) if tuple(row) not in trials.points]
+        rows = enumerate(map(tuple, population.tolist()))
+        new = [at for at, row in rows if row not in trials.points and trials.grid.allows(row)]
         return population[[at for at in new if cost[at] < trials.to_beat][:count]]
 
     def raised(self, choices: Choices, criterion: int, reach: Floats, block: Choices) -> Choices:

@@ -2,43 +2,41 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
+from garant.explore.optimise.grid import Choices, Flags, Grid
 from garant.explore.points import Criterion, Point, clamped
 from garant.explore.variables import Choice
+from garant_compiler.ir.shapes import Numeric
 from garant_runtime.numbers.arithmetic import negate
 from garant_runtime.numbers.arrays import Floats
 from garant_runtime.numbers.estimates import Estimate, exact
-
-Choices = NDArray[np.intp]  # one choice in each row
-Flags = NDArray[np.bool_]
 
 COST = 0  # the column of the objective, stored as a margin so that larger is better, as for the clauses
 SAME_COST = 1e-9  # costs this close, relatively, are a tie
 
 
-def cost_of(point: Point) -> Estimate:
-    """The objective at a point, in its display unit. Its bounds are infinite if it has no value there."""
-    cost = point.results[0] if point.results else None
-    if cost is None or not isinstance(cost.outcome, Estimate):
-        return Estimate(math.nan, -math.inf, math.inf, "bounded")
-    return Estimate(clamped(cost.value), clamped(cost.low), clamped(cost.high), cost.outcome.certainty)
+def _log_cost(probability: Estimate, maximise: bool) -> list[float]:
+    """The value and bounds of −ln p, or of −ln (1 − p) to minimise. Unlike p, that tells many nines apart."""
+    own = probability.value, probability.low, probability.high
+    rest = probability.complement
+    others = (rest.value, rest.high, rest.low) if rest else tuple(1 - each for each in own)
+    pairs = zip(own, others, strict=True) if maximise else zip(others, own, strict=True)
+    return [-math.log1p(-bad) if bad < 0.5 else -math.log(good) if good > 0 else math.inf for good, bad in pairs]
 
 
 def choice_of(row: Choices) -> Choice:
     return tuple(row.tolist())
 
 
-def _criteria(point: Point) -> dict[Hashable, tuple[str, Criterion, bool]]:
+def _criteria(point: Point, cost: Estimate) -> dict[Hashable, tuple[str, Criterion, bool]]:
     """A point's criteria, the cost first. Each has its clause's name, and whether the clause fails if it does.
 
     One that the clause can do without only guides the search, and rules nothing out.
     """
     found: dict[Hashable, tuple[str, Criterion, bool]] = {}
-    cost = cost_of(point)
     saving = negate(cost) if math.isfinite(cost.low) else exact(math.nan)
     found["cost"] = "", Criterion(saving, False, 0), True
     for key, summary in point.by_clause().items():
@@ -49,14 +47,17 @@ def _criteria(point: Point) -> dict[Hashable, tuple[str, Criterion, bool]]:
 
 
 class Trials:
-    """The choices that have been computed, with their points and the cheapest one that passes.
+    """The choices that have been computed, with their points and the best one that passes.
 
+    A choice that the grid does not allow may be computed for what it shows of the others, but is never the best.
     The arrays have a row for each valid choice and a column for each criterion, with NaN where it has no value.
     """
 
-    def __init__(self, sizes: Sequence[int]) -> None:
-        self.sizes = sizes
+    def __init__(self, grid: Grid, maximise: bool = False) -> None:
+        self.grid, self.maximise = grid, maximise
+        self.sizes = sizes = grid.sizes
         self.points: dict[Choice, Point] = {}
+        self.allowed: dict[Choice, Point] = {}  # those of the points that the grid allows
         self.best: Choice | None = None
         self.clauses: list[str] = []  # the name of the clause of each criterion
         self._keys: list[Hashable] = []
@@ -64,8 +65,38 @@ class Trials:
         self.leeway: Floats = np.zeros(0)
         self.choices: Choices = np.zeros((0, len(sizes)), np.intp)
         self._table: Floats = np.zeros((0, 0, 3))  # by row and criterion: low, high, and 1 if it failed
-        # A *line* is the rows that differ in only one variable. These are by variable, and by the rest of the choice.
-        self.lines: list[dict[Choice, list[int]]] = [defaultdict(list) for _ in sizes]
+        self._lines: list[dict[Choice, list[int]]] = [defaultdict(list) for _ in sizes]
+        self._rows_in_lines = 0
+
+    def cost(self, point: Point) -> Estimate:
+        """The objective at a point, turned so that less is better. Its bounds are infinite if it has no value there."""
+        found = point.results[0] if point.results else None
+        if found is None or not isinstance(found.outcome, Estimate) or found.value != found.value:
+            return Estimate(math.nan, -math.inf, math.inf, "bounded")
+        if isinstance(found.shape, Numeric) and found.shape.flavour == "probability":
+            numbers = _log_cost(found.outcome, self.maximise)
+        else:
+            numbers = [-each if self.maximise else each for each in (found.value, found.low, found.high)]
+        value, *bounds = map(clamped, numbers)
+        return Estimate(value, min(bounds), max(bounds), found.outcome.certainty)
+
+    def verdict(self, choice: Choice) -> str:
+        """The verdict on a computed choice. Where elements are chosen, their count may be the only constraint."""
+        point = self.points[choice]
+        return "pass" if self.grid.quotas and point.valid and not point.clauses else point.verdict
+
+    @property
+    def lines(self) -> list[dict[Choice, list[int]]]:
+        """The rows that differ in only one variable: by that variable, and by the rest of the choice.
+
+        They are found on demand, since they take much memory where a long list is chosen from.
+        """
+        for row in range(self._rows_in_lines, len(self.choices)):
+            choice = choice_of(self.choices[row])
+            for at, lines in enumerate(self._lines):
+                lines[choice[:at] + choice[at + 1 :]].append(row)
+        self._rows_in_lines = len(self.choices)
+        return self._lines
 
     @property
     def low(self) -> Floats:
@@ -82,7 +113,7 @@ class Trials:
         """The cost that a choice must stay below to be better than the best."""
         if self.best is None:
             return math.inf
-        cost = cost_of(self.points[self.best]).high
+        cost = self.cost(self.points[self.best]).high
         return cost - SAME_COST * abs(cost)
 
     @property
@@ -95,19 +126,18 @@ class Trials:
     def add(self, found: Sequence[tuple[Choice, Point]]) -> None:
         for choice, point in found:
             self.points[choice] = point
-            if point.verdict == "pass" and cost_of(point).high < self.to_beat:
-                self.best = choice
+            if self.grid.allows(choice):
+                self.allowed[choice] = point
+                if self.verdict(choice) == "pass" and self.cost(point).high < self.to_beat:
+                    self.best = choice
         if valid := [(choice, point) for choice, point in found if point.valid]:
             rows = [self._row(point) for _, point in valid]
-            for row, (choice, _) in enumerate(valid, len(self.choices)):
-                for at, lines in enumerate(self.lines):
-                    lines[choice[:at] + choice[at + 1 :]].append(row)
             self.choices = np.concatenate([self.choices, [choice for choice, _ in valid]])
             self._table = np.concatenate([self._table, rows])
 
     def _row(self, point: Point) -> Floats:
         """A point's row of the table. The first valid point decides what the columns are."""
-        criteria = _criteria(point)
+        criteria = _criteria(point, self.cost(point))
         if not self._keys:
             self._keys, self.clauses = list(criteria), [clause for clause, _, _ in criteria.values()]
             self.required, self.leeway = np.ones(len(criteria), bool), np.zeros(len(criteria))
@@ -128,14 +158,9 @@ class Trials:
         limit = self.to_beat
         return [
             choice
-            for choice, point in self.points.items()
-            if point.verdict in ("pass", "inconclusive") and cost_of(point).low < limit and choice != self.best
+            for choice, point in self.allowed.items()
+            if point.verdict in ("pass", "inconclusive") and self.cost(point).low < limit and choice != self.best
         ]
-
-    def neighbours(self, centre: Choice) -> Iterator[Choice]:
-        """A choice, and all that differ from it in one variable."""
-        for at, size in enumerate(self.sizes):
-            yield from ((*centre[:at], value, *centre[at + 1 :]) for value in range(size))
 
     def effects(self, rows: Sequence[int], at: int, criterion: int) -> Floats:
         """The margin at each value of the variable `at` along a line, less the greatest of them."""

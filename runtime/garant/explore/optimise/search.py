@@ -1,28 +1,31 @@
-"""Searches for the cheapest choice that passes every requirement.
+"""Searches for the best choice that passes every requirement.
 
 The search computes some first choices and learns assumptions from them. It improves on the best choice, computes
-further ones until the assumptions rule out all the rest, and then tries to break the assumptions.
+further ones until the assumptions rule out all the rest, and then tries to break the assumptions. Where the
+elements of a list are chosen, it first climbs to a good choice, in case the budget ends early.
 """
 
 import itertools
-import math
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 
 import numpy as np
 
-from garant.explore.assumptions import Assumptions
-from garant.explore.candidates import Candidates
-from garant.explore.guide import Guide
+from garant.explore.optimise.assumptions import Assumptions
+from garant.explore.optimise.candidates import Candidates
+from garant.explore.optimise.climbing import climb, ranked_places
+from garant.explore.optimise.grid import Choices, Grid
+from garant.explore.optimise.guide import Guide
+from garant.explore.optimise.tradeoff import next_step
+from garant.explore.optimise.trials import Trials, choice_of
 from garant.explore.points import Point
-from garant.explore.tradeoff import next_step
-from garant.explore.trials import Choices, Trials, choice_of
 from garant.explore.variables import Choice
 
 ENUMERATED = 1024  # up to this many choices are all computed, so that the proof assumes nothing
 _BATCH = 48  # the same for any number of workers, so that the search takes the same path
 _SPOT_CHECKS = 96  # random choices that test the assumptions: this many near the best, and as many anywhere
+_MOST_PRUNED = 64  # elements of lists: with more, learning the assumptions takes too much memory
 
 
 class _OutOfTime(Exception):
@@ -30,7 +33,7 @@ class _OutOfTime(Exception):
 
 
 class Search:
-    """One search among the choices of some variables, which have `sizes` values each.
+    """One search among the choices of a grid.
 
     `trials` holds what was computed. `assumptions` is set once they rule out every other choice, and no trial
     contradicts them.
@@ -38,12 +41,13 @@ class Search:
 
     def __init__(
         self,
-        sizes: Sequence[int],
+        grid: Grid,
         compute: Callable[[list[Choice]], list[Point | None]],
         has_time: Callable[[], bool],
         seed: int,
+        maximise: bool = False,
     ) -> None:
-        self.trials = Trials(sizes)
+        self.trials, self._grid = Trials(grid, maximise), grid
         self.assumptions: Assumptions | None = None
         self._compute, self._has_time = compute, has_time
         self._random = np.random.default_rng(seed)
@@ -52,20 +56,30 @@ class Search:
     @property
     def is_exhausted(self) -> bool:
         """Whether every choice has been computed."""
-        return len(self.trials.points) == math.prod(self.trials.sizes)
+        return len(self.trials.allowed) == self._grid.total
 
     def run(self, exhaustive: bool) -> None:
         """Searches until the result is proved or the time is up. With `exhaustive`, it computes every choice."""
-        rest = itertools.product(*map(range, self.trials.sizes))
+        grid = self._grid
+        exhaustive = exhaustive or grid.total <= ENUMERATED
         with suppress(_OutOfTime), np.errstate(all="ignore"):
-            self._try_first_choices()
-            while not np.isfinite(self.trials.high[:, :1]).any() and not self.is_exhausted:
-                self._try(self._random_choice() for _ in range(_BATCH))
-                self._try(itertools.islice(rest, _BATCH))
-            if not self.is_exhausted:
-                self._prune(Assumptions(self.trials))
-            while (exhaustive or math.prod(self.trials.sizes) <= ENUMERATED) and not self.is_exhausted:
+            if grid.quotas:
+                climb(self.trials, self._ends(), self._try)
+            rest = grid.every_choice(ranked_places(self.trials))
+            # Pruning also computes choices with other counts, which is a waste if all the allowed ones will be.
+            if not grid.quotas or (not exhaustive and len(grid.sizes) - grid.variables <= _MOST_PRUNED):
+                self._start_and_prune(rest)
+            while (exhaustive or not self.assumptions) and not self.is_exhausted:
                 self._try_after_pruning(list(itertools.islice(rest, 512)))
+
+    def _start_and_prune(self, rest: Iterator[Choice]) -> None:
+        """Computes the first choices, and more until one has a cost. Then it prunes."""
+        self._try_first_choices()
+        while not np.isfinite(self.trials.high[:, :1]).any() and not self.is_exhausted:
+            self._try(self._random_choice() for _ in range(_BATCH))
+            self._try(itertools.islice(rest, _BATCH))
+        if not self.is_exhausted:
+            self._prune(Assumptions(self.trials))
 
     def _try_after_pruning(self, choices: list[Choice]) -> None:
         """Computes more choices. If time runs out here, the earlier proof stands only if the new trials bear it out."""
@@ -88,17 +102,23 @@ class Search:
             raise _OutOfTime
 
     def _random_choice(self) -> Choice:
-        """A random choice, made of values with which the spec has been valid."""
-        seen = zip(self.trials.choices.T, self.trials.sizes, strict=True)
-        return tuple(int(self._random.choice(np.unique(values) if len(values) else size)) for values, size in seen)
+        """A random allowed choice. Its variables have values with which the spec has been valid."""
+        seen = zip(self.trials.choices.T, self._grid.sizes[: self._grid.variables], strict=False)
+        drawn = [int(self._random.choice(np.unique(values) if len(values) else size)) for values, size in seen]
+        return self._grid.filled(drawn, self._random)
+
+    def _ends(self) -> list[Choice]:
+        """The last, a middle and the first choice."""
+        sizes = self._grid.sizes
+        ends = (([size - 1 for size in sizes], -1), ([size // 2 for size in sizes], None), ([0] * len(sizes), 0))
+        return [self._grid.filled(values, self._random, end) for values, end in ends]
 
     def _try_first_choices(self) -> None:
         """Computes the last, middle and first choice and some random ones, each with all its neighbours."""
-        sizes = self.trials.sizes
-        centres = [tuple(size - 1 for size in sizes), tuple(size // 2 for size in sizes), (0,) * len(sizes)]
+        centres = self._ends()
         self._try(centres)
         for at in range(7):
-            self._try(self.trials.neighbours(centres[at] if at < len(centres) else self._random_choice()))
+            self._try(self._grid.neighbours(centres[at] if at < len(centres) else self._random_choice()))
 
     def _prune(self, assumptions: Assumptions) -> None:
         """Goes on until the assumptions rule out every choice that was not computed, and survive their test."""
@@ -118,7 +138,8 @@ class Search:
         while misses < 2:
             best = self.trials.best
             self._try(map(choice_of, guide.proposals(16)))
-            self._try(self.trials.neighbours(self.trials.best) if self.trials.best else ())
+            if centre := self.trials.best:
+                self._try(itertools.chain(self._grid.neighbours(centre), self._grid.near(centre)))
             assumptions.update()
             misses = misses + 1 if self.trials.best == best else 0
 
@@ -170,7 +191,7 @@ class Search:
         centre = trials.best
         for _ in range(5):  # these trials also fill the table of cost against margin
             if centre:
-                self._try(trials.neighbours(centre))
+                self._try(self._grid.near(centre))
                 centre = next_step(trials, centre)
         drawn = np.array([self._random_choice() for _ in range(2 * _SPOT_CHECKS)])
         if trials.best:

@@ -13,7 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from garant.explore.trials import Choices, Flags, Trials
+from garant.explore.optimise.grid import Choices, Flags
+from garant.explore.optimise.trials import Trials
 from garant_runtime.numbers.arrays import Floats
 
 _NOISE = 1e-10
