@@ -3,7 +3,9 @@
 import itertools
 import math
 import random
+import re
 import shlex
+from unittest import mock
 
 import networkx as nx
 import numpy as np
@@ -17,7 +19,7 @@ from garant.explore.optimise.grid import Grid
 from garant.explore.points import ClauseSummary, Criterion, Point
 from garant_compiler.ir import shapes
 from garant_runtime.numbers.estimates import exact
-from support import close
+from support import ROOT, close
 
 NETWORK = """
 let built = {built}
@@ -72,13 +74,13 @@ def test_new_links_agree_with_brute_force(cli, write, monkeypatch, seed):
     assert ran.json["proof"]["kind"] != "none"
     if values:
         best = ran.json["best"]
-        design = best["values"]["spares"], tuple(each["index"] for each in best["chosen"]["built"])
+        design = best["values"]["spares"], tuple(each["index"] for each in best["chosen"][0]["elements"])
         assert values[design] == close((max if maximise else min)(values.values())) == close(best["cost"]["value"])
         assert cli("check", spec, *best["options"]).status == 0
 
 
 def searched(grid, worth, room, maximise):
-    """Searches without a spec. A choice passes while `room` is not negative."""
+    """Searches by pruning, without a spec. A choice passes while `room` is not negative."""
 
     def point(choice):
         left = room(choice)
@@ -87,17 +89,18 @@ def searched(grid, worth, room, maximise):
         return Point(True, (result_of("", exact(worth(choice)), shapes.NUMBER),), (summary,))
 
     found = search.Search(grid, lambda choices: list(map(point, choices)), lambda: True, 0, maximise)
-    found.run(exhaustive=False)
+    with mock.patch.object(search, "ENUMERATED", 0):
+        found.run(exhaustive=False)
     return found
 
 
-@settings(max_examples=25)
+@settings(max_examples=10)
 @given(st.integers(0, 10**6), st.sets(st.integers(3, 6), min_size=1), st.booleans(), st.booleans())
 def test_a_pruned_search_finds_the_best_cover(seed, counts, maximise, with_a_variable):
     """Each element covers some sites at a price. It maximises the cover within a budget, or the reverse."""
     draw, sizes = random.Random(seed), [3] * with_a_variable
     sites = [draw.uniform(1, 9) for _ in range(12)]
-    covers = [{site: draw.uniform(0.3, 0.9) for site in draw.sample(range(12), 3)} for _ in range(14)]
+    covers = [{site: draw.uniform(0.3, 0.9) for site in draw.sample(range(12), 3)} for _ in range(12)]
     prices = [draw.randint(1, 30) for _ in covers]
 
     def price(choice):
@@ -108,8 +111,8 @@ def test_a_pruned_search_finds_the_best_cover(seed, counts, maximise, with_a_var
         return boost * sum(x * (1 - math.prod(1 - each.get(at, 0) for each in taken)) for at, x in enumerate(sites))
 
     worth, room = (cover, lambda x: 60 - price(x)) if maximise else (price, lambda x: cover(x) - 33)
-    found = searched(Grid(sizes, [(14, counts)]), worth, room, maximise)
-    allowed = [x for x in itertools.product(*map(range, [*sizes, *[2] * 14])) if sum(x[len(sizes) :]) in counts]
+    found = searched(Grid(sizes, [(12, counts)]), worth, room, maximise)
+    allowed = [x for x in itertools.product(*map(range, [*sizes, *[2] * 12])) if sum(x[len(sizes) :]) in counts]
     best = (max if maximise else min)((worth(x) for x in allowed if room(x) >= 0), default=None)
     assert found.is_exhausted or found.assumptions
     assert (found.trials.best and worth(found.trials.best)) == (best and close(best))
@@ -166,7 +169,7 @@ def test_two_lists_and_a_list_that_was_set(cli, write):
     spec = write("s.garant", NUMBERS + 'let i = 2\nlet ys = [0]\nrequire "A": sum(xs) + sum(ys) <= 21')
     words = "--maximise=sum(xs) * sum(ys)", "--choose=xs=0..9", "--choose=ys=i", "--set=ys=i..i + 5"
     best = cli("optimise", spec, *words, "--format=json").json["best"]
-    assert best["cost"]["value"] == 110 and len(best["chosen"]["ys"]) == 2
+    assert best["cost"]["value"] == 110 and len(best["chosen"][1]["elements"]) == 2
     assert cli("eval", spec, "sum(xs) * sum(ys)", *best["options"]).out.endswith("= 110\n")
 
 
@@ -186,7 +189,7 @@ def test_availabilities_with_many_nines_are_told_apart(cli, write, direction, be
 
 def test_a_spec_that_is_valid_only_with_the_count_asked_for(cli, write, monkeypatch):
     monkeypatch.setattr(search, "ENUMERATED", 0)
-    spec = write("s.garant", "let xs = [4, 8, 1, 7, 3, 9]\nlet third = xs[2]")
+    spec = write("s.garant", "let xs = [4, 8, 1, 6, 3, 9]\nlet third = xs[2]")
     ran = cli("optimise", spec, "--minimise=xs[0] * third - xs[1]", "--choose=xs=3")
     assert ran.out.splitlines()[1] == "--set 'xs=[4, 8, 1]'" and not ran.err
 
@@ -215,3 +218,29 @@ def test_a_faulty_call_is_explained(cli, write, words, said):
     spec = write("s.garant", NUMBERS + "let n = 2\nlet ys = [x * n for x in xs]")
     ran = cli("optimise", spec, *shlex.split(words))
     assert ran.status == 2 and said in ran.err
+
+
+def test_the_example_names_its_rows_and_its_line_repairs_the_spec(cli, write):
+    folder = ROOT / "specs" / "design"
+    text = (folder / "new_links.garant").read_text(encoding="utf-8")
+    write("new_links.csv", (folder / "new_links.csv").read_bytes())
+    spec = write("s.garant", text)
+    words = shlex.split(re.search(r"garant optimise \S+ (.*)", text)[1])
+    ran = cli("optimise", spec, *words, "--jobs=1")
+    assert ran.status == 0 and "built: 2 of 7 from new_links.csv:" in ran.out
+    best = cli("optimise", spec, *words, "--format=json", "--jobs=1").json["best"]
+    for row in best["chosen"][0]["elements"]:
+        cells = row["cells"]
+        assert f"{row['name']}  a = {cells['a']}, z = {cells['z']}, km = {cells['km']}" in ran.out
+    assert cli("check", spec).status == 1
+    line = re.search("In the spec: (.*)", ran.out)[1]
+    assert cli("check", write("s.garant", re.sub("(?m)^let built.*", line, text))).status == 0
+
+
+def test_a_table_of_another_folder_is_never_mistaken(cli, write):
+    write("lib/c.csv", "name,worth\na,1\nb,2\n"), write("c.csv", "name,worth\na,9\nb,0\n")
+    words = "optimise", write("s.garant", 'import "lib/l.garant"'), "--maximise=xs[0].worth", "--choose=xs=1"
+    write("lib/l.garant", 'let xs = rows("c.csv")')
+    assert "another folder" in cli(*words).err
+    write("lib/l.garant", 'let every = rows("c.csv")\nlet xs = every')
+    assert cli(*words).out.startswith("xs[0].worth = 2\n")

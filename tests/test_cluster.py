@@ -15,6 +15,7 @@ from garant.commands.running import resources_of
 from garant.explore.point_computer import PointComputer
 from garant.workers import cluster
 from garant.workers.cluster import Cluster
+from support import ROOT
 
 SPEC = """
 import "parts.garant"
@@ -66,6 +67,10 @@ def spec(write):
 
 def test_a_search_gives_the_same_answer(cli, spec, running):
     words = "optimise", spec, "--minimise=net.cost", *VARIED
+    alone = cli(*words, "--jobs=1")
+    assert alone.status == 0 and cli(*words, "--scheduler", running.address).json == alone.json
+    words = "optimise", ROOT / "specs/design/new_links.garant", "--choose=built=0..2", "--format=json"
+    words += ("--maximise=net.connected.availability",)
     alone = cli(*words, "--jobs=1")
     assert alone.status == 0 and cli(*words, "--scheduler", running.address).json == alone.json
 

@@ -110,9 +110,9 @@ def _check_paths(compilation: Compilation, name: str, tree: syntax.Expr) -> None
     if home.startswith("--set ") or Path(home).parent == Path(compilation.source.name).parent:
         return
     for call in nodes_in([tree]):
-        if isinstance(call, syntax.Call) and isinstance(call.callee, syntax.Name) and call.callee.text == "rows":
-            message = f"`{name}` reads a table by a path from another folder than the spec's, so `--set` cannot name it"
-            hint = f"give the table a name of its own: `let candidates = {call.span.brief}`"
+        if isinstance(call, syntax.Call) and any(isinstance(each, syntax.Text) for each in nodes_in(call.arguments)):
+            message = f"`{name}` is written in another folder than the spec, so its paths would change in `--set`"
+            hint = f"give the list another name, and write `let {name} = that_name`"
             raise error("usage", call.span, message, hint)
 
 

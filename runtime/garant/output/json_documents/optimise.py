@@ -35,10 +35,17 @@ class SelectionJson(JsonModel):
     elements: list[ElementJson] = Field(description="All its elements.")
 
 
+class ChosenJson(JsonModel):
+    """What a choice takes of one list."""
+
+    name: str = Field(description="The name of the `let` that holds the list.")
+    elements: list[ElementJson] = Field(description="The elements that are taken, in their order.")
+
+
 class CostedChoiceJson(ChoiceJson):
     """A choice that was computed, with its objective and its tightest margin."""
 
-    chosen: dict[str, list[ElementJson]] = Field(description="The elements that it takes of each list of `--choose`.")
+    chosen: list[ChosenJson] = Field(description="What it takes of each list of `--choose`.")
     cost: ResultJson | None = Field(description="The value of the objective; null if it could not be computed.")
     verdict: Literal["pass", "fail", "inconclusive", "invalid"] = Field(
         description='The verdict on all requirements together, or "invalid" if the spec is so with this choice.'
@@ -109,7 +116,7 @@ def _costed_choice(found: Optimum, choice: Choice) -> dict[str, Any]:
     return {
         "values": settings | values,
         "set": settings,
-        "chosen": problem.chosen(choice),
+        "chosen": [{"name": name, "elements": taken} for name, taken in problem.chosen(choice).items()],
         "cost": point.results[0],
         "verdict": found.trials.verdict(choice),
         "clause": tightest and tightest.clause,
