@@ -79,7 +79,7 @@ class OptimiseDocument(Document):
     requirements: list[RequirementJson] = Field(description="The verdicts on the best choice; empty if there is none.")
     variables: list[VariableJson] = Field(description="The `let`s that are varied.")
     selections: list[SelectionJson] = Field(description="The lists that are chosen from.")
-    objective: ObjectiveJson = Field(description="What is optimised.")
+    objective: ObjectiveJson = Field(description="The objective, and its direction.")
     best: BestChoiceJson | None = Field(description="The best choice; null if none was found and confirmed.")
     proof: ProofJson = Field(description="What the search has shown.")
     tradeoff: list[CostedChoiceJson] = Field(description="Some choices, to set the objective against margin.")
