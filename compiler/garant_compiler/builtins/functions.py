@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
+from garant_compiler.evaluate import moments
 from garant_compiler.evaluate.arguments import bind, positional_only
 from garant_compiler.evaluate.arithmetic import Operand, apply, common_shape, in_one_dimension, operand, power
 from garant_compiler.evaluate.context import Context, Scope
@@ -57,6 +58,9 @@ def fold(context: Context, name: str, call: syntax.Call, scope: Scope) -> Value:
     arguments = positional_only(name, call)
     values = context.evaluate_all(arguments, scope)
     context.workspace.count_steps(2 * sum(map(size_of, values)), call.span)
+    listed = [(each, at.span) for value, at in zip(values, arguments, strict=True) for each in flattened(value)]
+    if (moment := moments.select(name, listed)) is not None:
+        return moment
     operands = [each for value, at in zip(values, arguments, strict=True) for each in _operands(value, at.span)]
     if not operands:
         if name == "sum" and arguments:

@@ -1,15 +1,22 @@
-"""The built-in function `rows`, which reads a table."""
+"""The built-in functions `rows`, which reads a table, and `date`, which writes a moment to set against its cells."""
+
+from datetime import datetime
 
 from garant_compiler.builtins.data_files import load_data
 from garant_compiler.evaluate import expect
 from garant_compiler.evaluate.arguments import bind
+from garant_compiler.evaluate.cell_texts import CellText, cell_fault, moment_in, moment_value
 from garant_compiler.evaluate.context import Context, Scope
 from garant_compiler.evaluate.rows import Row
 from garant_compiler.evaluate.values import Quantity, Value, as_text, list_of
+from garant_compiler.importers.moments import read_moment
 from garant_compiler.importers.records import Request
 from garant_compiler.ir import shapes
 from garant_compiler.sources.files import ImportedText
 from garant_dsl import syntax
+from garant_dsl.diagnostics import error
+
+_DATE_HINT = 'write it as `date("2025-03-14")` or `date("2025-03-14 09:30")`'
 
 
 def _sheet_name(context: Context, written: syntax.Expr, scope: Scope) -> str:
@@ -33,4 +40,18 @@ def rows(context: Context, name: str, call: syntax.Call, scope: Scope) -> Value:
     return workspace.tables[id(table)]
 
 
-TABLES = {"rows": rows}
+def date(context: Context, name: str, call: syntax.Call, scope: Scope) -> Value:
+    """Evaluates `date("2025-03-14")`."""
+    argument = bind(name, call, ["text"])["text"]
+    text, span = context.evaluate(argument, scope), argument.span
+    if not isinstance(text, str):
+        raise expect.mismatch(text, span, "the argument of `date`", "text", _DATE_HINT)
+    if isinstance(moment := moment_in(text) or read_moment(text.strip()), datetime):
+        return moment_value(moment)
+    fault, hint = moment[:2] if moment else (f"is `{text[:40]}`, which is not a date", _DATE_HINT)
+    if isinstance(text, CellText):
+        raise cell_fault(text, span, fault, hint)
+    raise error("wrong-type", span, f"the argument of `date` {fault}", hint)
+
+
+TABLES = {"rows": rows, "date": date}

@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from garant_compiler.evaluate import expect
+from garant_compiler.evaluate.cell_texts import not_a_number, with_percentage
 from garant_compiler.evaluate.values import (
     Computed,
     Entity,
@@ -49,6 +50,10 @@ def operand(value: Value, span: Span) -> Operand:
     """Checks that a value is a number."""
     if isinstance(value, Quantity | Computed) and isinstance(value.shape, Numeric):
         return Operand(value, value.shape, span)
+    if isinstance(percentage := with_percentage(value), Quantity):
+        return Operand(percentage, percentage.shape, span)
+    if fault := not_a_number(value, span):
+        raise fault
     hint = "a number belongs here"
     if isinstance(value, Entity):
         hint = f"ask for an indicator, such as `{span.brief}.availability`"

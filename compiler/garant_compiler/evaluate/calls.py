@@ -4,6 +4,7 @@ from collections.abc import Hashable
 from fractions import Fraction
 
 from garant_compiler import ir
+from garant_compiler.evaluate.cell_texts import CellText, cell_fault, day_order_of
 from garant_compiler.evaluate.topologies import Element
 from garant_compiler.evaluate.values import (
     Computed,
@@ -35,6 +36,11 @@ def argument_key(value: Value, span: Span, of_part: bool) -> Hashable:
     if isinstance(value, VariableNumber):
         # An argument's value decides which calls are one part, and what the kind is called in `given` and in reports.
         raise error("parameter", span, f"`{span.brief}` uses a parameter for more than failure data", "")
+    if isinstance(value, CellText):
+        if of_part and (date := value.origin.date):
+            raise cell_fault(value, span, f"{date.fault}, which cannot name a part", date.hint)
+        if not of_part and (day_order_of(value) != "unknown" or value.origin.date):
+            return name_key(value), day_order_of(value)  # the same text may be another day in another column
     if of_part and (isinstance(value, Element) or (isinstance(value, Quantity) and value.shape == shapes.NUMBER)):
         # `duct(7)` from a file and `duct("7")` are one duct, as are a node and its name.
         exact = not isinstance(value, Quantity) or Fraction(as_text(value, span)) == value.value

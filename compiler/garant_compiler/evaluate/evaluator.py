@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-from garant_compiler.evaluate import arithmetic, expect, logic
+from garant_compiler.evaluate import arithmetic, expect, logic, moments
 from garant_compiler.evaluate.arithmetic import operand
 from garant_compiler.evaluate.context import Language, Scope
 from garant_compiler.evaluate.declared_values import DeclaredValues
@@ -174,6 +174,9 @@ class Evaluator:
             raise error("wrong-type", span, "the number of copies comes first", hint)
         if sign == "^":
             return arithmetic.power(operand(left, spans[0]), operand(right, spans[1]), span)
+
+        if sign in "+-" and (moved := moments.add(sign, (left, right), spans, span)) is not None:
+            return moved
 
         def compute(a: Value, b: Value) -> Value:
             rule = arithmetic.add if sign in "+-" else arithmetic.multiply

@@ -5,8 +5,10 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from garant_compiler.evaluate.cell_texts import CellText, cell_fault, with_percentage
 from garant_compiler.evaluate.values import (
     Computed,
+    Moment,
     Quantity,
     Value,
     at_means,
@@ -39,13 +41,19 @@ def mismatch(value: Value, span: Span, what: str, wanted: str, hint: str) -> Spe
     if isinstance(value, Computed):
         hint = "indicators can be used in `let`, `require` and `show`; write the number here"
         return error("computed", span, f"{what} cannot depend on a computed indicator", hint)
+    if isinstance(value, CellText):
+        found = "a date or a time" if value.origin.date else "the text"
+        return cell_fault(value, span, f"is {found} `{value[:40]}`, but {what} must be {wanted}", hint, "wrong-type")
     found = f"the text `{value[:40]}`" if isinstance(value, str) else describe(value)
+    found = "a moment" if isinstance(value, Moment) else found
     code = "dimension" if isinstance(value, Quantity) else "wrong-type"
     return error(code, span, f"{what} must be {wanted}, but `{span.brief}` is {found}", hint)
 
 
 def unit_hint(value: Value, span: Span, unit: str) -> str:
     """The hint for a value that should be in a unit like `unit`."""
+    if isinstance(value, CellText):
+        return f"write only the number in the cell, and its unit in the spec, such as `{_bracketed(span)} * 1 {unit}`"
     if not (isinstance(value, Quantity) and value.shape.dimension == units.PURE):
         return f"use a unit such as `{unit}`"
     if re.fullmatch(r"[-+0-9.eE]+", span.text):
@@ -71,6 +79,8 @@ def quantity(value: Value, span: Span, what: str, dimension: Dimension = units.P
     """A constant of this dimension, in base units."""
     if isinstance(value, Quantity) and value.shape.dimension == dimension:
         return value.value
+    if dimension == units.PURE and isinstance(percentage := with_percentage(value), Quantity):
+        return percentage.value
     unit = _EXAMPLE_UNITS.get(dimension)
     hint = unit_hint(value, span, unit) if unit else "write a number with no unit"
     raise mismatch(value, span, what, describe_shape(Numeric(dimension)), hint)

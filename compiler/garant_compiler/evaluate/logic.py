@@ -1,11 +1,13 @@
 """Comparisons, and the conditions of `if`, `and`, `or` and `not`."""
 
 from garant_compiler import ir
-from garant_compiler.evaluate import expect
+from garant_compiler.evaluate import expect, moments
 from garant_compiler.evaluate.arithmetic import common_shape, in_one_dimension, operand
+from garant_compiler.evaluate.cell_texts import moment_in, not_a_number, with_percentage
 from garant_compiler.evaluate.values import (
     Computed,
     Entity,
+    Moment,
     Quantity,
     Value,
     as_query,
@@ -29,6 +31,11 @@ from garant_dsl.source import Span, name_key
 def compare(sign: str, values: tuple[Value, Value], spans: tuple[Span, Span], keep: bool) -> Value:
     """Applies a comparison. With `keep`, one of two constants is left to the runtime, which reports its margin."""
     span = spans[0].to(spans[1])
+    if isinstance(values[0], str) or isinstance(values[1], str):
+        is_ordering = sign not in ("==", "!=")
+        if (is_ordering or _equates_moments(values)) and (holds := moments.compare(sign, values, spans)) is not None:
+            return holds
+        values = _beside_numbers(values)
     both_text = all(isinstance(value, Quantity) and is_text_numeral(value.value) for value in values)
     if sign in ("==", "!=") and (both_text or not all(_is_number(value) for value in values)):
         return _compare_names(sign, values, spans)
@@ -54,6 +61,20 @@ def compare(sign: str, values: tuple[Value, Value], spans: tuple[Span, Span], ke
     return result._replace(comparisons=(Comparison(operator=sign, left=first, right=second, unit=lead.shown or typed),))
 
 
+def _equates_moments(values: tuple[Value, Value]) -> bool:
+    """Whether `==` is between moments. A cell that only looks like a date stays text beside another text."""
+    if not any(map(moments.is_surely_moment, values)):
+        return False
+    return any(isinstance(value, Moment) or _is_number(value) for value in values) or all(map(moment_in, values))
+
+
+def _beside_numbers(values: tuple[Value, Value]) -> tuple[Value, Value]:
+    """Reads a cell such as `99.9 %` as a number if the other value is one."""
+    if any(_is_number(each) and not (isinstance(each, Quantity) and is_text_numeral(each.value)) for each in values):
+        return with_percentage(values[0]), with_percentage(values[1])
+    return values
+
+
 def _holds(sign: str, left: Quantity, right: Quantity) -> bool:
     a, b = left.value, right.value
     whole = a == int(a) and b == int(b)  # such as identifiers, which differ however long they are
@@ -73,6 +94,7 @@ def record_compared_sorts(workspace: Workspace, values: tuple[Value, Value], spa
 
     A number that a file holds as text counts as both.
     """
+    values = _beside_numbers(values)
     is_number = (isinstance(each, Quantity) and not is_text_numeral(each.value) for each in values)
     is_word = (isinstance(each, str) and isinstance(read_text(each), str) for each in values)
     workspace.never_equal[span] = workspace.never_equal.get(span, True) and any(is_number) and any(is_word)
@@ -112,6 +134,9 @@ def _compare_names(sign: str, values: tuple[Value, Value], spans: tuple[Span, Sp
     if not (textual or all(map(_is_truth, values))):
         if any(map(_is_text, values)) and (unknown := next(filter(is_uncertain, values), None)):
             raise unknown_reaches(unknown, spans[0].to(spans[1]), "a name or a text")
+        for value, other, span in zip(values, values[::-1], spans, strict=True):
+            if _is_number(other) and (fault := not_a_number(value, span)):
+                raise fault
         message = f"cannot compare {describe(values[0])} with {describe(values[1])}"
         raise error("wrong-type", spans[0].to(spans[1]), message, "compare two numbers, two texts or two nodes")
     if computed:
@@ -134,6 +159,7 @@ def condition(value: Value, span: Span, what: str) -> bool | Computed:
 
 def choose(test: Computed, values: tuple[Value, Value], spans: tuple[Span, Span], span: Span) -> Computed:
     """Builds the query for an `if` whose condition only the runtime can decide."""
+    values = _beside_numbers(values)
     if all(map(_is_number, values)):
         pair = in_one_dimension([operand(*each) for each in zip(values, spans, strict=True)], "choose between")
         result = operation("if", [test, *(each.value for each in pair)], common_shape(pair, selects=True), span)

@@ -3,7 +3,9 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import cast
 
+from garant_compiler.evaluate.cell_texts import Origin, cell_text
 from garant_compiler.evaluate.values import Entity, Quantity, Value, list_of
 from garant_compiler.evaluate.workspace import Workspace
 from garant_compiler.importers.cells import Cell, Unreadable
@@ -70,14 +72,18 @@ class Row(Entity):
                 "a spreadsheet may have turned a list such as `7,8` into it: format the column as text, and retype it"
             )
             workspace.warn("file", span, message, hint)
-        return self._value(cell, column, span)
+        return self._value(cell, column, span, raw)
 
-    def _value(self, cell: Cell, column: str, span: Span) -> Value:
+    def _value(self, cell: Cell, column: str, span: Span, raw: bool) -> Value:
         if isinstance(cell, Unreadable):
+            if isinstance(cell.reading, str) and not raw:
+                return cell_text(cell.reading, Origin(self.sheet, self.record, column, cell))
+            if isinstance(cell.reading, Fraction) and not raw:
+                return Quantity(cell.reading, shapes.Numeric(units.TIME))
             raise error("bad-cell", span, f"{self.where}: `{column}` {cell.fault}", cell.hint)
         if isinstance(cell, tuple):
-            return list_of((self._value(each, column, span) for each in cell), span)
-        return cell_value(cell)
+            return list_of((self._value(each, column, span, raw) for each in cast(tuple[Cell, ...], cell)), span)
+        return cell_text(cell, Origin(self.sheet, self.record, column)) if isinstance(cell, str) else cell_value(cell)
 
     def _great_circle(self, span: Span, workspace: Workspace) -> Quantity:
         """The distance between a link's ends over the Earth's surface, by the haversine formula."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from datetime import datetime
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -56,6 +57,12 @@ class Items:
                 yield element
 
 
+class Moment(str):
+    """A date and a time that the spec wrote or computed. As a text, and so as a result, it is ISO 8601."""
+
+    moment: datetime
+
+
 class Entity:
     """Anything else that a name can stand for: a structure, a topology, a row of a file."""
 
@@ -106,6 +113,8 @@ def describe(value: Value) -> str:
         return shapes.describe_shape(value.shape)
     if isinstance(value, Entity):
         return value.noun
+    if isinstance(value, Moment):
+        return "a moment"
     return "a list" if isinstance(value, Items) else "text" if isinstance(value, str) else "true or false"
 
 

@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from datetime import date, datetime, time, timedelta
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeGuard
 
@@ -10,8 +11,11 @@ from typing import Any, NamedTuple, TypeGuard
 class Unreadable(NamedTuple):
     """Stands for a cell whose value cannot be used. It becomes an error only if the spec reads that cell."""
 
-    fault: str  # continues a sentence about the cell, as in "is a date or a time"
+    fault: str  # continues a sentence about the cell, as in "is a time of day"
     hint: str
+    # A spreadsheet's date or time of day in ISO 8601, or its duration in hours. A spec can compute with it, but it is
+    # never a name, since the spreadsheet may have made it out of a code such as 1.2.
+    reading: str | Fraction | None = None
 
 
 class DeclaredText(str):
@@ -75,6 +79,25 @@ def error_cell(text: str) -> Unreadable:
     return Unreadable(f"is the error `{text}`", "correct the formula that gave it")
 
 
+def iso_text(moment: datetime) -> str:
+    """Writes a moment in ISO 8601, with no time if that is midnight in no zone."""
+    return moment.isoformat().removesuffix("T00:00:00")
+
+
+def in_hours(duration: timedelta) -> Fraction:
+    return Fraction(duration // timedelta(microseconds=1), 3_600_000_000)
+
+
+def time_cell(value: date | time | timedelta) -> Unreadable:
+    """Gives the value of a cell that its file marks as a date, a time of day or a duration."""
+    retype = "a spreadsheet may have turned a number or a code into it: format the cell as text, and type it again"
+    if isinstance(value, timedelta):
+        return Unreadable("is a duration", retype, in_hours(value))
+    if isinstance(value, time):
+        return Unreadable("is a time of day", f"if it is a duration, format it as `[h]:mm`; else {retype}", str(value))
+    return Unreadable("is a date", retype, iso_text(value) if isinstance(value, datetime) else str(value))
+
+
 def is_placeholder(text: str) -> bool:
     """Whether this is what people type to say that a cell has no value."""
     return bool(_PLACEHOLDER.fullmatch(text))
@@ -103,12 +126,14 @@ def read_cell(value: object) -> Cell | None:
         if isinstance(value, float) and math.isnan(value):
             return None
         return (
-            Fraction(repr(value))
+            Fraction(value if isinstance(value, int) else repr(value))
             if abs(value) < 1e300
             else Unreadable("is too large a number", "correct it in the file")
         )
     if isinstance(value, str):
         return unreadable(value) or read_text(value)
+    if isinstance(value, date | time | timedelta):
+        return time_cell(value)
     if isinstance(value, list | tuple) and not any(isinstance(each, list | dict) for each in value):
         return tuple(cell for each in value if (cell := read_cell(each)) is not None)
     return Unreadable("is not a number, a text or a list of them", "give the value a column of its own in the file")
@@ -126,8 +151,10 @@ def split_cell(text: str) -> list[Fraction | str]:
 
 def name_text(value: object) -> str:
     """Gives a cell's text for use as a name. An unreadable cell gives its description, for a message."""
+    if value is None or isinstance(value, str):  # most cells, so they take the short way
+        return " ".join((value if value.isascii() else clean(value)).split()) if value else ""
     if isinstance(value, Unreadable):
-        return value.fault.removeprefix("is ")
+        return value.reading if isinstance(value.reading, str) else value.fault.removeprefix("is ")
     if isinstance(value, float) and (value.is_integer() or math.isnan(value)):
         value = None if math.isnan(value) else int(value)
     return "" if value is None else " ".join(clean(str(value)).split())

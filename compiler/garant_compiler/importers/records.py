@@ -6,9 +6,11 @@ A `Request` goes in. A format's reader gives a `RawNetwork`, and its assembly gi
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from functools import lru_cache
 from typing import NamedTuple
 
 from garant_compiler.importers.cells import Cell, Unreadable, clean, name_text, read_cell, unreadable
+from garant_compiler.importers.moments import DayOrder, day_order
 from garant_compiler.sources import limits
 from garant_dsl.source import name_key
 
@@ -53,6 +55,7 @@ def check_size(records: int, cells: int = 0) -> None:
             raise FileFault(f"its {what} are past the limit of {limit:,}", "keep only what the spec uses")
 
 
+@lru_cache(maxsize=4096)
 def column_key(name: str) -> str:
     """Gives the form in which the names of columns are compared, without regard to case or spare spaces."""
     return name_key(" ".join(clean(name).split())).casefold()
@@ -74,13 +77,23 @@ class Sheet:
     repeated: set[str] = field(default_factory=set)  # the keys that several columns share
     doubts: dict[str, FileFault] = field(default_factory=dict)  # warnings for a spec that reads these columns
     is_workbook: bool = False
+    _records: list["Record"] = field(default_factory=list, repr=False, compare=False)
+    _day_orders: dict[str, DayOrder] = field(default_factory=dict, repr=False, compare=False)
+
+    def day_order(self, key: str) -> DayOrder:
+        """What a column shows about which number is the day in its dates."""
+        if key not in self._day_orders:
+            self._day_orders[key] = day_order(record.cells.get(key) for record in self._records)
+        return self._day_orders[key]
 
     def fill(self, record: "Record", attributes: Iterable[tuple[str, object]]) -> None:
         """Reads attributes into a record's cells, and notes their columns. Of two with one name, the first counts."""
         seen = set()
+        self._records.append(record)
         for name, value in attributes:
             key = column_key(name)
-            self.columns.setdefault(key, clean(name))
+            if key not in self.columns:
+                self.columns[key] = clean(name)
             if key in seen:
                 self.repeated.add(key)
                 continue

@@ -27,6 +27,7 @@ FUNCTIONS: dict[str, Sort | None] = {
     **dict.fromkeys(("series", "parallel", "standby"), sorts.STRUCTURE),
     "zg": sorts.ZG,
     "rows": None,
+    "date": None,
     **dict.fromkeys(DISTRIBUTION_PARAMETERS),
     **dict.fromkeys(("uncertain", "observed", "chance", "percentile", "expected")),
 }

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from garant.core.notation import Notation
 from garant_compiler.compile import Compilation
-from garant_compiler.evaluate.values import Computed, Entity, Items, Quantity, Value, describe
+from garant_compiler.evaluate.values import Computed, Entity, Items, Moment, Quantity, Value, describe
 from garant_compiler.ir import shapes
 from garant_dsl import syntax
 from garant_dsl.diagnostics import did_you_mean, error, listing
@@ -81,6 +81,8 @@ def literal(value: Value) -> str | None:
     """Text that compiles to this value, or None if it has none."""
     if isinstance(value, bool):
         return "true" if value else "false"
+    if isinstance(value, Moment):
+        return f'date("{value}")'
     if isinstance(value, str):
         return '"' + value.replace('"', '""').replace("{", "{{").replace("}", "}}") + '"'
     if isinstance(value, Quantity):

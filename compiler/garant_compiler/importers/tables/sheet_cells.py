@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Iterator
+from datetime import date
 from itertools import product
 from typing import Any
 
-from garant_compiler.importers.cells import DeclaredText, Unreadable, error_cell, name_text
+from garant_compiler.importers.cells import DeclaredText, Unreadable, error_cell, name_text, time_cell
 from garant_compiler.importers.records import FileFault, check_size
 from garant_compiler.importers.tables.rows import Row, Table, without_empty
 from garant_compiler.importers.tables.sheet_markup import Area, Place, SheetMarkup
@@ -15,9 +16,9 @@ from garant_compiler.sources import limits
 _RECALCULATE = "recalculate the workbook (Ctrl+Alt+F9 in Excel, Ctrl+Shift+F9 in LibreOffice) and save it"
 _NO_RESULT = Unreadable("is a formula with no saved result", _RECALCULATE)
 _PLACEHOLDER = Unreadable("is a formula that was never calculated: its saved 0 is a placeholder", _RECALCULATE)
-_DATE = Unreadable(
-    "is a date or a time",
-    "a spreadsheet may have turned a number or a code into it: format the cell as text, and type it again",
+_TOO_EARLY = Unreadable(
+    "is a date before 1905, so it is likely to be a duration or a number in the format of a date",
+    "format a duration as `[h]:mm`, and a number as a number",
 )
 
 
@@ -27,7 +28,8 @@ def _value(cell: Any) -> object:
     if cell.data_type == "e":
         return error_cell(cell.value)
     if cell.data_type == "d":
-        return _DATE
+        # A spreadsheet counts days from 1900 or 1904, and shows 26 hours as 2:00 on one of its first days.
+        return _TOO_EARLY if isinstance(cell.value, date) and cell.value.year < 1905 else time_cell(cell.value)
     if isinstance(cell.value, str):
         # A workbook spells a character that XML cannot hold, such as a carriage return, as `_x000D_`.
         return DeclaredText(re.sub("_x([0-9A-Fa-f]{4})_", lambda escape: chr(int(escape[1], 16)), cell.value))
@@ -41,8 +43,20 @@ def _is_struck(cell: Any) -> bool:
         return False
 
 
-def read_rows(sheet: Any, most: int | None = None) -> list[Row]:
-    """Reads the values of an openpyxl sheet, or of its first `most` rows, without regard to merging or formulas."""
+def _has_false_percent(cell: Any) -> bool:
+    """Whether a number's format only writes `%` after it, and does not multiply it by 100."""
+    try:
+        form = cell.number_format if cell.data_type == "n" and cell.value is not None and cell.has_style else ""
+    except IndexError:
+        return False
+    return "%" in form and "%" not in re.sub(r'"[^"]*"|[\\_].', "", form)
+
+
+def read_rows(sheet: Any, most: int | None = None, doubts: dict[int, FileFault] | None = None) -> list[Row]:
+    """Reads the values of an openpyxl sheet, or of its first `most` rows, without regard to merging or formulas.
+
+    It adds to `doubts` a warning for each column that does not hold what it shows.
+    """
     sheet.reset_dimensions()  # some writers state them wrongly
     rows, count = [], 0
     for number, cells in enumerate(sheet.iter_rows(max_row=most), 1):
@@ -53,6 +67,11 @@ def read_rows(sheet: Any, most: int | None = None) -> list[Row]:
         if cells:
             marking = "struck out" if any(map(_is_struck, cells)) else ""
             rows.append(Row(f"sheet {sheet.title}, row {number}", list(map(_value, cells)), {}, number, marking))
+        for column, cell in enumerate(cells):
+            if doubts is not None and column not in doubts and _has_false_percent(cell):
+                message = f"a cell's format only adds the sign `%`, so it is read as {cell.value}, not {cell.value} %"
+                hint = "multiply it by `1 %` in the spec, and give it a plain format; or retype it as a percentage"
+                doubts[column] = FileFault(message, hint, rows[-1].where)
     return rows
 
 
@@ -140,8 +159,9 @@ class _Cells:
 
 def read_sheet(sheet: Any, markup: SheetMarkup, awaits_calculation: bool) -> Table:
     """Reads a whole openpyxl sheet as a table, with its formulas checked and its merged cells filled in."""
-    cells = _Cells(read_rows(sheet))
-    doubts = cells.check_formulas(markup, awaits_calculation)
+    doubts: dict[int, FileFault] = {}
+    cells = _Cells(read_rows(sheet, doubts=doubts))
+    doubts |= cells.check_formulas(markup, awaits_calculation)
     cells.spread_merged(markup.merged)
     rows = without_empty(
         row._replace(

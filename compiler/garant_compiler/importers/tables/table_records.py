@@ -1,6 +1,7 @@
 """Turns the rows of a table into nodes, links, demands or plain records."""
 
 from garant_compiler.importers.cells import is_true
+from garant_compiler.importers.moments import first_date_left_as_text
 from garant_compiler.importers.records import (
     Direction,
     FileFault,
@@ -131,6 +132,12 @@ class _RecordReader:
                 doubts.setdefault(
                     column, FileFault(message, f"if it is thousands, write `{text.replace('.', '')}`", where)
                 )
+            if (at := first_date_left_as_text(cells)) is not None:
+                message = (
+                    f"`{self._body[at].text(column)}` is text, so the dates beside it may have day and month swapped"
+                )
+                hint = "check them against their source, and import it again with the right order of day and month"
+                doubts.setdefault(column, FileFault(message, hint, self._body[at].where))
         self._network.warnings += [doubts[column] for column in self._ends if column in doubts]
         for name, column in reversed(self._names):  # of columns with one name, the first is read
             self._network.doubts.pop(column_key(name), None)
