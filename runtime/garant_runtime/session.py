@@ -5,6 +5,7 @@ from contextlib import suppress
 from functools import cached_property
 
 from garant_compiler import ir
+from garant_compiler.ir.parameters import AT_MEANS
 from garant_runtime.analyses.analysis import Analysis, Solved, SteadyQuestion
 from garant_runtime.analyses.batch import steady_states
 from garant_runtime.clauses.causes import Cause, main_causes
@@ -17,6 +18,7 @@ from garant_runtime.queries import Evaluator
 from garant_runtime.resources.bundle import Resources
 from garant_runtime.resources.watchdog import within
 from garant_runtime.solvers import refinement
+from garant_runtime.uncertainty.spreads import Spreads
 
 __all__ = ["Cause", "DiagramCache", "Judgement", "Refused", "Session", "Verdict", "Workings"]
 
@@ -38,7 +40,20 @@ class Session:
         self._compiled, self._binding, self.resources = model, binding, resources
         self._diagrams = diagrams or DiagramCache()
         self._opening: list[SteadyQuestion] = []  # the questions that `rebound` solves in batches
-        self._evaluator = Evaluator(lambda: Analysis(lambda: self.model, resources, self._diagrams, solved or {}))
+        self._evaluator = Evaluator(
+            lambda: Analysis(lambda: self.model, resources, self._diagrams, solved or {}), self._spread
+        )
+        self._kept_spreads: Spreads | None = None
+
+    @property
+    def _spreads(self) -> Spreads:
+        """They are dropped together with the analysis."""
+        if self._kept_spreads is None or self._kept_spreads.analysis is not self._evaluator.analysis:
+            self._kept_spreads = Spreads(self._evaluator, self._binding or AT_MEANS, self._diagrams)
+        return self._kept_spreads
+
+    def _spread(self, spread: ir.Spread) -> Outcome:
+        return self._spreads.outcome(spread)
 
     @cached_property
     def model(self) -> ir.Model:

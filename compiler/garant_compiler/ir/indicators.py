@@ -72,6 +72,7 @@ class Indicator(NamedTuple):
     form_of: str = ""  # the indicator whose name it is written with, if it is that one's form with arguments
     can_be_slow: bool = False  # `garant eval` computes it after the other usual indicators, in less of the time
     omit_if_zero: bool = False  # zero means that the spec has no data for it, so it is then shown only on request
+    reads_failure_data: bool = True  # if not, it is the same in every draw of the unknowns
 
     @property
     def key(self) -> str:
@@ -236,20 +237,33 @@ TABLE = (
         "Failures that it always survives: −1 if it is down, infinite if never",
         blame=Blame.SMALLEST_CUTS,
         larger_is_better=True,
+        reads_failure_data=False,
     ),
-    Indicator("system", "cost", NUMBER, "The sum of its items' costs", omit_if_zero=True),
+    Indicator("system", "cost", NUMBER, "The sum of its items' costs", omit_if_zero=True, reads_failure_data=False),
     Indicator("system", "spectrum", "spectrum", "Its states by the number of failed items; see below"),
     Indicator("system", "sensitivity", NUMBER, "ξ: the node count times the mean gain from one new link", _KIND),
     Indicator("system", "best_links", Listed(_NEW_LINK), "Pairs not yet linked, by gain in availability", _KIND),
-    Indicator("spectrum", "failed", Listed(NUMBER), "Y: the down states with 0, 1, … failed items"),
-    Indicator("spectrum", "z", Listed(PROBABILITY), "Z: the share of such states that are down"),
-    Indicator("spectrum", "z_fail", Listed(NUMBER), "Z*: the chance that one more failure brings it down"),
-    Indicator("spectrum", "z_repair", Listed(NUMBER), "Z**: the chance that one repair brings it up"),
+    Indicator(
+        "spectrum", "failed", Listed(NUMBER), "Y: the down states with 0, 1, … failed items", reads_failure_data=False
+    ),
+    Indicator(
+        "spectrum", "z", Listed(PROBABILITY), "Z: the share of such states that are down", reads_failure_data=False
+    ),
+    Indicator(
+        "spectrum",
+        "z_fail",
+        Listed(NUMBER),
+        "Z*: the chance that one more failure brings it down",
+        reads_failure_data=False,
+    ),
+    Indicator(
+        "spectrum", "z_repair", Listed(NUMBER), "Z**: the chance that one repair brings it up", reads_failure_data=False
+    ),
     Indicator("spectrum", "states", Listed(PROBABILITY), "P: the probability that so many items are down"),
     Indicator("spectrum", "mtbf", TIME, "MTBF from the Markov model, for identical items"),
     Indicator("spectrum", "mttr", TIME, "MTTR from the Markov model, for identical items"),
-    Indicator("zg", "redundancy_ratio", NUMBER, "m/(n + m)"),
-    Indicator("zg", "solutions", NUMBER, "N: the ways to choose n of the channels"),
+    Indicator("zg", "redundancy_ratio", NUMBER, "m/(n + m)", reads_failure_data=False),
+    Indicator("zg", "solutions", NUMBER, "N: the ways to choose n of the channels", reads_failure_data=False),
     Indicator(
         "zg",
         "channel_unavailability",
@@ -264,8 +278,16 @@ TABLE = (
     Indicator("zg", "estimated_gain", NUMBER, "The method's estimate n·q₁/q"),
     Indicator("zg", "best_m", NUMBER, "The number of spare channels with the largest gain"),
     Indicator("zg", "mission_gain", NUMBER, "Wq over a time t with no repair", _T),
-    Indicator("zg", "error", NUMBER, "σ₁: the method's index of the recovered signal's error"),
-    Indicator("zg", "accuracy_gain", NUMBER, "How many times smaller σ₁ is than the error of one solution"),
+    Indicator(
+        "zg", "error", NUMBER, "σ₁: the method's index of the recovered signal's error", reads_failure_data=False
+    ),
+    Indicator(
+        "zg",
+        "accuracy_gain",
+        NUMBER,
+        "How many times smaller σ₁ is than the error of one solution",
+        reads_failure_data=False,
+    ),
     Indicator("zg", "forecast", "forecast", "An approximation of the gain against m; see below", _FIT),
     Indicator("forecast", "exponent", NUMBER, "The fitted x"),
     Indicator("forecast", "spread", NUMBER, "The root mean square error over the fitted points"),
@@ -276,24 +298,63 @@ TABLE = (
     Indicator("forecast", "variation", NUMBER, "The spread over W", _M),
     Indicator("forecast", "recurrent", NUMBER, "The gain by the three- or four-step recurrence", _RECURRENCE),
     Indicator("topology", "pair_availability", Listed(Listed(PROBABILITY)), "The availability of each pair of nodes"),
-    Indicator("topology", "reserve", NUMBER, "The smallest tolerance among its links and nodes"),
-    Indicator("topology", "cost", NUMBER, "The sum of its items' costs", omit_if_zero=True),
-    Indicator("traffic", "total", NUMBER, "γ: the sum of the demands", shape_for=_in_units_of_the_traffic),
-    Indicator("traffic", "mean_hops", NUMBER, "h: the fewest hops of a demand, averaged by amount"),
-    Indicator("traffic", "delay", TIME, "T: the mean delay of a packet; infinite if the traffic does not fit"),
-    Indicator("traffic", "delay_bound", TIME, "The analytic lower bound on T"),
-    Indicator("traffic", "level", NUMBER, "The largest multiple of the matrix that the network carries"),
-    Indicator("traffic", "level_bound", NUMBER, "The analytic upper bound on the level"),
-    Indicator("traffic", "throughput", NUMBER, "The level times the total", shape_for=_in_units_of_the_traffic),
+    Indicator(
+        "topology", "reserve", NUMBER, "The smallest tolerance among its links and nodes", reads_failure_data=False
+    ),
+    Indicator("topology", "cost", NUMBER, "The sum of its items' costs", omit_if_zero=True, reads_failure_data=False),
+    Indicator(
+        "traffic",
+        "total",
+        NUMBER,
+        "γ: the sum of the demands",
+        shape_for=_in_units_of_the_traffic,
+        reads_failure_data=False,
+    ),
+    Indicator(
+        "traffic", "mean_hops", NUMBER, "h: the fewest hops of a demand, averaged by amount", reads_failure_data=False
+    ),
+    Indicator(
+        "traffic",
+        "delay",
+        TIME,
+        "T: the mean delay of a packet; infinite if the traffic does not fit",
+        reads_failure_data=False,
+    ),
+    Indicator("traffic", "delay_bound", TIME, "The analytic lower bound on T", reads_failure_data=False),
+    Indicator(
+        "traffic",
+        "level",
+        NUMBER,
+        "The largest multiple of the matrix that the network carries",
+        reads_failure_data=False,
+    ),
+    Indicator("traffic", "level_bound", NUMBER, "The analytic upper bound on the level", reads_failure_data=False),
+    Indicator(
+        "traffic",
+        "throughput",
+        NUMBER,
+        "The level times the total",
+        shape_for=_in_units_of_the_traffic,
+        reads_failure_data=False,
+    ),
     Indicator(
         "traffic",
         "throughput_bound",
         NUMBER,
         "The analytic upper bound on the throughput",
         shape_for=_in_units_of_the_traffic,
+        reads_failure_data=False,
     ),
-    Indicator("traffic", "max_utilisation", NUMBER, "The largest flow over capacity of any link, one way"),
-    Indicator("traffic", "utilisation", Listed(_ARC), "Each link's, each way, the highest first"),
+    Indicator(
+        "traffic",
+        "max_utilisation",
+        NUMBER,
+        "The largest flow over capacity of any link, one way",
+        reads_failure_data=False,
+    ),
+    Indicator(
+        "traffic", "utilisation", Listed(_ARC), "Each link's, each way, the highest first", reads_failure_data=False
+    ),
     Indicator("traffic", "stability", NUMBER, "F: pair availabilities, weighted 2, 1 or ½ by demand"),
     Indicator("traffic", "relative_stability", PROBABILITY, "F over the sum of the weights"),
     Indicator("traffic", "delivered", PROBABILITY, "The mean share of the demand that has a path"),

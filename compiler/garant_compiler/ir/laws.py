@@ -97,6 +97,11 @@ def _ages() -> Declined:
     )
 
 
+def _as_float(share: Fraction | float) -> float:
+    """Rounds a fraction, and leaves the array of a batch as it is."""
+    return float(share) if isinstance(share, Fraction) else share
+
+
 def _two_states_at(t: float, failure: float, repair: float) -> tuple[float, float]:
     total = failure + repair
     return (repair + failure * math.exp(-total * t)) / total, -failure * math.expm1(-total * t) / total
@@ -146,8 +151,8 @@ class FixedProbability(_WithSteadyState):
         raise _has_no_rate()
 
     def share(self, fraction: Fraction | float) -> Self:
-        up = self.availability + self.unavailability * float(1 - fraction)
-        return self.model_copy(update={"availability": up, "unavailability": self.unavailability * float(fraction)})
+        up = self.availability + self.unavailability * _as_float(1 - fraction)
+        return self.model_copy(update={"availability": up, "unavailability": self.unavailability * _as_float(fraction)})
 
 
 class Repairable(_WithSteadyState):
@@ -177,7 +182,7 @@ class Repairable(_WithSteadyState):
         return 1 / (self.failure_rate or 1)
 
     def share(self, fraction: Fraction | float) -> Self:
-        rate = self.failure_rate * float(fraction)
+        rate = self.failure_rate * _as_float(fraction)
         up, down = (each / (rate + self.repair_rate) for each in (self.repair_rate, rate))
         return self.model_copy(update={"failure_rate": rate, "availability": up, "unavailability": down})
 
@@ -287,13 +292,13 @@ class NeverFails(FailureLaw):
 Law = FixedProbability | Repairable | Unrepaired | Weibull | NeverFails
 
 
-def stated_figures(name: str, value: Any) -> dict[str, Any]:
-    """The figures that one property of a kind gives. A fraction stays exact, so that 1 − A keeps its digits."""
+def stated_figures(name: str, value: Any, complement: Any = None) -> dict[str, Any]:
+    """The figures that one property of a kind gives. 1 − A keeps its digits if A is a fraction, or has `complement`."""
     match name:
         case "mtbf" | "mttr":
             return {"failure_rate" if name == "mtbf" else "repair_rate": 1 / value}
         case "availability" | "unavailability":
-            return {"availability": 1 - value, "unavailability": 1 - value} | {name: value}
+            return dict.fromkeys(STEADY, 1 - value if complement is None else complement) | {name: value}
     return {name: value}
 
 

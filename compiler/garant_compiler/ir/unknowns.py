@@ -15,6 +15,7 @@ from garant_compiler.ir.shapes import Numeric
 from garant_dsl.source import Span
 
 Family = Literal["exponential", "uniform", "gamma", "weibull", "lognormal"]
+KINKS = ("if", "min", "max")  # the operators that are not smooth
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +38,7 @@ class Uncertain(Constant):
     source: Unchecked[Unknown | Operation]  # the operands of an operation are constants, some of them uncertain
     unknowns: Unchecked[tuple[Unknown, ...]]
     key: bytes  # equal for equal formulas, wherever they are written
+    has_kinks: bool
 
     def __hash__(self) -> int:
         return hash(self.key)
@@ -58,6 +60,10 @@ def uncertain(rounded: Constant, at_means: Fraction | float | bool, source: Unkn
         at_means=at_means,
         source=source,
         unknowns=tuple(unknowns),
+        has_kinks=isinstance(source, Operation)
+        and (
+            source.operator in KINKS or any(isinstance(part, Uncertain) and part.has_kinks for part in source.operands)
+        ),
         key=hashlib.blake2b(text.encode(), digest_size=16).digest(),
     )
 

@@ -11,6 +11,7 @@ from typing import Any
 
 from garant.core.run import Run
 from garant.output.terminal import notify, show_progress
+from garant.workers.process_map import ProcessMap
 from garant_runtime.resources.budget import Budget
 from garant_runtime.resources.bundle import Resources
 from garant_runtime.resources.cancellation import CTRL_C
@@ -23,6 +24,7 @@ def resources_of(options: Namespace) -> Resources:
     """Makes the budget, the workers and the progress line that the options ask for."""
     budget = Budget(options.budget, int(options.memory))
     workers = Workers(options.jobs) if options.jobs else Workers()
+    workers.processes = ProcessMap(workers.jobs, budget)
     if options.scheduler:
         from garant.workers.cluster import Cluster
 

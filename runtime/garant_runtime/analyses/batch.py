@@ -1,20 +1,20 @@
-"""The steady state for many values of a model's parameters, in one pass over its modules."""
+"""The steady state for many values of a model's parameters or unknowns, in one pass over its modules."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
 
 from garant_compiler import ir
 from garant_compiler.ir.laws import FailureLaw, complete_figures, stated_figures
-from garant_compiler.ir.parameters import AT_MEANS, Term
+from garant_compiler.ir.parameters import AT_MEANS, Term, uncertain_figures
 from garant_runtime.analyses.analysis import SteadyQuestion
 from garant_runtime.analyses.steady_state import InSteadyState
 from garant_runtime.circuit.parts import UP
 from garant_runtime.numbers import up_down
-from garant_runtime.numbers.arrays import Floats
 from garant_runtime.numbers.estimates import TINY, Estimate
-from garant_runtime.numbers.ratios import Ratios, as_floats, column
+from garant_runtime.numbers.ratios import as_floats, column
 from garant_runtime.numbers.up_down import UpDown
 from garant_runtime.planner import Planner
 from garant_runtime.solvers.engine import Engine
@@ -22,41 +22,63 @@ from garant_runtime.solvers.engine import Engine
 _BYTES_PER_FIGURE = 100  # for one wire and one binding
 
 
-class _InSteadyStates(InSteadyState):
-    """The steady state under each of several bindings. Every figure is an array, with an entry for each."""
+# The fields of a failure law that one property gives, with an entry for each point or one for them all.
+Stated = Callable[[str, Term], dict[str, Any]]
 
-    def __init__(self, engine: Engine, with_frequency: bool, bindings: Sequence[ir.Binding]) -> None:
+
+class _InSteadyStates(InSteadyState):
+    """The steady state at each of several points. Every figure is an array, with an entry for each."""
+
+    def __init__(self, engine: Engine, with_frequency: bool, count: int, stated: Stated) -> None:
         super().__init__(engine, with_frequency)
-        self._bindings = bindings
-        self._stated: dict[tuple[str, Term], dict[str, Ratios | Floats]] = {}
+        self._count, self._stated = count, stated
 
     def certain(self, is_up: bool) -> UpDown[Any]:
-        return UpDown(*(np.full(len(self._bindings), figure) for figure in super().certain(is_up)))
+        return UpDown(*(np.full(self._count, figure) for figure in super().certain(is_up)))
 
     def _of_kind(self, kind: ir.Kind) -> UpDown[Any]:
-        """A figure that no parameter reaches is repeated for each binding."""
-        figures = np.empty((3, len(self._bindings)))
+        """A figure that is the same at all points is repeated for each."""
+        figures = np.empty((3, self._count))
         figures[0], figures[1], figures[2] = self._by_law(self._law(kind))
         return UpDown(*figures)
 
     def _law(self, kind: ir.Kind) -> FailureLaw:
-        """As `Kind.rebound`, with arrays for its fields. The bindings have checked their ranges."""
+        """As `Kind.rebound`, with arrays for its fields. The caller has checked their ranges."""
         if kind.stated is None:
             return kind.law
         if kind.share_of:
-            return self._law(kind.share_of[1]).share(kind.share_of[0])
+            return self._law(kind.share_of[1]).share(self._share(kind))
         law, figures = complete_figures(
-            {name: value for each in kind.stated for name, value in self._figures(*each).items()}
+            {name: value for each in kind.stated for name, value in self._stated(*each).items()}
         )
         arrays: dict[str, Any] = {name: as_floats(value) for name, value in figures.items()}
         return law.model_construct(**arrays)
 
-    def _figures(self, name: str, term: Term) -> dict[str, Ratios | Floats]:
-        if not isinstance(term, ir.Variable):
-            return stated_figures(name, column([AT_MEANS.value(term)]))
-        if (name, term) not in self._stated:
-            self._stated[name, term] = stated_figures(name, column([each.value(term) for each in self._bindings]))
-        return self._stated[name, term]
+    def _share(self, kind: ir.Kind) -> Any:
+        """The share of the failures that a kind has under a common cause."""
+        assert kind.stated and kind.share_of
+        if not (figures := uncertain_figures(kind.stated)):
+            return kind.share_of[0]
+        (beta,) = self._stated(*figures[0]).values()
+        return as_floats(beta if kind.is_common_cause else 1 - beta)
+
+
+def steady_planner(engine: Engine, with_frequency: bool, count: int, stated: Stated) -> Planner:
+    """A planner whose exact results are arrays, with an entry for each of `count` sets of failure data."""
+    return Planner(engine, _InSteadyStates(engine, with_frequency, count, stated))
+
+
+def _stated_in(bindings: Sequence[ir.Binding]) -> Stated:
+    @cache
+    def variable(name: str, term: ir.Variable) -> dict[str, Any]:
+        return stated_figures(name, column([each.value(term) for each in bindings]))
+
+    def stated(name: str, term: Term) -> dict[str, Any]:
+        if isinstance(term, ir.Variable):
+            return variable(name, term)
+        return stated_figures(name, column([AT_MEANS.value(term)]))
+
+    return stated
 
 
 def steady_states(
@@ -71,7 +93,8 @@ def steady_states(
     answers: list[dict[SteadyQuestion, UpDown[Estimate]]] = [{} for _ in bindings]
     for first in range(0, len(bindings), at_once):
         some = slice(first, first + at_once)
-        planners = [Planner(engine, _InSteadyStates(engine, wanted, bindings[some])) for wanted in (False, True)]
+        stated = _stated_in(bindings[some])
+        planners = [steady_planner(engine, wanted, len(bindings[some]), stated) for wanted in (False, True)]
         for at, ((gate, with_frequency), root) in enumerate(zip(questions, roots, strict=True)):
             if root <= UP:
                 break  # a constant has no figures to batch

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Hashable, Iterable, Iterator
 from contextlib import contextmanager
+from copy import copy
 from dataclasses import replace
 
 import numpy as np
@@ -43,6 +44,12 @@ class DiagramCache:
     @property
     def budget(self) -> Budget:
         return self.resources.budget
+
+    def remembering_refusals(self) -> "DiagramCache":
+        """A cache with the same diagrams, for a long series of sessions on one structure."""
+        other = copy(self)
+        other.refused = {} if self.refused is None else self.refused
+        return other
 
     @contextmanager
     def limited_to(self, states: float) -> Iterator[None]:

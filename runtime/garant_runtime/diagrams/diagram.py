@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from garant_runtime.numbers.arrays import Floats, Ints, Words
 from garant_runtime.numbers.up_down import UpDown
 from garant_runtime.resources.budget import Budget
 from garant_runtime.resources.jit import Kernel, helper
+from garant_runtime.resources.workers import in_threads
 
 FIRST_NODE = 2  # the nodes before it are DOWN and UP
 NO_VARIABLE = -1  # of a level whose element cannot fail. As an index, it picks a value appended for such levels.
@@ -19,6 +21,7 @@ NO_VARIABLE = -1  # of a level whose element cannot fail. As an index, it picks 
 _ROUNDING = 2.0**-52
 _FREQUENCY_ERROR = 1e-11
 _BATCH_BYTES = 16 * 2**20
+_WORTH_THREADS = 10**6  # steps
 
 # What a backward pass keeps for a node: A, U, the failure frequency Σ Birnbaum·ν, and the size of what that subtracted.
 _A, _U, _FLOW, _SUBTRACTED = range(_FIGURES := 4)
@@ -80,17 +83,24 @@ class Diagram:
             flow = self._crossings(p, q, nu, budget)
         return UpDown(float(up), float(down), float(flow))
 
-    def solve_batch(self, inputs: UpDown[Floats], budget: Budget) -> UpDown[Floats]:
+    def solve_batch(self, inputs: UpDown[Floats], budget: Budget, threads: int = 1) -> UpDown[Floats]:
         """As `solve`, for arrays with a column for each vector of a batch. The results agree to the last bit."""
         p, q, nu = self.by_level(inputs.up, 1), self.by_level(inputs.down, 0), self.by_level(inputs.frequency, 0)
         count = p.shape[1]
         at_once = int(min(max(_BATCH_BYTES // (8 * _FIGURES * self._ring), 1), 256))
         found = np.empty((_FIGURES, count))
-        for first in range(0, count, at_once):
+
+        def solve_from(first: int) -> None:
             budget.check_time()
             columns = [np.ascontiguousarray(each[:, first : first + at_once]) for each in (p, q, nu)]
             backward = _backward_batch.ready(budget, 2 * self.steps * columns[0].shape[1])
             found[:, first : first + at_once] = backward(self.starts, self.children, self.root, self._ring, *columns)
+
+        solve_from(0)  # alone, since it may have to load the kernel
+        is_worth_threads = self.steps * count > _WORTH_THREADS
+        in_threads(
+            [partial(solve_from, at) for at in range(at_once, count, at_once)], threads if is_worth_threads else 1
+        )
         for at in np.flatnonzero(nu.any(axis=0) & self._loses_digits(found[_FLOW], found[_SUBTRACTED])):
             found[_FLOW, at] = self._crossings(p[:, at], q[:, at], nu[:, at], budget)
         return UpDown(found[_A], found[_U], found[_FLOW])

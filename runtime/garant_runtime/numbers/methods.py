@@ -12,6 +12,7 @@ class Method(StrEnum):
     STATE_SEARCH = "state search"
     NARROWER_NETWORKS = "narrower networks"
     SAMPLING = "rare-event sampling"
+    DRAWS = "sampling of the unknowns"
     QUADRATURE = "numerical integration"
     NUMERICAL_SEARCH = "numerical search"
     OPTIMAL_ROUTING = "optimal routing"

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 R = TypeVar("R")
+Map = Callable[[Callable[[Any], Any], Sequence[Any]], list[Any]]  # it keeps the order of the arguments
 
 
 def usable_cores() -> int:
@@ -15,10 +16,11 @@ def usable_cores() -> int:
 
 @dataclass
 class Workers:
-    """`cluster` maps a picklable function over arguments on other machines, keeping their order."""
+    """`cluster` and `processes` map a picklable function over arguments, on other machines and on this one's cores."""
 
     jobs: int = field(default_factory=lambda: min(usable_cores(), 16))
-    cluster: Callable[[Callable[[Any], Any], Sequence[Any]], list[Any]] | None = None
+    cluster: Map | None = None
+    processes: Map | None = None
 
 
 def in_threads(jobs: Sequence[Callable[[], R]], threads: int | None = None) -> list[R]:

@@ -68,7 +68,8 @@ class DiagramSolver:
         figures = np.array(list(zip(*inputs, strict=True)) or [(), (), ()], np.float64)
         diagram, budget = problem.engine.diagrams.of(module), problem.engine.budget
         if figures.ndim == 3:
-            return diagram.solve_batch(UpDown(*figures), budget)  # type: ignore[return-value]
+            threads = problem.engine.resources.workers.jobs
+            return diagram.solve_batch(UpDown(*figures), budget, threads)  # type: ignore[return-value]
         found = diagram.solve(UpDown(*figures), budget)
         # What is left of a network may have no element that can fail.
         return found if inputs else problem.conditions.certain(found.up == 1)

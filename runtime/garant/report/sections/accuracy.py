@@ -28,6 +28,11 @@ def _explanation(t: Language, method: Method) -> tuple[int, str]:
     match method:
         case Method.FORECAST:
             return 1, t("The value of an approximating formula. The true gain stands beside it.")
+        case Method.DRAWS:
+            return 0, t(
+                "The unknowns are drawn many times from their distributions, and the model is solved for each draw. "
+                "The interval holds the true value with a confidence of 99 %."
+            )
         case Method.MARKOV_CHAIN:
             return 2, t(
                 "The states and their transition rates are solved as a linear system. Where not all states fit, "

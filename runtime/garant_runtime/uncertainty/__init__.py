@@ -1,0 +1,1 @@
+"""`chance`, `percentile` and `expected`: what the spread of a spec's unknowns does to its results."""

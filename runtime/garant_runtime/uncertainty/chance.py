@@ -1,0 +1,33 @@
+"""The chance that a condition holds, by counting draws."""
+
+import numpy as np
+
+from garant_runtime.numbers.arrays import Floats
+from garant_runtime.numbers.estimates import Estimate, probability
+from garant_runtime.uncertainty.looks import Corrected, Interval, Looks, cheap_draws, least_share, most_share, narrowest
+from garant_runtime.uncertainty.scores import Stream
+
+
+class Chance(Looks):
+    """A draw that its bounds leave undecided counts against the lower bound, and for the upper one."""
+
+    def look(self, count: int) -> Interval:
+        surely, possibly = self.sample.first(count)
+        stand_in = self.sample.stand_in(count)
+        risk = self.risk / 4 if stand_in else self.risk
+        least, most = int(surely.sum()), int(possibly.sum())
+        plain = Interval((least + most) / 2 / count, least_share(least, count, risk), most_share(most, count, risk))
+        if stand_in is None:
+            return plain
+        cheap, guesses = stand_in.cheap(cheap_draws(count)), stand_in.in_stream(Stream.SAMPLE, 0, count)
+
+        def corrected(real: Floats) -> Corrected:
+            gained, lost = np.count_nonzero(real > guesses), np.count_nonzero(real < guesses)
+            return Corrected(int(cheap.sum()), len(cheap), gained, lost, count)
+
+        lower, upper = corrected(surely), corrected(possibly)
+        better = Interval((lower.share + upper.share) / 2, lower.least(3 * risk), upper.most(3 * risk))
+        return narrowest(*sorted((better, plain), key=lambda each: float(each.high - each.low)))
+
+    def as_estimate(self) -> Estimate:
+        return probability(self.sampled(self.interval), self.sampled(self.interval.complement))

@@ -1,0 +1,211 @@
+"""Evaluates queries for draws of the unknowns: in batches where their solvers allow it, and otherwise one by one."""
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from garant_compiler import ir
+from garant_compiler.ir.depth import deep_stack
+from garant_compiler.ir.laws import stated_figures
+from garant_compiler.ir.parameters import Term, is_ordinary
+from garant_runtime.analyses.analysis import Analysis
+from garant_runtime.analyses.batch import steady_planner
+from garant_runtime.circuit.parts import UP
+from garant_runtime.diagrams.cache import DiagramCache
+from garant_runtime.numbers.arrays import Floats
+from garant_runtime.numbers.estimates import Estimate, derived, exact
+from garant_runtime.numbers.outcomes import Outcome
+from garant_runtime.numbers.refusals import Refusal
+from garant_runtime.queries import Evaluator, Parts
+from garant_runtime.resources.bundle import Resources
+from garant_runtime.solvers.refinement import until_decided
+from garant_runtime.uncertainty.columns import Column, NotForColumns
+from garant_runtime.uncertainty.dependence import Dependence
+from garant_runtime.uncertainty.figures import PROBABILITIES, DrawnFigures
+
+_STEPS_FOR_A_DRAW = 8  # of each refiner. They are counted, so that a draw gives the same bounds on every machine.
+_WITH_FREQUENCY = ("system.failure_frequency", "system.mtbf", "system.mttr")
+_STEADY = ("system.availability", "system.unavailability", "system.downtime", *_WITH_FREQUENCY)
+
+
+class Question(NamedTuple):
+    """All that a draw needs, in a form that can be sent to another process."""
+
+    model: ir.Model
+    binding: ir.Binding
+    queries: tuple[ir.Query, ...]  # the first is what is asked; the others are parts of it, and may have no value
+    fixed: tuple[tuple[ir.Query, Outcome], ...]  # the parts that are the same in every draw
+
+
+class Drawn(NamedTuple):
+    """Bounds by query and by draw. They are those of the complement where `Drawer.is_flipped` says so."""
+
+    low: Floats
+    high: Floats
+    evidence: Estimate  # holds no number: only the methods, remarks and certainty of all the draws
+
+
+def with_evidence_of(*sources: Estimate) -> Estimate:
+    return replace(derived(0, 0, 1, *sources), refiners=frozenset())
+
+
+class Drawer:
+    """It has an analysis of its own, so that its results do not depend, to the last bit, on what was asked before."""
+
+    def __init__(self, question: Question, resources: Resources, diagrams: DiagramCache) -> None:
+        self.question, self.resources, self._diagrams = question, resources, diagrams.remembering_refusals()
+        self.dependence = Dependence(question.model, question.queries)
+        self._fixed: Parts = {id(query): outcome for query, outcome in question.fixed}
+        self._at_means = self._evaluator(question.model, self._fixed, resources)
+        self.analysis = self._at_means.analysis
+        self.at_means = self._outcomes(self._at_means, steps=0)
+        self.is_flipped = [bool(each.complement and each.value > 0.5) for each in self.at_means]
+        self._evidence = with_evidence_of(self.at_means[0])
+        self.is_batched = self._can_batch()
+
+    def _evaluator(self, model: ir.Model, known: Parts, resources: Resources) -> Evaluator:
+        return Evaluator(lambda: Analysis(lambda: model, resources, self._diagrams, {}), known=known)
+
+    def _outcomes(self, evaluator: Evaluator, steps: int) -> list[Estimate]:
+        asked, *others = self.question.queries
+        first = evaluator.analysis.refinement.narrow(
+            evaluator.current(asked), lambda: evaluator.current(asked), until_decided, steps
+        )
+        assert isinstance(first, Estimate)
+        if steps and first.refiners:
+            self.resources.budget.check_time()  # bounds that the clock has cut would differ from run to run
+        return [first, *(_number_or_nan(evaluator, each) for each in others)]
+
+    @property
+    def keeps_its_circuit(self) -> bool:
+        """Whether the circuit at the means serves every draw. An item that cannot fail there is not in it."""
+        return all(
+            0 < term.at_means < 1 if name in PROBABILITIES else is_ordinary(name, term.at_means)
+            for name, term in self.dependence.figures
+        )
+
+    def _can_batch(self) -> bool:
+        """Whether all its solvers take batches, and a batch of one draw gives what they give alone."""
+        measures, opening = self.dependence.measures, self.analysis.opening
+        if not all(each.indicator in _STEADY and _steady_question(each) in opening for each in measures):
+            return False
+        if not self.keeps_its_circuit:
+            return False
+        centre = np.zeros((len(self.dependence.unknowns), 1))
+        try:
+            batched, alone = self._in_a_batch(centre), self._one_by_one(centre, 0)
+        except (NotForColumns, Refusal):
+            return False
+        return bool(np.allclose(batched.low, alone.low, rtol=1e-6, atol=0, equal_nan=True))
+
+    def draw(self, scores: Floats, first: int = 0) -> Drawn:
+        """`scores` has a row for each unknown, and a column for each draw. `first` is the number of the first draw."""
+        self.resources.budget.check_time()
+        with deep_stack():
+            if self.is_batched and not np.isnan((drawn := self._in_a_batch(scores)).low[0]).any():
+                return drawn
+            return self._one_by_one(scores, first)  # which also says why a draw has no value
+
+    def fixed_columns(self, with_bounds_too: bool = False) -> dict[int, Column]:
+        """The values of the numbers that are the same in every draw, by the identity of their queries."""
+        return {
+            id(query): Column(np.float64(found.value), found.complement and found.complement.value)
+            for query, found in self.question.fixed
+            if isinstance(found, Estimate) and (with_bounds_too or found.certainty == "exact")
+            if not isinstance(found.value, int) or abs(found.value) < 1e308
+        }
+
+    def _in_a_batch(self, scores: Floats) -> Drawn:
+        figures = DrawnFigures(self.dependence, scores)
+        figures.known |= self.fixed_columns()
+        self._solve_measures(figures)
+        found = np.empty((len(self.question.queries), figures.count))
+        for row, query, is_flipped in zip(found, self.question.queries, self.is_flipped, strict=True):
+            value, complement = figures.columns.of(query)
+            row[:] = value if not is_flipped else 1 - value if complement is None else complement
+        return Drawn(found, found, replace(self._evidence, remarks=self._evidence.remarks | figures.remarks))
+
+    def _solve_measures(self, figures: DrawnFigures) -> None:
+        """Gives each indicator its column, with one pass over each diagram."""
+
+        def stated(name: str, term: Term) -> dict[str, Floats]:
+            if not isinstance(term, ir.Uncertain):
+                found = stated_figures(name, self.question.binding.value(term))
+                return {field: np.array([float(figure)]) for field, figure in found.items()}
+            value, complement = figures.figures[name, term]
+            return stated_figures(name, value, complement)
+
+        if not self.dependence.measures:
+            return
+        engine = self.analysis.engine
+        planners = [steady_planner(engine, wanted, figures.count, stated) for wanted in (False, True)]
+        for measure in self.dependence.measures:
+            gate, with_frequency = _steady_question(measure)
+            planner, root = planners[with_frequency], engine.structure.wire(gate)
+            with np.errstate(all="ignore"):
+                found = planner.solve_exactly(root) if root > UP else planner.conditions.certain(root == UP)
+                figures.known[id(measure)] = _steady_indicator(measure.indicator, *found)
+
+    def evaluator_for(self, figures: DrawnFigures, at: int, number: int) -> Evaluator:
+        """The evaluator of the model as it is in one draw. Inner sampling has other random numbers in each draw."""
+        known = dict(self._fixed)
+        for query in self.dependence.numbers:
+            value, complement = (None if each is None else float(each[at]) for each in figures.columns.of(query))
+            assert value is not None
+            is_truth, is_probability = isinstance(query.value, bool), complement is not None and 0 <= value <= 1
+            known[id(query)] = exact(bool(value)) if is_truth and value == value else exact(value)
+            if complement is not None and is_probability:
+                known[id(query)] = replace(exact(value), complement=exact(complement))
+        model = self.question.model
+        if figures.figures:
+            model = model.rebound(self.question.binding.with_draw(figures.of_draw(at)))
+        return self._evaluator(model, known, replace(self.resources, seed=self.resources.seed + (number << 32)))
+
+    def _one_by_one(self, scores: Floats, first: int) -> Drawn:
+        figures, budget = DrawnFigures(self.dependence, scores), self.resources.budget
+        low, high = np.empty((2, len(self.question.queries), figures.count))
+        evidence, kept = replace(self._evidence, remarks=frozenset(figures.remarks)), budget.kept
+        try:
+            for at in range(figures.count):
+                budget.check_time()
+                found = self._outcomes(self.evaluator_for(figures, at, first + at), _STEPS_FOR_A_DRAW)
+                if found[0].value != found[0].value:
+                    raise Refusal("some draws of the unknowns leave it with no value", "guard it with `if`")
+                evidence = with_evidence_of(evidence, found[0])
+                for row, (number, is_flipped) in enumerate(zip(found, self.is_flipped, strict=True)):
+                    low[row, at], high[row, at] = _bounds(number, is_flipped)
+        finally:
+            budget.kept = kept  # each draw's solvers have been dropped
+        return Drawn(low, high, evidence)
+
+
+def _steady_question(measure: ir.Measure) -> tuple[int, bool]:
+    return measure.subject, measure.indicator in _WITH_FREQUENCY
+
+
+def _steady_indicator(key: str, up: Floats | float, down: Floats | float, frequency: Floats | float) -> Column:
+    match key:
+        case "system.availability":
+            return Column(up, down)
+        case "system.unavailability" | "system.downtime":
+            return Column(down, up)
+        case "system.failure_frequency":
+            return Column(frequency)
+    share = up if key == "system.mtbf" else down
+    return Column(np.where(share == 0, 0.0, np.divide(share, frequency)))
+
+
+def _number_or_nan(evaluator: Evaluator, query: ir.Query) -> Estimate:
+    with suppress(Refusal):
+        if isinstance(found := evaluator.current(query), Estimate):
+            return found
+    return exact(math.nan)
+
+
+def _bounds(number: Estimate, of_complement: bool) -> tuple[float, float]:
+    if not of_complement:
+        return number.low, number.high
+    return (number.complement.low, number.complement.high) if number.complement else (1 - number.high, 1 - number.low)

@@ -1,0 +1,68 @@
+"""The failure data of a batch of draws, each within the range that its property allows."""
+
+from fractions import Fraction
+
+import numpy as np
+
+from garant_compiler import ir
+from garant_compiler.ir.parameters import Real, UncertainFigure
+from garant_runtime.numbers.arrays import Floats
+from garant_runtime.numbers.refusals import Refusal
+from garant_runtime.numbers.remarks import Remark
+from garant_runtime.uncertainty.columns import Column, Columns
+from garant_runtime.uncertainty.dependence import Dependence
+from garant_runtime.uncertainty.scores import values_at
+
+_STEADY = ("availability", "unavailability")
+PROBABILITIES = (*_STEADY, "common_cause", "dormancy", "switch", "failure_probability", "bit_error_rate", "adaptation")
+# A rate is kept this far from 0 and from infinity, and a steady state from 0 and 1, so that each law stays defined.
+_EDGE = 1e-100
+_SHAPES = {"shape": (0.05, 1000), "sigma": (0.0001, 50)}
+_FARTHEST_SCORE = 6  # a draw beyond it has a chance of 1e-9, and is not worth a remark
+
+
+def _names(term: ir.Uncertain) -> str:
+    return ", ".join(each.name for each in term.unknowns)
+
+
+class DrawnFigures:
+    """`scores` has a row for each of the unknowns in `dependence`, and a column for each draw."""
+
+    def __init__(self, dependence: Dependence, scores: Floats) -> None:
+        self.count = scores.shape[1]
+        self.known: dict[int, Column] = {}
+        drawn = {each: values_at(each, row) for each, row in zip(dependence.unknowns, scores, strict=True)}
+        self.columns = Columns(self.known, drawn)
+        self.remarks: set[Remark] = set()
+        self._is_plausible = np.abs(scores).max(axis=0, initial=0) <= _FARTHEST_SCORE
+        self.figures = {figure: self._in_range(*figure) for figure in dependence.figures}
+
+    def _in_range(self, name: str, term: ir.Uncertain) -> Column:
+        value, complement = self.columns.of(term)
+        if name in PROBABILITIES and not np.isnan(value).any():
+            return self._probability(name, term, value, 1 - value if complement is None else complement)
+        least, most = _SHAPES.get(name, (0, np.inf))
+        if not ((value >= least) & (value <= most)).all():
+            raise Refusal(
+                "some draws of `{unknowns}` give `{name}` a value that it cannot have, such as a negative one",
+                "give the unknown a distribution that keeps the figure in its range, or bound the figure with `max`",
+                unknowns=_names(term),
+                name=name,
+            )
+        return Column(np.clip(value, _EDGE, 1 / _EDGE))
+
+    def _probability(self, name: str, term: ir.Uncertain, value: Floats, complement: Floats) -> Column:
+        fields = ("name", name), ("unknowns", _names(term))
+        if (self._is_plausible & (complement < 0)).any():
+            self.remarks.add(Remark("some draws of `{unknowns}` put `{name}` above 1, and it is taken as 1", fields))
+        if (self._is_plausible & (value < 0)).any():
+            self.remarks.add(Remark("some draws of `{unknowns}` put `{name}` below 0, and it is taken as 0", fields))
+        least = _EDGE if name in _STEADY else 0
+        return Column(np.clip(value, least, 1), np.clip(complement, least, 1))
+
+    def of_draw(self, at: int) -> dict[UncertainFigure, Real]:
+        """The figures of one draw. A probability near 1 is a fraction, so that its complement keeps its digits."""
+        return {
+            figure: float(value[at]) if complement is None or value[at] < 0.5 else 1 - Fraction(complement[at])
+            for figure, (value, complement) in self.figures.items()
+        }

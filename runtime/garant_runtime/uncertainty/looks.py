@@ -1,0 +1,134 @@
+"""Confidence intervals that hold however early the sampling is stopped.
+
+The sample doubles from one look to the next, and the 1 % risk is divided among all the looks that there can be. So
+with a confidence of 99 % every one of the intervals holds, and it does not matter which is the last.
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from garant_runtime.numbers.estimates import Estimate, probability
+from garant_runtime.numbers.methods import Method
+from garant_runtime.uncertainty.sample import Sample
+
+RISK = 0.01
+_MOST_CHEAP = 2**22  # draws of a stand-in
+_CHEAP_FOR_EACH = 64  # of them, for each real draw
+
+
+class Interval(NamedTuple):
+    value: float
+    low: float
+    high: float
+
+    @property
+    def complement(self) -> "Interval":
+        return Interval(1 - self.value, 1 - self.high, 1 - self.low)
+
+
+def least_share(hits: Any, count: int, risk: float) -> Any:
+    """Clopper and Pearson's lower bound on a probability, which is too high with no more than that risk."""
+    from scipy.special import betaincinv
+
+    distinct, which = np.unique(hits, return_inverse=True)
+    bounds = np.where(distinct > 0, betaincinv(np.maximum(distinct, 1), count - distinct + 1, risk), 0.0)
+    return bounds[which].reshape(np.shape(hits))
+
+
+def most_share(hits: Any, count: int, risk: float) -> Any:
+    return 1 - least_share(count - hits, count, risk)
+
+
+class Corrected(NamedTuple):
+    """Counts that give a probability as that of a stand-in, corrected by the draws in which the real event differs.
+
+    They may be arrays, for many events at once.
+    """
+
+    cheap_hits: Any
+    cheap_count: int
+    gained: Any  # the real event happens, and the stand-in's does not
+    lost: Any
+    real_count: int
+
+    @property
+    def share(self) -> Any:
+        return self.cheap_hits / self.cheap_count + (self.gained - self.lost) / self.real_count
+
+    def least(self, risk: float) -> Any:
+        """A lower bound on the probability. Each of its three terms takes a third of the risk."""
+        cheap = least_share(self.cheap_hits, self.cheap_count, risk / 3)
+        return (
+            cheap
+            + least_share(self.gained, self.real_count, risk / 3)
+            - most_share(self.lost, self.real_count, risk / 3)
+        )
+
+    def most(self, risk: float) -> Any:
+        opposite = Corrected(
+            self.cheap_count - self.cheap_hits, self.cheap_count, self.lost, self.gained, self.real_count
+        )
+        return 1 - opposite.least(risk)
+
+
+def cheap_draws(count: int) -> int:
+    """How often the stand-in is drawn, for so many real draws."""
+    return min(_CHEAP_FOR_EACH * count, _MOST_CHEAP)
+
+
+class Looks(ABC):
+    """One statistic of a sample. It is a refiner, whose each step is another look."""
+
+    ends_soon = False
+    most_draws = 2**20
+
+    def __init__(self, sample: Sample) -> None:
+        self.sample, self.count = sample, 0
+        self.risk = RISK / (self.most_draws // sample.first_size).bit_length() / 2  # for one side of one look
+        self.interval = Interval(0.0, -np.inf, np.inf)
+
+    @abstractmethod
+    def look(self, count: int) -> Interval:
+        """The statistic and its bounds, from the first so many draws."""
+
+    @abstractmethod
+    def as_estimate(self) -> Estimate:
+        """The last look's result."""
+
+    def improve(self) -> bool:
+        if self.count >= self.most_draws:
+            return False
+        count = max(2 * self.count, self.sample.first_size)
+        self.interval, self.count = narrowest(self.look(count), self.interval), count
+        return True
+
+    def estimate(self) -> Estimate:
+        if not self.count:
+            self.improve()
+        return self.as_estimate()
+
+    def sampled(self, interval: Interval) -> Estimate:
+        evidence = self.sample.evidence
+        value, low, high = map(float, interval)
+        methods = evidence.methods | {Method.DRAWS}
+        return Estimate(value, low, high, "sampled", methods, None, evidence.remarks, frozenset([self]))
+
+    def of_the_value(self, interval: Interval) -> Estimate:
+        """The estimate of a statistic of the drawn numbers, which are complements if the drawer says so."""
+        drawer, found = self.sample.drawer, self.sampled(interval)
+        if drawer.is_flipped[0]:
+            return probability(self.sampled(interval.complement), found)
+        if drawer.at_means[0].complement:
+            return replace(found, complement=self.sampled(interval.complement))
+        return found
+
+
+def narrowest(first: Interval, second: Interval) -> Interval:
+    """What two intervals share, with the value of the first. If they share nothing, one is wrong, and both are kept."""
+    low, high = max(first.low, second.low), min(first.high, second.high)
+    if low > high:
+        low, high = min(first.low, second.low), max(first.high, second.high)
+    return Interval(min(max(first.value, low), high), low, high)
