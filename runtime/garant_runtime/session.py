@@ -12,15 +12,18 @@ from garant_runtime.clauses.causes import Cause, main_causes
 from garant_runtime.clauses.verdicts import Judgement, Verdict, judge, judge_all
 from garant_runtime.diagrams.cache import DiagramCache, Refused
 from garant_runtime.indicators.workings import Workings
+from garant_runtime.numbers.estimates import Estimate
 from garant_runtime.numbers.outcomes import Outcome
 from garant_runtime.numbers.refusals import OutOfReach
 from garant_runtime.queries import Evaluator
 from garant_runtime.resources.bundle import Resources
 from garant_runtime.resources.watchdog import within
 from garant_runtime.solvers import refinement
-from garant_runtime.uncertainty.spreads import Spreads
+from garant_runtime.uncertainty.dependence import Dependence
+from garant_runtime.uncertainty.drivers import Driver, drivers
+from garant_runtime.uncertainty.spreads import Spreads, spread_of
 
-__all__ = ["Cause", "DiagramCache", "Judgement", "Refused", "Session", "Verdict", "Workings"]
+__all__ = ["Cause", "DiagramCache", "Driver", "Judgement", "Refused", "Session", "Verdict", "Workings"]
 
 
 class Session:
@@ -79,6 +82,27 @@ class Session:
     def judge_all(self, narrow: bool = False) -> list[Judgement]:
         """The verdicts on all requirements, with causes. With `narrow`, their sides are also found to 1 %."""
         return judge_all(self._evaluator, self._compiled.requirements, narrow)
+
+    def unknowns_of(self, query: ir.Query) -> list[ir.Unknown]:
+        """Those that it differs with from draw to draw. What is inside a `chance` or its like does not count."""
+        return Dependence(self.model, [query]).unknowns if self._compiled.unknowns else []
+
+    def chance(self, condition: ir.Figure, share: float = 1) -> Estimate:
+        """The chance that a condition holds, as roughly as will do beside a verdict. Raises Refusal."""
+        return self._statistic(spread_of("chance", condition), refinement.to_a_few_points, share)
+
+    def percentile(self, figure: ir.Figure, level: float, share: float = 1) -> Estimate:
+        """A percentile of a number, as roughly as will do for a plot. Raises Refusal."""
+        return self._statistic(spread_of("percentile", figure, level), refinement.for_a_plot, share)
+
+    def _statistic(self, spread: ir.Spread, goal: refinement.Goal, share: float) -> Estimate:
+        found = self._evaluator.evaluate(spread, goal, share)
+        assert isinstance(found, Estimate)
+        return found
+
+    def drivers(self, figure: ir.Figure) -> list[Driver]:
+        """The unknowns that a number's spread comes from, the largest share first. Raises Refusal."""
+        return within(self.resources.budget, lambda: drivers(found) if (found := self._spreads.sample(figure)) else [])
 
     def causes(self, measure: ir.Measure, most: int) -> list[Cause]:
         """The cut sets that weigh most in an indicator whose row has a `blame`."""

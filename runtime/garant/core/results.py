@@ -84,6 +84,8 @@ class Clause:
     """The verdict on one requirement. `reason` says why it could not be computed, and `causes` why it fails.
 
     `clause` is its label. `name` is the label too, with a loop's values or a number added if other clauses share it.
+    `chance` is the probability that it holds, over the unknowns that it rests on. It is None if there are none, or if
+    it could not be computed; `chance_refusal` then says why.
     """
 
     clause: str
@@ -97,6 +99,8 @@ class Clause:
     causes: tuple[Cause, ...]
     requirement: ir.Requirement = field(repr=False, compare=False)
     refusal: Refusal | None = field(repr=False, compare=False)
+    chance: Result | None = None
+    chance_refusal: Refusal | None = field(default=None, repr=False, compare=False)
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from garant.core.chances import with_chances
 from garant.core.naming import clause_names
 from garant.core.results import Check, Result, clause_of, diagnostic_of, result_of, warnings_of
 from garant_compiler import ir
@@ -108,12 +109,12 @@ class Run:
         return Check(clauses)
 
     def check(self) -> Check:
-        """Judges every requirement, keeping time back to write the verdicts. Raises SpecError if there is none."""
+        """Judges every requirement, and adds its chance of holding. Raises SpecError if there is no requirement."""
         if not self.model.requirements:
             hint = 'add one, such as `require "4.1": trunk.availability >= 99.9 %`, or use `garant eval`'
             raise error("no-requirements", Span(self.source, 0, 0), "the spec has no requirement to check", hint)
         self.budget.keep_back(SECONDS_PER_CLAUSE * len(self.model.requirements))
-        return self.verdicts()
+        return with_chances(self.verdicts(), self.session)
 
 
 def _worded(answer: Result | Refusal, figure: ir.Figure) -> Result | Diagnostic:

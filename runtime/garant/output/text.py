@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
 from garant.core import unfinished
+from garant.core.chances import chance_text
 from garant.core.notation import Notation
 from garant.core.plaintext import printable
 from garant.core.repeats import repeats
@@ -60,7 +61,16 @@ def clause_details(clause: Clause) -> list[str]:
     if clause.verdict == "inconclusive":
         lines.append(ADVICE)
     causes = [f"  {100 * each.share:.3g} % of the {each.of}: {' and '.join(each.items)}" for each in clause.causes]
-    return (lines or [clause.expression]) + causes
+    return (lines or [clause.expression]) + causes + _chance_lines(clause)
+
+
+def _chance_lines(clause: Clause) -> list[str]:
+    if clause.chance_refusal:
+        return [f"its chance of holding was not computed: {clause.chance_refusal.message}"]
+    if not (chance := clause.chance):
+        return []
+    accuracy = " (sampled)" * (chance.certainty == "sampled")
+    return [f"chance that it holds, given the unknowns: {chance_text(chance, Notation())}{accuracy}", *chance.remarks]
 
 
 def clause_lines(clauses: Sequence[Clause]) -> Iterator[str]:

@@ -5,6 +5,7 @@ from itertools import islice
 from typing import Literal, NamedTuple
 
 from garant_compiler import ir
+from garant_compiler.ir.comparing import ACCEPTED_SIGNS
 from garant_compiler.ir.indicators import BY_KEY, Blame
 from garant_compiler.ir.model import Comparison
 from garant_compiler.ir.queries import measures_in
@@ -134,6 +135,17 @@ def _main_causes(analysis: Analysis, measure: ir.Measure, most: int) -> list[Cau
     return [cause for cause in causes if cause.share >= 0.005 * causes[0].share]
 
 
+def _at_the_means(comparison: Comparison) -> list[Comparison]:
+    """A comparison of a `chance`, `percentile` or `expected`, as those of what is inside it. Any other stays."""
+    for name, asks_for_more in (("left", (">", ">=")), ("right", ("<", "<="))):
+        if isinstance(spread := getattr(comparison, name).query, ir.Spread):
+            if spread.operator != "chance":
+                return [comparison.model_copy(update={name: spread.drawn})]
+            is_plain = len(spread.comparisons) == 1 and getattr(spread.drawn.query, "operator", "") in ACCEPTED_SIGNS
+            return list(spread.comparisons) if is_plain and comparison.operator in asks_for_more else []
+    return [comparison]
+
+
 def causes_of(evaluator: Evaluator, failed: list[Comparison], parts: Parts) -> list[Cause]:
     """The causes of some failed comparisons. Of the services whose improvement would help, it explains the worst."""
     analysis = evaluator.analysis
@@ -143,9 +155,14 @@ def causes_of(evaluator: Evaluator, failed: list[Comparison], parts: Parts) -> l
         return _whole(planner, root, of).value
 
     def explain() -> list[Cause]:
+        plain = [each for comparison in failed for each in _at_the_means(comparison)]
+        for each in plain:
+            if not any(each is comparison for comparison in failed):
+                for side in (each.left, each.right):
+                    evaluator.current(side.query, parts)
         asked = [
             (measure, comparison)
-            for comparison in failed
+            for comparison in plain
             for measure in measures_in([comparison.left.query, comparison.right.query])
             if BY_KEY[measure.indicator].blame and id(measure) in parts
         ]

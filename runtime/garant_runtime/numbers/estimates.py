@@ -92,12 +92,13 @@ def derived(value: float, low: float, high: float, *sources: Estimate) -> Estima
     return Estimate(value, low, high, certainty, methods, None, remarks, refiners)
 
 
-def is_loose(number: Estimate) -> bool:
+def is_loose(number: Estimate, tolerance: float = 0.01) -> bool:
     """Whether a truth is undecided, or a number not known to 1 %. A probability is judged by its smaller side."""
     if not number.low < number.high:
         return False
     basis = smaller_side(number)
-    return isinstance(number.low, bool) or not basis.high - basis.low <= 0.01 * min(abs(basis.low), abs(basis.high))
+    width = basis.high - basis.low
+    return isinstance(number.low, bool) or not math.inf > width <= tolerance * min(abs(basis.low), abs(basis.high))
 
 
 def smaller_side(number: Estimate) -> Estimate:

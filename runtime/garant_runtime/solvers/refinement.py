@@ -25,6 +25,16 @@ def exact_if_cheap(number: Estimate, refiner: Refiner) -> bool:
     return (refiner.ends_soon and number.low < number.high) or is_loose(number)
 
 
+def to_a_few_points(chance: Estimate, refiner: Refiner) -> bool:
+    """Until a probability is known to 5 points in 100, and on to the exact value where that is near."""
+    return chance.high - chance.low > (0 if refiner.ends_soon else 0.05)
+
+
+def for_a_plot(number: Estimate, refiner: Refiner) -> bool:
+    """Until a number is known to 20 %."""
+    return is_loose(number, 0.2)
+
+
 def as_far_as_it_goes(number: Estimate, refiner: Refiner) -> bool:
     return True
 

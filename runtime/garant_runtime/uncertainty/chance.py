@@ -4,7 +4,7 @@ import numpy as np
 
 from garant_runtime.numbers.arrays import Floats
 from garant_runtime.numbers.estimates import Estimate, probability
-from garant_runtime.uncertainty.looks import Corrected, Interval, Looks, cheap_draws, least_share, most_share, narrowest
+from garant_runtime.uncertainty.looks import Corrected, Interval, Looks, least_share, most_share, narrowest
 from garant_runtime.uncertainty.scores import Stream
 
 
@@ -19,7 +19,7 @@ class Chance(Looks):
         plain = Interval((least + most) / 2 / count, least_share(least, count, risk), most_share(most, count, risk))
         if stand_in is None:
             return plain
-        cheap, guesses = stand_in.cheap(cheap_draws(count)), stand_in.in_stream(Stream.SAMPLE, 0, count)
+        cheap, guesses = stand_in.cheap(self.cheap_draws(count)), stand_in.in_stream(Stream.SAMPLE, 0, count)
 
         def corrected(real: Floats) -> Corrected:
             gained, lost = np.count_nonzero(real > guesses), np.count_nonzero(real < guesses)

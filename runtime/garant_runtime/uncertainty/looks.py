@@ -16,7 +16,7 @@ from garant_runtime.uncertainty.sample import Sample
 
 RISK = 0.01
 _MOST_CHEAP = 2**22  # draws of a stand-in
-_CHEAP_FOR_EACH = 64  # of them, for each real draw
+_CHEAP_IN_BATCHES, _CHEAP_ALONE = 64, 1024  # of them for each real draw, so that both take a like time
 
 
 class Interval(NamedTuple):
@@ -74,11 +74,6 @@ class Corrected(NamedTuple):
         return 1 - opposite.least(risk)
 
 
-def cheap_draws(count: int) -> int:
-    """How often the stand-in is drawn, for so many real draws."""
-    return min(_CHEAP_FOR_EACH * count, _MOST_CHEAP)
-
-
 class Looks(ABC):
     """One statistic of a sample. It is a refiner, whose each step is another look."""
 
@@ -97,6 +92,10 @@ class Looks(ABC):
     @abstractmethod
     def as_estimate(self) -> Estimate:
         """The last look's result."""
+
+    def cheap_draws(self, count: int) -> int:
+        """How often the stand-in is drawn, for so many real draws."""
+        return min((_CHEAP_IN_BATCHES if self.sample.drawer.is_batched else _CHEAP_ALONE) * count, _MOST_CHEAP)
 
     def improve(self) -> bool:
         if self.count >= self.most_draws:

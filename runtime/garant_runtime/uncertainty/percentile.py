@@ -8,7 +8,7 @@ import numpy as np
 
 from garant_runtime.numbers.arrays import Floats
 from garant_runtime.numbers.estimates import Estimate
-from garant_runtime.uncertainty.looks import Corrected, Interval, Looks, cheap_draws, least_share, most_share, narrowest
+from garant_runtime.uncertainty.looks import Corrected, Interval, Looks, least_share, most_share, narrowest
 from garant_runtime.uncertainty.sample import Sample
 from garant_runtime.uncertainty.scores import Stream
 from garant_runtime.uncertainty.stand_in import StandIn
@@ -59,7 +59,7 @@ class Percentile(Looks):
         tried = self._thresholds[(self._thresholds >= plain.low) & (self._thresholds <= plain.high)]
         if not len(tried):
             return plain
-        cheap, guesses = stand_in.cheap(cheap_draws(count)), stand_in.in_stream(Stream.SAMPLE, 0, count)
+        cheap, guesses = stand_in.cheap(self.cheap_draws(count)), stand_in.in_stream(Stream.SAMPLE, 0, count)
 
         def under(values: Floats) -> Any:
             inside = np.sort(values[(values > tried[0]) & (values <= tried[-1])])

@@ -88,6 +88,12 @@ class Spreads:
             return Chance(sample).estimate
 
 
+def spread_of(statistic: str, figure: ir.Figure, level: float | None = None) -> ir.Spread:
+    """The query for a statistic that the spec itself does not ask for."""
+    operands = (figure.query,) if level is None else (figure.query, ir.Constant(value=level))
+    return ir.Spread(operator=statistic, operands=operands, span=figure.span, drawn=figure, comparisons=())
+
+
 def _without_spread(statistic: str, found: Outcome) -> Estimate:
     """The statistic of something that has only one value, or whose mean is its value at the means."""
     assert isinstance(found, Estimate)

@@ -16,6 +16,14 @@ _STEADY = ("system.availability", "system.unavailability", "system.downtime")
 _OVER_TIME = tuple(
     f"system.{name}" for name in ("reliability", "unreliability", "mttf", "availability_at", "unavailability_at")
 )
+# Whether each rises or falls with the chance that a step of the task fails.
+_OF_A_TASK = {
+    "task.failure_probability": 1,
+    "task.unreliability": 1,
+    "task.success_probability": -1,
+    "task.reliability": -1,
+    "task.mttf": -1,
+}
 
 
 class Trend(NamedTuple):
@@ -100,6 +108,9 @@ class _Trends:
 
     def _of_measure(self, measure: ir.Measure) -> Trend:
         """With independent items and a structure that no failure can help, worse items make a worse system."""
+        if measure.indicator in _OF_A_TASK and not self._model.tasks[measure.subject].levels:
+            harm = _together(self.of(term).slope for _, term in figures_of(self._model, measure))
+            return Trend(harm * _OF_A_TASK[measure.indicator])
         is_steady, structure = measure.indicator in _STEADY, self._drawer.analysis.structure
         if not (is_steady or measure.indicator in _OVER_TIME):
             raise _Unproved

@@ -1,6 +1,7 @@
 """The chance of a condition that turns only once as its one unknown rises. It is that of the unknown's score there."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from garant_runtime.numbers.arrays import Floats
 from garant_runtime.numbers.estimates import Certainty, Estimate, probability
 from garant_runtime.numbers.methods import Method
+from garant_runtime.numbers.refusals import OutOfReach
 from garant_runtime.uncertainty.drawer import Drawer, with_evidence_of
 
 _FARTHEST = 8.0  # the scores beyond it have a chance of 6e-16
@@ -30,6 +32,9 @@ class TurningPoint:
         self._open: list[float] = []  # the scores between them at which its bounds leave it undecided
         self._evidence = with_evidence_of(drawer.at_means[0])
         self.improve()
+        with suppress(OutOfReach):  # an exact search is short, and a verdict would stop it at its first bounds
+            while self._evidence.certainty == "exact" and self.improve():
+                pass
 
     def _gaps(self) -> list[tuple[float, float]]:
         """The stretches that are still worth searching."""

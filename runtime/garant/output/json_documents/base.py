@@ -124,6 +124,10 @@ class RequirementJson(BriefRequirementJson):
         description="Why it could not be computed; null if it could."
     )
     causes: list[CauseJson] = Field(description="If it fails, the cut sets that weigh most, where these are known.")
+    chance: ResultJson | None = Field(
+        description="The probability that it holds, over the unknowns that it rests on. Null if there are none, or if "
+        "that could not be computed within the budget."
+    )
 
 
 class Document(JsonModel):
