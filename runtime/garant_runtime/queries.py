@@ -3,25 +3,34 @@
 import gc
 from collections.abc import Callable, Hashable
 from dataclasses import replace
+from typing import Any
 
 from garant_compiler import ir
 from garant_compiler.ir.depth import deep_stack
 from garant_runtime.analyses.analysis import Analysis
+from garant_runtime.indicators.cuts import whole_cut_table
 from garant_runtime.indicators.registry import measure
 from garant_runtime.numbers.estimates import Estimate, derived, exact
 from garant_runtime.numbers.operations import OPERATIONS, either
-from garant_runtime.numbers.outcomes import Outcome, numbers_in, without_refiners
+from garant_runtime.numbers.outcomes import Excerpt, Missing, Outcome, missing_in, numbers_in, without_refiners
 from garant_runtime.numbers.refusals import OutOfReach, Refusal, undefined
+from garant_runtime.numbers.selections import settled
 from garant_runtime.resources.watchdog import within
 from garant_runtime.solvers.refinement import Goal, exact_if_cheap
+from garant_runtime.tables import Parts as Parts
+from garant_runtime.tables import Tables
 
-Parts = dict[int, Outcome]  # the outcomes of a query's subqueries, by their identity
 _LEAST_ROOM = 8 * 2**20
-_REARRANGING = ("list", "count", "index", "field")  # these pass an undefined number on
+_REARRANGING = ("list", "join", "count", "index", "field")  # these pass an undefined number on
+_FOLDS = ("sum", "min", "max", "mean")  # these look for one themselves, since its row may yet be ruled out
 
 
 def _key(query: ir.Measure) -> Hashable:
     return query.indicator, query.subject, query.arguments
+
+
+def _is_listed(elements: Any, position: Any) -> bool:
+    return bool(0 <= position.value < len(elements))
 
 
 class Evaluator:
@@ -41,6 +50,8 @@ class Evaluator:
         self.analysis = new_analysis()
         self.budget = self.analysis.budget
         self._measured: dict[Hashable, Outcome] = {}
+        self._refused: dict[Hashable, Refusal] = {}  # in the present question, where a table goes on without them
+        self._tables = Tables(self.budget, self._evaluate, self._all_rows)
         self._first_size = 0.0  # of the circuit, after the first question
         self.budget.kept = 0
 
@@ -78,15 +89,31 @@ class Evaluator:
 
         `parts` receives the outcomes that the last one rests on.
         """
+        self._refused = {}
+        gaps: list[int] = []
 
         def current() -> Outcome:
             found: Parts = {}
-            outcome = self.current(query, found)
+            try:
+                outcome = self.current(query, found)
+            except Refusal as refusal:
+                if refusal.doubt is None:
+                    raise
+                outcome = Missing.of(refusal)  # for now: its doubt leads the solvers to what can give it a value
+            late = [each for _, each in missing_in(outcome) if isinstance(each, OutOfReach) and not each.doubt]
+            gaps.append(len(late))
+            if gaps[-1] > gaps[0]:
+                raise late[-1].copy()  # so that the bounds which these fields had before are kept
             if parts is not None:
                 parts.update({key: without_refiners(each) for key, each in found.items()})
             return outcome
 
-        return without_refiners(self.analysis.refinement.answer(current, goal, share))
+        outcome = self.analysis.refinement.answer(current, goal, share)
+        try:
+            return without_refiners(outcome if isinstance(query, ir.Measure) else settled(outcome))
+        except Refusal as refusal:
+            refusal.doubt = None
+            raise
 
     def _evaluate(self, query: ir.Query, memo: Parts) -> Outcome:
         if id(query) in self._known:
@@ -107,6 +134,8 @@ class Evaluator:
                 key = _key(query)
                 if key in self._measured:
                     return self._measured[key]
+                if key in self._refused:
+                    raise self._refused[key].again()
                 self.budget.check_limit()
                 outcome = measure(self.analysis, query)
                 if not any(number.refiners for number in numbers_in(outcome)):
@@ -121,10 +150,22 @@ class Evaluator:
             refusal: Refusal = OutOfReach("this machine ran out of memory", "lower `--memory`, or use a larger machine")
         except Refusal as raised:
             refusal = raised
+        if isinstance(query, ir.Measure):
+            self._refused[_key(query)] = refusal.again()
         refusal.query = refusal.query or query
         raise refusal
 
+    def _all_rows(self, outcome: Outcome) -> Outcome:
+        """A list with the rows that it leaves out when it is only listed."""
+        if not (isinstance(outcome, Excerpt) and outcome.source):
+            return outcome
+        if outcome.source not in self._measured:
+            self._measured[outcome.source] = whole_cut_table(self.analysis, outcome)
+        return self._measured[outcome.source]
+
     def _operate(self, query: ir.Operation, memo: Parts) -> Outcome:
+        if make_table := self._tables.operators.get(query.operator):
+            return make_table(query, memo)
         if query.operator in ("if", "and", "or"):
             # What a decided condition rules out is not computed, so it can guard an undefined value.
             test = self._evaluate(query.operands[0], memo)
@@ -138,6 +179,10 @@ class Evaluator:
             if test.low == test.high == (query.operator == "or"):
                 return test
         operands = [self._evaluate(operand, memo) for operand in query.operands]
-        if query.operator not in _REARRANGING and any(number.value != number.value for number in numbers_in(operands)):
+        if query.operator == "field" or (query.operator == "index" and not _is_listed(*operands)):
+            operands[0] = self._all_rows(operands[0])
+        if query.operator not in _REARRANGING + _FOLDS and any(
+            each.value != each.value for each in numbers_in(operands)
+        ):
             raise undefined("0/0")
         return either(*operands) if query.operator == "if" else OPERATIONS[query.operator](*operands)

@@ -7,10 +7,12 @@ from dataclasses import replace
 from fractions import Fraction
 
 from garant_compiler.evaluate import moments
-from garant_compiler.evaluate.arguments import bind, positional_only
+from garant_compiler.evaluate.arguments import bind, positional_only, split_options
 from garant_compiler.evaluate.arithmetic import Operand, apply, common_shape, in_one_dimension, operand, power
 from garant_compiler.evaluate.context import Context, Scope
 from garant_compiler.evaluate.rows import cell_value, is_missing_cell
+from garant_compiler.evaluate.tables.computed_lists import of_candidates
+from garant_compiler.evaluate.tables.records import record_of
 from garant_compiler.evaluate.values import (
     Computed,
     Items,
@@ -21,10 +23,12 @@ from garant_compiler.evaluate.values import (
     list_of,
     operation,
     size_of,
+    unlike_error,
     whole,
 )
 from garant_compiler.importers.cells import Numeral, is_placeholder, split_cell, unreadable
 from garant_compiler.ir import shapes
+from garant_compiler.ir.common_shapes import Unlike, common_shape_of
 from garant_compiler.ir.parameters import Real
 from garant_dsl import syntax, units
 from garant_dsl.diagnostics import SpecError, error
@@ -38,18 +42,24 @@ _FOLDS: dict[str, Callable[[Sequence[Real]], Real]] = {
 }
 
 
-def _operands(value: Value, span: Span) -> list[Operand]:
+def _operands(context: Context, value: Value, span: Span) -> list[Operand]:
     """The numbers in one argument of a fold. A computed list stands as one operand, with the shape of its numbers."""
     found = []
     for element in flattened(value):
-        if isinstance(element, Computed) and isinstance(shape := element.shape, shapes.Listed):
-            while isinstance(shape, shapes.Listed):
-                shape = shape.element
-            # A list cannot be converted between bits and packets, so the other operands must be.
-            numbers = replace(operand(element._replace(shape=shape), span).shape, packet=None)
-            found.append(Operand(element, numbers, span))
-        else:
+        if not (isinstance(element, Computed) and isinstance(element.shape, shapes.Listed)):
             found.append(operand(element, span))
+            continue
+        if element.candidates and element.shape.element is shapes.TEXT:  # cells that are read as numbers on demand
+            read = [(test, operand(each, span).value) for test, each in element.candidates]
+            element = of_candidates(read, span, context.workspace)
+        shape = element.shape
+        try:
+            while isinstance(shape, shapes.Listed | shapes.Mixed):
+                shape = common_shape_of(shapes.inner_shapes(shape))
+        except Unlike as unlike:
+            raise unlike_error(unlike, span) from None
+        # A list cannot be converted between bits and packets, so the other operands must be.
+        found.append(Operand(element, replace(operand(element._replace(shape=shape), span).shape, packet=None), span))
     return found
 
 
@@ -61,7 +71,9 @@ def fold(context: Context, name: str, call: syntax.Call, scope: Scope) -> Value:
     listed = [(each, at.span) for value, at in zip(values, arguments, strict=True) for each in flattened(value)]
     if (moment := moments.select(name, listed)) is not None:
         return moment
-    operands = [each for value, at in zip(values, arguments, strict=True) for each in _operands(value, at.span)]
+    operands = [
+        each for value, at in zip(values, arguments, strict=True) for each in _operands(context, value, at.span)
+    ]
     if not operands:
         if name == "sum" and arguments:
             return whole(0)
@@ -83,6 +95,16 @@ def count(context: Context, name: str, call: syntax.Call, scope: Scope) -> Value
         return operation("count", [value], shapes.NUMBER, call.span)
     message = f"`count` needs a list, but `{argument.span.brief}` is {describe(value)}"
     raise error("wrong-type", argument.span, message, "such as `count(net.nodes)`")
+
+
+def record(context: Context, name: str, call: syntax.Call, scope: Scope) -> Value:
+    """Evaluates `record(name: value, …)`."""
+    unnamed, named = split_options(name, call, [each.name.text for each in call.arguments if each.name])
+    if unnamed or not named:
+        span = unnamed[0].span if unnamed else call.span
+        hint = f"write `record(name: {span.brief if unnamed else '…'})`"
+        raise error("arguments", span, "`record` needs fields, each with a name", hint)
+    return record_of(dict(zip(named, context.evaluate_all([*named.values()], scope), strict=True)), call.span)
 
 
 def _log(number: Real) -> float:
@@ -136,5 +158,6 @@ FUNCTIONS = {
     **dict.fromkeys(_FOLDS, fold),
     **dict.fromkeys(("abs", "sqrt", "exp", "ln"), elementary),
     "count": count,
+    "record": record,
     "split": split,
 }

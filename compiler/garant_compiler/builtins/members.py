@@ -10,14 +10,17 @@ from garant_compiler.evaluate import expect
 from garant_compiler.evaluate.context import Context, Scope
 from garant_compiler.evaluate.rows import Row
 from garant_compiler.evaluate.structures import Structure, representative_gate
+from garant_compiler.evaluate.tables.computed_lists import unpacked
+from garant_compiler.evaluate.tables.records import Record
 from garant_compiler.evaluate.topologies import Element, Topology
-from garant_compiler.evaluate.values import Computed, Items, Value, describe, operation, whole
+from garant_compiler.evaluate.values import Computed, Items, Value, describe, list_of, operation, size_of, whole
 from garant_compiler.ir import shapes
 from garant_compiler.ir.indicators import rows_for
 from garant_compiler.resolve import messages, sorts
 from garant_compiler.resolve.vocabulary import TOPOLOGY_MEMBERS
 from garant_dsl import syntax
-from garant_dsl.diagnostics import SpecError, counted, error
+from garant_dsl.diagnostics import SpecError, counted, did_you_mean, error, listing
+from garant_dsl.source import Span
 
 _rows_for = cache(rows_for)
 
@@ -33,6 +36,7 @@ def member_of(context: Context, member: syntax.Member, call: syntax.Call | None,
     if isinstance(owner, Structure) and name == "given":
         return given(context, owner, call, scope.plain, span)
     if (value := _attribute(context, owner, member, scope)) is not None:
+        context.workspace.count_steps(size_of(value) if isinstance(owner, Items) else 0, span)
         if call:
             raise error("arguments", span, f"`{name}` takes no arguments", "leave the brackets out")
         return value
@@ -85,12 +89,29 @@ def _attribute(context: Context, owner: Value, member: syntax.Member, scope: Sco
             message = f"the {owner.what} `{owner.label}` is not from a file, so it has no row"
             raise error("missing-cell", member.span, message, f"give a default: `{member.span.brief}.x ?? 0`")
         return owner.row
+    return _field(owner, name, member.span)
+
+
+def _field(owner: Value, name: str, span: Span) -> Value | None:
+    """A field of a record, or that column of a table. None if there is none."""
+    if isinstance(owner, Record):
+        return owner.fields.get(name)
+    if isinstance(owner, Items) and owner.elements and all(map(_field_names, owner.elements)):
+        column = [cell for row in owner.elements if (cell := _field(row, name, span)) is not None]
+        return list_of(column, span, owner.axis) if len(column) == len(owner.elements) else None
     if isinstance(owner, Computed):
         listed = isinstance(owner.shape, shapes.Listed)
         record = owner.shape.element if isinstance(owner.shape, shapes.Listed) else owner.shape
         if isinstance(record, shapes.Record) and (shape := dict(record.fields).get(name)):
-            return operation("field", [owner, name], shapes.Listed(shape) if listed else shape, member.span)
+            return unpacked(operation("field", [owner, name], shapes.Listed(shape) if listed else shape, span), span)
     return None
+
+
+def _field_names(value: Value) -> list[str]:
+    """The names of a record's fields, and none for any other value."""
+    if isinstance(value, Computed) and isinstance(value.shape, shapes.Record):
+        return [name for name, _ in value.shape.fields]
+    return [*value.fields] if isinstance(value, Record) else []
 
 
 def _unknown(owner: Value, subject: IndicatorSubject | None, member: syntax.Member) -> SpecError:
@@ -98,12 +119,14 @@ def _unknown(owner: Value, subject: IndicatorSubject | None, member: syntax.Memb
     if isinstance(owner, Computed):
         sort = sorts.of_shape(owner.shape)
     else:
+        rows = [_field_names(each) for each in (owner.elements if isinstance(owner, Items) else [owner])] or [[]]
+        names = subject.levels if subject else [name for name in rows[0] if all(name in row for row in rows)]
         sort = sorts.Sort(
             describe(owner),
             subject.sorts if subject else (),
             is_element=isinstance(owner, Element),
             is_list=isinstance(owner, Items),
-            fields=tuple((name, None) for name in subject.levels) if subject else (),
+            fields=tuple((name, None) for name in names),
         )
     elements = owner.find(member.name.text) if isinstance(owner, Topology) else []
     return SpecError(messages.unknown_member(member, sort, elements[0].what if elements else None))
@@ -115,9 +138,15 @@ def index_of(context: Context, index: syntax.Index, scope: Scope) -> Value:
     if isinstance(owner, Row):
         column = expect.text(key, index.index.span, "a column's name")
         return owner.read(column, index.span, context.workspace, scope.raw_cells)
+    if names := _field_names(owner):
+        name = expect.text(key, index.index.span, "a field's name")
+        if (field := _field(owner, name, index.span)) is None:
+            hint = did_you_mean(name, names, f"it has {listing(names)}")
+            raise error("unknown-indicator", index.span, f"`{index.owner.span.brief}` has no field `{name}`", hint)
+        return field
     if isinstance(owner, Computed) and isinstance(owner.shape, shapes.Listed):
         at = expect.integer(key, index.index.span, "an index")
-        return operation("index", [owner, whole(at)], owner.shape.element, index.span)
+        return unpacked(operation("index", [owner, whole(at)], owner.shape.element, index.span), index.span)
     if not isinstance(owner, Items):
         message = f"`{index.owner.span.brief}` is {describe(owner)}, not a list"
         raise error("wrong-type", index.span, message, "only a list or a row takes `[…]`")

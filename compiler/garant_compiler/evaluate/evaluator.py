@@ -2,7 +2,7 @@
 
 import operator
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from garant_compiler.evaluate import arithmetic, expect, logic, moments
@@ -12,10 +12,10 @@ from garant_compiler.evaluate.declared_values import DeclaredValues
 from garant_compiler.evaluate.faults import try_each
 from garant_compiler.evaluate.rows import is_missing_cell, is_unknown_column
 from garant_compiler.evaluate.structures import Structure, copies
+from garant_compiler.evaluate.tables.loops import evaluate_list, repeat
 from garant_compiler.evaluate.topologies import Topology
 from garant_compiler.evaluate.values import (
     Computed,
-    Items,
     Quantity,
     Value,
     as_text,
@@ -40,7 +40,7 @@ from garant_dsl.diagnostics import SpecError, error
 class Evaluator:
     """Evaluates the expressions of one spec. It implements `Context`, which describes its public methods.
 
-    It applies operators, lists and loops itself, and leaves the rest to the tables of its `Language`.
+    It applies operators itself, leaves lists and loops to `tables/`, and the rest to its `Language`.
     """
 
     def __init__(self, workspace: Workspace, resolution: Resolution, language: Language) -> None:
@@ -55,7 +55,7 @@ class Evaluator:
             syntax.Number: self._number,
             syntax.Boolean: lambda literal, _: bool(literal.value),
             syntax.Text: self.text,
-            syntax.ListOf: self._list,
+            syntax.ListOf: partial(evaluate_list, self),
             syntax.Group: lambda group, scope: self.evaluate(group.inner, scope),
             syntax.Unary: self._unary,
             syntax.Binary: self._binary,
@@ -84,21 +84,7 @@ class Evaluator:
 
     def repeat(self, loops: Sequence[syntax.Loop], scope: Scope) -> Iterator[Scope]:
         """A scope for each round of these loops."""
-        if not loops:
-            yield scope
-            return
-        loop = loops[0]
-        outer = Scope(scope.variables, scope.elements)
-        over = self.evaluate(loop.over, outer)
-        if not isinstance(over, Items):
-            raise expect.mismatch(over, loop.over.span, "what `for` runs over", "a list", "such as `1..3` or `[a, b]`")
-        self.workspace.count_repetitions(len(over.elements), loop.span)
-        for element in over.elements:
-            if loop.condition is not None:
-                test = self.evaluate(loop.condition, outer.bound(loop.variable.text, element))
-                if not expect.truth(test, loop.condition.span, "the condition of `for`"):
-                    continue
-            yield from self.repeat(loops[1:], scope.bound(loop.variable.text, element))
+        return repeat(self, loops, scope)
 
     def text(self, text: syntax.Text, scope: Scope, is_caption: bool = False) -> str:
         def inserted(part: syntax.Expr) -> str:
@@ -128,16 +114,6 @@ class Evaluator:
             return Quantity(number.value)
         shape = shapes.Numeric(unit.dimension, "downtime" if unit.time_per_time else "plain")
         return Quantity(arithmetic.representable(number.value * unit.scale, number.span), shape, unit)
-
-    def _list(self, literal: syntax.ListOf, scope: Scope) -> Value:
-        def expand(element: syntax.Element) -> list[tuple[Value, Scope]]:
-            return [(self.evaluate(element.value, inner), inner) for inner in self.repeat(element.loops, scope)]
-
-        repetitions = [pair for part in try_each(expand, literal.elements) for pair in part]
-        axis = None
-        if len(literal.elements) == 1 and len(loops := literal.elements[0].loops) == 1:
-            axis = _axis(loops[0].variable.text, [inner for _, inner in repetitions])
-        return list_of((value for value, _ in repetitions), literal.span, axis)
 
     def _unary(self, unary: syntax.Unary, scope: Scope) -> Value:
         value, span = self.evaluate(unary.operand, scope), unary.operand.span
@@ -230,6 +206,8 @@ class Evaluator:
     def _shown_in(self, shown: syntax.ShownIn, scope: Scope) -> Value:
         value = self.evaluate(shown.value, scope.plain)
         self.workspace.count_steps(size_of(value), shown.span)
+        if isinstance(value, Computed):
+            value = value._replace(candidates=None)  # they would not have the unit
         return arithmetic.shown_in(value, shown.unit.unit, shown.value.span, shown.unit.span)
 
     def _call(self, call: syntax.Call, scope: Scope) -> Value:
@@ -240,12 +218,3 @@ class Evaluator:
         what = describe(self.evaluate(call.callee, scope.plain))
         message = f"`{call.callee.span.brief}` is {what}, which takes no arguments"
         raise error("arguments", call.span, message, "to multiply, write `*` before the bracket")
-
-
-def _axis(variable: str, scopes: list[Scope]) -> shapes.Axis | None:
-    """The values that a loop variable took, if they are numbers of one dimension that a list can be plotted against."""
-    points = [point for scope in scopes if isinstance(point := scope.variables[variable], Quantity)]
-    if len(points) < len(scopes) or len({point.shape.dimension for point in points}) != 1:
-        return None
-    shape = replace(points[0].shape, shown=points[0].shape.shown or points[-1].typed)
-    return shapes.Axis(variable, tuple(float(point.value) for point in points), shape)

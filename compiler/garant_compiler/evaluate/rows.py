@@ -6,9 +6,9 @@ from fractions import Fraction
 from typing import cast
 
 from garant_compiler.evaluate.cell_texts import Origin, cell_text
-from garant_compiler.evaluate.values import Entity, Quantity, Value, list_of
+from garant_compiler.evaluate.values import Entity, Items, Quantity, Value, as_text, list_of
 from garant_compiler.evaluate.workspace import Workspace
-from garant_compiler.importers.cells import Cell, Unreadable
+from garant_compiler.importers.cells import Cell, Unreadable, is_text_numeral
 from garant_compiler.importers.records import Degrees, Record, Sheet, column_key
 from garant_compiler.ir import shapes
 from garant_dsl import units
@@ -73,6 +73,18 @@ class Row(Entity):
             )
             workspace.warn("file", span, message, hint)
         return self._value(cell, column, span, raw)
+
+    def shown_fields(self, span: Span) -> dict[str, Value]:
+        """All its cells. A gap is empty, and a cell that cannot be read says why, since neither is being used."""
+        fields: dict[str, Value] = {}
+        for key, column in self.sheet.columns.items():
+            try:
+                value = self._value(self.record.cells.get(key, ""), column, span, raw=False)
+            except SpecError as fault:
+                value = fault.diagnostics[0].message
+            is_text = isinstance(value, Items) or (isinstance(value, Quantity) and is_text_numeral(value.value))
+            fields[column] = as_text(value, span) if is_text else value
+        return fields or {"row": self.where}
 
     def _value(self, cell: Cell, column: str, span: Span, raw: bool) -> Value:
         if isinstance(cell, Unreadable):

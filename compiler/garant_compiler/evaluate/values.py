@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from fractions import Fraction
@@ -11,6 +11,7 @@ from typing import NamedTuple
 from garant_compiler import ir
 from garant_compiler.importers.cells import is_text_numeral
 from garant_compiler.ir import shapes
+from garant_compiler.ir.common_shapes import Unlike, as_one_table
 from garant_compiler.ir.depth import EVALUATION_DEPTH
 from garant_compiler.ir.parameters import Real
 from garant_compiler.ir.shapes import Numeric, Shape
@@ -38,6 +39,7 @@ class Computed(NamedTuple):
     depth: int = 1
     comparisons: tuple[ir.model.Comparison, ...] = ()
     typed: Unit | None = None  # the unit that an unknown was written in
+    candidates: tuple[Candidate, ...] | None = None  # of a list: all that it may hold, if only the choice is computed
 
 
 @dataclass(frozen=True)
@@ -66,6 +68,8 @@ class Moment(str):
 class Entity:
     """Anything else that a name can stand for: a structure, a topology, a row of a file."""
 
+    size = depth = 0  # of one that holds other values, as for a list
+
     @property
     def noun(self) -> str:
         """What it is, with its article, for messages."""
@@ -76,21 +80,31 @@ class Entity:
         """What `{…}` inserts in a string, if it has a name."""
         return None
 
+    def shown_fields(self, span: Span) -> Mapping[str, Value] | None:
+        """What a result shows of it, if it is a row."""
+        return None
+
 
 Value = Quantity | Computed | Items | Entity | str | bool
+Candidate = tuple[Computed | None, Value]  # a value, after the condition on which it is in a list
 
 
 def list_of(elements: Iterable[Value], span: Span, axis: shapes.Axis | None = None) -> Items:
     """Makes a list, within the limits on length and nesting."""
     held = tuple(elements)
-    inner = [element for element in held if isinstance(element, Items)]
-    size = len(held) + sum(element.size for element in inner)
+    return Items(held, *nested_extent(held, len(held), span), axis)
+
+
+def nested_extent(held: Sequence[Value], own_size: int, span: Span) -> tuple[int, int]:
+    """The size and depth of a list or record that holds these values. Raises SpecError past the limits."""
+    inner = [element for element in held if isinstance(element, Items | Entity)]
+    size = own_size + sum(element.size for element in inner)
     depth = 1 + max((element.depth for element in inner), default=0)
     if size > limits.LIST_LENGTH:
         raise limits.too_much(span, "the length of this list", limits.LIST_LENGTH)
     if depth > limits.STRUCTURE_DEPTH:
         raise limits.too_much(span, "the nesting of this list", limits.STRUCTURE_DEPTH)
-    return Items(held, size, depth, axis)
+    return size, depth
 
 
 def flattened(value: Value) -> Iterable[Value]:
@@ -162,13 +176,43 @@ def as_query(value: Value, span: Span) -> Computed:
         parts = [as_query(element, span) for element in value.elements]
         query = ir.Operation(operator="list", operands=tuple(part.query for part in parts), span=span)
         depth = 1 + max((part.depth for part in parts), default=0)
-        return Computed(query, shapes.Mixed(tuple(part.shape for part in parts)), depth)
+        return Computed(query, _list_shape(value, [part.shape for part in parts], span), depth)
+    if isinstance(value, Entity) and (fields := value.shown_fields(span)) is not None:
+        named = {name: as_query(field, span) for name, field in fields.items()}
+        shape = shapes.Record(tuple((name, field.shape) for name, field in named.items()))
+        return operation("record", [each for pair in named.items() for each in pair], shape, span)
     if isinstance(value, Entity):
         if value.text is None:
             hint = f"ask for one of its indicators: `{span.brief}.…`"
             raise error("wrong-type", span, f"`{span.brief}` is {value.noun}, not a value", hint)
         value = value.text
     return Computed(ir.Constant(value=value), shapes.TRUTH if isinstance(value, bool) else shapes.TEXT)
+
+
+def _list_shape(items: Items, elements: list[Shape], span: Span) -> Shape:
+    """The shape of a list that is written out. Rows that the spec makes are a table, with one unit for each column."""
+    rows = [each for each in elements if isinstance(each, shapes.Record)]
+    if len(rows) < len(elements) or not any(isinstance(each, Entity) for each in items.elements):
+        return shapes.Mixed(tuple(elements))
+    try:
+        return shapes.Mixed(tuple(as_one_table(rows)))
+    except Unlike as unlike:
+        raise unlike_error(unlike, span) from None
+
+
+def unlike_error(unlike: Unlike, span: Span) -> SpecError:
+    """The error for elements that cannot stand in one table or computed list."""
+    pair = unlike.first, unlike.second
+    if len(rows := [each for each in pair if isinstance(each, shapes.Record)]) == 2:
+        first, second = (listing([name for name, _ in row.fields]) for row in rows)
+        message = f"one row of `{span.brief}` has {first}, and another has {second}"
+        return error("wrong-type", span, message, "give every row the same fields")
+    place = f"the column `{unlike.field}`" if unlike.field else f"`{span.brief}`"
+    message = (
+        f"{place} holds {shapes.describe_shape(pair[0])} in one row, and {shapes.describe_shape(pair[1])} in another"
+    )
+    code = "dimension" if all(isinstance(each, Numeric) for each in pair) else "wrong-type"
+    return error(code, span, message, "a column has one unit: give each sort of value a field of its own in a `record`")
 
 
 def operation(operator: str, operands: Iterable[Value], shape: Shape, span: Span) -> Computed:

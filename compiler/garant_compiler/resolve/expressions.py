@@ -68,7 +68,7 @@ class ExpressionWalker:
         inner = around.in_test._replace(bound_later=(*around.bound_later, *(loop.variable.text for loop in loops)))
         for loop in loops:
             over = yield self.walk(loop.over, inner)
-            item = over.item if over and over.is_list else None
+            item = over.item if over else None
             inner = inner.bound(self._resolution.define(loop.variable.text, "loop variable", loop.variable.span, item))
             yield self.walk(loop.condition, inner)
         return around._replace(variables=inner.variables)
@@ -160,11 +160,12 @@ class ExpressionWalker:
         owner = callee.text if isinstance(callee, syntax.Name) and callee.text not in around.variables else ""
         if symbol := self._resolution.references.get(callee.span) if owner else None:
             self._check_names(owner, call.arguments, self._argument_names(symbol))
+        named = {}
         for argument in call.arguments:
             if argument.name and (parameter := self.inner_symbols.get((owner, argument.name.text))):
                 self._resolution.references[argument.name.span] = parameter
-            yield self.walk(argument.value, around)
-        return result
+            named[argument.name.text if argument.name else ""] = yield self.walk(argument.value, around)
+        return sorts.record_of(named) if owner == "record" and symbol and symbol.role == "function" else result
 
     def _member(self, written: syntax.Member, around: Surroundings, arguments: Sequence[syntax.Argument] = ()) -> Walk:
         owner = yield self.walk(written.owner, around.plain)

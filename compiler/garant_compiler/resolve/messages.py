@@ -35,7 +35,7 @@ def unknown_member(member: syntax.Member, owner: Sort, element: str | None) -> D
         hint = f"write `{text}.{element}({name})`"
     elif owner.is_structure and name in rows_for("zg"):
         hint = f"only a `zg(n, m, …)` has `{name}`"
-    elif owner.is_list:
+    elif owner.is_list and not owner.fields:
         hint = f"take each in turn: `[x.{name} for x in {text}]`"
     hint = hint or "only things that can fail have indicators"
     return Diagnostic("unknown-indicator", f"`{text}` is {owner.noun}, and has no `{name}`", hint, member.name.span)

@@ -5,6 +5,7 @@ Wherever a sort is optional, None means that it is not known, and then nothing i
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from garant_compiler.ir import shapes
@@ -51,7 +52,14 @@ LEVEL = of_subject("level")
 def list_of(item: Sort | None) -> Sort:
     """The sort of a list. Deep nesting is forgotten, so that sorts stay cheap to compare."""
     is_deep = item and item.item and item.item.item
-    return Sort("a list", is_list=True, item=None if is_deep else item)
+    columns = tuple((name, None) for name, _ in item.fields) if item and item.noun == "a record" else ()
+    return Sort("a list", is_list=True, item=None if is_deep else item, fields=columns)
+
+
+def record_of(fields: Mapping[str, Sort | None]) -> Sort:
+    """The sort of a `record`. What is nested in a field is forgotten, so that sorts stay cheap to compare."""
+    known = ((name, sort if sort and sort.subjects else None) for name, sort in fields.items())
+    return Sort("a record", fields=tuple(known))
 
 
 def of_shape(shape: shapes.Shape) -> Sort:

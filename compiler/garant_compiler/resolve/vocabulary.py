@@ -23,7 +23,7 @@ DISTRIBUTION_PARAMETERS = {
 
 # The sort of each function's result, and of each constant.
 FUNCTIONS: dict[str, Sort | None] = {
-    **dict.fromkeys(("min", "max", "sum", "mean", "abs", "sqrt", "exp", "ln", "count", "split")),
+    **dict.fromkeys(("min", "max", "sum", "mean", "abs", "sqrt", "exp", "ln", "count", "split", "record")),
     **dict.fromkeys(("series", "parallel", "standby"), sorts.STRUCTURE),
     "zg": sorts.ZG,
     "rows": None,

@@ -7,8 +7,10 @@ from typing import NamedTuple
 
 from garant.core.results import Result
 from garant.core.run import Run
+from garant.core.units import field_units
 from garant_compiler import ir
 from garant_compiler.ir.indicators import rows_for
+from garant_compiler.ir.queries import measures_in
 from garant_compiler.ir.shapes import TRUTH, Numeric
 from garant_dsl.diagnostics import Diagnostic, SpecError
 from garant_runtime.numbers.refusals import Refusal
@@ -30,7 +32,9 @@ def every_indicator(run: Run) -> list[Result | Diagnostic]:
     asked: list[tuple[_Candidate, ir.Figure]] = []
     for candidate in _candidates(run.model):
         with suppress(SpecError):  # a `let` that holds a structure, or an indicator that this thing lacks
-            asked.append((candidate, run.compilation.expressions([candidate.text])[0]))
+            (figure,) = run.compilation.expressions([candidate.text])
+            if field_units(figure.shape) is None or measures_in([figure.query]):  # a table of input is no result
+                asked.append((candidate, figure))
     run.session.extend(run.compilation.model)
     answers = {}
     # What can be slow comes last and gets less of the time, so that it cannot crowd out the rest.

@@ -1,6 +1,7 @@
 """Results as users and scripts see them: in display units, with bounds."""
 
 import math
+from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -15,17 +16,19 @@ from garant_dsl.source import Span
 from garant_dsl.units import Unit
 from garant_runtime.numbers.estimates import Estimate, derived
 from garant_runtime.numbers.methods import Method
-from garant_runtime.numbers.outcomes import Outcome, numbers_in
+from garant_runtime.numbers.outcomes import Missing, Outcome, missing_in, numbers_in
 from garant_runtime.numbers.refusals import OutOfReach, Refusal
 from garant_runtime.numbers.remarks import Remark
 from garant_runtime.session import Cause, Judgement, Verdict
+
+_MOST_GAPS = 100
 
 
 @dataclass(frozen=True)
 class Result:
     """A computed value in display units. It is plain data, which can travel between processes.
 
-    `value`, `low` and `high` are numbers, booleans, strings, or lists and dicts of them.
+    `value`, `low` and `high` are numbers, booleans, strings, or lists and dicts of them. A refused field is None.
     """
 
     expression: str
@@ -145,7 +148,7 @@ def in_unit(number: float, scale: Fraction) -> float:
 def plain_value(outcome: Outcome, shape: Shape, pick: Callable[[Estimate], float]) -> Any:
     """Turns an outcome into plain data in display units. `pick` takes the value or a bound from each estimate."""
     if isinstance(outcome, str):
-        return outcome
+        return None if isinstance(outcome, Missing) else outcome
     if not isinstance(outcome, Estimate):
         values = [plain_value(*each, pick) for each in parts_of(outcome, shape)]
         return dict(zip(dict(shape.fields), values, strict=True)) if isinstance(shape, shapes.Record) else values
@@ -193,6 +196,15 @@ def diagnostic_of(refusal: Refusal, figure: ir.Figure, in_check: bool = False) -
     message = f"`{span.brief}` cannot be computed: {refusal.message}"
     is_warning = in_check and isinstance(refusal, OutOfReach)
     return Diagnostic(refusal.code, message, refusal.hint, span, "warning" if is_warning else "error")
+
+
+def gaps_in(result: Result, figure: ir.Figure) -> list[Diagnostic]:
+    """An error for each reason why fields of a result are empty."""
+    counts = Counter((name, diagnostic_of(refusal, figure)) for name, refusal in missing_in(result.outcome))
+    return [
+        replace(fault, message=f"{fault.message}; so `{name}` is empty" + f" in {count} rows" * (count > 1))
+        for (name, fault), count in counts.most_common(_MOST_GAPS)
+    ]
 
 
 def clause_of(requirement: ir.Requirement, judgement: Judgement, name: str) -> Clause:

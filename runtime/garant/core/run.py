@@ -6,7 +6,7 @@ from pathlib import Path
 
 from garant.core.chances import with_chances
 from garant.core.naming import clause_names
-from garant.core.results import Check, Result, clause_of, diagnostic_of, result_of, warnings_of
+from garant.core.results import Check, Result, clause_of, diagnostic_of, gaps_in, result_of, warnings_of
 from garant_compiler import ir
 from garant_compiler.compile import Compilation
 from garant_compiler.sources.files import Files
@@ -80,6 +80,7 @@ class Run:
             refusal.query = raised.query
             return refusal
         self._warn([result], figure)
+        self.warnings += [each for each in gaps_in(result, figure) if each not in self.warnings]
         return result
 
     def compute_all(self, figures: Sequence[ir.Figure]) -> list[Result | Refusal]:

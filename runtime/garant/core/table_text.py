@@ -21,11 +21,7 @@ class WrittenColumn(NamedTuple):
 
 def written_column(column: Column, notation: Notation) -> WrittenColumn:
     """Writes a column. A value that is not exact is written as its bounds, and one that was refused is left empty."""
-    numbers = [
-        (cell.outcome, cell.shape)
-        for cell in column.cells
-        if cell and isinstance(cell.outcome, Estimate) and isinstance(cell.shape, Numeric)
-    ]
+    numbers = column.numbers
     unit = _unit_for(numbers)
 
     def write(cell: Cell | None) -> str:

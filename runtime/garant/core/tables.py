@@ -41,6 +41,15 @@ class Column:
         cells = (cell for cell in self.cells if cell and not isinstance(cell.outcome, str))
         return derived(0, 0, 1, *(number for cell in cells for number in numbers_in(cell.outcome))).certainty
 
+    @property
+    def numbers(self) -> list[tuple[Estimate, shapes.Numeric]]:
+        """The cells that hold one number each."""
+        return [
+            (cell.outcome, cell.shape)
+            for cell in self.cells
+            if cell and isinstance(cell.outcome, Estimate) and isinstance(cell.shape, shapes.Numeric)
+        ]
+
     def heading(self, part: Part = "value") -> str:
         """Such as `downtime (min/year)`, or `downtime low (min/year)`."""
         return with_unit(self.name if part == "value" else f"{self.name} {part}", self.unit)

@@ -4,7 +4,7 @@ import time
 from collections.abc import Iterable
 
 from garant.core.naming import clause_names
-from garant.core.results import Result, clause_of, diagnostic_of, result_of, warnings_of
+from garant.core.results import Result, clause_of, diagnostic_of, gaps_in, result_of, warnings_of
 from garant.explore.points import Point, Question, Values, summarise
 from garant.explore.rebinding import Compiled, PointSessions
 from garant_compiler.ir.depth import deep_stack
@@ -56,6 +56,7 @@ class PointComputer:
                 result = result_of(figure.label, session.evaluate(figure.query, share=share()), figure.shape)
                 results.append(result)
                 warnings += warnings_of([result], figure.span)
+                faults += gaps_in(result, figure)
                 needs_more_time |= result.certainty != "exact" and time.monotonic() >= deadline
             except Refusal as refusal:
                 results.append(None)

@@ -24,6 +24,11 @@ def limits_of(requirement: ir.Requirement) -> list[tuple[ir.model.Comparison, ir
     ]
 
 
+def _text_of(name: ir.Query) -> str:
+    assert isinstance(name, ir.Constant)
+    return str(name.value)
+
+
 class QueryTerms:
     """Makes the terms of a model's queries. A clause's limits are left out, since they are compared in their units."""
 
@@ -67,6 +72,14 @@ class QueryTerms:
         if operator in ("min", "max", "sum", "mean"):  # the order of a list in these is no change
             flat = [part for each in operands for part in (each.members if each.opening == "[" else [each])]
             return Term(f"{operator}(", flat, ")", ordered=False)
+        if operator == "element":
+            return Term(_text_of(query.operands[0]))
+        if operator == "field":
+            return Term("", [operands[0], Term(_text_of(query.operands[1]))], joint=".")
+        if operator == "record":
+            names = map(_text_of, query.operands[::2])
+            fields = [Term(f"{name}: ", [value]) for name, value in zip(names, operands[1::2], strict=True)]
+            return Term("record(", fields, ")")
         return Term("[", operands, "]") if operator == "list" else Term(f"{operator}(", operands, ")")
 
     def _measure_term(self, measure: ir.Measure) -> Term:

@@ -6,7 +6,7 @@ from typing import Any
 from garant_compiler import ir
 from garant_compiler.ir.indicators import BY_KEY
 from garant_compiler.ir.model import Comparison
-from garant_compiler.ir.queries import measures_in
+from garant_compiler.ir.queries import measures_in, picks_rows
 from garant_runtime.numbers.arithmetic import subtract
 from garant_runtime.numbers.estimates import Estimate, exact, exact_probability
 from garant_runtime.numbers.outcomes import Excerpt, Outcome
@@ -29,6 +29,13 @@ def _moved(outcome: Outcome, larger: bool) -> Outcome:
     return exact(outcome.value + (step if larger else -step))
 
 
+def _ideal(outcome: Estimate, larger: bool) -> Estimate:
+    """The best that an indicator can be, or near enough."""
+    if outcome.complement:
+        return exact_probability(float(larger), float(not larger))
+    return exact(outcome.value * 1e9 if larger else 0.0)
+
+
 def improvement_helps(evaluator: Evaluator, measure: ir.Measure, comparison: Comparison, parts: Parts) -> bool:
     """Tries a slightly better and a slightly worse value of one indicator. `parts` has those of the others.
 
@@ -43,6 +50,13 @@ def improvement_helps(evaluator: Evaluator, measure: ir.Measure, comparison: Com
 
     outcome, larger = known[id(measure)], bool(BY_KEY[measure.indicator].larger_is_better)
     better, worse = sides_with(_moved(outcome, larger)), sides_with(_moved(outcome, not larger))
+    if (
+        [each.value for each in better] == [each.value for each in worse]
+        and isinstance(outcome, Estimate)
+        and any(map(picks_rows, sides))
+    ):
+        # A count of the rows that miss a limit moves in steps, so only a large change shows in it.
+        better, worse = sides_with(_ideal(outcome, larger)), sides_with(outcome)
     # Each side is compared with itself, since a small change would be lost beside a far limit.
     left, right = (0 if a == b else subtract(a, b).value for a, b in zip(better, worse, strict=True))
     is_too_large = comparison.operator in ("<", "<=") or (

@@ -16,6 +16,7 @@ from garant_runtime.numbers.remarks import Remark
 from garant_runtime.solvers.engine import Engine
 
 _MOST_LISTED = 1000
+_BYTES_PER_CUT = 3000  # its row, and its share of the search and of what a `for` makes of it
 _DOWN_FROM_THE_START = Remark(
     "it is down even with everything up, so the count of its cut sets or single points is taken as over any limit",
     warning=True,
@@ -75,11 +76,19 @@ def cut_table(analysis: Analysis, gate: int, order: int, most: int | None = _MOS
     remarks = [] if engine.states.starts_up(root) else [_DOWN_FROM_THE_START]
     table.total = replace(exact(count := family.count(), method), remarks=frozenset(remarks))
     if count > len(table) and isinstance(first := table[0], dict):
+        table.source = gate, order
         remark = Remark(
             "these are the {listed} most probable of {count} cut sets", (("listed", len(table)), ("count", count))
         )
         first["order"] = replace(exact(len(first["items"]), method), remarks=frozenset([remark]))  # type: ignore[arg-type]
     return table
+
+
+def whole_cut_table(analysis: Analysis, excerpt: Excerpt) -> Excerpt:
+    """All the cut sets of which these are the most probable."""
+    assert excerpt.source
+    analysis.budget.check_memory(_BYTES_PER_CUT * min(excerpt.total.value, 1e15))
+    return cut_table(analysis, *excerpt.source, most=None)
 
 
 def single_points(analysis: Analysis, gate: int) -> Excerpt:

@@ -5,6 +5,7 @@ from copy import copy
 from dataclasses import replace
 
 from garant_runtime.numbers.estimates import Estimate
+from garant_runtime.numbers.refusals import Refusal
 from garant_runtime.numbers.remarks import Remark
 
 Outcome = Estimate | str | list["Outcome"] | dict[str, "Outcome"]
@@ -14,6 +15,7 @@ class Excerpt(list[Outcome]):
     """The first elements of a list that may be too long to hold."""
 
     total: Estimate  # how many there are
+    source: tuple[int, int] | None = None  # if some cut sets are left out: the gate and order that give them all
 
 
 class Ranking(list[Outcome]):
@@ -32,6 +34,36 @@ class Labelled(list[Outcome]):
         self.heading, self.labels = heading, labels
 
 
+class Selection(list[Outcome]):
+    """A list that a `for` or its `if` made at run time. It holds each element that the bounds do not rule out."""
+
+    def __init__(self, elements: Iterable[Outcome], basis: Estimate) -> None:
+        super().__init__(elements)
+        self.basis = basis  # a truth with the evidence for the choice, undecided while that is open
+        self.doubts: list[Estimate | None] = [None] * len(self)  # the undecided truth that an element is there
+        self.ties: list[object | None] = [None] * len(self)  # elements with one mark may come in any order
+        self.order: Estimate | None = None  # an undecided truth, whose sources can break those ties
+
+    @property
+    def is_open(self) -> bool:
+        return self.basis.low != self.basis.high
+
+
+class Missing(str):
+    """A field of a record that was refused. It reads as empty text, and nothing can be computed from it."""
+
+    refusal: Refusal
+
+    @classmethod
+    def of(cls, refusal: Refusal) -> "Missing":
+        missing = cls()
+        missing.refusal = refusal.copy()  # its traceback would keep the solvers in memory
+        return missing
+
+    def raised(self) -> Refusal:
+        return self.refusal.copy()
+
+
 class OpenText(str):
     """One of several texts, where bounds do not say which. It reads as the candidates with `|` between them."""
 
@@ -44,11 +76,25 @@ def numbers_in(outcome: Outcome) -> Iterable[Estimate]:
         yield outcome
     elif isinstance(outcome, OpenText):
         yield outcome.doubt
+    elif isinstance(outcome, Missing):
+        yield from [outcome.refusal.doubt] if outcome.refusal.doubt else []
     elif isinstance(outcome, Excerpt) and not outcome:
         yield outcome.total  # so that an empty list still has its method and remarks
     elif not isinstance(outcome, str):
+        if isinstance(outcome, Selection):
+            yield outcome.basis
         for part in outcome.values() if isinstance(outcome, dict) else outcome:
             yield from numbers_in(part)
+
+
+def missing_in(outcome: Outcome, field: str = "") -> Iterable[tuple[str, Refusal]]:
+    """The name of each field that was refused, at any depth, with the reason."""
+    if isinstance(outcome, Missing):
+        yield field, outcome.refusal
+    elif isinstance(outcome, list | dict):
+        for name, part in outcome.items() if isinstance(outcome, dict) else ((field, each) for each in outcome):
+            if not isinstance(part, Estimate):
+                yield from missing_in(part, name)
 
 
 def _each_inexact(outcome: Outcome, change: Callable[[Estimate], Estimate]) -> Outcome:
@@ -67,6 +113,10 @@ def _each_inexact(outcome: Outcome, change: Callable[[Estimate], Estimate]) -> O
     changed[:] = [_each_inexact(part, change) for part in outcome]
     if isinstance(changed, Ranking):
         changed.keys = list(map(change, changed.keys))
+    if isinstance(changed, Selection):
+        changed.basis = change(changed.basis) if changed.is_open else changed.basis
+        changed.order = changed.order and change(changed.order)
+        changed.doubts = [doubt and change(doubt) for doubt in changed.doubts]
     return changed
 
 

@@ -17,6 +17,7 @@ class Refusal(Exception):
         self.fields = fields
         self.message, self.hint = message.format(**fields), hint.format(**fields)
         self.query: ir.Measure | ir.Operation | None = None  # where it was asked for
+        self.doubt: Any = None  # an undecided truth, if narrower bounds on its sources may yet give a value
 
     def __reduce__(self) -> tuple[Any, ...]:
         """It travels to other processes without its query."""
@@ -26,6 +27,12 @@ class Refusal(Exception):
     def again(self) -> Self:
         """A fresh copy to raise, which does not yet say where it was asked for."""
         return type(self)(self.args[0], self.args[1], **self.fields)
+
+    def copy(self) -> Self:
+        """The same refusal without its traceback."""
+        other = self.again()
+        other.query, other.doubt = self.query, self.doubt
+        return other
 
 
 class OutOfReach(Refusal):

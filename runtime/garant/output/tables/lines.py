@@ -14,7 +14,7 @@ def table_lines(result: Result, notation: Notation) -> list[str]:
     """The lines of a list of records or of a computed matrix, and none for any other result."""
     if not (isinstance(result.outcome, list) and result.outcome):
         return []
-    is_matrix = isinstance(result.shape, shapes.Listed) and isinstance(result.shape.element, shapes.Listed)
+    is_matrix = isinstance(result.shape, shapes.Listed) and all(isinstance(row, list) for row in result.outcome)
     if result.units is None and not is_matrix:
         return []
     columns = []

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from garant.core.naming import distinct_names
-from garant.core.results import diagnostic_of
+from garant.core.results import diagnostic_of, gaps_in
 from garant.report.collect.questions import Questions
 from garant.report.data.answers import Refused
 from garant.report.data.general import ShownFigure, SteadyState
@@ -22,7 +22,8 @@ def shown_figures(ask: Questions) -> tuple[tuple[ShownFigure, ...], list[Diagnos
     shown, warnings = [], []
     for figure, name in zip(ask.model.figures, distinct_names(ask.model.figures), strict=True):
         try:
-            shown.append(ShownFigure(figure, name, ask.result(figure, exact_if_cheap=True)))
+            shown.append(ShownFigure(figure, name, result := ask.result(figure, exact_if_cheap=True)))
+            warnings += [replace(each, severity="warning") for each in gaps_in(result, figure)]
         except Refusal as refusal:
             shown.append(ShownFigure(figure, name, Refused.of(refusal)))
             warnings.append(replace(diagnostic_of(refusal, figure), severity="warning"))

@@ -5,7 +5,7 @@ from garant.report.data.answers import Refused
 from garant.report.data.report import ReportData
 from garant.report.document import BREAK, Block, Bullets, Inline, Paragraph, Section, Span, Table, code, joined
 from garant.report.sections.clauses import MOST_REPEATS, SIGNS, anchors, badge, equality_note, listed_clauses
-from garant.report.sections.lists import list_blocks
+from garant.report.sections.shown.lists import list_blocks
 from garant.report.sections.wording import Wording
 
 
@@ -58,7 +58,7 @@ def _figures(data: ReportData, words: Wording) -> Section:
         title: Inline = [shown.name, BREAK, expression]
         if isinstance(answer, Refused):
             rows.append([title, "—", words.why(answer)])
-        elif isinstance(answer.outcome, list) and answer.outcome:
+        elif isinstance(answer.outcome, list | dict) and answer.outcome:
             about = Paragraph([expression, BREAK, Span("note", figure.about)] if figure.about else [expression])
             lists.append(Section(f"figure-{number}", shown.name, [about, *list_blocks(words, figure, answer)]))
         else:

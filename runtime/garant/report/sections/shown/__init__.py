@@ -1,0 +1,1 @@
+"""Lays out the lists and tables that `show` lines give."""

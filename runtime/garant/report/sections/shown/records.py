@@ -1,0 +1,53 @@
+"""Lays out a table of records that a `show` line gives, with a plot if it runs along an axis."""
+
+from dataclasses import replace
+
+from garant.core import tables
+from garant.core.table_text import WrittenColumn, written_column
+from garant.core.tables import Cell, Column
+from garant.report.document import Block, Picture, Table
+from garant.report.sections.plots import Curve, plot
+from garant.report.sections.wording import Wording
+from garant_compiler import ir
+from garant_compiler.ir import shapes
+from garant_compiler.ir.queries import subqueries
+from garant_runtime.numbers.estimates import exact
+from garant_runtime.numbers.outcomes import Missing
+
+_MOST_CURVES = 6
+
+
+def record_blocks(words: Wording, figure: ir.Figure, table: tables.Table, most_rows: int) -> list[Block]:
+    """A column for each field, with its unit in the heading. Only the names of an indicator's fields are translated."""
+    columns, picture = list(table.columns), None
+    if not any(isinstance(each, ir.Operation) and each.operator == "record" for each in subqueries([figure.query])):
+        columns = [replace(column, name=words.notation.word(column.name, "")) for column in columns]
+    if axis := figure.axis:
+        others = [column for column in columns if [each.value for each, _ in column.numbers] != list(axis.values)]
+        picture = _plot(words, figure, axis, others)
+        if len(others) == len(columns):  # no field says which row is which
+            columns.insert(0, Column(axis.name, "", [Cell(exact(value), axis.shape) for value in axis.values]))
+    written = [_written(words, replace(column, cells=column.cells[:most_rows])) for column in columns]
+    rows = list(zip(*(column.cells for column in written), strict=True))
+    align = "".join("r" if column.is_numeric else "l" for column in written)
+    laid_out = Table([column.heading for column in written], rows, align)
+    return [picture, laid_out] if picture else [laid_out]
+
+
+def _written(words: Wording, column: Column) -> WrittenColumn:
+    """A field that was refused gets a dash, as elsewhere in a report."""
+    written = written_column(column, words.notation)
+    pairs = zip(column.cells, written.cells, strict=True)
+    return written._replace(cells=["—" if cell and isinstance(cell.outcome, Missing) else text for cell, text in pairs])
+
+
+def _plot(words: Wording, figure: ir.Figure, axis: shapes.Axis, columns: list[Column]) -> Picture | None:
+    """A curve for each column of numbers, if there are a few, with no gaps and all in one unit."""
+    drawn = [(column, numbers) for column in columns if (numbers := column.numbers)]
+    if not 0 < len(drawn) <= _MOST_CURVES or len({column.unit for column, _ in drawn}) > 1:
+        return None
+    if len(axis.values) < 2 or any(len(numbers) < len(axis.values) for _, numbers in drawn):
+        return None
+    curves: list[Curve] = [(column.name, axis.values, [each for each, _ in numbers]) for column, numbers in drawn]
+    name = drawn[0][0].name if len(drawn) == 1 else words.t("Value")
+    return plot(words, curves, (axis.name, axis.shape), (name, drawn[0][1][0][1]), figure.label)
