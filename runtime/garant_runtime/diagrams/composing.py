@@ -12,7 +12,8 @@ import numpy as np
 from garant_runtime.circuit.circuit import Circuit
 from garant_runtime.circuit.modules import Module
 from garant_runtime.circuit.parts import DOWN, UP, Carried, Crews, Edge, Leaf, Net, Not, Scaled, Standby, Vote
-from garant_runtime.diagrams.diagram import FIRST_NODE, Diagram
+from garant_runtime.diagrams.backward import FIRST_NODE
+from garant_runtime.diagrams.diagram import Diagram
 from garant_runtime.diagrams.if_then_else import Outgrown, Program
 from garant_runtime.diagrams.ordering import Order
 from garant_runtime.diagrams.schedule import Skeleton, skeleton_of

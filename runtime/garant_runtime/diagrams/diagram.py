@@ -9,23 +9,29 @@ import numpy as np
 from numpy.typing import NDArray
 
 from garant_runtime.circuit.parts import DOWN, UP
+from garant_runtime.diagrams.backward import (
+    FIGURES,
+    FIRST_NODE,
+    FLOW,
+    LANES,
+    SUBTRACTED,
+    A,
+    U,
+    backward,
+    backward_batch,
+    probabilities_batch,
+)
 from garant_runtime.numbers.arrays import Floats, Ints, Words
 from garant_runtime.numbers.up_down import UpDown
 from garant_runtime.resources.budget import Budget
-from garant_runtime.resources.jit import Kernel, helper
 from garant_runtime.resources.workers import in_threads
 
-FIRST_NODE = 2  # the nodes before it are DOWN and UP
 NO_VARIABLE = -1  # of a level whose element cannot fail. As an index, it picks a value appended for such levels.
 
 _ROUNDING = 2.0**-52
 _FREQUENCY_ERROR = 1e-11
 _BATCH_BYTES = 16 * 2**20
 _WORTH_THREADS = 10**6  # steps
-
-# What a backward pass keeps for a node: A, U, the failure frequency Σ Birnbaum·ν, and the size of what that subtracted.
-_A, _U, _FLOW, _SUBTRACTED = range(_FIGURES := 4)
-_Figures = tuple[float, float, float, float]
 
 
 @dataclass(eq=False)
@@ -77,8 +83,8 @@ class Diagram:
     def solve(self, inputs: UpDown[Floats], budget: Budget) -> UpDown[float]:
         """A, U and the failure frequency, from arrays of those of the variables."""
         p, q, nu = self.by_level(inputs.up, 1), self.by_level(inputs.down, 0), self.by_level(inputs.frequency, 0)
-        backward = _backward.ready(budget, 2 * self.steps)
-        up, down, flow, subtracted = backward(self.starts, self.children, self.root, self._ring, p, q, nu)
+        kernel = backward.ready(budget, 2 * self.steps)
+        up, down, flow, subtracted = kernel(self.starts, self.children, self.root, self._ring, p, q, nu)
         if nu.any() and self._loses_digits(flow, subtracted):
             flow = self._crossings(p, q, nu, budget)
         return UpDown(float(up), float(down), float(flow))
@@ -87,23 +93,31 @@ class Diagram:
         """As `solve`, for arrays with a column for each vector of a batch. The results agree to the last bit."""
         p, q, nu = self.by_level(inputs.up, 1), self.by_level(inputs.down, 0), self.by_level(inputs.frequency, 0)
         count = p.shape[1]
-        at_once = int(min(max(_BATCH_BYTES // (8 * _FIGURES * self._ring), 1), 256))
-        found = np.empty((_FIGURES, count))
+        # The quicker kernel has no frequency, and always works on all its lanes.
+        is_general = bool(nu.any()) or count < LANES or 16 * LANES * self._ring > budget.memory / 16 / threads
+        at_once = int(min(max(_BATCH_BYTES // (8 * FIGURES * self._ring), 1 if is_general else LANES), 256))
+        found = np.zeros((FIGURES, count))
 
         def solve_from(first: int) -> None:
             budget.check_time()
             columns = [np.ascontiguousarray(each[:, first : first + at_once]) for each in (p, q, nu)]
-            backward = _backward_batch.ready(budget, 2 * self.steps * columns[0].shape[1])
-            found[:, first : first + at_once] = backward(self.starts, self.children, self.root, self._ring, *columns)
+            steps, own = (
+                2 * len(self.children) * columns[0].shape[1],
+                (self.starts, self.children, self.root, self._ring),
+            )
+            if is_general:
+                found[:, first : first + at_once] = backward_batch.ready(budget, steps)(*own, *columns)
+            else:
+                found[:FLOW, first : first + at_once] = probabilities_batch.ready(budget, steps)(*own, *columns[:2])
 
         solve_from(0)  # alone, since it may have to load the kernel
-        is_worth_threads = self.steps * count > _WORTH_THREADS
+        is_worth_threads = len(self.children) * count > _WORTH_THREADS
         in_threads(
             [partial(solve_from, at) for at in range(at_once, count, at_once)], threads if is_worth_threads else 1
         )
-        for at in np.flatnonzero(nu.any(axis=0) & self._loses_digits(found[_FLOW], found[_SUBTRACTED])):
-            found[_FLOW, at] = self._crossings(p[:, at], q[:, at], nu[:, at], budget)
-        return UpDown(found[_A], found[_U], found[_FLOW])
+        for at in np.flatnonzero(nu.any(axis=0) & self._loses_digits(found[FLOW], found[SUBTRACTED])):
+            found[FLOW, at] = self._crossings(p[:, at], q[:, at], nu[:, at], budget)
+        return UpDown(found[A], found[U], found[FLOW])
 
     @property
     def _ring(self) -> int:
@@ -149,59 +163,3 @@ def _merged(keys: Words, weights: Floats) -> tuple[Words, Floats]:
     """The distinct keys, and the total weight of each."""
     distinct, which = np.unique(keys, return_inverse=True)
     return distinct, np.bincount(which, weights, len(distinct)).astype(np.float64)
-
-
-@helper
-def _row(node: int, ring: int) -> int:
-    """Where a node's values are kept. Those of nodes that no parent will read again are overwritten."""
-    return node if node <= UP else FIRST_NODE + (node & (ring - 1))
-
-
-@helper
-def _shannon(low: _Figures, high: _Figures, differ: bool, up: float, down: float, rate: float) -> _Figures:
-    """A node's figures, from its variable's and from those of its children with that variable down, and up."""
-    # Of the two ways to write the Birnbaum measure, the one between small numbers keeps its digits.
-    if low[_U] < high[_A]:
-        birnbaum, size = low[_U] - high[_U], low[_U]
-    else:
-        birnbaum, size = high[_A] - low[_A], high[_A]
-    return (
-        up * high[_A] + down * low[_A],
-        up * high[_U] + down * low[_U],
-        up * high[_FLOW] + down * low[_FLOW] + rate * birnbaum,
-        up * high[_SUBTRACTED] + down * low[_SUBTRACTED] + (rate * size if differ else 0.0),
-    )
-
-
-@Kernel
-def _backward(starts: Words, children: Ints, root: int, ring: int, p: Floats, q: Floats, nu: Floats) -> _Figures:
-    """Computes each node's figures, from the last level to the first, and returns the root's."""
-    v = np.zeros((ring + FIRST_NODE, _FIGURES))
-    v[UP, _A] = v[DOWN, _U] = 1.0
-    for level in range(len(p) - 1, -1, -1):
-        up, down, rate = p[level], q[level], nu[level]
-        for node in range(starts[level + 1] - 1, starts[level] - 1, -1):
-            low, high, at = _row(children[node, DOWN], ring), _row(children[node, UP], ring), _row(node, ring)
-            if_down = v[low, _A], v[low, _U], v[low, _FLOW], v[low, _SUBTRACTED]
-            if_up = v[high, _A], v[high, _U], v[high, _FLOW], v[high, _SUBTRACTED]
-            figures = _shannon(if_down, if_up, low != high, up, down, rate)
-            v[at, _A], v[at, _U], v[at, _FLOW], v[at, _SUBTRACTED] = figures
-    at = _row(root, ring)
-    return v[at, _A], v[at, _U], v[at, _FLOW], v[at, _SUBTRACTED]
-
-
-@Kernel
-def _backward_batch(starts: Words, children: Ints, root: int, ring: int, p: Floats, q: Floats, nu: Floats) -> Floats:
-    """As `_backward`, with one more axis: the vectors of the batch, which each node handles together."""
-    v = np.zeros((ring + FIRST_NODE, _FIGURES, p.shape[1]))
-    for i in range(p.shape[1]):
-        v[UP, _A, i] = v[DOWN, _U, i] = 1.0
-    for level in range(len(p) - 1, -1, -1):
-        for node in range(starts[level + 1] - 1, starts[level] - 1, -1):
-            low, high, at = _row(children[node, DOWN], ring), _row(children[node, UP], ring), _row(node, ring)
-            for i in range(p.shape[1]):
-                if_down = v[low, _A, i], v[low, _U, i], v[low, _FLOW, i], v[low, _SUBTRACTED, i]
-                if_up = v[high, _A, i], v[high, _U, i], v[high, _FLOW, i], v[high, _SUBTRACTED, i]
-                figures = _shannon(if_down, if_up, low != high, p[level, i], q[level, i], nu[level, i])
-                v[at, _A, i], v[at, _U, i], v[at, _FLOW, i], v[at, _SUBTRACTED, i] = figures
-    return np.asarray(v[_row(root, ring)])

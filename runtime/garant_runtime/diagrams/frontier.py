@@ -8,7 +8,8 @@ import numpy as np
 
 from garant_runtime.circuit.parts import DOWN, UP
 from garant_runtime.circuit.statuses import OPEN
-from garant_runtime.diagrams.diagram import FIRST_NODE, NO_VARIABLE, Diagram
+from garant_runtime.diagrams.backward import FIRST_NODE
+from garant_runtime.diagrams.diagram import NO_VARIABLE, Diagram
 from garant_runtime.diagrams.schedule import SLOTS, Skeleton, Step, as_array, decisions_in_order, step_at, steps_for
 from garant_runtime.diagrams.transition import ALL_APART, CLOSED_SHIFT, TERMINAL_GROUPS, enter, join, leave
 from garant_runtime.numbers.arrays import Ints, Words

@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from garant_runtime.circuit.parts import DOWN, UP
-from garant_runtime.diagrams.diagram import FIRST_NODE, Diagram
+from garant_runtime.diagrams.backward import FIRST_NODE
+from garant_runtime.diagrams.diagram import Diagram
 from garant_runtime.numbers.arrays import Ints, Words
 from garant_runtime.resources.budget import Budget
 from garant_runtime.resources.jit import Kernel, helper

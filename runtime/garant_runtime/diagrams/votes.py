@@ -7,7 +7,8 @@ import numpy as np
 
 from garant_runtime.circuit.modules import ClosedForm
 from garant_runtime.circuit.parts import DOWN, UP, Leaf, Not, Scaled, Vote
-from garant_runtime.diagrams.diagram import FIRST_NODE, Diagram
+from garant_runtime.diagrams.backward import FIRST_NODE
+from garant_runtime.diagrams.diagram import Diagram
 from garant_runtime.resources.budget import Budget
 
 

@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 
 from garant_runtime.circuit.parts import DOWN, UP
 from garant_runtime.circuit.statuses import OPEN, Statuses
-from garant_runtime.diagrams.diagram import FIRST_NODE, Diagram
+from garant_runtime.diagrams.backward import FIRST_NODE
+from garant_runtime.diagrams.diagram import Diagram
 from garant_runtime.numbers.arrays import Floats, Ints
 from garant_runtime.resources.budget import Budget
 from garant_runtime.resources.jit import Kernel, helper
