@@ -23,12 +23,11 @@ from garant_compiler.evaluate.values import (
     list_of,
     operation,
     size_of,
-    unlike_error,
     whole,
 )
 from garant_compiler.importers.cells import Numeral, is_placeholder, split_cell, unreadable
 from garant_compiler.ir import shapes
-from garant_compiler.ir.common_shapes import Unlike, common_shape_of
+from garant_compiler.ir.common_shapes import common_shape_of, unlike_as_error
 from garant_compiler.ir.parameters import Real
 from garant_dsl import syntax, units
 from garant_dsl.diagnostics import SpecError, error
@@ -53,11 +52,9 @@ def _operands(context: Context, value: Value, span: Span) -> list[Operand]:
             read = [(test, operand(each, span).value) for test, each in element.candidates]
             element = of_candidates(read, span, context.workspace)
         shape = element.shape
-        try:
+        with unlike_as_error(span):
             while isinstance(shape, shapes.Listed | shapes.Mixed):
                 shape = common_shape_of(shapes.inner_shapes(shape))
-        except Unlike as unlike:
-            raise unlike_error(unlike, span) from None
         # A list cannot be converted between bits and packets, so the other operands must be.
         found.append(Operand(element, replace(operand(element._replace(shape=shape), span).shape, packet=None), span))
     return found

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from garant_compiler import ir
 from garant_compiler.importers.cells import is_text_numeral
 from garant_compiler.ir import shapes
-from garant_compiler.ir.common_shapes import Unlike, as_one_table
+from garant_compiler.ir.common_shapes import as_one_table, unlike_as_error
 from garant_compiler.ir.depth import EVALUATION_DEPTH
 from garant_compiler.ir.parameters import Real
 from garant_compiler.ir.shapes import Numeric, Shape
@@ -194,25 +194,8 @@ def _list_shape(items: Items, elements: list[Shape], span: Span) -> Shape:
     rows = [each for each in elements if isinstance(each, shapes.Record)]
     if len(rows) < len(elements) or not any(isinstance(each, Entity) for each in items.elements):
         return shapes.Mixed(tuple(elements))
-    try:
+    with unlike_as_error(span):
         return shapes.Mixed(tuple(as_one_table(rows)))
-    except Unlike as unlike:
-        raise unlike_error(unlike, span) from None
-
-
-def unlike_error(unlike: Unlike, span: Span) -> SpecError:
-    """The error for elements that cannot stand in one table or computed list."""
-    pair = unlike.first, unlike.second
-    if len(rows := [each for each in pair if isinstance(each, shapes.Record)]) == 2:
-        first, second = (listing([name for name, _ in row.fields]) for row in rows)
-        message = f"one row of `{span.brief}` has {first}, and another has {second}"
-        return error("wrong-type", span, message, "give every row the same fields")
-    place = f"the column `{unlike.field}`" if unlike.field else f"`{span.brief}`"
-    message = (
-        f"{place} holds {shapes.describe_shape(pair[0])} in one row, and {shapes.describe_shape(pair[1])} in another"
-    )
-    code = "dimension" if all(isinstance(each, Numeric) for each in pair) else "wrong-type"
-    return error(code, span, message, "a column has one unit: give each sort of value a field of its own in a `record`")
 
 
 def operation(operator: str, operands: Iterable[Value], shape: Shape, span: Span) -> Computed:

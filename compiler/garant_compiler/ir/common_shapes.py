@@ -1,8 +1,21 @@
 """Finds the one shape that several values can share, as the elements of a computed list and a table's rows must."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
-from garant_compiler.ir.shapes import NUMBER, Flavour, Listed, Mixed, Numeric, Record, Shape, inner_shapes
+from garant_compiler.ir.shapes import (
+    NUMBER,
+    Flavour,
+    Listed,
+    Mixed,
+    Numeric,
+    Record,
+    Shape,
+    describe_shape,
+    inner_shapes,
+)
+from garant_dsl.diagnostics import error, listing
+from garant_dsl.source import Span
 
 
 class Unlike(Exception):
@@ -11,6 +24,24 @@ class Unlike(Exception):
     def __init__(self, first: Shape, second: Shape, field: str = "") -> None:
         super().__init__()
         self.first, self.second, self.field = first, second, field
+
+
+@contextmanager
+def unlike_as_error(span: Span) -> Iterator[None]:
+    """Words an Unlike that its block raises as an error about the list that is written at `span`."""
+    try:
+        yield
+    except Unlike as unlike:
+        pair = unlike.first, unlike.second
+        if len(rows := [each for each in pair if isinstance(each, Record)]) == 2:
+            first, second = (listing([name for name, _ in row.fields]) for row in rows)
+            message = f"one row of `{span.brief}` has {first}, and another has {second}"
+            raise error("wrong-type", span, message, "give every row the same fields") from None
+        place = f"the column `{unlike.field}`" if unlike.field else f"`{span.brief}`"
+        message = f"{place} holds {describe_shape(pair[0])} in one row, and {describe_shape(pair[1])} in another"
+        code = "dimension" if all(isinstance(each, Numeric) for each in pair) else "wrong-type"
+        hint = "a column has one unit: give each sort of value a field of its own in a `record`"
+        raise error(code, span, message, hint) from None
 
 
 def common_shape_of(shapes: Sequence[Shape]) -> Shape:

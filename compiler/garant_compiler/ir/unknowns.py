@@ -15,7 +15,7 @@ from garant_compiler.ir.shapes import Numeric
 from garant_dsl.source import Span
 
 Family = Literal["exponential", "uniform", "gamma", "weibull", "lognormal"]
-KINKS = ("if", "min", "max")  # the operators that are not smooth
+KINKS = ("where", "if", "min", "max")  # the operators that are not smooth
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,12 +16,11 @@ from garant_compiler.evaluate.values import (
     as_query,
     list_of,
     operation,
-    unlike_error,
     whole,
 )
 from garant_compiler.evaluate.workspace import Workspace
 from garant_compiler.ir import shapes
-from garant_compiler.ir.common_shapes import Unlike, common_shape_of
+from garant_compiler.ir.common_shapes import common_shape_of, unlike_as_error
 from garant_compiler.ir.queries import resting_on
 from garant_dsl.diagnostics import error
 from garant_dsl.source import Span
@@ -55,10 +54,8 @@ Piece = Leaf | Where | Each
 def computed_list(pieces: Sequence[Piece], span: Span, workspace: Workspace) -> Computed:
     """The list that these pieces make. Its comparisons only pick elements, so a clause does not report them."""
     elements = [as_query(each, span) for each in as_one_column([*_values(pieces)], span)]
-    try:
+    with unlike_as_error(span):
         shape = shapes.Listed(common_shape_of([each.shape for each in elements]))
-    except Unlike as unlike:
-        raise unlike_error(unlike, span) from None
     waiting = iter(elements)
 
     def build(pieces: Sequence[Piece]) -> Computed:
