@@ -15,6 +15,7 @@ from garant_compiler.builtins.unknowns import UNKNOWNS
 from garant_compiler.declare.declarers import DECLARERS, record_let_or_kind
 from garant_compiler.declare.spare_warnings import warn_of_shared_spares
 from garant_compiler.declare.statements import compile_statement
+from garant_compiler.declare.topology_details import ElementDetails, details_of
 from garant_compiler.evaluate import logic
 from garant_compiler.evaluate.context import Language, Scope
 from garant_compiler.evaluate.evaluator import Evaluator
@@ -32,6 +33,8 @@ from garant_dsl.diagnostics import Diagnostic, SpecError, error
 from garant_dsl.parser import parse_expression
 from garant_dsl.source import Source, Span
 from garant_dsl.tree_walks import nodes_in
+
+__all__ = ["Compilation", "ElementDetails"]
 
 LANGUAGE = Language(
     functions={**FUNCTIONS, **COMBINATORS, **DISTRIBUTIONS, **TABLES, **UNKNOWNS},
@@ -141,6 +144,10 @@ class Compilation:
         """Evaluates an expression in the scope of the spec, as far as that can be done without solving the model."""
         with self._reporting():
             return self._evaluator.evaluate(expression, Scope())
+
+    def topology_details(self, position: int) -> tuple[list[ElementDetails], list[ElementDetails]]:
+        """What the IR leaves out of the nodes and of the links of the topology at this position."""
+        return details_of(next(each for each in self._evaluator.topologies if each.index == position))
 
     def binding(self, settings: Mapping[str, str]) -> ir.Binding | None:
         """Gives every parameter the value in `settings`, in the form that `Model.rebound` takes.

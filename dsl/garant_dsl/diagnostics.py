@@ -38,6 +38,9 @@ class Diagnostic:
         place = f"{self.file}:{self.line}:{self.column}: " if self.span else ""
         return f"{place}{self.severity}: {self.message}" + (f" ({self.hint})" if self.hint else "")
 
+    def __repr__(self) -> str:
+        return f"<Diagnostic {self.code}: {self}>"
+
 
 class SpecError(Exception):
     """A spec or a question about it is refused. `diagnostics` says why."""

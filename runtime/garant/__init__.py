@@ -12,7 +12,7 @@ from garant.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from garant.api.model import Model, load, loads
-    from garant.core.results import Check, Clause, Result
+    from garant.api.results import Check, Clause, Result
     from garant_dsl.diagnostics import Diagnostic, SpecError
 
 __all__ = ["Check", "Clause", "Diagnostic", "Model", "Result", "SpecError", "load", "loads"]
@@ -25,7 +25,7 @@ def __getattr__(name: str) -> Any:
 
         return getattr(diagnostics, name)
     if name in ("Check", "Clause", "Result"):
-        from garant.core import results
+        from garant.api import results
 
         return getattr(results, name)
     if name in ("Model", "load", "loads"):

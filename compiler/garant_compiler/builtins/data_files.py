@@ -4,8 +4,10 @@ from pathlib import Path
 
 from garant_compiler.evaluate.workspace import Workspace
 from garant_compiler.importers import read_network
+from garant_compiler.importers.assembly.network import assemble_network
 from garant_compiler.importers.records import FileFault, Network, Request
 from garant_compiler.sources import limits
+from garant_compiler.sources.files import Files, MemoryData
 from garant_dsl.diagnostics import error
 from garant_dsl.source import Span
 
@@ -16,7 +18,7 @@ def load_data(workspace: Workspace, path: Path, request: Request, span: Span) ->
     key = (files.identity(path) if "\0" not in written else None, request)
     if key not in files.parsed:
         try:
-            files.parsed[key] = read_network(files.read(path, span, limits.DATA_BYTES), request)
+            files.parsed[key] = _records(files, path, request, span)
         except FileFault as fault:
             files.parsed[key] = fault.with_traceback(None)
     network: Network | FileFault = files.parsed[key]
@@ -24,4 +26,16 @@ def load_data(workspace: Workspace, path: Path, request: Request, span: Span) ->
         raise error("file", span, f"`{written}`{network.place}: {network.message}", network.hint)
     for warning in network.warnings:
         workspace.warn("file", span, f"`{written}`{warning.place}: {warning.message}", warning.hint)
+    return network
+
+
+def _records(files: Files, path: Path, request: Request, span: Span) -> Network:
+    data = files.read(path, span, limits.DATA_BYTES)
+    if not isinstance(data, MemoryData):
+        return read_network(data, request)
+    from garant_compiler.importers import memory  # like the readers of files, it waits until it is needed
+
+    sheets = files.sheets_read.setdefault(files.identity(path), set())
+    network = assemble_network(memory.read(data, request, sheets), request)
+    sheets.add(request.sheet)
     return network

@@ -118,6 +118,7 @@ class InputFile(Frozen):
 
     name: str
     sha256: str
+    from_memory: bool = False  # a Python program gave data in its place
 
 
 class Model(Frozen):

@@ -31,11 +31,18 @@ def written_in(source: Source, text: str) -> str:
     return text
 
 
+class MemoryData(bytes):
+    """A table or a graph that a Python program gave in place of a file. `importers/memory.py` describes the bytes."""
+
+    __slots__ = ()
+
+
 class Files:
     """A cache of the bytes and parsed contents of a spec's files. One instance can serve many compilations."""
 
     def __init__(self) -> None:
         self.parsed: dict[Hashable, Any] = {}
+        self.sheets_read: dict[Path, set[str | None]] = {}  # of MemoryData, where one table may stand for one sheet
         self._bytes: dict[Path, bytes] = {}
 
     @property
@@ -87,7 +94,8 @@ class Files:
         """The hash of each file read so far, named from the spec's folder so that reports match on any machine."""
         folder = self.identity(main).parent
         return tuple(
-            ir.InputFile(name=_relative(path, folder), sha256=_digest(data)) for path, data in self._bytes.items()
+            ir.InputFile(name=_relative(path, folder), sha256=_digest(data), from_memory=isinstance(data, MemoryData))
+            for path, data in self._bytes.items()
         )
 
 

@@ -1,6 +1,7 @@
 """Colour, tables and diagnostics on a terminal."""
 
 import os
+import re
 import shutil
 import sys
 from collections.abc import Iterable, Sequence
@@ -25,6 +26,11 @@ def paint(text: str, style: str, stream: TextIO | None = None) -> str:
     """Colours a text, if the stream that it is for (by default standard output) is a terminal that allows it."""
     coloured = (stream or sys.stdout).isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
     return f"\x1b[{_STYLES[style]}m{text}\x1b[0m" if coloured and text else text
+
+
+def without_colour(text: str) -> str:
+    """Takes out the colours that `paint` put in."""
+    return re.sub("\x1b\\[[0-9;]*m", "", text)
 
 
 def show_progress(line: str) -> None:

@@ -43,6 +43,7 @@ class Table:
     rows: list[Row]  # none is empty
     decimal_comma: bool  # a comma in a number may be a decimal one
     is_delimited: bool = False  # so that a stray separator shifts the cells after it
+    starts_with_header: bool = False  # for certain, as a DataFrame does
     hidden_columns: set[int] = field(default_factory=set)
     doubts: dict[int, FileFault] = field(default_factory=dict)  # warnings for a spec that reads these columns
 

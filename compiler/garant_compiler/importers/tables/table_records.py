@@ -46,7 +46,8 @@ def read_table(table: Table, request: Request, network: RawNetwork) -> RawNetwor
             f"`columns` takes {'one name' if wanted == 1 else 'two different names'} here",
             "correct it after the file's name",
         )
-    if header := find_header(rows, request):
+    is_known = table.starts_with_header and request.what == "rows"
+    if header := Header(0, [0]) if is_known else find_header(rows, request):
         _RecordReader(table, header, request, network).read()
         return network
     if request.what == "demands" and not request.columns and (corner := find_matrix(rows)):

@@ -1,16 +1,16 @@
 """The lists that `--choose` takes some elements of: how each element is named, and how a choice is written."""
 
 import itertools
+import json
 from collections.abc import Collection, Sequence
-from fractions import Fraction
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from garant.explore.variables import let_named, literal, names_read_by, plain_number
+from garant.explore.variables import let_named, literal, names_read_by
 from garant_compiler.compile import Compilation
 from garant_compiler.evaluate.rows import Row
-from garant_compiler.evaluate.values import Entity, Items, Quantity, Value, describe, flattened, number_text
-from garant_compiler.importers.cells import Numeral
+from garant_compiler.evaluate.values import Entity, Items, Quantity, Value, describe, flattened
+from garant_compiler.importers.plain_cells import plain_cells
 from garant_compiler.ir import shapes
 from garant_compiler.resolve.declarations import setting_span
 from garant_dsl import syntax
@@ -30,7 +30,7 @@ class Element(NamedTuple):
     position: int  # in the list, from 0
     name: str  # its place in its file, such as `row 5`, or else its value
     file: str | None = None
-    cells: dict[str, float | bool | str] | None = None  # of a row, by column
+    cells: dict[str, Any] | None = None  # of a row, by column
     about: str = ""  # the cells that tell a row from the others
 
 
@@ -152,7 +152,7 @@ def _elements(values: Sequence[Value], listed: Sequence[str] | None) -> tuple[El
     for at, value in enumerate(values):
         if row := rows.get(at):
             about = ", ".join(f"{column} = {texts[at][column]}" for column in columns if column in texts[at])
-            found.append(Element(at, row.record.where, row.sheet.file, _plain_cells(row), about))
+            found.append(Element(at, row.record.where, row.sheet.file, plain_cells(row.sheet, row.record), about))
         else:
             name = listed[at] if listed else value.text if isinstance(value, Entity) else literal(value)
             found.append(Element(at, name or f"element {at}"))
@@ -161,23 +161,9 @@ def _elements(values: Sequence[Value], listed: Sequence[str] | None) -> tuple[El
     return tuple(found)
 
 
-def _plain_cells(row: Row) -> dict[str, float | bool | str]:
-    """A row's numbers, flags and texts, by column."""
-    found: dict[str, float | bool | str] = {}
-    for key, cell in row.record.cells.items():
-        if isinstance(cell, Fraction):
-            is_text = isinstance(cell, Numeral) and cell.is_text
-            found[row.sheet.columns[key]] = getattr(cell, "spelling", "") if is_text else plain_number(cell)
-        elif isinstance(cell, bool | str):
-            found[row.sheet.columns[key]] = cell if isinstance(cell, bool) else str(cell)
-    return found
-
-
 def _cell_texts(row: Row) -> dict[str, str]:
-    return {
-        column: cell if isinstance(cell, str) else str(cell).lower() if isinstance(cell, bool) else number_text(cell)
-        for column, cell in _plain_cells(row).items()
-    }
+    cells = plain_cells(row.sheet, row.record).items()
+    return {column: cell if isinstance(cell, str) else json.dumps(cell, ensure_ascii=False) for column, cell in cells}
 
 
 def _telling_columns(rows: Sequence[dict[str, str]]) -> list[str]:

@@ -6,7 +6,7 @@ from pydantic import Field
 
 from garant.explore.optimise.tradeoff import frontier
 from garant.explore.variables import Choice
-from garant.output.json_documents.base import Document, JsonModel, Number, RequirementJson, ResultJson, Scalar
+from garant.output.json_documents.base import Document, JsonModel, Number, RequirementJson, ResultJson, Value
 from garant.output.json_documents.variables import ChoiceJson, VariableJson, choice_fields
 from garant.output.optimum import Optimum
 
@@ -24,7 +24,7 @@ class ElementJson(JsonModel):
     position: int = Field(serialization_alias="index", description="Its index in the list, from 0.")
     name: str = Field(description='Its place in its file, such as "row 5", or else its value.')
     file: str | None = Field(description="The table that it is a row of; null if it is not a row.")
-    cells: dict[str, Scalar] | None = Field(description="Its numbers, flags and texts by column; null if not a row.")
+    cells: dict[str, Value] | None = Field(description="Its cells by column; null if it is not a row.")
 
 
 class SelectionJson(JsonModel):

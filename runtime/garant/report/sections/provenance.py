@@ -21,10 +21,28 @@ def section(data: ReportData, words: Wording) -> Section:
         seed=invocation.seed,
         command=code(_command(invocation, t.name)),
     )
+    if supplied := [each.name for each in data.model.files if each.from_memory]:
+        made = t.rich(
+            "Computed by Garant {version} with seed {seed}. A Python program gave data from memory in place of "
+            "{files}. To reproduce it, give the same data to {call}, with the options of this command: {command}",
+            version=__version__,
+            seed=invocation.seed,
+            files=code(", ".join(supplied)),
+            call=code("garant.load"),
+            command=code(_command(invocation, t.name)),
+        )
     blocks: list[Block] = [Paragraph(made)]
     if data.model.files:
-        rows: list[list[Inline]] = [[code(each.name), code(each.sha256)] for each in data.model.files]
+        rows: list[list[Inline]] = [
+            [
+                t.rich("{file} (from memory)", file=code(each.name)) if each.from_memory else code(each.name),
+                code(each.sha256),
+            ]
+            for each in data.model.files
+        ]
         caption = t("A text file is hashed with Unix line ends (LF), whichever it has.")
+        if supplied:
+            caption += " " + t("The checksum of data from memory is that of its contents, and matches no file.")
         blocks.append(Table([t("Input file"), "SHA-256"], rows, "ll", caption))
     if notes := [each for each in invocation.compiler_warnings if each.code in _ABOUT_THE_INPUT]:
         blocks.append(Paragraph(t("The compiler's notes on the input, as it printed them:")))

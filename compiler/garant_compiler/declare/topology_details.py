@@ -1,0 +1,48 @@
+"""What the compiler knows of a topology's nodes and links beyond the IR: their rows, capacities and latencies."""
+
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from garant_compiler.declare.link_figures import LinkFigures, members_of
+from garant_compiler.evaluate.structures import Combination, KindTemplate, Structure
+from garant_compiler.evaluate.topologies import Element, Topology
+from garant_compiler.importers.plain_cells import plain_cells
+
+
+class ElementDetails(NamedTuple):
+    """One node or link. Its figures are in base units, and are None where the spec gives none."""
+
+    cells: dict[str, Any]
+    bit_rate: float | None = None
+    packet_rate: float | None = None
+    latency: float | None = None
+
+
+def details_of(topology: Topology) -> tuple[list[ElementDetails], list[ElementDetails]]:
+    """The details of its nodes and of its links, in the order of the IR."""
+    in_bits, in_packets = LinkFigures(False, None), LinkFigures(True, None)
+    figures = [(link, in_bits.of(link), in_packets.of(link)) for link in topology.links.values()]
+    with_latency: set[Structure] = set()
+    for each in in_bits.known:  # members come before their structures
+        own = each.latency if isinstance(each, KindTemplate | Combination) else None
+        # A stated 0 is a Fraction, unlike the 0.0 of a kind that states none.
+        if own or isinstance(own, Fraction) or not with_latency.isdisjoint(members_of(each)):
+            with_latency.add(each)
+    links = [
+        ElementDetails(
+            _cells(link),
+            _number(bits.capacity),
+            _number(packets.capacity) if packets.capacity != bits.capacity else None,
+            _number(bits.latency) if link in with_latency else None,
+        )
+        for link, bits, packets in figures
+    ]
+    return [ElementDetails(_cells(node)) for node in topology.nodes.values()], links
+
+
+def _cells(element: Element) -> dict[str, Any]:
+    return plain_cells(element.row.sheet, element.row.record) if element.row else {}
+
+
+def _number(figure: float | str) -> float | None:
+    return None if isinstance(figure, str) else figure
