@@ -24,6 +24,7 @@ def load_data(workspace: Workspace, path: Path, request: Request, span: Span) ->
     network: Network | FileFault = files.parsed[key]
     if isinstance(network, FileFault):
         raise error("file", span, f"`{written}`{network.place}: {network.message}", network.hint)
+    workspace.allow_for(id(network), len(network.nodes) + len(network.links) + len(network.rows))
     for warning in network.warnings:
         workspace.warn("file", span, f"`{written}`{warning.place}: {warning.message}", warning.hint)
     return network

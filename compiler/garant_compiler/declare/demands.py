@@ -13,6 +13,7 @@ from garant_compiler.evaluate.values import Quantity, Value
 from garant_compiler.importers.cells import read_text
 from garant_compiler.importers.records import LinkRecord, Network
 from garant_compiler.ir import shapes
+from garant_compiler.sources import limits
 from garant_dsl import syntax, units
 from garant_dsl.diagnostics import SpecError, counted, error
 from garant_dsl.source import Span
@@ -32,6 +33,9 @@ class Demands:
     def __init__(self, context: Context, topology: Topology, scope: Scope) -> None:
         self._context, self._scope = context, scope
         self._lookup = ElementLookup((topology,), ("node",))
+        self._by_name: dict[str, Element] = {}
+        # A loop over all pairs of nodes takes about a fifth of what a record allows.
+        context.workspace.allow_for(("pairs", topology.index), min(len(topology.nodes) ** 2, limits.RECORDS) // 5)
         self.pairs: dict[tuple[int, int], list[tuple[Quantity, Span]]] = {}
         self.others: tuple[Quantity, Span] | None = None  # from `demand all`
 
@@ -168,6 +172,11 @@ class Demands:
                 "they use no link",
             )
 
+    def _node(self, name: str, span: Span) -> Element:
+        if name not in self._by_name:
+            self._by_name[name] = self._lookup.element(name, span)
+        return self._by_name[name]
+
     def _record(
         self, line: syntax.FileLine, network: Network, record: LinkRecord
     ) -> tuple[Element, Element, tuple[Quantity, Span]]:
@@ -175,7 +184,7 @@ class Demands:
         assert line.value
         row = Row(network.link_sheet, record)
         try:
-            a, b = (self._lookup.element(name, line.path.span) for name in record.ends)
+            a, b = (self._node(name, line.path.span) for name in record.ends)
         except SpecError as fault:
             raise with_prefix(fault, row.where) from None
         try:

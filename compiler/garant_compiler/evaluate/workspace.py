@@ -36,6 +36,8 @@ class Workspace:
         self.repetitions = 0
         self.items = 0
         self.steps = 0
+        self._most_repetitions, self._most_steps = limits.REPETITIONS, limits.STEPS
+        self._records: dict[Hashable, int] = {}
         self._shared: dict[ir.Gate, int] = {}
 
     def add(self, gate: ir.Gate) -> int:
@@ -60,15 +62,23 @@ class Workspace:
                 tuple(dict.fromkeys((*self.kind_names[gate], *names))) if gate in self.kind_names else names
             )
 
+    def allow_for(self, data: Hashable, records: int) -> None:
+        """Raises the limits on repetitions and steps for a body of data, once however often it is named."""
+        if data not in self._records:
+            self._records[data] = records
+            total = min(sum(self._records.values()), limits.RECORDS_THAT_RAISE_LIMITS)
+            self._most_repetitions = limits.REPETITIONS + total * limits.REPETITIONS_PER_RECORD
+            self._most_steps = limits.STEPS + total * limits.STEPS_PER_RECORD
+
     def count_repetitions(self, times: int, span: Span) -> None:
         self.repetitions += times
-        if self.repetitions > limits.REPETITIONS:
-            raise limits.too_much(span, "the number of repetitions in the spec", limits.REPETITIONS)
+        if self.repetitions > self._most_repetitions:
+            raise limits.too_much(span, "the number of repetitions in the spec", self._most_repetitions)
 
     def count_steps(self, steps: int, span: Span) -> None:
         self.steps += steps
-        if self.steps > limits.STEPS:
-            raise limits.too_much(span, "the number of steps to evaluate the spec", limits.STEPS)
+        if self.steps > self._most_steps:
+            raise limits.too_much(span, "the number of steps to evaluate the spec", self._most_steps)
 
     def count_items(self, count: int, span: Span) -> None:
         self.items += count

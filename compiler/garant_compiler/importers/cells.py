@@ -4,7 +4,9 @@ import math
 import re
 import unicodedata
 from datetime import date, datetime, time, timedelta
+from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any, NamedTuple, TypeGuard
 
 
@@ -39,7 +41,7 @@ class Numeral(Fraction):
         return numeral, (Fraction(self), self.spelling, self.is_text)
 
 
-def numeral(value: Fraction | str, spelling: str, is_text: bool = False) -> Numeral:
+def numeral(value: Fraction | Decimal | str, spelling: str, is_text: bool = False) -> Numeral:
     """Makes a `Numeral`."""
     number = Numeral(value)
     number.spelling, number.is_text = spelling, is_text
@@ -107,7 +109,7 @@ def read_text(text: str) -> Fraction | str | None:
     """Reads a text as a number if it looks like one, and else as a cleaned text. An empty one gives None."""
     is_text, text = isinstance(text, DeclaredText), clean(text)
     if _NUMBER.fullmatch(signed := text.replace("−", "-")):
-        return numeral(signed, signed, is_text)
+        return numeral(Decimal(signed), signed, is_text)
     return (DeclaredText(text) if is_text else text) or None
 
 
@@ -118,20 +120,25 @@ def unreadable(value: object) -> Unreadable | None:
     return value if isinstance(value, Unreadable) else None
 
 
+@lru_cache(maxsize=4096, typed=True)  # a column repeats its names and many of its figures
+def _read_short_string(text: str) -> Cell | None:
+    return unreadable(text) or read_text(text)
+
+
 def read_cell(value: object) -> Cell | None:
     """Turns a value from any reader into a `Cell`. It gives None for a gap, that is, for a missing value."""
-    if value is None or isinstance(value, bool | Fraction | Unreadable):
+    if isinstance(value, str):
+        return _read_short_string(value) if len(value) < 100 else unreadable(value) or read_text(value)
+    if value is None or isinstance(value, bool | Unreadable | Fraction):
         return value
     if isinstance(value, int | float):
         if isinstance(value, float) and math.isnan(value):
             return None
         return (
-            Fraction(value if isinstance(value, int) else repr(value))
+            Fraction(value if isinstance(value, int) else Decimal(repr(value)))
             if abs(value) < 1e300
             else Unreadable("is too large a number", "correct it in the file")
         )
-    if isinstance(value, str):
-        return unreadable(value) or read_text(value)
     if isinstance(value, date | time | timedelta):
         return time_cell(value)
     if isinstance(value, list | tuple) and not any(isinstance(each, list | dict) for each in value):

@@ -4,18 +4,23 @@ from garant_dsl.diagnostics import SpecError, error
 from garant_dsl.source import Span
 
 SPEC_BYTES = 8 * 2**20
-DATA_BYTES = 32 * 2**20
-UNPACKED_BYTES = 128 * 2**20  # of a workbook
-CELLS = 2_000_000  # in one data file
-RECORDS = 150_000  # nodes, links or demands in one data file
+DATA_BYTES = 64 * 2**20
+UNPACKED_BYTES = 256 * 2**20  # of a workbook
+CELLS = 4_000_000  # in one data file
+RECORDS = 300_000  # nodes, links, demands or rows in one data file: a full matrix of 500 nodes has 249,500
 STEPS = 4_000_000  # of evaluation, roughly one for each operator and name
 IMPORT_DEPTH = 50
 STRUCTURE_DEPTH = 200
-LIST_LENGTH = 250_000
+LIST_LENGTH = 300_000
 TEXT_LENGTH = 10_000
 REPETITIONS = 500_000  # of all `for` loops together
 ITEMS = 300_000
 ERRORS = 100
+# Each record of a data file, and each pair of nodes in a traffic, raises two of the limits. So a large table can be gone
+# through several times, while a spec that runs away on little data is still refused quickly.
+REPETITIONS_PER_RECORD = 20
+STEPS_PER_RECORD = 200
+RECORDS_THAT_RAISE_LIMITS = 300_000
 
 
 def too_much(span: Span | None, what: str, limit: int, hint: str = "") -> SpecError:

@@ -22,6 +22,8 @@ def read_numbers(column: list[object], decimal_comma: bool) -> list[object]:
     )
 
     def read(cell: object, text: str) -> object:
+        if not text[-1:].isdigit() or text.isdigit():
+            return cell
         typed = DeclaredText(text) if isinstance(cell, DeclaredText) else text
         if _THOUSANDS.fullmatch(text) and ((not is_decimal or is_mixed) if "," in text else is_decimal):
             hint = f"write `{re.sub('[,.]', '', text)}` or `{text.replace(',', '.')}0` in the file"

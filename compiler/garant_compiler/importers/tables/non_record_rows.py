@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
 
-from garant_compiler.importers.cells import is_placeholder, name_text, read_cell, unreadable
+from garant_compiler.importers.cells import Cell, is_placeholder, name_text, read_cell, unreadable
 from garant_compiler.importers.records import FileFault, Typed
 from garant_compiler.importers.tables.local_numbers import read_numbers
 from garant_compiler.importers.tables.rows import Row, heading_key
@@ -23,6 +23,7 @@ _ONE_UNIT = (
 )
 _UNIT = re.compile(rf"(?!1$)[(\[]?(?:in |в |у )?(?:{_ONE_UNIT})\.?(?:\s*/\s*(?:{_ONE_UNIT})\.?)*[)\]]?", re.I)
 _CAPTION = re.compile(r"[(\[].*[)\]]|units?|text|name|string|текст|назва(?:ние)?|ед\.? ?изм\.?|од\.? ?вим\.?", re.I)
+_FIRST_TERMS = 500
 _DELETE = "delete this row, or move it above the header"
 
 
@@ -35,12 +36,18 @@ def is_unit(text: str) -> bool:
     return bool(_UNIT.fullmatch(text))
 
 
+def _values(column: list[object]) -> list[Cell | None]:
+    return [each.value if isinstance(each, Typed) else read_cell(each) for each in read_numbers(column, True)]
+
+
 def is_sum_of(total: object, cells: Sequence[object]) -> bool:
     """Whether a cell is the sum of some others, to within rounding."""
-    values = (
-        each.value if isinstance(each, Typed) else read_cell(each) for each in read_numbers([*cells, total], True)
-    )
-    *terms, last = values
+    *first, last = _values([*cells[:_FIRST_TERMS], total])
+    if len(cells) > _FIRST_TERMS:  # most rows are told from a total without reading a long column
+        numbers = [float(term) for term in first if isinstance(term, Fraction)]
+        if not isinstance(last, Fraction) or (min(numbers, default=0) >= 0 and sum(numbers) > 1.01 * last):
+            return False
+    *terms, last = _values([*cells, total])
     numbers = [float(term) for term in terms if isinstance(term, Fraction)]
     return isinstance(last, Fraction) and last != 0 and math.isclose(sum(numbers), last, rel_tol=1e-3)
 

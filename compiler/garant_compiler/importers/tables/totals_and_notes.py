@@ -89,6 +89,8 @@ class _Body:
             if has_gaps or is_misplaced or (at > 1 and any(self._sums(at))):
                 raise totals_fault(row.where)
             return self._warning(row, f"`{first[:40]}` looks like a total")
+        if not (has_gaps or is_last):
+            return None
         words = [text for column, text in texts.items() if is_word(row.cell(column))]
         has_name = any(map(names_a_total, words))
         if at > 1 and (is_last or (has_gaps and at >= len(self.rows) - _TAIL and (has_name or not words))):
