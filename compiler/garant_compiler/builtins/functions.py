@@ -8,7 +8,16 @@ from fractions import Fraction
 
 from garant_compiler.evaluate import moments
 from garant_compiler.evaluate.arguments import bind, positional_only, split_options
-from garant_compiler.evaluate.arithmetic import Operand, apply, common_shape, in_one_dimension, operand, power
+from garant_compiler.evaluate.arithmetic import (
+    EMPTY_SUM,
+    Operand,
+    apply,
+    common_shape,
+    in_one_dimension,
+    operand,
+    power,
+)
+from garant_compiler.evaluate.cell_texts import CellText, cell_fault, cell_text
 from garant_compiler.evaluate.context import Context, Scope
 from garant_compiler.evaluate.rows import cell_value, is_missing_cell
 from garant_compiler.evaluate.tables.computed_lists import of_candidates
@@ -73,7 +82,7 @@ def fold(context: Context, name: str, call: syntax.Call, scope: Scope) -> Value:
     ]
     if not operands:
         if name == "sum" and arguments:
-            return whole(0)
+            return EMPTY_SUM
         raise error("empty", call.span, f"`{name}` of an empty list has no value", "give it at least one number")
     operands = in_one_dimension(operands, "compare" if name in ("min", "max") else "add")
     shape = common_shape(operands, selects=name != "sum")
@@ -134,6 +143,8 @@ def split(context: Context, name: str, call: syntax.Call, scope: Scope) -> Value
         value = ""
     if isinstance(value, Quantity) and isinstance(value.value, Numeral) and "," in value.value.spelling:
         value = value.value.spelling  # a cell such as `7,8` that came here through a parameter
+    if isinstance(value, CellText) and (date := value.origin.date):  # that came here through a parameter
+        raise cell_fault(value, argument.span, date.fault, date.hint)
     if isinstance(value, str):
         pieces = split_cell(value)
         for piece in pieces:
@@ -142,6 +153,8 @@ def split(context: Context, name: str, call: syntax.Call, scope: Scope) -> Value
             if isinstance(piece, str) and is_placeholder(piece):
                 message = f"`{piece}` in `{argument.span.brief}` is read as a value, the same wherever it stands"
                 context.workspace.warn("bad-cell", argument.span, message, "if it means none, leave the cell empty")
+        if isinstance(value, CellText):  # so that each piece may be a moment or a percentage too
+            pieces = [cell_text(piece, value.origin) if isinstance(piece, str) else piece for piece in pieces]
         return list_of(map(cell_value, pieces), call.span)
     if isinstance(value, Quantity):
         return list_of([value], call.span)

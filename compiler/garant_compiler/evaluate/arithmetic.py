@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from garant_compiler.evaluate import expect
-from garant_compiler.evaluate.cell_texts import not_a_number, with_percentage
+from garant_compiler.evaluate.cell_texts import as_number, not_a_number
 from garant_compiler.evaluate.values import (
     Computed,
     Entity,
@@ -46,12 +46,21 @@ class Operand(NamedTuple):
         return isinstance(self.value, Computed) and not is_uncertain(self.value)
 
 
+_NOTHING = Fraction(0)  # told by its identity from any other zero
+EMPTY_SUM = Quantity(_NOTHING)
+
+
+def is_empty_sum(value: Value) -> bool:
+    """Whether it is the sum of an empty list, such as the hours of a ticket log with no tickets."""
+    return isinstance(value, Quantity) and value.value is _NOTHING
+
+
 def operand(value: Value, span: Span) -> Operand:
     """Checks that a value is a number."""
     if isinstance(value, Quantity | Computed) and isinstance(value.shape, Numeric):
         return Operand(value, value.shape, span)
-    if isinstance(percentage := with_percentage(value), Quantity):
-        return Operand(percentage, percentage.shape, span)
+    if isinstance(number := as_number(value), Quantity):
+        return Operand(number, number.shape, span)
     if fault := not_a_number(value, span):
         raise fault
     hint = "a number belongs here"
@@ -112,7 +121,9 @@ def _out_of_range(span: Span) -> SpecError:
 
 
 def _in_dimension(source: Operand, dimension: Dimension) -> Operand:
-    """Converts between bits and packets, where the value knows its packet size."""
+    """Converts between bits and packets, where the value knows its packet size. An empty sum fits any dimension."""
+    if is_empty_sum(source.value) and source.shape.dimension != dimension:
+        return operand(Quantity(Fraction(0), Numeric(dimension)), source.span)
     for power in (1, -1):
         if source.shape.packet and source.shape.dimension.times(_PACKET_SIZE, power) == dimension:
             shape = Numeric(dimension, packet=source.shape.packet)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from garant_compiler.evaluate.cell_texts import CellText, cell_fault, with_percentage
+from garant_compiler.evaluate.cell_texts import CellText, as_number, cell_fault
 from garant_compiler.evaluate.values import (
     Computed,
     Moment,
@@ -79,8 +79,8 @@ def quantity(value: Value, span: Span, what: str, dimension: Dimension = units.P
     """A constant of this dimension, in base units."""
     if isinstance(value, Quantity) and value.shape.dimension == dimension:
         return value.value
-    if dimension == units.PURE and isinstance(percentage := with_percentage(value), Quantity):
-        return percentage.value
+    if dimension == units.PURE and isinstance(number := as_number(value), Quantity):
+        return number.value
     unit = _EXAMPLE_UNITS.get(dimension)
     hint = unit_hint(value, span, unit) if unit else "write a number with no unit"
     raise mismatch(value, span, what, describe_shape(Numeric(dimension)), hint)

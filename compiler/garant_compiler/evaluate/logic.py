@@ -3,7 +3,7 @@
 from garant_compiler import ir
 from garant_compiler.evaluate import expect, moments
 from garant_compiler.evaluate.arithmetic import common_shape, in_one_dimension, operand
-from garant_compiler.evaluate.cell_texts import moment_in, not_a_number, with_percentage
+from garant_compiler.evaluate.cell_texts import as_number, moment_in, not_a_number
 from garant_compiler.evaluate.values import (
     Computed,
     Entity,
@@ -71,7 +71,7 @@ def _equates_moments(values: tuple[Value, Value]) -> bool:
 def _beside_numbers(values: tuple[Value, Value]) -> tuple[Value, Value]:
     """Reads a cell such as `99.9 %` as a number if the other value is one."""
     if any(_is_number(each) and not (isinstance(each, Quantity) and is_text_numeral(each.value)) for each in values):
-        return with_percentage(values[0]), with_percentage(values[1])
+        return as_number(values[0]), as_number(values[1])
     return values
 
 

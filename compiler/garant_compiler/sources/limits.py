@@ -16,8 +16,8 @@ TEXT_LENGTH = 10_000
 REPETITIONS = 500_000  # of all `for` loops together
 ITEMS = 300_000
 ERRORS = 100
-# Each record of a data file, and each pair of nodes in a traffic, raises two of the limits. So a large table can be gone
-# through several times, while a spec that runs away on little data is still refused quickly.
+# Each record of a data file, and each pair of nodes in a traffic, raises two of the limits. So a spec can go through
+# a large table several times, while one that runs away on little data is still refused quickly.
 REPETITIONS_PER_RECORD = 20
 STEPS_PER_RECORD = 200
 RECORDS_THAT_RAISE_LIMITS = 300_000

@@ -28,7 +28,8 @@ def read_varied_files(question: Question, variables: Sequence[Variable], files: 
         return
     for choice in itertools.product(*(range(len(each.texts)) for each in varied)):
         with suppress(SpecError):
-            Compilation(question.source, question.settings | settings_of(varied, choice), files)
+            compilation = Compilation(question.source, question.settings | settings_of(varied, choice), files)
+            compilation.expressions(question.expressions)
 
 
 def _names_in_file_names(question: Question, variables: Sequence[Variable], files: Files) -> set[str]:
@@ -39,6 +40,28 @@ def _names_in_file_names(question: Question, variables: Sequence[Variable], file
     }
     texts = {name_key(name): (text,) for name, text in question.settings.items()}
     for name, values in (texts | {each.name: each.texts for each in variables}).items():
-        sources = [Source(name, text) for text in values]
-        meanings[name] = [parse_expression(Span(source, 0, len(source.text))) for source in sources]
-    return names_read_by([each.path for each in nodes_in(statements) if isinstance(each, syntax.FileLine)], meanings)
+        meanings[name] = [_parsed(name, text) for text in values]
+    paths: list[syntax.Node] = [each.path for each in nodes_in(statements) if isinstance(each, syntax.FileLine)]
+    asked = [_parsed("<expression>", text) for text in question.expressions]
+    trees = [*statements, *asked, *itertools.chain.from_iterable(meanings.values())]
+    return names_read_by(paths + _what_chooses_tables(trees, meanings), meanings)
+
+
+def _parsed(name: str, text: str) -> syntax.Node:
+    source = Source(name, text)
+    return parse_expression(Span(source, 0, len(source.text)))
+
+
+def _what_chooses_tables(trees: list[syntax.Node], meanings: dict[str, list[syntax.Node]]) -> list[syntax.Node]:
+    """The calls of `rows` and of the functions that lead to one, with the loops and conditions beside those calls."""
+    takes_arguments = (name for name, nodes in meanings.items() if getattr(nodes[0], "parameters", None))
+    readers = {"rows"} | {name for name in takes_arguments if "rows" in names_read_by(meanings[name], meanings)}
+    found: list[syntax.Node] = []
+    for tree in trees:
+        nodes = list(nodes_in([tree]))
+        calls = [each for each in nodes if isinstance(each, syntax.Call) and each.callee.span.text in readers]
+        found += [argument.value for call in calls for argument in call.arguments]
+        if calls:
+            found += [each for each in nodes if isinstance(each, syntax.Loop)]
+            found += [each.condition for each in nodes if isinstance(each, syntax.Conditional)]
+    return found

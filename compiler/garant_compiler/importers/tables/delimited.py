@@ -43,9 +43,11 @@ def _guess_separator(text: str, request: Request) -> str:
             rows = _split_rows(text[:200_000].rpartition("\n")[0] if len(text) > 200_000 else text, separator, 120)
             widths = [len(row.cells) for row in rows if len(row.cells) > 1]
             header = find_header(rows, request)
-            if request.what == "rows":  # any row of words may be a header, so the rows under it must agree
+            if request.what == "rows":
+                # Any row of words may be a header, so the rows under it must agree. And a table that has no header must
+                # not pass for one column.
                 width = len(rows[header.at].cells) if header else 0
-                return widths.count(width), min(width, 2), 0
+                return widths.count(width), width > 1 or len(widths) == len(rows), min(width, 2)
             usual = max(widths, key=widths.count, default=0)
             return len(rows[header.at].cells) if header else 0, widths.count(usual), usual
         return 0, 0, text.count(separator, 0, 2000) - 2001

@@ -32,6 +32,11 @@ def names_a_total(text: str) -> bool:
     return bool(_TOTAL.match(text))
 
 
+def surely_names_a_total(text: str) -> bool:
+    """Whether a text starts with a word for a total that is nobody's name."""
+    return bool(_SURELY_TOTAL.match(text))
+
+
 def is_unit(text: str) -> bool:
     return bool(_UNIT.fullmatch(text))
 

@@ -13,6 +13,7 @@ from garant_compiler.importers.tables.rows import HEADER_DEPTH, Row
 from garant_dsl.diagnostics import listing
 
 _FIGURE = re.compile(r"[-+−]?[.,]?[0-9][-+0-9 .,:/TZeE]*(?:%|[AP]M)?")
+_YEAR = re.compile("(?:19|20)[0-9]{2}")
 _SAMPLE = 20  # how many rows under a heading show what its column holds
 _TITLE_DEPTH = 20  # how far a row of several cells may stand above the header
 
@@ -32,8 +33,8 @@ def _own_texts(row: Row) -> list[str]:
 
 
 def _width(row: Row) -> int:
-    """How many columns a row fills. A title that is merged across the table fills one."""
-    return sum(map(bool, map(name_text, row.cells))) if len(_own_texts(row)) > 1 else 1
+    """How many columns a row fills. A title that is merged across several fills one."""
+    return len(_own_texts(row)) + sum(map(row.continues, row.merged))
 
 
 def _heads_figures(rows: Sequence[Row], at: int) -> bool:
@@ -53,11 +54,16 @@ def _may_be_header(rows: Sequence[Row], at: int) -> bool:
         return True
     if len(figures) == len(_own_texts(rows[at])):
         return False
-    are_years = all(re.fullmatch("(?:19|20)[0-9]{2}", text) for text in figures)
+    are_years = all(map(_YEAR.fullmatch, figures))
     are_whole = len(figures) > 2 and all(re.fullmatch("[0-9]{1,9}", text) for text in figures)
     is_run = are_whole and all(int(b) - int(a) == 1 for a, b in pairwise(figures))
-    is_alone = not any(each.cells[-1:] == rows[at].cells[-1:] for each in rows[at + 1 : at + 1 + _SAMPLE])
-    return (((are_years and len(set(figures)) > 1) or is_run) and is_alone) or _heads_figures(rows, at)
+    if _heads_figures(rows, at):
+        return True
+    # A record may hold years or a run too, but then so do the records under it.
+    below = [name_text(each.cell(len(rows[at].cells) - 1)) for each in rows[at + 1 : at + 1 + _SAMPLE]]
+    if are_years:
+        return not any(map(_YEAR.fullmatch, below))
+    return is_run and not all(map(str.isdigit, below))
 
 
 def _is_caption(row: Row) -> bool:
@@ -70,13 +76,13 @@ def _is_caption(row: Row) -> bool:
 def _is_title(rows: Sequence[Row], at: int) -> bool:
     """Whether a row stands above the header, since a row below it makes a better one."""
     width = _width(rows[at])
+    if any(any(map(row.continues, row.merged)) and width > 1 for row in rows[at + 1 : at + 2]):
+        return False  # the first tier of a header
     if _is_caption(rows[at]) or (width == 1 and any(_width(row) > 1 for row in rows[at + 1 : at + HEADER_DEPTH])):
         return True
     is_apart, has_records = False, False
     for below in range(at + 1, min(at + _TITLE_DEPTH, len(rows))):
         row, is_apart = rows[below], is_apart or rows[below].number > rows[below - 1].number + 1
-        if below == at + 1 and any(map(row.continues, row.merged)):
-            return False  # the second tier of one header
         if _width(row) < width or _is_caption(row):
             continue
         if not _may_be_header(rows, below):
@@ -97,6 +103,11 @@ def find_plain_header(rows: Sequence[Row]) -> int | None:
     return at if at is not None and _may_be_header(rows, at) else None
 
 
+def has_several_columns(rows: Sequence[Row]) -> bool:
+    """Whether these rows are a table of two columns or more, and so are not just a page of notes."""
+    return (at := find_plain_header(rows)) is not None and _width(rows[at]) > 1
+
+
 def no_plain_header_fault(rows: Sequence[Row]) -> FileFault:
     if not rows:
         return FileFault("it is empty", "a table with no rows still needs its header")
@@ -113,6 +124,9 @@ def header_doubts(rows: Sequence[Row], at: int) -> list[FileFault]:
     if skipped and (not (is_wide and (is_proved or _width(header) > 2)) or any(_width(row) > 1 for row in skipped)):
         message = f"this row is taken for the header, with {names}, and the rows above it are not read"
         return [FileFault(message, "if they are a title, delete them; else give each column a heading", header.where)]
+    if any(map(is_figure, header.cells)):
+        message = f"this row is taken for the header, with {names}, though it has figures"
+        return [FileFault(message, "if it is a record, add a header; else put a word in each heading", header.where)]
     if not (is_wide or is_proved) and any(b.number > a.number + 1 for a, b in pairwise(rows[at : at + 4])):
         message = f"{names} is taken for the header, and each row below it for a record"
         return [FileFault(message, "if it is a title, delete it; else delete the empty rows", header.where)]

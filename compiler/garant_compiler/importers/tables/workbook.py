@@ -10,6 +10,7 @@ from garant_compiler.importers.cells import is_true
 from garant_compiler.importers.records import FileFault, RawNetwork, Request, column_key
 from garant_compiler.importers.tables.demand_matrix import find_matrix
 from garant_compiler.importers.tables.headers import find_header
+from garant_compiler.importers.tables.plain_headers import has_several_columns
 from garant_compiler.importers.tables.rows import Table, without_empty
 from garant_compiler.importers.tables.sheet_cells import read_rows, read_sheet
 from garant_compiler.importers.tables.sheet_markup import read_markup
@@ -78,6 +79,14 @@ def _choose_sheet(sheets: dict[str, Any], request: Request, network: RawNetwork)
             for name, rows in tops.items()
             if find_header(rows, request) or (request.what == "demands" and find_matrix(rows))
         ]
+        if request.what == "rows":  # which has no columns to look for, so any choice among sheets is named
+            filled = [name for name, rows in tops.items() if rows]
+            fitting = [name for name in filled if has_several_columns(tops[name])]
+            if len(fitting) == 1 < len(filled):
+                message = (
+                    f"the rows are read from the sheet `{fitting[0]}`, the only one with a table of several columns"
+                )
+                network.warnings.append(FileFault(message, f"write {request.how_to_name_a_sheet}; {known}"))
         candidates = fitting or [name for name, rows in tops.items() if rows] or list(sheets)[:1]
     if len(candidates) != 1:
         raise FileFault(
