@@ -182,6 +182,21 @@ def test_a_bad_cell_is_named_by_its_file_row_and_column(expression):
     assert "`t.csv`, line 2" in (text := refused(ask, model, expression)) and "fit` is" in text
 
 
+@pytest.mark.parametrize(
+    "line",
+    [
+        "redundancy board = series([r.quantity * box for r in table])",
+        'require "{r.a}": net.between(r.a, r.z).availability > 0.9 for r in table',
+        "topology more { node A, B\nlink r.a -- r.z for r in table }",
+        "traffic t on net { demand r.a -> r.z : 1 Mbit/s for r in table }",
+    ],
+)
+def test_an_error_in_a_loop_over_rows_names_the_row(line):
+    spec = f"component box {{ availability: 0.9 }}\ntopology net {{ node A, B\nlink A -- B }}\n{line}"
+    text = refused(table, "a,z,quantity\nA,B,2\nB,Lviv,1.5\n", more=spec)
+    assert "`t.csv`, line 3: " in text and "line 2" not in text
+
+
 def test_thousands_beside_a_fraction():
     assert ask(table('x,y\n"1,200.5",a\n"1.200,5",b\n'), "[r.x * 2 for r in table]") == [2401, 2401]
 

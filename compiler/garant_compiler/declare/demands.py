@@ -8,6 +8,7 @@ from garant_compiler.evaluate import expect
 from garant_compiler.evaluate.context import Context, Scope
 from garant_compiler.evaluate.faults import try_each, with_prefix
 from garant_compiler.evaluate.rows import Row
+from garant_compiler.evaluate.tables.loops import naming_rows
 from garant_compiler.evaluate.topologies import Element, Topology
 from garant_compiler.evaluate.values import Quantity, Value
 from garant_compiler.importers.cells import read_text
@@ -52,7 +53,7 @@ class Demands:
             repetitions = self._context.repeat(
                 entry.loops, self._scope._replace(elements=self._lookup._replace(in_body=True))
             )
-            try_each(partial(self._line, entry), repetitions)
+            try_each(naming_rows(entry.loops, partial(self._line, entry)), repetitions)
         elif isinstance(entry, syntax.Matrix):
             self._matrix(entry)
         elif isinstance(entry, syntax.FileLine):

@@ -7,6 +7,7 @@ from garant_compiler.evaluate import logic
 from garant_compiler.evaluate.context import Context, Scope
 from garant_compiler.evaluate.faults import try_each
 from garant_compiler.evaluate.structures import Structure
+from garant_compiler.evaluate.tables.loops import naming_rows
 from garant_compiler.evaluate.topologies import Topology
 from garant_compiler.evaluate.values import Items, Quantity, Value, as_query, as_text, size_of
 from garant_dsl import syntax
@@ -38,7 +39,7 @@ def compile_statement(context: Context, statement: syntax.Statement) -> list[ir.
             return ir.Requirement(condition=figure, comparisons=computed.comparisons, span=statement.span)
         return figure
 
-    compiled = try_each(compile_one, context.repeat(statement.loops, Scope()))
+    compiled = try_each(naming_rows(statement.loops, compile_one), context.repeat(statement.loops, Scope()))
     if is_requirement and not compiled:
         span = statement.loops[0].span.to(statement.loops[-1].span)
         message = "this requirement is repeated over an empty list, so it checks nothing"

@@ -12,6 +12,7 @@ from garant_compiler.evaluate.arguments import by_name
 from garant_compiler.evaluate.context import Context, Scope
 from garant_compiler.evaluate.faults import Faults, try_each
 from garant_compiler.evaluate.structures import Structure, as_structure
+from garant_compiler.evaluate.tables.loops import naming_rows
 from garant_compiler.evaluate.topologies import Element, Link, Node, Risk, Topology
 from garant_compiler.evaluate.values import flattened
 from garant_dsl import syntax
@@ -152,7 +153,8 @@ class TopologyBuilder:
             raise error(
                 "syntax", chain.span, "a link needs two nodes with `--` between them", "write `link A -- B : kind`"
             )
-        try_each(lambda scope: self._add_written_links(line, chain, scope), self._repetitions(line.loops))
+        add = naming_rows(line.loops, lambda scope: self._add_written_links(line, chain, scope))
+        try_each(add, self._repetitions(line.loops))
 
     def _add_written_links(self, line: syntax.LinkLine, chain: syntax.Chain, scope: Scope) -> None:
         kind = self._kind_or_none(line.kind, scope, "link")

@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import cast
 
 from garant_compiler.evaluate.cell_texts import Origin, cell_text
+from garant_compiler.evaluate.faults import with_prefix
 from garant_compiler.evaluate.values import Entity, Items, Quantity, Value, as_text, list_of
 from garant_compiler.evaluate.workspace import Workspace
 from garant_compiler.importers.cells import Cell, Unreadable, is_text_numeral
@@ -30,6 +31,14 @@ def is_unknown_column(fault: SpecError) -> bool:
 
 def cell_value(cell: Fraction | str | bool) -> Value:
     return Quantity(cell) if isinstance(cell, Fraction) else cell
+
+
+def in_row_of(fault: SpecError, value: Value | None) -> SpecError:
+    """Adds the place of a loop's row to errors that do not name its file yet. Any other value adds nothing."""
+    if not isinstance(value, Row):
+        return fault
+    is_placed = any(f"`{value.sheet.file}`" in each.message or each.code == "limit" for each in fault.diagnostics)
+    return fault if is_placed else with_prefix(fault, value.where)
 
 
 @dataclass(eq=False)

@@ -1,18 +1,23 @@
 """Unrolls `for` and its `if`. What rests on a computed indicator is left to the runtime, as a computed list."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import reduce
+from typing import TypeVar
 
 from garant_compiler import ir
 from garant_compiler.evaluate import expect, logic
 from garant_compiler.evaluate.context import Context, Scope
 from garant_compiler.evaluate.faults import try_each
+from garant_compiler.evaluate.rows import in_row_of
 from garant_compiler.evaluate.tables.computed_lists import Each, Leaf, Piece, Where, computed_list, unpacked
 from garant_compiler.evaluate.values import Computed, Items, Quantity, Value, is_uncertain, list_of
 from garant_compiler.ir import shapes
 from garant_dsl import syntax
 from garant_dsl.diagnostics import SpecError, error
 from garant_dsl.source import Span
+
+T = TypeVar("T")
 
 
 def repeat(context: Context, loops: Sequence[syntax.Loop], scope: Scope) -> Iterator[Scope]:
@@ -30,6 +35,18 @@ def repeat(context: Context, loops: Sequence[syntax.Loop], scope: Scope) -> Iter
             raise _computed_line((loop.condition or loop).span, "the condition of `for`")
         if test:
             yield from repeat(context, loops[1:], scope.bound(loop.variable.text, element))
+
+
+def naming_rows(loops: Sequence[syntax.Loop], one_round: Callable[[Scope], T]) -> Callable[[Scope], T]:
+    """Makes the errors in one round of a line's loops say which row of a table that round is for."""
+
+    def run(scope: Scope) -> T:
+        try:
+            return one_round(scope)
+        except SpecError as fault:
+            raise reduce(in_row_of, (scope.variables[loop.variable.text] for loop in loops), fault) from None
+
+    return run
 
 
 def _computed_line(span: Span, what: str) -> SpecError:
@@ -59,8 +76,11 @@ def _pieces(context: Context, value: syntax.Expr, loops: Sequence[syntax.Loop], 
     loop, name = loops[0], loops[0].variable.text
 
     def round_with(element: Value) -> list[Piece]:
-        test = _passes(context, loop, scope, element)
-        inner = [*_pieces(context, value, loops[1:], scope.bound(name, element))] if test else []
+        try:
+            test = _passes(context, loop, scope, element)
+            inner = [*_pieces(context, value, loops[1:], scope.bound(name, element))] if test else []
+        except SpecError as fault:
+            raise in_row_of(fault, element) from None
         return [Where(test, inner)] if isinstance(test, Computed) else inner
 
     over = _list_to_run_over(context, loop, scope)
