@@ -75,6 +75,14 @@ def test_a_search_gives_the_same_answer(cli, spec, running):
     assert alone.status == 0 and cli(*words, "--scheduler", running.address).json == alone.json
 
 
+def test_tables_travel_to_the_workers(cli, write, running):
+    for count in range(1, 5):
+        write(f"{count}.csv", "id,opened\n" + "T,14.03.2025\n" * count)
+    spec = write("s.garant", 'let k = 1\nlet since(file) = [t for t in rows(file) if t.opened > date("2025-01-01")]')
+    words = "sweep", spec, 'count(since("{k}.csv"))', "--vary=k=1..4", "--format=csv", "--compact"
+    assert cli(*words, "--scheduler", running.address).out.split()[-4:] == ["1,1", "2,2", "3,3", "4,4"]
+
+
 def test_spread_is_an_ordered_map_that_raises_errors_as_they_are(running):
     spread = resources_of(parse_arguments(["eval", "s.garant", "--scheduler", running.address])).workers.cluster
     try:

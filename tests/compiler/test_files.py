@@ -15,6 +15,7 @@ from hypothesis import strategies as st
 import garant
 from garant_compiler.importers import read_network
 from garant_compiler.importers.records import FileFault, Request
+from garant_compiler.sources import limits
 from support import close
 
 LINKS = [("Київ", "Львів", 540.5), ("Львів", "Нова Одеса", 1210), ("Київ", "Львів", 30)]
@@ -179,7 +180,7 @@ def test_a_zip_bomb_is_refused(write):
         zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
         archive.open("xl/a.xml", "w") as member,
     ):
-        for _ in range(130):
+        for _ in range(limits.UNPACKED_BYTES // 2**20 + 2):
             member.write(bytes(2**20))
     with pytest.raises(garant.SpecError, match="unpacks to more"):
         load(write("a.xlsx", stream.getvalue()))

@@ -16,6 +16,7 @@ from garant_compiler import importers
 from garant_compiler.builtins import data_files
 from garant_compiler.importers.records import FileFault, Request
 from garant_compiler.sources import limits
+from repositories import commit, git
 
 PARTS = "part,quantity,fit\nR1,29,27.7\nC1,15,61\nK1,2,2.7\n"
 TOTAL_FIT = "sum([r.quantity * r.fit for r in table])"
@@ -255,6 +256,28 @@ def test_a_table_is_an_input_of_the_run(cli, write):
     ):
         assert "an input of this run" in cli(*arguments).err
     assert Path("t.csv").read_text() == PARTS and Path("t2.csv").read_text().startswith(PARTS)
+
+
+def test_diff_shows_a_changed_table_beside_a_changed_let(cli, write):
+    spec = """let repair = 4 h
+    component element(rate) { failure_rate: rate, mttr: repair }
+    redundancy board = series([r.quantity * element(r.fit * 1 FIT) for r in rows("t.csv")])"""
+    write("a.garant", spec)
+    write("t.csv", PARTS)
+    git("init")
+    commit(".")
+    write("a.garant", spec.replace("4 h", "5 h"))
+    write("t.csv", PARTS.replace("29", "30"))
+    out = cli("diff", "a.garant", "--rev", "HEAD").out
+    assert "let repair: 4 h => 5 h" in out and "29 * element" in out and "30 * element" in out
+
+
+def test_a_traffic_raises_the_limits_for_its_pairs_of_nodes(monkeypatch):
+    monkeypatch.setattr(limits, "REPETITIONS", 100)
+    spec = """channel line { availability: 1, capacity: 1 Gbit/s }
+    topology net { node Hub, (1..19)\nlink Hub -- (1..19) : line }
+    traffic t on net { demand a -> b : 1 Mbit/s for a in net.nodes for b in net.nodes if a != b }"""
+    assert ask(garant.loads(spec), "t.max_utilisation") == pytest.approx(0.019)
 
 
 def test_records_raise_the_limits_that_stop_a_runaway_spec(monkeypatch):

@@ -17,7 +17,7 @@ class Origins:
     """Traces a difference in the compiled model back to the definitions and the data that it rests on.
 
     The same text and the same files compile to the same model, so every difference starts in one or the other. A listed
-    change explains it, unless it also reads the data of a topology that was edited.
+    change explains it, unless it also reads the data of a topology that was edited, or a table that may have been.
     """
 
     def __init__(self, versions: Sequence[Version], listed: Iterable[Change]) -> None:
@@ -32,6 +32,7 @@ class Origins:
         )
         topologies = {each.name for version in versions for each in version.run.model.topologies}
         self._edited = {name for name in topologies if _is_edited(self._definitions[name], old_files != new_files)}
+        self._files_differ = old_files != new_files
         self._mentions = cache(_mentions)
 
     def definitions_of(self, name: str) -> list[syntax.Node]:
@@ -50,6 +51,8 @@ class Origins:
         names, reads_data = self._dependencies(lines)
         names.update(own)
         reads_data |= any(isinstance(each, syntax.Block) and each.keyword in ("topology", "traffic") for each in lines)
+        if self._files_differ and "rows" in names:
+            return False
         return (is_listed or bool(names & self._listed)) and not (reads_data and names & self._edited)
 
     def reads_data(self, name: str) -> bool:
