@@ -16,7 +16,7 @@ from garant_compiler import importers
 from garant_compiler.builtins import data_files
 from garant_compiler.importers.records import FileFault, Request
 from garant_compiler.sources import limits
-from repositories import commit, git
+from repositories import git
 
 PARTS = "part,quantity,fit\nR1,29,27.7\nC1,15,61\nK1,2,2.7\n"
 TOTAL_FIT = "sum([r.quantity * r.fit for r in table])"
@@ -265,7 +265,8 @@ def test_diff_shows_a_changed_table_beside_a_changed_let(cli, write):
     write("a.garant", spec)
     write("t.csv", PARTS)
     git("init")
-    commit(".")
+    git("add", ".")
+    git("commit", "-m", "Save")
     write("a.garant", spec.replace("4 h", "5 h"))
     write("t.csv", PARTS.replace("29", "30"))
     out = cli("diff", "a.garant", "--rev", "HEAD").out
