@@ -244,3 +244,8 @@ def test_a_table_of_another_folder_is_never_mistaken(cli, write):
     assert "another folder" in cli(*words).err
     write("lib/l.garant", 'let every = rows("c.csv")\nlet xs = every')
     assert cli(*words).out.startswith("xs[0].worth = 2\n")
+
+
+def test_records_are_named_by_their_fields(cli, write):
+    spec = write("s.garant", 'let xs = [record(site: "s{x}", saves: x * 1 h) for x in 1..4]')
+    assert "element 3  site = s4, saves = 4 h" in cli("optimise", spec, "--maximise=xs[0].saves", "--choose=xs=1").out

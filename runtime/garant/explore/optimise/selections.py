@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from garant.explore.variables import let_named, literal, names_read_by
 from garant_compiler.compile import Compilation
 from garant_compiler.evaluate.rows import Row
-from garant_compiler.evaluate.values import Entity, Items, Quantity, Value, describe, flattened
+from garant_compiler.evaluate.values import Entity, Items, Quantity, Value, as_text, describe, flattened
 from garant_compiler.importers.plain_cells import plain_cells
 from garant_compiler.ir import shapes
 from garant_compiler.resolve.declarations import setting_span
@@ -30,7 +30,7 @@ class Element(NamedTuple):
     position: int  # in the list, from 0
     name: str  # its place in its file, such as `row 5`, or else its value
     file: str | None = None
-    cells: dict[str, Any] | None = None  # of a row, by column
+    cells: dict[str, Any] | None = None  # of a row or a record, by column
     about: str = ""  # the cells that tell a row from the others
 
 
@@ -100,7 +100,7 @@ def _selection(compilation: Compilation, name: str, counts: str) -> Selection:
     used = {each.text for each in nodes_in([tree]) if isinstance(each, syntax.Name)}
     used |= compilation.declarations.keys()
     counter = next(each for number in itertools.count() if (each := f"i{number or ''}") not in used)
-    elements = _elements(over.elements, listed)
+    elements = _elements(over.elements, listed, tree.span)
     return Selection(name, _counts(compilation, name, counts, len(elements)), elements, whole, counter, listed)
 
 
@@ -143,16 +143,18 @@ def _bad_count(span: Span, message: str) -> SpecError:
     return error("usage", span, message, "such as `3` for exactly three, or `0..3` for up to three")
 
 
-def _elements(values: Sequence[Value], listed: Sequence[str] | None) -> tuple[Element, ...]:
+def _elements(values: Sequence[Value], listed: Sequence[str] | None, span: Span) -> tuple[Element, ...]:
     """Names each element. Where two would have one name, all get their positions too."""
-    rows = {at: each for at, each in enumerate(values) if isinstance(each, Row)}
-    texts = {at: _cell_texts(row) for at, row in rows.items()}
-    columns = _telling_columns(list(texts.values()))
+    cells = [_cells(each, span) for each in values]
+    texts = [{column: _cell_text(cell) for column, cell in (own or {}).items()} for own in cells]
+    columns = _telling_columns(texts)
     found = []
     for at, value in enumerate(values):
-        if row := rows.get(at):
-            about = ", ".join(f"{column} = {texts[at][column]}" for column in columns if column in texts[at])
-            found.append(Element(at, row.record.where, row.sheet.file, plain_cells(row.sheet, row.record), about))
+        about = ", ".join(f"{column} = {texts[at][column]}" for column in columns if column in texts[at])
+        if isinstance(value, Row):
+            found.append(Element(at, value.record.where, value.sheet.file, cells[at], about))
+        elif cells[at]:
+            found.append(Element(at, f"element {at}", None, cells[at], about))
         else:
             name = listed[at] if listed else value.text if isinstance(value, Entity) else literal(value)
             found.append(Element(at, name or f"element {at}"))
@@ -161,9 +163,17 @@ def _elements(values: Sequence[Value], listed: Sequence[str] | None) -> tuple[El
     return tuple(found)
 
 
-def _cell_texts(row: Row) -> dict[str, str]:
-    cells = plain_cells(row.sheet, row.record).items()
-    return {column: cell if isinstance(cell, str) else json.dumps(cell, ensure_ascii=False) for column, cell in cells}
+def _cells(value: Value, span: Span) -> dict[str, Any] | None:
+    """The cells of a row, or the texts of a record's fields that need no computing. None for any other value."""
+    if isinstance(value, Row):
+        return plain_cells(value.sheet, value.record)
+    if not isinstance(value, Entity) or (fields := value.shown_fields(span)) is None:
+        return None
+    return {name: str(as_text(each, span)) for name, each in fields.items() if isinstance(each, Quantity | str | bool)}
+
+
+def _cell_text(cell: object) -> str:
+    return cell if isinstance(cell, str) else json.dumps(cell, ensure_ascii=False)
 
 
 def _telling_columns(rows: Sequence[dict[str, str]]) -> list[str]:

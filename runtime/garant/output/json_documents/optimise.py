@@ -24,7 +24,7 @@ class ElementJson(JsonModel):
     position: int = Field(serialization_alias="index", description="Its index in the list, from 0.")
     name: str = Field(description='Its place in its file, such as "row 5", or else its value.')
     file: str | None = Field(description="The table that it is a row of; null if it is not a row.")
-    cells: dict[str, Value] | None = Field(description="Its cells by column; null if it is not a row.")
+    cells: dict[str, Value] | None = Field(description="Its cells by column; null if it is not a row or a record.")
 
 
 class SelectionJson(JsonModel):
