@@ -16,7 +16,6 @@ from garant_compiler import importers
 from garant_compiler.builtins import data_files
 from garant_compiler.importers.records import FileFault, Request
 from garant_compiler.sources import limits
-from repositories import git
 
 PARTS = "part,quantity,fit\nR1,29,27.7\nC1,15,61\nK1,2,2.7\n"
 TOTAL_FIT = "sum([r.quantity * r.fit for r in table])"
@@ -200,6 +199,10 @@ def test_an_error_in_a_loop_over_rows_names_the_row(line):
 
 def test_thousands_beside_a_fraction():
     assert ask(table('x,y\n"1,200.5",a\n"1.200,5",b\n'), "[r.x * 2 for r in table]") == [2401, 2401]
+    for column in ("1.200,5;a\n15.000;b", "1,200.5;a\n15,000;b\n2,5;c"):
+        assert "thousands or a decimal fraction" in refused(ask, table("x;y\n" + column), "table[1].x")
+    model = table("x;y\n1.200,5;1.500\n")
+    assert ask(model, "table[0].y") == 1.5 and "if it is thousands" in warnings_of(model)
 
 
 def test_sheets():
@@ -256,21 +259,6 @@ def test_a_table_is_an_input_of_the_run(cli, write):
     ):
         assert "an input of this run" in cli(*arguments).err
     assert Path("t.csv").read_text() == PARTS and Path("t2.csv").read_text().startswith(PARTS)
-
-
-def test_diff_shows_a_changed_table_beside_a_changed_let(cli, write):
-    spec = """let repair = 4 h
-    component element(rate) { failure_rate: rate, mttr: repair }
-    redundancy board = series([r.quantity * element(r.fit * 1 FIT) for r in rows("t.csv")])"""
-    write("a.garant", spec)
-    write("t.csv", PARTS)
-    git("init")
-    git("add", ".")
-    git("commit", "-m", "Save")
-    write("a.garant", spec.replace("4 h", "5 h"))
-    write("t.csv", PARTS.replace("29", "30"))
-    out = cli("diff", "a.garant", "--rev", "HEAD").out
-    assert "let repair: 4 h => 5 h" in out and "29 * element" in out and "30 * element" in out
 
 
 def test_a_traffic_raises_the_limits_for_its_pairs_of_nodes(monkeypatch):

@@ -173,3 +173,16 @@ def test_two_names_that_differ_only_in_case_are_not_guessed_between(spec, write,
     commit("repo")
     ran = against(write(spec.with_name("Net.garant"), SPEC))
     assert ran.status == 2 and "could be `NET.garant` or `net.garant`" in messages(ran)[0]
+
+
+def test_a_changed_table_is_shown_beside_a_changed_let(spec, write, against):
+    text = """let repair = 4 h
+    component element(rate) { failure_rate: rate, mttr: repair }
+    redundancy board = series([r.quantity * element(r.fit * 1 FIT) for r in rows("parts.csv")])"""
+    write(spec, text)
+    write(spec.with_name("parts.csv"), "quantity,fit\n29,5\n")
+    commit("repo")
+    write(spec, text.replace("4 h", "5 h"))
+    write(spec.with_name("parts.csv"), "quantity,fit\n30,5\n")
+    let, board = changed(against(spec))
+    assert let == ("repair", "4 h", "5 h") and "29 * element" in board[1] and "30 * element" in board[2]

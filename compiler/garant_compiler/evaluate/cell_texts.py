@@ -12,14 +12,13 @@ from garant_compiler.evaluate.values import Moment, Quantity, Value
 from garant_compiler.importers.cells import DeclaredText, Unreadable, iso_text
 from garant_compiler.importers.moments import DayOrder, needs_day_order, read_moment
 from garant_compiler.importers.records import Record, Sheet, column_key
+from garant_compiler.importers.tables.local_numbers import read_with_thousands
 from garant_compiler.ir import shapes
 from garant_dsl import units
 from garant_dsl.diagnostics import SpecError, error
 from garant_dsl.source import Span
 
 _PERCENTAGE = re.compile(r"([-+−]?(?:[0-9]{1,60}(?:[.,][0-9]{0,60})?|[.,][0-9]{1,60})(?:[eE][-+]?[0-9]{1,2})?) *%")
-# Only a fraction after them tells thousands from a list such as 101,102,103 or an address such as 10.100.200.250.
-_WITH_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2}(?:(?:,[0-9]{3}){1,9}\.|(?:\.[0-9]{3}){1,9},)[0-9]{1,60}")
 _DURATION = re.compile(r"[0-9]+:[0-9]{2}(?::[0-9]{2}(?:[.,][0-9]+)?)?(?: ?[AP]M)?", re.I)
 
 
@@ -65,9 +64,8 @@ def as_number(value: Value) -> Value:
     """The number that a cell such as `99.9 %` or `1,200.5` stands for. Any other value is returned as it is."""
     if not isinstance(value, CellText):
         return value
-    if _WITH_THOUSANDS.fullmatch(value):
-        separator = re.findall("[,.]", value)[0]
-        return Quantity(Fraction(value.replace(separator, "").replace(",", ".")))
+    if number := read_with_thousands(value):
+        return Quantity(number)
     if found := _PERCENTAGE.fullmatch(value):
         number = Fraction(found[1].replace(",", ".").replace("−", "-"))
         return Quantity(number / 100, shapes.NUMBER, units.UNITS["%"])

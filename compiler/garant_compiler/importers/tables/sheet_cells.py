@@ -31,6 +31,8 @@ def _value(cell: Any) -> object:
         # A spreadsheet counts days from 1900 or 1904, and shows 26 hours as 2:00 on one of its first days.
         return _TOO_EARLY if isinstance(cell.value, date) and cell.value.year < 1905 else time_cell(cell.value)
     if isinstance(cell.value, str):
+        if "_x" not in cell.value:
+            return DeclaredText(cell.value)
         # A workbook spells a character that XML cannot hold, such as a carriage return, as `_x000D_`.
         return DeclaredText(re.sub("_x([0-9A-Fa-f]{4})_", lambda escape: chr(int(escape[1], 16)), cell.value))
     return cell.value

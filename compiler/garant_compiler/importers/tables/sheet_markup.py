@@ -1,7 +1,8 @@
 """Reads from a sheet's XML what openpyxl leaves out when it streams: merged cells, formulas and hidden parts."""
 
-import re
 from dataclasses import dataclass, field
+from functools import lru_cache
+from string import digits
 from typing import IO, NamedTuple
 from xml.parsers import expat
 
@@ -28,13 +29,18 @@ class SheetMarkup:
     arrays: list[Area] = field(default_factory=list)  # one formula, in the first cell, fills each
 
 
+@lru_cache(maxsize=1024)
+def _column(letters: str) -> int:
+    column = 0
+    for letter in letters.replace("$", "").upper():
+        column = 26 * column + ord(letter) - ord("A") + 1
+    return column - 1
+
+
 def _place(reference: str) -> Place:
     """Gives the row and column of a reference such as `C12`."""
-    letters, digits = re.split(r"(?<=[A-Z])(?=[0-9])", reference.replace("$", "").upper())
-    column = 0
-    for letter in letters:
-        column = 26 * column + ord(letter) - ord("A") + 1
-    return int(digits), column - 1
+    letters = reference.rstrip(digits)
+    return int(reference[len(letters) :]), _column(letters)
 
 
 def _area(reference: str) -> Area:
@@ -60,7 +66,7 @@ class _Scanner:
         markup, place = self.markup, (self._row, self._column)
         match tag.rpartition(":")[2]:
             case "c":
-                self._column = _place(attributes["r"])[1] if "r" in attributes else self._column + 1
+                self._column = _column(attributes["r"].rstrip(digits)) if "r" in attributes else self._column + 1
                 self._in_cell, self._gives_text = True, attributes.get("t") == "str"
             case "v" if place in markup.formulas:
                 markup.formulas[place] = self._gives_text
