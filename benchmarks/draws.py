@@ -7,7 +7,6 @@ import numpy as np
 
 from garant.core.run import Run
 from garant_compiler import ir
-from garant_compiler.ir.parameters import AT_MEANS
 from garant_dsl.source import Source
 from garant_runtime.diagrams.cache import DiagramCache
 from garant_runtime.numbers.arrays import Floats
@@ -43,7 +42,7 @@ def one_core() -> Resources:
 
 
 def new_sample(model: ir.Model, query: ir.Query) -> Sample:
-    return Sample(Drawer(Question(model, AT_MEANS, (query,), ()), one_core(), DiagramCache()))
+    return Sample(Drawer(Question(model, (query,), ()), one_core(), DiagramCache()))
 
 
 def in_batches(model: ir.Model, query: ir.Query) -> Floats:
@@ -65,7 +64,7 @@ def compiled_for_each(expression: str, sample: Sample, scores: Floats) -> list[f
 def solved_for_each(model: ir.Model, query: ir.Query, sample: Sample, scores: Floats) -> list[float]:
     """The spec is compiled once, and each draw is solved in a session of its own."""
     figures = DrawnFigures(sample.drawer.dependence, scores)
-    bindings = [AT_MEANS.with_draw(figures.of_draw(at)) for at in range(figures.count)]
+    bindings = [model.binding.with_draw(figures.of_draw(at)) for at in range(figures.count)]
     return [Session(model, one_core(), binding=each).evaluate(query).value for each in bindings]
 
 

@@ -15,6 +15,7 @@ from garant.commands.running import resources_of
 from garant.explore.point_computer import PointComputer
 from garant.workers import cluster
 from garant.workers.cluster import Cluster
+from garant_runtime.uncertainty.looks import Looks
 from support import ROOT
 
 SPEC = """
@@ -81,6 +82,21 @@ def test_tables_travel_to_the_workers(cli, write, running):
     spec = write("s.garant", 'let k = 1\nlet since(file) = [t for t in rows(file) if t.opened > date("2025-01-01")]')
     words = "sweep", spec, 'count(since("{k}.csv"))', "--vary=k=1..4", "--format=csv", "--compact"
     assert cli(*words, "--scheduler", running.address).out.split()[-4:] == ["1,1", "2,2", "3,3", "4,4"]
+
+
+@pytest.mark.parametrize("indicator", ["unavailability", "unreliability(1 day, repair: false)"])
+def test_draws_give_the_same_result(cli, spec, running, monkeypatch, indicator):
+    monkeypatch.setattr(Looks, "most_draws", 4096 if indicator == "unavailability" else 256)
+    spec.write_text(
+        SPEC.replace("(m + 1) * line", "unit")
+        + "let a = observed(3, 1 year)\nlet b = uncertain(1 per year, error_factor: 3)\n"
+        + "channel unit { failure_rate: a + b, mttr: 9 h }"
+    )
+    words = "eval", spec, f"percentile(net.connected.{indicator}, 90 %)", "--format=json"
+    alone, submit, sent = cli(*words, "--jobs=1"), Cluster.submit, []
+    monkeypatch.setattr(Cluster, "submit", lambda *arguments: sent.append(arguments[0]) or submit(*arguments))
+    assert alone.status == 0 and cli(*words, "--scheduler", running.address).json == alone.json
+    sent[0].close()
 
 
 def test_spread_is_an_ordered_map_that_raises_errors_as_they_are(running):

@@ -187,6 +187,7 @@ class Compilation:
                 figures=tuple(self._figures),
                 files=workspace.files.digests(Path(self.source.name)),
                 unknowns=tuple(workspace.unknowns),
+                binding=ir.Binding(workspace.parameters.present),
             )
         return self._model
 

@@ -5,7 +5,6 @@ from contextlib import suppress
 from functools import cached_property
 
 from garant_compiler import ir
-from garant_compiler.ir.parameters import AT_MEANS
 from garant_runtime.analyses.analysis import Analysis, Solved, SteadyQuestion
 from garant_runtime.analyses.batch import steady_states
 from garant_runtime.clauses.causes import Cause, main_causes
@@ -52,7 +51,7 @@ class Session:
     def _spreads(self) -> Spreads:
         """They are dropped together with the analysis."""
         if self._kept_spreads is None or self._kept_spreads.analysis is not self._evaluator.analysis:
-            self._kept_spreads = Spreads(self._evaluator, self._binding or AT_MEANS, self._diagrams)
+            self._kept_spreads = Spreads(self._evaluator, self._diagrams)
         return self._kept_spreads
 
     def _spread(self, spread: ir.Spread) -> Outcome:

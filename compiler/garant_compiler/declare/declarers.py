@@ -30,6 +30,7 @@ def _let(context: Context, declaration: syntax.Definition, label: str, scope: Sc
         return value
     if not isinstance(value, Quantity):
         raise error("parameter", declaration.name.span, f"`{label}` is no number, so it cannot be a parameter", "")
+    context.workspace.parameters.present[parameter] = value.value
     return VariableNumber(value, parameter)
 
 

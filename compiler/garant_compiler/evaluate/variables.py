@@ -42,4 +42,5 @@ def with_formula(
     result = compute(*map(present_value, sides))
     assert isinstance(result, Quantity)
     known.formulas.append(formula := Formula("/" if sign == "per" else sign, *terms))
+    known.present[formula] = result.value
     return VariableNumber(result, formula)

@@ -136,6 +136,7 @@ class Model(Frozen):
     figures: tuple[InstanceOf[Figure], ...]
     files: tuple[InstanceOf[InputFile], ...]
     unknowns: tuple[InstanceOf[Unknown], ...] = ()
+    binding: InstanceOf[Binding]  # the values that its parameters have
 
     def gate(self, position: int) -> Gate:
         return self.gates[position]
@@ -172,7 +173,7 @@ class Model(Frozen):
             return gate.rebound(binding) if isinstance(gate, Standby) else gate
 
         tasks = tuple(task.rebound(binding) for task in self.tasks)
-        return self.model_copy(update={"gates": tuple(map(gate_for, self.gates)), "tasks": tasks})
+        return self.model_copy(update={"gates": tuple(map(gate_for, self.gates)), "tasks": tasks, "binding": binding})
 
     @model_validator(mode="after")
     def _acyclic(self) -> Self:

@@ -101,6 +101,7 @@ class Parameters:
     by_name: dict[str, Parameter] = field(default_factory=dict)
     formulas: list[Formula] = field(default_factory=list)  # each after those that it reads
     uses: set[tuple[str, Variable]] = field(default_factory=set)  # each property that rests on a parameter
+    present: dict[Variable, Real] = field(default_factory=dict)  # the values that they were compiled with
 
     def bind(self, values: Mapping[str, Real]) -> Binding | None:
         """None for values that might change more than the rates, or be an error. The compiler must judge those."""

@@ -23,10 +23,16 @@ def run(options: Namespace) -> int:
     from garant.core.unfinished import unfinished
     from garant.explore.margin import margins
     from garant.output.margin_formats import write_margins
+    from garant_dsl.diagnostics import Diagnostic
 
     with open_explorer(options, [], judged=True) as explorer:
         found = margins(explorer, options.name, (options.low, options.high), options.digits)
     diagnostics = explorer.warnings + [unfinished("before the search did")] * (not found.complete)
+    for unknown in explorer.compilation.model.unknowns:
+        if unknown.name == found.name:
+            message = f"each value that is tried replaces the unknown `{unknown.name}`, and has none of its spread"
+            hint = "to keep the spread, give the unknown's mean a `let` of its own, and ask for the margin of that"
+            diagnostics.append(Diagnostic("uncertain", message, hint, unknown.span, "warning"))
     write_margins(options.format, found, diagnostics)
     return 0 if found.complete else 3
 

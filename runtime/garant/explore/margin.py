@@ -10,7 +10,7 @@ from garant.explore.explorer import Explorer
 from garant.explore.points import ClauseSummary, Point
 from garant.explore.scales import Scale
 from garant.explore.variables import let_named, unit_of
-from garant_compiler.evaluate.values import Computed, Quantity, describe
+from garant_compiler.evaluate.values import Computed, Quantity, at_means, describe
 from garant_dsl import units
 from garant_dsl.diagnostics import error
 from garant_dsl.parser import parse_expression
@@ -55,7 +55,7 @@ def _number(explorer: Explorer, label: str, text: str) -> Quantity:
     """The value of an expression that must be a number known at compile time."""
     source = Source(label, text)
     span = Span(source, 0, len(source.text))
-    value = explorer.compilation.value_of(parse_expression(span))
+    value = at_means(explorer.compilation.value_of(parse_expression(span)))
     if not isinstance(value, Quantity):
         what = "computed from an indicator" if isinstance(value, Computed) else describe(value)
         hint = "`garant sweep` tries values of any sort"

@@ -35,9 +35,9 @@ class Question(NamedTuple):
     """All that a draw needs, in a form that can be sent to another process."""
 
     model: ir.Model
-    binding: ir.Binding
     queries: tuple[ir.Query, ...]  # the first is what is asked; the others are parts of it, and may have no value
     fixed: tuple[tuple[ir.Query, Outcome], ...]  # the parts that are the same in every draw
+    is_probability: bool = False  # of the first query
 
 
 class Drawn(NamedTuple):
@@ -62,7 +62,15 @@ class Drawer:
         self._at_means = self._evaluator(question.model, self._fixed, resources)
         self.analysis = self._at_means.analysis
         self.at_means = self._outcomes(self._at_means, steps=0)
-        self.is_flipped = [bool(each.complement and each.value > 0.5) for each in self.at_means]
+        # A probability near 1 is drawn as its complement, which has the digits.
+        probabilities = [
+            question.is_probability,
+            *(not isinstance(each, ir.Uncertain) for each in question.queries[1:]),
+        ]
+        self.is_flipped = [
+            is_probability and each.complement is not None and each.value > 0.5
+            for each, is_probability in zip(self.at_means, probabilities, strict=True)
+        ]
         self._evidence = with_evidence_of(self.at_means[0])
         self.is_batched = self._can_batch()
 
@@ -133,7 +141,7 @@ class Drawer:
 
         def stated(name: str, term: Term) -> dict[str, Floats]:
             if not isinstance(term, ir.Uncertain):
-                found = stated_figures(name, self.question.binding.value(term))
+                found = stated_figures(name, self.question.model.binding.value(term))
                 return {field: np.array([float(figure)]) for field, figure in found.items()}
             value, complement = figures.figures[name, term]
             return stated_figures(name, value, complement)
@@ -161,7 +169,7 @@ class Drawer:
                 known[id(query)] = replace(exact(value), complement=exact(complement))
         model = self.question.model
         if figures.figures:
-            model = model.rebound(self.question.binding.with_draw(figures.of_draw(at)))
+            model = model.rebound(model.binding.with_draw(figures.of_draw(at)))
         return self._evaluator(model, known, replace(self.resources, seed=self.resources.seed + (number << 32)))
 
     def _one_by_one(self, scores: Floats, first: int) -> Drawn:

@@ -31,6 +31,8 @@ _UNSETTLED = Remark("the mean has not settled yet: rare draws may carry it")
 class Expected(Looks):
     """`limits` are the least and the most that a draw can be."""
 
+    fewest_draws = 256  # fewer have no variance to trust
+
     def __init__(self, sample: Sample, limits: tuple[float, float]) -> None:
         super().__init__(sample)
         self._limits, self._is_settled = limits, False

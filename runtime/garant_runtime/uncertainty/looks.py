@@ -5,6 +5,7 @@ with a confidence of 99 % every one of the intervals holds, and it does not matt
 """
 
 from abc import ABC, abstractmethod
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -12,6 +13,7 @@ import numpy as np
 
 from garant_runtime.numbers.estimates import Estimate, probability
 from garant_runtime.numbers.methods import Method
+from garant_runtime.numbers.refusals import OutOfReach
 from garant_runtime.uncertainty.sample import Sample
 
 RISK = 0.01
@@ -79,10 +81,12 @@ class Looks(ABC):
 
     ends_soon = False
     most_draws = 2**20
+    fewest_draws = 16  # where they are made one by one
 
     def __init__(self, sample: Sample) -> None:
         self.sample, self.count = sample, 0
-        self.risk = RISK / (self.most_draws // sample.first_size).bit_length() / 2  # for one side of one look
+        self._first = sample.first_size if sample.drawer.is_batched else min(self.fewest_draws, sample.first_size)
+        self.risk = RISK / (self.most_draws // self._first).bit_length() / 2  # for one side of one look
         self.interval = Interval(0.0, -np.inf, np.inf)
 
     @abstractmethod
@@ -100,13 +104,16 @@ class Looks(ABC):
     def improve(self) -> bool:
         if self.count >= self.most_draws:
             return False
-        count = max(2 * self.count, self.sample.first_size)
+        count = max(2 * self.count, self._first)
         self.interval, self.count = narrowest(self.look(count), self.interval), count
         return True
 
     def estimate(self) -> Estimate:
         if not self.count:
             self.improve()
+            with suppress(OutOfReach):  # a verdict may need fewer draws than a reader would like
+                while self.count < self.sample.first_size:
+                    self.improve()
         return self.as_estimate()
 
     def sampled(self, interval: Interval) -> Estimate:
@@ -120,7 +127,7 @@ class Looks(ABC):
         drawer, found = self.sample.drawer, self.sampled(interval)
         if drawer.is_flipped[0]:
             return probability(self.sampled(interval.complement), found)
-        if drawer.at_means[0].complement:
+        if drawer.question.is_probability:
             return replace(found, complement=self.sampled(interval.complement))
         return found
 

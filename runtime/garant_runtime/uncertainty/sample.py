@@ -29,7 +29,7 @@ class Sample:
 
     @property
     def first_size(self) -> int:
-        """The draws of a first look: as many as are cheap."""
+        """The draws that are made before any result is given, if there is time: as many as are cheap."""
         return 2048 if self.drawer.is_batched else 256 if self.drawer.at_means[0].certainty == "exact" else 16
 
     def scores(self, stream: Stream, first: int, end: int) -> Floats:

@@ -35,8 +35,8 @@ _SHARE_FOR_FIXED = 0.3  # of the time, for narrowing a part that is the same in 
 class Spreads:
     """Keeps the samples and the answers of one analysis, so that a question that is asked again goes on from there."""
 
-    def __init__(self, evaluator: Evaluator, binding: ir.Binding, diagrams: DiagramCache) -> None:
-        self._evaluator, self._binding, self._diagrams = evaluator, binding, diagrams
+    def __init__(self, evaluator: Evaluator, diagrams: DiagramCache) -> None:
+        self._evaluator, self._diagrams = evaluator, diagrams
         self.analysis = evaluator.analysis
         # By the identity of a query, which is kept so that no other can take it.
         self._samples: dict[int, tuple[ir.Query, Sample | None]] = {}
@@ -65,7 +65,7 @@ class Spreads:
             with suppress(Refusal), analysis.budget.share(_SHARE_FOR_FIXED):  # an `if` may guard it
                 fixed.append((query, self._evaluator.evaluate(query, exact_if_cheap)))
         sides = compared_sides(figure.query, dependence) if figure.shape is shapes.TRUTH else []
-        question = Question(analysis.model, self._binding, (figure.query, *sides), tuple(fixed))
+        question = Question(analysis.model, (figure.query, *sides), tuple(fixed), _is_probability(figure))
         drawer = Drawer(question, analysis.resources, self._diagrams)
         analysis.budget.kept += drawer.analysis.circuit_bytes
         return Sample(drawer)
@@ -116,13 +116,13 @@ def _at_percentile(drawer: Drawer, slope: int, level: float) -> Answer:
     return current
 
 
+def _is_probability(figure: ir.Figure) -> bool:
+    return isinstance(figure.shape, shapes.Numeric) and figure.shape.flavour == "probability"
+
+
 def _limits(figure: ir.Figure) -> tuple[float, float]:
     """The least and the most that any draw can give."""
-    is_indicator = isinstance(figure.query, ir.Measure)
-    if (
-        isinstance(figure.shape, shapes.Numeric)
-        and figure.shape.flavour in ("probability", "downtime")
-        and is_indicator
-    ):
+    if _is_probability(figure):
         return 0.0, 1.0
-    return -math.inf, math.inf
+    is_indicator = isinstance(figure.query, ir.Measure) and figure.query.indicator.startswith("system.")
+    return 0.0 if is_indicator and figure.shape != shapes.NUMBER else -math.inf, math.inf

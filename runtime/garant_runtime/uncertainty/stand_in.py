@@ -19,7 +19,7 @@ from garant_runtime.uncertainty.scores import Stream, normal_scores, values_at
 
 _MOST_TERMS, _HIGHEST_DEGREE = 56, 5
 _GRID = np.linspace(-6, 6, 241)
-_AT_ONCE = 2**15
+_AT_ONCE, _IN_CACHE = 2**15, 2**12  # draws
 
 
 def compared_sides(condition: ir.Query, dependence: Dependence) -> list[ir.Query]:
@@ -51,7 +51,9 @@ class StandIn:
         degree = max(
             (each for each in range(1, _HIGHEST_DEGREE + 1) if math.comb(count + each, each) <= most), default=1
         )
-        self._terms = [term for each in range(degree + 1) for term in combinations_with_replacement(range(count), each)]
+        terms = [term for each in range(degree + 1) for term in combinations_with_replacement(range(count), each)]
+        place = {term: at for at, term in enumerate(terms)}
+        self._factors = [(place[term[:-1]], term[-1]) for term in terms[1:]]  # an earlier term, and an unknown
         self._is_positive = np.asarray((values > 0).all(axis=1))
         targets = np.where(self._is_positive[:, None], np.log(values), values)
         self._weights = np.linalg.lstsq(self._powers(scores).T, targets.T, rcond=None)[0].T
@@ -60,16 +62,19 @@ class StandIn:
     def _powers(self, scores: Floats) -> Floats:
         rows = zip(scores, *self._range, self._logarithms, strict=True)
         inputs = [_on_the_grid(np.clip(row, least, most), table) for row, least, most, table in rows]
-        powers, place = np.ones((len(self._terms), scores.shape[1])), {term: at for at, term in enumerate(self._terms)}
-        for at, term in enumerate(self._terms[1:], 1):
-            np.multiply(powers[place[term[:-1]]], inputs[term[-1]], out=powers[at])
+        powers = np.empty((1 + len(self._factors), scores.shape[1]))
+        powers[0] = 1
+        for at, (earlier, unknown) in enumerate(self._factors, 1):
+            np.multiply(powers[earlier], inputs[unknown], out=powers[at])
         return powers
 
     def at(self, scores: Floats) -> Floats:
         """What it gives for the question in these draws."""
         drawer = self._drawer
         with np.errstate(all="ignore"):
-            fitted = np.einsum("qt,tn->qn", self._weights, self._powers(scores))  # the same on any number of cores
+            pieces = (self._powers(scores[:, at : at + _IN_CACHE]) for at in range(0, scores.shape[1], _IN_CACHE))
+            # Unlike a matrix product, einsum gives the same bits on any number of cores.
+            fitted = np.hstack([np.einsum("qt,tn->qn", self._weights, each) for each in pieces])
             fitted[self._is_positive] = np.exp(fitted[self._is_positive])
         asked, *sides = drawer.question.queries
         if not sides:
