@@ -159,6 +159,7 @@ def test_the_interval_covers_the_bounds_of_the_inner_result(monkeypatch):
         return [replace(first, low=first.value / 1.5, high=first.value * 1.5, certainty="bounded")]
 
     monkeypatch.setattr(drawer.Drawer, "_outcomes", loosely)
+    monkeypatch.setattr(drawer.Drawer, "_can_batch", lambda self: False)
     monkeypatch.setattr(looks.Looks, "most_draws", 1024)
     for expression, least, most in (
         ("chance(a * b <= 2)", PRODUCT.cdf(2 / 1.5), PRODUCT.cdf(3)),
