@@ -138,9 +138,12 @@ def unit_named(symbol: str, span: Span) -> Unit:
 
 
 def unit(text: str) -> Unit:
-    """Parses a unit that Garant itself writes, such as `min/year` or `per h`."""
+    """Parses a unit that Garant itself writes, such as `min/year`, `km·year` or `per 1000 km per year`."""
     first, *rest = text.replace("per ", "/").split("/")
-    result = UNITS[first] if first else ONE
-    for symbol in rest:
-        result = result.per(UNITS[symbol], text)
+    result = ONE
+    for factor in (UNITS[symbol] for symbol in first.split("·") if symbol):
+        result = Unit(first, result.scale * factor.scale, result.dimension.times(factor.dimension))
+    for divisor in rest:
+        count, _, symbol = divisor.strip().rpartition(" ")
+        result = result.per(UNITS[symbol]._replace(scale=UNITS[symbol].scale * int(count or 1)), text)
     return result

@@ -23,6 +23,9 @@ _UNROUNDED = Context(prec=5000)  # enough digits for exact arithmetic on any flo
 _READABLE_UNITS = {
     units.TIME: [("year", 10), ("h", 1), ("min", 1), ("s", 1), ("ms", 1), ("us", 1), ("ns", 0)],
     units.RATE: [("per s", 1), ("per h", 1), ("per year", 0)],
+    units.RATE.times(units.LENGTH, -1): [("per km per year", 1), ("per 1000 km per year", 0)],
+    units.TIME.times(units.LENGTH, -1): [("h/km", 1), ("min/km", 1), ("s/km", 1), ("ms/km", 1), ("us/km", 0)],
+    units.TIME.times(units.LENGTH): [("km·year", 1), ("km·h", 0)],
     units.LENGTH: [("km", 1), ("m", 0)],
     units.SIZE: [("GB", 1), ("MB", 1), ("kB", 10), ("B", 1), ("bit", 0)],
     units.BIT_RATE: [("Tbit/s", 1), ("Gbit/s", 1), ("Mbit/s", 1), ("kbit/s", 1), ("bit/s", 0)],
