@@ -25,6 +25,7 @@ from garant_compiler.evaluate.variables import VariableNumber
 from garant_compiler.evaluate.workspace import Workspace
 from garant_compiler.ir.depth import deep_stack
 from garant_compiler.ir.parameters import Parameter
+from garant_compiler.ir.parts_lists import ListedStructure
 from garant_compiler.resolve.declarations import setting_span
 from garant_compiler.resolve.resolver import Resolver
 from garant_compiler.sources.files import Files
@@ -168,6 +169,11 @@ class Compilation:
                 return None
             values[name] = number.value
         return self._workspace.parameters.bind(values)
+
+    @property
+    def listed_structures(self) -> Mapping[int, ListedStructure]:
+        """The structures that are built from the rows of tables, by gate."""
+        return self._workspace.listed_structures
 
     @property
     def model(self) -> ir.Model:

@@ -2,7 +2,7 @@
 
 from functools import partial
 from itertools import groupby
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from garant_compiler.builtins.common_cause import with_common_cause
 from garant_compiler.builtins.constants import read_capacity
@@ -14,31 +14,44 @@ from garant_compiler.evaluate.context import Context, Scope
 from garant_compiler.evaluate.expect import TIME, UNCERTAIN_PROBABILITY, Reader
 from garant_compiler.evaluate.faults import try_each
 from garant_compiler.evaluate.structures import Combination, Single, Structure, as_structure
+from garant_compiler.evaluate.tables.parts_lists import parts_lists_of
 from garant_compiler.evaluate.values import Computed, Items, Value, as_text, at_means, flattened, is_uncertain, size_of
 from garant_compiler.ir.parameters import AT_MEANS, if_uncertain, with_complement
+from garant_compiler.ir.parts_lists import PartsList
 from garant_compiler.resolve.vocabulary import STANDBY_OPTIONS, STRUCTURE_OPTIONS
 from garant_compiler.sources import limits
 from garant_dsl import syntax
 from garant_dsl.diagnostics import counted, error
 
 
-def _members(context: Context, name: str, call: Called, arguments: list[syntax.Expr], scope: Scope) -> list[Structure]:
+class _Members(NamedTuple):
+    """The members of a structure, and the tables whose rows they were made from."""
+
+    structures: list[Structure]
+    parts_lists: tuple[PartsList, ...]
+
+
+def _members(context: Context, name: str, call: Called, arguments: list[syntax.Expr], scope: Scope) -> _Members:
     """Evaluates the members of a structure. A list stands for its elements."""
 
-    def expand(argument: syntax.Expr) -> list[Structure]:
+    def expand(argument: syntax.Expr) -> tuple[Value, list[Structure]]:
         context.workspace.count_steps(size_of(listed := context.evaluate(argument, scope)), argument.span)
-        values = flattened(listed)
-        return [as_structure(value, argument.span, f"a member of `{name}`") for value in values]
+        return listed, [as_structure(value, argument.span, f"a member of `{name}`") for value in flattened(listed)]
 
-    members = [member for part in try_each(expand, arguments) for member in part]
+    expanded = try_each(expand, arguments)
+    members = [member for _, part in expanded for member in part]
     if not members:
         raise error("empty", call.span, f"`{name}` is empty: it has no members", "give it at least one")
-    return members
+    return _Members(members, parts_lists_of([listed for listed, _ in expanded], context.workspace))
 
 
-def _label(form: str, need: int, members: list[Structure]) -> str:
-    """The structure as it could be written, with the arguments of its kinds filled in."""
-    runs = [(label, sum(1 for _ in run)) for label, run in groupby(member.label for member in members)]
+def _label(form: str, need: int, members: list[Structure], parts_lists: tuple[PartsList, ...]) -> str:
+    """The structure as it could be written, with the arguments of its kinds filled in. A table stands for its rows."""
+    labels = [member.label for member in members]
+    tables = [f'[… in rows("{each.file}")]' for each in parts_lists]
+    for table, each in zip(tables, parts_lists, strict=True):
+        labels = [label if row is None else table for label, row in zip(labels, each.row_of_member, strict=True)]
+    runs = [(label, 1 if label in tables else sum(1 for _ in run)) for label, run in groupby(labels)]
     listed = ", ".join(label if times == 1 else f"{times} * {label}" for label, times in runs[:20])
     listed = listed if len(listed) < 200 and len(runs) <= 20 else listed[:200] + "…"
     if form == "zg":
@@ -50,7 +63,7 @@ def _combine(
     context: Context,
     form: Literal["series", "parallel", "vote", "zg", "standby"],
     need: int,
-    members: list[Structure],
+    listed: _Members,
     options: dict[str, syntax.Expr],
     call: Called,
     scope: Scope,
@@ -62,7 +75,8 @@ def _combine(
     def read(name: str, reader: Reader, default: Any = None) -> Any:
         return reader(values[name], written[name].span, f"`{name}`") if name in values else default
 
-    label, common = _label(form, need, members), None
+    members, parts_lists = listed
+    label, common = _label(form, need, members, parts_lists), None
     label = (
         label[:-1]
         + "".join(
@@ -76,6 +90,7 @@ def _combine(
         members, common = with_common_cause(members, beta, written["common_cause"].span)
     structure = Combination(label=label, form=form, need=need, members=tuple(members), common=common, span=call.span)
     structure.capacity, structure.latency = read("capacity", read_capacity), read("latency", TIME)
+    structure.parts_lists = parts_lists
     structure.crews = read("crews", partial(expect.integer, least=1))
     if form == "standby":
         switch, dormancy = read("switch", UNCERTAIN_PROBABILITY, 1), read("dormancy", UNCERTAIN_PROBABILITY, 0)
@@ -96,7 +111,7 @@ def series_or_parallel(context: Context, name: str, call: syntax.Call, scope: Sc
     arguments, options = split_options(name, call, STRUCTURE_OPTIONS)
     members = _members(context, name, call, arguments, scope)
     if name == "series":
-        return _combine(context, "series", len(members), members, options, call, scope)
+        return _combine(context, "series", len(members.structures), members, options, call, scope)
     return _combine(context, "parallel", 1, members, options, call, scope)
 
 
@@ -111,8 +126,8 @@ def vote(context: Context, call: syntax.Vote, scope: Scope) -> Value:
     arguments, options = split_options(name, call, STRUCTURE_OPTIONS)
     members = _members(context, name, call, arguments, scope)
     need = expect.integer(context.evaluate(call.count, scope), call.count.span, "the count before `of`", least=1)
-    if need > len(members):
-        message = f"`{name}` needs {need} members up, but has only {len(members)}"
+    if need > len(members.structures):
+        message = f"`{name}` needs {need} members up, but has only {len(members.structures)}"
         raise error("range", call.count.span, message, "check the count and the members; `3 * psu` lists three copies")
     return _combine(context, "vote", need, members, options, call, scope)
 
@@ -138,7 +153,8 @@ def zg(context: Context, name: str, call: syntax.Call, scope: Scope) -> Value:
             f"`series({shared.label}, zg(…))`, and else a vote, which has no overhead"
         )
         raise error("copies", span, message, hint)
-    return _combine(context, "zg", n, channels * ((n + m) // len(channels)), bound, call, scope)
+    members = _Members(channels * ((n + m) // len(channels)), parts_lists_of([third], context.workspace))
+    return _combine(context, "zg", n, members, bound, call, scope)
 
 
 def _first_single(structures: list[Structure]) -> Single | None:

@@ -56,10 +56,12 @@ def _declare(
     mean: Quantity,
     law: tuple[Family, tuple[Real, ...]],
     observed: tuple[int, float] | None = None,
+    error_factor: float | None = None,
 ) -> Computed:
     """Adds an unknown to the model, and returns the value of its name."""
     shown = replace(mean.shape, shown=mean.shape.shown or mean.typed)
-    unknown = ir.Unknown(declared, law[0], tuple(map(float, law[1])), float(mean.value), shown, call.span, observed)
+    parameters = tuple(map(float, law[1]))
+    unknown = ir.Unknown(declared, law[0], parameters, float(mean.value), shown, call.span, observed, error_factor)
     context.workspace.unknowns.append(unknown)
     rounded = as_query(mean, call.span).query
     assert isinstance(rounded, ir.Constant)
@@ -104,7 +106,8 @@ def uncertain(context: Context, name: str, call: syntax.Call, scope: Scope) -> V
     if factor == 1:
         return value
     sigma = math.log1p(factor - 1) / _Z95
-    return _declare(context, declared, call, value, ("lognormal", (value.value * math.exp(-(sigma**2) / 2), sigma)))
+    median = value.value * math.exp(-(sigma**2) / 2)
+    return _declare(context, declared, call, value, ("lognormal", (median, sigma)), error_factor=float(factor))
 
 
 def observed(context: Context, name: str, call: syntax.Call, scope: Scope) -> Value:

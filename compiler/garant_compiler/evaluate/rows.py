@@ -66,6 +66,7 @@ class Row(Entity):
             known = self.sheet.columns.values()
             hint = did_you_mean(column, known, f"it has {listing(known)}" if known else "its records have no data")
             raise error("unknown-column", span, f"`{self.sheet.file}` has no column `{column}`", hint)
+        workspace.columns_read.add((self.sheet.file, key))
         if key in self.sheet.repeated:
             message = f"`{self.sheet.file}` has several columns named `{column}`, and the first is used"
             workspace.warn("repeated-column", span, message, "rename them in the file")

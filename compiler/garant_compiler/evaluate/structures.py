@@ -14,6 +14,7 @@ from garant_compiler.evaluate import expect
 from garant_compiler.evaluate.values import Entity, Items, Quantity, Value, list_of
 from garant_compiler.evaluate.workspace import Workspace
 from garant_compiler.ir.parameters import Real
+from garant_compiler.ir.parts_lists import ListedStructure, PartsList
 from garant_compiler.sources import limits
 from garant_dsl.diagnostics import error
 from garant_dsl.source import Span
@@ -77,6 +78,7 @@ class Combination(Structure):
     spares: dict[str, Any] = field(default_factory=dict)  # the options of `standby`
     common: KindTemplate | None = None  # the item for `common_cause`
     crews: int | None = None
+    parts_lists: tuple[PartsList, ...] = ()
 
     def __post_init__(self) -> None:
         for member, times in Counter(self.members).items():
@@ -104,9 +106,16 @@ class Combination(Structure):
             gate = add(
                 ir.Threshold(form=self.form, need=self.need, members=tuple(members), alike=len(set(self.members)) == 1)
             )
+        combining_gate = gate
         if self.common:
             gate = add(ir.Threshold(form="series", need=2, members=(gate, self.common.make(instance))))
-        return gate if self.crews is None else add(ir.Crews(inner=gate, count=self.crews))
+        if self.crews is not None:
+            gate = add(ir.Crews(inner=gate, count=self.crews))
+        if self.parts_lists:
+            name = self.label if self.names else ""
+            listed = ListedStructure(self.label, name, instance.owner, gate, combining_gate, self.parts_lists)
+            instance.workspace.listed_structures.setdefault(gate, listed)
+        return gate
 
 
 @dataclass(eq=False, kw_only=True)
@@ -129,14 +138,14 @@ class Instance:
     """One use of a structure. It names the items `owner/kind`, numbered from 1 where a kind repeats."""
 
     def __init__(self, workspace: Workspace, owner: str, kinds: Counter[str]) -> None:
-        self.workspace, self._owner, self._kinds = workspace, owner, kinds
+        self.workspace, self.owner, self._kinds = workspace, owner, kinds
         self._made: dict[str, int] = {}
 
     def path_of(self, kind: str) -> str:
         number = self._made[kind] = self._made.get(kind, 0) + 1
         name = f"{kind}[{number}]" if self._kinds[kind] > 1 else kind
-        is_own_kind = self._owner.partition("(")[0] == name
-        return self._owner if is_own_kind else f"{self._owner}/{name}" if self._owner else name
+        is_own_kind = self.owner.partition("(")[0] == name
+        return self.owner if is_own_kind else f"{self.owner}/{name}" if self.owner else name
 
 
 def instantiate(workspace: Workspace, structure: Structure, owner: str, span: Span) -> int:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from fractions import Fraction
 from typing import NamedTuple
@@ -50,6 +50,7 @@ class Items:
     size: int
     depth: int
     axis: shapes.Axis | None = None
+    rows: tuple[Entity | None, ...] = field(default=(), compare=False)  # of a file, that each element was made from
 
     def flattened(self) -> Iterator[Value]:
         for element in self.elements:
@@ -178,8 +179,8 @@ def as_query(value: Value, span: Span) -> Computed:
         depth = 1 + max((part.depth for part in parts), default=0)
         return Computed(query, _list_shape(value, [part.shape for part in parts], span), depth)
     if isinstance(value, Entity) and (fields := value.shown_fields(span)) is not None:
-        named = {name: as_query(field, span) for name, field in fields.items()}
-        shape = shapes.Record(tuple((name, field.shape) for name, field in named.items()))
+        named = {name: as_query(each, span) for name, each in fields.items()}
+        shape = shapes.Record(tuple((name, each.shape) for name, each in named.items()))
         return operation("record", [each for pair in named.items() for each in pair], shape, span)
     if isinstance(value, Entity):
         if value.text is None:

@@ -6,6 +6,7 @@ from garant_compiler import ir
 from garant_compiler.evaluate.faults import Faults
 from garant_compiler.evaluate.values import Items
 from garant_compiler.ir.parameters import Parameters
+from garant_compiler.ir.parts_lists import ListedStructure
 from garant_compiler.sources import limits
 from garant_compiler.sources.files import Files
 from garant_dsl.diagnostics import Diagnostic
@@ -28,6 +29,8 @@ class Workspace:
         self.standbys: dict[int, Span] = {}  # where each `standby` gate is written
         self.never_equal: dict[Span, bool] = {}  # by `==` and `!=`: whether it has compared only numbers with words
         self.tables: dict[int, Items] = {}  # the list that `rows` gives, by the `id` of what `files` has parsed
+        self.columns_read: set[tuple[str, str]] = set()  # each as its file and its key
+        self.listed_structures: dict[int, ListedStructure] = {}  # by gate
         self.labels: dict[int, str] = {}
         self.traffics: list[ir.Traffic] = []
         self.tasks: list[ir.Task] = []

@@ -29,6 +29,7 @@ class Unknown:
     shape: Numeric
     span: Span  # of its definition
     observed: tuple[int, float] | None = None  # the failures and the exposure that it was fitted to
+    error_factor: float | None = None  # if it was stated by one
 
 
 class Uncertain(Constant):

@@ -12,6 +12,7 @@ from garant_compiler.evaluate.tables.records import as_one_column
 from garant_compiler.evaluate.values import (
     Candidate,
     Computed,
+    Entity,
     Value,
     as_query,
     list_of,
@@ -31,6 +32,7 @@ class Leaf(NamedTuple):
 
     value: Value
     scope: Scope = Scope()
+    row: Entity | None = None  # of a file, that it was made from
 
 
 class Where(NamedTuple):

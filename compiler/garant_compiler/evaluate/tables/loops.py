@@ -9,9 +9,9 @@ from garant_compiler import ir
 from garant_compiler.evaluate import expect, logic
 from garant_compiler.evaluate.context import Context, Scope
 from garant_compiler.evaluate.faults import try_each
-from garant_compiler.evaluate.rows import in_row_of
+from garant_compiler.evaluate.rows import Row, in_row_of
 from garant_compiler.evaluate.tables.computed_lists import Each, Leaf, Piece, Where, computed_list, unpacked
-from garant_compiler.evaluate.values import Computed, Items, Quantity, Value, is_uncertain, list_of
+from garant_compiler.evaluate.values import Computed, Entity, Items, Quantity, Value, is_uncertain, list_of
 from garant_compiler.ir import shapes
 from garant_dsl import syntax
 from garant_dsl.diagnostics import SpecError, error
@@ -65,28 +65,32 @@ def evaluate_list(context: Context, literal: syntax.ListOf, scope: Scope) -> Val
     axis = None
     if len(literal.elements) == 1 and len(loops := literal.elements[0].loops) == 1:
         axis = _axis(loops[0].variable.text, [leaf.scope for leaf in leaves])
-    return list_of((leaf.value for leaf in leaves), literal.span, axis)
+    items = list_of((leaf.value for leaf in leaves), literal.span, axis)
+    return replace(items, rows=tuple(leaf.row for leaf in leaves)) if any(leaf.row for leaf in leaves) else items
 
 
-def _pieces(context: Context, value: syntax.Expr, loops: Sequence[syntax.Loop], scope: Scope) -> Iterator[Piece]:
-    """What one element of a list stands for, under these loops."""
+def _pieces(
+    context: Context, value: syntax.Expr, loops: Sequence[syntax.Loop], scope: Scope, row: Entity | None = None
+) -> Iterator[Piece]:
+    """What one element of a list stands for, under these loops. `row` is the row of a file that an outer loop is at."""
     if not loops:
-        yield Leaf(context.evaluate(value, scope), scope)
+        yield Leaf(context.evaluate(value, scope), scope, row)
         return
     loop, name = loops[0], loops[0].variable.text
 
-    def round_with(element: Value) -> list[Piece]:
+    def round_with(element: Value, made_from: Entity | None = None) -> list[Piece]:
+        origin = row or (element if isinstance(element, Row) else made_from)
         try:
             test = _passes(context, loop, scope, element)
-            inner = [*_pieces(context, value, loops[1:], scope.bound(name, element))] if test else []
+            inner = [*_pieces(context, value, loops[1:], scope.bound(name, element), origin)] if test else []
         except SpecError as fault:
             raise in_row_of(fault, element) from None
         return [Where(test, inner)] if isinstance(test, Computed) else inner
 
     over = _list_to_run_over(context, loop, scope)
     if isinstance(over, Items):
-        for element in over.elements:
-            yield from round_with(element)
+        for at, element in enumerate(over.elements):
+            yield from round_with(element, over.rows[at] if over.rows else None)
     elif over.candidates is not None:
         # Only the choice among them is computed, so each is still a row, node or service of its own.
         context.workspace.count_repetitions(len(over.candidates), loop.span)
