@@ -27,11 +27,14 @@ from garant_runtime.numbers.refusals import too_large
 from garant_runtime.resources.budget import Budget
 from garant_runtime.resources.bundle import Resources
 from garant_runtime.session import Session
+from support import ROOT
 
 # It has something for every section.
 SPEC = """
 channel line { mtbf: 999 h, mttr: 1 h, capacity: 100 packet/s }
-component router { mtbf: 500 h, mttr: 2 h }
+let life = uncertain(500 h, error_factor: 2)
+redundancy shelf = series([r.quantity * line for r in rows("PARTS")])
+component router { mtbf: life, mttr: 2 h }
 redundancy trunk = zg(2, 1, line)
 topology net {
   node A, B, C
@@ -48,7 +51,7 @@ show "Mission": far.reliability(10 h)
 show "Stability": usual.stability
 show "Spectrum": parallel(3 * line).spectrum.z
 show "Carried": usual.carried(drop: 20 %).availability
-"""
+""".replace("PARTS", (ROOT / "specs/confidence/parts.csv").as_posix())
 
 
 def run_of(spec):

@@ -32,12 +32,24 @@ class Block(NamedTuple):
         return max(max(widths) + 2 * _WIRE, text_width(self.label, 11)), height
 
 
-def block_of(model: ir.Model, position: int, names: Mapping[int, str], t: Callable[..., str], depth: int = 0) -> Block:
-    """The blocks of a gate. A gate under it that is in `names` becomes one box. `t` translates the notes."""
+def block_of(
+    model: ir.Model,
+    position: int,
+    names: Mapping[int, str],
+    tables: Mapping[int, str],
+    t: Callable[..., str],
+    depth: int = 0,
+) -> Block:
+    """The blocks of a gate. `t` translates the notes.
+
+    A gate under it that is in `names` becomes one box. So does one in `tables`, which names the parts list that it is
+    built from, unless it is small.
+    """
     gate, named_box = model.gate(position), Block(shortened(names.get(position, "…"), 36), shared=True)
 
     def members() -> list[Block]:
-        return [block_of(model, each, names, t, depth + 1) for each in list(model.inputs(position))[:_MOST_MEMBERS]]
+        inputs = list(model.inputs(position))[:_MOST_MEMBERS]
+        return [block_of(model, each, names, tables, t, depth + 1) for each in inputs]
 
     match gate:
         case ir.Item() if position not in names:
@@ -46,6 +58,8 @@ def block_of(model: ir.Model, position: int, names: Mapping[int, str], t: Callab
             return named_box
         case _ if (depth and position in names) or depth > _MOST_DEPTH:
             return named_box
+        case _ if position in tables and len(model.items(position)) > _MOST_BRANCHES:
+            return Block(shortened(tables[position], 36))
         case ir.Overhead():
             return members()[0]
         case ir.Crews():

@@ -24,7 +24,7 @@ def _drawable(value: float) -> bool:
     return abs(value) < 1e300
 
 
-class _Axis:
+class Axis:
     """The scale and ticks for some values.
 
     It is logarithmic where they are positive, span about two decades, and are not evenly spaced.
@@ -66,7 +66,7 @@ def line_chart(series: list[Series], x_label: str, y_label: str, notation: Notat
     """The chart as SVG. It has a legend if there are several series."""
     notation, canvas = notation or Notation(typeset=True), Canvas()
     points = [(x, y) for each in series for x, y in zip(each.x, each.y, strict=True) if _drawable(x) and _drawable(y)]
-    x_axis, y_axis = _Axis([x for x, _ in points]), _Axis([y for _, y in points])
+    x_axis, y_axis = Axis([x for x, _ in points]), Axis([y for _, y in points])
     y_texts = y_axis.labels(notation)
     left, right, top, bottom = 14 + max(map(text_width, y_texts)), _WIDTH - 30.0, 34, 34 + _PLOT_HEIGHT
 

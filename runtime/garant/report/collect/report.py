@@ -7,7 +7,16 @@ from typing import TypeVar
 
 from garant.core.results import Check
 from garant.core.run import Run
-from garant.report.collect import alternatives, over_time, results, topologies, traffic, weak_points
+from garant.report.collect import (
+    alternatives,
+    over_time,
+    parts_lists,
+    results,
+    topologies,
+    traffic,
+    uncertainty,
+    weak_points,
+)
 from garant.report.collect.methods import protection, spectrum, stability, zg
 from garant.report.collect.questions import Questions
 from garant.report.collect.subjects import main_measures
@@ -38,6 +47,7 @@ def collect_report(run: Run, output: Path, template: Path | None = None) -> Repo
     """
     with run.budget.share(0.7):
         check = run.verdicts(narrow=True)
+    check = uncertainty.with_settled_chances(run, check)
     ask = Questions(run)
     main = main_measures(ask, check)
 
@@ -51,15 +61,17 @@ def collect_report(run: Run, output: Path, template: Path | None = None) -> Repo
         check=check,
         figures=figures,
         steady_states=collected(lambda ask: results.steady_states(ask, main)),
+        uncertainty=collected(lambda ask: uncertainty.collect(ask, check)),
         zg=collected(zg.collect),
         spectra=collected(spectrum.collect),
         stability=collected(stability.collect),
         tasks=collected(protection.collect),
-        weak_points=collected(lambda ask: weak_points.collect(ask, main)),
+        weak_points=(weakest := collected(lambda ask: weak_points.collect(ask, main))),
         reliability_curves=collected(over_time.collect),
         alternatives=collected(alternatives.collect),
         traffics=collected(traffic.collect),
         topologies=collected(topologies.collect),
+        parts_lists=collected(lambda ask: parts_lists.collect(ask, check, weakest)),
         # These are read last, since the collectors add to them.
         model=ask.model,
         scope=ask.scope,

@@ -13,11 +13,13 @@ from garant.report.data.general import (
     SteadyState,
     TopologyFigures,
 )
+from garant.report.data.parts_lists import PartsLists
 from garant.report.data.protection import TaskStudy
 from garant.report.data.scope import Scope
 from garant.report.data.spectrum import Spectrum
 from garant.report.data.stability import FunctionalStability
 from garant.report.data.traffic import TrafficStudy
+from garant.report.data.uncertainty import Uncertainty
 from garant.report.data.zg import ZgRedundancy
 from garant_compiler import ir
 from garant_dsl.diagnostics import Diagnostic
@@ -39,6 +41,8 @@ class ReportData(NamedTuple):
     alternatives: tuple[ComparedDesigns, ...]
     traffics: tuple[TrafficStudy, ...]
     topologies: tuple[TopologyFigures, ...]
+    uncertainty: Uncertainty
+    parts_lists: PartsLists
     model: ir.Model
     scope: Scope
     methods: frozenset[Method]  # of the indicators that were asked for, beyond those of the clauses

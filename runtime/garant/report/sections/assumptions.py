@@ -8,6 +8,7 @@ from typing import assert_never
 from garant.report.data.report import ReportData
 from garant.report.document import Block, Bullets, Inline, Section, Table, code
 from garant.report.languages.language import Language
+from garant.report.sections.uncertainty import unknowns
 from garant.report.sections.wording import Wording
 from garant_compiler import ir
 from garant_compiler.ir import laws
@@ -36,7 +37,11 @@ class _Assumption(Enum):
 
 def section(data: ReportData, words: Wording) -> Section:
     t, made = words.t, set(_assumptions(data))
-    entries = [*(_text(t, each) for each in _Assumption if each in made), *_never_failing(data, words)]
+    entries = [
+        *(_text(t, each) for each in _Assumption if each in made),
+        *unknowns.assumptions(data, words),
+        *_never_failing(data, words),
+    ]
     blocks: list[Block] = [Bullets(entries)] if entries else []
     if users := _users_of_parts(data.model):
         rows: list[list[Inline]] = [[code(part), words.names(names) or "—"] for part, names in users.items()]

@@ -6,7 +6,9 @@ from garant.core.repeats import repeats
 from garant.core.results import Check, Clause, Comparison
 from garant.report.data.report import ReportData
 from garant.report.document import Bullets, Inline, Section, Span, joined
+from garant.report.sections.uncertainty import chances, spreads
 from garant.report.sections.wording import Wording
+from garant_compiler import ir
 from garant_compiler.ir import shapes
 from garant_runtime.numbers.estimates import Estimate
 
@@ -14,7 +16,12 @@ _DOMINANT = 0.3  # the share from which one cut set is worth a conclusion
 
 
 def section(data: ReportData, words: Wording) -> Section:
-    entries = [*_of_clauses(data.check, words), *_of_structure(data, words)]
+    entries = [
+        *_of_clauses(data.check, words),
+        *chances.in_conclusions(data.check, words),
+        *spreads.what_to_measure(data, words),
+        *_of_structure(data, words),
+    ]
     return Section("conclusions", words.t("Conclusions"), [Bullets(entries)] if entries else [])
 
 
@@ -45,7 +52,13 @@ def _safety_factor(comparison: Comparison) -> float | None:
 
 
 def _least_factor(clause: Clause) -> float | None:
-    """The smallest safety factor among the comparisons that have the clause's own verdict."""
+    """The smallest safety factor among the comparisons that have the clause's own verdict.
+
+    A clause on a `chance` has none, since a ratio of two confidences says nothing of the design's room.
+    """
+    sides = (side.query for each in clause.requirement.comparisons for side in (each.left, each.right))
+    if any(isinstance(side, ir.Spread) and side.operator == "chance" for side in sides):
+        return None
     factors = (_safety_factor(each) for each in clause.comparisons if each.verdict == clause.verdict)
     return min(filter(None, factors), default=None)
 

@@ -11,6 +11,7 @@ from garant.report.sections import (
     conclusions,
     inputs,
     over_time,
+    parts_lists,
     provenance,
     results,
     summary,
@@ -19,15 +20,18 @@ from garant.report.sections import (
     weak_points,
 )
 from garant.report.sections.methods import protection, spectrum, stability, zg
+from garant.report.sections.uncertainty import spreads
 from garant.report.sections.wording import Wording
 
 SECTIONS: tuple[Callable[[ReportData, Wording], Section], ...] = (
     summary.section,
     system.section,
     inputs.section,
+    parts_lists.section,
     assumptions.section,
     accuracy.section,
     results.section,
+    spreads.section,
     zg.section,
     spectrum.section,
     stability.section,

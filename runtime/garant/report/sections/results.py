@@ -6,6 +6,7 @@ from garant.report.data.report import ReportData
 from garant.report.document import BREAK, Block, Bullets, Inline, Paragraph, Section, Span, Table, code, joined
 from garant.report.sections.clauses import MOST_REPEATS, SIGNS, anchors, badge, equality_note, listed_clauses
 from garant.report.sections.shown.lists import list_blocks
+from garant.report.sections.uncertainty import chances
 from garant.report.sections.wording import Wording
 
 
@@ -44,7 +45,8 @@ def _clause_row(words: Wording, anchor: str, clause: Clause) -> list[Inline]:
     title += [[BREAK, piece] for each in comparisons for piece in words.remarks(each.left)]
     title += [[BREAK, note] for note in equality_note(words, clause)]
     methods = [_accuracy_and_method(words, each.left) for each in comparisons]
-    return [title, joined(computed, BREAK), joined(methods, BREAK), badge(words, clause.verdict)]
+    title += chances.in_working(words, clause)
+    return [title, joined(computed, BREAK), joined(methods, BREAK), chances.verdict_with_chance(words, clause)]
 
 
 def _figures(data: ReportData, words: Wording) -> Section:

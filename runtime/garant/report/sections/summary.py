@@ -7,7 +7,9 @@ from garant.core.results import Clause
 from garant.report.data.answers import Refused
 from garant.report.data.report import ReportData
 from garant.report.document import BREAK, Inline, Paragraph, Section, Span, Table, joined
-from garant.report.sections.clauses import SIGNS, anchors, badge, equality_note
+from garant.report.sections.clauses import SIGNS, anchors, equality_note
+from garant.report.sections.parts_lists import rows_of_items
+from garant.report.sections.uncertainty import chances
 from garant.report.sections.wording import Wording
 
 
@@ -30,13 +32,14 @@ def section(data: ReportData, words: Wording) -> Section:
     anchor_of, rows = anchors(data.check), []
     for repeat in repeats(clauses):
         for clause in repeat.worst if repeat.is_long else repeat.clauses:
-            row = _row(words, anchor_of[id(clause)], clause)
+            row = _row(data, words, anchor_of[id(clause)], clause)
             if repeat.is_long and clause is repeat.clauses[0]:
                 row[0] = [row[0], BREAK, _repeat_note(words, repeat)]
             rows.append((VERDICT_ORDER[clause.verdict], row))
     header = [t("Clause"), t("Required"), t("Computed"), t("Margin"), t("Verdict")]
     table = Table(header, [row for _, row in sorted(rows, key=lambda pair: pair[0])], "lrrrl")
-    return Section("verdicts", t("Verdicts"), [Paragraph([Span("strong", headline), " ", tally]), table])
+    overall = Paragraph([Span("strong", headline), " ", tally, *chances.in_headline(data.check, words)])
+    return Section("verdicts", t("Verdicts"), [overall, table, *chances.under_summary(data, words)])
 
 
 def _repeat_note(words: Wording, repeat: Repeat) -> Span:
@@ -44,13 +47,14 @@ def _repeat_note(words: Wording, repeat: Repeat) -> Span:
     return Span("note", words.t("The worst of {count} such clauses, of which {met} are met.", count=count, met=met))
 
 
-def _row(words: Wording, anchor: str, clause: Clause) -> list[Inline]:
+def _row(data: ReportData, words: Wording, anchor: str, clause: Clause) -> list[Inline]:
     title: list[Inline] = [Span("link", clause.name, anchor)]
     if clause.refusal:
         title += [BREAK, words.why(Refused.of(clause.refusal))]
     title += [[BREAK, note] for note in equality_note(words, clause)]
     for cause in clause.causes[:1]:
         title += [BREAK, words.t.rich("Main cause: {cut}, {share}.", cut=words.cut(cause), share=words.share(cause))]
+        title += [[BREAK, each] for each in rows_of_items(data, words, cause.items)]
     required, computed, margins = [], [], []
     for comparison in (each.subject_first() for each in clause.comparisons):
         left, right = words.notation.sides(comparison)
@@ -58,4 +62,4 @@ def _row(words: Wording, anchor: str, clause: Clause) -> list[Inline]:
         computed.append(left)
         margins.append(words.notation.margin(comparison))
     columns = [joined(column, BREAK) or "—" for column in (required, computed, margins)]
-    return [title, *columns, badge(words, clause.verdict)]
+    return [title, *columns, chances.verdict_with_chance(words, clause)]

@@ -20,7 +20,7 @@ def section(data: ReportData, words: Wording) -> Section:
     subjects = [each for each in data.model.subjects if each.keyword in nouns]
     blocks: list[Block] = [
         *_definitions(words, subjects, nouns),
-        *_diagrams(data.model, words, subjects),
+        *_diagrams(data, words, subjects),
         *(_topology(data, words, number, each) for number, each in enumerate(data.topologies, 1)),
     ]
     return Section("system", t("The system"), blocks)
@@ -41,8 +41,9 @@ def _definitions(words: Wording, subjects: list[ir.Subject], nouns: Mapping[str,
         yield Table([t("Name"), t("Type"), t("Definition")], rows[:_MOST_DEFINITIONS], "lll")
 
 
-def _diagrams(model: ir.Model, words: Wording, subjects: list[ir.Subject]) -> Iterator[Picture]:
+def _diagrams(data: ReportData, words: Wording, subjects: list[ir.Subject]) -> Iterator[Picture]:
     """One block diagram for each declaration. What has a name of its own is drawn as one box in the others."""
+    model = data.model
     names = {
         at: name
         for at, name in model.labels.items()
@@ -52,7 +53,7 @@ def _diagrams(model: ir.Model, words: Wording, subjects: list[ir.Subject]) -> It
     names |= {element.gate: element.name for each in model.topologies for element in (*each.nodes, *each.links)}
     drawn = [(each.declared, each.name, each.gate) for each in subjects if each.gate is not None][:_MOST_DIAGRAMS]
     for name, gate in {declared: (name, gate) for declared, name, gate in drawn}.values():
-        if svg := block_diagram(block_of(model, gate, names, words.t), name):
+        if svg := block_diagram(block_of(model, gate, names, data.parts_lists.boxes, words.t), name):
             yield Picture(svg, code(name))
 
 

@@ -5,8 +5,9 @@ from functools import partial
 
 from garant.report.data.general import Importance, WeakPoints
 from garant.report.data.report import ReportData
-from garant.report.document import Block, Inline, Paragraph, Section, Table
+from garant.report.document import Block, Bullets, Inline, Paragraph, Section, Table
 from garant.report.sections.causes import causes_table
+from garant.report.sections.parts_lists import rows_of_items
 from garant.report.sections.wording import Wording
 from garant_compiler.ir import shapes
 
@@ -15,12 +16,12 @@ def section(data: ReportData, words: Wording) -> Section:
     blocks: list[Block] = [
         Section(f"weak-{service.gate}", words.item(service.name), found)
         for service in data.weak_points
-        if (found := words.as_far_as_found(service.points, partial(_blocks, words)))
+        if (found := words.as_far_as_found(service.points, partial(_blocks, data, words)))
     ]
     return Section("weak-points", words.t("Weak points"), blocks)
 
 
-def _blocks(words: Wording, points: WeakPoints) -> Iterator[Block]:
+def _blocks(data: ReportData, words: Wording, points: WeakPoints) -> Iterator[Block]:
     t = words.t
     if points.single_points:
         yield Paragraph(t.rich("Single points of failure: {names}.", names=words.names(points.single_points, 12)))
@@ -36,6 +37,12 @@ def _blocks(words: Wording, points: WeakPoints) -> Iterator[Block]:
     yield causes_table(words, points.causes)
     if points.importance is not None:
         yield _importance_table(words, points.importance)
+    named = [
+        *(name for cause in points.causes for name in cause.items),
+        *(each.item for each in points.importance or ()),
+    ]
+    if rows := rows_of_items(data, words, named):
+        yield Bullets(rows)
 
 
 def _importance_table(words: Wording, items: Sequence[Importance]) -> Table:

@@ -1,6 +1,6 @@
 """The phrases and number formats that several sections use."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
@@ -74,15 +74,22 @@ class Wording:
 
     def remarks(self, result: Result) -> list[Inline]:
         """The solvers' remarks on a value, each as a sentence."""
-        return [Span("note", self._remark(each)) for each in remarks_of(result.outcome)[:_MOST_REMARKS]]
+        return self.remark_notes(remarks_of(result.outcome))
 
-    def _remark(self, remark: Remark) -> str:
+    def remark_notes(self, remarks: Sequence[Remark]) -> list[Inline]:
+        return [self._remark(each) for each in remarks[:_MOST_REMARKS]]
+
+    def _remark(self, remark: Remark) -> Inline:
+        """Backticks in its text mark code."""
         numbers = {
             name: str(value).replace(".", self.notation.point)
             for name, value in remark.fields
             if name in ("gain", "level")
         }
-        return sentence(self.t(remark.text, **dict(remark.fields) | numbers))
+        pieces = [each.format(**dict(remark.fields) | numbers) for each in self.t.translation(remark.text).split("`")]
+        pieces[0] = pieces[0][:1].upper() + pieces[0][1:]
+        pieces[-1] += "."
+        return [code(each) if at % 2 else _note(each) for at, each in enumerate(pieces)]
 
     def why(self, refused: Refused) -> Inline:
         """The note that stands in place of a value."""
@@ -93,6 +100,11 @@ class Wording:
         """The blocks for what a calculation found, and then a note if it was refused."""
         blocks = [] if partial.found is None else list(lay_out(partial.found))
         return [*blocks, Paragraph(self.why(partial.refused))] if partial.refused else blocks
+
+
+def _note(text: str) -> Inline:
+    """Spaces at its ends stay outside it, since Markdown would drop them."""
+    return [" " * text.startswith(" "), Span("note", text.strip(" ")), " " * text.endswith(" ")]
 
 
 def sentence(phrase: str) -> str:
