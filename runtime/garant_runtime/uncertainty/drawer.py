@@ -3,6 +3,7 @@
 import math
 from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -27,6 +28,7 @@ from garant_runtime.uncertainty.dependence import Dependence
 from garant_runtime.uncertainty.figures import PROBABILITIES, DrawnFigures
 
 _STEPS_FOR_A_DRAW = 8  # of each refiner. They are counted, so that a draw gives the same bounds on every machine.
+_STEPS_FOR_A_WIRE = 20
 _WITH_FREQUENCY = ("system.failure_frequency", "system.mtbf", "system.mttr")
 _STEADY = ("system.availability", "system.unavailability", "system.downtime", *_WITH_FREQUENCY)
 
@@ -56,7 +58,7 @@ class Drawer:
     """It has an analysis of its own, so that its results do not depend, to the last bit, on what was asked before."""
 
     def __init__(self, question: Question, resources: Resources, diagrams: DiagramCache) -> None:
-        self.question, self.resources, self._diagrams = question, resources, diagrams.remembering_refusals()
+        self.question, self.resources, self._diagrams = question, resources, diagrams
         self.dependence = Dependence(question.model, question.queries)
         self._fixed: Parts = {id(query): outcome for query, outcome in question.fixed}
         self._at_means = self._evaluator(question.model, self._fixed, resources)
@@ -75,7 +77,10 @@ class Drawer:
         self.is_batched = self._can_batch()
 
     def _evaluator(self, model: ir.Model, known: Parts, resources: Resources) -> Evaluator:
-        return Evaluator(lambda: Analysis(lambda: model, resources, self._diagrams, {}), known=known)
+        kept = resources.budget.kept  # which a new evaluator takes to be its own
+        evaluator = Evaluator(lambda: Analysis(lambda: model, resources, self._diagrams, {}), known=known)
+        resources.budget.kept = kept
+        return evaluator
 
     def _outcomes(self, evaluator: Evaluator, steps: int) -> list[Estimate]:
         asked, *others = self.question.queries
@@ -108,6 +113,17 @@ class Drawer:
         except (NotForColumns, Refusal):
             return False
         return bool(np.allclose(batched.low, alone.low, rtol=1e-6, atol=0, equal_nan=True))
+
+    @cached_property
+    def steps(self) -> int:
+        """The work of one draw in a batch, counted in nodes of a diagram."""
+        if not self.dependence.measures:
+            return 0
+        engine = self.analysis.engine
+        roots = {engine.structure.wire(each.subject) for each in self.dependence.measures}
+        modules = {module.wire: module for root in roots for module in engine.structure.modules(root)}
+        nodes = (len(engine.diagrams.of(each).children) for each in modules.values() if not each.closed_form)
+        return sum(nodes) + _STEPS_FOR_A_WIRE * len(engine.circuit.parts)
 
     def draw(self, scores: Floats, first: int = 0) -> Drawn:
         """`scores` has a row for each unknown, and a column for each draw. `first` is the number of the first draw."""

@@ -24,14 +24,14 @@ _PLAIN, _MOVED, _WIDE = 0.15, 0.65, 0.2
 _WIDTH = 3.0
 _FEWEST_EFFECTIVE = 20  # with fewer, a few draws carry the variance, and it cannot be trusted
 _FEW_UNKNOWNS = 6  # with more, a few of the pilot's draws have nearly all of its weight
-_TIMES_FOR_KINKS = 16  # more draws before the first interval, so that a rare branch has been taken
+_DRAWS_FOR_KINKS = 2**12, 2**15  # alone and in batches: so many come first, so that a rare branch has been taken
 _UNSETTLED = Remark("the mean has not settled yet: rare draws may carry it")
 
 
 class Expected(Looks):
     """`limits` are the least and the most that a draw can be."""
 
-    fewest_draws = 256  # fewer have no variance to trust
+    fewest_draws = 128  # fewer have no variance to trust
 
     def __init__(self, sample: Sample, limits: tuple[float, float]) -> None:
         super().__init__(sample)
@@ -89,7 +89,7 @@ class Expected(Looks):
                 weighted = self._weights(self._scores(first, end)) * (values - self._base)
             self._terms.append(np.where(np.isinf(values), values, weighted))
         lower, upper = (self._mean(terms) for terms in np.hstack(self._terms)[:, :count])
-        if self.sample.drawer.dependence.has_kinks and count < _TIMES_FOR_KINKS * self.sample.first_size:
+        if self.sample.drawer.dependence.has_kinks and count < _DRAWS_FOR_KINKS[self.sample.drawer.is_batched]:
             lower, upper = lower._replace(low=-math.inf), upper._replace(high=math.inf)
         self._is_settled |= lower.low > -math.inf and (upper.high < math.inf or upper.value == math.inf)
         least, most = self._limits

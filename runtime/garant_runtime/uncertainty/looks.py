@@ -81,11 +81,11 @@ class Looks(ABC):
 
     ends_soon = False
     most_draws = 2**20
-    fewest_draws = 16  # where they are made one by one
+    fewest_draws = 16
 
     def __init__(self, sample: Sample) -> None:
         self.sample, self.count = sample, 0
-        self._first = sample.first_size if sample.drawer.is_batched else min(self.fewest_draws, sample.first_size)
+        self._first = max(self.fewest_draws, sample.first_size if sample.drawer.is_batched else 0)
         self.risk = RISK / (self.most_draws // self._first).bit_length() / 2  # for one side of one look
         self.interval = Interval(0.0, -np.inf, np.inf)
 

@@ -14,6 +14,7 @@ from garant_runtime.uncertainty.stand_in import StandIn, fit_stand_in
 
 PILOT_WIDTH = 1.5  # times the usual scores, so that the stand-in is fitted in the tails too
 _PILOT_IN_BATCHES, _PILOT_ALONE = 512, 192
+_CHEAP_STEPS = 10**7
 _LEAST_FOR_A_STAND_IN = 256  # draws; with fewer, its pilot would cost more than it saves
 
 
@@ -30,7 +31,9 @@ class Sample:
     @property
     def first_size(self) -> int:
         """The draws that are made before any result is given, if there is time: as many as are cheap."""
-        return 2048 if self.drawer.is_batched else 256 if self.drawer.at_means[0].certainty == "exact" else 16
+        if not self.drawer.is_batched:
+            return 256 if self.drawer.at_means[0].certainty == "exact" else 16
+        return next((size for size in (2048, 1024, 512, 256) if size * self.drawer.steps <= _CHEAP_STEPS), 128)
 
     def scores(self, stream: Stream, first: int, end: int) -> Floats:
         return normal_scores(self.drawer.resources.seed, stream, self.names, first, end)

@@ -36,7 +36,7 @@ class Spreads:
     """Keeps the samples and the answers of one analysis, so that a question that is asked again goes on from there."""
 
     def __init__(self, evaluator: Evaluator, diagrams: DiagramCache) -> None:
-        self._evaluator, self._diagrams = evaluator, diagrams
+        self._evaluator, self._diagrams = evaluator, diagrams.remembering_refusals()
         self.analysis = evaluator.analysis
         # By the identity of a query, which is kept so that no other can take it.
         self._samples: dict[int, tuple[ir.Query, Sample | None]] = {}
@@ -62,7 +62,9 @@ class Spreads:
             return None
         fixed = []
         for query in dependence.fixed:
-            with suppress(Refusal), analysis.budget.share(_SHARE_FOR_FIXED):  # an `if` may guard it
+            # An `if` may guard an indicator. If it does not, the draws meet the same refusal.
+            may_be_guarded = [] if isinstance(query, ir.Spread) else [Refusal]
+            with suppress(*may_be_guarded), analysis.budget.share(_SHARE_FOR_FIXED):
                 fixed.append((query, self._evaluator.evaluate(query, exact_if_cheap)))
         sides = compared_sides(figure.query, dependence) if figure.shape is shapes.TRUTH else []
         question = Question(analysis.model, (figure.query, *sides), tuple(fixed), _is_probability(figure))
