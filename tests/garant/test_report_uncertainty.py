@@ -182,3 +182,16 @@ def test_a_plot_keeps_the_order_of_its_numbers(percentiles, at_means, limit, fai
     start, box_start = float(shaded.get("x")), float(box.get("x"))
     edge = start if fails == "above" else start + float(shaded.get("width"))
     assert 0 <= box_start <= 360 and (box_start - edge) * math.copysign(1, percentiles[1] - limit) >= -0.2
+
+
+def test_the_advice_says_so_if_a_spread_is_missing(report, monkeypatch):
+    drivers, spec = Session.drivers, TWO + 'require "Alone": b <= 3'
+
+    def refuse_the_product(session, figure):
+        if figure.label == "a * b":
+            raise OutOfReach("the run was interrupted", "run it again")
+        return drivers(session, figure)
+
+    assert "may point to another" not in report(spec)
+    monkeypatch.setattr(Session, "drivers", refuse_the_product)
+    assert "in <b>Alone</b>. Some spreads were not computed in full" in report(spec)

@@ -19,7 +19,7 @@ from garant_runtime.numbers.estimates import Estimate
 from garant_runtime.numbers.refusals import Refusal
 
 _MOST_RESULTS, _MOST_OF_A_LOOP, _MOST_OF_A_CLAUSE = 12, 3, 3
-_SHARE_FOR_UNKNOWNS, _SHARE_FOR_RESULTS = 0.2, 0.5
+_SHARE_FOR_UNKNOWNS, _SHARE_FOR_RESULTS = 0.2, 0.6
 
 
 def with_settled_chances(run: Run, check: Check) -> Check:
@@ -49,7 +49,7 @@ def collect(ask: Questions, check: Check) -> Uncertainty:
         chosen, is_selection = _main_results(ask, check)
         for done, (compared, clauses) in enumerate(chosen):
             ask.run.session.make_room()
-            with ask.run.budget.share(1 / min(len(chosen) - done, 3)):
+            with ask.run.budget.share(1 / min(len(chosen) - done, 2)):
                 spread = ask.as_far_as_possible(_stages(ask, compared))
             results.append(MainResult(compared.figure.label, tuple(sorted(clauses)), spread))
     return Uncertainty(unknowns, tuple(results), is_selection)

@@ -38,12 +38,15 @@ def what_to_measure(data: ReportData, words: Wording) -> Iterator[Inline]:
     found = [(each.spread.found, each) for each in data.uncertainty.results if each.spread.found]
     for spread, result in sorted(found, key=lambda pair: pair[0].clearance):
         if spread.drivers and (driver := spread.drivers[0]).share >= _STEP / 2:
-            yield words.t.rich(
+            advice = words.t.rich(
                 "Measure `{name}` first: it accounts for {share} of the spread in {clause}.",
                 name=driver.name,
                 share=_share(words, driver),
                 clause=Span("strong", data.check.requirements[result.clauses[0]].name),
             )
+            is_partial = any(each.spread.refused for each in data.uncertainty.results)
+            caveat = words.t("Some spreads were not computed in full, and may point to another unknown.")
+            yield [advice, " ", caveat] if is_partial else advice
             return
 
 
