@@ -63,6 +63,14 @@ def test_diff_notices_a_wider_spread(cli, write):
     assert ran.status == 0 and "let seen" in ran.out and "chance(unit.unavailability <= 2e-4)" in ran.out
 
 
+def test_diff_notices_more_evidence_for_the_same_mean(cli, write):
+    spec = 'let log = rows("log.csv")[0]\nlet seen = observed(log.n, time)\nlet time = log.hours * 1 h\n'
+    spec += 'component unit(k) { failure_rate: k * seen, mttr: 1 h }\nrequire "1": unit(2).availability >= 90 %'
+    write("old/log.csv", "n,hours\n0,1000"), write("new/log.csv", "n,hours\n4,9000")
+    ran = cli("diff", write("old/s.garant", spec), write("new/s.garant", spec))
+    assert "let seen" in ran.out and "gamma(4.5, " in ran.out and "1000 h => 9000 h" in ran.out
+
+
 @pytest.mark.parametrize("statistic", ["percentile(parallel(2 * field, crews: 1).mtbf, 10 %)", "expected(field.mttf)"])
 def test_processes_give_the_same_result(cli, write, monkeypatch, statistic):
     monkeypatch.setattr(looks.Looks, "most_draws", 512)

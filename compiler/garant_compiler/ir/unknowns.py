@@ -51,7 +51,7 @@ class Uncertain(Constant):
 def uncertain(rounded: Constant, at_means: Fraction | float | bool, source: Unknown | Operation) -> Uncertain:
     """Gives a constant the unknown or the formula that it comes from."""
     if isinstance(source, Unknown):
-        unknowns, text = {source: None}, repr((source.name, source.family, source.parameters))
+        unknowns, text = {source: None}, source.name
     else:
         unknowns = {each: None for part in source.operands if isinstance(part, Uncertain) for each in part.unknowns}
         text = repr((source.operator, *map(_identity, source.operands)))

@@ -92,7 +92,7 @@ class CompiledModels:
                     self._contrast.reported.add((before.key, term.key))
 
     def _let_changes(self) -> Iterator[Change]:
-        """Lists the `let`s whose value changed through a topology's data."""
+        """Lists the `let`s whose value changed through a topology's data or a table."""
         for name, figure in self._lets[1].items():
             if name in self._lets[0] and name not in self._explained:
                 yield from self._change(
@@ -159,7 +159,7 @@ def _element_term(gates: GateTerms, element: ir.Node | ir.Link | ir.Risk, path: 
 
 
 def _lets_from_data(version: Version, origins: Origins) -> dict[str, ir.Figure]:
-    """Compiles each `let` that reads a topology's data, since a `let` is not in the compiled model.
+    """Compiles each `let` that reads a topology's data, or is a number from a table: the model holds no `let`s.
 
     One that holds a structure has no value, so its availability stands for it.
     """
@@ -169,4 +169,8 @@ def _lets_from_data(version: Version, origins: Origins) -> dict[str, ir.Figure]:
             with suppress(SpecError):
                 found[name] = version.run.compilation.expressions([text])[0]
                 break
+    for name in sorted(filter(origins.may_read_an_edited_table, version.spec.lets - found.keys())):
+        with suppress(SpecError):  # the product refuses a table at once, which would be slow to compile whole
+            version.run.compilation.expressions([f"{name} * 1"])
+            found[name] = version.run.compilation.expressions([name])[0]
     return found

@@ -59,6 +59,9 @@ class Origins:
         """Whether a name's definition, or one that it rests on, reads a topology's lists or cells."""
         return self._dependencies(self.definitions_of(name))[1]
 
+    def may_read_an_edited_table(self, name: str) -> bool:
+        return self._files_differ and "rows" in self._dependencies(self.definitions_of(name))[0]
+
     def _dependencies(self, lines: Sequence[syntax.Node]) -> tuple[set[str], bool]:
         """Gives the names that these lines rest on, and whether any of their definitions reads a topology's data."""
         names: set[str] = set()

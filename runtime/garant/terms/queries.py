@@ -3,11 +3,12 @@
 from typing import Any
 
 from garant.terms.gates import GateTerms
-from garant.terms.term import Term, field_terms, value_term
+from garant.terms.term import Term, amount_term, field_terms, value_term
 from garant_compiler import ir
 from garant_compiler.ir import shapes
 from garant_compiler.ir.comparing import ACCEPTED_SIGNS
 from garant_compiler.ir.indicators import BY_KEY, Indicator
+from garant_dsl import units
 
 _CHAINED = ("+", "*", "and", "or")
 _INFIX = (*_CHAINED, "-", "/", "^")
@@ -41,6 +42,9 @@ class QueryTerms:
 
     def of(self, figure: ir.Figure) -> Term:
         """Gives the term of a figure. It uses a stack of its own, since a query may be too deep for recursion."""
+        query, shape = figure.query, figure.shape
+        if type(query) is ir.Constant and isinstance(shape, shapes.Numeric) and shape.dimension != units.PURE:
+            return amount_term(float(query.value), shape)
         stack = [figure.query]
         while stack:
             query = stack.pop()
@@ -54,6 +58,8 @@ class QueryTerms:
 
     def _make_term(self, query: ir.Query, operands: list[Term]) -> Term:
         """Builds the term of a query from those of its operands."""
+        if isinstance(query, ir.Uncertain) and isinstance(unknown := query.source, ir.Unknown):
+            return Term(f"{unknown.family}(", map(value_term, unknown.parameters), ")")
         if isinstance(query, ir.Constant):
             if query.complement is not None and 0 < query.complement < 1e-4:
                 return Term("1 - ", [value_term(query.complement)])
