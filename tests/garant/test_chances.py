@@ -38,6 +38,11 @@ def test_a_chance_that_cannot_be_computed_says_why_and_changes_no_verdict(cli, w
     assert ran.status == 0 and "its chance of holding was not computed: some draws of `a`" in ran.out
 
 
+def test_a_mean_is_rounded_and_a_typed_limit_is_not(cli, write):
+    spec = 'let t = uncertain(weibull(2, 10 h))\nrequire "1": t <= 9.87654321 h'
+    assert "t = 8.862 h, required <= 9.87654321 h" in cli("check", write("s.garant", spec)).out
+
+
 def test_a_sweep_rebinds_a_parameter_beside_an_unknown(cli, write):
     words = "sweep", write("s.garant", SPEC), "chance(unit.unavailability <= 2e-4)", "--vary=factor=1..4"
     points = cli(*words, "--format=json").json["points"]

@@ -12,6 +12,7 @@ from garant_runtime.numbers.refusals import Refusal
 from garant_runtime.session import Session
 
 _SHARE = 1 / 3  # of the time that the verdicts have left
+_FEW_CLAUSES = 100
 _NEGLIGIBLE = 1e-4
 _PERCENT = units.unit("%")
 
@@ -32,9 +33,11 @@ def with_chances(check: Check, session: Session) -> Check:
 def _with_chance(clause: Clause, session: Session, share: float) -> Clause:
     condition = clause.requirement.condition
     try:
-        session.resources.budget.check_time()
+        if len(session.model.requirements) > _FEW_CLAUSES:
+            session.resources.budget.check_time()  # even to find their unknowns would take long
         if not session.unknowns_of(condition.query):
             return clause
+        session.resources.budget.check_time()
         session.make_room()
         found = session.chance(condition, share)
     except Refusal as refusal:

@@ -176,7 +176,7 @@ class Notation:
         def with_digits(digits: int) -> tuple[_Shown, _Shown]:
             # A limit is shown as it was written, and the computed side must not round onto it or past it.
             left, right = (
-                self._shown(side, shape, digits if side.methods else max(digits, 13), unit)
+                self._shown(side, shape, max(digits, 13) if _was_typed(side, unit) else digits, unit)
                 for side in _estimates(comparison)
             )
             return left, right
@@ -202,6 +202,12 @@ class Notation:
         assert isinstance(room, Estimate)
         text = self.quantity(room, shapes.NUMBER, 3, self._common_unit(comparison))
         return "+" + text if room.low > 0 else text
+
+
+def _was_typed(side: Estimate, unit: Unit) -> bool:
+    """Whether a side is a constant with few digits, unlike a mean of a table's cells or of an unknown."""
+    numbers = (in_unit(each.value, unit.scale) for each in (side, side.complement) if each)
+    return not side.methods and any(_rounded(each, 12) == _rounded(each, 14) for each in numbers)
 
 
 def _estimates(comparison: Comparison) -> tuple[Estimate, Estimate]:
