@@ -86,7 +86,7 @@ def test_the_difference_of_two_moments_is_a_time(a, b, hours):
 
 def test_each_column_shows_its_own_day():
     model = text_table(("03/04/2025", "04/05/2025"), ("13/04/2025", "04/14/2025"))
-    assert ask(model, SPAN) == [48, 24]
+    assert ask(model, SPAN) == [48, 24] and "the month first in another" in model.warnings[0].message
 
 
 @pytest.mark.parametrize(

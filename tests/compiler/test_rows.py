@@ -76,6 +76,7 @@ def test_a_parts_list_as_people_save_it(text):
         (",x,y\n0,R1,2\n1,R2,5\n", ["R1", "R2"], False),
         ("x,2024,2025\nR1,3,4\n", ["R1"], False),
         ("x,y\n", [], True),
+        ("ticket,,\nx,Kyiv,cut\nT2,Lviv,cut\n", ["T2"], False),
         ("Tickets\n\nx,y,z\n", [], True),
     ],
 )
@@ -126,6 +127,14 @@ def test_what_may_be_no_record_is_read_with_a_warning(tail):
     model = table(PARTS + tail)
     assert ask(model, "count(table)") == 3 + len(tail.strip().splitlines())
     assert "is read as a record" in warnings_of(model)
+
+
+@pytest.mark.parametrize("row", ["PSU,Total,5", "2025-01,Total,5", "Total board,all,5", "PSU,Subtotal,7"])
+def test_a_subtotal_is_found_by_any_cell(row):
+    text = f"board,part,hours\nPSU,fan,2\nPSU,cap,3\n{row}\nCPU,chip,4\nCPU,ram,9\n"
+    assert "looks like a total" in warnings_of(table(text))
+    assert "totals row" in refused(table, text.replace(row, "PSU,Subtotal,5"))
+    assert not table(text.replace(row, "PSU,Total,8")).warnings
 
 
 @pytest.mark.parametrize("row", [",pcs,FIT", "1,2,3"])

@@ -119,5 +119,7 @@ def test_kinds_with_two_unknowns_of_one_mean_are_two_kinds():
     service s = parallel(unit(a), unit(b))
     """
     assert value(spec, "s.given(down: unit(a)).unavailability") == close(0.1)
+    two_formulas = "parallel(unit(a * 2), unit(a + a * a * 10)).given(down: unit(a * 2)).unavailability"
+    assert value(spec, two_formulas) == close(0.2)
     assert "copies of one" in refusal(spec, "parallel(unit(a), unit(b), common_cause: 5 %).availability")
     assert value(spec, "parallel(unit(2 * a), unit(2 * a), common_cause: 100 %).unavailability") == close(0.2)

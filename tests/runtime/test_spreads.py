@@ -189,6 +189,38 @@ def test_draws_that_have_no_value_are_refused(monkeypatch):
     assert "no value" in refusal(SPEC, "expected(ln(2 - a))")
 
 
+def test_the_top_of_a_uniform_is_not_rounded_into_a_mean(monkeypatch):
+    monkeypatch.setattr(looks.Looks, "most_draws", 2**17)
+    spec = "let a = uncertain(uniform(99 %, 100 %))\ncomponent v { availability: a, mttr: 4 h }"
+    assert holds(garant.loads(spec).evaluate("expected(-ln(1 - a))"), 1 - math.log(0.01), width=0.03)
+    truth = integrate.quad(lambda u: math.sqrt(4 * (1 - u) / u) * 100, 0, 0.01)[0]
+    assert holds(garant.loads(spec).evaluate("expected(sqrt(v.mtbf / 1 h))"), truth, width=0.05)
+    assert "may be infinite" in refusal(spec, "expected(v.mtbf)")
+    assert "none of them took" in refusal(spec, "expected(if abs(a - 0.995) < 1e-12 then 1e20 else 0)")
+
+
+@pytest.mark.parametrize(
+    "condition",
+    [
+        "m.unavailability == 0",
+        "m.mttr == 0 h",
+        "series(m, pair).tolerance >= 1",
+        "count(series(m, pair).cuts()) == 1",
+        "parallel(coin, pair).tolerance >= 2",
+        "timed.mtbf > 0 h",
+    ],
+)
+def test_a_draw_may_leave_an_item_that_never_fails_or_is_always_down(condition):
+    spec = """
+    component m { failure_rate: max(0, a - 1) * 1e-3 per h, mttr: 1 h }
+    component coin { unavailability: a / 1.000001 }
+    component timed { unavailability: a / 1.000001, mttr: 1 h }
+    """
+    run = garant.loads(SPEC + spec)._run
+    found = run.session.chance(*run.compile([condition]))
+    assert 0.5 < found.low <= lognormal(1, 3).cdf(1) <= found.high < 0.75
+
+
 def test_drivers_are_shares_of_the_spread():
     run = garant.loads(SPEC)._run
     found = {each.unknown.name: each.share for each in run.session.drivers(*run.compile(["a * b + 0 * rate * 1 h"]))}

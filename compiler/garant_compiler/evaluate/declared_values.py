@@ -1,5 +1,6 @@
 """The values of a spec's own names. Each declaration is evaluated once, when it is first needed."""
 
+from collections import Counter
 from collections.abc import Hashable, Iterable
 
 from garant_compiler.evaluate.arguments import bind
@@ -13,6 +14,7 @@ from garant_compiler.evaluate.values import (
     Items,
     Value,
     describe,
+    is_uncertain,
     size_of,
 )
 from garant_compiler.resolve.elements import holds_nodes
@@ -30,6 +32,7 @@ class DeclaredValues:
         self._resolution, self._language = resolution, language
         self._values: dict[tuple[str, Hashable], Value | None] = {}  # by name and arguments
         self._failed = set(resolution.recursive)
+        self._uncertain_labels: Counter[str] = Counter()
         self._active: list[str] = []  # those that are being evaluated, the outermost first
         self._spellings = Spellings(context.workspace)
         self.function_calls = FunctionCalls(context, resolution)
@@ -132,6 +135,10 @@ class DeclaredValues:
         if (known := self._values.get(key)) is None:
             self.workspace.count_steps(50, call.span)
             label = f"{word}({', '.join(argument_label(value, call.span) for value in values)})"
+            if any(map(is_uncertain, values)):
+                # Two formulas may have one mean and the same unknowns, and `given` finds a kind by its label.
+                self._uncertain_labels[label] += 1
+                label += f"#{self._uncertain_labels[label]}" * (self._uncertain_labels[label] > 1)
             try:
                 known = self._declare(declaration, label, Scope(dict(zip(parameters, values, strict=True))))
             except SpecError as fault:

@@ -10,6 +10,7 @@ from garant_compiler.evaluate.faults import with_prefix
 from garant_compiler.evaluate.values import Entity, Items, Quantity, Value, as_text, list_of
 from garant_compiler.evaluate.workspace import Workspace
 from garant_compiler.importers.cells import Cell, Unreadable, is_text_numeral
+from garant_compiler.importers.moments import needs_day_order
 from garant_compiler.importers.records import Degrees, Record, Sheet, column_key
 from garant_compiler.ir import shapes
 from garant_dsl import units
@@ -73,6 +74,9 @@ class Row(Entity):
         if doubt := self.sheet.doubts.get(key):
             workspace.warn("file", span, f"`{self.sheet.file}`{doubt.place}: {doubt.message}", doubt.hint)
         cell = self.record.typed[key] if raw and key in self.record.typed else self.record.cells.get(key)
+        if isinstance(cell, str) and needs_day_order(cell) and self.sheet.has_both_day_orders:
+            message = f"`{self.sheet.file}` has the day first in one column of dates, and the month first in another"
+            workspace.warn("file", span, message, "each column is read as it shows; year first leaves no doubt")
         if cell is None:
             hint = f"fill it in, or state what to assume for every gap: `{span.brief} ?? …`"
             raise error("missing-cell", span, f"{self.where} has no value for `{column}`", hint)

@@ -86,6 +86,11 @@ class Sheet:
             self._day_orders[key] = day_order(record.cells.get(key) for record in self._records)
         return self._day_orders[key]
 
+    @property
+    def has_both_day_orders(self) -> bool:
+        """Whether one column has its dates with the day first, and another with the month first."""
+        return {"day first", "month first"} <= set(map(self.day_order, self.columns))
+
     def fill(self, record: "Record", attributes: Iterable[tuple[str, object]]) -> None:
         """Reads attributes into a record's cells, and notes their columns. Of two with one name, the first counts."""
         seen = set()

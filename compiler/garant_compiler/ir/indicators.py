@@ -72,7 +72,7 @@ class Indicator(NamedTuple):
     form_of: str = ""  # the indicator whose name it is written with, if it is that one's form with arguments
     can_be_slow: bool = False  # `garant eval` computes it after the other usual indicators, in less of the time
     omit_if_zero: bool = False  # zero means that the spec has no data for it, so it is then shown only on request
-    reads_failure_data: bool = True  # if not, it is the same in every draw of the unknowns
+    reads_failure_data: bool = True  # if not, it rests only on which items can fail
 
     @property
     def key(self) -> str:

@@ -324,5 +324,7 @@ def law_of(properties: Mapping[str, Fraction | float]) -> FailureLaw:
     stated = {name: figure for each in properties.items() for name, figure in stated_figures(*each).items()}
     if stated.get("unavailability") == 0:
         stated.pop("failure_rate", None)  # it can only be 0, which gives no repair rate
+    if stated.get("availability") == 0 or (stated.get("failure_rate") == 0 and "availability" in stated):
+        stated = {name: stated[name] for name in STEADY}  # only a draw can contradict its rate so
     law, figures = complete_figures(stated)
     return law.model_validate({name: float(figure) for name, figure in figures.items()})

@@ -7,7 +7,7 @@ from typing import Any
 from garant_runtime.numbers.estimates import Estimate, derived
 from garant_runtime.numbers.outcomes import Missing, OpenText, Outcome, Ranking, Selection
 from garant_runtime.numbers.refusals import Refusal
-from garant_runtime.numbers.selections import open_question, resting_on, undecided_rows
+from garant_runtime.numbers.selections import open_question, undecided_rows, with_evidence_for_rows
 
 
 def _any_of(outcomes: list[Any], doubt: Estimate) -> Outcome:
@@ -71,7 +71,7 @@ def _selected_at(selection: Selection, place: int, from_the_end: bool) -> Outcom
 
 
 def _from_selection(part: Outcome, selection: Selection) -> Outcome:
-    return resting_on(part, [selection.basis]) if isinstance(part, Estimate) else part
+    return with_evidence_for_rows(part, [selection.basis]) if isinstance(part, Estimate) else part
 
 
 def element_at(elements: list[Outcome], position: Estimate) -> Outcome:

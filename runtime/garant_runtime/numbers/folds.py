@@ -8,7 +8,7 @@ from garant_runtime.numbers.estimates import Estimate, derived, exact
 from garant_runtime.numbers.methods import Method
 from garant_runtime.numbers.outcomes import Excerpt, Outcome, Selection
 from garant_runtime.numbers.refusals import undefined
-from garant_runtime.numbers.selections import open_question, resting_on, undecided_rows
+from garant_runtime.numbers.selections import open_question, undecided_rows, with_evidence_for_rows
 
 
 class _Numbers:
@@ -62,7 +62,7 @@ def total(*operands: Outcome) -> Estimate:
         low = found.low + sum(min(each.low, 0) for each in numbers.maybe)
         high = found.high + sum(max(each.high, 0) for each in numbers.maybe)
         found = _checked(numbers, arithmetic.total(numbers.sure + numbers.likely).value, low, high)
-    return resting_on(found, numbers.bases)
+    return with_evidence_for_rows(found, numbers.bases)
 
 
 def _checked(numbers: _Numbers, value: float, low: float, high: float) -> Estimate:
@@ -80,7 +80,7 @@ def extreme(pick: Callable[[Iterable[float]], float], *operands: Outcome) -> Est
         of_all = arithmetic.extreme(pick, numbers.sure + numbers.maybe)
         value = arithmetic.extreme(pick, numbers.sure + numbers.likely).value
         found = numbers.result(value, min(found.low, of_all.low), max(found.high, of_all.high))
-    return resting_on(found, numbers.bases)
+    return with_evidence_for_rows(found, numbers.bases)
 
 
 def mean(*operands: Outcome) -> Estimate:
@@ -94,7 +94,7 @@ def mean(*operands: Outcome) -> Estimate:
         found = _checked(numbers, found.value, low, high)
     elif len(complements := [each.complement for each in sure if each.complement]) == len(sure):
         found = replace(found, complement=_mean(complements))
-    return resting_on(found, numbers.bases)
+    return with_evidence_for_rows(found, numbers.bases)
 
 
 def _mean(numbers: list[Estimate]) -> Estimate:

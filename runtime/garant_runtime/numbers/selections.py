@@ -119,7 +119,7 @@ def _settled_field(field: Outcome) -> Outcome:
         return Missing.of(refusal)
 
 
-def resting_on(number: Estimate, bases: Iterable[Estimate]) -> Estimate:
+def with_evidence_for_rows(number: Estimate, bases: Iterable[Estimate]) -> Estimate:
     """The same number, with the evidence for the choice of the rows that it came from."""
     # A remark that puts a count beyond any limit says nothing of the size of other figures.
     sources = [

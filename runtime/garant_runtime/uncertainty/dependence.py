@@ -1,11 +1,22 @@
 """Which unknowns a query rests on, and through which figures."""
 
 from collections.abc import Iterable
+from itertools import product
+
+import numpy as np
 
 from garant_compiler import ir
 from garant_compiler.ir.indicators import BY_KEY
+from garant_compiler.ir.laws import STEADY
 from garant_compiler.ir.parameters import UncertainFigure, uncertain_figures
 from garant_compiler.ir.unknowns import KINKS
+from garant_runtime.uncertainty.columns import Columns
+from garant_runtime.uncertainty.scores import values_at
+
+# The failure data that are probabilities.
+PROBABILITIES = (*STEADY, "common_cause", "dormancy", "switch", "failure_probability", "bit_error_rate", "adaptation")
+_FARTHEST = 8.0  # the scores beyond it have a chance of 6e-16
+_MOST_FOR_CORNERS = 10
 
 
 def gates_of(model: ir.Model, measure: ir.Measure) -> list[int]:
@@ -25,7 +36,7 @@ def gates_of(model: ir.Model, measure: ir.Measure) -> list[int]:
 def figures_of(model: ir.Model, measure: ir.Measure) -> list[UncertainFigure]:
     """The uncertain failure data that an indicator rests on, each once."""
     row = BY_KEY[measure.indicator]
-    if not (model.unknowns and row.reads_failure_data):
+    if not model.unknowns:
         return []
     if row.subject in ("task", "protection", "level"):
         return model.tasks[measure.subject].uncertain_figures
@@ -33,7 +44,19 @@ def figures_of(model: ir.Model, measure: ir.Measure) -> list[UncertainFigure]:
     kinds = {id(gate.kind): gate.kind for gate in gates if isinstance(gate, ir.Item)}
     found = [figure for kind in kinds.values() for figure in kind.uncertain_figures]
     found += [figure for gate in gates if isinstance(gate, ir.Standby) for figure in uncertain_figures(gate.stated)]
-    return list(dict.fromkeys(found))
+    return [each for each in dict.fromkeys(found) if row.reads_failure_data or may_change_the_structure(*each)]
+
+
+def may_change_the_structure(name: str, term: ir.Uncertain) -> bool:
+    """Whether a draw may leave an item that never fails, or is always down. That changes even the cut sets."""
+    if term.has_kinks or (name in PROBABILITIES and len(term.unknowns) > _MOST_FOR_CORNERS):
+        return True
+    if name not in PROBABILITIES:
+        return False
+    corners = np.array(list(product((-_FARTHEST, _FARTHEST), repeat=len(term.unknowns)))).T
+    drawn = {each: values_at(each, row) for each, row in zip(term.unknowns, corners, strict=True)}
+    value, complement = Columns({}, drawn).of(term)
+    return not ((value > 0) & (value < 1 if complement is None else complement > 0)).all()
 
 
 class Dependence:
@@ -51,7 +74,7 @@ class Dependence:
             query = stack.pop()
             if id(query) in self._varying:
                 continue
-            is_leaf = not isinstance(query, ir.Operation) or isinstance(query, ir.Spread) or _counts_rows(query)
+            is_leaf = not isinstance(query, ir.Operation) or isinstance(query, ir.Spread) or _counts_rows(model, query)
             if is_leaf:
                 own = figures_of(model, query) if isinstance(query, ir.Measure) else []
                 figures |= dict.fromkeys(own)
@@ -82,6 +105,8 @@ class Dependence:
         return isinstance(query, ir.Uncertain) or self._varying.get(id(query), False)
 
 
-def _counts_rows(query: ir.Operation) -> bool:
-    """How many rows an indicator has, such as cut sets, is a matter of structure alone."""
-    return query.operator == "count" and isinstance(query.operands[0], ir.Measure)
+def _counts_rows(model: ir.Model, query: ir.Operation) -> bool:
+    """Whether it counts an indicator's rows, such as cut sets, and no draw can change the structure that gives them."""
+    if not (query.operator == "count" and isinstance(listed := query.operands[0], ir.Measure)):
+        return False
+    return not any(may_change_the_structure(*each) for each in figures_of(model, listed))

@@ -24,13 +24,13 @@ from garant_runtime.queries import Evaluator, Parts
 from garant_runtime.resources.bundle import Resources
 from garant_runtime.solvers.refinement import until_decided
 from garant_runtime.uncertainty.columns import Column, NotForColumns
-from garant_runtime.uncertainty.dependence import Dependence
-from garant_runtime.uncertainty.figures import PROBABILITIES, DrawnFigures
+from garant_runtime.uncertainty.dependence import PROBABILITIES, Dependence
+from garant_runtime.uncertainty.figures import DrawnFigures
 
 _STEPS_FOR_A_DRAW = 8  # of each refiner. They are counted, so that a draw gives the same bounds on every machine.
 _STEPS_FOR_A_WIRE = 20
 _WITH_FREQUENCY = ("system.failure_frequency", "system.mtbf", "system.mttr")
-_STEADY = ("system.availability", "system.unavailability", "system.downtime", *_WITH_FREQUENCY)
+_IN_BATCHES = ("system.availability", "system.unavailability", "system.downtime", *_WITH_FREQUENCY)
 
 
 class Question(NamedTuple):
@@ -73,6 +73,7 @@ class Drawer:
             is_probability and each.complement is not None and each.value > 0.5
             for each, is_probability in zip(self.at_means, probabilities, strict=True)
         ]
+        self._reads_rates = any(each.indicator in _WITH_FREQUENCY for each in self.dependence.measures)
         self._evidence = with_evidence_of(self.at_means[0])
         self.is_batched = self._can_batch()
 
@@ -103,7 +104,7 @@ class Drawer:
     def _can_batch(self) -> bool:
         """Whether all its solvers take batches, and a batch of one draw gives what they give alone."""
         measures, opening = self.dependence.measures, self.analysis.opening
-        if not all(each.indicator in _STEADY and _steady_question(each) in opening for each in measures):
+        if not all(each.indicator in _IN_BATCHES and _steady_question(each) in opening for each in measures):
             return False
         if not self.keeps_its_circuit:
             return False
@@ -129,8 +130,9 @@ class Drawer:
         """`scores` has a row for each unknown, and a column for each draw. `first` is the number of the first draw."""
         self.resources.budget.check_time()
         with deep_stack():
-            if self.is_batched and not np.isnan((drawn := self._in_a_batch(scores)).low[0]).any():
-                return drawn
+            with suppress(NotForColumns):
+                if self.is_batched and not np.isnan((drawn := self._in_a_batch(scores)).low[0]).any():
+                    return drawn
             return self._one_by_one(scores, first)  # which also says why a draw has no value
 
     def fixed_columns(self, with_bounds_too: bool = False) -> dict[int, Column]:
@@ -144,6 +146,8 @@ class Drawer:
 
     def _in_a_batch(self, scores: Floats) -> Drawn:
         figures = DrawnFigures(self.dependence, scores)
+        if figures.has_certain_states and self._reads_rates:
+            raise NotForColumns
         figures.known |= self.fixed_columns()
         self._solve_measures(figures)
         found = np.empty((len(self.question.queries), figures.count))

@@ -17,12 +17,13 @@ from garant_runtime.numbers.remarks import Remark
 from garant_runtime.uncertainty.drawer import with_evidence_of
 from garant_runtime.uncertainty.looks import Interval, Looks
 from garant_runtime.uncertainty.sample import PILOT_WIDTH, Sample
-from garant_runtime.uncertainty.scores import Stream, normal_scores
+from garant_runtime.uncertainty.scores import Stream, is_resolved, normal_scores
 
 # The shares of the draws that are plain, moved, and moved with one unknown spread wide.
 _PLAIN, _MOVED, _WIDE = 0.15, 0.65, 0.2
 _WIDTH = 3.0
 _FEWEST_EFFECTIVE = 20  # with fewer, a few draws carry the variance, and it cannot be trusted
+_NEGLIGIBLE = 1e-4
 _FEW_UNKNOWNS = 6  # with more, a few of the pilot's draws have nearly all of its weight
 _DRAWS_FOR_KINKS = 2**12, 2**15  # alone and in batches: so many come first, so that a rare branch has been taken
 _UNSETTLED = Remark("the mean has not settled yet: rare draws may carry it")
@@ -37,6 +38,7 @@ class Expected(Looks):
         super().__init__(sample)
         self._limits, self._is_settled = limits, False
         self._terms: list[Floats] = []  # of the sums, for the lower and the upper bounds of the draws
+        self._unresolved, self._is_infinite = 0.0, False  # the size of the rounded terms; whether another is infinite
         self._shift, self._base = np.zeros((len(sample.names), 1)), 0.0
 
     def _aim(self) -> None:
@@ -85,17 +87,32 @@ class Expected(Looks):
             drawn = self.sample.others(self._scores, first, end)
             self.sample.evidence = with_evidence_of(self.sample.evidence, drawn.evidence)
             values = np.stack((drawn.low[0], drawn.high[0]))
+            scores = self._scores(first, end)
             with np.errstate(all="ignore"):
-                weighted = self._weights(self._scores(first, end)) * (values - self._base)
-            self._terms.append(np.where(np.isinf(values), values, weighted))
+                terms = np.where(np.isinf(values), values, self._weights(scores) * (values - self._base))
+            self._terms.append(terms)
+            resolved = is_resolved(self.sample.drawer.dependence.unknowns, scores)
+            self._unresolved += float(np.abs(terms[0, ~resolved]).sum())
+            self._is_infinite |= bool(np.isinf(terms[0, resolved]).any())
         lower, upper = (self._mean(terms) for terms in np.hstack(self._terms)[:, :count])
-        if self.sample.drawer.dependence.has_kinks and count < _DRAWS_FOR_KINKS[self.sample.drawer.is_batched]:
+        if not self._can_trust(lower, count):
             lower, upper = lower._replace(low=-math.inf), upper._replace(high=math.inf)
         self._is_settled |= lower.low > -math.inf and (upper.high < math.inf or upper.value == math.inf)
         least, most = self._limits
         value = lower.value if math.isinf(upper.value) else (lower.value + upper.value) / 2
         low, high = (min(max(each, least), most) for each in (lower.low, upper.high))
         return Interval(min(max(value, low), high), low, high)
+
+    def _can_trust(self, found: Interval, count: int) -> bool:
+        """Not if a branch may be still untaken, or if draws that are so far out as to be rounded have a say."""
+        drawer = self.sample.drawer
+        if drawer.dependence.has_kinks and (
+            count < _DRAWS_FOR_KINKS[drawer.is_batched] or found.low == found.high < math.inf
+        ):
+            return False
+        if self._unresolved == math.inf:
+            return self._is_infinite
+        return self._unresolved / count <= _NEGLIGIBLE * max(abs(found.value), found.high - found.low)
 
     def _mean(self, terms: Floats) -> Interval:
         """The normal interval, widened for skew. It has no bounds while a few draws carry the variance."""
@@ -123,6 +140,11 @@ class Expected(Looks):
         found = self.of_the_value(self.interval)
         if self._is_settled:
             return found
+        if self.count >= self.most_draws and not np.ptp(np.hstack(self._terms)):
+            raise Refusal(
+                "all draws gave one value, but a branch that none of them took may carry its mean",
+                "ask for the `chance` of that branch",
+            )
         if self.count >= self.most_draws:
             raise Refusal(
                 "its mean does not settle: a few extreme draws carry it, and it may be infinite",

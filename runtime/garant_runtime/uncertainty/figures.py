@@ -5,18 +5,17 @@ from fractions import Fraction
 import numpy as np
 
 from garant_compiler import ir
+from garant_compiler.ir.laws import STEADY
 from garant_compiler.ir.parameters import Real, UncertainFigure
 from garant_runtime.numbers.arrays import Floats
 from garant_runtime.numbers.refusals import Refusal
 from garant_runtime.numbers.remarks import Remark
 from garant_runtime.uncertainty.columns import Column, Columns
-from garant_runtime.uncertainty.dependence import Dependence
+from garant_runtime.uncertainty.dependence import PROBABILITIES, Dependence
 from garant_runtime.uncertainty.scores import values_at
 
-_STEADY = ("availability", "unavailability")
-PROBABILITIES = (*_STEADY, "common_cause", "dormancy", "switch", "failure_probability", "bit_error_rate", "adaptation")
-# A rate is kept this far from 0 and from infinity, and a steady state from 0 and 1, so that each law stays defined.
-_EDGE = 1e-100
+_EDGE = 1e-100  # a rate or a time that is not 0 is kept this far from 0 and infinity, so that its law stays defined
+_MAY_BE_ZERO = ("failure_rate", "low", "time")
 _SHAPES = {"shape": (0.05, 1000), "sigma": (0.0001, 50)}
 _FARTHEST_SCORE = 6  # a draw beyond it has a chance of 1e-9, and is not worth a remark
 
@@ -42,14 +41,14 @@ class DrawnFigures:
         if name in PROBABILITIES and not np.isnan(value).any():
             return self._probability(name, term, value, 1 - value if complement is None else complement)
         least, most = _SHAPES.get(name, (0, np.inf))
-        if not ((value >= least) & (value <= most)).all():
+        if not ((value >= least) & (value <= most) & ((value != 0) | (name in _MAY_BE_ZERO))).all():
             raise Refusal(
                 "some draws of `{unknowns}` give `{name}` a value that it cannot have, such as a negative one",
                 "give the unknown a distribution that keeps the figure in its range, or bound the figure with `max`",
                 unknowns=_names(term),
                 name=name,
             )
-        return Column(np.clip(value, _EDGE, 1 / _EDGE))
+        return Column(np.where(value == 0, 0.0, np.clip(value, _EDGE, 1 / _EDGE)))
 
     def _probability(self, name: str, term: ir.Uncertain, value: Floats, complement: Floats) -> Column:
         fields = ("name", name), ("unknowns", _names(term))
@@ -57,8 +56,12 @@ class DrawnFigures:
             self.remarks.add(Remark("some draws of `{unknowns}` put `{name}` above 1, and it is taken as 1", fields))
         if (self._is_plausible & (value < 0)).any():
             self.remarks.add(Remark("some draws of `{unknowns}` put `{name}` below 0, and it is taken as 0", fields))
-        least = _EDGE if name in _STEADY else 0
-        return Column(np.clip(value, least, 1), np.clip(complement, least, 1))
+        return Column(np.clip(value, 0, 1), np.clip(complement, 0, 1))
+
+    @property
+    def has_certain_states(self) -> bool:
+        """Whether some draw makes an item always up or always down, so that its rates mean nothing."""
+        return any(not (x.all() and rest.all()) for (name, _), (x, rest) in self.figures.items() if name in STEADY)
 
     def of_draw(self, at: int) -> dict[UncertainFigure, Real]:
         """The figures of one draw. A probability near 1 is a fraction, so that its complement keeps its digits."""

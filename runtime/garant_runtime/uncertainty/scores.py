@@ -10,11 +10,13 @@ from enum import IntEnum
 from typing import assert_never
 
 import numpy as np
+from numpy.typing import NDArray
 
 from garant_compiler import ir
 from garant_runtime.numbers.arrays import Floats
 
 _BLOCK = 1024
+_LEAST = 1e-200  # so that no draw underflows to a zero that it does not have
 
 
 class Stream(IntEnum):
@@ -38,7 +40,7 @@ def normal_scores(seed: int, stream: Stream, names: Sequence[str], first: int, e
 
 
 def values_at(unknown: ir.Unknown, scores: Floats) -> Floats:
-    """The unknown's values at these scores. Both tails keep their digits."""
+    """The unknown's values at these scores. They stay inside its range, however far out a score is."""
     from scipy import special
 
     first, last = unknown.parameters[0], unknown.parameters[-1]
@@ -49,6 +51,7 @@ def values_at(unknown: ir.Unknown, scores: Floats) -> Floats:
                 found = first * np.exp(last * scores)
             case "uniform":
                 found = first + (last - first) * special.ndtr(scores)
+                found = np.clip(found, np.nextafter(first, last), np.nextafter(last, first))
             case "exponential":
                 found = -last * special.log_ndtr(-scores)
             case "weibull":
@@ -61,4 +64,10 @@ def values_at(unknown: ir.Unknown, scores: Floats) -> Floats:
                 found *= last / first
             case _:
                 assert_never(unknown.family)
-    return found
+    return np.maximum(found, _LEAST)
+
+
+def is_resolved(unknowns: Sequence[ir.Unknown], scores: Floats) -> NDArray[np.bool_]:
+    """For each draw, whether rounding has left its values their digits. The ends of a range lose them first."""
+    farthest = np.array([[7.0 if each.family == "uniform" else 14.0] for each in unknowns])
+    return np.asarray((np.abs(scores) <= farthest).all(axis=0))

@@ -12,7 +12,7 @@ from garant_runtime.uncertainty.drawer import Drawer
 # Whether more of a property makes an item worse (1) or better (-1).
 _HARM = {"failure_rate": 1, "mtbf": -1, "mttr": 1, "repair_rate": -1, "scale": -1}
 _STEADY_HARM = {**_HARM, "unavailability": 1, "availability": -1}
-_STEADY = ("system.availability", "system.unavailability", "system.downtime")
+_SHARES_OF_TIME = ("system.availability", "system.unavailability", "system.downtime")
 _OVER_TIME = tuple(
     f"system.{name}" for name in ("reliability", "unreliability", "mttf", "availability_at", "unavailability_at")
 )
@@ -111,7 +111,7 @@ class _Trends:
         if measure.indicator in _OF_A_TASK and not self._model.tasks[measure.subject].levels:
             harm = _together(self.of(term).slope for _, term in figures_of(self._model, measure))
             return Trend(harm * _OF_A_TASK[measure.indicator])
-        is_steady, structure = measure.indicator in _STEADY, self._drawer.analysis.structure
+        is_steady, structure = measure.indicator in _SHARES_OF_TIME, self._drawer.analysis.structure
         if not (is_steady or measure.indicator in _OVER_TIME):
             raise _Unproved
         gates, root = list(map(self._model.gate, gates_of(self._model, measure))), structure.wire(measure.subject)

@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
+from itertools import accumulate
 
 from garant_compiler.importers.cells import Cell, is_placeholder, name_text, read_cell, unreadable
 from garant_compiler.importers.records import FileFault, Typed
@@ -55,6 +56,13 @@ def is_sum_of(total: object, cells: Sequence[object]) -> bool:
     *terms, last = _values([*cells, total])
     numbers = [float(term) for term in terms if isinstance(term, Fraction)]
     return isinstance(last, Fraction) and last != 0 and math.isclose(sum(numbers), last, rel_tol=1e-3)
+
+
+def closes_a_run(total: object, cells: Sequence[object]) -> bool:
+    """Whether a cell is the sum of the last two or more of some others, as a subtotal is."""
+    *terms, last = _values([*cells, total])
+    sums = list(accumulate(float(term) for term in reversed(terms) if isinstance(term, Fraction)))
+    return isinstance(last, Fraction) and last != 0 and any(math.isclose(each, last, rel_tol=1e-3) for each in sums[1:])
 
 
 def totals_fault(where: str, what: str = "row") -> FileFault:

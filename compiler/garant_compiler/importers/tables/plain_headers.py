@@ -121,7 +121,8 @@ def header_doubts(rows: Sequence[Row], at: int) -> list[FileFault]:
     header, names = rows[at], listing(_own_texts(rows[at]))
     is_proved, is_wide = _heads_figures(rows, at), _width(header) > 1
     skipped = [row for row in rows[:at] if not _is_caption(row)]
-    if skipped and (not (is_wide and (is_proved or _width(header) > 2)) or any(_width(row) > 1 for row in skipped)):
+    is_apart = _width(header) > 2 and at > 0 and header.number > rows[at - 1].number + 1
+    if skipped and (not (is_wide and (is_proved or is_apart)) or any(_width(row) > 1 for row in skipped)):
         message = f"this row is taken for the header, with {names}, and the rows above it are not read"
         return [FileFault(message, "if they are a title, delete them; else give each column a heading", header.where)]
     if any(map(is_figure, header.cells)):

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from garant_compiler.importers.cells import is_placeholder
 from garant_compiler.importers.records import FileFault
 from garant_compiler.importers.tables.non_record_rows import (
+    closes_a_run,
     is_sum_of,
     is_unit,
     names_a_total,
@@ -34,6 +35,7 @@ _SAMPLE = 200  # how many rows show what a column holds
 _TAIL = 20  # how many rows at the end are looked at more closely
 _MOST_WARNINGS = 3
 _MOST_SUMS = 20  # each may take a pass over the table
+_MOST_SUBTOTALS, _LONGEST_RUN = 100, 300  # how many rows are tried as subtotals, and of how many rows above them
 
 
 class _Look(NamedTuple):
@@ -67,7 +69,7 @@ class _Body:
         self._tail = len(rows) - _TAIL
         gaps = (at for at in range(max(self._tail, 1), len(rows)) if rows[at].number > rows[at - 1].number + 1)
         self._apart = next(gaps, len(rows))  # where the rows start that an empty row sets apart at the end
-        self._sums_left = _MOST_SUMS
+        self._sums_left, self._subtotals_left = _MOST_SUMS, _MOST_SUBTOTALS
 
     def refuse_units(self, row: Row) -> None:
         """Refuses a row under the header that gives the columns' units or numbers."""
@@ -91,8 +93,21 @@ class _Body:
         has_gaps = any(each not in texts and not row.continues(each) for each in self._usual)
         look = _Look(at, row, texts, first, has_gaps, column in self._figures and is_word(row.cell(column)))
         if names_a_total(first) or _SUMMARY.fullmatch(first[:200]):
-            return self._named_total(look)
-        return self._unnamed_total(look) or self._note(look)
+            return self._named_total(look) or self._subtotal(look)
+        return self._unnamed_total(look) or self._subtotal(look) or self._note(look)
+
+    def _subtotal(self, look: _Look) -> FileFault | None:
+        """Judges a row with a word for a total in any cell, as in `PSU | Subtotal | 5`, by the rows just above it."""
+        names = [text for text in look.texts.values() if names_a_total(text)]
+        if not names:
+            return None
+        self._subtotals_left -= 1
+        above = self.rows[max(look.at - _LONGEST_RUN, 0) : look.at] if self._subtotals_left >= 0 else []
+        adds_up = any(closes_a_run(look.row.cell(at), [each.cell(at) for each in above]) for at in self._figures)
+        is_sure = any(map(surely_names_a_total, names))
+        if is_sure and adds_up:
+            raise totals_fault(look.row.where)
+        return look.warning(f"`{names[0][:40]}` looks like a total") if is_sure or adds_up else None
 
     def _words(self, look: _Look) -> list[str]:
         return [text for column, text in look.texts.items() if is_word(look.row.cell(column))]
