@@ -83,6 +83,7 @@ class Compilation:
             self._compile_statements(resolution.statements, faults)
             warn_of_shared_spares(self._workspace)
             logic.warn_of_never_equal(self._workspace)
+            self._evaluator.compared_cells.warn()
         # Evaluation found no error, so it reached none of the faults that the resolver warns of.
         self.warnings: tuple[Diagnostic, ...] = tuple(_in_order([*faults.found, *resolution.warnings()]))
 
@@ -136,6 +137,7 @@ class Compilation:
         figures, known = [], len(self._workspace.gates)
         with self._reporting() as faults:
             figures += try_each(compile_one, texts)
+            self._evaluator.compared_cells.warn()
             if len(self._workspace.gates) > known:
                 warn_of_shared_spares(self._workspace)
         self.warnings += tuple(each for each in faults.found if each not in self.warnings)

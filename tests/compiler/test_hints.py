@@ -34,3 +34,23 @@ def hint(spec):
 )
 def test_a_hint_keeps_the_meaning(spec, right, misleading):
     assert right in hint(spec) and misleading not in hint(spec)
+
+
+@pytest.mark.parametrize(
+    "spec",
+    [
+        "let x = 1 day..2 day",
+        "component c { availability: 0.5 h }",
+        "component c { cost: 3 km }",
+        "component c { mtbf: 9 h }\nredundancy r = parallel(2 h * c)",
+        "let x = [1, 2][1 h]",
+        "let x = uncertain(1 h, error_factor: 3 h)",
+    ],
+)
+def test_a_plain_number_takes_no_unit(spec):
+    assert "no unit" in hint(spec)
+
+
+@pytest.mark.parametrize("call", ["observed([3 h, 5 h])", "observed([3 h, 5 h], 1 year)", "uncertain([3 h, 5 h])"])
+def test_fitting_a_list_of_times(call):
+    assert "observed(count(times), sum(times))" in hint(f"let x = {call}")

@@ -283,3 +283,24 @@ def test_records_raise_the_limits_that_stop_a_runaway_spec(monkeypatch):
     model = table("x\n" + "".join(f"{7 * at}\n" for at in range(200)))
     assert ask(model, "sum([r.x for i in 1..10 for r in table])") == 10 * 7 * sum(range(200))
     assert "past the limit of 4,100" in refused(ask, model, "[1 for a in table for b in table]")
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [("Fibre cut", "line 3: `fibre Cut`"), ("Pwoer", "line 4: `Power`"), ("Power", ""), ("Flood", ""), ("Site 12", "")],
+)
+def test_a_test_that_nearly_matches_a_cell(text, said):
+    log = "n,cause\n1,Fibre cut\n2,fibre Cut\n9,Power\n4,Site 1\n"
+    model = table(log, more=f'let picked = [t for t in table if t.cause == "{text}"]')
+    assert said in warnings_of(model) and bool(model.warnings) == bool(said)
+
+
+def test_a_column_of_a_file():
+    assert ask(table(PARTS), "sum(table.quantity)") == 46
+    assert "line 3" in refused(ask, table("n,x,y\n1,2,3\n4,,6\n"), "sum(table.x ?? 0)")
+
+
+def test_a_percentage_that_is_divided_again():
+    clause = 'component c { availability: 0.5 }\nrequire "1": c.availability >= table[0].sla'
+    assert "just under 1 %" in warnings_of(table("id,sla\nC1,99.9 %\n", more=clause + " * 1 %"))
+    assert not table("id,sla\nC1,99.9 %\n", more=clause).warnings

@@ -123,3 +123,12 @@ def test_kinds_with_two_unknowns_of_one_mean_are_two_kinds():
     assert value(spec, two_formulas) == close(0.2)
     assert "copies of one" in refusal(spec, "parallel(unit(a), unit(b), common_cause: 5 %).availability")
     assert value(spec, "parallel(unit(2 * a), unit(2 * a), common_cause: 100 %).unavailability") == close(0.2)
+
+
+@pytest.mark.parametrize(
+    ("condition", "is_hopeful"),
+    [("{}90 %) >= 1", True), ("1 > {}10 %)", True), ("{}90 %) <= 1", False), ("1 <= {}10 %)", False)],
+)
+def test_a_clause_on_the_hopeful_side_gets_a_warning(condition, is_hopeful):
+    warnings = garant.loads(PLAIN + 'require "1": ' + condition.format("percentile(x, ")).warnings
+    assert ["hopeful side" in each.message for each in warnings] == [True] * is_hopeful

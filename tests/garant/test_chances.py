@@ -76,7 +76,7 @@ def test_diff_notices_more_evidence_for_the_same_mean(cli, write):
     assert "let seen" in ran.out and "gamma(4.5, " in ran.out and "1000 h => 9000 h" in ran.out
 
 
-@pytest.mark.parametrize("statistic", ["percentile(parallel(2 * field, crews: 1).mtbf, 10 %)", "expected(field.mttf)"])
+@pytest.mark.parametrize("statistic", ["percentile(parallel(2 * field, crews: 1).mttf, 10 %)", "expected(field.mttf)"])
 def test_processes_give_the_same_result(cli, write, monkeypatch, statistic):
     monkeypatch.setattr(looks.Looks, "most_draws", 512)
     monkeypatch.setattr(sharing, "_WORTH_PROCESSES", 0)

@@ -68,6 +68,7 @@ SYSTEMS = (
     UNKNOWNS
     + """
 component unit { failure_rate: a * 1e-3 per h, mttr: b * 10 h }
+component twin { failure_rate: b * 1e-3 per h, mttr: b * 10 h }
 component nines { availability: 1 - a * 1e-13, mttr: 1 h }
 component share { unavailability: b * 1e-2, mtbf: 1000 h / a }
 component old { lifetime: weibull(1 + b, a * 1000 h) }
@@ -112,7 +113,13 @@ protection safe of message {
         ("if unit.mtbf > 900 h then ln(a) else abs(-b) * exp(a)", True),
         ("net.worst_pair.unavailability", False),
         ("series(maybe, unit).unavailability", False),
-        ("standby(2 * fixed, switch: 1 - b / 100, dormancy: b / 2).unavailability", False),
+        ("standby(2 * fixed, switch: 1 - b / 100, dormancy: b / 2).unavailability", True),
+        ("standby(unit, share, fixed, revert: true, switch: 0.9, crews: 1).mtbf", True),
+        ("standby(series(unit, fixed), standby(2 * unit, dormancy: b / 2), dormancy: b / 3).mttr", True),
+        ("zg(2, 1, unit, crews: 1).failure_frequency", True),
+        ("parallel(unit, twin, crews: 1).downtime * 2 of (3 * twin, crews: 1).mttr", True),
+        ("standby(2 * unit, common_cause: b / 10).unavailability", True),
+        ("parallel(unit, share, fixed, twin, other, crews: 1).unavailability", False),
         ("parallel(3 * unit, crews: 1).mttf", False),
         ("parallel(2 * old, common_cause: b / 10).reliability(500 h)", False),
         ("peak.carried().unavailability", False),

@@ -98,7 +98,7 @@ def test_sampled_values_are_found_to_one_percent(model, expression, truth):
     assert holds(model.evaluate(expression), truth)
 
 
-def test_a_markov_group_is_drawn_one_by_one():
+def test_a_markov_group():
     # With a cold spare and a crew for each unit, U = x²/(x² + 2x + 2), where x = λ/μ.
     truth = under(optimize.brentq(lambda x: x**2 / (x**2 + 2 * x + 2) - 5e-9, 1e-9, 1, xtol=1e-15))
     (clause,) = garant.loads(SPEC + 'require "1": cold.unavailability <= 5e-9').check().requirements

@@ -8,7 +8,7 @@ from garant_compiler.builtins.given import given
 from garant_compiler.builtins.indicators import IndicatorSubject, apply_indicator
 from garant_compiler.evaluate import expect
 from garant_compiler.evaluate.context import Context, Scope
-from garant_compiler.evaluate.rows import Row
+from garant_compiler.evaluate.rows import Row, is_missing_cell
 from garant_compiler.evaluate.structures import Structure, representative_gate
 from garant_compiler.evaluate.tables.computed_lists import unpacked
 from garant_compiler.evaluate.tables.records import Record
@@ -80,6 +80,8 @@ def _attribute(context: Context, owner: Value, member: syntax.Member, scope: Sco
     name = member.name.text
     if isinstance(owner, Row):
         return owner.read(name, member.span, context.workspace, scope.raw_cells)
+    if isinstance(owner, Items) and (rows := [each for each in owner.elements if isinstance(each, Row)]):
+        return _column(context, rows, member) if len(rows) == len(owner.elements) else None
     if isinstance(owner, IndicatorSubject) and name in owner.levels:
         return owner.levels[name]
     if isinstance(owner, Element) and name == "name":
@@ -90,6 +92,18 @@ def _attribute(context: Context, owner: Value, member: syntax.Member, scope: Sco
             raise error("missing-cell", member.span, message, f"give a default: `{member.span.brief}.x ?? 0`")
         return owner.row
     return _field(owner, name, member.span)
+
+
+def _column(context: Context, rows: list[Row], member: syntax.Member) -> Value:
+    """A column of a file's table. A gap is an error that `??` does not catch, as it would replace the whole column."""
+    context.workspace.count_steps(len(rows), member.span)
+    try:
+        return list_of((row.read(member.name.text, member.span, context.workspace, False) for row in rows), member.span)
+    except SpecError as fault:
+        if not is_missing_cell(fault):
+            raise
+        hint = f"say what a gap means: `[r.{member.name.text} ?? … for r in {member.owner.span.brief}]`"
+        raise error("bad-cell", member.span, fault.diagnostics[0].message, hint) from None
 
 
 def _field(owner: Value, name: str, span: Span) -> Value | None:

@@ -36,7 +36,9 @@ def rows(context: Context, name: str, call: syntax.Call, scope: Scope) -> Value:
     path = workspace.files.locate(written, written.source if isinstance(written, ImportedText) else workspace.spec)
     table = load_data(workspace, path, Request(str(written), "rows", sheet), span)
     if id(table) not in workspace.tables:
-        workspace.tables[id(table)] = list_of((Row(table.row_sheet, record) for record in table.rows), call.span)
+        workspace.tables[id(table)] = list_of(
+            (Row(table.row_sheet, record, is_listed=True) for record in table.rows), call.span
+        )
     return workspace.tables[id(table)]
 
 

@@ -49,6 +49,12 @@ def _let_of(context: Context, name: str, call: syntax.Call) -> str:
     raise error("uncertain", call.span, message, hint)
 
 
+def _refuse_a_list(context: Context, call: syntax.Call, scope: Scope) -> None:
+    if call.arguments and isinstance(context.evaluate(first := call.arguments[0].value, scope), Items):
+        hint = "use `count(…)` for failures; from repair times, `observed(count(times), sum(times))` is a `repair_rate`"
+        raise error("wrong-type", first.span, f"`{first.span.brief}` is a list, and a number is needed here", hint)
+
+
 def _declare(
     context: Context,
     declared: str,
@@ -82,6 +88,7 @@ def _mean(family: str, parameters: tuple[Real, ...], span: Span) -> Real:
 
 def uncertain(context: Context, name: str, call: syntax.Call, scope: Scope) -> Value:
     """Evaluates `uncertain(x, error_factor: k)` or `uncertain(distribution)`."""
+    _refuse_a_list(context, call, scope)
     declared, bound = _let_of(context, name, call), bind(name, call, ["value"], ["error_factor"])
     value, span = context.evaluate(bound["value"], scope), bound["value"].span
     refuse_unknowns(value, span, f"the unknown `{declared}`, but unknowns are independent of each other")
@@ -112,6 +119,7 @@ def uncertain(context: Context, name: str, call: syntax.Call, scope: Scope) -> V
 
 def observed(context: Context, name: str, call: syntax.Call, scope: Scope) -> Value:
     """Evaluates `observed(n, exposure)`: the posterior of a rate under Jeffreys' prior."""
+    _refuse_a_list(context, call, scope)
     declared, bound = _let_of(context, name, call), bind(name, call, ["n", "exposure"])
     count, exposure = context.evaluate_all([bound["n"], bound["exposure"]], scope)
     failures = expect.integer(count, bound["n"].span, "the number of failures `n` of `observed`", least=0)

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from garant_compiler import ir
+from garant_compiler.declare.clause_warnings import warn_of_lax_comparisons
 from garant_compiler.evaluate import logic
 from garant_compiler.evaluate.context import Context, Scope
 from garant_compiler.evaluate.faults import try_each
@@ -36,6 +37,7 @@ def compile_statement(context: Context, statement: syntax.Statement) -> list[ir.
             round=_repetition_name(scope.variables, span),
         )
         if is_requirement:
+            warn_of_lax_comparisons(context.workspace, computed.comparisons)
             return ir.Requirement(condition=figure, comparisons=computed.comparisons, span=statement.span)
         return figure
 

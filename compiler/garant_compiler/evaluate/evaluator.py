@@ -11,6 +11,7 @@ from garant_compiler.evaluate.context import Language, Scope
 from garant_compiler.evaluate.declared_values import DeclaredValues
 from garant_compiler.evaluate.faults import try_each
 from garant_compiler.evaluate.rows import is_missing_cell, is_unknown_column
+from garant_compiler.evaluate.spellings import ComparedCells
 from garant_compiler.evaluate.structures import Structure, copies
 from garant_compiler.evaluate.tables.loops import evaluate_list, repeat
 from garant_compiler.evaluate.topologies import Topology
@@ -48,6 +49,7 @@ class Evaluator:
         self.topologies: list[Topology] = []
         self.declarations = resolution.declarations
         self.declared = DeclaredValues(self, resolution, language)
+        self.compared_cells = ComparedCells(workspace)
         self._language = language
         self._depth = 0
         self._rules: dict[type, Callable[[Any, Scope], Value]] = {
@@ -133,6 +135,7 @@ class Evaluator:
         left, right = self.evaluate_all([binary.left, binary.right], inner)
         if sign in ("==", "!="):
             logic.record_compared_sorts(self.workspace, (left, right), span)
+            self.compared_cells.record((left, right), span)
         if sign in ACCEPTED_SIGNS:
             result = logic.compare(sign, (left, right), spans, keep=scope.in_requirement)
             return self.declared.function_calls.with_arguments_named(result, binary)

@@ -77,9 +77,7 @@ def example_unit(shape: Numeric) -> str | None:
 
 def quantity(value: Value, span: Span, what: str, dimension: Dimension = units.PURE) -> Real:
     """A constant of this dimension, in base units."""
-    if isinstance(value, Quantity) and value.shape.dimension == dimension:
-        return value.value
-    if dimension == units.PURE and isinstance(number := as_number(value), Quantity):
+    if isinstance(number := as_number(value), Quantity) and number.shape.dimension == dimension:
         return number.value
     unit = _EXAMPLE_UNITS.get(dimension)
     hint = unit_hint(value, span, unit) if unit else "write a number with no unit"

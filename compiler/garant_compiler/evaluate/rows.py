@@ -49,6 +49,7 @@ class Row(Entity):
     sheet: Sheet
     record: Record
     ends: tuple[tuple[str, Degrees | Unreadable | None], ...] = ()  # a link's nodes and their coordinates
+    is_listed: bool = False  # it comes from `rows`, so a `for` can leave it out
 
     @property
     def noun(self) -> str:
@@ -79,6 +80,7 @@ class Row(Entity):
             workspace.warn("file", span, message, "each column is read as it shows; year first leaves no doubt")
         if cell is None:
             hint = f"fill it in, or state what to assume for every gap: `{span.brief} ?? …`"
+            hint += f'; `if ({span.brief} ?? "") != ""` leaves such rows out' * self.is_listed
             raise error("missing-cell", span, f"{self.where} has no value for `{column}`", hint)
         if raw and self.sheet.is_workbook and type(cell) is Fraction and cell.denominator > 1:
             message = f"`{self.sheet.file}`: `{column}` holds a decimal fraction, which `split` reads as one value"

@@ -1,14 +1,19 @@
-"""Notices when a part's argument has two spellings, such as `1.1` and `1.10`, or `D1` and `d1`."""
+"""Notices one thing in two spellings, such as `D1` and `d1`: as a part's argument, or in a test on a table's cells."""
 
 import re
 from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field
+from difflib import get_close_matches
 
+from garant_compiler.evaluate.cell_texts import CellText
 from garant_compiler.evaluate.values import Quantity, Value, as_text, number_text
 from garant_compiler.evaluate.workspace import Workspace
 from garant_compiler.importers.cells import Numeral, is_text_numeral
 from garant_compiler.ir import shapes
 from garant_dsl.diagnostics import LOOKALIKES
 from garant_dsl.source import Span, name_key
+
+_MOST_CELLS = 5000  # distinct texts that are kept for one test
 
 
 def _spelling(number: Quantity) -> str:
@@ -58,3 +63,44 @@ class Spellings:
                 message = f"`{a}` and `{b}` give two different `{part}` parts, since a file holds one of them as text"
                 hint = "if they are one, spell it one way, and put it in quotes in the spec"
             self._workspace.warn("ambiguous-name", span, message, hint)
+
+
+@dataclass
+class _Test:
+    """What one `==` or `!=` has compared."""
+
+    texts: set[str] = field(default_factory=set)  # that the spec gave
+    cells: dict[str, CellText] = field(default_factory=dict)  # the first with each text
+
+
+class ComparedCells:
+    """Warns where a test such as `t.cause == "Fibre cut"` may miss rows, which would shrink a count in silence."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        self._workspace = workspace
+        self._tests: dict[Span, _Test] = {}
+
+    def record(self, values: tuple[Value, Value], span: Span) -> None:
+        cell, text = values if isinstance(values[0], CellText) else values[::-1]
+        if isinstance(cell, CellText) and isinstance(text, str) and text and not isinstance(text, CellText):
+            test = self._tests.setdefault(span, _Test())
+            test.texts.add(text)
+            if len(test.cells) < _MOST_CELLS:
+                test.cells.setdefault(name_key(cell), cell)
+
+    def warn(self) -> None:
+        """Judges the tests that were recorded since the last call."""
+        tests, self._tests = self._tests, {}
+        for span, test in tests.items():
+            if len(test.texts) == 1 and (cell := _nearly(name_key(text := min(test.texts)), test.cells)):
+                message = f"{cell.origin.where}: `{cell[:60]}` is not equal to `{text[:60]}`, though it is much like it"
+                self._workspace.warn("spelling", span, message, "if they mean the same, spell them alike")
+
+
+def _nearly(text: str, cells: dict[str, CellText]) -> CellText | None:
+    """A cell that differs from the text only in case or spacing or, if none equals the text, by a slip."""
+    plain = {"".join(key.translate(LOOKALIKES).casefold().split()): cell for key, cell in cells.items() if key != text}
+    wanted = "".join(text.translate(LOOKALIKES).casefold().split())
+    if wanted in plain or text in cells or any(map(str.isdigit, text)):
+        return plain.get(wanted)
+    return next((plain[each] for each in get_close_matches(wanted[:100], plain, n=1, cutoff=0.8)), None)

@@ -1,6 +1,7 @@
 """The steady state for many values of a model's parameters or unknowns, in one pass over its modules."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -11,13 +12,16 @@ from garant_compiler.ir.laws import FailureLaw, complete_figures, stated_figures
 from garant_compiler.ir.parameters import AT_MEANS, Term, uncertain_figures
 from garant_runtime.analyses.analysis import SteadyQuestion
 from garant_runtime.analyses.steady_state import InSteadyState
-from garant_runtime.circuit.parts import UP
+from garant_runtime.circuit.laws import overheads
+from garant_runtime.circuit.parts import UP, Standby
 from garant_runtime.numbers import up_down
 from garant_runtime.numbers.estimates import TINY, Estimate
 from garant_runtime.numbers.ratios import as_floats, column
 from garant_runtime.numbers.up_down import UpDown
 from garant_runtime.planner import Planner
 from garant_runtime.solvers.engine import Engine
+from garant_runtime.solvers.markov.batch import Varying, steady_in_batch
+from garant_runtime.solvers.markov.machine import Figures, Machine
 
 _BYTES_PER_FIGURE = 100  # for one wire and one binding
 
@@ -26,12 +30,18 @@ _BYTES_PER_FIGURE = 100  # for one wire and one binding
 Stated = Callable[[str, Term], dict[str, Any]]
 
 
+class TooLargeForABatch(Exception):
+    """A group has so many states that it is better solved for one point at a time."""
+
+
 class _InSteadyStates(InSteadyState):
     """The steady state at each of several points. Every figure is an array, with an entry for each."""
 
     def __init__(self, engine: Engine, with_frequency: bool, count: int, stated: Stated) -> None:
         super().__init__(engine, with_frequency)
         self._count, self._stated = count, stated
+        self._kind_numbers: dict[int, int] = {}
+        self._groups: dict[Hashable, UpDown[Any]] = {}  # by signature, so that copies share a chain
 
     def certain(self, is_up: bool) -> UpDown[Any]:
         return UpDown(*(np.full(self._count, figure) for figure in super().certain(is_up)))
@@ -53,6 +63,35 @@ class _InSteadyStates(InSteadyState):
         )
         arrays: dict[str, Any] = {name: as_floats(value) for name, value in figures.items()}
         return law.model_construct(**arrays)
+
+    def group(self, wire: int) -> UpDown[Any]:
+        """Unlike the rest, it agrees with a group that is solved alone only to within rounding."""
+        structure, circuit = self._engine.structure, self._engine.circuit
+        factors = overheads(structure, wire, repair=True)
+        rates = {leaf: self._rates(item.kind, factors[leaf]) for leaf, item in structure.items(wire).items()}
+        parts = ((each, circuit.parts[each]) for each in circuit.below(wire))
+        standbys = {each: self._standby(part) for each, part in parts if isinstance(part, Standby)}
+        machine = Machine(self._engine.states, wire, True, figures=Figures(rates, standbys))
+        if machine.signature not in self._groups:
+            if (found := steady_in_batch(machine, self._count, self._engine.budget)) is None:
+                raise TooLargeForABatch
+            self._groups[machine.signature] = found if self._with_frequency else found._replace(frequency=0 * found.up)
+        return self._groups[machine.signature]
+
+    def _rates(self, kind: ir.Kind, overhead: float) -> tuple[Any, Any]:
+        failure, repair = self._law(kind).markov_rates()
+        if kind.stated is None:
+            return failure * overhead, repair / overhead
+        # Not its id, since keys decide the order of the states, and so the last bits.
+        key = self._kind_numbers.setdefault(id(kind), len(self._kind_numbers)), overhead
+        return Varying(key, np.atleast_1d(failure * overhead)), Varying(key, np.atleast_1d(repair / overhead))
+
+    def _standby(self, part: Standby) -> Standby:
+        changes: dict[str, Any] = {}
+        for name, term in uncertain_figures(part.stated):
+            changes[name] = Varying(term.key, values := as_floats(self._stated(name, term)[name]))
+            changes |= {"miss": Varying(term.key, 1 - values)} if name == "switch" else {}
+        return replace(part, **changes)
 
     def _share(self, kind: ir.Kind) -> Any:
         """The share of the failures that a kind has under a common cause."""

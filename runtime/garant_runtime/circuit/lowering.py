@@ -74,7 +74,8 @@ class Lowering:
         if self.independent or hot or len(members) < 2 or members[0] == UP or (UP in members and not gate.switch[1]):
             return self.circuit.any_of(members)
         return self.circuit.add(
-            Standby(members, gate.dormancy, *gate.switch, gate.revert), [each for each in members if each > UP]
+            Standby(members, gate.dormancy, *gate.switch, gate.revert, gate.stated),
+            [each for each in members if each > UP],
         )
 
     def wire(self, root: int) -> int:

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import assert_never
 
+from garant_compiler.ir.parameters import StatedData
+
 DOWN, UP = 0, 1
 
 
@@ -72,6 +74,7 @@ class Standby:
     switch: float
     miss: float
     revert: bool
+    stated: StatedData | None = None  # where `dormancy` or `switch` rests on an unknown
 
 
 @dataclass(frozen=True, slots=True)

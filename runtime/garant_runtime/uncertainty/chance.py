@@ -30,4 +30,7 @@ class Chance(Looks):
         return narrowest(*sorted((better, plain), key=lambda each: float(each.high - each.low)))
 
     def as_estimate(self) -> Estimate:
-        return probability(self.sampled(self.interval), self.sampled(self.interval.complement))
+        value, low, high = self.interval
+        # A bound that is a hundred times nearer to 0 or 1 than the other one says nothing more than that end does.
+        shown = Interval(value, 0.0 if low < high / 100 else low, 1.0 if 1 - high < (1 - low) / 100 else high)
+        return probability(self.sampled(shown), self.sampled(shown.complement))

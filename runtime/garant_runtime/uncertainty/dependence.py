@@ -33,6 +33,10 @@ def gates_of(model: ir.Model, measure: ir.Measure) -> list[int]:
     return model.below(*(element.gate for element in (*topology.nodes, *topology.links)))
 
 
+def is_worst_pair(gate: ir.Gate) -> bool:
+    return isinstance(gate, ir.Connectivity) and gate.test == "worst_pair"
+
+
 def figures_of(model: ir.Model, measure: ir.Measure) -> list[UncertainFigure]:
     """The uncertain failure data that an indicator rests on, each once."""
     row = BY_KEY[measure.indicator]

@@ -13,9 +13,10 @@ from garant_compiler.ir.depth import deep_stack
 from garant_compiler.ir.laws import stated_figures
 from garant_compiler.ir.parameters import Term, is_ordinary
 from garant_runtime.analyses.analysis import Analysis
-from garant_runtime.analyses.batch import steady_planner
-from garant_runtime.circuit.parts import UP
+from garant_runtime.analyses.batch import TooLargeForABatch, steady_planner
+from garant_runtime.circuit.parts import UP, Leaf, Net
 from garant_runtime.diagrams.cache import DiagramCache
+from garant_runtime.numbers import up_down
 from garant_runtime.numbers.arrays import Floats
 from garant_runtime.numbers.estimates import Estimate, derived, exact
 from garant_runtime.numbers.outcomes import Outcome
@@ -24,11 +25,11 @@ from garant_runtime.queries import Evaluator, Parts
 from garant_runtime.resources.bundle import Resources
 from garant_runtime.solvers.refinement import until_decided
 from garant_runtime.uncertainty.columns import Column, NotForColumns
-from garant_runtime.uncertainty.dependence import PROBABILITIES, Dependence
+from garant_runtime.uncertainty.dependence import PROBABILITIES, Dependence, is_worst_pair
 from garant_runtime.uncertainty.figures import DrawnFigures
 
 _STEPS_FOR_A_DRAW = 8  # of each refiner. They are counted, so that a draw gives the same bounds on every machine.
-_STEPS_FOR_A_WIRE = 20
+_STEPS_FOR_A_WIRE = 10
 _WITH_FREQUENCY = ("system.failure_frequency", "system.mtbf", "system.mttr")
 _IN_BATCHES = ("system.availability", "system.unavailability", "system.downtime", *_WITH_FREQUENCY)
 
@@ -101,17 +102,25 @@ class Drawer:
             for name, term in self.dependence.figures
         )
 
+    def _takes_batches(self, measure: ir.Measure) -> bool:
+        model = self.question.model
+        gates = list(map(model.gate, model.below(measure.subject))) if measure.indicator in _IN_BATCHES else None
+        # The worst pair is chosen by the failure data, and a traffic's states are searched in their order.
+        if gates is None or any(isinstance(each, ir.Carried) or is_worst_pair(each) for each in gates):
+            return False
+        try:
+            return up_down.is_exact(self.analysis.steady_state(*_steady_question(measure)))
+        except Refusal:  # an `if` guards it
+            return False
+
     def _can_batch(self) -> bool:
         """Whether all its solvers take batches, and a batch of one draw gives what they give alone."""
-        measures, opening = self.dependence.measures, self.analysis.opening
-        if not all(each.indicator in _IN_BATCHES and _steady_question(each) in opening for each in measures):
-            return False
-        if not self.keeps_its_circuit:
+        if not (self.keeps_its_circuit and all(map(self._takes_batches, self.dependence.measures))):
             return False
         centre = np.zeros((len(self.dependence.unknowns), 1))
         try:
             batched, alone = self._in_a_batch(centre), self._one_by_one(centre, 0)
-        except (NotForColumns, Refusal):
+        except (NotForColumns, TooLargeForABatch, Refusal):
             return False
         return bool(np.allclose(batched.low, alone.low, rtol=1e-6, atol=0, equal_nan=True))
 
@@ -123,14 +132,25 @@ class Drawer:
         engine = self.analysis.engine
         roots = {engine.structure.wire(each.subject) for each in self.dependence.measures}
         modules = {module.wire: module for root in roots for module in engine.structure.modules(root)}
-        nodes = (len(engine.diagrams.of(each).children) for each in modules.values() if not each.closed_form)
-        return sum(nodes) + _STEPS_FOR_A_WIRE * len(engine.circuit.parts)
+        with_diagrams = [each for each in modules.values() if not (each.closed_form or each.has_group)]
+        return sum(len(engine.diagrams.of(each).children) for each in with_diagrams) + _STEPS_FOR_A_WIRE * len(modules)
+
+    @cached_property
+    def columns(self) -> int:
+        """About how many arrays a batch keeps at once. The items of one kind share theirs."""
+        if not self.dependence.measures:
+            return len(self.dependence.numbers) + 1
+        circuit, model = self.analysis.engine.circuit, self.question.model
+        kinds = {id(model.gate_as(part.gate, ir.Item).kind) for part in circuit.parts if isinstance(part, Leaf)}
+        inputs = (len(circuit.inputs[wire]) for wire, part in enumerate(circuit.parts) if isinstance(part, Net))
+        others = sum(not isinstance(part, Leaf) for part in circuit.parts)
+        return len(kinds) + others + max(inputs, default=0) + len(self.dependence.figures)
 
     def draw(self, scores: Floats, first: int = 0) -> Drawn:
         """`scores` has a row for each unknown, and a column for each draw. `first` is the number of the first draw."""
         self.resources.budget.check_time()
         with deep_stack():
-            with suppress(NotForColumns):
+            with suppress(NotForColumns, TooLargeForABatch):
                 if self.is_batched and not np.isnan((drawn := self._in_a_batch(scores)).low[0]).any():
                     return drawn
             return self._one_by_one(scores, first)  # which also says why a draw has no value

@@ -33,6 +33,7 @@ class Expected(Looks):
     """`limits` are the least and the most that a draw can be."""
 
     fewest_draws = 128  # fewer have no variance to trust
+    uses_a_stand_in = False
 
     def __init__(self, sample: Sample, limits: tuple[float, float]) -> None:
         super().__init__(sample)

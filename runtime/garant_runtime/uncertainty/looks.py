@@ -17,6 +17,7 @@ from garant_runtime.numbers.refusals import OutOfReach
 from garant_runtime.uncertainty.sample import Sample
 
 RISK = 0.01
+_LEAST_GAIN = 0.85  # a plain sample narrows to 0.71 of its width when it doubles
 _MOST_CHEAP = 2**22  # draws of a stand-in
 _CHEAP_IN_BATCHES, _CHEAP_ALONE = 64, 1024  # of them for each real draw, so that both take a like time
 
@@ -82,11 +83,13 @@ class Looks(ABC):
     ends_soon = False
     most_draws = 2**20
     fewest_draws = 16
+    uses_a_stand_in = True
 
     def __init__(self, sample: Sample) -> None:
         self.sample, self.count = sample, 0
         self._first = max(self.fewest_draws, sample.first_size if sample.drawer.is_batched else 0)
         self.risk = RISK / (self.most_draws // self._first).bit_length() / 2  # for one side of one look
+        self._is_spent = False
         self.interval = Interval(0.0, -np.inf, np.inf)
 
     @abstractmethod
@@ -102,10 +105,18 @@ class Looks(ABC):
         return min((_CHEAP_IN_BATCHES if self.sample.drawer.is_batched else _CHEAP_ALONE) * count, _MOST_CHEAP)
 
     def improve(self) -> bool:
-        if self.count >= self.most_draws:
+        if self.count >= self.most_draws or self._is_spent:
             return False
         count = max(2 * self.count, self._first)
-        self.interval, self.count = narrowest(self.look(count), self.interval), count
+        before, found = self.interval, narrowest(self.look(count), self.interval)
+        self.interval, self.count = found, count
+        # Once the stand-in's own draws are at their limit, they may be all that keeps the interval wide.
+        is_at_limit = self.uses_a_stand_in and self.cheap_draws(count // 2) == _MOST_CHEAP
+        self._is_spent = (
+            is_at_limit
+            and bool(self.sample.stand_in(count))
+            and found.high - found.low > _LEAST_GAIN * (before.high - before.low)
+        )
         return True
 
     def estimate(self) -> Estimate:

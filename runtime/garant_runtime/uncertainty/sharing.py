@@ -20,7 +20,7 @@ from garant_runtime.uncertainty.drawer import Drawer, Drawn
 _WORTH_PROCESSES = 3.0  # seconds of work that repay starting them
 _SECONDS_A_TASK = 0.5
 _BATCH_BYTES = 64 * 2**20
-_BYTES_PER_FIGURE = 100  # for one wire and one draw
+_BYTES_PER_FIGURE = 64  # for one wire and one draw
 
 Chunk = tuple[Floats, int]  # the scores of some draws, and the number of the first
 
@@ -56,8 +56,7 @@ class SharedDrawer:
         self._seconds_a_chunk = self._seconds_spent = 0.0
         self.chunk_size = 16 if drawer.at_means[0].certainty == "exact" else 1
         if drawer.is_batched:
-            wires = len(drawer.analysis.engine.circuit.parts) if drawer.dependence.measures else 1
-            fitting = _BATCH_BYTES // (_BYTES_PER_FIGURE * (wires + len(drawer.dependence.figures)))
+            fitting = _BATCH_BYTES // (_BYTES_PER_FIGURE * drawer.columns)
             self.chunk_size = 1 << min(max(fitting.bit_length() - 1, 4), 14)
 
     @cached_property

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from garant_compiler import ir
 from garant_compiler.ir.indicators import BY_KEY
 from garant_runtime.numbers.estimates import Estimate
-from garant_runtime.uncertainty.dependence import figures_of, gates_of
+from garant_runtime.uncertainty.dependence import figures_of, gates_of, is_worst_pair
 from garant_runtime.uncertainty.drawer import Drawer
 
 # Whether more of a property makes an item worse (1) or better (-1).
@@ -127,7 +127,7 @@ class _Trends:
         ):
             raise _Unproved
         # The worst pair may be another one in another draw.
-        if any(isinstance(gate, ir.Connectivity) and gate.test == "worst_pair" for gate in gates):
+        if any(map(is_worst_pair, gates)):
             raise _Unproved
         figures = figures_of(self._model, measure)
         if any(name not in harms for name, _ in figures):

@@ -18,7 +18,10 @@ from garant.output.tables.fields import Field, field_of
 from garant_dsl.diagnostics import error
 
 # The limits of Excel.
-_MOST_ROWS, _MOST_COLUMNS, _LONGEST_TEXT, _LONGEST_NAME, _MOST_DIGITS = 1_048_576, 16_384, 32_767, 31, 15
+_MOST_ROWS, _MOST_COLUMNS, _LONGEST_TEXT, _LONGEST_NAME, _SHOWN_DIGITS = (
+    6  # a number with more is rounded by its format, and keeps them all in its cell
+)
+_MOST_DIGITS = 1_048_576, 16_384, 32_767, 31, 15
 _NARROWEST, _WIDEST = 8, 60
 _BOUNDS = {"bounded": "A guaranteed bound.", "sampled": "An end of a 99 % interval from sampling."}
 
@@ -98,19 +101,18 @@ def _cell(sheet: Any, field: Field) -> Any:
     if isinstance(field, str):
         # Otherwise `=1+1` would be a formula and `#N/A` an error, and `007` a number once the cell is edited.
         cell.data_type, cell.number_format = "s", "@"
-    elif decimals := _decimals(field):
-        cell.number_format = "0." + "0" * decimals
+    elif isinstance(field, float) and float(f"{field:.{_SHOWN_DIGITS}g}") != field:
+        cell.number_format = "0.000E+00" if abs(field) < 1e-4 else "0." + "0" * _decimals(field)
     return cell
 
 
-def _decimals(field: Field) -> int:
-    """The places that show a number just under 1, which the general format might round up to it. Otherwise 0."""
-    if not (isinstance(field, float) and 0.99999 < field < 1):
-        return 0
-    return min(3 + math.ceil(-math.log10(1 - field)), _MOST_DIGITS)
+def _decimals(number: float) -> int:
+    """The places that show a number's first digits or, if it is just under 1 or 100, those of what it lacks."""
+    lacks = [whole - number for whole in (1, 100) if 0.99 * whole < number < whole]
+    return min(max(3 - math.floor(math.log10(min([abs(number) or 1, *lacks]))), 1), _MOST_DIGITS)
 
 
 def _width(field: Field) -> int:
     if isinstance(field, float):
-        return max(len(f"{field:.10g}"), _decimals(field) + 2)
+        return max(len(f"{field:.10g}"), len(f"{field:.{_decimals(field)}f}") * (abs(field) >= 1e-4))
     return 0 if field is None else width(str(field))

@@ -78,9 +78,19 @@ def _percentiles_of_unknown(ask: Questions, unknown: ir.Unknown) -> Iterator[tup
     yield low, high
 
 
-def _worst_first(clause: Clause) -> tuple[int, float, float]:
-    chance = clause.chance.value if clause.chance else 1.0
-    return VERDICT_ORDER[clause.verdict], chance, tightness(clause)[1]
+def _most_in_doubt_first(clause: Clause) -> tuple[float, int, float]:
+    """Better figures can change least where a clause is all but sure to hold, or to fail."""
+    chance = clause.chance
+    if len(clause.comparisons) == len(written := clause.requirement.comparisons) == 1 and _is_on_a_chance(written[0]):
+        chance = chance or clause.comparisons[0].subject_first().left
+    doubt = 0.0 if clause.verdict == "pass" else 0.25
+    if chance and isinstance(chance.outcome, Estimate):
+        doubt = min(chance.outcome.value, 1 - chance.outcome.value)
+    return -round(doubt, 2), VERDICT_ORDER[clause.verdict], tightness(clause)[1]
+
+
+def _is_on_a_chance(comparison: ir.Comparison) -> bool:
+    return any(getattr(side.query, "operator", "") == "chance" for side in (comparison.left, comparison.right))
 
 
 def _rests_on_unknowns(clause: Clause) -> bool:
@@ -93,11 +103,12 @@ def _main_results(ask: Questions, check: Check) -> tuple[list[tuple[Compared, se
     """The results to show, each with the positions of its clauses, and whether any were passed over."""
     positions = {id(clause): at for at, clause in enumerate(check.requirements)}
     groups = [
-        sorted(filter(_rests_on_unknowns, each.clauses), key=_worst_first) for each in repeats(check.requirements)
+        sorted(filter(_rests_on_unknowns, each.clauses), key=_most_in_doubt_first)
+        for each in repeats(check.requirements)
     ]
     is_selection = any(len(group) > _MOST_OF_A_LOOP for group in groups)
     chosen: dict[Hashable, tuple[Compared, set[int]]] = {}
-    for clause in sorted((each for group in groups for each in group[:_MOST_OF_A_LOOP]), key=_worst_first):
+    for clause in sorted((each for group in groups for each in group[:_MOST_OF_A_LOOP]), key=_most_in_doubt_first):
         found = compared_in(clause.requirement, lambda query: bool(ask.run.session.unknowns_of(query)))
         if len(found) > _MOST_OF_A_CLAUSE:
             found, is_selection = sorted(found, key=lambda each: _room(ask, each))[:_MOST_OF_A_CLAUSE], True

@@ -8,7 +8,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterator
 from itertools import groupby
-from typing import assert_never
+from typing import Any, NamedTuple, assert_never
 
 import numpy as np
 
@@ -21,21 +21,32 @@ from garant_runtime.solvers.search.state_test import StateJudge, StateTest
 State = tuple[int, ...]
 
 
+class Figures(NamedTuple):
+    """Failure data by wire. The numbers need only multiply and compare as floats do."""
+
+    rates: dict[int, tuple[Any, Any]]
+    standbys: dict[int, Standby]
+
+
 class Machine:
     """The states and transitions of all that a wire reads. `explore` turns them into a Markov chain.
 
     `is_up` tells the state of the root or, if it is given, of `watched`, which is a wire under the root.
+    `figures` replaces the model's: it has the rates of the items, and the options of the standby groups.
     """
 
-    def __init__(self, judge: StateJudge, root: int, repair: bool, watched: int | None = None) -> None:
+    def __init__(
+        self, judge: StateJudge, root: int, repair: bool, watched: int | None = None, figures: Figures | None = None
+    ) -> None:
         self._judge, self._root = judge, root
         self._circuit = circuit = judge.structure.circuit
         self._watched = root if watched is None else watched
         self._parts = {wire: circuit.parts[wire] for wire in circuit.below(root) if wire > UP}
+        self._parts |= figures.standbys if figures else {}
         self.leaves = [wire for wire, part in self._parts.items() if isinstance(part, Leaf)]
         self._slot = {wire: at for at, wire in enumerate(self.leaves)}
         self._inner = [(wire, part) for wire, part in self._parts.items() if not isinstance(part, Leaf)]
-        self.rates = markov_rates(judge.structure, root, repair)
+        self.rates = figures.rates if figures else markov_rates(judge.structure, root, repair)
         self._standbys = {wire: part for wire, part in self._inner if isinstance(part, Standby)}
         self._units: dict[int, range] = {}
         slots = len(self.leaves)
