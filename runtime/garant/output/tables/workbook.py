@@ -18,12 +18,10 @@ from garant.output.tables.fields import Field, field_of
 from garant_dsl.diagnostics import error
 
 # The limits of Excel.
-_MOST_ROWS, _MOST_COLUMNS, _LONGEST_TEXT, _LONGEST_NAME, _SHOWN_DIGITS = (
-    6  # a number with more is rounded by its format, and keeps them all in its cell
-)
-_MOST_DIGITS = 1_048_576, 16_384, 32_767, 31, 15
+_MOST_ROWS, _MOST_COLUMNS, _LONGEST_TEXT, _LONGEST_NAME, _MOST_DIGITS = 1_048_576, 16_384, 32_767, 31, 15
 _NARROWEST, _WIDEST = 8, 60
 _BOUNDS = {"bounded": "A guaranteed bound.", "sampled": "An end of a 99 % interval from sampling."}
+_SHOWN_DIGITS = 6  # a number with more is rounded by its format, and keeps them all in its cell
 
 
 def workbook_bytes(tables: Sequence[Table]) -> bytes:

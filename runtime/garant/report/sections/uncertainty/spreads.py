@@ -69,7 +69,7 @@ def _key(data: ReportData, words: Wording) -> Paragraph:
             )
         )
     if uncertainty.is_selection:
-        sentences.append(t("Only the worst few results are shown, and no more than three of a repeated clause."))
+        sentences.append(t("Only the results most in doubt are shown, and no more than three of a repeated clause."))
     return Paragraph(joined(sentences, " "))
 
 
