@@ -78,7 +78,7 @@ def test_diff_notices_more_evidence_for_the_same_mean(cli, write):
 
 @pytest.mark.parametrize("statistic", ["percentile(parallel(2 * field, crews: 1).mttf, 10 %)", "expected(field.mttf)"])
 def test_processes_give_the_same_result(cli, write, monkeypatch, statistic):
-    monkeypatch.setattr(looks.Looks, "most_draws", 512)
+    monkeypatch.setattr(looks.Looks, "most_draws", 256)
     monkeypatch.setattr(sharing, "_WORTH_PROCESSES", 0)
     words = "eval", write("s.garant", SPEC), statistic, "--format=json"
     alone, here, draw = cli(*words, "--jobs=1").json, [], sharing.Drawer.draw

@@ -129,7 +129,7 @@ def test_of_a_long_loop_the_worst_are_shown(report):
     text = report(ONE + 'require "Level {i}": fibre.downtime <= i * 10 min/year for i in 18..40')
     assert re.findall("#### (Level .*)", text) == ["Level 18", "Level 19", "Level 20"]
     poor = sum(RATE.cdf((u := i * 10 / 525600) / (1 - u) / 1000) < 0.9 for i in range(18, 41))
-    assert "Only the worst few" in text and f"Other such clauses below 90 %: {poor - 1}." in text
+    assert "Only the results most in doubt" in text and f"Other such clauses below 90 %: {poor - 1}." in text
 
 
 def test_only_the_assumptions_in_use_are_stated(report):

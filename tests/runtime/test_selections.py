@@ -54,6 +54,7 @@ def bounded_numbers(draw, numbers):
     )
 )
 def test_whatever_is_given_covers_the_truth(rows):
+    MODEL._run.restart()  # its budget began when the tests were collected
     ranked = sorted(rows, key=lambda row: -row[0][1].value)
     table = Ranking([{"criticality": key, "raw": raw} for (_, key), (_, raw) in ranked], [row[0][1] for row in ranked])
     truths = sorted(((key, raw) for (key, _), (raw, _) in rows), reverse=True)

@@ -10,7 +10,7 @@ import garant
 from garant_runtime.numbers.estimates import Estimate
 from garant_runtime.resources.bundle import Resources
 from garant_runtime.session import Session
-from garant_runtime.uncertainty import drawer, looks
+from garant_runtime.uncertainty import drawer, expected, looks
 from support import close, refusal
 
 Z95 = stats.norm.ppf(0.95)
@@ -138,6 +138,7 @@ def misses(expression, truth, seeds, count=4):
 @pytest.mark.parametrize(("expression", "truth"), COVERED)
 def test_every_look_holds_the_truth_for_99_seeds_in_100(expression, truth, monkeypatch):
     monkeypatch.setattr(looks, "_CHEAP_IN_BATCHES", 8)
+    monkeypatch.setattr(expected, "_DRAWS_FOR_KINKS", (0, 2**13))
     assert misses(expression, truth, seeds=100, count=2) <= 1
 
 

@@ -3,20 +3,16 @@
 import math
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from garant_compiler import ir
 from garant_compiler.ir.depth import deep_stack
-from garant_compiler.ir.laws import stated_figures
-from garant_compiler.ir.parameters import Term, is_ordinary
+from garant_compiler.ir.parameters import is_ordinary
 from garant_runtime.analyses.analysis import Analysis
-from garant_runtime.analyses.batch import TooLargeForABatch, steady_planner
-from garant_runtime.circuit.parts import UP, Leaf, Net
+from garant_runtime.analyses.batch import TooLargeForABatch
 from garant_runtime.diagrams.cache import DiagramCache
-from garant_runtime.numbers import up_down
 from garant_runtime.numbers.arrays import Floats
 from garant_runtime.numbers.estimates import Estimate, derived, exact
 from garant_runtime.numbers.outcomes import Outcome
@@ -24,14 +20,12 @@ from garant_runtime.numbers.refusals import Refusal
 from garant_runtime.queries import Evaluator, Parts
 from garant_runtime.resources.bundle import Resources
 from garant_runtime.solvers.refinement import until_decided
+from garant_runtime.uncertainty.batches import Batches
 from garant_runtime.uncertainty.columns import Column, NotForColumns
-from garant_runtime.uncertainty.dependence import PROBABILITIES, Dependence, is_worst_pair
+from garant_runtime.uncertainty.dependence import PROBABILITIES, Dependence
 from garant_runtime.uncertainty.figures import DrawnFigures
 
 _STEPS_FOR_A_DRAW = 8  # of each refiner. They are counted, so that a draw gives the same bounds on every machine.
-_STEPS_FOR_A_WIRE = 10
-_WITH_FREQUENCY = ("system.failure_frequency", "system.mtbf", "system.mttr")
-_IN_BATCHES = ("system.availability", "system.unavailability", "system.downtime", *_WITH_FREQUENCY)
 
 
 class Question(NamedTuple):
@@ -74,8 +68,8 @@ class Drawer:
             is_probability and each.complement is not None and each.value > 0.5
             for each, is_probability in zip(self.at_means, probabilities, strict=True)
         ]
-        self._reads_rates = any(each.indicator in _WITH_FREQUENCY for each in self.dependence.measures)
         self._evidence = with_evidence_of(self.at_means[0])
+        self.batches = Batches(self.analysis, self.dependence)
         self.is_batched = self._can_batch()
 
     def _evaluator(self, model: ir.Model, known: Parts, resources: Resources) -> Evaluator:
@@ -102,20 +96,9 @@ class Drawer:
             for name, term in self.dependence.figures
         )
 
-    def _takes_batches(self, measure: ir.Measure) -> bool:
-        model = self.question.model
-        gates = list(map(model.gate, model.below(measure.subject))) if measure.indicator in _IN_BATCHES else None
-        # The worst pair is chosen by the failure data, and a traffic's states are searched in their order.
-        if gates is None or any(isinstance(each, ir.Carried) or is_worst_pair(each) for each in gates):
-            return False
-        try:
-            return up_down.is_exact(self.analysis.steady_state(*_steady_question(measure)))
-        except Refusal:  # an `if` guards it
-            return False
-
     def _can_batch(self) -> bool:
         """Whether all its solvers take batches, and a batch of one draw gives what they give alone."""
-        if not (self.keeps_its_circuit and all(map(self._takes_batches, self.dependence.measures))):
+        if not (self.keeps_its_circuit and self.batches.takes_all):
             return False
         centre = np.zeros((len(self.dependence.unknowns), 1))
         try:
@@ -123,28 +106,6 @@ class Drawer:
         except (NotForColumns, TooLargeForABatch, Refusal):
             return False
         return bool(np.allclose(batched.low, alone.low, rtol=1e-6, atol=0, equal_nan=True))
-
-    @cached_property
-    def steps(self) -> int:
-        """The work of one draw in a batch, counted in nodes of a diagram."""
-        if not self.dependence.measures:
-            return 0
-        engine = self.analysis.engine
-        roots = {engine.structure.wire(each.subject) for each in self.dependence.measures}
-        modules = {module.wire: module for root in roots for module in engine.structure.modules(root)}
-        with_diagrams = [each for each in modules.values() if not (each.closed_form or each.has_group)]
-        return sum(len(engine.diagrams.of(each).children) for each in with_diagrams) + _STEPS_FOR_A_WIRE * len(modules)
-
-    @cached_property
-    def columns(self) -> int:
-        """About how many arrays a batch keeps at once. The items of one kind share theirs."""
-        if not self.dependence.measures:
-            return len(self.dependence.numbers) + 1
-        circuit, model = self.analysis.engine.circuit, self.question.model
-        kinds = {id(model.gate_as(part.gate, ir.Item).kind) for part in circuit.parts if isinstance(part, Leaf)}
-        inputs = (len(circuit.inputs[wire]) for wire, part in enumerate(circuit.parts) if isinstance(part, Net))
-        others = sum(not isinstance(part, Leaf) for part in circuit.parts)
-        return len(kinds) + others + max(inputs, default=0) + len(self.dependence.figures)
 
     def draw(self, scores: Floats, first: int = 0) -> Drawn:
         """`scores` has a row for each unknown, and a column for each draw. `first` is the number of the first draw."""
@@ -166,36 +127,13 @@ class Drawer:
 
     def _in_a_batch(self, scores: Floats) -> Drawn:
         figures = DrawnFigures(self.dependence, scores)
-        if figures.has_certain_states and self._reads_rates:
-            raise NotForColumns
         figures.known |= self.fixed_columns()
-        self._solve_measures(figures)
+        self.batches.solve(figures)
         found = np.empty((len(self.question.queries), figures.count))
         for row, query, is_flipped in zip(found, self.question.queries, self.is_flipped, strict=True):
             value, complement = figures.columns.of(query)
             row[:] = value if not is_flipped else 1 - value if complement is None else complement
         return Drawn(found, found, replace(self._evidence, remarks=self._evidence.remarks | figures.remarks))
-
-    def _solve_measures(self, figures: DrawnFigures) -> None:
-        """Gives each indicator its column, with one pass over each diagram."""
-
-        def stated(name: str, term: Term) -> dict[str, Floats]:
-            if not isinstance(term, ir.Uncertain):
-                found = stated_figures(name, self.question.model.binding.value(term))
-                return {field: np.array([float(figure)]) for field, figure in found.items()}
-            value, complement = figures.figures[name, term]
-            return stated_figures(name, value, complement)
-
-        if not self.dependence.measures:
-            return
-        engine = self.analysis.engine
-        planners = [steady_planner(engine, wanted, figures.count, stated) for wanted in (False, True)]
-        for measure in self.dependence.measures:
-            gate, with_frequency = _steady_question(measure)
-            planner, root = planners[with_frequency], engine.structure.wire(gate)
-            with np.errstate(all="ignore"):
-                found = planner.solve_exactly(root) if root > UP else planner.conditions.certain(root == UP)
-                figures.known[id(measure)] = _steady_indicator(measure.indicator, *found)
 
     def evaluator_for(self, figures: DrawnFigures, at: int, number: int) -> Evaluator:
         """The evaluator of the model as it is in one draw. Inner sampling has other random numbers in each draw."""
@@ -228,22 +166,6 @@ class Drawer:
         finally:
             budget.kept = kept  # each draw's solvers have been dropped
         return Drawn(low, high, evidence)
-
-
-def _steady_question(measure: ir.Measure) -> tuple[int, bool]:
-    return measure.subject, measure.indicator in _WITH_FREQUENCY
-
-
-def _steady_indicator(key: str, up: Floats | float, down: Floats | float, frequency: Floats | float) -> Column:
-    match key:
-        case "system.availability":
-            return Column(up, down)
-        case "system.unavailability" | "system.downtime":
-            return Column(down, up)
-        case "system.failure_frequency":
-            return Column(frequency)
-    share = up if key == "system.mtbf" else down
-    return Column(np.where(share == 0, 0.0, np.divide(share, frequency)))
 
 
 def _number_or_nan(evaluator: Evaluator, query: ir.Query) -> Estimate:

@@ -33,7 +33,7 @@ class Sample:
         """The draws that are made before any result is given, if there is time: as many as are cheap."""
         if not self.drawer.is_batched:
             return 256 if self.drawer.at_means[0].certainty == "exact" else 16
-        return next((size for size in (2048, 1024, 512, 256) if size * self.drawer.steps <= _CHEAP_STEPS), 128)
+        return next((size for size in (2048, 1024, 512, 256) if size * self.drawer.batches.steps <= _CHEAP_STEPS), 128)
 
     def scores(self, stream: Stream, first: int, end: int) -> Floats:
         return normal_scores(self.drawer.resources.seed, stream, self.names, first, end)

@@ -56,7 +56,7 @@ class SharedDrawer:
         self._seconds_a_chunk = self._seconds_spent = 0.0
         self.chunk_size = 16 if drawer.at_means[0].certainty == "exact" else 1
         if drawer.is_batched:
-            fitting = _BATCH_BYTES // (_BYTES_PER_FIGURE * drawer.columns)
+            fitting = _BATCH_BYTES // (_BYTES_PER_FIGURE * drawer.batches.columns)
             self.chunk_size = 1 << min(max(fitting.bit_length() - 1, 4), 14)
 
     @cached_property

@@ -65,7 +65,7 @@ class _RecordReader:
         below = table.rows[header.at + len(heads) :]
         if request.what == "rows":
             self._ends = []
-            network.warnings += header_doubts(table.rows, header.at)
+            network.warnings += [] if table.starts_with_header else header_doubts(table.rows, header.at)
             named = sorted({column for _, column in self._names})
             self._body = plain_record_rows(below, self._head, named, network.warnings)
         else:
