@@ -9,13 +9,12 @@ from garant_compiler.evaluate.context import Context, Scope
 from garant_compiler.evaluate.faults import try_each
 from garant_compiler.evaluate.values import Entity, Quantity, Value, at_means, is_uncertain, unknown_reaches
 from garant_compiler.ir.parameters import AT_MEANS, Term, if_uncertain
+from garant_compiler.ir.unknowns import PURE_RANGES
 from garant_compiler.resolve.vocabulary import DISTRIBUTION_PARAMETERS
 from garant_dsl import syntax, units
 from garant_dsl.diagnostics import error
 from garant_dsl.source import Span
 from garant_dsl.units import Dimension
-
-_PURE_RANGES = {"shape": (0.05, 1000), "sigma": (0.0001, 50)}
 
 
 @dataclass(eq=False)
@@ -33,7 +32,7 @@ class WrittenDistribution(Entity):
     @property
     def scale(self) -> Quantity | None:
         """The argument that shows its dimension."""
-        sizes = [at_means(value) for name, (value, _) in self.arguments.items() if name not in _PURE_RANGES]
+        sizes = [at_means(value) for name, (value, _) in self.arguments.items() if name not in PURE_RANGES]
         numbers = [each for each in sizes if isinstance(each, Quantity)]
         return max(numbers[::-1], key=lambda each: each.shape.dimension != units.PURE, default=None)
 
@@ -51,9 +50,9 @@ class WrittenDistribution(Entity):
         return terms
 
     def _check(self, parameter: str, dimension: Dimension, value: Value, span: Span, what: str) -> Term:
-        if parameter not in _PURE_RANGES:
+        if parameter not in PURE_RANGES:
             return (expect.non_negative if parameter == "low" else expect.positive)(value, span, what, dimension)
-        least, most = _PURE_RANGES[parameter]
+        least, most = PURE_RANGES[parameter]
         if not least <= float(number := expect.quantity(value, span, what)) <= most:
             hint = f"the form is `{self.family}({', '.join(self.arguments)})`"
             raise error("range", span, f"{what} must be from {least} to {most}", hint)

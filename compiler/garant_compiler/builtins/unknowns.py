@@ -49,10 +49,16 @@ def _let_of(context: Context, name: str, call: syntax.Call) -> str:
     raise error("uncertain", call.span, message, hint)
 
 
-def _refuse_a_list(context: Context, call: syntax.Call, scope: Scope) -> None:
-    if call.arguments and isinstance(context.evaluate(first := call.arguments[0].value, scope), Items):
+def _argument_values(context: Context, call: syntax.Call, scope: Scope) -> dict[Span, Value]:
+    """The value of each argument, by its place. A list is refused here, since its hint helps more than the form."""
+    written = [each.value for each in call.arguments]
+    values = context.evaluate_all(written, scope)
+    if values and isinstance(values[0], Items):
         hint = "use `count(…)` for failures; from repair times, `observed(count(times), sum(times))` is a `repair_rate`"
-        raise error("wrong-type", first.span, f"`{first.span.brief}` is a list, and a number is needed here", hint)
+        raise error(
+            "wrong-type", written[0].span, f"`{written[0].span.brief}` is a list, and a number is needed here", hint
+        )
+    return {each.span: value for each, value in zip(written, values, strict=True)}
 
 
 def _declare(
@@ -88,9 +94,9 @@ def _mean(family: str, parameters: tuple[Real, ...], span: Span) -> Real:
 
 def uncertain(context: Context, name: str, call: syntax.Call, scope: Scope) -> Value:
     """Evaluates `uncertain(x, error_factor: k)` or `uncertain(distribution)`."""
-    _refuse_a_list(context, call, scope)
+    values = _argument_values(context, call, scope)
     declared, bound = _let_of(context, name, call), bind(name, call, ["value"], ["error_factor"])
-    value, span = context.evaluate(bound["value"], scope), bound["value"].span
+    value, span = values[bound["value"].span], bound["value"].span
     refuse_unknowns(value, span, f"the unknown `{declared}`, but unknowns are independent of each other")
     if isinstance(value, WrittenDistribution):
         if "error_factor" in bound:
@@ -106,7 +112,7 @@ def uncertain(context: Context, name: str, call: syntax.Call, scope: Scope) -> V
         raise error("arguments", call.span, f"`uncertain` does not say how far off `{span.brief}` may be", _FORMS)
     expect.positive(value, span, "the mean of `uncertain`", value.shape.dimension)
     span = bound["error_factor"].span
-    factor = expect.quantity(context.evaluate(bound["error_factor"], scope), span, "`error_factor`")
+    factor = expect.quantity(values[span], span, "`error_factor`")
     if not 1 <= factor <= _LARGEST_FACTOR:
         message = f"`error_factor` must be from 1 to {number_text(_LARGEST_FACTOR)}, not {number_text(factor)}"
         raise error("range", span, message, "it is the 95th percentile over the median: 3 means within a factor of 3")
@@ -119,9 +125,9 @@ def uncertain(context: Context, name: str, call: syntax.Call, scope: Scope) -> V
 
 def observed(context: Context, name: str, call: syntax.Call, scope: Scope) -> Value:
     """Evaluates `observed(n, exposure)`: the posterior of a rate under Jeffreys' prior."""
-    _refuse_a_list(context, call, scope)
+    values = _argument_values(context, call, scope)
     declared, bound = _let_of(context, name, call), bind(name, call, ["n", "exposure"])
-    count, exposure = context.evaluate_all([bound["n"], bound["exposure"]], scope)
+    count, exposure = values[bound["n"].span], values[bound["exposure"].span]
     failures = expect.integer(count, bound["n"].span, "the number of failures `n` of `observed`", least=0)
     span = bound["exposure"].span
     dimension = operand(exposure, span).shape.dimension

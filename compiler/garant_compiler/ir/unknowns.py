@@ -15,6 +15,7 @@ from garant_compiler.ir.shapes import Numeric
 from garant_dsl.source import Span
 
 Family = Literal["exponential", "uniform", "gamma", "weibull", "lognormal"]
+PURE_RANGES = {"shape": (0.05, 1000), "sigma": (0.0001, 50)}  # of the parameters of a distribution that have no unit
 KINKS = ("where", "if", "min", "max")  # the operators that are not smooth
 
 

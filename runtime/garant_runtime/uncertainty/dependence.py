@@ -11,11 +11,10 @@ from garant_compiler.ir.laws import STEADY
 from garant_compiler.ir.parameters import UncertainFigure, uncertain_figures
 from garant_compiler.ir.unknowns import KINKS
 from garant_runtime.uncertainty.columns import Columns
-from garant_runtime.uncertainty.scores import values_at
+from garant_runtime.uncertainty.scores import FARTHEST, values_at
 
 # The failure data that are probabilities.
 PROBABILITIES = (*STEADY, "common_cause", "dormancy", "switch", "failure_probability", "bit_error_rate", "adaptation")
-_FARTHEST = 8.0  # the scores beyond it have a chance of 6e-16
 _MOST_FOR_CORNERS = 10
 
 
@@ -57,7 +56,7 @@ def may_change_the_structure(name: str, term: ir.Uncertain) -> bool:
         return True
     if name not in PROBABILITIES:
         return False
-    corners = np.array(list(product((-_FARTHEST, _FARTHEST), repeat=len(term.unknowns)))).T
+    corners = np.array(list(product((-FARTHEST, FARTHEST), repeat=len(term.unknowns)))).T
     drawn = {each: values_at(each, row) for each, row in zip(term.unknowns, corners, strict=True)}
     value, complement = Columns({}, drawn).of(term)
     return not ((value > 0) & (value < 1 if complement is None else complement > 0)).all()

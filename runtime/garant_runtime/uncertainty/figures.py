@@ -7,6 +7,7 @@ import numpy as np
 from garant_compiler import ir
 from garant_compiler.ir.laws import STEADY
 from garant_compiler.ir.parameters import Real, UncertainFigure
+from garant_compiler.ir.unknowns import PURE_RANGES
 from garant_runtime.numbers.arrays import Floats
 from garant_runtime.numbers.refusals import Refusal
 from garant_runtime.numbers.remarks import Remark
@@ -16,7 +17,6 @@ from garant_runtime.uncertainty.scores import values_at
 
 _EDGE = 1e-100  # a rate or a time that is not 0 is kept this far from 0 and infinity, so that its law stays defined
 _MAY_BE_ZERO = ("failure_rate", "low", "time")
-_SHAPES = {"shape": (0.05, 1000), "sigma": (0.0001, 50)}
 _FARTHEST_SCORE = 6  # a draw beyond it has a chance of 1e-9, and is not worth a remark
 
 
@@ -40,7 +40,7 @@ class DrawnFigures:
         value, complement = self.columns.of(term)
         if name in PROBABILITIES and not np.isnan(value).any():
             return self._probability(name, term, value, 1 - value if complement is None else complement)
-        least, most = _SHAPES.get(name, (0, np.inf))
+        least, most = PURE_RANGES.get(name, (0, np.inf))
         if not ((value >= least) & (value <= most) & ((value != 0) | (name in _MAY_BE_ZERO))).all():
             raise Refusal(
                 "some draws of `{unknowns}` give `{name}` a value that it cannot have, such as a negative one",

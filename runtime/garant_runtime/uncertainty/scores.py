@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from garant_compiler import ir
 from garant_runtime.numbers.arrays import Floats
 
+FARTHEST = 8.0  # the scores beyond it have a chance of 6e-16
 _BLOCK = 1024
 _LEAST = 1e-200  # so that no draw underflows to a zero that it does not have
 

@@ -11,8 +11,8 @@ from garant_runtime.numbers.estimates import Certainty, Estimate, probability
 from garant_runtime.numbers.methods import Method
 from garant_runtime.numbers.refusals import OutOfReach
 from garant_runtime.uncertainty.drawer import Drawer, with_evidence_of
+from garant_runtime.uncertainty.scores import FARTHEST
 
-_FARTHEST = 8.0  # the scores beyond it have a chance of 6e-16
 _ROUNDING = 1e-12
 _POINTS_IN_A_BATCH, _STEPS_ALONE = 63, 6  # either narrows the search 64 times
 
@@ -38,7 +38,7 @@ class TurningPoint:
 
     def _gaps(self) -> list[tuple[float, float]]:
         """The stretches that are still worth searching."""
-        first, last = max(self._holds, -_FARTHEST), min(self._fails, _FARTHEST)
+        first, last = max(self._holds, -FARTHEST), min(self._fails, FARTHEST)
         if not self._open:
             return [(first, last)] if last - first > _ROUNDING else []
         least, most = min(self._open), max(self._open)
@@ -50,7 +50,7 @@ class TurningPoint:
         is_batched = self._drawer.is_batched
         for _ in range(1 if is_batched else _STEPS_ALONE):
             for first, last in self._gaps():
-                ends = [each for each in (first, last) if abs(each) == _FARTHEST and last - first < 1]
+                ends = [each for each in (first, last) if abs(each) == FARTHEST and last - first < 1]
                 self._try(np.append(np.linspace(first, last, _POINTS_IN_A_BATCH + 2 if is_batched else 3)[1:-1], ends))
         return True
 

@@ -1,6 +1,6 @@
 """Finds the numbers that a clause compares and that rest on unknowns, also inside a `chance` or its like."""
 
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -8,6 +8,7 @@ from garant.report.data.uncertainty import Side
 from garant_compiler import ir
 from garant_compiler.ir import shapes
 from garant_compiler.ir.comparing import ACCEPTED_SIGNS
+from garant_compiler.ir.queries import subqueries
 from garant_dsl.units import Unit
 
 _MIRRORED = str.maketrans("<>", "><")
@@ -28,20 +29,9 @@ class Compared(NamedTuple):
         return _formula(self.figure.query), self.limit and _formula(self.limit.query), self.fails
 
 
-def parts_of_queries(queries: Iterable[ir.Query]) -> list[ir.Query]:
-    """These queries and all that is inside them, each once."""
-    seen: dict[int, ir.Query] = {}
-    stack = list(queries)
-    while stack:
-        if id(query := stack.pop()) not in seen:
-            seen[id(query)] = query
-            stack += query.operands if isinstance(query, ir.Operation) else ()
-    return list(seen.values())
-
-
 def _formula(query: ir.Query) -> Hashable:
     """A query without its place in the spec."""
-    parts = parts_of_queries([query])
+    parts = subqueries([query])
     numbers = {id(part): number for number, part in enumerate(parts)}
 
     def described(part: ir.Query) -> Hashable:

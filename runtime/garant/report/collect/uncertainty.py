@@ -8,12 +8,13 @@ from garant.core.chances import with_chances
 from garant.core.repeats import VERDICT_ORDER, repeats, tightness
 from garant.core.results import Check, Clause, remarks_of
 from garant.core.run import Run
-from garant.report.collect.compared import Compared, compared_in, parts_of_queries
+from garant.report.collect.compared import Compared, compared_in
 from garant.report.collect.questions import Questions
 from garant.report.data.uncertainty import LEVELS, Driver, MainResult, ResultSpread, Uncertainty, UnknownFigures
 from garant_compiler import ir
 from garant_compiler.ir import shapes
 from garant_compiler.ir.parameters import uncertain_figures
+from garant_compiler.ir.queries import subqueries
 from garant_compiler.ir.unknowns import uncertain
 from garant_runtime.numbers.estimates import Estimate
 from garant_runtime.numbers.refusals import Refusal
@@ -67,7 +68,7 @@ def _used_unknowns(ask: Questions) -> set[ir.Unknown]:
     figures += [each for gate in standbys for each in uncertain_figures(gate.stated)]
     figures += [each for task in model.tasks for each in task.uncertain_figures]
     asked = [*(each.condition for each in model.requirements), *model.figures]
-    terms = [*(term for _, term in figures), *parts_of_queries(each.query for each in asked)]
+    terms = [*(term for _, term in figures), *subqueries(each.query for each in asked)]
     return {unknown for term in terms if isinstance(term, ir.Uncertain) for unknown in term.unknowns}
 
 
@@ -96,7 +97,7 @@ def _is_on_a_chance(comparison: ir.Comparison) -> bool:
 def _rests_on_unknowns(clause: Clause) -> bool:
     if clause.chance or clause.chance_refusal:
         return True
-    return any(isinstance(each, ir.Spread) for each in parts_of_queries([clause.requirement.condition.query]))
+    return any(isinstance(each, ir.Spread) for each in subqueries([clause.requirement.condition.query]))
 
 
 def _main_results(ask: Questions, check: Check) -> tuple[list[tuple[Compared, set[int]]], bool]:
