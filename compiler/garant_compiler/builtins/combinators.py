@@ -1,8 +1,8 @@
-"""The functions that combine things that can fail: `series`, `parallel`, `k of`, `zg` and `standby`."""
+"""The functions that combine things that can fail: `series`, `parallel`, `k of`, `zg`, `lag` and `standby`."""
 
 from functools import partial
 from itertools import groupby
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 from garant_compiler.builtins.common_cause import with_common_cause
 from garant_compiler.builtins.constants import read_capacity
@@ -13,7 +13,7 @@ from garant_compiler.evaluate.calls import argument_label
 from garant_compiler.evaluate.context import Context, Scope
 from garant_compiler.evaluate.expect import TIME, UNCERTAIN_PROBABILITY, Reader
 from garant_compiler.evaluate.faults import try_each
-from garant_compiler.evaluate.structures import Combination, Single, Structure, as_structure
+from garant_compiler.evaluate.structures import Combination, Form, Single, Structure, as_structure
 from garant_compiler.evaluate.tables.parts_lists import parts_lists_of
 from garant_compiler.evaluate.values import Computed, Items, Value, as_text, at_means, flattened, is_uncertain, size_of
 from garant_compiler.ir.parameters import AT_MEANS, if_uncertain, with_complement
@@ -56,12 +56,14 @@ def _label(form: str, need: int, members: list[Structure], parts_lists: tuple[Pa
     listed = listed if len(listed) < 200 and len(runs) <= 20 else listed[:200] + "…"
     if form == "zg":
         return f"zg({need}, {len(members) - need}, {runs[0][0] if len(runs) == 1 else f'[{listed}]'})"
+    if form == "lag" and need > 1:
+        return f"lag({listed}, min_links: {need})"
     return f"{need} of ({listed})" if form == "vote" else f"{form}({listed})"
 
 
 def _combine(
     context: Context,
-    form: Literal["series", "parallel", "vote", "zg", "standby"],
+    form: Form,
     need: int,
     listed: _Members,
     options: dict[str, syntax.Expr],
@@ -132,6 +134,18 @@ def vote(context: Context, call: syntax.Vote, scope: Scope) -> Value:
     return _combine(context, "vote", need, members, options, call, scope)
 
 
+def lag(context: Context, name: str, call: syntax.Call, scope: Scope) -> Value:
+    """Evaluates `lag(4 * wave, min_links: 2)`, a bundle of links that act as one."""
+    arguments, options = split_options(name, call, ("min_links", *STRUCTURE_OPTIONS))
+    members, need = _members(context, name, call, arguments, scope), 1
+    if written := options.get("min_links"):
+        need = expect.integer(context.evaluate(written, scope), written.span, "`min_links`", least=1)
+        if need > len(members.structures):
+            message = f"this `lag` needs {need} members up, but has only {len(members.structures)}"
+            raise error("range", written.span, message, "check `min_links`; `4 * wave` lists four members")
+    return _combine(context, "lag", need, members, options, call, scope)
+
+
 def zg(context: Context, name: str, call: syntax.Call, scope: Scope) -> Value:
     """Evaluates `zg(n, m, channel)`, where `channel` is one kind or a list of n + m."""
     bound = bind(name, call, ["n", "m", "channel"], STRUCTURE_OPTIONS)
@@ -170,4 +184,4 @@ def _first_single(structures: list[Structure]) -> Single | None:
     return None
 
 
-COMBINATORS = {"series": series_or_parallel, "parallel": series_or_parallel, "zg": zg, "standby": standby}
+COMBINATORS = {"series": series_or_parallel, "parallel": series_or_parallel, "zg": zg, "lag": lag, "standby": standby}

@@ -21,9 +21,12 @@ class ElementLookup(NamedTuple):
     topologies: tuple[Topology, ...]
     takes: tuple[str, ...]  # which of node, link and risk it accepts, and "item" if also a kind or part
     in_body: bool = False  # between the braces of a topology or a traffic, where an element hides a `let`
+    lower: tuple[Topology, ...] = ()  # the layers under them, whose names count only where nothing else has that name
 
-    def _matches(self, name: str) -> list[Element]:
+    def _matches(self, name: str, in_lower_layers: bool = True) -> list[Element]:
         found = [each for topology in self.topologies for each in topology.find(name) if each.what in self.takes]
+        if not found and self.lower and in_lower_layers:
+            return self._replace(topologies=self.lower, lower=())._matches(name)
         return found if len(found) < 2 else list({each.origin: each for each in found}.values())
 
     def look_up(self, context: Context, name: syntax.Name, scope: Scope) -> Value | None:
@@ -33,7 +36,7 @@ class ElementLookup(NamedTuple):
         other = "a loop variable or parameter" if word in scope.variables else None
         if declaration and not other and (declaration.keyword == "let" or self._is_item(declaration)):
             other = f"the {declaration.keyword} on line {declaration.span.line}"
-        matches = self._matches(word)
+        matches = self._matches(word, in_lower_layers=not other)
         if not matches:
             if other:
                 return None
@@ -52,7 +55,9 @@ class ElementLookup(NamedTuple):
         """The one match of a name. Several are an error."""
         if len(matches) > 1:
             message = f"`{name}` has two meanings here: {matches[0].noun}, and {matches[1].noun}"
-            homes = [next(each for each in self.topologies if one in each.find(name)) for one in matches[:2]]
+            homes = [
+                next(each for each in (*self.topologies, *self.lower) if one in each.find(name)) for one in matches[:2]
+            ]
             forms = [
                 f"`{home.name}.{one.what}({name})`"
                 for home, one in zip(homes, matches, strict=False)
@@ -64,7 +69,8 @@ class ElementLookup(NamedTuple):
     def _unknown(self, name: str, span: Span) -> SpecError:
         if any(topology.incomplete for topology in self.topologies):
             return SpecError()
-        tables = [table for each in self.topologies for table in (each.nodes, each.named_links, each.risks)]
+        layers = (*self.topologies, *self.lower)
+        tables = [table for each in layers for table in (each.nodes, each.named_links, each.risks)]
         return SpecError(
             messages.unknown_element(
                 name,
@@ -106,7 +112,7 @@ class ElementLookup(NamedTuple):
 
     def pairs(self, context: Context, chain: syntax.Chain, scope: Scope) -> list[tuple[Element, Element]]:
         """The two ends of each link that a chain such as `A -- [B, C] -- D` describes."""
-        nodes = ElementLookup(self.topologies, ("node",), self.in_body)
+        nodes = self._replace(takes=("node",))
         stops = try_each(lambda stop: nodes.resolve(context, stop, scope), chain.stops)
         context.workspace.count_repetitions(sum(len(a) * len(b) for a, b in pairwise(stops)), chain.span)
         return [(a, b) for left, right in pairwise(stops) for a in left for b in right]
@@ -123,7 +129,9 @@ class ElementLookup(NamedTuple):
 
         def find(ends: tuple[Element, Element]) -> Value:
             key = frozenset(name_key(end.label) for end in ends)
-            topology = next((each for each in self.topologies if each.between.get(key)), self.topologies[0])
+            layers = (*self.topologies, *self.lower)
+            with_both_ends = next((each for each in layers if key <= each.nodes.keys()), layers[0])
+            topology = next((each for each in layers if each.between.get(key)), with_both_ends)
             return topology.link_between(*ends, chain.span)
 
         links = try_each(find, self.pairs(context, chain, scope))

@@ -10,13 +10,14 @@ from typing import Any
 from garant_compiler import ir
 from garant_compiler.builtins.forecast import check_forecast, fitted_range
 from garant_compiler.builtins.items import single_item
-from garant_compiler.builtins.options import option_word
+from garant_compiler.builtins.link_figures import in_traffic_units
+from garant_compiler.builtins.options import option_word, read_utilisation
 from garant_compiler.evaluate import expect
 from garant_compiler.evaluate.arguments import bind
 from garant_compiler.evaluate.context import Context, Scope
 from garant_compiler.evaluate.faults import try_each
 from garant_compiler.evaluate.structures import as_structure, instantiate
-from garant_compiler.evaluate.values import Computed, Entity, Value
+from garant_compiler.evaluate.values import Computed, Entity, Quantity, Value
 from garant_compiler.ir.indicators import REQUIRED, Indicator, Parameter, shape_of
 from garant_compiler.resolve.vocabulary import form_with_arguments
 from garant_compiler.sources import limits
@@ -100,6 +101,23 @@ def _argument(
             return steps
         case "structure":
             return instantiate(context.workspace, as_structure(value, span, what), "new link", span)
+        case "utilisation":
+            return read_utilisation(value, span, what)
+        case "capacity":
+            return _capacity(context.workspace.traffics[subject.position], value, span, what)
         case "range":
             return fitted_range(value, span)
     raise AssertionError(f"the table of indicators names an unknown sort of parameter: {parameter.takes}")
+
+
+def _capacity(traffic: ir.Traffic, value: Value, span: Span, what: str) -> float:
+    """An amount of capacity, in the units of a traffic."""
+    in_packets = value.shape.dimension == units.PACKET_RATE if isinstance(value, Quantity) else False
+    expect.positive(value, span, what, units.PACKET_RATE if in_packets else units.BIT_RATE)
+    assert isinstance(value, Quantity)
+    if (amount := in_traffic_units(value, traffic.in_packets, traffic.packet)) is None:
+        message = f"{what} is in {'packets' if in_packets else 'bits'}, and `{traffic.name}` has no packet size"
+        raise error(
+            "dimension", span, message, f"give it in the unit of the demands, or add `packet` to `{traffic.name}`"
+        )
+    return amount

@@ -8,7 +8,7 @@ from garant_compiler.evaluate import expect
 from garant_compiler.evaluate.context import Context, Scope
 from garant_compiler.evaluate.faults import try_each
 from garant_compiler.evaluate.structures import Single, Structure
-from garant_compiler.evaluate.topologies import Element
+from garant_compiler.evaluate.topologies import Element, Topology
 from garant_compiler.evaluate.values import Value, flattened
 from garant_compiler.evaluate.workspace import Workspace
 from garant_compiler.ir.model import gates_below
@@ -25,6 +25,7 @@ class NthItem(NamedTuple):
 
 
 Target = int | str | NthItem  # a gate, or the name of a kind
+Found = tuple[Target, list[int]]  # a target, with its gates in one system
 
 
 def gates_of_system(workspace: Workspace, gate: int) -> list[int]:
@@ -41,21 +42,30 @@ def gates_of_target(workspace: Workspace, below: list[int], target: Target) -> l
     return [at for at in below if target in workspace.kind_names.get(at, ())]
 
 
-def find_targets(context: Context, gate: int, expression: syntax.Expr, scope: Scope) -> list[tuple[Target, list[int]]]:
-    """Evaluates an argument that names items of the system `gate`. Returns each target with its gates there."""
+def _layers(context: Context, below: list[int]) -> tuple[list[Topology], list[Topology]]:
+    """The topologies that the services among these gates are over, and the others that they ride on."""
+    indices = {getattr(context.workspace.gates[at], "topology", None) for at in below}
+    named = [each for each in context.topologies if each.index in indices]
+    others = set(below).difference(one.own for each in named for one in each.elements)
+    # A fixed path, a node or a link has no gate that names its topology.
+    ridden = [
+        each
+        for each in context.topologies
+        if any(one.own in others for one in (*each.nodes.values(), *each.links.values()))
+    ]
+    return (named, ridden) if named else (ridden, [])
+
+
+def find_targets(context: Context, gate: int, expression: syntax.Expr, scope: Scope) -> list[Found]:
+    """Evaluates an argument that names items of the system `gate`, in any of its layers."""
     workspace = context.workspace
     below = gates_of_system(workspace, gate)
     workspace.count_steps(len(below) // 2, expression.span)
     reached = set(below)
-    indices = {getattr(workspace.gates[at], "topology", None) for at in below}
-    topologies = [each for each in context.topologies if each.index in indices]
-    if not topologies:  # a fixed path, a node or a link has no gate that names its topology
-        topologies = [
-            each
-            for each in context.topologies
-            if any(one.own in reached for one in (*each.nodes.values(), *each.links.values()))
-        ]
-    lookup = ElementLookup(tuple(topologies), ITEMS)
+    topologies, lower = _layers(context, below)
+    lookup = ElementLookup(tuple(topologies), ITEMS, lower=tuple(lower))
+    # A span that nothing rides on yet is still of the network, so a loop over a lower layer's links may name it.
+    idle = {one.own for each in lower for one in each.elements}.difference(reached)
 
     paths = [one.path for at in below if isinstance(one := workspace.gates[at], ir.Item)]
 
@@ -65,8 +75,9 @@ def find_targets(context: Context, gate: int, expression: syntax.Expr, scope: Sc
             if len(matches) > 1:
                 hint = f'write its whole path, such as `"{paths[matches[0]]}"`'
                 raise error("ambiguous-name", span, f"`{value}` names {len(matches)} items", hint)
-            return NthItem(matches[0]) if matches else value
-        if isinstance(value, Element) and value.own in reached:
+            if matches or not any(topology.find(value) for topology in lower):
+                return NthItem(matches[0]) if matches else value
+        if isinstance(value, Element) and value.own is not None and (value.own in reached or value.own in idle):
             return value.own  # of any layer
         if isinstance(value, str | Element):
             own = lookup.element(value, span).own
@@ -75,22 +86,22 @@ def find_targets(context: Context, gate: int, expression: syntax.Expr, scope: Sc
             raise expect.mismatch(value, span, "an item", "a part, kind, node, link or risk", "check the name")
         return value.gate if isinstance(value, Single) else value.label
 
-    def resolve(written: syntax.Expr) -> list[tuple[Target, list[int]]]:
+    def resolve(written: syntax.Expr) -> list[Found]:
         declaration = context.declarations.get(written.text) if isinstance(written, syntax.Name) else None
         if (
             declaration
             and declaration.parameters
             and not any(topology.find(declaration.name.text) for topology in topologies)
         ):
-            named: list[Target] = [declaration.name.text]
+            targets: list[Target] = [declaration.name.text]
         else:
-            named = [
+            targets = [
                 target_of(value, written.span)
                 for value in flattened(context.evaluate(written, scope._replace(elements=lookup)))
             ]
-        found = [(target, gates_of_target(workspace, below, target)) for target in named]
+        found = [(target, gates_of_target(workspace, below, target)) for target in targets]
         for target, gates in found:
-            if not gates:
+            if not gates and target not in idle:
                 hint = did_you_mean(target, paths) if isinstance(target, str) and written.span.text[0] == '"' else ""
                 raise error(
                     "unknown-name",

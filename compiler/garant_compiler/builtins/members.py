@@ -3,7 +3,7 @@
 from functools import cache
 
 from garant_compiler import ir
-from garant_compiler.builtins import services
+from garant_compiler.builtins import services, traffics
 from garant_compiler.builtins.given import given
 from garant_compiler.builtins.indicators import IndicatorSubject, apply_indicator
 from garant_compiler.evaluate import expect
@@ -31,8 +31,8 @@ def member_of(context: Context, member: syntax.Member, call: syntax.Call | None,
     name, span = member.name.text, (call or member).span
     if isinstance(owner, Topology) and name in TOPOLOGY_MEMBERS:
         return _topology_member(services.TopologyMembers(context, owner, scope.plain, span), member.name, call)
-    if isinstance(owner, IndicatorSubject) and owner.sorts == ("traffic",) and name == "carried":
-        return services.carried(context, owner.position, call, scope.plain)
+    if isinstance(owner, traffics.TrafficValue) and name in traffics.MEMBERS:
+        return traffics.MEMBERS[name](context, owner, call, scope.plain, span)
     if isinstance(owner, Structure) and name == "given":
         return given(context, owner, call, scope.plain, span)
     if (value := _attribute(context, owner, member, scope)) is not None:

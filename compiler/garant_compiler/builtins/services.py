@@ -5,15 +5,12 @@ from typing import Literal
 
 from garant_compiler import ir
 from garant_compiler.builtins.element_lookup import ElementLookup
-from garant_compiler.builtins.options import option_word
-from garant_compiler.evaluate import expect
 from garant_compiler.evaluate.arguments import bind, positional_only
 from garant_compiler.evaluate.context import Context, Scope
 from garant_compiler.evaluate.faults import try_each
 from garant_compiler.evaluate.structures import Single
 from garant_compiler.evaluate.topologies import Element, Link, Node, Rerouted, Route, Topology
-from garant_compiler.evaluate.values import Value, list_of, number_text, whole
-from garant_compiler.resolve.vocabulary import CARRIED_BY
+from garant_compiler.evaluate.values import Value, list_of, whole
 from garant_dsl import syntax
 from garant_dsl.diagnostics import error
 from garant_dsl.source import Span, name_key
@@ -132,22 +129,6 @@ class TopologyMembers:
 
     def link_count(self) -> Value:
         return whole(len(self.topology.links))
-
-
-def carried(context: Context, position: int, call: syntax.Call | None, scope: Scope) -> Value:
-    """Evaluates `traffic.carried(…)`, the service that is up while the network carries that traffic."""
-    traffic = context.workspace.traffics[position]
-    bound = bind("carried", call, [], ["drop", "by"]) if call else {}
-    drop, words = None, []
-    if share := bound.get("drop"):
-        drop = float(expect.probability(context.evaluate(share, scope), share.span, "`drop`"))
-        words.append(f"drop: {number_text(100 * drop)} %")
-    by_bound = "by" in bound and option_word(context, bound["by"], scope, "by", CARRIED_BY) == "bound"
-    gate = ir.Carried(traffic=position, topology=traffic.topology, drop=drop, by_bound=by_bound)
-    label = f"{traffic.name}.carried({', '.join(words + ['by: bound'] * by_bound)})"
-    context.workspace.labels.setdefault(position := context.workspace.add_shared(gate), label)
-    topology = next(each for each in context.topologies if each.index == traffic.topology)
-    return Rerouted(label=label, gate=position, over=topology)
 
 
 # These implement `resolve.vocabulary.TOPOLOGY_MEMBERS`.

@@ -3,7 +3,7 @@
 import math
 from collections import Counter, defaultdict
 
-from garant_compiler.declare.link_figures import ChannelFigures, LinkFigures, members_of
+from garant_compiler.builtins.link_figures import ChannelFigures, LinkFigures, members_of
 from garant_compiler.evaluate.structures import Combination, Structure
 from garant_compiler.evaluate.topologies import Link, Node, Rerouted, Route, Topology
 from garant_compiler.evaluate.workspace import Workspace
@@ -14,8 +14,8 @@ _ROUNDING = 1 + 1e-9
 
 
 def _limit(figures: ChannelFigures) -> float:
-    """The capacity as a number. One that is not known sets no limit."""
-    return math.inf if isinstance(figures.capacity, str) else figures.capacity
+    """The capacity with everything up, as a number. One that is not known sets no limit."""
+    return math.inf if isinstance(figures.intact, str) else figures.intact
 
 
 def _shares(figures: LinkFigures) -> dict[Structure, dict[object, float]]:
@@ -26,8 +26,8 @@ def _shares(figures: LinkFigures) -> dict[Structure, dict[object, float]]:
             found[structure] = {structure.over: 1.0}
             continue
         own = found[structure] = {structure.origin: 1.0} if isinstance(structure, Link) else {}
-        # The members of a vote divide the load by their capacities. Any other member may have to carry all of it.
-        is_vote = isinstance(structure, Combination) and structure.form == "vote"
+        # The members of a vote or a `lag` divide the load by their capacities. Any other may have to carry it all.
+        is_vote = isinstance(structure, Combination) and structure.form in ("vote", "lag")
         whole = _limit(figures.from_members(structure)) if is_vote else math.inf
         for member, times in Counter(members_of(structure)).items():
             for under, share in found[member].items():
@@ -40,7 +40,7 @@ def _shares(figures: LinkFigures) -> dict[Structure, dict[object, float]]:
 
 def warn_of_thin_lower_layers(workspace: Workspace, topology: Topology, figures: LinkFigures) -> None:
     """Warns if a topology's links ride on links of another topology that have too little capacity for them."""
-    capacities = {link: figures.of(link).capacity for link in topology.links.values()}
+    capacities = {link: figures.of(link).intact for link in topology.links.values()}
     shares = _shares(figures)
     lower = {each.origin: each for each in shares if isinstance(each, Link)}
     loads: defaultdict[object, float] = defaultdict(float)
@@ -79,6 +79,19 @@ def warn_of_node_figures(workspace: Workspace, topology: Topology, figures: Link
         message = f"traffic counts the capacity and latency of links only, not those of {listing(sorted(stated))}"
         hint = "`processing` states a delay for each hop; a node's capacity is not modelled"
         workspace.warn("unused-figure", span, message, hint)
+
+
+def warn_of_hidden_bundles(workspace: Workspace, figures: LinkFigures) -> None:
+    """Warns where `capacity:` takes the place of a capacity that falls as the members of a `lag` fail."""
+    for structure in figures.known:
+        if isinstance(structure, Combination) and structure.capacity not in (None, "unlimited"):
+            members = figures.from_members(structure)
+            if not isinstance(members.capacity, str) and members.capacity < min(
+                _limit(members), _limit(figures.of(structure))
+            ):
+                message = "with `capacity:` here, the link keeps that capacity when members of its `lag` fail"
+                hint = "to only cap the sum of the members, put the `lag` in `series` with a kind of that capacity"
+                workspace.warn("fixed-capacity", structure.span, message, hint)
 
 
 def _sets_a_limit(figures: ChannelFigures) -> bool:

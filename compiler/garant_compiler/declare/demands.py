@@ -40,12 +40,11 @@ class Demands:
         self.pairs: dict[tuple[int, int], list[tuple[Quantity, Span]]] = {}
         self.others: tuple[Quantity, Span] | None = None  # from `demand all`
 
-    def all_amounts(self) -> list[tuple[Quantity, Span]]:
-        """Every amount that applies to some pair of nodes."""
-        unlisted = len(self.pairs) < (count := len(self._lookup.topologies[0].nodes)) * (count - 1)
-        return [one for amounts in self.pairs.values() for one in amounts] + (
-            [self.others] if self.others and unlisted else []
-        )
+    @property
+    def of_unlisted_pairs(self) -> tuple[Quantity, Span] | None:
+        """The amount of `demand all`, if some pair of nodes is left for it."""
+        count = len(self._lookup.topologies[0].nodes)
+        return self.others if len(self.pairs) < count * (count - 1) else None
 
     def read(self, entry: syntax.Node) -> None:
         """Adds the demands of one entry of the traffic's block."""

@@ -3,7 +3,7 @@
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from garant_compiler.declare.link_figures import LinkFigures, members_of
+from garant_compiler.builtins.link_figures import LinkFigures, members_of
 from garant_compiler.evaluate.structures import Combination, KindTemplate, Structure
 from garant_compiler.evaluate.topologies import Element, Topology
 from garant_compiler.importers.plain_cells import plain_cells
@@ -31,8 +31,8 @@ def details_of(topology: Topology) -> tuple[list[ElementDetails], list[ElementDe
     links = [
         ElementDetails(
             _cells(link),
-            _number(bits.capacity),
-            _number(packets.capacity) if packets.capacity != bits.capacity else None,
+            _number(bits.intact),
+            _number(packets.intact) if packets.intact != bits.intact else None,
             _number(bits.latency) if link in with_latency else None,
         )
         for link, bits, packets in figures

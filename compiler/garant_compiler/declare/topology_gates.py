@@ -3,8 +3,8 @@
 from collections import defaultdict
 
 from garant_compiler import ir
+from garant_compiler.builtins.link_figures import LinkFigures
 from garant_compiler.declare.capacity_warnings import warn_of_thin_lower_layers
-from garant_compiler.declare.link_figures import LinkFigures
 from garant_compiler.evaluate.faults import try_each
 from garant_compiler.evaluate.structures import instantiate_distinct
 from garant_compiler.evaluate.topologies import Element, Link, Topology

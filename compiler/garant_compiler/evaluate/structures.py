@@ -6,6 +6,7 @@ A structure that holds kinds is a template, and each use of it builds a fresh co
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -13,11 +14,14 @@ from garant_compiler import ir
 from garant_compiler.evaluate import expect
 from garant_compiler.evaluate.values import Entity, Items, Quantity, Value, list_of
 from garant_compiler.evaluate.workspace import Workspace
+from garant_compiler.ir.model import gate_inputs
 from garant_compiler.ir.parameters import Real
 from garant_compiler.ir.parts_lists import ListedStructure, PartsList
 from garant_compiler.sources import limits
 from garant_dsl.diagnostics import error
 from garant_dsl.source import Span
+
+Form = Literal["series", "parallel", "vote", "zg", "lag", "standby"]
 
 
 @dataclass(eq=False, kw_only=True)
@@ -67,9 +71,9 @@ class KindTemplate(Structure):
 
 @dataclass(eq=False, kw_only=True)
 class Combination(Structure):
-    """A `series`, `parallel`, vote, `zg` or `standby`. It is up while `need` of its members are."""
+    """A `series`, `parallel`, vote, `zg`, `lag` or `standby`. It is up while `need` of its members are."""
 
-    form: Literal["series", "parallel", "vote", "zg", "standby"]
+    form: Form
     need: int
     members: tuple[Structure, ...]
     span: Span
@@ -116,6 +120,13 @@ class Combination(Structure):
             listed = ListedStructure(self.label, name, instance.owner, gate, combining_gate, self.parts_lists)
             instance.workspace.listed_structures.setdefault(gate, listed)
         return gate
+
+    def layers_of(self, gates: Sequence[ir.Gate], top: int) -> list[int]:
+        """The gates that `build` made for one use of it: from the top one down to that which reads the members."""
+        found = [top]
+        for _ in range((self.crews is not None) + (self.common is not None)):
+            found.append(next(iter(gate_inputs(gates[found[-1]], ()))))
+        return found
 
 
 @dataclass(eq=False, kw_only=True)

@@ -84,6 +84,10 @@ class Topology(Entity):
     def noun(self) -> str:
         return "a topology"
 
+    @property
+    def elements(self) -> list[Element]:
+        return [*self.nodes.values(), *self.links.values(), *self.risks.values()]
+
     def find(self, name: str) -> list[Element]:
         """The node, link and risk that have this name, as far as there are any."""
         key = name_key(name)

@@ -7,11 +7,13 @@ from garant_compiler.ir.model import Comparison, Figure, InputFile, Model, Requi
 from garant_compiler.ir.parameters import Binding, Variable
 from garant_compiler.ir.queries import Constant, Measure, Operation, Query
 from garant_compiler.ir.system import (
+    NOTHING_HELD,
     Carried,
     Connectivity,
     Crews,
     Gate,
     Given,
+    Held,
     Item,
     Kind,
     Link,
@@ -23,11 +25,13 @@ from garant_compiler.ir.system import (
     Topology,
 )
 from garant_compiler.ir.tasks import Distribution, Instruction, Level, Task
-from garant_compiler.ir.traffic import Traffic
+from garant_compiler.ir.traffic import Bundle, Traffic
 from garant_compiler.ir.unknowns import Uncertain, Unknown
 
 __all__ = [
+    "NOTHING_HELD",
     "Binding",
+    "Bundle",
     "Carried",
     "Comparison",
     "Connectivity",
@@ -37,6 +41,7 @@ __all__ = [
     "Figure",
     "Gate",
     "Given",
+    "Held",
     "InputFile",
     "Instruction",
     "Item",

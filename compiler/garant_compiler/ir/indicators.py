@@ -22,7 +22,7 @@ from garant_compiler.ir.traffic import Traffic
 from garant_dsl import units
 
 REQUIRED = object()
-Takes = Literal["time", "number", "truth", "count", "steps", "range", "structure", "item"]
+Takes = Literal["time", "number", "truth", "count", "steps", "range", "structure", "item", "utilisation", "capacity"]
 SubjectSort = Literal["system", "spectrum", "zg", "forecast", "topology", "traffic", "task", "protection", "level"]
 
 
@@ -105,6 +105,14 @@ def _in_units_of_the_traffic(home: Home, subject: int) -> Shape:
     return Numeric(units.PACKET_RATE if traffic.in_packets else units.BIT_RATE, packet=traffic.packet)
 
 
+def _worst_cases(load: Shape) -> Shape:
+    return Listed(Record((*_ARC.fields, ("load", load), ("failure", Listed(TEXT)))))
+
+
+def _upgrades(add: Shape) -> Shape:
+    return Listed(Record((("link", TEXT), ("add", add))))
+
+
 def _for_each_unlike_channel(home: Home, subject: int) -> Shape:
     gate = home.gates[subject]
     return Listed(PROBABILITY) if isinstance(gate, Threshold) and not gate.alike else PROBABILITY
@@ -127,6 +135,10 @@ _ITEM = (Parameter("item", "item"),)
 _CUT = Record((("items", Listed(TEXT)), ("order", NUMBER), ("probability", PROBABILITY)))
 _IMPORTANCE = (("unavailability", PROBABILITY), *((name, NUMBER) for name in ("birnbaum", "criticality", "raw", "rrw")))
 _ARC = Record((("link", TEXT), ("from", TEXT), ("to", TEXT), ("utilisation", NUMBER)))
+_SWEEP_ORDER = (Parameter("order", "count", 1, by_position=True),)
+_FAILURE = Record(
+    (("failure", Listed(TEXT)), ("probability", PROBABILITY), ("max_utilisation", NUMBER), ("lost", NUMBER))
+)
 
 TABLE = (
     Indicator(
@@ -354,6 +366,47 @@ TABLE = (
     ),
     Indicator(
         "traffic", "utilisation", Listed(_ARC), "Each link's, each way, the highest first", reads_failure_data=False
+    ),
+    Indicator(
+        "traffic",
+        "lost",
+        NUMBER,
+        "The share of the demand that has no path",
+        omit_if_zero=True,
+        reads_failure_data=False,
+    ),
+    Indicator(
+        "traffic",
+        "worst_utilisation",
+        NUMBER,
+        "The highest utilisation of any link, with up to that many items down",
+        _SWEEP_ORDER,
+        can_be_slow=True,
+        reads_failure_data=False,
+    ),
+    Indicator(
+        "traffic",
+        "worst_case",
+        _worst_cases(NUMBER),
+        "Each link's highest, each way, and the failure that causes it",
+        _SWEEP_ORDER,
+        shape_for=lambda home, subject: _worst_cases(_in_units_of_the_traffic(home, subject)),
+    ),
+    Indicator(
+        "traffic",
+        "failures",
+        Listed(_FAILURE),
+        "Each set of up to that many items, the highest utilisation first",
+        _SWEEP_ORDER,
+    ),
+    Indicator(
+        "traffic",
+        "upgrades",
+        _upgrades(NUMBER),
+        "The capacity that each link lacks to stay within `limit` under those failures",
+        (*_SWEEP_ORDER, Parameter("limit", "utilisation", 1.0), Parameter("step", "capacity", None)),
+        shape_for=lambda home, subject: _upgrades(_in_units_of_the_traffic(home, subject)),
+        reads_failure_data=False,
     ),
     Indicator("traffic", "stability", NUMBER, "F: pair availabilities, weighted 2, 1 or ½ by demand"),
     Indicator("traffic", "relative_stability", PROBABILITY, "F over the sum of the weights"),

@@ -39,8 +39,10 @@ def gate_inputs(gate: Gate, topologies: Sequence[Topology]) -> Iterable[int]:
             return members
         case Overhead(channel=inner) | Crews(inner=inner) | Given(inner=inner):
             return (inner,)
-        case Connectivity(topology=index) | Carried(topology=index):
-            return [element.gate for element in (*topologies[index].nodes, *topologies[index].links)]
+        case Connectivity(topology=index):
+            return topologies[index].element_gates
+        case Carried(topology=index):
+            return [*topologies[index].element_gates, *gate.bundled]
         case _:
             assert_never(gate)
 

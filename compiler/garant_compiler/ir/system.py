@@ -1,6 +1,6 @@
 """The system: one graph of gates over elementary items. A gate refers to earlier gates by position."""
 
-from typing import Literal, Self
+from typing import Literal, NamedTuple, Self
 
 from pydantic import InstanceOf, model_validator
 
@@ -65,7 +65,7 @@ class Item(Frozen):
 class Threshold(Frozen):
     """Up while at least `need` of its members are. A member may be listed twice."""
 
-    form: Literal["series", "parallel", "vote", "zg", "path"]
+    form: Literal["series", "parallel", "vote", "zg", "lag", "path"]
     need: Position
     members: tuple[Position, ...]
     alike: bool = False  # all members are copies of one kind
@@ -92,6 +92,16 @@ class Connectivity(Frozen):
     terminals: tuple[Position, ...]
 
 
+class Held(NamedTuple):
+    """The gates that a traffic's `given` holds down, and up."""
+
+    down: tuple[int, ...] = ()
+    up: tuple[int, ...] = ()
+
+
+NOTHING_HELD = Held()
+
+
 class Carried(Frozen):
     """Up while a traffic fits or, with `drop`, while its level is within that share of the intact network's."""
 
@@ -99,6 +109,10 @@ class Carried(Frozen):
     topology: Position
     drop: Probability | None
     by_bound: bool
+    limit: Positive | None = None  # the level must be at least its reciprocal
+    survivors: bool = False  # the demands to and from nodes that are down are left out
+    held: Unchecked[Held] = NOTHING_HELD  # they also make the network that `drop` compares with
+    bundled: tuple[Position, ...] = ()  # the members of the traffic's bundles, which it reads beside the links
 
 
 class Standby(Frozen):
@@ -155,6 +169,7 @@ class Node(Element):
 
 class Link(Element):
     ends: tuple[Position, Position]
+    metric: Positive = 1.0
 
 
 class Risk(Frozen):
@@ -176,6 +191,11 @@ class Topology(Frozen):
     nodes: tuple[Node, ...]
     links: tuple[Link, ...]
     risks: tuple[Risk, ...]
+
+    @property
+    def element_gates(self) -> list[int]:
+        """The gates of its nodes, and then of its links."""
+        return [element.gate for element in (*self.nodes, *self.links)]
 
     @model_validator(mode="after")
     def _links_join_nodes(self) -> Self:

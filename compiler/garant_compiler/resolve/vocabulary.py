@@ -24,7 +24,7 @@ DISTRIBUTION_PARAMETERS = {
 # The sort of each function's result, and of each constant.
 FUNCTIONS: dict[str, Sort | None] = {
     **dict.fromkeys(("min", "max", "sum", "mean", "abs", "sqrt", "exp", "ln", "count", "split", "record")),
-    **dict.fromkeys(("series", "parallel", "standby"), sorts.STRUCTURE),
+    **dict.fromkeys(("series", "parallel", "standby", "lag"), sorts.STRUCTURE),
     "zg": sorts.ZG,
     "rows": None,
     "date": None,
@@ -39,6 +39,7 @@ STANDBY_OPTIONS = ("dormancy", "switch", "revert")
 ARGUMENT_NAMES: dict[str, tuple[str, ...]] = {
     **dict.fromkeys(("series", "parallel"), STRUCTURE_OPTIONS),
     "standby": STANDBY_OPTIONS + STRUCTURE_OPTIONS,
+    "lag": ("min_links", *STRUCTURE_OPTIONS),
     "zg": ("n", "m", "channel", *STRUCTURE_OPTIONS),
     **DISTRIBUTION_PARAMETERS,
     "uncertain": ("value", "error_factor"),
@@ -46,7 +47,7 @@ ARGUMENT_NAMES: dict[str, tuple[str, ...]] = {
     "percentile": ("value", "probability"),
 }
 
-ROUTINGS = ("optimal", "ecmp")
+ROUTINGS = ("optimal", "ecmp", "igp")
 CARRIED_BY = ("level", "bound")
 # What `given` and `importance` accept. An item is a kind, part or structure, or the path of one.
 ITEMS = ("node", "link", "risk", "item")
@@ -78,7 +79,12 @@ TOPOLOGY_MEMBERS = {
     "node_count": Member(),
     "link_count": Member(),
 }
-_CARRIED = Member(sorts.SERVICE, parameters=(Parameter("drop", "number", None), Parameter("by", CARRIED_BY, "level")))
+CARRIED_PARAMETERS = (
+    Parameter("drop", "number", None),
+    Parameter("by", CARRIED_BY, "level"),
+    Parameter("limit", "utilisation", None),
+    Parameter("survivors", "truth", False),
+)
 _FORMS = {(row.subject, row.form_of): row for row in TABLE if row.form_of}
 
 
@@ -115,7 +121,8 @@ def _other_members(sort: Sort) -> dict[str, Member]:
         for name, member in TOPOLOGY_MEMBERS.items():
             members[name] = member._replace(gives=member.gives and member.gives._replace(home=sort.home))
     if "traffic" in sort.subjects:
-        members["carried"] = _CARRIED
+        members["carried"] = Member(sorts.SERVICE, parameters=CARRIED_PARAMETERS)
+        members["given"] = Member(sort, ITEMS, argument_names=("down", "up"))
     if sort.is_element:
         members |= {"name": Member(), "row": Member()}
     if sort.is_structure:

@@ -81,6 +81,11 @@ class GateTerms:
         owner, slash, rest = item.path.rpartition("/")
         return Term(name_key(self._common_paths.get(owner, owner) + slash + rest))
 
+    def held(self, held: ir.Held) -> list[Term]:
+        """Gives the terms of the lists of a `given`."""
+        lists = ((state, gates) for state, gates in held._asdict().items() if gates)
+        return [Term(f"{state}: [", map(self.of_one_copy, gates), "]", ordered=False) for state, gates in lists]
+
     def nodes(self, topology: ir.Topology, positions: Sequence[int]) -> list[Term]:
         """Gives the terms of some nodes of a topology.
 
@@ -134,13 +139,10 @@ class GateTerms:
                 return _with_other_fields(self._connectivity_term(gate), gate, "test", "topology", "terminals")
             case ir.Carried():
                 traffic = self.model.traffics[gate.traffic]
-                return Term(f"{traffic.name}.carried(", field_terms(gate, "traffic", "topology"), ")")
+                unsaid = ["traffic", "topology", "held", "bundled", *["survivors"] * (not gate.survivors)]
+                return Term(f"{traffic.name}.carried(", [*field_terms(gate, *unsaid), *self.held(gate.held)], ")")
             case ir.Given():
-                held = (
-                    Term(f"{state}: [", map(self.of_one_copy, gates), "]", ordered=False)
-                    for state, gates in (("down", gate.down), ("up", gate.up))
-                    if gates
-                )
+                held = self.held(ir.Held(gate.down, gate.up))
                 return Term("given(", [self.of(gate.inner), *held, *field_terms(gate, "inner", "down", "up")], ")")
             case ir.Standby() | ir.Crews():
                 members = [*map(self.of, self.model.inputs(at)), *field_terms(gate, "members", "inner")]
@@ -167,6 +169,8 @@ class GateTerms:
             return members[0] if members else _PERFECT
         if gate.form == "zg":  # its channels are listed in their order
             return Term(f"zg({gate.need}, {len(members) - gate.need}, [", members, "])")
+        if gate.form == "lag":
+            return Term("lag(", members, f", min_links: {gate.need})" if gate.need > 1 else ")", ordered=False)
         usual = gate.need == (1 if gate.form == "parallel" else len(members)) and gate.form != "vote"
         return Term(f"{gate.form}(" if usual else f"{gate.need} of (", members, ")", ordered=False)
 

@@ -105,6 +105,8 @@ class QueryTerms:
         return Term("", [subject, asked], joint=".")
 
     def _argument_term(self, row: Indicator, name: str, value: Any) -> Term:
+        if isinstance(value, ir.Held):
+            return Term("given(", self._gates.held(value), ")")
         takes = next((each.takes for each in row.parameters if each.name == name), None)
         if takes in ("item", "structure"):
             return self._gates.of_one_copy(value) if takes == "item" else self._gates.of(value)

@@ -23,9 +23,10 @@ def in_traffic_units(rate: Quantity, in_packets: bool, packet: float | None) -> 
 
 
 class ChannelFigures(NamedTuple):
-    """A structure's capacity and latency. The capacity is what it still guarantees while it is up."""
+    """A structure's capacity and latency."""
 
-    capacity: Capacity = "not stated"
+    capacity: Capacity = "not stated"  # what it still guarantees while it is up
+    intact: Capacity = "not stated"  # with everything up. It is more only for a `lag`, alone or in series.
     latency: Latency = 0.0
 
 
@@ -77,10 +78,12 @@ class LinkFigures:
         figures = self.from_members(structure)
         if isinstance(structure, KindTemplate | Combination):
             if structure.capacity == "unlimited":
-                figures = figures._replace(capacity=math.inf)
+                figures = figures._replace(capacity=math.inf, intact=math.inf)
             elif isinstance(structure.capacity, Quantity):
-                stated = in_traffic_units(structure.capacity, self._in_packets, self._packet)
-                figures = figures._replace(capacity=stated or "needs packet size")
+                stated: Capacity = (
+                    in_traffic_units(structure.capacity, self._in_packets, self._packet) or "needs packet size"
+                )
+                figures = figures._replace(capacity=stated, intact=stated)
             if structure.latency is not None:
                 figures = figures._replace(latency=float(structure.latency))
         return figures
@@ -91,17 +94,21 @@ class LinkFigures:
         if not found:
             return ChannelFigures()
         form, need = (structure.form, structure.need) if isinstance(structure, Combination) else ("series", 1)
-        return ChannelFigures(
-            _capacity(found, need if form in ("vote", "zg") else 1), _latency(found, form == "series")
-        )
+        guaranteed = [(each.capacity, times) for each, times in found]
+        capacity = intact = _capacity(guaranteed, need if form in ("vote", "zg", "lag") else 1)
+        if form == "lag":
+            intact = _capacity(guaranteed, sum(times for _, times in found))
+        elif form == "series" and not isinstance(structure, Conditioned):
+            intact = _capacity([(each.intact, times) for each, times in found], 1)
+        return ChannelFigures(capacity, intact, _latency(found, form == "series"))
 
 
-def _capacity(members: list[tuple[ChannelFigures, int]], working: int) -> Capacity:
+def _capacity(members: list[tuple[Capacity, int]], working: int) -> Capacity:
     """The sum of the capacities of the `working` thinnest members. Those without a capacity set no limit."""
-    stated = {each.capacity for each, _ in members}
+    stated = {each for each, _ in members}
     if "needs packet size" in stated or stated == {"not stated"}:
         return "needs packet size" if "needs packet size" in stated else "not stated"
-    limits = [(math.inf if isinstance(each.capacity, str) else each.capacity, times) for each, times in members]
+    limits = [(math.inf if isinstance(each, str) else each, times) for each, times in members]
     return sum(sorted(limit for limit, times in limits for _ in range(times))[:working])
 
 
