@@ -154,7 +154,7 @@ class CompiledModels:
 
 
 def _element_term(gates: GateTerms, element: ir.Node | ir.Link | ir.Risk, path: str) -> Term:
-    term, others = gates.definition(own_gate(element), path), list(field_terms(element, *_IN_INVENTORY))
+    term, others = gates.definition(own_gate(element), path), list(field_terms(element, *_IN_INVENTORY, "metric"))
     return Term("", [term, *others]) if others else term
 
 

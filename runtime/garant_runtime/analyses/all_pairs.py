@@ -8,6 +8,7 @@ from itertools import combinations_with_replacement, product
 
 import numpy as np
 
+from garant_compiler import ir
 from garant_runtime.analyses.steady_state import InSteadyState, SteadyState
 from garant_runtime.circuit.laws import require_steady_state
 from garant_runtime.circuit.parts import UP, Vote
@@ -27,10 +28,10 @@ class PairDiagram:
     Elements are the nodes and then the links.
     """
 
-    def __init__(self, engine: Engine, index: int) -> None:
+    def __init__(self, engine: Engine, index: int, held: ir.Held = ir.NOTHING_HELD) -> None:
         self._engine, self._conditions = engine, InSteadyState(engine, with_frequency=False)
         self.topology = topology = engine.structure.model.topologies[index]
-        self.wires = [engine.structure.wire(element.gate) for element in (*topology.nodes, *topology.links)]
+        self.wires = list(map(engine.structure.lowering.holding(held).wire, topology.element_gates))
         self._chances: dict[int, ElementChances] = {}
         members = tuple(wire for wire in self.wires if wire > UP)
         # One made-up gate over all elements shows which modules they share.
@@ -95,8 +96,9 @@ class PairDiagram:
 class AllPairs:
     """The figures of `between` for each two nodes of a topology."""
 
-    def __init__(self, engine: Engine, steady: SteadyState, index: int) -> None:
-        self._engine, self._steady, self._index = engine, steady, index
+    def __init__(self, engine: Engine, steady: SteadyState, index: int, held: ir.Held) -> None:
+        self._engine, self._steady, self._index, self._held = engine, steady, index, held
+        self._lowering = engine.structure.lowering.holding(held)
         self._topology = engine.structure.model.topologies[index]
 
     @cached_property
@@ -104,7 +106,7 @@ class AllPairs:
         """U and A of `between` for each two nodes, with zeros on the diagonals."""
         count = len(self._topology.nodes)
         self._engine.budget.check_memory(64 * count**2)
-        pairwise = PairDiagram(self._engine, self._index)
+        pairwise = PairDiagram(self._engine, self._index, self._held)
         access: defaultdict[int, list[tuple[int, int]]] = defaultdict(list)
         for at, link in enumerate(self._topology.links):
             for end, other in (link.ends, link.ends[::-1]):
@@ -131,9 +133,8 @@ class AllPairs:
 
     def _one_pair(self, a: int, b: int) -> tuple[float, float]:
         self._engine.budget.check_time()
-        lowering = self._engine.structure.lowering
-        graph = lowering.graph(self._index)
-        return self._steady.exactly(graph.among(lowering.vertices(self._index, (a, b))))[::-1]
+        graph = self._lowering.graph(self._index)
+        return self._steady.exactly(graph.among(self._lowering.vertices(self._index, (a, b))))[::-1]
 
     def worst(self) -> tuple[int, int]:
         """The two nodes that are least often joined. Of pairs that differ only by rounding, the first."""

@@ -47,7 +47,7 @@ class Analysis:
         self._expected = iter(solved)
         self._from_batch: dict[SteadyQuestion, UpDown[Estimate]] = {}  # the part of `solved` that has been used
         self._subjects: dict[Hashable, Any] = {}
-        self._pairs: dict[int, AllPairs] = {}
+        self._pairs: dict[tuple[int, ir.Held], AllPairs] = {}
 
     @property
     def model(self) -> ir.Model:
@@ -103,10 +103,10 @@ class Analysis:
             self.opening[question] = None
         return found
 
-    def pairs(self, topology: int) -> AllPairs:
-        if topology not in self._pairs:
-            self._pairs[topology] = AllPairs(self.engine, self.steady, topology)
-        return self._pairs[topology]
+    def pairs(self, topology: int, held: ir.Held = ir.NOTHING_HELD) -> AllPairs:
+        if (topology, held) not in self._pairs:
+            self._pairs[topology, held] = AllPairs(self.engine, self.steady, topology, held)
+        return self._pairs[topology, held]
 
     def subject(self, sort: Callable[Concatenate["Analysis", P], S], *args: P.args, **kwargs: P.kwargs) -> S:
         """The one object of that class for these arguments. It keeps what it has computed."""

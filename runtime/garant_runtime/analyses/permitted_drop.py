@@ -20,7 +20,7 @@ def against_drop(analysis: Analysis, carried: int, drops: Sequence[float]) -> li
     """What the `carried` gate at that position would give with each drop."""
     engine, structure = analysis.engine, analysis.structure
     gate = analysis.model.gate_as(carried, ir.Carried)
-    roots = [structure.lowering.carried(gate.model_copy(update={"drop": drop})) for drop in drops]
+    roots = [structure.lowering.carried(gate.model_copy(update={"drop": drop, "limit": None})) for drop in drops]
     if min(roots) <= UP:
         return [analysis.steady.of_wire(root) for root in roots]
     planner = analysis.steady.planner_for(roots[0])

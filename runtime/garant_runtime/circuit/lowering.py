@@ -10,6 +10,13 @@ from garant_runtime.circuit.graph import Graph
 from garant_runtime.circuit.parts import DOWN, UP, Carried, Crews, Edge, Leaf, Standby
 
 
+def _busy_nodes(traffic: ir.Traffic, count: int) -> set[int]:
+    """Those that send or receive."""
+    busy = {end for a, b, amount in traffic.demands if amount for end in (a, b)}
+    listed = Counter(end for a, b, _ in traffic.demands for end in (a, b))
+    return busy.union(node for node in range(count) if traffic.others and listed[node] < 2 * (count - 1))
+
+
 class Lowering:
     """Gives each gate its wire, adding parts to the circuit as they are needed.
 
@@ -42,6 +49,10 @@ class Lowering:
         other._held |= states
         other._wires |= states
         return other
+
+    def holding(self, held: ir.Held) -> "Lowering":
+        """The lowering under a `given`."""
+        return self.with_states(dict.fromkeys(held.down, DOWN) | dict.fromkeys(held.up, UP)) if any(held) else self
 
     def is_only_way_to(self, pivot: int, root: int) -> bool:
         """Whether the root depends on what lies under the gate `pivot` only through that gate."""
@@ -114,20 +125,32 @@ class Lowering:
         """The numbers that these nodes of a topology have in its graph."""
         return [self._vertex_ids[self.model.topologies[index].nodes[node].name] for node in nodes]
 
+    def traffic_wires(self, traffic: ir.Traffic) -> list[int]:
+        """The wires of a traffic's nodes, its links, and the members of its bundles."""
+        wires = list(map(self.wire, self.model.topologies[traffic.topology].element_gates))
+        for bundle in traffic.bundles:
+            members = list(map(self.wire, bundle.members))
+            is_held_up = any(self._held.get(gate) == UP for gate in bundle.around)
+            wires += [min(member, UP) for member in members] if is_held_up else members
+        return wires
+
     def carried(self, gate: ir.Carried) -> int:
         """The wire of a `carried` service, which need not be one of the model's own gates."""
-        traffic, topology = self.model.traffics[gate.traffic], self.model.topologies[gate.topology]
-        wires = [self.wire(element.gate) for element in (*topology.nodes, *topology.links)]
+        traffic = self.model.traffics[gate.traffic]
+        wires = self.holding(gate.held).traffic_wires(traffic)
         # A node that sends or receives must be up in any case, so its failure is taken out of the search.
-        busy = {end for a, b, amount in traffic.demands if amount for end in (a, b)}
-        listed = Counter(end for a, b, _ in traffic.demands for end in (a, b))
-        count = len(topology.nodes)
-        busy.update(node for node in range(count) if traffic.others and listed[node] < 2 * (count - 1))
-        elements = tuple(UP if at in busy else wire for at, wire in enumerate(wires))
-        fits = self.circuit.add(
-            Carried(gate.traffic, gate.drop, gate.by_bound, elements, gate.by_bound or traffic.routing != "ecmp"),
-            [each for each in elements if each > UP],
+        busy = set() if gate.survivors else _busy_nodes(traffic, len(self.model.topologies[gate.topology].nodes))
+        part = Carried(
+            gate.traffic,
+            gate.drop,
+            gate.limit,
+            gate.by_bound,
+            gate.survivors,
+            held=ir.NOTHING_HELD if gate.drop is None else gate.held,
+            elements=tuple(UP if at in busy else wire for at, wire in enumerate(wires)),
+            is_monotone=(gate.by_bound or traffic.routing == "optimal") and not gate.survivors,
         )
+        fits = self.circuit.add(part, [each for each in part.elements if each > UP])
         return self.circuit.all_of([fits, *(wires[node] for node in busy)])
 
     def _lower(self, position: int, gate: ir.Gate) -> int:
@@ -145,7 +168,7 @@ class Lowering:
             case ir.Crews():
                 return self._crews(gate)
             case ir.Given():
-                return self.with_states(dict.fromkeys(gate.down, DOWN) | dict.fromkeys(gate.up, UP)).wire(gate.inner)
+                return self.holding(ir.Held(gate.down, gate.up)).wire(gate.inner)
             case ir.Carried():
                 return self.carried(gate)
             case ir.Connectivity():

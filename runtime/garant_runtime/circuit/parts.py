@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import assert_never
 
+from garant_compiler.ir import Held
 from garant_compiler.ir.parameters import StatedData
 
 DOWN, UP = 0, 1
@@ -56,13 +57,16 @@ class Net:
 
 @dataclass(frozen=True, slots=True)
 class Carried:
-    """Up while a traffic's level is high enough. `elements` has the wires of the nodes and then the links."""
+    """Up while a traffic's level is high enough. `elements` has the wires of the nodes, links and bundles' members."""
 
     traffic: int
     drop: float | None
+    limit: float | None
     by_bound: bool
+    survivors: bool
+    held: Held  # in the network that `drop` compares with
     elements: tuple[int, ...]
-    is_monotone: bool  # under ECMP, a failure can move traffic off a full link
+    is_monotone: bool  # not where a failure can move traffic off a full link, or take its demand away
 
 
 @dataclass(frozen=True, slots=True)

@@ -40,12 +40,15 @@ class Structure:
         return self.lowering.wire(gate)
 
     def independent_wire(self, gate: int, keeps_always_down: bool = False) -> int:
-        """A gate's wire with standby taken as parallel and no limit on crews, for questions about cut sets."""
+        return self.independent_lowering(keeps_always_down).wire(gate)
+
+    def independent_lowering(self, keeps_always_down: bool = False) -> Lowering:
+        """The one with standby taken as parallel and no limit on crews, for questions about sets of failed items."""
         if (lowering := self._independent.get(keeps_always_down)) is None:
             lowering = self._independent[keeps_always_down] = self.lowering.variant()
             lowering.independent, lowering.keeps_always_down = True, keeps_always_down
         lowering.model = self.model
-        return lowering.wire(gate)
+        return lowering
 
     def modules(self, root: int) -> list[Module]:
         """The modules under a wire, each after its inputs. A constant has none."""

@@ -10,7 +10,8 @@ from garant_compiler.ir.laws import Declined
 from garant_runtime.analyses.analysis import Analysis
 from garant_runtime.analyses.cut_sets import CutSets
 from garant_runtime.circuit.laws import overheads
-from garant_runtime.numbers.estimates import TINY, bounded, exact
+from garant_runtime.numbers.estimates import TINY, Estimate, bounded, exact
+from garant_runtime.numbers.methods import Method
 from garant_runtime.numbers.outcomes import Excerpt, Outcome
 from garant_runtime.numbers.remarks import Remark
 from garant_runtime.solvers.engine import Engine
@@ -49,6 +50,25 @@ def _rate_for_ranking(kind: ir.Kind) -> float:
         return 1.0
 
 
+def chances_down(engine: Engine, root: int) -> dict[int, float]:
+    """The unavailability of each item under a wire, by its own wire. It is NaN for one that has no steady state."""
+    factors, chances = overheads(engine.structure, root, repair=False), {}
+    for wire, item in engine.structure.items(root).items():
+        up, down = item.kind.law.steady_state() if item.kind.law.has_steady_state else (0.0, 0.0)
+        down *= factors[wire] ** 2
+        chances[wire] = down / (down + up) if down else math.nan
+    return chances
+
+
+def weight_for_ranking(item: ir.Item, chance: float) -> float:
+    return chance if chance > 0 else _rate_for_ranking(item.kind)
+
+
+def probability_of_set(chance: float, method: Method) -> Estimate:
+    """A product of unavailabilities, which may have underflowed."""
+    return bounded(0.0, TINY, method) if chance < TINY else exact(chance, method)
+
+
 def cut_table(analysis: Analysis, gate: int, order: int, most: int | None = _MOST_LISTED) -> Excerpt:
     """The most probable minimal cut sets up to that order, and how many there are in all.
 
@@ -56,20 +76,12 @@ def cut_table(analysis: Analysis, gate: int, order: int, most: int | None = _MOS
     """
     engine = analysis.engine
     root, dependent = engine.structure.independent_wire(gate), dependent_items(engine, gate)
-    factors, items = overheads(engine.structure, root, repair=False), engine.structure.items(root)
-    chances = {}
-    for wire, item in items.items():
-        up, down = item.kind.law.steady_state() if item.kind.law.has_steady_state else (0.0, 0.0)
-        down *= factors[wire] ** 2
-        chances[wire] = down / (down + up) if down else math.nan
-    family = CutSets(engine, root, order)
-    ranked = family.most_probable(
-        lambda wire: chances[wire] if chances[wire] > 0 else _rate_for_ranking(items[wire].kind)
-    )
+    items, chances, family = engine.structure.items(root), chances_down(engine, root), CutSets(engine, root, order)
+    ranked = family.most_probable(lambda wire: weight_for_ranking(items[wire], chances[wire]))
     method, table = engine.diagrams.method(root), Excerpt()
     for cut in islice(ranked, most):
         chance = math.prod(chances[wire] for wire in cut) if dependent.isdisjoint(cut) else math.nan
-        probability = bounded(0.0, TINY, method) if chance < TINY else exact(chance, method)
+        probability = probability_of_set(chance, method)
         names: list[Outcome] = [items[wire].path for wire in sorted(cut)]
         table.append({"items": names, "order": exact(len(cut), method), "probability": probability})
     # Its one minimal cut set is then the empty one, and so few cut sets must not be taken for a strength.

@@ -36,12 +36,12 @@ class System:
         if Method.STATE_SEARCH not in probability.methods or not probability.low == probability.high in (0, 1):
             return probability
         gates = map(self._analysis.model.gate, self._analysis.model.below(self._gate))
-        traffics = (
-            self._analysis.subject(Traffic, gate.traffic)
+        remarks = (
+            self._analysis.subject(Traffic, gate.traffic, held=gate.held).overload(gate.limit)
             for gate in gates
-            if isinstance(gate, ir.Carried) and gate.drop is None
+            if isinstance(gate, ir.Carried) and gate.drop is None and not (gate.survivors and any(gate.held))
         )
-        return replace(probability, remarks=frozenset(filter(None, (traffic.overload() for traffic in traffics))))
+        return replace(probability, remarks=frozenset(filter(None, remarks)))
 
     @indicator("system.availability")
     def availability(self) -> Outcome:

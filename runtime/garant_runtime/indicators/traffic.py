@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from garant_compiler import ir
 from garant_runtime.analyses.analysis import Analysis
 from garant_runtime.indicators import stability
 from garant_runtime.indicators.registry import indicator
@@ -19,7 +20,6 @@ from garant_runtime.numbers.remarks import Remark
 from garant_runtime.routing.arcs import require_latencies, require_packets
 from garant_runtime.routing.certified import CertifiedRouting
 from garant_runtime.routing.intact import EXACT_GAP, IntactNetwork
-from garant_runtime.routing.paths import NO_NODE, scratch_for, shortest_paths
 
 
 def certified(value: float, low: float, high: float, solved: CertifiedRouting) -> Estimate:
@@ -34,15 +34,23 @@ def certified(value: float, low: float, high: float, solved: CertifiedRouting) -
     return replace(bounded(low, high, solved.method), value=value if math.isfinite(value) else low, refiners=refiners)
 
 
-class Traffic:
-    """A traffic matrix on its topology, with everything up."""
+def percent(share: float) -> str:
+    return f"{100 * share:.4g} %"
 
-    def __init__(self, analysis: Analysis, position: int) -> None:
+
+def left_out(share: float) -> Remark:
+    return Remark("{share} of the demand has no path, and is left out", (("share", percent(share)),))
+
+
+class Traffic:
+    """A traffic matrix on its topology, with everything up but what a `given` holds down."""
+
+    def __init__(self, analysis: Analysis, position: int, held: ir.Held = ir.NOTHING_HELD) -> None:
         self._analysis, self.traffic = analysis, analysis.model.traffics[position]
         self.topology = analysis.model.topologies[self.traffic.topology]
         count, listed = len(self.topology.nodes), [amount for _, _, amount in self.traffic.demands]
-        self._total = math.fsum([*listed, self.traffic.others * (count * (count - 1) - len(listed))])
-        self._position = position
+        self.offered = math.fsum([*listed, self.traffic.others * (count * (count - 1) - len(listed))])
+        self._position, self._held = position, held
 
     @property
     def demands(self) -> Floats:
@@ -50,11 +58,11 @@ class Traffic:
 
     @property
     def _pairs(self) -> Floats:
-        return self._analysis.pairs(self.traffic.topology).chances
+        return self._analysis.pairs(self.traffic.topology, self._held).chances
 
     @indicator("traffic.total")
     def total(self) -> Outcome:
-        return exact(self._total, Method.CLOSED_FORM)
+        return exact(self.offered, Method.CLOSED_FORM)
 
     @indicator("traffic.stability")
     def stability(self) -> Outcome:
@@ -72,11 +80,11 @@ class Traffic:
     @property
     def _hop_network(self) -> IntactNetwork:
         """The same as `network`, but links need have no capacity. It is for what needs only hop counts."""
-        return self._analysis.engine.states.network(self._position, needs_capacities=False)
+        return self._analysis.engine.states.network(self._position, self._held, needs_capacities=False)
 
     @cached_property
     def network(self) -> IntactNetwork:
-        return self._analysis.engine.states.network(self._position)
+        return self._analysis.engine.states.network(self._position, self._held)
 
     def arc_name(self, arc: int) -> tuple[str, str, str]:
         """Its link, and the nodes that it runs from and to."""
@@ -89,14 +97,8 @@ class Traffic:
 
     def _without_path(self) -> Remark:
         """A remark that names one demand with no path."""
-        arcs = self._hop_network.arcs
-        work = scratch_for(arcs)
-        work.alive[:] = self._hop_network.alive
-        for source in arcs.sources:
-            shortest_paths(arcs, work, source, NO_NODE)
-            if len(lost := np.flatnonzero((arcs.demand[source] > 0) & np.isinf(work.distance))):
-                break
-        ends = (("source", self.topology.nodes[source].name), ("target", self.topology.nodes[lost[0]].name))
+        source, target = (self.topology.nodes[at].name for at in np.argwhere(self._hop_network.stranded)[0])
+        ends = (("source", source), ("target", target))
         return Remark("the demand from {source} to {target} has no path", ends)
 
     def _limiting(self, solved: CertifiedRouting) -> str:
@@ -106,18 +108,23 @@ class Traffic:
         names = list(dict.fromkeys(self.arc_name(arc)[0] for arc in ranked if shares[arc] > 0.2 * shares.max()))
         return ", ".join(names[:6] + ["…"] * (len(names) > 6))
 
-    def overload(self) -> Remark | None:
-        """Why the intact network does not carry the traffic, if it does not."""
+    def overload(self, limit: float | None = None) -> Remark | None:
+        """Why the intact network does not carry the traffic, or not within a limit on utilisation, if it does not."""
         if not self.network.connected:
             return self._without_path()
         solved = self.network.level
-        if solved.high >= 1 - 1e-9:
+        if solved.high * (limit or 1) >= 1 - 1e-9:
             return None
         if not solved.high:
             return Remark("the mean delay is over its limit even with no load")
+        if limit:
+            return Remark(
+                "with everything up, the load is {load} of what the network carries; the bottleneck is {links}",
+                (("load", percent(1 / solved.high)), ("links", self._limiting(solved))),
+            )
         return Remark(
             "the network carries {level} of this traffic; the bottleneck is {links}",
-            (("level", f"{100 * solved.low:.4g} %"), ("links", self._limiting(solved))),
+            (("level", percent(solved.low)), ("links", self._limiting(solved))),
         )
 
     def _explained(self, estimate: Estimate, why: Remark | None) -> Estimate:
@@ -129,6 +136,11 @@ class Traffic:
         return self._explained(
             exact(network.hops, Method.CLOSED_FORM), None if network.connected else self._without_path()
         )
+
+    @indicator("traffic.lost")
+    def lost(self) -> Outcome:
+        share = math.fsum(self.demands[self._hop_network.stranded].tolist()) / self.offered
+        return self._explained(exact(min(share, 1.0), Method.CLOSED_FORM), self._without_path() if share else None)
 
     @indicator("traffic.level")
     def level(self) -> Estimate:
@@ -143,15 +155,11 @@ class Traffic:
 
     @indicator("traffic.throughput")
     def throughput(self) -> Outcome:
-        return arithmetic.multiply(self.level(), exact(self._total))
+        return arithmetic.multiply(self.level(), exact(self.offered))
 
     @indicator("traffic.throughput_bound")
     def throughput_bound(self) -> Outcome:
-        return arithmetic.multiply(self.level_bound(), exact(self._total))
-
-    @property
-    def _routing_of_the_matrix(self) -> CertifiedRouting:
-        return self.network.delay(1.0)
+        return arithmetic.multiply(self.level_bound(), exact(self.offered))
 
     def _require_delays(self) -> None:
         require_packets(self.traffic)
@@ -161,7 +169,7 @@ class Traffic:
         """The mean delay with a multiple of the matrix."""
         self._require_delays()
         solved = solved or self.network.delay(level, 1e-4)
-        return certified(solved.high / self._total, solved.low / self._total, solved.high / self._total, solved)
+        return certified(solved.high / self.offered, solved.low / self.offered, solved.high / self.offered, solved)
 
     @indicator("traffic.delay")
     def delay(self) -> Outcome:
@@ -169,33 +177,46 @@ class Traffic:
         self._require_delays()
         if not network.connected:
             return self._explained(exact(math.inf, Method.CLOSED_FORM), self._without_path())
-        solved = self._routing_of_the_matrix
+        solved = network.delay(1.0)
         why = Remark("the traffic does not fit; the bottleneck is {links}", (("links", self._limiting(solved)),))
         return self._explained(self.delay_at(1, solved), why if solved.low == math.inf else None)
 
     def delay_bound_at(self, level: float) -> Estimate:
         network = self.network
         self._require_delays()
-        return exact(network.delay_bound(level) / self._total, Method.CLOSED_FORM)
+        return exact(network.delay_bound(level) / self.offered, Method.CLOSED_FORM)
 
     @indicator("traffic.delay_bound")
     def delay_bound(self) -> Outcome:
         return self.delay_bound_at(1.0)
 
+    @cached_property
+    def _routed_network(self) -> IntactNetwork | None:
+        """The network with the demands that count towards utilisation. None if a `given` leaves none a path."""
+        network = self.network
+        if not (network.connected or any(self._held)):
+            raise Refusal("some demand has no path, so no routing carries the traffic", "add the missing links")
+        return network if network.connected or network.router else network.with_only(~network.stranded, network.state)
+
     @property
     def _utilisations(self) -> list[Estimate]:
-        """Flow over capacity, by arc."""
-        arcs = self.network.arcs
-        if not self.network.connected:
-            raise Refusal("some demand has no path, so no routing carries the traffic", "add the missing links")
-        if not self.network.is_ecmp and (self.traffic.processing or any(self.traffic.latencies)):
+        """Flow over capacity, by arc. Where demands are left out, each says so."""
+        if network := self._routed_network:
+            found = self._utilisations_of(network)
+        else:
+            found = [exact(0.0, Method.CLOSED_FORM)] * len(self.network.alive)
+        why = None if self.network.connected else left_out(float(self.network.arcs.demand[self.network.stranded].sum()))
+        return [self._explained(each, why) for each in found]
+
+    def _utilisations_of(self, network: IntactNetwork) -> list[Estimate]:
+        if not network.router and (self.traffic.processing or any(self.traffic.latencies)):
             self._require_delays()
-        solved = self._routing_of_the_matrix
+        arcs, solved = network.arcs, network.delay(1.0)
         used = solved.load / arcs.capacity
         error_bound = np.zeros(len(used))
-        if solved.low == math.inf and not self.network.is_ecmp:
+        if solved.low == math.inf and not network.router:
             # It does not fit, and this is the routing that comes closest, as far as its level is known.
-            fits = self.network.capacity_level
+            fits = network.capacity_level
             error_bound = used * (1 - fits.low / fits.high)
         elif solved.method == Method.OPTIMAL_ROUTING:
             # T is strongly convex in each utilisation, so a small gap in T pins it down.
@@ -203,7 +224,7 @@ class Traffic:
             error_bound = np.minimum(np.sqrt(gap * (1 - np.maximum(used - math.sqrt(gap), 0)) ** 3), 1) * np.isfinite(
                 arcs.capacity
             )
-        error_bound *= self.network.alive
+        error_bound *= network.alive
         return [
             certified(x, max(x - d, 0), x + d, solved) for x, d in zip(used.tolist(), error_bound.tolist(), strict=True)
         ]

@@ -18,4 +18,6 @@ class Method(StrEnum):
     OPTIMAL_ROUTING = "optimal routing"
     LINEAR_PROGRAM = "linear program"
     ECMP_ROUTING = "ECMP routing"
+    IGP_ROUTING = "IGP routing"
+    FAILURE_SWEEP = "failure sweep"
     FORECAST = "forecast"

@@ -7,6 +7,7 @@ demand matrix that the network carries.
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from garant_compiler import ir
 from garant_runtime.numbers.arrays import Floats, Ints
@@ -14,6 +15,15 @@ from garant_runtime.numbers.refusals import Refusal
 
 _BAND = 1e4  # the most that a commodity's largest demand exceeds its smallest by, as a ratio
 _MOST_BANDS = 1000
+
+
+class Bundles(NamedTuple):
+    """The `lag`s that decide their links' capacities. Their members are numbered through all of them."""
+
+    link: Ints  # by bundle
+    full: Floats  # by bundle: its link's capacity with everything up
+    offsets: Ints  # by bundle, into the members
+    capacity: Floats  # by member
 
 
 class Arcs(NamedTuple):
@@ -27,7 +37,8 @@ class Arcs(NamedTuple):
     offsets: Ints  # by node, into `leaving`
     leaving: Ints  # each node's outgoing arcs; the reverse of each, `arc ^ 1`, enters the node
     transit: Ints  # by node: whether other nodes' traffic may pass through it
-    capacity: Floats  # by arc
+    capacity: Floats  # by arc, in the state that `set_state` was last given
+    bundles: Bundles
     latency: Floats  # by arc, with the processing time
     demand: Floats  # by source and target
     sources: Ints  # by commodity
@@ -35,8 +46,8 @@ class Arcs(NamedTuple):
     limit: float  # of the mean delay; infinite if there is none
 
 
-def require_capacities(traffic: ir.Traffic, topology: ir.Topology) -> None:
-    """Refuses a traffic that lacks something that its level depends on."""
+def require_capacities(traffic: ir.Traffic, topology: ir.Topology, for_utilisation: bool = False) -> None:
+    """Refuses a traffic that lacks something that its level depends on, or else only its links' utilisation."""
     for link, capacity in zip(topology.links, traffic.capacities, strict=True):
         if capacity == "not stated":
             raise Refusal(
@@ -47,7 +58,7 @@ def require_capacities(traffic: ir.Traffic, topology: ir.Topology) -> None:
             )
         if capacity == "needs packet size":
             require_packets(traffic, always=True)
-    if traffic.max_mean_delay:
+    if traffic.max_mean_delay and not for_utilisation:
         require_packets(traffic)
         require_latencies(traffic, topology)
 
@@ -111,8 +122,35 @@ def arcs_of(traffic: ir.Traffic, topology: ir.Topology, demands: Floats) -> Arcs
         np.argsort(tail, kind="stable").astype(np.int32),
         np.array([node.transit for node in topology.nodes], np.int32),
         np.repeat(np.array(capacities, np.float64) / total, 2),
+        Bundles(
+            np.array([each.link for each in traffic.bundles], np.int32),
+            np.array([capacities[each.link] for each in traffic.bundles], np.float64) / total,
+            np.cumsum([0, *(len(each.members) for each in traffic.bundles)], dtype=np.int32),
+            np.array([capacity for each in traffic.bundles for capacity in each.capacities], np.float64) / total,
+        ),
         np.repeat((np.array(latencies, np.float64) + traffic.processing) * total, 2),
         demands / total,
         *_commodities(demands / total),
         float((traffic.max_mean_delay or np.inf) * total),
+    )
+
+
+def own_copy(arcs: Arcs) -> Arcs:
+    """The same arrays, but with capacities that `set_state` can change for one thread or network alone."""
+    return arcs._replace(capacity=arcs.capacity.copy())
+
+
+def with_only(arcs: Arcs, kept: NDArray[np.bool_]) -> Arcs | None:
+    """The same network with only these demands, by source and target, in units of their total. None if that is 0."""
+    if not (share := float((demand := arcs.demand * kept).sum())):
+        return None
+    sources, sent = _commodities(demand / share)
+    return arcs._replace(
+        capacity=arcs.capacity / share,
+        bundles=arcs.bundles._replace(full=arcs.bundles.full / share, capacity=arcs.bundles.capacity / share),
+        latency=arcs.latency * share,
+        demand=demand / share,
+        sources=sources,
+        sent=sent,
+        limit=arcs.limit * share,
     )

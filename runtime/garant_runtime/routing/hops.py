@@ -1,88 +1,16 @@
-"""What needs only hop counts: ECMP routing, the mean number of hops, and analytic bounds on the level and delay."""
-
-from typing import NamedTuple
+"""What needs only hop counts: the mean number of hops, and analytic bounds on the level and delay."""
 
 import numpy as np
 
 from garant_runtime.numbers.arrays import Floats, Ints, Words
 from garant_runtime.resources.jit import Kernel, helper
 from garant_runtime.routing.arcs import Arcs
-from garant_runtime.routing.paths import Scratch, level_of
-
-NO_PATH = -1.0  # in place of a level, where some demand has no path. It is below every level.
-_UNREACHED = -1  # in place of a number of hops
+from garant_runtime.routing.paths import NO_PATH, Scratch
+from garant_runtime.routing.states import set_state
 
 # The position of a word's lowest set bit, by de Bruijn multiplication.
 _DE_BRUIJN = 0x03F79D71B4CB0A89
 _BIT_AT = np.argsort([(_DE_BRUIJN << bit) % 2**64 >> 58 for bit in range(64)])
-
-
-class EcmpScratch(NamedTuple):
-    """One thread's working arrays for routing by ECMP towards one target."""
-
-    hops: Ints  # by node, to the target
-    queue: Ints  # the nodes, nearest first
-    passing: Floats  # by node: the traffic that starts at it or passes through it
-    next_arcs: Ints  # those that share one node's traffic
-
-
-def ecmp_scratch_for(arcs: Arcs) -> EcmpScratch:
-    by_node = np.zeros(len(arcs.transit), np.int32)
-    return EcmpScratch(by_node, by_node.copy(), np.zeros(len(by_node)), np.zeros(len(arcs.tail), np.int32))
-
-
-@helper
-def set_alive(arcs: Arcs, work: Scratch, state: Ints) -> None:
-    """Marks the arcs that are up in a state, which has a truth for each node and then each link."""
-    nodes = len(arcs.transit)
-    for arc in range(len(arcs.tail)):
-        work.alive[arc] = state[nodes + (arc >> 1)] & state[arcs.tail[arc]] & state[arcs.head[arc]]
-
-
-@helper
-def _route_ecmp(arcs: Arcs, work: Scratch, ecmp: EcmpScratch) -> bool:
-    """Finds the loads when each node splits its traffic equally among the next hops of shortest paths.
-
-    False if some demand has no path.
-    """
-    work.load[:] = 0.0
-    hops, queue, passing, next_arcs = ecmp
-    for target in range(len(passing)):
-        # A breadth-first search from the target.
-        hops[:] = _UNREACHED
-        hops[target], queue[0], found = 0, target, 1
-        for done in range(len(passing)):
-            if done < found and (done == 0 or arcs.transit[queue[done]]):
-                for at in range(arcs.offsets[queue[done]], arcs.offsets[queue[done] + 1]):
-                    other = arcs.head[arcs.leaving[at]]
-                    if work.alive[arcs.leaving[at]] and hops[other] == _UNREACHED:
-                        hops[other], queue[found] = hops[queue[done]] + 1, other
-                        found += 1
-        for node in range(len(passing)):
-            passing[node] = arcs.demand[node, target]
-            if passing[node] > 0 and hops[node] == _UNREACHED:
-                return False
-        # Each node hands on what passes through it, the farthest first.
-        for position in range(found - 1, 0, -1):
-            node, ways = queue[position], 0
-            for at in range(arcs.offsets[node], arcs.offsets[node + 1] if passing[node] > 0 else 0):
-                arc = arcs.leaving[at]
-                other = arcs.head[arc]
-                if work.alive[arc] and hops[other] == hops[node] - 1 and (other == target or arcs.transit[other]):
-                    next_arcs[ways] = arc
-                    ways += 1
-            for way in range(ways):
-                work.load[next_arcs[way]] += passing[node] / ways
-                passing[arcs.head[next_arcs[way]]] += passing[node] / ways
-    return True
-
-
-@Kernel
-def ecmp_levels(arcs: Arcs, work: Scratch, ecmp: EcmpScratch, states: Ints, levels: Floats) -> None:
-    """Fills in each state's level under ECMP, and leaves the last state's loads in `work`."""
-    for state in range(len(states)):
-        set_alive(arcs, work, states[state])
-        levels[state] = level_of(arcs, work.load) if _route_ecmp(arcs, work, ecmp) else NO_PATH
 
 
 @helper
@@ -150,13 +78,25 @@ def _level_bound(arcs: Arcs, work: Scratch, widest_first: Ints, hops: float) -> 
     return float(max(total - t * roots, 0.0) / hops)
 
 
+@helper
+def _sort_by_capacity(arcs: Arcs, widest_first: Ints) -> None:
+    """Mends the order by insertion, since only a few bundles differ from those of the last state."""
+    for done in range(1, len(widest_first) if len(arcs.bundles.link) else 0):
+        arc, at = widest_first[done], done
+        while at and arcs.capacity[widest_first[at - 1]] < arcs.capacity[arc]:
+            widest_first[at] = widest_first[at - 1]
+            at -= 1
+        widest_first[at] = arc
+
+
 @Kernel
 def bound_levels(arcs: Arcs, work: Scratch, wanted: Words, widest_first: Ints, states: Ints, levels: Floats) -> float:
     """Fills in the analytic bound on each state's level, and returns the last state's mean hops."""
     nodes, hops = len(wanted), np.inf
     seen, fresh, following = np.zeros(nodes, np.int64), np.zeros(nodes, np.int64), np.zeros(nodes, np.int64)
     for state in range(len(states)):
-        set_alive(arcs, work, states[state])
+        set_state(arcs, work.alive, states[state])
+        _sort_by_capacity(arcs, widest_first)
         hops = _mean_hops(arcs, work, wanted, seen, fresh, following)
         levels[state] = _level_bound(arcs, work, widest_first, hops) if hops < np.inf else NO_PATH
     return hops

@@ -3,18 +3,21 @@
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from garant_runtime.numbers.arrays import Ints
 from garant_runtime.numbers.estimates import in_order
 from garant_runtime.numbers.methods import Method
 from garant_runtime.resources.budget import Budget
 from garant_runtime.routing import hops, optimal
-from garant_runtime.routing.arcs import Arcs
+from garant_runtime.routing.arcs import Arcs, own_copy, with_only
 from garant_runtime.routing.certified import CertifiedRouting
 from garant_runtime.routing.linear_program import concurrent_flow
 from garant_runtime.routing.newton import newton_step
 from garant_runtime.routing.optimal import DELAY, DELAY_GAP, HIGH, LEVEL, LOW, Goal
 from garant_runtime.routing.paths import mean_delay, scratch_for
+from garant_runtime.routing.router import Router
+from garant_runtime.routing.states import pairs_with_a_path
 
 EXACT_GAP = 1e-11
 _PATIENCE = 3.5e6  # arc visits, after which a gap that is merely good will do
@@ -74,35 +77,43 @@ class Descent:
 class IntactNetwork:
     """A traffic's network with all items up, and its figures, each computed when it is first asked for.
 
-    `state` has a truth for each node and then each link: those that are always down carry nothing.
+    What is always down, or is held down, is so in `state`. With no `router`, the routing is optimal.
     """
 
-    def __init__(self, arcs: Arcs, state: Ints, is_ecmp: bool, budget: Budget) -> None:
-        self.state = state
-        self.alive: Ints = np.repeat(state[len(arcs.transit) :], 2) & state[arcs.tail] & state[arcs.head]
-        self.arcs, self.is_ecmp, self._budget = arcs, is_ecmp, budget
+    def __init__(self, arcs: Arcs, state: Ints, router: Router | None, budget: Budget) -> None:
+        self.arcs, self.state, self.router, self._budget = own_copy(arcs), state, router, budget
         budget.check_memory(48 * len(arcs.sources) * len(arcs.tail))
         self.wanted = hops.wanted_targets(arcs)
         self.widest_first = np.argsort(-arcs.capacity, kind="stable").astype(np.int32)
-        level = np.zeros(1)
+        level, work = np.zeros(1), scratch_for(arcs)
         bound = hops.bound_levels.ready(budget, 3 * arcs.demand.size)
-        self.hops = float(
-            bound(arcs, scratch_for(arcs), self.wanted, self.widest_first, self.state.reshape(1, -1), level)
-        )
+        self.hops = float(bound(self.arcs, work, self.wanted, self.widest_first, state.reshape(1, -1), level))
+        self.alive = work.alive  # the kernel has set these, and the capacities, by the state
         self.level_bound = max(level.item(), 0.0)
         self.connected = self.hops < np.inf
         self._levels: dict[float, Descent] = {}
         self._delays: dict[tuple[float, float], Descent] = {}
 
+    def with_only(self, kept: NDArray[np.bool_], state: Ints) -> "IntactNetwork | None":
+        """The network in another state, with only these demands, under optimal routing. None if no demand is left."""
+        arcs = with_only(self.arcs, kept)
+        return None if arcs is None else IntactNetwork(arcs, state, None, self._budget)
+
+    @property
+    def stranded(self) -> NDArray[np.bool_]:
+        """By source and target: whether there is a demand with no path."""
+        if self.connected:
+            return np.zeros(self.arcs.demand.shape, bool)
+        return np.asarray((self.arcs.demand > 0) & ~pairs_with_a_path(self.arcs, self.alive))
+
     @cached_property
-    def _ecmp(self) -> CertifiedRouting:
-        """The ECMP routing and its level. Only the fullest arcs have a price."""
-        arcs, work, levels = self.arcs, scratch_for(self.arcs), np.zeros(1)
-        route = hops.ecmp_levels.ready(self._budget, 5 * len(arcs.transit) * len(work.load))
-        route(arcs, work, hops.ecmp_scratch_for(arcs), self.state.reshape(1, -1), levels)
-        level, utilisation = levels.item(), work.load / arcs.capacity
-        prices = utilisation * (utilisation >= utilisation.max() * (1 - 1e-9))
-        return CertifiedRouting(level, level, Method.ECMP_ROUTING, work.load, prices)
+    def _by_router(self) -> CertifiedRouting:
+        """The IGP or ECMP routing of the demands that have a path, and its level. The fullest arcs have a price."""
+        assert self.router
+        routed = self.router.route(self.state.reshape(1, -1), with_loads=True)
+        level, utilisation = routed.levels.item(), routed.loads[0] / self.arcs.capacity
+        prices = utilisation * (utilisation >= utilisation.max(initial=0) * (1 - 1e-9))
+        return CertifiedRouting(level, level, self.router.method, routed.loads[0], prices)
 
     @cached_property
     def _by_linear_program(self) -> CertifiedRouting | None:
@@ -112,9 +123,9 @@ class IntactNetwork:
     def capacity_level(self) -> CertifiedRouting:
         """The level if delay did not matter."""
         arcs = self.arcs._replace(limit=np.inf, latency=np.zeros(len(self.arcs.tail)))
-        if self.is_ecmp:
-            peak = float((self._ecmp.load / arcs.capacity).max())
-            return self._ecmp._replace(low=(level := 1 / peak if peak else np.inf), high=level)
+        if self.router:
+            peak = float((self._by_router.load / arcs.capacity).max(initial=0))
+            return self._by_router._replace(low=(level := 1 / peak if peak else np.inf), high=level)
         return self._by_linear_program or self._by_descent(arcs)
 
     def _by_descent(self, arcs: Arcs) -> CertifiedRouting:
@@ -129,8 +140,8 @@ class IntactNetwork:
     @property
     def level(self) -> CertifiedRouting:
         """The largest multiple of the matrix that fits the capacities and the limit on the delay."""
-        if self.is_ecmp:
-            return self._ecmp
+        if self.router:
+            return self._by_router
         return self.capacity_level if self.arcs.limit == np.inf else self._by_descent(self.arcs)
 
     def delay_bound(self, level: float) -> float:
@@ -143,10 +154,10 @@ class IntactNetwork:
 
         Where that much does not fit, the routing is the one that comes closest.
         """
-        if self.is_ecmp:
+        if self.router:
             fits = self.capacity_level.low > level * (1 + 1e-12)
-            delay = float(mean_delay(self.arcs, self._ecmp.load, level)[0]) if fits else np.inf
-            return self._ecmp._replace(low=delay, high=delay)
+            delay = float(mean_delay(self.arcs, self._by_router.load, level)[0]) if fits else np.inf
+            return self._by_router._replace(low=delay, high=delay)
         if (descent := self._delays.get((level, gap))) is None:
             descent = Descent(self.arcs._replace(limit=np.inf), self.alive, self._budget, level)
             descent.run(1e-3, _PATIENCE / 30, np.inf)

@@ -10,8 +10,7 @@ import numpy as np
 
 from garant_runtime.numbers.arrays import Floats, Ints, Words
 from garant_runtime.resources.jit import Kernel, helper
-from garant_runtime.routing.arcs import Arcs
-from garant_runtime.routing.hops import NO_PATH, set_alive
+from garant_runtime.routing.arcs import Arcs, own_copy
 from garant_runtime.routing.optimal import (
     DELAY_GAP,
     FIRST_MARGIN,
@@ -25,7 +24,8 @@ from garant_runtime.routing.optimal import (
     iterate,
     worth,
 )
-from garant_runtime.routing.paths import NO_ARC, Scratch, level_of, marginal_delay, shortest_paths
+from garant_runtime.routing.paths import NO_ARC, NO_PATH, Scratch, level_of, marginal_delay, shortest_paths
+from garant_runtime.routing.states import restore_capacities, set_state
 
 _PROOFS_KEPT = 128
 _DETOURS = 8
@@ -34,13 +34,16 @@ _DETOURS = 8
 class Proofs(NamedTuple):
     """Upper bounds that earlier solves proved, and that hold for any state.
 
-    A proof bounds a state's level by its `total`, less the `shares` of the state's dead arcs.
+    A proof bounds a state's level by its `total`, less the `shares` of the state's dead arcs. An arc that has lost
+    a part of its capacity takes off that part of its share, since its worth is convex in its capacity.
     """
 
     total: Floats  # by proof
     shares: Floats  # by proof and arc
     made: Words  # how many so far, as an array with no axes. A new proof replaces the oldest.
-    dead_arcs: Ints  # room to list those of one state
+    full: Floats  # by arc: the capacity that its shares are of
+    weak_arcs: Ints  # room to list those that one state leaves with less
+    losses: Floats  # and the part that each has lost
 
 
 class IntactFlows(NamedTuple):
@@ -54,22 +57,25 @@ class IntactFlows(NamedTuple):
 def no_proofs(arcs: Arcs) -> Proofs:
     count = len(arcs.tail)
     shares = np.zeros((_PROOFS_KEPT, count))
-    return Proofs(np.zeros(_PROOFS_KEPT), shares, np.zeros((), np.int64), np.zeros(count, np.int32))
+    restore_capacities(whole := own_copy(arcs))
+    made = np.zeros((), np.int64)
+    return Proofs(np.zeros(_PROOFS_KEPT), shares, made, whole.capacity, np.zeros(count, np.int32), np.zeros(count))
 
 
 @helper
-def _known_ceiling(work: Scratch, proofs: Proofs) -> float:
+def _known_ceiling(arcs: Arcs, work: Scratch, proofs: Proofs) -> float:
     """The best upper bound that the kept proofs give for the present state's level."""
-    dead = 0
+    weak = 0
     for arc in range(len(work.alive)):
-        if not work.alive[arc]:
-            proofs.dead_arcs[dead] = arc
-            dead += 1
+        if not work.alive[arc] or arcs.capacity[arc] < proofs.full[arc]:
+            proofs.weak_arcs[weak] = arc
+            proofs.losses[weak] = 1 - arcs.capacity[arc] / proofs.full[arc] if work.alive[arc] else 1.0
+            weak += 1
     ceiling = np.inf
     for proof in range(min(int(proofs.made[()]), _PROOFS_KEPT)):
         left = proofs.total[proof]
-        for at in range(dead):
-            left -= proofs.shares[proof, proofs.dead_arcs[at]]
+        for at in range(weak):
+            left -= proofs.shares[proof, proofs.weak_arcs[at]] * proofs.losses[at]
         ceiling = min(ceiling, left)
     return ceiling
 
@@ -85,6 +91,7 @@ def _keep_proof(arcs: Arcs, work: Scratch, proofs: Proofs) -> None:
     owed, total = cost * (1 - 1e-14) - (arcs.limit if with_delay else 0.0), 0.0
     proof = proofs.made[()] % _PROOFS_KEPT
     shares = proofs.shares[proof]
+    restore_capacities(arcs)
     for arc in range(len(work.alive)):
         price = work.price[arc]
         if not work.alive[arc]:
@@ -149,8 +156,8 @@ def judge_states(
     for state in range(len(states)):
         if quota <= 0:
             return state
-        set_alive(arcs, work, states[state])
-        levels[state, HIGH] = min(levels[state, HIGH], _known_ceiling(work, proofs))
+        set_state(arcs, work.alive, states[state])
+        levels[state, HIGH] = min(levels[state, HIGH], _known_ceiling(arcs, work, proofs))
         if levels[state, HIGH] >= needs[LOW]:
             levels[state, LOW] = max(levels[state, LOW], _detoured_level(arcs, work, intact, needs[HIGH]))
         if levels[state, LOW] >= needs[HIGH] or levels[state, HIGH] < needs[LOW]:

@@ -10,9 +10,10 @@ import numpy as np
 from garant_runtime.numbers.arrays import Floats, Ints
 from garant_runtime.resources.jit import helper
 from garant_runtime.routing.arcs import Arcs
+from garant_runtime.routing.heap import pop, push
 
 NO_ARC = NO_NODE = -1
-_TOP = 1  # of the heap, in which the children of a position are at twice it and the next
+NO_PATH = -1.0  # in place of a level, where some demand has no path. It is below every level.
 
 
 class Scratch(NamedTuple):
@@ -66,19 +67,12 @@ def shortest_paths(arcs: Arcs, work: Scratch, source: int, stop: int | np.int64)
     for node in range(len(work.distance)):
         work.distance[node], work.parent[node] = np.inf, NO_ARC
     keys, nodes = work.heap_keys, work.heap_nodes
-    work.distance[source] = keys[_TOP] = 0.0
-    nodes[_TOP], size, settled = source, 1, 0
+    work.distance[source] = 0.0
+    push(keys, nodes, 0, 0.0, source)
+    size, settled = 1, 0
     while size:
-        # Takes the nearest node off the heap, and sifts the last entry down from the top.
-        distance, node = keys[_TOP], nodes[_TOP]
-        key, last, at = keys[size], nodes[size], _TOP
+        distance, node = pop(keys, nodes, size)
         size -= 1
-        while 2 * at <= size:
-            child = 2 * at + int(2 * at < size and keys[2 * at + 1] < keys[2 * at])
-            if keys[child] >= key:
-                break
-            keys[at], nodes[at], at = keys[child], nodes[child], child
-        keys[at], nodes[at] = key, last
         if distance > work.distance[node]:
             continue
         work.settled[settled] = node
@@ -92,10 +86,8 @@ def shortest_paths(arcs: Arcs, work: Scratch, source: int, stop: int | np.int64)
             head, key = arcs.head[arc], distance + work.price[arc]
             if work.alive[arc] and key < work.distance[head]:
                 work.distance[head], work.parent[head] = key, arc
-                at = size = size + 1  # adds it to the heap, and sifts it up
-                while at > _TOP and keys[at >> 1] > key:
-                    keys[at], nodes[at], at = keys[at >> 1], nodes[at >> 1], at >> 1
-                keys[at], nodes[at] = key, head
+                push(keys, nodes, size, key, head)
+                size += 1
     return settled
 
 
@@ -124,20 +116,26 @@ def mean_delay(arcs: Arcs, load: Floats, level: float) -> tuple[float, float]:
 @helper
 def level_of(arcs: Arcs, load: Floats) -> float:
     """The largest multiple of the matrix that this one routing carries, within the capacities and the delay limit."""
+    return level_within(arcs, load, arcs.limit)
+
+
+@helper
+def level_within(arcs: Arcs, load: Floats, limit: float) -> float:
+    """The same for another limit. A routing of only a share of the demand has that share of the limit."""
     peak = peak_utilisation(arcs, load)
-    if arcs.limit < np.inf:
+    if limit < np.inf:
         idle_delay, _ = mean_delay(arcs, load, 0.0)
-        if idle_delay > arcs.limit * (1 + 1e-12):
+        if idle_delay > limit * (1 + 1e-12):
             return 0.0
-    if peak == 0 or arcs.limit == np.inf:
+    if peak == 0 or limit == np.inf:
         return 1 / peak if peak else np.inf
     low, high = 0.0, 1 / peak
     level = high / 2
     for _ in range(100):
         delay, slope = mean_delay(arcs, load, level)
-        low, high = (level, high) if delay <= arcs.limit else (low, level)
+        low, high = (level, high) if delay <= limit else (low, level)
         # Newton's step for 1/T, which is nearly linear close to saturation.
-        step = (arcs.limit - delay) / slope * delay / arcs.limit if delay < np.inf else np.inf
+        step = (limit - delay) / slope * delay / limit if delay < np.inf else np.inf
         if abs(step) <= 1e-15 * level:
             return level
         level = level + step if low < level + step < high else (low + high) / 2

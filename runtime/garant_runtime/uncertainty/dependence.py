@@ -29,7 +29,7 @@ def gates_of(model: ir.Model, measure: ir.Measure) -> list[int]:
     topology = model.topologies[
         model.traffics[measure.subject].topology if row.subject == "traffic" else measure.subject
     ]
-    return model.below(*(element.gate for element in (*topology.nodes, *topology.links)))
+    return model.below(*topology.element_gates)
 
 
 def is_worst_pair(gate: ir.Gate) -> bool:

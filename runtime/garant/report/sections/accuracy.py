@@ -61,6 +61,13 @@ def _explanation(t: Language, method: Method) -> tuple[int, str]:
             return 9, t("The root or the peak of an exact formula is enclosed until no doubt is left.")
         case Method.ECMP_ROUTING:
             return 10, t("Traffic takes the fewest hops, and is split evenly at each node.")
+        case Method.IGP_ROUTING:
+            return 10, t("Traffic takes the routes of least total metric, and is split evenly at each node.")
+        case Method.FAILURE_SWEEP:
+            return 10, t(
+                "The traffic is routed again for every set of up to the stated number of failed items. Demands with no "
+                "path are left out."
+            )
         case Method.CLOSED_FORM:
             return 11, t(
                 "The exact formula for independent items, with sums arranged so that small probabilities keep their "

@@ -6,6 +6,7 @@ from typing import assert_never
 import numpy as np
 from numpy.typing import NDArray
 
+from garant_compiler import ir
 from garant_runtime.circuit.modules import down_to_items
 from garant_runtime.circuit.parts import DOWN, UP, Carried, Crews, Leaf, Net, Not, Part, Scaled, Standby, Vote
 from garant_runtime.circuit.statuses import OPEN, Statuses, statuses_of, too_close
@@ -14,9 +15,10 @@ from garant_runtime.diagrams.schedule import skeleton_of
 from garant_runtime.numbers.arrays import Floats, Ints
 from garant_runtime.numbers.refusals import CrossedBounds, OutOfReach, Refusal
 from garant_runtime.resources.bundle import Resources
-from garant_runtime.routing.arcs import arcs_of, demand_matrix, require_capacities
+from garant_runtime.routing.arcs import Arcs, arcs_of, demand_matrix, require_capacities
 from garant_runtime.routing.carrying import Carrier
 from garant_runtime.routing.intact import IntactNetwork
+from garant_runtime.routing.router import Router
 from garant_runtime.solvers.search.connectivity import joined
 
 Truths = NDArray[np.bool_]
@@ -29,8 +31,10 @@ class StateJudge:
     def __init__(self, structure: Structure, resources: Resources) -> None:
         self.structure, self.resources, self.budget = structure, resources, resources.budget
         self._demands: dict[int, Floats] = {}
-        self._networks: dict[int, IntactNetwork] = {}
-        self._carriers: dict[tuple[int, bool], Carrier] = {}
+        self._routings: dict[int, tuple[Arcs, Router | None]] = {}
+        self._networks: dict[tuple[int, ir.Held], IntactNetwork] = {}
+        self._carriers: dict[tuple[int, ir.Held, bool, bool], Carrier] = {}
+        self._start_up: dict[int, bool] = {}  # by the wire of a node, link or member
 
     def starts_up(self, root: int) -> bool:
         """Whether a wire is up while all its items are."""
@@ -49,35 +53,44 @@ class StateJudge:
             self._demands[traffic] = demand_matrix(model.traffics[traffic], count)
         return self._demands[traffic]
 
-    def network(self, traffic: int, needs_capacities: bool = True) -> IntactNetwork:
-        """A traffic's network with all items up."""
-        model = self.structure.model
-        stated = model.traffics[traffic]
-        topology = model.topologies[stated.topology]
-        if needs_capacities:
-            require_capacities(stated, topology)
-        if traffic not in self._networks:
+    def routing(self, traffic: int) -> tuple[Arcs, Router | None]:
+        """A traffic's arrays and, unless its routing is optimal, its router. All its `given`s share them."""
+        if traffic not in self._routings:
+            stated = self.structure.model.traffics[traffic]
+            topology, jobs = self.structure.model.topologies[stated.topology], self.resources.workers.jobs
             arcs = arcs_of(stated, topology, self.demands(traffic))
-            state = np.array(
-                [self._element_starts_up(each.gate) for each in (*topology.nodes, *topology.links)], np.int32
-            )
-            self._networks[traffic] = IntactNetwork(arcs, state, stated.routing == "ecmp", self.budget)
-        return self._networks[traffic]
+            router = None if stated.routing == "optimal" else Router(arcs, stated, topology, self.budget, jobs)
+            self._routings[traffic] = arcs, router
+        return self._routings[traffic]
+
+    def network(self, traffic: int, held: ir.Held = ir.NOTHING_HELD, needs_capacities: bool = True) -> IntactNetwork:
+        """A traffic's network with all items up, but for those that are held down."""
+        stated = self.structure.model.traffics[traffic]
+        if needs_capacities:
+            require_capacities(stated, self.structure.model.topologies[stated.topology])
+        if (traffic, held) not in self._networks:
+            wires = self.structure.independent_lowering().holding(held).traffic_wires(stated)
+            state = np.array(list(map(self._element_starts_up, wires)), np.int32)
+            arcs, router = self.routing(traffic)
+            self._networks[traffic, held] = IntactNetwork(arcs, state, router, self.budget)
+        return self._networks[traffic, held]
 
     def carrier(self, part: Carried) -> Carrier:
-        if (key := (part.traffic, part.by_bound)) not in self._carriers:
-            network = self.network(part.traffic)
-            self._carriers[key] = Carrier(network, part.by_bound, self.budget, self.resources.workers.jobs)
+        if (key := (part.traffic, part.held, part.by_bound, part.survivors)) not in self._carriers:
+            network, jobs = self.network(part.traffic, part.held), self.resources.workers.jobs
+            self._carriers[key] = Carrier(network, part.by_bound, part.survivors, self.budget, jobs)
         return self._carriers[key]
 
-    def _element_starts_up(self, gate: int) -> bool:
+    def _element_starts_up(self, wire: int) -> bool:
         """A lower service that the data cannot judge counts as up, as the intact network's figures assume."""
-        try:
-            return self.starts_up(self.structure.independent_wire(gate))
-        except (OutOfReach, CrossedBounds):
-            raise
-        except Refusal:
-            return True
+        if wire not in self._start_up:
+            try:
+                self._start_up[wire] = self.starts_up(wire)
+            except (OutOfReach, CrossedBounds):
+                raise
+            except Refusal:
+                self._start_up[wire] = True
+        return self._start_up[wire]
 
 
 class StateTest:
@@ -110,11 +123,22 @@ class StateTest:
 
     def __call__(self, inputs: Truths) -> Statuses:
         """The status of the last wire. `inputs` has a row for each input and a column for each state."""
+        values = self._values(inputs)
+        return statuses_of(values[_SURELY, -1], values[_POSSIBLY, -1])
+
+    def truths(self, inputs: Truths, wires: Sequence[int]) -> Ints:
+        """Whether these wires are up, with a row for each state. It refuses if one of them is not decided."""
+        surely, possibly = self._values(inputs)[:, [self._row[wire] for wire in wires]]
+        if (surely != possibly).any():
+            raise too_close()
+        return np.ascontiguousarray(surely.T, np.int32)
+
+    def _values(self, inputs: Truths) -> Truths:
         values = np.ones((2, len(self._row), inputs.shape[1]), bool)
         values[:, DOWN], values[:, 2 : 2 + len(inputs)] = False, inputs
         for wire, part in self._parts.items():
             values[:, self._row[wire]] = self._evaluate(wire, part, values)
-        return statuses_of(values[_SURELY, -1], values[_POSSIBLY, -1])
+        return values
 
     def _evaluate(self, wire: int, part: Part, values: Truths) -> Truths:
         reads = self._reads[wire]
@@ -141,5 +165,5 @@ class StateTest:
     def _network(self, wire: int, part: Net | Carried, states: Ints) -> Truths:
         if isinstance(part, Net):
             return joined.ready(self._judge.budget, 3 * states.size)(*self._nets[wire], states)
-        verdicts = self._judge.carrier(part).verdicts(states, part.drop)
+        verdicts = self._judge.carrier(part).verdicts(states, part.drop, part.limit)
         return np.stack((verdicts == UP, verdicts != DOWN))

@@ -1,0 +1,176 @@
+"""The indicators of a traffic's failure sweep: `worst_utilisation`, `worst_case`, `failures` and `upgrades`."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from garant_compiler import ir
+from garant_runtime.analyses.analysis import Analysis
+from garant_runtime.analyses.failure_sweep import MOST_SETS_KEPT, TIE, FailureSweep, Worst
+from garant_runtime.circuit.parts import UP, Vote, makes_items_dependent
+from garant_runtime.indicators.cuts import chances_down, probability_of_set, weight_for_ranking
+from garant_runtime.indicators.registry import indicator
+from garant_runtime.indicators.traffic import Traffic, left_out, percent
+from garant_runtime.numbers.estimates import Estimate
+from garant_runtime.numbers.methods import Method
+from garant_runtime.numbers.outcomes import Excerpt, Outcome
+from garant_runtime.numbers.refusals import OutOfReach, Refusal
+from garant_runtime.numbers.remarks import Remark
+from garant_runtime.routing.arcs import require_capacities
+from garant_runtime.solvers.engine import Engine
+
+_BYTES_PER_ROW = 1500  # of `failures`, with its share of what a `for` makes of it
+
+
+def _over_all(engine: Engine, wires: Iterable[int]) -> int:
+    """A made-up wire that reads all of these, so that what they rest on is found in one walk."""
+    members = tuple(sorted({wire for wire in wires if wire > UP}))
+    return engine.circuit.add(Vote(-1, members), members) if members else UP
+
+
+def _in_groups(engine: Engine, wires: Iterable[int]) -> set[int]:
+    """All that lies under a `standby` or `crews` among what these wires rest on."""
+    circuit = engine.circuit
+    groups = (wire for wire in circuit.below(_over_all(engine, wires)) if makes_items_dependent(circuit.parts[wire]))
+    return set(circuit.below(_over_all(engine, groups)))
+
+
+def _to_rank(number: float) -> float:
+    """A key that puts the largest first, and is the same for numbers that differ only by rounding."""
+    return -float(f"{number:.9e}")
+
+
+class Failures:
+    """A traffic under the failures of the items in, under or over its links and nodes."""
+
+    def __init__(self, analysis: Analysis, position: int, held: ir.Held = ir.NOTHING_HELD) -> None:
+        engine, self._budget = analysis.engine, analysis.budget
+        self._traffic = subject = analysis.subject(Traffic, position, held=held)
+        if subject.traffic.routing == "optimal":
+            raise Refusal(
+                "a failure sweep needs `routing: igp` or `ecmp`, and `{traffic}` is routed optimally",
+                "`{traffic}.carried().tolerance` is the number of failures that it always survives",
+                traffic=subject.traffic.name,
+            )
+        require_capacities(subject.traffic, subject.topology, for_utilisation=True)
+        self._arcs, router = engine.states.routing(position)
+        assert router
+        self._methods = frozenset([router.method, Method.FAILURE_SWEEP])
+        elements, as_run = (
+            lowering.holding(held).traffic_wires(subject.traffic)
+            for lowering in (engine.structure.independent_lowering(), engine.structure.lowering)
+        )
+        items, chances = engine.structure.items(root := _over_all(engine, elements)), chances_down(engine, root)
+        dependent = _in_groups(engine, as_run)
+        wires = sorted(items, key=lambda wire: items[wire].path)  # so that no tie depends on the order of rows
+        self._paths = [items[wire].path for wire in wires]
+        self._chances = [math.nan if wire in dependent else chances[wire] for wire in wires]
+        weights = [weight_for_ranking(items[wire], chances[wire]) for wire in wires]
+        self._sweep = FailureSweep(engine, self._arcs, router, elements, wires, weights)
+
+    def _exact(self, value: float, remarks: frozenset[Remark] = frozenset()) -> Estimate:
+        return Estimate(value, value, value, "exact", self._methods, None, remarks)
+
+    def _names(self, failure: Iterable[int]) -> list[Outcome]:
+        return [self._paths[at] for at in failure]
+
+    def _listed(self, failure: Iterable[int]) -> str:
+        return " + ".join(self._paths[at] for at in failure)
+
+    def _of_lost_demand(self, worst: Worst) -> frozenset[Remark]:
+        """A link may look good only because its traffic was cut off, so each result says if some was."""
+        if not worst.lost_by:
+            return frozenset([left_out(worst.lost)._replace(warning=True)] if worst.lost else [])
+        fields = ("share", percent(worst.lost)), ("items", self._listed(worst.lost_by))
+        return frozenset([Remark("demands with no path are left out: up to {share}, with {items} down", fields)])
+
+    def _arcs_worst_first(self, worst: Worst) -> list[int]:
+        ranks = [(_to_rank(used), self._traffic.arc_name(arc)) for arc, used in enumerate(worst.utilisation.tolist())]
+        return sorted(range(len(ranks)), key=ranks.__getitem__)
+
+    def _peak(self, worst: Worst) -> Estimate:
+        """The highest utilisation, with where and when it is reached."""
+        remarks = self._of_lost_demand(worst)
+        for arc in self._arcs_worst_first(worst)[:1]:
+            fields = tuple(zip(("link", "source", "target"), self._traffic.arc_name(arc), strict=True))
+            if failure := worst.failure[arc]:
+                fields += (("items", self._listed(failure)),)
+                remarks |= {Remark("the worst is {link}, from {source} to {target}, with {items} down", fields)}
+            else:
+                remarks |= {Remark("the worst is {link}, from {source} to {target}, with no failure", fields)}
+        return self._exact(float(worst.utilisation.max(initial=0)), remarks)
+
+    @indicator("traffic.worst_utilisation")
+    def worst_utilisation(self, order: int) -> Outcome:
+        try:
+            return self._peak(self._sweep.worst(order))
+        except OutOfReach:
+            if not (self._sweep.visited and self._budget.is_spent()):
+                raise
+        # No arc can carry more than the whole demand.
+        thinnest = min(self._arcs.capacity.min(initial=math.inf), self._arcs.bundles.capacity.min(initial=math.inf))
+        found, counts = self._peak(self._sweep.so_far), (self._sweep.visited, self._sweep.count(order))
+        fields = tuple(zip(("visited", "count"), counts, strict=True))
+        remarks = found.remarks | {Remark("cut short after {visited} of {count} sets of failures", fields)}
+        return replace(found, high=max(float(1 / thinnest), found.low), certainty="bounded", remarks=remarks)
+
+    @indicator("traffic.worst_case")
+    def worst_case(self, order: int) -> Outcome:
+        worst = self._sweep.worst(order)
+        remarks = self._of_lost_demand(worst)
+        return self._table(
+            {
+                **dict(zip(("link", "from", "to"), self._traffic.arc_name(arc), strict=True)),
+                "utilisation": self._exact(float(worst.utilisation[arc]), remarks),
+                "load": self._exact(float(worst.load[arc]) * self._traffic.offered),
+                "failure": self._names(worst.failure[arc]),
+            }
+            for arc in self._arcs_worst_first(worst)
+        )
+
+    @indicator("traffic.failures")
+    def failures(self, order: int) -> Outcome:
+        if (count := self._sweep.count(order)) > MOST_SETS_KEPT:
+            raise OutOfReach(
+                "the table would have {count} rows", "ask for a lower `order`, or for `worst_case`", count=count - 1
+            )
+        self._budget.check_memory(_BYTES_PER_ROW * count)
+        rows: list[tuple[tuple[float, int, float], Outcome]] = []
+        for batch in self._sweep.batches(order):
+            self._budget.check_limit()
+            likelihoods = self._sweep.likelihoods[batch.sets].sum(axis=1)
+            chances = np.array(self._chances)[batch.sets].prod(axis=1)
+            for failure, used, lost, chance, likelihood in zip(
+                *(each.tolist() for each in (*batch, chances, likelihoods)), strict=True
+            ):
+                row: Outcome = {
+                    "failure": self._names(failure),
+                    "probability": probability_of_set(chance, Method.FAILURE_SWEEP),
+                    "max_utilisation": self._exact(used),
+                    "lost": self._exact(min(lost, 1.0)),
+                }
+                rows.append(((_to_rank(used), len(failure), -likelihood), row))
+        return self._table(row for _, row in sorted(rows, key=lambda each: each[0]))
+
+    @indicator("traffic.upgrades")
+    def upgrades(self, order: int, limit: float, step: float | None) -> Outcome:
+        worst, total, rows = self._sweep.worst(order), self._traffic.offered, []
+        for link, peaks in zip(self._traffic.topology.links, worst.peak_loads, strict=True):
+            # A load at the limit is within it, so rounding must not ask for one more step.
+            if (short := max(load / (limit * TIE) - capacity for capacity, load in peaks.items()) * total) <= 0:
+                continue
+            if step is None:
+                rows.append((max(load / limit - capacity for capacity, load in peaks.items()) * total, link.name))
+            else:
+                rows.append((math.ceil(short / step) * step, link.name))
+        remarks = self._of_lost_demand(worst)
+        rows.sort(key=lambda each: (_to_rank(each[0]), each[1]))
+        return self._table(({"link": name, "add": self._exact(add, remarks)} for add, name in rows), remarks)
+
+    def _table(self, rows: Iterable[Outcome], remarks: frozenset[Remark] = frozenset()) -> Excerpt:
+        """All the rows. Their count carries the method and the remarks, which an empty table would lose."""
+        table = Excerpt(rows)
+        table.total = self._exact(len(table), remarks)
+        return table
