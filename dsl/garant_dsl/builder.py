@@ -100,8 +100,8 @@ class Builder(Transformer[LarkToken, Any]):
     def property(self, name: s.Name, value: s.Expr) -> s.Property:
         return s.Property(self._span_from(name.span), name, value)
 
-    def default_kind(self, keyword: LarkToken, kind: s.Expr) -> s.Property:
-        return self.property(self.name(keyword), kind)
+    def keyword_property(self, keyword: LarkToken, value: s.Expr) -> s.Property:
+        return self.property(self.name(keyword), value)
 
     def node_line(self, keyword: LarkToken, *rest: Any) -> s.NodeLine:
         return s.NodeLine(self._span_from(_span(keyword)), keyword.type == "NODE", *rest)
@@ -121,8 +121,8 @@ class Builder(Transformer[LarkToken, Any]):
     def file_option(self, keyword: LarkToken, *texts: s.Text) -> s.FileOption:
         return s.FileOption(self._span_from(_span(keyword)), _word(keyword), texts)
 
-    def file_line(self, keyword: LarkToken, file: Any, value: s.Expr | None) -> s.FileLine:
-        return s.FileLine(self._span_from(_span(keyword)), _word(keyword), file[0], file[1:], value)
+    def file_line(self, keyword: LarkToken, file: Any, *rest: Any) -> s.FileLine:
+        return s.FileLine(self._span_from(_span(keyword)), _word(keyword), file[0], file[1:], *rest)
 
     def demand_line(self, keyword: LarkToken, source: s.Expr, arrow: LarkToken | None, *rest: Any) -> s.DemandLine:
         return s.DemandLine(self._span_from(_span(keyword)), source, None if arrow is None else _word(arrow), *rest)

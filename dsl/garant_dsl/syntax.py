@@ -154,7 +154,7 @@ class Vote(Expr):
 
 
 class Property(Node):
-    """`name: value` in braces."""
+    """`name: value` in braces, or at the end of a line of links."""
 
     name: Name
     value: Expr
@@ -170,11 +170,12 @@ class NodeLine(Node):
 
 
 class LinkLine(Node):
-    """`link name = A -- B : kind`."""
+    """`link name = A -- B : kind, metric: 10`."""
 
     name: Expr | None
     route: Expr
     kind: Expr | None
+    metric: Property | None
     loops: tuple[Loop, ...]
 
 
@@ -208,6 +209,7 @@ class FileLine(Node):
     path: Text
     options: tuple[FileOption, ...]
     value: Expr | None
+    metric: Property | None = None  # only of links
 
     def option(self, word: str) -> FileOption | None:
         return next((option for option in self.options if option.word == word), None)

@@ -1,6 +1,7 @@
 """Turns a token that the parser cannot take into a sentence and a hint."""
 
 from collections.abc import Collection
+from itertools import pairwise, takewhile
 
 from garant_dsl.diagnostics import Diagnostic, did_you_mean, listing
 from garant_dsl.tokens import RESERVED, STATEMENTS, TOPOLOGY_STATEMENTS, Token
@@ -55,17 +56,42 @@ _PUNCTUATION = {
     "_ON": "`on`",
     "_OF": "`of`",
 }
+METRIC_HINT = "a metric ends a line of links, after the kind and before any `for`: `link A -- B : fibre, metric: 10`"
 _VALUES = ("NAME", "NUMBER", "STRING", "_RPAR", "_RSQB")
 
 
 def explain(tokens: list[Token], at: int, expected: Collection[str], start: str) -> Diagnostic:
     """Gives the error for the token at index `at`. `expected` holds the types that the parser would have taken."""
     token = tokens[at]
-    message, hint = _common_mistake(tokens, at, expected) or (_what_is_missing(tokens, at, expected), "")
+    known = _metric_mistake(tokens, at, expected) or _common_mistake(tokens, at, expected)
+    message, hint = known or (_what_is_missing(tokens, at, expected), "")
     if not hint and start == "statement":
         hint = _form_hint(tokens, at)
     span = tokens[at - 1].span if at and token.type in ("_NL", "$END") else token.span
     return Diagnostic("syntax", message, hint or "an expression looks like `trunk.mtbf in h`", span)
+
+
+def _metric_mistake(tokens: list[Token], at: int, expected: Collection[str]) -> tuple[str, str] | None:
+    """Gives a message and a hint if the error is a `metric:` out of its place, or another word in that place."""
+    if tokens[0].value != "topology":
+        return None
+    token, of_links = tokens[at], _line_keyword(tokens, at) in ("link", "links")
+    label = tokens[at + (token.type == "_COMMA") :][:2]
+    word = label[0].value if [each.type for each in label] == ["NAME", "_COLON"] else None
+    if "METRIC" in expected and word:
+        hint = did_you_mean(word, ["metric"], "a link's other figures are properties of its kind")
+        return f"a line of links may end with `metric:`, but not with `{word}:`", hint
+    if "METRIC" in expected:
+        return "only `metric: …` may follow this comma", "write each link on its own line, or a list: `A -- [B, C]`"
+    if word != "metric":
+        return None
+    if "NODE" in expected:
+        return "`metric` cannot stand alone, or after `links: kind`", METRIC_HINT
+    if not of_links:
+        return "only a link has a `metric`", METRIC_HINT
+    if token.type != "_COMMA":
+        return "a comma is missing before `metric`", METRIC_HINT
+    return "`metric` cannot stand here", f"{METRIC_HINT}; a line has only one"
 
 
 def _common_mistake(tokens: list[Token], at: int, expected: Collection[str]) -> tuple[str, str] | None:
@@ -166,5 +192,8 @@ def _form_hint(tokens: list[Token], at: int) -> str:
         return "the form is `if condition then a else b`"
     if words[-1:] == ["_OF"] and tokens[0].value != "protection":
         return "the form is `2 of (a, b, c)`"
+    line = list(takewhile(lambda token: token.type != "_NL", tokens[:at][::-1]))
+    if any((a.type, b.value) == ("_COMMA", "metric") for b, a in pairwise(line)) and tokens[0].value == "topology":
+        return METRIC_HINT
     form = _FORMS.get(_line_keyword(tokens, at))
     return f"the form is `{form}`" if form else ""

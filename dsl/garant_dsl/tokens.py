@@ -35,7 +35,7 @@ TOPOLOGY_STATEMENTS = ("node", "endpoint", "link", "risk", "remove", "nodes", "l
 INNER_STATEMENTS = (*TOPOLOGY_STATEMENTS, "demand", "demands", "instruction", "level")
 
 # Keywords only where the grammar expects them, and names anywhere else.
-KEYWORDS = {word: word.upper() for word in (*STATEMENTS, *INNER_STATEMENTS, "both", "sheet", "columns")} | {
+KEYWORDS = {word: word.upper() for word in (*STATEMENTS, *INNER_STATEMENTS, "both", "sheet", "columns", "metric")} | {
     word: f"_{word.upper()}" for word in ("extends", "from", "on")
 }
 

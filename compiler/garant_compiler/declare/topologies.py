@@ -14,10 +14,11 @@ from garant_compiler.evaluate.faults import Faults, try_each
 from garant_compiler.evaluate.structures import Structure, as_structure
 from garant_compiler.evaluate.tables.loops import naming_rows
 from garant_compiler.evaluate.topologies import Element, Link, Node, Risk, Topology
-from garant_compiler.evaluate.values import flattened
-from garant_dsl import syntax
+from garant_compiler.evaluate.values import Quantity, flattened
+from garant_dsl import syntax, units
 from garant_dsl.diagnostics import error
 from garant_dsl.source import Span, name_key
+from garant_dsl.syntax_errors import METRIC_HINT
 
 
 def declare_topology(context: Context, block: syntax.Block, label: str, scope: Scope) -> Topology:
@@ -82,6 +83,16 @@ class TopologyBuilder:
             return None
         return as_structure(self.context.evaluate(expression, scope.plain), expression.span, f"the kind of a {what}")
 
+    def metric(self, written: syntax.Property | None, scope: Scope) -> float | None:
+        """Evaluates the metric at the end of a line of links, if it has one."""
+        if written is None:
+            return None
+        value, span = self.context.evaluate(written.value, scope.plain), written.value.span
+        if isinstance(value, Quantity) and value.shape.dimension != units.PURE:
+            hint = "divide by the unit to count in, as in `length / 1 km`"
+            raise expect.mismatch(value, span, "`metric`", "a number with no unit", hint)
+        return float(expect.positive(value, span, "`metric`"))
+
     def _kind_or_none(self, expression: syntax.Expr | None, scope: Scope, what: str) -> Structure | None:
         """Like `kind`, but only records a fault. The node or link is still declared, so later lines are checked."""
         with self.faults.caught():
@@ -126,12 +137,23 @@ class TopologyBuilder:
     def _node_line(self, line: syntax.NodeLine) -> None:
         was_incomplete, self.topology.incomplete = self.topology.incomplete, True
         for scope in self.context.repeat(line.loops, self.scope):
-            kind = self._kind_or_none(line.kind, scope, "node")
+            kind = self._node_kind(line, scope)
             for expression in line.names:
                 for name in self._new_names(expression, scope, "node"):
                     with self.faults.caught():
                         self._add_node(name, kind, line.transit, expression.span)
         self.topology.incomplete = was_incomplete
+
+    def _node_kind(self, line: syntax.NodeLine, scope: Scope) -> Structure | None:
+        """The kind of a line of nodes. `node A, metric: 10` reads as two nodes, and a number for their kind."""
+        last = line.names[-1].span
+        if line.kind and len(line.names) > 1 and last.text == "metric":
+            with self.faults.caught():
+                if not isinstance(kind := self.context.evaluate(line.kind, scope.plain), Structure):
+                    raise error("syntax", last, "only a link has a `metric`", METRIC_HINT)
+                return kind
+            return None
+        return self._kind_or_none(line.kind, scope, "node")
 
     def _add_node(self, name: str, kind: Structure | None, transit: bool, span: Span) -> None:
         key = name_key(name)
@@ -163,8 +185,11 @@ class TopologyBuilder:
         if line.name and (len(pairs) != 1 or len(names) != 1):
             message = f"`{line.name.span.brief}` can name one link, but this line makes {len(pairs)}"
             raise error("repeated", line.name.span, message, "write each named link on its own line")
-        for a, b in pairs:
-            self.add_link(names[0] if names else None, a, b, kind, line.name.span if line.name else chain.span)
+        span = line.name.span if line.name else chain.span
+        links = [self.add_link(names[0] if names else None, a, b, kind, span) for a, b in pairs]
+        metric = self.metric(line.metric, scope)
+        for link in links:
+            link.metric = metric
 
     def add_link(self, name: str | None, a: Element, b: Element, kind: Structure | None, span: Span) -> Link:
         """Adds a link. One without a name is labelled by its ends, and numbered if another such link joins them."""

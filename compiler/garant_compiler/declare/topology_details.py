@@ -16,6 +16,7 @@ class ElementDetails(NamedTuple):
     bit_rate: float | None = None
     packet_rate: float | None = None
     latency: float | None = None
+    metric: float | None = None  # every link has one if any link of its topology states one
 
 
 def details_of(topology: Topology) -> tuple[list[ElementDetails], list[ElementDetails]]:
@@ -28,12 +29,14 @@ def details_of(topology: Topology) -> tuple[list[ElementDetails], list[ElementDe
         # A stated 0 is a Fraction, unlike the 0.0 of a kind that states none.
         if own or isinstance(own, Fraction) or not with_latency.isdisjoint(members_of(each)):
             with_latency.add(each)
+    has_metrics = any(link.metric for link in topology.links.values())
     links = [
         ElementDetails(
             _cells(link),
             _number(bits.intact),
             _number(packets.intact) if packets.intact != bits.intact else None,
             _number(bits.latency) if link in with_latency else None,
+            (link.metric or 1.0) if has_metrics else None,
         )
         for link, bits, packets in figures
     ]

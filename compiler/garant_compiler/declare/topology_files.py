@@ -29,6 +29,8 @@ class Builder(Protocol):
 
     def kind(self, expression: syntax.Expr | None, scope: Scope, what: str) -> Structure | None: ...
 
+    def metric(self, written: syntax.Property | None, scope: Scope) -> float | None: ...
+
     def has_node_line(self, key: str) -> bool: ...
 
     def add_link(self, name: str | None, a: Element, b: Element, kind: Structure | None, span: Span) -> Link: ...
@@ -129,3 +131,7 @@ class NetworkImport:
         row.ends = tuple((node.label, self._degrees(node)) for node in nodes)
         link.row = row
         link.inner = self._kind(line, row, "link")
+        try:
+            link.metric = self._builder.metric(line.metric, self._builder.scope.bound("row", row))
+        except SpecError as fault:
+            raise in_row(fault, row) from None

@@ -51,7 +51,10 @@ def add_to_model(workspace: Workspace, topology: Topology, block: syntax.Block) 
         "about": block.about,
         "parent": block.base.text if block.base else None,
         "nodes": [common(node) | {"transit": node.transit, "position": node.position} for node in nodes],
-        "links": [common(link) | {"ends": [topology.nodes[end].index for end in link.ends]} for link in links],
+        "links": [
+            common(link) | {"ends": [topology.nodes[end].index for end in link.ends], "metric": link.metric or 1.0}
+            for link in links
+        ],
         "risks": [
             {
                 "name": risk.label,

@@ -39,6 +39,7 @@ class Link(Element):
     what: str = "link"
     ends: tuple[str, str]  # keys of nodes
     named: bool
+    metric: float | None = None  # None where its line states none
 
 
 @dataclass(eq=False, kw_only=True)

@@ -163,7 +163,7 @@ class _StatementWalker:
         texts = [line.path, *(text for option in line.options for text in option.texts)]
         yield self._expressions.walk_all(texts, around._replace(bound_later=("row",)))
         self._resolution.symbols.append(row := Symbol("row", "row", line.path.span))
-        yield self._walk(line.value, around.bound(row))
+        yield self._expressions.walk_all([line.value, line.metric.value if line.metric else None], around.bound(row))
         return None
 
     def _looped_line(self, line: _LoopedLine, home: WrittenTopology | None, around: Surroundings) -> Walk:
@@ -187,7 +187,7 @@ class _StatementWalker:
             if line.name:
                 yield self._walk(line.name, naming("node", "link", is_certain=False))
             yield from self._walk(line.route, naming("node"))
-            yield from walk_all([line.kind], around)
+            yield from walk_all([line.kind, line.metric.value if line.metric else None], around)
         elif isinstance(line, syntax.RiskLine):
             yield self._walk(line.name, naming("node", "link", is_certain=False))
             yield from walk_all([line.kind], around)

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 
 from garant_dsl.diagnostics import did_you_mean
+from garant_dsl.syntax_errors import METRIC_HINT
 
 # How alike two words must be to suggest one. At 0.65, `failure_probability` would get `availability`.
 _NEAR = 0.7
@@ -33,6 +34,8 @@ _TERMS = [
 
 def name_hint(word: str, known: Collection[str], otherwise: str) -> str:
     """The hint for a property, option or indicator that is not among the known ones."""
+    if word == "metric":
+        return "write `by: metric`" if "by" in known else METRIC_HINT
     fitting = (hint for words, needed, hint in _TERMS if word.lower() in words.split() and needed in known)
     differs_only_in_case = word.lower() in known
     return (not differs_only_in_case and next(fitting, "")) or did_you_mean(word, known, otherwise, _NEAR)

@@ -87,9 +87,12 @@ def _attributes(
 ) -> dict[str, Any]:
     found = {"name": str(element.name), "kind": str(element.kind), **figures}
     second = float(units.UNITS["s"].scale)
-    for key, number, factor in zip(_STATED, details[1:], (second, second, 1 / second), strict=True):
+    stated = details.bit_rate, details.packet_rate, details.latency
+    for key, number, factor in zip(_STATED, stated, (second, second, 1 / second), strict=True):
         if number is not None:
             found[key] = float(f"{number * factor:.15g}")
+    if details.metric is not None:
+        found["metric"] = details.metric
     if risks:
         found["risks"] = "; ".join(risks)
     for column, cell in details.cells.items():
