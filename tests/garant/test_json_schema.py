@@ -12,7 +12,7 @@ from jsonschema import Draft202012Validator
 from garant.core.results import result_of
 from garant.output.findings import Findings
 from garant.output.json_documents.findings import FindingsDocument, findings_json
-from garant.output.json_documents.schema import DOCUMENT_BY_KEY, output_schema
+from garant.output.json_documents.schema import DOCUMENT_BY_KEY, LATER_KEYS, output_schema
 from garant_compiler.ir import shapes
 from garant_dsl.diagnostics import Diagnostic
 from garant_runtime.numbers.estimates import exact
@@ -103,9 +103,18 @@ def test_the_published_schema_is_current():
     Draft202012Validator.check_schema(json.loads(text))
 
 
+def test_a_result_that_the_first_release_saved_is_valid(validator, run):
+    document = run("diff").json
+    del document["worst_cases"]
+    for clause in document["requirements"]:
+        del clause["name"], clause["chance"]
+    assert document["requirements"] and validator.is_valid(document)
+
+
 def test_every_key_is_described_and_required(validator):
     for name, model in validator.schema["$defs"].items():
-        always = [key for key in model["properties"] if key != "units"]  # only a table has that one
+        optional = ("units", *LATER_KEYS.get(name, ()))  # only a table has units
+        always = [key for key in model["properties"] if key not in optional]
         assert model["description"] and model["required"] == always, name
         assert all(each["description"] for each in model["properties"].values()), name
 

@@ -11,10 +11,11 @@ from garant.diff.clauses import ClausePair, VerdictChange, pair_clauses, require
 from garant.diff.compiled import CompiledModels
 from garant.diff.indicators import IndicatorChange
 from garant.diff.inventory import inventory
-from garant.diff.links import common_link_names
+from garant.diff.links import LinkNames, common_link_names
 from garant.diff.questions import Question, Questions
 from garant.diff.single_points import SinglePoints, single_point_changes
 from garant.diff.versions import Version
+from garant.diff.worst_cases import WorstCaseChange, worst_case_changes
 from garant_compiler.ir.depth import deep_stack
 from garant_dsl.diagnostics import Diagnostic, error
 from garant_runtime.numbers.refusals import OutOfReach
@@ -29,6 +30,7 @@ class Difference:
     indicators: list[IndicatorChange] = field(default_factory=list)
     verdicts: list[VerdictChange] = field(default_factory=list)
     single_points: list[SinglePoints] = field(default_factory=list)
+    worst_cases: list[WorstCaseChange] = field(default_factory=list)
     clauses: tuple[Clause, ...] = ()  # the new version's
     diagnostics: list[Diagnostic] = field(default_factory=list)
     in_doubt: int = 0  # clauses that do not pass now, and whose old verdict there was no time for
@@ -39,9 +41,10 @@ class Difference:
         return sum(each.regressed for each in self.verdicts)
 
 
-def _model_changes(old: Version, new: Version) -> tuple[list[Change], list[ClausePair], Questions]:
+def _model_changes(
+    old: Version, new: Version, link_names: Sequence[LinkNames]
+) -> tuple[list[Change], list[ClausePair], Questions]:
     """Gives the changes to the model, the pairs of clauses, and the source of the questions for both versions."""
-    link_names = common_link_names(old.run.model, new.run.model)
     compiled = CompiledModels((old, new), link_names, model_changes(*map(inventory, (old, new), link_names)))
     clauses = pair_clauses(old, new, compiled.queries)
     return [*compiled.changes(clauses), *requirement_changes(clauses)], clauses, Questions(old, new, clauses)
@@ -58,21 +61,26 @@ def compare(old: Version, new: Version) -> Difference:
     old.run.budget.restart()
     try:
         with deep_stack():
-            changes, clauses, questions = within(old.run.budget, lambda: _model_changes(old, new))
+            link_names = within(old.run.budget, lambda: common_link_names(old.run.model, new.run.model))
+            changes, clauses, questions = within(old.run.budget, lambda: _model_changes(old, new, link_names))
             indicators, points = within(old.run.budget, lambda: (questions.indicators(), questions.single_points()))
+            sweeps = within(old.run.budget, questions.worst_cases)
     except OutOfReach as refusal:
         raise error(refusal.code, None, f"the two models cannot be compared: {refusal.message}", refusal.hint) from None
-    before = Answers(old.run, [each.figures[0] for each in indicators + points])
+    asked = [*indicators, *points, *sweeps.values()]
+    before = Answers(old.run, [each.figures[0] for each in asked])
     new.run.budget.restart()
-    after = Answers(new.run, [each.figures[1] for each in indicators + points])
+    after = Answers(new.run, [each.figures[1] for each in asked])
     is_partial = any(each.cut_short and each.has_gaps for each in (before, after))
     # A value that the old version refused is no fault of this change.
     old_warnings = old.spec.with_revision(replace(each, severity="warning") for each in before.diagnostics)
+    sweep_at = dict(enumerate(sweeps, len(indicators) + len(points)))
     return Difference(
         changes=changes,
         indicators=list(_indicator_changes(indicators, before, after)),
         verdicts=verdict_changes(clauses, before.clauses, after.clauses),
         single_points=list(single_point_changes(dict(enumerate(points, len(indicators))), (old, new), (before, after))),
+        worst_cases=list(worst_case_changes(sweep_at, (old, new), (before, after), link_names)),
         clauses=after.clauses,
         diagnostics=[
             *old_warnings,

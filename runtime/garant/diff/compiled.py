@@ -24,7 +24,7 @@ from garant_dsl.source import name_key
 
 AS_COMPILED = "as compiled"
 # The fields of a node, link or risk that the inventory compares.
-_IN_INVENTORY = ("name", "kind", "own", "gate", "transit", "ends", "nodes", "links")
+_IN_INVENTORY = ("name", "kind", "own", "gate", "transit", "ends", "metric", "nodes", "links")
 
 
 class CompiledModels:
@@ -154,7 +154,7 @@ class CompiledModels:
 
 
 def _element_term(gates: GateTerms, element: ir.Node | ir.Link | ir.Risk, path: str) -> Term:
-    term, others = gates.definition(own_gate(element), path), list(field_terms(element, *_IN_INVENTORY, "metric"))
+    term, others = gates.definition(own_gate(element), path), list(field_terms(element, *_IN_INVENTORY))
     return Term("", [term, *others]) if others else term
 
 

@@ -136,6 +136,8 @@ def _topology_entries(topology: ir.Topology, link_names: Sequence[str]) -> Itera
         properties = {"": _text_property(link.kind or "perfect")}
         if not is_unnamed(topology, link):
             properties["ends"] = _unordered_property([topology.nodes[end].name for end in link.ends], " -- ")
+        if link.metric != 1:
+            properties["metric"] = _amount_property(link.metric, shapes.NUMBER)
         yield Entry("link", link.name, properties, owner, name)
     for risk in topology.risks:
         nodes = [topology.nodes[at].name for at in risk.nodes]
@@ -155,5 +157,9 @@ def _demand_entries(model: ir.Model, traffic: ir.Traffic) -> Iterator[Entry]:
         (f"{nodes[a].name} -> {nodes[b].name}", amount) for a, b, amount in traffic.demands if amount or traffic.others
     ]
     for name, amount in amounts:
-        shown, in_full = (Notation(digits).quantity(exact(amount), shape) for digits in (12, EXACT_DIGITS))
-        yield Entry("demand", name, {"": Property(shown, in_full, in_full)}, ("traffic", traffic.name))
+        yield Entry("demand", name, {"": _amount_property(amount, shape)}, ("traffic", traffic.name))
+
+
+def _amount_property(amount: float, shape: shapes.Numeric) -> Property:
+    shown, in_full = (Notation(digits).quantity(exact(amount), shape) for digits in (12, EXACT_DIGITS))
+    return Property(shown, in_full, in_full)

@@ -28,8 +28,9 @@ def common_link_names(old: ir.Model, new: ir.Model) -> tuple[LinkNames, LinkName
     names = tuple({each.name: [link.name for link in each.links] for each in model.topologies} for model in (old, new))
     for before, after in paired(old.topologies, new.topologies, lambda each: each.name):
         if before and after:
-            # Parallel links share a key, so those of one kind are matched first.
-            pairs = paired(_keyed(before), _keyed(after), lambda each: each[1:], lambda each: each[1])
+            # Parallel links share a key, so those of one kind and metric are matched first.
+            keys = (lambda each: each[1:]), (lambda each: each[1:3]), (lambda each: each[1])
+            pairs = paired(_keyed(before), _keyed(after), *keys)
             wanted = [link.name for link in after.links]
             wanted += [before.links[was[0]].name for was, now in pairs if was and not now]
             for pair, name in zip(pairs, numbered(wanted), strict=True):
@@ -39,6 +40,21 @@ def common_link_names(old: ir.Model, new: ir.Model) -> tuple[LinkNames, LinkName
     return names[0], names[1]
 
 
-def _keyed(topology: ir.Topology) -> list[tuple[int, Hashable, str]]:
-    """Lists the position, key and kind of each link."""
-    return [(at, link_key(topology, link), name_key(link.kind or "perfect")) for at, link in enumerate(topology.links)]
+def _keyed(topology: ir.Topology) -> list[tuple[int, Hashable, str, float]]:
+    """Lists the position, key, kind and metric of each link."""
+    return [
+        (at, link_key(topology, link), name_key(link.kind or "perfect"), link.metric)
+        for at, link in enumerate(topology.links)
+    ]
+
+
+def item_keys(model: ir.Model) -> dict[str, str]:
+    """Maps the path of each item on a link to a key that is the same for `A -- B` and `B -- A`."""
+    keys = {}
+    for topology in model.topologies:
+        for link in topology.links:
+            prefix = f"{topology.name}/{link.name}/"
+            for item in model.items(link.own).values():
+                if item.path.startswith(prefix):
+                    keys[item.path] = f"{topology.name}/{link_key(topology, link)}/{item.path.removeprefix(prefix)}"
+    return keys

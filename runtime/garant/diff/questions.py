@@ -68,12 +68,32 @@ class Questions:
         usual = [(system, row) for system in self._systems for row in _OF_SYSTEMS]
         usual += [(each.name, row) for model in models for each in model.traffics for row in _OF_TRAFFIC]
         usual += [(each.name, row) for model in models for each in model.tasks for row in _OF_TASKS]
-        for subject, row in usual:
-            text = f"{subject}.{row.name}"
+        texts = [(f"{subject}.{row.name}", row.omit_if_zero) for subject, row in usual]
+        texts += [(f"{name}.worst_utilisation(order: {order})", False) for name, order in self._sweeps()]
+        for text, omit_if_zero in texts:
             if any(figures := self._in_both(text)):
                 key = self._wording(Span(Source("", text), 0, len(text))).meaning
-                found.setdefault(key, Question(text, figures, omit_if_zero=row.omit_if_zero))
+                found.setdefault(key, Question(text, figures, omit_if_zero=omit_if_zero))
         return list(found.values())
+
+    def _sweeps(self) -> list[tuple[str, int]]:
+        """The traffics and orders of the failure sweeps that either version asks for, or order 1 under `igp`."""
+        orders: dict[str, set[int]] = {}
+        for model in (version.run.model for version in self._versions[::-1]):
+            orders |= {each.name: set() for each in model.traffics if each.routing == "igp" and each.name not in orders}
+            figures = [*(each.condition for each in model.requirements), *model.figures]
+            for measure in measures_in(each.query for each in figures):
+                if BY_KEY[measure.indicator].subject == "traffic" and (order := dict(measure.arguments).get("order")):
+                    orders.setdefault(model.traffics[measure.subject].name, set()).add(order)
+        return [(name, order) for name, asked in orders.items() for order in sorted(asked or {1})]
+
+    def worst_cases(self) -> dict[tuple[str, int], Question]:
+        """Asks for each link's worst case, by traffic and order, where both versions have that traffic."""
+        found = {}
+        for name, order in self._sweeps():
+            if all(figures := self._compile(text := f"{name}.worst_case(order: {order})", shapes.Listed)):
+                found[name, order] = Question(text, figures)
+        return found
 
     def _computed_sides(self, stated: StatedClause | None) -> list[tuple[Property, ir.Figure]]:
         """Lists the sides of a clause's comparisons that hold an indicator, each with its wording."""

@@ -4,11 +4,10 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from garant.diff.answers import Answers
-from garant.diff.links import link_key
+from garant.diff.links import item_keys
 from garant.diff.questions import Question
 from garant.diff.versions import Version
 from garant.terms.pairing import paired
-from garant_compiler import ir
 
 
 class SinglePoints(NamedTuple):
@@ -23,7 +22,7 @@ def single_point_changes(
     questions: dict[int, Question], versions: Sequence[Version], answers: Sequence[Answers]
 ) -> Iterator[SinglePoints]:
     """Lists the subjects whose single points changed. `questions` is keyed by position among the answers."""
-    keys = [_item_keys(version.run.model) for version in versions]
+    keys = [item_keys(version.run.model) for version in versions]
     for at, question in questions.items():
         # Without the old list, no point can be called new, unless the subject itself is.
         if at not in answers[1].results or (question.figures[0] and at not in answers[0].results):
@@ -39,15 +38,3 @@ def single_point_changes(
         removed = [before[1] for before, after in pairs if before and not after]
         if added or removed:
             yield SinglePoints(question.expression, added, removed)
-
-
-def _item_keys(model: ir.Model) -> dict[str, str]:
-    """Maps the path of each item on a link to a key that is the same for `A -- B` and `B -- A`."""
-    keys = {}
-    for topology in model.topologies:
-        for link in topology.links:
-            prefix = f"{topology.name}/{link.name}/"
-            for item in model.items(link.own).values():
-                if item.path.startswith(prefix):
-                    keys[item.path] = f"{topology.name}/{link_key(topology, link)}/{item.path.removeprefix(prefix)}"
-    return keys

@@ -6,11 +6,11 @@ from typing import Literal
 from garant.diff.changes import Change
 from garant.diff.clauses import VerdictChange
 from garant.diff.indicators import IndicatorChange
-from garant.output.diff_review import Review
+from garant.output.diff_review import Review, utilisations
 from garant.output.text import clause_details
 from garant.report.document import BREAK, Inline, Span, code, joined
 from garant.report.render.markdown import markdown_inline
-from garant_dsl.diagnostics import Diagnostic
+from garant_dsl.diagnostics import Diagnostic, counted
 
 _TABLE_SIZE = 10_000  # characters, so that all the tables fit in a comment of 65,536
 
@@ -62,6 +62,18 @@ def _indicator_row(each: IndicatorChange) -> list[Inline]:
     return [name, *(text or "—" for text in each.shown()), each.note()]
 
 
+def _worst_case_rows(review: Review) -> Iterator[list[Inline]]:
+    for sweep, changes, left_out in review.worst_cases():
+        for each in changes:
+            cases: list[Inline] = [
+                [used, BREAK, _first_names(case.failure) if case.failure else "no failure"]
+                for used, case in zip(utilisations(each), (each.before, each.after), strict=True)
+            ]
+            yield [code(sweep), [code(each.link), BREAK, code(f"{each.source} -> {each.target}")], *cases]
+        if left_out:
+            yield [code(sweep), f"and {counted(left_out, 'link')} with less load, which the JSON format lists", "", ""]
+
+
 def _diagnostic_row(each: Diagnostic) -> list[Inline]:
     # The backticks of a message would be shown as they are, so they become quotes.
     texts = [code(text.replace("`", "'")) for text in (each.message, each.hint) if text]
@@ -86,5 +98,6 @@ def markdown(review: Review) -> str:
     lines += _table("Model", ["Change", "What", "Before", "After"], list(map(_change_row, found.changes)))
     lines += _table("Indicators", ["Indicator", "Before", "After", "Change"], list(map(_indicator_row, review.moved)))
     lines += _table("Single points of failure", ["Change", "Of", "Items"], points)
+    lines += _table("Worst cases", ["Of", "Link", "Before", "After"], list(_worst_case_rows(review)))
     lines += _table("Messages", ["Severity", "Place", "Message"], list(map(_diagnostic_row, found.diagnostics)))
     return "\n".join(lines)

@@ -1,10 +1,14 @@
 """What `diff` found, with the summaries that its formats share."""
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import groupby
 
+from garant.core.notation import Notation
 from garant.diff.comparison import Difference
 from garant.diff.indicators import IndicatorChange, Movement
+from garant.diff.worst_cases import WorstCaseChange
 from garant.output.text import tally
 from garant_dsl.diagnostics import counted
 
@@ -13,6 +17,15 @@ _UNMOVED: dict[Movement, str] = {
     "within bounds": "with bounds that overlap, so no change is shown",
     "unknown": "not compared",
 }
+_MOST_LINKS = 10
+
+
+def utilisations(change: WorstCaseChange) -> tuple[str, str]:
+    """The old and the new one as percentages, with enough digits to tell them apart if they differ."""
+    values = change.before.utilisation, change.after.utilisation
+    texts = [[f"{Notation().number(100 * value, digits)} %" for value in values] for digits in range(4, 11)]
+    before, after = next((each for each in texts if each[0] != each[1]), texts[0])
+    return before, after
 
 
 @dataclass
@@ -38,6 +51,15 @@ class Review:
             if items := each.added if added else each.removed:
                 subjects.setdefault(tuple(sorted(items)), []).append(each.subject)
         return [(names, items) for items, names in subjects.items()]
+
+    def worst_cases(self) -> Iterator[tuple[str, list[WorstCaseChange], int]]:
+        """For each sweep: its name, the busiest links that changed, each in one direction, and how many more did."""
+        for (traffic, order), changes in groupby(self.difference.worst_cases, lambda each: (each.traffic, each.order)):
+            by_link: dict[str, WorstCaseChange] = {}
+            for each in changes:
+                by_link.setdefault(each.link, each)
+            shown = list(by_link.values())[:_MOST_LINKS]
+            yield f"{traffic}.worst_case(order: {order})", shown, len(by_link) - len(shown)
 
     @property
     def conclusion(self) -> str:

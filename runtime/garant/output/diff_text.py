@@ -6,9 +6,10 @@ from garant.core.plaintext import printable
 from garant.diff.changes import Change
 from garant.diff.comparison import Difference
 from garant.diff.indicators import IndicatorChange
-from garant.output.diff_review import Review
+from garant.output.diff_review import Review, utilisations
 from garant.output.terminal import aligned, paint
 from garant.output.text import clause_details
+from garant_dsl.diagnostics import counted
 
 _SIGNS = {"added": "+", "removed": "-", "changed": "~"}
 
@@ -35,6 +36,20 @@ def _point_lines(review: Review, added: bool) -> Iterator[str]:
         yield from (f"    {printable(item)}" for item in items)
 
 
+def _worst_case_lines(review: Review) -> Iterator[str]:
+    for sweep, changes, left_out in review.worst_cases():
+        rows = []
+        for each in changes:
+            before, after = utilisations(each)
+            was, now = (" + ".join(case.failure) or "no failure" for case in (each.before, each.after))
+            cause = now if was == now else f"{now}; was {was}"
+            rows.append([each.link, f"{each.source} -> {each.target}", before, "=>", after, cause])
+        yield printable(f"of {sweep}")
+        yield from (f"    {line}" for line in aligned(rows))
+        if left_out:
+            yield f"    and {counted(left_out, 'link')} with less load; the JSON format lists them all"
+
+
 def _indicator_row(each: IndicatorChange) -> list[str]:
     before, after = each.shown()
     return [
@@ -56,6 +71,7 @@ def diff_lines(review: Review) -> Iterator[str]:
         "Indicators": aligned([_indicator_row(each) for each in review.moved]),
         "New single points of failure": list(_point_lines(review, added=True)),
         "No longer single points": list(_point_lines(review, added=False)),
+        "Worst cases": list(_worst_case_lines(review)),
         "Verdicts": list(_verdict_lines(found)),
     }
     for heading, lines in sections.items():

@@ -70,6 +70,25 @@ class SinglePointsJson(JsonModel):
     removed: list[str] = Field(description="The items that no longer are.")
 
 
+class WorstCaseJson(JsonModel):
+    """The worst that one direction of a link sees."""
+
+    utilisation: Number = Field(description="Its highest load over its capacity.")
+    failure: list[str] = Field(description="The failed items that cause it; empty if no failure is worse than none.")
+
+
+class WorstCaseChangeJson(JsonModel):
+    """One direction of a link whose worst case has moved, or has another cause."""
+
+    traffic: str = Field(description="The name of the traffic.")
+    order: int = Field(description="The most items that fail at once.")
+    link: str = Field(description="The link's name in the new version.")
+    source: str = Field(serialization_alias="from", description="The node that the traffic leaves.")
+    target: str = Field(serialization_alias="to", description="The node that it enters.")
+    before: WorstCaseJson = Field(description="In the old version.")
+    after: WorstCaseJson = Field(description="In the new version.")
+
+
 class DiffDocument(Document):
     """The output of `diff`."""
 
@@ -82,6 +101,9 @@ class DiffDocument(Document):
     indicators: list[IndicatorChangeJson] = Field(description="All indicators compared, also those that did not move.")
     verdicts: list[VerdictChangeJson] = Field(description="The verdicts that changed, with the regressions first.")
     single_points: list[SinglePointsJson] = Field(description="The single points of failure gained and lost.")
+    worst_cases: list[WorstCaseChangeJson] = Field(
+        description="The changed worst cases of the links that both versions have, the highest first."
+    )
 
 
 def diff_json(review: Review) -> str:
@@ -102,5 +124,6 @@ def diff_json(review: Review) -> str:
             "indicators": found.indicators,
             "verdicts": verdicts,
             "single_points": found.single_points,
+            "worst_cases": found.worst_cases,
         }
     )

@@ -18,6 +18,12 @@ DOCUMENT_BY_KEY: dict[str, type[Document]] = {
     "margins": MarginDocument,
     "proof": OptimiseDocument,
 }
+# The first release of format 1 did not write these keys, and the results that it saved must stay valid.
+LATER_KEYS = {
+    "RequirementJson": ("name", "chance"),
+    "BriefRequirementJson": ("name",),
+    "DiffDocument": ("worst_cases",),
+}
 
 
 class _Generator(GenerateJsonSchema):
@@ -34,6 +40,9 @@ def output_schema() -> dict[str, Any]:
     references, definitions = models_json_schema(
         [(each, "serialization") for each in models], schema_generator=_Generator
     )
+    for name, keys in LATER_KEYS.items():
+        definition = definitions["$defs"][name]
+        definition["required"] = [key for key in definition["required"] if key not in keys]
     choice = references[FindingsDocument, "serialization"]
     for key, model in reversed(DOCUMENT_BY_KEY.items()):
         choice = {"if": {"required": [key]}, "then": references[model, "serialization"], "else": choice}
