@@ -181,7 +181,11 @@ class Compilation:
     def model(self) -> ir.Model:
         """The compiled spec. It also has the gates that the expressions compiled so far need."""
         workspace = self._workspace
-        if self._model is None or len(self._model.gates) < len(workspace.gates):
+        if (
+            self._model is None
+            or len(self._model.gates) < len(workspace.gates)
+            or len(self._model.routes) < len(workspace.routes)
+        ):
             self._model = ir.Model(
                 title=self._title,
                 about=self._about,
@@ -195,6 +199,7 @@ class Compilation:
                 figures=tuple(self._figures),
                 files=workspace.files.digests(Path(self.source.name)),
                 unknowns=tuple(workspace.unknowns),
+                routes=tuple(workspace.routes.values()),
                 binding=ir.Binding(workspace.parameters.present),
             )
         return self._model

@@ -7,6 +7,7 @@ from hypothesis import given, seed, settings
 from hypothesis import strategies as st
 
 from garant_compiler.builtins import services
+from garant_compiler.builtins.routes import services as routes
 from garant_compiler.compile import LANGUAGE, Compilation
 from garant_compiler.resolve import vocabulary
 from garant_compiler.resolve.resolver import resolve_spec
@@ -320,8 +321,9 @@ def test_the_vocabulary_is_what_the_built_ins_implement():
     assert vocabulary.FUNCTIONS.keys() == LANGUAGE.functions.keys()
     assert vocabulary.CONSTANTS.keys() == LANGUAGE.constants.keys()
     members = vocabulary.TOPOLOGY_MEMBERS
-    assert members.keys() == services.WITH_ARGUMENTS.keys() | services.WITHOUT_ARGUMENTS.keys()
-    assert {name for name, member in members.items() if member.takes} == services.WITH_ARGUMENTS.keys()
+    with_arguments = services.WITH_ARGUMENTS.keys() | routes.WITH_ARGUMENTS.keys()
+    assert members.keys() == with_arguments | services.WITHOUT_ARGUMENTS.keys()
+    assert {name for name, member in members.items() if member.takes} == with_arguments
 
 
 EXAMPLES = sorted(ROOT.glob("specs/**/*.garant"))
@@ -356,7 +358,8 @@ def test_it_never_raises_on_a_mangled_spec(dice):
 OWNERS = "w line(1km) p coded pair same(coded) net wider grown access t job guard zg(2,1,w) [w,coded][1] net.links[0]"
 STEPS = """.availability .gain .name .mttf .spectrum .z .forecast .exponent .importance .importance(spare) .raw .cuts(2)
 [0] .order .given(down:w) .given(up:flood) .connected .between(A,B) .between(A,C) .node(A) .node(n1) .link(spare) .nodes
-.carried() .carried(by:bound) .utilisation .link .one .limit .cost .pair_availability .best_links(w)"""
+.carried() .carried(by:bound) .utilisation .link .one .limit .cost .pair_availability .best_links(w)
+.shortest(A,B,by:hops) .disjoint(A,B,apart:links) .working .hops"""
 
 
 def test_every_chain_of_members_is_judged_as_evaluation_judges_it():
@@ -376,8 +379,9 @@ def test_every_chain_of_members_is_judged_as_evaluation_judges_it():
         missed += sorted(set(refused) - {span.source.line_text(span.line).split(" ", 2)[2] for span in lines})
     assert len(valid) > 500
     assert resolve(PRELUDE + "".join(f'show "": {chain}\n' for chain in valid)).diagnostics() == []
-    # The resolver gives no sort to a name, and a node, a link or a parameter's value may be a `zg` or an element.
-    assert [chain for chain in missed if not re.search(r"\.name|\.(gain|forecast)$", chain)] == []
+    # The resolver gives no sort to a name or a count. A node or a link may be a `zg`, and a parameter may be anything.
+    inexact = r"\.(name|hops)|\.(gain|forecast)$|^same\(coded\)\.(nodes|working)$"
+    assert [chain for chain in missed if not re.search(inexact, chain)] == []
 
 
 def test_an_expression_outside_the_spec_is_resolved_too(cli, write):

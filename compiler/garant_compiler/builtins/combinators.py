@@ -15,6 +15,7 @@ from garant_compiler.evaluate.expect import TIME, UNCERTAIN_PROBABILITY, Reader
 from garant_compiler.evaluate.faults import try_each
 from garant_compiler.evaluate.structures import Combination, Form, Single, Structure, as_structure
 from garant_compiler.evaluate.tables.parts_lists import parts_lists_of
+from garant_compiler.evaluate.topologies import ProtectedPair, Route
 from garant_compiler.evaluate.values import Computed, Items, Value, as_text, at_means, flattened, is_uncertain, size_of
 from garant_compiler.ir.parameters import AT_MEANS, if_uncertain, with_complement
 from garant_compiler.ir.parts_lists import PartsList
@@ -69,8 +70,10 @@ def _combine(
     options: dict[str, syntax.Expr],
     call: Called,
     scope: Scope,
+    made_as: type[Combination] = Combination,
+    label: str = "",
 ) -> Structure:
-    """Makes a structure of its members, and reads its options."""
+    """Makes a structure of its members, and reads its options. They are added to the `label`, if it is given one."""
     written = {name: each for name, each in options.items() if name in STRUCTURE_OPTIONS + STANDBY_OPTIONS}
     values = dict(zip(written, context.evaluate_all(list(written.values()), scope), strict=True))
 
@@ -78,7 +81,7 @@ def _combine(
         return reader(values[name], written[name].span, f"`{name}`") if name in values else default
 
     members, parts_lists = listed
-    label, common = _label(form, need, members, parts_lists), None
+    label, common = label or _label(form, need, members, parts_lists), None
     label = (
         label[:-1]
         + "".join(
@@ -90,7 +93,7 @@ def _combine(
     )
     if (beta := read("common_cause", UNCERTAIN_PROBABILITY)) is not None:
         members, common = with_common_cause(members, beta, written["common_cause"].span)
-    structure = Combination(label=label, form=form, need=need, members=tuple(members), common=common, span=call.span)
+    structure = made_as(label=label, form=form, need=need, members=tuple(members), common=common, span=call.span)
     structure.capacity, structure.latency = read("capacity", read_capacity), read("latency", TIME)
     structure.parts_lists = parts_lists
     structure.crews = read("crews", partial(expect.integer, least=1))
@@ -115,6 +118,18 @@ def series_or_parallel(context: Context, name: str, call: syntax.Call, scope: Sc
     if name == "series":
         return _combine(context, "series", len(members.structures), members, options, call, scope)
     return _combine(context, "parallel", 1, members, options, call, scope)
+
+
+def protected_pair(
+    context: Context,
+    label: str,
+    paths: tuple[Route, Route],
+    options: dict[str, syntax.Expr],
+    call: syntax.Call,
+    scope: Scope,
+) -> Structure:
+    """The `parallel` of a working path and its protection."""
+    return _combine(context, "parallel", 1, _Members([*paths], ()), options, call, scope, ProtectedPair, label)
 
 
 def standby(context: Context, name: str, call: syntax.Call, scope: Scope) -> Value:

@@ -6,13 +6,15 @@ from garant_compiler import ir
 from garant_compiler.builtins import services, traffics
 from garant_compiler.builtins.given import given
 from garant_compiler.builtins.indicators import IndicatorSubject, apply_indicator
+from garant_compiler.builtins.routes import services as routes
+from garant_compiler.builtins.routes.members import route_member, routed
 from garant_compiler.evaluate import expect
 from garant_compiler.evaluate.context import Context, Scope
 from garant_compiler.evaluate.rows import Row, is_missing_cell
 from garant_compiler.evaluate.structures import Structure, representative_gate
 from garant_compiler.evaluate.tables.computed_lists import unpacked
 from garant_compiler.evaluate.tables.records import Record
-from garant_compiler.evaluate.topologies import Element, Topology
+from garant_compiler.evaluate.topologies import Element, ProtectedPair, Route, Topology
 from garant_compiler.evaluate.values import Computed, Items, Value, describe, list_of, operation, size_of, whole
 from garant_compiler.ir import shapes
 from garant_compiler.ir.indicators import rows_for
@@ -23,6 +25,7 @@ from garant_dsl.diagnostics import SpecError, counted, did_you_mean, error, list
 from garant_dsl.source import Span
 
 _rows_for = cache(rows_for)
+_WITH_ARGUMENTS = services.WITH_ARGUMENTS | routes.WITH_ARGUMENTS
 
 
 def member_of(context: Context, member: syntax.Member, call: syntax.Call | None, scope: Scope) -> Value:
@@ -62,8 +65,8 @@ def _indicator_subject(context: Context, owner: Value, written: syntax.Node) -> 
 
 def _topology_member(members: services.TopologyMembers, name: syntax.Name, call: syntax.Call | None) -> Value:
     """Evaluates a member of a topology that is not an indicator."""
-    if call and name.text in services.WITH_ARGUMENTS:
-        return services.WITH_ARGUMENTS[name.text](members, call)
+    if call and name.text in _WITH_ARGUMENTS:
+        return _WITH_ARGUMENTS[name.text](members, call)
     if name.text not in services.WITHOUT_ARGUMENTS:
         form = f"{members.topology.name}.{name.text}({TOPOLOGY_MEMBERS[name.text].example})"
         raise error("arguments", name.span, f"`{name.text}` needs its arguments", f"the form is `{form}`")
@@ -91,6 +94,8 @@ def _attribute(context: Context, owner: Value, member: syntax.Member, scope: Sco
             message = f"the {owner.what} `{owner.label}` is not from a file, so it has no row"
             raise error("missing-cell", member.span, message, f"give a default: `{member.span.brief}.x ?? 0`")
         return owner.row
+    if isinstance(owner, Structure):
+        return route_member(context, owner, name, member.span)
     return _field(owner, name, member.span)
 
 
@@ -140,6 +145,8 @@ def _unknown(owner: Value, subject: IndicatorSubject | None, member: syntax.Memb
             subject.sorts if subject else (),
             is_element=isinstance(owner, Element),
             is_list=isinstance(owner, Items),
+            is_path=isinstance(routed(owner), Route),
+            is_pair=isinstance(routed(owner), ProtectedPair),
             fields=tuple((name, None) for name in names),
         )
     elements = owner.find(member.name.text) if isinstance(owner, Topology) else []

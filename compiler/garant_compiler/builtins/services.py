@@ -22,7 +22,7 @@ class TopologyMembers:
     def __init__(self, context: Context, topology: Topology, scope: Scope, span: Span) -> None:
         self.context, self.topology, self.scope, self.span = context, topology, scope, span
 
-    def _resolve(self, expressions: Iterable[syntax.Expr], *takes: str) -> list[Element]:
+    def resolve(self, expressions: Iterable[syntax.Expr], *takes: str) -> list[Element]:
         """The elements that these arguments name. There must be at least one."""
         lookup = ElementLookup((self.topology,), takes)
         found = try_each(lambda expression: lookup.resolve(self.context, expression, self.scope), expressions)
@@ -32,19 +32,28 @@ class TopologyMembers:
         return elements
 
     def _one(self, expression: syntax.Expr, what: str, hint: str) -> Element:
-        found = self._resolve([expression], what)
+        found = self.resolve([expression], what)
         if len(found) > 1:
             raise error("arguments", expression.span, f"one {what} belongs here, not {len(found)}", hint)
         return found[0]
 
-    def _service(self, name: str, named: Sequence[Element], gate: ir.Gate, route: Sequence[Element] = ()) -> Single:
-        """Adds a service's gate, and labels it with the elements that were `named`."""
+    def _service(self, name: str, named: Sequence[Element], gate: ir.Gate) -> Single:
+        """Adds the gate of a service that reroutes, and labels it with the elements that were `named`."""
+        label = self._label(name, named)
+        return Rerouted(label=label, gate=self._add(gate, label), over=self.topology)
+
+    def route(self, label: str, steps: Sequence[Element]) -> Route:
+        """Adds the gate of the path along these nodes and links."""
+        gate = ir.Threshold(form="path", need=len(steps), members=tuple(step.gate for step in steps))
+        return Route(label=label, gate=self._add(gate, label), steps=tuple(steps), over=self.topology)
+
+    def _label(self, name: str, named: Sequence[Element]) -> str:
         listed = ", ".join([*(each.label for each in named[:8]), *["…"][: len(named) > 8]])
-        label = f"{self.topology.name}.{name}" + (f"({listed})" if named else "")
+        return f"{self.topology.name}.{name}" + (f"({listed})" if named else "")
+
+    def _add(self, gate: ir.Gate, label: str) -> int:
         self.context.workspace.labels.setdefault(position := self.context.workspace.add_shared(gate), label)
-        if route:
-            return Route(label=label, gate=position, steps=tuple(route))
-        return Rerouted(label=label, gate=position, over=self.topology)
+        return position
 
     def _connectivity(self, name: str, named: Sequence[Element] = ()) -> Single:
         """The service that is up while these nodes, or by default all nodes, are connected."""
@@ -54,24 +63,24 @@ class TopologyMembers:
 
     def between(self, call: syntax.Call) -> Value:
         arguments = positional_only("between", call)
-        nodes = self._resolve(arguments, "node")
+        nodes = self.resolve(arguments, "node")
         if len(nodes) != 2:
             hint = "use `among` for all of several nodes, or `reach` for any of them"
             raise error("arguments", call.span, f"`between` takes two nodes, not {len(nodes)}", hint)
         return self._connectivity("between", nodes)
 
     def among(self, call: syntax.Call) -> Value:
-        return self._connectivity("among", self._resolve(positional_only("among", call), "node"))
+        return self._connectivity("among", self.resolve(positional_only("among", call), "node"))
 
     def survivors(self, call: syntax.Call | None = None) -> Value:
         if call is None or not call.arguments:
             return self._connectivity("survivors")
-        return self._connectivity("survivors", self._resolve(positional_only("survivors", call), "node"))
+        return self._connectivity("survivors", self.resolve(positional_only("survivors", call), "node"))
 
     def reach(self, call: syntax.Call) -> Value:
         bound = bind("reach", call, ["source", "any"])
         source = self._one(bound["source"], "node", "the form is `reach(A, any: [X, Y])`")
-        nodes = [source, *self._resolve([bound["any"]], "node")]
+        nodes = [source, *self.resolve([bound["any"]], "node")]
         gate = ir.Connectivity(
             test="reach", topology=self.topology.index, terminals=tuple(node.index for node in nodes)
         )
@@ -79,7 +88,7 @@ class TopologyMembers:
 
     def path(self, call: syntax.Call) -> Value:
         route: list[Element] = []
-        for step in self._resolve(positional_only("path", call), "node", "link"):
+        for step in self.resolve(positional_only("path", call), "node", "link"):
             if isinstance(step, Node) and route and isinstance(route[-1], Node):
                 route.append(self.topology.link_between(route[-1], step, call.span))
             route.append(step)
@@ -99,8 +108,7 @@ class TopologyMembers:
                     "choose another route; declare it with `node` only if all traffic may pass through it",
                 )
         named = [step for step in route if not isinstance(step, Link) or step.named]
-        gate = ir.Threshold(form="path", need=len(route), members=tuple(step.gate for step in route))
-        return self._service("path", named, gate, route)
+        return self.route(self._label("path", named), route)
 
     def node(self, call: syntax.Call) -> Value:
         return self._one(bind("node", call, ["name"])["name"], "node", "use `for` to take each in turn")
@@ -131,7 +139,7 @@ class TopologyMembers:
         return whole(len(self.topology.links))
 
 
-# These implement `resolve.vocabulary.TOPOLOGY_MEMBERS`.
+# With those of `routes/services.py`, these implement `resolve.vocabulary.TOPOLOGY_MEMBERS`.
 WITH_ARGUMENTS: dict[str, Callable[[TopologyMembers, syntax.Call], Value]] = {
     "between": TopologyMembers.between,
     "among": TopologyMembers.among,

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from garant_compiler.evaluate.rows import Row
-from garant_compiler.evaluate.structures import Single, Structure
+from garant_compiler.evaluate.structures import Combination, Single, Structure
 from garant_compiler.evaluate.values import Entity, Value
 from garant_dsl.diagnostics import SpecError, error, listing
 from garant_dsl.source import Span, name_key
@@ -56,6 +56,12 @@ class Route(Single):
 
     what: str = "service"
     steps: tuple[Element, ...]  # its nodes and links, in order
+    over: Topology
+
+
+@dataclass(eq=False, kw_only=True)
+class ProtectedPair(Combination):
+    """What `disjoint` gives: the `parallel` of a working path and its protection, in that order."""
 
 
 @dataclass(eq=False, kw_only=True)
@@ -79,6 +85,7 @@ class Topology(Entity):
         self.between: dict[frozenset[str], list[Link]] = {}  # by the keys of their ends
         self.defaults: dict[str, Structure] = {}  # the kind of each "node" and "link" that has none
         self.member_values: dict[str, Value] = {}  # a cache of its members that take no arguments
+        self.route_planner: object = None  # what `builtins/routes/` keeps from one route to the next
         self.incomplete = False  # some declaration failed, so an unknown name may be one of its own
 
     @property

@@ -36,6 +36,7 @@ class Workspace:
         self.tasks: list[ir.Task] = []
         self.parameters = Parameters()
         self.unknowns: list[ir.Unknown] = []
+        self.routes: dict[str, ir.FoundRoute] = {}  # by label
         self.repetitions = 0
         self.items = 0
         self.steps = 0

@@ -6,6 +6,7 @@ Times are in hours, lengths in kilometres, sizes in bits.
 from garant_compiler.ir.model import Comparison, Figure, InputFile, Model, Requirement, Spread, Subject
 from garant_compiler.ir.parameters import Binding, Variable
 from garant_compiler.ir.queries import Constant, Measure, Operation, Query
+from garant_compiler.ir.routes import FoundRoute
 from garant_compiler.ir.system import (
     NOTHING_HELD,
     Carried,
@@ -39,6 +40,7 @@ __all__ = [
     "Crews",
     "Distribution",
     "Figure",
+    "FoundRoute",
     "Gate",
     "Given",
     "Held",

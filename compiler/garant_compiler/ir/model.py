@@ -8,6 +8,7 @@ from pydantic import InstanceOf, model_validator
 from garant_compiler.ir.base import Frozen, Position, Unchecked
 from garant_compiler.ir.parameters import Binding
 from garant_compiler.ir.queries import Operation, Query
+from garant_compiler.ir.routes import FoundRoute
 from garant_compiler.ir.shapes import Axis, Shape
 from garant_compiler.ir.system import (
     Carried,
@@ -138,6 +139,7 @@ class Model(Frozen):
     figures: tuple[InstanceOf[Figure], ...]
     files: tuple[InstanceOf[InputFile], ...]
     unknowns: tuple[InstanceOf[Unknown], ...] = ()
+    routes: tuple[InstanceOf[FoundRoute], ...] = ()
     binding: InstanceOf[Binding]  # the values that its parameters have
 
     def gate(self, position: int) -> Gate:

@@ -180,7 +180,7 @@ class ExpressionWalker:
         home = self._lookup.topologies.by_name.get(owner.home)
         for position, argument in enumerate(arguments):
             parameter = _parameter_for(member, position, argument)
-            if member.takes:
+            if member.takes and not (argument.name and parameter):
                 yield self.walk(argument.value, around.lenient(ElementScope(home, member.takes)))
             elif parameter is None:
                 yield self.walk(argument.value, around.lenient(_ANYTHING))

@@ -10,6 +10,8 @@ from garant_dsl import syntax, units
 from garant_dsl.diagnostics import Diagnostic, did_you_mean, listing
 from garant_dsl.source import Span
 
+_OF_A_PATH = ("latency", "hops", "nodes", "links")
+
 
 def undeclared(name: syntax.Name, known: Iterable[str], home: str | None) -> Diagnostic:
     """For a word that nothing declares. `home` is a topology that has an element of that name."""
@@ -35,6 +37,12 @@ def unknown_member(member: syntax.Member, owner: Sort, element: str | None) -> D
         hint = f"write `{text}.{element}({name})`"
     elif owner.is_structure and name in rows_for("zg"):
         hint = f"only a `zg(n, m, …)` has `{name}`"
+    elif owner.is_pair and name in _OF_A_PATH:
+        hint = f"choose one of its paths: `{text}.working.{name}` or `{text}.protection.{name}`"
+    elif owner.is_structure and name in _OF_A_PATH:
+        hint = f"only a path has `{name}`: `net.path(…)`, `net.shortest(A, B)` or `net.disjoint(A, B).working`"
+    elif owner.is_structure and name in ("working", "protection"):
+        hint = f"only `net.disjoint(A, B)` has `{name}`"
     elif owner.is_list and not owner.fields:
         hint = f"take each in turn: `[x.{name} for x in {text}]`"
     hint = hint or "only things that can fail have indicators"

@@ -208,5 +208,5 @@ def _defined_sort(keyword: str, value: Sort | None) -> Sort | None:
         return value
     structure = value if value and value.is_structure else sorts.ANY_STRUCTURE
     if keyword in ("part", "service"):
-        return Sort(f"a {keyword}", structure.subjects, home=structure.home)
+        return structure._replace(noun=f"a {keyword}", is_element=False)
     return structure

@@ -17,6 +17,8 @@ class Sort(NamedTuple):
     noun: str  # with its article, for messages
     subjects: tuple[str, ...] = ()  # whose indicators it has, as the table of indicators names them
     is_element: bool = False  # it may be a node, link or risk
+    is_path: bool = False  # it may be a path, which has `hops`
+    is_pair: bool = False  # it may be what `disjoint` gives, which has `working`
     is_list: bool = False  # a list that is known at compile time, unlike the list that an indicator gives
     item: Sort | None = None  # the sort of each item of either kind of list
     fields: tuple[tuple[str, Sort | None], ...] = ()  # of a record, or the levels of a protection
@@ -39,12 +41,14 @@ def of_subject(subject: str) -> Sort:
 KIND = Sort("a kind", ("system",))
 STRUCTURE = Sort("a structure", ("system",))
 SERVICE = Sort("a service", ("system",))
+PATH = SERVICE._replace(is_path=True)
+PAIR = STRUCTURE._replace(is_pair=True)
 ZG = Sort("a structure", ("zg", "system"))
 # The kind of a node or link may be a `zg`.
 NODE = Sort("a node", ZG.subjects, is_element=True)
 LINK = Sort("a link", ZG.subjects, is_element=True)
 RISK = Sort("a risk", ZG.subjects, is_element=True)
-ANY_STRUCTURE = Sort("a structure", ZG.subjects, is_element=True)
+ANY_STRUCTURE = Sort("a structure", ZG.subjects, is_element=True, is_path=True, is_pair=True)
 TOPOLOGY = of_subject("topology")
 LEVEL = of_subject("level")
 
@@ -85,6 +89,8 @@ def either(a: Sort | None, b: Sort | None) -> Sort | None:
             a.noun if a.noun == b.noun else STRUCTURE.noun,
             max(a.subjects, b.subjects, key=len),
             is_element=a.is_element or b.is_element,
+            is_path=a.is_path or b.is_path,
+            is_pair=a.is_pair or b.is_pair,
             home=a.home if a.home == b.home else "",
         )
     if a.is_topology and b.is_topology:

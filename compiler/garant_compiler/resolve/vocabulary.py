@@ -49,6 +49,10 @@ ARGUMENT_NAMES: dict[str, tuple[str, ...]] = {
 
 ROUTINGS = ("optimal", "ecmp", "igp")
 CARRIED_BY = ("level", "bound")
+ROUTE_BY = Parameter("by", ("metric", "latency", "hops"), "metric")
+APART = Parameter("apart", ("links", "nodes", "risks"), "risks")
+# `disjoint` takes the options of `parallel`, but for the one that needs copies of a kind.
+_PAIR_OPTIONS = [Parameter(name, "number", None) for name in ARGUMENT_NAMES["parallel"] if name != "common_cause"]
 # What `given` and `importance` accept. An item is a kind, part or structure, or the path of one.
 ITEMS = ("node", "link", "risk", "item")
 
@@ -57,8 +61,8 @@ class Member(NamedTuple):
     """A name that may follow a dot."""
 
     gives: Sort | None = None
-    takes: tuple[str, ...] = ()  # the sorts of element that its arguments name, if they all name elements
-    parameters: tuple[Parameter, ...] = ()  # otherwise, what each argument is
+    takes: tuple[str, ...] = ()  # the sorts of element that its arguments name, but for those in `parameters`
+    parameters: tuple[Parameter, ...] = ()  # what each argument is; beside `takes`, only those given by name
     example: str = ""  # its arguments, for hints
     argument_names: tuple[str, ...] = ()  # of a member that has no `parameters`
     with_arguments: Member | None = None  # what it means when it is given arguments, if that differs
@@ -69,7 +73,9 @@ TOPOLOGY_MEMBERS = {
     "among": Member(sorts.SERVICE, ("node",), example="A, B, C"),
     "survivors": Member(sorts.SERVICE, ("node",), example="A, B, C"),
     "reach": Member(sorts.SERVICE, ("node",), example="A, any: [X, Y]", argument_names=("source", "any")),
-    "path": Member(sorts.SERVICE, ("node", "link"), example="A, B, C"),
+    "path": Member(sorts.PATH, ("node", "link"), example="A, B, C"),
+    "shortest": Member(sorts.PATH, ("node",), (ROUTE_BY,), "A, B, by: metric"),
+    "disjoint": Member(sorts.PAIR, ("node",), (APART, ROUTE_BY, *_PAIR_OPTIONS), "A, B, apart: risks, by: metric"),
     "node": Member(sorts.NODE, ("node",), example="A"),
     "link": Member(sorts.LINK, ("link",), example="A -- B"),
     "connected": Member(sorts.SERVICE),
@@ -125,6 +131,11 @@ def _other_members(sort: Sort) -> dict[str, Member]:
         members["given"] = Member(sort, ITEMS, argument_names=("down", "up"))
     if sort.is_element:
         members |= {"name": Member(), "row": Member()}
+    if sort.is_path:
+        nodes, links = (Member(sorts.list_of(each._replace(home=sort.home))) for each in (sorts.NODE, sorts.LINK))
+        members |= {"latency": Member(), "hops": Member(), "nodes": nodes, "links": links}
+    if sort.is_pair:
+        members |= dict.fromkeys(("working", "protection"), Member(sorts.PATH._replace(home=sort.home)))
     if sort.is_structure:
         members["given"] = Member(Sort(sort.noun, ("system",), home=sort.home), ITEMS, argument_names=("down", "up"))
     return members

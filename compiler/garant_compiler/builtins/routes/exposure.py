@@ -1,0 +1,74 @@
+"""What a node or link is exposed to: the parts, risks, services, nodes and links under it that can fail."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple, assert_never
+
+from garant_compiler import ir
+from garant_compiler.evaluate.context import Context
+from garant_compiler.ir.model import gate_inputs
+
+
+class Exposure(NamedTuple):
+    """How one gate can be down. A thing is given by its gate, and stands for all the items that it owns."""
+
+    things: frozenset[int] = frozenset()
+    has_unowned_items: bool = False  # they belong to a thing above this gate
+    is_always_down: bool = False
+
+
+_UP, _DOWN = Exposure(), Exposure(is_always_down=True)
+
+
+def names_of_things(context: Context) -> dict[int, str]:
+    """The name of each part, service, node, link and risk that has been built, by its own gate."""
+    names = {
+        subject.gate: subject.name
+        for subject in reversed(context.workspace.subjects)
+        if subject.gate is not None and subject.keyword in ("part", "service")
+    }
+    for topology in reversed(context.topologies):  # an inherited element is named after its first topology
+        names |= {each.own: f"{topology.name}/{each.label}" for each in topology.elements if each.own is not None}
+    return names
+
+
+class Exposures:
+    """Computes and remembers the exposure of gates. `held` has those that a `given` fixes."""
+
+    def __init__(self, context: Context, names: Mapping[int, str], held: Mapping[int, Exposure] = {}) -> None:
+        self._context, self._names, self._held = context, names, held
+        self._known = dict(held)
+
+    def of(self, root: int) -> Exposure:
+        workspace, stack = self._context.workspace, [root]
+        while stack:
+            if (at := stack[-1]) in self._known:
+                stack.pop()
+                continue
+            gate = workspace.gates[at]
+            inputs = [] if isinstance(gate, ir.Given) else list(gate_inputs(gate, workspace.topologies))
+            if waiting := [each for each in inputs if each not in self._known]:
+                stack += waiting
+                continue
+            found = self._from_inputs(gate, [self._known[each] for each in inputs])
+            self._known[at] = Exposure(found.things | {at}) if found.has_unowned_items and at in self._names else found
+        return self._known[root]
+
+    def _from_inputs(self, gate: ir.Gate, inputs: Sequence[Exposure]) -> Exposure:
+        match gate:
+            case ir.Item(kind=kind):
+                return _DOWN if kind.law.is_always_down else Exposure(has_unowned_items=kind.law.can_fail)
+            case ir.Given():
+                held = dict.fromkeys(gate.up, _UP) | dict.fromkeys(gate.down, _DOWN)
+                return Exposures(self._context, self._names, {**self._held, **held}).of(gate.inner)
+            case ir.Threshold():
+                need = gate.need
+            case ir.Standby() | ir.Overhead() | ir.Crews() | ir.Connectivity() | ir.Carried():
+                need = 1
+            case _:
+                assert_never(gate)
+        if sum(not each.is_always_down for each in inputs) < need:
+            return _DOWN
+        if isinstance(gate, ir.Threshold) and inputs.count(_UP) >= need:
+            return _UP
+        things = frozenset().union(*(each.things for each in inputs))
+        return Exposure(things, any(each.has_unowned_items for each in inputs))

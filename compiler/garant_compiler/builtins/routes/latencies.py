@@ -1,0 +1,58 @@
+"""The latencies of links, for a use in which one that is not stated must not pass for 0."""
+
+from collections.abc import Iterable, Mapping
+from typing import Literal
+
+from garant_compiler.builtins.link_figures import LinkFigures, members_of
+from garant_compiler.evaluate.structures import Combination, KindTemplate, Structure
+from garant_compiler.evaluate.topologies import Link, Rerouted, Route
+from garant_dsl import syntax
+from garant_dsl.diagnostics import error, listing
+from garant_dsl.source import Span
+
+# "in part": it rides on a path of which only some links state a latency.
+_Stated = Literal["yes", "no", "in part"]
+
+
+class Latencies:
+    """Computes and remembers the latencies of links, and whether they are stated."""
+
+    def __init__(self, declarations: Mapping[str, syntax.Declaration]) -> None:
+        self._declarations = declarations
+        self._figures = LinkFigures(False, None)
+        self._stated: dict[Structure, _Stated] = {}
+
+    def of(self, link: Link) -> float:
+        """Its latency as far as that is known, which is enough to break a tie."""
+        latency = self._figures.of(link).latency
+        return 0.0 if isinstance(latency, str) else latency
+
+    def require(self, links: Iterable[Link], what: str, span: Span) -> None:
+        """Raises SpecError unless each of these links has one stated latency. `what` needs them."""
+        figures = {link: self._figures.of(link) for link in links}
+        if rerouted := sorted(link.label for link, each in figures.items() if each.latency == "rerouted"):
+            message = f"{what} needs the latency of {listing(rerouted, most=5)}, but a service that reroutes has none"
+            hint = "state `latency:` on the link's structure, as in `series(net.between(A, B), latency: 5 ms)`"
+            raise error("no-latency", span, message, hint)
+        if len(self._stated) < len(self._figures.known):
+            for structure in self._figures.known:  # members come first
+                self._stated[structure] = self._stated.get(structure) or self._is_stated(structure)
+        if missing := sorted(link.label for link in figures if self._stated[link] != "yes"):
+            is_below = all(self._stated[link] != "no" for link in figures)
+            lacking = f"{'a link under ' * is_below}{listing(missing, most=5)}"
+            hint = "give each link's kind a `latency`, such as `length * 5 us/km`; `0 ms` says that none is meant"
+            raise error("no-latency", span, f"{what} needs latencies, but none is stated for {lacking}", hint)
+
+    def _is_stated(self, structure: Structure) -> _Stated:
+        if isinstance(structure, KindTemplate):
+            # A computed 0, as between two sites at one place, looks like the 0 of a kind that states none.
+            block = self._declarations.get(structure.kind.name)
+            entries = block.entries if isinstance(block, syntax.Block) else ()
+            is_written = any(isinstance(each, syntax.Property) and each.name.text == "latency" for each in entries)
+            return "yes" if is_written else "no"
+        if isinstance(structure, Combination) and structure.latency is not None:
+            return "yes"
+        found = set() if isinstance(structure, Rerouted) else {self._stated[each] for each in members_of(structure)}
+        if "in part" in found or (isinstance(structure, Route) and len(found) > 1):
+            return "in part"
+        return "yes" if "yes" in found or (isinstance(structure, Route) and not found) else "no"

@@ -1,0 +1,23 @@
+"""The routes that the compiler has found. Their gates are ordinary paths, so only reports and `diff` read these."""
+
+from typing import Literal
+
+from garant_compiler.ir.base import Frozen, Position
+
+Role = Literal["shortest", "working", "protection"]
+
+
+class FoundRoute(Frozen):
+    """The route of a `shortest`, or one of the two routes of a `disjoint`."""
+
+    request: str  # such as `optical.disjoint(A, B, by: latency)`; an option at its default is left out
+    role: Role
+    topology: Position
+    nodes: tuple[str, ...]  # their names, from the end that the request names first
+    links: tuple[Position, ...]  # in its topology, in the same order; they tell parallel links apart
+    gate: Position
+
+    @property
+    def label(self) -> str:
+        """How a spec asks for this route. No two routes of a model have the same label."""
+        return self.request if self.role == "shortest" else f"{self.request}.{self.role}"
