@@ -120,7 +120,9 @@ def find_targets(context: Context, gate: int, expression: syntax.Expr, scope: Sc
 
 def single_item(context: Context, gate: int, expression: syntax.Expr, scope: Scope, indicator: str) -> int:
     """The one gate that an argument of this indicator names."""
-    gates = [at for _, found in find_targets(context, gate, expression, scope) for at in found]
+    gates = []
+    for target, found in find_targets(context, gate, expression, scope):
+        gates += [target] if isinstance(target, int) else found  # an idle span is not among the system's gates
     if len(gates) != 1:
         span = expression.span
         message = f"`{span.brief}` stands for {len(gates)} things in this system, and `{indicator}` takes one"

@@ -132,7 +132,7 @@ class ExpressionWalker:
 
     def _chain(self, chain: syntax.Chain, around: Surroundings) -> Walk:
         outer = around.elements or _ANYTHING
-        nodes = ElementScope(outer.home, ("node",), outer.in_body, outer.is_certain)
+        nodes = ElementScope(outer.home, ("node",), outer.in_body, outer.is_certain, in_any_layer="item" in outer.takes)
         return self.walk_all(chain.stops, around.lenient(nodes))
 
     def _conditional(self, choice: syntax.Conditional, around: Surroundings) -> Walk:

@@ -27,6 +27,7 @@ class ElementScope(NamedTuple):
     in_body: bool = False  # between the braces of a topology or a traffic
     is_certain: bool = True  # if not, a word may also mean something that the resolver cannot know
     strings_are_names: bool = True  # not so in a comparison or in what a loop runs over
+    in_any_layer: bool = False  # for the ends of a link that stands for an item
 
 
 class Surroundings(NamedTuple):
@@ -127,7 +128,8 @@ class Lookup:
 
     def _candidates(self, scope: ElementScope) -> list[WrittenTopology]:
         """The topologies whose elements may be meant. The items of a service include those of the layers under it."""
-        return [scope.home] if scope.home and "item" not in scope.takes else [*self.topologies.by_name.values()]
+        is_home_only = "item" not in scope.takes and not scope.in_any_layer
+        return [scope.home] if scope.home and is_home_only else [*self.topologies.by_name.values()]
 
     def _elements_named(self, name: str, scope: ElementScope) -> list[Symbol]:
         if scope.home and (own := scope.home.find(name, scope.takes)):

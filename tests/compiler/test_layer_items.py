@@ -1,0 +1,72 @@
+"""`given` and `importance` name the items of any layer."""
+
+import pytest
+
+import garant
+from support import close, refusal, value
+
+SPEC = """channel span { availability: 0.99 }
+channel port { availability: 0.9, capacity: 10 Gbit/s }
+component duct { availability: 0.98 }
+component site { availability: 0.97 }
+component router { availability: 0.96 }
+topology optical {
+  node A, M, Far
+  node B : site
+  link A -- M -- B -- Far : span
+  link direct = A -- B : span
+  risk bridge : duct { A -- M }
+}
+topology ip {
+  node A
+  node B : router
+  link long = A -- B : series(optical.path(A, M, B), port)
+  link short = A -- B : series(optical.link(direct), port)
+}
+traffic peak on ip { routing: igp, demand A -> B : 1 Gbit/s }
+service reach = ip.between(A, B)
+"""
+
+
+def availability(first=0.99, second=0.99, direct=0.99, bridge=0.98, site=0.97, router=0.96):
+    return router * (1 - (1 - first * second * bridge * site * 0.9) * (1 - direct * 0.9))
+
+
+HELD = [
+    ("A -- M", "first"),
+    ("optical.link(M -- B)", "second"),
+    ('"optical/M -- B/span"', "second"),
+    ("direct", "direct"),
+    ("bridge", "bridge"),
+    ("optical.node(B)", "site"),
+    ("B", "router"),
+]
+
+
+@pytest.mark.parametrize("system", ["reach", "peak.carried()"])
+@pytest.mark.parametrize(("written", "item"), HELD)
+def test_an_item_of_either_layer_is_held_and_weighed(system, written, item):
+    down, up = (availability(**{item: state}) for state in (0, 1))
+    shown = f"{system}.given(down: [{written}]).availability", f"{system}.importance({written}).birnbaum"
+    model = garant.loads(SPEC + "".join(f'show "{at}": {text}\n' for at, text in enumerate(shown)))
+    assert [model.evaluate(text).value for text in shown] == [close(down), close(up - down)]
+    assert not model.warnings
+
+
+def test_a_span_that_nothing_rides_on_changes_nothing():
+    assert value(SPEC, "reach.given(down: [B -- Far]).availability") == close(availability())
+    row = value(SPEC, "reach.importance(B -- Far)")
+    assert row == {"unavailability": close(0.01), "birnbaum": 0, "criticality": 0, "raw": 1, "rrw": 1}
+
+
+def test_a_loop_weighs_every_span():
+    found = value(SPEC, "[reach.importance(each).birnbaum > 0 for each in optical.links]")
+    assert found == [True, True, False, True]
+
+
+@pytest.mark.parametrize(
+    ("written", "said"),
+    [("brige", "did you mean `bridge`"), ("A -- Far", "no link joins `A` and `Far` in `optical`"), ("A -- N", "`N`")],
+)
+def test_an_unknown_name_is_an_error(written, said):
+    assert said in refusal(SPEC, f"peak.given(down: [{written}]).lost")
