@@ -11,6 +11,7 @@ from garant.diff.changes import Change
 from garant.diff.clauses import ClausePair
 from garant.diff.links import LinkNames
 from garant.diff.origins import Origins
+from garant.diff.routes import route_changes
 from garant.diff.traffic import traffic_changes
 from garant.diff.versions import Version
 from garant.terms.contrast import Contrast
@@ -47,10 +48,13 @@ class CompiledModels:
         self._explained = set(filter(self._origins.explains, versions[1].definitions))
         self._gates = [GateTerms(*each, common, self._explained) for each in zip(self._models, link_names, strict=True)]
         self.queries = [QueryTerms(each) for each in self._gates]
+        self._routes = dict(route_changes(self._gates))
+        self._rerouted = set(self._routes.values())
+        self._contrast.reported.update(self._rerouted)
 
     def changes(self, clauses: Sequence[ClausePair]) -> list[Change]:
         """Gives the listed changes, followed by those that only the compiled models show."""
-        found = [*self._declaration_changes(), *self._let_changes()]
+        found = [*self._routes, *self._declaration_changes(), *self._let_changes()]
         by_label = {(each.what, each.name, each.owner): each for each in self._listed if not each.property}
         replaced: dict[Change, Change] = {}
         for change, labels in self._element_changes():
@@ -67,7 +71,7 @@ class CompiledModels:
 
     def _change(self, what: str, name: str, old: Term, new: Term) -> Iterator[Change]:
         """Yields the change from one term to another, if they differ in a way that is not yet reported."""
-        if texts := self._contrast.texts(old, new):
+        if (old.key, new.key) not in self._rerouted and (texts := self._contrast.texts(old, new)):
             yield Change("changed", what, name, None, AS_COMPILED, *texts)
 
     def _declaration_changes(self) -> Iterator[Change]:
@@ -112,12 +116,13 @@ class CompiledModels:
         )
         # A structure that is written out on a link is the link's own change, even if a declared one changed alike.
         unreported = Contrast()
+        unreported.reported.update(self._rerouted)
         for key, (element, term) in new.items():
             if key in old:
                 before, old_term = old[key]
                 if before.kind == element.kind in structures and (old_term.key, term.key) in self._contrast.reported:
                     continue
-                if texts := unreported.texts(old_term, term):
+                if (old_term.key, term.key) not in self._rerouted and (texts := unreported.texts(old_term, term)):
                     change = Change("changed", key[1].__name__.lower(), element.name, key[0], "", *texts)
                     yield change, (before.kind, element.kind)
 

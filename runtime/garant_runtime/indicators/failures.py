@@ -42,6 +42,11 @@ def _to_rank(number: float) -> float:
     return -float(f"{number:.9e}")
 
 
+def _in_name_order(path: str) -> list[list[str]]:
+    """A key for an item's path, so that no tie depends on the order of rows, or of a link's two ends."""
+    return [sorted(step.split(" -- ")) for step in path.split("/")]
+
+
 class Failures:
     """A traffic under the failures of the items in, under or over its links and nodes."""
 
@@ -64,7 +69,7 @@ class Failures:
         )
         items, chances = engine.structure.items(root := _over_all(engine, elements)), chances_down(engine, root)
         dependent = _in_groups(engine, as_run)
-        wires = sorted(items, key=lambda wire: items[wire].path)  # so that no tie depends on the order of rows
+        wires = sorted(items, key=lambda wire: _in_name_order(items[wire].path))
         self._paths = [items[wire].path for wire in wires]
         self._chances = [math.nan if wire in dependent else chances[wire] for wire in wires]
         weights = [weight_for_ranking(items[wire], chances[wire]) for wire in wires]
