@@ -56,18 +56,33 @@ def test_the_table_of_indicators_is_current():
     assert {row.subject for row in TABLE} == set(SUBJECTS)
 
 
-def test_the_tutorial(cli, write):
-    page = ROOT / "docs" / "tutorial.md"
-    write("spans.csv", fenced(page, "csv")[0])
+def follow(page, spec_name, cli, write):
+    """Saves each `spec` block of a page, and runs each command, which must print what the page shows."""
     text = page.read_text(encoding="utf-8")
     for sort, block in re.findall(r"^```(console|spec)\n(.*?)^```", text, re.M | re.S):
         if sort == "spec":
-            write("spans.garant", block)
+            write(spec_name, block)
         for command, shown in (
             re.findall(r"^\$ garant (.*)\n((?:[^$].*\n|\n)*)", block, re.M) if sort == "console" else ()
         ):
             ran = cli(*shlex.split(command))
             assert ran.status < 2 and shown.split() == ran.out.split()[: len(shown.split())], command
+
+
+def test_the_tutorial(cli, write):
+    page = ROOT / "docs" / "tutorial.md"
+    write("spans.csv", fenced(page, "csv")[0])
+    follow(page, "spans.garant", cli, write)
+
+
+def test_the_page_on_planning(cli, write):
+    page = ROOT / "docs" / "planning.md"
+    files = {path.name: path.read_text(encoding="utf-8") for path in (ROOT / "specs" / "planning").iterdir()}
+    assert fenced(page, "csv") == [files["links.csv"], files["demands.csv"]]
+    assert set(fenced(page, "text")[0].splitlines()) <= set(files["backbone.garant"].splitlines())
+    for name, text in files.items():
+        write(name, text)
+    follow(page, "plan.garant", cli, write)
 
 
 def test_the_recipe_for_an_indicator():
