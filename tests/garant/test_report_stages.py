@@ -43,6 +43,11 @@ topology net {
   link C -- D : line
 }
 topology ring extends net { link A -- D : line }
+topology upper {
+  node A, C
+  link A -- C : net.disjoint(A, C)
+}
+traffic routed on upper { routing: igp, demand A -> C : 10 packet/s }
 traffic usual on net { demand A -> D : 10 packet/s }
 service far = net.between(A, D)
 task reply { rate: 120 per h, size: 4 kB, bit_error_rate: 1e-13 }

@@ -1,6 +1,9 @@
 """Decides where to draw a topology's nodes: by their coordinates, or else so that distances follow hop counts."""
 
+from collections.abc import Mapping
+
 import numpy as np
+from numpy.typing import NDArray
 
 from garant_compiler import ir
 from garant_runtime.numbers.arrays import Floats
@@ -40,16 +43,24 @@ def _by_stress(hops: Floats, points: Floats) -> Floats:
     return points
 
 
-def positions(topology: ir.Topology) -> Floats:
+def _makes_a_map(points: Floats, known: NDArray[np.bool_]) -> bool:
+    return bool(known.mean() >= 0.6 and np.ptp(points[known], axis=0).max() > 0)
+
+
+def positions(topology: ir.Topology, below: Mapping[str, Floats]) -> Floats:
     """The x and y of each node, with y upwards and in no particular unit.
 
-    If most nodes have coordinates, the others are put near their neighbours. Otherwise, coordinates are ignored.
+    If most nodes have coordinates, the others are put near their neighbours. Otherwise, coordinates are ignored, and
+    the places that nodes of the same names have in the layer `below` are tried instead.
     """
     count = len(topology.nodes)
     known = np.array([node.position is not None for node in topology.nodes])
     points = np.array([node.position or (0, 0) for node in topology.nodes], np.float64)
-    on_a_map = known.mean() >= 0.6 and np.ptp(points[known], axis=0).max() > 0
-    if on_a_map and np.abs(points[:, 1]).max() <= 90 and np.abs(points[:, 0]).max() <= 180:
+    if not (on_a_map := _makes_a_map(points, known)):
+        known = np.array([node.name in below for node in topology.nodes])
+        points = np.array([below.get(node.name, (0, 0)) for node in topology.nodes], np.float64)
+        on_a_map = _makes_a_map(points, known)
+    elif np.abs(points[:, 1]).max() <= 90 and np.abs(points[:, 0]).max() <= 180:
         # These are degrees, and one of longitude is shorter away from the equator.
         points[:, 0] *= max(np.cos(np.radians(points[known, 1].mean())), 0.2)
     if on_a_map and known.all():

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from garant_compiler import ir
 from garant_runtime.analyses.analysis import Analysis
 from garant_runtime.analyses.permitted_drop import against_drop
 from garant_runtime.analyses.steady_state import mean_time
@@ -13,8 +14,10 @@ from garant_runtime.indicators.traffic import Traffic
 from garant_runtime.indicators.zg import ZgGroup, gain_of_like
 from garant_runtime.numbers.arrays import Floats
 from garant_runtime.numbers.estimates import Estimate
+from garant_runtime.numbers.outcomes import without_refiners
 from garant_runtime.numbers.precise import estimate
 from garant_runtime.numbers.refusals import Refusal
+from garant_runtime.solvers.refinement import until_decided
 
 
 class DelayCurve(NamedTuple):
@@ -45,13 +48,20 @@ class Workings:
         """The chance that a structure has failed by t."""
         return self._analysis.transient.without_repair(gate, t)[1]
 
-    def pair_chances(self, topology: int) -> Floats:
+    def pair_chances(self, topology: int, held: ir.Held) -> Floats:
         """Two matrices by node, with zeros on their diagonals: U and A of `between`."""
-        return self._analysis.pairs(topology).chances
+        return self._analysis.pairs(topology, held).chances
 
     def demands(self, traffic: int) -> Floats:
         """The matrix by source and target, per hour."""
         return self._analysis.engine.states.demands(traffic)
+
+    def link_capacities(self, traffic: int, held: ir.Held) -> list[float]:
+        """By link, while nothing fails: what is left of its capacity by what is held or always down."""
+        network = self._analysis.engine.states.network(traffic, held, needs_capacities=False)
+        offered = self._analysis.subject(Traffic, traffic).offered
+        arcs = zip(network.arcs.capacity[::2].tolist(), network.alive[::2].tolist(), strict=True)
+        return [capacity * offered if is_up else 0.0 for capacity, is_up in arcs]
 
     # Of functional stability, for a matrix of demands in any unit.
     mean_demand, demand_weights = staticmethod(stability.mean_demand), staticmethod(stability.weights)
@@ -66,8 +76,22 @@ class Workings:
         levels = [most * share for share in shares]
         return DelayCurve(levels, list(map(subject.delay_at, levels)), list(map(subject.delay_bound_at, levels)))
 
+    def disconnection(self, carried: int, share: float) -> Estimate:
+        """The chance that some demand which a `carried` gate counts has no path, found in a share of the time left."""
+        analysis = self._analysis
+        # Where any drop is permitted, only a disconnection is an outage.
+        gate = analysis.model.gate_as(carried, ir.Carried).model_copy(
+            update={"drop": 1.0, "limit": None, "by_bound": True}
+        )
+        wire = analysis.structure.lowering.carried(gate)
+        found = without_refiners(
+            analysis.refinement.answer(lambda: analysis.steady.of_wire(wire).down, until_decided, share)
+        )
+        assert isinstance(found, Estimate)
+        return found
+
     def against_permitted_drop(self, carried: int, drops: Sequence[float]) -> DropCurve:
-        """What a `carried` gate would give with each of these as its `drop`."""
+        """What a `carried` gate would give with each of these as its `drop`, and with no `limit`."""
         try:
             is_mtbf = bool(self._analysis.steady_state(carried, with_frequency=True))
         except Refusal:

@@ -48,9 +48,10 @@ class Questions:
         self.methods.update(result.methods)
         return result
 
-    def measure(self, key: str, subject: int, **arguments: Any) -> ir.Measure:
-        """The query for an indicator that the spec itself may not ask for."""
-        given = tuple((BY_KEY[key].defaults | arguments).items())
+    def measure(self, key: str, subject: int, held: ir.Held = ir.NOTHING_HELD, **arguments: Any) -> ir.Measure:
+        """The query for an indicator that the spec itself may not ask for. `held` is a traffic's `given`."""
+        # In the order of the compiler, so that the session knows a question that it has answered.
+        given = tuple((({"held": held} if any(held) else {}) | BY_KEY[key].defaults | arguments).items())
         return ir.Measure(indicator=key, subject=subject, arguments=given, span=Span(self.run.source, 0, 0))
 
     def _indicator(self, key: str, subject: int, **arguments: Any) -> Result:

@@ -18,6 +18,7 @@ from garant.report.collect import (
     weak_points,
 )
 from garant.report.collect.methods import protection, spectrum, stability, zg
+from garant.report.collect.planning import circuits, layers, sweeps
 from garant.report.collect.questions import Questions
 from garant.report.collect.subjects import main_measures
 from garant.report.data.general import Invocation
@@ -60,6 +61,8 @@ def collect_report(run: Run, output: Path, template: Path | None = None) -> Repo
     return ReportData(
         check=check,
         figures=figures,
+        sweeps=collected(lambda ask: sweeps.collect(ask, check)),
+        circuits=collected(lambda ask: circuits.collect(ask, check)),
         steady_states=collected(lambda ask: results.steady_states(ask, main)),
         uncertainty=collected(lambda ask: uncertainty.collect(ask, check)),
         zg=collected(zg.collect),
@@ -70,7 +73,8 @@ def collect_report(run: Run, output: Path, template: Path | None = None) -> Repo
         reliability_curves=collected(over_time.collect),
         alternatives=collected(alternatives.collect),
         traffics=collected(traffic.collect),
-        topologies=collected(topologies.collect),
+        layers=(layered := layers.collect(ask.model)),
+        topologies=collected(lambda ask: topologies.collect(ask, layered)),
         parts_lists=collected(lambda ask: parts_lists.collect(ask, check, weakest)),
         # These are read last, since the collectors add to them.
         model=ask.model,

@@ -82,25 +82,25 @@ def _busiest_links(ask: Questions, traffic: int) -> Iterator[tuple[LinkLoad, ...
 
 
 def _carried_gates(ask: Questions, traffic: int) -> list[int]:
-    return [
-        at for at in ask.scope.gates if isinstance(gate := ask.model.gate(at), ir.Carried) and gate.traffic == traffic
-    ]
+    """Those under a `given` come last."""
+    gates = {at: gate for at in ask.scope.gates if isinstance(gate := ask.model.gate(at), ir.Carried)}
+    return sorted((at for at, gate in gates.items() if gate.traffic == traffic), key=lambda at: any(gates[at].held))
 
 
 def _outages(ask: Questions, traffic: int) -> Iterator[Outages]:
     if not (gates := _carried_gates(ask, traffic)[:_MOST_SERVICES]):
         return
-    # Where any drop is permitted, only a disconnection is an outage.
-    [figure] = ask.run.compile([f"{ask.model.traffics[traffic].name}.carried(drop: 100 %, by: bound).unavailability"])
-    disconnected = ask.run.session.evaluate(figure.query, False, 0.4)
-    assert isinstance(disconnected, Estimate)
-    services = []
+    services, by_options = [], {}
     for gate in gates:
+        carried = ask.model.gate_as(gate, ir.Carried)
+        if (options := (carried.held, carried.survivors)) not in by_options:
+            by_options[options] = ask.workings.disconnection(gate, 0.4)
+        disconnected = by_options[options]
         down = ask.number("system.unavailability", gate)
         overloaded = arithmetic.extreme(max, [arithmetic.subtract(down, disconnected), exact(0.0)])
         if overloaded.high < 1e-12 * down.high:  # only rounding is left
             overloaded = replace(overloaded, value=0.0, low=0.0, high=0.0)
-        services.append(Outage(name_of(ask.model, gate), down, disconnected, overloaded))
+        services.append(Outage(gate, name_of(ask.model, gate), down, disconnected, overloaded))
     yield (found := Outages(tuple(services)))
     causes = ask.run.session.causes(ask.measure("system.unavailability", gates[0]), _MOST_ROWS)
     yield found._replace(causes=tuple(causes))
@@ -109,7 +109,7 @@ def _outages(ask: Questions, traffic: int) -> Iterator[Outages]:
 def _drop_profile(ask: Questions, traffic: int) -> Iterator[DropProfile]:
     if gates := _carried_gates(ask, traffic):
         curve = ask.workings.against_permitted_drop(gates[0], _DROPS)
-        yield DropProfile(_DROPS, curve.is_mtbf, _without_solvers(curve.points))
+        yield DropProfile(gates[0], _DROPS, curve.is_mtbf, _without_solvers(curve.points))
 
 
 def _without_solvers(points: list[Estimate]) -> tuple[Estimate, ...]:

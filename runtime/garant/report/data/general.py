@@ -5,6 +5,7 @@ from typing import NamedTuple
 from garant.report.data.answers import Answer, Estimates, Partial
 from garant_compiler import ir
 from garant_dsl.diagnostics import Diagnostic
+from garant_runtime.numbers.arrays import Floats
 from garant_runtime.numbers.estimates import Estimate
 from garant_runtime.session import Cause
 
@@ -29,6 +30,7 @@ class ElementGroup(NamedTuple):
 
     names: tuple[str, ...]
     kind: str
+    metric: float  # 1 for a node
     unavailability: Answer
     mtbf: Answer
 
@@ -42,6 +44,7 @@ class TopologyFigures(NamedTuple):
     """The figures of a topology's elements. What a variant inherits is left to its parent."""
 
     topology: ir.Topology
+    points: Floats | None  # where its nodes are on every map; None if it is too large to draw
     inherits: bool
     nodes: ElementGroups
     links: ElementGroups

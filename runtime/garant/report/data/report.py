@@ -15,9 +15,11 @@ from garant.report.data.general import (
 )
 from garant.report.data.parts_lists import PartsLists
 from garant.report.data.protection import TaskStudy
+from garant.report.data.routes import Circuits, Layering
 from garant.report.data.scope import Scope
 from garant.report.data.spectrum import Spectrum
 from garant.report.data.stability import FunctionalStability
+from garant.report.data.sweeps import SweepStudies
 from garant.report.data.traffic import TrafficStudy
 from garant.report.data.uncertainty import Uncertainty
 from garant.report.data.zg import ZgRedundancy
@@ -32,6 +34,9 @@ class ReportData(NamedTuple):
     check: Check
     figures: tuple[ShownFigure, ...]
     steady_states: tuple[SteadyState, ...]
+    sweeps: SweepStudies
+    circuits: Circuits
+    layers: tuple[Layering, ...]
     zg: ZgRedundancy
     spectra: tuple[Spectrum, ...]
     stability: FunctionalStability
@@ -40,7 +45,7 @@ class ReportData(NamedTuple):
     reliability_curves: tuple[Partial[ReliabilityCurve], ...]
     alternatives: tuple[ComparedDesigns, ...]
     traffics: tuple[TrafficStudy, ...]
-    topologies: tuple[TopologyFigures, ...]
+    topologies: tuple[TopologyFigures, ...]  # one for each topology of the model
     uncertainty: Uncertainty
     parts_lists: PartsLists
     model: ir.Model

@@ -1,5 +1,6 @@
 """The part of a model that its report speaks of."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from garant_compiler import ir
@@ -37,3 +38,23 @@ def name_of(model: ir.Model, gate: int) -> str:
     """A gate's declared name, or else the expression that first asked about it."""
     declared = (each.name for each in model.subjects if each.gate == gate)
     return next(declared, None) or model.labels.get(gate, "…")
+
+
+def held_in(measure: ir.Measure) -> ir.Held:
+    """What the `given` holds on the traffic that an indicator is asked of."""
+    held: ir.Held = dict(measure.arguments).get("held", ir.NOTHING_HELD)
+    return held
+
+
+def names_of_held(model: ir.Model, gates: Iterable[int]) -> list[str]:
+    """The names of the nodes, links, risks, parts and items that a `given` holds."""
+    names = {each.gate: each.name for each in reversed(model.subjects) if each.keyword in ("part", "service")}
+    for topology in reversed(model.topologies):
+        names |= {each.own: f"{topology.name}/{each.name}" for each in (*topology.nodes, *topology.links)}
+        names |= {risk.gate: f"{topology.name}/{risk.name}" for risk in topology.risks}
+
+    def named(gate: int) -> list[str]:
+        known = names.get(gate) or model.labels.get(gate)
+        return [known] if known else [item.path for item in model.items(gate).values()]
+
+    return [name for gate in gates for name in named(gate)]

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from garant.report.data.answers import Partial
+from garant_compiler import ir
 from garant_runtime.numbers.arrays import Floats
 from garant_runtime.numbers.estimates import Estimate
 
@@ -52,6 +53,6 @@ class NewLinks(NamedTuple):
 
 
 class FunctionalStability(NamedTuple):
-    pairs: tuple[tuple[int, Partial[PairMatrices]], ...]  # by topology
-    traffics: tuple[tuple[int, Partial[StabilitySteps]], ...]  # by traffic
+    pairs: tuple[tuple[int, ir.Held, Partial[PairMatrices]], ...]  # by topology, and what a `given` holds
+    traffics: tuple[tuple[int, ir.Held, Partial[StabilitySteps]], ...]  # by traffic, likewise
     new_links: tuple[tuple[int, Partial[NewLinks]], ...]  # by the gate of a service

@@ -34,6 +34,7 @@ class LinkLoad(NamedTuple):
 class Outage(NamedTuple):
     """The unavailability of one `carried` service, split by its reason."""
 
+    gate: int
     name: str
     unavailability: Estimate
     from_disconnection: Estimate
@@ -48,6 +49,7 @@ class Outages(NamedTuple):
 class DropProfile(NamedTuple):
     """The MTBF, or without rates the unavailability, against the drop in throughput that is permitted."""
 
+    gate: int  # the `carried` whose `given` and `survivors` it keeps
     drops: tuple[float, ...]
     is_mtbf: bool
     points: Estimates

@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 
 from garant.core.repeats import repeats
-from garant.core.results import Check, Clause, Comparison
+from garant.core.results import Clause, Comparison
 from garant.report.data.report import ReportData
 from garant.report.document import Bullets, Inline, Section, Span, joined
+from garant.report.sections.planning.findings import overloads, what_to_build
 from garant.report.sections.uncertainty import chances, spreads
 from garant.report.sections.wording import Wording
 from garant_compiler import ir
@@ -17,7 +18,8 @@ _DOMINANT = 0.3  # the share from which one cut set is worth a conclusion
 
 def section(data: ReportData, words: Wording) -> Section:
     entries = [
-        *_of_clauses(data.check, words),
+        *_of_clauses(data, words),
+        *what_to_build(data, words),
         *chances.in_conclusions(data.check, words),
         *spreads.what_to_measure(data, words),
         *_of_structure(data, words),
@@ -63,12 +65,12 @@ def _least_factor(clause: Clause) -> float | None:
     return min(filter(None, factors), default=None)
 
 
-def _of_clauses(check: Check, words: Wording) -> Iterator[Inline]:
-    t, clauses = words.t, check.requirements
+def _of_clauses(data: ReportData, words: Wording) -> Iterator[Inline]:
+    t, clauses = words.t, data.check.requirements
     for repeat in repeats(clauses):
         for clause in repeat.clauses[:1] if repeat.is_long else repeat.clauses:
             if clause.verdict == "fail":
-                yield joined(list(_of_failure(clause, words)), " ")
+                yield joined([*_of_failure(clause, words), *overloads(data, words, clause)], " ")
             elif clause.verdict == "inconclusive":
                 yield t.rich("{clause} is undecided, and must not be taken as met.", clause=Span("strong", clause.name))
     met = [(factor, each.name) for each in clauses if each.verdict == "pass" and (factor := _least_factor(each))]

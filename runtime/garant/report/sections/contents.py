@@ -20,11 +20,15 @@ from garant.report.sections import (
     weak_points,
 )
 from garant.report.sections.methods import protection, spectrum, stability, zg
+from garant.report.sections.planning import circuits, layers, loads
 from garant.report.sections.uncertainty import spreads
 from garant.report.sections.wording import Wording
 
 SECTIONS: tuple[Callable[[ReportData, Wording], Section], ...] = (
     summary.section,
+    loads.section,
+    circuits.section,
+    layers.section,
     system.section,
     inputs.section,
     parts_lists.section,

@@ -3,8 +3,8 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
-from garant.figures.network_map import MOST_NODES, Legend, network_map
-from garant.report.data.general import ServiceWeakPoints
+from garant.figures.network_map import Legend, network_map
+from garant.report.data.general import ServiceWeakPoints, TopologyFigures
 from garant.report.data.report import ReportData
 from garant.report.document import Block, Inline, Paragraph, Picture, code, joined
 from garant.report.sections.wording import Wording
@@ -14,10 +14,10 @@ _MOST_WEAK, _MOST_TAGS, _MOST_KEYS = 6, 3, 60
 _WEAK = 0.15  # an item is marked if it weighs this much beside the heaviest
 
 
-def map_block(data: ReportData, words: Wording, topology: ir.Topology) -> Block:
+def map_block(data: ReportData, words: Wording, figures: TopologyFigures) -> Block:
     """The map, with the weak points and the shared risks marked. Its caption says what R1, R2 and so on stand for."""
-    t = words.t
-    if len(topology.nodes) > MOST_NODES or len(topology.links) > 6 * MOST_NODES:
+    t, topology = words.t, figures.topology
+    if figures.points is None:
         return Paragraph(t("The network is too large to draw."))
     groups = _risk_groups(data.model, topology)
     tags: defaultdict[int, list[str]] = defaultdict(list)
@@ -26,6 +26,7 @@ def map_block(data: ReportData, words: Wording, topology: ir.Topology) -> Block:
             tags[at].append(f"R{number}")
     svg = network_map(
         topology,
+        figures.points,
         _weak_elements(topology, groups, _weakest_items(data.weak_points)),
         {at: ", ".join(each[:_MOST_TAGS]) for at, each in tags.items()},
         Legend(weak=t("weak point"), risk=t("shared risk"), endpoint=t("endpoint")),

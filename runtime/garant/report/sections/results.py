@@ -6,6 +6,7 @@ from garant.report.data.report import ReportData
 from garant.report.document import BREAK, Block, Bullets, Inline, Paragraph, Section, Span, Table, code, joined
 from garant.report.sections.clauses import MOST_REPEATS, SIGNS, anchors, badge, equality_note, listed_clauses
 from garant.report.sections.shown.lists import list_blocks
+from garant.report.sections.shown.loads import is_planned, share_in_percent
 from garant.report.sections.uncertainty import chances
 from garant.report.sections.wording import Wording
 
@@ -58,14 +59,17 @@ def _figures(data: ReportData, words: Wording) -> Section:
         figure, answer = shown.figure, shown.answer
         expression = code(" ".join(figure.span.text.split()))
         title: Inline = [shown.name, BREAK, expression]
+        planned = is_planned(data.model, figure)
         if isinstance(answer, Refused):
             rows.append([title, "—", words.why(answer)])
         elif isinstance(answer.outcome, list | dict) and answer.outcome:
             about = Paragraph([expression, BREAK, Span("note", figure.about)] if figure.about else [expression])
-            lists.append(Section(f"figure-{number}", shown.name, [about, *list_blocks(words, figure, answer)]))
+            lists.append(Section(f"figure-{number}", shown.name, [about, *list_blocks(words, figure, answer, planned)]))
         else:
             with_remarks = joined([title, *words.remarks(answer)], BREAK)
-            rows.append([with_remarks, words.cell(answer), _accuracy_and_method(words, answer)])
+            value = words.cell(share_in_percent(figure, answer) if planned else answer)
+            value = t("none") if planned and answer.outcome == [] else value
+            rows.append([with_remarks, value, _accuracy_and_method(words, answer)])
     table = Table([t("Figure"), t("Value"), t("Accuracy and method")], rows, "lrl")
     return Section("figures", t("Further figures"), [table, *lists] if rows else lists)
 

@@ -62,7 +62,7 @@ def _topology(data: ReportData, words: Wording, number: int, figures: TopologyFi
     blocks: list[Block] = [Paragraph(topology.about)] if topology.about else []
     size = t("Nodes: {nodes}. Links: {links}.", nodes=len(topology.nodes), links=len(topology.links))
     parent = [" ", t.rich("It is a variant of `{parent}`.", parent=topology.parent)] if topology.parent else []
-    blocks += [Paragraph([size, parent]), map_block(data, words, topology)]
+    blocks += [Paragraph([size, parent]), map_block(data, words, figures)]
     if endpoints := [node.name for node in topology.nodes if not node.transit]:
         blocks.append(Paragraph(t.rich("Endpoints, which carry no transit: {names}.", names=words.names(endpoints))))
     if figures.nodes.listed:
@@ -75,19 +75,21 @@ def _topology(data: ReportData, words: Wording, number: int, figures: TopologyFi
 
 
 def _elements(words: Wording, heading: str, groups: ElementGroups) -> Table:
-    t = words.t
+    t, has_metrics = words.t, any(each.metric != 1 for each in groups.listed)
     rows: list[list[Inline]] = [
         [
             words.names(each.names),
             code(each.kind) if each.kind else t("never fails"),
+            *[words.precise.number(each.metric)] * has_metrics,
             words.cell(each.unavailability),
             words.cell(each.mtbf),
         ]
         for each in groups.listed
     ]
     if groups.left_out:
-        rows.append([t("and {count} more", count=groups.left_out), "", "", ""])
-    return Table([heading, t("Kind"), t("Unavailability"), t("MTBF")], rows, "llrr")
+        rows.append([t("and {count} more", count=groups.left_out), *[""] * (3 + has_metrics)])
+    header = [heading, t("Kind"), *[t("Metric")] * has_metrics, t("Unavailability"), t("MTBF")]
+    return Table(header, rows, "ll".ljust(len(header), "r"))
 
 
 def _risks(words: Wording, figures: TopologyFigures) -> Table:

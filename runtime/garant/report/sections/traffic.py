@@ -1,9 +1,11 @@
 """Traffic: its figures, delay against load, the most loaded links, and how often the load is not carried."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
 from garant.report.data.report import ReportData
+from garant.report.data.scope import held_in
 from garant.report.data.traffic import DelayAgainstLoad, DropProfile, LinkLoad, Outages, TrafficFigure, TrafficStudy
 from garant.report.document import BREAK, Block, Inline, Paragraph, Section, Table, code, joined
 from garant.report.sections.causes import causes_table
@@ -18,27 +20,51 @@ _PERCENT = shapes.Numeric(shown=units.unit("%"))
 
 
 def section(data: ReportData, words: Wording) -> Section:
-    return Section("traffic", words.t("Traffic"), [_study(data.model, words, each) for each in data.traffics])
+    return Section("traffic", words.t("Traffic"), [_study(data, words, each) for each in data.traffics])
 
 
-def _study(model: ir.Model, words: Wording, study: TrafficStudy) -> Section:
-    traffic = model.traffics[study.traffic]
+def _study(data: ReportData, words: Wording, study: TrafficStudy) -> Section:
+    model, traffic = data.model, data.model.traffics[study.traffic]
     blocks: list[Block] = [Paragraph(traffic.about)] if traffic.about else []
-    blocks += words.as_far_as_found(study.figures, partial(_figures, words))
+    if notes := list(_notes(data, words, study.traffic)):
+        blocks.append(Paragraph(joined(notes, " ")))
+    blocks += words.as_far_as_found(study.figures, partial(_figures, words, traffic))
     blocks += words.as_far_as_found(study.delay, partial(_delay, words, traffic.max_mean_delay))
     blocks += words.as_far_as_found(study.busiest_links, partial(_busiest_links, words))
-    blocks += words.as_far_as_found(study.outages, partial(_outages, words))
-    blocks += words.as_far_as_found(study.drop_profile, partial(_drop_profile, words))
+    blocks += words.as_far_as_found(study.outages, partial(_outages, model, words))
+    blocks += words.as_far_as_found(study.drop_profile, partial(_drop_profile, model, words))
     topology = model.topologies[traffic.topology].name
     title = words.t.rich("`{name}` on `{topology}`", name=traffic.name, topology=topology)
     return Section(f"traffic-{study.traffic}", title, blocks)
 
 
-def _figures(words: Wording, figures: Sequence[TrafficFigure]) -> Iterator[Block]:
+def included_in(model: ir.Model, words: Wording, traffic: ir.Traffic) -> Iterator[Inline]:
+    """A sentence on the traffic's `include`, if it has one."""
+    declared = (each for each in model.subjects if each.keyword == "traffic" and each.name == traffic.name)
+    for text in (text for each in declared for name, text in each.properties if name == "include"):
+        yield words.t.rich("This traffic includes the demands of `{names}`.", names=text)
+
+
+def _notes(data: ReportData, words: Wording, position: int) -> Iterator[Inline]:
+    """What a reader could not tell from the figures."""
+    t, traffic = words.t, data.model.traffics[position]
+    yield from included_in(data.model, words, traffic)
+    if traffic.routing == "igp":
+        yield t("The traffic takes the routes of least total metric, which are found again after each failure.")
+    if traffic.bundles:
+        yield t("A bundle has the capacity of its members that are up.")
+    is_swept = any(each.sweep.traffic == position for each in data.sweeps.listed)
+    if is_swept or any(any(held_in(each)) for each in data.scope.asked_of("traffic") if each.subject == position):
+        yield t("The indicators and the loads here are those of the intact network.")
+
+
+def _figures(words: Wording, traffic: ir.Traffic, figures: Sequence[TrafficFigure]) -> Iterator[Block]:
     t = words.t
     labels = {
         "total": t("Offered traffic"),
-        "mean_hops": t("Mean number of hops"),
+        "mean_hops": t("Mean of the fewest hops, whatever the metrics")
+        if traffic.routing == "igp"
+        else t("Mean number of hops"),
         "delay": t("Mean delay"),
         "throughput": t("Throughput"),
         "level": t("Throughput over offered traffic"),
@@ -69,18 +95,22 @@ def _busiest_links(words: Wording, loads: Sequence[LinkLoad]) -> Iterator[Block]
     yield Table([t("Most loaded links"), t("Direction"), t("Utilisation")], rows, "llr")
 
 
-def _outages(words: Wording, outages: Outages) -> Iterator[Block]:
+def _outages(model: ir.Model, words: Wording, outages: Outages) -> Iterator[Block]:
     t = words.t
     rows: list[list[Inline]] = []
     for each in outages.services:
         figures = each.unavailability, each.from_disconnection, each.from_overload
         rows.append([code(each.name), *(words.notation.quantity(figure, shapes.NUMBER) for figure in figures)])
-    yield Table([t("Service"), t("Unavailability"), t("From disconnection"), t("From overload")], rows, "lrrr")
+    gates = [model.gate_as(each.gate, ir.Carried) for each in outages.services]
+    caption = t.rich("A load above a service's `limit` is an overload.") if any(each.limit for each in gates) else ""
+    yield Table([t("Service"), t("Unavailability"), t("From disconnection"), t("From overload")], rows, "lrrr", caption)
     if outages.causes:
-        yield causes_table(words, outages.causes)
+        table = causes_table(words, outages.causes)
+        differ = len({(each.limit, each.survivors, each.held) for each in gates}) > 1
+        yield replace(table, caption=code(outages.services[0].name)) if differ else table
 
 
-def _drop_profile(words: Wording, profile: DropProfile) -> Iterator[Block]:
+def _drop_profile(model: ir.Model, words: Wording, profile: DropProfile) -> Iterator[Block]:
     t = words.t
     x = t("Permitted drop in throughput"), _PERCENT
     y = (t("MTBF"), shapes.TIME) if profile.is_mtbf else (t("Unavailability"), shapes.NUMBER)
@@ -88,4 +118,11 @@ def _drop_profile(words: Wording, profile: DropProfile) -> Iterator[Block]:
         "The network counts as failed once its throughput has dropped by more than this share. At 100 %, "
         "only disconnection counts. Bars show bounds."
     )
-    yield plot(words, [("", profile.drops, profile.points)], x, y, caption)
+    picture, gate = (
+        plot(words, [("", profile.drops, profile.points)], x, y, caption),
+        model.gate_as(profile.gate, ir.Carried),
+    )
+    notes: list[Inline] = [t("Demands to and from nodes that are down are left out.")] * gate.survivors
+    if any(gate.held):
+        notes.append([words.under_condition(code(model.traffics[gate.traffic].name), model, gate.held), "."])
+    yield replace(picture, caption=joined([picture.caption, *notes], " "))

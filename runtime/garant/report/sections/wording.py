@@ -6,8 +6,10 @@ from typing import TypeVar
 
 from garant.core.results import Result, remarks_of
 from garant.report.data.answers import Answer, Partial, Refused
+from garant.report.data.scope import names_of_held
 from garant.report.document import BREAK, Block, Inline, Paragraph, Span, code, joined
 from garant.report.languages.language import Language
+from garant_compiler import ir
 from garant_compiler.ir import shapes
 from garant_runtime.numbers.estimates import exact, exact_probability
 from garant_runtime.numbers.remarks import Remark
@@ -15,7 +17,7 @@ from garant_runtime.session import Cause
 
 T = TypeVar("T")
 
-_MOST_REMARKS = 10
+_MOST_REMARKS, _MOST_HELD = 10, 6
 
 
 class Wording:
@@ -54,9 +56,19 @@ class Wording:
         rest = [Span("note", self.t("and {count} more", count=len(listed) - most))] if len(listed) > most else []
         return joined([*map(self.item, listed[:most]), *rest])
 
+    def items(self, paths: Iterable[str]) -> Inline:
+        """Items that fail together, as `a + b`."""
+        return joined([self.item(path) for path in paths], " + ")
+
     def cut(self, cause: Cause) -> Inline:
-        """The items of a cut set, as `a + b`."""
-        return joined([self.item(name) for name in cause.items], " + ")
+        return self.items(cause.items)
+
+    def under_condition(self, subject: Inline, model: ir.Model, held: ir.Held) -> Inline:
+        """A title, followed by what a traffic's `given` holds, if anything."""
+        down, up = (self.names(names_of_held(model, gates), _MOST_HELD) for gates in held)
+        conditions = [self.t.rich("held down: {names}", names=down)] if down else []
+        conditions += [self.t.rich("held up: {names}", names=up)] if up else []
+        return [subject, " (", joined(conditions, "; "), ")"] if conditions else subject
 
     def share(self, cause: Cause) -> str:
         """What a cut set accounts for, as `40 % of the downtime`."""
@@ -84,7 +96,7 @@ class Wording:
         numbers = {
             name: str(value).replace(".", self.notation.point)
             for name, value in remark.fields
-            if name in ("gain", "level")
+            if name in ("gain", "level", "share", "load")
         }
         pieces = [each.format(**dict(remark.fields) | numbers) for each in self.t.translation(remark.text).split("`")]
         pieces[0] = pieces[0][:1].upper() + pieces[0][1:]

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from garant.report.collect.questions import Questions
+from garant.report.data.scope import held_in
 from garant.report.data.stability import (
     FunctionalStability,
     NewLink,
@@ -15,16 +16,18 @@ from garant_compiler import ir
 
 _INDICATORS = ("traffic.stability", "traffic.relative_stability", "traffic.delivered")
 _WEIGHTS = (2.0, 1.0, 0.5)
-_MOST_LINKS = 10
+_MOST_LINKS, _MOST_GIVEN = 10, 4
 
 
 def collect(ask: Questions) -> FunctionalStability:
     model, asked = ask.model, ask.scope.asked
-    traffics = {each.subject: None for each in asked if each.indicator in _INDICATORS}
-    topologies = {model.traffics[at].topology for at in traffics}
-    topologies |= {each.subject for each in asked if each.indicator == "topology.pair_availability"}
+    traffics = dict.fromkeys((each.subject, held_in(each)) for each in asked if each.indicator in _INDICATORS)
+    for surplus in [(at, held) for at, held in traffics if any(held)][_MOST_GIVEN:]:  # a loop may ask for very many
+        del traffics[surplus]
+    topologies = {(model.traffics[at].topology, held) for at, held in traffics}
+    topologies |= {(each.subject, ir.NOTHING_HELD) for each in asked if each.indicator == "topology.pair_availability"}
     topologies |= {
-        gate.topology
+        (gate.topology, ir.NOTHING_HELD)
         for gate in map(model.gate, ask.scope.gates)
         if isinstance(gate, ir.Connectivity) and gate.test == "worst_pair"
     }
@@ -34,22 +37,22 @@ def collect(ask: Questions) -> FunctionalStability:
         if each.indicator in ("system.sensitivity", "system.best_links")
     }
     return FunctionalStability(
-        pairs=tuple((at, ask.as_far_as_possible(_pairs(ask, at))) for at in sorted(topologies)),
-        traffics=tuple((at, ask.as_far_as_possible(_stability(ask, at))) for at in traffics),
+        pairs=tuple((*each, ask.as_far_as_possible(_pairs(ask, *each))) for each in sorted(topologies)),
+        traffics=tuple((*each, ask.as_far_as_possible(_stability(ask, *each))) for each in traffics),
         new_links=tuple((at, ask.as_far_as_possible(_new_links(ask, at, kind))) for at, kind in link_kinds.items()),
     )
 
 
-def _pairs(ask: Questions, topology: int) -> Iterator[PairMatrices]:
-    chances = ask.workings.pair_chances(topology).view()
+def _pairs(ask: Questions, topology: int, held: ir.Held) -> Iterator[PairMatrices]:
+    chances = ask.workings.pair_chances(topology, held).view()
     chances.flags.writeable = False
     yield PairMatrices(*chances)
 
 
-def _stability(ask: Questions, traffic: int) -> Iterator[StabilitySteps]:
-    stability, relative, delivered = (ask.number(key, traffic) for key in _INDICATORS)
+def _stability(ask: Questions, traffic: int, held: ir.Held) -> Iterator[StabilitySteps]:
+    stability, relative, delivered = (ask.number(key, traffic, held=held) for key in _INDICATORS)
     demands = ask.workings.demands(traffic) / 3600
-    _, up = ask.workings.pair_chances(ask.model.traffics[traffic].topology)
+    _, up = ask.workings.pair_chances(ask.model.traffics[traffic].topology, held)
     weights = ask.workings.demand_weights(demands)
     yield StabilitySteps(
         pairs=len(up) * (len(up) - 1),

@@ -22,14 +22,18 @@ _LARGEST_MATRIX, _MOST_PAIRS = 7, 10
 def section(data: ReportData, words: Wording) -> Section:
     t, model = words.t, data.model
     blocks: list[Block] = []
-    for at, matrices in data.stability.pairs:
+    for at, held, matrices in data.stability.pairs:
         title = t.rich("Pair availabilities of `{name}`", name=model.topologies[at].name)
         found = words.as_far_as_found(matrices, partial(_pairs, words, model.topologies[at]))
-        blocks.append(Section(f"pairs-{at}", title, found))
-    for at, steps in data.stability.traffics:
+        blocks.append(
+            Section(f"pairs-{at}" + f"-{len(blocks)}" * any(held), words.under_condition(title, model, held), found)
+        )
+    for at, held, steps in data.stability.traffics:
         title = t.rich("Stability under `{name}`", name=model.traffics[at].name)
         found = words.as_far_as_found(steps, partial(_stability, words, model.traffics[at]))
-        blocks.append(Section(f"stability-{at}", title, found))
+        blocks.append(
+            Section(f"stability-{at}" + f"-{len(blocks)}" * any(held), words.under_condition(title, model, held), found)
+        )
     for at, links in data.stability.new_links:
         title = t.rich("One more link for `{name}`", name=name_of(model, at))
         blocks.append(Section(f"links-{at}", title, words.as_far_as_found(links, partial(_new_links, words))))

@@ -17,12 +17,14 @@ _MOST_ROWS, _MOST_COLUMNS, _MOST_CURVES, _MOST_REASONS = 200, 12, 6, 10
 Cells = list[tuple[Outcome, shapes.Shape]]
 
 
-def list_blocks(words: Wording, figure: ir.Figure, result: Result) -> list[Block]:
+def list_blocks(words: Wording, figure: ir.Figure, result: Result, is_planned: bool) -> list[Block]:
     t, table = words.t, table_of(result)
     if table.form == "records":
-        blocks, is_cut = record_blocks(words, figure, table, _MOST_ROWS), table.row_count > _MOST_ROWS
+        blocks, is_cut = record_blocks(words, figure, table, _MOST_ROWS, is_planned), table.row_count > _MOST_ROWS
     else:
         blocks, is_cut = _numbered_columns(words, figure, result)
+    if is_planned and table.row_count > _MOST_ROWS:
+        blocks.insert(0, Paragraph(t("The first {count} of {total} rows.", count=_MOST_ROWS, total=table.row_count)))
     if is_cut:
         blocks.append(Paragraph(t.rich("The table is cut short. `garant eval` gives all of it.")))
     gaps = {(name, str(refusal), repr(refusal.fields)): refusal for name, refusal in missing_in(result.outcome)}

@@ -7,6 +7,7 @@ from garant.core.table_text import WrittenColumn, written_column
 from garant.core.tables import Cell, Column
 from garant.report.document import Block, Picture, Table
 from garant.report.sections.plots import Curve, plot
+from garant.report.sections.shown.loads import failure_in, shares_in_percent
 from garant.report.sections.wording import Wording
 from garant_compiler import ir
 from garant_compiler.ir import shapes
@@ -17,10 +18,13 @@ from garant_runtime.numbers.outcomes import Missing
 _MOST_CURVES = 6
 
 
-def record_blocks(words: Wording, figure: ir.Figure, table: tables.Table, most_rows: int) -> list[Block]:
+def record_blocks(
+    words: Wording, figure: ir.Figure, table: tables.Table, most_rows: int, is_planned: bool
+) -> list[Block]:
     """A column for each field, with its unit in the heading. Only the names of an indicator's fields are translated."""
     columns, picture = list(table.columns), None
     if not any(isinstance(each, ir.Operation) and each.operator == "record" for each in subqueries([figure.query])):
+        columns = list(map(shares_in_percent, columns)) if is_planned else columns
         columns = [replace(column, name=words.notation.word(column.name, "")) for column in columns]
     if axis := figure.axis:
         others = [column for column in columns if [each.value for each, _ in column.numbers] != list(axis.values)]
@@ -28,7 +32,11 @@ def record_blocks(words: Wording, figure: ir.Figure, table: tables.Table, most_r
         if len(others) == len(columns):  # no field says which row is which
             columns.insert(0, Column(axis.name, "", [Cell(exact(value), axis.shape) for value in axis.values]))
     written = [_written(words, replace(column, cells=column.cells[:most_rows])) for column in columns]
-    rows = list(zip(*(column.cells for column in written), strict=True))
+    cells = [
+        [(is_planned and failure_in(words, cell)) or text for cell, text in zip(column.cells, each.cells, strict=False)]
+        for column, each in zip(columns, written, strict=True)
+    ]
+    rows = list(zip(*cells, strict=True))
     align = "".join("r" if column.is_numeric else "l" for column in written)
     laid_out = Table([column.heading for column in written], rows, align)
     return [picture, laid_out] if picture else [laid_out]

@@ -1,0 +1,1 @@
+"""The planner's view: loads under failures, circuits and layers."""

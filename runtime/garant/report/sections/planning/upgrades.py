@@ -1,0 +1,68 @@
+"""What to build, so that every link stays within a limit under the failures of a sweep."""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+from garant.report.data.sweeps import Upgrades
+from garant.report.document import Block, Inline, Paragraph, Span, Table, code, joined
+from garant.report.sections.planning.utilisations import Amounts, as_stated
+from garant.report.sections.wording import Wording
+from garant_compiler import ir
+
+_MOST_ROWS = 500
+
+_Additions = Sequence[tuple[int, float]]
+
+
+def upgrade_blocks(
+    words: Wording, traffic: ir.Traffic, topology: ir.Topology, amounts: Amounts, upgrades: Upgrades
+) -> list[Block]:
+    return words.as_far_as_found(upgrades.additions, partial(_blocks, words, traffic, topology, amounts, upgrades))
+
+
+def _written(amounts: Amounts, upgrades: Upgrades, amount: float) -> str:
+    """A multiple of a step keeps the digits of that step."""
+    return amounts.at_least(amount, 8 if upgrades.step else 4)
+
+
+def in_all(words: Wording, amounts: Amounts, upgrades: Upgrades, additions: _Additions) -> str:
+    """The sum of what to build, as a sentence."""
+    return words.t(
+        "To keep every link within {limit}, add {amount} in all. Links to upgrade: {count}.",
+        limit=as_stated(words, upgrades.limit.share),
+        amount=amounts.with_unit(_written(amounts, upgrades, math.fsum(add for _, add in additions))),
+        count=len(additions),
+    )
+
+
+def _blocks(
+    words: Wording,
+    traffic: ir.Traffic,
+    topology: ir.Topology,
+    amounts: Amounts,
+    upgrades: Upgrades,
+    additions: _Additions,
+) -> Iterator[Block]:
+    t, step = words.t, upgrades.step
+    if not additions:
+        yield Paragraph(
+            t("Nothing is needed to keep every link within {limit}.", limit=as_stated(words, upgrades.limit.share))
+        )
+        return
+    if step:
+        how = t("Capacity is added in steps of {step}.", step=amounts.with_unit(amounts.number(step, 8)))
+    else:
+        how = t("The spec states no step for this limit, so each amount is the bare shortfall.")
+    assumed = t("The routes must stay as they are, and the added capacity must be up whenever its link is.")
+    yield Paragraph(joined([Span("strong", in_all(words, amounts, upgrades, additions)), how, assumed], " "))
+    rows: list[list[Inline]] = []
+    for link, add in additions[:_MOST_ROWS]:
+        now = traffic.capacities[link]
+        assert not isinstance(now, str)
+        added = Span("strong", "+" + _written(amounts, upgrades, add))
+        after = _written(amounts, upgrades, now + add)
+        rows.append([code(topology.links[link].name), amounts.number(now, 8), added, after])
+    if len(additions) > _MOST_ROWS:
+        rows.append([t("and {count} more", count=len(additions) - _MOST_ROWS), "", "", ""])
+    yield Table([t("Link"), *map(amounts.heading, (t("Capacity now"), t("Add"), t("Capacity after")))], rows, "lrrr")
