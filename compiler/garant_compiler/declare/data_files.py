@@ -6,7 +6,7 @@ from garant_compiler.evaluate.faults import with_prefix
 from garant_compiler.evaluate.rows import Row
 from garant_compiler.importers.records import Network, Request
 from garant_dsl import syntax
-from garant_dsl.diagnostics import SpecError, error
+from garant_dsl.diagnostics import Diagnostic, SpecError, error
 
 
 def load_network(context: Context, line: syntax.FileLine, scope: Scope) -> Network:
@@ -25,7 +25,12 @@ def load_network(context: Context, line: syntax.FileLine, scope: Scope) -> Netwo
 
 
 def in_row(fault: SpecError, row: Row) -> SpecError:
-    """Adds the record's place to errors that do not name its file yet."""
-    if any(f"`{row.sheet.file}`" in each.message or each.code == "unknown-name" for each in fault.diagnostics):
+    """Adds the record's place to errors that do not name its file yet. A misspelt name is the spec's fault."""
+    if any(f"`{row.sheet.file}`" in each.message or _is_misspelt(each) for each in fault.diagnostics):
         return fault
     return with_prefix(fault, row.where)
+
+
+def _is_misspelt(fault: Diagnostic) -> bool:
+    written = fault.span.text.strip('"') if fault.span else ""
+    return fault.code == "unknown-name" and f"`{written}`" in fault.message

@@ -153,7 +153,7 @@ class Network:
                 yield self.path(source, links)
                 continue
             for head, link in self.arcs[nodes[-1]]:
-                if head not in nodes and (self.transit[head] or head == target):
+                if head in left and head not in nodes and (self.transit[head] or head == target):
                     longer = length + self.lengths[link]
                     heapq.heappush(started, (longer + left[head], (*nodes, head), (*links, link), longer))
         yield None

@@ -6,6 +6,9 @@ from typing import NamedTuple
 
 from garant_compiler.pathfinding.network import TOLERANCE, Network, Path
 
+Allowances = Sequence[frozenset[int]]  # sets of things, all of one size; a pair may share any one of these sets
+NO_SHARING: Allowances = (frozenset(),)
+
 
 class Pair(NamedTuple):
     """Two routes between the same nodes. The working one precedes the other."""
@@ -63,10 +66,15 @@ class Circuit(NamedTuple):
     def allowing(self, things: Iterable[int]) -> "Circuit":
         return self._replace(exempt=self.exempt.union(things))
 
-    def partner(self, route: Path, limit: float = math.inf) -> Path | None:
-        """The best route that shares nothing with this one."""
-        closed = frozenset().union(*(self.things.links_of[thing] for thing in self.things_on(route.links)))
-        return self.network.shortest(self.source, self.target, closed, limit)
+    def partner(self, route: Path, allowances: Allowances = NO_SHARING, limit: float = math.inf) -> Path | None:
+        """The best route that shares no more with this one than one of the allowances."""
+        things, best = self.things_on(route.links), None
+        for avoided in dict.fromkeys(frozenset(things - allowed) for allowed in allowances):
+            closed = frozenset().union(*(self.things.links_of[thing] for thing in avoided))
+            found = self.network.shortest(self.source, self.target, closed, limit)
+            if found and (best is None or found.precedes(best)):
+                best = found
+        return best
 
     def route_along(self, arcs: Iterable[tuple[int, int, int]]) -> Path | None:
         """The shortest route that takes only these steps, each from a node, to a node, along a link."""

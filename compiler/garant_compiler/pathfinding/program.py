@@ -17,9 +17,9 @@ class Unproved(Exception):
     """The solver could not prove, within its limits, that a pair is the best."""
 
 
-def pair_by_program(circuit: Circuit, known: Pair) -> Pair:
-    """Improves on a known pair: first the number of things that it shares, and then its total length."""
-    if circuit.shared(known):
+def pair_by_program(circuit: Circuit, known: Pair, fewest: int) -> Pair:
+    """Improves on a known pair: first the number of things that it shares, at least `fewest`, and then its length."""
+    if len(circuit.shared(known)) > fewest:
         known = _Program(circuit, math.inf).fewest_shared()
     most_shared = len(circuit.shared(known))
     while known.total:

@@ -11,6 +11,11 @@ from garant_dsl.diagnostics import Diagnostic, did_you_mean, listing
 from garant_dsl.source import Span
 
 _OF_A_PATH = ("latency", "hops", "nodes", "links")
+# By an option's name and first word, where that word would give other routes than the user has in mind.
+_OPTION_HINTS = {
+    ("by", "metric"): "to route by any other figure, make it the metric of the links, as in `, metric: row.km`",
+    ("apart", "links"): "`apart: risks`, the default, also keeps apart ducts, parts and the links of lower layers",
+}
 
 
 def undeclared(name: syntax.Name, known: Iterable[str], home: str | None) -> Diagnostic:
@@ -78,7 +83,7 @@ def unknown_element(
 
 def unknown_option(written: syntax.Expr, name: str, words: Sequence[str]) -> Diagnostic:
     """For a value of the option `name` that is none of its words."""
-    hint = did_you_mean(written.span.text, words, f"write `{name}: {words[0]}`")
+    hint = did_you_mean(written.span.text, words, _OPTION_HINTS.get((name, words[0]), f"write `{name}: {words[0]}`"))
     message = f"`{name}` must be {listing(words, 'or')}, not `{written.span.brief}`"
     return Diagnostic("option", message, hint, written.span)
 

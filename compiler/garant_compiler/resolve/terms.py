@@ -28,7 +28,7 @@ _TERMS = [
         "mttf",
         "`unreliability(t)` is the chance of a failure by t; `unavailability`, of being down",
     ),
-    ("switchover", "crews", "the time to switch over is not modelled: a spare takes over at once"),
+    ("switchover", "crews", "the time to switch over is not modelled yet: results take a spare to take over at once"),
     ("failure_rate", "mttf", "`failure_frequency` counts failures in all time, and `1 / x.mtbf` in up time"),
 ]
 

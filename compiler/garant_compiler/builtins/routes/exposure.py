@@ -1,4 +1,4 @@
-"""What a node or link is exposed to: the parts, risks, services, nodes and links under it that can fail."""
+"""What a node or link is exposed to: the parts, risks, services, nodes and links under it."""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple, assert_never
@@ -19,23 +19,32 @@ class Exposure(NamedTuple):
 _UP, _DOWN = Exposure(), Exposure(is_always_down=True)
 
 
-def names_of_things(context: Context) -> dict[int, str]:
-    """The name of each part, service, node, link and risk that has been built, by its own gate."""
-    names = {
-        subject.gate: subject.name
+class Thing(NamedTuple):
+    """A part, service, node, link or risk."""
+
+    name: str
+    always_counts: bool  # a part, link or risk may be declared with no failure data, only to keep routes apart
+
+
+def things_by_gate(context: Context) -> dict[int, Thing]:
+    """All that have been built, each by its own gate."""
+    things = {
+        subject.gate: Thing(subject.name, subject.keyword == "part")
         for subject in reversed(context.workspace.subjects)
         if subject.gate is not None and subject.keyword in ("part", "service")
     }
     for topology in reversed(context.topologies):  # an inherited element is named after its first topology
-        names |= {each.own: f"{topology.name}/{each.label}" for each in topology.elements if each.own is not None}
-    return names
+        for each in topology.elements:
+            if each.own is not None:
+                things[each.own] = Thing(f"{topology.name}/{each.label}", each.what != "node")
+    return things
 
 
 class Exposures:
     """Computes and remembers the exposure of gates. `held` has those that a `given` fixes."""
 
-    def __init__(self, context: Context, names: Mapping[int, str], held: Mapping[int, Exposure] = {}) -> None:
-        self._context, self._names, self._held = context, names, held
+    def __init__(self, context: Context, things: Mapping[int, Thing], held: Mapping[int, Exposure] = {}) -> None:
+        self._context, self._things, self._held = context, things, held
         self._known = dict(held)
 
     def of(self, root: int) -> Exposure:
@@ -50,7 +59,9 @@ class Exposures:
                 stack += waiting
                 continue
             found = self._from_inputs(gate, [self._known[each] for each in inputs])
-            self._known[at] = Exposure(found.things | {at}) if found.has_unowned_items and at in self._names else found
+            thing = self._things.get(at)
+            counts = thing and (found.has_unowned_items or (thing.always_counts and found == _UP))
+            self._known[at] = Exposure(found.things | {at}) if counts else found
         return self._known[root]
 
     def _from_inputs(self, gate: ir.Gate, inputs: Sequence[Exposure]) -> Exposure:
@@ -59,7 +70,7 @@ class Exposures:
                 return _DOWN if kind.law.is_always_down else Exposure(has_unowned_items=kind.law.can_fail)
             case ir.Given():
                 held = dict.fromkeys(gate.up, _UP) | dict.fromkeys(gate.down, _DOWN)
-                return Exposures(self._context, self._names, {**self._held, **held}).of(gate.inner)
+                return Exposures(self._context, self._things, {**self._held, **held}).of(gate.inner)
             case ir.Threshold():
                 need = gate.need
             case ir.Standby() | ir.Overhead() | ir.Crews() | ir.Connectivity() | ir.Carried():

@@ -5,12 +5,13 @@ from typing import Literal
 
 from garant_compiler.builtins.link_figures import LinkFigures, members_of
 from garant_compiler.evaluate.structures import Combination, KindTemplate, Structure
-from garant_compiler.evaluate.topologies import Link, Rerouted, Route
+from garant_compiler.evaluate.topologies import Link, Node, Rerouted, Route, Topology
+from garant_compiler.evaluate.workspace import Workspace
 from garant_dsl import syntax
 from garant_dsl.diagnostics import error, listing
 from garant_dsl.source import Span
 
-# "in part": it rides on a path of which only some links state a latency.
+# "in part": a lower link under it states none, or only some of its alternatives do.
 _Stated = Literal["yes", "no", "in part"]
 
 
@@ -39,7 +40,7 @@ class Latencies:
                 self._stated[structure] = self._stated.get(structure) or self._is_stated(structure)
         if missing := sorted(link.label for link in figures if self._stated[link] != "yes"):
             is_below = all(self._stated[link] != "no" for link in figures)
-            lacking = f"{'a link under ' * is_below}{listing(missing, most=5)}"
+            lacking = f"{'a link or a spare under ' * is_below}{listing(missing, most=5)}"
             hint = "give each link's kind a `latency`, such as `length * 5 us/km`; `0 ms` says that none is meant"
             raise error("no-latency", span, f"{what} needs latencies, but none is stated for {lacking}", hint)
 
@@ -52,7 +53,23 @@ class Latencies:
             return "yes" if is_written else "no"
         if isinstance(structure, Combination) and structure.latency is not None:
             return "yes"
-        found = set() if isinstance(structure, Rerouted) else {self._stated[each] for each in members_of(structure)}
-        if "in part" in found or (isinstance(structure, Route) and len(found) > 1):
+        members = [] if isinstance(structure, Rerouted) else list(members_of(structure))
+        found = {self._stated[each] for each in members}
+        has_alternatives = isinstance(structure, Combination) and structure.form != "series"
+        has_silent_link = any(isinstance(each, Link) and self._stated[each] == "no" for each in members)
+        if "in part" in found or has_silent_link or (has_alternatives and len(found) > 1):
             return "in part"
         return "yes" if "yes" in found or (isinstance(structure, Route) and not found) else "no"
+
+
+def warn_of_node_latencies(workspace: Workspace, topology: Topology, what: str, span: Span) -> None:
+    """Warns of the nodes that state a latency, in this topology or under its links. `what` does not count them."""
+    figures, nodes = LinkFigures(False, None), list(topology.nodes.values())
+    for link in topology.links.values():
+        figures.of(link)
+    for structure in list(figures.known):
+        steps = structure.steps if isinstance(structure, Route) else [structure]
+        nodes += [step for step in steps if isinstance(step, Node)]
+    if stated := sorted({node.label for node in nodes if node.inner and figures.of(node.inner).latency}):
+        message = f"{what} counts the latency of links only, not that of {listing(stated, most=5)}"
+        workspace.warn("unused-figure", span, message, "count it in the latency of the links at that node")

@@ -1,9 +1,10 @@
 """Numbers a topology's nodes and links for `pathfinding`, and keeps what all routes over that topology need."""
 
+import math
 from typing import NamedTuple
 
-from garant_compiler.builtins.routes.exposure import Exposures, names_of_things
-from garant_compiler.builtins.routes.latencies import Latencies
+from garant_compiler.builtins.routes.exposure import Exposures, things_by_gate
+from garant_compiler.builtins.routes.latencies import Latencies, warn_of_node_latencies
 from garant_compiler.evaluate.context import Context
 from garant_compiler.evaluate.topologies import Element, Link, Topology
 from garant_compiler.importers.plain_cells import plain_cells
@@ -27,9 +28,12 @@ class RoutePlanner:
     """Finds routes over one finished topology. Its numbering rests on names and figures, and not on their order."""
 
     def __init__(self, context: Context, topology: Topology) -> None:
+        self._workspace, self._topology = context.workspace, topology
         self._latencies = Latencies(context.declarations)
-        self._names = names_of_things(context)
-        self._exposure = Exposures(context, self._names).of
+        self._has_checked_nodes = False
+        things = things_by_gate(context)
+        self._names = {gate: thing.name for gate, thing in things.items()}
+        self._exposure = Exposures(context, things).of
         self._number = {key: at for at, key in enumerate(sorted(topology.nodes))}
         self._nodes = [topology.nodes[key] for key in self._number]
         self.links_down = [link for link in topology.links.values() if self._exposure(link.gate).is_always_down]
@@ -60,13 +64,19 @@ class RoutePlanner:
         return 1, link.inner.label if link.inner else "", link.metric or 1, self._latencies.of(link), under, cells
 
     def latency(self, links: list[Link], span: Span) -> float:
-        self._latencies.require(links, "`.latency`", span)
-        return sum(map(self._latencies.of, links))
+        self._require_latencies(links, "`.latency`", span)
+        return math.fsum(map(self._latencies.of, links))
+
+    def _require_latencies(self, links: list[Link], what: str, span: Span) -> None:
+        self._latencies.require(links, what, span)
+        if not self._has_checked_nodes:
+            self._has_checked_nodes = True
+            warn_of_node_latencies(self._workspace, self._topology, what, span)
 
     def _network(self, by: str, span: Span) -> Network:
         if by not in self._networks:
             if by == "latency":
-                self._latencies.require(self._links, "`by: latency`", span)
+                self._require_latencies(self._links, "`by: latency`", span)
             latencies = [self._latencies.of(link) for link in self._links]
             lengths = [(link.metric or 1.0) if by == "metric" else 1.0 for link in self._links]
             self._networks[by] = Network(

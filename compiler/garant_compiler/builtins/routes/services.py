@@ -95,7 +95,7 @@ def disjoint(members: TopologyMembers, call: syntax.Call) -> Value:
         raise request.no_route()
     if found.shared:
         own = f"{members.topology.name}/"
-        shared = listing((name.removeprefix(own) for name in found.shared), most=6)
+        shared = listing((name.removeprefix(own) for name in found.shared), most=20)
         hint = "no two routes share less; the results count what they share"
         members.context.workspace.warn(
             "shared-risk", call.span, f"both routes {request.between} rest on {shared}", hint
