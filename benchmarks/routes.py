@@ -27,7 +27,7 @@ topology net {{
   links from "spans.csv" : series(fibre(row.km * 1 km), [duct(d) for d in split(row.ducts ?? "")])
 }}
 let circuit(c) = {circuit}
-require "{{c.source}} to {{c.target}}": circuit(c).availability >= 99.9 % for c in rows("{table}")
+require "{{c.source}} to {{c.target}}": circuit(c).availability >= 99 % for c in rows("{table}")
 """
 FOUND = SPEC.format(circuit="net.disjoint(c.source, c.target, by: latency)", table="circuits.csv")
 GIVEN = SPEC.format(circuit="parallel(net.path(split(c.working)), net.path(split(c.protection)))", table="routed.csv")
@@ -85,7 +85,7 @@ def main(folder: Path) -> None:
     found.write_text(FOUND)
     given.write_text(GIVEN)
     print_header([f"{CIRCUITS} circuits", "Ducts", "Cannot be apart", "Routes given, ms", "`disjoint`, ms", "Ratio"])
-    for ducts in (20, 60):
+    for ducts in (30, 130):
         write_tables(folder, ducts)
         sharing = write_routes(found)
         for ours, theirs in zip(downtimes(found), downtimes(given), strict=True):

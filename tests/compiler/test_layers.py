@@ -40,6 +40,10 @@ def warnings(spec):
         ("glass.path(A, M, B)", 2, 5),
         ("series(glass.path(B, M, A), port(10))", 2, 5),
         ("series(glass.link(am), glass.link(mb), port(1.5))", 1.5, 5),
+        ("glass.shortest(A, B, by: latency)", 2, 5),
+        ("glass.shortest(A, B)", 8, 7),
+        ("glass.disjoint(A, B)", 2, 7),
+        ("series(glass.shortest(A, B), lag(3 * port(3)))", 8, 7),
         ("named", 2, 5),
         ("chain", 2, 5),
         ("leased", 2, 5),
@@ -84,6 +88,11 @@ def test_links_that_ask_too_much_of_a_lower_one_get_a_warning():
     )
     assert "oversubscribed" in warnings(upper("series(named, capacity: 300000 packet/s)"))
     assert "`mb` is thinner" in warnings(upper("series(glass.between(A, B), port(3))"))["thinner-layer"]
+
+
+def test_both_routes_of_a_pair_load_the_lower_layer():
+    crowded = warnings(upper("glass.disjoint(A, B)", "glass.shortest(A, B)", "series(named, port(1))"))
+    assert "`mb` and `ab`" in crowded["oversubscribed"].replace("`ab` and `mb`", "`mb` and `ab`")
 
 
 def test_the_figures_of_a_node_are_not_dropped_in_silence():

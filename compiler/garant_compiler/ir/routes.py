@@ -8,7 +8,7 @@ Role = Literal["shortest", "working", "protection"]
 
 
 class FoundRoute(Frozen):
-    """The route of a `shortest`, or one of the two routes of a `disjoint`."""
+    """The route of a `shortest`, or one of the two routes of a `disjoint`. It has at least one link."""
 
     request: str  # such as `optical.disjoint(A, B, by: latency)`; an option at its default is left out
     role: Role

@@ -56,6 +56,8 @@ class _Request:
         """Makes the path along these steps, and records it in the model."""
         members = self._members
         route = members.route(self.label if role == "shortest" else f"{self.label}.{role}", steps)
+        if len(steps) == 1:  # from a node to itself there is nothing to draw or to compare
+            return route
         members.context.workspace.routes[route.label] = FoundRoute(
             request=self.label,
             role=role,
