@@ -119,9 +119,9 @@ class MapDrawing:
         degree = Counter(end for link in self._topology.links for end in link.ends)
         return sorted(self.points, key=lambda each: -degree[each])
 
-    def keep_names_off(self, links: Iterable[tuple[int, float]]) -> None:
-        """Makes names prefer the sides on which these links, each given with its width, do not leave their nodes."""
-        for link, width in links:
+    def keep_names_off(self, links: Iterable[int], width: float) -> None:
+        """Makes names prefer the sides on which these links do not leave their nodes. A wider link counts for more."""
+        for link in links:
             a, b = self._topology.links[link].ends
             way = complex(*self.points[b]) - complex(*self.points[a])
             self._spokes[a].append((way / (abs(way) or 1), width))

@@ -21,11 +21,11 @@ class Circuit(NamedTuple):
     """A `disjoint` with its working and protection routes, or a `shortest` with its one route."""
 
     names: tuple[str, ...]  # of the services that it is
-    request: str  # such as `net.disjoint(A, B)`
+    requests: tuple[str, ...]  # such as `net.disjoint(A, B)`; those that give the same routes are one circuit
     topology: int
     routes: tuple[CircuitRoute, ...]
     shared: tuple[str, ...]  # the links, inner nodes and other items that both routes rest on
-    unmet_clauses: tuple[str, ...]
+    clauses: tuple[tuple[str, str], ...]  # the verdict and the name of each that asks about it alone, the worst first
     availability: Answer | None
 
 

@@ -63,6 +63,7 @@ class WorstLoad(NamedTuple):
 class WorstLoads(NamedTuple):
     order: int  # up to which every set has been visited
     links: tuple[WorstLoad, ...]  # the worst first
+    intact: tuple[float, ...]  # by link: its utilisation with no failure, in whichever direction that is higher
     remarks: tuple[Remark, ...]  # on the demand that is left out
 
     def above(self, limit: float) -> list[WorstLoad]:

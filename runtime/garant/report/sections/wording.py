@@ -56,9 +56,9 @@ class Wording:
         rest = [Span("note", self.t("and {count} more", count=len(listed) - most))] if len(listed) > most else []
         return joined([*map(self.item, listed[:most]), *rest])
 
-    def items(self, paths: Iterable[str]) -> Inline:
+    def items(self, paths: Iterable[str], joint: Inline = " + ") -> Inline:
         """Items that fail together, as `a + b`."""
-        return joined([self.item(path) for path in paths], " + ")
+        return joined([self.item(path) for path in paths], joint)
 
     def cut(self, cause: Cause) -> Inline:
         return self.items(cause.items)

@@ -1,8 +1,9 @@
 """Collects the circuits whose routes the compiler has found, with their latencies and what their routes share."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence, Set
 
+from garant.core.repeats import VERDICT_ORDER
 from garant.core.results import Check
 from garant.report.collect.questions import Questions
 from garant.report.data.routes import Circuit, CircuitRoute, Circuits, Route
@@ -19,39 +20,70 @@ _Routes = Sequence[ir.FoundRoute]  # of one request
 
 def collect(ask: Questions, check: Check) -> Circuits:
     """Each `disjoint`, and each `shortest` that is a service or is asked about. The others only serve a link."""
-    model, by_request = ask.model, defaultdict(list)
-    for route in model.routes:
-        by_request[route.request].append(route)
-    if not by_request:
+    model = ask.model
+    if not model.routes:
         return Circuits((), 0)
-    pairs = {
-        gate.members: at
-        for at, gate in reversed(list(enumerate(model.gates)))
-        if isinstance(gate, ir.Threshold) and gate.form == "parallel"
-    }
     names: defaultdict[int | None, list[str]] = defaultdict(list)
     for subject in model.subjects:
         names[subject.gate] += [subject.name] * (subject.keyword == "service")
-    asked, unmet = _gates_in(ask.scope.asked), defaultdict[int | None, list[str]](list)
-    for clause in (each for each in check.requirements if each.verdict == "fail"):
-        for gate in _gates_in(measures_in([clause.requirement.condition.query])):
-            unmet[gate].append(clause.name)
-    found = []
-    for request, routes in by_request.items():
-        top = routes[0].gate if len(routes) == 1 else pairs.get(tuple(each.gate for each in routes))
-        if len(routes) > 1 or names[top] or top in asked:
-            topology, shared = routes[0].topology, _shared(model, routes)
-            found.append((Circuit(tuple(names[top]), request, topology, (), shared, tuple(unmet[top]), None), top))
-    found.sort(key=lambda each: (not each[0].unmet_clauses, not each[0].shared))
+    asked, clauses, found = _gates_in(ask.scope.asked), _clauses_by_gate(check), []
+    used = asked | {gate for gate, each in names.items() if each}
+    for top, routes, requests in _requests(model, used):
+        if len(routes) > 1 or top in used:
+            circuit = Circuit(
+                tuple(names[top]), requests, routes[0].topology, (), _shared(model, routes), tuple(clauses[top]), None
+            )
+            found.append((circuit, top, routes))
+    found.sort(key=lambda each: _urgency(each[0]))
     with ask.run.budget.share(0.3):
         listed = tuple(
             circuit._replace(
-                routes=_with_latencies(ask, by_request[circuit.request]),
+                routes=_with_latencies(ask, routes),
                 availability=None if top is None else ask.answer("system.availability", top),
             )
-            for circuit, top in found[:_MOST_CIRCUITS]
+            for circuit, top, routes in found[:_MOST_CIRCUITS]
         )
     return Circuits(listed, len(found) - len(listed))
+
+
+def _requests(model: ir.Model, used: Set[int | None]) -> Iterator[tuple[int | None, _Routes, tuple[str, ...]]]:
+    """The gate and the routes of each circuit, and the requests that give it. A pair that is not used has no gate."""
+    by_request: defaultdict[str, list[ir.FoundRoute]] = defaultdict(list)
+    for route in model.routes:
+        by_request[route.request].append(route)
+    alike: defaultdict[tuple[int, tuple[int, ...]], list[str]] = defaultdict(list)
+    for request, routes in by_request.items():
+        alike[routes[0].topology, tuple(each.gate for each in routes)].append(request)
+    pairs = {
+        gate.members: at
+        for at, gate in enumerate(model.gates)
+        if isinstance(gate, ir.Threshold) and gate.form == "parallel"
+    }
+    crews: defaultdict[int | None, list[tuple[int, int]]] = defaultdict(list)
+    for at, gate in enumerate(model.gates):
+        if isinstance(gate, ir.Crews):
+            crews[gate.inner].append((at, gate.count))
+    for (_, gates), requests in alike.items():
+        top, routes = gates[0] if len(gates) == 1 else pairs.get(gates), by_request[requests[0]]
+        # Limited crews make another circuit of the same routes, with its own availability.
+        crewed = crews[top] if len(gates) > 1 else []
+        if not crewed or top in used:
+            yield top, routes, tuple(requests)
+        for at, count in crewed:
+            yield at, routes, tuple(f"{each[:-1]}, crews: {count})" for each in requests)
+
+
+def _clauses_by_gate(check: Check) -> defaultdict[int | None, list[tuple[str, str]]]:
+    """A clause over several systems, such as a minimum, is no verdict on any one of them."""
+    found: defaultdict[int | None, list[tuple[str, str]]] = defaultdict(list)
+    for clause in sorted(check.requirements, key=lambda each: VERDICT_ORDER[each.verdict]):
+        if len(gates := _gates_in(measures_in([clause.requirement.condition.query]))) == 1:
+            found[gates.pop()].append((clause.verdict, clause.name))
+    return found
+
+
+def _urgency(circuit: Circuit) -> tuple[int, bool]:
+    return VERDICT_ORDER[circuit.clauses[0][0] if circuit.clauses else "pass"], not circuit.shared
 
 
 def _gates_in(measures: Iterable[ir.Measure]) -> set[int]:

@@ -101,6 +101,9 @@ def _loads(ask: Questions, sweep: Sweep) -> Iterator[WorstLoads]:
         for row in _rows(ask, "worst_case", sweep._replace(order=0))
     }
     capacities, position = ask.workings.link_capacities(sweep.traffic, sweep.held), _link_positions(ask, sweep)
+    highest = [0.0] * len(position)
+    for (name, _), used in intact.items():
+        highest[position[name]] = max(highest[position[name]], used)
     for order in (*range(min(sweep.order, _ORDERS_ON_THE_WAY)), sweep.order):
         by_link: dict[int, WorstLoad] = {}
         for row in (rows := _rows(ask, "worst_case", sweep._replace(order=order))):  # the worse direction first
@@ -108,7 +111,7 @@ def _loads(ask: Questions, sweep: Sweep) -> Iterator[WorstLoads]:
             capacity, before = load / used if used else capacities[link], intact[row["link"], row["from"]]
             found = WorstLoad(link, row["from"], row["to"], used, load, capacity, tuple(row["failure"]), before)
             by_link.setdefault(link, found)
-        yield WorstLoads(order, tuple(by_link.values()), tuple(remarks_of(list(rows[:1]))))
+        yield WorstLoads(order, tuple(by_link.values()), tuple(highest), tuple(remarks_of(list(rows[:1]))))
 
 
 def _additions(

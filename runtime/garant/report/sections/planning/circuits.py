@@ -10,13 +10,14 @@ from garant.report.data.general import TopologyFigures
 from garant.report.data.report import ReportData
 from garant.report.data.routes import Circuit
 from garant.report.document import BREAK, Block, Inline, Paragraph, Picture, Section, Span, Table, code, joined
+from garant.report.sections.clauses import badge
 from garant.report.sections.planning.routes import RouteTexts, marks_by_use
 from garant.report.sections.wording import Wording
 from garant_compiler import ir
 from garant_compiler.ir import shapes
 from garant_dsl import units
 
-_MOST_MAPS, _MOST_SHARED, _MOST_CLAUSES = 6, 6, 2
+_MOST_MAPS, _MOST_SHARED, _MOST_CLAUSES = 6, 6, 3
 _OTHER, _WORKING, _PROTECTION = Stroke("#c3cad4", 1.2), Stroke(COLOURS[0], 5.0), Stroke("#d97700", 3.5, "7 4")
 _MILLISECONDS = shapes.Numeric(units.TIME, shown=units.unit("ms"))
 
@@ -69,7 +70,7 @@ def _overview(words: Wording, figures: TopologyFigures, circuits: Sequence[Circu
     users: defaultdict[int, set[str]] = defaultdict(set)
     for circuit in circuits:
         for link in (link for each in circuit.routes for link in each.route.links):
-            users[link].add(circuit.request)
+            users[link].add(circuit.requests[0])
     tags = {link: str(len(users[link])) for link in sorted(users, key=lambda each: (-len(users[each]), each))}
     title = words.t("How many of these circuits have a route over each link.")
     marks = marks_by_use(words, figures.topology, users)
@@ -89,14 +90,15 @@ def _map(words: Wording, figures: TopologyFigures, circuit: Circuit, is_one_of_s
     svg = marked_map(
         topology,
         figures.points,
-        circuit.request,
+        circuit.requests[0],
         marks,
         {},
         Emphasis(on_the_way, ends, others_are_faint=True),
         is_small=is_one_of_several,
-        nodes=nodes_around(figures.points, on_the_way),
+        nodes=(near := nodes_around(figures.points, on_the_way)),
     )
-    return Picture(svg, joined([_name(words, topology, circuit), *_flaws(words, circuit)], BREAK))
+    title = [_name(words, topology, circuit), *[" ", words.t("(part of the map)")] * (near is not None)]
+    return Picture(svg, joined([title, *_remarks(words, circuit)], BREAK))
 
 
 def _name(words: Wording, topology: ir.Topology, circuit: Circuit) -> Inline:
@@ -105,12 +107,12 @@ def _name(words: Wording, topology: ir.Topology, circuit: Circuit) -> Inline:
     return words.names(circuit.names, 3) or Span("strong", " – ".join(topology.nodes[nodes[at]].name for at in (0, -1)))
 
 
-def _flaws(words: Wording, circuit: Circuit) -> Iterator[Inline]:
+def _remarks(words: Wording, circuit: Circuit) -> Iterator[Inline]:
     t = words.t
     if circuit.shared:
         yield t.rich("Both routes rest on {names}.", names=words.names(circuit.shared, _MOST_SHARED))
-    for clause in circuit.unmet_clauses[:_MOST_CLAUSES]:
-        yield [Span("fail", t("not met")), " ", clause]
+    for verdict, clause in circuit.clauses[:_MOST_CLAUSES]:
+        yield [badge(words, verdict), " ", clause]
 
 
 def _table(words: Wording, figures: TopologyFigures, circuits: Sequence[Circuit]) -> Table:
@@ -118,7 +120,7 @@ def _table(words: Wording, figures: TopologyFigures, circuits: Sequence[Circuit]
     t, texts = words.t, RouteTexts(figures.topology)
     rows: list[list[Inline]] = []
     for circuit in circuits:
-        about = joined([code(circuit.request), *_flaws(words, circuit)], BREAK)
+        about = joined([*map(code, circuit.requests[:_MOST_CLAUSES]), *_remarks(words, circuit)], BREAK)
         rows.append([_name(words, figures.topology, circuit), about, "", "", words.cell(circuit.availability)])
         for (route, latency), role in zip(circuit.routes, _roles(words, circuit), strict=True):
             written = "—" if latency is None else words.amount(latency, _MILLISECONDS)

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
 from garant.figures.map_drawing import GREY, Stroke
-from garant.figures.marked_map import Emphasis, Mark, marked_map
+from garant.figures.marked_map import FEW_NODES, Emphasis, Mark, marked_map
 from garant.figures.svg import COLOURS
 from garant.report.data.report import ReportData
 from garant.report.data.routes import Layering
@@ -14,7 +14,6 @@ from garant.report.sections.wording import Wording
 from garant_compiler import ir
 
 _MOST_ROWS, _MOST_SHARED, _MOST_NUMBERS, _MOST_NUMBERED = 500, 30, 3, 99
-_MOST_IF_SIDE_BY_SIDE = 30  # nodes
 
 _Riders = Mapping[int, list[int]]  # by lower link: the positions of its rides
 
@@ -55,7 +54,7 @@ def _maps(data: ReportData, words: Wording, layering: Layering, riders: _Riders)
     numbers = {ride.link: str(number) for number, ride in enumerate(layering.rides, 1)}
     others = [at for at in range(len(upper.topology.links)) if at not in numbers]
     marks = [Mark(Stroke(GREY, 1.2, "2 3"), "", others), Mark(Stroke(COLOURS[2], 2.2), "", numbers)]
-    is_small = max(len(upper.points), len(lower.points)) <= _MOST_IF_SIDE_BY_SIDE
+    is_small = max(len(upper.points), len(lower.points)) <= FEW_NODES
     is_numbered = len(numbers) <= _MOST_NUMBERED
     tags = numbers if is_numbered else {}
     svg = marked_map(upper.topology, upper.points, upper.topology.name, marks, tags, Emphasis(), is_small=is_small)

@@ -5,7 +5,7 @@ from functools import partial
 from itertools import pairwise
 
 from garant.figures.map_drawing import GREY, Stroke
-from garant.figures.marked_map import Emphasis, Mark, marked_map
+from garant.figures.marked_map import FEW_NODES, Emphasis, Mark, marked_map
 from garant.figures.svg import ALERT, COLOURS, SOFT
 from garant.report.data.report import ReportData
 from garant.report.data.sweeps import Limit, Sweep, SweepStudy, WorstLoad, WorstLoads, is_above
@@ -111,6 +111,8 @@ def count_above(words: Wording, loads: WorstLoads, limit: float) -> str:
 
 def _finding(words: Wording, topology: ir.Topology, limit: float, loads: WorstLoads, anchor: str) -> Paragraph:
     worst = [what_overloads(words, topology, loads.links[0], limit), " ", words.t("That is the worst case.")]
+    if loads.order and (always := sum(is_above(each, limit) for each in loads.intact)):
+        worst += [" ", words.t("Links that are above the limit even with no failure: {count}.", count=always)]
     return Paragraph([Span("strong", count_above(words, loads, limit), anchor), BREAK, worst])
 
 
@@ -158,6 +160,11 @@ def _bands(words: Wording, limit: float, loads: Sequence[WorstLoad]) -> list[Mar
     return list(map(Mark, strokes, labels, links))
 
 
+def _listed(loads: WorstLoads, limit: float) -> list[WorstLoad]:
+    """The links above the limit, and the next few."""
+    return [each for each in loads.links if each.capacity][: min(max(len(loads.above(limit)), _USUAL_ROWS), _MOST_ROWS)]
+
+
 def _map(data: ReportData, words: Wording, study: SweepStudy, loads: WorstLoads) -> Block:
     t, limit = words.t, study.limit.share
     figures = data.topologies[data.model.traffics[study.sweep.traffic].topology]
@@ -167,10 +174,12 @@ def _map(data: ReportData, words: Wording, study: SweepStudy, loads: WorstLoads)
     marks = _bands(words, limit, up)
     if down := [each.link for each in loads.links if not each.capacity]:
         marks.insert(0, Mark(_DOWN, t("down throughout"), down))
-    tags = {each.link: percent(words, each.utilisation, limit).replace("\u00a0", "\u202f") for each in up}
-    first = [end for each in loads.above(limit) or up[:_USUAL_ROWS] for end in topology.links[each.link].ends]
+    tagged = up if len(topology.nodes) <= FEW_NODES else _listed(loads, limit)
+    tags = {each.link: percent(words, each.utilisation, limit).replace("\u00a0", "\u202f") for each in tagged}
+    first = [end for each in loads.above(limit) or _listed(loads, limit) for end in topology.links[each.link].ends]
+    emphasis = Emphasis(first, urgent=[each.link for each in loads.above(limit)])
     title = t("The highest utilisation of each link, in either direction.")
-    svg = marked_map(topology, figures.points, title, marks, tags, Emphasis(first))
+    svg = marked_map(topology, figures.points, title, marks, tags, emphasis)
     caption: list[Inline] = [[code(topology.name), "."], title]
     if loads.order:
         caption.append(t("Each link has its own worst failure, so these loads need not come at once."))
@@ -178,25 +187,23 @@ def _map(data: ReportData, words: Wording, study: SweepStudy, loads: WorstLoads)
 
 
 def _table(words: Wording, topology: ir.Topology, amounts: Amounts, study: SweepStudy, loads: WorstLoads) -> Table:
-    """All the links above the limit, and the next few."""
     t, limit = words.t, study.limit.share
-    up, over = [each for each in loads.links if each.capacity], len(loads.above(limit))
-    listed = up[: min(max(over, _USUAL_ROWS), _MOST_ROWS)]
+    listed = _listed(loads, limit)
     rows: list[list[Inline]] = []
     for each in listed:
         worst = percent(words, each.utilisation, limit)
         rows.append(
             [
                 [code(topology.links[each.link].name), BREAK, Span("note", f"{each.source} → {each.target}")],
-                words.items(each.failure) or t("no failure"),
+                words.items(each.failure, [" +", BREAK]) or t("no failure"),
                 percent(words, each.without_failure, limit),
                 Span("fail", worst) if is_above(each.utilisation, limit) else worst,
                 f"{amounts.number(each.load)}\u00a0/\u00a0{amounts.number(each.capacity, 7)}",
             ]
         )
     caption: list[Inline] = [t("What loads each link most.")]
-    if len(listed) < len(up):
-        caption.append(t("The worst {count} of {total} are listed.", count=len(listed), total=len(up)))
+    if len(listed) < len(loads.links):
+        caption.append(t("The worst {count} of {total} are listed.", count=len(listed), total=len(loads.links)))
     caption += _cut_short(words, study)
     header = [
         t("Link"),

@@ -18,11 +18,15 @@ def as_stated(words: Wording, share: float) -> str:
     return f"{words.notation.number(100 * share, 12)}\u00a0%"
 
 
+def _side(share: float, edge: float) -> int:
+    return is_above(share, edge) - is_above(edge, share)
+
+
 def percent(words: Wording, utilisation: float, limit: float) -> str:
     """In whole percent, or with as many decimals as keep it on its side of the limit, of 100 % and of 0."""
     for decimals in range(12):
         shown = round(100 * utilisation, decimals)
-        if all(is_above(shown / 100, edge) == is_above(utilisation, edge) for edge in (0, limit, 1)):
+        if all(_side(shown / 100, edge) == _side(utilisation, edge) for edge in (0, limit, 1)):
             break
     return f"{words.notation.number(shown, 14)}\u00a0%"
 

@@ -6,7 +6,7 @@ from garant.core.results import Result
 from garant.core.tables import Cell, Column
 from garant.report.data.scope import held_in
 from garant.report.data.sweeps import SWEEP_INDICATORS
-from garant.report.document import Inline
+from garant.report.document import BREAK, Inline
 from garant.report.sections.wording import Wording
 from garant_compiler import ir
 from garant_compiler.ir import shapes
@@ -43,4 +43,4 @@ def failure_in(words: Wording, cell: Cell | None) -> Inline | None:
     """The items of a failure, if that is what a cell holds."""
     if not (cell and isinstance(cell.outcome, list) and cell.shape == shapes.Listed(shapes.TEXT)):
         return None
-    return words.items(map(str, cell.outcome)) or "—"
+    return words.items(map(str, cell.outcome), [" +", BREAK]) or "—"
