@@ -38,17 +38,9 @@ def _study(data: ReportData, words: Wording, study: TrafficStudy) -> Section:
     return Section(f"traffic-{study.traffic}", title, blocks)
 
 
-def included_in(model: ir.Model, words: Wording, traffic: ir.Traffic) -> Iterator[Inline]:
-    """A sentence on the traffic's `include`, if it has one."""
-    declared = (each for each in model.subjects if each.keyword == "traffic" and each.name == traffic.name)
-    for text in (text for each in declared for name, text in each.properties if name == "include"):
-        yield words.t.rich("This traffic includes the demands of `{names}`.", names=text)
-
-
 def _notes(data: ReportData, words: Wording, position: int) -> Iterator[Inline]:
     """What a reader could not tell from the figures."""
     t, traffic = words.t, data.model.traffics[position]
-    yield from included_in(data.model, words, traffic)
     if traffic.routing == "igp":
         yield t("The traffic takes the routes of least total metric, which are found again after each failure.")
     if traffic.bundles:

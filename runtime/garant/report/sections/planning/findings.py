@@ -14,7 +14,7 @@ from garant_runtime.numbers.methods import Method
 
 
 def overloads(data: ReportData, words: Wording, clause: Clause) -> list[Inline]:
-    """Which failure overloads which link, if a clause on a sweep is not met, and what any such clause leaves out."""
+    """Which failure overloads which link, if a clause on a sweep is not met."""
     model, found = data.model, list[Inline]()
     limits = list(limits_in(clause.requirement))
     for number, study in enumerate(data.sweeps.listed, 1):

@@ -29,8 +29,8 @@ def _layering(data: ReportData, words: Wording, layering: Layering) -> Section:
         for link in ride.lower_links:
             riders[link].append(at)
     summary = t.rich(
-        "Links of `{upper}` that ride on `{lower}`: {count} of {total}. Lower links that are under more than one: "
-        "{shared}.",
+        "Links of `{upper}` that ride directly on `{lower}`: {count} of {total}. Lower links that are under more "
+        "than one: {shared}.",
         upper=upper.name,
         lower=lower.name,
         count=len(layering.rides),

@@ -12,7 +12,6 @@ from garant.report.data.sweeps import Limit, Sweep, SweepStudy, WorstLoad, Worst
 from garant.report.document import BREAK, Block, Inline, Paragraph, Picture, Section, Span, Table, code, joined
 from garant.report.sections.planning.upgrades import upgrade_blocks
 from garant.report.sections.planning.utilisations import Amounts, as_stated, percent
-from garant.report.sections.traffic import included_in
 from garant.report.sections.wording import Wording
 from garant_compiler import ir
 
@@ -120,9 +119,8 @@ def _basis(model: ir.Model, words: Wording, study: SweepStudy) -> Iterator[Inlin
     """What is on the links, where the order and the limit come from, and how many sets of failures matter."""
     t = words.t
     traffic = model.traffics[study.sweep.traffic]
-    yield from included_in(model, words, traffic)
     if sum(each.topology == traffic.topology for each in model.traffics) > 1:
-        yield t("No other traffic is counted on the links.")
+        yield t("Only this traffic is on the links, with any that it includes.")
     if not study.is_asked:
         yield t("The spec asks for no failure sweep of this traffic, so the report tries each single failure.")
     yield _origin(words, study.limit)
@@ -198,7 +196,7 @@ def _table(words: Wording, topology: ir.Topology, amounts: Amounts, study: Sweep
                 words.items(each.failure, [" +", BREAK]) or t("no failure"),
                 percent(words, each.without_failure, limit),
                 Span("fail", worst) if is_above(each.utilisation, limit) else worst,
-                f"{amounts.number(each.load)}\u00a0/\u00a0{amounts.number(each.capacity, 7)}",
+                f"{amounts.number(each.load, 4)}\u00a0/\u00a0{amounts.number(each.capacity, 7)}",
             ]
         )
     caption: list[Inline] = [t("What loads each link most.")]

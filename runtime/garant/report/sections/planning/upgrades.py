@@ -21,9 +21,9 @@ def upgrade_blocks(
     return words.as_far_as_found(upgrades.additions, partial(_blocks, words, traffic, topology, amounts, upgrades))
 
 
-def _written(amounts: Amounts, upgrades: Upgrades, amount: float) -> str:
-    """A multiple of a step keeps the digits of that step."""
-    return amounts.at_least(amount, 8 if upgrades.step else 4)
+def _as_shown(amounts: Amounts, upgrades: Upgrades, additions: _Additions) -> _Additions:
+    """A multiple of a step keeps its digits. Sums are taken of these, so that a reader can check them."""
+    return [(link, amounts.rounded_up(add, 8 if upgrades.step else 4)) for link, add in additions]
 
 
 def in_all(words: Wording, amounts: Amounts, upgrades: Upgrades, additions: _Additions) -> str:
@@ -31,7 +31,7 @@ def in_all(words: Wording, amounts: Amounts, upgrades: Upgrades, additions: _Add
     return words.t(
         "To keep every link within {limit}, add {amount} in all. Links to upgrade: {count}.",
         limit=as_stated(words, upgrades.limit.share),
-        amount=amounts.with_unit(_written(amounts, upgrades, math.fsum(add for _, add in additions))),
+        amount=amounts.with_unit(amounts.number(math.fsum(add for _, add in _as_shown(amounts, upgrades, additions)))),
         count=len(additions),
     )
 
@@ -51,18 +51,17 @@ def _blocks(
         )
         return
     if step:
-        how = t("Capacity is added in steps of {step}.", step=amounts.with_unit(amounts.number(step, 8)))
+        how = t("Capacity is added in steps of {step}.", step=amounts.with_unit(amounts.number(step)))
     else:
         how = t("The spec states no step for this limit, so each amount is the bare shortfall.")
     assumed = t("The routes must stay as they are, and the added capacity must be up whenever its link is.")
     yield Paragraph(joined([Span("strong", in_all(words, amounts, upgrades, additions)), how, assumed], " "))
     rows: list[list[Inline]] = []
-    for link, add in additions[:_MOST_ROWS]:
+    for link, add in _as_shown(amounts, upgrades, additions[:_MOST_ROWS]):
         now = traffic.capacities[link]
         assert not isinstance(now, str)
-        added = Span("strong", "+" + _written(amounts, upgrades, add))
-        after = _written(amounts, upgrades, now + add)
-        rows.append([code(topology.links[link].name), amounts.number(now, 8), added, after])
+        added = Span("strong", "+" + amounts.number(add))
+        rows.append([code(topology.links[link].name), amounts.number(now), added, amounts.number(now + add)])
     if len(additions) > _MOST_ROWS:
         rows.append([t("and {count} more", count=len(additions) - _MOST_ROWS), "", "", ""])
     yield Table([t("Link"), *map(amounts.heading, (t("Capacity now"), t("Add"), t("Capacity after")))], rows, "lrrr")

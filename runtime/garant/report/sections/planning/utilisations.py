@@ -42,13 +42,13 @@ class Amounts:
     def heading(self, title: str) -> str:
         return with_unit(title, self._notation.unit_name(self._unit))
 
-    def number(self, amount: float, digits: int = 4) -> str:
+    def number(self, amount: float, digits: int = 10) -> str:
         return self._notation.number(in_unit(amount, self._unit.scale), digits)
 
-    def at_least(self, amount: float, digits: int) -> str:
-        """Rounded up, once the noise of the arithmetic is dropped."""
+    def rounded_up(self, amount: float, digits: int) -> float:
+        """The least amount with so many digits that is enough, once the noise of the arithmetic is dropped."""
         number = Decimal(f"{in_unit(amount, self._unit.scale):.12g}")
-        return self._notation.decimal(Context(max(digits, number.adjusted() + 1), ROUND_CEILING).plus(number))
+        return float(Context(max(digits, number.adjusted() + 1), ROUND_CEILING).plus(number)) * float(self._unit.scale)
 
     def with_unit(self, number: str) -> str:
         return self._notation.with_unit(number, self._unit)
