@@ -9,7 +9,7 @@ from garant_runtime.numbers.estimates import Estimate
 from garant_runtime.numbers.methods import Method
 from garant_runtime.numbers.refusals import shared_overhead, too_large
 from garant_runtime.numbers.up_down import UpDown
-from garant_runtime.solvers.approximate import SearchSolver, WideNetworkSolver
+from garant_runtime.solvers.approximate import RouteSolver, SearchSolver, WideNetworkSolver
 from garant_runtime.solvers.engine import Engine
 from garant_runtime.solvers.exact import ClosedFormSolver, DiagramSolver, FailureLawSolver, MarkovSolver
 from garant_runtime.solvers.protocol import Approximation, Conditions, Needs, Solver
@@ -19,6 +19,7 @@ SOLVERS: tuple[Solver, ...] = (
     ClosedFormSolver(),
     MarkovSolver(),
     DiagramSolver(),
+    RouteSolver(),
     WideNetworkSolver(),
     SearchSolver(),
 )

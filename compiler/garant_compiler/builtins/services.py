@@ -1,4 +1,4 @@
-"""The services over a topology or a traffic, such as `net.between(A, B)`, and a topology's own lists and counts."""
+"""The services over a topology or a traffic, such as `net.among(A, B, C)`, and a topology's own lists and counts."""
 
 from collections.abc import Callable, Iterable, Sequence
 from typing import Literal
@@ -17,7 +17,7 @@ from garant_dsl.source import Span, name_key
 
 
 class TopologyMembers:
-    """Evaluates one use of a topology's member. Each public method is the member of that name."""
+    """Evaluates one use of a topology's member. The tables below name the method for each."""
 
     def __init__(self, context: Context, topology: Topology, scope: Scope, span: Span) -> None:
         self.context, self.topology, self.scope, self.span = context, topology, scope, span
@@ -40,42 +40,34 @@ class TopologyMembers:
     def _service(self, name: str, named: Sequence[Element], gate: ir.Gate) -> Single:
         """Adds the gate of a service that reroutes, and labels it with the elements that were `named`."""
         label = self._label(name, named)
-        return Rerouted(label=label, gate=self._add(gate, label), over=self.topology)
+        return Rerouted(label=label, gate=self.add(gate, label), over=self.topology)
 
     def route(self, label: str, steps: Sequence[Element]) -> Route:
         """Adds the gate of the path along these nodes and links."""
         gate = ir.Threshold(form="path", need=len(steps), members=tuple(step.gate for step in steps))
-        return Route(label=label, gate=self._add(gate, label), steps=tuple(steps), over=self.topology)
+        return Route(label=label, gate=self.add(gate, label), steps=tuple(steps), over=self.topology)
 
     def _label(self, name: str, named: Sequence[Element]) -> str:
         listed = ", ".join([*(each.label for each in named[:8]), *["…"][: len(named) > 8]])
         return f"{self.topology.name}.{name}" + (f"({listed})" if named else "")
 
-    def _add(self, gate: ir.Gate, label: str) -> int:
+    def add(self, gate: ir.Gate, label: str) -> int:
         self.context.workspace.labels.setdefault(position := self.context.workspace.add_shared(gate), label)
         return position
 
-    def _connectivity(self, name: str, named: Sequence[Element] = ()) -> Single:
+    def connectivity(self, name: str, named: Sequence[Element] = ()) -> Single:
         """The service that is up while these nodes, or by default all nodes, are connected."""
         terminals = tuple(sorted({node.index for node in named or self.topology.nodes.values()}))
         test: Literal["among", "survivors"] = "survivors" if name == "survivors" else "among"
         return self._service(name, named, ir.Connectivity(test=test, topology=self.topology.index, terminals=terminals))
 
-    def between(self, call: syntax.Call) -> Value:
-        arguments = positional_only("between", call)
-        nodes = self.resolve(arguments, "node")
-        if len(nodes) != 2:
-            hint = "use `among` for all of several nodes, or `reach` for any of them"
-            raise error("arguments", call.span, f"`between` takes two nodes, not {len(nodes)}", hint)
-        return self._connectivity("between", nodes)
-
     def among(self, call: syntax.Call) -> Value:
-        return self._connectivity("among", self.resolve(positional_only("among", call), "node"))
+        return self.connectivity("among", self.resolve(positional_only("among", call), "node"))
 
     def survivors(self, call: syntax.Call | None = None) -> Value:
         if call is None or not call.arguments:
-            return self._connectivity("survivors")
-        return self._connectivity("survivors", self.resolve(positional_only("survivors", call), "node"))
+            return self.connectivity("survivors")
+        return self.connectivity("survivors", self.resolve(positional_only("survivors", call), "node"))
 
     def reach(self, call: syntax.Call) -> Value:
         bound = bind("reach", call, ["source", "any"])
@@ -117,7 +109,7 @@ class TopologyMembers:
         return self._one(bind("link", call, ["name"])["name"], "link", "use `for` to take each in turn")
 
     def connected(self) -> Value:
-        return self._connectivity("connected")
+        return self.connectivity("connected")
 
     def worst_pair(self) -> Value:
         if len(self.topology.nodes) < 2:
@@ -141,7 +133,6 @@ class TopologyMembers:
 
 # With those of `routes/services.py`, these implement `resolve.vocabulary.TOPOLOGY_MEMBERS`.
 WITH_ARGUMENTS: dict[str, Callable[[TopologyMembers, syntax.Call], Value]] = {
-    "between": TopologyMembers.between,
     "among": TopologyMembers.among,
     "survivors": TopologyMembers.survivors,
     "reach": TopologyMembers.reach,

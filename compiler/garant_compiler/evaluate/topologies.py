@@ -86,6 +86,7 @@ class Topology(Entity):
         self.defaults: dict[str, Structure] = {}  # the kind of each "node" and "link" that has none
         self.member_values: dict[str, Value] = {}  # a cache of its members that take no arguments
         self.route_planner: object = None  # what `builtins/routes/` keeps from one route to the next
+        self.latencies: tuple[float, ...] | None = None  # by link, once a `max_latency` has needed them
         self.incomplete = False  # some declaration failed, so an unknown name may be one of its own
 
     @property

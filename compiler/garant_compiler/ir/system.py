@@ -4,7 +4,7 @@ from typing import Literal, NamedTuple, Self
 
 from pydantic import InstanceOf, model_validator
 
-from garant_compiler.ir.base import Frozen, Position, Positive, Probability, Unchecked
+from garant_compiler.ir.base import Frozen, NonNegative, Position, Positive, Probability, Unchecked
 from garant_compiler.ir.laws import FailureLaw, NeverFails
 from garant_compiler.ir.parameters import (
     AT_MEANS,
@@ -85,11 +85,22 @@ class Overhead(Frozen):
 
 
 class Connectivity(Frozen):
-    """A test on a topology's nodes. For `reach`, the first terminal is the source and the rest are targets."""
+    """A test on a topology's nodes. For `reach`, the first terminal is the source and the rest are targets.
 
-    test: Literal["among", "survivors", "reach", "worst_pair"]
+    `within` is `between` with a limit on the latency of its route.
+    """
+
+    test: Literal["among", "survivors", "reach", "worst_pair", "within"]
     topology: Position
     terminals: tuple[Position, ...]
+    max_latency: NonNegative | None = None
+    latencies: Unchecked[tuple[float, ...]] = ()  # by link, for `within`
+
+    @model_validator(mode="after")
+    def _limit_fits_test(self) -> Self:
+        if (self.test == "within") != (self.max_latency is not None):
+            raise ValueError("a limit on latency goes with the test `within`")
+        return self
 
 
 class Held(NamedTuple):

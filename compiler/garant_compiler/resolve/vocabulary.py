@@ -69,7 +69,7 @@ class Member(NamedTuple):
 
 
 TOPOLOGY_MEMBERS = {
-    "between": Member(sorts.SERVICE, ("node",), example="A, B"),
+    "between": Member(sorts.SERVICE, ("node",), (Parameter("max_latency", "number", None),), "A, B"),
     "among": Member(sorts.SERVICE, ("node",), example="A, B, C"),
     "survivors": Member(sorts.SERVICE, ("node",), example="A, B, C"),
     "reach": Member(sorts.SERVICE, ("node",), example="A, any: [X, Y]", argument_names=("source", "any")),

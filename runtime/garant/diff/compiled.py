@@ -9,6 +9,7 @@ from contextlib import suppress
 from garant.core.naming import distinct_names
 from garant.diff.changes import Change
 from garant.diff.clauses import ClausePair
+from garant.diff.latencies import latency_changes
 from garant.diff.links import LinkNames
 from garant.diff.origins import Origins
 from garant.diff.routes import route_changes
@@ -67,6 +68,7 @@ class CompiledModels:
         for old, new in paired(self._models[0].traffics, self._models[1].traffics, lambda each: each.name):
             if old and new and new.name not in self._explained:
                 found += traffic_changes((old, new), self._gates, found)
+        found += list(latency_changes(self._gates, found, self._explained))
         return [*found, *self._figure_changes(), *self._requirement_changes(clauses)]
 
     def _change(self, what: str, name: str, old: Term, new: Term) -> Iterator[Change]:

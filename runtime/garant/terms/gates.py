@@ -5,9 +5,9 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import assert_never
 
 from garant.core.naming import numbered
-from garant.terms.term import Term, field_terms, value_term
+from garant.terms.term import Term, amount_term, field_terms, value_term
 from garant_compiler import ir
-from garant_compiler.ir import laws
+from garant_compiler.ir import laws, shapes
 from garant_dsl.source import name_key
 
 _PERFECT = Term("perfect")
@@ -97,6 +97,19 @@ class GateTerms:
             names = [name for name in names if name in self._common_nodes[topology.name]]
         return list(map(Term, names))
 
+    def link_latencies(self) -> dict[tuple[str, str], Term]:
+        """Gives the terms of the latencies that some `max_latency` reads, by the names of topology and link."""
+        read = {
+            self.model.topologies[gate.topology].name: gate.latencies
+            for gate in self.model.gates
+            if isinstance(gate, ir.Connectivity) and gate.latencies
+        }
+        return {
+            (topology, link): amount_term(latency, shapes.TIME)
+            for topology, latencies in read.items()
+            for link, latency in zip(self.link_names[topology], latencies, strict=True)
+        }
+
     def element_paths(self, topology: ir.Topology) -> list[tuple[ir.Node | ir.Link | ir.Risk, str]]:
         """Lists the nodes, risks and links of a topology, each with a unique path such as `net/A`."""
         names = [node.name for node in topology.nodes] + [risk.name for risk in topology.risks]
@@ -136,7 +149,8 @@ class GateTerms:
             case ir.Threshold():
                 return _with_other_fields(self._threshold_term(gate), gate, "form", "need", "members", "alike")
             case ir.Connectivity():
-                return _with_other_fields(self._connectivity_term(gate), gate, "test", "topology", "terminals")
+                known = "test", "topology", "terminals", "max_latency", "latencies"  # the last are `link_latencies`
+                return _with_other_fields(self._connectivity_term(gate), gate, *known)
             case ir.Carried():
                 traffic = self.model.traffics[gate.traffic]
                 unsaid = ["traffic", "topology", "held", "bundled", *["survivors"] * (not gate.survivors)]
@@ -177,6 +191,9 @@ class GateTerms:
     def _connectivity_term(self, gate: ir.Connectivity) -> Term:
         topology = self.model.topologies[gate.topology]
         opening = f"{topology.name}.{gate.test}("
+        if gate.max_latency is not None:
+            ends = Term("", self.nodes(topology, gate.terminals), ordered=False)
+            return Term(f"{topology.name}.between(", [ends, value_term(gate.max_latency, "max_latency")], ")")
         if gate.test == "reach":
             source, *targets = (Term(name_key(topology.nodes[at].name)) for at in gate.terminals)
             return Term(opening, [source, Term("any: [", targets, "]", ordered=False)], ")")

@@ -12,7 +12,7 @@ from garant_runtime.circuit.parts import UP, Vote
 from garant_runtime.numbers import up_down
 from garant_runtime.numbers.estimates import TINY, Estimate, bounded, exact
 from garant_runtime.numbers.methods import Method
-from garant_runtime.numbers.refusals import too_large
+from garant_runtime.numbers.refusals import too_large, too_many_routes
 from garant_runtime.numbers.up_down import UpDown
 from garant_runtime.solvers.closed_form import vote
 from garant_runtime.solvers.markov.chain import can_last_forever, doublings, first_passage, mean_between
@@ -187,7 +187,7 @@ class FirstFailure:
             overheads(self._engine.structure, self._root, repair=False).values()
         )
         if self._at_doublings(quickest, 1)[0].up.refiners:
-            raise too_large()
+            raise too_many_routes() if self._engine.structure.has_latency_limit(self._root) else too_large()
         return mean_life(self._at_doublings, max(quickest / count * 2.0**-26, 1e-250), self._analysis.budget)
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from garant_runtime.circuit.parts import DOWN, UP, Edge, Net, Not, Part, Scaled, Vote
+from garant_runtime.circuit.parts import DOWN, UP, Edge, LatencyNet, Net, Not, Part, Scaled, Vote
 
 
 class Circuit:
@@ -25,7 +25,7 @@ class Circuit:
         if wire == len(self.parts):
             self.parts.append(part)
             self.inputs.append(inputs)
-            self.nbytes += 500 + (300 if isinstance(part, Net) else 20) * len(inputs)
+            self.nbytes += 500 + (300 if isinstance(part, Net | LatencyNet) else 20) * len(inputs)
         return wire
 
     def at_least(self, need: int, members: Iterable[int]) -> int:
@@ -56,9 +56,10 @@ class Circuit:
     def scaled(self, member: int, factor: float) -> int:
         return member if member <= UP or factor == 1 else self.add(Scaled(member, factor), (member,))
 
-    def net(self, net: Net) -> int:
+    def net(self, part: Net | LatencyNet) -> int:
+        net = part if isinstance(part, Net) else part.net
         wires = [wire for _, wire in net.vertices] + [wire for _, _, wire in net.edges]
-        return self.add(net, [wire for wire in wires if wire > UP])
+        return self.add(part, [wire for wire in wires if wire > UP])
 
     def below(self, root: int) -> list[int]:
         """A wire and all that it reads, inputs first."""

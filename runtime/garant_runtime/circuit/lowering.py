@@ -7,6 +7,7 @@ from typing import assert_never
 from garant_compiler import ir
 from garant_runtime.circuit.circuit import Circuit
 from garant_runtime.circuit.graph import Graph
+from garant_runtime.circuit.latency import TimedLink, within_latency
 from garant_runtime.circuit.parts import DOWN, UP, Carried, Crews, Edge, Leaf, Standby
 
 
@@ -106,11 +107,30 @@ class Lowering:
             return []
         return [each for each in self.model.inputs(position) if each not in self._wires]
 
+    def _ids(self, topology: ir.Topology) -> list[int]:
+        return [self._vertex_ids.setdefault(node.name, len(self._vertex_ids)) for node in topology.nodes]
+
+    def _within(self, gate: ir.Connectivity, limit: float) -> int:
+        assert gate.topology not in self.extra_links  # such a link has no latency
+        topology = self.model.topologies[gate.topology]
+        ids = self._ids(topology)
+        wires = {
+            ids[at]: self.wire(node.gate)
+            for at, node in enumerate(topology.nodes)
+            if node.transit or at in gate.terminals
+        }
+        links = (
+            TimedLink(ids[link.ends[0]], ids[link.ends[1]], self.wire(link.gate), latency)
+            for link, latency in zip(topology.links, gate.latencies, strict=True)
+        )
+        source, target = (ids[at] for at in gate.terminals)
+        return within_latency(self.circuit, wires, links, (source, target), limit)
+
     def graph(self, index: int) -> Graph:
         """A topology, with the wires of its nodes and links."""
         if index not in self._graphs:
             topology = self.model.topologies[index]
-            ids = [self._vertex_ids.setdefault(node.name, len(self._vertex_ids)) for node in topology.nodes]
+            ids = self._ids(topology)
             links = [(*link.ends, self.wire(link.gate)) for link in topology.links]
             links += [self.extra_links[index]] if index in self.extra_links else []
             self._graphs[index] = Graph(
@@ -171,6 +191,8 @@ class Lowering:
                 return self.holding(ir.Held(gate.down, gate.up)).wire(gate.inner)
             case ir.Carried():
                 return self.carried(gate)
+            case ir.Connectivity() if gate.max_latency is not None:
+                return self._within(gate, gate.max_latency)
             case ir.Connectivity():
                 graph = self.graph(gate.topology)
                 terminals = self.vertices(gate.topology, gate.terminals or self._worst_pair(gate.topology))

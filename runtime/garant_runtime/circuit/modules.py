@@ -4,7 +4,18 @@ from collections.abc import Hashable
 from functools import cached_property
 
 from garant_runtime.circuit.circuit import Circuit
-from garant_runtime.circuit.parts import UP, Carried, Leaf, Not, Part, Scaled, Vote, is_monotone, makes_items_dependent
+from garant_runtime.circuit.parts import (
+    UP,
+    Carried,
+    LatencyNet,
+    Leaf,
+    Not,
+    Part,
+    Scaled,
+    Vote,
+    is_monotone,
+    makes_items_dependent,
+)
 
 ClosedForm = Leaf | Vote | Scaled | Not
 
@@ -52,6 +63,10 @@ class Module:
     @property
     def has_traffic(self) -> bool:
         return self.closed_form is None and any(isinstance(part, Carried) for part in self.parts)
+
+    @property
+    def has_latency_limit(self) -> bool:
+        return self.closed_form is None and any(isinstance(part, LatencyNet) for part in self.parts)
 
     @property
     def shares_overhead(self) -> bool:

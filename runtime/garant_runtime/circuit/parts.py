@@ -56,6 +56,17 @@ class Net:
 
 
 @dataclass(frozen=True, slots=True)
+class LatencyNet:
+    """A network with two terminals that never fail. Up while some route between them is within the limit."""
+
+    net: Net
+    source: int  # one of the terminals
+    latencies: tuple[float, ...]  # by edge
+    remaining: tuple[float, ...]  # by vertex: the least latency to the other terminal, with everything up
+    limit: float
+
+
+@dataclass(frozen=True, slots=True)
 class Carried:
     """Up while a traffic's level is high enough. `elements` has the wires of the nodes, links and bundles' members."""
 
@@ -90,13 +101,13 @@ class Crews:
     items: tuple[int, ...]
 
 
-Part = Leaf | Vote | Not | Scaled | Net | Carried | Standby | Crews
+Part = Leaf | Vote | Not | Scaled | Net | LatencyNet | Carried | Standby | Crews
 
 
 def is_monotone(part: Part) -> bool:
     """Whether no failure of an input can bring the part up. It may answer no where that is only hard to see."""
     match part:
-        case Leaf() | Vote() | Scaled() | Standby() | Crews():
+        case Leaf() | Vote() | Scaled() | LatencyNet() | Standby() | Crews():
             return True
         case Not():
             return False
@@ -111,7 +122,7 @@ def is_monotone(part: Part) -> bool:
 def makes_items_dependent(part: Part) -> bool:
     """Whether the items under the part no longer fail and are repaired each on its own."""
     match part:
-        case Leaf() | Vote() | Scaled() | Not() | Net() | Carried():
+        case Leaf() | Vote() | Scaled() | Not() | Net() | LatencyNet() | Carried():
             return False
         case Standby() | Crews():
             return True

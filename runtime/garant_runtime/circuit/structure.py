@@ -84,3 +84,6 @@ class Structure:
 
     def has_traffic(self, root: int) -> bool:
         return any(module.has_traffic for module in self.modules(root))
+
+    def has_latency_limit(self, root: int) -> bool:
+        return any(module.has_latency_limit for module in self.modules(root))

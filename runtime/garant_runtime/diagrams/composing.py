@@ -11,15 +11,31 @@ import numpy as np
 
 from garant_runtime.circuit.circuit import Circuit
 from garant_runtime.circuit.modules import Module
-from garant_runtime.circuit.parts import DOWN, UP, Carried, Crews, Edge, Leaf, Net, Not, Scaled, Standby, Vote
+from garant_runtime.circuit.parts import (
+    DOWN,
+    UP,
+    Carried,
+    Crews,
+    Edge,
+    LatencyNet,
+    Leaf,
+    Net,
+    Not,
+    Scaled,
+    Standby,
+    Vote,
+)
 from garant_runtime.diagrams.backward import FIRST_NODE
 from garant_runtime.diagrams.diagram import Diagram
 from garant_runtime.diagrams.if_then_else import Outgrown, Program
 from garant_runtime.diagrams.ordering import Order
+from garant_runtime.diagrams.routes import any_route, list_routes
 from garant_runtime.diagrams.schedule import Skeleton, skeleton_of
+from garant_runtime.numbers.refusals import too_many_routes
 from garant_runtime.resources.budget import Budget
 
 _TRIAL_GROWTH = 30  # the nodes for each instruction at which an order on trial is given up
+_MOST_FOR_ROUTES = 2**21  # the nodes at which listing routes is given up, since the route search is then far quicker
 
 
 class Networks(Protocol):
@@ -46,6 +62,9 @@ class _Composition:
     def __init__(self, circuit: Circuit, module: Module, networks: Networks, budget: Budget) -> None:
         self._circuit, self._module, self._networks, self._budget = circuit, module, networks, budget
         self._nets = {wire: part for wire in module.body if isinstance(part := circuit.parts[wire], Net)}
+        limited = {wire: each for wire in module.body if isinstance(each := circuit.parts[wire], LatencyNet)}
+        self._nets |= {wire: each.net for wire, each in limited.items()}
+        self._routes = {wire: list_routes(each) for wire, each in limited.items()}
         self._rank: dict[int, int] = {}
         self._predicted = 0.0
 
@@ -118,14 +137,19 @@ class _Composition:
     def build(self) -> tuple[Diagram, list[int]]:
         """The diagram, and the wires of its variables. With no network to follow, two orders get a short trial."""
         usual = self._variables()
+        if self._routes:
+            try:
+                return self._in_order(usual, most=_MOST_FOR_ROUTES), usual
+            except Outgrown:
+                raise too_many_routes() from None
         if not self._nets and (other := self._by_depth()) != usual:
             for variables in (usual, other):
                 with suppress(Outgrown):
                     return self._in_order(variables, _TRIAL_GROWTH), variables
         return self._in_order(usual), usual
 
-    def _in_order(self, variables: list[int], growth: float = math.inf) -> Diagram:
-        """The diagram with its variables in this order. Raises Outgrown past `growth` nodes for each instruction."""
+    def _in_order(self, variables: list[int], growth: float = math.inf, most: float = math.inf) -> Diagram:
+        """The diagram with its variables in this order. Raises Outgrown as `Program.run` does."""
         circuit, body, budget = self._circuit, self._module.body, self._budget
         program = Program(len(variables))
         register = {DOWN: DOWN, UP: UP} | {wire: FIRST_NODE + level for level, wire in enumerate(variables)}
@@ -133,7 +157,7 @@ class _Composition:
         votes, monotone = self._flattened_votes(), True
         for wire in body:
             part = circuit.parts[wire]
-            depth[wire] = max(depth[each] for each in circuit.inputs[wire])
+            depth[wire] = max((depth[each] for each in circuit.inputs[wire]), default=UP)
             match part:
                 case Net():
                     skeleton, wires = skeleton_of(part)
@@ -142,6 +166,8 @@ class _Composition:
                     budget.check_memory(80 * (program.size + len(diagram.children)))
                     register[wire] = program.substitute(diagram, [register[each] for each in wires])
                     monotone &= diagram.monotone
+                case LatencyNet():
+                    register[wire] = any_route(program, self._routes[wire], register)
                 case Not():
                     register[wire], monotone = program.choose(register[part.member], DOWN, UP), False
                 case Vote():
@@ -156,7 +182,7 @@ class _Composition:
                     raise AssertionError(f"{part} has no place in a decision diagram")
                 case _:
                     assert_never(part)
-        return program.run(register[self._module.wire], monotone, bool(self._nets), budget, growth)
+        return program.run(register[self._module.wire], monotone, bool(self._nets), budget, growth, most)
 
 
 def _vote_form(vote: Vote) -> Literal["parallel", "series", "vote"]:

@@ -28,7 +28,7 @@ _BYTES_PER_NODE = 12 + 8 + 16 + 24  # the node, the unique table, the cache, and
 
 
 class Outgrown(Exception):
-    """A trial run made too many nodes, so its order of the variables is a poor one."""
+    """A trial made too many nodes, so another order of the variables or another method must be tried."""
 
 
 class _Tables(NamedTuple):
@@ -83,11 +83,17 @@ class Program:
         return last - diagram.root
 
     def run(
-        self, result: int, monotone: bool, worth_compiling: bool, budget: Budget, growth: float = math.inf
+        self,
+        result: int,
+        monotone: bool,
+        worth_compiling: bool,
+        budget: Budget,
+        growth: float = math.inf,
+        most: float = math.inf,
     ) -> Diagram:
         """Runs the program, and returns the diagram of the register `result`.
 
-        Raises Outgrown once it has made about `growth` nodes for each instruction.
+        Raises Outgrown once it has made about `growth` nodes for each instruction, or `most` in all.
         """
         self._pack()
         code, count = np.ascontiguousarray(np.concatenate(self._chunks)), self.variable_count
@@ -101,7 +107,7 @@ class Program:
         while counters[_INSTRUCTIONS_DONE] < len(code):
             budget.check_time()
             if counters[_NODES_MADE] == len(nodes):
-                if len(nodes) > growth * (len(code) + count + 100):
+                if len(nodes) > growth * (len(code) + count + 100) or len(nodes) >= most:
                     raise Outgrown
                 room = 1 << int(max(2 * len(nodes) - 1, len(code), 255)).bit_length()
                 budget.check_memory(_BYTES_PER_NODE * room + 2 * code.nbytes)

@@ -26,6 +26,13 @@ class NewLinks:
                 "a new link needs a service that is rerouted over one topology",
                 "ask it of `net.between(A, B)` or `net.connected`",
             )
+        if any(
+            isinstance(each, ir.Connectivity) and each.test == "within" for each in map(model.gate, model.below(gate))
+        ):
+            raise Refusal(
+                "under `max_latency`, the gain from a new link depends on its latency, which differs from pair to pair",
+                "compare with a topology that `extends` this one",
+            )
         self._index = indices.pop()
         self._topology = topology = model.topologies[self._index]
         analysis.budget.check_memory(300 * len(topology.nodes) ** 2)

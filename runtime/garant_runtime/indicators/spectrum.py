@@ -78,7 +78,8 @@ class Spectrum:
                 _ = self.counts
             return None
         except OutOfReach:
-            if not engine.structure.is_monotone(self._root) or engine.structure.has_traffic(self._root):
+            structure, root = engine.structure, self._root
+            if not structure.is_monotone(root) or structure.has_traffic(root) or structure.has_latency_limit(root):
                 raise
         return SampledSpectrum(engine, self._root, self.n)
 

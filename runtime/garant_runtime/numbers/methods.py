@@ -10,6 +10,7 @@ class Method(StrEnum):
     DIAGRAM = "decision diagram"
     MARKOV_CHAIN = "Markov chain"
     STATE_SEARCH = "state search"
+    ROUTE_SEARCH = "route search"
     NARROWER_NETWORKS = "narrower networks"
     SAMPLING = "rare-event sampling"
     DRAWS = "sampling of the unknowns"

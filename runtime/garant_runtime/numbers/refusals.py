@@ -59,6 +59,13 @@ def too_large() -> OutOfReach:
     )
 
 
+def too_many_routes() -> OutOfReach:
+    return OutOfReach(
+        "it needs an exact answer, and the routes within `max_latency` are too many for one",
+        "ask for `availability`, `mtbf` or `cuts`",
+    )
+
+
 def shared_overhead() -> Refusal:
     return Refusal(
         "a channel of a `zg` is used in two forms that share an item, and the overhead fits only one",

@@ -8,6 +8,7 @@ from garant_runtime.numbers.methods import Method
 from garant_runtime.numbers.up_down import UpDown
 from garant_runtime.solvers.bounds.staged import StagedBounds
 from garant_runtime.solvers.protocol import Approximation, Needs, Problem
+from garant_runtime.solvers.routes.search import RouteSearch, can_search_routes
 from garant_runtime.solvers.search.best_first import BestFirst
 
 
@@ -16,13 +17,25 @@ def _is_boolean(module: Module) -> bool:
     return not module.has_group and not module.shares_overhead and not isinstance(module.closed_form, Scaled)
 
 
+class RouteSolver:
+    """A monotone module with a limit on latency, and no traffic. Its states are split into cases by their routes."""
+
+    method, needs, takes_batches = Method.ROUTE_SEARCH, Needs.EXACT_VALUES, False
+
+    def accepts(self, module: Module, problem: Problem) -> bool:
+        return can_search_routes(module) and _is_boolean(module)
+
+    def solve(self, module: Module, inputs: Sequence[UpDown[float]], problem: Problem) -> Approximation:
+        return RouteSearch(problem.engine.states, module, inputs)
+
+
 class WideNetworkSolver:
-    """A monotone module with no traffic: narrower networks first, then a search, and sampling last."""
+    """A monotone module of votes and plain networks: narrower networks first, then a search, and sampling last."""
 
     method, needs, takes_batches = Method.NARROWER_NETWORKS, Needs.EXACT_VALUES, False
 
     def accepts(self, module: Module, problem: Problem) -> bool:
-        return module.is_monotone and not module.has_traffic and _is_boolean(module)
+        return module.is_monotone and not (module.has_traffic or module.has_latency_limit) and _is_boolean(module)
 
     def solve(self, module: Module, inputs: Sequence[UpDown[float]], problem: Problem) -> Approximation:
         return StagedBounds(problem, module, inputs)

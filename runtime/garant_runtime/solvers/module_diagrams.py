@@ -6,6 +6,7 @@ from garant_runtime.diagrams.diagram import Diagram
 from garant_runtime.diagrams.votes import closed_form_diagram
 from garant_runtime.numbers.methods import Method
 from garant_runtime.numbers.refusals import OutOfReach
+from garant_runtime.solvers.routes.search import CutsByOrder, can_search_routes
 from garant_runtime.solvers.search.by_order import ByOrder
 from garant_runtime.solvers.search.state_test import StateJudge
 
@@ -16,6 +17,7 @@ class ModuleDiagrams:
     def __init__(self, states: StateJudge, cache: DiagramCache) -> None:
         self._states, self._structure, self._budget, self.cache = states, states.structure, states.budget, cache
         self._searches: dict[int, ByOrder] = {}
+        self._route_searches: dict[int, CutsByOrder | None] = {}
         self._too_large: dict[int, OutOfReach] = {}
 
     def needs_search(self, module: Module) -> bool:
@@ -38,7 +40,7 @@ class ModuleDiagrams:
             return False
 
     def of(self, module: Module, order: int | None = None) -> Diagram:
-        """With `order`, the diagram need be right only for states with up to that many failed inputs."""
+        """With `order`, the diagram need have only the minimal cut sets of up to that many inputs right."""
         if module.closed_form:
             return closed_form_diagram(module.closed_form, len(module.inputs), self._budget)
         if not (self.needs_search(module) or (order is not None and not self.fits(module))):
@@ -50,14 +52,22 @@ class ModuleDiagrams:
                 "it needs a verdict on every state of the network, and there are too many",
                 "ask for `availability`, `mtbf` or `cuts`",
             )
+        if order is not None and (by_routes := self._route_search(module)):
+            return by_routes.diagram(order)
         return self._search(module).diagram(order)
 
     def method(self, root: int) -> Method:
         """The method behind a result that was read off the diagrams of a wire's modules."""
         modules = self._structure.modules(root)
-        if any(map(self.needs_search, modules)):
-            return Method.STATE_SEARCH
+        if searched := list(filter(self.needs_search, modules)):
+            return Method.ROUTE_SEARCH if all(map(self._route_search, searched)) else Method.STATE_SEARCH
         return Method.CLOSED_FORM if all(module.closed_form for module in modules) else Method.DIAGRAM
+
+    def _route_search(self, module: Module) -> CutsByOrder | None:
+        if module.wire not in self._route_searches:
+            applies = can_search_routes(module) and all(map(self._states.starts_up, module.inputs))
+            self._route_searches[module.wire] = CutsByOrder(self._states, module) if applies else None
+        return self._route_searches[module.wire]
 
     def _search(self, module: Module) -> ByOrder:
         if module.wire not in self._searches:

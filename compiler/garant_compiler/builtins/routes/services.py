@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 
 from garant_compiler.builtins.combinators import protected_pair
 from garant_compiler.builtins.options import option_word
+from garant_compiler.builtins.routes.between import between
 from garant_compiler.builtins.routes.planner import RoutePlanner, Steps
 from garant_compiler.builtins.services import TopologyMembers
 from garant_compiler.evaluate.arguments import split_options
@@ -107,6 +108,7 @@ def disjoint(members: TopologyMembers, call: syntax.Call) -> Value:
 
 
 WITH_ARGUMENTS: dict[str, Callable[[TopologyMembers, syntax.Call], Value]] = {
+    "between": between,
     "shortest": shortest,
     "disjoint": disjoint,
 }

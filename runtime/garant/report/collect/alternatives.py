@@ -6,6 +6,7 @@ from garant.report.collect.questions import Questions
 from garant.report.data.answers import Answer, Refused
 from garant.report.data.general import ComparedDesigns, ComparedService
 from garant_compiler import ir
+from garant_dsl import units
 from garant_dsl.diagnostics import SpecError
 from garant_dsl.source import quoted
 from garant_runtime.numbers.refusals import Refusal
@@ -43,10 +44,13 @@ def _services(ask: Questions, designs: Sequence[ir.Topology]) -> list[str]:
     """The connections that the spec asks of any of the designs, each as it is written after a topology's name."""
     asked = {"connected": None}
     for gate in map(ask.model.gate, ask.scope.gates):
-        if isinstance(gate, ir.Connectivity) and gate.test == "among" and 1 < len(gate.terminals) <= 4:
+        if isinstance(gate, ir.Connectivity) and gate.test in ("among", "within") and 1 < len(gate.terminals) <= 4:
             topology = ask.model.topologies[gate.topology]
-            if any(topology is each for each in designs) and len(gate.terminals) < len(topology.nodes):
+            is_connected = gate.max_latency is None and len(gate.terminals) == len(topology.nodes)
+            if any(topology is each for each in designs) and not is_connected:
                 names = ", ".join(quoted(topology.nodes[at].name) for at in gate.terminals)
+                if gate.max_latency is not None:
+                    names += f", max_latency: {gate.max_latency / units.unit('ms').scale:.14g} ms"
                 asked[f"{'between' if len(gate.terminals) == 2 else 'among'}({names})"] = None
     return list(asked)[:_MOST_SERVICES]
 

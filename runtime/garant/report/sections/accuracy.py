@@ -43,6 +43,11 @@ def _explanation(t: Language, method: Method) -> tuple[int, str]:
                 "States are judged one by one, the most probable first. What is not visited goes into guaranteed "
                 "bounds."
             )
+        case Method.ROUTE_SEARCH:
+            return 3, t(
+                "The states are split into cases by which part of a route within the latency limit is down, the most "
+                "probable first. What is not decided goes into guaranteed bounds."
+            )
         case Method.NARROWER_NETWORKS:
             return 4, t(
                 "The network lies between one whose far parts never fail and one without them. Both are solved exactly."

@@ -5,18 +5,29 @@ from garant.report.data.general import ComparedDesigns
 from garant.report.data.report import ReportData
 from garant.report.document import Inline, Section, Table, code
 from garant.report.sections.wording import Wording
+from garant_compiler import ir
+
+_Links = dict[tuple[int, frozenset[str], float], str]
 
 
 def section(data: ReportData, words: Wording) -> Section:
     return Section("alternatives", words.t("Alternative designs"), [_table(words, each) for each in data.alternatives])
 
 
+def _links(topology: ir.Topology) -> _Links:
+    """The name of each link, by its gate, ends and metric. Links that ride on one lower path share their gate."""
+    return {
+        (link.own, frozenset(topology.nodes[end].name for end in link.ends), link.metric): link.name
+        for link in topology.links
+    }
+
+
 def _table(words: Wording, compared: ComparedDesigns) -> Table:
     t, designs = words.t, compared.topologies
-    links = [{link.own: link.name for link in each.links} for each in designs]
+    links = list(map(_links, designs))
 
-    def only_in(these: dict[int, str], those: dict[int, str]) -> Inline:
-        return words.names([name for gate, name in these.items() if gate not in those], 6) or "—"
+    def only_in(these: _Links, those: _Links) -> Inline:
+        return words.names([name for link, name in these.items() if link not in those], 6) or "—"
 
     rows: list[list[Inline]] = [
         [t("Nodes"), *(str(len(each.nodes)) for each in designs)],

@@ -14,6 +14,7 @@ from garant_compiler import ir
 from garant_compiler.ir import laws
 
 _MOST_NAMES = 1000
+_SWEEPS = ("traffic.worst_utilisation", "traffic.worst_case", "traffic.failures", "traffic.upgrades")
 
 
 class _Assumption(Enum):
@@ -24,13 +25,22 @@ class _Assumption(Enum):
     PERFECT_REPAIR = auto()
     LONG_RUN_MEANS = auto()
     HOT_REDUNDANCY = auto()
+    LAG_MEMBERS = auto()
     WEIBULL_AGEING = auto()
     SPARES = auto()
     REPAIR_QUEUE = auto()
     COMMON_CAUSE = auto()
     STEADY_TRAFFIC = auto()
+    IGP_ROUTING = auto()
+    ECMP_ROUTING = auto()
+    LAG_CAPACITY = auto()
+    UTILISATION_LIMIT = auto()
+    SURVIVORS = auto()
+    FAILURE_SWEEP = auto()
+    UPGRADES = auto()
     ZG_OVERHEAD = auto()
     INSTANT_REROUTING = auto()
+    LATENCY_LIMIT = auto()
     FIXED_PATHS = auto()
     SHARED_RISKS = auto()
 
@@ -52,8 +62,13 @@ def section(data: ReportData, words: Wording) -> Section:
 def _assumptions(data: ReportData) -> Iterator[_Assumption]:
     for gate in data.scope.gates:
         yield from _of_gate(data.model.gate(gate))
-    if data.scope.asked_of("traffic"):
-        yield _Assumption.STEADY_TRAFFIC
+    for traffic in data.model.traffics:  # the report studies even one that nothing asks about
+        yield from _of_traffic(traffic)
+    asked = data.scope.asked_of("traffic")
+    if any(each.indicator in _SWEEPS for each in asked):
+        yield _Assumption.FAILURE_SWEEP
+    if any(each.indicator == "traffic.upgrades" for each in asked):
+        yield _Assumption.UPGRADES
     if any(topology.risks for topology in data.model.topologies):
         yield _Assumption.SHARED_RISKS
 
@@ -68,7 +83,9 @@ def _of_gate(gate: ir.Gate) -> Iterator[_Assumption]:
             if kind.share_of:
                 yield _Assumption.COMMON_CAUSE
         case ir.Threshold():
-            if gate.need < len(gate.members):
+            if gate.form == "lag":
+                yield _Assumption.LAG_MEMBERS
+            elif gate.need < len(gate.members):
                 yield _Assumption.HOT_REDUNDANCY
             if gate.form == "path":
                 yield _Assumption.FIXED_PATHS
@@ -77,15 +94,26 @@ def _of_gate(gate: ir.Gate) -> Iterator[_Assumption]:
         case ir.Crews():
             yield _Assumption.REPAIR_QUEUE
         case ir.Carried():
-            yield _Assumption.STEADY_TRAFFIC
+            if gate.limit is not None:
+                yield _Assumption.UTILISATION_LIMIT
+            if gate.survivors:
+                yield _Assumption.SURVIVORS
         case ir.Overhead():
             yield _Assumption.ZG_OVERHEAD
         case ir.Connectivity():
-            yield _Assumption.INSTANT_REROUTING
+            yield _Assumption.INSTANT_REROUTING if gate.max_latency is None else _Assumption.LATENCY_LIMIT
         case ir.Given():
             pass  # its condition is written in the question
         case _:
             assert_never(gate)
+
+
+def _of_traffic(traffic: ir.Traffic) -> Iterator[_Assumption]:
+    yield _Assumption.STEADY_TRAFFIC
+    if traffic.routing != "optimal":
+        yield _Assumption.IGP_ROUTING if traffic.routing == "igp" else _Assumption.ECMP_ROUTING
+    if traffic.bundles:
+        yield _Assumption.LAG_CAPACITY
 
 
 def _of_law(law: laws.Law) -> tuple[_Assumption, ...]:
@@ -121,6 +149,8 @@ def _text(t: Language, assumption: _Assumption) -> str:
             )
         case _Assumption.HOT_REDUNDANCY:
             return t("In parallel and voting structures, all members run and a failure is covered at once.")
+        case _Assumption.LAG_MEMBERS:
+            return t("In a bundle, all members run, and it is up while at least its minimum number of them are.")
         case _Assumption.WEIBULL_AGEING:
             return t("Items with a Weibull lifetime start new, age, and are not repaired.")
         case _Assumption.SPARES:
@@ -136,12 +166,51 @@ def _text(t: Language, assumption: _Assumption) -> str:
             )
         case _Assumption.STEADY_TRAFFIC:
             return t("Traffic is steady. Where delay is computed, each direction of a link is an M/M/1 queue.")
+        case _Assumption.IGP_ROUTING:
+            return t(
+                "Under IGP routing, traffic takes the routes of least total metric, whatever their load, and each node "
+                "splits it exactly evenly. New routes apply at once: the time to converge is not counted."
+            )
+        case _Assumption.ECMP_ROUTING:
+            return t(
+                "Under ECMP routing, traffic takes the fewest hops, whatever their load and metrics, and each node "
+                "splits it exactly evenly. New routes apply at once: the time to converge is not counted."
+            )
+        case _Assumption.LAG_CAPACITY:
+            return t(
+                "A bundle that stands on a link alone or in series has the capacity of its members that are up, unless "
+                "the spec fixes it. The load is spread over them perfectly, and a failed member changes no metric."
+            )
+        case _Assumption.UTILISATION_LIMIT:
+            return t(
+                "Under a limit on utilisation, a traffic counts as carried only while it would still fit if its "
+                "demands were divided by that limit. With no delay limit, that is while no link is loaded above it."
+            )
+        case _Assumption.SURVIVORS:
+            return t(
+                "Where only surviving nodes count, the demands to and from a node that is down are left out. So the "
+                "loss of a site's own traffic is no outage."
+            )
+        case _Assumption.FAILURE_SWEEP:
+            return t(
+                "A failure sweep takes every set of up to the stated number of items that can fail, however "
+                "improbable, and no larger set. Demands with no path are left out, so a low utilisation does not show "
+                "that all traffic arrives."
+            )
+        case _Assumption.UPGRADES:
+            return t("Capacity that an upgrade adds is up whenever its link is, and changes no route.")
         case _Assumption.ZG_OVERHEAD:
             return t(
                 "In a ZG(n, m) group, a channel fails (n + m)/n times as often, and its repair is that much slower."
             )
         case _Assumption.INSTANT_REROUTING:
             return t("Rerouting is instant: a connection is up while any path exists, whatever its capacity and delay.")
+        case _Assumption.LATENCY_LIMIT:
+            return t(
+                "A connection with a latency limit is up only while some route within that limit is, whatever its "
+                "capacity, and moves to it at once. A route's latency is the sum of its links': nodes and queues add "
+                "none."
+            )
         case _Assumption.FIXED_PATHS:
             return t("A fixed path is never rerouted.")
         case _Assumption.SHARED_RISKS:

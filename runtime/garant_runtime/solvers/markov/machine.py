@@ -13,7 +13,7 @@ from typing import Any, NamedTuple, assert_never
 import numpy as np
 
 from garant_runtime.circuit.laws import markov_rates
-from garant_runtime.circuit.parts import DOWN, UP, Carried, Crews, Leaf, Net, Not, Scaled, Standby, Vote
+from garant_runtime.circuit.parts import DOWN, UP, Carried, Crews, LatencyNet, Leaf, Net, Not, Scaled, Standby, Vote
 from garant_runtime.circuit.statuses import OPEN, too_close
 from garant_runtime.numbers.refusals import Refusal
 from garant_runtime.solvers.search.state_test import StateJudge, StateTest
@@ -188,7 +188,7 @@ class Machine:
                 return not up[part.member]
             case Scaled() | Crews():
                 return up[part.member]
-            case Net() | Carried():
+            case Net() | LatencyNet() | Carried():
                 return self._network_is_up(wire, up)
             case Leaf():
                 return up[wire]

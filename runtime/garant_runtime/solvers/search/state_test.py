@@ -8,7 +8,20 @@ from numpy.typing import NDArray
 
 from garant_compiler import ir
 from garant_runtime.circuit.modules import down_to_items
-from garant_runtime.circuit.parts import DOWN, UP, Carried, Crews, Leaf, Net, Not, Part, Scaled, Standby, Vote
+from garant_runtime.circuit.parts import (
+    DOWN,
+    UP,
+    Carried,
+    Crews,
+    LatencyNet,
+    Leaf,
+    Net,
+    Not,
+    Part,
+    Scaled,
+    Standby,
+    Vote,
+)
 from garant_runtime.circuit.statuses import OPEN, Statuses, statuses_of, too_close
 from garant_runtime.circuit.structure import Structure
 from garant_runtime.diagrams.schedule import skeleton_of
@@ -20,6 +33,7 @@ from garant_runtime.routing.carrying import Carrier
 from garant_runtime.routing.intact import IntactNetwork
 from garant_runtime.routing.router import Router
 from garant_runtime.solvers.search.connectivity import joined
+from garant_runtime.solvers.search.quickest_route import Labels, Networks, ends_of, has_route, networks_of
 
 Truths = NDArray[np.bool_]
 _SURELY, _POSSIBLY = 0, 1  # each wire is kept twice: whether it is surely up, and whether it may be
@@ -39,7 +53,7 @@ class StateJudge:
     def starts_up(self, root: int) -> bool:
         """Whether a wire is up while all its items are."""
         whole = down_to_items(self.structure.circuit, root)
-        if not any(isinstance(part, Not | Net | Carried) for part in whole.parts):
+        if not any(isinstance(part, Not | Net | LatencyNet | Carried) for part in whole.parts):
             return root != DOWN
         if (status := StateTest(self, whole.body, whole.inputs)(np.ones((len(whole.inputs), 1), bool))[0]) == OPEN:
             raise too_close()
@@ -102,6 +116,7 @@ class StateTest:
         self._row = {wire: row for row, wire in enumerate([DOWN, UP, *inputs, *body])}
         self._reads: dict[int, list[int]] = {}
         self._nets: dict[int, tuple[Ints, Ints]] = {}
+        self._latency_nets: dict[int, tuple[Networks, Labels, tuple[int, int]]] = {}
         for wire, part in self._parts.items():
             wires = circuit.inputs[wire]
             if isinstance(part, Net):
@@ -110,10 +125,12 @@ class StateTest:
                     np.array(skeleton.ends, np.int32).reshape(-1, 2),
                     np.array(skeleton.terminal, np.int32),
                 )
+            elif isinstance(part, LatencyNet):
+                wires, self._latency_nets[wire] = skeleton_of(part.net)[1], (*networks_of([part]), ends_of(part))
             wires = part.elements if isinstance(part, Carried) else part.members if isinstance(part, Standby) else wires
             self._reads[wire] = [self._row[each] for each in wires]
         # A link may rest on another traffic's `carried`, which may be undecided.
-        networks = [part for part in self._parts.values() if isinstance(part, Net | Carried)]
+        networks = [part for part in self._parts.values() if isinstance(part, Net | LatencyNet | Carried)]
         self._has_two_layers = any(isinstance(part, Carried) for part in networks[:-1])
 
     @property
@@ -146,7 +163,7 @@ class StateTest:
             case Vote() | Standby():
                 need = part.need if isinstance(part, Vote) else 1
                 return np.asarray(values[:, reads].sum(axis=1, dtype=np.int32) >= need)
-            case Net() | Carried():
+            case Net() | LatencyNet() | Carried():
                 found = self._network(wire, part, np.ascontiguousarray(values[_SURELY, reads].T, np.int32))
                 if self._has_two_layers:
                     return np.where(
@@ -162,8 +179,10 @@ class StateTest:
             case _:
                 assert_never(part)
 
-    def _network(self, wire: int, part: Net | Carried, states: Ints) -> Truths:
+    def _network(self, wire: int, part: Net | LatencyNet | Carried, states: Ints) -> Truths:
         if isinstance(part, Net):
             return joined.ready(self._judge.budget, 3 * states.size)(*self._nets[wire], states)
+        if isinstance(part, LatencyNet):
+            return has_route.ready(self._judge.budget, 5 * states.size)(*self._latency_nets[wire], part.limit, states)
         verdicts = self._judge.carrier(part).verdicts(states, part.drop, part.limit)
         return np.stack((verdicts == UP, verdicts != DOWN))
