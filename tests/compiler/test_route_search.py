@@ -111,3 +111,20 @@ def test_an_answer_of_the_solver_is_checked_before_it_is_used(monkeypatch, slip)
     monkeypatch.setattr(optimize, "milp", faulty)
     with pytest.raises(SpecError, match="the best two routes"):
         Compilation(Source("spec", BRIDGE))
+
+
+def test_exits_that_cannot_be_apart_need_no_integer_program(monkeypatch):
+    """Each two links of S lie in a duct together, though no duct holds all three."""
+    monkeypatch.delattr(disjoint, "pair_by_program")
+    monkeypatch.delattr(disjoint, "_best_of_few_routes")
+    spec = """part duct(name) { availability: 0.99 }
+    topology net {
+      node S, T
+      link S -- T : series(duct(1), duct(2)), metric: 3
+      link S -- T : series(duct(2), duct(3)), metric: 2
+      link S -- T : series(duct(3), duct(1)), metric: 1
+    }
+    service pair = net.disjoint(S, T)"""
+    compilation = Compilation(Source("spec", spec))
+    assert [route.links for route in compilation.model.routes] == [(2,), (1,)]
+    assert compilation.warnings[0].message.endswith("rest on `duct(3)`")

@@ -10,7 +10,8 @@ from garant_compiler.pathfinding.program import pair_by_program
 # How many working routes are tried before the flow, and before the integer program. Each is about as costly as that.
 TRIES_BEFORE_FLOW, TRIES = 30, 300
 _STEPS_PER_ROUTE = 40
-_MOST_CHOICES = 20  # of links at an end, or of sets to share there; more are left to the integer program
+# How many links at an end, and sets to share at the ends, are compared. More are left to the integer program.
+_MOST_EXITS, _MOST_ALLOWANCES = 20, 500
 
 
 def best_pair(circuit: Circuit) -> Pair | None:
@@ -44,11 +45,14 @@ def best_pair(circuit: Circuit) -> Pair | None:
 
 def _unavoidable(circuit: Circuit, route: Path) -> list[int]:
     """The things that every route has, such as a spur or the only duct into a site."""
-    links_of = {thing: circuit.things.links_of[thing] for thing in circuit.things_on(route.links)}
-    cuts = {
-        links for links in set(links_of.values()) if not circuit.network.shortest(circuit.source, circuit.target, links)
-    }
-    return [thing for thing, links in links_of.items() if links in cuts]
+    candidates, found = circuit.things_on(route.links), []
+    while candidates:
+        thing = candidates.pop()
+        if detour := circuit.network.shortest(circuit.source, circuit.target, circuit.things.links_of[thing]):
+            candidates &= circuit.things_on(detour.links)
+        else:
+            found.append(thing)
+    return found
 
 
 def _least_shared_at_ends(circuit: Circuit) -> Allowances:
@@ -61,11 +65,11 @@ def _least_shared_at_ends(circuit: Circuit) -> Allowances:
     for end in (circuit.source, circuit.target):
         exits = [frozenset(circuit.things_on([link])) for _, link in circuit.network.arcs[end]]
         shared = (one & other for one, other in combinations_with_replacement(exits, 2))
-        choices.append(set(shared) if len(exits) <= _MOST_CHOICES else set(NO_SHARING))
+        choices.append(set(shared) if len(exits) <= _MOST_EXITS else set(NO_SHARING))
     sets = {first | last for first, last in product(*choices)}
     fewest = min(map(len, sets))
     smallest = [each for each in sets if len(each) == fewest]
-    return smallest if len(smallest) <= _MOST_CHOICES else NO_SHARING
+    return smallest if len(smallest) <= _MOST_ALLOWANCES else NO_SHARING
 
 
 def _try_working_routes(

@@ -69,8 +69,9 @@ class Circuit(NamedTuple):
     def partner(self, route: Path, allowances: Allowances = NO_SHARING, limit: float = math.inf) -> Path | None:
         """The best route that shares no more with this one than one of the allowances."""
         things, best = self.things_on(route.links), None
-        for avoided in dict.fromkeys(frozenset(things - allowed) for allowed in allowances):
-            closed = frozenset().union(*(self.things.links_of[thing] for thing in avoided))
+        useful = {allowed & things for allowed in allowances}
+        for allowed in (each for each in useful if not any(each < other for other in useful)):
+            closed = frozenset().union(*(self.things.links_of[thing] for thing in things - allowed))
             found = self.network.shortest(self.source, self.target, closed, limit)
             if found and (best is None or found.precedes(best)):
                 best = found
