@@ -105,7 +105,7 @@ def declare_kind(context: Context, block: syntax.Block, label: str, scope: Scope
     if variables:
         kind = _with_formulas(kind, figures, variables, block.name.span)
     return KindTemplate(
-        label=label, names=(label, name), kind=kind, capacity=values.get("capacity"), latency=values.get("latency", 0.0)
+        label=label, names=(label, name), kind=kind, capacity=values.get("capacity"), latency=values.get("latency")
     )
 
 

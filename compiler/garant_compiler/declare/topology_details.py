@@ -1,6 +1,5 @@
 """What the compiler knows of a topology's nodes and links beyond the IR: their rows, capacities and latencies."""
 
-from fractions import Fraction
 from typing import Any, NamedTuple
 
 from garant_compiler.builtins.link_figures import LinkFigures, members_of
@@ -26,8 +25,7 @@ def details_of(topology: Topology) -> tuple[list[ElementDetails], list[ElementDe
     with_latency: set[Structure] = set()
     for each in in_bits.known:  # members come before their structures
         own = each.latency if isinstance(each, KindTemplate | Combination) else None
-        # A stated 0 is a Fraction, unlike the 0.0 of a kind that states none.
-        if own or isinstance(own, Fraction) or not with_latency.isdisjoint(members_of(each)):
+        if own is not None or not with_latency.isdisjoint(members_of(each)):
             with_latency.add(each)
     has_metrics = any(link.metric for link in topology.links.values())
     links = [

@@ -55,7 +55,7 @@ class KindTemplate(Structure):
 
     kind: ir.Kind
     capacity: Quantity | Literal["unlimited"] | None = None
-    latency: Real = 0.0
+    latency: Real | None = None
     item_name: str = ""  # the name of its items, if that is not the kind's
 
     def __post_init__(self) -> None:

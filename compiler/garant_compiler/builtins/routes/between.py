@@ -40,7 +40,7 @@ def between(members: TopologyMembers, call: syntax.Call) -> Value:
 
 def _link_latencies(members: TopologyMembers, span: Span) -> tuple[float, ...]:
     """Those of all links, each of which must state one."""
-    links, latencies = members.topology.links.values(), Latencies(members.context.declarations)
+    links, latencies = members.topology.links.values(), Latencies()
     latencies.require(links, "`max_latency`", span)
     warn_of_node_latencies(members.context.workspace, members.topology, "`max_latency`", span)
     return tuple(map(latencies.of, links))

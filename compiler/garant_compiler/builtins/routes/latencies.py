@@ -1,13 +1,12 @@
 """The latencies of links, for a use in which one that is not stated must not pass for 0."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import Literal
 
 from garant_compiler.builtins.link_figures import LinkFigures, members_of
 from garant_compiler.evaluate.structures import Combination, KindTemplate, Structure
 from garant_compiler.evaluate.topologies import Link, Node, Rerouted, Route, Topology
 from garant_compiler.evaluate.workspace import Workspace
-from garant_dsl import syntax
 from garant_dsl.diagnostics import error, listing
 from garant_dsl.source import Span
 
@@ -18,8 +17,7 @@ _Stated = Literal["yes", "no", "in part"]
 class Latencies:
     """Computes and remembers the latencies of links, and whether they are stated."""
 
-    def __init__(self, declarations: Mapping[str, syntax.Declaration]) -> None:
-        self._declarations = declarations
+    def __init__(self) -> None:
         self._figures = LinkFigures(False, None)
         self._stated: dict[Structure, _Stated] = {}
 
@@ -45,13 +43,7 @@ class Latencies:
             raise error("no-latency", span, f"{what} needs latencies, but none is stated for {lacking}", hint)
 
     def _is_stated(self, structure: Structure) -> _Stated:
-        if isinstance(structure, KindTemplate):
-            # A computed 0, as between two sites at one place, looks like the 0 of a kind that states none.
-            block = self._declarations.get(structure.kind.name)
-            entries = block.entries if isinstance(block, syntax.Block) else ()
-            is_written = any(isinstance(each, syntax.Property) and each.name.text == "latency" for each in entries)
-            return "yes" if is_written else "no"
-        if isinstance(structure, Combination) and structure.latency is not None:
+        if isinstance(structure, KindTemplate | Combination) and structure.latency is not None:
             return "yes"
         members = [] if isinstance(structure, Rerouted) else list(members_of(structure))
         found = {self._stated[each] for each in members}

@@ -29,7 +29,7 @@ class RoutePlanner:
 
     def __init__(self, context: Context, topology: Topology) -> None:
         self._workspace, self._topology = context.workspace, topology
-        self._latencies = Latencies(context.declarations)
+        self._latencies = Latencies()
         self._has_checked_nodes = False
         things = things_by_gate(context)
         self._names = {gate: thing.name for gate, thing in things.items()}
