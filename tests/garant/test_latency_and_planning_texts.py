@@ -60,6 +60,7 @@ PHRASES = {
     [
         (("wave", "optimal", "carried(limit: 80 %).availability"), {"limit"}),
         (("wave", "ecmp", "carried(survivors: true).availability"), {"ecmp", "survivors"}),
+        (("wave", "igp", "max_utilisation"), {"igp", "sweep", "upgrades"}),  # the report adds a sweep
         (("lag(2 * wave)", "igp", "upgrades(order: 1)"), {"igp", "lag", "sweep", "upgrades"}),
     ],
 )

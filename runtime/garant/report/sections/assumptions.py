@@ -14,7 +14,6 @@ from garant_compiler import ir
 from garant_compiler.ir import laws
 
 _MOST_NAMES = 1000
-_SWEEPS = ("traffic.worst_utilisation", "traffic.worst_case", "traffic.failures", "traffic.upgrades")
 
 
 class _Assumption(Enum):
@@ -64,10 +63,10 @@ def _assumptions(data: ReportData) -> Iterator[_Assumption]:
         yield from _of_gate(data.model.gate(gate))
     for traffic in data.model.traffics:  # the report studies even one that nothing asks about
         yield from _of_traffic(traffic)
-    asked = data.scope.asked_of("traffic")
-    if any(each.indicator in _SWEEPS for each in asked):
+    sweeps = data.sweeps.listed  # the report adds some that the spec does not ask for
+    if sweeps:
         yield _Assumption.FAILURE_SWEEP
-    if any(each.indicator == "traffic.upgrades" for each in asked):
+    if any(each.upgrades for each in sweeps) or any(each.indicator == "traffic.upgrades" for each in data.scope.asked):
         yield _Assumption.UPGRADES
     if any(topology.risks for topology in data.model.topologies):
         yield _Assumption.SHARED_RISKS
