@@ -211,6 +211,12 @@ def test_circuits_name_what_they_share_and_make_up_no_latency():
     assert f"| `near` | {crewed} |" in part(text, "Results")
 
 
+def test_a_link_with_no_latency_leaves_only_its_own_route_without_one():
+    spec = NETWORK.replace("A -- X -- B : fibre(2)", "A -- X -- B : wave") + "service s = optical.disjoint(A, B)"
+    [circuit] = collected(spec).circuits.listed
+    assert [each.latency for each in circuit.routes] == [pytest.approx(1 / 3.6e6), None]
+
+
 def test_an_order_book_lists_every_circuit_and_draws_the_failed_first():
     data = collected("""
         channel line { unavailability: 0.01 }

@@ -67,7 +67,7 @@ def marked_map(
         drawing.claim((x - 3, y - 3, x + 3, y + 3), even_if_taken=True)
     for at in beside:
         _draw_tag_beside(drawing, at, tags[at], colours[at])
-    drawing.draw_names(first if drawing.is_detailed else first[: DETAILED // 2])
+    drawing.draw_names(first[: DETAILED // 2] if urgent and not drawing.is_detailed else first)
     if count <= FEW_NODES:
         drawing.draw_names(others, fill=SOFT if emphasis.others_are_faint else INK)
     elif drawing.is_detailed and not emphasis.others_are_faint:

@@ -1,7 +1,8 @@
 """Collects the circuits whose routes the compiler has found, with their latencies and what their routes share."""
 
+import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence, Set
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 
 from garant.core.repeats import VERDICT_ORDER
 from garant.core.results import Check
@@ -35,10 +36,11 @@ def collect(ask: Questions, check: Check) -> Circuits:
             )
             found.append((circuit, top, routes))
     found.sort(key=lambda each: _urgency(each[0]))
+    latencies = _link_latencies(ask, [each for _, _, routes in found[:_MOST_CIRCUITS] for each in routes])
     with ask.run.budget.share(0.3):
         listed = tuple(
             circuit._replace(
-                routes=_with_latencies(ask, routes),
+                routes=tuple(_with_latency(model, each, latencies) for each in routes),
                 availability=None if top is None else ask.answer("system.availability", top),
             )
             for circuit, top, routes in found[:_MOST_CIRCUITS]
@@ -97,22 +99,32 @@ def _route(topology: ir.Topology, found: ir.FoundRoute) -> Route:
     return Route(tuple(nodes), found.links)
 
 
-def _with_latencies(ask: Questions, routes: _Routes) -> tuple[CircuitRoute, ...]:
-    topology = ask.model.topologies[routes[0].topology]
-    return tuple(CircuitRoute(_route(topology, each), _latency(ask, topology, each)) for each in routes)
+def _link_latencies(ask: Questions, routes: _Routes) -> dict[tuple[int, int], float]:
+    """By topology and link. They are asked of the compiler, which knows a latency of 0 from one that is not stated."""
+
+    def question(at: int, link: int) -> str:
+        topology = ask.model.topologies[at]
+        a, b = (quoted(topology.nodes[end].name) for end in topology.links[link].ends)
+        return f"{topology.name}.path({a}, {topology.name}.links[{link}], {b}).latency"
+
+    def answers(links: Sequence[tuple[int, int]]) -> dict[tuple[int, int], float]:
+        """Empty if one of them states none."""
+        try:
+            queries = [figure.query for figure in ask.run.compile([question(*each) for each in links])]
+        except SpecError:
+            return {}
+        return {
+            link: float(one.value) for link, one in zip(links, queries, strict=True) if isinstance(one, ir.Constant)
+        }
+
+    used = sorted({(each.topology, link) for each in routes for link in each.links})
+    return answers(used) or {link: latency for each in used for link, latency in answers([each]).items()}
 
 
-def _latency(ask: Questions, topology: ir.Topology, route: ir.FoundRoute) -> float | None:
-    """It is asked of the compiler, which knows a latency of 0 from one that is not stated."""
-    steps = [quoted(route.nodes[0])]
-    for link, node in zip(route.links, route.nodes[1:], strict=True):
-        steps += f"{topology.name}.links[{link}]", quoted(node)
-    try:
-        [figure] = ask.run.compile([f"{topology.name}.path({', '.join(steps)}).latency"])
-    except SpecError:
-        return None
-    assert isinstance(figure.query, ir.Constant)
-    return float(figure.query.value)
+def _with_latency(model: ir.Model, found: ir.FoundRoute, latencies: Mapping[tuple[int, int], float]) -> CircuitRoute:
+    known = [latencies[key] for link in found.links if (key := (found.topology, link)) in latencies]
+    latency = math.fsum(known) if len(known) == len(found.links) else None
+    return CircuitRoute(_route(model.topologies[found.topology], found), latency)
 
 
 def _shared(model: ir.Model, routes: _Routes) -> tuple[str, ...]:
