@@ -24,6 +24,7 @@ def compile_statement(context: Context, statement: syntax.Statement) -> list[ir.
 
     def compile_one(scope: Scope) -> ir.Requirement | ir.Figure:
         label, span = context.text(statement.label, scope, is_caption=True), statement.value.span
+        context.workspace.paths_read.clear()
         value = context.evaluate(statement.value, scope._replace(in_requirement=is_requirement))
         context.workspace.count_steps(5 * size_of(value), span)
         computed = as_query(logic.condition(value, span, "a requirement") if is_requirement else value, span)
@@ -38,7 +39,8 @@ def compile_statement(context: Context, statement: syntax.Statement) -> list[ir.
         )
         if is_requirement:
             warn_of_lax_comparisons(context.workspace, computed.comparisons)
-            return ir.Requirement(condition=figure, comparisons=computed.comparisons, span=statement.span)
+            paths = tuple(dict.fromkeys(context.workspace.paths_read))
+            return ir.Requirement(condition=figure, comparisons=computed.comparisons, span=statement.span, paths=paths)
         return figure
 
     compiled = try_each(naming_rows(statement.loops, compile_one), context.repeat(statement.loops, Scope()))

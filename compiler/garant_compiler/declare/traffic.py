@@ -75,6 +75,7 @@ def declare_traffic(context: Context, block: syntax.Block, label: str, scope: Sc
         "processing": float(values.get("processing", 0)),
         "max_mean_delay": float(values["max_mean_delay"]) if "max_mean_delay" in values else None,
         "routing": routing,
+        "includes": [each.name for each in classes if each.name != label],
         "capacities": [link.intact for link in links],
         "latencies": [link.latency for link in links],
         "bundles": [bundle for link in topology.links.values() for bundle in bundles_of(workspace, link, figures)],

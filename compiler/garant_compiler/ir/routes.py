@@ -15,6 +15,7 @@ class FoundRoute(Frozen):
     topology: Position
     nodes: tuple[str, ...]  # their names, from the end that the request names first
     links: tuple[Position, ...]  # in its topology, in the same order; they tell parallel links apart
+    latency: float | None  # None unless every link states one
     gate: Position
 
     @property

@@ -33,3 +33,4 @@ class Traffic(Frozen):
     capacities: tuple[float | Literal["not stated", "needs packet size"], ...]
     latencies: tuple[NonNegative | Literal["rerouted"], ...]  # a service that reroutes has no one latency
     bundles: tuple[Bundle, ...] = ()
+    includes: tuple[str, ...] = ()  # the other traffics whose demands are among its own, by name

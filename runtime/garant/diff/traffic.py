@@ -10,7 +10,7 @@ from garant_compiler import ir
 from garant_compiler.ir import shapes
 from garant_dsl import units
 
-_COMPARED_APART = ("name", "about", "topology", "demands", "others", "capacities", "latencies", "bundles")
+_COMPARED_APART = ("name", "about", "topology", "demands", "others", "capacities", "latencies", "bundles", "includes")
 
 
 def traffic_changes(pair: Sequence[ir.Traffic], gates: Sequence[GateTerms], listed: Sequence[Change]) -> list[Change]:

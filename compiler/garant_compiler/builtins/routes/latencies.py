@@ -26,6 +26,14 @@ class Latencies:
         latency = self._figures.of(link).latency
         return 0.0 if isinstance(latency, str) else latency
 
+    def has_one(self, link: Link) -> bool:
+        """Whether it has one latency, of which no part is left unsaid."""
+        latency = self._figures.of(link).latency
+        if len(self._stated) < len(self._figures.known):
+            for structure in self._figures.known:  # members come first
+                self._stated[structure] = self._stated.get(structure) or self._is_stated(structure)
+        return latency != "rerouted" and self._stated[link] == "yes"
+
     def require(self, links: Iterable[Link], what: str, span: Span) -> None:
         """Raises SpecError unless each of these links has one stated latency. `what` needs them."""
         figures = {link: self._figures.of(link) for link in links}
@@ -33,10 +41,7 @@ class Latencies:
             message = f"{what} needs the latency of {listing(rerouted, most=5)}, but a service that reroutes has none"
             hint = "state `latency:` on the link's structure, as in `series(net.between(A, B), latency: 5 ms)`"
             raise error("no-latency", span, message, hint)
-        if len(self._stated) < len(self._figures.known):
-            for structure in self._figures.known:  # members come first
-                self._stated[structure] = self._stated.get(structure) or self._is_stated(structure)
-        if missing := sorted(link.label for link in figures if self._stated[link] != "yes"):
+        if missing := sorted(link.label for link in figures if not self.has_one(link)):
             is_below = all(self._stated[link] != "no" for link in figures)
             lacking = f"{'a link or a spare under ' * is_below}{listing(missing, most=5)}"
             hint = "give each link's kind a `latency`, such as `length * 5 us/km`; `0 ms` says that none is meant"

@@ -21,7 +21,10 @@ def routed(value: Value) -> Route | ProtectedPair | None:
 
 def route_member(context: Context, owner: Value, name: str, span: Span) -> Value | None:
     """The member of this name, if the owner is a path or a pair that has one."""
-    match routed(owner), name:
+    found = routed(owner)
+    if isinstance(found, Route) and name in ("nodes", "links", "hops", "latency"):
+        context.workspace.paths_read.append(found.label)
+    match found, name:
         case ProtectedPair() as pair, "working" | "protection":
             return pair.members[name == "protection"]
         case Route(steps=steps), "nodes" | "links":

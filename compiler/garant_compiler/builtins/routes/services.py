@@ -8,7 +8,7 @@ from garant_compiler.builtins.routes.between import between
 from garant_compiler.builtins.routes.planner import RoutePlanner, Steps
 from garant_compiler.builtins.services import TopologyMembers
 from garant_compiler.evaluate.arguments import split_options
-from garant_compiler.evaluate.topologies import Element, Route
+from garant_compiler.evaluate.topologies import Element, Link, Route
 from garant_compiler.evaluate.values import Value
 from garant_compiler.ir.indicators import Parameter
 from garant_compiler.ir.routes import FoundRoute, Role
@@ -59,12 +59,14 @@ class _Request:
         route = members.route(self.label if role == "shortest" else f"{self.label}.{role}", steps)
         if len(steps) == 1:  # from a node to itself there is nothing to draw or to compare
             return route
+        links = [step for step in steps if isinstance(step, Link)]
         members.context.workspace.routes[route.label] = FoundRoute(
             request=self.label,
             role=role,
             topology=members.topology.index,
             nodes=tuple(node.label for node in steps[::2]),
-            links=tuple(link.index for link in steps[1::2]),
+            links=tuple(link.index for link in links),
+            latency=self.planner.stated_latency(links),
             gate=route.gate,
         )
         return route

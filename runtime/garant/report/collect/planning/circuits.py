@@ -1,18 +1,15 @@
 """Collects the circuits whose routes the compiler has found, with their latencies and what their routes share."""
 
-import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
+from collections.abc import Iterable, Iterator, Sequence, Set
 
 from garant.core.repeats import VERDICT_ORDER
-from garant.core.results import Check
+from garant.core.results import Check, Clause
 from garant.report.collect.questions import Questions
 from garant.report.data.routes import Circuit, CircuitRoute, Circuits, Route
 from garant_compiler import ir
 from garant_compiler.ir.indicators import BY_KEY
 from garant_compiler.ir.queries import measures_in
-from garant_dsl.diagnostics import SpecError
-from garant_dsl.source import quoted
 
 _MOST_CIRCUITS = 500
 
@@ -27,23 +24,20 @@ def collect(ask: Questions, check: Check) -> Circuits:
     names: defaultdict[int | None, list[str]] = defaultdict(list)
     for subject in model.subjects:
         names[subject.gate] += [subject.name] * (subject.keyword == "service")
-    asked, clauses, found = _gates_in(ask.scope.asked), _clauses_by_gate(check), []
+    asked, clauses, found = _gates_in(ask.scope.asked), _Clauses(model, check), []
     used = asked | {gate for gate, each in names.items() if each}
     for top, routes, requests in _requests(model, used):
-        if len(routes) > 1 or top in used:
-            circuit = Circuit(
-                tuple(names[top]), requests, routes[0].topology, (), _shared(model, routes), tuple(clauses[top]), None
-            )
-            found.append((circuit, top, routes))
+        own = clauses.of(top, requests)
+        if len(routes) > 1 or top in used or own:
+            topology = model.topologies[routes[0].topology]
+            drawn = tuple(CircuitRoute(_route(topology, each), each.latency) for each in routes)
+            circuit = Circuit(tuple(names[top]), requests, routes[0].topology, drawn, _shared(model, routes), own, None)
+            found.append((circuit, top))
     found.sort(key=lambda each: _urgency(each[0]))
-    latencies = _link_latencies(ask, [each for _, _, routes in found[:_MOST_CIRCUITS] for each in routes])
     with ask.run.budget.share(0.3):
         listed = tuple(
-            circuit._replace(
-                routes=tuple(_with_latency(model, each, latencies) for each in routes),
-                availability=None if top is None else ask.answer("system.availability", top),
-            )
-            for circuit, top, routes in found[:_MOST_CIRCUITS]
+            circuit._replace(availability=None if top is None else ask.answer("system.availability", top))
+            for circuit, top in found[:_MOST_CIRCUITS]
         )
     return Circuits(listed, len(found) - len(listed))
 
@@ -75,13 +69,23 @@ def _requests(model: ir.Model, used: Set[int | None]) -> Iterator[tuple[int | No
             yield at, routes, tuple(f"{each[:-1]}, crews: {count})" for each in requests)
 
 
-def _clauses_by_gate(check: Check) -> defaultdict[int | None, list[tuple[str, str]]]:
-    """A clause over several systems, such as a minimum, is no verdict on any one of them."""
-    found: defaultdict[int | None, list[tuple[str, str]]] = defaultdict(list)
-    for clause in sorted(check.requirements, key=lambda each: VERDICT_ORDER[each.verdict]):
-        if len(gates := _gates_in(measures_in([clause.requirement.condition.query]))) == 1:
-            found[gates.pop()].append((clause.verdict, clause.name))
-    return found
+class _Clauses:
+    """Finds the clauses that are about one circuit. One over several, such as a minimum, is no verdict on any."""
+
+    def __init__(self, model: ir.Model, check: Check) -> None:
+        request_of = {route.label: route.request for route in model.routes}
+        self._by_subject: defaultdict[int | str | None, list[tuple[set[int | str], Clause]]] = defaultdict(list)
+        for clause in check.requirements:
+            subjects: set[int | str] = {*_gates_in(measures_in([clause.requirement.condition.query]))}
+            subjects.update(request_of.get(label, label) for label in clause.requirement.paths)
+            if subjects:
+                self._by_subject[min(subjects, key=str)].append((subjects, clause))
+
+    def of(self, top: int | None, requests: Sequence[str]) -> tuple[tuple[str, str], ...]:
+        """The verdict and the name of each, the unmet first."""
+        own = [top, *requests]
+        found = [clause for each in own for subjects, clause in self._by_subject[each] if subjects.issubset(own)]
+        return tuple((each.verdict, each.name) for each in sorted(found, key=lambda each: VERDICT_ORDER[each.verdict]))
 
 
 def _urgency(circuit: Circuit) -> tuple[int, bool]:
@@ -97,34 +101,6 @@ def _route(topology: ir.Topology, found: ir.FoundRoute) -> Route:
     for link in found.links:
         nodes.append(sum(topology.links[link].ends) - nodes[-1])
     return Route(tuple(nodes), found.links)
-
-
-def _link_latencies(ask: Questions, routes: _Routes) -> dict[tuple[int, int], float]:
-    """By topology and link. They are asked of the compiler, which knows a latency of 0 from one that is not stated."""
-
-    def question(at: int, link: int) -> str:
-        topology = ask.model.topologies[at]
-        a, b = (quoted(topology.nodes[end].name) for end in topology.links[link].ends)
-        return f"{topology.name}.path({a}, {topology.name}.links[{link}], {b}).latency"
-
-    def answers(links: Sequence[tuple[int, int]]) -> dict[tuple[int, int], float]:
-        """Empty if one of them states none."""
-        try:
-            queries = [figure.query for figure in ask.run.compile([question(*each) for each in links])]
-        except SpecError:
-            return {}
-        return {
-            link: float(one.value) for link, one in zip(links, queries, strict=True) if isinstance(one, ir.Constant)
-        }
-
-    used = sorted({(each.topology, link) for each in routes for link in each.links})
-    return answers(used) or {link: latency for each in used for link, latency in answers([each]).items()}
-
-
-def _with_latency(model: ir.Model, found: ir.FoundRoute, latencies: Mapping[tuple[int, int], float]) -> CircuitRoute:
-    known = [latencies[key] for link in found.links if (key := (found.topology, link)) in latencies]
-    latency = math.fsum(known) if len(known) == len(found.links) else None
-    return CircuitRoute(_route(model.topologies[found.topology], found), latency)
 
 
 def _shared(model: ir.Model, routes: _Routes) -> tuple[str, ...]:

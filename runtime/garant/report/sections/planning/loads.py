@@ -119,8 +119,13 @@ def _basis(model: ir.Model, words: Wording, study: SweepStudy) -> Iterator[Inlin
     """What is on the links, where the order and the limit come from, and how many sets of failures matter."""
     t = words.t
     traffic = model.traffics[study.sweep.traffic]
-    if sum(each.topology == traffic.topology for each in model.traffics) > 1:
-        yield t("Only this traffic is on the links, with any that it includes.")
+    if traffic.includes:
+        yield t("It includes {classes}.", classes=joined([*map(code, traffic.includes)], ", "))
+    counted = {traffic.name, *traffic.includes}
+    if others := [
+        each.name for each in model.traffics if each.topology == traffic.topology and each.name not in counted
+    ]:
+        yield t("Other traffic on these links is not added to it: {names}.", names=joined(map(code, others), ", "))
     if not study.is_asked:
         yield t("The spec asks for no failure sweep of this traffic, so the report tries each single failure.")
     yield _origin(words, study.limit)
@@ -208,6 +213,6 @@ def _table(words: Wording, topology: ir.Topology, amounts: Amounts, study: Sweep
         t("Worst failure"),
         t("With no failure"),
         t("Worst case"),
-        amounts.heading(t("Load / capacity left")),
+        amounts.heading(t("Load / capacity that is up")),
     ]
     return Table(header, rows, "llrrr", joined(caption, " "))
