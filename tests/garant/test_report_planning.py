@@ -217,6 +217,22 @@ def test_a_link_with_no_latency_leaves_only_its_own_route_without_one():
     assert [each.latency for each in circuit.routes] == [pytest.approx(1 / 3.6e6), None]
 
 
+def test_a_clause_on_a_routes_latency_stands_beside_its_circuit():
+    data = collected(f"""{NETWORK}
+        service pair = optical.disjoint(A, B)
+        require "Fast": pair.protection.latency <= 3 ms and pair.availability > 0
+        require "Short": optical.shortest(A, B).hops == 1
+        require "Both": optical.shortest(A, B).hops < pair.protection.hops
+        """)
+    assert [each.clauses for each in data.circuits.listed] == [(("fail", "Fast"),), (("pass", "Short"),)]
+
+
+def test_a_sweep_names_the_classes_that_it_counts_and_those_that_it_does_not():
+    more = "traffic whole on ip { routing: igp, include: peak }\n"
+    text = part(report(NETWORK + more), "Load under failures")
+    assert text.count("It includes `peak`.") == text.count("is not added to it: `whole`.") == 1
+
+
 def test_an_order_book_lists_every_circuit_and_draws_the_failed_first():
     data = collected("""
         channel line { unavailability: 0.01 }

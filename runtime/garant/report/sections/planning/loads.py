@@ -120,12 +120,10 @@ def _basis(model: ir.Model, words: Wording, study: SweepStudy) -> Iterator[Inlin
     t = words.t
     traffic = model.traffics[study.sweep.traffic]
     if traffic.includes:
-        yield t("It includes {classes}.", classes=joined([*map(code, traffic.includes)], ", "))
-    counted = {traffic.name, *traffic.includes}
-    if others := [
-        each.name for each in model.traffics if each.topology == traffic.topology and each.name not in counted
-    ]:
-        yield t("Other traffic on these links is not added to it: {names}.", names=joined(map(code, others), ", "))
+        yield t.rich("It includes {classes}.", classes=words.names(traffic.includes))
+    beside = (each.name for each in model.traffics if each.topology == traffic.topology)
+    if others := [name for name in beside if name not in (traffic.name, *traffic.includes)]:
+        yield t.rich("Other traffic on these links is not added to it: {names}.", names=words.names(others))
     if not study.is_asked:
         yield t("The spec asks for no failure sweep of this traffic, so the report tries each single failure.")
     yield _origin(words, study.limit)
