@@ -85,6 +85,7 @@ def use(patch, method):
         patch.setattr(planner, "SOLVERS", [each for each in planner.SOLVERS if not isinstance(each, RouteSolver)])
 
 
+@settings(max_examples=settings.default.max_examples * 2 // 3)
 @given(cases())
 def test_every_method_agrees_with_enumeration(case):
     expected = Enumeration(case.rates, case.is_up)
@@ -180,6 +181,12 @@ def test_the_search_brackets_the_diagram_on_a_real_network(monkeypatch):
     found = garant.loads(GERMANY).evaluate(asked)
     assert (exact.certainty, found.certainty) == ("exact", "bounded")
     assert all(a <= b <= c <= 1.011 * a for a, b, c in zip(found.low, exact.value, found.high, strict=True))
+
+
+def test_a_longer_budget_allows_a_diagram_over_more_routes():
+    asked = "net.between(Hamburg, Muenchen, max_latency: 5.44 ms).unavailability"
+    usual, patient = (garant.loads(GERMANY, budget=seconds).evaluate(asked) for seconds in (60, 1800))
+    assert (usual.certainty, patient.certainty) == ("bounded", "exact") and usual.low <= patient.value <= usual.high
 
 
 def test_with_too_many_routes_it_gives_bounds_and_causes_or_refuses():

@@ -29,13 +29,12 @@ from garant_runtime.diagrams.backward import FIRST_NODE
 from garant_runtime.diagrams.diagram import Diagram
 from garant_runtime.diagrams.if_then_else import Outgrown, Program
 from garant_runtime.diagrams.ordering import Order
-from garant_runtime.diagrams.routes import any_route, list_routes
+from garant_runtime.diagrams.routes import any_route, list_routes, most_steps
 from garant_runtime.diagrams.schedule import Skeleton, skeleton_of
 from garant_runtime.numbers.refusals import too_many_routes
 from garant_runtime.resources.budget import Budget
 
 _TRIAL_GROWTH = 30  # the nodes for each instruction at which an order on trial is given up
-_MOST_FOR_ROUTES = 2**21  # the nodes at which listing routes is given up, since the route search is then far quicker
 
 
 class Networks(Protocol):
@@ -64,7 +63,7 @@ class _Composition:
         self._nets = {wire: part for wire in module.body if isinstance(part := circuit.parts[wire], Net)}
         limited = {wire: each for wire in module.body if isinstance(each := circuit.parts[wire], LatencyNet)}
         self._nets |= {wire: each.net for wire, each in limited.items()}
-        self._routes = {wire: list_routes(each) for wire, each in limited.items()}
+        self._routes = {wire: list_routes(each, budget) for wire, each in limited.items()}
         self._rank: dict[int, int] = {}
         self._predicted = 0.0
 
@@ -139,7 +138,7 @@ class _Composition:
         usual = self._variables()
         if self._routes:
             try:
-                return self._in_order(usual, most=_MOST_FOR_ROUTES), usual
+                return self._in_order(usual, most=most_steps(self._budget)), usual
             except Outgrown:
                 raise too_many_routes() from None
         if not self._nets and (other := self._by_depth()) != usual:
@@ -167,7 +166,7 @@ class _Composition:
                     register[wire] = program.substitute(diagram, [register[each] for each in wires])
                     monotone &= diagram.monotone
                 case LatencyNet():
-                    register[wire] = any_route(program, self._routes[wire], register)
+                    register[wire] = any_route(program, self._routes[wire], register, depth)
                 case Not():
                     register[wire], monotone = program.choose(register[part.member], DOWN, UP), False
                 case Vote():

@@ -93,7 +93,7 @@ class Program:
     ) -> Diagram:
         """Runs the program, and returns the diagram of the register `result`.
 
-        Raises Outgrown once it has made about `growth` nodes for each instruction, or `most` in all.
+        Raises Outgrown once it has made about `growth` nodes for each instruction, or has taken `most` steps.
         """
         self._pack()
         code, count = np.ascontiguousarray(np.concatenate(self._chunks)), self.variable_count
@@ -107,7 +107,7 @@ class Program:
         while counters[_INSTRUCTIONS_DONE] < len(code):
             budget.check_time()
             if counters[_NODES_MADE] == len(nodes):
-                if len(nodes) > growth * (len(code) + count + 100) or len(nodes) >= most:
+                if len(nodes) > growth * (len(code) + count + 100):
                     raise Outgrown
                 room = 1 << int(max(2 * len(nodes) - 1, len(code), 255)).bit_length()
                 budget.check_memory(_BYTES_PER_NODE * room + 2 * code.nbytes)
@@ -116,7 +116,11 @@ class Program:
                 counters[_NODES_INDEXED] = FIRST_NODE
             worth_compiling |= len(nodes) >= _MOST_INTERPRETED
             run = _run.ready(budget, 2 * max(quota, len(code)) if worth_compiling else 0)
-            run(code, registers, _Tables(nodes, unique, cache, stack, counters), quota)
+            tables = _Tables(nodes, unique, cache, stack, counters)
+            quota = int(min(quota, most))
+            most -= quota - run(code, registers, tables, quota, int(min(most - quota, _MOST_OVERDRAWN)))
+            if most < 1 and counters[_INSTRUCTIONS_DONE] < len(code):
+                raise Outgrown
             quota = min(2 * quota, 5_000_000 if worth_compiling else 50_000)
         starts, children, root = _extract(nodes[: counters[_NODES_MADE]], int(registers[result]), count, budget)
         variables = np.arange(count, dtype=np.int32)
@@ -178,7 +182,7 @@ def _node_for(nodes: Ints, unique: Ints, counters: Words, level: int, low: int, 
 
 
 @helper
-def _if_then_else(tables: _Tables, quota: int) -> tuple[bool, int, int]:
+def _if_then_else(tables: _Tables, quota: int, overdraft: int) -> tuple[bool, int, int]:
     """Computes the operation in the stack's first frame: split on the top variable, solve both halves, make a node.
 
     Returns whether it finished, the result, and what is left of the quota. It stops early if `nodes` is full.
@@ -196,7 +200,7 @@ def _if_then_else(tables: _Tables, quota: int) -> tuple[bool, int, int]:
                 result, depth = cache[line, _RESULT], depth - 1
                 continue
             quota -= 1
-            if quota < 0 and (depth == 0 or quota < -_MOST_OVERDRAWN):
+            if quota < 0 and (depth == 0 or quota < -overdraft):
                 return False, result, quota
             stack[depth, _TOP_LEVEL] = min(nodes[f, _LEVEL], nodes[g, _LEVEL], nodes[h, _LEVEL])
         level = stack[depth, _TOP_LEVEL]
@@ -219,8 +223,11 @@ def _if_then_else(tables: _Tables, quota: int) -> tuple[bool, int, int]:
 
 
 @Kernel
-def _run(code: Ints, registers: Ints, tables: _Tables, quota: int) -> None:
-    """Runs instructions until the quota is spent or `nodes` is full. An unfinished one is later begun again."""
+def _run(code: Ints, registers: Ints, tables: _Tables, quota: int, overdraft: int) -> int:
+    """Runs instructions until the quota is spent or `nodes` is full, and returns what is left of the quota.
+
+    An instruction may overdraw it. One that is still unfinished is later begun again.
+    """
     nodes, unique, _, stack, counters = tables
     for node in range(counters[_NODES_INDEXED], counters[_NODES_MADE]):
         unique[_cell_for(nodes, unique, nodes[node, _LEVEL], nodes[node, _LOW], nodes[node, _HIGH])] = node
@@ -229,8 +236,9 @@ def _run(code: Ints, registers: Ints, tables: _Tables, quota: int) -> None:
     for instruction in range(counters[_INSTRUCTIONS_DONE], len(code)):
         for operand in range(3):
             stack[0, operand] = registers[code[instruction, operand]]
-        finished, result, quota = _if_then_else(tables, quota)
+        finished, result, quota = _if_then_else(tables, quota, overdraft)
         if not finished:
-            return
+            break
         registers[first_result + instruction] = result
         counters[_INSTRUCTIONS_DONE] = instruction + 1
+    return quota
