@@ -243,3 +243,14 @@ def test_a_new_link_is_refused(question):
 def test_a_node_that_states_a_latency_gets_a_warning(cli, write):
     ran = cli("check", write("a.garant", TRAP.replace("node S, a, b, T", "node S, b, T\nnode a : span(1)")))
     assert "`max_latency` counts the latency of links only, not that of `a`" in ran.err
+
+
+def test_a_lower_layer_that_reroutes_must_state_its_latencies_too():
+    spec = """channel span {{ availability: 0.9{} }}
+    channel port {{ availability: 0.8, latency: 1 ms }}
+    topology optical {{ node A, B\nlink A -- B : span }}
+    topology ip {{ node A, B\nlink A -- B : series(optical.between(A, B), port) }}"""
+    fast = "ip.between(A, B, max_latency: 1 ms).availability"
+    for asked in (fast, "ip.path(A, B).latency"):
+        assert "none is stated for a link or a spare under `A -- B`" in refusal(spec.format(""), asked)
+    assert value(spec.format(", latency: 0 ms"), fast) == close(0.72)

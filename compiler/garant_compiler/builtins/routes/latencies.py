@@ -5,7 +5,7 @@ from typing import Literal
 
 from garant_compiler.builtins.link_figures import LinkFigures, members_of
 from garant_compiler.evaluate.structures import Combination, KindTemplate, Structure
-from garant_compiler.evaluate.topologies import Link, Node, Rerouted, Route, Topology
+from garant_compiler.evaluate.topologies import Link, Node, Route, Topology
 from garant_compiler.evaluate.workspace import Workspace
 from garant_dsl.diagnostics import error, listing
 from garant_dsl.source import Span
@@ -50,7 +50,7 @@ class Latencies:
     def _is_stated(self, structure: Structure) -> _Stated:
         if isinstance(structure, KindTemplate | Combination) and structure.latency is not None:
             return "yes"
-        members = [] if isinstance(structure, Rerouted) else list(members_of(structure))
+        members = list(members_of(structure))
         found = {self._stated[each] for each in members}
         has_alternatives = isinstance(structure, Combination) and structure.form != "series"
         has_silent_link = any(isinstance(each, Link) and self._stated[each] == "no" for each in members)
