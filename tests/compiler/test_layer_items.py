@@ -70,3 +70,67 @@ def test_a_loop_weighs_every_span():
 )
 def test_an_unknown_name_is_an_error(written, said):
     assert said in refusal(SPEC, f"peak.given(down: [{written}]).lost")
+
+
+LAYERS = """channel span {{ availability: 0.9 }}
+channel port {{ availability: 0.8 }}
+topology optical {{
+  node A, B, C, Far
+  link A -- B -- C -- A : span
+  link C -- Far : span
+}}
+topology ip {{
+  node A, B, C
+  link A -- B : series(optical.{0}(A, B), port)
+  link A -- C -- B : port
+}}
+"""
+
+
+@pytest.mark.parametrize("lower", ["between", "shortest"])
+@pytest.mark.parametrize("upper", ["between", "disjoint"])
+def test_the_top_layer_wins_whichever_layer_reroutes(upper, lower):
+    spec, system = LAYERS.format(lower), f"ip.{upper}(A, B)"
+    direct = 0.8 * (0.9 if lower == "shortest" else 1 - 0.1 * 0.19)
+    expected = {"A -- B": 0.64, "C": direct, "C -- Far": 1 - (1 - direct) * 0.36}
+    for written, up in expected.items():
+        assert value(spec, f"{system}.given(down: [{written}]).availability") == close(up)
+
+
+VARIANTS = """channel span { availability: 0.9 }
+topology plan {
+  node A, B, M
+  link A -- M : span
+  link M -- B
+}
+topology built extends plan {
+  links: span
+  node M : span
+  remove A -- M
+  link A -- M : span
+}
+topology flooded extends built { risk flood : span { M } }
+topology ip {
+  node A, B
+  link A -- B : built.path(A, M, B)
+}
+service reach = ip.between(A, B)
+"""
+
+
+@pytest.mark.parametrize("written", ["A -- M", "M -- B", "M", "plan.link(M -- B)", "plan.node(M)"])
+def test_a_lower_name_means_the_variant_that_is_ridden(written):
+    assert value(VARIANTS, f"reach.given(down: [{written}]).availability") == 0
+
+
+@pytest.mark.parametrize("written", ["flood", "plan.link(A -- M)"])
+def test_what_only_another_variant_has_is_an_error(written):
+    assert "no " in refusal(VARIANTS, f"reach.given(down: [{written}]).availability")
+
+
+def test_a_link_that_two_lower_layers_have_is_ambiguous():
+    spec = (
+        LAYERS.format("shortest") + "topology top {\nnode A, B, X\nlink A -- X : ip.path(A, B)\nlink X -- B : port\n}"
+    )
+    said = refusal(spec, "top.between(A, B).given(down: [A -- B]).availability")
+    assert "`optical.link(A -- B)` or `ip.link(A -- B)`" in said

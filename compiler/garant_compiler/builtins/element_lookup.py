@@ -131,8 +131,14 @@ class ElementLookup(NamedTuple):
             key = frozenset(name_key(end.label) for end in ends)
             layers = (*self.topologies, *self.lower)
             with_both_ends = next((each for each in layers if key <= each.nodes.keys()), layers[0])
-            topology = next((each for each in layers if each.between.get(key)), with_both_ends)
-            return topology.link_between(*ends, chain.span)
+            homes = [each for each in layers if each.between.get(key)] or [with_both_ends]
+            link = homes[0].link_between(*ends, chain.span)
+            rivals = [each for each in homes[1:] if link.origin not in each.links]
+            if rivals and homes[0] in self.lower:
+                written = f"{ends[0].label} -- {ends[1].label}"
+                hint = f"write `{homes[0].name}.link({written})` or `{rivals[0].name}.link({written})`"
+                raise error("ambiguous-name", chain.span, f"`{written}` is a link of two lower layers", hint)
+            return link
 
         links = try_each(find, self.pairs(context, chain, scope))
         return links[0] if len(links) == 1 else list_of(links, chain.span)

@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 from garant_compiler import ir
 from garant_compiler.builtins.element_lookup import ElementLookup
+from garant_compiler.builtins.layers import layers_of
 from garant_compiler.evaluate import expect
 from garant_compiler.evaluate.context import Context, Scope
 from garant_compiler.evaluate.faults import try_each
 from garant_compiler.evaluate.structures import Single, Structure
-from garant_compiler.evaluate.topologies import Element, Topology
+from garant_compiler.evaluate.topologies import Element
 from garant_compiler.evaluate.values import Value, flattened
 from garant_compiler.evaluate.workspace import Workspace
 from garant_compiler.ir.model import gates_below
@@ -42,30 +43,20 @@ def gates_of_target(workspace: Workspace, below: list[int], target: Target) -> l
     return [at for at in below if target in workspace.kind_names.get(at, ())]
 
 
-def _layers(context: Context, below: list[int]) -> tuple[list[Topology], list[Topology]]:
-    """The topologies that the services among these gates are over, and the others that they ride on."""
-    indices = {getattr(context.workspace.gates[at], "topology", None) for at in below}
-    named = [each for each in context.topologies if each.index in indices]
-    others = set(below).difference(one.own for each in named for one in each.elements)
-    # A fixed path, a node or a link has no gate that names its topology.
-    ridden = [
-        each
-        for each in context.topologies
-        if any(one.own in others for one in (*each.nodes.values(), *each.links.values()))
-    ]
-    return (named, ridden) if named else (ridden, [])
-
-
 def find_targets(context: Context, gate: int, expression: syntax.Expr, scope: Scope) -> list[Found]:
     """Evaluates an argument that names items of the system `gate`, in any of its layers."""
     workspace = context.workspace
     below = gates_of_system(workspace, gate)
     workspace.count_steps(len(below) // 2, expression.span)
     reached = set(below)
-    topologies, lower = _layers(context, below)
+    topologies, lower = layers_of(context, gate, reached)
     lookup = ElementLookup(tuple(topologies), ITEMS, lower=tuple(lower))
+    # A variant may give an inherited element another kind, and so another gate. The one in this system is meant.
+    copies = sorted((one for each in lower for one in each.elements), key=lambda one: one.own in reached)
+    on_top = {one.origin for each in topologies for one in each.elements} if lower else set()
+    lower_gates = {one.origin: one.own for one in copies if one.own is not None and one.origin not in on_top}
     # A span that nothing rides on yet is still of the network, so a loop over a lower layer's links may name it.
-    idle = {one.own for each in lower for one in each.elements}.difference(reached)
+    idle = set(lower_gates.values()) - reached
 
     paths = [one.path for at in below if isinstance(one := workspace.gates[at], ir.Item)]
 
@@ -77,8 +68,10 @@ def find_targets(context: Context, gate: int, expression: syntax.Expr, scope: Sc
                 raise error("ambiguous-name", span, f"`{value}` names {len(matches)} items", hint)
             if matches or not any(topology.find(value) for topology in lower):
                 return NthItem(matches[0]) if matches else value
-        if isinstance(value, Element) and value.own is not None and (value.own in reached or value.own in idle):
+        if isinstance(value, Element) and value.own in reached:
             return value.own  # of any layer
+        if isinstance(value, Element) and value.origin in lower_gates:
+            return lower_gates[value.origin]
         if isinstance(value, str | Element):
             own = lookup.element(value, span).own
             return -1 if own is None else own
