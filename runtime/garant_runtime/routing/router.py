@@ -11,7 +11,7 @@ from garant_runtime.numbers.refusals import Refusal
 from garant_runtime.resources.budget import Budget
 from garant_runtime.resources.workers import in_threads
 from garant_runtime.routing.arcs import Arcs, own_copy
-from garant_runtime.routing.trees import Routed, Trees, empty_trees, grow_trees, repair_for, route_states
+from garant_runtime.routing.trees import Routed, Trees, empty_trees, grow_trees, repair_for, route_states, unsigned
 
 _STEPS_PER_CALL = 5e7  # between two looks at the clock
 _STEPS_PER_THREAD = 2e5  # fewer do not repay starting it
@@ -22,6 +22,8 @@ class Router:
     """The routes of one traffic with everything up, from which it finds those of any state."""
 
     def __init__(self, arcs: Arcs, traffic: ir.Traffic, topology: ir.Topology, budget: Budget, jobs: int) -> None:
+        tail, head, offsets, leaving = map(unsigned, (arcs.tail, arcs.head, arcs.offsets, arcs.leaving))
+        arcs = arcs._replace(tail=tail, head=head, offsets=offsets, leaving=leaving)
         self._arcs, self._links, self._budget = arcs, topology.links, budget
         self.method = Method.IGP_ROUTING if traffic.routing == "igp" else Method.ECMP_ROUTING
         self._threads = [(own_copy(arcs), repair_for(arcs)) for _ in range(jobs)]
@@ -38,7 +40,7 @@ class Router:
                 most=links[metrics.argmax()].name,
             )
         targets = int(arcs.demand.any(axis=0).sum())
-        self._budget.check_memory(targets * (24 * len(arcs.transit) + 8 * len(arcs.tail)))
+        self._budget.check_memory(targets * (16 * len(arcs.transit) + 18 * len(arcs.tail)))
         trees, steps = empty_trees(arcs, np.repeat(metrics, 2)), 10 * (len(arcs.tail) + 1)
         at_once = int(_STEPS_PER_CALL // steps) + 1
         for first in range(0, targets, at_once):
@@ -46,23 +48,20 @@ class Router:
             grow_trees.ready(self._budget, steps * (end - first))(arcs, trees, repair_for(arcs), first, end)
         return trees
 
-    def _patterns(self, states: Ints) -> Ints:
-        """A number for each state. Those with the same nodes and arcs up have the same one, and so the same routes."""
+    def _alike_together(self, states: Ints) -> Ints:
+        """An order of the states in which those with the same nodes and links up, and so the same routes, adjoin."""
         arcs, nodes = self._arcs, len(self._arcs.transit)
         up = states[:, : nodes + len(arcs.tail) // 2] > 0
         up[:, nodes:] &= up[:, arcs.tail[::2]] & up[:, arcs.head[::2]]
-        if len(arcs.bundles.link):
-            left = np.maximum.reduceat(states[:, up.shape[1] :], arcs.bundles.offsets[:-1], axis=1)
-            np.logical_and.at(up.T, nodes + arcs.bundles.link, left.T > 0)
         packed = np.ascontiguousarray(np.packbits(up, axis=1))
-        return np.unique(packed.view(f"V{packed.shape[1]}").ravel(), return_inverse=True)[1].astype(np.int32)
+        return np.argsort(packed.view(f"S{packed.shape[1]}").ravel(), kind="stable").astype(np.int32)
 
     def route(self, states: Ints, survivors: bool = False, with_loads: bool = False) -> Routed:
         """Each state's level and lost demand and, if they are wanted, its loads and capacities."""
-        trees, patterns, count = self._trees, self._patterns(states), len(states)
+        trees, count = self._trees, len(states)
         by_arc = count * with_loads, len(self._arcs.tail)
         found = Routed(np.zeros(count), np.zeros(count), np.zeros(by_arc), np.zeros(by_arc))
-        rows, steps = np.argsort(patterns, kind="stable").astype(np.int32), 2.0 * trees.flow.size + states.shape[1]
+        rows, steps = self._alike_together(states), 2.0 * trees.flow.size + states.shape[1]
         route = route_states.ready(self._budget, steps * count)
         threads = self._threads[: int(steps * count // _STEPS_PER_THREAD) + 1]
         pieces = 4 * len(threads) if len(threads) > 1 else 1
@@ -74,7 +73,7 @@ class Router:
             for first in starts:
                 if first:
                     self._budget.check_time()
-                route(arcs, trees, work, states, rows[first : first + at_once], patterns, survivors, found)
+                route(arcs, trees, work, states, rows[first : first + at_once], survivors, found)
 
         in_threads([partial(job, at) for at in range(len(threads))])
         return found
