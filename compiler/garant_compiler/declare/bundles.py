@@ -49,9 +49,16 @@ def _gate_of(workspace: Workspace, member: Structure, owner: int) -> int:
 
 
 def _member_capacities(lag: Combination, figures: LinkFigures) -> tuple[float, ...]:
-    """A member with no capacity would make the bundle one that can never be full, so it is an error."""
-    found = [figures.of(member).capacity for member in lag.members]
-    if "not stated" in found:
-        message = f"`{lag.members[found.index('not stated')].label}` has no capacity, but others in this `lag` have"
-        raise error("properties", lag.span, message, "add `capacity` to its kind")
+    found = (figures.of(member).capacity for member in lag.members)
     return tuple(math.inf if isinstance(each, str) else each for each in found)
+
+
+def require_capacities_of_members(figures: LinkFigures) -> None:
+    """Refuses a `lag` in which only some members have a capacity. The others would count as never full."""
+    for lag, own in figures.known.items():
+        if isinstance(lag, Combination) and lag.form == "lag" and lag.capacity is None and own.capacity != "not stated":
+            for member in lag.members:
+                if figures.known[member].capacity == "not stated":
+                    message = f"`{member.label}` has no capacity, but others in this `lag` have"
+                    hint = "add `capacity` to its kind, or put it in `series` with a kind that has one"
+                    raise error("properties", lag.span, message, hint)

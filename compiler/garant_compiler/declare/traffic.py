@@ -6,7 +6,7 @@ from garant_compiler import ir
 from garant_compiler.builtins.link_figures import LinkFigures
 from garant_compiler.builtins.options import option_word
 from garant_compiler.builtins.traffics import TrafficValue
-from garant_compiler.declare.bundles import bundles_of
+from garant_compiler.declare.bundles import bundles_of, require_capacities_of_members
 from garant_compiler.declare.capacity_warnings import (
     warn_of_hidden_bundles,
     warn_of_node_figures,
@@ -60,6 +60,7 @@ def declare_traffic(context: Context, block: syntax.Block, label: str, scope: Sc
     whole = added_up(label, classes, packet, topology, (written or block.name).span)
     workspace, figures = context.workspace, LinkFigures(whole.in_packets, packet)
     links = [figures.of(link) for link in topology.links.values()]
+    require_capacities_of_members(figures)
     warn_of_hidden_bundles(workspace, figures)
     warn_of_node_figures(workspace, topology, figures, block.name.span)
     if packet and topology.index:  # capacities in bits and in packets can be compared only now

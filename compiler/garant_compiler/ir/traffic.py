@@ -11,7 +11,7 @@ class Bundle(Frozen):
     link: Position
     members: tuple[Position, ...]
     capacities: tuple[float, ...]  # by member
-    around: tuple[Position, ...]  # the gates from the link's down to its own. One that is held up holds the members up.
+    around: tuple[Position, ...]  # the gates from the link's down to its own. One that is held holds the members too.
 
 
 class Traffic(Frozen):

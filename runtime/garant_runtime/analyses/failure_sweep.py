@@ -2,14 +2,16 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from copy import deepcopy
+from copy import copy
 from itertools import chain, combinations, islice
 from typing import NamedTuple
 
 import numpy as np
 
+from garant_compiler import ir
+from garant_runtime.circuit.lowering import Lowering
 from garant_runtime.circuit.parts import UP, Leaf
-from garant_runtime.numbers.arrays import Floats, Ints
+from garant_runtime.numbers.arrays import Floats, Ints, Words
 from garant_runtime.routing.arcs import Arcs
 from garant_runtime.routing.router import Router
 from garant_runtime.routing.trees import Routed
@@ -21,6 +23,28 @@ _BATCH_BYTES = 2**25
 MOST_SETS_KEPT = 2**21  # no table of more would fit in memory
 
 ItemSet = tuple[int, ...]  # positions among the sweep's items
+
+
+def wires_in(lowering: Lowering, topology: ir.Topology, held: ir.Held) -> list[int]:
+    """The wires of a topology's nodes and links, and of the structures and items in them that are not held.
+
+    It walks the gates, since the circuit leaves out an item whose failure changes nothing, such as one in a dead link.
+    """
+    model, seen, stack = lowering.model, {*held.down, *held.up}, topology.element_gates
+    while stack:
+        if (position := stack.pop()) not in seen:
+            seen.add(position)
+            if isinstance(model.gate(position), ir.Threshold | ir.Standby | ir.Crews | ir.Overhead):
+                stack += model.inputs(position)
+    return list(map(lowering.wire, sorted(seen)))
+
+
+def ranks(numbers: Floats) -> Words:
+    """The place of each number, the largest first. Those that differ only by rounding share one."""
+    order = np.argsort(-numbers)
+    places = np.zeros(len(numbers), np.int64)
+    places[order[1:]] = np.cumsum(numbers[order[1:]] * TIE < numbers[order[:-1]])
+    return places
 
 
 class Batch(NamedTuple):
@@ -42,9 +66,14 @@ class Worst:
         self._likelihood = np.zeros(count)  # of that set
         # By link, and by each capacity that it has had: the highest load with it, either way.
         self.peak_loads: list[dict[float, float]] = [{} for _ in range(count // 2)]
-        self._bundled = set(arcs.bundles.link.tolist())
         self.lost = 0.0  # the largest share of the demand that a set leaves with no path
         self.lost_by: ItemSet = ()
+
+    def snapshot(self) -> "Worst":
+        """A copy that later batches leave as it is."""
+        other = copy(self)
+        other.load, other.failure, other.peak_loads = self.load.copy(), self.failure[:], self.peak_loads[:]
+        return other
 
     def add(self, sets: Ints, likelihoods: Floats, routed: Routed, utilisations: Floats) -> None:
         """Takes in a batch of sets that are all of one size, and no smaller than any before."""
@@ -63,13 +92,15 @@ class Worst:
 
     def _add_peak_loads(self, routed: Routed) -> None:
         loads, capacities = np.maximum(routed.loads[:, ::2], routed.loads[:, 1::2]), routed.capacities[:, ::2]
-        peaks = zip(self.peak_loads, capacities[0].tolist(), loads.max(axis=0).tolist(), strict=True)
-        for link, (known, capacity, peak) in enumerate(peaks):
-            found = {capacity: peak}
-            if link in self._bundled:
-                own_loads, own = loads[:, link].copy(), capacities[:, link].copy()
-                found = {each: float(own_loads[own == each].max()) for each in np.unique(own).tolist()}
-            known |= {each: max(load, known.get(each, 0.0)) for each, load in found.items()}
+        widest = capacities.max(axis=0)
+        narrowed = capacities < widest  # a bundle that has lost members, which is rare
+        peaks = np.where(narrowed, 0, loads).max(axis=0)
+        by_link = [{capacity: peak} for capacity, peak in zip(widest.tolist(), peaks.tolist(), strict=True)]
+        at = np.nonzero(narrowed)
+        for link, capacity, load in zip(at[1].tolist(), capacities[at].tolist(), loads[at].tolist(), strict=True):
+            by_link[link][capacity] = max(load, by_link[link].get(capacity, 0.0))
+        for link, (known, found) in enumerate(zip(self.peak_loads, by_link, strict=True)):
+            self.peak_loads[link] = known | {each: max(load, known.get(each, 0.0)) for each, load in found.items()}
 
 
 class FailureSweep:
@@ -124,7 +155,7 @@ class FailureSweep:
             self._next = None
             self._engine.resources.progress.step(f"{self.visited:,} of {self.count(order):,} failures")
             if self.visited == self.count(len(self._by_order)):
-                self._by_order.append(deepcopy(self.so_far))
+                self._by_order.append(self.so_far.snapshot())
         return self._by_order[order]
 
     def batches(self, order: int) -> list[Batch]:

@@ -149,9 +149,8 @@ class Lowering:
         """The wires of a traffic's nodes, its links, and the members of its bundles."""
         wires = list(map(self.wire, self.model.topologies[traffic.topology].element_gates))
         for bundle in traffic.bundles:
-            members = list(map(self.wire, bundle.members))
-            is_held_up = any(self._held.get(gate) == UP for gate in bundle.around)
-            wires += [min(member, UP) for member in members] if is_held_up else members
+            held = [self._held[gate] for gate in bundle.around if gate in self._held]
+            wires += held[:1] * len(bundle.members) or map(self.wire, bundle.members)  # the outermost one holds them
         return wires
 
     def carried(self, gate: ir.Carried) -> int:

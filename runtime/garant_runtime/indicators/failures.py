@@ -1,14 +1,16 @@
 """The indicators of a traffic's failure sweep: `worst_utilisation`, `worst_case`, `failures` and `upgrades`."""
 
 import math
+import re
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import cache, partial
 
 import numpy as np
 
 from garant_compiler import ir
 from garant_runtime.analyses.analysis import Analysis
-from garant_runtime.analyses.failure_sweep import MOST_SETS_KEPT, TIE, FailureSweep, Worst
+from garant_runtime.analyses.failure_sweep import MOST_SETS_KEPT, TIE, FailureSweep, Worst, ranks, wires_in
 from garant_runtime.circuit.parts import UP, Vote, makes_items_dependent
 from garant_runtime.indicators.cuts import chances_down, probability_of_set, weight_for_ranking
 from garant_runtime.indicators.registry import indicator
@@ -37,14 +39,10 @@ def _in_groups(engine: Engine, wires: Iterable[int]) -> set[int]:
     return set(circuit.below(_over_all(engine, groups)))
 
 
-def _to_rank(number: float) -> float:
-    """A key that puts the largest first, and is the same for numbers that differ only by rounding."""
-    return -float(f"{number:.9e}")
-
-
 def _in_name_order(path: str) -> list[list[str]]:
     """A key for an item's path, so that no tie depends on the order of rows, or of a link's two ends."""
-    return [sorted(step.split(" -- ")) for step in path.split("/")]
+    padded = re.sub(r"(?<=\[)\d+", lambda number: number[0].zfill(9), path)  # so that [2] comes before [10]
+    return [sorted(step.split(" -- ")) for step in padded.split("/")]
 
 
 class Failures:
@@ -59,16 +57,15 @@ class Failures:
                 "`{traffic}.carried().tolerance` is the number of failures that it always survives",
                 traffic=subject.traffic.name,
             )
-        require_capacities(subject.traffic, subject.topology, for_utilisation=True)
+        require_capacities(analysis.model, subject.traffic, for_utilisation=True)
         self._arcs, router = engine.states.routing(position)
         assert router
         self._methods = frozenset([router.method, Method.FAILURE_SWEEP])
-        elements, as_run = (
-            lowering.holding(held).traffic_wires(subject.traffic)
-            for lowering in (engine.structure.independent_lowering(), engine.structure.lowering)
-        )
-        items, chances = engine.structure.items(root := _over_all(engine, elements)), chances_down(engine, root)
-        dependent = _in_groups(engine, as_run)
+        lowering = engine.structure.independent_lowering().holding(held)
+        elements = lowering.traffic_wires(subject.traffic)
+        root = _over_all(engine, wires_in(lowering, subject.topology, held))
+        items, chances = engine.structure.items(root), chances_down(engine, root)
+        dependent = _in_groups(engine, wires_in(engine.structure.lowering.holding(held), subject.topology, held))
         wires = sorted(items, key=lambda wire: _in_name_order(items[wire].path))
         self._paths = [items[wire].path for wire in wires]
         self._chances = [math.nan if wire in dependent else chances[wire] for wire in wires]
@@ -92,8 +89,8 @@ class Failures:
         return frozenset([Remark("demands with no path are left out: up to {share}, with {items} down", fields)])
 
     def _arcs_worst_first(self, worst: Worst) -> list[int]:
-        ranks = [(_to_rank(used), self._traffic.arc_name(arc)) for arc, used in enumerate(worst.utilisation.tolist())]
-        return sorted(range(len(ranks)), key=ranks.__getitem__)
+        places = ranks(worst.utilisation).tolist()
+        return sorted(range(len(places)), key=lambda arc: (places[arc], self._traffic.arc_name(arc)))
 
     def _peak(self, worst: Worst) -> Estimate:
         """The highest utilisation, with where and when it is reached."""
@@ -142,22 +139,25 @@ class Failures:
                 "the table would have {count} rows", "ask for a lower `order`, or for `worst_case`", count=count - 1
             )
         self._budget.check_memory(_BYTES_PER_ROW * count)
-        rows: list[tuple[tuple[float, int, float], Outcome]] = []
-        for batch in self._sweep.batches(order):
+        rows: list[Outcome] = []
+        keys = [np.zeros((3, 0))]  # of the rows: the utilisation, the size of the set, and its likelihood
+        # Many sets share their figures, and so the estimates of them.
+        exactly, probability = cache(self._exact), cache(partial(probability_of_set, method=Method.FAILURE_SWEEP))
+        for sets, used, lost in self._sweep.batches(order):
             self._budget.check_limit()
-            likelihoods = self._sweep.likelihoods[batch.sets].sum(axis=1)
-            chances = np.array(self._chances)[batch.sets].prod(axis=1)
-            for failure, used, lost, chance, likelihood in zip(
-                *(each.tolist() for each in (*batch, chances, likelihoods)), strict=True
-            ):
-                row: Outcome = {
+            columns = sets, np.array(self._chances)[sets].prod(axis=1), used, np.minimum(lost, 1)
+            rows += (
+                {
                     "failure": self._names(failure),
-                    "probability": probability_of_set(chance, Method.FAILURE_SWEEP),
-                    "max_utilisation": self._exact(used),
-                    "lost": self._exact(min(lost, 1.0)),
+                    "probability": probability(chance),
+                    "max_utilisation": exactly(peak),
+                    "lost": exactly(share),
                 }
-                rows.append(((_to_rank(used), len(failure), -likelihood), row))
-        return self._table(row for _, row in sorted(rows, key=lambda each: each[0]))
+                for failure, chance, peak, share in zip(*(each.tolist() for each in columns), strict=True)
+            )
+            keys.append(np.array([used, np.full(len(sets), sets.shape[1]), self._sweep.likelihoods[sets].sum(axis=1)]))
+        peaks, sizes, likelihoods = np.hstack(keys)
+        return self._table(rows[at] for at in np.lexsort((-likelihoods, sizes, ranks(peaks))).tolist())
 
     @indicator("traffic.upgrades")
     def upgrades(self, order: int, limit: float, step: float | None) -> Outcome:
@@ -171,8 +171,9 @@ class Failures:
             else:
                 rows.append((math.ceil(short / step) * step, link.name))
         remarks = self._of_lost_demand(worst)
-        rows.sort(key=lambda each: (_to_rank(each[0]), each[1]))
-        return self._table(({"link": name, "add": self._exact(add, remarks)} for add, name in rows), remarks)
+        places = ranks(np.array([add for add, _ in rows])).tolist()
+        ranked = sorted((place, name, add) for place, (add, name) in zip(places, rows, strict=True))
+        return self._table(({"link": name, "add": self._exact(add, remarks)} for _, name, add in ranked), remarks)
 
     def _table(self, rows: Iterable[Outcome], remarks: frozenset[Remark] = frozenset()) -> Excerpt:
         """All the rows. Their count carries the method and the remarks, which an empty table would lose."""

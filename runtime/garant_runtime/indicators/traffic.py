@@ -231,7 +231,7 @@ class Traffic:
 
     @indicator("traffic.max_utilisation")
     def max_utilisation(self) -> Outcome:
-        return arithmetic.extreme(max, self._utilisations)
+        return arithmetic.extreme(max, self._utilisations or [exact(0.0, Method.CLOSED_FORM)])
 
     @indicator("traffic.utilisation")
     def utilisation(self) -> Outcome:

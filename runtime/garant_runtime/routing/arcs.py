@@ -46,15 +46,25 @@ class Arcs(NamedTuple):
     limit: float  # of the mean delay; infinite if there is none
 
 
-def require_capacities(traffic: ir.Traffic, topology: ir.Topology, for_utilisation: bool = False) -> None:
+def _kind_to_size(model: ir.Model, link: ir.Link) -> str:
+    """What should state a link's capacity. On a `lag` it would stay the same as members fail, so it is a member's."""
+    lags = [
+        at for at in model.below(link.own) if isinstance(gate := model.gate(at), ir.Threshold) and gate.form == "lag"
+    ]
+    kinds = [gate.kind for at in model.below(*lags[-1:]) if isinstance(gate := model.gate(at), ir.Item)]
+    return kinds[-1].name if kinds else link.kind or "its kind"
+
+
+def require_capacities(model: ir.Model, traffic: ir.Traffic, for_utilisation: bool = False) -> None:
     """Refuses a traffic that lacks something that its level depends on, or else only its links' utilisation."""
+    topology = model.topologies[traffic.topology]
     for link, capacity in zip(topology.links, traffic.capacities, strict=True):
         if capacity == "not stated":
             raise Refusal(
                 "the link `{link}` has no capacity",
                 "add `capacity` to `{kind}`; `unlimited` fits only a link that can never be full",
                 link=link.name,
-                kind=link.kind or "its kind",
+                kind=_kind_to_size(model, link),
             )
         if capacity == "needs packet size":
             require_packets(traffic, always=True)

@@ -21,7 +21,7 @@ from garant_runtime.routing.intact import Descent, IntactNetwork
 from garant_runtime.routing.judging import IntactFlows, Proofs, judge_states, no_proofs
 from garant_runtime.routing.linear_program import concurrent_flow
 from garant_runtime.routing.optimal import HIGH, LOW
-from garant_runtime.routing.paths import Scratch, scratch_for
+from garant_runtime.routing.paths import NO_PATH, Scratch, scratch_for
 from garant_runtime.routing.states import set_state
 
 _AT_THRESHOLD = 1e-9  # a level this close to what is needed is enough
@@ -67,8 +67,16 @@ class Carrier:
 
     @cached_property
     def _intact_level(self) -> Floats:
-        network = self._network
-        if self._by_bound or not network.connected:
+        """Bounds on the level that `drop` compares with. It is NO_PATH if a demand that counts has none."""
+        network: IntactNetwork | None = self._network
+        if self._router:
+            return np.repeat(self._router.route(self._network.state[None], self._survivors).levels, 2)
+        if self._survivors and not self._network.connected:
+            up = self._network.state[: len(self._arcs.transit)] > 0
+            network = self._network.with_only(up[:, None] & up, self._network.state)
+        if not (network and network.connected):
+            return np.full(2, NO_PATH if network else np.inf)
+        if self._by_bound:
             return np.full(2, network.level_bound)
         return np.array([(found := network.level).low, found.high])
 
@@ -76,7 +84,7 @@ class Carrier:
         """Bounds on the level that is needed: 1, the reciprocal of the limit, or the intact level less the drop."""
         if drop == 1:
             return np.zeros(2)
-        needed = np.full(2, 1 / (limit or 1)) if drop is None else self._intact_level * (1 - drop)
+        needed = np.full(2, 1 / (limit or 1)) if drop is None else self._intact_level.clip(0) * (1 - drop)
         return needed * (1 - _AT_THRESHOLD)
 
     def verdicts(self, states: Ints, drop: float | None, limit: float | None) -> Statuses:
@@ -84,7 +92,7 @@ class Carrier:
         if self._last_states is None or not np.array_equal(self._last_states, states):
             self._last_states, self._last_levels = states, self._first_bounds(states)
         needs, levels, asked = self._needs(drop, limit), self._last_levels, np.ones(len(states), bool)
-        if drop is not None and self._network.connected:
+        if drop not in (None, 1) and self._intact_level[LOW] != NO_PATH:
             asked = np.asarray((states != self._network.state).any(axis=1))  # the intact network has not dropped
         self._narrow(states, levels, needs, asked)
         _require_order(levels[asked])

@@ -81,7 +81,7 @@ class StateJudge:
         """A traffic's network with all items up, but for those that are held down."""
         stated = self.structure.model.traffics[traffic]
         if needs_capacities:
-            require_capacities(stated, self.structure.model.topologies[stated.topology])
+            require_capacities(self.structure.model, stated)
         if (traffic, held) not in self._networks:
             wires = self.structure.independent_lowering().holding(held).traffic_wires(stated)
             state = np.array(list(map(self._element_starts_up, wires)), np.int32)
