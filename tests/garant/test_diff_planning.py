@@ -106,3 +106,9 @@ def test_a_new_wave_is_shown_with_its_worst_case(diff, form):
     ran = diff(("links.csv", "A,B,10,3", "A,B,10,4"), form=form)
     line = next(each for each in ran.out.splitlines() if "A -> B" in each)
     assert "Worst cases" in ran.out and all(text in line for text in ("60 %", "40 %", "wave[1]"))
+
+
+def test_a_routes_latency_is_not_listed_as_a_limit(diff):
+    files = FILES | {"spec.garant": SPEC + 'require "Fast": direct.latency <= 1 ms'}
+    ran = diff(("spans.csv", "A,M,10", "A,M,12"), files=files)
+    assert changes(ran, "requirement") == [("Fast", "compares", "0.1 ms, 1 ms", "0.11 ms, 1 ms")]

@@ -145,7 +145,8 @@ def _as_entry(stated: StatedClause | None, same_words: bool) -> Entry | None:
     """Gives what to compare of a clause: its limits if both versions have the same words, and else its words."""
     if not stated:
         return None
-    properties = {"limit": stated.limits} if same_words else {"": stated.condition}
+    constants = "compares" if stated.requirement.paths else "limit"  # a route's latency is a constant, but no limit
+    properties = {constants: stated.limits} if same_words else {"": stated.condition}
     return Entry("requirement", stated.label, properties | stated.loops)
 
 
