@@ -205,7 +205,7 @@ def test_circuits_name_what_they_share_and_make_up_no_latency():
         service near = net.disjoint(A, B, crews: 1)
         """)
     listed = part(text, "Circuits")
-    assert "Both routes rest on `B -- Spur`, `B`, `bridge`." in listed and "Circuits: 2." in listed
+    assert "Both routes rest on `B`, `B -- Spur`, `bridge`." in listed and "Circuits: 2." in listed
     assert re.search(r"\| protection \| A – \\\[A -- B.*\\\] – B \| 1 \| — \|", listed)
     crewed = re.search(r"\| `near` \| `net.disjoint\(A, B, crews: 1\)`.* \| ([\d.]+ %) \|", listed)[1]
     assert f"| `near` | {crewed} |" in part(text, "Results")
@@ -231,6 +231,32 @@ def test_a_sweep_names_the_classes_that_it_counts_and_those_that_it_does_not():
     more = "traffic whole on ip { routing: igp, include: peak }\n"
     text = part(report(NETWORK + more), "Load under failures")
     assert text.count("It includes `peak`.") == text.count("is not added to it: `whole`.") == 1
+
+
+RING = """channel span { availability: 0.99, latency: 1 ms }
+part duct : perfect
+topology ring {
+  node A, B, C
+  link A -- [B, C] : series(span, duct)
+  link B -- C : span
+}
+service bank = ring.disjoint(A, B, apart: links)
+"""
+
+
+def test_a_shared_part_is_named_even_with_no_failure_data():
+    [circuit] = collected(RING).circuits.listed
+    assert circuit.shared == ("duct",)
+
+
+def test_a_circuit_has_the_clauses_on_its_routes_and_none_on_other_subjects():
+    clauses = {
+        "Protection": "bank.protection.availability >= 99 %",
+        "Works": "bank.given(down: [A -- B]).availability >= 90 %",
+        "Mixed": "bank.working.latency <= 1 ms and ring.reserve > 5",
+    }
+    data = collected(RING + "".join(f'require "{name}": {text}\n' for name, text in clauses.items()))
+    assert data.circuits.listed[0].clauses == (("fail", "Protection"), ("pass", "Works"))
 
 
 def test_an_order_book_lists_every_circuit_and_draws_the_failed_first():

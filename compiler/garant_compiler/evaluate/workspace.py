@@ -37,7 +37,7 @@ class Workspace:
         self.parameters = Parameters()
         self.unknowns: list[ir.Unknown] = []
         self.routes: dict[str, ir.FoundRoute] = {}  # by label
-        self.paths_read: list[str] = []  # the label of a path, each time that a member such as its latency is read
+        self.paths_read: list[str] = []  # the label of a path, each time that it is read from a pair, or its member is
         self.repetitions = 0
         self.items = 0
         self.steps = 0

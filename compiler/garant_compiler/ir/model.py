@@ -98,7 +98,7 @@ class Requirement(Frozen):
     condition: Figure  # labelled with the clause
     comparisons: tuple[Comparison, ...]
     span: InstanceOf[Span]  # the clauses that one line repeats share it
-    paths: tuple[str, ...] = ()  # the labels of those whose latency, hops or steps it reads, which are constants here
+    paths: tuple[str, ...] = ()  # the labels of those that it takes from a pair, or whose latency or steps it reads
 
 
 class Subject(Frozen):

@@ -17,6 +17,7 @@ class FoundRoute(Frozen):
     links: tuple[Position, ...]  # in its topology, in the same order; they tell parallel links apart
     latency: float | None  # None unless every link states one
     gate: Position
+    shared: tuple[str, ...] = ()  # all that both routes of a pair rest on between their ends, whatever `apart` is
 
     @property
     def label(self) -> str:

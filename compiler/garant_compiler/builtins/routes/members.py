@@ -26,7 +26,9 @@ def route_member(context: Context, owner: Value, name: str, span: Span) -> Value
         context.workspace.paths_read.append(found.label)
     match found, name:
         case ProtectedPair() as pair, "working" | "protection":
-            return pair.members[name == "protection"]
+            path = pair.members[name == "protection"]
+            context.workspace.paths_read.append(path.label)
+            return path
         case Route(steps=steps), "nodes" | "links":
             return list_of(steps[name == "links" :: 2], span)
         case Route(steps=steps), "hops":

@@ -17,11 +17,12 @@ Steps = list[Element]  # the nodes and links of a route, in order
 
 
 class FoundPair(NamedTuple):
-    """Two routes, and the names of the things that they share although they should not."""
+    """Two routes, and the names of the things that they share."""
 
     working: Steps
     protection: Steps
-    shared: list[str]
+    shared: tuple[str, ...]
+    not_apart: tuple[str, ...]  # those of them that `apart` asked to keep apart
 
 
 class RoutePlanner:
@@ -124,15 +125,24 @@ class RoutePlanner:
         """The best pair of routes from a to b, if there is any route. Raises `pathfinding.program.Unproved`."""
         source, target = sorted(self._number[name_key(end.label)] for end in (a, b))
         if (key := (source, target, apart, by)) not in self._pairs:
-            circuit = self._circuit(source, target, apart, self._network(by, span))
-            pair = best_pair(circuit)
+            asked, strictest = (
+                self._circuit(source, target, each, self._network(by, span)) for each in (apart, "risks")
+            )
+            pair = best_pair(asked)
             self._pairs[key] = pair and FoundPair(
                 self._steps(pair.working),
                 self._steps(pair.protection),
-                sorted(self._names[thing] for thing in circuit.shared(pair)),
+                self._named(strictest.shared(pair)),
+                self._named(asked.shared(pair)),
             )
-        found = self._pairs[key]
-        return found and FoundPair(_starting_at(a, found.working), _starting_at(a, found.protection), found.shared)
+        if (found := self._pairs[key]) is None:
+            return None
+        return found._replace(working=_starting_at(a, found.working), protection=_starting_at(a, found.protection))
+
+    def _named(self, things: set[int]) -> tuple[str, ...]:
+        """Those of this topology go without its name."""
+        names = sorted(self._names[thing] for thing in things)
+        return tuple(name.removeprefix(f"{self._topology.name}/") for name in names)
 
 
 def _starting_at(node: Element, steps: Steps) -> Steps:

@@ -53,7 +53,7 @@ class _Request:
     def between(self) -> str:
         return f"between `{self.ends[0].label}` and `{self.ends[1].label}` in `{self._members.topology.name}`"
 
-    def route(self, role: Role, steps: Steps) -> Route:
+    def route(self, role: Role, steps: Steps, shared: tuple[str, ...] = ()) -> Route:
         """Makes the path along these steps, and records it in the model."""
         members = self._members
         route = members.route(self.label if role == "shortest" else f"{self.label}.{role}", steps)
@@ -68,6 +68,7 @@ class _Request:
             links=tuple(link.index for link in links),
             latency=self.planner.stated_latency(links),
             gate=route.gate,
+            shared=shared,
         )
         return route
 
@@ -98,14 +99,14 @@ def disjoint(members: TopologyMembers, call: syntax.Call) -> Value:
         raise error("limit", call.span, message, hint) from None
     if found is None:
         raise request.no_route()
-    if found.shared:
-        own = f"{members.topology.name}/"
-        shared = listing((name.removeprefix(own) for name in found.shared), most=20)
+    if found.not_apart:
+        shared = listing(found.not_apart, most=20)
         hint = "no two routes share less; the results count what they share"
         members.context.workspace.warn(
             "shared-risk", call.span, f"both routes {request.between} rest on {shared}", hint
         )
-    paths = request.route("working", found.working), request.route("protection", found.protection)
+    working = request.route("working", found.working, found.shared)
+    paths = working, request.route("protection", found.protection, found.shared)
     return protected_pair(members.context, request.label, paths, request.options, call, members.scope)
 
 

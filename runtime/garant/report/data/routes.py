@@ -24,7 +24,7 @@ class Circuit(NamedTuple):
     requests: tuple[str, ...]  # such as `net.disjoint(A, B)`; those that give the same routes are one circuit
     topology: int
     routes: tuple[CircuitRoute, ...]
-    shared: tuple[str, ...]  # the links, inner nodes and other items that both routes rest on
+    shared: tuple[str, ...]  # the links, inner nodes, parts and risks that both routes rest on
     clauses: tuple[tuple[str, str], ...]  # the verdict and the name of each that asks about it alone, the worst first
     availability: Answer | None
 

@@ -31,7 +31,7 @@ def collect(ask: Questions, check: Check) -> Circuits:
         if len(routes) > 1 or top in used or own:
             topology = model.topologies[routes[0].topology]
             drawn = tuple(CircuitRoute(_route(topology, each), each.latency) for each in routes)
-            circuit = Circuit(tuple(names[top]), requests, routes[0].topology, drawn, _shared(model, routes), own, None)
+            circuit = Circuit(tuple(names[top]), requests, routes[0].topology, drawn, routes[0].shared, own, None)
             found.append((circuit, top))
     found.sort(key=lambda each: _urgency(each[0]))
     with ask.run.budget.share(0.3):
@@ -73,13 +73,25 @@ class _Clauses:
     """Finds the clauses that are about one circuit. One over several, such as a minimum, is no verdict on any."""
 
     def __init__(self, model: ir.Model, check: Check) -> None:
-        request_of = {route.label: route.request for route in model.routes}
+        self._model, self._routes = model, {route.label: route for route in model.routes}
         self._by_subject: defaultdict[int | str | None, list[tuple[set[int | str], Clause]]] = defaultdict(list)
         for clause in check.requirements:
-            subjects: set[int | str] = {*_gates_in(measures_in([clause.requirement.condition.query]))}
-            subjects.update(request_of.get(label, label) for label in clause.requirement.paths)
-            if subjects:
+            if subjects := self._subjects(clause.requirement):
                 self._by_subject[min(subjects, key=str)].append((subjects, clause))
+
+    def _subjects(self, requirement: ir.Requirement) -> set[int | str]:
+        """The gates that it asks about, and the requests of the routes. Empty if it asks about anything else."""
+        measures = measures_in([requirement.condition.query])
+        routes = [self._routes[label] for label in requirement.paths if label in self._routes]
+        if len(routes) < len(requirement.paths) or not all(BY_KEY[each.indicator].of_a_gate for each in measures):
+            return set()
+        gates = {self._without_given(each.subject) for each in measures} - {each.gate for each in routes}
+        return {*gates, *(each.request for each in routes)}
+
+    def _without_given(self, position: int) -> int:
+        while isinstance(gate := self._model.gate(position), ir.Given):
+            position = gate.inner
+        return position
 
     def of(self, top: int | None, requests: Sequence[str]) -> tuple[tuple[str, str], ...]:
         """The verdict and the name of each, the unmet first."""
@@ -101,20 +113,3 @@ def _route(topology: ir.Topology, found: ir.FoundRoute) -> Route:
     for link in found.links:
         nodes.append(sum(topology.links[link].ends) - nodes[-1])
     return Route(tuple(nodes), found.links)
-
-
-def _shared(model: ir.Model, routes: _Routes) -> tuple[str, ...]:
-    """What both routes have between their ends, and then any other item that can fail under both."""
-    if len(routes) < 2:
-        return ()
-    topology = model.topologies[routes[0].topology]
-    working, protection = (_route(topology, each) for each in routes)
-    elements = [
-        *(topology.links[at] for at in working.links if at in protection.links),
-        *(topology.nodes[at] for at in working.nodes[1:-1] if at in protection.nodes),
-    ]
-    ends = (topology.nodes[working.nodes[at]] for at in (0, -1))
-    told = model.items(*(each.gate for each in (*elements, *ends)))
-    one, other = (model.items(each.gate) for each in routes)
-    items = (item.path for at, item in one.items() if at in other and at not in told and item.kind.law.can_fail)
-    return (*(each.name for each in elements), *items)
