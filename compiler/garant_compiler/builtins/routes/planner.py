@@ -141,8 +141,7 @@ class RoutePlanner:
 
     def _named(self, things: set[int]) -> tuple[str, ...]:
         """Those of this topology go without its name."""
-        names = sorted(self._names[thing] for thing in things)
-        return tuple(name.removeprefix(f"{self._topology.name}/") for name in names)
+        return tuple(sorted(self._names[thing].removeprefix(f"{self._topology.name}/") for thing in things))
 
 
 def _starting_at(node: Element, steps: Steps) -> Steps:
