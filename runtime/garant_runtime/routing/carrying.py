@@ -84,7 +84,7 @@ class Carrier:
         """Bounds on the level that is needed: 1, the reciprocal of the limit, or the intact level less the drop."""
         if drop == 1:
             return np.zeros(2)
-        needed = np.full(2, 1 / (limit or 1)) if drop is None else self._intact_level.clip(0) * (1 - drop)
+        needed = np.full(2, 1 / (limit or 1)) if drop is None else np.maximum(self._intact_level, 0) * (1 - drop)
         return needed * (1 - _AT_THRESHOLD)
 
     def verdicts(self, states: Ints, drop: float | None, limit: float | None) -> Statuses:
