@@ -98,7 +98,9 @@ def _check_comma(tokens: list[Token], at: int) -> Token:
         return comma
     whole, rest = tokens[at - 1].span.text, tokens[at + 1].span.text
     hint = f"write `{whole}.{rest}` for one number, or put a space after the comma for two"
-    if whole != "0" and len(rest) - len(rest.lstrip("0123456789")) == 3:
+    if "." in whole + rest:
+        hint = "put a space after the comma for two numbers; one number has no comma"
+    elif whole != "0" and len(rest) - len(rest.lstrip("0123456789")) == 3:
         hint = f"write `{whole}.{rest}` or `{whole}{rest}` for one number, or put a space after the comma for two"
     span = tokens[at - 1].span.to(tokens[at + 1].span)
     return _bad(comma, Diagnostic("decimal-comma", f"`{span.text}` has a comma between digits", hint, span))

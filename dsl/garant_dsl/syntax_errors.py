@@ -133,7 +133,20 @@ def _common_mistake(tokens: list[Token], at: int, expected: Collection[str]) -> 
     if token.type == before.type == "NAME" and "STAR" in expected and _line_keyword(tokens, at) in _NAMING:
         quoted = f'`"{before.span.text} {text}"`'
         return f"`{text}` follows a name with nothing between", f"add a comma, or quote one name: {quoted}"
+    if token.type == before.type == "NAME" and "STAR" in expected and _may_take_nodes(tokens, at):
+        words = " ".join(each.span.text for each in takewhile(lambda each: each.type == "NAME", tokens[at - 1 :]))
+        return f"`{text}` follows a name with nothing between", f'add a comma, or quote one name: `"{words}"`'
     return None
+
+
+def _may_take_nodes(tokens: list[Token], at: int) -> bool:
+    """Whether a token is among the arguments of a member, as in `net.between(…)`."""
+    depth = 0
+    for place in range(at - 1, 1, -1):
+        depth += (tokens[place].type == "_RPAR") - (tokens[place].type == "_LPAR")
+        if depth < 0:
+            return tokens[place - 2].span.text == "."
+    return False
 
 
 _NAMING = ("node", "endpoint", "link")

@@ -42,7 +42,8 @@ def _members(context: Context, name: str, call: Called, arguments: list[syntax.E
     expanded = try_each(expand, arguments)
     members = [member for _, part in expanded for member in part]
     if not members:
-        raise error("empty", call.span, f"`{name}` is empty: it has no members", "give it at least one")
+        unlit = ', or leave an unlit link out: `link … for r in rows("links.csv") if r.waves > 0`' * (name == "lag")
+        raise error("empty", call.span, f"`{name}` is empty: it has no members", f"give it at least one{unlit}")
     return _Members(members, parts_lists_of([listed for listed, _ in expanded], context.workspace))
 
 

@@ -8,7 +8,7 @@ from garant_dsl import syntax
 from garant_dsl.diagnostics import SpecError, error
 from garant_dsl.source import Span
 
-_HIGHEST_UTILISATION = 10
+HIGHEST_UTILISATION = 10
 
 
 def option_word(context: Context, expression: syntax.Expr, scope: Scope, name: str, words: tuple[str, ...]) -> str:
@@ -24,7 +24,7 @@ def option_word(context: Context, expression: syntax.Expr, scope: Scope, name: s
 def read_utilisation(value: Value, span: Span, what: str) -> float:
     """A limit on utilisation. `limit: 80` would let every link through, so more than 1000 % is taken for that slip."""
     limit = float(expect.positive(value, span, what))
-    if limit > _HIGHEST_UTILISATION:
+    if limit > HIGHEST_UTILISATION:
         message = f"{what} is {number_text(100 * limit)} % of a link's capacity"
         raise error("range", span, message, "write a percentage with its sign, such as `80 %`")
     return limit

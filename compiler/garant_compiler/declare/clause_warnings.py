@@ -3,8 +3,16 @@
 from collections.abc import Iterable
 
 from garant_compiler import ir
+from garant_compiler.builtins.options import HIGHEST_UTILISATION
 from garant_compiler.evaluate.workspace import Workspace
 from garant_compiler.ir.indicators import BY_KEY
+from garant_compiler.ir.queries import measures_in
+from garant_dsl.diagnostics import error
+
+# The shares that a traffic gives, each with the highest limit that can be meant.
+_SHARES = dict.fromkeys(("utilisation", "max_utilisation", "worst_utilisation"), HIGHEST_UTILISATION) | {"lost": 1}
+# These have only a warning, so that specs which language 1 accepts with them keep compiling.
+_ONLY_WARNED = {"traffic.utilisation", "traffic.max_utilisation"}
 
 
 def warn_of_lax_comparisons(workspace: Workspace, comparisons: Iterable[ir.Comparison]) -> None:
@@ -15,6 +23,8 @@ def warn_of_lax_comparisons(workspace: Workspace, comparisons: Iterable[ir.Compa
         if comparison.operator in ("<", "<="):
             larger, smaller = smaller, larger
         _percent_twice(workspace, larger, smaller)
+        if not (comparison.unit and comparison.unit.text == "%"):
+            _percent_left_out(workspace, smaller, larger)
         for side, should_be_large in ((larger, True), (smaller, False)):
             if isinstance(side.query, ir.Spread):
                 _hopeful_percentile(workspace, side.query, should_be_large)
@@ -30,6 +40,32 @@ def _percent_twice(workspace: Workspace, subject: ir.Figure, limit: ir.Figure) -
     if is_good and is_probability and isinstance(value, float) and 0.009 <= value < 0.01:
         message = f"`{limit.span.brief}` is just under 1 %, which almost any `{subject.span.brief}` is above"
         workspace.warn("lax-limit", limit.span, message, "a percentage is a fraction already: do not divide it by 100")
+
+
+def _percent_left_out(workspace: Workspace, subject: ir.Figure, limit: ir.Figure) -> None:
+    """A utilisation of at most `80` is one of at most 8000 %, which any network meets."""
+    value = limit.query.value if isinstance(limit.query, ir.Constant) else None
+    if not isinstance(value, int | float) or value <= _SHARES.get(_picked_name(subject.query), value):
+        return
+    asked = {each.indicator for each in measures_in([subject.query])}
+    if all(BY_KEY[each].subject == "traffic" for each in asked):
+        message = f"`{limit.span.brief}` is {100 * value:.10g} %, far above any real `{subject.span.brief}`"
+        hint = f"write a percentage with its sign: `{value:.10g} %`"
+        if not asked <= _ONLY_WARNED:
+            raise error("range", limit.span, message, hint)
+        workspace.warn("lax-limit", limit.span, message, hint)
+
+
+def _picked_name(query: ir.Query) -> str:
+    """The indicator or the column whose value a query takes unchanged, as `max([row.lost for …])` does."""
+    while isinstance(query, ir.Operation) and query.operands:
+        if query.operator == "field":
+            name = query.operands[-1]
+            return str(name.value) if isinstance(name, ir.Constant) else ""
+        if query.operator not in ("max", "min", "mean", "list", "join", "for", "where", "index", "percentile"):
+            break
+        query = query.operands[-1 if query.operator in ("for", "where") else 0]
+    return BY_KEY[query.indicator].name if isinstance(query, ir.Measure) else ""
 
 
 def _hopeful_percentile(workspace: Workspace, spread: ir.Spread, should_be_large: bool) -> None:

@@ -5,6 +5,7 @@ from collections import defaultdict
 from garant_compiler import ir
 from garant_compiler.builtins.link_figures import LinkFigures
 from garant_compiler.declare.capacity_warnings import warn_of_thin_lower_layers
+from garant_compiler.declare.route_warnings import warn_of_stray_routes
 from garant_compiler.evaluate.faults import try_each
 from garant_compiler.evaluate.structures import instantiate_distinct
 from garant_compiler.evaluate.topologies import Element, Link, Topology
@@ -70,6 +71,7 @@ def add_to_model(workspace: Workspace, topology: Topology, block: syntax.Block) 
     workspace.topologies.append(ir.Topology.model_validate(graph))
     _warn_of_kindless_links(workspace, topology, block)
     _warn_if_disconnected(workspace, workspace.topologies[-1], block)
+    warn_of_stray_routes(workspace, topology)
     for in_packets in (False, True) if topology.index else ():  # the first topology has no lower layer
         warn_of_thin_lower_layers(workspace, topology, LinkFigures(in_packets, None))
 

@@ -143,7 +143,7 @@ def in_one_dimension(operands: Sequence[Operand], verb: str) -> list[Operand]:
     strict = any(each.shape.flavour == "downtime" and each.is_indicator for each in operands)
     for each in converted:
         if each.shape.dimension != lead.shape.dimension or (strict and each.shape.flavour in ("plain", "probability")):
-            unit = expect.example_unit(lead.shape)
+            unit = expect.example_unit(lead.shape, lead.span.text)
             hint = (
                 expect.unit_hint(at_means(each.value), each.span, unit)
                 if unit

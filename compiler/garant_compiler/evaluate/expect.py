@@ -70,8 +70,10 @@ def _bracketed(span: Span) -> str:
     return f"({span.brief})" if re.search(r"[-+]|\?\?|\bif\b", span.text) else span.brief
 
 
-def example_unit(shape: Numeric) -> str | None:
-    """A usual unit for a shape, for hints."""
+def example_unit(shape: Numeric, about: str = "") -> str | None:
+    """A usual unit for a shape, for hints. `about` names the figure: a latency of `5 h` would let anything pass."""
+    if shape.dimension == units.TIME and re.search("latency|delay|processing", about):
+        return "ms"
     return "min/year" if shape.flavour == "downtime" else _EXAMPLE_UNITS.get(shape.dimension)
 
 
@@ -79,7 +81,7 @@ def quantity(value: Value, span: Span, what: str, dimension: Dimension = units.P
     """A constant of this dimension, in base units."""
     if isinstance(number := as_number(value), Quantity) and number.shape.dimension == dimension:
         return number.value
-    unit = _EXAMPLE_UNITS.get(dimension)
+    unit = example_unit(Numeric(dimension), what)
     hint = unit_hint(value, span, unit) if unit else "write a number with no unit"
     raise mismatch(value, span, what, describe_shape(Numeric(dimension)), hint)
 

@@ -38,7 +38,7 @@ def worst_case_changes(
     answers: Sequence[Answers],
     link_names: Sequence[LinkNames],
 ) -> Iterator[WorstCaseChange]:
-    """Lists them by sweep, the highest in either version first. `sweeps` has the traffic and order of each answer."""
+    """Lists them by sweep, the highest now first. `sweeps` has the traffic and order of each answer."""
     models = [version.run.model for version in versions]
     old_items, new_items = map(item_keys, models) if sweeps else ({}, {})
     for at, (traffic, order) in sweeps.items():
@@ -55,7 +55,7 @@ def worst_case_changes(
                 same_cause = _keys(was.failure, old_items) == _keys(now.failure, new_items)
                 if not (same_cause and math.isclose(was.utilisation, now.utilisation, rel_tol=_TIE)):
                     found.append(WorstCaseChange(traffic, order, row["link"], row["from"], row["to"], was, now))
-        yield from sorted(found, key=lambda each: -max(each.before.utilisation, each.after.utilisation))
+        yield from sorted(found, key=lambda each: -each.after.utilisation)
 
 
 def _by_arc(model: ir.Model, traffic: str, names: LinkNames, rows: list[dict[str, Any]]) -> dict[Hashable, Any]:
