@@ -39,7 +39,7 @@ HELD = [
     ("direct", "direct"),
     ("bridge", "bridge"),
     ("optical.node(B)", "site"),
-    ("B", "router"),
+    ("ip.node(B)", "router"),
 ]
 
 
@@ -57,6 +57,35 @@ def test_a_span_that_nothing_rides_on_changes_nothing():
     assert value(SPEC, "reach.given(down: [B -- Far]).availability") == close(availability())
     row = value(SPEC, "reach.importance(B -- Far)")
     assert row == {"unavailability": close(0.01), "birnbaum": 0, "criticality": 0, "raw": 1, "rrw": 1}
+
+
+@pytest.mark.parametrize(
+    ("written", "forms"),
+    [
+        ("B", "`ip.node(B)` or `optical.node(B)`"),
+        ('"B"', "`ip.node(B)` or `optical.node(B)`"),
+        ("A -- B", "`ip.link(A -- B)` or `optical.link(A -- B)`"),
+    ],
+)
+def test_a_name_of_both_layers_is_the_upper_ones_with_a_warning(written, forms):
+    spec = SPEC.replace("  link short = A -- B : series(optical.link(direct), port)\n", "")
+    model = garant.loads(f'{spec}require "Down": reach.given(down: [{written}]).availability == 0')
+    [warning] = model.warnings
+    assert model.check() and forms in warning.hint
+    assert not garant.loads(f'{spec}show "A": reach.given(down: [A, ip.link(A -- B)]).availability').warnings
+
+
+def test_a_circuit_is_not_hit_by_work_on_what_it_avoids():
+    spec = SPEC.replace("link direct = A -- B : span", "link direct = A -- B : series(span, trench(1))")
+    spec += "part trench(id) : duct\nservice line = optical.path(A, M)"
+    for written in ("direct", "M -- B", "B", "trench(1)"):
+        assert value(spec, f"line.given(down: [{written}]).availability") == close(0.99 * 0.98)
+    assert "no part of this system" in refusal(spec, "line.given(down: [trench(2)]).availability")
+
+
+def test_a_route_that_only_overlaps_the_system_cannot_be_held():
+    spec = SPEC.replace("series(optical.link(direct), port)", "series(optical.path(A, M), port)")
+    assert "no part of" in refusal(spec, "ip.path(A, long, B).given(down: [optical.path(A, M)]).availability")
 
 
 def test_a_loop_weighs_every_span():

@@ -10,9 +10,10 @@ from garant_compiler.evaluate.topologies import Element, Link, Topology
 from garant_compiler.evaluate.values import Items, Quantity, Value, as_text, list_of, size_of
 from garant_compiler.ir import shapes
 from garant_compiler.resolve import messages
+from garant_compiler.resolve.elements import literal_text
 from garant_dsl import syntax
 from garant_dsl.diagnostics import SpecError, error
-from garant_dsl.source import Span, name_key
+from garant_dsl.source import Span, name_key, quoted
 
 
 class ElementLookup(NamedTuple):
@@ -47,6 +48,18 @@ class ElementLookup(NamedTuple):
                 "ambiguous-name", name.span, message, f'write `"{word}"` for the {matches[0].what}, or rename one'
             )
         return self._only(word, matches, name.span)
+
+    def warn_of_lower_namesake(self, context: Context, written: syntax.Expr, scope: Scope) -> None:
+        """Warns if a bare name is that of an element here, and of one with a kind in a lower layer."""
+        is_word = isinstance(written, syntax.Name) and written.text not in scope.variables
+        name = written.span.text if is_word else literal_text(written)
+        if name and self.lower and (own := self._matches(name, in_lower_layers=False)):
+            home = next(each for each in self.topologies if own[0] in each.find(name))
+            for layer, other in ((each, one) for each in self.lower for one in each.find(name)):
+                if other.inner and other.origin is not own[0].origin:
+                    message = f"`{name}` is taken as the {own[0].what} of `{home.name}`, and not that of `{layer.name}`"
+                    forms = (_form(*each) for each in ((home, own[0]), (layer, other)))
+                    context.workspace.warn("two-layers", written.span, message, f"write {' or '.join(forms)}")
 
     def _is_item(self, declaration: syntax.Declaration) -> bool:
         return "item" in self.takes and declaration.keyword != "topology"
@@ -134,14 +147,28 @@ class ElementLookup(NamedTuple):
             homes = [each for each in layers if each.between.get(key)] or [with_both_ends]
             link = homes[0].link_between(*ends, chain.span)
             rivals = [each for each in homes[1:] if link.origin not in each.links]
-            if rivals and homes[0] in self.lower:
-                written = f"{ends[0].label} -- {ends[1].label}"
+            if rivals and rivals[0] in self.lower:
+                written = " -- ".join(_as_written(end.label) for end in ends)
                 hint = f"write `{homes[0].name}.link({written})` or `{rivals[0].name}.link({written})`"
-                raise error("ambiguous-name", chain.span, f"`{written}` is a link of two lower layers", hint)
+                if homes[0] in self.lower:
+                    raise error("ambiguous-name", chain.span, f"`{written}` is a link of two lower layers", hint)
+                message = f"`{written}` is taken as the link of `{homes[0].name}`, and not that of `{rivals[0].name}`"
+                context.workspace.warn("two-layers", chain.span, message, hint)
             return link
 
         links = try_each(find, self.pairs(context, chain, scope))
         return links[0] if len(links) == 1 else list_of(links, chain.span)
+
+
+def _form(home: Topology, element: Element) -> str:
+    """How to name an element with its topology. A risk has no such form, so the path of its item stands for it."""
+    if element.what == "risk":
+        return f'`"{home.name}/{element.label}/…"`'
+    return f"`{home.name}.{element.what}({_as_written(element.label)})`"
+
+
+def _as_written(name: str) -> str:
+    return name if name.isidentifier() else quoted(name)
 
 
 def element_name(value: Value, span: Span, what: str) -> str:

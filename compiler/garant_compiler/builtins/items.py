@@ -1,5 +1,6 @@
 """Finds the items of a system that an argument names, for `given` and for indicators such as `importance(x)`."""
 
+from collections.abc import Sequence, Set
 from typing import NamedTuple
 
 from garant_compiler import ir
@@ -9,7 +10,7 @@ from garant_compiler.evaluate import expect
 from garant_compiler.evaluate.context import Context, Scope
 from garant_compiler.evaluate.faults import try_each
 from garant_compiler.evaluate.structures import Single, Structure
-from garant_compiler.evaluate.topologies import Element
+from garant_compiler.evaluate.topologies import Element, Topology
 from garant_compiler.evaluate.values import Value, flattened
 from garant_compiler.evaluate.workspace import Workspace
 from garant_compiler.ir.model import gates_below
@@ -43,6 +44,18 @@ def gates_of_target(workspace: Workspace, below: list[int], target: Target) -> l
     return [at for at in below if target in workspace.kind_names.get(at, ())]
 
 
+def _is_avoided(workspace: Workspace, target: Target, layers: Sequence[Topology], reached: Set[int]) -> bool:
+    """Whether a target is a span, site or duct of a system's network that the system does not rest on.
+
+    To name one is no slip: a loop over spans, or over circuits, is bound to.
+    """
+    elements = [one for each in layers for one in each.elements]
+    if not isinstance(target, int) or any(one.own == target for one in elements):
+        return isinstance(target, int)
+    network = gates_below(workspace.gates, workspace.topologies, [one.gate for one in elements])
+    return target in network and reached.isdisjoint(gates_of_system(workspace, target))
+
+
 def find_targets(context: Context, gate: int, expression: syntax.Expr, scope: Scope) -> list[Found]:
     """Evaluates an argument that names items of the system `gate`, in any of its layers."""
     workspace = context.workspace
@@ -55,8 +68,6 @@ def find_targets(context: Context, gate: int, expression: syntax.Expr, scope: Sc
     copies = sorted((one for each in lower for one in each.elements), key=lambda one: one.own in reached)
     on_top = {one.origin for each in topologies for one in each.elements} if lower else set()
     lower_gates = {one.origin: one.own for one in copies if one.own is not None and one.origin not in on_top}
-    # A span that nothing rides on yet is still of the network, so a loop over a lower layer's links may name it.
-    idle = set(lower_gates.values()) - reached
 
     paths = [one.path for at in below if isinstance(one := workspace.gates[at], ir.Item)]
 
@@ -92,9 +103,10 @@ def find_targets(context: Context, gate: int, expression: syntax.Expr, scope: Sc
                 target_of(value, written.span)
                 for value in flattened(context.evaluate(written, scope._replace(elements=lookup)))
             ]
+            lookup.warn_of_lower_namesake(context, written, scope)
         found = [(target, gates_of_target(workspace, below, target)) for target in targets]
         for target, gates in found:
-            if not gates and target not in idle:
+            if not gates and not _is_avoided(workspace, target, (*topologies, *lower), reached):
                 hint = did_you_mean(target, paths) if isinstance(target, str) and written.span.text[0] == '"' else ""
                 raise error(
                     "unknown-name",
@@ -115,7 +127,7 @@ def single_item(context: Context, gate: int, expression: syntax.Expr, scope: Sco
     """The one gate that an argument of this indicator names."""
     gates = []
     for target, found in find_targets(context, gate, expression, scope):
-        gates += [target] if isinstance(target, int) else found  # an idle span is not among the system's gates
+        gates += [target] if isinstance(target, int) else found  # a span that it avoids is not among the system's gates
     if len(gates) != 1:
         span = expression.span
         message = f"`{span.brief}` stands for {len(gates)} things in this system, and `{indicator}` takes one"
