@@ -228,7 +228,7 @@ def test_a_clause_on_a_routes_latency_stands_beside_its_circuit():
 
 
 def test_a_sweep_names_the_classes_that_it_counts_and_those_that_it_does_not():
-    more = "traffic whole on ip { routing: igp, include: peak }\n"
+    more = "traffic whole on ip { routing: igp, include: peak }\n" + CLAUSE
     text = part(report(NETWORK + more), "Load under failures")
     assert text.count("It includes `peak`.") == text.count("is not added to it: `whole`.") == 1
 
@@ -257,6 +257,26 @@ def test_a_circuit_has_the_clauses_on_its_routes_and_none_on_other_subjects():
     }
     data = collected(RING + "".join(f'require "{name}": {text}\n' for name, text in clauses.items()))
     assert data.circuits.listed[0].clauses == (("fail", "Protection"), ("pass", "Works"))
+
+
+def test_a_met_clause_says_that_working_nodes_are_cut_off_even_if_a_site_loses_more():
+    spec = NETWORK.replace("node A, B, C\n", "node B, C\nnode A : wave\n") + CLAUSE.replace("80 %", "200 %")
+    first_screen = report(spec).partition("\n## Load under failures")[0]
+    assert "are cut off, and left out: up to 18.18 %, with optical/X -- C/fibre down" in first_screen
+    assert "100 %, with ip/A/wave" in report(spec)
+    assert "cut off" not in report(
+        spec.replace(", demand A -> C : 20 Gbit/s", "").replace("optical.shortest(A, B), ", "")
+    )
+
+
+def test_a_duct_is_listed_with_the_upper_links_that_it_strikes():
+    spec = NETWORK.replace("link X -- C : fibre(3)", "link X -- C : fibre(3)\nrisk duct : wave { A -- B, X -- B }")
+    assert "| `optical/duct/wave` | `A -- B`, `B -- C` |" in part(report(spec), "Layers")
+
+
+def test_a_named_link_to_upgrade_has_its_ends():
+    text = report(NETWORK.replace("link A -- C :", "link L7 = A -- C :"))
+    assert re.search(r"`L7`<br>.*A \u2013 C.* \| 100 \| <b>\+10</b>", text)
 
 
 def test_an_order_book_lists_every_circuit_and_draws_the_failed_first():

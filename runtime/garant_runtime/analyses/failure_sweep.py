@@ -55,6 +55,17 @@ class Batch(NamedTuple):
     lost: Floats  # the share of the demand that has no path
 
 
+class Loss(NamedTuple):
+    """The largest share of the demand that some sets leave with no path, and the first set that does."""
+
+    share: float = 0.0
+    failure: ItemSet = ()
+
+    def or_larger(self, sets: Ints, shares: Floats) -> "Loss":
+        row = shares.argmax()
+        return Loss(float(shares[row]), tuple(sets[row].tolist())) if shares[row] > self.share * TIE else self
+
+
 class Worst:
     """The worst of the states that have been visited. Amounts are in units of the total demand."""
 
@@ -66,8 +77,8 @@ class Worst:
         self._likelihood = np.zeros(count)  # of that set
         # By link, and by each capacity that it has had: the highest load with it, either way.
         self.peak_loads: list[dict[float, float]] = [{} for _ in range(count // 2)]
-        self.lost = 0.0  # the largest share of the demand that a set leaves with no path
-        self.lost_by: ItemSet = ()
+        self.lost = Loss()
+        self.cut_off = Loss()  # of the demands whose two ends are up, which the loss of a large site would hide
 
     def snapshot(self) -> "Worst":
         """A copy that later batches leave as it is."""
@@ -87,8 +98,7 @@ class Worst:
             self.failure[arc] = tuple(sets[row].tolist())
         self.utilisation = np.maximum(self.utilisation, peaks)
         self._add_peak_loads(routed)
-        if routed.lost[row := routed.lost.argmax()] > self.lost * TIE:
-            self.lost, self.lost_by = float(routed.lost[row]), tuple(sets[row].tolist())
+        self.lost = self.lost.or_larger(sets, routed.lost)
 
     def _add_peak_loads(self, routed: Routed) -> None:
         loads, capacities = np.maximum(routed.loads[:, ::2], routed.loads[:, 1::2]), routed.capacities[:, ::2]
@@ -126,7 +136,7 @@ class FailureSweep:
         # Whole numbers, so that ties stay ties.
         self.likelihoods = np.round(1e9 * np.log(np.maximum(np.array(weights, np.float64), 1e-300)))
         self._at_once = max(_BATCH_BYTES // (self._test.width + 7 * len(elements) + 48 * len(arcs.tail)), 1)
-        self.so_far = Worst(arcs)
+        self._demand, self.so_far = arcs.demand, Worst(arcs)
         self.visited = 0  # how many sets that covers
         self._by_order: list[Worst] = []
         self._batches: list[Batch] = []
@@ -167,9 +177,18 @@ class FailureSweep:
     def _visit(self, sets: Ints) -> None:
         up = np.ones((self._count, len(sets)), bool)
         up[sets.T, np.arange(len(sets))] = False
-        routed = self._router.route(self._test.truths(up, self._elements), with_loads=True)
+        routed = self._router.route(states := self._test.truths(up, self._elements), with_loads=True)
         utilisations = routed.loads / routed.capacities
         self.so_far.add(sets, self.likelihoods[sets].sum(axis=1), routed, utilisations)
+        self.so_far.cut_off = self.so_far.cut_off.or_larger(sets, self._cut_off(states, routed.lost))
         self.visited += len(sets)
         if self.visited <= MOST_SETS_KEPT:
             self._batches.append(Batch(sets, utilisations.max(axis=1, initial=0), routed.lost))
+
+    def _cut_off(self, states: Ints, lost: Floats) -> Floats:
+        """What each state loses beyond the demands to and from its nodes that are down."""
+        rows, shares = np.flatnonzero(lost), np.zeros(len(lost))
+        down = (states[rows, : len(self._demand)] == 0).astype(np.float64)
+        own = down @ self._demand.sum(axis=1) + (((1 - down) @ self._demand) * down).sum(axis=1)
+        shares[rows] = np.where(lost[rows] > own * TIE, lost[rows] - own, 0)
+        return shares

@@ -10,7 +10,7 @@ import numpy as np
 
 from garant_compiler import ir
 from garant_runtime.analyses.analysis import Analysis
-from garant_runtime.analyses.failure_sweep import MOST_SETS_KEPT, TIE, FailureSweep, Worst, ranks, wires_in
+from garant_runtime.analyses.failure_sweep import MOST_SETS_KEPT, TIE, FailureSweep, Loss, Worst, ranks, wires_in
 from garant_runtime.circuit.parts import UP, Vote, makes_items_dependent
 from garant_runtime.indicators.cuts import chances_down, probability_of_set, weight_for_ranking
 from garant_runtime.indicators.registry import indicator
@@ -19,7 +19,7 @@ from garant_runtime.numbers.estimates import Estimate
 from garant_runtime.numbers.methods import Method
 from garant_runtime.numbers.outcomes import Excerpt, Outcome
 from garant_runtime.numbers.refusals import OutOfReach, Refusal
-from garant_runtime.numbers.remarks import Remark
+from garant_runtime.numbers.remarks import CUT_OFF, Remark
 from garant_runtime.routing.arcs import require_capacities
 from garant_runtime.solvers.engine import Engine
 
@@ -83,10 +83,17 @@ class Failures:
 
     def _of_lost_demand(self, worst: Worst) -> frozenset[Remark]:
         """A link may look good only because its traffic was cut off, so each result says if some was."""
-        if not worst.lost_by:
-            return frozenset([left_out(worst.lost)._replace(warning=True)] if worst.lost else [])
-        fields = ("share", percent(worst.lost)), ("items", self._listed(worst.lost_by))
-        return frozenset([Remark("demands with no path are left out: up to {share}, with {items} down", fields)])
+        lost, cut_off, found = worst.lost, worst.cut_off, set()
+        if lost.share and not lost.failure:
+            found.add(left_out(lost.share)._replace(warning=True))
+        elif lost.share > cut_off.share * TIE or (lost.share and not cut_off.failure):
+            found.add(Remark("demands with no path are left out: up to {share}, with {items} down", self._told(lost)))
+        if cut_off.failure:
+            found.add(CUT_OFF._replace(fields=self._told(cut_off)))
+        return frozenset(found)
+
+    def _told(self, loss: Loss) -> tuple[tuple[str, object], ...]:
+        return ("share", percent(loss.share)), ("items", self._listed(loss.failure))
 
     def _arcs_worst_first(self, worst: Worst) -> list[int]:
         places = ranks(worst.utilisation).tolist()

@@ -16,3 +16,4 @@ class Remark(NamedTuple):
 
 
 CUT_SHORT = Remark("cut short: the time ended before the bounds were narrow")
+CUT_OFF = Remark("demands between nodes that are up are cut off, and left out: up to {share}, with {items} down")

@@ -52,3 +52,4 @@ class Layering(NamedTuple):
     upper: int
     lower: int
     rides: tuple[Ride, ...]
+    shared_items: tuple[tuple[str, tuple[int, ...]], ...]  # such as a duct: its path, and the ridden links that have it

@@ -9,7 +9,7 @@ from garant.report.data.report import ReportData
 from garant.report.document import BREAK, Inline, Paragraph, Section, Span, Table, joined
 from garant.report.sections.clauses import SIGNS, anchors, equality_note
 from garant.report.sections.parts_lists import rows_of_items
-from garant.report.sections.planning.findings import overloads
+from garant.report.sections.planning.findings import cut_off, overloads
 from garant.report.sections.uncertainty import chances
 from garant.report.sections.wording import Wording
 
@@ -56,7 +56,7 @@ def _row(data: ReportData, words: Wording, anchor: str, clause: Clause) -> list[
     for cause in clause.causes[:1]:
         title += [BREAK, words.t.rich("Main cause: {cut}, {share}.", cut=words.cut(cause), share=words.share(cause))]
         title += [[BREAK, each] for each in rows_of_items(data, words, cause.items)]
-    title += [[BREAK, each] for each in overloads(data, words, clause)]
+    title += [[BREAK, each] for each in (*overloads(data, words, clause), *cut_off(words, clause))]
     required, computed, margins = [], [], []
     for comparison in (each.subject_first() for each in clause.comparisons):
         left, right = words.notation.sides(comparison)

@@ -18,8 +18,17 @@ def collect(model: ir.Model) -> tuple[Layering, ...]:
         inherited = {link.own for parent in parents for link in parent.links}
         for lower, rides in finder.rides_of(topology).items():
             if any(topology.links[ride.link].own not in inherited for ride in rides):
-                found.append(Layering(at, lower, tuple(rides)))
+                found.append(Layering(at, lower, tuple(rides), _shared_items(model, lower, rides)))
     return tuple(found)
+
+
+def _shared_items(model: ir.Model, lower: int, rides: Sequence[Ride]) -> tuple[tuple[str, tuple[int, ...]], ...]:
+    """The items that can fail and are in or over several of the lower links that are ridden."""
+    links_of: defaultdict[str, list[int]] = defaultdict(list)
+    for link in sorted({link for ride in rides for link in ride.lower_links}):
+        for item in model.items(model.topologies[lower].links[link].gate).values():
+            links_of[item.path] += [link] * item.kind.law.can_fail
+    return tuple((path, tuple(links)) for path, links in links_of.items() if len(links) > 1)
 
 
 class _Finder:

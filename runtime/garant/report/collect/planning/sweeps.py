@@ -32,10 +32,12 @@ def collect(ask: Questions, check: Check) -> SweepStudies:
     """Each sweep that the spec asks for, and the single failures of any other traffic that is routed by IGP."""
     asked = dict.fromkeys(Sweep.of(each) for each in ask.scope.asked if each.indicator in SWEEP_INDICATORS)
     swept = {sweep.traffic for sweep in asked}
+    included = {name for each in ask.model.traffics if each.routing == "igp" for name in each.includes}
     others = [
         Sweep(at, ir.NOTHING_HELD, 1)
         for at, each in enumerate(ask.model.traffics)
-        if each.routing == "igp" and at not in swept and not any(isinstance(one, str) for one in each.capacities)
+        if each.routing == "igp" and at not in swept and each.name not in included
+        if not any(isinstance(one, str) for one in each.capacities)
     ]
     unmet = {sweep for each in check.requirements if each.verdict != "pass" for sweep, _ in limits_in(each.requirement)}
     sweeps = sorted([*asked, *others], key=lambda each: (each not in unmet, each not in asked, any(each.held)))

@@ -11,6 +11,7 @@ from garant.report.sections.planning.upgrades import in_all
 from garant.report.sections.planning.utilisations import Amounts
 from garant.report.sections.wording import Wording
 from garant_runtime.numbers.methods import Method
+from garant_runtime.numbers.remarks import CUT_OFF
 
 
 def overloads(data: ReportData, words: Wording, clause: Clause) -> list[Inline]:
@@ -29,6 +30,13 @@ def overloads(data: ReportData, words: Wording, clause: Clause) -> list[Inline]:
     sides = (each.subject_first().left for each in clause.comparisons if each.verdict != "pass")
     swept = [side.outcome for side in sides if Method.FAILURE_SWEEP in side.methods and clause.verdict != "pass"]
     return words.remark_notes(remarks_of(swept))
+
+
+def cut_off(words: Wording, clause: Clause) -> list[Inline]:
+    """A clause on a sweep may be met only because some traffic has no path, which the first screen must not hide."""
+    outcomes = [side.outcome for each in clause.comparisons for side in (each.left, each.right)]
+    found = [each for each in remarks_of(outcomes) if each.text == CUT_OFF.text]
+    return words.remark_notes(found) if clause.verdict == "pass" else []
 
 
 def what_to_build(data: ReportData, words: Wording) -> Iterator[Inline]:

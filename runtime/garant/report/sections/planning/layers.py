@@ -92,17 +92,16 @@ def _shared(
     words: Wording, upper: ir.Topology, lower: ir.Topology, layering: Layering, riders: _Riders
 ) -> Iterator[Table]:
     t = words.t
-    shared = sorted(
-        (at for at in riders if len(riders[at]) > 1), key=lambda at: (-len(riders[at]), lower.links[at].name)
-    )
+    struck = [(lower.links[at].name, rides) for at, rides in riders.items()]
+    for path, links in layering.shared_items:
+        struck.append((path, sorted({ride for link in links for ride in riders[link]})))
+    shared = sorted((each for each in struck if len(each[1]) > 1), key=lambda each: (-len(each[1]), each[0]))
     rows: list[list[Inline]] = [
-        [
-            code(lower.links[at].name),
-            words.names((upper.links[layering.rides[each].link].name for each in riders[at]), 12),
-        ]
-        for at in shared[:_MOST_SHARED]
+        [code(name), words.names((upper.links[layering.rides[each].link].name for each in rides), 12)]
+        for name, rides in shared[:_MOST_SHARED]
     ]
     if len(shared) > _MOST_SHARED:
         rows.append([t("and {count} more", count=len(shared) - _MOST_SHARED), ""])
     if rows:
-        yield Table([t("Lower link"), t("Upper links")], rows, "ll", t("Where one cut strikes several upper links."))
+        header = [t("Lower link or shared item"), t("Upper links")]
+        yield Table(header, rows, "ll", t("Where one cut strikes several upper links."))
