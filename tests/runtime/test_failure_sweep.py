@@ -161,3 +161,15 @@ def test_an_unknown_repair_time_changes_no_load():
     assert model.evaluate("chance(t.worst_utilisation() <= 100 %)").value == 0
     assert model.evaluate("chance(count(t.upgrades()) == 1)").value == 1
     assert model.evaluate("t.failures()[0].probability").value == close(0.01)
+
+
+@pytest.mark.parametrize("last", ["0.25", "0", "-1", "", "many", "#N/A", '"1,5"'])
+def test_the_usual_form_of_a_demand_reads_a_file_as_any_other_does(cli, write, last):
+    write("d.csv", f"source,target,Peak\nA,B,2\nB,A,1e1\nA,C,{last}\n")
+
+    def answer(amount):
+        spec = write("a.garant", triangle(traffic=f'demands from "d.csv" : {amount}'))
+        ran = cli("eval", spec, "t.total", "--format=json")
+        return [each["value"] for each in ran.json["results"]], [each["code"] for each in ran.json["diagnostics"]]
+
+    assert answer("row.peak * 3 Gbit/s") == answer("3 Gbit/s * row.peak") != ([], [])

@@ -1,10 +1,14 @@
 """Reads the demands of a traffic from `demand` lines, matrices and files."""
 
+from collections.abc import Callable
+from fractions import Fraction
 from functools import partial
+from typing import cast
 
 from garant_compiler.builtins.element_lookup import ElementLookup
 from garant_compiler.declare.data_files import in_row, load_network
 from garant_compiler.evaluate import expect
+from garant_compiler.evaluate.arithmetic import representable
 from garant_compiler.evaluate.context import Context, Scope
 from garant_compiler.evaluate.faults import try_each, with_prefix
 from garant_compiler.evaluate.rows import Row
@@ -12,12 +16,14 @@ from garant_compiler.evaluate.tables.loops import naming_rows
 from garant_compiler.evaluate.topologies import Element, Topology
 from garant_compiler.evaluate.values import Quantity, Value
 from garant_compiler.importers.cells import read_text
-from garant_compiler.importers.records import LinkRecord, Network
+from garant_compiler.importers.records import LinkRecord, column_key
 from garant_compiler.ir import shapes
 from garant_compiler.sources import limits
 from garant_dsl import syntax, units
 from garant_dsl.diagnostics import SpecError, counted, error
 from garant_dsl.source import Span
+
+Amount = tuple[Quantity, Span]  # with where it is written
 
 
 def _cell_hint(text: str) -> str:
@@ -26,6 +32,14 @@ def _cell_hint(text: str) -> str:
         return "write a number with no unit, or `-`"
     fraction = f"write `{text.replace(',', '.')}`"
     return f"{fraction} for a fraction, or `{text.replace(',', '')}` for thousands" if text[-4:-3] == "," else fraction
+
+
+def _column_times_number(value: syntax.Expr) -> tuple[str, syntax.Number] | None:
+    """The column's key and the number, if an amount has the usual form, as in `row.value * 1 Gbit/s`."""
+    match value:
+        case syntax.Binary(operator="*", left=syntax.Member(owner=syntax.Name(text="row")) as cell, right=number):
+            return (column_key(cell.name.text), number) if isinstance(number, syntax.Number) else None
+    return None
 
 
 class Demands:
@@ -37,11 +51,11 @@ class Demands:
         self._by_name: dict[str, Element] = {}
         # A loop over all pairs of nodes takes about a fifth of what a record allows.
         context.workspace.allow_for(("pairs", topology.index), min(len(topology.nodes) ** 2, limits.RECORDS) // 5)
-        self.pairs: dict[tuple[int, int], list[tuple[Quantity, Span]]] = {}
-        self.others: tuple[Quantity, Span] | None = None  # from `demand all`
+        self.pairs: dict[tuple[int, int], list[Amount]] = {}
+        self.others: Amount | None = None  # from `demand all`
 
     @property
-    def of_unlisted_pairs(self) -> tuple[Quantity, Span] | None:
+    def of_unlisted_pairs(self) -> Amount | None:
         """The amount of `demand all`, if some pair of nodes is left for it."""
         count = len(self._lookup.topologies[0].nodes)
         return self.others if len(self.pairs) < count * (count - 1) else None
@@ -58,13 +72,13 @@ class Demands:
         elif isinstance(entry, syntax.FileLine):
             self._file(entry)
 
-    def _amount(self, value: Value, span: Span) -> tuple[Quantity, Span]:
+    def _amount(self, value: Value, span: Span) -> Amount:
         in_packets = isinstance(value, Quantity) and value.shape.dimension == units.PACKET_RATE
         expect.non_negative(value, span, "a demand", units.PACKET_RATE if in_packets else units.BIT_RATE)
         assert isinstance(value, Quantity)
         return value, span
 
-    def _set_demand(self, a: Element, b: Element, amount: tuple[Quantity, Span], span: Span) -> None:
+    def _set_demand(self, a: Element, b: Element, amount: Amount, span: Span) -> None:
         """Sets the demand from one node to another, which must not have one yet."""
         if a is b:
             raise error("self-loop", span, f"this is a demand from `{a.label}` to itself", "leave that pair out")
@@ -136,13 +150,15 @@ class Demands:
         given: dict[tuple[int, int], None] = {}
         added: list[str] = []
         loops: list[str] = []
+        assert line.value
+        amount_in, both = self._amount_reader(line.value), line.option("both")
 
         def read_record(record: LinkRecord) -> None:
-            a, b, amount = self._record(line, network, record)
+            a, b, amount = self._record(Row(network.link_sheet, record), record.ends, amount_in, span)
             if a is b:
                 loops.extend([a.label] if amount[0].value else [])
                 return
-            for source, target in [(a, b), (b, a)] if line.option("both") else [(a, b)]:
+            for source, target in [(a, b), (b, a)] if both else [(a, b)]:
                 if (pair := (source.index, target.index)) in given:
                     self.pairs[pair].append(amount)
                     added.append(f"`{source.label} -> {target.label}`")
@@ -153,11 +169,7 @@ class Demands:
         try_each(read_record, network.links)
         file, warn = network.link_sheet.file, self._context.workspace.warn
         if added:
-            hint = (
-                "if the file has both directions already, leave `both` out"
-                if line.option("both")
-                else "check that this is meant"
-            )
+            hint = "if the file has both directions already, leave `both` out" if both else "check that this is meant"
             warn(
                 "repeated",
                 span,
@@ -177,21 +189,31 @@ class Demands:
             self._by_name[name] = self._lookup.element(name, span)
         return self._by_name[name]
 
+    def _amount_reader(self, value: syntax.Expr) -> Callable[[Row], Amount]:
+        """Gives a row's amount. In the usual form only the first is evaluated, as a matrix may have 250,000 rows."""
+        usual = _column_times_number(value)
+        factor: Quantity | None = None  # once a row has passed all checks and given its warnings
+
+        def amount_in(row: Row) -> Amount:
+            nonlocal factor
+            if usual and factor and isinstance(cell := row.record.cells.get(usual[0]), Fraction):
+                return self._amount(Quantity(representable(cell * factor.value, value.span), factor.shape), value.span)
+            amount = self._amount(self._context.evaluate(value, self._scope.bound("row", row)), value.span)
+            if usual and isinstance(row.record.cells.get(usual[0]), Fraction):
+                factor = cast(Quantity, self._context.evaluate(usual[1], self._scope))
+            return amount
+
+        return amount_in
+
     def _record(
-        self, line: syntax.FileLine, network: Network, record: LinkRecord
-    ) -> tuple[Element, Element, tuple[Quantity, Span]]:
+        self, row: Row, ends: tuple[str, str], amount_in: Callable[[Row], Amount], span: Span
+    ) -> tuple[Element, Element, Amount]:
         """The source, target and amount of one record of a file."""
-        assert line.value
-        row = Row(network.link_sheet, record)
         try:
-            a, b = (self._node(name, line.path.span) for name in record.ends)
+            a, b = self._node(ends[0], span), self._node(ends[1], span)
         except SpecError as fault:
             raise with_prefix(fault, row.where) from None
         try:
-            return (
-                a,
-                b,
-                self._amount(self._context.evaluate(line.value, self._scope.bound("row", row)), line.value.span),
-            )
+            return a, b, amount_in(row)
         except SpecError as fault:
             raise in_row(fault, row) from None
