@@ -22,7 +22,15 @@ from garant_runtime.numbers.methods import Method
 from garant_runtime.numbers.refusals import OutOfReach
 from garant_runtime.numbers.up_down import UpDown
 from garant_runtime.solvers.engine import Engine
-from garant_runtime.solvers.markov.chain import FAILED, UNEXPLORED, Chain, excursion, mean_between, uniformised
+from garant_runtime.solvers.markov.chain import (
+    FAILED,
+    UNEXPLORED,
+    Chain,
+    Survival,
+    excursion,
+    mean_between,
+    uniformised,
+)
 from garant_runtime.solvers.search.best_first import BestFirst
 
 _MOST_STATES = 3e6
@@ -51,6 +59,7 @@ class TruncatedChain:
         self._failure, self._repair = np.array([rates[wire] for wire in self._search.wires]).T
         self._chains = [self._build(1e5 if self._search.ends_soon else 3000)]
         self._means: dict[int, Estimate] = {}  # by chain
+        self._curves: dict[int, Survival] = {}  # by chain
         self._survivals: dict[tuple[int, float], UpDown[Estimate]] = {}  # by chain and time
         self._chain_for: dict[float | None, int] = {}  # by time, or None for the mean: the largest chain solved
         self._asked: set[float | None] = set()
@@ -124,7 +133,7 @@ class TruncatedChain:
         if t is None:
             self._means[level] = self._mean_by(self._chains[level])
         else:
-            self._survivals[level, t] = self._survival_by(self._chains[level], t)
+            self._survivals[level, t] = self._survival_by(level, t)
         self._chain_for[t] = level
 
     def _is_whole(self, chain: Chain) -> bool:
@@ -137,13 +146,14 @@ class TruncatedChain:
         low = mean_between(time, down + unfinished)[0] if self._is_whole(chain) else 0
         return bounded(low, mean_between(time, down)[1], Method.MARKOV_CHAIN)
 
-    def _survival_by(self, chain: Chain, t: float) -> UpDown[Estimate]:
-        budget = self._engine.budget
+    def _survival_by(self, level: int, t: float) -> UpDown[Estimate]:
+        chain, budget = self._chains[level], self._engine.budget
+        if level not in self._curves:
+            self._curves[level] = Survival(_without_escapes(chain))
         # A used system is no better than a new one, so it survives t no more often than it survives each part afresh.
         steps = min(max(_MOST_WORK / (len(chain.rates) + 4 * chain.size), 2000), 50_000)
         parts = max(math.ceil(float(chain.leaving.max()) * t / steps), 1)
-        chances = uniformised(_without_escapes(chain), t / parts, budget)
-        survives, fails = float(chances[:-2].sum()), float(chances[-2])
+        survives, fails = self._curves[level].at(t / parts, budget)
         if self._is_whole(chain) and parts == 1:
             return up_down.exactly(UpDown(survives, fails, 0.0), frozenset([Method.MARKOV_CHAIN]))
         log_survives = parts * (math.log1p(-fails) if fails < 0.5 else math.log(max(survives, 1e-300)))

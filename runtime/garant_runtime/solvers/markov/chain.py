@@ -1,6 +1,7 @@
 """Continuous-time Markov chains. They are solved without subtraction, so repair may be far faster than failure."""
 
 import math
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -136,20 +137,49 @@ def _jump_matrix(chain: Chain, scale: Floats, stay: Floats) -> Any:
     return sparse.csr_array((values, (rows, columns)), shape=(size + 2, size + 2))
 
 
+def _uniform_jumps(chain: Chain) -> tuple[Any, float]:
+    """The matrix of one jump, and the rate at which all states then jump, if only to themselves."""
+    leaving = chain.leaving
+    fastest = float(leaving.max()) * 1.01
+    return _jump_matrix(chain, np.full(chain.size, fastest), 1 - leaving / fastest), fastest
+
+
+def _chances_of_jumps(mean: float) -> Iterator[float]:
+    """Poisson's chances of 0, 1, 2, … jumps, as far as they matter."""
+    for count in range(int(mean + 9 * math.sqrt(mean)) + 40):
+        yield math.exp(count * math.log(mean) - mean - math.lgamma(count + 1)) if mean else float(count == 0)
+
+
 def uniformised(chain: Chain, t: float, budget: Budget) -> Floats:
     """The distribution at t, by uniformisation. It suits a large sparse chain, and takes a step for each jump that fits
     in t.
     """
-    leaving = chain.leaving
-    fastest = float(leaving.max()) * 1.01
-    jumps, mean = _jump_matrix(chain, np.full(chain.size, fastest), 1 - leaving / fastest), fastest * t
+    jumps, rate = _uniform_jumps(chain)
     vector, found, total = np.eye(1, chain.size + 2)[0], np.zeros(chain.size + 2), 0.0
-    for count in range(int(mean + 9 * math.sqrt(mean)) + 40):
+    for weight in _chances_of_jumps(rate * t):
         budget.check_time()
-        if weight := math.exp(count * math.log(mean) - mean - math.lgamma(count + 1)) if mean else float(count == 0):
+        if weight:
             found, total = found + weight * vector, total + weight
         vector = jumps @ vector
     return found / total
+
+
+class Survival:
+    """As `uniformised`, but only the chances of being in a state and of having failed. All times share the steps."""
+
+    def __init__(self, chain: Chain) -> None:
+        self._chain, self._vector = chain, np.eye(1, chain.size + 2)[0]
+        self._by_jumps: list[tuple[float, float]] = []
+
+    def at(self, t: float, budget: Budget) -> tuple[float, float]:
+        jumps, rate = _uniform_jumps(self._chain)  # too large to keep
+        weights = np.fromiter(_chances_of_jumps(rate * t), np.float64)
+        while len(self._by_jumps) < len(weights):
+            budget.check_time()
+            self._by_jumps.append((self._vector[:-2].sum(), self._vector[-2]))
+            self._vector = jumps @ self._vector
+        survives, fails = (math.fsum(weights * each) for each in np.array(self._by_jumps[: len(weights)]).T)
+        return survives / math.fsum(weights), fails / math.fsum(weights)
 
 
 def excursion(chain: Chain, budget: Budget) -> tuple[float, float, float]:
