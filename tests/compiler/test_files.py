@@ -231,6 +231,8 @@ def test_a_slip_that_makes_a_new_node_gets_a_warning(write, slip):
 @pytest.mark.parametrize(
     ("name", "head", "line", "tail"), [("a.csv", "from,to\n", "a,b\n", ""), ("a.json", '{"nodes": [', "{},", "{}]}")]
 )
-def test_too_many_records_are_refused(write, name, head, line, tail):
+def test_too_many_records_are_refused(write, monkeypatch, name, head, line, tail):
+    for limit in ("RECORDS", "CELLS"):
+        monkeypatch.setattr(limits, limit, getattr(limits, limit) // 100)
     with pytest.raises(garant.SpecError, match="past the limit"):
-        load(write(name, head + line * 2_100_000 + tail))
+        load(write(name, head + line * 21_000 + tail))

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 import garant
 from garant.core.overview import every_indicator
+from garant_compiler.sources import limits
 from garant_runtime.diagrams.schedule import Skeleton
 from support import ROOT, refusal
 
@@ -27,7 +28,7 @@ def doubling(first, step, times=60):
         "let a = " + "- " * 20_000 + "1",
         "let a = " + " + ".join(["1"] * 20_000),
         "let a = [1 for i in 1..9999 for j in 1..9999 for k in 1..9999]",
-        "let big = 1..200000\nlet a = [sum(big) for i in big]",
+        "let big = 1..20000\nlet a = [sum(big) for i in big]",
         "component k0 { }\nredundancy r = parallel(10^9 * k0)",
         doubling("component k0 { }", "redundancy k{new} = series(k{old}, k{old})"),
         doubling("component k0(x) { }", "redundancy k{new}(x) = series(k{old}(2 * x), k{old}(2 * x + 1))")
@@ -40,7 +41,10 @@ def doubling(first, step, times=60):
     ],
     ids=lambda spec: spec[:40],
 )
-def test_what_expands_too_far_is_refused(spec):
+def test_what_expands_too_far_is_refused(spec, monkeypatch):
+    if "for i in" in spec or "k0" in spec:  # these would pass any limit on work, so lower ones only save time
+        for name in ("STEPS", "REPETITIONS", "ITEMS"):
+            monkeypatch.setattr(limits, name, getattr(limits, name) // 10)
     assert re.search("past the limit|out of range|nested more than", refusal(spec))
 
 

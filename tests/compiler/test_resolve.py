@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from garant_compiler.builtins import services
 from garant_compiler.builtins.routes import services as routes
 from garant_compiler.compile import LANGUAGE, Compilation
+from garant_compiler.evaluate.values import describe
 from garant_compiler.resolve import vocabulary
 from garant_compiler.resolve.resolver import resolve_spec
 from garant_dsl.diagnostics import SpecError
@@ -365,16 +366,19 @@ STEPS = """.availability .gain .name .mttf .spectrum .z .forecast .exponent .imp
 def test_every_chain_of_members_is_judged_as_evaluation_judges_it():
     """It warns of no chain that can be evaluated. Where it knows the sort exactly, it warns of every unknown member."""
     compilation = Compilation(Source("a.garant", PRELUDE))
-    valid, missed, chains = [], [], OWNERS.split()
-    for _ in range(3):
-        longer, chains, refused = [chain + step for chain in chains for step in STEPS.split()], [], []
-        for chain in longer:
+    valid, missed, chains = [], [], [(owner, "") for owner in OWNERS.split()]
+    for length in range(3):
+        longer, unlike, refused = [(owner, steps + step) for owner, steps in chains for step in STEPS.split()], {}, []
+        for owner, steps in longer:
+            chain = owner + steps
             try:
-                compilation.value_of(parse_expression(Span(Source("chain", chain), 0, len(chain))))
-                chains.append(chain)
+                found = compilation.value_of(parse_expression(Span(Source("chain", chain), 0, len(chain))))
+                valid.append(chain)
+                # Of the owners that the same two steps lead to the same sort of value, one takes the third.
+                unlike.setdefault((steps, describe(found)) if length else chain, (owner, steps))
             except SpecError as fault:
                 refused += [chain] * (fault.diagnostics[0].code == "unknown-indicator")
-        valid += chains
+        chains = list(unlike.values())
         lines = resolve(PRELUDE + "".join(f'show "": {chain}\n' for chain in refused)).faults_if_reached
         missed += sorted(set(refused) - {span.source.line_text(span.line).split(" ", 2)[2] for span in lines})
     assert len(valid) > 500

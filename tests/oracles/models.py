@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Callable
+from functools import cache
 from typing import NamedTuple
 
 from hypothesis import strategies
@@ -81,7 +82,7 @@ class RandomModel:
         shuffled = pick.sample(elements, len(elements))
         self.own = {each: self._equipment(node_chance if each[0] == "n" else 0.9) for each in shuffled}
         self.risks = [(risk, pick.sample(elements, pick.randint(1, 3))) for risk in risks]
-        self.nodes, self.ends = nodes, ends
+        self.nodes, self.ends, self._groups = nodes, ends, cache(self._groups_in)
         self.lines.append("topology net {")
         for node in nodes:
             self.lines.append(
@@ -99,16 +100,26 @@ class RandomModel:
         threats = (risk for risk, covered in self.risks if element in covered)
         return self.own[element].is_up(state) and all(risk.is_up(state) for risk in threats)
 
-    def joined(self, terminals, state):
+    def _groups_in(self, state):
+        """For each transit node that is up, the nodes that it reaches."""
         up = {node for node in self.nodes if self.works(("n", node), state)}
         live = [set(ends) for at, ends in enumerate(self.ends) if set(ends) <= up and self.works(("k", at), state)]
-        for start in up - self.endpoints:
-            group = {start}
-            for _ in self.nodes:
-                group = group.union(*(ends for ends in live if ends & (group - self.endpoints)))
-            if group >= set(terminals):
-                return True
-        return False
+        groups, left = [], up - self.endpoints
+        while left:
+            before, group = set(), {left.pop()}
+            while group != before:
+                before, forwarding = group, group - self.endpoints
+                group = group.union(*(ends for ends in live if ends & forwarding))
+            groups.append(group)
+            left -= group
+        return groups
+
+    def forget(self):
+        """Call it after a change to the network, since who reaches whom is remembered for each state."""
+        self._groups.cache_clear()
+
+    def joined(self, terminals, state):
+        return any(group.issuperset(terminals) for group in self._groups(tuple(state)))
 
     def service(self):
         pick = self.random

@@ -34,6 +34,7 @@ def test_gains_of_new_links_agree_with_enumeration(model):
     model.own["k", len(ends)] = PERFECT
     for a, b in pairs:
         model.ends = [*ends, (a, b)]
+        model.forget()
         helped = (state for state, up in before.up.items() if not up and model.subject.is_up(state))
         expected[f"n{a} -- n{b}"] = 0.75 * sum(before.chance[state] for state in helped)
     spec = garant.loads(model.text)

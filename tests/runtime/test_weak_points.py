@@ -61,6 +61,7 @@ def test_holding_a_node_or_link_agrees_with_enumeration(model):
         name, own = "{}{}".format(*element), model.own[element]
         for word, up in (("down", False), ("up", True)):
             model.own[element] = own._replace(is_up=lambda state, up=up: up)
+            model.forget()
             found[word] = Enumeration(model.rates, model.subject.is_up).unavailability
             assert spec.evaluate(f"subject.given({word}: [{name}]).unavailability").value == close(found[word])
         model.own[element] = own

@@ -111,7 +111,8 @@ def test_the_sampled_spectrum_agrees_with_the_exact_one(model):
 DENSE = LINE + network_spec(nx.complete_graph(18), "line(0.1)")
 
 
-def test_a_dense_network_is_sampled_alike_for_any_number_of_jobs(cli, write):
+def test_a_dense_network_is_sampled_alike_for_any_number_of_jobs(cli, write, monkeypatch):
+    monkeypatch.setattr(staged, "_SEARCH_WORK", 1e6)  # the search before the sampling settles nothing here
     runs = [
         cli("eval", write("a.garant", DENSE), "net.connected.unavailability", "--format", "json", *more)
         for more in (["--jobs", "1"], ["--jobs", "3"], ["--seed", "1"])
