@@ -173,3 +173,27 @@ def test_the_usual_form_of_a_demand_reads_a_file_as_any_other_does(cli, write, l
         return [each["value"] for each in ran.json["results"]], [each["code"] for each in ran.json["diagnostics"]]
 
     assert answer("row.peak * 3 Gbit/s") == answer("3 Gbit/s * row.peak") != ([], [])
+
+
+def nested(capacity, demand):
+    return f"""channel wave {{ capacity: {capacity} }}
+    topology net {{ node A, B
+      link A -- B : wave }}
+    traffic bare on net {{ demand A -> B : {demand} }}
+    traffic large on net {{ packet: 1000 B, include: bare }}
+    traffic small on net {{ packet: 100 B, include: bare }}
+    """
+
+
+@pytest.mark.parametrize("capacity", ["16 Mbit/s", "2000 packet/s"])
+@pytest.mark.parametrize("demand", ["8 Mbit/s", "1000 packet/s"])
+@pytest.mark.parametrize("outer", ["include: large", "packet: 100 B, include: large", "include: [bare, large]"])
+def test_a_class_keeps_the_packet_size_of_the_traffic_that_includes_it(capacity, demand, outer):
+    spec = nested(capacity, demand) + f"traffic all_of_it on net {{ {outer} }}"
+    assert value(spec, "[large.max_utilisation, all_of_it.max_utilisation]") == close([0.5, 0.5])
+
+
+def test_a_class_with_two_packet_sizes_is_refused_where_they_matter():
+    both = "traffic both on net { packet: 500 B, include: [large, small] }"
+    assert value(nested("16 Mbit/s", "8 Mbit/s") + both, "both.max_utilisation") == close(0.5)
+    assert "different packet sizes" in refusal(nested("16 Mbit/s", "1000 packet/s") + both, "0")

@@ -24,7 +24,7 @@ class TrafficClass(NamedTuple):
 
     name: str
     in_packets: bool
-    packet: float | None  # bits
+    packet: float | None  # bits: its own, or else that of a traffic that includes it
     pairs: Mapping[tuple[int, int], float]
     others: float  # of every pair that is not listed
 
@@ -35,7 +35,7 @@ class TrafficValue(IndicatorSubject):
 
     label: str
     topology: Topology
-    classes: tuple[TrafficClass, ...]  # its own and those that it includes, each once
+    classes: tuple[TrafficClass, ...]  # its own and those that it includes
 
     @property
     def held(self) -> ir.Held:

@@ -14,7 +14,7 @@ from garant_compiler.declare.capacity_warnings import (
 )
 from garant_compiler.declare.demands import Demands
 from garant_compiler.declare.properties import Properties
-from garant_compiler.declare.traffic_classes import added_up, own_class, read_included
+from garant_compiler.declare.traffic_classes import added_up, own_class, read_included, with_packet_size
 from garant_compiler.evaluate import expect
 from garant_compiler.evaluate.context import Context, Scope
 from garant_compiler.evaluate.expect import POSITIVE_TIME, TIME, Reader
@@ -76,11 +76,13 @@ def declare_traffic(context: Context, block: syntax.Block, label: str, scope: Sc
         "processing": float(values.get("processing", 0)),
         "max_mean_delay": float(values["max_mean_delay"]) if "max_mean_delay" in values else None,
         "routing": routing,
-        "includes": [each.name for each in classes if each.name != label],
+        "includes": list(dict.fromkeys(each.name for each in classes if each.name != label)),
         "capacities": [link.intact for link in links],
         "latencies": [link.latency for link in links],
         "bundles": [bundle for link in topology.links.values() for bundle in bundles_of(workspace, link, figures)],
     }
     workspace.traffics.append(ir.Traffic.model_validate(traffic))
     position = len(workspace.traffics) - 1
-    return TrafficValue(("traffic",), position, label=label, topology=topology, classes=tuple(classes))
+    return TrafficValue(
+        ("traffic",), position, label=label, topology=topology, classes=with_packet_size(classes, packet)
+    )

@@ -1,5 +1,6 @@
 """Adds up the demands of a traffic and of those that it includes."""
 
+import math
 from collections.abc import Sequence
 
 from garant_compiler.builtins.link_figures import LinkFigures, in_traffic_units
@@ -14,8 +15,8 @@ from garant_dsl.source import Span
 
 
 def read_included(value: Value, span: Span, topology: Topology) -> list[TrafficClass]:
-    """The classes that `include` names, directly or through another traffic, each once."""
-    found: dict[str, TrafficClass] = {}
+    """The classes that `include` names, directly or through another traffic: each once with each packet size."""
+    found: dict[tuple[str, float | None], TrafficClass] = {}
     for each in flattened(value):
         if not isinstance(each, TrafficValue):
             raise expect.mismatch(each, span, "`include`", "a traffic", "write `include: gold` or `include: [a, b]`")
@@ -25,8 +26,14 @@ def read_included(value: Value, span: Span, topology: Topology) -> list[TrafficC
         if each.topology is not topology:
             message = f"`{each.label}` is on `{each.topology.name}`, and not on `{topology.name}`"
             raise error("wrong-type", span, message, f"declare its demands in a traffic on `{topology.name}`")
-        found |= {one.name: one for one in each.classes}
-    return list(found.values())
+        found |= {(one.name, one.packet): one for one in each.classes}
+    sized = {name for name, packet in found if packet}
+    return [each for each in found.values() if each.packet or each.name not in sized]
+
+
+def with_packet_size(classes: Sequence[TrafficClass], packet: float | None) -> tuple[TrafficClass, ...]:
+    """A class with no packet size has that of the traffic that includes it, also where that one is included."""
+    return tuple(each._replace(packet=each.packet or packet) for each in classes)
 
 
 def own_class(name: str, demands: Demands, packet: float | None) -> TrafficClass | None:
@@ -63,10 +70,13 @@ def added_up(
     counts_bits, counts_packets = (_has_capacities(topology, in_packets) for in_packets in (False, True))
     keeps_packets = counts_packets and not counts_bits
     in_packets = packet is not None or (
-        all(each.in_packets for each in classes) and (keeps_packets or not all(each.packet for each in classes))
+        all(each.in_packets or each.packet for each in classes)
+        and (keeps_packets or not all(each.packet for each in classes))
     )
 
     def factor(part: TrafficClass) -> float:
+        if not part.in_packets and part.packet and in_packets:
+            return factor(part._replace(in_packets=True)) / part.packet
         if not part.in_packets:
             return 1 / packet if packet else 1.0
         if not in_packets:
@@ -82,7 +92,12 @@ def added_up(
             )
         return part.packet / packet
 
-    scaled = [(each, factor(each)) for each in classes]
+    by_name: dict[str, tuple[TrafficClass, float]] = {}
+    for each in classes:
+        if not math.isclose(by_name.setdefault(each.name, (each, factor(each)))[1], factor(each)):
+            message = f"`{each.name}` is included through traffics with different packet sizes"
+            raise error("dimension", span, message, f"add its own mean size to `{each.name}`, such as `packet: 1500 B`")
+    scaled = by_name.values()
     pairs = {
         pair: sum(each.pairs.get(pair, each.others) * times for each, times in scaled)
         for pair in dict.fromkeys(pair for each in classes for pair in each.pairs)
