@@ -64,6 +64,7 @@ def test_a_span_that_nothing_rides_on_changes_nothing():
     [
         ("B", "`ip.node(B)` or `optical.node(B)`"),
         ('"B"', "`ip.node(B)` or `optical.node(B)`"),
+        ('each for each in ["B"]', "`ip.node(B)` or `optical.node(B)`"),
         ("A -- B", "`ip.link(A -- B)` or `optical.link(A -- B)`"),
     ],
 )
@@ -163,3 +164,10 @@ def test_a_link_that_two_lower_layers_have_is_ambiguous():
     )
     said = refusal(spec, "top.between(A, B).given(down: [A -- B]).availability")
     assert "`optical.link(A -- B)` or `ip.link(A -- B)`" in said
+
+
+@pytest.mark.parametrize("upper", ["between", "path"])
+def test_a_text_names_a_lower_element_before_the_items_of_a_kind_of_that_name(upper):
+    spec = LAYERS.format("between").replace("link C -- Far : span", "risk port : span { A -- B }")
+    held = f"ip.{upper}(A, B).given(down: [{{}}]).availability"
+    assert value(spec, held.format('"port"')) == close(value(spec, held.format("optical.link(A -- B)")))

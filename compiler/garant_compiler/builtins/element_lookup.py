@@ -10,7 +10,6 @@ from garant_compiler.evaluate.topologies import Element, Link, Topology
 from garant_compiler.evaluate.values import Items, Quantity, Value, as_text, list_of, size_of
 from garant_compiler.ir import shapes
 from garant_compiler.resolve import messages
-from garant_compiler.resolve.elements import literal_text
 from garant_dsl import syntax
 from garant_dsl.diagnostics import SpecError, error
 from garant_dsl.source import Span, name_key, quoted
@@ -49,17 +48,15 @@ class ElementLookup(NamedTuple):
             )
         return self._only(word, matches, name.span)
 
-    def warn_of_lower_namesake(self, context: Context, written: syntax.Expr, scope: Scope) -> None:
+    def warn_of_lower_namesake(self, context: Context, name: str, span: Span) -> None:
         """Warns if a bare name is that of an element here, and of one with a kind in a lower layer."""
-        is_word = isinstance(written, syntax.Name) and written.text not in scope.variables
-        name = written.span.text if is_word else literal_text(written)
-        if name and self.lower and (own := self._matches(name, in_lower_layers=False)):
+        if self.lower and (own := self._matches(name, in_lower_layers=False)):
             home = next(each for each in self.topologies if own[0] in each.find(name))
             for layer, other in ((each, one) for each in self.lower for one in each.find(name)):
                 if other.inner and other.origin is not own[0].origin:
                     message = f"`{name}` is taken as the {own[0].what} of `{home.name}`, and not that of `{layer.name}`"
                     forms = (_form(*each) for each in ((home, own[0]), (layer, other)))
-                    context.workspace.warn("two-layers", written.span, message, f"write {' or '.join(forms)}")
+                    context.workspace.warn("two-layers", span, message, f"write {' or '.join(forms)}")
 
     def _is_item(self, declaration: syntax.Declaration) -> bool:
         return "item" in self.takes and declaration.keyword != "topology"

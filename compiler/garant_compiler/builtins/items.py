@@ -71,8 +71,14 @@ def find_targets(context: Context, gate: int, expression: syntax.Expr, scope: Sc
 
     paths = [one.path for at in below if isinstance(one := workspace.gates[at], ir.Item)]
 
+    # A text names an element of these before it names the end of an item's path.
+    rerouted = {getattr(workspace.gates[at], "topology", None) for at in below}
+    named_first = [*topologies, *(each for each in lower if each.index in rerouted or not rerouted - {None})]
+
     def target_of(value: Value, span: Span) -> Target:
-        if isinstance(value, str) and not any(topology.find(value) for topology in topologies):
+        if isinstance(value, str):
+            lookup.warn_of_lower_namesake(context, value, span)
+        if isinstance(value, str) and not any(topology.find(value) for topology in named_first):
             matches = [at for at, path in enumerate(paths) if f"/{path}".endswith(f"/{value}")]
             if len(matches) > 1:
                 hint = f'write its whole path, such as `"{paths[matches[0]]}"`'
@@ -103,7 +109,8 @@ def find_targets(context: Context, gate: int, expression: syntax.Expr, scope: Sc
                 target_of(value, written.span)
                 for value in flattened(context.evaluate(written, scope._replace(elements=lookup)))
             ]
-            lookup.warn_of_lower_namesake(context, written, scope)
+            if isinstance(written, syntax.Name) and written.text not in scope.variables:
+                lookup.warn_of_lower_namesake(context, written.text, written.span)
         found = [(target, gates_of_target(workspace, below, target)) for target in targets]
         for target, gates in found:
             if not gates and not _is_avoided(workspace, target, (*topologies, *lower), reached):
