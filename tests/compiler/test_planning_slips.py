@@ -83,6 +83,8 @@ def test_a_limit_with_no_percent_sign_is_an_error(share):
 def test_a_released_indicator_gets_a_warning_for_it_and_a_meant_limit_nothing():
     [warning] = warnings(f'{SPEC}require "Load": 80 > peak.max_utilisation')
     assert "`80` is 8000 %" in warning
+    [warning] = warnings(f'{SPEC}require "Load": max(peak.max_utilisation, peak.mean_hops) <= 20')
+    assert "`20` is 2000 %" in warning
     meant = "100 * peak.worst_utilisation <= 80", "peak.worst_utilisation <= 2000 %", "count(peak.failures) <= 80"
     assert warnings(SPEC + "".join(f'require "{at}": {each}\n' for at, each in enumerate(meant))) == []
 

@@ -11,8 +11,8 @@ from garant_dsl.diagnostics import error
 
 # The shares that a traffic gives, each with the highest limit that can be meant.
 _SHARES = dict.fromkeys(("utilisation", "max_utilisation", "worst_utilisation"), HIGHEST_UTILISATION) | {"lost": 1}
-# These have only a warning, so that specs which language 1 accepts with them keep compiling.
-_ONLY_WARNED = {"traffic.utilisation", "traffic.max_utilisation"}
+# With any other it is only a warning, so that the specs which language 1 accepts keep compiling.
+_REFUSED = {"lost", "worst_utilisation", "worst_case", "failures"}
 
 
 def warn_of_lax_comparisons(workspace: Workspace, comparisons: Iterable[ir.Comparison]) -> None:
@@ -51,7 +51,7 @@ def _percent_left_out(workspace: Workspace, subject: ir.Figure, limit: ir.Figure
     if all(BY_KEY[each].subject == "traffic" for each in asked):
         message = f"`{limit.span.brief}` is {100 * value:.10g} %, far above any real `{subject.span.brief}`"
         hint = f"write a percentage with its sign: `{value:.10g} %`"
-        if not asked <= _ONLY_WARNED:
+        if any(BY_KEY[each].name in _REFUSED for each in asked):
             raise error("range", limit.span, message, hint)
         workspace.warn("lax-limit", limit.span, message, hint)
 
