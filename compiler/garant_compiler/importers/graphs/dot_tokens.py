@@ -11,7 +11,7 @@ _TOKEN = re.compile(
     r"""(?P<skip>\s+|//[^\n]*|/\*.*?(?:\*/|\Z)|\#[^\n]*)
     |"(?P<quoted>(?:[^"\\]|\\.)*+)"
     |<(?P<html>(?:[^<>]|<[^<>]*+>)*+)>
-    |(?P<word>(?:[\w.]|[^\x00-\x7f]|-(?![->]))++)
+    |(?P<word>(?:[\w.\x80-\U0010ffff]+|-(?![->]))+)  # not `++`, which Python before 3.11.5 gets wrong here
     |(?P<sign>--|->|.)""",
     re.S | re.X,
 )
