@@ -117,9 +117,18 @@ topology ip {{
 """
 
 
-@pytest.mark.parametrize("lower", ["between", "shortest"])
-@pytest.mark.parametrize("upper", ["between", "disjoint"])
-def test_the_top_layer_wins_whichever_layer_reroutes(upper, lower):
+def test_a_name_under_a_fixed_path_is_that_of_the_layer_that_reroutes_with_a_warning():
+    for system, written, up in (("ip.path(A, B)", "A -- B", 0.8 * 0.81), ("ip.link(A -- B)", "A", 0)):
+        model = garant.loads(LAYERS.format("between") + f"let up = {system}.given(down: [{written}]).availability")
+        [warning] = model.warnings
+        assert model.evaluate("up").value == close(up) and "of `optical`, and not that of `ip`" in warning.message
+    assert value(LAYERS.format("between"), "ip.path(A, B).given(down: [ip.link(A -- B)]).availability") == 0
+
+
+@pytest.mark.parametrize(
+    ("upper", "lower"), [("between", "between"), ("between", "shortest"), ("disjoint", "shortest")]
+)
+def test_otherwise_the_top_layer_wins(upper, lower):
     spec, system = LAYERS.format(lower), f"ip.{upper}(A, B)"
     direct = 0.8 * (0.9 if lower == "shortest" else 1 - 0.1 * 0.19)
     expected = {"A -- B": 0.64, "C": direct, "C -- Far": 1 - (1 - direct) * 0.36}

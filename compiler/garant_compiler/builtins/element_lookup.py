@@ -49,11 +49,11 @@ class ElementLookup(NamedTuple):
         return self._only(word, matches, name.span)
 
     def warn_of_lower_namesake(self, context: Context, name: str, span: Span) -> None:
-        """Warns if a bare name is that of an element here, and of one with a kind in a lower layer."""
+        """Warns if a bare name is that of an element here, and of one in another layer that may be meant."""
         if self.lower and (own := self._matches(name, in_lower_layers=False)):
             home = next(each for each in self.topologies if own[0] in each.find(name))
             for layer, other in ((each, one) for each in self.lower for one in each.find(name)):
-                if other.inner and other.origin is not own[0].origin:
+                if (other.inner or layer.index > home.index) and other.origin is not own[0].origin:
                     message = f"`{name}` is taken as the {own[0].what} of `{home.name}`, and not that of `{layer.name}`"
                     forms = (_form(*each) for each in ((home, own[0]), (layer, other)))
                     context.workspace.warn("two-layers", span, message, f"write {' or '.join(forms)}")

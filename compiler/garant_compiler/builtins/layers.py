@@ -9,8 +9,13 @@ from garant_compiler.ir.model import gate_inputs
 
 
 def layers_of(context: Context, gate: int, reached: Set[int]) -> tuple[list[Topology], list[Topology]]:
-    """The system's own topologies, and the others that it rests on. `reached` has all the gates under it."""
+    """The topologies in which a bare name is looked for first, and the others. `reached` has all the system's gates.
+
+    The first are the topmost over which something reroutes, even under a fixed path, as language 1 has it.
+    """
     rerouted, fixed = _met_first(context, gate)
+    gates = (context.workspace.gates[at] for at in reached)
+    rerouted = rerouted or {each.topology for each in gates if isinstance(each, ir.Connectivity | ir.Carried)}
     own = [each for each in context.topologies if each.index in rerouted] or _homes(context.topologies, fixed)
     others = (each for each in context.topologies if each not in own)
     return own, _homes(others, reached - {at for each in own for one in each.elements for at in (one.own, one.gate)})
