@@ -15,7 +15,7 @@ from garant_compiler.resolve.resolver import resolve_spec
 from garant_dsl.diagnostics import SpecError
 from garant_dsl.parser import parse_expression
 from garant_dsl.source import Source, Span
-from support import ROOT
+from support import ROOT, refusal, value
 
 PRELUDE = """let n = 2
 channel w { mtbf: 100 h, mttr: 1 h, capacity: 9 packet/s, error: 1 }
@@ -395,3 +395,22 @@ def test_an_expression_outside_the_spec_is_resolved_too(cli, write):
     misspelt, undeclared = ran.json["diagnostics"]
     assert "`availability`" in misspelt["hint"] and "`lenght`" in undeclared["message"]
     assert misspelt["severity"] == undeclared["severity"] == "warning"
+
+
+@pytest.mark.parametrize("slip", ["{}.availability", "net.{}.availability"])
+@pytest.mark.parametrize(
+    ("name", "advice", "mended"),
+    [
+        ("A", "net.node(A)", "{}.availability"),
+        ("span", "net.link(span)", "{}.availability"),
+        ("trench", "given(down: [trench])", "net.connected.{}.availability"),
+    ],
+)
+def test_the_hint_for_an_element_out_of_its_place_gives_a_form_that_compiles(slip, name, advice, mended):
+    spec = """component unit { availability: 0.9 }
+    topology net { node A, B : unit
+      link span = A -- B : unit
+      risk trench : unit { span } }
+    """
+    assert f"`{advice}`" in refusal(spec, slip.format(name))
+    assert 0 <= value(spec, mended.format(advice)) < 1

@@ -18,6 +18,7 @@ from garant_compiler.evaluate.values import (
     size_of,
 )
 from garant_compiler.resolve.elements import holds_nodes
+from garant_compiler.resolve.messages import Home
 from garant_compiler.resolve.symbols import Resolution, Undeclared
 from garant_dsl import syntax
 from garant_dsl.diagnostics import Diagnostic, SpecError, error
@@ -155,5 +156,7 @@ class DeclaredValues:
 
     def _undeclared(self, name: syntax.Name, variables: Iterable[str]) -> Diagnostic:
         # The resolver knows only the elements that are written out. Here those from loops and files are known too.
-        home = next((each.name for each in self.context.topologies if each.find(name.text)), None)
+        home = next(
+            (Home(each.name, one.what) for each in self.context.topologies for one in each.find(name.text)), None
+        )
         return self._resolution.describe(Undeclared(name, tuple(variables), home))

@@ -163,7 +163,8 @@ class Lookup:
         resolution = self._resolution
         if resolution.incomplete:
             return
-        home = next((each.name for each in self.topologies.by_name.values() if each.find(name.text)), None)
+        topologies = self.topologies.by_name.values()
+        home = next((messages.Home(each.name, one.role) for each in topologies for one in each.find(name.text)), None)
         if around.is_strict and name.text not in around.bound_later:
             resolution.undeclared[around.statement].append(
                 Undeclared(name, (*around.variables, *around.bound_later), home)

@@ -1,6 +1,7 @@
 """The diagnostics for unknown names. The resolver and the evaluator share them, so a fault reads the same from both."""
 
 from collections.abc import Collection, Iterable, Sequence
+from typing import NamedTuple
 
 from garant_compiler.ir.indicators import rows_for
 from garant_compiler.resolve.sorts import Sort
@@ -18,12 +19,25 @@ _OPTION_HINTS = {
 }
 
 
-def undeclared(name: syntax.Name, known: Iterable[str], home: str | None) -> Diagnostic:
-    """For a word that nothing declares. `home` is a topology that has an element of that name."""
+class Home(NamedTuple):
+    """A topology that has an element of some name."""
+
+    topology: str
+    role: str  # node, link or risk
+
+
+def _only_as_an_item(risk: str) -> str:
+    return f"a risk can be named only where an item is taken, as in `given(down: [{risk}])`"
+
+
+def undeclared(name: syntax.Name, known: Iterable[str], home: Home | None) -> Diagnostic:
+    """For a word that nothing declares."""
     word = name.text
     hint = did_you_mean(word, known)
     if home:
-        hint = f'`{word}` belongs to the topology `{home}`: here write `"{word}"` or `{home}.node({word})`'
+        advice = f'here write `"{word}"` or `{home.topology}.{home.role}({word})`'
+        advice = _only_as_an_item(word) if home.role == "risk" else advice
+        hint = f"`{word}` belongs to the topology `{home.topology}`: {advice}"
     elif word in units.UNITS and not hint:
         hint = f"a unit follows a number: `1 {word}`"
     elif word == "row":
@@ -39,7 +53,7 @@ def unknown_member(member: syntax.Member, owner: Sort, element: str | None) -> D
     if owner.is_topology and name in rows_for("system"):
         hint = f"choose a service first: `{text}.connected.{name}` or `{text}.between(A, B).{name}`"
     elif element:
-        hint = f"write `{text}.{element}({name})`"
+        hint = _only_as_an_item(name) if element == "risk" else f"write `{text}.{element}({name})`"
     elif owner.is_structure and name in rows_for("zg"):
         hint = f"only a `zg(n, m, …)` has `{name}`"
     elif owner.is_pair and name in _OF_A_PATH:

@@ -36,7 +36,7 @@ class Undeclared(NamedTuple):
 
     name: syntax.Name
     variables: tuple[str, ...]  # the local names around it
-    home: str | None  # a topology that writes out an element of this name
+    home: messages.Home | None  # a topology that writes out an element of this name
 
 
 @dataclass
