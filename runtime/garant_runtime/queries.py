@@ -13,7 +13,7 @@ from garant_runtime.indicators.registry import measure
 from garant_runtime.numbers.estimates import Estimate, derived, exact
 from garant_runtime.numbers.operations import OPERATIONS, either
 from garant_runtime.numbers.outcomes import Excerpt, Missing, Outcome, missing_in, numbers_in, without_refiners
-from garant_runtime.numbers.refusals import OutOfReach, Refusal, undefined
+from garant_runtime.numbers.refusals import OutOfReach, Refusal, uses_undefined_cell
 from garant_runtime.numbers.selections import settled
 from garant_runtime.resources.watchdog import within
 from garant_runtime.solvers.refinement import Goal, exact_if_cheap
@@ -184,5 +184,5 @@ class Evaluator:
         if query.operator not in _REARRANGING + _FOLDS and any(
             each.value != each.value for each in numbers_in(operands)
         ):
-            raise undefined("0/0")
+            raise uses_undefined_cell()
         return either(*operands) if query.operator == "if" else OPERATIONS[query.operator](*operands)

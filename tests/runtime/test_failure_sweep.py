@@ -197,3 +197,20 @@ def test_a_class_with_two_packet_sizes_is_refused_where_they_matter():
     both = "traffic both on net { packet: 500 B, include: [large, small] }"
     assert value(nested("16 Mbit/s", "8 Mbit/s") + both, "both.max_utilisation") == close(0.5)
     assert "different packet sizes" in refusal(nested("16 Mbit/s", "1000 packet/s") + both, "0")
+
+
+@pytest.mark.parametrize("link", ["parallel(2 * wave, crews: 1)", "standby(2 * wave)"])
+@pytest.mark.parametrize(
+    "use", ["[f.lost for f in t.failures() if f.probability > 1e-9]", "max([f.probability for f in t.failures()])"]
+)
+def test_computing_with_the_probability_of_dependent_items_is_refused_with_that_reason(link, use):
+    text = refusal(triangle(link), use)
+    assert "a cell that is undefined" in text and "`standby` or `crews`" in text
+
+
+def test_wear_under_igp_is_refused_for_the_routing_and_solved_under_optimal():
+    old = "channel old { lifetime: weibull(2, 10 h), capacity: 100 Gbit/s }"
+    demand, question = "demand A -> B : 150 Gbit/s", "t.carried().reliability(5 h, repair: false)"
+    assert "`igp`" in refusal(triangle("old", "routing: igp, demand A -> B : 50 Gbit/s") + old, question)
+    # Both routes are needed, so all three links are.
+    assert value(triangle("old", demand) + old, question) == close(np.exp(-(0.5**2) - 2 * 5 / 99))

@@ -245,7 +245,8 @@ class Weibull(FailureLaw):
 
     def markov_rates(self) -> tuple[float, float]:
         raise Declined(
-            "`{kind}` ages, and cannot be solved together with repair, spares or `survivors`",
+            "`{kind}` ages, and cannot be solved together with repair or spares, or where a failure can bring the "
+            "service back up, as under `survivors`, `igp` or `ecmp`",
             "a constant `failure_rate` can be solved, but leaves out the wear of `{kind}`",
         )
 

@@ -7,7 +7,7 @@ from garant_runtime.numbers import arithmetic
 from garant_runtime.numbers.estimates import Estimate, derived, exact
 from garant_runtime.numbers.methods import Method
 from garant_runtime.numbers.outcomes import Excerpt, Outcome, Selection
-from garant_runtime.numbers.refusals import undefined
+from garant_runtime.numbers.refusals import undefined, uses_undefined_cell
 from garant_runtime.numbers.selections import open_question, undecided_rows, with_evidence_for_rows
 
 
@@ -35,7 +35,7 @@ class _Numbers:
             assert isinstance(outcome, Estimate)
             self._doubts += doubts
             if outcome.value != outcome.value:
-                raise undecided_rows(doubts[0]) if doubts else undefined("0/0")
+                raise undecided_rows(doubts[0]) if doubts else uses_undefined_cell()
             (self.maybe if doubts else self.sure).append(outcome)
             self.likely += [outcome] if doubts and all(each.value for each in doubts) else []
 

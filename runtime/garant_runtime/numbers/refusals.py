@@ -53,6 +53,14 @@ def undefined(form: str) -> Refusal:
     )
 
 
+def uses_undefined_cell() -> Refusal:
+    return Refusal(
+        "it uses a cell that is undefined",
+        "show the table to see which. A set of items has no `probability` if one of them has no steady state, "
+        "or is in a group with `standby` or `crews`, and a ratio in `importance` has no value if it is 0/0",
+    )
+
+
 def too_large() -> OutOfReach:
     return OutOfReach(
         "the network is too wide for an exact answer within the budget", "allow more with `--budget` and `--memory`"
