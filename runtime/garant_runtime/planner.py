@@ -13,6 +13,7 @@ from garant_runtime.solvers.approximate import RouteSolver, SearchSolver, WideNe
 from garant_runtime.solvers.engine import Engine
 from garant_runtime.solvers.exact import ClosedFormSolver, DiagramSolver, FailureLawSolver, MarkovSolver
 from garant_runtime.solvers.protocol import Approximation, Conditions, Needs, Solver
+from garant_runtime.solvers.simulation.solver import SimulationSolver
 
 SOLVERS: tuple[Solver, ...] = (
     FailureLawSolver(),
@@ -22,6 +23,7 @@ SOLVERS: tuple[Solver, ...] = (
     RouteSolver(),
     WideNetworkSolver(),
     SearchSolver(),
+    SimulationSolver(),
 )
 
 Bounded = dict[int, UpDown[Estimate]]  # by wire
@@ -71,13 +73,30 @@ class Planner:
         """A fresh planner, for which one module is certainly up, or down."""
         return Planner(self.engine, self.conditions, {wire: is_up})
 
+    def _needed(self, root: int) -> tuple[list[Module], set[int]]:
+        """The modules to solve, and the wires of those among them that must be solved whole, down to their items.
+
+        Those are the groups and, in the steady state, the modules whose inputs share the calendar.
+        """
+        structure = self.engine.structure
+        modules, by_date = structure.modules(root), self.conditions.is_steady and structure.follows_calendar(root)
+        whole = {each.wire for each in modules if each.has_group or (by_date and structure.joins_calendars(each))}
+        if not whole:
+            return modules, whole
+        reached = {root}
+        for module in reversed(modules):
+            if module.wire in reached and module.wire not in whole:
+                reached.update(module.inputs)
+        return [each for each in modules if each.wire in reached], whole
+
     def _solve_modules(self, root: int, solvers: Sequence[Solver], bounded: Bounded) -> Bounded:
         """Each module that is not yet exact becomes so, or gets its bounds in `bounded`."""
         exact = self._exact
-        for module in () if root in exact else self.engine.structure.modules(root):
+        modules, whole = ([], set()) if root in exact else self._needed(root)
+        for module in modules:
             if module.wire in exact or module.wire in bounded:
                 continue
-            for solver in solvers:
+            for solver in [each for each in solvers if each.needs is _NOTHING] if module.wire in whole else solvers:
                 seen = self._with_loose_inputs(root, module, bounded) if solver.needs is _EXACT_VALUES else module
                 if solver.accepts(seen, self):
                     self._apply(solver, seen, bounded)

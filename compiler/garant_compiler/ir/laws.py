@@ -13,6 +13,7 @@ from typing import Any, Self
 from pydantic import model_validator
 
 from garant_compiler.ir.base import Frozen, NonNegative, Positive, Probability
+from garant_compiler.ir.timing import RandomTime, Timing
 
 # The properties of a kind that `law_of` takes. A kind states at most one of each pair.
 FAILURE, REPAIR, STEADY = ("failure_rate", "mtbf"), ("repair_rate", "mttr"), ("availability", "unavailability")
@@ -69,6 +70,19 @@ class FailureLaw(Frozen):
     def markov_rates(self) -> tuple[float, float]:
         """The constant rates of failure and repair, for a law that has no memory. Repair may be 0."""
 
+    @property
+    def follows_calendar(self) -> bool:
+        """Whether it is tested or taken down at set times, so that its chance of being down depends on the date."""
+        return False
+
+    @property
+    def is_planned(self) -> bool:
+        return False
+
+    @abstractmethod
+    def timing(self, overhead: float, repair: bool) -> Timing:
+        """Its times to failure and repair. Without `repair` it has no tests either."""
+
     @abstractmethod
     def time_scale(self, count: int) -> float:
         """A time early in the life of `count` such items, from which an integral over time picks its first step."""
@@ -100,6 +114,10 @@ def _ages() -> Declined:
 def _as_float(share: Fraction | float) -> float:
     """Rounds a fraction, and leaves the array of a batch as it is."""
     return float(share) if isinstance(share, Fraction) else share
+
+
+def _exponential(rate: float) -> RandomTime:
+    return RandomTime("exponential", (1 / rate if rate else math.inf,))
 
 
 def _two_states_at(t: float, failure: float, repair: float) -> tuple[float, float]:
@@ -147,6 +165,9 @@ class FixedProbability(_WithSteadyState):
     def markov_rates(self) -> tuple[float, float]:
         raise _has_no_rate()
 
+    def timing(self, overhead: float, repair: bool) -> Timing:
+        raise _has_no_rate()
+
     def time_scale(self, count: int) -> float:
         raise _has_no_rate()
 
@@ -177,6 +198,10 @@ class Repairable(_WithSteadyState):
 
     def markov_rates(self) -> tuple[float, float]:
         return self.failure_rate, self.repair_rate
+
+    def timing(self, overhead: float, repair: bool) -> Timing:
+        mending = _exponential(self.repair_rate / overhead) if repair else None
+        return Timing(_exponential(self.failure_rate * overhead), mending)
 
     def time_scale(self, count: int) -> float:
         return 1 / (self.failure_rate or 1)
@@ -211,6 +236,9 @@ class Unrepaired(FailureLaw):
 
     def markov_rates(self) -> tuple[float, float]:
         return self.failure_rate, 0.0
+
+    def timing(self, overhead: float, repair: bool) -> Timing:
+        return Timing(_exponential(self.failure_rate * overhead))
 
     def time_scale(self, count: int) -> float:
         return 1 / self.failure_rate
@@ -250,6 +278,10 @@ class Weibull(FailureLaw):
             "a constant `failure_rate` can be solved, but leaves out the wear of `{kind}`",
         )
 
+    def timing(self, overhead: float, repair: bool) -> Timing:
+        shape, scale = self.lifetime
+        return Timing(RandomTime("weibull", (shape, scale / overhead ** (1 / shape))))
+
     def time_scale(self, count: int) -> float:
         shape, scale = self.lifetime
         return scale * float((1e-4 / count) ** (1 / shape))
@@ -281,6 +313,9 @@ class NeverFails(FailureLaw):
 
     def markov_rates(self) -> tuple[float, float]:
         return 0.0, 0.0
+
+    def timing(self, overhead: float, repair: bool) -> Timing:
+        return Timing(_exponential(0))
 
     def time_scale(self, count: int) -> float:
         return math.inf

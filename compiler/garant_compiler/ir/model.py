@@ -13,11 +13,15 @@ from garant_compiler.ir.shapes import Axis, Shape
 from garant_compiler.ir.system import (
     Carried,
     Connectivity,
+    Coverage,
     Crews,
     Gate,
     Given,
+    Holdup,
     Item,
     Overhead,
+    Pool,
+    Spares,
     Standby,
     Threshold,
     Topology,
@@ -36,10 +40,12 @@ def gate_inputs(gate: Gate, topologies: Sequence[Topology]) -> Iterable[int]:
     match gate:
         case Item():
             return ()
-        case Threshold(members=members) | Standby(members=members):
+        case Threshold(members=members) | Standby(members=members) | Pool(members=members):
             return members
-        case Overhead(channel=inner) | Crews(inner=inner) | Given(inner=inner):
-            return (inner,)
+        case Overhead():
+            return (gate.channel,)
+        case Coverage() | Spares() | Holdup() | Crews() | Given():
+            return (gate.inner,)
         case Connectivity(topology=index):
             return topologies[index].element_gates
         case Carried(topology=index):
@@ -175,7 +181,7 @@ class Model(Frozen):
         def gate_for(gate: Gate) -> Gate:
             if isinstance(gate, Item) and gate.kind.stated:
                 return Item(path=gate.path, kind=changed[id(gate.kind)])
-            return gate.rebound(binding) if isinstance(gate, Standby) else gate
+            return gate.rebound(binding) if isinstance(gate, Standby | Pool | Coverage) else gate
 
         tasks = tuple(task.rebound(binding) for task in self.tasks)
         return self.model_copy(update={"gates": tuple(map(gate_for, self.gates)), "tasks": tasks, "binding": binding})

@@ -133,6 +133,7 @@ class Standby(Frozen):
     dormancy: Probability
     switch: tuple[Probability, Probability]  # that a switchover succeeds, and that it fails
     revert: bool
+    switchover: NonNegative = 0.0  # it is also down for this long after each failure of the unit in use
     stated: Unchecked[StatedData | None] = None  # `dormancy` and `switch`, only if one rests on an unknown
 
     def rebound(self, binding: Binding) -> "Standby":
@@ -142,6 +143,53 @@ class Standby(Frozen):
         return self.model_copy(
             update={"dormancy": float(figures["dormancy"]), "switch": with_complement(figures["switch"])}
         )
+
+
+class Pool(Frozen):
+    """A vote in which it matters which members run: the others wait, or taking over from one takes time.
+
+    With no `dormancy` all run, and the member in use is the first that is up.
+    """
+
+    form: Literal["parallel", "vote"]
+    need: Position
+    members: tuple[Position, ...]
+    dormancy: Probability | None
+    switchover: NonNegative = 0.0  # only where one member is needed
+    stated: Unchecked[StatedData | None] = None  # `dormancy`, only if it rests on an unknown
+
+    def rebound(self, binding: Binding) -> "Pool":
+        if self.stated is None:
+            return self
+        return self.model_copy(update={"dormancy": float(binding.figures(self.stated)["dormancy"])})
+
+
+class Coverage(Frozen):
+    """`inner`, but also down while any item under it has a failure that was not covered."""
+
+    inner: Position
+    coverage: tuple[Probability, Probability]  # that a failure is covered, and that it is not
+    stated: Unchecked[StatedData | None] = None  # `coverage`, only if it rests on an unknown
+
+    def rebound(self, binding: Binding) -> "Coverage":
+        if self.stated is None:
+            return self
+        return self.model_copy(update={"coverage": with_complement(binding.figures(self.stated)["coverage"])})
+
+
+class Spares(Frozen):
+    """Each kind under `inner` has a stock of `count` spares. A repair takes one, and a new one is ordered."""
+
+    inner: Position
+    count: Position
+    resupply: Positive  # the mean of an exponential time
+
+
+class Holdup(Frozen):
+    """Down once `inner` has been down for longer than `time` without a break."""
+
+    inner: Position
+    time: NonNegative
 
 
 class Crews(Frozen):
@@ -159,7 +207,9 @@ class Given(Frozen):
     up: tuple[Position, ...]
 
 
-Gate = Item | Threshold | Overhead | Connectivity | Carried | Standby | Crews | Given
+Gate = (
+    Item | Threshold | Overhead | Connectivity | Carried | Standby | Pool | Coverage | Spares | Holdup | Crews | Given
+)
 
 
 class Element(Frozen):

@@ -26,6 +26,12 @@ class InSteadyState:
     def certain(self, is_up: bool) -> UpDown[float]:
         return certain(is_up)
 
+    def moment(self, wire: int) -> tuple[float, bool] | None:
+        return None
+
+    def has_formula(self, wire: int) -> bool:
+        return True
+
     def item(self, wire: int) -> UpDown[float]:
         kind = self._engine.structure.item(wire).kind
         if id(kind) not in self._kinds:

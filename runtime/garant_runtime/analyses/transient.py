@@ -17,13 +17,25 @@ class _AtTime:
     is_steady = False
 
     def __init__(
-        self, items: dict[int, tuple[ir.Kind, float]], t: float, repair: bool, group: Callable[[int], UpDown[float]]
+        self,
+        items: dict[int, tuple[ir.Kind, float]],
+        factors: dict[int, float],
+        t: float,
+        repair: bool,
+        group: Callable[[int], UpDown[float]],
     ) -> None:
+        self._factors = factors  # the ZG overhead of every wire
         self._items, self._t, self._repair, self._group = items, t, repair, group
         self._known: dict[tuple[int, float], UpDown[float]] = {}
 
     def certain(self, is_up: bool) -> UpDown[float]:
         return certain(is_up)
+
+    def moment(self, wire: int) -> tuple[float, bool] | None:
+        return self._t * self._factors.get(wire, 1.0), self._repair
+
+    def has_formula(self, wire: int) -> bool:
+        return True
 
     def item(self, wire: int) -> UpDown[float]:
         kind, overhead = self._items[wire]
@@ -54,7 +66,7 @@ class Transient:
         chains = cache(lambda wire: engine.groups.at_doublings(wire, t * factors[wire], count, repair))
 
         def planner(at: int) -> Planner:
-            return Planner(engine, _AtTime(items, t * 2.0**at, repair, lambda wire: chains(wire)[at]))
+            return Planner(engine, _AtTime(items, factors, t * 2.0**at, repair, lambda wire: chains(wire)[at]))
 
         return [planner(at) for at in range(count)]
 

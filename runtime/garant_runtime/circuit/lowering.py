@@ -1,14 +1,15 @@
 """Translates the gates of the IR into the parts of a circuit."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable
+from itertools import chain
 from typing import assert_never
 
 from garant_compiler import ir
 from garant_runtime.circuit.circuit import Circuit
 from garant_runtime.circuit.graph import Graph
 from garant_runtime.circuit.latency import TimedLink, within_latency
-from garant_runtime.circuit.parts import DOWN, UP, Carried, Crews, Edge, Leaf, Standby
+from garant_runtime.circuit.parts import DOWN, UP, Carried, Coverage, Crews, Edge, Holdup, Leaf, Pool, Spares, Standby
 
 
 def _busy_nodes(traffic: ir.Traffic, count: int) -> set[int]:
@@ -28,7 +29,7 @@ class Lowering:
         self.model, self._worst_pair = model, worst_pair
         self.extra_links: dict[int, Edge] = {}  # by topology, between positions of nodes
         self.circuit = circuit
-        self.independent = False  # take standby as parallel, and give each item its own crew
+        self.independent = False  # take each group as its plain structure: standby as parallel, and no limits
         self.keeps_always_down = False  # take an item that is always down as an item, and not as a constant
         self._held: dict[int, int] = {}
         self._wires: dict[int, int] = {}
@@ -64,29 +65,77 @@ class Lowering:
             stack += fresh
         return inside.isdisjoint(seen)
 
+    def _leaves_under(self, root: int, honours_given: bool = False) -> dict[int, ir.Kind]:
+        """The items under a gate that can fail, by wire, even those that make no difference to it."""
+        found: dict[int, ir.Kind] = {}
+        stack, seen = [root], set(self._held)
+        while stack:
+            if (position := stack.pop()) in seen:
+                continue
+            seen.add(position)
+            if isinstance(gate := self.model.gate(position), ir.Item):
+                found[self.wire(position)] = gate.kind
+            elif isinstance(gate, ir.Given) and honours_given:
+                found |= self.holding(ir.Held(gate.down, gate.up))._leaves_under(gate.inner, True)
+            else:
+                stack += self.model.inputs(position)
+        return {wire: found[wire] for wire in sorted(found) if wire > UP}
+
     def _crews(self, gate: ir.Crews) -> int:
         """A limit on crews counts only if more items than crews are under it."""
-        member, leaves, stack, seen = self._wires[gate.inner], set(), [gate.inner], set(self._held)
-        while stack:
-            if (position := stack.pop()) not in seen:
-                seen.add(position)
-                stack += self.model.inputs(position)
-                leaves.update([self.wire(position)] if isinstance(self.model.gate(position), ir.Item) else [])
-        items = tuple(sorted(leaves - {DOWN, UP}))
+        member = self._wires[gate.inner]
+        items = tuple(wire for wire, kind in self._leaves_under(gate.inner).items() if not kind.law.is_planned)
         if self.independent or member <= UP or gate.count >= len(items):
             return member
         return self.circuit.add(Crews(member, gate.count, items), (member, *items))
 
+    def _spares(self, gate: ir.Spares) -> int:
+        member, by_kind = self._wires[gate.inner], defaultdict(list)
+        for wire, kind in self._leaves_under(gate.inner).items():
+            if not kind.law.is_planned:
+                by_kind[kind.label].append(wire)
+        if self.independent or member <= UP or not by_kind:
+            return member
+        stocks = tuple(map(tuple, by_kind.values()))
+        return self.circuit.add(Spares(member, gate.count, gate.resupply, stocks), (member, *chain(*stocks)))
+
+    def _coverage(self, gate: ir.Coverage) -> int:
+        member, (covered, uncovered) = self._wires[gate.inner], gate.coverage
+        if self.independent or member == DOWN or not (uncovered or gate.stated):
+            return member
+        if not (items := tuple(self._leaves_under(gate.inner, honours_given=True))):
+            return member
+        inputs = (member, *items) if member > UP else items
+        return self.circuit.add(Coverage(member, covered, uncovered, items, gate.stated), inputs)
+
+    def _holdup(self, gate: ir.Holdup) -> int:
+        """What is always down has been so for longer than any battery lasts."""
+        member = self._wires[gate.inner]
+        if self.independent or member <= UP or not gate.time:
+            return member
+        return self.circuit.add(Holdup(member, gate.time), (member,))
+
+    def _pool(self, gate: ir.Pool) -> int:
+        members = tuple(self._wires[member] for member in gate.members if self._wires[member] != DOWN)
+        dormancy, plain = 1.0 if gate.dormancy is None else gate.dormancy, self.circuit.at_least(gate.need, members)
+        all_run = len(members) <= gate.need or (dormancy == 1 and not gate.stated)
+        never_switches = members[: gate.need] == (UP,) * gate.need
+        if self.independent or plain == DOWN or never_switches or (not gate.switchover and (all_run or plain == UP)):
+            return plain
+        part = Pool(gate.need, members, dormancy, gate.switchover, gate.dormancy is None, gate.stated)
+        return self.circuit.add(part, [each for each in members if each > UP])
+
     def _standby(self, gate: ir.Standby) -> int:
-        """A standby whose spares always run and always take over is no more than a parallel structure."""
+        """A standby whose spares always run and always take over at once is no more than a parallel structure."""
         members = tuple(self._wires[member] for member in gate.members if self._wires[member] != DOWN)
         if self.independent and not gate.switch[0]:
             members = members[:1]  # no spare ever takes over
-        hot = gate.dormancy == 1 and not gate.switch[1]
-        if self.independent or hot or len(members) < 2 or members[0] == UP or (UP in members and not gate.switch[1]):
+        never_misses = not gate.switch[1]
+        is_parallel = len(members) < 2 or (never_misses and (gate.dormancy == 1 or UP in members))
+        if self.independent or not members or members[0] == UP or (is_parallel and not gate.switchover):
             return self.circuit.any_of(members)
         return self.circuit.add(
-            Standby(members, gate.dormancy, *gate.switch, gate.revert, gate.stated),
+            Standby(members, gate.dormancy, *gate.switch, gate.revert, gate.stated, gate.switchover),
             [each for each in members if each > UP],
         )
 
@@ -184,6 +233,14 @@ class Lowering:
                 return self.circuit.scaled(self._wires[gate.channel], gate.factor)
             case ir.Standby():
                 return self._standby(gate)
+            case ir.Pool():
+                return self._pool(gate)
+            case ir.Coverage():
+                return self._coverage(gate)
+            case ir.Spares():
+                return self._spares(gate)
+            case ir.Holdup():
+                return self._holdup(gate)
             case ir.Crews():
                 return self._crews(gate)
             case ir.Given():

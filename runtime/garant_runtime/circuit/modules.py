@@ -48,7 +48,7 @@ class Module:
         # Its one part, if a formula gives that from the inputs.
         self.closed_form = _closed_form(circuit.parts[wire], inputs) if len(body) == 1 else None
         self.is_item = isinstance(self.closed_form, Leaf)
-        # With `standby` or `crews`, it must be solved as a whole, down to its items.
+        # With `standby`, `crews`, `holdup` or their like, it must be solved as a whole, down to its items.
         self.has_group = self.closed_form is None and any(map(makes_items_dependent, self.parts))
 
     @property

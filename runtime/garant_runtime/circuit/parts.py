@@ -90,6 +90,51 @@ class Standby:
     miss: float
     revert: bool
     stated: StatedData | None = None  # where `dormancy` or `switch` rests on an unknown
+    switchover: float = 0.0  # it is also down for this long after each failure of the unit in use
+
+
+@dataclass(frozen=True, slots=True)
+class Pool:
+    """Up while `need` members are, and no switchover is under way. Only `need` run; the rest age at `dormancy`.
+
+    A member that comes up waits, unless too few run. With `revert`, those in use are always the first that are up.
+    """
+
+    need: int
+    members: tuple[int, ...]
+    dormancy: float
+    switchover: float
+    revert: bool
+    stated: StatedData | None = None  # where `dormancy` rests on an unknown
+
+
+@dataclass(frozen=True, slots=True)
+class Coverage:
+    """`member`, but also down while one of `items` is down from a failure that was not covered. `member` may be UP."""
+
+    member: int
+    covered: float
+    uncovered: float
+    items: tuple[int, ...]
+    stated: StatedData | None = None  # where the coverage rests on an unknown
+
+
+@dataclass(frozen=True, slots=True)
+class Spares:
+    """`member`, with a stock of `count` spares for each of `stocks`: the leaves of one kind, even those not read."""
+
+    member: int
+    count: int
+    resupply: float
+    stocks: tuple[tuple[int, ...], ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Holdup:
+    """Down once `member` has been down for longer than `time` without a break."""
+
+    member: int
+    time: float
 
 
 @dataclass(frozen=True, slots=True)
@@ -101,13 +146,16 @@ class Crews:
     items: tuple[int, ...]
 
 
-Part = Leaf | Vote | Not | Scaled | Net | LatencyNet | Carried | Standby | Crews
+GroupPart = Standby | Pool | Coverage | Spares | Holdup | Crews  # the states of its inputs do not say all about it
+Part = Leaf | Vote | Not | Scaled | Net | LatencyNet | Carried | GroupPart
 
 
 def is_monotone(part: Part) -> bool:
     """Whether no failure of an input can bring the part up. It may answer no where that is only hard to see."""
     match part:
-        case Leaf() | Vote() | Scaled() | LatencyNet() | Standby() | Crews():
+        case (
+            Leaf() | Vote() | Scaled() | LatencyNet() | Standby() | Pool() | Coverage() | Spares() | Holdup() | Crews()
+        ):
             return True
         case Not():
             return False
@@ -120,11 +168,11 @@ def is_monotone(part: Part) -> bool:
 
 
 def makes_items_dependent(part: Part) -> bool:
-    """Whether the items under the part no longer fail and are repaired each on its own."""
+    """Whether the items under the part must be solved together: they affect each other, or their history counts."""
     match part:
         case Leaf() | Vote() | Scaled() | Not() | Net() | LatencyNet() | Carried():
             return False
-        case Standby() | Crews():
+        case Standby() | Pool() | Coverage() | Spares() | Holdup() | Crews():
             return True
         case _:
             assert_never(part)

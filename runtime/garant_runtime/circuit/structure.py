@@ -26,6 +26,9 @@ class Structure:
         self._model, self._budget = model, budget
         self._independent: dict[bool, Lowering] = {}
         self._modules: dict[int, list[Module]] = {}
+        self._follows_calendar: dict[int, bool] = {}  # by wire
+        self._calendar_is_used: bool = False
+        self._gates_seen = 0
 
     @property
     def model(self) -> ir.Model:
@@ -79,8 +82,35 @@ class Structure:
         return all(module.is_monotone for module in self.modules(root))
 
     def has_group(self, root: int) -> bool:
-        """Whether some of its items depend on each other, through `standby` or `crews`."""
+        """Whether some of its items depend on each other, through `standby`, `crews` or their like."""
         return any(module.has_group for module in self.modules(root))
+
+    def _model_has_calendar(self) -> bool:
+        """Most models have none, and are spared every further question about it."""
+        gates = self.model.gates
+        fresh, self._gates_seen = gates[self._gates_seen :], len(gates)
+        self._calendar_is_used |= any(isinstance(gate, ir.Item) and gate.kind.law.follows_calendar for gate in fresh)
+        return self._calendar_is_used
+
+    def follows_calendar(self, root: int) -> bool:
+        """Whether some item under a wire is tested or planned."""
+        if root <= UP or not self._model_has_calendar():
+            return False
+        known, circuit = self._follows_calendar, self.circuit
+        for wire in () if root in known else circuit.below(root):
+            is_item = isinstance(circuit.parts[wire], Leaf)
+            known[wire] = (
+                self.item(wire).kind.law.follows_calendar if is_item else any(map(known.get, circuit.inputs[wire]))
+            )
+        return known[root]
+
+    def joins_calendars(self, module: Module) -> bool:
+        """Whether several of its inputs follow the calendar. In the steady state they are then not independent."""
+        return self.follows_calendar(module.wire) and sum(map(self.follows_calendar, module.inputs)) > 1
+
+    def shares_calendar(self, root: int) -> bool:
+        """Whether two or more items under a wire follow the calendar."""
+        return self.follows_calendar(root) and any(map(self.joins_calendars, self.modules(root)))
 
     def has_traffic(self, root: int) -> bool:
         return any(module.has_traffic for module in self.modules(root))

@@ -15,13 +15,17 @@ from garant_runtime.circuit.parts import (
     DOWN,
     UP,
     Carried,
+    Coverage,
     Crews,
     Edge,
+    Holdup,
     LatencyNet,
     Leaf,
     Net,
     Not,
+    Pool,
     Scaled,
+    Spares,
     Standby,
     Vote,
 )
@@ -177,7 +181,7 @@ class _Composition:
                         register[wire] = program.at_least(need, members)
                 case Scaled():  # for cut sets; no solver takes its chances from such a diagram
                     register[wire] = register[part.member]
-                case Leaf() | Carried() | Standby() | Crews():
+                case Leaf() | Carried() | Standby() | Pool() | Coverage() | Spares() | Holdup() | Crews():
                     raise AssertionError(f"{part} has no place in a decision diagram")
                 case _:
                     assert_never(part)

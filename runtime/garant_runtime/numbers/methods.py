@@ -13,6 +13,7 @@ class Method(StrEnum):
     ROUTE_SEARCH = "route search"
     NARROWER_NETWORKS = "narrower networks"
     SAMPLING = "rare-event sampling"
+    SIMULATION = "event simulation"
     DRAWS = "sampling of the unknowns"
     QUADRATURE = "numerical integration"
     NUMERICAL_SEARCH = "numerical search"

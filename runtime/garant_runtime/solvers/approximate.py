@@ -14,7 +14,7 @@ from garant_runtime.solvers.search.best_first import BestFirst
 
 def _is_boolean(module: Module) -> bool:
     """Whether the states of its inputs say all about it. A ZG overhead changes chances, which no state shows."""
-    return not module.has_group and not module.shares_overhead and not isinstance(module.closed_form, Scaled)
+    return not (module.is_item or module.has_group or module.shares_overhead or isinstance(module.closed_form, Scaled))
 
 
 class RouteSolver:

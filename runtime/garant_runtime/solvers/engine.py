@@ -9,6 +9,7 @@ from garant_runtime.resources.bundle import Resources
 from garant_runtime.solvers.markov.groups import Groups
 from garant_runtime.solvers.module_diagrams import ModuleDiagrams
 from garant_runtime.solvers.search.state_test import StateJudge
+from garant_runtime.solvers.simulation.questions import Simulations
 
 
 class Engine:
@@ -28,3 +29,4 @@ class Engine:
         self.states = StateJudge(self.structure, resources)
         self.diagrams = ModuleDiagrams(self.states, cache)
         self.groups = Groups(self.states)
+        self.simulations = Simulations(self.states)

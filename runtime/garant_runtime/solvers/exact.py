@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from garant_runtime.circuit.groups import is_memoryless
 from garant_runtime.circuit.modules import Module
 from garant_runtime.circuit.parts import Leaf
 from garant_runtime.numbers.methods import Method
@@ -18,7 +19,7 @@ class FailureLawSolver:
     method, needs, takes_batches = Method.CLOSED_FORM, Needs.NOTHING, True
 
     def accepts(self, module: Module, problem: Problem) -> bool:
-        return module.is_item
+        return module.is_item and problem.conditions.has_formula(module.wire)
 
     def solve(self, module: Module, inputs: Sequence[UpDown[float]], problem: Problem) -> UpDown[float]:
         return problem.conditions.item(module.wire)
@@ -43,7 +44,7 @@ class MarkovSolver:
     method, needs, takes_batches = Method.MARKOV_CHAIN, Needs.NOTHING, False
 
     def accepts(self, module: Module, problem: Problem) -> bool:
-        return module.has_group
+        return module.has_group and is_memoryless(problem.engine.structure, module.wire)
 
     def solve(self, module: Module, inputs: Sequence[UpDown[float]], problem: Problem) -> UpDown[float]:
         return problem.conditions.group(module.wire)
@@ -56,7 +57,7 @@ class DiagramSolver:
 
     def accepts(self, module: Module, problem: Problem) -> bool:
         diagrams = problem.engine.diagrams
-        if module.has_group or module.shares_overhead:
+        if module.is_item or module.has_group or module.shares_overhead:
             return False
         if problem.must_be_exact or diagrams.fits(module):
             return True

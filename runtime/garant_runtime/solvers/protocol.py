@@ -20,6 +20,12 @@ class Conditions(Protocol):
     def certain(self, is_up: bool) -> UpDown[float]:
         """The figures of something that is always up, or always down."""
 
+    def moment(self, wire: int) -> tuple[float, bool] | None:
+        """The time at which a module is asked about, and whether there is repair. None in the steady state."""
+
+    def has_formula(self, wire: int) -> bool:
+        """Whether `item` can give this item's figures. If not, they are left to a later solver."""
+
     def item(self, wire: int) -> UpDown[float]:
         """The figures of one item, from its failure law."""
 

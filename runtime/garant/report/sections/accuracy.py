@@ -54,6 +54,11 @@ def _explanation(t: Language, method: Method) -> tuple[int, str]:
             )
         case Method.SAMPLING:
             return 5, t("Permutation Monte Carlo. The interval holds the true value with a confidence of 99 %.")
+        case Method.SIMULATION:
+            return 5, t(
+                "Failures, repairs, tests and timers are simulated event by event, with rare failures forced and "
+                "weighted. The interval holds the true value with a confidence of 99 %."
+            )
         case Method.OPTIMAL_ROUTING:
             return 6, t("The best routing found gives one bound, and its link prices prove the other.")
         case Method.LINEAR_PROGRAM:

@@ -8,7 +8,23 @@ from typing import assert_never
 from garant_runtime.circuit.circuit import Circuit
 from garant_runtime.circuit.graph import Graph
 from garant_runtime.circuit.modules import Module
-from garant_runtime.circuit.parts import DOWN, UP, Carried, Crews, LatencyNet, Leaf, Net, Not, Scaled, Standby, Vote
+from garant_runtime.circuit.parts import (
+    DOWN,
+    UP,
+    Carried,
+    Coverage,
+    Crews,
+    Holdup,
+    LatencyNet,
+    Leaf,
+    Net,
+    Not,
+    Pool,
+    Scaled,
+    Spares,
+    Standby,
+    Vote,
+)
 from garant_runtime.numbers.up_down import UpDown
 
 
@@ -54,7 +70,19 @@ def narrowed(circuit: Circuit, module: Module, radius: int, optimistic: bool) ->
                 replaced[wire] = _narrowed(circuit, part, radius, optimistic)
             case Vote():
                 replaced[wire] = circuit.at_least(part.need, [replaced.get(each, each) for each in part.members])
-            case Leaf() | Scaled() | Not() | LatencyNet() | Carried() | Standby() | Crews():
+            case (
+                Leaf()
+                | Scaled()
+                | Not()
+                | LatencyNet()
+                | Carried()
+                | Standby()
+                | Pool()
+                | Coverage()
+                | Spares()
+                | Holdup()
+                | Crews()
+            ):
                 raise AssertionError(f"{part} has no narrower form")
             case _:
                 assert_never(part)

@@ -7,7 +7,23 @@ from numpy.typing import NDArray
 
 from garant_runtime.circuit.circuit import Circuit
 from garant_runtime.circuit.modules import Module
-from garant_runtime.circuit.parts import DOWN, UP, Carried, Crews, LatencyNet, Leaf, Net, Not, Scaled, Standby, Vote
+from garant_runtime.circuit.parts import (
+    DOWN,
+    UP,
+    Carried,
+    Coverage,
+    Crews,
+    Holdup,
+    LatencyNet,
+    Leaf,
+    Net,
+    Not,
+    Pool,
+    Scaled,
+    Spares,
+    Standby,
+    Vote,
+)
 from garant_runtime.diagrams.schedule import skeleton_of
 from garant_runtime.numbers.arrays import Floats, Ints
 from garant_runtime.resources.jit import helper
@@ -76,7 +92,7 @@ def gates_of(circuit: Circuit, module: Module) -> tuple[Gates, Room]:
                 need = part.need
             case Scaled():
                 pass  # it is up exactly while its member is
-            case Leaf() | Not() | Carried() | Standby() | Crews():
+            case Leaf() | Not() | Carried() | Standby() | Pool() | Coverage() | Spares() | Holdup() | Crews():
                 raise AssertionError(f"{part} has no path sets")
             case _:
                 assert_never(part)

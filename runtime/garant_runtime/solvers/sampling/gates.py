@@ -6,7 +6,23 @@ import numpy as np
 
 from garant_runtime.circuit.circuit import Circuit
 from garant_runtime.circuit.modules import Module
-from garant_runtime.circuit.parts import DOWN, UP, Carried, Crews, LatencyNet, Leaf, Net, Not, Scaled, Standby, Vote
+from garant_runtime.circuit.parts import (
+    DOWN,
+    UP,
+    Carried,
+    Coverage,
+    Crews,
+    Holdup,
+    LatencyNet,
+    Leaf,
+    Net,
+    Not,
+    Pool,
+    Scaled,
+    Spares,
+    Standby,
+    Vote,
+)
 from garant_runtime.numbers.arrays import Ints
 
 END_A, END_B, NET = range(3)  # the columns of `Gates.edge`
@@ -58,7 +74,18 @@ def gates_of(circuit: Circuit, module: Module) -> Gates:
                 gates.append(_Gate(part.need, [number[each] for each in circuit.inputs[wire]]))
             case Scaled():  # it is up exactly while its member is
                 gates.append(_Gate(1, [number[part.member]]))
-            case Leaf() | Not() | LatencyNet() | Carried() | Standby() | Crews():
+            case (
+                Leaf()
+                | Not()
+                | LatencyNet()
+                | Carried()
+                | Standby()
+                | Pool()
+                | Coverage()
+                | Spares()
+                | Holdup()
+                | Crews()
+            ):
                 raise AssertionError(f"{part} cannot be sampled")
             case _:
                 assert_never(part)

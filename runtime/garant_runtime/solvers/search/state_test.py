@@ -12,13 +12,17 @@ from garant_runtime.circuit.parts import (
     DOWN,
     UP,
     Carried,
+    Coverage,
     Crews,
+    Holdup,
     LatencyNet,
     Leaf,
     Net,
     Not,
     Part,
+    Pool,
     Scaled,
+    Spares,
     Standby,
     Vote,
 )
@@ -108,7 +112,10 @@ class StateJudge:
 
 
 class StateTest:
-    """Evaluates the wires in `body` on batches of states. A standby counts as up while any of its units is."""
+    """Evaluates the wires in `body` on batches of states.
+
+    A group counts as its plain structure: a standby as a parallel one, and a `holdup` as what it holds up.
+    """
 
     def __init__(self, judge: StateJudge, body: Sequence[int], inputs: Sequence[int]) -> None:
         self._judge, circuit = judge, judge.structure.circuit
@@ -127,7 +134,12 @@ class StateTest:
                 )
             elif isinstance(part, LatencyNet):
                 wires, self._latency_nets[wire] = skeleton_of(part.net)[1], (*networks_of([part]), ends_of(part))
-            wires = part.elements if isinstance(part, Carried) else part.members if isinstance(part, Standby) else wires
+            elif isinstance(part, Carried):
+                wires = part.elements
+            elif isinstance(part, Standby | Pool):
+                wires = part.members
+            elif isinstance(part, Coverage | Spares | Crews):
+                wires = (part.member,)
             self._reads[wire] = [self._row[each] for each in wires]
         # A link may rest on another traffic's `carried`, which may be undecided.
         networks = [part for part in self._parts.values() if isinstance(part, Net | LatencyNet | Carried)]
@@ -160,8 +172,8 @@ class StateTest:
     def _evaluate(self, wire: int, part: Part, values: Truths) -> Truths:
         reads = self._reads[wire]
         match part:
-            case Vote() | Standby():
-                need = part.need if isinstance(part, Vote) else 1
+            case Vote() | Pool() | Standby():
+                need = 1 if isinstance(part, Standby) else part.need
                 return np.asarray(values[:, reads].sum(axis=1, dtype=np.int32) >= need)
             case Net() | LatencyNet() | Carried():
                 found = self._network(wire, part, np.ascontiguousarray(values[_SURELY, reads].T, np.int32))
@@ -172,7 +184,7 @@ class StateTest:
                 return found
             case Not():
                 return ~values[::-1, reads[0]]
-            case Scaled() | Crews():
+            case Scaled() | Coverage() | Spares() | Holdup() | Crews():
                 return values[:, reads[0]]
             case Leaf():
                 raise AssertionError("an item is an input, and never part of a body")

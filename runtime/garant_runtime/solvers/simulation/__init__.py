@@ -1,0 +1,1 @@
+"""The event simulator, which runs every failure law and every option of a structure."""
