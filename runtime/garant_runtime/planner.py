@@ -9,11 +9,10 @@ from garant_runtime.numbers.estimates import Estimate
 from garant_runtime.numbers.methods import Method
 from garant_runtime.numbers.refusals import shared_overhead, too_large
 from garant_runtime.numbers.up_down import UpDown
-from garant_runtime.solvers.approximate import RouteSolver, SearchSolver, WideNetworkSolver
+from garant_runtime.solvers.approximate import RouteSolver, SearchSolver, SimulationSolver, WideNetworkSolver
 from garant_runtime.solvers.engine import Engine
 from garant_runtime.solvers.exact import ClosedFormSolver, DiagramSolver, FailureLawSolver, MarkovSolver
 from garant_runtime.solvers.protocol import Approximation, Conditions, Needs, Solver
-from garant_runtime.solvers.simulation.solver import SimulationSolver
 
 SOLVERS: tuple[Solver, ...] = (
     FailureLawSolver(),
@@ -97,8 +96,8 @@ class Planner:
             if module.wire in exact or module.wire in bounded:
                 continue
             for solver in [each for each in solvers if each.needs is _NOTHING] if module.wire in whole else solvers:
-                seen = self._with_loose_inputs(root, module, bounded) if solver.needs is _EXACT_VALUES else module
-                if solver.accepts(seen, self):
+                seen = self._with_loose(root, module, bounded, whole) if solver.needs is _EXACT_VALUES else module
+                if seen is not None and solver.accepts(seen, self):
                     self._apply(solver, seen, bounded)
                     break
             else:
@@ -136,12 +135,14 @@ class Planner:
         inputs = [up_down.values(bounded[wire]) if wire in bounded else self._exact[wire] for wire in module.inputs]
         return up_down.bounds_through(exactly, inputs, loose, module.is_monotone)
 
-    def _with_loose_inputs(self, root: int, module: Module, bounded: Bounded) -> Module:
-        """A module together with those of its inputs that have only bounds."""
+    def _with_loose(self, root: int, module: Module, bounded: Bounded, whole: set[int]) -> Module | None:
+        """A module together with those of its inputs that have only bounds. None if one of them cannot be opened."""
         modules = {each.wire: each for each in self.engine.structure.modules(root)} if bounded else {}
         body, inputs, waiting = list(module.body), [], list(module.inputs)
         while waiting:
             if (wire := waiting.pop()) in bounded:
+                if wire in whole or modules[wire].is_item:
+                    return None
                 body += modules[wire].body
                 waiting += modules[wire].inputs
             else:

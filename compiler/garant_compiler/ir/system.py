@@ -207,9 +207,8 @@ class Given(Frozen):
     up: tuple[Position, ...]
 
 
-Gate = (
-    Item | Threshold | Overhead | Connectivity | Carried | Standby | Pool | Coverage | Spares | Holdup | Crews | Given
-)
+GroupGate = Standby | Pool | Coverage | Spares | Holdup | Crews
+Gate = Item | Threshold | Overhead | Connectivity | Carried | GroupGate | Given
 
 
 class Element(Frozen):
