@@ -5,11 +5,11 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from garant_compiler import ir
-from garant_compiler.builtins.combinators import COMBINATORS, vote
 from garant_compiler.builtins.constants import CONSTANTS
 from garant_compiler.builtins.distributions import DISTRIBUTIONS
 from garant_compiler.builtins.functions import FUNCTIONS
 from garant_compiler.builtins.members import index_of, member_of
+from garant_compiler.builtins.structures.combinators import COMBINATORS, vote
 from garant_compiler.builtins.tables import TABLES
 from garant_compiler.builtins.unknowns import UNKNOWNS
 from garant_compiler.declare.declarers import DECLARERS, record_let_or_kind

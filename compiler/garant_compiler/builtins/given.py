@@ -1,38 +1,65 @@
-"""`given(down: …, up: …)`, which holds some of a system's items down and some up."""
+"""`given(down: …, up: …)`, which holds some of a system's items down and some up, and `unplanned`."""
 
 from dataclasses import dataclass
 
 from garant_compiler import ir
-from garant_compiler.builtins.items import Found, Target, find_targets, gates_of_system, gates_of_target
+from garant_compiler.builtins.items import Found, NthItem, Target, find_targets, gates_of_system, gates_of_target
 from garant_compiler.evaluate.arguments import bind
 from garant_compiler.evaluate.context import Context, Scope
-from garant_compiler.evaluate.structures import Instance, Structure, representative_gate
+from garant_compiler.evaluate.structures import Instance, Structure, Wrapper, representative_gate
 from garant_compiler.evaluate.values import Value
+from garant_compiler.evaluate.workspace import Workspace
+from garant_compiler.ir.model import gates_below
 from garant_dsl import syntax
 from garant_dsl.diagnostics import error
 from garant_dsl.source import Span
 
 
 @dataclass(eq=False, kw_only=True)
-class Conditioned(Structure):
+class Conditioned(Wrapper):
     """A structure with some of its items held down, and some held up."""
 
-    inner: Structure
     down: list[Target]
     up: list[Target]
-
-    @property
-    def noun(self) -> str:
-        return self.inner.noun
 
     def build(self, instance: Instance) -> int:
         gate = self.inner.make(instance)
         below = gates_of_system(instance.workspace, gate)
-        down, up = (
-            tuple(at for target in targets for at in gates_of_target(instance.workspace, below, target))
-            for targets in (self.down, self.up)
-        )
+        # Items were numbered before a `common_cause` around this structure added its own.
+        added = set(gates_below(instance.workspace.gates, (), instance.causes.values()))
+        numbered = [at for at in below if at not in added]
+
+        def gates_of(target: Target) -> list[int]:
+            return gates_of_target(instance.workspace, numbered if isinstance(target, NthItem) else below, target)
+
+        down, up = (tuple(at for target in targets for at in gates_of(target)) for targets in (self.down, self.up))
         return instance.workspace.add_shared(ir.Given(inner=gate, down=down, up=up))
+
+
+@dataclass(eq=False, kw_only=True)
+class Unplanned(Wrapper):
+    """A structure with all its planned work held up."""
+
+    def build(self, instance: Instance) -> int:
+        gate = self.inner.make(instance)
+        return instance.workspace.add_shared(ir.Given(inner=gate, down=(), up=_planned(instance.workspace, gate)))
+
+
+def _planned(workspace: Workspace, gate: int) -> tuple[int, ...]:
+    below = gates_of_system(workspace, gate)
+    return tuple(at for at in below if isinstance(item := workspace.gates[at], ir.Item) and item.kind.law.is_planned)
+
+
+def unplanned(workspace: Workspace, structure: Structure, span: Span) -> Structure:
+    """Evaluates `structure.unplanned`. It gives the same value each time, so that indicators share their work."""
+    if (found := workspace.without_planned_work.get(structure)) is None:
+        gate = representative_gate(workspace, structure, span)
+        workspace.count_steps(structure.size, span)
+        label = f"{structure.label}.unplanned"
+        found = Unplanned(label=label, inner=structure) if _planned(workspace, gate) else structure
+        workspace.without_planned_work[structure] = found
+    assert isinstance(found, Structure)
+    return found
 
 
 def held_targets(
@@ -58,7 +85,4 @@ def given(context: Context, structure: Structure, call: syntax.Call | None, scop
         inner=structure,
         down=[target for target, _ in down],
         up=[target for target, _ in up],
-        kinds=structure.kinds,
-        size=structure.size + 1,
-        depth=structure.depth + 1,
     )

@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
-from garant_compiler.builtins.given import Conditioned
-from garant_compiler.evaluate.structures import Combination, KindTemplate, Single, Structure
+from garant_compiler.builtins.structures.holdup import Bridged
+from garant_compiler.evaluate.structures import Combination, KindTemplate, Single, Structure, Wrapper
 from garant_compiler.evaluate.topologies import Link, Node, Rerouted, Route, Topology
 from garant_compiler.evaluate.values import Quantity
 from garant_dsl import units
@@ -39,7 +39,7 @@ def members_of(structure: Structure) -> Iterable[Structure]:
             return [step for step in structure.steps if isinstance(step, Link)]
         case Rerouted():
             return structure.over.links.values()
-        case Single() | Conditioned() if structure.inner and not isinstance(structure, Node):
+        case Single() | Wrapper() if structure.inner and not isinstance(structure, Node):
             return [structure.inner]
     return ()
 
@@ -98,7 +98,7 @@ class LinkFigures:
         capacity = intact = _capacity(guaranteed, need if form in ("vote", "zg", "lag") else 1)
         if form == "lag":
             intact = _capacity(guaranteed, sum(times for _, times in found))
-        elif form == "series" and not isinstance(structure, Conditioned):
+        elif form == "series" and (isinstance(structure, Bridged) or not isinstance(structure, Wrapper)):
             intact = _capacity([(each.intact, times) for each, times in found], 1)
         return ChannelFigures(capacity, intact, _latency(found, form == "series"))
 

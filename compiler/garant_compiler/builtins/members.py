@@ -4,7 +4,7 @@ from functools import cache
 
 from garant_compiler import ir
 from garant_compiler.builtins import services, traffics
-from garant_compiler.builtins.given import given
+from garant_compiler.builtins.given import given, unplanned
 from garant_compiler.builtins.indicators import IndicatorSubject, apply_indicator
 from garant_compiler.builtins.routes import services as routes
 from garant_compiler.builtins.routes.members import route_member, routed
@@ -94,6 +94,8 @@ def _attribute(context: Context, owner: Value, member: syntax.Member, scope: Sco
             message = f"the {owner.what} `{owner.label}` is not from a file, so it has no row"
             raise error("missing-cell", member.span, message, f"give a default: `{member.span.brief}.x ?? 0`")
         return owner.row
+    if isinstance(owner, Structure) and name == "unplanned":
+        return unplanned(context.workspace, owner, member.span)
     if isinstance(owner, Structure):
         return route_member(context, owner, name, member.span)
     return _field(owner, name, member.span)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from garant_compiler import ir
 from garant_compiler.builtins.link_figures import LinkFigures, members_of
+from garant_compiler.builtins.structures.holdup import Bridged
 from garant_compiler.evaluate.structures import Combination, Single, Structure
 from garant_compiler.evaluate.topologies import Element, Link
 from garant_compiler.evaluate.workspace import Workspace
@@ -34,6 +35,9 @@ def bundles_of(workspace: Workspace, link: Link, figures: LinkFigures) -> Iterat
                 yield ir.Bundle(link=link.index, members=tuple(gates), capacities=capacities, around=around)
             else:
                 stack += [(*pair, around) for pair in zip(structure.members, gates, strict=True)]
+        elif isinstance(structure, Bridged):
+            (inner,) = gate_inputs(workspace.gates[gate], ())
+            stack.append((structure.inner, inner, (*around, gate)))
         else:
             assert isinstance(structure, Single)
             inside = structure.own if isinstance(structure, Element) and structure.own is not None else gate

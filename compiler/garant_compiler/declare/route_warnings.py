@@ -1,5 +1,6 @@
 """Warns of a link whose route through a lower layer does not join the link's own ends."""
 
+from garant_compiler.builtins.structures.holdup import Bridged
 from garant_compiler.evaluate.structures import Combination, Single, Structure
 from garant_compiler.evaluate.topologies import Link, Route, Topology
 from garant_compiler.evaluate.workspace import Workspace
@@ -44,6 +45,8 @@ def _routes_in(structure: Structure) -> list[Route]:
 
 
 def _leaves(structure: Structure) -> list[Structure]:
+    if isinstance(structure, Bridged):
+        return _leaves(structure.inner)
     if not isinstance(structure, Combination):
         return [structure]
     return [leaf for member in dict.fromkeys(structure.members) for leaf in _leaves(member)]
@@ -57,6 +60,8 @@ def _ways(structure: Structure) -> set[_Ends]:
     """The ends of each way through a structure's routes. Routes in series join where they have an end in common."""
     if isinstance(structure, Route):
         return {frozenset(ends if len(ends := _ends_of(structure)) == 2 else ())}
+    if isinstance(structure, Bridged):
+        return _ways(structure.inner)
     if not isinstance(structure, Combination):
         return set()
     of_members = [ways for member in dict.fromkeys(structure.members) if (ways := _ways(member))]

@@ -148,4 +148,5 @@ def or_uncertain(reader: Reader) -> Reader:
 UNCERTAIN_PROBABILITY: Reader = or_uncertain(probability)
 POSITIVE_TIME: Reader = partial(positive, dimension=units.TIME)
 TIME: Reader = partial(non_negative, dimension=units.TIME)
+UNCERTAIN_TIME: Reader = or_uncertain(TIME)
 POSITIVE_RATE: Reader = partial(positive, dimension=units.RATE)

@@ -70,6 +70,28 @@ class KindTemplate(Structure):
 
 
 @dataclass(eq=False, kw_only=True)
+class CauseInside(Structure):
+    """Stands, in each copy of a structure, for one item of a `common_cause` across those copies."""
+
+    def make(self, instance: Instance) -> int:
+        return instance.causes[self]
+
+
+@dataclass(eq=False, kw_only=True)
+class Wrapper(Structure):
+    """Something that is made of just one other structure, and has the same items."""
+
+    inner: Structure
+
+    def __post_init__(self) -> None:
+        self.kinds, self.size, self.depth = self.inner.kinds, self.inner.size + 1, self.inner.depth + 1
+
+    @property
+    def noun(self) -> str:
+        return self.inner.noun
+
+
+@dataclass(eq=False, kw_only=True)
 class Combination(Structure):
     """A `series`, `parallel`, vote, `zg`, `lag` or `standby`. It is up while `need` of its members are."""
 
@@ -79,8 +101,13 @@ class Combination(Structure):
     span: Span
     capacity: Quantity | Literal["unlimited"] | None = None
     latency: Real | None = None
-    spares: dict[str, Any] = field(default_factory=dict)  # the options of `standby`
-    common: KindTemplate | None = None  # the item for `common_cause`
+    # The options, as the fields of the gate that they give. Each is empty where there is no such gate.
+    takeover: dict[str, Any] = field(default_factory=dict)  # of `ir.Standby` or `ir.Pool`
+    coverage: dict[str, Any] = field(default_factory=dict)
+    spares: dict[str, Any] = field(default_factory=dict)
+    common: tuple[Structure, ...] = ()  # the items of `common_cause` that take all members down
+    # Those that take down only a piece of each member, by what stands for them there.
+    inner_causes: dict[CauseInside, Structure] = field(default_factory=dict)
     crews: int | None = None
     parts_lists: tuple[PartsList, ...] = ()
 
@@ -90,41 +117,53 @@ class Combination(Structure):
             self.size += (member.size + (self.form == "zg")) * times if member.kinds else 0
             self.depth = max(self.depth, member.depth + 1)
         self.size += 1
-        if self.common:
-            self.kinds.update(self.common.kinds)
+        for cause in (*self.common, *self.inner_causes.values()):
+            self.kinds.update(cause.kinds)
 
     @property
     def noun(self) -> str:
         return "a structure"
 
     def build(self, instance: Instance) -> int:
+        instance.causes |= {inside: cause.make(instance) for inside, cause in self.inner_causes.items()}
         members = [member.make(instance) for member in self.members]
+        for inside in self.inner_causes:
+            del instance.causes[inside]
         if self.form == "zg":
             factor = len(members) / self.need
             members = [instance.workspace.add(ir.Overhead(channel=member, factor=factor)) for member in members]
         add = instance.workspace.add_shared
-        if self.form == "standby":
-            gate = add(ir.Standby(members=tuple(members), **self.spares))
-            instance.workspace.standbys.setdefault(gate, self.span)
-        else:
-            gate = add(
-                ir.Threshold(form=self.form, need=self.need, members=tuple(members), alike=len(set(self.members)) == 1)
-            )
-        combining_gate = gate
+        gate = combining_gate = add(self._combining(tuple(members)))
+        if self.coverage:
+            gate = add(ir.Coverage(inner=gate, **self.coverage))
         if self.common:
-            gate = add(ir.Threshold(form="series", need=2, members=(gate, self.common.make(instance))))
+            causes = [cause.make(instance) for cause in self.common]
+            gate = add(ir.Threshold(form="series", need=1 + len(causes), members=(gate, *causes)))
+        if self.spares:
+            gate = add(ir.Spares(inner=gate, **self.spares))
         if self.crews is not None:
             gate = add(ir.Crews(inner=gate, count=self.crews))
+        if self.takeover or self.coverage or self.spares:
+            for layer in self.layers_of(instance.workspace.gates, gate):
+                instance.workspace.written_at.setdefault(layer, self.span)
         if self.parts_lists:
             name = self.label if self.names else ""
             listed = ListedStructure(self.label, name, instance.owner, gate, combining_gate, self.parts_lists)
             instance.workspace.listed_structures.setdefault(gate, listed)
         return gate
 
+    def _combining(self, members: tuple[int, ...]) -> ir.Gate:
+        if self.form == "standby":
+            return ir.Standby(members=members, **self.takeover)
+        if self.takeover:
+            assert self.form == "parallel" or self.form == "vote"
+            return ir.Pool(form=self.form, need=self.need, members=members, **self.takeover)
+        return ir.Threshold(form=self.form, need=self.need, members=members, alike=len(set(self.members)) == 1)
+
     def layers_of(self, gates: Sequence[ir.Gate], top: int) -> list[int]:
         """The gates that `build` made for one use of it: from the top one down to that which reads the members."""
         found = [top]
-        for _ in range((self.crews is not None) + (self.common is not None)):
+        for _ in filter(None, (self.crews, self.spares, self.common, self.coverage)):
             found.append(next(iter(gate_inputs(gates[found[-1]], ()))))
         return found
 
@@ -151,6 +190,7 @@ class Instance:
     def __init__(self, workspace: Workspace, owner: str, kinds: Counter[str]) -> None:
         self.workspace, self.owner, self._kinds = workspace, owner, kinds
         self._made: dict[str, int] = {}
+        self.causes: dict[CauseInside, int] = {}  # the gates of those whose structure is being built
 
     def path_of(self, kind: str) -> str:
         number = self._made[kind] = self._made.get(kind, 0) + 1

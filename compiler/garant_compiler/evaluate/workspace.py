@@ -26,7 +26,8 @@ class Workspace:
         self.representatives: dict[Hashable, int] = {}  # the one copy of a kind that indicators refer to
         self.kind_names: dict[int, tuple[str, ...]] = {}  # the names of the kinds that a gate is a copy of
         self.gates_built_once: dict[Hashable, int] = {}  # the gates of structures that hold no kinds
-        self.standbys: dict[int, Span] = {}  # where each `standby` gate is written
+        self.written_at: dict[int, Span] = {}  # for the gates of a `standby`, a pool, `coverage` and `spares`
+        self.without_planned_work: dict[Hashable, Hashable] = {}  # what `unplanned` has made of a structure
         self.never_equal: dict[Span, bool] = {}  # by `==` and `!=`: whether it has compared only numbers with words
         self.tables: dict[int, Items] = {}  # the list that `rows` gives, by the `id` of what `files` has parsed
         self.columns_read: set[tuple[str, str]] = set()  # each as its file and its key

@@ -28,6 +28,7 @@ from garant_compiler.ir.system import (
     Standby,
     Threshold,
     Topology,
+    WithFigures,
 )
 from garant_compiler.ir.tasks import Distribution, Instruction, Level, Task
 from garant_compiler.ir.traffic import Bundle, Traffic
@@ -76,4 +77,5 @@ __all__ = [
     "Uncertain",
     "Unknown",
     "Variable",
+    "WithFigures",
 ]

@@ -25,6 +25,7 @@ from garant_compiler.ir.system import (
     Standby,
     Threshold,
     Topology,
+    WithFigures,
 )
 from garant_compiler.ir.tasks import Task
 from garant_compiler.ir.traffic import Traffic
@@ -181,7 +182,7 @@ class Model(Frozen):
         def gate_for(gate: Gate) -> Gate:
             if isinstance(gate, Item) and gate.kind.stated:
                 return Item(path=gate.path, kind=changed[id(gate.kind)])
-            return gate.rebound(binding) if isinstance(gate, Standby | Pool | Coverage) else gate
+            return gate.rebound(binding) if isinstance(gate, WithFigures) else gate
 
         tasks = tuple(task.rebound(binding) for task in self.tasks)
         return self.model_copy(update={"gates": tuple(map(gate_for, self.gates)), "tasks": tasks, "binding": binding})

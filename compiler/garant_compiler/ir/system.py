@@ -51,6 +51,16 @@ class Kind(Frozen):
         )
 
     @property
+    def declared(self) -> "Kind":
+        """The kind as the spec states it, before any common cause took a share."""
+        return self.share_of[1].declared if self.share_of else self
+
+    @property
+    def is_extra(self) -> bool:
+        """Whether its item is no equipment, but stands for a common cause or for a share of one."""
+        return self.is_common_cause or (self.share_of is not None and self.share_of[1].is_extra)
+
+    @property
     def uncertain_figures(self) -> list[UncertainFigure]:
         return uncertain_figures(self.stated) + (self.share_of[1].uncertain_figures if self.share_of else [])
 
@@ -183,6 +193,12 @@ class Spares(Frozen):
     inner: Position
     count: Position
     resupply: Positive  # the mean of an exponential time
+    stated: Unchecked[StatedData | None] = None  # `resupply`, only if it rests on an unknown
+
+    def rebound(self, binding: Binding) -> "Spares":
+        if self.stated is None:
+            return self
+        return self.model_copy(update={"resupply": float(binding.figures(self.stated)["resupply"])})
 
 
 class Holdup(Frozen):
@@ -190,6 +206,12 @@ class Holdup(Frozen):
 
     inner: Position
     time: NonNegative
+    stated: Unchecked[StatedData | None] = None  # the time, as `holdup`, only if it rests on an unknown
+
+    def rebound(self, binding: Binding) -> "Holdup":
+        if self.stated is None:
+            return self
+        return self.model_copy(update={"time": float(binding.figures(self.stated)["holdup"])})
 
 
 class Crews(Frozen):
@@ -209,6 +231,10 @@ class Given(Frozen):
 
 GroupGate = Standby | Pool | Coverage | Spares | Holdup | Crews
 Gate = Item | Threshold | Overhead | Connectivity | Carried | GroupGate | Given
+
+
+# The gates that have failure data of their own, which may rest on unknowns.
+WithFigures = Standby | Pool | Coverage | Spares | Holdup
 
 
 class Element(Frozen):

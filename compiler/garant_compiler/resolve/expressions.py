@@ -16,7 +16,7 @@ from garant_compiler.resolve.elements import literal_text
 from garant_compiler.resolve.lookup import ElementScope, Lookup, Surroundings
 from garant_compiler.resolve.sorts import Sort
 from garant_compiler.resolve.symbols import Resolution, Symbol
-from garant_compiler.resolve.vocabulary import ARGUMENT_NAMES, ITEMS, STRUCTURE_OPTIONS, Member, members_of
+from garant_compiler.resolve.vocabulary import ARGUMENT_NAMES, ITEMS, VOTE_OPTIONS, Member, members_of
 from garant_dsl import syntax
 
 Walk = Generator["Walk", Sort | None, Sort | None]
@@ -148,7 +148,7 @@ class ExpressionWalker:
         return owner.item if owner else None
 
     def _vote(self, vote: syntax.Vote, around: Surroundings) -> Walk:
-        self._check_names(f"{vote.count.span.brief} of", vote.arguments, STRUCTURE_OPTIONS)
+        self._check_names(f"{vote.count.span.brief} of", vote.arguments, VOTE_OPTIONS)
         yield self.walk_all([vote.count, *(argument.value for argument in vote.arguments)], around.plain)
         return sorts.STRUCTURE
 

@@ -28,7 +28,19 @@ _TERMS = [
         "mttf",
         "`unreliability(t)` is the chance of a failure by t; `unavailability`, of being down",
     ),
-    ("switchover", "crews", "the time to switch over is not modelled yet: results take a spare to take over at once"),
+    ("switchover", "crews", "only `standby`, `parallel` and `disjoint`, which have one member in use, take it"),
+    ("dormancy", "crews", "all members of this structure run; spares wait in `k of (…)`, `parallel` and `standby`"),
+    ("coverage", "switch", "`switch` is the chance that a spare takes over; or use `parallel` with `dormancy`"),
+    ("coverage", "crews", "only `k of (…)`, `parallel` and `zg` take it"),
+    ("switch", "coverage", "only `standby` takes it; here `coverage` is the chance that a failure is survived"),
+    ("holdup hold_up battery", "crews", "put it around the structure: `holdup(series(a, b), 4 h)`"),
+    ("holdup hold_up battery", "repair_rate", "put it around the item where it is used: `holdup(grid, 4 h)`"),
+    (
+        "spares resupply",
+        "repair_rate",
+        "a stock belongs to a structure: `series(4 * card, spares: 2, resupply: 30 day)`",
+    ),
+    ("dormancy coverage switchover", "repair_rate", "it is an option of a structure, such as `parallel(2 * card, …)`"),
     ("failure_rate", "mttf", "`failure_frequency` counts failures in all time, and `1 / x.mtbf` in up time"),
 ]
 

@@ -24,7 +24,7 @@ DISTRIBUTION_PARAMETERS = {
 # The sort of each function's result, and of each constant.
 FUNCTIONS: dict[str, Sort | None] = {
     **dict.fromkeys(("min", "max", "sum", "mean", "abs", "sqrt", "exp", "ln", "count", "split", "record")),
-    **dict.fromkeys(("series", "parallel", "standby", "lag"), sorts.STRUCTURE),
+    **dict.fromkeys(("series", "parallel", "standby", "lag", "holdup"), sorts.STRUCTURE),
     "zg": sorts.ZG,
     "rows": None,
     "date": None,
@@ -33,14 +33,17 @@ FUNCTIONS: dict[str, Sort | None] = {
 }
 CONSTANTS: dict[str, Sort | None] = {"perfect": sorts.KIND, "unlimited": None}
 
-STRUCTURE_OPTIONS = ("capacity", "latency", "crews", "common_cause")
-STANDBY_OPTIONS = ("dormancy", "switch", "revert")
+STRUCTURE_OPTIONS = ("capacity", "latency", "crews", "common_cause", "spares", "resupply")
+ZG_OPTIONS = ("coverage", *STRUCTURE_OPTIONS)
+VOTE_OPTIONS = ("dormancy", *ZG_OPTIONS)
 # The names that a function's arguments may have. Those of a function that is not listed are left to the evaluator.
 ARGUMENT_NAMES: dict[str, tuple[str, ...]] = {
-    **dict.fromkeys(("series", "parallel"), STRUCTURE_OPTIONS),
-    "standby": STANDBY_OPTIONS + STRUCTURE_OPTIONS,
+    "series": STRUCTURE_OPTIONS,
+    "parallel": ("switchover", *VOTE_OPTIONS),
+    "standby": ("dormancy", "switch", "revert", "switchover", *STRUCTURE_OPTIONS),
+    "holdup": ("structure", "time"),
     "lag": ("min_links", *STRUCTURE_OPTIONS),
-    "zg": ("n", "m", "channel", *STRUCTURE_OPTIONS),
+    "zg": ("n", "m", "channel", *ZG_OPTIONS),
     **DISTRIBUTION_PARAMETERS,
     "uncertain": ("value", "error_factor"),
     "observed": ("n", "exposure"),
@@ -138,4 +141,5 @@ def _other_members(sort: Sort) -> dict[str, Member]:
         members |= dict.fromkeys(("working", "protection"), Member(sorts.PATH._replace(home=sort.home)))
     if sort.is_structure:
         members["given"] = Member(Sort(sort.noun, ("system",), home=sort.home), ITEMS, argument_names=("down", "up"))
+        members["unplanned"] = Member(sort)  # with no planned work, it is the structure itself
     return members

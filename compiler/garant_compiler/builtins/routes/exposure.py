@@ -43,8 +43,15 @@ def things_by_gate(context: Context) -> dict[int, Thing]:
 class Exposures:
     """Computes and remembers the exposure of gates. `held` has those that a `given` fixes."""
 
-    def __init__(self, context: Context, things: Mapping[int, Thing], held: Mapping[int, Exposure] = {}) -> None:
+    def __init__(
+        self,
+        context: Context,
+        things: Mapping[int, Thing],
+        held: Mapping[int, Exposure] = {},
+        spares_hide_failures: bool = True,
+    ) -> None:
         self._context, self._things, self._held = context, things, held
+        self._spares_hide_failures = spares_hide_failures  # not under `coverage`, where any failure may count
         self._known = dict(held)
 
     def of(self, root: int) -> Exposure:
@@ -70,16 +77,23 @@ class Exposures:
                 return _DOWN if kind.law.is_always_down else Exposure(has_unowned_items=kind.law.can_fail)
             case ir.Given():
                 held = dict.fromkeys(gate.up, _UP) | dict.fromkeys(gate.down, _DOWN)
-                return Exposures(self._context, self._things, {**self._held, **held}).of(gate.inner)
-            case ir.Threshold():
+                return Exposures(self._context, self._things, {**self._held, **held}, self._spares_hide_failures).of(
+                    gate.inner
+                )
+            case ir.Threshold() | ir.Pool():
                 need = gate.need
+            case ir.Coverage() if gate.coverage[1] and self._spares_hide_failures:
+                return Exposures(self._context, self._things, self._held, spares_hide_failures=False).of(gate.inner)
+            case ir.Coverage() | ir.Spares() | ir.Holdup():
+                need = 1
             case ir.Standby() | ir.Overhead() | ir.Crews() | ir.Connectivity() | ir.Carried():
                 need = 1
             case _:
                 assert_never(gate)
         if sum(not each.is_always_down for each in inputs) < need:
             return _DOWN
-        if isinstance(gate, ir.Threshold) and inputs.count(_UP) >= need:
+        takes_over_at_once = isinstance(gate, ir.Threshold) or (isinstance(gate, ir.Pool) and not gate.switchover)
+        if takes_over_at_once and self._spares_hide_failures and inputs.count(_UP) >= need:
             return _UP
         things = frozenset().union(*(each.things for each in inputs))
         return Exposure(things, any(each.has_unowned_items for each in inputs))

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Sequence
 
-from garant_compiler.builtins.combinators import protected_pair
 from garant_compiler.builtins.options import option_word
 from garant_compiler.builtins.routes.between import between
 from garant_compiler.builtins.routes.planner import RoutePlanner, Steps
 from garant_compiler.builtins.services import TopologyMembers
+from garant_compiler.builtins.structures.combinators import protected_pair
 from garant_compiler.evaluate.arguments import split_options
 from garant_compiler.evaluate.topologies import Element, Link, Route
 from garant_compiler.evaluate.values import Value

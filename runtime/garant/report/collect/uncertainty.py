@@ -64,8 +64,8 @@ def _used_unknowns(ask: Questions) -> set[ir.Unknown]:
         for kind in {id(item.kind): item.kind for item in ask.scope.items}.values()
         for each in kind.uncertain_figures
     ]
-    standbys = (gate for gate in map(model.gate, ask.scope.gates) if isinstance(gate, ir.Standby))
-    figures += [each for gate in standbys for each in uncertain_figures(gate.stated)]
+    groups = (gate for gate in map(model.gate, ask.scope.gates) if isinstance(gate, ir.WithFigures))
+    figures += [each for gate in groups for each in uncertain_figures(gate.stated)]
     figures += [each for task in model.tasks for each in task.uncertain_figures]
     asked = [*(each.condition for each in model.requirements), *model.figures]
     terms = [*(term for _, term in figures), *subqueries(each.query for each in asked)]

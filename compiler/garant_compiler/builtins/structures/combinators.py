@@ -1,25 +1,21 @@
 """The functions that combine things that can fail: `series`, `parallel`, `k of`, `zg`, `lag` and `standby`."""
 
-from functools import partial
 from itertools import groupby
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from garant_compiler.builtins.common_cause import with_common_cause
-from garant_compiler.builtins.constants import read_capacity
-from garant_compiler.builtins.given import Conditioned
+from garant_compiler.builtins.structures.common_cause import with_common_cause
+from garant_compiler.builtins.structures.holdup import holdup
+from garant_compiler.builtins.structures.options import StructureOptions
 from garant_compiler.evaluate import expect
 from garant_compiler.evaluate.arguments import Called, bind, split_options
-from garant_compiler.evaluate.calls import argument_label
 from garant_compiler.evaluate.context import Context, Scope
-from garant_compiler.evaluate.expect import TIME, UNCERTAIN_PROBABILITY, Reader
 from garant_compiler.evaluate.faults import try_each
-from garant_compiler.evaluate.structures import Combination, Form, Single, Structure, as_structure
+from garant_compiler.evaluate.structures import Combination, Form, Single, Structure, Wrapper, as_structure
 from garant_compiler.evaluate.tables.parts_lists import parts_lists_of
 from garant_compiler.evaluate.topologies import ProtectedPair, Route
-from garant_compiler.evaluate.values import Computed, Items, Value, as_text, at_means, flattened, is_uncertain, size_of
-from garant_compiler.ir.parameters import AT_MEANS, if_uncertain, with_complement
+from garant_compiler.evaluate.values import Items, Value, flattened, size_of
 from garant_compiler.ir.parts_lists import PartsList
-from garant_compiler.resolve.vocabulary import STANDBY_OPTIONS, STRUCTURE_OPTIONS
+from garant_compiler.resolve.vocabulary import ARGUMENT_NAMES, VOTE_OPTIONS, ZG_OPTIONS
 from garant_compiler.sources import limits
 from garant_dsl import syntax
 from garant_dsl.diagnostics import counted, error
@@ -75,46 +71,28 @@ def _combine(
     label: str = "",
 ) -> Structure:
     """Makes a structure of its members, and reads its options. They are added to the `label`, if it is given one."""
-    written = {name: each for name, each in options.items() if name in STRUCTURE_OPTIONS + STANDBY_OPTIONS}
-    values = dict(zip(written, context.evaluate_all(list(written.values()), scope), strict=True))
-
-    def read(name: str, reader: Reader, default: Any = None) -> Any:
-        return reader(values[name], written[name].span, f"`{name}`") if name in values else default
-
-    members, parts_lists = listed
-    label, common = label or _label(form, need, members, parts_lists), None
-    label = (
-        label[:-1]
-        + "".join(
-            f", {name}: {argument_label(value, call.span) if is_uncertain(value) else as_text(value, call.span)}"
-            for name, value in values.items()
-            if not isinstance(at_means(value), Computed | Structure)
-        )
-        + ")"
+    read, (members, parts_lists) = StructureOptions(context, options, scope), listed
+    label = f"{(label or _label(form, need, members, parts_lists))[:-1]}{read.text})"
+    structure = made_as(
+        label=label,
+        form=form,
+        need=need,
+        members=tuple(members),
+        span=call.span,
+        parts_lists=parts_lists,
+        **read.fields(form),
     )
-    if (beta := read("common_cause", UNCERTAIN_PROBABILITY)) is not None:
-        members, common = with_common_cause(members, beta, written["common_cause"].span)
-    structure = made_as(label=label, form=form, need=need, members=tuple(members), common=common, span=call.span)
-    structure.capacity, structure.latency = read("capacity", read_capacity), read("latency", TIME)
-    structure.parts_lists = parts_lists
-    structure.crews = read("crews", partial(expect.integer, least=1))
-    if form == "standby":
-        switch, dormancy = read("switch", UNCERTAIN_PROBABILITY, 1), read("dormancy", UNCERTAIN_PROBABILITY, 0)
-        structure.spares = {
-            "dormancy": float(AT_MEANS.value(dormancy)),
-            "switch": with_complement(AT_MEANS.value(switch)),
-            "stated": if_uncertain({"dormancy": dormancy, "switch": switch}),
-            "revert": read("revert", expect.truth, False),
-        }
     if structure.size > limits.ITEMS:
         raise limits.too_much(call.span, "the number of items in this structure", limits.ITEMS)
     if structure.depth > limits.STRUCTURE_DEPTH:
         raise limits.too_much(call.span, "the nesting of this structure", limits.STRUCTURE_DEPTH)
+    if (beta := read.values.get("common_cause")) is not None:
+        return with_common_cause(context.workspace, structure, beta, read.spans["common_cause"])
     return structure
 
 
 def series_or_parallel(context: Context, name: str, call: syntax.Call, scope: Scope) -> Value:
-    arguments, options = split_options(name, call, STRUCTURE_OPTIONS)
+    arguments, options = split_options(name, call, ARGUMENT_NAMES[name])
     members = _members(context, name, call, arguments, scope)
     if name == "series":
         return _combine(context, "series", len(members.structures), members, options, call, scope)
@@ -134,14 +112,14 @@ def protected_pair(
 
 
 def standby(context: Context, name: str, call: syntax.Call, scope: Scope) -> Value:
-    arguments, options = split_options(name, call, STANDBY_OPTIONS + STRUCTURE_OPTIONS)
+    arguments, options = split_options(name, call, ARGUMENT_NAMES[name])
     return _combine(context, "standby", 1, _members(context, name, call, arguments, scope), options, call, scope)
 
 
 def vote(context: Context, call: syntax.Vote, scope: Scope) -> Value:
     """Evaluates `k of (…)`."""
     name = f"{call.count.span.brief} of"
-    arguments, options = split_options(name, call, STRUCTURE_OPTIONS)
+    arguments, options = split_options(name, call, VOTE_OPTIONS)
     members = _members(context, name, call, arguments, scope)
     need = expect.integer(context.evaluate(call.count, scope), call.count.span, "the count before `of`", least=1)
     if need > len(members.structures):
@@ -152,7 +130,7 @@ def vote(context: Context, call: syntax.Vote, scope: Scope) -> Value:
 
 def lag(context: Context, name: str, call: syntax.Call, scope: Scope) -> Value:
     """Evaluates `lag(4 * wave, min_links: 2)`, a bundle of links that act as one."""
-    arguments, options = split_options(name, call, ("min_links", *STRUCTURE_OPTIONS))
+    arguments, options = split_options(name, call, ARGUMENT_NAMES[name])
     members, need = _members(context, name, call, arguments, scope), 1
     if written := options.get("min_links"):
         need = expect.integer(context.evaluate(written, scope), written.span, "`min_links`", least=1)
@@ -164,7 +142,7 @@ def lag(context: Context, name: str, call: syntax.Call, scope: Scope) -> Value:
 
 def zg(context: Context, name: str, call: syntax.Call, scope: Scope) -> Value:
     """Evaluates `zg(n, m, channel)`, where `channel` is one kind or a list of n + m."""
-    bound = bind(name, call, ["n", "m", "channel"], STRUCTURE_OPTIONS)
+    bound = bind(name, call, ["n", "m", "channel"], ZG_OPTIONS)
     first, second, third = context.evaluate_all([bound["n"], bound["m"], bound["channel"]], scope)
     n = expect.integer(first, bound["n"].span, "the number of working channels `n` of `zg`", least=1)
     m = expect.integer(second, bound["m"].span, "the number of spare channels `m` of `zg`", least=0)
@@ -196,8 +174,15 @@ def _first_single(structures: list[Structure]) -> Single | None:
         if structure not in seen:
             seen.add(structure)
             stack += structure.members[::-1] if isinstance(structure, Combination) else ()
-            stack += [structure.inner] if isinstance(structure, Conditioned) else ()
+            stack += [structure.inner] if isinstance(structure, Wrapper) else ()
     return None
 
 
-COMBINATORS = {"series": series_or_parallel, "parallel": series_or_parallel, "zg": zg, "lag": lag, "standby": standby}
+COMBINATORS = {
+    "series": series_or_parallel,
+    "parallel": series_or_parallel,
+    "zg": zg,
+    "lag": lag,
+    "standby": standby,
+    "holdup": holdup,
+}
