@@ -87,6 +87,10 @@ def _argument(
     match parameter.takes:
         case "time":
             return float(expect.non_negative(value, span, what, units.TIME))
+        case "period":
+            return float(expect.positive(value, span, what, units.TIME))
+        case "probability":
+            return expect.probability(value, span, what)  # a fraction, so that 1 − it keeps its digits
         case "number":
             return float(expect.quantity(value, span, what))
         case "truth":

@@ -22,7 +22,20 @@ from garant_compiler.ir.traffic import Traffic
 from garant_dsl import units
 
 REQUIRED = object()
-Takes = Literal["time", "number", "truth", "count", "steps", "range", "structure", "item", "utilisation", "capacity"]
+Takes = Literal[
+    "time",
+    "period",
+    "number",
+    "probability",
+    "truth",
+    "count",
+    "steps",
+    "range",
+    "structure",
+    "item",
+    "utilisation",
+    "capacity",
+]
 SubjectSort = Literal["system", "spectrum", "zg", "forecast", "topology", "traffic", "task", "protection", "level"]
 
 
@@ -130,6 +143,7 @@ _RECURRENCE = (*_M, Parameter("steps", "steps", 3), Parameter("base", ("fitted",
 _NEW_LINK = Record((("link", TEXT), ("gain", NUMBER), ("availability", PROBABILITY)))
 
 _REPAIR = Parameter("repair", "truth", True)
+_P, _OVER = Parameter("p", "probability"), Parameter("over", "period")
 _ORDER = (Parameter("order", "count", 2, by_position=True),)
 _ITEM = (Parameter("item", "item"),)
 _CUT = Record((("items", Listed(TEXT)), ("order", NUMBER), ("probability", PROBABILITY)))
@@ -214,6 +228,42 @@ TABLE = (
         "Being down at a time t, from all up",
         _T,
         blame=Blame.RISK,
+        larger_is_better=False,
+    ),
+    Indicator(
+        "system",
+        "readiness",
+        PROBABILITY,
+        "Up at a random moment of the steady state, and no failure in the next t",
+        _T,
+        blame=Blame.FAILURES,
+        larger_is_better=True,
+    ),
+    Indicator(
+        "system",
+        "life",
+        TIME,
+        "The time at which R(t) falls to p: the gamma-percent life",
+        (_P, _REPAIR),
+        blame=Blame.FIRST_FAILURE,
+        larger_is_better=True,
+    ),
+    Indicator(
+        "system",
+        "breach",
+        PROBABILITY,
+        "The chance that the availability measured over a period is below a level",
+        (Parameter("level", "probability"), _OVER),
+        blame=Blame.DOWNTIME,
+        larger_is_better=False,
+    ),
+    Indicator(
+        "system",
+        "downtime_percentile",
+        TIME,
+        "The least time that a period's total down time stays within, with the chance p",
+        (_P, _OVER),
+        blame=Blame.DOWNTIME,
         larger_is_better=False,
     ),
     Indicator(

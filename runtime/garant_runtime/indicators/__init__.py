@@ -3,6 +3,16 @@
 Importing a module registers its indicators, so each module that has some is listed here.
 """
 
-from garant_runtime.indicators import failures, forecast, protection, spectrum, system, topology, traffic, zg
+from garant_runtime.indicators import (
+    failures,
+    forecast,
+    protection,
+    service_levels,
+    spectrum,
+    system,
+    topology,
+    traffic,
+    zg,
+)
 
-__all__ = ["failures", "forecast", "protection", "spectrum", "system", "topology", "traffic", "zg"]
+__all__ = ["failures", "forecast", "protection", "service_levels", "spectrum", "system", "topology", "traffic", "zg"]
