@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 from garant_compiler import ir
 from garant_compiler.builtins.constants import read_capacity
 from garant_compiler.builtins.distributions import WrittenDistribution
+from garant_compiler.declare.failure_data import LAW_PROPERTIES, check_combination, check_figures, warn_of_idle_figures
 from garant_compiler.declare.properties import Properties
 from garant_compiler.evaluate import expect
 from garant_compiler.evaluate.context import Context, Scope
@@ -13,7 +14,6 @@ from garant_compiler.evaluate.structures import KindTemplate
 from garant_compiler.evaluate.values import Value
 from garant_compiler.evaluate.variables import VariableNumber
 from garant_compiler.ir import laws
-from garant_compiler.ir.laws import FAILURE, REPAIR, STEADY
 from garant_compiler.ir.parameters import AT_MEANS, Real, Term, Variable, if_uncertain, is_ordinary
 from garant_dsl import syntax, units
 from garant_dsl.diagnostics import error
@@ -23,14 +23,6 @@ from garant_dsl.source import Span
 def _failure_rate(value: Value, span: Span, what: str) -> Real:
     # Zero is meant where a length of 0 km multiplies the rate.
     return expect.non_negative(value, span, what, units.RATE) and expect.positive(value, span, what, units.RATE)
-
-
-def _lifetime(value: Value, span: Span, what: str) -> dict[str, Term]:
-    if not (isinstance(value, WrittenDistribution) and value.family == "weibull"):
-        raise expect.mismatch(
-            value, span, what, "a Weibull law", "write `weibull(shape, scale)`; for a constant rate, use `mtbf`"
-        )
-    return value.terms(units.TIME)
 
 
 class _Variable(NamedTuple):
@@ -51,6 +43,20 @@ def _or_variable(reader: Reader) -> Reader:
     return read
 
 
+def _random_time(name: str, without_memory: str) -> Reader:
+    """Makes the reader of a fixed time or a distribution. An exponential one is the property `without_memory`."""
+
+    def read(value: Value, span: Span, what: str) -> dict[str, Term | _Variable]:
+        if not isinstance(value, WrittenDistribution):
+            return {laws.parameter_name(name, "fixed", "time"): _or_variable(POSITIVE_TIME)(value, span, what)}
+        terms = value.terms(units.TIME)
+        if value.family == "exponential":
+            return {without_memory: terms["mean"]}
+        return {laws.parameter_name(name, value.family, each): term for each, term in terms.items()}
+
+    return read
+
+
 _READERS: dict[str, Reader] = {
     "failure_rate": _or_variable(_failure_rate),
     "mtbf": _or_variable(POSITIVE_TIME),
@@ -58,7 +64,15 @@ _READERS: dict[str, Reader] = {
     "mttr": _or_variable(POSITIVE_TIME),
     "availability": _or_variable(expect.probability),
     "unavailability": _or_variable(expect.probability),
-    "lifetime": _lifetime,
+    "lifetime": _random_time("lifetime", "mtbf"),
+    "repair_time": _random_time("repair_time", "mttr"),
+    "replace_every": expect.or_uncertain(POSITIVE_TIME),
+    "hidden": expect.UNCERTAIN_PROBABILITY,
+    "test_every": POSITIVE_TIME,
+    "test_offset": TIME,
+    "planned": TIME,
+    "every": POSITIVE_TIME,
+    "offset": TIME,
     "capacity": read_capacity,
     "latency": TIME,
     "error": expect.positive,
@@ -70,33 +84,26 @@ _READERS: dict[str, Reader] = {
 def declare_kind(context: Context, block: syntax.Block, label: str, scope: Scope) -> KindTemplate:
     """Evaluates a block of failure data. Any two of failure, repair and steady-state data decide the third."""
     properties = Properties(context, block, _READERS, scope)
+    data: dict[str, Term | _Variable] = {}
+    for name in LAW_PROPERTIES:
+        if name in properties.values:
+            data |= value if isinstance(value := properties.values[name], dict) else {name: value}
     # A kind that is only checked, and never gets its arguments, must still keep a parameter within its range.
-    variables = {name: figure.term for name, figure in properties.values.items() if isinstance(figure, _Variable)}
+    variables = {name: figure.term for name, figure in data.items() if isinstance(figure, _Variable)}
     context.workspace.parameters.uses.update(variables.items())
     name = block.name.text
-    for row in (FAILURE, REPAIR, STEADY):
-        properties.at_most_one(*row)
-    failure, repair, steady = (properties.given(*row) for row in (FAILURE, REPAIR, STEADY))
-    if properties.given("lifetime") and (other := failure + repair + steady):
-        message = f"`{name}` has a `lifetime`, so it ages and is not repaired, and cannot have `{other[0]}`"
-        properties.refuse(properties.given("lifetime", other[0])[1], message, "keep one of them")
-    elif failure and repair and steady:
-        given = properties.given(failure[0], repair[0], steady[0])
-        message = f"`{name}` has `{given[2]}`, which `{given[0]}` and `{given[1]}` already decide"
-        properties.refuse(given[2], message, "keep any two of the three")
-    elif repair and not (failure or steady):
-        message = f"`{name}` has `{repair[0]}` but no failure data"
-        properties.refuse_missing(repair[0], message, "add `mtbf`, `failure_rate` or `availability`")
+    check_combination(properties)
     values = properties.finish()
-    data = values.get("lifetime") or {name: values[name] for name in failure + repair + steady}
     terms = {name: figure.present if isinstance(figure, _Variable) else figure for name, figure in data.items()}
     figures = AT_MEANS.figures(tuple(terms.items()))
-    _refuse_contradiction(properties, figures)
+    check_figures(properties, terms)
     properties.finish()
+    law = _law(figures, block.name)
+    warn_of_idle_figures(context.workspace, properties, law)
     kind = ir.Kind(
         name=name,
         label=label,
-        law=laws.law_of(figures),
+        law=law,
         error=float(values["error"]) if "error" in values else None,
         cost=float(values.get("cost", 0)),
         source=values.get("source", ""),
@@ -109,26 +116,20 @@ def declare_kind(context: Context, block: syntax.Block, label: str, scope: Scope
     )
 
 
-def _refuse_contradiction(properties: Properties, figures: dict[str, Real]) -> None:
-    """Refuses an availability of 0 or 1 that stands beside a rate which implies otherwise."""
-    steady, rates = properties.given(*STEADY), properties.given(*FAILURE, *REPAIR)
-    if not (steady and rates):
-        return
-    up, down = (laws.stated_figures(steady[0], figures[steady[0]])[name] for name in STEADY)
-    fails = any(figures.get(name) for name in FAILURE)
-    if (down != 0 or fails) and not (min(up, down) > 1e-140 and figures.get("failure_rate") != 0):
-        message = f"this `{steady[0]}` of `{properties.owner.text}` contradicts its `{rates[0]}`"
-        properties.refuse(
-            steady[0], message, "an item that fails and is repaired is up part of the time, not all or none"
-        )
+def _law(figures: dict[str, Real], name: syntax.Name) -> laws.FailureLaw:
+    try:
+        return laws.law_of(figures)
+    except laws.Declined as declined:
+        raise error("range", name.span, *(each.format(kind=name.text) for each in declined.args)) from None
 
 
 def _with_formulas(kind: ir.Kind, figures: dict[str, Real], variables: dict[str, Variable], span: Span) -> ir.Kind:
     """The kind, with its failure data kept as terms so that other values of the parameters can give it a new law.
 
-    That law comes from `laws.law_of`. So a kind whose law takes more than those data is compiled for each value.
+    That law comes from `laws.law_of`. A kind is compiled for each value if its law takes more than those data, or if
+    a value could make it one that never fails.
     """
-    if not (variables.keys() <= figures.keys() and kind.law == laws.law_of(figures)):
+    if kind.law != laws.law_of(figures) or ("replace_every" in figures and "lifetime.fixed.time" in variables):
         raise error("parameter", span, f"the failure law of `{kind.name}` cannot rest on a parameter", "")
     for name, figure in figures.items():
         if (figure != 0 or name in variables) and not is_ordinary(name, figure):

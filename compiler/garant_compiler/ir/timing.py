@@ -51,3 +51,10 @@ class Timing(NamedTuple):
     hidden: float = 0.0  # the share of failures that only a test finds
     work: Schedule | None = None  # the starts of planned work
     planned: float = 0.0  # how long that work lasts
+
+
+def whole_periods(t: float, every: float, offset: float = 0.0) -> tuple[int, float]:
+    """The k of the last moment `offset` + k·`every` up to t, allowing for rounding, and the time since then."""
+    count = math.floor((t - offset + 4 * math.ulp(t)) / every)
+    since = t - offset - count * every
+    return count, min(since, every) if since > 4 * math.ulp(t) else 0.0

@@ -8,7 +8,15 @@ from typing import Any
 import numpy as np
 
 from garant_compiler import ir
-from garant_compiler.ir.laws import FailureLaw, complete_figures, stated_figures
+from garant_compiler.ir.laws import (
+    FailureLaw,
+    FixedProbability,
+    Repairable,
+    are_plain,
+    complete_figures,
+    law_from,
+    stated_figures,
+)
 from garant_compiler.ir.parameters import AT_MEANS, Term, uncertain_figures
 from garant_runtime.analyses.analysis import SteadyQuestion
 from garant_runtime.analyses.steady_state import InSteadyState
@@ -34,6 +42,15 @@ class TooLargeForABatch(Exception):
     """A group has so many states that it is better solved for one point at a time."""
 
 
+def _is_plain(kind: ir.Kind) -> bool:
+    """Whether its law is the same at all points, or can have arrays for its fields."""
+    if kind.stated is None:
+        return True
+    if kind.share_of:
+        return _is_plain(whole := kind.share_of[1]) and isinstance(whole.law, FixedProbability | Repairable)
+    return are_plain(name for name, _ in kind.stated)
+
+
 class _InSteadyStates(InSteadyState):
     """The steady state at each of several points. Every figure is an array, with an entry for each."""
 
@@ -49,8 +66,24 @@ class _InSteadyStates(InSteadyState):
     def _of_kind(self, kind: ir.Kind) -> UpDown[Any]:
         """A figure that is the same at all points is repeated for each."""
         figures = np.empty((3, self._count))
-        figures[0], figures[1], figures[2] = self._by_law(self._law(kind))
+        if _is_plain(kind):
+            figures[0], figures[1], figures[2] = self._by_law(self._law(kind))
+        else:
+            figures[:] = np.transpose([self._by_law(law) for law in self._laws(kind)])
         return UpDown(*figures)
+
+    def _laws(self, kind: ir.Kind) -> list[FailureLaw]:
+        """As `Kind.rebound` for each point, for a kind whose law does not take arrays."""
+        if kind.stated is None:
+            return [kind.law] * self._count
+        if kind.share_of:
+            shares = self._share(kind)
+            shares = [shares] * self._count if np.ndim(shares) == 0 else np.broadcast_to(shares, self._count).tolist()
+            pairs = zip(self._laws(kind.share_of[1]), shares, strict=True)
+            return [law.share(share) for law, share in pairs]
+        stated = {name: as_floats(value) for each in kind.stated for name, value in self._stated(*each).items()}
+        points = zip(*(np.broadcast_to(each, self._count).tolist() for each in stated.values()), strict=True)
+        return [law_from(dict(zip(stated, point, strict=True))) for point in points]
 
     def _law(self, kind: ir.Kind) -> FailureLaw:
         """As `Kind.rebound`, with arrays for its fields. The caller has checked their ranges."""
@@ -79,6 +112,8 @@ class _InSteadyStates(InSteadyState):
         return self._groups[machine.signature]
 
     def _rates(self, kind: ir.Kind, overhead: float) -> tuple[Any, Any]:
+        if not _is_plain(kind):
+            raise TooLargeForABatch
         failure, repair = self._law(kind).markov_rates()
         if kind.stated is None:
             return failure * overhead, repair / overhead

@@ -6,6 +6,7 @@ from functools import cache
 from garant_compiler import ir
 from garant_runtime.circuit.laws import ask, overheads, require_state_over_time
 from garant_runtime.numbers.estimates import Estimate
+from garant_runtime.numbers.refusals import Refusal
 from garant_runtime.numbers.up_down import UpDown, certain
 from garant_runtime.planner import Planner
 from garant_runtime.solvers.engine import Engine
@@ -35,6 +36,10 @@ class _AtTime:
         return self._t * self._factors.get(wire, 1.0), self._repair
 
     def has_formula(self, wire: int) -> bool:
+        try:
+            self.item(wire)
+        except Refusal:
+            return False
         return True
 
     def item(self, wire: int) -> UpDown[float]:

@@ -14,7 +14,17 @@ from garant_runtime.uncertainty.columns import Columns
 from garant_runtime.uncertainty.scores import FARTHEST, values_at
 
 # The failure data that are probabilities.
-PROBABILITIES = (*STEADY, "common_cause", "dormancy", "switch", "failure_probability", "bit_error_rate", "adaptation")
+PROBABILITIES = (
+    *STEADY,
+    "hidden",
+    "coverage",
+    "common_cause",
+    "dormancy",
+    "switch",
+    "failure_probability",
+    "bit_error_rate",
+    "adaptation",
+)
 _MOST_FOR_CORNERS = 10
 
 

@@ -5,7 +5,7 @@ from fractions import Fraction
 import numpy as np
 
 from garant_compiler import ir
-from garant_compiler.ir.laws import STEADY
+from garant_compiler.ir.laws import STEADY, parameter_names
 from garant_compiler.ir.parameters import Real, UncertainFigure
 from garant_compiler.ir.unknowns import PURE_RANGES
 from garant_runtime.numbers.arrays import Floats
@@ -40,8 +40,8 @@ class DrawnFigures:
         value, complement = self.columns.of(term)
         if name in PROBABILITIES and not np.isnan(value).any():
             return self._probability(name, term, value, 1 - value if complement is None else complement)
-        least, most = PURE_RANGES.get(name, (0, np.inf))
-        if not ((value >= least) & (value <= most) & ((value != 0) | (name in _MAY_BE_ZERO))).all():
+        least, most = PURE_RANGES.get(parameter := parameter_names(name)[1], (0, np.inf))
+        if not ((value >= least) & (value <= most) & ((value != 0) | (parameter in _MAY_BE_ZERO))).all():
             raise Refusal(
                 "some draws of `{unknowns}` give `{name}` a value that it cannot have, such as a negative one",
                 "give the unknown a distribution that keeps the figure in its range, or bound the figure with `max`",

@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 from garant_compiler import ir
 from garant_compiler.ir.indicators import BY_KEY
+from garant_compiler.ir.laws import Renewal
 from garant_runtime.numbers.estimates import Estimate
 from garant_runtime.uncertainty.dependence import figures_of, gates_of, is_worst_pair
 from garant_runtime.uncertainty.drawer import Drawer
 
 # Whether more of a property makes an item worse (1) or better (-1).
-_HARM = {"failure_rate": 1, "mtbf": -1, "mttr": 1, "repair_rate": -1, "scale": -1}
+_HARM = {"failure_rate": 1, "mtbf": -1, "mttr": 1, "repair_rate": -1, "lifetime.weibull.scale": -1}
 _STEADY_HARM = {**_HARM, "unavailability": 1, "availability": -1}
 _SHARES_OF_TIME = ("system.availability", "system.unavailability", "system.downtime")
 _OVER_TIME = tuple(
@@ -120,10 +121,12 @@ class _Trends:
         kinds = [
             gate.kind.share_of[1] if gate.kind.share_of else gate.kind for gate in gates if isinstance(gate, ir.Item)
         ]
+        if any(isinstance(kind.law, Renewal) or kind.law.follows_calendar for kind in kinds):
+            raise _Unproved
         harms = _STEADY_HARM if is_steady else _HARM
         # Beside an availability, a longer repair also means rarer failures.
         if not is_steady and any(
-            name not in harms for kind in kinds for name, _ in kind.stated or () if name != "shape"
+            name not in harms for kind in kinds for name, _ in kind.stated or () if name != "lifetime.weibull.shape"
         ):
             raise _Unproved
         # The worst pair may be another one in another draw.

@@ -28,8 +28,8 @@ _REPORT = Path(__file__).parents[1]
 
 
 def _in_source() -> Iterator[str]:
-    folders = Path(garant_runtime.__file__).parent, _REPORT, _REPORT.with_name("figures")
-    for path in [Path(laws.__file__), *(path for folder in folders for path in folder.rglob("*.py"))]:
+    folders = Path(laws.__file__).parent, Path(garant_runtime.__file__).parent, _REPORT, _REPORT.with_name("figures")
+    for path in (path for folder in folders for path in folder.rglob("*.py")):
         for position, names in _KEYWORDS.items():
             for _, text, _, _ in extract_from_file("python", path, dict.fromkeys(names, (position,))):
                 yield str(text)

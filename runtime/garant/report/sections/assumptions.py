@@ -125,7 +125,9 @@ def _of_law(law: laws.Law) -> tuple[_Assumption, ...]:
             return (_Assumption.CONSTANT_RATES,)
         case laws.Weibull():
             return (_Assumption.WEIBULL_AGEING,)
-        case laws.NeverFails():
+        case laws.Renewal() | laws.ProofTested():
+            return (_Assumption.LONG_RUN_MEANS,) * law.is_repaired
+        case laws.NeverFails() | laws.Planned():
             return ()
         case _:
             assert_never(law)

@@ -1,95 +1,15 @@
-"""Failure laws: how one item fails and is repaired. Rates are per hour.
-
-Solvers ask a law for what they need, and never read its fields. A law that has no answer raises `Declined`, so that no
-solver can take it for another.
-"""
+"""The laws that a few figures define: a probability, constant rates, or a Weibull life with no repair."""
 
 import math
-from abc import abstractmethod
-from collections.abc import Mapping
 from fractions import Fraction
-from typing import Any, Self
+from typing import Self
 
 from pydantic import model_validator
 
-from garant_compiler.ir.base import Frozen, NonNegative, Positive, Probability
+from garant_compiler.ir.base import NonNegative, Positive, Probability
+from garant_compiler.ir.laws.base import Declined, FailureLaw, ages
+from garant_compiler.ir.laws.durations import exponential
 from garant_compiler.ir.timing import RandomTime, Timing
-
-# The properties of a kind that `law_of` takes. A kind states at most one of each pair.
-FAILURE, REPAIR, STEADY = ("failure_rate", "mtbf"), ("repair_rate", "mttr"), ("availability", "unavailability")
-
-
-class Declined(Exception):
-    """A law cannot answer a question. The message and the hint are templates with a place for the `{kind}`."""
-
-    def __init__(self, message: str, hint: str) -> None:
-        super().__init__(message, hint)
-
-
-class FailureLaw(Frozen):
-    """What every law answers.
-
-    An `overhead` is that of a ZG group: the item fails that many times as often, and its repair is that much slower.
-    """
-
-    @property
-    @abstractmethod
-    def can_fail(self) -> bool:
-        """If not, the item is left out of the circuit, and its law is asked nothing more."""
-
-    @property
-    def is_always_down(self) -> bool:
-        return False
-
-    @property
-    @abstractmethod
-    def is_repaired(self) -> bool:
-        """Whether an item that has failed comes up again at a known pace."""
-
-    @abstractmethod
-    def steady_state(self) -> tuple[float, float]:
-        """The long-run shares of time up and down. Each keeps its own digits."""
-
-    @property
-    def has_steady_state(self) -> bool:
-        try:
-            self.steady_state()
-        except Declined:
-            return False
-        return True
-
-    @abstractmethod
-    def failure_frequency(self) -> float:
-        """Failures per hour in the steady state."""
-
-    @abstractmethod
-    def state_at(self, t: float, overhead: float, repair: bool) -> tuple[float, float]:
-        """The chances of being up and down at t, for an item that starts new."""
-
-    @abstractmethod
-    def markov_rates(self) -> tuple[float, float]:
-        """The constant rates of failure and repair, for a law that has no memory. Repair may be 0."""
-
-    @property
-    def follows_calendar(self) -> bool:
-        """Whether it is tested or taken down at set times, so that its chance of being down depends on the date."""
-        return False
-
-    @property
-    def is_planned(self) -> bool:
-        return False
-
-    @abstractmethod
-    def timing(self, overhead: float, repair: bool) -> Timing:
-        """Its times to failure and repair. Without `repair` it has no tests either."""
-
-    @abstractmethod
-    def time_scale(self, count: int) -> float:
-        """A time early in the life of `count` such items, from which an integral over time picks its first step."""
-
-    @abstractmethod
-    def share(self, fraction: Fraction | float) -> "FailureLaw":
-        """The law of an item that has only this share of the failures, as under a common cause."""
 
 
 def _has_no_rate() -> Declined:
@@ -105,19 +25,9 @@ def _is_never_repaired() -> Declined:
     )
 
 
-def _ages() -> Declined:
-    return Declined(
-        "`{kind}` ages and is never repaired, so it has no steady state", "ask for `reliability(t)` or `mttf`"
-    )
-
-
 def _as_float(share: Fraction | float) -> float:
     """Rounds a fraction, and leaves the array of a batch as it is."""
     return float(share) if isinstance(share, Fraction) else share
-
-
-def _exponential(rate: float) -> RandomTime:
-    return RandomTime("exponential", (1 / rate if rate else math.inf,))
 
 
 def _two_states_at(t: float, failure: float, repair: float) -> tuple[float, float]:
@@ -200,8 +110,8 @@ class Repairable(_WithSteadyState):
         return self.failure_rate, self.repair_rate
 
     def timing(self, overhead: float, repair: bool) -> Timing:
-        mending = _exponential(self.repair_rate / overhead) if repair else None
-        return Timing(_exponential(self.failure_rate * overhead), mending)
+        mending = exponential(self.repair_rate / overhead) if repair else None
+        return Timing(exponential(self.failure_rate * overhead), mending)
 
     def time_scale(self, count: int) -> float:
         return 1 / (self.failure_rate or 1)
@@ -238,7 +148,7 @@ class Unrepaired(FailureLaw):
         return self.failure_rate, 0.0
 
     def timing(self, overhead: float, repair: bool) -> Timing:
-        return Timing(_exponential(self.failure_rate * overhead))
+        return Timing(exponential(self.failure_rate * overhead))
 
     def time_scale(self, count: int) -> float:
         return 1 / self.failure_rate
@@ -261,10 +171,10 @@ class Weibull(FailureLaw):
         return False
 
     def steady_state(self) -> tuple[float, float]:
-        raise _ages()
+        raise ages()
 
     def failure_frequency(self) -> float:
-        raise _ages()
+        raise ages()
 
     def state_at(self, t: float, overhead: float, repair: bool) -> tuple[float, float]:
         shape, scale = self.lifetime
@@ -315,52 +225,10 @@ class NeverFails(FailureLaw):
         return 0.0, 0.0
 
     def timing(self, overhead: float, repair: bool) -> Timing:
-        return Timing(_exponential(0))
+        return Timing(exponential(0))
 
     def time_scale(self, count: int) -> float:
         return math.inf
 
     def share(self, fraction: Fraction | float) -> Self:
         return self
-
-
-# Every concrete law, for the code that must treat each in its own way. Add a new law here.
-Law = FixedProbability | Repairable | Unrepaired | Weibull | NeverFails
-
-
-def stated_figures(name: str, value: Any, complement: Any = None) -> dict[str, Any]:
-    """The figures that one property of a kind gives. 1 − A keeps its digits if A is a fraction, or has `complement`."""
-    match name:
-        case "mtbf" | "mttr":
-            return {"failure_rate" if name == "mtbf" else "repair_rate": 1 / value}
-        case "availability" | "unavailability":
-            return dict.fromkeys(STEADY, 1 - value if complement is None else complement) | {name: value}
-    return {name: value}
-
-
-def complete_figures(stated: Mapping[str, Any]) -> tuple[type[FailureLaw], dict[str, Any]]:
-    """The law that some of λ, μ, A and U define, and all its fields. The figures may be numbers or arrays."""
-    failure, repair = stated.get("failure_rate"), stated.get("repair_rate")
-    up, down = stated.get("availability"), stated.get("unavailability")
-    if repair is None and (failure is None or down is None):
-        return FixedProbability if down is not None else NeverFails if failure is None else Unrepaired, dict(stated)
-    if down is None:
-        up, down = repair / (failure + repair), failure / (failure + repair)  # type: ignore[operator]
-    elif failure is None:
-        failure = repair * down / up
-    else:
-        repair = failure * up / down
-    return Repairable, {"failure_rate": failure, "repair_rate": repair, "availability": up, "unavailability": down}
-
-
-def law_of(properties: Mapping[str, Fraction | float]) -> FailureLaw:
-    """The law of a kind that states these of the properties in FAILURE, REPAIR and STEADY, or those of a lifetime."""
-    if "scale" in properties:
-        return Weibull(lifetime=(float(properties["shape"]), float(properties["scale"])))
-    stated = {name: figure for each in properties.items() for name, figure in stated_figures(*each).items()}
-    if stated.get("unavailability") == 0:
-        stated.pop("failure_rate", None)  # it can only be 0, which gives no repair rate
-    if stated.get("availability") == 0 or (stated.get("failure_rate") == 0 and "availability" in stated):
-        stated = {name: stated[name] for name in STEADY}  # only a draw can contradict its rate so
-    law, figures = complete_figures(stated)
-    return law.model_validate({name: float(figure) for name, figure in figures.items()})
