@@ -10,6 +10,7 @@ from garant_compiler.builtins.distributions import DISTRIBUTIONS
 from garant_compiler.builtins.functions import FUNCTIONS
 from garant_compiler.builtins.members import index_of, member_of
 from garant_compiler.builtins.structures.combinators import COMBINATORS, vote
+from garant_compiler.builtins.structures.idle_options import warn_of_idle_options
 from garant_compiler.builtins.tables import TABLES
 from garant_compiler.builtins.unknowns import UNKNOWNS
 from garant_compiler.declare.declarers import DECLARERS, record_let_or_kind
@@ -82,6 +83,7 @@ class Compilation:
             self._read_title(resolution.statements, faults)
             self._compile_statements(resolution.statements, faults)
             warn_of_shared_spares(self._workspace)
+            warn_of_idle_options(self._workspace)
             logic.warn_of_never_equal(self._workspace)
             self._evaluator.compared_cells.warn()
         # Evaluation found no error, so it reached none of the faults that the resolver warns of.
@@ -140,6 +142,7 @@ class Compilation:
             self._evaluator.compared_cells.warn()
             if len(self._workspace.gates) > known:
                 warn_of_shared_spares(self._workspace)
+                warn_of_idle_options(self._workspace)
         self.warnings += tuple(each for each in faults.found if each not in self.warnings)
         return figures
 

@@ -8,10 +8,11 @@ from garant_compiler.builtins.given import given, unplanned
 from garant_compiler.builtins.indicators import IndicatorSubject, apply_indicator
 from garant_compiler.builtins.routes import services as routes
 from garant_compiler.builtins.routes.members import route_member, routed
+from garant_compiler.builtins.structures.holdup import Bridged
 from garant_compiler.evaluate import expect
 from garant_compiler.evaluate.context import Context, Scope
 from garant_compiler.evaluate.rows import Row, is_missing_cell
-from garant_compiler.evaluate.structures import Structure, representative_gate
+from garant_compiler.evaluate.structures import Combination, Single, Structure, representative_gate
 from garant_compiler.evaluate.tables.computed_lists import unpacked
 from garant_compiler.evaluate.tables.records import Record
 from garant_compiler.evaluate.topologies import Element, ProtectedPair, Route, Topology
@@ -45,9 +46,25 @@ def member_of(context: Context, member: syntax.Member, call: syntax.Call | None,
         return value
     subject = _indicator_subject(context, owner, member.owner)
     rows = _rows_for(*subject.sorts) if subject else {}
+    if name not in rows and name in _rows_for("zg") and (option := _option_around_zg(owner)):
+        message = f"`{name}` belongs to the ZG method, whose channels are independent, so it cannot count `{option}`"
+        hint = f"ask it of the `zg` without `{option}`; with it, compare the `unavailability` of the two designs"
+        raise error("unknown-indicator", member.name.span, message, hint)
     if subject is None or name not in rows:
         raise _unknown(owner, subject, member)
     return apply_indicator(context, subject, rows[name], call, scope.plain, span)
+
+
+def _option_around_zg(owner: Value) -> str | None:
+    """What keeps a `zg` from having the indicators of its method, if the owner is such a group."""
+    while isinstance(owner, Single | Bridged) and owner.inner:
+        if isinstance(owner, Bridged) and isinstance(owner.inner, Combination) and owner.inner.form == "zg":
+            return "holdup"
+        owner = owner.inner
+    if not (isinstance(owner, Combination) and owner.form == "zg"):
+        return None
+    options = {"coverage": owner.coverage, "common_cause": owner.common, "spares": owner.spares, "crews": owner.crews}
+    return next((name for name, value in options.items() if value), None)
 
 
 def _indicator_subject(context: Context, owner: Value, written: syntax.Node) -> IndicatorSubject | None:

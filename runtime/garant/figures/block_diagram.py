@@ -6,6 +6,7 @@ from typing import NamedTuple, assert_never
 
 from garant.figures.svg import COLOURS, INK, SOFT, Canvas, shortened, text_width
 from garant_compiler import ir
+from garant_compiler.ir import shapes
 
 _WIRE, _BOX_HEIGHT, _BRANCH_GAP, _NOTE_HEIGHT = 16, 26, 10, 18
 _MOST_BRANCHES, _MOST_MEMBERS, _MOST_DEPTH, _LARGEST = 5, 200, 8, 900
@@ -38,9 +39,10 @@ def block_of(
     names: Mapping[int, str],
     tables: Mapping[int, str],
     t: Callable[..., str],
+    amount: Callable[[float, shapes.Numeric], str],
     depth: int = 0,
 ) -> Block:
-    """The blocks of a gate. `t` translates the notes.
+    """The blocks of a gate. `t` translates the notes, and `amount` writes their figures.
 
     A gate under it that is in `names` becomes one box. So does one in `tables`, which names the parts list that it is
     built from, unless it is small.
@@ -49,11 +51,11 @@ def block_of(
 
     def members() -> list[Block]:
         inputs = list(model.inputs(position))[:_MOST_MEMBERS]
-        return [block_of(model, each, names, tables, t, depth + 1) for each in inputs]
+        return [block_of(model, each, names, tables, t, amount, depth + 1) for each in inputs]
 
     match gate:
         case ir.Item() if position not in names:
-            return Block(t("common cause") if gate.kind.is_common_cause else shortened(gate.kind.label, 26))
+            return Block(t("common cause") if gate.kind.is_extra else shortened(gate.kind.label, 26))
         case ir.Item() | ir.Connectivity() | ir.Carried() | ir.Given():
             return named_box
         case _ if (depth and position in names) or depth > _MOST_DEPTH:
@@ -64,14 +66,36 @@ def block_of(
             return members()[0]
         case ir.Crews():
             return _with_note(members()[0], t("crews: {count}", count=gate.count))
-        case ir.Standby() | ir.Threshold() if len(gate.members) == 1:
+        case ir.Coverage():
+            return _with_note(members()[0], t("coverage: {share}", share=amount(gate.coverage[0], shapes.PROBABILITY)))
+        case ir.Spares():
+            return _with_note(members()[0], t("spares: {count}", count=gate.count))
+        case ir.Holdup():  # under a note of its own, since it acts on all that is inside
+            return Block(t("hold-up: {time}", time=amount(gate.time, shapes.TIME)), (members()[0],))
+        case ir.Standby() | ir.Pool():
+            notes = _notes_of_takeover(gate, t, amount)
+            return Block(", ".join(notes), _condensed(members(), len(gate.members))) if notes else members()[0]
+        case ir.Threshold() if len(gate.members) == 1:
             return members()[0]
-        case ir.Standby():
-            return Block(t("standby"), _condensed(members(), len(gate.members)))
         case ir.Threshold():
             return _threshold(gate, _condensed(members(), len(gate.members)), t)
         case _:
             assert_never(gate)
+
+
+def _notes_of_takeover(
+    gate: ir.Standby | ir.Pool, t: Callable[..., str], amount: Callable[[float, shapes.Numeric], str]
+) -> list[str]:
+    notes, count = [], len(gate.members)
+    if isinstance(gate, ir.Standby):
+        notes += [t("standby")] * (count > 1)
+    else:
+        notes.append(t("{need} of {count}", need=gate.need, count=count))
+        if gate.dormancy is not None:
+            notes.append(t("dormancy: {share}", share=amount(gate.dormancy, shapes.NUMBER)))
+    if gate.switchover:
+        notes.append(t("switchover: {time}", time=amount(gate.switchover, shapes.TIME)))
+    return notes
 
 
 def _with_note(inner: Block, note: str) -> Block:

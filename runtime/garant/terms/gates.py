@@ -5,10 +5,13 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import assert_never
 
 from garant.core.naming import numbered
-from garant.terms.term import Term, amount_term, field_terms, value_term
+from garant.core.notation import Notation
+from garant.terms.term import EXACT_DIGITS, Term, amount_term, field_terms, value_term
 from garant_compiler import ir
 from garant_compiler.ir import laws, shapes
+from garant_compiler.ir.parameters import uncertain_figures
 from garant_dsl.source import name_key
+from garant_runtime.numbers.estimates import exact_probability
 
 _PERFECT = Term("perfect")
 
@@ -158,8 +161,11 @@ class GateTerms:
             case ir.Given():
                 held = self.held(ir.Held(gate.down, gate.up))
                 return Term("given(", [self.of(gate.inner), *held, *field_terms(gate, "inner", "down", "up")], ")")
-            case ir.Standby() | ir.Crews():
-                members = [*map(self.of, self.model.inputs(at)), *field_terms(gate, "members", "inner")]
+            case ir.Pool():  # its members take over in their order
+                opening = "parallel(" if gate.form == "parallel" else f"{gate.need} of ("
+                return Term(opening, [*map(self.of, gate.members), *_option_terms(gate, "form", "need")], ")")
+            case ir.Standby() | ir.Coverage() | ir.Spares() | ir.Holdup() | ir.Crews():
+                members = [*map(self.of, self.model.inputs(at)), *_option_terms(gate)]
                 return Term(f"{type(gate).__name__.lower()}(", members, ")")
             case _:
                 assert_never(gate)
@@ -219,6 +225,24 @@ def _kind_with_data(kind: ir.Kind) -> Term:
         follows = ["availability"]
     data = [*field_terms(law, *follows), *field_terms(kind, "name", "label", "law", "is_common_cause")]
     return Term(kind.label, data, collapsed=True, meaning=kind.name)
+
+
+def _option_terms(gate: ir.WithFigures | ir.Crews, *known: str) -> list[Term]:
+    """Gives the terms of a structure's options. One that rests on unknowns is given by their names."""
+    stated = () if isinstance(gate, ir.Crews) else uncertain_figures(gate.stated)
+    uncertain = {"time" if name == "holdup" else name: figure for name, figure in stated}
+    terms = []
+    for name, value in gate:
+        if name in ("members", "inner", "stated", *known) or value is None or (name == "switchover" and not value):
+            continue
+        if name == "coverage" and name not in uncertain:  # near 1, only its complement shows a change
+            shown = (
+                Notation(digits).quantity(exact_probability(*value), shapes.PROBABILITY) for digits in (7, EXACT_DIGITS)
+            )
+            terms.append(Term(f"coverage: {next(shown)}", meaning=f"coverage: {next(shown)}"))
+        else:
+            terms.append(value_term(uncertain.get(name, value), name))
+    return terms
 
 
 def _with_other_fields(term: Term, gate: ir.Gate, *known: str) -> Term:

@@ -18,6 +18,7 @@ _NO_EFFECT = ("about", "span", "position", "drawn", "comparisons")
 _RATES = ("failure_rate", "repair_rate", "rate")
 # The IR holds bare numbers in base units, so the unit to show one in is found by the name of its field.
 _SHAPES = dict.fromkeys(("t", "time", "processing", "max_mean_delay", "max_latency"), shapes.TIME)
+_SHAPES |= dict.fromkeys(("switchover", "resupply"), shapes.TIME)
 _SHAPES |= dict.fromkeys(_RATES, shapes.Numeric(units.RATE, shown=units.unit("per h")))
 _SHAPES["packet"] = shapes.Numeric(units.SIZE)
 EXACT_DIGITS = 14  # more would show the noise of arithmetic

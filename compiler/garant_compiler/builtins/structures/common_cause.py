@@ -53,6 +53,9 @@ def with_common_cause(workspace: Workspace, group: Combination, beta: Term, span
         )
     splitter, common = _Splitter(group, beta, span), list[Structure]()
     own = dict(zip(distinct, splitter.split(distinct, common), strict=True))
+    if not (common or splitter.inside):
+        message = f"`common_cause` has no effect here: nothing in `{distinct[0].label}` fails by chance"
+        workspace.warn("unused-option", span, message, "leave it out; copies of planned work are down together anyway")
     if group.form == "zg" and splitter.inside:
         raise _inside_a_channel(distinct[0], span)
     members = tuple(own[each] for each in group.members)
@@ -136,9 +139,6 @@ class _Splitter:
     ) -> Copies:
         first = copies[0]
         is_member = first is self._group.members[0]
-        if first.kind.law.is_planned and is_member:
-            message = f"`{first.kind.label}` is planned work, which has no failures for a `common_cause` to share"
-            raise error("common-cause", self._span, message, "leave it out: its copies are down together anyway")
         if first.kind.law.is_planned or not (first.kind.law.can_fail or first.kind.stated or is_member):
             return copies
         try:

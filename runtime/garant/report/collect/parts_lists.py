@@ -63,7 +63,7 @@ def _members(model: ir.Model, structure: ListedStructure) -> tuple[Members, bool
     None if a member rests on a network or a condition, since its items are then no part of any one row.
     """
     combining = model.gate(structure.combining_gate)
-    assert isinstance(combining, ir.Threshold | ir.Standby)
+    assert isinstance(combining, ir.Threshold | ir.Standby | ir.Pool)
     is_plain_series, has_shared_items = structure.gate == structure.combining_gate and _is_series(combining), False
     members: Members = []
     first_member_of: dict[int, int] = {}
@@ -81,7 +81,7 @@ def _members(model: ir.Model, structure: ListedStructure) -> tuple[Members, bool
             if not isinstance(gate, ir.Item):
                 is_plain_series &= _is_series(gate)
                 stack += model.inputs(position)
-            elif gate.kind.is_common_cause:  # it is a share of its members' failures, and no item of the list
+            elif gate.kind.is_extra:  # it is a share of its members' failures, and no item of the list
                 is_plain_series = False
             else:
                 members[-1].append(gate)
@@ -93,7 +93,7 @@ def _is_series(gate: ir.Gate) -> bool:
 
 
 def _stated_law(item: ir.Item) -> laws.FailureLaw:
-    return item.kind.share_of[1].law if item.kind.share_of else item.kind.law
+    return item.kind.declared.law
 
 
 def _basis(failing: Sequence[laws.FailureLaw]) -> Basis:

@@ -30,7 +30,7 @@ def scope_of(model: ir.Model) -> Scope:
     roots += [element.gate for each in model.topologies for element in (*each.nodes, *each.links)]
     gates = model.below(*(root for root in roots if root is not None))
     items = [gate for gate in map(model.gate, gates) if isinstance(gate, ir.Item)]
-    stated = (item.kind.share_of[1] if item.kind.share_of else item.kind for item in items)
+    stated = (item.kind.declared for item in items)
     return Scope(tuple(asked), tuple(gates), tuple(items), tuple({id(kind): kind for kind in stated}.values()))
 
 

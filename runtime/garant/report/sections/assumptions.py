@@ -90,6 +90,10 @@ def _of_gate(gate: ir.Gate) -> Iterator[_Assumption]:
                 yield _Assumption.FIXED_PATHS
         case ir.Standby():
             yield _Assumption.SPARES
+        case ir.Pool():
+            yield _Assumption.HOT_REDUNDANCY if gate.dormancy is None else _Assumption.SPARES
+        case ir.Coverage() | ir.Spares() | ir.Holdup():
+            pass
         case ir.Crews():
             yield _Assumption.REPAIR_QUEUE
         case ir.Carried():
@@ -228,10 +232,8 @@ def _gates_that_can_fail(data: ReportData) -> set[int]:
                 can_fail = gate.kind.law.can_fail
             case ir.Connectivity():
                 can_fail = True  # taken for granted, since its inputs are a whole topology
-            case ir.Threshold() | ir.Standby() | ir.Overhead() | ir.Crews() | ir.Carried() | ir.Given():
+            case _:  # every other gate fails only through its inputs
                 can_fail = not failing.isdisjoint(data.model.inputs(at))
-            case _:
-                assert_never(gate)
         if can_fail:
             failing.add(at)
     return failing

@@ -53,7 +53,7 @@ def _diagrams(data: ReportData, words: Wording, subjects: list[ir.Subject]) -> I
     names |= {element.gate: element.name for each in model.topologies for element in (*each.nodes, *each.links)}
     drawn = [(each.declared, each.name, each.gate) for each in subjects if each.gate is not None][:_MOST_DIAGRAMS]
     for name, gate in {declared: (name, gate) for declared, name, gate in drawn}.values():
-        if svg := block_diagram(block_of(model, gate, names, data.parts_lists.boxes, words.t), name):
+        if svg := block_diagram(block_of(model, gate, names, data.parts_lists.boxes, words.t, words.amount), name):
             yield Picture(svg, code(name))
 
 

@@ -3,13 +3,16 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence, Set
 
+from garant.core.notation import Notation
 from garant.core.repeats import VERDICT_ORDER
 from garant.core.results import Check, Clause
 from garant.report.collect.questions import Questions
 from garant.report.data.routes import Circuit, CircuitRoute, Circuits, Route
 from garant_compiler import ir
+from garant_compiler.ir import shapes
 from garant_compiler.ir.indicators import BY_KEY
 from garant_compiler.ir.queries import measures_in
+from garant_runtime.numbers.estimates import exact
 
 _MOST_CIRCUITS = 500
 
@@ -50,23 +53,45 @@ def _requests(model: ir.Model, used: Set[int | None]) -> Iterator[tuple[int | No
     alike: defaultdict[tuple[int, tuple[int, ...]], list[str]] = defaultdict(list)
     for request, routes in by_request.items():
         alike[routes[0].topology, tuple(each.gate for each in routes)].append(request)
-    pairs = {
-        gate.members: at
-        for at, gate in enumerate(model.gates)
-        if isinstance(gate, ir.Threshold) and gate.form == "parallel"
-    }
-    crews: defaultdict[int | None, list[tuple[int, int]]] = defaultdict(list)
+    pairs: defaultdict[tuple[int, ...], list[int]] = defaultdict(list)
+    around: defaultdict[int, list[int]] = defaultdict(list)
     for at, gate in enumerate(model.gates):
-        if isinstance(gate, ir.Crews):
-            crews[gate.inner].append((at, gate.count))
+        if isinstance(gate, ir.Threshold | ir.Pool) and gate.form == "parallel":
+            pairs[gate.members].append(at)
+        elif isinstance(gate, ir.Coverage | ir.Spares | ir.Crews):
+            around[gate.inner].append(at)
+
+    def variants(at: int, options: str) -> Iterator[tuple[int, str]]:
+        """Each option makes another circuit of the same routes, with its own availability."""
+        options += _options(model.gate(at))
+        if not around[at] or at in used:
+            yield at, options
+        for outer in around[at]:
+            yield from variants(outer, options)
+
     for (_, gates), requests in alike.items():
-        top, routes = gates[0] if len(gates) == 1 else pairs.get(gates), by_request[requests[0]]
-        # Limited crews make another circuit of the same routes, with its own availability.
-        crewed = crews[top] if len(gates) > 1 else []
-        if not crewed or top in used:
-            yield top, routes, tuple(requests)
-        for at, count in crewed:
-            yield at, routes, tuple(f"{each[:-1]}, crews: {count})" for each in requests)
+        routes = by_request[requests[0]]
+        if len(gates) == 1 or not pairs[gates]:
+            yield gates[0] if len(gates) == 1 else None, routes, tuple(requests)
+            continue
+        for top, options in (each for pair in pairs[gates] for each in variants(pair, "")):
+            yield top, routes, tuple(f"{each[:-1]}{options})" for each in requests)
+
+
+def _options(gate: ir.Gate) -> str:
+    """The options of `disjoint` that made a gate, as they could be written."""
+
+    def written(name: str, number: float, shape: shapes.Numeric = shapes.NUMBER) -> str:
+        return f", {name}: {Notation(12).quantity(exact(number), shape)}"
+
+    if isinstance(gate, ir.Pool):
+        waiting = "" if gate.dormancy is None else written("dormancy", gate.dormancy)
+        return waiting + (written("switchover", gate.switchover, shapes.TIME) if gate.switchover else "")
+    if isinstance(gate, ir.Coverage):
+        return written("coverage", gate.coverage[0])
+    if isinstance(gate, ir.Spares):
+        return written("spares", gate.count) + written("resupply", gate.resupply, shapes.TIME)
+    return written("crews", gate.count) if isinstance(gate, ir.Crews) else ""
 
 
 class _Clauses:
