@@ -58,8 +58,20 @@ def unplanned(workspace: Workspace, structure: Structure, span: Span) -> Structu
         label = f"{structure.label}.unplanned"
         found = Unplanned(label=label, inner=structure) if _planned(workspace, gate) else structure
         workspace.without_planned_work[structure] = found
+        if found is not structure:
+            _warn_of_worst_pair(workspace, gate, span)
     assert isinstance(found, Structure)
     return found
+
+
+def _warn_of_worst_pair(workspace: Workspace, gate: int, span: Span) -> None:
+    below = (workspace.gates[at] for at in gates_of_system(workspace, gate))
+    if any(isinstance(each, ir.Connectivity) and each.test == "worst_pair" for each in below):
+        message = "the worst pair is chosen with planned work counted, and another may be worse without it"
+        hint = (
+            "ask of every pair: `min([net.between(a, b).unplanned.availability for a in net.nodes for b in net.nodes])`"
+        )
+        workspace.warn("worst-pair", span, message, hint)
 
 
 def held_targets(

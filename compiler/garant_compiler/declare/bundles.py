@@ -31,6 +31,10 @@ def bundles_of(workspace: Workspace, link: Link, figures: LinkFigures) -> Iterat
             around += tuple(structure.layers_of(workspace.gates, gate))
             gates = list(gate_inputs(workspace.gates[around[-1]], ()))
             if structure.form == "lag":
+                if any(isinstance(workspace.gates[at], ir.Holdup) for at in around):
+                    message = "for traffic, this `lag` loses a member's capacity at once, even under `holdup`"
+                    hint = "put `holdup` on the members, as in `lag(4 * holdup(wave, 1 s))`"
+                    workspace.warn("unused-figure", structure.span, message, hint)
                 capacities = _member_capacities(structure, figures)
                 yield ir.Bundle(link=link.index, members=tuple(gates), capacities=capacities, around=around)
             else:

@@ -56,7 +56,7 @@ def figures_of(model: ir.Model, measure: ir.Measure) -> list[UncertainFigure]:
     gates = list(map(model.gate, gates_of(model, measure)))
     kinds = {id(gate.kind): gate.kind for gate in gates if isinstance(gate, ir.Item)}
     found = [figure for kind in kinds.values() for figure in kind.uncertain_figures]
-    found += [figure for gate in gates if isinstance(gate, ir.Standby) for figure in uncertain_figures(gate.stated)]
+    found += [each for gate in gates if isinstance(gate, ir.WithFigures) for each in uncertain_figures(gate.stated)]
     return [each for each in dict.fromkeys(found) if row.reads_failure_data or may_change_the_structure(*each)]
 
 

@@ -97,7 +97,7 @@ class _Builds:
             case Bridged():
                 return Bridged, structure.time, self.number(structure.inner)
             case Wrapper():
-                return type(structure), self.number(structure.inner)
+                return type(structure).__name__, self.number(structure.inner)
         assert isinstance(structure, CauseInside)
         return CauseInside
 
