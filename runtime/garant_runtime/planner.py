@@ -1,6 +1,7 @@
 """The ordered list of solvers, and the one loop that hands each module to the first that accepts it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any
 
 from garant_runtime.circuit.modules import Module
 from garant_runtime.circuit.parts import DOWN, UP
@@ -13,10 +14,12 @@ from garant_runtime.solvers.approximate import RouteSolver, SearchSolver, Simula
 from garant_runtime.solvers.engine import Engine
 from garant_runtime.solvers.exact import ClosedFormSolver, DiagramSolver, FailureLawSolver, MarkovSolver
 from garant_runtime.solvers.protocol import Approximation, Conditions, Needs, Solver
+from garant_runtime.solvers.separating.solver import CoverageSolver
 
 SOLVERS: tuple[Solver, ...] = (
     FailureLawSolver(),
     ClosedFormSolver(),
+    CoverageSolver(),
     MarkovSolver(),
     DiagramSolver(),
     RouteSolver(),
@@ -44,17 +47,19 @@ class Planner:
         self._exact = {wire: up_down.certain(is_up) for wire, is_up in states.items()}
         self._methods: dict[int, Method] = {}  # of the modules that were solved exactly, but not in closed form
         self._approximations: dict[int, Approximation] = {}
+        self._solvers: Sequence[Solver] = SOLVERS
+        self.attempts: dict[Hashable, Any] = {}
 
     def solve(self, root: int, given: Bounded | None = None) -> UpDown[Estimate]:
         """The figures of a wire, with the bounds reached so far. `given` has modules that were solved elsewhere."""
-        bounded = self._solve_modules(root, SOLVERS, dict(given or {}))
+        bounded = self._solve_modules(root, self._solvers, dict(given or {}))
         return bounded.get(root) or up_down.exactly(self._exact[root], self.methods(root))
 
     def solve_exactly(self, root: int) -> UpDown[float]:
         """For a figure that cannot carry bounds. Raises OutOfReach if no exact solver can do it."""
         before, self.must_be_exact = self.must_be_exact, True
         try:
-            self._solve_modules(root, [each for each in SOLVERS if each.needs is not _EXACT_VALUES], {})
+            self._solve_modules(root, [each for each in self._solvers if each.needs is not _EXACT_VALUES], {})
         finally:
             self.must_be_exact = before
         return self._exact[root]
@@ -71,6 +76,17 @@ class Planner:
     def with_state(self, wire: int, is_up: bool) -> "Planner":
         """A fresh planner, for which one module is certainly up, or down."""
         return Planner(self.engine, self.conditions, {wire: is_up})
+
+    def over(self, variables: Mapping[int, UpDown[Any]]) -> "Planner":
+        """A fresh planner for wires that read only these variables. It has no solver that would look for items."""
+        other = Planner(self.engine, self.conditions)
+        other._exact.update(variables)
+        other._solvers = [each for each in self._solvers if each.needs is not _NOTHING]
+        return other
+
+    def credit(self, wire: int, method: Method) -> None:
+        if method is not _CLOSED_FORM:
+            self._methods[wire] = method
 
     def _needed(self, root: int) -> tuple[list[Module], set[int]]:
         """The modules to solve, and the wires of those among them that must be solved whole, down to their items.

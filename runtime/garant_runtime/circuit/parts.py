@@ -17,6 +17,11 @@ class Leaf:
 
 
 @dataclass(frozen=True, slots=True)
+class Variable(Leaf):
+    """A leaf that is no item: a solver has made it, and gives its figures. Its `gate` is only a serial number."""
+
+
+@dataclass(frozen=True, slots=True)
 class Vote:
     """Up while at least `need` of its members are. Series and parallel are its two extremes."""
 

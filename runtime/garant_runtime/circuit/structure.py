@@ -65,7 +65,7 @@ class Structure:
 
     def item(self, wire: int) -> ir.Item:
         leaf = self.circuit.parts[wire]
-        assert isinstance(leaf, Leaf)
+        assert type(leaf) is Leaf
         return self.model.gate_as(leaf.gate, ir.Item)
 
     def items(self, root: int) -> dict[int, ir.Item]:
@@ -74,7 +74,7 @@ class Structure:
         return {
             module.wire: model.gate_as(part.gate, ir.Item)
             for module in self.modules(root)
-            if isinstance(part := module.closed_form, Leaf)
+            if type(part := module.closed_form) is Leaf
         }
 
     def is_monotone(self, root: int) -> bool:
@@ -98,7 +98,7 @@ class Structure:
             return False
         known, circuit = self._follows_calendar, self.circuit
         for wire in () if root in known else circuit.below(root):
-            is_item = isinstance(circuit.parts[wire], Leaf)
+            is_item = type(circuit.parts[wire]) is Leaf
             known[wire] = (
                 self.item(wire).kind.law.follows_calendar if is_item else any(map(known.get, circuit.inputs[wire]))
             )

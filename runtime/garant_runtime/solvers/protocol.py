@@ -1,8 +1,8 @@
 """What a solver is, and what it may ask of the planner."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from enum import Enum, auto
-from typing import Protocol
+from typing import Any, Protocol
 
 from garant_runtime.circuit.modules import Module
 from garant_runtime.numbers.estimates import Estimate
@@ -45,6 +45,19 @@ class Problem(Protocol):
     @property
     def must_be_exact(self) -> bool:
         """Whether bounds would be of no use, so that an exact solver need leave no time for them."""
+
+    @property
+    def attempts(self) -> dict[Hashable, Any]:
+        """What solvers have found while deciding whether to accept, where it holds only under these conditions."""
+
+    def over(self, variables: Mapping[int, UpDown[Any]]) -> "Problem":
+        """A problem for wires that read nothing but `Variable` leaves, with these figures for those."""
+
+    def credit(self, wire: int, method: Method) -> None:
+        """Names the method behind a module's exact figures, for a solver that has several."""
+
+    def solve(self, root: int, given: dict[int, UpDown[Estimate]] | None = None) -> UpDown[Estimate]:
+        """Of any other wire of the circuit, with the bounds so far. `given` has modules that were solved elsewhere."""
 
     def solve_exactly(self, root: int) -> UpDown[float]:
         """Of any other wire of the circuit. Raises OutOfReach if no exact solver can do it."""
