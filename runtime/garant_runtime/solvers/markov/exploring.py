@@ -1,6 +1,8 @@
-"""Builds a machine's chain, the most probable states first."""
+"""Builds a machine's chain: all of it, or its most probable states."""
 
 import heapq
+from array import array
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,9 +10,12 @@ from numpy.typing import NDArray
 
 from garant_runtime.resources.budget import Budget
 from garant_runtime.solvers.markov.chain import FAILED, UNEXPLORED, Chain
-from garant_runtime.solvers.markov.machine import Machine, State
+from garant_runtime.solvers.markov.layout import State
+from garant_runtime.solvers.markov.machine import Machine
 
 _MOST_WORK = 2e7
+_MOST_WORK_IN_FULL = 2.5e7
+OVERHEAD = 30  # the work of any transition, in the units of `Machine.cost`
 
 
 class Explored(NamedTuple):
@@ -55,3 +60,35 @@ def explore(machine: Machine, absorbing: bool, most: int, budget: Budget) -> Exp
     table = np.array(inner, np.float64).reshape(-1, 3)
     chain = Chain(table[:, 0].astype(np.int64), table[:, 1].astype(np.int64), table[:, 2], exits)
     return Explored(chain, np.array([is_up[state] for state in number]))
+
+
+class Traced(NamedTuple):
+    """A whole chain, with what happens to some of its wires."""
+
+    chain: Chain
+    up: dict[int, NDArray[np.bool_]]  # by wire: whether it is up in each state
+    starts: dict[int, NDArray[np.bool_]]  # by the wire of each switchover: whether each transition starts it
+
+
+def trace(machine: Machine, wires: Sequence[int], most: float, budget: Budget) -> Traced | None:
+    """The whole chain, breadth first. None if it has more than `most` states, or takes too much work."""
+    states, number = [machine.start], {machine.start: 0}
+    sources, targets, rates = array("q"), array("q"), array("d")
+    starting: dict[int, list[int]] = {wire: [] for wire in machine.switchovers}
+    most_transitions = _MOST_WORK_IN_FULL / (machine.cost + OVERHEAD)
+    for source, state in enumerate(states):
+        if source % 64 == 63:
+            budget.check_time()
+        for rate, target, started in machine.transitions(state):
+            if (at := number.setdefault(target, len(states))) == len(states):
+                states.append(target)
+            for wire in started:
+                starting[wire].append(len(rates))
+            sources.append(source)
+            targets.append(at)
+            rates.append(rate)
+        if len(states) > most or len(rates) > most_transitions:
+            return None
+    chain = Chain(np.array(sources), np.array(targets), np.array(rates), np.zeros((len(states), 2)))
+    starts = {wire: np.bincount(np.array(found, int), minlength=len(rates)) > 0 for wire, found in starting.items()}
+    return Traced(chain, dict(zip(wires, machine.truths(states, wires), strict=True)), starts)

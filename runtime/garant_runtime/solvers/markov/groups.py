@@ -1,9 +1,11 @@
 """A module with standby or limited crews, solved as a Markov chain, so that it can then act as one item."""
 
+from collections.abc import Sequence
+
 from garant_runtime.numbers.refusals import OutOfReach
 from garant_runtime.numbers.up_down import UpDown
 from garant_runtime.solvers.markov.chain import doublings, stationary, uniformised
-from garant_runtime.solvers.markov.exploring import Explored, explore
+from garant_runtime.solvers.markov.exploring import Explored, Traced, explore, trace
 from garant_runtime.solvers.markov.machine import Machine
 from garant_runtime.solvers.search.state_test import StateJudge
 
@@ -16,6 +18,7 @@ class Groups:
     def __init__(self, states: StateJudge) -> None:
         self._states, self._budget = states, states.budget
         self._chains: dict[object, Explored] = {}
+        self._traced: dict[object, Traced | None] = {}
         self._steady: dict[int, UpDown[float]] = {}
 
     def explored(self, wire: int, repair: bool, watched: int | None = None) -> Explored:
@@ -34,6 +37,16 @@ class Groups:
                 count=_MOST_STEADY,
             )
         return found
+
+    def without_timers(self, root: int, repair: bool, wires: Sequence[int], most: int = _MOST_STEADY) -> Traced | None:
+        """The chain in which each `holdup` is its member and switchovers take no time, with the states of `wires`.
+
+        None if it has more than `most` states.
+        """
+        if (key := (root, repair, tuple(wires), most)) not in self._traced:
+            machine = Machine(self._states, root, repair, distinct=wires, without_timers=True)
+            self._traced[key] = trace(machine, wires, most, self._budget)
+        return self._traced[key]
 
     def steady(self, wire: int, watched: int | None = None) -> UpDown[float]:
         """The steady state of the group, or of one wire in it."""

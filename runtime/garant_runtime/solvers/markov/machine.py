@@ -1,159 +1,104 @@
-"""The rules by which a part of the circuit moves between states, with standby and limited crews.
-
-A state has a slot for each item: 0 while it is up, and else its place in its crews' queue (1 with a crew of its own).
-It also has a slot for each unit of a standby group: 1 while that unit is in use. Like members are lumped by sorting.
-"""
+"""The states and transitions of a piece of the circuit whose items fail and are repaired at constant rates."""
 
 import math
-from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterator
-from itertools import groupby
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple, assert_never
 
 import numpy as np
 
+from garant_runtime.circuit.groups import always_running, has_timers, uses
 from garant_runtime.circuit.laws import markov_rates
-from garant_runtime.circuit.parts import DOWN, UP, Carried, Crews, LatencyNet, Leaf, Net, Not, Scaled, Standby, Vote
+from garant_runtime.circuit.parts import (
+    DOWN,
+    UP,
+    Carried,
+    Coverage,
+    Crews,
+    Holdup,
+    LatencyNet,
+    Leaf,
+    Net,
+    Not,
+    Part,
+    Pool,
+    Scaled,
+    Spares,
+    Standby,
+    Vote,
+)
 from garant_runtime.circuit.statuses import OPEN, too_close
-from garant_runtime.numbers.refusals import Refusal
-from garant_runtime.solvers.search.state_test import StateJudge, StateTest
+from garant_runtime.numbers.refusals import OutOfReach
+from garant_runtime.solvers.markov.layout import IN_REPAIR, Layout, Rates, State
+from garant_runtime.solvers.markov.symmetry import Symmetry
+from garant_runtime.solvers.search.state_test import StateJudge, StateTest, Truths
 
-State = tuple[int, ...]
+# A rate, a target, and the wires of the standbys and pools whose `switchover` it starts.
+Transition = tuple[Any, State, tuple[int, ...]]
+_Outcome = tuple[Any, list[int], tuple[int, ...]]  # the same, before lumping
+_Unsettled = tuple[Any, list[int], tuple[int, ...], dict[int, bool]]  # and with the wires that are settled so far
+_STATES_AT_ONCE = 4096
 
 
 class Figures(NamedTuple):
     """Failure data by wire. The numbers need only multiply and compare as floats do."""
 
-    rates: dict[int, tuple[Any, Any]]
-    standbys: dict[int, Standby]
+    rates: Rates
+    parts: Mapping[int, Part]  # those whose options differ from the circuit's
 
 
 class Machine:
-    """The states and transitions of all that a wire reads. `explore` turns them into a Markov chain.
+    """The states and transitions of all that a wire reads. `exploring.py` turns them into a Markov chain.
 
-    `is_up` tells the state of the root or, if it is given, of `watched`, which is a wire under the root.
-    `figures` replaces the model's: it has the rates of the items, and the options of the standby groups.
+    `is_up` tells the state of the root or, if it is given, of `watched`, which is a wire under the root. `values` is
+    right for those two and for the wires in `distinct`; any other may have been swapped with a like one.
+    `figures` replaces the model's.
+
+    It refuses timers, unless it is `without_timers`. A `holdup` is then its member and a switchover takes no time,
+    but each transition says which switchovers it starts.
     """
 
     def __init__(
-        self, judge: StateJudge, root: int, repair: bool, watched: int | None = None, figures: Figures | None = None
+        self,
+        judge: StateJudge,
+        root: int,
+        repair: bool,
+        watched: int | None = None,
+        figures: Figures | None = None,
+        *,
+        distinct: Sequence[int] = (),
+        without_timers: bool = False,
     ) -> None:
-        self._judge, self._root = judge, root
+        self._judge, self.root = judge, root
         self._circuit = circuit = judge.structure.circuit
-        self._watched = root if watched is None else watched
+        if not without_timers and has_timers(circuit, root):
+            raise OutOfReach(
+                "a `holdup` or a `switchover` lasts a fixed time, which a Markov chain cannot follow",
+                "ask for `availability`, `mtbf` or `reliability(t)`",
+            )
+        self.watched = root if watched is None else watched
         self._parts = {wire: circuit.parts[wire] for wire in circuit.below(root) if wire > UP}
-        self._parts |= figures.standbys if figures else {}
-        self.leaves = [wire for wire, part in self._parts.items() if isinstance(part, Leaf)]
-        self._slot = {wire: at for at, wire in enumerate(self.leaves)}
+        self._parts |= figures.parts if figures else {}
         self._inner = [(wire, part) for wire, part in self._parts.items() if not isinstance(part, Leaf)]
         self.rates = figures.rates if figures else markov_rates(judge.structure, root, repair)
-        self._standbys = {wire: part for wire, part in self._inner if isinstance(part, Standby)}
-        self._units: dict[int, range] = {}
-        slots = len(self.leaves)
-        for wire, group in self._standbys.items():
-            self._units[wire], slots = range(slots, slots + len(group.members)), slots + len(group.members)
-        self._crews = self._assign_crews() if repair else {}
+        self.layout = layout = Layout(circuit, root, self._parts, self.rates)
+        self.leaves = layout.leaves
+        self._switching = {wire: part for wire, part in self._inner if isinstance(part, Standby | Pool)}
+        self.switchovers = [wire for wire, part in self._switching.items() if part.switchover]
+        self._always_running = always_running(circuit, root) if self._switching else set()
+        self._failure_rates, self._repair_rates = ([self.rates[leaf][at] for leaf in self.leaves] for at in (0, 1))
         self._tests: dict[int, tuple[StateTest, dict[tuple[bool, ...], bool]]] = {}
-        self._classes: list[list[list[int]]] = []
-        self._lumped: set[int] = set()
-        self._refuse_shared_spares()
-        self._find_symmetries()
-        self.cost = sum(len(circuit.inputs[wire]) for wire in self._parts) + slots  # of one transition
-        ((_, start),) = self._settle([0] * slots, {})
-        self.start = self._canonical(start)
-
-    def _assign_crews(self) -> dict[int, Crews]:
-        """For each item's slot, the crews that it queues for."""
-        found: dict[int, Crews] = {}
-        for _, part in self._inner:
-            if isinstance(part, Crews) and any(
-                found.setdefault(self._slot[leaf], part) is not part for leaf in part.items
-            ):
-                raise Refusal(
-                    "an item is under two limits on `crews`, so it is unclear who repairs it",
-                    "keep the limit that says who really repairs it; "
-                    "one crew for all goes on the outer structure alone",
-                )
-        return found
-
-    def _refuse_shared_spares(self) -> None:
-        circuit = self._circuit
-        for wire, group in self._standbys.items():
-            inside = set(circuit.below(wire)) - {wire, UP, DOWN}
-            readers = (
-                other
-                for other, part in self._inner
-                if other != wire and other not in inside and not isinstance(part, Crews)
-            )
-            if group.dormancy != 1 and any(not inside.isdisjoint(circuit.inputs[other]) for other in readers):
-                raise Refusal(
-                    "a unit of a `standby` is also used elsewhere, so it is unclear when it waits",
-                    "for one spare behind four units write `4 of (5 * unit)`; `dormancy: 1` fits only "
-                    "a unit that always runs and serves all its users at once, like a mains feed",
-                )
-
-    def _find_symmetries(self) -> None:
-        """Finds interchangeable members: those with equal structure and rates, whose items nothing else reads.
-
-        States that differ only by swapping such members are lumped into one.
-        """
-        circuit = self._circuit
-        readers = Counter(
-            each
-            for wire, part in self._inner
-            for each in ((part.member,) if isinstance(part, Crews) else circuit.inputs[wire])
+        self.symmetry = Symmetry(
+            circuit, root, layout, self.rates, {self.watched, *distinct} - {root} | set(self.switchovers)
         )
-        signature: dict[int, Hashable] = {UP: UP, DOWN: DOWN}
-        slots: dict[int, list[int]] = {UP: [], DOWN: []}
-        for wire, part in self._parts.items():
-            signature[wire], slots[wire] = ("unique", wire), []
-            if isinstance(part, Leaf):
-                slots[wire] = [self._slot[wire]]
-                own: Hashable = self.rates[wire], self._slot[wire] in self._crews
-            elif isinstance(part, Vote):
-                members = sorted(part.members, key=lambda each: repr(signature[each]))
-                self._add_classes([(signature[each], slots[each]) for each in members])
-                slots[wire] = [slot for each in members for slot in slots[each]]
-                own = part.need, tuple(signature[each] for each in members)
-            elif isinstance(part, Standby):
-                units = [
-                    (signature[each], [*slots[each], unit])
-                    for each, unit in zip(part.members, self._units[wire], strict=True)
-                ]
-                if (
-                    not part.revert
-                    and len({key for key, _ in units}) == 1
-                    and isinstance(self._parts.get(part.members[0]), Leaf)
-                ):
-                    self._add_classes(units)
-                    self._lumped.add(wire)
-                slots[wire] = [slot for _, owned in units for slot in owned]
-                own = part.dormancy, part.switch, part.revert, tuple(key for key, _ in units)
-            elif isinstance(part, Scaled):
-                slots[wire], own = slots[part.member], signature[part.member]
-            elif isinstance(part, Crews) and len(part.items) == sum(
-                slot < len(self.leaves) for slot in slots[part.member]
-            ):
-                slots[wire], own = slots[part.member], ("crews", part.count, signature[part.member])
-            else:
-                continue
-            if readers[wire] <= 1 and (wire != self._watched or wire == self._root):
-                signature[wire] = own
-            else:
-                slots[wire] = []
-        self.signature = signature[self._root]  # machines that share it have the same chain
-
-    def _add_classes(self, members: list[tuple[Hashable, list[int]]]) -> None:
-        """Records each set of two or more members with one signature, by the slots that they own."""
-        alike: defaultdict[Hashable, list[list[int]]] = defaultdict(list)
-        for key, slots in members:
-            alike[key].append(slots)
-        self._classes += [each for each in alike.values() if len(each) > 1 and each[0]]
+        self.signature = self.symmetry.signature  # machines that share it have the same chain
+        self.cost = sum(len(circuit.inputs[wire]) for wire in self._parts) + layout.size  # of one transition
+        ((_, start, _),) = self._settle(1.0, [0] * layout.size, {})
+        self.start = self.symmetry.canonical(start)
 
     @property
     def states_at_most(self) -> float:
         """A rough count of the lumped states, if the items are independent."""
-        simple = [each for each in self._classes if len(each[0]) == 1]
+        simple = [each for each in self.symmetry.classes if len(each[0]) == 1]
         free = len(self.leaves) - sum(map(len, simple))
         return 2.0 ** min(free + sum(math.log2(len(each) + 1) for each in simple), 1000)
 
@@ -163,31 +108,26 @@ class Machine:
 
         It takes the worst case: every item is down, and one crew repairs them all at the slowest rate.
         """
-        slowest, arriving = min(mu for _, mu in self.rates.values()), sum(lam for lam, _ in self.rates.values())
-        returns = all(group.revert or wire in self._lumped for wire, group in self._standbys.items())
+        slowest, arriving = min(self._repair_rates), sum(self._failure_rates)
+        lumped = {tuple(slots[-1] for slots in each) for each in self.symmetry.classes}
+        returns = not self.layout.stocks and all(
+            part.revert or tuple(self.layout.in_use[wire]) in lumped for wire, part in self._switching.items()
+        )
         return len(self.leaves) / (slowest - arriving) if returns and slowest > arriving else math.inf
 
-    def _canonical(self, state: list[int]) -> State:
-        """The one state that stands for all that differ from this one by swapping like members."""
-        for members in self._classes:
-            for slots, values in zip(
-                members, sorted([state[slot] for slot in slots] for slots in members), strict=True
-            ):
-                for slot, value in zip(slots, values, strict=True):
-                    state[slot] = value
-        return tuple(state)
-
-    def _value(self, wire: int, state: State | list[int], up: dict[int, bool]) -> bool:
+    def _value(self, wire: int, state: Sequence[int], up: dict[int, bool]) -> bool:
         """Whether a wire is up in a state, given the wires before it."""
         match part := self._parts[wire]:
-            case Vote():
-                return sum(up[member] for member in part.members) >= part.need
+            case Vote() | Pool():
+                return sum(map(up.__getitem__, part.members)) >= part.need
             case Standby():
-                return any(state[unit] for unit in self._units[wire])
+                return any(map(state.__getitem__, self.layout.in_use[wire]))
+            case Coverage():
+                return up[part.member] and not any(map(state.__getitem__, self.layout.uncovered[wire]))
+            case Scaled() | Crews() | Spares() | Holdup():
+                return up[part.member]
             case Not():
                 return not up[part.member]
-            case Scaled() | Crews():
-                return up[part.member]
             case Net() | LatencyNet() | Carried():
                 return self._network_is_up(wire, up)
             case Leaf():
@@ -195,18 +135,22 @@ class Machine:
             case _:
                 assert_never(part)
 
-    def _network_is_up(self, wire: int, up: dict[int, bool]) -> bool:
+    def _network(self, wire: int) -> tuple[list[int], StateTest, dict[tuple[bool, ...], bool]]:
+        """A network's inputs, its test, and the verdicts so far."""
         inputs = list(dict.fromkeys(self._circuit.inputs[wire]))
-        test, known = self._tests.get(wire) or self._tests.setdefault(
-            wire, (StateTest(self._judge, [wire], inputs), {})
-        )
-        if (key := tuple(up[each] for each in inputs)) not in known:
+        if wire not in self._tests:
+            self._tests[wire] = StateTest(self._judge, [wire], inputs), {}
+        return inputs, *self._tests[wire]
+
+    def _network_is_up(self, wire: int, up: dict[int, bool]) -> bool:
+        inputs, test, known = self._network(wire)
+        if (key := tuple(map(up.__getitem__, inputs))) not in known:
             if (status := test(np.array(key, bool).reshape(-1, 1))[0]) == OPEN:
                 raise too_close()
-            known[key] = status == UP
+            known[key] = bool(status == UP)
         return known[key]
 
-    def _leaf_values(self, state: State | list[int]) -> dict[int, bool]:
+    def _leaf_values(self, state: Sequence[int]) -> dict[int, bool]:
         return {UP: True, DOWN: False} | {wire: not value for wire, value in zip(self.leaves, state, strict=False)}
 
     def values(self, state: State) -> dict[int, bool]:
@@ -217,78 +161,163 @@ class Machine:
         return up
 
     def is_up(self, state: State) -> bool:
-        return self.values(state)[self._watched]
+        return self.values(state)[self.watched]
 
-    def _settle(self, state: list[int], before: dict[int, bool]) -> list[tuple[float, list[int]]]:
+    def truths(self, states: Sequence[State], wires: Sequence[int]) -> Truths:
+        """As `values` for many states, with a row for each of these wires."""
+        found = np.zeros((len(wires), len(states)), bool)
+        for first in range(0, len(states), _STATES_AT_ONCE):
+            self._judge.budget.check_limit()
+            slots = np.array(states[first : first + _STATES_AT_ONCE], np.int64).T != 0
+            up = {UP: np.ones(slots.shape[1], bool), DOWN: np.zeros(slots.shape[1], bool)}
+            up |= zip(self.leaves, ~slots, strict=False)
+            for wire, _ in self._inner:
+                up[wire] = self._truths(wire, slots, up)
+            for row, wire in enumerate(wires):
+                found[row, first : first + _STATES_AT_ONCE] = up[wire]
+        return found
+
+    def _truths(self, wire: int, slots: Truths, up: dict[int, Truths]) -> Any:
+        match part := self._parts[wire]:
+            case Vote() | Pool():
+                return np.sum([up[each] for each in part.members], axis=0) >= part.need
+            case Standby():
+                return slots[self.layout.in_use[wire]].any(axis=0)
+            case Coverage():
+                return up[part.member] & ~slots[self.layout.uncovered[wire]].any(axis=0)
+            case Scaled() | Crews() | Spares() | Holdup():
+                return up[part.member]
+            case Not():
+                return ~up[part.member]
+            case Net() | LatencyNet() | Carried():
+                inputs, test, _ = self._network(wire)
+                table = np.array([up[each] for each in inputs], bool).reshape(len(inputs), slots.shape[1])
+                patterns, which = np.unique(np.packbits(table, axis=0), axis=1, return_inverse=True)
+                return (
+                    test.truths(np.unpackbits(patterns, axis=0, count=len(inputs)) != 0, [wire])[which.ravel(), 0] != 0
+                )
+            case Leaf():
+                return up[wire]
+            case _:
+                assert_never(part)
+
+    def _settle(self, rate: Any, state: list[int], before: dict[int, bool]) -> list[_Outcome]:
         """The outcomes of switching after an item has changed, from the innermost group outwards."""
-        outcomes = [(1.0, state, self._leaf_values(state))]
-        for wire, _ in self._inner if self._standbys else ():
-            if wire in self._standbys:
-                outcomes = [
-                    (chance * share, after, dict(up))
-                    for chance, now, up in outcomes
-                    for share, after in self._switch(wire, now, before, up)
-                    if share
-                ]
-            for _, now, up in outcomes:
+        if not self._switching:
+            return [(rate, state, ())]
+        outcomes: list[_Unsettled] = [(rate, state, (), self._leaf_values(state))]
+        outermost = max(self._switching)
+        for wire, part in self._inner:
+            if isinstance(part, Standby | Pool):
+                switched: list[_Unsettled] = []
+                for so_far, now, started, up in outcomes:
+                    units = self.layout.in_use[wire]
+                    used = [at for at, unit in enumerate(units) if now[unit]]
+                    if part.switchover and not all(up[part.members[at]] for at in used):
+                        started += (wire,)
+                    for share, chosen in _choices(part, used, before, up):
+                        after = now if chosen == used else _using(now, units, chosen)
+                        switched.append((so_far * share, after, started, dict(up) if switched else up))
+                outcomes = switched
+            if wire == outermost:
+                break
+            for _, now, _, up in outcomes:
                 up[wire] = self._value(wire, now, up)
-        return [(chance, now) for chance, now, _ in outcomes]
+        return [(so_far, now, started) for so_far, now, started, _ in outcomes]
 
-    def _switch(
-        self, wire: int, state: list[int], before: dict[int, bool], up: dict[int, bool]
-    ) -> list[tuple[float, list[int]]]:
-        """Which unit a standby uses after a change, with the chance of each outcome."""
-        group, units = self._standbys[wire], self._units[wire]
-
-        def using(chosen: int | None) -> list[int]:
-            return [*state[: units.start], *(int(at == chosen) for at in range(len(units))), *state[units.stop :]]
-
-        used = next((at for at, unit in enumerate(units) if state[unit]), None)
-        good = [at for at, member in enumerate(group.members) if up[member]]
-        if used is not None and used not in good:
-            return [(group.switch, using(good[0])), (group.miss, using(None))] if good else [(1.0, using(None))]
-        back = next((at for at in good if not before.get(group.members[at])), None)
-        takes_over = back is not None and (used is None or (group.revert and back < used))
-        return [(1.0, using(back) if takes_over else state)]
-
-    def _activity(self, state: State) -> dict[int, float]:
-        """How fast each item ages: fully, unless every use of it is in a waiting spare."""
-        activity = defaultdict(float, {self._root: 1.0})
+    def _paces(self, state: State) -> dict[int, Any]:
+        """How fast each wire ages: at the greatest pace among its uses. One with no use is left out, and ages fully."""
+        paces: dict[int, Any] = dict.fromkeys((self.root, *self._always_running), 1.0)
         for wire, part in reversed(self._inner):
-            if isinstance(part, Standby):
+            pace = paces[wire]
+            if isinstance(part, Standby | Pool):
+                waiting, units = pace * part.dormancy, self.layout.in_use[wire]
                 shares = [
-                    (member, 1 if state[unit] else part.dormancy)
-                    for member, unit in zip(part.members, self._units[wire], strict=True)
+                    (each, pace if state[unit] else waiting) for each, unit in zip(part.members, units, strict=True)
                 ]
             else:
-                shares = [
-                    (each, 1) for each in ((part.member,) if isinstance(part, Crews) else self._circuit.inputs[wire])
-                ]
+                shares = [(each, pace) for each in uses(self._circuit, wire)]
             for member, share in shares:
-                activity[member] = max(activity[member], activity[wire] * share)
-        return activity
+                paces[member] = max(paces[member], share) if member in paces else share
+        return paces
 
-    def moves(self, state: State) -> Iterator[tuple[float, State]]:
-        """Each transition's rate and target.
+    def failures(self, state: State, counts: list[int]) -> list[tuple[int, Any]]:
+        """The items that can fail next, by slot, with their rates. `counts` has the state's multiplicities."""
+        rates = self._failure_rates
+        if self._switching:
+            paces = self._paces(state)
+            rates = [rate * paces.get(leaf, 1.0) for leaf, rate in zip(self.leaves, rates, strict=True)]
+        return [
+            (item, rate * counts[item]) for item, rate in enumerate(rates) if not state[item] and counts[item] and rate
+        ]
+
+    def transitions(self, state: State, failing: bool = True, mending: bool = True) -> Iterator[Transition]:
+        """Those by which an item fails, and those by which a repair ends or a spare arrives.
 
         Where like members are in the same state, only the first makes a transition, at the sum of their rates.
         """
-        multiplicity = [1] * len(state)
-        for members in self._classes:
-            for _, run in groupby(members, key=lambda slots: [state[slot] for slot in slots]):
-                alike = list(run)
-                for at, slots in enumerate(alike):
-                    for slot in slots:
-                        multiplicity[slot] *= 0 if at else len(alike)
-        before, activity = (self.values(state), self._activity(state)) if self._standbys else ({}, {})
-        for slot, wire in enumerate(self.leaves):
-            (failure, repair), place, crews = self.rates[wire], state[slot], self._crews.get(slot)
-            rate = repair * (not crews or place <= crews.count) if place else failure * activity.get(wire, 1)
-            if not rate * multiplicity[slot]:
-                continue
-            after, queue = list(state), [self._slot[leaf] for leaf in crews.items] if crews else []
-            for other in queue if place else ():
-                after[other] -= state[other] > place
-            after[slot] = 0 if place else 1 + max((state[other] for other in queue), default=0)
-            for chance, settled in self._settle(after, before):
-                yield rate * multiplicity[slot] * chance, self._canonical(settled)
+        counts, canonical = self.symmetry.multiplicities(state), self.symmetry.canonical
+        changes = self._after_failures(state, counts) if failing else []
+        changes += self._after_mending(state, counts) if mending else []
+        before = self.values(state) if self._switching and changes else {}
+        for change in changes:
+            for rate, settled, started in self._settle(*change, before):
+                yield rate, canonical(settled), started
+
+    def moves(self, state: State) -> Iterator[tuple[Any, State]]:
+        """Each transition's rate and target."""
+        return ((rate, target) for rate, target, _ in self.transitions(state))
+
+    def _after_failures(self, state: State, counts: list[int]) -> list[tuple[Any, list[int]]]:
+        found = []
+        for item, rate in self.failures(state, counts):
+            self.layout.call_for_repair(after := list(state), item)
+            outcomes = [(rate, after)]
+            for wire, slot in self.layout.covers[item]:
+                part = self._parts[wire]
+                assert isinstance(part, Coverage)
+                outcomes = [
+                    (so_far * chance, [*now[:slot], flag, *now[slot + 1 :]])
+                    for so_far, now in outcomes
+                    for flag, chance in enumerate((part.covered, part.uncovered))
+                    if chance
+                ]
+            found += outcomes
+        return found
+
+    def _after_mending(self, state: State, counts: list[int]) -> list[tuple[Any, list[int]]]:
+        found = []
+        for item, rate in enumerate(self._repair_rates):
+            if state[item] == IN_REPAIR and counts[item] and rate:
+                self.layout.end_repair(after := list(state), item)
+                found.append((rate * counts[item], after))
+        for stock in self.layout.stocks.values():
+            if orders := state[stock.slot] * counts[stock.slot]:
+                self.layout.deliver(after := list(state), stock)
+                found.append((stock.arrival_rate * orders, after))
+        return found
+
+
+def _using(state: list[int], units: range, chosen: list[int]) -> list[int]:
+    after = [*state[: units.start], *[0] * len(units), *state[units.stop :]]
+    for at in chosen:
+        after[units[at]] = 1
+    return after
+
+
+def _choices(
+    group: Standby | Pool, used: list[int], before: dict[int, bool], up: dict[int, bool]
+) -> list[tuple[Any, list[int]]]:
+    """The positions of the members that a group uses after a change, with the chance of each outcome."""
+    good = [at for at, member in enumerate(group.members) if up[member]]
+    kept = [at for at in used if up[group.members[at]]]
+    if isinstance(group, Pool):
+        if group.revert or len(good) <= group.need:
+            return [(1.0, good[: group.need])]
+        waiting = sorted(set(good).difference(kept))
+        return [(1.0, kept + waiting[: group.need - len(kept)])]
+    if used and not kept:
+        outcomes = [(group.switch, good[:1]), (group.miss, [])] if good else [(1.0, [])]
+        return [each for each in outcomes if each[0]]
+    back = [at for at in good if not before.get(group.members[at])][:1]
+    return [(1.0, back if back and (not used or (group.revert and back < used)) else used)]
