@@ -190,6 +190,52 @@ def test_the_end_of_a_long_structure(changes, old, new, before, after):
     assert before in was and after in now
 
 
+def term_of(spec):
+    model = Compilation(Source("a.garant", spec)).model
+    return GateTerms(model).inside(model.subjects[-1].gate)
+
+
+@pytest.mark.parametrize(
+    ("pattern", "old", "new"),
+    [
+        ("holdup(p, {})", "time: 4 h", "time: 6 h"),
+        ("parallel(a, b, {})", "switchover: 50 ms", "switchover: 2 s"),
+        ("standby(a, b, {})", "switchover: 50 ms", "switchover: 2 s"),
+        ("2 of (3 * a, {})", "dormancy: 0.2", "dormancy: 0.1"),
+        ("2 of (3 * a, {})", "coverage: 99 %", "coverage: 99.9 %"),
+        ("2 of (3 * a, {})", "coverage: 99.9999999 %", "coverage: 99.99999999 %"),
+        ("series(a, spares: 1, {})", "resupply: 20 h", "resupply: 30 h"),
+        ("series(a, resupply: 9 h, {})", "spares: 1", "spares: 2"),
+        ("parallel({}, dormancy: 0)", "a, b", "b, a"),
+    ],
+)
+def test_a_change_of_an_option_is_told_in_its_words(pattern, old, new):
+    terms = (term_of(f"{KINDS}redundancy s = series({PADDING}, {pattern.format(each)})") for each in (old, new))
+    was, now = Contrast().texts(*terms)
+    assert old in was and new in now and old not in now
+
+
+@pytest.mark.parametrize(
+    ("rest", "old", "new"),
+    [
+        ("mtbf: 1 year", "repair_time: 2 h", "repair_time: lognormal(2 h, 0.8)"),
+        ("mtbf: 1 year", "repair_time: uniform(0 h, 2 h)", "repair_time: gamma(2, 3 h)"),
+        ("mttr: 2 h", "lifetime: weibull(2, 15 year)", "lifetime: weibull(3, 15 year)"),
+        ("lifetime: weibull(2, 15 year)", "replace_every: 11 year", "replace_every: 12 year"),
+        ("mtbf: 1 year", "test_every: 20 h", "test_every: 30 h"),
+        ("mtbf: 1 year, test_every: 9 h", "test_offset: 2 h", "test_offset: 3 h"),
+        ("mtbf: 1 year, mttr: 1 h, test_every: 9 h", "hidden: 0.4", "hidden: 0.5"),
+        ("every: 9 h", "planned: 2 h", "planned: 3 h"),
+        ("planned: 1 h", "every: 8 h", "every: 9 h"),
+        ("planned: 1 h, every: 9 h", "offset: 2 h", "offset: 3 h"),
+    ],
+)
+def test_a_change_of_a_law_is_told_in_its_words(rest, old, new):
+    terms = (term_of(f"component c(i) {{ {rest}, {each} }}\nredundancy s = c(1)") for each in (old, new))
+    was, now = Contrast().texts(*terms)
+    assert (was, now) == (f"c(1) {{{old}}}", f"c(1) {{{new}}}")
+
+
 def test_a_capacity_that_no_label_shows(changes):
     traffic = "traffic peak on net { demand A -> B : 1 Mbit/s }"
     old, new = (on_a_link(f"series(a, capacity: {speed} Mbit/s)") + traffic for speed in (10, 20))

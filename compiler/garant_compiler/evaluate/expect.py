@@ -72,7 +72,7 @@ def _bracketed(span: Span) -> str:
 
 def example_unit(shape: Numeric, about: str = "") -> str | None:
     """A usual unit for a shape, for hints. `about` names the figure: a latency of `5 h` would let anything pass."""
-    if shape.dimension == units.TIME and re.search("latency|delay|processing", about):
+    if shape.dimension == units.TIME and re.search("latency|delay|processing|switchover", about):
         return "ms"
     return "min/year" if shape.flavour == "downtime" else _EXAMPLE_UNITS.get(shape.dimension)
 

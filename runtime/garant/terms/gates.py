@@ -221,7 +221,9 @@ def _kind_with_data(kind: ir.Kind) -> Term:
     law, follows = kind.law, []
     if isinstance(law, laws.Repairable) and law.failure_rate:
         follows = ["availability", "unavailability"]
-    elif law.has_steady_state and law.steady_state()[0] >= 0.5:
+    elif isinstance(law, laws.ProofTested):
+        follows = ["revealed"] if law.hidden < 0.999 else []  # near 1, only the complement has the digits
+    elif isinstance(law, laws.FixedProbability | laws.Repairable) and law.steady_state()[0] >= 0.5:
         follows = ["availability"]
     data = [*field_terms(law, *follows), *field_terms(kind, "name", "label", "law", "is_common_cause")]
     return Term(kind.label, data, collapsed=True, meaning=kind.name)
@@ -241,7 +243,8 @@ def _option_terms(gate: ir.WithFigures | ir.Crews, *known: str) -> list[Term]:
             )
             terms.append(Term(f"coverage: {next(shown)}", meaning=f"coverage: {next(shown)}"))
         else:
-            terms.append(value_term(uncertain.get(name, value), name))
+            is_stock = isinstance(gate, ir.Spares) and name == "count"
+            terms.append(value_term(uncertain.get(name, value), "spares" if is_stock else name))
     return terms
 
 

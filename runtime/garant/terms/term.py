@@ -10,6 +10,7 @@ from pydantic import BaseModel
 from garant.core.notation import Notation
 from garant_compiler import ir
 from garant_compiler.ir import shapes
+from garant_compiler.ir.timing import RandomTime
 from garant_dsl import units
 from garant_runtime.numbers.estimates import exact
 
@@ -18,7 +19,8 @@ _NO_EFFECT = ("about", "span", "position", "drawn", "comparisons")
 _RATES = ("failure_rate", "repair_rate", "rate")
 # The IR holds bare numbers in base units, so the unit to show one in is found by the name of its field.
 _SHAPES = dict.fromkeys(("t", "time", "processing", "max_mean_delay", "max_latency"), shapes.TIME)
-_SHAPES |= dict.fromkeys(("switchover", "resupply"), shapes.TIME)
+_SHAPES |= dict.fromkeys(("switchover", "resupply", "replace_every"), shapes.TIME)
+_SHAPES |= dict.fromkeys(("test_every", "test_offset", "planned", "every", "offset"), shapes.TIME)
 _SHAPES |= dict.fromkeys(_RATES, shapes.Numeric(units.RATE, shown=units.unit("per h")))
 _SHAPES["packet"] = shapes.Numeric(units.SIZE)
 EXACT_DIGITS = 14  # more would show the noise of arithmetic
@@ -93,11 +95,24 @@ def value_term(value: Any, name: str = "", named: bool = True) -> Term:
         return Term(label + ", ".join(each.name for each in value.unknowns), meaning=label + value.key.hex())
     if isinstance(value, BaseModel):
         return Term(label + "{", field_terms(value), "}")
+    if isinstance(value, RandomTime):
+        return _random_time_term(value, label)
     if isinstance(value, tuple | list):
         return Term(label + "[", map(value_term, value), "]")
     if isinstance(value, float):
         return amount_term(value, _SHAPES.get(name, shapes.NUMBER), label)
     return Term(label + (str(value).lower() if value is None or isinstance(value, bool) else str(value)))
+
+
+def _random_time_term(time: RandomTime, label: str) -> Term:
+    if time.family == "fixed":
+        return amount_term(float(time.parameters[0]), shapes.TIME, label)
+    # The parameters that are times are those that grow with the time itself.
+    pairs = zip(time.parameters, time.times(2).parameters, strict=True)
+    parameters = (
+        amount_term(float(own), shapes.NUMBER if own == doubled != 0 else shapes.TIME) for own, doubled in pairs
+    )
+    return Term(f"{label}{time.family}(", parameters, ")")
 
 
 def amount_term(value: float, shape: shapes.Numeric, label: str = "") -> Term:

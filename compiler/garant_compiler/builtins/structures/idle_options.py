@@ -62,4 +62,4 @@ def _fails_with_any_input(gate: ir.Gate) -> bool:
 
 def _takes_spares(kind: ir.Kind) -> bool:
     law = kind.declared.law
-    return law.can_fail and not law.is_planned and (law.is_repaired or law.follows_calendar)
+    return law.can_fail and not law.is_planned and law.is_repaired
