@@ -11,6 +11,7 @@ from garant_runtime.numbers.methods import Method
 from garant_runtime.numbers.refusals import shared_overhead, too_large
 from garant_runtime.numbers.up_down import UpDown
 from garant_runtime.solvers.approximate import RouteSolver, SearchSolver, SimulationSolver, WideNetworkSolver
+from garant_runtime.solvers.by_calendar import CalendarSolver
 from garant_runtime.solvers.engine import Engine
 from garant_runtime.solvers.exact import ClosedFormSolver, DiagramSolver, FailureLawSolver, MarkovSolver
 from garant_runtime.solvers.protocol import Approximation, Conditions, Needs, Solver
@@ -18,6 +19,7 @@ from garant_runtime.solvers.separating.solver import CoverageSolver
 
 SOLVERS: tuple[Solver, ...] = (
     FailureLawSolver(),
+    CalendarSolver(),
     ClosedFormSolver(),
     CoverageSolver(),
     MarkovSolver(),
@@ -40,10 +42,10 @@ class Planner:
     """
 
     def __init__(self, engine: Engine, conditions: Conditions, held: Mapping[int, bool] | None = None) -> None:
-        self.engine, self.conditions = engine, conditions
+        self.engine, self.conditions, self.held = engine, conditions, held or {}
         self.must_be_exact = False
         self.can_batch = True  # every solver that it has used takes batches
-        states = {DOWN: False, UP: True, **(held or {})}
+        states = {DOWN: False, UP: True, **self.held}
         self._exact = {wire: up_down.certain(is_up) for wire, is_up in states.items()}
         self._methods: dict[int, Method] = {}  # of the modules that were solved exactly, but not in closed form
         self._approximations: dict[int, Approximation] = {}

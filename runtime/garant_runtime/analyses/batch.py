@@ -21,7 +21,8 @@ from garant_compiler.ir.parameters import AT_MEANS, Term, uncertain_figures
 from garant_runtime.analyses.analysis import SteadyQuestion
 from garant_runtime.analyses.steady_state import InSteadyState
 from garant_runtime.circuit.laws import overheads
-from garant_runtime.circuit.parts import UP, Coverage, Pool, Standby
+from garant_runtime.circuit.modules import Module
+from garant_runtime.circuit.parts import UP, Coverage, Pool, Scaled, Standby
 from garant_runtime.numbers import up_down
 from garant_runtime.numbers.estimates import TINY, Estimate
 from garant_runtime.numbers.ratios import as_floats, column
@@ -39,7 +40,7 @@ Stated = Callable[[str, Term], dict[str, Any]]
 
 
 class TooLargeForABatch(Exception):
-    """A group has so many states that it is better solved for one point at a time."""
+    """Some module must be solved for one point at a time: it has too many states, or follows the calendar."""
 
 
 def _is_plain(kind: ir.Kind) -> bool:
@@ -108,7 +109,7 @@ class _InSteadyStates(InSteadyState):
         if machine.signature not in self._groups:
             if (found := steady_in_batch(machine, self._count, self._engine.budget)) is None:
                 raise TooLargeForABatch
-            self._groups[machine.signature] = found if self._with_frequency else found._replace(frequency=0 * found.up)
+            self._groups[machine.signature] = found if self.with_frequency else found._replace(frequency=0 * found.up)
         return self._groups[machine.signature]
 
     def _rates(self, kind: ir.Kind, overhead: float) -> tuple[Any, Any]:
@@ -141,9 +142,22 @@ class _InSteadyStates(InSteadyState):
         return as_floats(beta if kind.is_common_cause else 1 - beta)
 
 
+class _BatchPlanner(Planner):
+    """It stops at a module whose solver would read the model's own figures, and not those of each point."""
+
+    def _needed(self, root: int) -> tuple[list[Module], set[int]]:
+        modules, whole = super()._needed(root)
+        structure = self.engine.structure
+        for module in modules if structure.follows_calendar(root) else ():
+            is_channel = isinstance(module.closed_form, Scaled) and structure.follows_calendar(module.wire)
+            if is_channel or structure.joins_calendars(module):
+                raise TooLargeForABatch
+        return modules, whole
+
+
 def steady_planner(engine: Engine, with_frequency: bool, count: int, stated: Stated) -> Planner:
     """A planner whose exact results are arrays, with an entry for each of `count` sets of failure data."""
-    return Planner(engine, _InSteadyStates(engine, with_frequency, count, stated))
+    return _BatchPlanner(engine, _InSteadyStates(engine, with_frequency, count, stated))
 
 
 def _stated_in(bindings: Sequence[ir.Binding]) -> Stated:

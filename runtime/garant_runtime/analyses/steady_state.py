@@ -20,7 +20,7 @@ class InSteadyState:
     is_steady = True
 
     def __init__(self, engine: Engine, with_frequency: bool) -> None:
-        self._engine, self._with_frequency = engine, with_frequency
+        self._engine, self.with_frequency = engine, with_frequency
         self._kinds: dict[int, tuple[ir.Kind, UpDown[float]]] = {}  # each is kept, so that its id stays its own
 
     def certain(self, is_up: bool) -> UpDown[float]:
@@ -45,13 +45,13 @@ class InSteadyState:
     def _by_law(self, law: FailureLaw) -> UpDown[float]:
         up, down = law.steady_state()
         try:
-            return UpDown(up, down, law.failure_frequency() if self._with_frequency else 0.0)
+            return UpDown(up, down, law.failure_frequency() if self.with_frequency else 0.0)
         except Declined:
             return UpDown(up, down, 0.0)  # `planner_for` has refused if anyone asks for the frequency
 
     def group(self, wire: int) -> UpDown[float]:
         found = self._engine.groups.steady(wire)
-        return found if self._with_frequency else found._replace(frequency=0.0)
+        return found if self.with_frequency else found._replace(frequency=0.0)
 
 
 class SteadyState:

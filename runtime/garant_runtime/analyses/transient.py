@@ -15,7 +15,7 @@ from garant_runtime.solvers.engine import Engine
 class _AtTime:
     """The conditions at t. There is no frequency. `items` has each item's kind and ZG overhead."""
 
-    is_steady = False
+    is_steady = with_frequency = False
 
     def __init__(
         self,

@@ -8,6 +8,7 @@ class Method(StrEnum):
 
     CLOSED_FORM = "closed form"
     DIAGRAM = "decision diagram"
+    CALENDAR = "average over the calendar"
     MARKOV_CHAIN = "Markov chain"
     STATE_SEARCH = "state search"
     ROUTE_SEARCH = "route search"

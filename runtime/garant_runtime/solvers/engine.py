@@ -6,6 +6,7 @@ from garant_compiler import ir
 from garant_runtime.circuit.structure import Structure
 from garant_runtime.diagrams.cache import DiagramCache
 from garant_runtime.resources.bundle import Resources
+from garant_runtime.solvers.calendar.calendars import Calendars
 from garant_runtime.solvers.markov.groups import Groups
 from garant_runtime.solvers.module_diagrams import ModuleDiagrams
 from garant_runtime.solvers.search.state_test import StateJudge
@@ -28,5 +29,6 @@ class Engine:
         self.circuit = self.structure.circuit
         self.states = StateJudge(self.structure, resources)
         self.diagrams = ModuleDiagrams(self.states, cache)
+        self.calendars = Calendars(self.states, self.diagrams)
         self.groups = Groups(self.states)
         self.simulations = Simulations(self.states)

@@ -17,6 +17,10 @@ class Conditions(Protocol):
     @property
     def is_steady(self) -> bool: ...
 
+    @property
+    def with_frequency(self) -> bool:
+        """Whether the failure frequency is wanted. If not, a solver may leave it at 0."""
+
     def certain(self, is_up: bool) -> UpDown[float]:
         """The figures of something that is always up, or always down."""
 
@@ -49,6 +53,10 @@ class Problem(Protocol):
     @property
     def attempts(self) -> dict[Hashable, Any]:
         """What solvers have found while deciding whether to accept, where it holds only under these conditions."""
+
+    @property
+    def held(self) -> Mapping[int, bool]:
+        """The modules that are taken as certainly up, or certainly down."""
 
     def over(self, variables: Mapping[int, UpDown[Any]]) -> "Problem":
         """A problem for wires that read nothing but `Variable` leaves, with these figures for those."""

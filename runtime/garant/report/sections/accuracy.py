@@ -67,6 +67,11 @@ def _explanation(t: Language, method: Method) -> tuple[int, str]:
             )
         case Method.QUADRATURE:
             return 8, t("An integral is summed with ever finer steps until its error is below rounding.")
+        case Method.CALENDAR:
+            return 8, t(
+                "The structure is solved at each instant of the common period of its tests and planned work, and "
+                "integrated between those events with the error checked."
+            )
         case Method.NUMERICAL_SEARCH:
             return 9, t("The root or the peak of an exact formula is enclosed until no doubt is left.")
         case Method.ECMP_ROUTING:

@@ -1,0 +1,66 @@
+"""The solver for the steady state of a module whose inputs depend on each other through the calendar."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from garant_runtime.circuit.modules import Module
+from garant_runtime.circuit.parts import Scaled
+from garant_runtime.numbers import up_down
+from garant_runtime.numbers.estimates import Estimate
+from garant_runtime.numbers.methods import Method
+from garant_runtime.numbers.refusals import OutOfReach
+from garant_runtime.numbers.up_down import UpDown
+from garant_runtime.solvers.protocol import Approximation, Needs, Problem
+
+
+class _Averaged:
+    """A module's mean over the calendar, with the bounds that the modules under it have reached so far."""
+
+    def __init__(self, problem: Problem, root: int) -> None:
+        self._problem, self._root = problem, root
+
+    def bounds(self) -> UpDown[Estimate]:
+        problem, root = self._problem, self._root
+        calendars, with_frequency = problem.engine.calendars, problem.conditions.with_frequency
+        wires = calendars.constants_under(root, problem.held)
+        if problem.must_be_exact:
+            for wire in wires:
+                problem.solve_exactly(wire)
+        inputs, found = list(map(problem.solve, wires)), []
+
+        def solve(figures: list[UpDown[float]]) -> UpDown[float]:
+            found.append(calendars.steady(root, dict(zip(wires, figures, strict=True)), with_frequency, problem.held))
+            return up_down.values(found[-1])
+
+        values = list(map(up_down.values, inputs))
+        if not (loose := {at: each for at, each in enumerate(inputs) if not up_down.is_exact(each)}):
+            solve(values)
+            return found[0]
+        through = up_down.bounds_through(solve, values, loose, problem.engine.structure.is_monotone(root))
+        if not all(map(up_down.is_exact, found)):
+            raise OutOfReach("the average over the calendar does not settle", "allow more with `--budget`")
+        return UpDown(*(replace(each, methods=each.methods | {Method.CALENDAR}) for each in through))
+
+
+class CalendarSolver:
+    """Tested or planned items under several inputs of a module, or as a channel of a ZG group."""
+
+    method, needs, takes_batches = Method.CALENDAR, Needs.NOTHING, False
+
+    def accepts(self, module: Module, problem: Problem) -> bool:
+        structure, is_channel = problem.engine.structure, isinstance(module.closed_form, Scaled)
+        if not (problem.conditions.is_steady and structure.follows_calendar(module.wire)):
+            return False
+        if not (is_channel or structure.joins_calendars(module)):
+            return False
+        try:
+            with problem.engine.budget.share(1 if problem.must_be_exact else 0.8):
+                return up_down.is_exact(_Averaged(problem, module.wire).bounds()) or not problem.must_be_exact
+        except OutOfReach:
+            if is_channel or problem.must_be_exact:  # the formula for a channel, which is tried next, would be wrong
+                raise
+            return False
+
+    def solve(self, module: Module, inputs: Sequence[UpDown[float]], problem: Problem) -> UpDown[float] | Approximation:
+        found = (averaged := _Averaged(problem, module.wire)).bounds()
+        return up_down.values(found) if up_down.is_exact(found) else averaged
