@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
 from itertools import groupby
 from typing import Any
 
@@ -18,7 +19,7 @@ from garant_runtime.numbers.estimates import exact
 _NO_EFFECT = ("about", "span", "position", "drawn", "comparisons")
 _RATES = ("failure_rate", "repair_rate", "rate")
 # The IR holds bare numbers in base units, so the unit to show one in is found by the name of its field.
-_SHAPES = dict.fromkeys(("t", "time", "processing", "max_mean_delay", "max_latency"), shapes.TIME)
+_SHAPES = dict.fromkeys(("t", "over", "time", "processing", "max_mean_delay", "max_latency"), shapes.TIME)
 _SHAPES |= dict.fromkeys(("switchover", "resupply", "replace_every"), shapes.TIME)
 _SHAPES |= dict.fromkeys(("test_every", "test_offset", "planned", "every", "offset"), shapes.TIME)
 _SHAPES |= dict.fromkeys(_RATES, shapes.Numeric(units.RATE, shown=units.unit("per h")))
@@ -99,8 +100,8 @@ def value_term(value: Any, name: str = "", named: bool = True) -> Term:
         return _random_time_term(value, label)
     if isinstance(value, tuple | list):
         return Term(label + "[", map(value_term, value), "]")
-    if isinstance(value, float):
-        return amount_term(value, _SHAPES.get(name, shapes.NUMBER), label)
+    if isinstance(value, float | Fraction):
+        return amount_term(float(value), _SHAPES.get(name, shapes.NUMBER), label)
     return Term(label + (str(value).lower() if value is None or isinstance(value, bool) else str(value)))
 
 

@@ -43,6 +43,7 @@ class TruncatedChain:
     """The chain of the most probable states, which grows each time that it is asked to improve."""
 
     ends_soon = False
+    starts_large = False  # whether a new time goes straight to the largest chain, as in a search over time
 
     def __init__(self, engine: Engine, steady: SteadyState, root: int) -> None:
         self._engine, self._steady, self._root = engine, steady, root
@@ -167,7 +168,7 @@ class TruncatedChain:
     def _level(self, t: float | None) -> int:
         """The chain that gives the best bounds so far for a time, or with None for the mean."""
         if t not in self._chain_for:
-            self._solve(0, t)
+            self._solve(len(self._chains) - 1 if self.starts_large else 0, t)
         self._asked.add(t)
         return self._chain_for[t]
 

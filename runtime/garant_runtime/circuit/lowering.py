@@ -31,6 +31,7 @@ class Lowering:
         self.circuit = circuit
         self.independent = False  # take each group as its plain structure: standby as parallel, and no limits
         self.keeps_always_down = False  # take an item that is always down as an item, and not as a constant
+        self.switches_at_once = False  # leave every `switchover` out
         self._held: dict[int, int] = {}
         self._wires: dict[int, int] = {}
         self._graphs: dict[int, Graph] = {}
@@ -41,7 +42,7 @@ class Lowering:
         other = Lowering(self.model, self.circuit, self._worst_pair)
         other._vertex_ids = self._vertex_ids
         other.independent, other.extra_links = self.independent, dict(self.extra_links)
-        other.keeps_always_down = self.keeps_always_down
+        other.keeps_always_down, other.switches_at_once = self.keeps_always_down, self.switches_at_once
         other._held, other._wires = dict(self._held), dict(self._held)
         return other
 
@@ -231,6 +232,8 @@ class Lowering:
                 return self.circuit.at_least(gate.need, [self._wires[member] for member in gate.members])
             case ir.Overhead():
                 return self.circuit.scaled(self._wires[gate.channel], gate.factor)
+            case ir.Standby() | ir.Pool() if self.switches_at_once and gate.switchover:
+                return self._lower(position, gate.model_copy(update={"switchover": 0.0}))
             case ir.Standby():
                 return self._standby(gate)
             case ir.Pool():

@@ -9,15 +9,16 @@ from garant_runtime.analyses.permitted_drop import against_drop
 from garant_runtime.analyses.steady_state import mean_time
 from garant_runtime.indicators import stability
 from garant_runtime.indicators.protection import Task
+from garant_runtime.indicators.service_levels import ServiceLevels
 from garant_runtime.indicators.spectrum import Spectrum
 from garant_runtime.indicators.traffic import Traffic
 from garant_runtime.indicators.zg import ZgGroup, gain_of_like
 from garant_runtime.numbers.arrays import Floats
 from garant_runtime.numbers.estimates import Estimate
-from garant_runtime.numbers.outcomes import without_refiners
+from garant_runtime.numbers.outcomes import Outcome, numbers_in, without_refiners
 from garant_runtime.numbers.precise import estimate
 from garant_runtime.numbers.refusals import Refusal
-from garant_runtime.solvers.refinement import until_decided
+from garant_runtime.solvers.refinement import for_a_plot, until_decided
 
 
 class DelayCurve(NamedTuple):
@@ -47,6 +48,21 @@ class Workings:
     def down_without_repair(self, gate: int, t: float) -> float:
         """The chance that a structure has failed by t."""
         return self._analysis.transient.without_repair(gate, t)[1]
+
+    def downtime_curve(self, gate: int, over: float, amounts: Sequence[float], share: float) -> dict[float, Estimate]:
+        """The chance that a period's down time exceeds each amount, in rising order, found in a share of the time left.
+
+        Where each would need a simulation, only a few of the amounts are kept.
+        """
+        subject, kept = self._analysis.subject(ServiceLevels, gate), list[float]()
+
+        def current() -> Outcome:
+            curve = subject.downtime_curve(over, amounts)
+            kept[:] = curve
+            return list(curve.values())
+
+        found = without_refiners(self._analysis.refinement.answer(current, for_a_plot, share))
+        return dict(zip(kept, numbers_in(found), strict=True))
 
     def pair_chances(self, topology: int, held: ir.Held) -> Floats:
         """Two matrices by node, with zeros on their diagonals: U and A of `between`."""

@@ -1,0 +1,133 @@
+"""A wire as a Boolean function of components: items and groups that have no memory, and run independently."""
+
+import math
+from collections import Counter
+from collections.abc import Hashable
+from functools import cached_property
+
+import numpy as np
+
+from garant_runtime.analyses.analysis import Analysis
+from garant_runtime.analyses.importance import effects, is_listed_whole
+from garant_runtime.analyses.service_levels.jumps import Jumps
+from garant_runtime.analyses.service_levels.long_run import LongRun, likeliest, ranked
+from garant_runtime.analyses.steady_state import InSteadyState
+from garant_runtime.circuit.laws import constant_rates
+from garant_runtime.circuit.modules import Module
+from garant_runtime.circuit.parts import Scaled, Vote
+from garant_runtime.numbers.refusals import OutOfReach
+from garant_runtime.numbers.up_down import UpDown
+from garant_runtime.planner import Planner
+from garant_runtime.solvers.markov.chain import stationary
+from garant_runtime.solvers.search.state_test import StateTest
+
+_FEW_COMPONENTS = 24
+_FEW_LUMPED, _MOST_LUMPED = 16, 2000  # states
+_QUICK_DIAGRAM = 1e7  # states
+_ROUNDING = 1e-10  # of an exact frequency
+
+
+class Components:
+    """Raises OutOfReach if the chain of some group is too large."""
+
+    def __init__(self, analysis: Analysis, root: int) -> None:
+        self._engine, self._budget, self._root = analysis.engine, analysis.budget, root
+        modules, reached, body = self._engine.structure.modules(root), {root}, []
+        lumped = self._worth_lumping(modules)
+        self._chains: dict[int, LongRun] = {}
+        for module in reversed(modules):
+            if module.wire not in reached:
+                continue
+            if is_listed_whole(module) or module.shares_overhead or module.wire in lumped:
+                self._chains[module.wire] = self._chain_of(module)
+            else:
+                reached.update(module.inputs)
+                body += module.body
+        self._body = sorted(body)
+        self.states = math.prod(chain.size for chain in self._chains.values())
+        self.is_one_chain = len(self._chains) == 1
+
+    def _worth_lumping(self, modules: list[Module]) -> set[int]:
+        """The trees of votes with so many like members that their lumped chain repays exploring it."""
+        trees: dict[int, tuple[Hashable, int, int]] = {}  # its form, its lumped states, and all its states
+        for module in modules:
+            part = module.closed_form
+            if module.is_item:
+                trees[module.wire] = constant_rates(self._engine.structure.item(module.wire).kind), 2, 2
+            elif isinstance(part, Scaled) and part.member in trees:
+                trees[module.wire] = (part.factor, trees[part.member]), *trees[part.member][1:]
+            elif isinstance(part, Vote) and all(each in trees for each in part.members):
+                alike = Counter(trees[each] for each in part.members)
+                few = math.prod(math.comb(states + count - 1, count) for (_, states, _), count in alike.items())
+                many = math.prod(states**count for (_, _, states), count in alike.items())
+                if few <= _MOST_LUMPED:
+                    trees[module.wire] = (part.need, frozenset(alike.items())), few, many
+        return {wire for wire, (_, few, many) in trees.items() if few < many and (few <= _FEW_LUMPED or few**2 <= many)}
+
+    def _chain_of(self, module: Module) -> LongRun:
+        if module.is_item:
+            rates = np.array(constant_rates(self._engine.structure.item(module.wire).kind))
+            both = np.arange(2)
+            return ranked(LongRun(rates[::-1] / rates.sum(), 0.0, both, both[::-1], rates, np.array([[True, False]])))
+        chain, up = self._engine.groups.explored(module.wire, repair=True)
+        return ranked(
+            LongRun(stationary(chain, self._budget), 0.0, chain.sources, chain.targets, chain.rates, up[None])
+        )
+
+    def jumps(self, most: int, held_up: frozenset[int]) -> Jumps:
+        """The chain of at most so many states, in which some components never fail."""
+        running = [wire for wire in self._chains if wire not in held_up]
+        chain = likeliest([self._chains[wire] for wire in running], most, self._budget)
+        up = np.vstack((chain.up, np.ones((len(held_up), chain.size), bool)))
+        test, found = StateTest(self._engine.states, self._body, [*running, *held_up]), []
+        for first in range(0, chain.size, at_once := max(min(2**23 // (test.width + 1), 2**12), 1)):
+            self._budget.check_time()
+            found.append(test(up[:, first : first + at_once]))
+        return Jumps(chain, np.concatenate(found), self._budget)
+
+    def _solved(self, held_up: frozenset[int]) -> tuple[Planner, UpDown[float]]:
+        planner = Planner(self._engine, InSteadyState(self._engine, True), dict.fromkeys(held_up, True))
+        with self._engine.diagrams.cache.limited_to(_QUICK_DIAGRAM):
+            return planner, planner.solve_exactly(self._root)
+
+    @cached_property
+    def _weights(self) -> tuple[UpDown[float], dict[int, tuple[float, UpDown[float]]]] | None:
+        """The steady state, and each component's own with its Birnbaum measure. None if none should be left out."""
+        structure = self._engine.structure
+        if len(self._chains) <= _FEW_COMPONENTS or structure.has_traffic(self._root):
+            return None
+        if structure.has_latency_limit(self._root) or not structure.is_monotone(self._root):
+            return None
+        try:
+            planner, whole = self._solved(frozenset())
+            found = effects(self._engine, planner, self._root)
+        except OutOfReach:
+            self._budget.check_time()
+            return None
+        each = {wire: (found[wire].birnbaum if wire in found else 0.0, planner.values(wire)) for wire in self._chains}
+        return (whole, each) if whole.down and all(own.up for _, own in each.values()) else None
+
+    def outage_risk(self, over: float) -> float:
+        """An upper bound on the chance of any outage in a period."""
+        return min(self._weights[0].down + self._weights[0].frequency * over, 1) if self._weights else 1.0
+
+    def negligible(self, over: float, risk: float) -> tuple[frozenset[int], float]:
+        """Components that add to a period's down time with about the chance `risk`, and a bound on that chance.
+
+        They add only while the system is down, and would be up with them held up. The share of such time and how often
+        it starts both follow from the steady states of the two systems.
+        """
+        if self._weights is None:
+            return frozenset(), 0.0
+        whole, each = self._weights
+        ending = whole.frequency / whole.down
+        harm = {wire: b * (own.down + over * (own.frequency + own.down * ending)) for wire, (b, own) in each.items()}
+        ranking = sorted(harm, key=harm.__getitem__)
+        if not (held_up := frozenset(ranking[: np.searchsorted(np.cumsum([harm[wire] for wire in ranking]), risk)])):
+            return frozenset(), 0.0
+        _, better = self._solved(held_up)
+        share = max(whole.down - better.down, 0) + _ROUNDING * whole.down
+        # It also starts when the better system recovers alone, which is as often as that fails alone.
+        failing = sum(own.frequency / own.up for wire, (_, own) in each.items() if wire not in held_up)
+        starts = whole.frequency * (1 + _ROUNDING) - better.frequency + 2 * share * failing
+        return held_up, share + over * starts
