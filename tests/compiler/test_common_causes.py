@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from garant_compiler.sources import limits
 from support import close, refusal, value
 
 DOWN = {"a": 0.1, "b": 0.3, "p": 0.2}
@@ -132,3 +133,9 @@ def test_a_weibull_life_with_no_repair_shares_its_hazard():
 )
 def test_unlike_members_are_refused(members):
     assert "copies of one" in refusal(KINDS, f"parallel({members}, common_cause: 5 %).availability")
+
+
+def test_common_causes_that_double_at_each_level_stop_at_the_limit(monkeypatch):
+    monkeypatch.setattr(limits, "ITEMS", 1000)
+    lines = ["let x0 = a", *(f"let x{k + 1} = series(x{k}, common_cause: 1 %)" for k in range(40))]
+    assert "the number of items" in refusal(KINDS + "\n".join(lines))

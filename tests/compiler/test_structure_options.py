@@ -3,9 +3,11 @@
 import pytest
 
 import garant
+from garant.figures.block_diagram import block_of
 from garant_compiler import ir
 from garant_compiler.compile import Compilation
 from garant_dsl.source import Source
+from garant_runtime.uncertainty.dependence import Dependence
 from support import close, refusal, value
 
 KINDS = """
@@ -185,3 +187,27 @@ def test_a_pair_with_a_switchover_keeps_its_paths():
     spec = KINDS + net + "service s = net.disjoint(A, B, switchover: 50 ms, coverage: 99 %)"
     asked = "[s.working.hops, s.protection.hops, s.tolerance, s.given(down: A -- B).tolerance]"
     assert value(spec, asked) == [1, 2, 1, 0]
+
+
+def test_the_figures_of_a_structure_take_each_draw():
+    spec = """let t = uncertain(4 h, error_factor: 2)
+    let c = uncertain(1 %, error_factor: 2)
+    service s = holdup(2 of (3 * unit, dormancy: c, coverage: 1 - c, spares: 1, resupply: 10 * t), t)"""
+    compilation = Compilation(Source("a.garant", KINDS + spec))
+    (asked,), model = compilation.expressions(["s.availability"]), compilation.model
+    values = {"holdup": 7.0, "resupply": 70.0, "dormancy": 0.25, "coverage": 0.75}
+    draw = {(name, term): values[name] for name, term in Dependence(model, [asked.query]).figures}
+    pool, coverage, spares, holdup = model.rebound(model.binding.with_draw(draw)).gates[-4:]
+    assert (pool.dormancy, coverage.coverage, spares.resupply, holdup.time) == (0.25, (0.75, 0.25), 70, 7)
+
+
+def test_a_block_diagram_notes_each_option():
+    structure = (
+        "holdup(parallel(2 * unit, dormancy: 0.5, switchover: 2 h, coverage: 0.9, spares: 3, resupply: 1 h), 4 h)"
+    )
+    model = Compilation(Source("a.garant", f"{KINDS}service s = {structure}")).model
+    block = block_of(model, model.subjects[-1].gate, {}, {}, str.format, lambda number, _: f"{number:g}")
+    (pool,) = block.members
+    assert block.label == "hold-up: 4"
+    assert pool.label == "1 of 2, dormancy: 0.5, switchover: 2, coverage: 0.9, spares: 3"
+    assert [member.label for member in pool.members] == ["unit", "unit"]

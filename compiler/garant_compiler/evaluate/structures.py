@@ -119,6 +119,7 @@ class Combination(Structure):
         self.size += 1
         for cause in (*self.common, *self.inner_causes.values()):
             self.kinds.update(cause.kinds)
+            self.size += cause.size
 
     @property
     def noun(self) -> str:
