@@ -20,7 +20,7 @@ def hint(spec):
         ("let x = 5 mon", "730 h", "`min`"),
         ("let x = 5 mi", "1.609344 km", "`min`"),
         ("component c { mttf: 9 h }", "`mtbf`", "mttr"),
-        ("component c { repair_time: 9 h }", "`mttr`", "repair_rate"),
+        ("component c { restore_time: 9 h }", "`mttr`", "repair_rate"),
         ("component c { reliability: 0.9 }", "failure_rate", "did you mean"),
         ("component c { mtbf: 9 h }\nlet x = c.failure_probability", "unreliability", "`availability`"),
         ("let a = 1\ncomponent c { mtbf: a + 2 }", "`(a + 2) * 1 h`", "`a + 2 * 1 h`"),

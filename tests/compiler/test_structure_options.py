@@ -211,3 +211,9 @@ def test_a_block_diagram_notes_each_option():
     assert block.label == "hold-up: 4"
     assert pool.label == "1 of 2, dormancy: 0.5, switchover: 2, coverage: 0.9, spares: 3"
     assert [member.label for member in pool.members] == ["unit", "unit"]
+
+
+def test_coverage_over_an_uncertain_repair_time():
+    spec = "let r = uncertain(uniform(5 h, 15 h))\ncomponent u(t) { mtbf: 990 h, mttr: t }\n"
+    group = "parallel(2 * u({}), coverage: 90 %).unavailability"
+    assert value(spec, f"percentile({group.format('r')}, 50 %)") == close(value(spec, group.format("10 h")), 0.02)

@@ -12,7 +12,7 @@ _NEAR = 0.7
 # knows `repair_rate`, and only a subject of indicators knows `mttf`. The first row that fits is used.
 _TERMS = [
     ("mttf mut failure_time uptime", "repair_rate", "`mtbf` is an item's mean up time, which some call its MTTF"),
-    ("mdt mtr repair repair_time restore_time downtime", "repair_rate", "`mttr` is the mean time of one outage"),
+    ("mdt mtr repair restore_time downtime", "repair_rate", "`mttr` is the mean time of one outage"),
     ("mttd mldt", "repair_rate", "`mttr` is the whole outage, so add the time to detect it, or to wait, to that"),
     ("mtbr mtbur mtbm mtbo", "mtbf", "only failures are modelled: `mtbf` is the mean up time between them"),
     (

@@ -62,7 +62,9 @@ class Batches:
         if not self._dependence.measures:
             return len(self._dependence.numbers) + 1
         circuit, model = self._analysis.engine.circuit, self._analysis.model
-        kinds = {id(model.gate_as(part.gate, ir.Item).kind) for part in circuit.parts if isinstance(part, Leaf)}
+        leaves = [part.gate for part in circuit.parts if isinstance(part, Leaf)]
+        # A solver's own variables are leaves too, under negative numbers.
+        kinds = {id(model.gate_as(gate, ir.Item).kind) if gate >= 0 else gate for gate in leaves}
         inputs = (len(circuit.inputs[wire]) for wire, part in enumerate(circuit.parts) if isinstance(part, Net))
         others = sum(not isinstance(part, Leaf) for part in circuit.parts)
         return len(kinds) + others + max(inputs, default=0) + len(self._dependence.figures)
