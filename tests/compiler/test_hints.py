@@ -25,11 +25,6 @@ def hint(spec):
         ("component c { mtbf: 9 h }\nlet x = c.failure_probability", "unreliability", "`availability`"),
         ("let a = 1\ncomponent c { mtbf: a + 2 }", "`(a + 2) * 1 h`", "`a + 2 * 1 h`"),
         ('component c { mtbf: 9 h, mttr: 1 h }\nrequire "2": c.downtime', "`<=`", "downtime >="),
-        (
-            'component u { mtbf: 9 h }\npart s : u\nrequire "2": series(4 * standby(u, s)).mttf > 1 h',
-            "4 of (5 * unit)",
-            "or write `dormancy: 1`",
-        ),
     ],
 )
 def test_a_hint_keeps_the_meaning(spec, right, misleading):

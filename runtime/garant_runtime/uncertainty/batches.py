@@ -9,7 +9,7 @@ from garant_compiler.ir.laws import stated_figures
 from garant_compiler.ir.parameters import Term
 from garant_runtime.analyses.analysis import Analysis
 from garant_runtime.analyses.batch import steady_planner
-from garant_runtime.circuit.parts import UP, Leaf, Net
+from garant_runtime.circuit.parts import UP, Leaf, Net, Variable
 from garant_runtime.numbers import up_down
 from garant_runtime.numbers.arrays import Floats
 from garant_runtime.numbers.refusals import Refusal
@@ -62,11 +62,10 @@ class Batches:
         if not self._dependence.measures:
             return len(self._dependence.numbers) + 1
         circuit, model = self._analysis.engine.circuit, self._analysis.model
-        leaves = [part.gate for part in circuit.parts if isinstance(part, Leaf)]
-        # A solver's own variables are leaves too, under negative numbers.
-        kinds = {id(model.gate_as(gate, ir.Item).kind) if gate >= 0 else gate for gate in leaves}
+        items = [part.gate for part in circuit.parts if isinstance(part, Leaf) and not isinstance(part, Variable)]
+        kinds = {id(model.gate_as(gate, ir.Item).kind) for gate in items}
         inputs = (len(circuit.inputs[wire]) for wire, part in enumerate(circuit.parts) if isinstance(part, Net))
-        others = sum(not isinstance(part, Leaf) for part in circuit.parts)
+        others = len(circuit.parts) - len(items)
         return len(kinds) + others + max(inputs, default=0) + len(self._dependence.figures)
 
     def solve(self, figures: DrawnFigures) -> None:
