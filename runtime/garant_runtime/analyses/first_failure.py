@@ -1,81 +1,42 @@
 """The time to the first failure, from all up."""
 
 import math
-from typing import Protocol
+from collections.abc import Callable
+from functools import cached_property
+from typing import NamedTuple
 
 from garant_runtime.analyses.analysis import Analysis
-from garant_runtime.analyses.quadrature import beyond_range, mean_life
-from garant_runtime.analyses.truncated_chain import TruncatedChain
+from garant_runtime.analyses.quadrature import mean_life
+from garant_runtime.analyses.survival.factors import is_one_item, series_factors
+from garant_runtime.analyses.survival.mean import rough_mean
+from garant_runtime.analyses.survival.models import ByChain, ByTruncation, Survival, WithoutRepair
+from garant_runtime.analyses.survival.planned import first_outage, refuse_work_at_the_start
 from garant_runtime.analyses.underflow import constant_state
+from garant_runtime.circuit.groups import has_constant_rates, is_memoryless
 from garant_runtime.circuit.laws import ask, overheads, require_state_over_time
-from garant_runtime.circuit.parts import UP, Vote
+from garant_runtime.circuit.parts import UP, Pool, Standby
 from garant_runtime.numbers import up_down
-from garant_runtime.numbers.estimates import TINY, Estimate, bounded, exact
+from garant_runtime.numbers.estimates import Estimate, exact
 from garant_runtime.numbers.methods import Method
-from garant_runtime.numbers.refusals import too_large, too_many_routes
 from garant_runtime.numbers.up_down import UpDown
+from garant_runtime.solvers.bounds.then_sampling import ThenSampling
 from garant_runtime.solvers.closed_form import vote
-from garant_runtime.solvers.markov.chain import can_last_forever, doublings, first_passage, mean_between
-from garant_runtime.solvers.markov.exploring import explore
-from garant_runtime.solvers.markov.groups import MOST_TRANSIENT
 from garant_runtime.solvers.markov.machine import Machine
 
 _FEW_STATES = 2**13
 
 
-class Survival(Protocol):
-    """A model of the time to the first failure."""
+class _Factors(NamedTuple):
+    """The independent members of a series, by the way in which each is solved."""
 
-    def at_doublings(self, t: float, count: int) -> list[UpDown[Estimate]]:
-        """The chances of no failure, and of one, by t, 2t, 4t, …"""
-
-
-class _WithoutRepair:
-    """With no repair, a monotone system that is up at t has been up all along. So R(t) is its state at t."""
-
-    def __init__(self, analysis: Analysis, root: int) -> None:
-        self._analysis, self._root = analysis, root
-
-    def at_doublings(self, t: float, count: int) -> list[UpDown[Estimate]]:
-        if count == 1:
-            return [self._analysis.transient.at(self._root, t, repair=False)]
-        return [
-            planner.solve(self._root) for planner in self._analysis.transient.at_doublings(self._root, t, count, False)
-        ]
+    plain: WithoutRepair | None  # all that need no chain, together
+    chained: list[int]  # those that a Markov chain describes
+    simulated: list[int]
+    deadline: float  # when planned work first brings it down
 
 
-class _ByChain:
-    """The Markov chain of the up states. Exact if they all fit. Otherwise the less probable ones go into the bounds."""
-
-    def __init__(self, analysis: Analysis, machine: Machine) -> None:
-        self._budget, self._machine = analysis.budget, machine
-        self.explored = explore(machine, True, MOST_TRANSIENT, analysis.budget)
-
-    def at_doublings(self, t: float, count: int) -> list[UpDown[Estimate]]:
-        rows = doublings(self.explored.chain, t, count, self._budget)
-        ends = [(float(row[:-2].sum()), float(row[-2]), float(row[-1])) for row in rows]
-        return [
-            up_down.between((up, down, 0), (up + doubt, down + doubt, 0), Method.MARKOV_CHAIN)
-            for up, down, doubt in ends
-        ]
-
-    def mean(self) -> Estimate:
-        if can_last_forever(self.explored.chain):
-            return exact(math.inf, Method.MARKOV_CHAIN)
-        time, down, unexplored = first_passage(self.explored.chain, self._budget)
-        if not math.isfinite(time + down + unexplored):
-            raise beyond_range()
-        beyond = 0 if self.explored.complete else max(unexplored, TINY) * self._machine.longest_recovery
-        return bounded(
-            mean_between(time, down + unexplored)[0], mean_between(time + beyond, down)[1], Method.MARKOV_CHAIN
-        )
-
-
-class _ByTruncation(TruncatedChain):
-    """Guaranteed bounds, for a large system of independent repaired items."""
-
-    def at_doublings(self, t: float, count: int) -> list[UpDown[Estimate]]:
-        return [self.survival(t * 2.0**at) for at in range(count)]
+def _certainly(is_up: bool) -> UpDown[Estimate]:
+    return up_down.exactly(up_down.certain(is_up), frozenset([Method.CLOSED_FORM]))
 
 
 class FirstFailure:
@@ -87,112 +48,184 @@ class FirstFailure:
         for kind in self._kinds:
             require_state_over_time(kind)
         self.starts_up = self._engine.states.starts_up(root)
+        if self.starts_up:
+            refuse_work_at_the_start(self._engine, root)
         self._models: dict[int, Survival] = {}
-        self._shared: dict[object, _ByChain] = {}
-        self._mean: Estimate | None = None
+        self._shared: dict[object, ByChain] = {}
+        self._survivals: dict[float, ThenSampling[UpDown[Estimate]]] = {}
+        self._mean: Callable[[], Estimate] | None = None
 
-    def _factors(self) -> list[int]:
-        """The wires whose R(t) multiply to the root's: the members of a series of independent modules.
-
-        Those that need no chain are put together as the first. A single item is one, since its repair comes too late.
-        """
-        engine, factors, waiting = self._engine, [], [self._root]
-        modules = {module.wire: module for module in engine.structure.modules(self._root)}
-        while waiting:
-            part = engine.circuit.parts[wire := waiting.pop()]
-            if isinstance(part, Vote) and wire > UP and part.need == len(part.members) and modules[wire].closed_form:
-                waiting += part.members
+    @cached_property
+    def _factors(self) -> _Factors:
+        engine, structure = self._engine, self._engine.structure
+        plain, chained, simulated, deadline = [], [], [], math.inf
+        for wire in series_factors(structure, self._root):
+            planned = [item.kind.law.is_planned for item in structure.items(wire).values()]
+            if all(planned) and (outage := first_outage(engine, wire)) is not None:
+                deadline = min(deadline, outage)
+            elif any(planned):
+                simulated.append(wire)
+            elif is_one_item(engine.circuit, wire) or self._stays_down(wire):
+                plain.append(wire)
+            elif is_memoryless(structure, wire, self._repair):
+                chained.append(wire)
             else:
-                factors.append(wire)
-        plain = [wire for wire in factors if not engine.circuit.inputs[wire] or self._needs_no_chain(wire)]
-        self._models.setdefault(together := engine.circuit.all_of(plain), _WithoutRepair(self._analysis, together))
-        return [together] * bool(plain) + [wire for wire in factors if wire not in set(plain)]
+                simulated.append(wire)
+        together = WithoutRepair(self._analysis, engine.circuit.all_of(plain)) if plain else None
+        return _Factors(together, chained, simulated, deadline)
 
-    def _needs_no_chain(self, wire: int) -> bool:
-        repaired = self._repair and any(
-            item.kind.law.is_repaired for item in self._engine.structure.items(wire).values()
-        )
-        return not repaired and self._engine.structure.is_monotone(wire)
+    def _stays_down(self, wire: int) -> bool:
+        """Whether nothing can bring a wire without planned work up again, and its state at t can be had."""
+        structure, circuit = self._engine.structure, self._engine.circuit
+        if self._repair and any(item.kind.law.is_repaired for item in structure.items(wire).values()):
+            return False
+        if not structure.is_monotone(wire):
+            return False
+        if not structure.has_group(wire) or is_memoryless(structure, wire, repair=False):
+            return True
+        parts = map(circuit.parts.__getitem__, circuit.below(wire))
+        if any(isinstance(part, Standby | Pool) and part.switchover for part in parts):
+            return False
+        return WithoutRepair(self._analysis, wire).is_exact_at(self._time_scale)
+
+    @cached_property
+    def _time_scale(self) -> float:
+        """A time early in the life of the item that fails soonest."""
+        count, structure = len(self._kinds), self._engine.structure
+        soonest = min(ask(kind, lambda law: law.time_scale(count)) for kind in self._kinds)
+        return soonest / max(overheads(structure, self._root, repair=False).values())
+
+    @property
+    def needs_simulation(self) -> bool:
+        """Whether R(t) has neither an exact value nor guaranteed bounds."""
+        return self.starts_up and bool(self._factors.simulated)
 
     def _can_truncate(self, wire: int) -> bool:
         """Whether the bounds of a truncated chain hold for a wire."""
-        engine = self._engine
-        independent = not engine.structure.has_group(wire)
+        structure = self._engine.structure
         return (
             self._repair
-            and independent
-            and engine.structure.is_monotone(wire)
-            and all(each.kind.law.is_repaired for each in engine.structure.items(wire).values())
+            and not structure.has_group(wire)
+            and structure.is_monotone(wire)
+            and has_constant_rates(structure, wire)
+            and all(each.kind.law.is_repaired for each in structure.items(wire).values())
         )
 
     def _model(self, wire: int) -> Survival:
-        """The model for one factor. Factors that are copies of each other share a chain."""
+        """The model for one factor with a chain. Factors that are copies of each other share it."""
         if wire not in self._models:
             machine = Machine(self._engine.states, wire, self._repair)
             if not self._can_truncate(wire) or machine.states_at_most <= _FEW_STATES:
                 if machine.signature not in self._shared:
-                    self._shared[machine.signature] = _ByChain(self._analysis, machine)
+                    self._shared[machine.signature] = ByChain(self._analysis, machine)
                 self._models[wire] = found = self._shared[machine.signature]
                 if found.explored.complete or not self._can_truncate(wire):
                     return found
-            self._models[wire] = _ByTruncation(self._engine, self._analysis.steady, wire)
+            self._models[wire] = ByTruncation(self._engine, self._analysis.steady, wire)
         return self._models[wire]
 
+    def _is_whole(self, wire: int) -> bool:
+        return isinstance(model := self._model(wire), ByChain) and model.explored.complete
+
+    def _product(self, chained: list[int], t: float, count: int) -> list[UpDown[Estimate]]:
+        """R at t, 2t, 4t, … of the factors that need no chain, the planned work, and these."""
+        plain, deadline = self._factors.plain, self._factors.deadline
+        models = [*([plain] if plain else []), *map(self._model, chained)]
+        before = sum(_is_before(t * 2.0**at, deadline) for at in range(count))
+        distinct = {id(each): each for each in models if before}
+        solved = {key: model.at_doublings(t, before) for key, model in distinct.items()}
+        found = [_in_series([solved[id(model)][at] for model in models]) for at in range(before)]
+        return found + [_certainly(False)] * (count - before)
+
     def _at_doublings(self, t: float, count: int) -> list[UpDown[Estimate]]:
-        models = [self._model(wire) for wire in self._factors()]
-        solved = {id(model): model.at_doublings(t, count) for model in {id(each): each for each in models}.values()}
-        return [_in_series([solved[id(model)][at] for model in models]) for at in range(count)]
+        return self._product(self._factors.chained, t, count)
+
+    def is_certain(self, t: float) -> bool:
+        """Whether it is known to have failed by t, or not to have, so that a chance of 0 is no underflow."""
+        if not (t and self.starts_up and _is_before(t, self._factors.deadline)):
+            return True
+        plain, chained, simulated, _ = self._factors
+        state = self._analysis.transient.certain_state(plain.root, t, repair=False) if plain else True
+        return state is False or (state is True and not chained and not simulated)
 
     def survival(self, t: float) -> UpDown[Estimate]:
         """The chances of no failure by t, and of one."""
-        if not self.starts_up:
-            return up_down.exactly(up_down.certain(False), frozenset([Method.CLOSED_FORM]))
-        return self._at_doublings(t, 1)[0]
+        if not (self.starts_up and _is_before(t, self._factors.deadline)):
+            return _certainly(False)
+        simulations, (_, chained, simulated, _) = self._engine.simulations, self._factors
+        if simulated:
+            # One simulation gives one interval, so it also takes the factors that would have only bounds.
+            whole = [wire for wire in chained if self._is_whole(wire)]
+            rest = self._engine.circuit.all_of(simulated + [wire for wire in chained if wire not in whole])
+            return _in_series([*self._product(whole, t, 1), simulations.survival(rest, t, self._repair)])
+        if t not in self._survivals:
+            (found,) = self._at_doublings(t, 1)
+            if up_down.is_exact(found) or all(map(self._is_whole, chained)):
+                return found
+            self._survivals[t] = ThenSampling(
+                lambda: self._at_doublings(t, 1)[0], lambda: simulations.survival(self._root, t, self._repair)
+            )
+        return self._survivals[t].bounds()
 
     def mean(self) -> Estimate:
         """The mean time to the first failure."""
-        if self._mean is not None:
-            return self._mean
         if not (self.starts_up and self._kinds):
             return exact(math.inf if self.starts_up else 0.0, Method.CLOSED_FORM)
-        factors = self._factors()
-        models = [self._model(wire) for wire in factors]
-        if any(isinstance(model, _ByTruncation) for model in models) and self._can_truncate(self._root):
-            whole = models[0] if len(models) == 1 else self._whole()
-            assert isinstance(whole, TruncatedChain)
-            return whole.mean()
-        if len(models) == 1 and isinstance(models[0], _ByChain):
-            self._mean = models[0].mean()
-        elif all(
-            isinstance(model, _WithoutRepair) or (isinstance(model, _ByChain) and model.explored.complete)
-            for model in models
-        ):
-            self._mean = self._integral()
+        self._mean = self._mean or self._way_to_the_mean()
+        return self._mean()
+
+    def _simulated_mean(self) -> Estimate:
+        return self._engine.simulations.mttf(self._root, self._repair)
+
+    def _way_to_the_mean(self) -> Callable[[], Estimate]:
+        """A function that gives the mean so far."""
+        plain, chained, simulated, deadline = self._factors
+        if simulated:
+            return self._simulated_mean
+        if not (plain or chained):
+            return lambda: exact(deadline, Method.CLOSED_FORM)
+        models = list(map(self._model, chained))
+        is_alone = len(models) == 1 and not plain and deadline == math.inf
+        if any(isinstance(model, ByTruncation) for model in models) and self._can_truncate(self._root):
+            whole = models[0] if is_alone else ByTruncation(self._engine, self._analysis.steady, self._root)
+            assert isinstance(whole, ByTruncation)
+            return ThenSampling(whole.mean, self._simulated_mean).bounds
+        if is_alone and isinstance(models[0], ByChain):
+            found: Estimate | None = models[0].mean()
+        elif all(map(self._is_whole, chained)):
+            found = self._integral()
+        elif is_memoryless(self._engine.structure, self._root, self._repair):
+            found = ByChain(self._analysis, Machine(self._engine.states, self._root, self._repair)).mean()
         else:
-            self._mean = _ByChain(self._analysis, Machine(self._engine.states, self._root, self._repair)).mean()
-        return self._mean
+            found = None
+        if found is None:
+            return self._simulated_mean
+        if all(map(self._is_whole, chained)):
+            return lambda: found
+        return ThenSampling(lambda: found, self._simulated_mean).bounds
 
-    def _whole(self) -> Survival:
-        """One truncated chain for all factors together."""
-        if -1 not in self._models:
-            self._models[-1] = _ByTruncation(self._engine, self._analysis.steady, self._root)
-        return self._models[-1]
+    def _integral(self) -> Estimate | None:
+        """The MTTF as the integral of R(t). None if R is not known exactly."""
+        plain, chained, _, deadline = self._factors
+        if constant_state(self._engine, self._engine.circuit.all_of([plain.root if plain else UP, *chained])):
+            return exact(deadline, Method.CLOSED_FORM)
+        if plain and not plain.is_exact_at(self._time_scale):
+            return None
+        first = max(self._time_scale / len(self._kinds) * 2.0**-26, 1e-250)
+        if deadline == math.inf and (not plain or plain.is_smooth):
+            return mean_life(self._at_doublings, first, self._analysis.budget)
+        curves = {id(model): model.at_doublings for model in map(self._model, chained)}
+        chains = [curves[id(self._model(wire))] for wire in chained]
+        return rough_mean(self._engine, self._at_doublings, plain, chains, deadline, first)
 
-    def _integral(self) -> Estimate:
-        """The MTTF as the integral of R(t)."""
-        if constant_state(self._engine, self._root):
-            return exact(math.inf, Method.CLOSED_FORM)
-        count = len(self._kinds)
-        quickest = min(ask(kind, lambda law: law.time_scale(count)) for kind in self._kinds) / max(
-            overheads(self._engine.structure, self._root, repair=False).values()
-        )
-        if self._at_doublings(quickest, 1)[0].up.refiners:
-            raise too_many_routes() if self._engine.structure.has_latency_limit(self._root) else too_large()
-        return mean_life(self._at_doublings, max(quickest / count * 2.0**-26, 1e-250), self._analysis.budget)
+
+def _is_before(t: float, deadline: float) -> bool:
+    """A time that falls short of the deadline only by rounding has reached it."""
+    return deadline == math.inf or t < deadline * (1 - 1e-15)
 
 
 def _in_series(factors: list[UpDown[Estimate]]) -> UpDown[Estimate]:
-    if len(factors) == 1:
-        return factors[0]
+    if len(factors) <= 1:
+        return factors[0] if factors else _certainly(True)
     known = list(map(up_down.values, factors))
     return up_down.bounds_through(lambda each: vote(len(each), each), known, dict(enumerate(factors)), monotone=True)

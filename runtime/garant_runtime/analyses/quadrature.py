@@ -26,7 +26,7 @@ def _area(rows: list[UpDown[Estimate]], first: float) -> float:
     return math.log(2) * (first + math.fsum(math.ldexp(first, k) * row.up.value for k, row in enumerate(rows)))
 
 
-def _until_none_survive(at_doublings: AtDoublings, first: float) -> list[UpDown[Estimate]]:
+def until_none_survive(at_doublings: AtDoublings, first: float) -> list[UpDown[Estimate]]:
     """R at doubling times, until it underflows: a tiny chance of a very long life can still carry the mean."""
     count, most = 48, int(math.log2(_LONGEST) - math.log2(first))
     while (rows := at_doublings(first, count))[-1].up.high > TINY:
@@ -41,7 +41,7 @@ def _until_none_survive(at_doublings: AtDoublings, first: float) -> list[UpDown[
 
 def mean_life(at_doublings: AtDoublings, first: float, budget: Budget) -> Estimate:
     """The MTTF. The step is halved until the sum settles. R must be known exactly, and be 1 up to the time `first`."""
-    rows = _until_none_survive(at_doublings, first)
+    rows = until_none_survive(at_doublings, first)
     sums, coarser = [_area(rows, first)], math.inf
     methods = frozenset([Method.QUADRATURE]).union(*(row.up.methods for row in rows)) - {Method.CLOSED_FORM}
     while abs((mean := math.fsum(sums) / len(sums)) - coarser) > _SETTLED * mean or len(sums) < 4:

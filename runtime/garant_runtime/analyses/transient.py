@@ -4,9 +4,14 @@ from collections.abc import Callable
 from functools import cache
 
 from garant_compiler import ir
+from garant_compiler.ir.laws import Renewal
+from garant_runtime.analyses.underflow import constant_state
+from garant_runtime.circuit.groups import is_memoryless
 from garant_runtime.circuit.laws import ask, overheads, require_state_over_time
+from garant_runtime.numbers import up_down
 from garant_runtime.numbers.estimates import Estimate
-from garant_runtime.numbers.refusals import Refusal
+from garant_runtime.numbers.methods import Method
+from garant_runtime.numbers.refusals import OutOfReach, Refusal
 from garant_runtime.numbers.up_down import UpDown, certain
 from garant_runtime.planner import Planner
 from garant_runtime.solvers.engine import Engine
@@ -28,6 +33,7 @@ class _AtTime:
         self._factors = factors  # the ZG overhead of every wire
         self._items, self._t, self._repair, self._group = items, t, repair, group
         self._known: dict[tuple[int, float], UpDown[float]] = {}
+        self._declined: set[tuple[int, float]] = set()
 
     def certain(self, is_up: bool) -> UpDown[float]:
         return certain(is_up)
@@ -36,11 +42,13 @@ class _AtTime:
         return self._t * self._factors.get(wire, 1.0), self._repair
 
     def has_formula(self, wire: int) -> bool:
-        try:
-            self.item(wire)
-        except Refusal:
-            return False
-        return True
+        kind, overhead = self._items[wire]
+        if (key := (id(kind), overhead)) not in self._declined:
+            try:
+                self.item(wire)
+            except Refusal:
+                self._declined.add(key)
+        return key not in self._declined
 
     def item(self, wire: int) -> UpDown[float]:
         kind, overhead = self._items[wire]
@@ -81,9 +89,48 @@ class Transient:
         return self._planners[root, t, repair]
 
     def at(self, root: int, t: float, repair: bool) -> UpDown[Estimate]:
-        return self.planner(root, t, repair).solve(root)
+        planner, structure = self.planner(root, t, repair), self._engine.structure
+        if not t or is_memoryless(structure, root):
+            return planner.solve(root)
+        if self._is_simulated_whole(planner, root, repair):
+            return self._engine.simulations.at(root, t, repair)
+        found = planner.solve(root)
+        laws = (item.kind.law for item in structure.items(root).values())
+        if repair and any(isinstance(law, Renewal) and law.is_repaired for law in laws) and up_down.is_exact(found):
+            return up_down.exactly(up_down.values(found), found.up.methods - {Method.CLOSED_FORM} | {Method.QUADRATURE})
+        return found
+
+    def _is_simulated_whole(self, planner: Planner, root: int, repair: bool) -> bool:
+        """Whether several items have no formula, which one interval should cover, or one has a ZG overhead.
+
+        A module's own simulation would not see that overhead.
+        """
+        structure = self._engine.structure
+        factors, modules = overheads(structure, root, repair), structure.modules(root)
+        groups = [each.wire for each in modules if each.has_group]
+        grouped = {wire for each in groups for wire in structure.circuit.below(each)}
+        alone = [each.wire for each in modules if each.is_item and each.wire not in grouped]
+        lacking = [wire for wire in alone if not planner.conditions.has_formula(wire)]
+        loaded = (factors[wire] != 1 for wire in lacking)
+        loaded_groups = (factors[wire] != 1 and not is_memoryless(structure, wire, repair) for wire in groups)
+        return len(lacking) > 1 or any(loaded) or any(loaded_groups)
+
+    def certain_state(self, root: int, t: float, repair: bool) -> bool | None:
+        """Whether it is up at t, if the calendar or the bounds of some lifetimes make that certain."""
+        structure = self._engine.structure
+        factors = overheads(structure, root, repair)
+        states = {
+            wire: item.kind.law.certain_state(t, factors[wire], repair) for wire, item in structure.items(root).items()
+        }
+        known = {wire: is_up for wire, is_up in states.items() if is_up is not None}
+        return constant_state(self._engine, root, known) if known else None
 
     def without_repair(self, gate: int, t: float) -> tuple[float, float]:
         """P(up) and P(down) at t, of a structure that is solved exactly."""
         found = self.at(self._engine.structure.wire(gate), t, repair=False)
+        if Method.SIMULATION in found.down.methods:
+            raise OutOfReach(
+                "it needs the exact state of a channel, and that can only be simulated",
+                "ask for `reliability(t, repair: false)`",
+            )
         return found.up.value, found.down.value

@@ -1,5 +1,6 @@
 """Tells a probability that is truly 0 from one that is only too small for a float."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -32,11 +33,15 @@ def _may_underflow(engine: Engine, root: int) -> bool:
     return constant_state(engine, root) is None
 
 
-def constant_state(engine: Engine, root: int) -> bool | None:
-    """True if the wire is up in every state, False if down in every state, else None, also if it is not known."""
-    possible = {DOWN: (True, False), UP: (False, True)}
+def constant_state(engine: Engine, root: int, known: Mapping[int, bool] | None = None) -> bool | None:
+    """True if the wire is up in every state, False if down in every state, else None, also if it is not known.
+
+    `known` has the items that are certainly up, or down.
+    """
+    possible = {wire: (not is_up, is_up) for wire, is_up in {DOWN: False, UP: True, **(known or {})}.items()}
     for module in engine.structure.modules(root):
-        possible[module.wire] = _possible(engine, module, [possible[wire] for wire in module.inputs])
+        if module.wire not in possible:
+            possible[module.wire] = _possible(engine, module, [possible[wire] for wire in module.inputs])
     down, up = possible[root]
     return None if down and up else up
 

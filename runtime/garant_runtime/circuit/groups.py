@@ -64,16 +64,16 @@ def has_timers(circuit: Circuit, root: int) -> bool:
     return any(isinstance(part, Holdup) or (isinstance(part, Standby | Pool) and part.switchover) for part in parts)
 
 
-def has_constant_rates(structure: Structure, root: int) -> bool:
-    """Whether every item's times to failure and repair are exponential."""
+def has_constant_rates(structure: Structure, root: int, repair: bool = True) -> bool:
+    """Whether every item's time to failure is exponential and, if there is `repair`, its time to repair."""
     try:
         for item in structure.items(root).values():
-            item.kind.law.markov_rates()
+            item.kind.law.markov_rates() if repair else item.kind.law.constant_failure_rate()
     except Declined:
         return False
     return True
 
 
-def is_memoryless(structure: Structure, root: int) -> bool:
+def is_memoryless(structure: Structure, root: int, repair: bool = True) -> bool:
     """Whether a Markov chain describes the wire."""
-    return has_constant_rates(structure, root) and not has_timers(structure.circuit, root)
+    return has_constant_rates(structure, root, repair) and not has_timers(structure.circuit, root)

@@ -58,6 +58,6 @@ def markov_rates(structure: Structure, root: int, repair: bool) -> dict[int, tup
     """λ and μ by leaf, with the ZG overhead."""
     factors, found = overheads(structure, root, repair), {}
     for wire, item in structure.items(root).items():
-        failure_rate, repair_rate = constant_rates(item.kind)
-        found[wire] = failure_rate * factors[wire], repair_rate / factors[wire] * repair
+        rates = constant_rates(item.kind) if repair else (ask(item.kind, lambda law: law.constant_failure_rate()), 0.0)
+        found[wire] = rates[0] * factors[wire], rates[1] / factors[wire]
     return found

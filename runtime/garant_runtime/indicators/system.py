@@ -73,7 +73,7 @@ class System:
 
     def _survival(self, t: float, repair: bool) -> UpDown[Estimate]:
         found = (first := self._first_failure(repair)).survival(t)
-        return self._chances(found) if t and first.starts_up else up_down.as_probabilities(found)
+        return up_down.as_probabilities(found) if first.is_certain(t) else self._chances(found)
 
     @indicator("system.reliability")
     def reliability(self, t: float, repair: bool) -> Outcome:
@@ -89,7 +89,8 @@ class System:
 
     def _at(self, t: float) -> UpDown[Estimate]:
         found = self._analysis.transient.at(self._root, t, repair=True)
-        return self._chances(found) if t else up_down.as_probabilities(found)
+        is_certain = not t or self._analysis.transient.certain_state(self._root, t, repair=True) is not None
+        return up_down.as_probabilities(found) if is_certain else self._chances(found)
 
     @indicator("system.availability_at")
     def availability_at(self, t: float) -> Outcome:

@@ -44,7 +44,10 @@ class MarkovSolver:
     method, needs, takes_batches = Method.MARKOV_CHAIN, Needs.NOTHING, False
 
     def accepts(self, module: Module, problem: Problem) -> bool:
-        return module.has_group and is_memoryless(problem.engine.structure, module.wire)
+        if not module.has_group:
+            return False
+        moment = problem.conditions.moment(module.wire)
+        return is_memoryless(problem.engine.structure, module.wire, repair=moment is None or moment[1])
 
     def solve(self, module: Module, inputs: Sequence[UpDown[float]], problem: Problem) -> UpDown[float]:
         return problem.conditions.group(module.wire)

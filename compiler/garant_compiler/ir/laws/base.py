@@ -58,6 +58,14 @@ class FailureLaw(Frozen):
     def markov_rates(self) -> tuple[float, float]:
         """The constant rates of failure and repair, for a law that has no memory. Repair may be 0."""
 
+    def constant_failure_rate(self) -> float:
+        """The rate of a law that does not age, whatever its repair."""
+        return self.markov_rates()[0]
+
+    def certain_state(self, t: float, overhead: float, repair: bool) -> bool | None:
+        """Whether it is up at a t after the start, if that is certain. If it is not, a chance of 0 has underflowed."""
+        return None
+
     @property
     def follows_calendar(self) -> bool:
         """Whether it is tested or taken down at set times, so that its chance of being down depends on the date."""

@@ -4,8 +4,9 @@ import math
 from fractions import Fraction
 
 from garant_compiler.ir.base import NonNegative, Positive, Probability, Unchecked
-from garant_compiler.ir.laws.base import Declined, FailureLaw, has_no_formula, shares_of_time
+from garant_compiler.ir.laws.base import Declined, FailureLaw, shares_of_time
 from garant_compiler.ir.laws.durations import exponential
+from garant_compiler.ir.laws.from_new import tested_at
 from garant_compiler.ir.laws.simple import NeverFails
 from garant_compiler.ir.laws.waiting import mean_wait
 from garant_compiler.ir.timing import RandomTime, Schedule, Timing, whole_periods
@@ -48,11 +49,18 @@ class ProofTested(FailureLaw):
 
     def state_at(self, t: float, overhead: float, repair: bool) -> tuple[float, float]:
         if repair and self.repair_time and t:
-            raise has_no_formula()
-        if repair and t >= self.test_offset:
-            t = whole_periods(t, self.test_every, self.test_offset)[1]
+            return tested_at(self.timing(overhead, repair), self.revealed, t)
+        if repair and (last := whole_periods(t, self.test_every, self.test_offset))[0] >= 0:
+            t = last[1]
         hazard = self.failure_rate * overhead * t
         return math.exp(-hazard), -math.expm1(-hazard)
+
+    def certain_state(self, t: float, overhead: float, repair: bool) -> bool | None:
+        restored = repair and not self.repair_time and not self.state_at(t, overhead, repair)[1]
+        return True if restored and not whole_periods(t, self.test_every, self.test_offset)[1] else None
+
+    def constant_failure_rate(self) -> float:
+        return self.failure_rate
 
     def markov_rates(self) -> tuple[float, float]:
         raise Declined(
@@ -108,6 +116,9 @@ class Planned(FailureLaw):
         started = whole_periods(t, self.every, self.offset)[0]
         ended = whole_periods(t, self.every, self.offset + self.planned)[0]
         return (0.0, 1.0) if started > max(ended, -1) else (1.0, 0.0)
+
+    def certain_state(self, t: float, overhead: float, repair: bool) -> bool | None:
+        return self.state_at(t, overhead, repair)[0] == 1
 
     def markov_rates(self) -> tuple[float, float]:
         raise Declined(

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from garant_compiler.ir.timing import RandomTime
 
 Floats = NDArray[np.float64]
+Complex = NDArray[Any]
 
 _LOG_ODDS = np.arange(-40.0, 41.0)  # of the quantiles that mark out a distribution
 
@@ -52,6 +53,18 @@ def split_at(time: RandomTime, t: Any) -> tuple[Any, Any]:
                 return ndtr(-score), ndtr(score)
             case _:
                 assert_never(time.family)
+
+
+def first_life(life: RandomTime, replace_every: float, t: Any) -> tuple[Any, Any]:
+    """The chances of no failure by t, and of one, for an item that is made new at the age `replace_every`."""
+    if replace_every == math.inf:
+        return split_at(life, t)
+    renewals, age = np.divmod(t, replace_every)
+    lasting, failing = map(float, split_at(life, replace_every))
+    hazard = renewals * (-math.log1p(-failing) if failing < 0.5 else -math.log(lasting) if lasting else 1e3)
+    up, down = split_at(life, age)
+    with np.errstate(under="ignore"):
+        return np.exp(-hazard) * up, -np.expm1(-hazard) + np.exp(-hazard) * down
 
 
 def quantile(time: RandomTime, log_odds: Any) -> Any:
@@ -109,40 +122,63 @@ def mean_up_to(time: RandomTime, t: Any) -> Any:
                 assert_never(time.family)
 
 
-def transform(time: RandomTime, frequencies: Floats) -> NDArray[np.complex128]:
-    """The mean of exp(−iωt), for each ω > 0."""
+def transform(time: RandomTime, s: Complex) -> tuple[Complex, Complex]:
+    """The mean of exp(−st) and one minus it, each with its own digits. `s` is in the upper right quadrant."""
     first, last = time.parameters[0], time.parameters[-1]
-    found: NDArray[Any]
     with np.errstate(under="ignore"):
         match time.family:
-            case "fixed" | "uniform":
-                spread = np.sinc(frequencies * (last - first) / (2 * np.pi))
-                found = np.exp(-0.5j * frequencies * (first + last)) * spread
+            case "fixed":
+                return np.exp(-s * first), -np.expm1(-s * first)
+            case "uniform":
+                width = s * (last - first)
+                inside, start = -np.expm1(-width) / width, np.exp(-s * first)
+                series = width * np.polyval(
+                    [(-1) ** n / math.factorial(n + 2) for n in range(12, -1, -1)], _small(width)
+                )
+                return start * inside, -np.expm1(-s * first) + start * np.where(abs(width) < 0.3, series, 1 - inside)
             case "exponential" | "gamma":
                 shape = first if time.family == "gamma" else 1
-                turn = frequencies * (last / shape)
-                found = np.exp(-shape * (np.log(np.hypot(1, turn)) + 1j * np.arctan(turn)))
+                turn = s * (last / shape)
+                size = np.where(
+                    abs(turn) < 0.3, np.log1p(2 * turn.real + abs(_small(turn)) ** 2) / 2, np.log(abs(1 + turn))
+                )
+                power = -shape * (size + 1j * np.angle(1 + turn))
+                return np.exp(power), -np.expm1(power)
             case "weibull" | "lognormal":
                 times, weights = complex_rule(time)
-                blocks = np.array_split(frequencies, 1 + len(frequencies) * len(times) // 2**18)
-                found = np.concatenate([np.exp(-1j * np.outer(each, times)) @ weights for each in blocks])
+                blocks = np.array_split(s, 1 + len(s) * len(times) // 2**18)
+                whole = np.concatenate([np.exp(-np.outer(each, times)) @ weights for each in blocks])
+                rest = 1 - whole
+                near = np.flatnonzero(abs(rest) < 0.01)
+                for some in np.array_split(near, len(blocks)):
+                    rest[some] = -np.expm1(-np.outer(s[some], times)) @ weights
+                return whole, rest
             case _:
                 assert_never(time.family)
-    return found
 
 
-def complex_rule(time: RandomTime) -> tuple[NDArray[np.complex128], NDArray[np.complex128]]:
+def _small(z: Complex) -> Complex:
+    """The numbers for which a series is used, and 0 for the others."""
+    return np.where(abs(z) < 0.3, z, 0)
+
+
+def transform_cost(time: RandomTime) -> int:
+    """About the complex exponentials that `transform` takes for one s."""
+    return len(complex_rule(time)[0]) if time.family in ("weibull", "lognormal") else 4
+
+
+def complex_rule(time: RandomTime) -> tuple[Complex, Complex]:
     """The trapezoid rule in ln t for a Weibull or lognormal time, on a ray below the real axis.
 
-    There exp(−iωt) dies away instead of oscillating, so one rule serves every ω to about 1e-14.
+    There exp(−st) dies away instead of oscillating, so one rule serves every s to about 1e-14.
     """
     first, last = time.parameters
     if time.family == "weibull":
         tilt = 0.7 * min(first, 1)
-        scores = np.arange(-35, 5, step := tilt / 5.5) - 1j * tilt
+        scores = np.arange(-60, 5, step := tilt / 5.5) - 1j * tilt
         logs, density = math.log(last) + scores / first, np.exp(scores - np.exp(scores))
     else:
-        tilt = min(1, 1.5 / last)
-        scores = np.arange(-8.5, 8.5, step := tilt / 5.5) - 1j * tilt
+        tilt = min(1, 0.7 / last)
+        scores = np.arange(-11, 8.5 + last, step := tilt / 5.5) - 1j * tilt
         logs, density = math.log(first) + scores * last, np.exp(-(scores**2) / 2) / math.sqrt(2 * math.pi)
     return np.exp(np.clip(logs.real, -300, 300) + 1j * logs.imag), density * step

@@ -4,8 +4,9 @@ import math
 from fractions import Fraction
 
 from garant_compiler.ir.base import Positive, Unchecked
-from garant_compiler.ir.laws.base import Declined, FailureLaw, ages, has_no_formula, shares_of_time
-from garant_compiler.ir.laws.durations import mean_up_to, quantile, split_at
+from garant_compiler.ir.laws.base import Declined, FailureLaw, ages, shares_of_time
+from garant_compiler.ir.laws.durations import first_life, mean_up_to, quantile, split_at, support
+from garant_compiler.ir.laws.from_new import renewing_at
 from garant_compiler.ir.laws.simple import NeverFails
 from garant_compiler.ir.timing import RandomTime, Timing, whole_periods
 
@@ -47,17 +48,28 @@ class Renewal(FailureLaw):
         return failures / (up + down)
 
     def state_at(self, t: float, overhead: float, repair: bool) -> tuple[float, float]:
-        if repair and self.repair_time and t:
-            raise has_no_formula()
-        renewals, age = whole_periods(t * overhead, self.replace_every) if self.replace_every else (0, t * overhead)
-        if self.lifetime.family == "fixed" and math.isclose(age, self.lifetime.mean, rel_tol=1e-15):
-            return 0.0, 1.0
-        up, down = map(float, split_at(self.lifetime, age))
-        if not renewals:
-            return up, down
-        lasting, failing = map(float, split_at(self.lifetime, self.replace_every))
-        hazard = renewals * (-math.log1p(-failing) if failing < 0.5 else -math.log(lasting) if lasting else math.inf)
-        return math.exp(-hazard) * up, -math.expm1(-hazard) + math.exp(-hazard) * down
+        life, mending, replace_every = self.timing(overhead, repair)[:3]
+        assert life
+        if (state := self.certain_state(t, overhead, repair)) is not None:
+            return float(state), float(not state)
+        if mending and t > support(life)[0] + support(mending)[0]:
+            return renewing_at(life, mending, replace_every, t)
+        up, down = first_life(life, replace_every, t)
+        return float(up), float(down)
+
+    def certain_state(self, t: float, overhead: float, repair: bool) -> bool | None:
+        life, mending = self.timing(overhead, repair)[:2]
+        assert life
+        if life.family == "fixed" and mending and mending.family == "fixed":
+            cycle = life.mean + mending.mean
+            return whole_periods(t, cycle, life.mean)[0] < whole_periods(t, cycle)[0]
+        soonest, latest = support(life)
+        if t >= latest and (not mending or t < soonest + support(mending)[0]):
+            return False
+        return True if t <= soonest and t < latest else None
+
+    def constant_failure_rate(self) -> float:
+        return 1 / self.lifetime.mean if self.lifetime.family == "exponential" else super().constant_failure_rate()
 
     def markov_rates(self) -> tuple[float, float]:
         raise Declined(

@@ -112,7 +112,7 @@ def law_from(figures: Mapping[str, float]) -> FailureLaw:
 def _ageing(life: RandomTime, repair: RandomTime | None, replace_every: float | None) -> FailureLaw:
     if replace_every is not None and replace_every <= support(life)[0]:
         return NeverFails()
-    if replace_every is not None and replace_every > support(life)[1]:
+    if replace_every is not None and replace_every >= support(life)[1]:
         replace_every = None  # it never gets that old
     if life.family == "weibull" and repair is None and replace_every is None:
         return Weibull(lifetime=(life.parameters[0], life.parameters[1]))

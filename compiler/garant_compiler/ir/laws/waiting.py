@@ -14,7 +14,7 @@ from functools import lru_cache
 import numpy as np
 
 from garant_compiler.ir.laws.base import Declined
-from garant_compiler.ir.laws.durations import Floats, complex_rule, landmarks, split_at, transform
+from garant_compiler.ir.laws.durations import Floats, landmarks, split_at, transform, transform_cost
 from garant_compiler.ir.timing import RandomTime
 
 _WANTED, _ALLOWED = 1e-13, 1e-9  # the rest of the series, as a share of the mean down time
@@ -65,12 +65,12 @@ def _after_one_repair(rate: float, repair: RandomTime) -> float:
 
 def _after_revealed_failures(rate: float, hidden: float, revealed: float, repair: RandomTime) -> float:
     """The part of the series that the stories with a revealed failure add."""
-    cost = len(complex_rule(repair)[0]) if repair.family in ("weibull", "lognormal") else 4
+    cost = transform_cost(repair)
     scale, total, count = 0.5 + repair.mean / hidden, 0.0, 0
     while True:
         first, count = count + 1, count + max(count // 2, 64)
         frequencies: Floats = np.arange(first, count + 1, dtype=np.float64) * math.tau
-        z = transform(repair, frequencies) * rate / (rate + 1j * frequencies)
+        z = transform(repair, 1j * frequencies)[0] * rate / (rate + 1j * frequencies)
         with np.errstate(under="ignore"):
             again = hidden * revealed * z**2 / (hidden + revealed * (1 - z))
             total -= 2 * float((again.imag / frequencies).sum())
