@@ -1,4 +1,3 @@
-import random
 from fractions import Fraction as F
 from math import exp, expm1, gamma, inf
 
@@ -10,9 +9,10 @@ from scipy.linalg import expm
 
 import garant
 from garant_runtime.analyses import first_failure
-from oracles import simulation
 from oracles.enumeration import Enumeration, flipped
 from oracles.models import models
+from oracles.operations_models import random_model, spec_text
+from oracles.operations_simulation import FirstFailures, LongRun, unavailability_at
 from support import close, network_spec, refusal, topohub_file, value
 
 UNIT = "component unit(l, r) { failure_rate: l * 1 per h, repair_rate: r * 1 per h }\n"
@@ -20,23 +20,20 @@ UNIT = "component unit(l, r) { failure_rate: l * 1 per h, repair_rate: r * 1 per
 
 @pytest.mark.parametrize("seed", range(24))
 def test_random_groups_agree_with_simulation(seed):
-    dice = random.Random(seed)
-    system = simulation.random_structure(dice, 6)
-    model = garant.loads(f"{UNIT}redundancy s = {system.text}")
+    system = random_model("standby", seed)
+    model = garant.loads(spec_text(system))
 
-    def assert_agrees(expression, samples):
-        mean, error = simulation.mean_and_error(samples)
-        assert abs(model.evaluate(expression).value - mean) <= 4.2 * error + 1e-3, expression
+    def assert_agrees(expression, mean):
+        assert mean.covers(model.evaluate(expression).value), expression
 
-    runs = [simulation.long_run(system, dice, 400) for _ in range(25)]
-    assert_agrees("s.unavailability", [down for down, _ in runs])
-    assert_agrees("s.failure_frequency", [rate for _, rate in runs])
-    assert_agrees("s.availability_at(1.5 h)", [simulation.up_at(system, dice, 1.5) for _ in range(1500)])
+    run = LongRun(system, hours=20_000, seed=seed)
+    assert_agrees("s.unavailability", run.unavailability())
+    assert_agrees("s.failure_frequency", run.failure_frequency())
+    assert_agrees("s.unavailability_at(8 h)", unavailability_at(system, 8, runs=1000, seed=seed))
     for repair in (True, False):
-        mean = model.evaluate(f"s.mttf(repair: {str(repair).lower()})").value
-        lives = [simulation.first_failure(system, dice, repair) for _ in range(min(1500, int(30_000 / mean)))]
-        assert_agrees(f"s.mttf(repair: {str(repair).lower()})", lives)
-        assert_agrees(f"s.reliability({mean} h, repair: {str(repair).lower()})", [life > mean for life in lives])
+        option, lives = f"repair: {str(repair).lower()}", FirstFailures(system, repair=repair, runs=800, seed=seed)
+        assert_agrees(f"s.mttf({option})", lives.mttf())
+        assert_agrees(f"s.reliability(20 h, {option})", lives.reliability(20))
 
 
 def generator(model, repair):
