@@ -15,6 +15,7 @@ from garant_runtime.analyses.steady_state import InSteadyState
 from garant_runtime.circuit.laws import constant_rates
 from garant_runtime.circuit.modules import Module
 from garant_runtime.circuit.parts import Scaled, Vote
+from garant_runtime.numbers.estimates import TINY
 from garant_runtime.numbers.refusals import OutOfReach
 from garant_runtime.numbers.up_down import UpDown
 from garant_runtime.planner import Planner
@@ -74,6 +75,11 @@ class Components:
             LongRun(stationary(chain, self._budget), 0.0, chain.sources, chain.targets, chain.rates, up[None])
         )
 
+    def work(self, most: int, held_up: frozenset[int]) -> float:
+        """Roughly the nanoseconds that `jumps` takes."""
+        running = len(self._chains) - len(held_up)
+        return 1e5 * running + min(most, self.states) * (200 * running + 20 * len(self._chains))
+
     def jumps(self, most: int, held_up: frozenset[int]) -> Jumps:
         """The chain of at most so many states, in which some components never fail."""
         running = [wire for wire in self._chains if wire not in held_up]
@@ -91,25 +97,43 @@ class Components:
             return planner, planner.solve_exactly(self._root)
 
     @cached_property
-    def _weights(self) -> tuple[UpDown[float], dict[int, tuple[float, UpDown[float]]]] | None:
-        """The steady state, and each component's own with its Birnbaum measure. None if none should be left out."""
+    def _steady(self) -> tuple[Planner, UpDown[float]] | None:
+        """The exact steady state, if it is quick to find."""
         structure = self._engine.structure
-        if len(self._chains) <= _FEW_COMPONENTS or structure.has_traffic(self._root):
-            return None
-        if structure.has_latency_limit(self._root) or not structure.is_monotone(self._root):
+        if structure.has_traffic(self._root) or structure.has_latency_limit(self._root):
             return None
         try:
-            planner, whole = self._solved(frozenset())
-            found = effects(self._engine, planner, self._root)
+            return (
+                None
+                if any(each.shares_overhead for each in structure.modules(self._root))
+                else self._solved(frozenset())
+            )
         except OutOfReach:
             self._budget.check_time()
             return None
-        each = {wire: (found[wire].birnbaum if wire in found else 0.0, planner.values(wire)) for wire in self._chains}
-        return (whole, each) if whole.down and all(own.up for _, own in each.values()) else None
 
-    def outage_risk(self, over: float) -> float:
-        """An upper bound on the chance of any outage in a period."""
-        return min(self._weights[0].down + self._weights[0].frequency * over, 1) if self._weights else 1.0
+    @cached_property
+    def _weights(self) -> dict[int, tuple[float, UpDown[float]]]:
+        """Each component's Birnbaum measure and steady state. It is empty if none should be left out."""
+        is_worth_it = len(self._chains) > _FEW_COMPONENTS and self._engine.structure.is_monotone(self._root)
+        if not (is_worth_it and self._steady and self._steady[1].down):
+            return {}
+        found = effects(self._engine, planner := self._steady[0], self._root)
+        each = {wire: (found[wire].birnbaum if wire in found else 0.0, planner.values(wire)) for wire in self._chains}
+        return each if all(own.up for _, own in each.values()) else {}
+
+    def risk_beyond(self, over: float, allowed: float) -> float:
+        """An upper bound on the chance of more down time: that of any outage, or Markov's from the mean."""
+        if self._steady is None:
+            return 1.0
+        _, down, frequency = self._steady[1]
+        risk = min(down + frequency * over, down * over / allowed if allowed else 1)
+        return min(risk * (1 + _ROUNDING) + TINY / 2, 1)
+
+    def long_downtime(self, over: float) -> float:
+        """A first guess at a long down time for a period: the mean, and the shortest of the stays in a state."""
+        fastest = max(float(chain.rates.max(initial=0)) for chain in self._chains.values())
+        return (self._steady[1].down * over if self._steady else 0) + 4 / (fastest or 1 / over)
 
     def negligible(self, over: float, risk: float) -> tuple[frozenset[int], float]:
         """Components that add to a period's down time with about the chance `risk`, and a bound on that chance.
@@ -117,9 +141,9 @@ class Components:
         They add only while the system is down, and would be up with them held up. The share of such time and how often
         it starts both follow from the steady states of the two systems.
         """
-        if self._weights is None:
+        if not (self._weights and self._steady):
             return frozenset(), 0.0
-        whole, each = self._weights
+        whole, each = self._steady[1], self._weights
         ending = whole.frequency / whole.down
         harm = {wire: b * (own.down + over * (own.frequency + own.down * ending)) for wire, (b, own) in each.items()}
         ranking = sorted(harm, key=harm.__getitem__)

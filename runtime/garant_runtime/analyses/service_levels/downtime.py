@@ -1,24 +1,23 @@
 """The total down time of a period that starts at a random moment of the steady state."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
-from functools import cache, cached_property, partial
+from functools import cached_property, partial
 
 from garant_runtime.analyses.analysis import Analysis
 from garant_runtime.analyses.service_levels.components import Components
-from garant_runtime.analyses.service_levels.narrowing import Narrowing
-from garant_runtime.analyses.service_levels.roots import crossing, log_odds
-from garant_runtime.analyses.service_levels.switchovers import Switchovers, Tail
-from garant_runtime.analyses.service_levels.table import Chances, Question
+from garant_runtime.analyses.service_levels.narrowing import FIRST_WORK, Narrowing
+from garant_runtime.analyses.service_levels.percentile import Percentile
+from garant_runtime.analyses.service_levels.switchovers import Switchovers
+from garant_runtime.analyses.service_levels.table import Chances
 from garant_runtime.circuit.parts import UP
 from garant_runtime.numbers import up_down
-from garant_runtime.numbers.estimates import TINY, Estimate, bounded, exact
+from garant_runtime.numbers.estimates import Estimate, bounded, exact
 from garant_runtime.numbers.methods import Method
 from garant_runtime.numbers.refusals import OutOfReach
 from garant_runtime.numbers.up_down import UpDown
 from garant_runtime.solvers.bounds.then_sampling import ThenSampling
 
-_MEETING = 1e-10  # bounds that are this close, relative to the value, make it exact
 _SIMULATED = 6  # points of a curve
 
 Curve = dict[float, UpDown[Estimate]]  # by the down time
@@ -28,30 +27,32 @@ def _certainly(is_within: bool) -> UpDown[Estimate]:
     return up_down.exactly(up_down.certain(is_within), frozenset([Method.CLOSED_FORM]))
 
 
-def _as_estimates(found: Chances) -> UpDown[Estimate]:
-    low, high = (found.within_low, found.beyond_low, 0.0), (found.within_high, found.beyond_high, 0.0)
-    side = int(found.beyond_high < found.within_high)
-    is_exact = high[side] - low[side] <= _MEETING * low[side] or high[side] < TINY
-    return up_down.between(low, low if is_exact else high, Method.MARKOV_CHAIN)
+class _Breaches:
+    """The chances for some down times, which share each table."""
 
+    def __init__(self, tables: Narrowing, amounts: Sequence[float]) -> None:
+        self._tables, self._amounts, self.ends_soon = tables, amounts, tables.ends_soon
+        self._found = list(map(tables.first(amounts[0], amounts[-1]), amounts))
+        while self.ends_soon and tables.work < FIRST_WORK / 2 and not self._is_exact and self.improve():
+            pass
 
-def _percentile(within: float, beyond: float, over: float, tail: Tail, most: float) -> Estimate:
-    """The least down time that is enough, by the kindest and by the harshest bounds. `tail` holds up to `most`."""
-    wanted, at = log_odds(within, beyond), cache(tail)
+    @property
+    def _is_exact(self) -> bool:
+        return all(each.is_exact for each in self._found)
 
-    def surplus(is_kind: bool, allowed: float) -> float:
-        found = at(allowed)
-        if within < beyond:
-            return log_odds(chance := found.within_high if is_kind else found.within_low, 1 - chance) - wanted
-        return log_odds(1 - (chance := found.beyond_low if is_kind else found.beyond_high), chance) - wanted
+    def improve(self) -> bool:
+        if tail := self._tables.better(self._amounts[0], self._amounts[-1]):
+            self._found = [old.meet(tail(amount)) for old, amount in zip(self._found, self._amounts, strict=True)]
+        return tail is not None
 
-    def enough(is_kind: bool) -> tuple[float, float]:
-        if surplus(is_kind, 0) >= 0:
-            return 0.0, 0.0
-        return (most, over) if surplus(is_kind, most) < 0 else crossing(partial(surplus, is_kind), 0, most, 1e-13)
+    def bounds(self) -> Curve:
+        return {amount: self._estimates(each) for amount, each in zip(self._amounts, self._found, strict=True)}
 
-    low, high = enough(True)[0], enough(False)[1]
-    return bounded(high if high - low <= _MEETING * high else low, high, Method.MARKOV_CHAIN)
+    def _estimates(self, found: Chances) -> UpDown[Estimate]:
+        low, high = (found.within_low, found.beyond_low, 0.0), (found.within_high, found.beyond_high, 0.0)
+        if found.is_exact:
+            return up_down.between(low, low, Method.MARKOV_CHAIN)
+        return up_down.with_refiners(up_down.between(low, high, Method.MARKOV_CHAIN), [self])
 
 
 class Downtime:
@@ -65,7 +66,7 @@ class Downtime:
         self._simulations = analysis.engine.simulations
         self._plain, self._switchovers = plain[0] if plain else None, plain[1] if plain else Switchovers()
         self._chances: dict[Hashable, ThenSampling[UpDown[Estimate]]] = {}
-        self._curves: dict[Hashable, Callable[[], Curve]] = {}
+        self._curves: dict[Hashable, _Breaches] = {}
         self._percentiles: dict[Hashable, ThenSampling[Estimate]] = {}
 
     @cached_property
@@ -87,8 +88,8 @@ class Downtime:
         if self._components is None:
             return sampled()
         if (over, allowed) not in self._chances:
-            so_far = self._guaranteed(self._components, over, (allowed,))
-            self._chances[over, allowed] = ThenSampling(lambda: so_far()[allowed], sampled)
+            found = _Breaches(Narrowing(self._components, self._switchovers, over), [allowed])
+            self._chances[over, allowed] = ThenSampling(lambda: found.bounds()[allowed], sampled)
         return self._chances[over, allowed].bounds()
 
     def curve(self, over: float, amounts: Sequence[float]) -> Curve:
@@ -100,21 +101,9 @@ class Downtime:
             found |= {each: self.beyond(over, each) for each in few}
         else:
             if (over, inside) not in self._curves:
-                self._curves[over, inside] = self._guaranteed(self._components, over, inside)
-            found |= self._curves[over, inside]()
+                self._curves[over, inside] = _Breaches(Narrowing(self._components, self._switchovers, over), inside)
+            found |= self._curves[over, inside].bounds()
         return dict(sorted(found.items()))
-
-    def _guaranteed(self, components: Components, over: float, amounts: Sequence[float]) -> Callable[[], Curve]:
-        """A function that gives the bounds so far."""
-
-        def read(tail: Tail, _: float) -> Curve:
-            return {each: _as_estimates(tail(each)) for each in amounts}
-
-        work = Narrowing(components, self._switchovers, Question(over, amounts[0], amounts[-1]), read)
-        return lambda: {
-            amount: up_down.with_refiners(each, [] if up_down.is_exact(each) else [work])
-            for amount, each in work.found.items()
-        }
 
     def percentile(self, within: float, beyond: float, over: float) -> Estimate:
         """The least down time that is kept to with the chance `within`, whose complement is `beyond`."""
@@ -125,14 +114,10 @@ class Downtime:
         if not beyond:
             return self._worst_case(over)
         if (key := (within, beyond, over)) not in self._percentiles:
-            read = partial(_percentile, within, beyond, over)
-            work = Narrowing(self._components, self._switchovers, Question(over, 0, 0), read, (within, beyond))
-            self._percentiles[key] = ThenSampling(
-                lambda: (
-                    work.found if work.found.certainty == "exact" else replace(work.found, refiners=frozenset([work]))
-                ),
-                partial(self._simulations.downtime_percentile, self._root, within, over),
-            )
+            tables = Narrowing(self._components, self._switchovers, over, (within, beyond))
+            found = Percentile(tables, over, within, beyond, self._components.long_downtime(over))
+            sampled = partial(self._simulations.downtime_percentile, self._root, within, over)
+            self._percentiles[key] = ThenSampling(found.bounds, sampled)
         return self._percentiles[key].bounds()
 
     def _worst_case(self, over: float) -> Estimate:

@@ -17,6 +17,7 @@ from garant_runtime.numbers.arrays import Floats
 from garant_runtime.resources.budget import Budget
 
 _DENSE = 64  # states
+_BLOCK = 48  # rows of a matrix
 _LOST, _OVER = -2, -1  # the last columns of a `_Series`
 _ORDER, _SHORT = 8, 4  # of the Taylor series, and the halvings that bring a step down to 1/16 of a jump
 _UNDERFLOW = 1e-305
@@ -66,10 +67,6 @@ class Jumps:
 
         return sparse.csr_array((self._chances, self._places), shape=(self.size, self.size))
 
-    def usual_downtime(self, over: float) -> float:
-        """A first guess at a long down time for a period: the mean, and a few of the shortest outages."""
-        return float(self._start[self.ups + 1 :].sum()) * over + (4 / self.down_rate if self.down_rate else over)
-
     def stepping_work(self, up_jumps: int, down_jumps: int) -> float:
         """Roughly the nanoseconds that `counts` takes, once it has started."""
         width = min(up_jumps, down_jumps) + 2
@@ -78,7 +75,7 @@ class Jumps:
     def squaring_work(self, time: float, down_jumps: int) -> float:
         """Roughly the nanoseconds that `counts` takes to skip so much up time."""
         terms, ups = down_jumps + 1, self.ups
-        one_product = terms * (5000 + 20 * ups**2) + terms**2 / 2 * ups * (ups + 2) * (0.06 * ups + 0.5)
+        one_product = terms * (300 * ups + 30 * ups**2) + terms**2 / 2 * ups**2 * (ups + 2) * 0.1 + 30_000
         return (_ORDER + self._halvings(time)) * one_product + terms * ups * (len(self._chances) + self.size)
 
     def _halvings(self, time: float) -> int:
@@ -90,7 +87,7 @@ class Jumps:
         with np.errstate(under="ignore"):
             if not skipped:
                 return self._step(self._start[None], 0.0, up_jumps, down_jumps)
-            self._budget.check_memory(8 * (down_jumps + 1) * self.ups * 6 * (self.ups + 2) + 24 * self.ups * self.size)
+            self._budget.check_memory(8 * (down_jumps + 1) * self.ups * 8 * (self.ups + 2) + 24 * self.ups * self.size)
             start = _then(self._until_up(self._start[:, None], down_jumps), self._over(skipped, down_jumps))[:, 0]
             over = float(start[:, _OVER].sum())
             if not up_jumps:
@@ -156,12 +153,19 @@ class Jumps:
 def _then(first: _Series, second: _Series) -> _Series:
     """One passage after the other: their jumps while down add up."""
     terms, starts, ups = len(first), first.shape[1], second.shape[1]
-    left = first[:, :, :_LOST].transpose(1, 0, 2).reshape(starts, terms * ups)
-    right = np.ascontiguousarray(second[::-1]).reshape(terms * ups, ups + 2)
-    found = np.empty_like(first)
-    for j in range(terms):
-        found[j] = left[:, : (j + 1) * ups] @ right[(terms - 1 - j) * ups :]
+    # Terms are taken a block at a time, so that even a chain of a few states makes products of sizeable matrices.
+    block = min(max(_BLOCK // ups, 1), terms)
+    blocks = -(-terms // block)
+    left, right = np.zeros((blocks * block, starts, ups)), np.zeros(((blocks + 1) * block, ups, ups + 2))
+    left[:terms], right[block : block + terms] = first[:, :, :_LOST], second
+    rows = left.reshape(blocks, block, starts, ups).transpose(0, 2, 1, 3).reshape(blocks * starts, block * ups)
+    sums, lags = np.zeros((blocks * starts, block * (ups + 2))), block + np.arange(block) - np.arange(block)[:, None]
+    for shift in range(blocks):
+        if (part := right[shift * block : (shift + 2) * block]).any():
+            band = part[lags].transpose(0, 2, 1, 3).reshape(block * ups, -1)
+            sums[shift * starts :] += rows[: (blocks - shift) * starts] @ band
+    found = sums.reshape(blocks, starts, block, -1).transpose(0, 2, 1, 3).reshape(-1, starts, ups + 2)[:terms]
     found[:, :, _LOST:] += first[:, :, _LOST:]
     too_many = np.cumsum(second[:0:-1].sum(axis=2), axis=0)  # for the first's j = 1, 2, …
-    found[0, :, _OVER] += left[:, ups:] @ too_many.ravel()
+    found[0, :, _OVER] += np.einsum("jsu,ju->s", left[1:terms], too_many)
     return found

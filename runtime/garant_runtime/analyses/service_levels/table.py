@@ -7,8 +7,10 @@ import math
 from typing import NamedTuple
 
 from garant_runtime.analyses.service_levels.jumps import Jumps
-from garant_runtime.analyses.service_levels.poisson import most_events, poisson
+from garant_runtime.analyses.service_levels.poisson import Poisson, most_events, poisson
+from garant_runtime.numbers.estimates import TINY
 
+MEETING = 1e-10  # bounds that are this close, relative to the value, make it exact
 _MOST_CELLS = 1e7
 
 
@@ -19,6 +21,20 @@ class Chances(NamedTuple):
     within_high: float
     beyond_low: float
     beyond_high: float
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether the bounds on the smaller chance meet, or it is too small for a float."""
+        low, high = self[2:] if self.beyond_high < self.within_high else self[:2]
+        return high - low <= MEETING * low or high < TINY
+
+    def meet(self, other: "Chances") -> "Chances":
+        """What both say."""
+        return Chances(*(pick(a, b) for pick, a, b in zip((max, min, max, min), self, other, strict=True)))
+
+    def at_most(self, beyond: float) -> "Chances":
+        """With another upper bound on the chance beyond."""
+        return self._replace(within_low=max(self.within_low, 1 - beyond), beyond_high=min(self.beyond_high, beyond))
 
     def risking(self, chance: float) -> "Chances":
         """The bounds for a system that has more down time than this one with at most that chance, and else the same."""
@@ -70,12 +86,30 @@ class Table:
         self._counts = jumps.counts(plan.skipped, plan.up_jumps, plan.down_jumps)
         self._up_rate, self._down_rate, self._over, self._plan = jumps.up_rate, jumps.down_rate, over, plan
 
-    def at(self, allowed: float) -> Chances:
+    def _clocks(self, allowed: float) -> tuple[Poisson, Poisson]:
+        """The jumps that fit in the up time, and in the down time."""
         ups = poisson(self._up_rate * max(self._over - allowed - self._plan.skipped, 0), self._plan.up_jumps + 2)
-        downs = poisson(self._down_rate * allowed, self._plan.down_jumps + 2)
-        kept, lost, over = (ups.exactly[:-1] @ each for each in self._counts)
-        # The down clock has reached `allowed` if that holds fewer jumps than the chain has made while down.
-        within = float(kept @ downs.at_least[:-1])
-        beyond = float((kept + lost) @ downs.fewer[:-1] + over * downs.fewer[-1])
-        doubt = float(lost @ downs.at_least[:-1] + over * downs.at_least[-1] + ups.at_least[-1])
-        return Chances(*(min(each, 1.0) for each in (within, within + doubt, beyond, beyond + doubt)))
+        return ups, poisson(self._down_rate * allowed, self._plan.down_jumps + 2)
+
+    def escaped(self, allowed: float) -> float:
+        """The doubt that comes of the states that are left out."""
+        ups, downs = self._clocks(allowed)
+        return float(ups.exactly[:-1] @ self._counts.lost @ downs.at_least[:-1])
+
+    def cut_off(self, allowed: float) -> float:
+        """The doubt that comes of following only so many jumps while down."""
+        ups, downs = self._clocks(allowed)
+        return float(ups.exactly[:-1] @ self._counts.over * downs.at_least[-1])
+
+    def at(self, allowed: float) -> Chances:
+        ups, downs = self._clocks(allowed)
+        kept, lost, over = self._counts
+        # The down clock has passed `allowed` if that holds fewer jumps than the chain has made while down.
+        within = kept @ downs.at_least[:-1]
+        beyond = kept @ downs.fewer[:-1] + lost @ downs.fewer[:-1] + over * downs.fewer[-1]
+        doubt = lost @ downs.at_least[:-1] + over * downs.at_least[-1]
+        # With more jumps while up than were followed, the chance within is at most what it was after the last one.
+        weights, later = ups.exactly[:-1], ups.at_least[-1]
+        within_high = weights @ (within + doubt) + later * (within[-1] + doubt[-1])
+        bounds = weights @ within, within_high, weights @ beyond, weights @ (beyond + doubt) + later
+        return Chances(*(min(float(each), 1.0) for each in bounds))
