@@ -18,6 +18,7 @@ from garant_runtime.numbers.refusals import OutOfReach
 from garant_runtime.numbers.up_down import UpDown
 from garant_runtime.solvers.bounds.then_sampling import ThenSampling
 
+_REMOTE = 1e-60  # bounds on a smaller chance are not worth any more work
 _SIMULATED = 6  # points of a curve
 
 Curve = dict[float, UpDown[Estimate]]  # by the down time
@@ -90,7 +91,8 @@ class Downtime:
         if (over, allowed) not in self._chances:
             found = _Breaches(Narrowing(self._components, self._switchovers, over), [allowed])
             self._chances[over, allowed] = ThenSampling(lambda: found.bounds()[allowed], sampled)
-        return self._chances[over, allowed].bounds()
+        so_far = self._chances[over, allowed].bounds()
+        return up_down.with_refiners(so_far, []) if min(so_far.up.high, so_far.down.high) < _REMOTE else so_far
 
     def curve(self, over: float, amounts: Sequence[float]) -> Curve:
         """For many down times, which share one table. Of those that need a simulation each, it keeps only a few."""

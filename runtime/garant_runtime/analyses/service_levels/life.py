@@ -57,7 +57,7 @@ class _Search:
         self.found = self._search()
 
     def _survival(self, t: float) -> UpDown[Estimate]:
-        self._seen.append((found := self._first.survival(t)).down)
+        self._seen.append((found := self._first.guaranteed(t)).down)
         return found
 
     def _is_exact(self) -> bool:
@@ -78,7 +78,7 @@ class _Search:
         low, high = first_time(True, 0, self._start)
         if self._is_exact() and (high == math.inf or excess(False, _ROUNDING, high * (1 + _NEAR)) >= 0):
             # At a step, the time is one that the spec states, and so has few digits.
-            low = high = short if low < (short := float(f"{high:.12g}")) <= high else high
+            low = high = short if math.isclose(short := float(f"{high:.11g}"), high, rel_tol=2 * _EXACT) else high
         else:
             low = first_time(True, -_ROUNDING, self._start)[0] if self._is_exact() else low
             high = first_time(False, _ROUNDING, min(high, _LATEST))[1]
@@ -110,7 +110,6 @@ class Life:
 
     def at(self, up: float, down: float) -> Estimate:
         """The first time at which R(t) is at most `up`, whose complement is `down`."""
-        self._first.survival(0.0)  # refuses wherever `reliability` would
         if not (self._first.starts_up and down):
             return exact(0.0, Method.CLOSED_FORM)
         if not self._kinds:
@@ -118,7 +117,7 @@ class Life:
         if not up:
             return self._certain_failure()
         sampled = partial(self._analysis.engine.simulations.life, self._root, up, self._repair)
-        if getattr(self._first, "needs_simulation", False):
+        if self._first.needs_simulation:
             return sampled()
         if (up, down) not in self._found:
             count = len(self._kinds)
