@@ -50,6 +50,7 @@ class Program:
     def __init__(self, variable_count: int) -> None:
         self.variable_count = variable_count
         self.size = FIRST_NODE + variable_count  # the number of registers
+        self.steps_taken = 0  # by its last run
         self._chunks: list[Ints] = []
         self._unpacked: list[tuple[int, int, int]] = []
 
@@ -58,6 +59,13 @@ class Program:
         self._unpacked.append((condition, then, otherwise))
         self.size += 1
         return self.size - 1
+
+    def choose_each(self, condition: int | Ints, then: Ints, otherwise: int | Ints) -> Ints:
+        """Adds an instruction for each element of `then`, and returns their registers in its shape."""
+        self._pack()
+        self._chunks.append(np.stack(np.broadcast_arrays(condition, then, otherwise), -1, dtype=np.int32).reshape(-1, 3))
+        self.size += then.size
+        return np.arange(self.size - then.size, self.size, dtype=np.int32).reshape(then.shape)
 
     def _pack(self) -> None:
         self._chunks.append(np.array(self._unpacked, np.int32).reshape(-1, 3))
@@ -95,6 +103,18 @@ class Program:
 
         Raises Outgrown once it has made about `growth` nodes for each instruction, or has taken `most` steps.
         """
+        return self.run_all(np.array([result], np.int32), monotone, worth_compiling, budget, growth, most)[0]
+
+    def run_all(
+        self,
+        results: Ints,
+        monotone: bool,
+        worth_compiling: bool,
+        budget: Budget,
+        growth: float = math.inf,
+        most: float = math.inf,
+    ) -> tuple[Diagram, Ints]:
+        """As `run`, with the node of each of several registers in one diagram. The first is its root."""
         self._pack()
         code, count = np.ascontiguousarray(np.concatenate(self._chunks)), self.variable_count
         registers = np.arange(self.size, dtype=np.int32)
@@ -103,7 +123,7 @@ class Program:
         stack, counters = np.zeros((count + 2, _FRAME), np.int32), np.zeros(3, np.int64)
         counters[_NODES_MADE] = len(nodes)
         unique = cache = np.zeros(0, np.int32)
-        quota = 2000
+        quota, self.steps_taken = 2000, 0
         while counters[_INSTRUCTIONS_DONE] < len(code):
             budget.check_time()
             if counters[_NODES_MADE] == len(nodes):
@@ -118,31 +138,33 @@ class Program:
             run = _run.ready(budget, 2 * max(quota, len(code)) if worth_compiling else 0)
             tables = _Tables(nodes, unique, cache, stack, counters)
             quota = int(min(quota, most))
-            most -= quota - run(code, registers, tables, quota, int(min(most - quota, _MOST_OVERDRAWN)))
+            taken = quota - run(code, registers, tables, quota, int(min(most - quota, _MOST_OVERDRAWN)))
+            most, self.steps_taken = most - taken, self.steps_taken + taken
             if most < 1 and counters[_INSTRUCTIONS_DONE] < len(code):
                 raise Outgrown
             quota = min(2 * quota, 5_000_000 if worth_compiling else 50_000)
-        starts, children, root = _extract(nodes[: counters[_NODES_MADE]], int(registers[result]), count, budget)
+        starts, children, roots = _extract(nodes[: counters[_NODES_MADE]], registers[results], count, budget)
         variables = np.arange(count, dtype=np.int32)
-        return Diagram(variables, starts, children, root, len(children), monotone, worth_compiling)
+        return Diagram(variables, starts, children, int(roots[0]), len(children), monotone, worth_compiling), roots
 
 
-def _extract(nodes: Ints, root: int, levels: int, budget: Budget) -> tuple[Words, Ints, int]:
-    """A diagram's `starts`, `children` and `root`: the nodes under this root, numbered level by level."""
-    used = np.flatnonzero(_reachable.ready(budget, 0)(nodes, root)[FIRST_NODE:]) + FIRST_NODE
+def _extract(nodes: Ints, roots: Ints, levels: int, budget: Budget) -> tuple[Words, Ints, Ints]:
+    """A diagram's `starts`, `children` and roots: the nodes under these roots, numbered level by level."""
+    used = np.flatnonzero(_reachable.ready(budget, 0)(nodes, roots)[FIRST_NODE:]) + FIRST_NODE
     used = np.concatenate(([DOWN, UP], used[np.argsort(nodes[used, _LEVEL], kind="stable")]))
     renumbered = np.zeros(len(nodes), np.int32)
     renumbered[used] = np.arange(len(used))
     starts = FIRST_NODE + np.searchsorted(nodes[used[FIRST_NODE:], _LEVEL], np.arange(levels + 1)).astype(np.int64)
-    return starts, np.ascontiguousarray(renumbered[nodes[used, _LOW:]]), int(renumbered[root])
+    return starts, np.ascontiguousarray(renumbered[nodes[used, _LOW:]]), renumbered[roots]
 
 
 @Kernel
-def _reachable(nodes: Ints, root: int) -> Ints:
-    """Marks the nodes under a root. One pass is enough, since a node is made after its children."""
+def _reachable(nodes: Ints, roots: Ints) -> Ints:
+    """Marks the nodes under some roots. One pass is enough, since a node is made after its children."""
     seen = np.zeros(len(nodes), np.int32)
-    seen[root] = 1
-    for node in range(root, UP, -1):
+    for root in roots:
+        seen[root] = 1
+    for node in range(len(nodes) - 1, UP, -1):
         if seen[node]:
             seen[nodes[node, _LOW]] = seen[nodes[node, _HIGH]] = 1
     return seen
