@@ -9,6 +9,7 @@ from garant_compiler import ir
 from garant_compiler.ir.depth import deep_stack
 from garant_runtime.analyses.analysis import Analysis
 from garant_runtime.indicators.cuts import whole_cut_table
+from garant_runtime.indicators.importance import with_postponed
 from garant_runtime.indicators.registry import measure
 from garant_runtime.numbers.estimates import Estimate, derived, exact
 from garant_runtime.numbers.operations import OPERATIONS, either
@@ -185,4 +186,5 @@ class Evaluator:
             each.value != each.value for each in numbers_in(operands)
         ):
             raise uses_undefined_cell()
-        return either(*operands) if query.operator == "if" else OPERATIONS[query.operator](*operands)
+        outcome = either(*operands) if query.operator == "if" else OPERATIONS[query.operator](*operands)
+        return with_postponed(self.analysis, outcome) if query.operator == "field" else outcome

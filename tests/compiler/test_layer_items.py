@@ -56,7 +56,14 @@ def test_an_item_of_either_layer_is_held_and_weighed(system, written, item):
 def test_a_span_that_nothing_rides_on_changes_nothing():
     assert value(SPEC, "reach.given(down: [B -- Far]).availability") == close(availability())
     row = value(SPEC, "reach.importance(B -- Far)")
-    assert row == {"unavailability": close(0.01), "birnbaum": 0, "criticality": 0, "raw": 1, "rrw": 1}
+    assert row == {
+        "unavailability": close(0.01),
+        "birnbaum": 0,
+        "criticality": 0,
+        "raw": 1,
+        "rrw": 1,
+        "fussell_vesely": 0,
+    }
 
 
 @pytest.mark.parametrize(

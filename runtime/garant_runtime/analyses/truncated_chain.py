@@ -11,7 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from garant_runtime.analyses.importance import effects
+from garant_runtime.analyses.importance.effects import effects
 from garant_runtime.analyses.steady_state import SteadyState
 from garant_runtime.circuit.laws import markov_rates
 from garant_runtime.circuit.modules import down_to_items
@@ -72,7 +72,7 @@ class TruncatedChain:
             if up_down.is_exact(found := planner.solve(self._root)):
                 shares = {
                     wire: each.birnbaum * each.unavailability
-                    for wire, each in effects(self._engine, planner, self._root).items()
+                    for wire, each in effects(self._engine, planner.values, self._root).items()
                 }
                 ranked = sorted((wire for wire in leaves if wire in shares), key=shares.__getitem__)
                 return set(

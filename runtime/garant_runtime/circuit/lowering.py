@@ -32,6 +32,7 @@ class Lowering:
         self.independent = False  # take each group as its plain structure: standby as parallel, and no limits
         self.keeps_always_down = False  # take an item that is always down as an item, and not as a constant
         self.switches_at_once = False  # leave every `switchover` out
+        self._rewrites: tuple[Callable[[int], int], ...] = ()
         self._held: dict[int, int] = {}
         self._wires: dict[int, int] = {}
         self._graphs: dict[int, Graph] = {}
@@ -43,6 +44,7 @@ class Lowering:
         other._vertex_ids = self._vertex_ids
         other.independent, other.extra_links = self.independent, dict(self.extra_links)
         other.keeps_always_down, other.switches_at_once = self.keeps_always_down, self.switches_at_once
+        other._rewrites = self._rewrites
         other._held, other._wires = dict(self._held), dict(self._held)
         return other
 
@@ -51,6 +53,12 @@ class Lowering:
         other = self.variant()
         other._held |= states
         other._wires |= states
+        return other
+
+    def rewriting(self, rewrite: Callable[[int], int]) -> "Lowering":
+        """A variant in which each gate gets another wire in place of the one that it is lowered to."""
+        other = self.variant()
+        other._rewrites += (rewrite,)
         return other
 
     def holding(self, held: ir.Held) -> "Lowering":
@@ -150,6 +158,8 @@ class Lowering:
                 stack += reversed(waiting)
             else:
                 wires[stack.pop()] = self._lower(position, gate)
+                for rewrite in self._rewrites:
+                    wires[position] = rewrite(wires[position])
         return wires[root]
 
     def _inputs_to_lower(self, position: int, gate: ir.Gate) -> list[int]:

@@ -11,7 +11,7 @@ from garant_compiler.ir.model import Comparison
 from garant_compiler.ir.queries import measures_in
 from garant_runtime.analyses.analysis import Analysis
 from garant_runtime.analyses.cut_sets import CutSets
-from garant_runtime.analyses.importance import is_listed_whole
+from garant_runtime.analyses.importance.effects import is_listed_whole
 from garant_runtime.circuit.parts import DOWN, UP
 from garant_runtime.clauses.direction import improvement_helps
 from garant_runtime.indicators import registry

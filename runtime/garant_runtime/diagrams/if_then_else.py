@@ -63,7 +63,9 @@ class Program:
     def choose_each(self, condition: int | Ints, then: Ints, otherwise: int | Ints) -> Ints:
         """Adds an instruction for each element of `then`, and returns their registers in its shape."""
         self._pack()
-        self._chunks.append(np.stack(np.broadcast_arrays(condition, then, otherwise), -1, dtype=np.int32).reshape(-1, 3))
+        self._chunks.append(
+            np.stack(np.broadcast_arrays(condition, then, otherwise), -1, dtype=np.int32).reshape(-1, 3)
+        )
         self.size += then.size
         return np.arange(self.size - then.size, self.size, dtype=np.int32).reshape(then.shape)
 

@@ -7,16 +7,20 @@ from typing import Any
 
 from garant_compiler import ir
 from garant_compiler.ir.laws import Declined
+from garant_compiler.ir.timing import Timing
 from garant_runtime.analyses.analysis import Analysis
 from garant_runtime.analyses.cut_sets import CutSets
+from garant_runtime.analyses.importance.observing import dependent_items
 from garant_runtime.circuit.laws import overheads
 from garant_runtime.numbers.estimates import TINY, Estimate, bounded, exact
 from garant_runtime.numbers.methods import Method
 from garant_runtime.numbers.outcomes import Excerpt, Outcome
+from garant_runtime.numbers.refusals import OutOfReach
 from garant_runtime.numbers.remarks import Remark
 from garant_runtime.solvers.engine import Engine
 
 _MOST_LISTED = 1000
+_MOST_RERANKED = 20_000
 _BYTES_PER_CUT = 3000  # its row, and its share of the search and of what a `for` makes of it
 _DOWN_FROM_THE_START = Remark(
     "it is down even with everything up, so the count of its cut sets or single points is taken as over any limit",
@@ -34,12 +38,6 @@ def name_of(engine: Engine, wire: int) -> str:
     owner = "/".join(column[0] for column in takewhile(lambda names: len(set(names)) == 1, columns))
     own = [path.removeprefix(f"{owner}/") if owner else path for path in paths]
     return f"{owner}{'/' * bool(owner)}{{{', '.join(own[:4] + ['…'] * (len(own) > 4))}}}"
-
-
-def dependent_items(engine: Engine, gate: int) -> set[int]:
-    """The wires of the items in groups with `standby` or `crews`."""
-    groups = (module for module in engine.structure.modules(engine.structure.wire(gate)) if module.has_group)
-    return {wire for group in groups for wire in engine.structure.items(group.wire)}
 
 
 def _rate_for_ranking(kind: ir.Kind) -> float:
@@ -69,19 +67,51 @@ def probability_of_set(chance: float, method: Method) -> Estimate:
     return bounded(0.0, TINY, method) if chance < TINY else exact(chance, method)
 
 
-def cut_table(analysis: Analysis, gate: int, order: int, most: int | None = _MOST_LISTED) -> Excerpt:
-    """The most probable minimal cut sets up to that order, and how many there are in all.
+class _SetChances:
+    """The chance that some items are all down. It is undefined if one has no steady state, or depends on others."""
 
-    A cut set's probability is undefined if one of its items has no steady state, or depends on others.
-    """
+    def __init__(self, engine: Engine, gate: int, root: int) -> None:
+        self._calendars = engine.calendars
+        self.alone, self._method = chances_down(engine, root), engine.diagrams.method(root)
+        has_group = engine.structure.has_group(whole := engine.structure.wire(gate))
+        self._undefined = dependent_items(engine.circuit, whole) if has_group else set()
+        self._dated: dict[int, Timing] = {}  # the items on the calendar
+        if engine.structure.follows_calendar(root):
+            factors = overheads(engine.structure, root, repair=False)
+            dated = filter(engine.structure.follows_calendar, self.alone)
+            self._dated = {wire: engine.calendars.timing(wire, factors[wire]) for wire in dated}
+
+    def of(self, cut: tuple[int, ...]) -> Estimate:
+        chance = math.prod(self.alone[wire] for wire in cut if wire not in self._dated)
+        if math.isnan(chance) or not self._undefined.isdisjoint(cut):
+            return exact(math.nan, self._method)
+        if not (timings := [self._dated[wire] for wire in cut if wire in self._dated]):
+            return probability_of_set(chance, self._method)
+        try:  # items that are tested together are down together more often than the product of their means says
+            together = self._calendars.all_down(timings).down
+        except OutOfReach:
+            return exact(math.nan, self._method)
+        never_meet = not together and sum(each.work is not None for each in timings) > 1
+        return exact(0.0, Method.CALENDAR) if never_meet else probability_of_set(chance * together, Method.CALENDAR)
+
+
+def cut_table(analysis: Analysis, gate: int, order: int, most: int | None = _MOST_LISTED) -> Excerpt:
+    """The most probable minimal cut sets up to that order, and how many there are in all."""
     engine = analysis.engine
-    root, dependent = engine.structure.independent_wire(gate), dependent_items(engine, gate)
-    items, chances, family = engine.structure.items(root), chances_down(engine, root), CutSets(engine, root, order)
-    ranked = family.most_probable(lambda wire: weight_for_ranking(items[wire], chances[wire]))
-    method, table = engine.diagrams.method(root), Excerpt()
-    for cut in islice(ranked, most):
-        chance = math.prod(chances[wire] for wire in cut) if dependent.isdisjoint(cut) else math.nan
-        probability = probability_of_set(chance, method)
+    root = engine.structure.independent_wire(gate)
+    items, family = engine.structure.items(root), CutSets(engine, root, order)
+    chances, method, table = _SetChances(engine, gate, root), engine.diagrams.method(root), Excerpt()
+    ranked = family.most_probable(lambda wire: weight_for_ranking(items[wire], chances.alone[wire]))
+    by_date = engine.structure.shares_calendar(root)
+    found = [(cut, chances.of(cut)) for cut in islice(ranked, most and _MOST_RERANKED if by_date else most)]
+    if by_date:  # the product of the means is then only a guide
+
+        def weight(cut: tuple[int, ...], chance: float) -> float:
+            guess = math.prod(weight_for_ranking(items[wire], chances.alone[wire]) for wire in cut)
+            return float(f"{chance if chance == chance else guess:.9g}")
+
+        found.sort(key=lambda each: -weight(each[0], each[1].value))
+    for cut, probability in found[:most]:
         names: list[Outcome] = [items[wire].path for wire in sorted(cut)]
         table.append({"items": names, "order": exact(len(cut), method), "probability": probability})
     # Its one minimal cut set is then the empty one, and so few cut sets must not be taken for a strength.

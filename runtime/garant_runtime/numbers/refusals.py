@@ -57,7 +57,9 @@ def uses_undefined_cell() -> Refusal:
     return Refusal(
         "it uses a cell that is undefined",
         "show the table to see which. A set of items has no `probability` if one of them has no steady state, "
-        "or is in a group with `standby` or `crews`, and a ratio in `importance` has no value if it is 0/0",
+        "or waits as a spare, for a crew or for a spare. A ratio in `importance` has no value if it is 0/0, and "
+        "`fussell_vesely` has none if a failure can bring the system up, or if it does not fit the budget: "
+        "`importance(x).fussell_vesely` then gives bounds, or the reason",
     )
 
 

@@ -37,7 +37,14 @@ def _stages(ask: Questions, measure: ir.Measure) -> Iterator[WeakPoints]:
     at_risk = [row for row in rows if row["unavailability"].value != 1]  # what is always down is no weak point
     yield found._replace(
         importance=tuple(
-            Importance(row["item"], row["criticality"].value, row["birnbaum"], row["raw"], row["rrw"])
+            Importance(
+                row["item"],
+                row["criticality"].value,
+                row["birnbaum"],
+                row["raw"],
+                row["rrw"],
+                row["fussell_vesely"].value,
+            )
             for row in rows[:_MOST_ROWS]
         ),
         criticalities=tuple((row["item"], row["criticality"].value) for row in at_risk[:_MOST_FOR_THE_MAP]),

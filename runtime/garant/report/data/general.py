@@ -59,6 +59,7 @@ class Importance(NamedTuple):
     birnbaum: Estimate
     achievement_worth: Estimate
     reduction_worth: Estimate
+    fussell_vesely: float  # NaN where it is undefined
 
 
 class WeakPoints(NamedTuple):

@@ -1,5 +1,6 @@
 """The weak points of each main service: its single points of failure, its cut sets, and its most important items."""
 
+import math
 from collections.abc import Iterator, Sequence
 from functools import partial
 
@@ -48,15 +49,18 @@ def _blocks(data: ReportData, words: Wording, points: WeakPoints) -> Iterator[Bl
 def _importance_table(words: Wording, items: Sequence[Importance]) -> Table:
     t = words.t
     rows: list[list[Inline]] = []
+    has_cuts = all(not math.isnan(each.fussell_vesely) for each in items)
     for each in items:
+        shares = [each.criticality, each.fussell_vesely] if has_cuts else [each.criticality]
         measures = each.birnbaum, each.achievement_worth, each.reduction_worth
         numbers = [words.notation.quantity(measure, shapes.NUMBER, 3) for measure in measures]
-        rows.append([words.item(each.item), words.percent(each.criticality), *numbers])
+        rows.append([words.item(each.item), *map(words.percent, shares), *numbers])
     header = [
         t("Item"),
         t("Criticality"),
+        *[t("Fussell–Vesely importance")] * has_cuts,
         t("Birnbaum importance"),
         t("Times worse while it is down"),
         t("Times better if it never failed"),
     ]
-    return Table(header, rows, "lrrrr")
+    return Table(header, rows, "l" + "r" * (len(header) - 1))

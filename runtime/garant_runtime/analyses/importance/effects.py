@@ -1,6 +1,7 @@
 """The importance of every item, from one backward and one forward pass over each module."""
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from garant_runtime.circuit.modules import Module
 from garant_runtime.circuit.parts import DOWN, UP, Scaled
 from garant_runtime.diagrams.diagram import NO_VARIABLE, Diagram
 from garant_runtime.numbers.arrays import Floats, Ints, Words
-from garant_runtime.planner import Planner
+from garant_runtime.numbers.up_down import UpDown
 from garant_runtime.resources.budget import Budget
 from garant_runtime.resources.jit import Kernel, helper
 from garant_runtime.solvers.engine import Engine
@@ -17,16 +18,21 @@ _A, _U, _REACH = range(3)  # what is kept for a node: its A and U, and the chanc
 # The columns of the table of conditionals: A and U with a level's variable down, A and U with it up, the Birnbaum
 # measure, and the size of the terms that it subtracted.
 _IF_DOWN, _IF_UP, _BIRNBAUM, _SUBTRACTED = 0, 2, 4, 5
+_STEPS_AT_ONCE = 10**7
+
+
+Values = Callable[[int], UpDown[Any]]  # the figures of a module: floats, or arrays with an entry for each case
 
 
 class Effect(NamedTuple):
-    """What one module does to the system."""
+    """What one module does to the system. Each figure is a float, or an array with an entry for each case."""
 
-    unavailability: float  # its own
-    if_down: float  # the system's U while it is down
-    if_up: float  # and while it is up
-    birnbaum: float
-    doubt: float  # of the Birnbaum measure, from rounding
+    unavailability: Any  # its own
+    if_down: Any  # the system's U while it is down
+    if_up: Any  # and while it is up
+    birnbaum: Any
+    doubt: Any  # of the Birnbaum measure, from rounding
+    reader_down: Any  # the U of the module that reads it, while it is down
 
 
 def is_listed_whole(module: Module) -> bool:
@@ -34,51 +40,83 @@ def is_listed_whole(module: Module) -> bool:
     return module.is_item or module.has_group or isinstance(module.parts[-1], Scaled)
 
 
-def items_and_groups(engine: Engine, root: int) -> list[int]:
-    """The outermost modules that count as one item. They are independent of each other."""
+def opened_modules(engine: Engine, root: int) -> list[Module]:
+    """The modules above those that count as one item, each before its inputs."""
     reached, found = {root}, []
     for module in reversed(engine.structure.modules(root)):
-        if module.wire in reached and is_listed_whole(module):
-            found.append(module.wire)
-        elif module.wire in reached:
+        if module.wire in reached and not is_listed_whole(module):
+            found.append(module)
             reached.update(module.inputs)
     return found
 
 
-def effects(engine: Engine, planner: Planner, root: int) -> dict[int, Effect]:
+def items_and_groups(engine: Engine, root: int) -> list[int]:
+    """The outermost modules that count as one item. At any one moment they are independent of each other."""
+    opened = opened_modules(engine, root)
+    reached = {root, *(wire for module in opened for wire in module.inputs)} - {DOWN, UP}
+    return sorted(reached.difference(module.wire for module in opened), reverse=True)
+
+
+def chances_of(module: Module, values: Values) -> tuple[Floats, Floats]:
+    """The chances that each input is up, and down, with a column for each case."""
+    figures = [values(wire)[:2] for wire in module.inputs]
+    if not isinstance(values(module.wire).down, float):
+        figures = np.broadcast_arrays(*(each for pair in figures for each in pair))  # type: ignore[assignment]
+    table = np.array(figures, np.float64).reshape(len(module.inputs), 2, -1)
+    return table[:, 0], table[:, 1]
+
+
+def effects(engine: Engine, values: Values, root: int) -> dict[int, Effect]:
     """The effect on the root of each module under it, down to those that count as one item."""
-    found = {root: Effect(planner.values(root).down, 1.0, 0.0, 1.0, 0.0)}
-    for module in reversed(engine.structure.modules(root)):
-        if (outer := found.get(module.wire)) is None or is_listed_whole(module):
+    found = {root: Effect(values(root).down, 1.0, 0.0, 1.0, 0.0, 1.0)}
+    for module in opened_modules(engine, root):
+        if not module.inputs:
             continue
-        diagram = engine.diagrams.of(module)
-        up, down, _ = np.array([planner.values(wire) for wire in module.inputs]).reshape(-1, 3).T
-        table = _conditionals(diagram, up, down, engine.budget)
-        for variable, row in zip(diagram.variables.tolist(), table.tolist(), strict=True):
+        outer, diagram = found[module.wire], engine.diagrams.of(module)
+        tables = _conditionals(diagram, *chances_of(module, values), engine.budget)
+        rows = tables[0].tolist() if len(tables) == 1 else tables.transpose(1, 2, 0)
+        for variable, row in zip(diagram.variables.tolist(), rows, strict=True):
             if variable != NO_VARIABLE:
-                found[module.inputs[variable]] = Effect(
-                    unavailability=float(down[variable]),
+                wire = module.inputs[variable]
+                found[wire] = Effect(
+                    unavailability=values(wire).down,
                     if_down=row[_IF_DOWN + _A] * outer.if_up + row[_IF_DOWN + _U] * outer.if_down,
                     if_up=row[_IF_UP + _A] * outer.if_up + row[_IF_UP + _U] * outer.if_down,
                     birnbaum=outer.birnbaum * row[_BIRNBAUM],
                     doubt=outer.doubt * abs(row[_BIRNBAUM]) + abs(outer.birnbaum) * row[_SUBTRACTED] * 2.0**-50,
+                    reader_down=row[_IF_DOWN + _U],
                 )
     return found
 
 
 def _conditionals(diagram: Diagram, up: Floats, down: Floats, budget: Budget) -> Floats:
-    """The table of conditionals, with a row for each level, from the probabilities of the variables."""
-    nodes, levels = len(diagram.children), len(diagram.variables)
-    budget.check_memory(36 * nodes)
-    values, level_of = np.zeros((nodes, _REACH + 1)), np.full(nodes, levels, np.int32)
-    table, skipping = np.zeros((levels, _SUBTRACTED + 1)), np.zeros((2 * levels, 2))
-    p, q = diagram.by_level(up, 1), diagram.by_level(down, 0)
-    _backward.ready(budget, 4 * diagram.steps)(diagram.starts, diagram.children, p, q, values, level_of)
-    _forward.ready(budget, 0)(diagram.starts, diagram.children, diagram.root, p, q, values, level_of, skipping, table)
-    return table
+    """For each case, the table of conditionals, with a row for each level, from the probabilities of the variables."""
+    nodes, levels, cases = len(diagram.children), len(diagram.variables), up.shape[1]
+    budget.check_memory(36 * nodes + 200 * levels * cases)
+    p, q = np.ascontiguousarray(diagram.by_level(up, 1).T), np.ascontiguousarray(diagram.by_level(down, 0).T)
+    tables, at_once = np.zeros((cases, levels, _SUBTRACTED + 1)), max(_STEPS_AT_ONCE // nodes, 1)
+    for first in range(0, cases, at_once):
+        some = slice(first, first + at_once)
+        if first:
+            budget.check_time()
+        steps = 4 * diagram.steps if cases == 1 else 4 * nodes * len(p[some])
+        _both_passes.ready(budget, steps)(
+            diagram.starts, diagram.children, diagram.root, p[some], q[some], tables[some]
+        )
+    return tables
 
 
 @Kernel
+def _both_passes(starts: Words, children: Ints, root: int, p: Floats, q: Floats, tables: Floats) -> None:
+    levels = p.shape[1]
+    level_of = np.full(len(children), levels, np.int32)
+    for case in range(len(p)):
+        values, skipping = np.zeros((len(children), _REACH + 1)), np.zeros((2 * levels, 2))
+        _backward(starts, children, p[case], q[case], values, level_of)
+        _forward(starts, children, root, p[case], q[case], values, level_of, skipping, tables[case])
+
+
+@helper
 def _backward(starts: Words, children: Ints, p: Floats, q: Floats, values: Floats, level_of: Ints) -> None:
     """Fills in each node's A and U, and its level."""
     values[UP, _A] = values[DOWN, _U] = 1.0
@@ -101,7 +139,7 @@ def _add_over(tree: Floats, first: int, end: int, up: float, down: float) -> Non
         first, end = (first + 1) >> 1, end >> 1
 
 
-@Kernel
+@helper
 def _forward(
     starts: Words,
     children: Ints,

@@ -1,0 +1,1 @@
+"""How much each item matters to a system."""
