@@ -72,7 +72,7 @@ class TruncatedChain:
             if up_down.is_exact(found := planner.solve(self._root)):
                 shares = {
                     wire: each.birnbaum * each.unavailability
-                    for wire, each in effects(self._engine, planner.values, self._root).items()
+                    for wire, each in effects(self._engine, planner, self._root).items()
                 }
                 ranked = sorted((wire for wire in leaves if wire in shares), key=shares.__getitem__)
                 return set(

@@ -63,7 +63,7 @@ class ExactCases:
             figures = map(UpDown, phases.up, phases.down, phases.frequency)
             self.values = _with_varying(planner, root, dict(zip(dated, figures, strict=True)))
             self._methods |= {Method.CALENDAR}
-        self.effects = effects(planner.engine, self.values, root)
+        self.effects = effects(planner.engine, planner, root, self.values)
         self._system = self._mean(self.effects[root].unavailability)
         # The phases may prove too coarse for some row, and another method must then be taken for them all.
         self._rows = {wire: self._row(wire) for wire in self.effects} if phases else {}
@@ -126,7 +126,7 @@ class CornerCases:
             rows[wire] = UpDown(ups, downs, np.zeros(len(ends)))
         self._evidence = derived(0.5, 0.0, 1.0, planner.solve(root).down, *(each.down for each in loose.values()))
         self.values = _with_varying(planner, root, rows)
-        self.effects = effects(planner.engine, self.values, root)
+        self.effects = effects(planner.engine, planner, root, self.values)
         self._system = self.effects[root].unavailability
 
     def _range(self, figure: Any, doubt: Any = 0.0) -> Estimate:

@@ -10,6 +10,7 @@ from garant_runtime.circuit.parts import DOWN, UP, Scaled
 from garant_runtime.diagrams.diagram import NO_VARIABLE, Diagram
 from garant_runtime.numbers.arrays import Floats, Ints, Words
 from garant_runtime.numbers.up_down import UpDown
+from garant_runtime.planner import Planner
 from garant_runtime.resources.budget import Budget
 from garant_runtime.resources.jit import Kernel, helper
 from garant_runtime.solvers.engine import Engine
@@ -66,8 +67,12 @@ def chances_of(module: Module, values: Values) -> tuple[Floats, Floats]:
     return table[:, 0], table[:, 1]
 
 
-def effects(engine: Engine, values: Values, root: int) -> dict[int, Effect]:
-    """The effect on the root of each module under it, down to those that count as one item."""
+def effects(engine: Engine, planner: Planner, root: int, values: Values | None = None) -> dict[int, Effect]:
+    """The effect on the root of each module under it, down to those that count as one item.
+
+    Those are taken as independent, with the planner's figures unless there are other `values`.
+    """
+    values = values or planner.values
     found = {root: Effect(values(root).down, 1.0, 0.0, 1.0, 0.0, 1.0)}
     for module in opened_modules(engine, root):
         if not module.inputs:

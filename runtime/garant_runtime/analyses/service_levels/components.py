@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from garant_runtime.analyses.analysis import Analysis
-from garant_runtime.analyses.importance import effects, is_listed_whole
+from garant_runtime.analyses.importance.effects import effects, is_listed_whole
 from garant_runtime.analyses.service_levels.jumps import Jumps
 from garant_runtime.analyses.service_levels.long_run import LongRun, likeliest, ranked
 from garant_runtime.analyses.steady_state import InSteadyState
