@@ -142,7 +142,7 @@ def test_what_cannot_be_solved_is_refused():
         UNIT + "part a : unit(1, 2)\ncomponent old { lifetime: weibull(2, 1 h) }\ncomponent plain { availability: 0.9 }"
     )
     assert "two limits" in refusal(spec, "parallel(parallel(2 * unit(1, 1), crews: 1), a, crews: 1).availability")
-    assert "`old` ages" in refusal(spec, "standby(old, old).mttf")
+    assert "`old` ages" in refusal(spec, "standby(old, old).availability")
     assert "`plain` has only a probability" in refusal(spec, "standby(2 * plain).availability")
     assert value(
         spec, "[perfect.mttf, a.reliability(0 h), parallel(2 * plain, common_cause: 10 %).availability]"

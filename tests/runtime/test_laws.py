@@ -1,6 +1,7 @@
 """A failure law answers for itself, and no solver takes one law for another."""
 
 import math
+import re
 from fractions import Fraction
 from types import SimpleNamespace
 
@@ -11,11 +12,12 @@ from hypothesis import strategies as st
 from scipy.linalg import expm
 from scipy.stats import weibull_min
 
-import garant
 from garant_compiler import ir
 from garant_compiler.declare import kinds
 from garant_compiler.ir import laws
-from support import close, refusal
+from garant_runtime.numbers.refusals import Refusal
+from garant_runtime.solvers.simulation.questions import Simulations
+from support import close, refusal, value
 
 RATES = st.floats(1e-4, 10)
 TIMES = st.floats(0.01, 30)
@@ -61,8 +63,8 @@ def test_a_law_must_answer_every_question():
 @pytest.mark.parametrize(
     "question",
     [
-        "standby(2 * unit).availability",
-        "parallel(2 * unit, crews: 1).mtbf",
+        "standby(3 * unit, crews: 2).availability",
+        "parallel(3 * unit, crews: 2).mtbf",
         "parallel(2 * unit).mttf",
         "parallel(2 * unit).reliability(1 year)",
         "(2 of (30 * unit)).unreliability(1 year)",
@@ -70,30 +72,15 @@ def test_a_law_must_answer_every_question():
     ],
 )
 def test_a_law_with_memory_is_never_solved_as_a_markov_chain(monkeypatch, question):
-    """It has the fields of an exponential law, as one with a fixed repair time would."""
+    def declining(*_):
+        raise Refusal("it is left to the simulator", "")
 
-    def declining(law):
-        raise laws.Declined("`{kind}` has a memory", "")
-
-    spec = "component unit { mtbf: 1000 h, mttr: 10 h }"
-    assert garant.loads(spec).evaluate(question).value >= 0
-    monkeypatch.setattr(laws.Repairable, "markov_rates", declining)
-    assert "`unit` has a memory" in refusal(spec, question)
-    assert garant.loads(spec).evaluate("parallel(2 * unit).unavailability").value == close((10 / 1010) ** 2)
-
-
-def test_a_law_may_decline_only_some_of_its_states(monkeypatch):
-    usual = laws.Repairable.state_at
-
-    def only_without_repair(law, t, overhead, repair):
-        if repair and t:
-            raise laws.Declined("`{kind}` has a memory", "")
-        return usual(law, t, overhead, repair)
-
-    spec = "component unit { mtbf: 1000 h, mttr: 10 h }"
-    monkeypatch.setattr(laws.Repairable, "state_at", only_without_repair)
-    assert "`unit` has a memory" in refusal(spec, "unit.availability_at(2 h)")
-    assert garant.loads(spec).evaluate("unit.reliability(1000 h, repair: false)").value == close(math.exp(-1))
+    for name in ("steady", "survival", "mttf"):
+        monkeypatch.setattr(Simulations, name, declining)
+    spec = "component unit { mtbf: 1000 h, repair_time: 10 h }"
+    assert value(spec.replace("repair_time", "mttr"), question) >= 0
+    assert re.search("left to the simulator|needs constant rates", refusal(spec, question))
+    assert value(spec, "parallel(2 * unit).unavailability") == close((10 / 1010) ** 2)
 
 
 def test_a_sweep_never_swaps_a_law_for_the_one_that_its_rates_would_give(cli, write, monkeypatch):

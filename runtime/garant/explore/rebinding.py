@@ -26,7 +26,7 @@ from garant_runtime.resources.bundle import Resources
 from garant_runtime.resources.watchdog import within
 from garant_runtime.session import DiagramCache, Session
 
-_FAILURE_DATA = (*laws.FAILURE, *laws.REPAIR, *laws.STEADY, "repair_time")
+_FAILURE_DATA = (*laws.FAILURE, *laws.REPAIR, *laws.STEADY, "lifetime", "repair_time")
 _FEWEST_POINTS = 3  # fewer do not repay the search for parameters
 _LARGEST_BATCH = 256
 _LONGEST_BATCH = 2.0  # seconds; an interrupted batch gives no point at all

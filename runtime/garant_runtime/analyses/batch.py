@@ -43,12 +43,12 @@ class TooLargeForABatch(Exception):
     """Some module must be solved for one point at a time: it has too many states, or follows the calendar."""
 
 
-def _is_plain(kind: ir.Kind) -> bool:
+def takes_arrays(kind: ir.Kind) -> bool:
     """Whether its law is the same at all points, or can have arrays for its fields."""
     if kind.stated is None:
         return True
     if kind.share_of:
-        return _is_plain(whole := kind.share_of[1]) and isinstance(whole.law, FixedProbability | Repairable)
+        return takes_arrays(whole := kind.share_of[1]) and isinstance(whole.law, FixedProbability | Repairable)
     return are_plain(name for name, _ in kind.stated)
 
 
@@ -67,7 +67,7 @@ class _InSteadyStates(InSteadyState):
     def _of_kind(self, kind: ir.Kind) -> UpDown[Any]:
         """A figure that is the same at all points is repeated for each."""
         figures = np.empty((3, self._count))
-        if _is_plain(kind):
+        if takes_arrays(kind):
             figures[0], figures[1], figures[2] = self._by_law(self._law(kind))
         else:
             figures[:] = np.transpose([self._by_law(law) for law in self._laws(kind)])
@@ -113,7 +113,7 @@ class _InSteadyStates(InSteadyState):
         return self._groups[machine.signature]
 
     def _rates(self, kind: ir.Kind, overhead: float) -> tuple[Any, Any]:
-        if not _is_plain(kind):
+        if not takes_arrays(kind):
             raise TooLargeForABatch
         failure, repair = self._law(kind).markov_rates()
         if kind.stated is None:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from garant_runtime.analyses.analysis import Analysis
 from garant_runtime.analyses.quadrature import mean_life
 from garant_runtime.analyses.survival.factors import is_one_item, series_factors
-from garant_runtime.analyses.survival.mean import rough_mean
+from garant_runtime.analyses.survival.mean import mean_under_holdup, rough_mean
 from garant_runtime.analyses.survival.models import ByChain, ByTruncation, Survival, WithoutRepair
 from garant_runtime.analyses.survival.planned import first_outage, refuse_work_at_the_start
 from garant_runtime.analyses.underflow import constant_state
@@ -148,22 +148,29 @@ class FirstFailure:
         state = self._analysis.transient.certain_state(plain.root, t, repair=False) if plain else True
         return state is False or (state is True and not chained and not simulated)
 
+    def guaranteed(self, t: float) -> UpDown[Estimate]:
+        """As `survival`, but its bounds never give way to a simulation. Not for a wire that `needs_simulation`."""
+        assert not self.needs_simulation
+        return self._at_doublings(t, 1)[0] if self.starts_up else _certainly(False)
+
     def survival(self, t: float) -> UpDown[Estimate]:
         """The chances of no failure by t, and of one."""
         if not (self.starts_up and _is_before(t, self._factors.deadline)):
             return _certainly(False)
         simulations, (_, chained, simulated, _) = self._engine.simulations, self._factors
+        if simulated and not (t or self._engine.structure.follows_calendar(self._root)):
+            return _certainly(True)
         if simulated:
             # One simulation gives one interval, so it also takes the factors that would have only bounds.
             whole = [wire for wire in chained if self._is_whole(wire)]
             rest = self._engine.circuit.all_of(simulated + [wire for wire in chained if wire not in whole])
             return _in_series([*self._product(whole, t, 1), simulations.survival(rest, t, self._repair)])
         if t not in self._survivals:
-            (found,) = self._at_doublings(t, 1)
+            found = self.guaranteed(t)
             if up_down.is_exact(found) or all(map(self._is_whole, chained)):
                 return found
             self._survivals[t] = ThenSampling(
-                lambda: self._at_doublings(t, 1)[0], lambda: simulations.survival(self._root, t, self._repair)
+                lambda: self.guaranteed(t), lambda: simulations.survival(self._root, t, self._repair)
             )
         return self._survivals[t].bounds()
 
@@ -185,7 +192,9 @@ class FirstFailure:
         """A function that gives the mean so far."""
         plain, chained, simulated, deadline = self._factors
         if simulated:
-            return self._simulated_mean
+            is_alone = len(simulated) == 1 and not (plain or chained) and deadline == math.inf
+            mean = mean_under_holdup(self._engine.structure, simulated[0], self._repair) if is_alone else None
+            return self._simulated_mean if mean is None else lambda: exact(mean, Method.CLOSED_FORM)
         if not (plain or chained):
             return lambda: exact(deadline, Method.CLOSED_FORM)
         models = list(map(self._model, chained))

@@ -8,7 +8,7 @@ from garant_compiler import ir
 from garant_compiler.ir.laws import stated_figures
 from garant_compiler.ir.parameters import Term
 from garant_runtime.analyses.analysis import Analysis
-from garant_runtime.analyses.batch import steady_planner
+from garant_runtime.analyses.batch import steady_planner, takes_arrays
 from garant_runtime.circuit.parts import UP, Leaf, Net, Variable
 from garant_runtime.numbers import up_down
 from garant_runtime.numbers.arrays import Floats
@@ -18,6 +18,7 @@ from garant_runtime.uncertainty.dependence import Dependence, is_worst_pair
 from garant_runtime.uncertainty.figures import DrawnFigures
 
 _STEPS_FOR_A_WIRE = 10
+_STEPS_FOR_A_LAW, _STEPS_FOR_TESTS = 4_000, 30_000  # of a kind whose law is made anew for each draw
 _WITH_FREQUENCY = ("system.failure_frequency", "system.mtbf", "system.mttr")
 _IN_BATCHES = ("system.availability", "system.unavailability", "system.downtime", *_WITH_FREQUENCY)
 
@@ -54,7 +55,11 @@ class Batches:
         roots = {engine.structure.wire(each.subject) for each in self._dependence.measures}
         modules = {module.wire: module for root in roots for module in engine.structure.modules(root)}
         with_diagrams = [each for each in modules.values() if not (each.closed_form or each.has_group)]
-        return sum(len(engine.diagrams.of(each).children) for each in with_diagrams) + _STEPS_FOR_A_WIRE * len(modules)
+        nodes = sum(len(engine.diagrams.of(each).children) for each in with_diagrams)
+        kinds = {id(item.kind): item.kind for root in roots for item in engine.structure.items(root).values()}
+        made_for_each = [kind.law for kind in kinds.values() if not takes_arrays(kind)]
+        for_laws = sum(_STEPS_FOR_TESTS if law.follows_calendar else _STEPS_FOR_A_LAW for law in made_for_each)
+        return nodes + for_laws + _STEPS_FOR_A_WIRE * len(modules)
 
     @cached_property
     def columns(self) -> int:

@@ -25,6 +25,8 @@ PROBABILITIES = (
     "bit_error_rate",
     "adaptation",
 )
+# An item that is replaced before its life can end never fails.
+MAY_END_FAILURES = ("replace_every", "lifetime.fixed.time", "lifetime.uniform.low")
 _MOST_FOR_CORNERS = 10
 
 
@@ -62,7 +64,7 @@ def figures_of(model: ir.Model, measure: ir.Measure) -> list[UncertainFigure]:
 
 def may_change_the_structure(name: str, term: ir.Uncertain) -> bool:
     """Whether a draw may leave an item that never fails, or is always down. That changes even the cut sets."""
-    if term.has_kinks or (name in PROBABILITIES and len(term.unknowns) > _MOST_FOR_CORNERS):
+    if term.has_kinks or name in MAY_END_FAILURES or (name in PROBABILITIES and len(term.unknowns) > _MOST_FOR_CORNERS):
         return True
     if name not in PROBABILITIES:
         return False

@@ -9,6 +9,7 @@ import numpy as np
 
 from garant_compiler import ir
 from garant_compiler.ir.depth import deep_stack
+from garant_compiler.ir.laws import Declined
 from garant_compiler.ir.parameters import is_ordinary
 from garant_runtime.analyses.analysis import Analysis
 from garant_runtime.analyses.batch import TooLargeForABatch
@@ -22,7 +23,7 @@ from garant_runtime.resources.bundle import Resources
 from garant_runtime.solvers.refinement import until_decided
 from garant_runtime.uncertainty.batches import Batches
 from garant_runtime.uncertainty.columns import Column, NotForColumns
-from garant_runtime.uncertainty.dependence import PROBABILITIES, Dependence
+from garant_runtime.uncertainty.dependence import MAY_END_FAILURES, PROBABILITIES, Dependence
 from garant_runtime.uncertainty.figures import DrawnFigures
 
 _STEPS_FOR_A_DRAW = 8  # of each refiner. They are counted, so that a draw gives the same bounds on every machine.
@@ -94,7 +95,7 @@ class Drawer:
         return all(
             0 < term.at_means < 1 if name in PROBABILITIES else is_ordinary(name, term.at_means)
             for name, term in self.dependence.figures
-        )
+        ) and not any(name in MAY_END_FAILURES for name, _ in self.dependence.figures)
 
     def _can_batch(self) -> bool:
         """Whether all its solvers take batches, and a batch of one draw gives what they give alone."""
@@ -103,7 +104,7 @@ class Drawer:
         centre = np.zeros((len(self.dependence.unknowns), 1))
         try:
             batched, alone = self._in_a_batch(centre), self._one_by_one(centre, 0)
-        except (NotForColumns, TooLargeForABatch, Refusal):
+        except (NotForColumns, TooLargeForABatch, Refusal, Declined):
             return False
         return bool(np.allclose(batched.low, alone.low, rtol=1e-6, atol=0, equal_nan=True))
 
@@ -111,7 +112,7 @@ class Drawer:
         """`scores` has a row for each unknown, and a column for each draw. `first` is the number of the first draw."""
         self.resources.budget.check_time()
         with deep_stack():
-            with suppress(NotForColumns, TooLargeForABatch):
+            with suppress(NotForColumns, TooLargeForABatch, Declined):
                 if self.is_batched and not np.isnan((drawn := self._in_a_batch(scores)).low[0]).any():
                     return drawn
             return self._one_by_one(scores, first)  # which also says why a draw has no value
@@ -147,7 +148,7 @@ class Drawer:
                 known[id(query)] = replace(exact(value), complement=exact(complement))
         model = self.question.model
         if figures.figures:
-            model = model.rebound(model.binding.with_draw(figures.of_draw(at)))
+            model = _in_a_draw(model, model.binding.with_draw(figures.of_draw(at)))
         return self._evaluator(model, known, replace(self.resources, seed=self.resources.seed + (number << 32)))
 
     def _one_by_one(self, scores: Floats, first: int) -> Drawn:
@@ -166,6 +167,20 @@ class Drawer:
         finally:
             budget.kept = kept  # each draw's solvers have been dropped
         return Drawn(low, high, evidence)
+
+
+def _in_a_draw(model: ir.Model, binding: ir.Binding) -> ir.Model:
+    """Refuses a draw that leaves some kind without a law."""
+    try:
+        return model.rebound(binding)
+    except Declined:
+        for gate in model.gates:
+            if isinstance(gate, ir.Item):
+                try:
+                    gate.kind.rebound(binding)
+                except Declined as declined:
+                    raise Refusal(*declined.args, kind=gate.kind.name) from None
+        raise
 
 
 def _number_or_nan(evaluator: Evaluator, query: ir.Query) -> Estimate:

@@ -46,7 +46,7 @@ class DrawnFigures:
                 "some draws of `{unknowns}` give `{name}` a value that it cannot have, such as a negative one",
                 "give the unknown a distribution that keeps the figure in its range, or bound the figure with `max`",
                 unknowns=_names(term),
-                name=name,
+                name=parameter_names(name)[0] if parameter == "time" else parameter,
             )
         return Column(np.where(value == 0, 0.0, np.clip(value, _EDGE, 1 / _EDGE)))
 

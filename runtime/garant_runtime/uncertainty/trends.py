@@ -5,14 +5,16 @@ from typing import NamedTuple
 
 from garant_compiler import ir
 from garant_compiler.ir.indicators import BY_KEY
-from garant_compiler.ir.laws import Renewal
+from garant_compiler.ir.laws import STEADY, ProofTested, Renewal, parameter_names
+from garant_compiler.ir.unknowns import PURE_RANGES
 from garant_runtime.numbers.estimates import Estimate
 from garant_runtime.uncertainty.dependence import figures_of, gates_of, is_worst_pair
 from garant_runtime.uncertainty.drawer import Drawer
 
 # Whether more of a property makes an item worse (1) or better (-1).
-_HARM = {"failure_rate": 1, "mtbf": -1, "mttr": 1, "repair_rate": -1, "lifetime.weibull.scale": -1}
-_STEADY_HARM = {**_HARM, "unavailability": 1, "availability": -1}
+_HARM = {"failure_rate": 1, "mtbf": -1, "mttr": 1, "repair_rate": -1, "unavailability": 1, "availability": -1}
+# The same for the parameters of a distribution that are times: more of one only makes that time longer.
+_LONGER = {"lifetime": -1, "repair_time": 1}
 _SHARES_OF_TIME = ("system.availability", "system.unavailability", "system.downtime")
 _OVER_TIME = tuple(
     f"system.{name}" for name in ("reliability", "unreliability", "mttf", "availability_at", "unavailability_at")
@@ -43,6 +45,28 @@ def _together(slopes: Iterable[int]) -> int:
     if len(found) > 1:
         raise _Unproved
     return found.pop() if found else 0
+
+
+def _harm(name: str) -> int:
+    whole, parameter = parameter_names(name)
+    if whole in _LONGER and parameter not in PURE_RANGES:
+        return _LONGER[whole]
+    if name not in _HARM:
+        raise _Unproved
+    return _HARM[name]
+
+
+def _worsens_with_its_figures(kind: ir.Kind, is_steady: bool) -> bool:
+    """Whether shorter lives and longer repairs make an item likelier to be down, at every moment that is asked about.
+
+    With a memory they need not: an item that fails sooner is also repaired sooner, and may then be up at t, or at some
+    phase of its tests. The steady state of an item that renews has no phases.
+    """
+    if not is_steady and any(name in STEADY for name, _ in kind.stated or ()):
+        return False  # beside an availability, a longer repair also means rarer failures
+    if isinstance(law := kind.law, ProofTested):
+        return law.repair_time is None
+    return is_steady or not (isinstance(law, Renewal) and law.is_repaired)
 
 
 def slope_of(drawer: Drawer) -> int | None:
@@ -121,21 +145,13 @@ class _Trends:
         kinds = [
             gate.kind.share_of[1] if gate.kind.share_of else gate.kind for gate in gates if isinstance(gate, ir.Item)
         ]
-        if any(isinstance(kind.law, Renewal) or kind.law.follows_calendar for kind in kinds):
-            raise _Unproved
-        harms = _STEADY_HARM if is_steady else _HARM
-        # Beside an availability, a longer repair also means rarer failures.
-        if not is_steady and any(
-            name not in harms for kind in kinds for name, _ in kind.stated or () if name != "lifetime.weibull.shape"
-        ):
+        if not all(_worsens_with_its_figures(kind, is_steady) for kind in kinds if kind.uncertain_figures):
             raise _Unproved
         # The worst pair may be another one in another draw.
         if any(map(is_worst_pair, gates)):
             raise _Unproved
         figures = figures_of(self._model, measure)
-        if any(name not in harms for name, _ in figures):
-            raise _Unproved
-        harm = _together(harms[name] * self.of(term).slope for name, term in figures)
+        harm = _together(_harm(name) * self.of(term).slope for name, term in figures)
         return Trend(-harm if BY_KEY[measure.indicator].larger_is_better else harm)
 
 

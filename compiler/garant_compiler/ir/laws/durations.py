@@ -60,6 +60,7 @@ def first_life(life: RandomTime, replace_every: float, t: Any) -> tuple[Any, Any
     if replace_every == math.inf:
         return split_at(life, t)
     renewals, age = np.divmod(t, replace_every)
+    age = np.where(age <= 4e-15 * t, 0.0, age)  # with early failures, even an age that is only rounding would show
     lasting, failing = map(float, split_at(life, replace_every))
     hazard = renewals * (-math.log1p(-failing) if failing < 0.5 else -math.log(lasting) if lasting else 1e3)
     up, down = split_at(life, age)
@@ -120,6 +121,13 @@ def mean_up_to(time: RandomTime, t: Any) -> Any:
                 return t * beyond + first * np.exp(last**2 / 2 + log_ndtr(np.log(t / first) / last - last))
             case _:
                 assert_never(time.family)
+
+
+def life_span(life: RandomTime, replace_every: float) -> tuple[float, float]:
+    """The mean time from new to a failure or a replacement, and the chance that it is a failure."""
+    if replace_every == math.inf:
+        return life.mean, 1.0
+    return float(mean_up_to(life, replace_every)), float(split_at(life, replace_every)[1])
 
 
 def transform(time: RandomTime, s: Complex) -> tuple[Complex, Complex]:

@@ -52,7 +52,7 @@ def renewing_at(life: RandomTime, repair: RandomTime, replace_every: float, t: f
     # The terms must resolve the ripple of the cycles, unless that has died away.
     cycle = life.mean + repair.mean
     spread = max(float(np.ptp(quantile(each, np.array([-1.0, 1.0])))) for each in (life, repair))
-    terms = 32 if t / cycle * min(spread / cycle, 1) ** 2 > 50 else 32 + 4 * t / max(spread, t * 1e-9)
+    terms = 32 if t / cycle * min(spread / cycle, 1) ** 2 > 5 else 32 + 4 * t / max(spread, t * 1e-9)
     while 4 * terms * (transform_cost(life) + transform_cost(repair)) <= _MOST_WORK:
         coarse, fine = _inverted(life, repair, t, 30, int(terms)), _inverted(life, repair, t, 34, int(2 * terms))
         smaller = int(fine[1] < fine[0])

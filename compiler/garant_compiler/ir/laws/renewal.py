@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from garant_compiler.ir.base import Positive, Unchecked
 from garant_compiler.ir.laws.base import Declined, FailureLaw, ages, shares_of_time
-from garant_compiler.ir.laws.durations import first_life, mean_up_to, quantile, split_at, support
+from garant_compiler.ir.laws.durations import first_life, life_span, quantile, support
 from garant_compiler.ir.laws.from_new import renewing_at
 from garant_compiler.ir.laws.simple import NeverFails
 from garant_compiler.ir.timing import RandomTime, Timing, whole_periods
@@ -26,18 +26,11 @@ class Renewal(FailureLaw):
     def is_repaired(self) -> bool:
         return self.repair_time is not None
 
-    def life_span(self) -> tuple[float, float]:
-        """The mean time from new to a failure or a replacement, and the chance that it is a failure."""
-        if self.replace_every is None:
-            return self.lifetime.mean, 1.0
-        failing = float(split_at(self.lifetime, self.replace_every)[1])
-        return float(mean_up_to(self.lifetime, self.replace_every)), failing
-
     def _cycle(self) -> tuple[float, float, float]:
         """The mean up time, down time and number of failures from new to new."""
         if self.repair_time is None:
             raise ages()
-        up, failing = self.life_span()
+        up, failing = life_span(self.lifetime, self.replace_every or math.inf)
         return up, failing * self.repair_time.mean, failing
 
     def steady_state(self) -> tuple[float, float]:
@@ -64,6 +57,8 @@ class Renewal(FailureLaw):
             cycle = life.mean + mending.mean
             return whole_periods(t, cycle, life.mean)[0] < whole_periods(t, cycle)[0]
         soonest, latest = support(life)
+        if self.replace_every:
+            latest = math.inf
         if t >= latest and (not mending or t < soonest + support(mending)[0]):
             return False
         return True if t <= soonest and t < latest else None

@@ -127,7 +127,7 @@ def _time(figures: Mapping[str, float], name: str) -> RandomTime | None:
     time = RandomTime(cast(Any, next(iter(stated)).split(".")[1]), tuple(stated.values()))
     if time.family == "uniform" and time.parameters[0] >= time.parameters[1]:
         raise Declined(
-            "a `uniform` time of `{kind}` has a `low` that is not below its `high`",
+            "some draws of the unknowns give a `uniform` time of `{kind}` a `low` that is not below its `high`",
             "write `high` as `low` plus a time, so that it is the greater in every draw",
         )
     if not (math.isfinite(time.mean) and 0 < time.mean < _LONGEST_MEAN):

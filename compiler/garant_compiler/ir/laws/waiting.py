@@ -9,16 +9,17 @@ sawtooth's Fourier series then gives the mean. Its part hz converges slowly, and
 """
 
 import math
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
 
 from garant_compiler.ir.laws.base import Declined
-from garant_compiler.ir.laws.durations import Floats, landmarks, split_at, transform, transform_cost
+from garant_compiler.ir.laws.durations import Complex, Floats, landmarks, split_at, transform, transform_cost
 from garant_compiler.ir.timing import RandomTime
 
-_WANTED, _ALLOWED = 1e-13, 1e-9  # the rest of the series, as a share of the mean down time
+_WANTED, _ALLOWED = 1e-12, 1e-9  # the rest of the series, as a share of the mean down time
 _MOST_TERMS = 2**25  # complex exponentials
+_MOST_AT_ONCE = 2**14
 _MOST_INTERVALS = 2**15  # a repair that is spread over more ends evenly within one, to 1e-10 of its mean
 _NEGLIGIBLE = 1e-17
 
@@ -41,6 +42,18 @@ def _slope(rate: float, left: Floats) -> Floats:
         return rate * np.exp(-rate * left) / -math.expm1(-rate) - 1
 
 
+@cache
+def _gauss() -> tuple[Floats, Floats]:
+    return np.polynomial.legendre.leggauss(12)
+
+
+@lru_cache(maxsize=64)
+def _harmonics(repair: RandomTime, first: int, last: int) -> tuple[Floats, Complex]:
+    """Some frequencies of the series, and the repair's transform there. The draws of a failure rate share them."""
+    frequencies = np.arange(first, last + 1, dtype=np.float64) * math.tau
+    return frequencies, transform(repair, 1j * frequencies)[0]
+
+
 def _after_one_repair(rate: float, repair: RandomTime) -> float:
     """The mean wait of the first failure after a repair that starts at a test. It integrates by parts."""
     if repair.family == "fixed":
@@ -55,7 +68,7 @@ def _after_one_repair(rate: float, repair: RandomTime) -> float:
     tests = np.arange(first, last + 1.0)
     cuts = np.concatenate([tests, np.subtract.outer(tests, steep[steep < 1]).ravel(), 2.0 ** -np.arange(56), marks])
     cuts = np.unique(cuts[(cuts >= first) & (cuts <= last)])
-    nodes, weights = np.polynomial.legendre.leggauss(12)
+    nodes, weights = _gauss()
     starts, widths = cuts[:-1, None], np.diff(cuts)[:, None]
     into = widths * (nodes + 1) / 2
     lasting = split_at(repair, starts + into)[0]
@@ -68,9 +81,9 @@ def _after_revealed_failures(rate: float, hidden: float, revealed: float, repair
     cost = transform_cost(repair)
     scale, total, count = 0.5 + repair.mean / hidden, 0.0, 0
     while True:
-        first, count = count + 1, count + max(count // 2, 64)
-        frequencies: Floats = np.arange(first, count + 1, dtype=np.float64) * math.tau
-        z = transform(repair, 1j * frequencies)[0] * rate / (rate + 1j * frequencies)
+        first, count = count + 1, count + min(max(count, 128), _MOST_AT_ONCE)
+        frequencies, of_repair = _harmonics(repair, first, count)
+        z = of_repair * rate / (rate + 1j * frequencies)
         with np.errstate(under="ignore"):
             again = hidden * revealed * z**2 / (hidden + revealed * (1 - z))
             total -= 2 * float((again.imag / frequencies).sum())
@@ -87,10 +100,23 @@ def _after_revealed_failures(rate: float, hidden: float, revealed: float, repair
             )
 
 
+def _with_no_memory(rate: float, hidden: float, revealed: float, mending: float) -> float | None:
+    """With an exponential repair, the story is the sum of two exponential times. None if their rates nearly agree."""
+    gap = math.hypot(rate - mending, 2 * math.sqrt(revealed * rate) * math.sqrt(mending))
+    quick = (rate + mending + gap) / 2
+    slow = hidden * rate * (mending / quick)
+    return (quick * _from_a_test(slow) - slow * _from_a_test(quick)) / gap if gap > 0.01 * quick else None
+
+
 @lru_cache(maxsize=1024)
 def mean_wait(rate: float, hidden: float, revealed: float, repair: RandomTime | None) -> float:
     """`rate`, `repair` and the result are in test intervals. With no `repair`, the test restores the item."""
     if repair is None:
         return _from_a_test(rate)
+    if (
+        repair.family == "exponential"
+        and (wait := _with_no_memory(rate, hidden, revealed, 1 / repair.mean)) is not None
+    ):
+        return wait
     wait = hidden * _after_one_repair(rate, repair) + revealed / 2
     return wait + _after_revealed_failures(rate, hidden, revealed, repair) if revealed else wait
