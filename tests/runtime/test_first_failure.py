@@ -73,7 +73,7 @@ def no_simulator(monkeypatch):
         ("series(lamp, fuse, swapped, crews: 1)", "true", lambda t: lamp(t) * (t < 400) * math.exp(-t / 500), 400),
         ("standby(2 * swapped)", "false", lambda t: math.exp(-t / 500) * (1 + t / 500), 18000),
         ("standby(fan, unit, switchover: 1 s)", "true", fan, 18000),
-        ("zg(n: 2, m: 1, channel: lamp)", "true", lambda t: 1 - (1 - lamp(2 * t)) ** 2, 350),
+        ("zg(1, 1, lamp)", "true", lambda t: 1 - (1 - lamp(2 * t)) ** 2, 350),
     ],
 )
 def test_the_mean_is_the_area_under_the_curve(no_simulator, system, repair, curve, end):

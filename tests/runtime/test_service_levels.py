@@ -7,14 +7,14 @@ import numpy as np
 import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
-from oracles import downtime
 from scipy import integrate
-from support import close, evaluator_of, network_spec, refusal
 
 import garant
 from garant_runtime.analyses.service_levels import components, narrowing
 from garant_runtime.analyses.service_levels.roots import crossing
 from garant_runtime.indicators.service_levels import ServiceLevels
+from oracles import downtime
+from support import close, evaluator_of, network_spec, refusal
 
 KINDS = """
 component unit(up, down) { mtbf: up * 1 h, mttr: down * 1 h }

@@ -174,10 +174,6 @@ class FirstFailure:
             )
         return self._survivals[t].bounds()
 
-    def guaranteed(self, t: float) -> UpDown[Estimate]:
-        """As `survival`, but never handed to the simulator. It must start up, and need no simulation."""
-        return self._at_doublings(t, 1)[0]
-
     def mean(self) -> Estimate:
         """The mean time to the first failure."""
         if not (self.starts_up and self._kinds):

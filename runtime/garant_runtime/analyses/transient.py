@@ -1,13 +1,14 @@
 """The state at a time t of a system that starts all up. Every t reuses the same diagrams."""
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 
 from garant_compiler import ir
 from garant_compiler.ir.laws import Renewal
 from garant_runtime.analyses.underflow import constant_state
 from garant_runtime.circuit.groups import is_memoryless
 from garant_runtime.circuit.laws import ask, overheads, require_state_over_time
+from garant_runtime.circuit.structure import Structure
 from garant_runtime.numbers import up_down
 from garant_runtime.numbers.estimates import Estimate
 from garant_runtime.numbers.methods import Method
@@ -17,21 +18,38 @@ from garant_runtime.planner import Planner
 from garant_runtime.solvers.engine import Engine
 
 
+def _only_by_simulation() -> OutOfReach:
+    return OutOfReach(
+        "it needs the exact state of a channel, and that can only be simulated",
+        "ask for `reliability(t, repair: false)`",
+    )
+
+
+def _pace(structure: Structure, factors: dict[int, float], repair: bool, wire: int) -> float | None:
+    """An overhead makes constant failure rates greater, as a faster clock would. It makes no repair or timer faster."""
+    if (factor := factors.get(wire, 1.0)) == 1:
+        return 1.0
+    is_repaired = repair and any(each.kind.law.is_repaired for each in structure.items(wire).values())
+    return factor if not is_repaired and is_memoryless(structure, wire, repair=False) else None
+
+
 class _AtTime:
-    """The conditions at t. There is no frequency. `items` has each item's kind and ZG overhead."""
+    """The conditions at t. There is no frequency. `items` has each item's kind and ZG overhead.
+
+    `pace` gives the factor by which a ZG overhead makes time run faster for a wire, or None if it does more than that.
+    """
 
     is_steady = with_frequency = False
 
     def __init__(
         self,
         items: dict[int, tuple[ir.Kind, float]],
-        factors: dict[int, float],
+        pace: Callable[[int], float | None],
         t: float,
         repair: bool,
         group: Callable[[int], UpDown[float]],
     ) -> None:
-        self._factors = factors  # the ZG overhead of every wire
-        self._items, self._t, self._repair, self._group = items, t, repair, group
+        self._items, self._pace, self._t, self._repair, self._group = items, pace, t, repair, group
         self._known: dict[tuple[int, float], UpDown[float]] = {}
         self._declined: set[tuple[int, float]] = set()
 
@@ -39,7 +57,9 @@ class _AtTime:
         return certain(is_up)
 
     def moment(self, wire: int) -> tuple[float, bool] | None:
-        return self._t * self._factors.get(wire, 1.0), self._repair
+        if (pace := self._pace(wire) if self._t else 1.0) is None:
+            raise _only_by_simulation()
+        return self._t * pace, self._repair
 
     def has_formula(self, wire: int) -> bool:
         kind, overhead = self._items[wire]
@@ -77,9 +97,10 @@ class Transient:
         factors = overheads(structure, root, repair)
         items = {wire: (kind, factors[wire]) for wire, kind in kinds.items()}
         chains = cache(lambda wire: engine.groups.at_doublings(wire, t * factors[wire], count, repair))
+        pace = cache(partial(_pace, structure, factors, repair))
 
         def planner(at: int) -> Planner:
-            return Planner(engine, _AtTime(items, factors, t * 2.0**at, repair, lambda wire: chains(wire)[at]))
+            return Planner(engine, _AtTime(items, pace, t * 2.0**at, repair, lambda wire: chains(wire)[at]))
 
         return [planner(at) for at in range(count)]
 
@@ -111,9 +132,7 @@ class Transient:
         grouped = {wire for each in groups for wire in structure.circuit.below(each)}
         alone = [each.wire for each in modules if each.is_item and each.wire not in grouped]
         lacking = [wire for wire in alone if not planner.conditions.has_formula(wire)]
-        loaded = (factors[wire] != 1 for wire in lacking)
-        loaded_groups = (factors[wire] != 1 and not is_memoryless(structure, wire, repair) for wire in groups)
-        return len(lacking) > 1 or any(loaded) or any(loaded_groups)
+        return len(lacking) > 1 or any(_pace(structure, factors, repair, wire) is None for wire in lacking + groups)
 
     def certain_state(self, root: int, t: float, repair: bool) -> bool | None:
         """Whether it is up at t, if the calendar or the bounds of some lifetimes make that certain."""
@@ -129,8 +148,5 @@ class Transient:
         """P(up) and P(down) at t, of a structure that is solved exactly."""
         found = self.at(self._engine.structure.wire(gate), t, repair=False)
         if Method.SIMULATION in found.down.methods:
-            raise OutOfReach(
-                "it needs the exact state of a channel, and that can only be simulated",
-                "ask for `reliability(t, repair: false)`",
-            )
+            raise _only_by_simulation()
         return found.up.value, found.down.value
