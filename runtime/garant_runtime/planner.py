@@ -16,17 +16,20 @@ from garant_runtime.solvers.engine import Engine
 from garant_runtime.solvers.exact import ClosedFormSolver, DiagramSolver, FailureLawSolver, MarkovSolver
 from garant_runtime.solvers.protocol import Approximation, Conditions, Needs, Solver
 from garant_runtime.solvers.separating.solver import CoverageSolver
+from garant_runtime.solvers.timed.solvers import CoreSolver, TimerBoundsSolver
 
 SOLVERS: tuple[Solver, ...] = (
     FailureLawSolver(),
     CalendarSolver(),
     ClosedFormSolver(),
     CoverageSolver(),
+    CoreSolver(),
     MarkovSolver(),
     DiagramSolver(),
     RouteSolver(),
     WideNetworkSolver(),
     SearchSolver(),
+    TimerBoundsSolver(),
     SimulationSolver(),
 )
 

@@ -5,13 +5,15 @@ from dataclasses import replace
 from garant_compiler import ir
 from garant_compiler.ir.laws import Declined, FailureLaw
 from garant_runtime.analyses.underflow import with_honest_zeros
+from garant_runtime.circuit.groups import has_timers
 from garant_runtime.circuit.laws import require_steady_state
 from garant_runtime.numbers import arithmetic
 from garant_runtime.numbers.estimates import TINY, Estimate
 from garant_runtime.numbers.refusals import too_large
-from garant_runtime.numbers.up_down import UpDown, certain
+from garant_runtime.numbers.up_down import UpDown, as_probabilities, certain
 from garant_runtime.planner import Planner
 from garant_runtime.solvers.engine import Engine
+from garant_runtime.solvers.timed.items import rides_through
 
 
 class InSteadyState:
@@ -70,11 +72,15 @@ class SteadyState:
         """Refuses if the law of some item under the root does not give what is asked for."""
         for kind in {id(item.kind): item.kind for item in self._structure.items(root).values()}.values():
             require_steady_state(kind, with_frequency)
-        # Where states are searched, one search serves the frequency too.
-        return self._planners[with_frequency or self._structure.has_traffic(root)]
+        # Where states are searched, one search serves the frequency too. The bounds on a timer rest on frequencies.
+        structure = self._structure
+        is_timed = structure.has_group(root) and has_timers(structure.circuit, root)
+        return self._planners[with_frequency or is_timed or structure.has_traffic(root)]
 
     def of_wire(self, root: int, with_frequency: bool = False) -> UpDown[Estimate]:
         found = self.planner_for(root, with_frequency).solve(root)
+        if not found.down.high and rides_through(self._structure, root):
+            return as_probabilities(found)
         return with_honest_zeros(self._engine, root, found, with_frequency)
 
     def exactly(self, root: int) -> tuple[float, float]:

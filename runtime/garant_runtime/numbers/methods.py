@@ -15,6 +15,7 @@ class Method(StrEnum):
     NARROWER_NETWORKS = "narrower networks"
     SAMPLING = "rare-event sampling"
     SIMULATION = "event simulation"
+    TIMER_BOUNDS = "bounds on timers"
     DRAWS = "sampling of the unknowns"
     QUADRATURE = "numerical integration"
     NUMERICAL_SEARCH = "numerical search"

@@ -52,6 +52,11 @@ def _explanation(t: Language, method: Method) -> tuple[int, str]:
             return 4, t(
                 "The network lies between one whose far parts never fail and one without them. Both are solved exactly."
             )
+        case Method.TIMER_BOUNDS:
+            return 4, t(
+                "A switchover or a hold-up is solved for failures that come one at a time. What failures close "
+                "together can change goes into guaranteed bounds."
+            )
         case Method.SAMPLING:
             return 5, t("Permutation Monte Carlo. The interval holds the true value with a confidence of 99 %.")
         case Method.SIMULATION:

@@ -1,11 +1,11 @@
 """A dependent module as a plain structure over independent variables, and its solution."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any, NamedTuple
 
 from garant_runtime.circuit.modules import Module
-from garant_runtime.circuit.parts import DOWN, UP, Coverage, makes_items_dependent
+from garant_runtime.circuit.parts import DOWN, UP, Coverage, Crews, Spares, makes_items_dependent
 from garant_runtime.numbers import up_down
 from garant_runtime.numbers.estimates import Estimate
 from garant_runtime.numbers.up_down import UpDown
@@ -31,27 +31,26 @@ class Separation(NamedTuple):
         return problem.over(self.figures(of_wire)).solve_exactly(self.root)
 
 
-def separate(
-    variables: Variables, module: Module, is_steady: bool, known: Mapping[int, int], replaced: Collection[int]
-) -> Separation | None:
-    """Copies the plain parts and coverages of a module. None if it has a ZG overhead that no variable can carry.
+def separate(variables: Variables, module: Module, is_steady: bool, known: Mapping[int, int]) -> Separation | None:
+    """Copies a module's plain parts and coverages. None if it has a ZG overhead that no variable can carry.
 
-    The wires in `replaced` are dealt with, and `known` has the copies of those among them that the rest reads.
+    Besides its own inputs, the module may read the wires in `known`, which has their copies. What crews and spares do
+    must be in the figures of those.
     """
     circuit = variables.circuit
-    rest = Module(circuit, module.wire, [wire for wire in module.body if wire not in replaced], module.inputs)
-    channels = overhead_channels(circuit, rest) if is_steady else {}  # over time the items carry the overhead
-    if channels is None or any(leaf in replaced for leaf in channels):
+    channels = overhead_channels(circuit, module) if is_steady else {}  # over time the items carry the overhead
+    if channels is None or not known.keys().isdisjoint(channels):
         return None
-    coverages = {wire: part for wire in rest.body if isinstance(part := circuit.parts[wire], Coverage)}
+    coverages = {wire: part for wire in module.body if isinstance(part := circuit.parts[wire], Coverage)}
     coins = Coins(variables, module, coverages)
     copies = {DOWN: DOWN, UP: UP, **known}
     for wire in sorted(module.inputs):
-        if wire not in replaced:
-            copies[wire] = coins.input(wire, channels.get(wire, wire))
-    for wire in rest.body:
-        coverage = coverages.get(wire)
-        copies[wire] = coins.covered(wire, coverage, copies) if coverage else variables.copy(wire, copies)
+        copies[wire] = coins.input(wire, channels.get(wire, wire))
+    for wire, part in zip(module.body, module.parts, strict=True):
+        if isinstance(part, Coverage):
+            copies[wire] = coins.covered(wire, part, copies)
+        else:
+            copies[wire] = copies[part.member] if isinstance(part, Crews | Spares) else variables.copy(wire, copies)
     return Separation(copies[module.wire], variables)
 
 
@@ -60,7 +59,7 @@ def expand_coverage(variables: Variables, module: Module, is_steady: bool) -> Se
     groups = [part for part in module.parts if makes_items_dependent(part)]
     if not groups or not all(isinstance(part, Coverage) for part in groups):
         return None
-    return separate(variables, module, is_steady, {}, ())
+    return separate(variables, module, is_steady, {})
 
 
 def _by_rule(rule: Rule, inputs: list[UpDown[float]]) -> UpDown[float]:

@@ -1,0 +1,1 @@
+"""The steady state with `holdup` and `switchover`, whose fixed times no Markov chain can follow by itself."""

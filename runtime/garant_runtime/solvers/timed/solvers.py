@@ -1,0 +1,87 @@
+"""The solvers of timers: exactly, core by core, and else within guaranteed bounds."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from garant_runtime.circuit.groups import has_timers
+from garant_runtime.circuit.modules import Module, down_to_items
+from garant_runtime.circuit.parts import Leaf
+from garant_runtime.numbers import up_down
+from garant_runtime.numbers.estimates import Estimate, bounded
+from garant_runtime.numbers.methods import Method
+from garant_runtime.numbers.up_down import UpDown
+from garant_runtime.solvers.bounds.then_sampling import ThenSampling
+from garant_runtime.solvers.protocol import Approximation, Problem
+from garant_runtime.solvers.separating.separation import Separated
+from garant_runtime.solvers.separating.solver import Found, TryingSolver, solve_separated
+from garant_runtime.solvers.timed.chains import Limits
+from garant_runtime.solvers.timed.cores import split, timer_of
+from garant_runtime.solvers.timed.exact import Cores
+from garant_runtime.solvers.timed.holdup_bounds import bound_holdups, most_failures
+from garant_runtime.solvers.timed.switchover_bounds import SwitchoverBounds, can_bound_switchovers
+
+_ANY_CHAIN = Limits(independent_items=16, states=4000)
+_SMALL_CHAIN = Limits(independent_items=12, states=300)  # where bounds are quicker, and nearly as good
+_FEW_ITEMS = 6  # with no timer and fewer items outside its cores, a module is one chain
+
+
+def _is_one_steady_state(problem: Problem) -> bool:
+    """Not a batch of them: these solvers read the model's own failure laws."""
+    return problem.conditions.is_steady and not np.ndim(problem.conditions.certain(True).up)
+
+
+def _then_sampling(problem: Problem, module: Module, bounds: Callable[[], UpDown[Estimate]]) -> Approximation:
+    return ThenSampling(bounds, lambda: problem.engine.simulations.steady(module.wire))
+
+
+class CoreSolver(TryingSolver):
+    """Hold-ups, switchovers and small dependent groups, and any plain structure that reads them."""
+
+    def attempt(self, module: Module, problem: Problem) -> Found | None:
+        circuit = problem.engine.circuit
+        if not _is_one_steady_state(problem) or not (found := split(circuit, module)) or not found.cores:
+            return None
+        is_timed = any(map(timer_of, module.parts))
+        items = (down_to_items(circuit, wire).inputs for wire in found.rest.inputs)
+        if not (is_timed or has_timers(circuit, module.wire)) and sum(map(len, items)) < _FEW_ITEMS:
+            return None
+        has_bounds = is_timed and can_bound_switchovers(module) and not problem.must_be_exact
+        cores = Cores(problem, found, _SMALL_CHAIN if has_bounds else _ANY_CHAIN)
+        if (separation := cores.separation()) is None:
+            return None
+        if cores.has_levels and not found.rest.is_monotone:  # the variables then give only A and U
+            if problem.must_be_exact or cores.joints:
+                return None
+            shares, most = Separated(separation, problem), most_failures(problem, module.wire)
+            return _then_sampling(
+                problem, module, lambda: shares.bounds()._replace(frequency=bounded(0.0, most, Method.TIMER_BOUNDS))
+            )
+        solved = cores.class_by_class(separation) if cores.joints else solve_separated(separation, module, problem)
+        if cores.has_chain and isinstance(solved, UpDown):
+            problem.credit(module.wire, Method.MARKOV_CHAIN)
+        return solved
+
+
+class TimerBoundsSolver(TryingSolver):
+    """Switchovers and hold-ups that have no exact solution. Bounds that stay loose go on to the simulator."""
+
+    def attempt(self, module: Module, problem: Problem) -> Found | None:
+        if problem.must_be_exact or not _is_one_steady_state(problem) or not any(map(timer_of, module.parts)):
+            return None
+        found = self._switchovers(module, problem) if can_bound_switchovers(module) else bound_holdups(problem, module)
+        return found and _then_sampling(problem, module, found.bounds)
+
+    def _switchovers(self, module: Module, problem: Problem) -> SwitchoverBounds | None:
+        if problem.engine.structure.follows_calendar(module.wire):
+            return None
+        figures = {}
+        for wire in module.inputs:
+            if isinstance(problem.engine.circuit.parts[wire], Leaf):
+                figures[wire] = problem.conditions.item(wire)
+            elif up_down.is_exact(found := problem.solve(wire)):
+                figures[wire] = up_down.values(found)
+            else:
+                return None
+        bounds = SwitchoverBounds(problem, module, figures)
+        return bounds if bounds.start() else None
