@@ -18,6 +18,7 @@ from garant_runtime.numbers.estimates import Estimate
 from garant_runtime.numbers.outcomes import Outcome, numbers_in, without_refiners
 from garant_runtime.numbers.precise import estimate
 from garant_runtime.numbers.refusals import Refusal
+from garant_runtime.solvers.calendar.calendars import Curve
 from garant_runtime.solvers.refinement import for_a_plot, until_decided
 
 
@@ -63,6 +64,20 @@ class Workings:
 
         found = without_refiners(self._analysis.refinement.answer(current, for_a_plot, share))
         return dict(zip(kept, numbers_in(found), strict=True))
+
+    def over_test_cycle(self, gate: int, points: int = 200) -> Curve | None:
+        """The unavailability (PFD) through one common period of the tests and planned work, long after the start.
+
+        The curve has from `points` to about four times as many points, or fewer if it is made of steps. Its mean is
+        the gate's `unavailability`. None if nothing under the gate is tested or planned. Raises OutOfReach if there
+        is no exact curve, as with a tested item in a `standby`.
+        """
+        engine = self._analysis.engine
+        if not engine.structure.follows_calendar(root := engine.structure.wire(gate)):
+            return None
+        planner = self._analysis.steady.planner_for(root)
+        constants = {wire: planner.solve_exactly(wire) for wire in engine.calendars.constants_under(root)}
+        return engine.calendars.curve(root, constants, points)
 
     def pair_chances(self, topology: int, held: ir.Held) -> Floats:
         """Two matrices by node, with zeros on their diagonals: U and A of `between`."""

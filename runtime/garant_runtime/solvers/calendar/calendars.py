@@ -37,11 +37,20 @@ _SAFETY = 10  # for an error that is estimated from a quadrature which has not s
 
 
 class Curve(NamedTuple):
-    """U against the hours since the start of a common period. Where it jumps, an hour is listed twice."""
+    """U through one common period of the calendar. Straight lines between the points draw it."""
 
-    hours: Floats
-    down: Floats
-    mean: float
+    hours: Floats  # rising from 0 to the period. Where U jumps, an hour is listed twice
+    down: Floats  # U at each of them
+    mean: float  # of U over the period
+
+
+def _thinned(hours: Floats, down: Floats, spans: int) -> tuple[Floats, Floats]:
+    """The first, lowest, highest and last point in each of so many equal spans, so that no peak is lost."""
+    span = (hours * (spans / hours[-1])).astype(int)
+    firsts = np.flatnonzero(np.diff(span, prepend=-1))
+    lasts, by_height = np.append(firsts[1:], len(span)) - 1, np.lexsort((down, span))
+    kept = np.unique([firsts, lasts, by_height[firsts], by_height[lasts]])
+    return hours[kept], down[kept]
 
 
 class Calendars:
@@ -106,7 +115,10 @@ class Calendars:
         """A wire's U through one common period, at about that many points and on both sides of each event."""
         setting = self._setting([tree := self._tree(root, ())], with_frequency=False)
         table = Table(Signals(setting, constants).whole(tree), setting)
-        return Curve(*table.outline(points), table.mean().down)
+        if not table.is_settled:
+            raise does_not_settle()
+        hours, down = table.outline(points)
+        return Curve(*_thinned(hours, down, points) if len(hours) > 4 * points else (hours, down), table.mean().down)
 
     def _setting(self, trees: Sequence[Tree], with_frequency: bool, is_monotone: bool = True) -> Setting:
         return Setting(ticks_per_hour(trees), Work(self._budget), with_frequency, with_frequency and not is_monotone)

@@ -20,7 +20,7 @@ from garant_runtime.solvers.calendar.work import Work
 from garant_runtime.solvers.closed_form import vote
 
 _FIGURES_AT_ONCE = 2**21
-_STEPS_FOR_AN_INPUT = 3
+_STEPS_FOR_AN_INPUT, _QUICKER_WITHOUT_FREQUENCY = 3, 4
 _STEPS_FOR_CROSSINGS, _STEPS_FOR_A_LEVEL = 100, 40_000  # by node and by level, where the frequency needs its own pass
 
 
@@ -62,7 +62,9 @@ class ByDiagram:
 
     def figures(self, inputs: Floats, work: Work) -> Floats:
         diagram, steps = self._diagram, len(self._diagram.children)
-        if not diagram.monotone and inputs[:, 2].any():
+        if not inputs[:, 2].any():
+            steps //= _QUICKER_WITHOUT_FREQUENCY
+        elif not diagram.monotone:
             steps = _STEPS_FOR_CROSSINGS * steps + _STEPS_FOR_A_LEVEL * len(diagram.variables)
         work.spend((steps + _STEPS_FOR_AN_INPUT * len(inputs)) * inputs.shape[-1])
         return np.array(diagram.solve_batch(UpDown(*inputs.swapaxes(0, 1)), work.budget, self._threads))

@@ -25,7 +25,7 @@ from garant_runtime.solvers.calendar.work import Work
 
 Ticks = NDArray[np.object_]  # Python's integers, since a tick can be very short
 
-_FIGURES_AT_ONCE = 2**22
+_FIGURES_AT_ONCE = 2**20
 _STEPS_FOR_A_CYCLE, _STEPS_FOR_AN_EVENT = 60, 100
 
 
@@ -197,10 +197,13 @@ class Combined(Signal):
     def at(self, events: Ticks, since: Floats) -> Floats:
         found = np.empty((3, *since.shape))
         since = since[:, :1] if self.is_stepwise else since
-        for rows in self._slices(*since.shape):
+        for rows in (slices := self._slices(*since.shape)):
+            left = self._setting.work.left
             known = {each: each.at(events[rows], since[rows]).reshape(3, -1) for each in dict.fromkeys(self._inputs)}
             figures = self._rule.figures(np.array([known[each] for each in self._inputs]), self._setting.work)
             found[:, rows] = figures.reshape(3, -1, since.shape[1])
+            if not rows.start:  # the first slice shows what the rest will take
+                self._setting.work.check((left - self._setting.work.left) * (len(slices) - 2))
         return found
 
     def change(self, events: Ticks) -> Floats:

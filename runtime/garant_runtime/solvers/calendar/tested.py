@@ -133,6 +133,14 @@ def _convolution(repair: RandomTime, mesh: tuple[float, ...]) -> Floats:
     return (found @ rule.to_terms.T).reshape(len(widths) * ORDER, -1)
 
 
+def _graded(edges: Floats) -> Floats:
+    """With no panel far wider than the one before it, whose first node would miss the echo of a quick change."""
+    widths = np.diff(edges)
+    before = np.maximum(np.roll(widths, 1), 1e-9 * edges[:-1])
+    further = before[:, None] * 16.0 ** np.arange(1, 12)
+    return np.union1d(edges, (edges[:-1, None] + further)[further < widths[:, None] / 2])
+
+
 class _AnyRepair:
     """With p the chance of being up, h the hidden share and G the repairs under way, the chance of being down is
 
@@ -144,6 +152,7 @@ class _AnyRepair:
     def __init__(self, rate: float, hidden: float, every: float, repair: RandomTime) -> None:
         under_way = repairs_under_way(repair, every)
         edges = np.union1d(under_way.edges, [*_decay_cuts(rate, every), *self._kinks(repair, under_way.edges)])
+        edges = _graded(edges)
         while True:
             if len(edges) > MOST_PANELS:
                 raise does_not_settle()
@@ -169,11 +178,10 @@ class _AnyRepair:
     @staticmethod
     def _kinks(repair: RandomTime, edges: Floats) -> list[float]:
         """Where the corners of several repairs in a row fall. Each further repair makes a corner smoother."""
-        if repair.family not in ("fixed", "uniform"):
-            return []
-        first, last, every = map(as_fraction, (repair.parameters[0], repair.parameters[-1], float(edges[-1])))
+        ends = repair.parameters if repair.family == "uniform" else (repair.mean, repair.mean)
+        first, last, every = map(as_fraction, (*ends, float(edges[-1])))
         sums = {float((i * first + j * last) % every) for i, j in product(range(5), repeat=2) if i + j < 5}
-        return [each for each in sums if np.abs(edges - each).min() > 1e-12 * every]
+        return [each for each in sorted(sums) if np.abs(edges - each).min() > 1e-12 * every]
 
     def chances(self, t: Floats) -> tuple[Floats, Floats]:
         return np.maximum(self._up(t), 0), np.maximum(self._down(t), 0)

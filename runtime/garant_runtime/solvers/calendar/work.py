@@ -23,11 +23,14 @@ class Work:
     def __init__(self, budget: Budget) -> None:
         self.budget, self.left = budget, max(_STEPS_A_SECOND * min(budget.seconds, 3600), _LEAST_STEPS)
 
-    def spend(self, steps: float) -> None:
-        """Raises OutOfReach, before the work is done, if it is more than is left."""
+    def check(self, steps: float) -> None:
+        """Raises OutOfReach if that is more than is left."""
         self.budget.check_time()
         if steps > self.left:
             raise too_many_events()
+
+    def spend(self, steps: float) -> None:
+        self.check(steps)
         self.left -= steps
 
     def check_panels(self, count: float) -> None:
