@@ -10,7 +10,13 @@ from garant_runtime.numbers.estimates import Estimate
 from garant_runtime.numbers.methods import Method
 from garant_runtime.numbers.refusals import shared_overhead, too_large
 from garant_runtime.numbers.up_down import UpDown
-from garant_runtime.solvers.approximate import RouteSolver, SearchSolver, SimulationSolver, WideNetworkSolver
+from garant_runtime.solvers.approximate import (
+    FewFailuresSolver,
+    RouteSolver,
+    SearchSolver,
+    SimulationSolver,
+    WideNetworkSolver,
+)
 from garant_runtime.solvers.by_calendar import CalendarSolver
 from garant_runtime.solvers.engine import Engine
 from garant_runtime.solvers.exact import ClosedFormSolver, DiagramSolver, FailureLawSolver, MarkovSolver
@@ -30,6 +36,7 @@ SOLVERS: tuple[Solver, ...] = (
     WideNetworkSolver(),
     SearchSolver(),
     TimerBoundsSolver(),
+    FewFailuresSolver(),
     SimulationSolver(),
 )
 

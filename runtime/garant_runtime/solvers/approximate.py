@@ -9,6 +9,8 @@ from garant_runtime.numbers.estimates import Estimate
 from garant_runtime.numbers.methods import Method
 from garant_runtime.numbers.up_down import UpDown
 from garant_runtime.solvers.bounds.staged import StagedBounds
+from garant_runtime.solvers.bounds.then_sampling import ThenSampling
+from garant_runtime.solvers.exact import has_chain
 from garant_runtime.solvers.protocol import Approximation, Needs, Problem
 from garant_runtime.solvers.routes.search import RouteSearch, can_search_routes
 from garant_runtime.solvers.search.best_first import BestFirst
@@ -63,6 +65,22 @@ def simulated(problem: Problem, wire: int) -> UpDown[Estimate]:
     """The figures of a module under the problem's conditions, as far as they have been simulated."""
     simulations, moment = problem.engine.simulations, problem.conditions.moment(wire)
     return simulations.at(wire, *moment) if moment else simulations.steady(wire)
+
+
+class FewFailuresSolver:
+    """A group with no memory whose Markov chain does not fit: its states with few failures, and then a simulation."""
+
+    method, needs, takes_batches = Method.MARKOV_CHAIN, Needs.NOTHING, False
+
+    def accepts(self, module: Module, problem: Problem) -> bool:
+        if problem.must_be_exact or not has_chain(module, problem):
+            return False
+        return problem.engine.groups.bounds(module.wire, problem.conditions.moment(module.wire)) is not None
+
+    def solve(self, module: Module, inputs: Sequence[UpDown[float]], problem: Problem) -> Approximation:
+        guaranteed = problem.engine.groups.bounds(module.wire, problem.conditions.moment(module.wire))
+        assert guaranteed is not None
+        return ThenSampling(guaranteed.bounds, lambda: simulated(problem, module.wire))
 
 
 class SimulationSolver:

@@ -8,6 +8,7 @@ from garant_runtime.circuit.groups import is_memoryless
 from garant_runtime.circuit.modules import Module
 from garant_runtime.circuit.parts import Leaf
 from garant_runtime.numbers.methods import Method
+from garant_runtime.numbers.refusals import OutOfReach
 from garant_runtime.numbers.up_down import UpDown
 from garant_runtime.solvers.closed_form import solve_part
 from garant_runtime.solvers.protocol import Needs, Problem
@@ -38,16 +39,35 @@ class ClosedFormSolver:
         return solve_part(module.closed_form, inputs, problem.conditions.is_steady)
 
 
+def has_chain(module: Module, problem: Problem) -> bool:
+    """Whether the module is a group with no memory, so that it is a Markov chain of some size."""
+    if not module.has_group:
+        return False
+    moment = problem.conditions.moment(module.wire)
+    return is_memoryless(problem.engine.structure, module.wire, repair=moment is None or moment[1])
+
+
 class MarkovSolver:
-    """Items that depend on each other through spares or crews. It refuses a group with too many states."""
+    """Items that depend on each other and have no memory, if their Markov chain fits."""
 
     method, needs, takes_batches = Method.MARKOV_CHAIN, Needs.NOTHING, False
 
     def accepts(self, module: Module, problem: Problem) -> bool:
-        if not module.has_group:
+        if not has_chain(module, problem):
             return False
-        moment = problem.conditions.moment(module.wire)
-        return is_memoryless(problem.engine.structure, module.wire, repair=moment is None or moment[1])
+        if problem.must_be_exact:
+            return True  # no later solver could take it, and `solve` says why if it does not fit
+        groups, budget = problem.engine.groups, problem.engine.budget
+        if (question := (module.wire, problem.conditions.moment(module.wire))) in groups.out_of_reach:
+            return False
+        try:
+            with budget.share(0.6):
+                problem.conditions.group(module.wire)
+        except OutOfReach:
+            budget.check_time()
+            groups.out_of_reach.add(question)
+            return False
+        return True
 
     def solve(self, module: Module, inputs: Sequence[UpDown[float]], problem: Problem) -> UpDown[float]:
         return problem.conditions.group(module.wire)

@@ -1,1 +1,1 @@
-"""Markov chains, for items that depend on each other through spares or crews."""
+"""Markov chains, for items that depend on each other through standby, pools, coverage, spares or crews."""

@@ -8,9 +8,14 @@ import numpy as np
 
 from garant_runtime.numbers.arrays import Floats
 from garant_runtime.numbers.estimates import TINY
+from garant_runtime.numbers.refusals import OutOfReach
 from garant_runtime.resources.budget import Budget
+from garant_runtime.solvers.markov.sweeping import Sweeps
 
 FAILED, UNEXPLORED = 0, 1  # the columns of `Chain.exits`
+MOST_DENSE = 4000  # states, for a method that keeps a full matrix
+_FEW_STATES = 1000
+_MOST_SWEEPING = 1.5e9
 
 
 class Chain(NamedTuple):
@@ -55,8 +60,34 @@ def _eliminate(matrix: Floats, size: int, ends: int, budget: Budget) -> Floats:
     return out
 
 
+def too_slow_to_settle() -> OutOfReach:
+    return OutOfReach(
+        "the Markov chain of a group is too large, for how slowly it settles",
+        "like members need fewer states; splitting the group is no remedy, as it adds spares or crews",
+    )
+
+
+def _stationary_by_sweeps(chain: Chain, budget: Budget) -> Floats | None:
+    """From the time in each state between two visits to one. None unless every share is proved to ten digits."""
+    if not (leaving := chain.leaving).all():
+        return None
+    sweeps, home = Sweeps(chain.sources, chain.targets, chain.rates, leaving, budget), 0
+    for share in (0.01, 0.09, 0.9):
+        times = sweeps.times(
+            np.arange(chain.size) == home, home, 1e-13, share * _MOST_SWEEPING / sweeps.work_of_a_round
+        )
+        if times.are_within(1e-10):
+            return np.asarray((times.low + times.high) / (times.low + times.high).sum())
+        home = times.busiest  # the cycle is shortest from there
+    return None
+
+
 def stationary(chain: Chain, budget: Budget) -> Floats:
-    """The long-run share of time in each state."""
+    """The long-run share of time in each state. Raises OutOfReach if a large chain settles too slowly."""
+    if chain.size > _FEW_STATES and (shares := _stationary_by_sweeps(chain, budget)) is not None:
+        return shares
+    if chain.size > MOST_DENSE:
+        raise too_slow_to_settle()
     matrix = chain.dense()
     out, weights = _eliminate(matrix, chain.size, 0, budget), np.ones(chain.size)
     for state in range(1, chain.size):
@@ -137,7 +168,7 @@ def _jump_matrix(chain: Chain, scale: Floats, stay: Floats) -> Any:
     return sparse.csr_array((values, (rows, columns)), shape=(size + 2, size + 2))
 
 
-def _uniform_jumps(chain: Chain) -> tuple[Any, float]:
+def uniform_jumps(chain: Chain) -> tuple[Any, float]:
     """The matrix of one jump, and the rate at which all states then jump, if only to themselves."""
     leaving = chain.leaving
     fastest = float(leaving.max()) * 1.01
@@ -154,7 +185,7 @@ def uniformised(chain: Chain, t: float, budget: Budget) -> Floats:
     """The distribution at t, by uniformisation. It suits a large sparse chain, and takes a step for each jump that fits
     in t.
     """
-    jumps, rate = _uniform_jumps(chain)
+    jumps, rate = uniform_jumps(chain)
     vector, found, total = np.eye(1, chain.size + 2)[0], np.zeros(chain.size + 2), 0.0
     for weight in _chances_of_jumps(rate * t):
         budget.check_time()
@@ -172,7 +203,7 @@ class Survival:
         self._by_jumps: list[tuple[float, float]] = []
 
     def at(self, t: float, budget: Budget) -> tuple[float, float]:
-        jumps, rate = _uniform_jumps(self._chain)  # too large to keep
+        jumps, rate = uniform_jumps(self._chain)  # too large to keep
         weights = np.fromiter(_chances_of_jumps(rate * t), np.float64)
         while len(self._by_jumps) < len(weights):
             budget.check_time()

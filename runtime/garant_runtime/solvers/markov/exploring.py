@@ -70,15 +70,21 @@ class Traced(NamedTuple):
     starts: dict[int, NDArray[np.bool_]]  # by the wire of each switchover: whether each transition starts it
 
 
+def most_transitions(machine: Machine) -> float:
+    """Of a whole chain."""
+    return _MOST_WORK_IN_FULL / (machine.cost + OVERHEAD)
+
+
 def trace(machine: Machine, wires: Sequence[int], most: float, budget: Budget) -> Traced | None:
     """The whole chain, breadth first. None if it has more than `most` states, or takes too much work."""
     states, number = [machine.start], {machine.start: 0}
     sources, targets, rates = array("q"), array("q"), array("d")
     starting: dict[int, list[int]] = {wire: [] for wire in machine.switchovers}
-    most_transitions = _MOST_WORK_IN_FULL / (machine.cost + OVERHEAD)
+    allowed = most_transitions(machine)
     for source, state in enumerate(states):
         if source % 64 == 63:
             budget.check_time()
+            budget.check_memory(len(states) * (200 + 8 * len(state)) + 80 * len(rates))
         for rate, target, started in machine.transitions(state):
             if (at := number.setdefault(target, len(states))) == len(states):
                 states.append(target)
@@ -87,7 +93,7 @@ def trace(machine: Machine, wires: Sequence[int], most: float, budget: Budget) -
             sources.append(source)
             targets.append(at)
             rates.append(rate)
-        if len(states) > most or len(rates) > most_transitions:
+        if len(states) > most or len(rates) > allowed:
             return None
     chain = Chain(np.array(sources), np.array(targets), np.array(rates), np.zeros((len(states), 2)))
     starts = {wire: np.bincount(np.array(found, int), minlength=len(rates)) > 0 for wire, found in starting.items()}

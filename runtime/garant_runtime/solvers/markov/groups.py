@@ -1,56 +1,88 @@
-"""A module with standby or limited crews, solved as a Markov chain, so that it can then act as one item."""
+"""A module whose items depend on each other, solved as a Markov chain, so that it can then act as one item."""
 
+import math
 from collections.abc import Sequence
+
+import numpy as np
 
 from garant_runtime.numbers.refusals import OutOfReach
 from garant_runtime.numbers.up_down import UpDown
-from garant_runtime.solvers.markov.chain import doublings, stationary, uniformised
-from garant_runtime.solvers.markov.exploring import Explored, Traced, explore, trace
+from garant_runtime.solvers.closed_form import vote
+from garant_runtime.solvers.markov.bounds import ChainBounds
+from garant_runtime.solvers.markov.chain import MOST_DENSE, doublings, stationary, too_slow_to_settle
+from garant_runtime.solvers.markov.counting import least_transitions
+from garant_runtime.solvers.markov.exploring import Explored, Traced, most_transitions, trace
+from garant_runtime.solvers.markov.factoring import independent_factors
+from garant_runtime.solvers.markov.few_failures import FewFailures
+from garant_runtime.solvers.markov.jumps import Jumps
 from garant_runtime.solvers.markov.machine import Machine
 from garant_runtime.solvers.search.state_test import StateJudge
 
-_MOST_STEADY, MOST_TRANSIENT = 4000, 1200
+MOST_TRANSIENT = 1200
+_MOST_JUMPING = 2e9
+
+Moment = tuple[float, bool] | None  # a time and whether there is repair, or None for the steady state
+
+
+def _too_many_states() -> OutOfReach:
+    return OutOfReach(
+        "a group with `standby`, `crews` or their like has too many states for an exact answer, "
+        "counting what it shares items with",
+        "like members need fewer states; splitting the group is no remedy, as it adds spares or crews",
+    )
 
 
 class Groups:
     """The Markov chains of a model's dependent groups. Copies of one group share a chain."""
 
     def __init__(self, states: StateJudge) -> None:
-        self._states, self._budget = states, states.budget
-        self._chains: dict[object, Explored] = {}
+        self._states, self._budget, self._circuit = states, states.budget, states.structure.circuit
+        self.out_of_reach: set[tuple[int, Moment]] = set()  # by wire: what the exact solver has tried and given up
+        self._chains: dict[object, Explored | float] = {}  # or a count of states that the chain exceeds
+        self._by_wire: dict[tuple[int, bool, int | None], Explored] = {}
         self._traced: dict[object, Traced | None] = {}
         self._steady: dict[int, UpDown[float]] = {}
+        self._jumps: dict[int, Jumps] = {}
+        self._few_failures: dict[object, FewFailures] = {}
+        self._bounds: dict[tuple[int, Moment], ChainBounds | None] = {}
 
-    def explored(self, wire: int, repair: bool, watched: int | None = None) -> Explored:
-        """The group's whole chain. Raises OutOfReach if it has too many states."""
-        machine = Machine(self._states, wire, repair, watched)
-        if (key := (machine.signature, repair, watched)) not in self._chains:
-            explored = explore(machine, False, _MOST_STEADY, self._budget)
-            if not explored.complete:
-                self._budget.check_time()
-            self._chains[key] = explored
-        found = self._chains[key]
-        if not found.complete:
-            raise OutOfReach(
-                "a group with `standby` or `crews` has more than {count} states, counting what it shares items with",
-                "like members need fewer states; splitting the group is no remedy, as it adds spares or crews",
-                count=_MOST_STEADY,
-            )
+    def _trace(self, machine: Machine, wires: Sequence[int], most: float) -> Traced | None:
+        if least_transitions(self._circuit, machine) > most_transitions(machine):
+            return None
+        return trace(machine, wires, most, self._budget)
+
+    def explored(self, wire: int, repair: bool, watched: int | None = None, most: float = MOST_DENSE) -> Explored:
+        """The group's whole chain. Raises OutOfReach if it has more than `most` states, or takes too much work."""
+        found: Explored | float | None = self._by_wire.get((wire, repair, watched))
+        if found is None:
+            machine = Machine(self._states, wire, repair, watched)
+            found = self._chains.get(key := (machine.signature, repair, watched), 0)
+            if not isinstance(found, Explored) and found < most:
+                traced = self._trace(machine, [machine.watched], most)
+                found = self._chains[key] = Explored(traced.chain, traced.up[machine.watched]) if traced else most
+        if not isinstance(found, Explored) or found.chain.size > most:
+            raise _too_many_states()
+        self._by_wire[wire, repair, watched] = found
         return found
 
-    def without_timers(self, root: int, repair: bool, wires: Sequence[int], most: int = _MOST_STEADY) -> Traced | None:
+    def without_timers(self, root: int, repair: bool, wires: Sequence[int], most: int = MOST_DENSE) -> Traced | None:
         """The chain in which each `holdup` is its member and switchovers take no time, with the states of `wires`.
 
         None if it has more than `most` states.
         """
         if (key := (root, repair, tuple(wires), most)) not in self._traced:
             machine = Machine(self._states, root, repair, distinct=wires, without_timers=True)
-            self._traced[key] = trace(machine, wires, most, self._budget)
+            self._traced[key] = self._trace(machine, wires, most)
         return self._traced[key]
 
     def steady(self, wire: int, watched: int | None = None) -> UpDown[float]:
         """The steady state of the group, or of one wire in it."""
-        chain, up = found = self.explored(wire, True, watched)
+        if split := independent_factors(self._circuit, wire):
+            need, factors = split
+            if watched is None:
+                return vote(need, [self.steady(each) for each in factors])
+            wire = next((each for each in factors if watched in self._circuit.below(each)), wire)
+        chain, up = found = self.explored(wire, True, watched, math.inf)
         if id(found) not in self._steady:
             shares = stationary(chain, self._budget)
             failing = up[chain.sources] & ~up[chain.targets]
@@ -60,8 +92,34 @@ class Groups:
 
     def at_doublings(self, wire: int, t: float, count: int, repair: bool) -> list[UpDown[float]]:
         """The group's state at t, 2t, 4t, …"""
-        chain, up = self.explored(wire, repair)
-        budget = self._budget
-        is_brief = chain.size > MOST_TRANSIENT and count == 1 and chain.leaving.max() * t < 1e5
-        rows = [uniformised(chain, t, budget)] if is_brief else doublings(chain, t, count, budget)
-        return [UpDown(float(row[:-2][up].sum()), float(row[:-2][~up].sum()), 0.0) for row in rows]
+        if split := independent_factors(self._circuit, wire):
+            need, factors = split
+            by_factor = [self.at_doublings(each, t, count, repair) for each in factors]
+            return [vote(need, states) for states in zip(*by_factor, strict=True)]
+        chain, up = found = self.explored(wire, repair, most=math.inf)
+        sets = np.pad([up, ~up], ((0, 0), (0, 2)))
+        if chain.size > MOST_TRANSIENT:
+            if id(found) not in self._jumps:
+                self._jumps[id(found)] = Jumps(chain, sets, _MOST_JUMPING, self._budget)
+            chances = [self._jumps[id(found)].at(t * 2.0**at) for at in range(count)]
+            if len(known := [each for each in chances if each is not None]) == count:
+                return [UpDown(float(each[0]), float(each[1]), 0.0) for each in known]
+            if chain.size > MOST_DENSE:
+                raise too_slow_to_settle()
+        rows = doublings(chain, t, count, self._budget)
+        return [UpDown(float(row[sets[0]].sum()), float(row[sets[1]].sum()), 0.0) for row in rows]
+
+    def bounds(self, wire: int, moment: Moment) -> ChainBounds | None:
+        """Guaranteed bounds on a group, after a first step. None if its steady state can get none."""
+        if (wire, moment) not in self._bounds:
+            t, repair = moment or (None, True)
+            machine = Machine(self._states, wire, repair)
+            if (key := (machine.signature, repair)) not in self._few_failures:
+                self._few_failures[key] = FewFailures(machine, self._states.structure.is_monotone(wire), self._budget)
+            states = self._few_failures[key]
+            found = ChainBounds(states, t) if moment or states.resting else None
+            if found:
+                with self._budget.grace():
+                    found.improve()
+            self._bounds[wire, moment] = found
+        return self._bounds[wire, moment]

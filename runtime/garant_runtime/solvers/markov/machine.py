@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import filterfalse, product
 from typing import Any, NamedTuple, assert_never
 
 import numpy as np
@@ -29,6 +30,7 @@ from garant_runtime.circuit.parts import (
 from garant_runtime.circuit.statuses import OPEN, too_close
 from garant_runtime.numbers.refusals import OutOfReach
 from garant_runtime.solvers.markov.layout import IN_REPAIR, Layout, Rates, State
+from garant_runtime.solvers.markov.recovery import Recovery
 from garant_runtime.solvers.markov.symmetry import Symmetry
 from garant_runtime.solvers.search.state_test import StateJudge, StateTest, Truths
 
@@ -104,16 +106,31 @@ class Machine:
 
     @property
     def longest_recovery(self) -> float:
-        """An upper bound on the mean time from any state back to the start.
+        """An upper bound on the mean time from any state back to the start."""
+        return Recovery(self.layout, self.rates).longest if self.resting_states(most=1) else math.inf
 
-        It takes the worst case: every item is down, and one crew repairs them all at the slowest rate.
+    def resting_states(self, most: int) -> list[State] | None:
+        """Those with every item up and no order open, the start first. They differ in the members that are in use.
+
+        None if there are more than `most`, or if the group may never come back to one of them.
         """
-        slowest, arriving = min(self._repair_rates), sum(self._failure_rates)
-        lumped = {tuple(slots[-1] for slots in each) for each in self.symmetry.classes}
-        returns = not self.layout.stocks and all(
-            part.revert or tuple(self.layout.in_use[wire]) in lumped for wire, part in self._switching.items()
-        )
-        return len(self.leaves) / (slowest - arriving) if returns and slowest > arriving else math.inf
+        up = self.values(self.start)
+        members = (member for part in self._switching.values() for member in part.members)
+        if not (all(self._repair_rates) and all(map(up.__getitem__, members))):
+            return None
+        found = [self.start]
+        for state in found:
+            counts = self.symmetry.multiplicities(state)
+            for wire, part in self._switching.items():
+                units = [] if part.revert else [unit for unit in self.layout.in_use[wire] if counts[unit]]
+                for used, waiting in product(filter(state.__getitem__, units), filterfalse(state.__getitem__, units)):
+                    after = list(state)
+                    after[used], after[waiting] = 0, 1
+                    if (other := self.symmetry.canonical(after)) not in found:
+                        found.append(other)
+                    if len(found) > most:
+                        return None
+        return found
 
     def _value(self, wire: int, state: Sequence[int], up: dict[int, bool]) -> bool:
         """Whether a wire is up in a state, given the wires before it."""
