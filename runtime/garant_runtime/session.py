@@ -7,7 +7,8 @@ from functools import cached_property
 from garant_compiler import ir
 from garant_runtime.analyses.analysis import Analysis, Solved, SteadyQuestion
 from garant_runtime.analyses.batch import steady_states
-from garant_runtime.clauses.causes import Cause, main_causes
+from garant_runtime.clauses.causes import main_causes
+from garant_runtime.clauses.shares import Cause, Mechanism
 from garant_runtime.clauses.verdicts import Judgement, Verdict, judge, judge_all
 from garant_runtime.diagrams.cache import DiagramCache, Refused
 from garant_runtime.indicators.workings import Workings
@@ -22,7 +23,7 @@ from garant_runtime.uncertainty.dependence import Dependence
 from garant_runtime.uncertainty.drivers import Driver, drivers
 from garant_runtime.uncertainty.spreads import Spreads, spread_of
 
-__all__ = ["Cause", "DiagramCache", "Driver", "Judgement", "Refused", "Session", "Verdict", "Workings"]
+__all__ = ["Cause", "DiagramCache", "Driver", "Judgement", "Mechanism", "Refused", "Session", "Verdict", "Workings"]
 
 
 class Session:
@@ -105,7 +106,7 @@ class Session:
 
     def causes(self, measure: ir.Measure, most: int) -> list[Cause]:
         """The cut sets that weigh most in an indicator whose row has a `blame`."""
-        return main_causes(self._evaluator.analysis, measure, most)
+        return [each for each in main_causes(self._evaluator.analysis, measure, most) if each.share == each.share]
 
     @property
     def workings(self) -> Workings:

@@ -54,8 +54,10 @@ class Blame(Enum):
     DOWNTIME = auto()  # by their share of the time down
     LONG_OUTAGES = auto()  # the same, among those whose outages last longer than the mean
     FAILURES = auto()  # by their share of the failures
-    FIRST_FAILURE = auto()  # as FAILURES if all is repaired, and otherwise as RISK
+    FIRST_FAILURE = auto()  # as FAILURES with constant rates and repair, or else by their chance of failing by then
     RISK = auto()  # by their chance of being down at the time that is asked about
+    NOT_READY = auto()  # by their chance of being down at a random moment, or soon after it
+    BEYOND_ALLOWANCE = auto()  # by their chance of using up a period's allowance on their own
     SINGLE_POINTS = auto()  # as DOWNTIME, but only cut sets of one item
     CUTS_UP_TO_ORDER = auto()  # as DOWNTIME, but only those that the indicator lists
     SMALLEST_CUTS = auto()  # as DOWNTIME, but only those of the smallest size
@@ -237,7 +239,7 @@ TABLE = (
         PROBABILITY,
         "Up at a random moment of the steady state, and no failure in the next t",
         _T,
-        blame=Blame.FAILURES,
+        blame=Blame.NOT_READY,
         larger_is_better=True,
     ),
     Indicator(
@@ -255,7 +257,7 @@ TABLE = (
         PROBABILITY,
         "The chance that the availability measured over a period is below a level",
         (Parameter("level", "probability"), _OVER),
-        blame=Blame.DOWNTIME,
+        blame=Blame.BEYOND_ALLOWANCE,
         larger_is_better=False,
     ),
     Indicator(
@@ -264,7 +266,7 @@ TABLE = (
         TIME,
         "The least time that a period's total down time stays within, with the chance p",
         (_P, _OVER),
-        blame=Blame.DOWNTIME,
+        blame=Blame.BEYOND_ALLOWANCE,
         larger_is_better=False,
     ),
     Indicator(

@@ -1,5 +1,6 @@
 """Verdicts and values as text."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -12,6 +13,7 @@ from garant.core.results import Clause, Comparison, Result
 from garant.output.tables.lines import table_lines
 from garant.output.terminal import aligned, paint
 from garant_dsl.diagnostics import Diagnostic, counted
+from garant_runtime.session import Cause
 
 ADVICE = "the bounds do not decide it: allow more with `--budget` or `--memory`, or give the design more margin"
 NEARLY_EQUAL = "the sides count as equal, being within a relative 1e-12"
@@ -60,8 +62,27 @@ def clause_details(clause: Clause) -> list[str]:
         lines.append(NEARLY_EQUAL)
     if clause.verdict == "inconclusive":
         lines.append(ADVICE)
-    causes = [f"  {100 * each.share:.3g} % of the {each.of}: {' and '.join(each.items)}" for each in clause.causes]
-    return (lines or [clause.expression]) + causes + _chance_lines(clause)
+    return (lines or [clause.expression]) + list(map(_cause_line, clause.causes)) + _chance_lines(clause)
+
+
+_MECHANISMS = {
+    "planned work": "planned work",
+    "switchover": "switchover time",
+    "failed switch": "failed switchovers",
+    "uncovered failure": "uncovered failures",
+    "spares": "waiting for spares",
+    "crews": "waiting for a crew",
+}
+
+
+def _cause_line(cause: Cause) -> str:
+    what = " and ".join(cause.items)
+    if cause.through:
+        what = _MECHANISMS[cause.through] + f" in {', '.join(cause.items)}" * bool(cause.items)
+    if math.isnan(cause.share):
+        return f"  a likely cause, of unknown share: {what}"
+    share = f"about {float(f'{100 * cause.share:.2g}'):g}" if cause.approximate else f"{100 * cause.share:.3g}"
+    return f"  {share} % of the {cause.of}: {what}"
 
 
 def _chance_lines(clause: Clause) -> list[str]:

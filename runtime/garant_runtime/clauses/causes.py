@@ -1,72 +1,32 @@
-"""Finds the causes of a failed clause: the few cut sets behind most of its shortfall."""
+"""Finds the causes of a failed clause: the few cut sets and mechanisms behind most of its shortfall."""
 
 import math
-from itertools import islice
-from typing import Literal, NamedTuple
+from contextlib import suppress
 
 from garant_compiler import ir
 from garant_compiler.ir.comparing import ACCEPTED_SIGNS
 from garant_compiler.ir.indicators import BY_KEY, Blame
 from garant_compiler.ir.model import Comparison
 from garant_compiler.ir.queries import measures_in
+from garant_compiler.ir.system import GroupGate
 from garant_runtime.analyses.analysis import Analysis
-from garant_runtime.analyses.cut_sets import CutSets
-from garant_runtime.analyses.importance.effects import is_listed_whole
 from garant_runtime.circuit.parts import DOWN, UP
 from garant_runtime.clauses.direction import improvement_helps
-from garant_runtime.indicators import registry
+from garant_runtime.clauses.heavy_cuts import HeavyCuts
+from garant_runtime.clauses.mechanisms import heavy_mechanisms, mechanisms_in
+from garant_runtime.clauses.scales import Scale, other_indicator, scales_for
+from garant_runtime.clauses.shares import UNKNOWN, Cause
 from garant_runtime.indicators.cuts import name_of
-from garant_runtime.numbers.estimates import Estimate
+from garant_runtime.numbers.estimates import Estimate, Refiner, is_loose
 from garant_runtime.numbers.refusals import Refusal
-from garant_runtime.numbers.up_down import UpDown
-from garant_runtime.planner import Planner
 from garant_runtime.queries import Evaluator, Parts
 from garant_runtime.resources.watchdog import within
-from garant_runtime.solvers.refinement import until_decided
 
-_DEEPEST = 6
-
-Cut = tuple[int, ...]
-Weight = Literal["downtime", "failures", "risk"]
+_LEAST_OF_THE_FIRST = 0.005
+_EXPLAINED = 0.5  # by the causes on one scale, or the next is tried
 
 
-class Cause(NamedTuple):
-    """A minimal cut set, and its share of the system's downtime, of its failures, or of its risk at some time."""
-
-    items: tuple[str, ...]
-    share: float  # cut sets overlap, so shares need not sum to 1
-    of: Weight
-
-
-def _number(analysis: Analysis, measure: ir.Measure, key: str, **arguments: object) -> float:
-    """Another indicator of the same subject."""
-    found = registry.measure(
-        analysis, measure.model_copy(update={"indicator": key, "arguments": tuple(arguments.items())})
-    )
-    assert isinstance(found, Estimate)
-    return found.value
-
-
-def _weighing(analysis: Analysis, root: int, measure: ir.Measure) -> tuple[Planner, Weight]:
-    """The conditions under which cut sets are weighed for an indicator, and what they are shares of."""
-    blame, arguments = BY_KEY[measure.indicator].blame, dict(measure.arguments)
-    repair = arguments.get("repair", True)
-    repaired = repair and all(item.kind.law.is_repaired for item in analysis.structure.items(root).values())
-    if blame is Blame.RISK or (blame is Blame.FIRST_FAILURE and not repaired):
-        t = arguments["t"] if "t" in arguments else _number(analysis, measure, "system.mttf", repair=repair) / 4
-        return analysis.transient.planner(root, t, repair), "risk"
-    by_failures = blame in (Blame.FAILURES, Blame.FIRST_FAILURE)
-    planner = analysis.steady.planner_for(root, with_frequency=by_failures or blame is Blame.LONG_OUTAGES)
-    return planner, "failures" if by_failures else "downtime"
-
-
-def _whole(planner: Planner, root: int, of: Weight) -> Estimate:
-    """What the causes are shares of."""
-    found = planner.solve(root)
-    return found.frequency if of == "failures" else found.down
-
-
-def _deepest_order(analysis: Analysis, measure: ir.Measure) -> float | None:
+def _size_in_question(analysis: Analysis, measure: ir.Measure) -> float | None:
     """For a question about the structure, the size of the cut sets that it is about."""
     match BY_KEY[measure.indicator].blame:
         case Blame.SINGLE_POINTS:
@@ -74,65 +34,102 @@ def _deepest_order(analysis: Analysis, measure: ir.Measure) -> float | None:
         case Blame.CUTS_UP_TO_ORDER:
             return int(dict(measure.arguments)["order"])
         case Blame.SMALLEST_CUTS:
-            return float(_number(analysis, measure, "system.tolerance") + 1)
+            return float(other_indicator(analysis, measure, "system.tolerance").value + 1)
     return None
 
 
-def _ending_rate(cut: Cut, figures: dict[int, UpDown[float]]) -> float:
-    """How fast an outage by this cut ends."""
-    return sum(figures[wire].frequency / figures[wire].down for wire in cut if figures[wire].down)
+def _well_enough(number: Estimate, refiner: Refiner) -> bool:
+    """Samples narrow too slowly for 1 %."""
+    return is_loose(number, 0.08 if number.certainty == "sampled" else 0.01)
 
 
-def _share(cut: Cut, figures: dict[int, UpDown[float]], total: float, of: Weight) -> float:
-    chance = math.prod(figures[wire].down for wire in cut) / total
-    return chance * _ending_rate(cut, figures) if of == "failures" else chance
+def _whole(analysis: Analysis, root: int, scale: Scale) -> Estimate | None:
+    """A verdict can be decided by loose bounds, but shares need the whole that they are shares of."""
+    with suppress(Refusal):
+        found = analysis.refinement.answer(lambda: scale.weigh(root), _well_enough, share=0.4)
+        assert isinstance(found, Estimate)
+        return found
+    return None
 
 
-def _long_outages(shares: dict[Cut, float], figures: dict[int, UpDown[float]]) -> dict[Cut, float]:
-    """The cuts whose outages last at least the mean. With fewer of the others, the mean repair time would rise."""
-    mean_rate = sum(share * _ending_rate(cut, figures) for cut, share in shares.items()) / (sum(shares.values()) or 1)
-    return {cut: share for cut, share in shares.items() if _ending_rate(cut, figures) <= mean_rate * (1 + 1e-9)}
+def _heaviest(causes: list[Cause], most: int) -> list[Cause]:
+    """Those whose share is not known come last, and only where the others leave much unexplained."""
+    known = sorted((each for each in causes if each.share == each.share), key=lambda each: -float(f"{each.share:.9g}"))
+    known = [each for each in known if each.share >= _LEAST_OF_THE_FIRST * known[0].share]
+    unknown = [each for each in causes if each.share != each.share and (each.through or _explained(known) < 0.9)]
+    cuts = [each for each in known + unknown if not each.through][:most]
+    return [each for each in known + unknown if each.through or each in cuts]
 
 
-def main_causes(analysis: Analysis, measure: ir.Measure, most: int = 3) -> list[Cause]:
-    """The cut sets that weigh most in an indicator, the heaviest first."""
-    return within(analysis.budget, lambda: _main_causes(analysis, measure, most))
+def _explained(causes: list[Cause]) -> float:
+    return math.fsum(each.share for each in causes if each.share == each.share and not each.through)
+
+
+def _weigh(analysis: Analysis, measure: ir.Measure, root: int, scale: Scale, most: int, found: list[Cause]) -> None:
+    """Adds to `found` as it goes, so that what is there can be used if the time runs out."""
+    size, by_length = _size_in_question(analysis, measure), BY_KEY[measure.indicator].blame is Blame.LONG_OUTAGES
+    if (whole := _whole(analysis, root, scale)) and not whole.high:
+        return
+    has_mechanisms = size is None and root == analysis.structure.wire(measure.subject)
+    has_mechanisms = has_mechanisms and bool(whole and mechanisms_in(analysis.structure, root))
+    with suppress(Refusal), analysis.budget.share(0.6 if has_mechanisms else 1):
+        heavy = HeavyCuts(analysis, root, scale, size)
+        cuts = heavy.likeliest(whole.value if whole else 0.0, most)
+        cuts = heavy.long_outages(cuts) if by_length else cuts
+        is_known = whole is not None and whole.high <= 1.3 * whole.low
+        for cut, share in (
+            heavy.weighed(cuts, whole, most) if whole and is_known else ((c, UNKNOWN) for c in cuts[:most])
+        ):
+            if not share.is_negligible:
+                names = tuple(name_of(analysis.engine, wire) for wire in cut)
+                found.append(Cause(names, share.value, scale.of, approximate=share.approximate))
+
+    def helps(rest: int) -> bool:
+        """To be rid of brief outages makes the mean repair time longer."""
+        if not by_length or rest == UP:
+            return True
+        now, then = scale.rough(root), scale.rough(rest)
+        return then.down * now.frequency < now.down * then.frequency
+
+    if has_mechanisms:
+        found.extend(heavy_mechanisms(analysis, measure.subject, scale, helps))
 
 
 def _main_causes(analysis: Analysis, measure: ir.Measure, most: int) -> list[Cause]:
-    engine = analysis.engine
-    if (root := engine.structure.wire(measure.subject)) == DOWN:
+    structure, causes = analysis.structure, list[Cause]()
+    if is_always_down := (root := structure.wire(measure.subject)) == DOWN:
         # An item that is always down may be the cause.
-        root = engine.structure.independent_wire(measure.subject, keeps_always_down=True)
-    if root <= UP:
-        return []
-    planner, of = _weighing(analysis, root, measure)
-    # A verdict can be decided by loose bounds, but shares need the whole that they are shares of.
-    whole = analysis.refinement.answer(lambda: _whole(planner, root, of), until_decided, share=0.5)
-    assert isinstance(whole, Estimate)
-    total = whole.value if whole.high <= 1.1 * whole.low else 0
-    ends = {each.wire for each in engine.structure.modules(root) if is_listed_whole(each)}
-    figures = {wire: planner.values(wire) for wire in ends}
-    searched = any(map(engine.diagrams.needs_search, engine.structure.modules(root)))
-    deepest = _deepest_order(analysis, measure)
-    # A group stands for several items, so it is no answer to a question about the smallest cut sets.
-    groups = {each.wire for each in engine.structure.modules(root) if deepest == 1 and each.has_group}
-    causes: list[Cause] = []
-    for order in range(1, int(min(_DEEPEST, deepest or _DEEPEST)) + 1 if total else 0):
-        cuts = CutSets(engine, root, order, ends.__contains__).most_probable(lambda wire: figures[wire].down)
-        kept = (cut for cut in islice(cuts, 20 * most) if cut and groups.isdisjoint(cut))
-        shares = {cut: _share(cut, figures, total, of) for cut in kept}
-        blamed = _long_outages(shares, figures) if BY_KEY[measure.indicator].blame is Blame.LONG_OUTAGES else shares
-        ranked = sorted(blamed, key=lambda cut: (-float(f"{shares[cut]:.9g}"), cut))[:most]
-        had = causes
-        causes = [
-            Cause(tuple(name_of(engine, wire) for wire in sorted(cut)), min(shares[cut], 1.0), of) for cut in ranked
-        ]
-        # One order past the first that has cuts is enough, unless those explain little.
-        enough = sum(shares.values()) > 0.5 and (had or searched)
-        if causes and (enough or (searched and order >= 2) or (had and order >= 4)):
+        root = structure.independent_wire(measure.subject, keeps_always_down=True)
+    scales = list(scales_for(analysis, root, measure)) if root > UP else []
+    for scale in scales:
+        found: list[Cause] = []
+        with suppress(Refusal), analysis.budget.share(1 if scale is scales[-1] else 0.6):
+            _weigh(analysis, measure, root, scale, most, found)
+        if _explained(found) >= _EXPLAINED or _explained(found) > _explained(causes) or not causes:
+            causes = _heaviest(found, most)
+        if _explained(found) >= _EXPLAINED:
             break
-    return [cause for cause in causes if cause.share >= 0.005 * causes[0].share]
+    gates = map(structure.model.gate, structure.model.below(measure.subject)) if is_always_down else ()
+    if any(isinstance(gate, GroupGate) for gate in gates):  # the others were weighed as if in no group
+        return [each for each in causes if each.share == 1]
+    return causes
+
+
+def main_causes(analysis: Analysis, measure: ir.Measure, most: int = 3) -> list[Cause]:
+    """The `most` cut sets that weigh most in an indicator, and any heavy mechanisms. The heaviest is first."""
+    return within(analysis.budget, lambda: _main_causes(analysis, measure, most))
+
+
+def _badness(analysis: Analysis, measure: ir.Measure, parts: Parts) -> float:
+    """Orders the services that one clause speaks of."""
+    row, found = BY_KEY[measure.indicator], parts[id(measure)]
+    if not isinstance(found, Estimate) or row.blame is Blame.SMALLEST_CUTS:
+        with suppress(Refusal):
+            return analysis.steady.of_wire(analysis.structure.wire(measure.subject)).down.value
+        return 0.0
+    if not row.larger_is_better:
+        return found.value
+    return found.complement.value if found.complement else 1 / found.value if found.value else math.inf
 
 
 def _at_the_means(comparison: Comparison) -> list[Comparison]:
@@ -150,10 +147,6 @@ def causes_of(evaluator: Evaluator, failed: list[Comparison], parts: Parts) -> l
     """The causes of some failed comparisons. Of the services whose improvement would help, it explains the worst."""
     analysis = evaluator.analysis
 
-    def badness(pair: tuple[ir.Measure, Comparison]) -> float:
-        planner, of = _weighing(analysis, root := analysis.structure.wire(pair[0].subject), pair[0])
-        return _whole(planner, root, of).value
-
     def explain() -> list[Cause]:
         plain = [each for comparison in failed for each in _at_the_means(comparison)]
         for each in plain:
@@ -166,7 +159,7 @@ def causes_of(evaluator: Evaluator, failed: list[Comparison], parts: Parts) -> l
             for measure in measures_in([comparison.left.query, comparison.right.query])
             if BY_KEY[measure.indicator].blame and id(measure) in parts
         ]
-        for measure, comparison in sorted(asked, key=badness, reverse=True):
+        for measure, comparison in sorted(asked, key=lambda pair: _badness(analysis, pair[0], parts), reverse=True):
             if improvement_helps(evaluator, measure, comparison, parts):
                 return main_causes(analysis, measure)
         return []

@@ -8,7 +8,8 @@ from typing import Literal, NamedTuple
 from garant_compiler import ir
 from garant_compiler.ir.comparing import sign_of_difference
 from garant_compiler.ir.model import Comparison
-from garant_runtime.clauses.causes import Cause, causes_of
+from garant_runtime.clauses.causes import causes_of
+from garant_runtime.clauses.shares import Cause
 from garant_runtime.numbers import arithmetic, estimates
 from garant_runtime.numbers.estimates import Estimate, smaller_side
 from garant_runtime.numbers.refusals import Refusal

@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema, model_serializer
 
-from garant_runtime.session import Verdict
+from garant_runtime.session import Mechanism, Verdict
 
 
 def _spell_non_finite(value: Any) -> Any:
@@ -98,11 +98,15 @@ class ComparisonJson(JsonModel):
 
 
 class CauseJson(JsonModel):
-    """A minimal cut set that weighs much in a failed requirement."""
+    """A minimal cut set, or a mechanism, that weighs much in a failed requirement."""
 
-    items: list[str] = Field(description="The items that together bring the system down.")
-    share: Number = Field(description="Its share, where 1 is all. Cut sets overlap, so shares need not sum to 1.")
+    items: list[str] = Field(description="The items that together bring the system down, or where the mechanism acts.")
+    share: Number = Field(
+        description="Its share, where 1 is all, if that is known. Causes overlap, so shares need not sum to 1."
+    )
     of: Literal["downtime", "failures", "risk"] = Field(description="What it is a share of.")
+    through: Mechanism | None = Field(description="The mechanism, if it is one. Its share is what would go without it.")
+    approximate: bool = Field(description="Whether the share is known only roughly.")
 
 
 class BriefRequirementJson(JsonModel):

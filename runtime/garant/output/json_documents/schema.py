@@ -22,6 +22,7 @@ DOCUMENT_BY_KEY: dict[str, type[Document]] = {
 LATER_KEYS = {
     "RequirementJson": ("name", "chance"),
     "BriefRequirementJson": ("name",),
+    "CauseJson": ("through", "approximate"),
     "DiffDocument": ("worst_cases",),
 }
 

@@ -56,6 +56,8 @@ def _row(data: ReportData, words: Wording, anchor: str, clause: Clause) -> list[
     for cause in clause.causes[:1]:
         title += [BREAK, words.t.rich("Main cause: {cut}, {share}.", cut=words.cut(cause), share=words.share(cause))]
         title += [[BREAK, each] for each in rows_of_items(data, words, cause.items)]
+    for cause in (each for each in clause.causes[1:] if each.through):
+        title += [BREAK, words.t.rich("Due to {cut}: {share}.", cut=words.cut(cause), share=words.share(cause))]
     title += [[BREAK, each] for each in (*overloads(data, words, clause), *cut_off(words, clause))]
     required, computed, margins = [], [], []
     for comparison in (each.subject_first() for each in clause.comparisons):

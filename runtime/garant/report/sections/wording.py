@@ -61,7 +61,19 @@ class Wording:
         return joined([self.item(path) for path in paths], joint)
 
     def cut(self, cause: Cause) -> Inline:
-        return self.items(cause.items)
+        """A cut set, or a mechanism with the places where it acts."""
+        if not cause.through:
+            return self.items(cause.items)
+        t = self.t
+        name = {
+            "planned work": t("planned work"),
+            "switchover": t("switchover time"),
+            "failed switch": t("failed switchovers"),
+            "uncovered failure": t("uncovered failures"),
+            "spares": t("waiting for spares"),
+            "crews": t("waiting for a crew"),
+        }[cause.through]
+        return [name, " (", self.items(cause.items, ", "), ")"] if cause.items else name
 
     def under_condition(self, subject: Inline, model: ir.Model, held: ir.Held) -> Inline:
         """A title, followed by what a traffic's `given` holds, if anything."""
@@ -72,7 +84,12 @@ class Wording:
 
     def share(self, cause: Cause) -> str:
         """What a cut set accounts for, as `40 % of the downtime`."""
-        t, share = self.t, self.percent(cause.share)
+        if cause.share != cause.share:
+            return self.t("an unknown share")
+        t = self.t
+        share = (
+            f"≈\u00a0{self.percent(float(f'{cause.share:.2g}'))}" if cause.approximate else self.percent(cause.share)
+        )
         return {
             "downtime": t("{share} of the downtime", share=share),
             "failures": t("{share} of the failures", share=share),

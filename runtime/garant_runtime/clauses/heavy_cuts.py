@@ -1,0 +1,162 @@
+"""The cut sets that weigh most on a scale. Rough figures choose a few, and only those are weighed."""
+
+import math
+import statistics
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import islice
+
+from garant_runtime.analyses.analysis import Analysis
+from garant_runtime.analyses.cut_sets import CutSets
+from garant_runtime.analyses.importance.measures import UNDEFINED, ratio
+from garant_runtime.analyses.importance.observing import unavailability_inside, waiting_wires
+from garant_runtime.clauses.outline import Cut, Outline
+from garant_runtime.clauses.scales import Scale
+from garant_runtime.clauses.shares import UNKNOWN, Share, narrowed_share, share_from
+from garant_runtime.numbers import arithmetic, up_down
+from garant_runtime.numbers.estimates import Estimate, exact
+from garant_runtime.numbers.refusals import Refusal
+from garant_runtime.numbers.up_down import UpDown
+from garant_runtime.planner import Planner
+
+_DEEPEST = 6
+_LISTED, _WEIGHED = 20, 3  # for each cut set that is wanted
+
+
+class HeavyCuts:
+    """For one system. `size` is for a question about the structure: the most items in a cut set that it is about."""
+
+    def __init__(self, analysis: Analysis, root: int, scale: Scale, size: float | None) -> None:
+        self._analysis, self._engine, self._structure = analysis, analysis.engine, analysis.structure
+        self._root, self._scale, self._size = root, scale, size
+        self._outline = Outline(self._engine, root, to_items=size is not None)
+        self._figures = {wire: self._rough(wire) for wire in self._outline.members.values()}
+        self._is_searched = any(map(self._engine.diagrams.needs_search, self._structure.modules(self._outline.top)))
+        self._waiting = waiting_wires(self._engine.circuit, root) if size and self._outline.group_of else set()
+
+    def _rough(self, wire: int) -> UpDown[float]:
+        try:
+            found = self._scale.rough(wire)
+        except Refusal:  # a group that nothing solves is down no more often than its items
+            items = [self._scale.rough(each) for each in self._structure.items(wire)]
+            found = UpDown(1.0, min(sum(each.down for each in items), 1.0), sum(each.frequency for each in items))
+        if wire in self._outline.group_of and found.down and (time := self._outline.holdup_over(wire)):
+            lasting = math.exp(-min(time * found.frequency / found.down, 10))
+            return UpDown(found.up, found.down * lasting, found.frequency * lasting)
+        return found
+
+    def _ending_rate(self, cut: Cut) -> float:
+        """How fast an outage by this cut set ends."""
+        return math.fsum(each.frequency / each.down for each in map(self._figures.__getitem__, cut) if each.down)
+
+    def _guess(self, cut: Cut) -> float:
+        return self._scale.guess(math.prod(self._figures[wire].down for wire in cut), self._ending_rate(cut))
+
+    def _rankings(self) -> Iterator[Callable[[int], float]]:
+        """By the time down and, since brief outages may count as much as long ones, by how often."""
+        figures = {wire: self._figures[own] for wire, own in self._outline.members.items()}
+        yield lambda wire: figures[wire].down
+        lengths = [each.down / each.frequency for each in figures.values() if each.frequency]
+        if lengths and self._scale.of != "downtime" and min(lengths) < max(lengths):
+            usual = statistics.median(lengths)
+            yield lambda wire: figures[wire].frequency * usual
+
+    def likeliest(self, total: float, most: int) -> list[Cut]:
+        """By falling guesses of their weight. `total` is about the system's."""
+        members, guesses = self._outline.members, dict[Cut, float]()
+        for order in range(1, int(min(_DEEPEST, self._size or _DEEPEST)) + 1):
+            family, had = CutSets(self._engine, self._outline.top, order, members.__contains__), bool(guesses)
+            listed = (
+                cut for weight in self._rankings() for cut in islice(family.most_probable(weight), _LISTED * most)
+            )
+            cuts = {tuple(sorted(members[wire] for wire in cut)) for cut in listed if cut}
+            guesses = {cut: self._guess(cut) for cut in cuts}
+            # One order past the first that has cuts is enough, unless those explain little.
+            enough = sum(guesses.values()) > 0.5 * total and (had or self._is_searched)
+            if guesses and (enough or (self._is_searched and order >= 2) or (had and order >= 4)):
+                break
+        return sorted(guesses, key=lambda cut: (-float(f"{guesses[cut]:.9g}"), cut))
+
+    def long_outages(self, cuts: list[Cut]) -> list[Cut]:
+        """Those whose outages last at least the mean. With fewer of the others, the mean repair time would rise."""
+        chances, rates = list(map(self._guess, cuts)), list(map(self._ending_rate, cuts))
+        mean_rate = math.fsum(map(float.__mul__, chances, rates)) / (sum(chances) or 1)
+        return [cut for cut, rate in zip(cuts, rates, strict=True) if rate <= mean_rate * (1 + 1e-9)]
+
+    def _is_product(self, cut: Cut) -> bool:
+        """Whether its members are independent and solved exactly, so that the guess is its weight."""
+        if not (planner := self._scale.planner) or not self._outline.group_of.keys().isdisjoint(cut):
+            return False
+        if planner.conditions.is_steady and sum(map(self._structure.follows_calendar, cut)) > 1:
+            return False
+        try:
+            return all(up_down.is_exact(planner.solve(wire)) for wire in cut)
+        except Refusal:
+            return False
+
+    def _among_spares(self, cut: Cut) -> Estimate:
+        """The downtime of a cut set with an item that waits. Only its group's own chain can watch that."""
+        engine, by_group = self._engine, dict[int, list[int]]()
+        for wire in cut:
+            by_group.setdefault(self._outline.group_of.get(wire, wire), []).append(wire)
+        found = exact(1.0) if sum(map(self._structure.follows_calendar, by_group)) < 2 else UNDEFINED
+        for group, wires in by_group.items():
+            own = unavailability_inside(engine, self._analysis.steady, group, engine.circuit.any_of(wires), True)
+            if own is None or math.isnan(found.value):
+                return UNDEFINED
+            found = arithmetic.multiply(found, own)
+        return found
+
+    def _share_so_far(self, cut: Cut) -> Estimate:
+        waits = not self._waiting.isdisjoint(cut)
+        own = self._among_spares(cut) if waits else self._scale.weigh(self._outline.watching(cut))
+        return ratio(own, self._scale.weigh(self._root))
+
+    def _outages_begun(self, cut: Cut, planner: Planner) -> float:
+        """How often independent members come to be all down while the system is up."""
+        rates = []
+        for last in cut:
+            before = Planner(self._engine, planner.conditions, {wire: wire == last for wire in cut})
+            others = math.prod(self._figures[wire].down for wire in cut if wire != last)
+            rates.append(self._figures[last].frequency * others * before.solve_exactly(self._root).up)
+        return math.fsum(rates)
+
+    def _hides_in_other_work(self, cut: Cut, share: Share) -> bool:
+        """Whether its planned work mostly starts when other planned work has the system down already."""
+        structure, weigh = self._structure, self._scale.weigh
+        works = {wire for wire, item in structure.items(self._root).items() if item.kind.law.is_planned}
+        if len(works) < 2 or not (own := works.intersection(cut)):
+            return False
+        assert self._scale.planner
+        others = Planner(self._engine, self._scale.planner.conditions, dict.fromkeys(own, True))
+        is_held = own.isdisjoint(self._outline.group_of)
+        return is_held and 1 - others.values(self._root).frequency / weigh(self._root).value < share.value / 2
+
+    def _of_failures(self, cut: Cut, share: Share, whole: Estimate) -> Share:
+        """A cut set may come to be down while the system is down already, and that is no failure."""
+        planner, structure = self._scale.planner, self._structure
+        assert planner
+        by_date = structure.shares_calendar(self._root) and any(map(structure.follows_calendar, cut))
+        is_plain = whole.certainty == "exact" and not (by_date or self._is_searched) and self._is_product(cut)
+        try:
+            if is_plain and structure.is_monotone(self._root):
+                return share_from(ratio(exact(self._outages_begun(cut, planner)), whole))
+            return UNKNOWN if self._hides_in_other_work(cut, share) else share._replace(approximate=True)
+        except Refusal:
+            return share._replace(approximate=True)
+
+    def weighed(self, cuts: list[Cut], whole: Estimate, most: int) -> Iterator[tuple[Cut, Share]]:
+        """The first few of these with their shares, and more where the guesses are not their weights."""
+        is_cheap = whole.certainty == "exact"
+        is_guessed = not all(map(self._is_product, cuts[: _WEIGHED * most]))
+        chosen = cuts[: (_WEIGHED if is_cheap else 2) * most if is_guessed else most]
+        for done, cut in enumerate(chosen):
+            if self._is_product(cut):
+                share = share_from(ratio(exact(self._guess(cut)), whole))
+            else:
+                time = 0.9 / min(len(chosen) - done, most + 1)
+                share = narrowed_share(self._analysis, partial(self._share_so_far, cut), time)
+            yield (
+                cut,
+                self._of_failures(cut, share, whole) if self._scale.of == "failures" and share.is_known else share,
+            )

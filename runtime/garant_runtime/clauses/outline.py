@@ -1,0 +1,115 @@
+"""A system as a plain structure over the things that a cause may name: items, and groups that one name describes."""
+
+from functools import cached_property
+
+from garant_runtime.analyses.importance.effects import items_and_groups
+from garant_runtime.circuit.parts import (
+    UP,
+    Coverage,
+    Crews,
+    Holdup,
+    Leaf,
+    Pool,
+    Scaled,
+    Spares,
+    Standby,
+    Vote,
+    makes_items_dependent,
+)
+from garant_runtime.solvers.engine import Engine
+from garant_runtime.solvers.separating.variables import Variables
+
+Cut = tuple[int, ...]  # the system's own wires
+
+_FEW_ITEMS = 4  # a group's name lists this many
+
+
+class Outline:
+    """A dependent group is opened unless its name says enough. With `to_items`, every group is.
+
+    `top` is the plain structure. `members` gives the system's own wire for each wire that it reads, and `group_of` the
+    opened group that such a wire lies in.
+    """
+
+    def __init__(self, engine: Engine, root: int, to_items: bool) -> None:
+        self._structure, self._circuit, self._to_items = engine.structure, engine.circuit, to_items
+        outermost = items_and_groups(engine, root)
+        self.top, self.members, self.group_of = root, {wire: wire for wire in outermost}, dict[int, int]()
+        self._opened: set[int] = set()  # the parts of opened groups, down to their members
+        for group in outermost:
+            waiting = [] if self._is_named_whole(group) else [group]
+            while waiting:
+                if (wire := waiting.pop()) not in self._opened and wire not in self.group_of and wire > UP:
+                    if self._is_named_whole(wire):
+                        self.group_of[wire] = group
+                    else:
+                        self._opened.add(wire)
+                        waiting += self._circuit.inputs[wire]
+        if self._opened:
+            self._copy(root, set(outermost).difference(self._opened).union(self.group_of))
+
+    def _is_named_whole(self, wire: int) -> bool:
+        part, circuit = self._circuit.parts[wire], self._circuit
+        if isinstance(part, Leaf | Scaled):
+            return True
+        if self._to_items or not makes_items_dependent(part):
+            return False
+        if isinstance(part, Standby | Pool) and part.dormancy != 1:
+            return True  # to watch one of its spares would make it run
+        items = self._structure.items(wire).values()
+        if isinstance(part, Standby | Pool | Coverage) and len(items) <= _FEW_ITEMS:
+            return True
+        below = map(circuit.parts.__getitem__, circuit.below(wire))
+        rules = [each for each in below if not isinstance(each, Leaf | Scaled | Coverage | Spares | Crews | Holdup)]
+        is_one_vote = len(rules) <= 1 and all(isinstance(each, Vote | Pool | Standby) for each in rules)
+        return is_one_vote and len({item.kind.label for item in items}) == 1
+
+    def _copy(self, root: int, ends: set[int]) -> None:
+        circuit, variables, reached = self._circuit, Variables(self._circuit), {root}
+        for wire in reversed(circuit.below(root)):
+            if wire in reached and wire not in ends:
+                reached.update(circuit.inputs[wire])
+        copies, self.members = {each: each for each in range(UP + 1)}, {}
+        for wire in sorted(reached.difference(copies)):
+            part = circuit.parts[wire]
+            if wire in ends:
+                copies[wire] = wire if isinstance(part, Leaf) else variables.of(wire)
+                self.members[copies[wire]] = wire
+            elif isinstance(part, Coverage | Spares | Crews | Holdup):
+                copies[wire] = copies[part.member]
+            elif isinstance(part, Standby):
+                copies[wire] = circuit.any_of(copies[each] for each in part.members[: None if part.switch else 1])
+            elif isinstance(part, Pool):
+                copies[wire] = circuit.at_least(part.need, (copies[each] for each in part.members))
+            else:
+                copies[wire] = variables.copy(wire, copies)
+        self.top = copies[root]
+
+    @cached_property
+    def _influences(self) -> dict[int, set[int]]:
+        """The parts that change how the wires under them behave, or whether those being down is an outage."""
+        circuit, found = self._circuit, {}
+        for wire in {wire for group in set(self.group_of.values()) for wire in circuit.below(group)}:
+            part = circuit.parts[wire]
+            has_waiting = isinstance(part, Standby | Pool) and part.dormancy != 1
+            if has_waiting or isinstance(part, Crews | Spares) or (isinstance(part, Holdup) and wire in self._opened):
+                found[wire] = set(circuit.below(wire))
+        return found
+
+    def holdup_over(self, member: int) -> float:
+        """The shortest outage of a member that some opened `holdup` above it does not ride through."""
+        above = (self._circuit.parts[wire] for wire, below in self._influences.items() if member in below)
+        own = self._circuit.parts[member]
+        return min((part.time for part in above if isinstance(part, Holdup) and part is not own), default=0.0)
+
+    def watching(self, cut: Cut) -> int:
+        """A wire that is down while the cut set and the system are. It reads a group only if that has a say.
+
+        With `to_items`, it is of no use for an item that waits as a spare.
+        """
+        groups = set()
+        for member in filter(self.group_of.__contains__, cut):
+            under = set(self._circuit.below(member))
+            if any(wire not in under and not under.isdisjoint(below) for wire, below in self._influences.items()):
+                groups.add(self.group_of[member])
+        return self._circuit.any_of([*cut, *groups])

@@ -1,0 +1,73 @@
+"""A cause of a failed clause, and how closely its share must be known for it to be shown."""
+
+import math
+from collections.abc import Callable
+from typing import Literal, NamedTuple
+
+from garant_runtime.analyses.analysis import Analysis
+from garant_runtime.clauses.scales import Weight
+from garant_runtime.numbers.estimates import Estimate, Refiner
+from garant_runtime.numbers.refusals import Refusal
+
+Mechanism = Literal["planned work", "switchover", "failed switch", "uncovered failure", "spares", "crews"]
+
+_WANTED, _SHOWN, _PLAIN = 0.15, 0.35, 0.02  # widths of a share's bounds, over their upper end
+_NEGLIGIBLE = 0.02
+
+
+class Cause(NamedTuple):
+    """A minimal cut set, and its share of the system's downtime, of its failures, or of a risk.
+
+    With `through` it is a mechanism, and its share is what would go without it. `items` then says where it acts, if
+    that is in few places.
+    """
+
+    items: tuple[str, ...]
+    share: float  # NaN if it is not known. Causes overlap, so shares need not sum to 1
+    of: Weight
+    through: Mechanism | None = None
+    approximate: bool = False
+
+
+class Share(NamedTuple):
+    """`value` is NaN if the bounds are too wide for it to be shown."""
+
+    value: float
+    low: float
+    high: float
+    approximate: bool = False
+
+    @property
+    def is_known(self) -> bool:
+        return not math.isnan(self.value)
+
+    @property
+    def is_negligible(self) -> bool:
+        return self.value <= 0 if self.is_known else self.high < _NEGLIGIBLE
+
+
+UNKNOWN = Share(math.nan, 0.0, 1.0)
+
+
+def share_from(found: Estimate) -> Share:
+    if math.isnan(found.value):
+        return UNKNOWN
+    value, low, high = (min(max(each, 0.0), 1.0) for each in (found.value, found.low, found.high))
+    approximate = found.certainty == "sampled" or high - low > _PLAIN * high
+    return Share(value if high - low <= _SHOWN * high else math.nan, low, high, approximate)
+
+
+def narrowed_share(analysis: Analysis, current: Callable[[], Estimate], time: float, least: float = 0.0) -> Share:
+    """Narrows a share for that fraction of the time left, or until it is seen to be under `least`."""
+
+    def goal(number: Estimate, refiner: Refiner) -> bool:
+        high = min(number.high, 1.0)
+        return high >= max(least, _NEGLIGIBLE) and high - max(number.low, 0.0) > _WANTED * high
+
+    try:
+        with analysis.budget.share(time):
+            found = analysis.refinement.narrow(current(), current, goal)
+    except Refusal:
+        return UNKNOWN
+    assert isinstance(found, Estimate)
+    return share_from(found)
