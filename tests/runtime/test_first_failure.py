@@ -1,16 +1,20 @@
 """R(t) and the MTTF with wear, replacement, planned work and switchovers, against integrals written by hand."""
 
 import math
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from scipy import integrate
 from scipy.linalg import expm
 
 import garant
 from garant_runtime.numbers.refusals import Refusal
 from garant_runtime.solvers.simulation.questions import Simulations
+from oracles.operations_models import random_model, spec_text
+from oracles.operations_simulation import FirstFailures, unavailability_at
 from support import close, refusal, value
 
 SPEC = """
@@ -20,6 +24,10 @@ component fan { lifetime: weibull(0.7, 900 h), replace_every: 300 h, mttr: 8 h }
 component often { lifetime: weibull(3, 900 h), replace_every: 10 h }
 component lamp { lifetime: uniform(100 h, 700 h) }
 component fuse { lifetime: 400 h, mttr: 1 h }
+component valve { mtbf: 500 h, test_every: 100 h }
+component mended { mtbf: 500 h, repair_time: lognormal(8 h, 0.8) }
+component worn { lifetime: weibull(2, 900 h) }
+part shared : fan
 part monthly { planned: 4 h, every: 30 day }
 part quarterly { planned: 10 h, every: 90 day, offset: 10 day }
 part weekly { planned: 10 h, every: 7 day, offset: 1 day }
@@ -33,6 +41,10 @@ topology ring {
 }
 """
 PAIR = np.array([[-2 / 500, 2 / 500], [1 / 40, -1 / 40 - 1 / 500]])
+
+
+def failed_by(t):
+    return -math.expm1(-t / 500)
 
 
 def fan(t):
@@ -65,6 +77,7 @@ def no_simulator(monkeypatch):
     [
         ("parallel(2 * fan)", "false", lambda t: 1 - (1 - fan(t)) ** 2, 18000),
         ("series(fan, unit)", "true", lambda t: fan(t) * math.exp(-t / 500), 9000),
+        ("series(2 * series(shared, parallel(2 * unit)))", "true", lambda t: fan(t) * pair(t) ** 2, 18000),
         ("parallel(fuse, lamp)", "false", lambda t: 1 if t < 400 else lamp(t), 700),
         ("ring.between(A, D)", "true", lambda t: bridge(lamp(t)), 700),
         ("series(2 * parallel(2 * unit), lamp)", "true", lambda t: pair(t) ** 2 * lamp(t), 700),
@@ -105,6 +118,11 @@ def test_too_many_replacements_for_the_integral_give_bounds(no_simulator):
         ("holdup(swapped, 7 h)", 507),
         ("holdup(unit, 20 h)", (500 + 40 * -math.expm1(-0.5)) / math.exp(-0.5)),
         ("series(unit, monthly).unplanned", 500),
+        ("parallel(monthly, quarterly, unit)", math.inf),
+        ("parallel(2 * valve)", 500 * (2 * failed_by(100) - failed_by(200) / 2) / failed_by(100) ** 2),
+        ("parallel(2 * swapped)", 500 + 250 / failed_by(8)),
+        ("standby(2 * swapped, crews: 1)", 500 + 500 / failed_by(8)),
+        ("standby(worn, worn, lamp, switch: 0.9)", 1.9 * 900 * math.gamma(1.5) + 0.81 * 400),
         # The first unit's failure starts a switchover. The second's counts when it is not covered.
         ("parallel(2 * unit, switchover: 1 s, coverage: 0.9)", 1 / (1 / 500 + 0.1 / 500 / (1 + 0.9 / 500 / 0.027))),
     ],
@@ -128,6 +146,11 @@ def test_planned_work_at_the_start_points_to_unplanned(system, question):
         "parallel(lamp, monthly).mttf",
         "parallel(unit, parallel(2 * unit, switchover: 1 h)).reliability(1 year, repair: false)",
         "parallel(2 * fan).mttf",
+        "parallel(3 * swapped).mttf",
+        "standby(swapped, mended).mttf",
+        "standby(2 * worn, dormancy: 0.5).mttf",
+        "parallel(2 * swapped, spares: 1, resupply: 1 day).mttf",
+        "parallel(swapped, valve).mttf",
         "(2 of (30 * swapped)).reliability(1 year)",
     ],
 )
@@ -142,3 +165,99 @@ def test_what_can_come_up_again_is_not_taken_for_its_state_at_t(no_simulator, qu
 def test_a_certain_outcome_is_exact(question, expected):
     found = garant.loads(SPEC).evaluate(question)
     assert (found.value, found.certainty) == (expected, "exact")
+
+
+@pytest.mark.parametrize(
+    "system",
+    [
+        "parallel(2 * x, common_cause: 5 %)",
+        "series(2 of (x, unit, x), unit, crews: 1)",
+        "standby(2 * x, dormancy: 0.3, switch: 0.9, revert: true)",
+        "3 of (4 * x, dormancy: 0.2)",
+    ],
+)
+def test_the_formulas_for_any_repair_time_agree_with_the_chain(no_simulator, system):
+    spec = SPEC + "component x { mtbf: 300 h, repair_time: weibull(SHAPE, 20 h) }"
+    by_chain, by_formula = (
+        garant.loads(spec.replace("SHAPE", shape)).evaluate(f"({system}).mttf") for shape in ("1", "1.000000001")
+    )
+    assert (by_formula.value, by_formula.method) == (close(by_chain.value, 1e-8), "closed form")
+
+
+def hour_by_hour(need, sensors, hours):
+    """R after each hour, and the area under it. The first sensor is also down in the hours 5 and 6 of every 12."""
+    states = list(product(range(3), repeat=len(sensors)))  # each is up, hidden or in repair
+    size, rates = len(states), np.zeros((1, 1))
+    for hidden, _, _ in sensors:
+        own = np.array([[-1 / 9, hidden / 9, (1 - hidden) / 9], [0, 0, 0], [1 / 2, 0, -1 / 2]])
+        rates = np.kron(rates, np.eye(3)) + np.kron(np.eye(len(rates)), own)
+    is_up = [np.array([each[working:].count(0) >= need for each in states]) for working in (0, 1)]
+    steps = [expm(np.block([[rates * np.outer(up, up), up[:, None]], [np.zeros((1, size + 1))]])) for up in is_up]
+    chances, curve = np.eye(1, size + 1)[0], [1.0]
+    for hour in range(1, hours + 1):
+        chances, test = chances @ steps[(hour - 1) % 12 in (5, 6)], np.eye(1)
+        for _, every, offset in sensors:
+            test = np.kron(test, np.eye(3)[[0, 2, 2] if hour >= offset and (hour - offset) % every == 0 else [0, 1, 2]])
+        chances[:size] = chances[:size] @ test * is_up[hour % 12 in (5, 6)]
+        curve.append(chances[:size].sum())
+    return curve, chances[size]
+
+
+SENSORS = st.tuples(st.sampled_from([1, 0.4]), st.sampled_from([3, 4, 10]), st.sampled_from([0, 1, 5, 17]))
+
+
+@settings(max_examples=6)
+@given(st.lists(SENSORS, min_size=2, max_size=3))
+def test_tests_and_planned_work_agree_with_a_chain_that_is_stepped_by_hand(sensors):
+    spec = """
+    component sensor(x, t, o) { mtbf: 9 h, mttr: 2 h, hidden: x, test_every: t * 1 h, test_offset: o * 1 h }
+    part work { planned: 2 h, every: 12 h, offset: 5 h }
+    """
+    first, *others = (f"sensor{each}" for each in sensors)
+    system, model = f"({len(others)} of (series({first}, work), {', '.join(others)}))", garant.loads(spec)
+    curve, area = hour_by_hour(len(others), sensors, 600)
+    assert model.evaluate(f"{system}.mttf in h").value == close(area, 1e-9)
+    for t in (4, 5, 18, 211):
+        found = model.evaluate(f"{system}.reliability({t} h)")
+        assert (found.value, found.certainty) == (close(curve[t], 1e-9), "exact")
+
+
+def test_a_rare_failure_between_tests_keeps_its_digits(no_simulator):
+    spec, down = "component x { failure_rate: 1e-9 per year, test_every: 1 year }", -math.expm1(-1e-9)
+    assert value(spec, "parallel(3 * x).unreliability(1000 year)") == close(1000 * down**3)
+    assert value(spec, "parallel(3 * x).mttf in year") == close(down**-3)
+    assert value(spec, "parallel(3 * x).life(90 %) in year") == close(-math.log(0.9) * down**-3, 1e-9)
+
+
+def test_nothing_can_fail_before_the_work_starts(no_simulator):
+    found = garant.loads(SPEC).evaluate("parallel(unit, quarterly).unreliability(9 day)")
+    assert (found.value, found.certainty) == (0, "exact")
+    assert value(SPEC, "parallel(unit, quarterly).unreliability(10 day)") == close(40 / 540 * -math.expm1(-240 * 0.027))
+
+
+def test_an_overhead_makes_no_battery_or_repair_faster():
+    model = garant.loads(SPEC)
+    for question, expected in [
+        ("zg(1, 1, holdup(unit, 100 h)).unreliability(300 h, repair: false)", failed_by(2 * 200) ** 2),
+        ("zg(1, 1, swapped).unavailability_at(15 h)", failed_by(2 * 15) ** 2),
+        ("zg(1, 1, valve).unavailability_at(190 h)", failed_by(2 * 90) ** 2),
+        ("zg(1, 1, worn).mission_gain(900 h)", math.expm1(-1) / -(math.expm1(-2) ** 2)),
+    ]:
+        found = model.evaluate(question)
+        assert found.low * (1 - 1e-9) <= expected <= found.high * (1 + 1e-9) < 1.1 * expected
+    assert "with `unplanned`" in refusal(
+        SPEC + "component w { planned: 1 h, every: 9 h }", "zg(1, 1, w).mission_gain(1 h)"
+    )
+
+
+@pytest.mark.parametrize(("family", "seed"), list(product(["calendar", "unrepaired"], range(3))))
+def test_random_models_agree_with_the_oracle(family, seed):
+    drawn = random_model(family, seed, most_items=4)
+    model, lives = garant.loads(spec_text(drawn)), FirstFailures(drawn, runs=400)
+    for question, expected in [
+        ("s.mttf in h", lives.mttf()),
+        ("s.reliability(7.25 h)", lives.reliability(7.25)),
+        ("s.unavailability_at(13 h)", unavailability_at(drawn, 13, runs=400)),
+    ]:
+        found = model.evaluate(question)
+        assert expected.covers(found.low, found.high), question

@@ -22,6 +22,7 @@ component rare { lifetime: uniform(500 h, 900 h), replace_every: x * 900 h, mttr
 component valve { mtbf: 900 h / x, test_every: 100 h }
 component sensor { mtbf: 900 h, repair_time: 30 h, hidden: x, test_every: 100 h }
 component slow { mtbf: 90 h / x, repair_time: 70 h, test_every: 100 h }
+part works { planned: x * 9 h, every: 100 h }
 component unit { mtbf: 900 h, mttr: 8 h }
 """
 UNKNOWN = "let x = uncertain(uniform(0.1, 0.9))" + KINDS
@@ -34,6 +35,7 @@ QUESTIONS = [
     "series(rare, unit).unavailability",
     "parallel(2 * valve).unavailability",
     "series(sensor, unit).unavailability",
+    "parallel(series(unit, works), valve).unavailability",
     "(2 of (3 * unit, dormancy: x, coverage: x)).unavailability",
 ]
 
@@ -90,3 +92,5 @@ def test_a_draw_that_gives_no_law_is_refused():
     spec = UNKNOWN + "component crossed { mtbf: 900 h, repair_time: uniform(x * 10 h, 6 h) }"
     assert "a `uniform` time of `crossed` a `low`" in refusal(spec, "expected(crossed.unavailability)")
     assert value(spec, "crossed.mttr in h") == close(5.5)
+    endless = UNKNOWN + "part endless { planned: x * 10 h, every: 6 h }"
+    assert "the `planned` of `endless` as long as its `every`" in refusal(endless, "expected(endless.unavailability)")

@@ -70,7 +70,7 @@ _READERS: dict[str, Reader] = {
     "hidden": expect.UNCERTAIN_PROBABILITY,
     "test_every": POSITIVE_TIME,
     "test_offset": TIME,
-    "planned": TIME,
+    "planned": expect.or_uncertain(TIME),
     "every": POSITIVE_TIME,
     "offset": TIME,
     "capacity": read_capacity,

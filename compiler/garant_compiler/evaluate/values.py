@@ -239,4 +239,6 @@ def unknown_reaches(value: Value, span: Span, what: str) -> SpecError:
     names = [each.name for each in value.query.unknowns]
     subject = f"the unknown {listing(names)} reaches" if len(names) == 1 else f"the unknowns {listing(names)} reach"
     hint = "an unknown may reach only arithmetic and failure data: give this a fixed figure of its own"
+    if what.strip("`") in ("test_every", "test_offset", "every", "offset"):
+        hint = "all draws share one calendar: give this a fixed figure of its own, and vary that with `garant sweep`"
     return error("uncertain", span, f"{subject} {what}", hint)

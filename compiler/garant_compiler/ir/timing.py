@@ -49,6 +49,7 @@ class Timing(NamedTuple):
     replace_every: float = math.inf  # the age at which it is made new
     tests: Schedule | None = None
     hidden: float = 0.0  # the share of failures that only a test finds
+    revealed: float = 1.0  # the other share, with its own digits
     work: Schedule | None = None  # the starts of planned work
     planned: float = 0.0  # how long that work lasts
 

@@ -7,8 +7,10 @@ from typing import NamedTuple
 
 from garant_runtime.analyses.analysis import Analysis
 from garant_runtime.analyses.quadrature import mean_life
+from garant_runtime.analyses.survival.dated import ByCalendar
 from garant_runtime.analyses.survival.factors import is_one_item, series_factors
-from garant_runtime.analyses.survival.mean import mean_under_holdup, rough_mean
+from garant_runtime.analyses.survival.formulas import mean_by_formula
+from garant_runtime.analyses.survival.mean import rough_mean
 from garant_runtime.analyses.survival.models import ByChain, ByTruncation, Survival, WithoutRepair
 from garant_runtime.analyses.survival.planned import first_outage, refuse_work_at_the_start
 from garant_runtime.analyses.underflow import constant_state
@@ -31,6 +33,7 @@ class _Factors(NamedTuple):
 
     plain: WithoutRepair | None  # all that need no chain, together
     chained: list[int]  # those that a Markov chain describes
+    dated: list[ByCalendar]  # those with such a chain between the dates of the calendar
     simulated: list[int]
     deadline: float  # when planned work first brings it down
 
@@ -58,21 +61,21 @@ class FirstFailure:
     @cached_property
     def _factors(self) -> _Factors:
         engine, structure = self._engine, self._engine.structure
-        plain, chained, simulated, deadline = [], [], [], math.inf
+        plain, chained, dated, simulated, deadline = [], [], [], [], math.inf
         for wire in series_factors(structure, self._root):
             planned = [item.kind.law.is_planned for item in structure.items(wire).values()]
             if all(planned) and (outage := first_outage(engine, wire)) is not None:
                 deadline = min(deadline, outage)
-            elif any(planned):
-                simulated.append(wire)
-            elif is_one_item(engine.circuit, wire) or self._stays_down(wire):
+            elif not any(planned) and (is_one_item(engine.circuit, wire) or self._stays_down(wire)):
                 plain.append(wire)
             elif is_memoryless(structure, wire, self._repair):
                 chained.append(wire)
+            elif (model := ByCalendar(engine, wire, self._repair)).fits:
+                dated.append(model)
             else:
                 simulated.append(wire)
         together = WithoutRepair(self._analysis, engine.circuit.all_of(plain)) if plain else None
-        return _Factors(together, chained, simulated, deadline)
+        return _Factors(together, chained, dated, simulated, deadline)
 
     def _stays_down(self, wire: int) -> bool:
         """Whether nothing can bring a wire without planned work up again, and its state at t can be had."""
@@ -128,9 +131,9 @@ class FirstFailure:
         return isinstance(model := self._model(wire), ByChain) and model.explored.complete
 
     def _product(self, chained: list[int], t: float, count: int) -> list[UpDown[Estimate]]:
-        """R at t, 2t, 4t, … of the factors that need no chain, the planned work, and these."""
+        """R at t, 2t, 4t, … of these factors with a chain, and of all the other sorts that are not simulated."""
         plain, deadline = self._factors.plain, self._factors.deadline
-        models = [*([plain] if plain else []), *map(self._model, chained)]
+        models: list[Survival] = [*([plain] if plain else []), *self._factors.dated, *map(self._model, chained)]
         before = sum(_is_before(t * 2.0**at, deadline) for at in range(count))
         distinct = {id(each): each for each in models if before}
         solved = {key: model.at_doublings(t, before) for key, model in distinct.items()}
@@ -144,9 +147,10 @@ class FirstFailure:
         """Whether it is known to have failed by t, or not to have, so that a chance of 0 is no underflow."""
         if not (t and self.starts_up and _is_before(t, self._factors.deadline)):
             return True
-        plain, chained, simulated, _ = self._factors
+        plain, chained, dated, simulated, _ = self._factors
         state = self._analysis.transient.certain_state(plain.root, t, repair=False) if plain else True
-        return state is False or (state is True and not chained and not simulated)
+        are_safe = not (chained or simulated) and all(_is_before(t, each.safe_until) for each in dated)
+        return state is False or (state is True and are_safe)
 
     def guaranteed(self, t: float) -> UpDown[Estimate]:
         """As `survival`, but its bounds never give way to a simulation. Not for a wire that `needs_simulation`."""
@@ -157,7 +161,7 @@ class FirstFailure:
         """The chances of no failure by t, and of one."""
         if not (self.starts_up and _is_before(t, self._factors.deadline)):
             return _certainly(False)
-        simulations, (_, chained, simulated, _) = self._engine.simulations, self._factors
+        simulations, (_, chained, _, simulated, _) = self._engine.simulations, self._factors
         if simulated and not (t or self._engine.structure.follows_calendar(self._root)):
             return _certainly(True)
         if simulated:
@@ -186,11 +190,10 @@ class FirstFailure:
 
     def _way_to_the_mean(self) -> Callable[[], Estimate]:
         """A function that gives the mean so far."""
-        plain, chained, simulated, deadline = self._factors
-        if simulated:
-            is_alone = len(simulated) == 1 and not (plain or chained) and deadline == math.inf
-            mean = mean_under_holdup(self._engine.structure, simulated[0], self._repair) if is_alone else None
-            return self._simulated_mean if mean is None else lambda: exact(mean, Method.CLOSED_FORM)
+        plain, chained, dated, simulated, deadline = self._factors
+        if dated or simulated:
+            mean = self._mean_with_a_memory()
+            return self._simulated_mean if mean is None else lambda: mean
         if not (plain or chained):
             return lambda: exact(deadline, Method.CLOSED_FORM)
         models = list(map(self._model, chained))
@@ -213,9 +216,20 @@ class FirstFailure:
             return lambda: found
         return ThenSampling(lambda: found, self._simulated_mean).bounds
 
+    def _mean_with_a_memory(self) -> Estimate | None:
+        """The exact mean where some factor has no plain chain. None if there is no way to it."""
+        plain, chained, dated, simulated, deadline = self._factors
+        wires = [*([plain.root] if plain else []), *chained, *(each.root for each in dated), *simulated]
+        whole = self._engine.circuit.all_of(wires) if deadline == math.inf else self._root
+        if simulated:
+            mean = mean_by_formula(self._engine, whole, self._repair)
+            return None if mean is None else exact(mean, Method.CLOSED_FORM)
+        model = dated[0] if whole == dated[0].root else ByCalendar(self._engine, whole, self._repair)
+        return model.mean() if model.fits else None
+
     def _integral(self) -> Estimate | None:
         """The MTTF as the integral of R(t). None if R is not known exactly."""
-        plain, chained, _, deadline = self._factors
+        plain, chained, _, _, deadline = self._factors
         if constant_state(self._engine, self._engine.circuit.all_of([plain.root if plain else UP, *chained])):
             return exact(deadline, Method.CLOSED_FORM)
         if plain and not plain.is_exact_at(self._time_scale):

@@ -144,9 +144,17 @@ class Transient:
         known = {wire: is_up for wire, is_up in states.items() if is_up is not None}
         return constant_state(self._engine, root, known) if known else None
 
-    def without_repair(self, gate: int, t: float) -> tuple[float, float]:
-        """P(up) and P(down) at t, of a structure that is solved exactly."""
-        found = self.at(self._engine.structure.wire(gate), t, repair=False)
+    def without_repair(self, gate: int, t: float, overhead: float = 1.0) -> tuple[float, float]:
+        """P(up) and P(down) at t, of a structure that is solved exactly and stays down once it has failed."""
+        structure = self._engine.structure
+        root = structure.circuit.scaled(structure.wire(gate), overhead)
+        for kind in (item.kind for item in structure.items(root).values() if item.kind.law.is_planned):
+            raise Refusal(
+                "`{kind}` is planned work, and this method needs constant rates of failure and repair",
+                "leave planned work out with `unplanned`",
+                kind=kind.name,
+            )
+        found = self.at(root, t, repair=False)
         if Method.SIMULATION in found.down.methods:
             raise _only_by_simulation()
         return found.up.value, found.down.value

@@ -162,13 +162,14 @@ class ZgGroup:
     def best_m(self) -> Outcome:
         return exact(self.best_spares, Method.NUMERICAL_SEARCH)
 
-    def _down_without_repair(self, t: float) -> list[Big]:
+    def _down_without_repair(self, t: float, overhead: float = 1.0) -> list[Big]:
         """Each channel's probability of having failed by a time."""
-        return self._by_channel(lambda channel: from_pair(*self._analysis.transient.without_repair(channel, t)[::-1]))
+        state = self._analysis.transient.without_repair
+        return self._by_channel(lambda channel: from_pair(*state(channel, t, overhead)[::-1]))
 
     @indicator("zg.mission_gain")
     def mission_gain(self, t: float) -> Outcome:
-        loaded = [(1 - q, q) for q in self._down_without_repair(t * (self.n + self.m) / self.n)]
+        loaded = [(1 - q, q) for q in self._down_without_repair(t, (self.n + self.m) / self.n)]
         return self._ratio(mp.fsum(self._down_without_repair(t)[: self.n]), self._tails(loaded)[1])
 
     @cached_property

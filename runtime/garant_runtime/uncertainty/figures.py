@@ -16,7 +16,7 @@ from garant_runtime.uncertainty.dependence import PROBABILITIES, Dependence
 from garant_runtime.uncertainty.scores import values_at
 
 _EDGE = 1e-100  # a rate or a time that is not 0 is kept this far from 0 and infinity, so that its law stays defined
-_MAY_BE_ZERO = ("failure_rate", "low", "time", "holdup")
+_MAY_BE_ZERO = ("failure_rate", "low", "time", "holdup", "planned")
 _FARTHEST_SCORE = 6  # a draw beyond it has a chance of 1e-9, and is not worth a remark
 
 

@@ -49,7 +49,7 @@ class ProofTested(FailureLaw):
 
     def state_at(self, t: float, overhead: float, repair: bool) -> tuple[float, float]:
         if repair and self.repair_time and t:
-            return tested_at(self.timing(overhead, repair), self.revealed, t)
+            return tested_at(self.timing(overhead, repair), t)
         if repair and (last := whole_periods(t, self.test_every, self.test_offset))[0] >= 0:
             t = last[1]
         hazard = self.failure_rate * overhead * t
@@ -73,7 +73,8 @@ class ProofTested(FailureLaw):
         if not repair:
             return Timing(life)
         mending = self.repair_time and self.repair_time.times(overhead)
-        return Timing(life, mending, tests=Schedule(self.test_every, self.test_offset), hidden=self.hidden)
+        tests = Schedule(self.test_every, self.test_offset)
+        return Timing(life, mending, tests=tests, hidden=self.hidden, revealed=self.revealed)
 
     def time_scale(self, count: int) -> float:
         return 1 / self.failure_rate

@@ -84,17 +84,17 @@ def _moved(rates: Floats, t: float) -> Floats:
 
 
 @lru_cache(maxsize=1024)
-def tested_at(timing: Timing, revealed: float, t: float) -> tuple[float, float]:
+def tested_at(timing: Timing, t: float) -> tuple[float, float]:
     """The chances of being up and down, for a tested item with repair data."""
     assert timing.life and timing.repair and timing.tests
     rate, (every, offset) = 1 / timing.life.mean, timing.tests
     count, since = whole_periods(t, every, offset)
-    if not revealed and t <= (offset or every):
+    if not timing.revealed and t <= (offset or every):
         return math.exp(-rate * t), -math.expm1(-rate * t)
     if timing.repair.family != "exponential":
         raise has_no_formula()
     rates = np.zeros((3, 3))
-    rates[_UP, _HIDDEN], rates[_UP, _IN_REPAIR] = rate * timing.hidden, rate * revealed
+    rates[_UP, _HIDDEN], rates[_UP, _IN_REPAIR] = rate * timing.hidden, rate * timing.revealed
     rates[_IN_REPAIR, _UP] = 1 / timing.repair.mean
     test = np.eye(3)[[_UP, _IN_REPAIR, _IN_REPAIR]]
     with np.errstate(under="ignore"):

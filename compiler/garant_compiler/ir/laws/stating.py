@@ -82,6 +82,11 @@ def law_from(figures: Mapping[str, float]) -> FailureLaw:
     if "planned" in figures:
         if not figures["planned"]:
             return NeverFails()
+        if figures["planned"] >= figures["every"]:
+            raise Declined(
+                "some draws of the unknowns make the `planned` of `{kind}` as long as its `every`",
+                "give the unknown a distribution that keeps it shorter, or bound it with `min`",
+            )
         return Planned(planned=figures["planned"], every=figures["every"], offset=figures.get("offset", 0.0))
     life, repair = _time(figures, "lifetime"), _time(figures, "repair_time")
     plain = {name: figure for name, figure in figures.items() if are_plain([name])}

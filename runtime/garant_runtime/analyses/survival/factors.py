@@ -34,12 +34,31 @@ def _first_in_use(structure: Structure, wire: int) -> int | None:
     return None
 
 
+def _unrelated_members(circuit: Circuit, root: int) -> tuple[int, ...]:
+    """The members of nested series, gathered into series that share nothing. None if there would be only one."""
+    members, waiting = {}, [root]
+    while waiting:
+        if (wire := waiting.pop()) not in members:
+            members[wire] = not (inner := _series_members(circuit, wire))
+            waiting += inner
+    gathered: list[tuple[list[int], set[int]]] = []  # each with all that it reads
+    for wire in sorted(each for each, is_member in members.items() if is_member):
+        together, read = [wire], set(circuit.below(wire))
+        for other in [each for each in gathered if not each[1].isdisjoint(read)]:
+            gathered.remove(other)
+            together, read = other[0] + together, other[1] | read
+        gathered.append((together, read))
+    return tuple(circuit.all_of(each) for each, _ in gathered) if len(gathered) > 1 else ()
+
+
 def _pieces(structure: Structure, module: Module) -> tuple[int, ...]:
     """Independent wires, of which the first to fail is the module's first failure. None if it cannot be split."""
     circuit = structure.circuit
     part = circuit.parts[module.wire]
     if module.closed_form:
         return _series_members(circuit, module.wire)
+    if _series_members(circuit, module.wire):
+        return _unrelated_members(circuit, module.wire)
     if isinstance(part, Crews | Spares) and fails_with_any_item(circuit, part.member):
         return (part.member,)  # every repair comes too late
     if (first := _first_in_use(structure, module.wire)) is not None and first in module.inputs:
@@ -74,7 +93,7 @@ def series_factors(structure: Structure, root: int) -> list[int]:
         if pieces := _pieces(structure, modules[wire]):
             waiting += pieces
             if not modules[wire].closed_form:  # what it tied together may now fall apart
-                modules |= {module.wire: module for module in structure.modules(pieces[0])}
+                modules |= {module.wire: module for each in pieces for module in structure.modules(each)}
         elif circuit.inputs[wire] and structure.has_group(wire) and has_timers(circuit, wire):
             simpler = _without_switchovers(structure, wire)
             factors.append(wire if has_timers(circuit, simpler) else simpler)

@@ -1,4 +1,4 @@
-"""The MTTF where it is neither a chain's nor the integral of a smooth R(t)."""
+"""The MTTF as the integral of an R(t) that is not smooth."""
 
 import math
 from collections.abc import Sequence
@@ -6,41 +6,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from garant_compiler.ir.laws.durations import life_span, mean_up_to, split_at, support
-from garant_runtime.analyses.quadrature import AtDoublings, beyond_range, until_none_survive
+from garant_compiler.ir.laws.durations import support
+from garant_runtime.analyses.quadrature import AtDoublings, until_none_survive
 from garant_runtime.analyses.survival.factors import fails_with_any_item
 from garant_runtime.analyses.survival.models import WithoutRepair
 from garant_runtime.analyses.survival.piecewise import area_between, area_under, interpolated
 from garant_runtime.circuit.calendar import common_period
-from garant_runtime.circuit.parts import Holdup, Leaf
-from garant_runtime.circuit.structure import Structure
 from garant_runtime.numbers.arrays import Floats
 from garant_runtime.numbers.estimates import TINY, Estimate, bounded, exact
 from garant_runtime.numbers.methods import Method
 from garant_runtime.solvers.engine import Engine
 
 _MOST_POINTS, _MOST_FOR_BOUNDS = 4e6, 2**18
-
-
-def mean_under_holdup(structure: Structure, root: int, repair: bool) -> float | None:
-    """The MTTF of one item that renews under a `holdup`, or None for anything else.
-
-    Each cycle of a life and a repair is the last with the chance that the repair outlasts the battery.
-    """
-    part = structure.circuit.parts[root]
-    if not (isinstance(part, Holdup) and isinstance(structure.circuit.parts[part.member], Leaf)):
-        return None
-    timing = structure.item(part.member).kind.law.timing(1.0, repair)
-    if timing.life is None or timing.tests:
-        return None
-    span, failing = life_span(timing.life, timing.replace_every)
-    if timing.repair and part.time >= support(timing.repair)[1]:
-        return math.inf
-    bridged = float(mean_up_to(timing.repair, part.time)) if timing.repair else part.time
-    last = failing * float(split_at(timing.repair, part.time)[0]) if timing.repair else failing
-    if last < TINY or (mean := (span + failing * bridged) / last) == math.inf:
-        raise beyond_range()
-    return mean
 
 
 def _period(engine: Engine, plain: WithoutRepair) -> float:
