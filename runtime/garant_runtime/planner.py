@@ -107,7 +107,7 @@ class Planner:
         """
         structure = self.engine.structure
         modules, by_date = structure.modules(root), self.conditions.is_steady and structure.follows_calendar(root)
-        whole = {each.wire for each in modules if each.has_group or (by_date and structure.joins_calendars(each))}
+        whole = {each.wire for each in modules if each.has_group or (by_date and structure.needs_dates(each))}
         if not whole:
             return modules, whole
         reached = {root}

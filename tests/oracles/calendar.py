@@ -95,6 +95,11 @@ class Proof(NamedTuple):
         return np.array([[0, -math.expm1(-self.rate * self.every)], [0, math.exp(-self.rate * self.every)]])
 
 
+def chance(items, holds):
+    """The long-run share of the time for which something holds. `holds` takes a truth for each item."""
+    return steady_state(items, lambda *up: not holds(*up))[0]
+
+
 def declared(items):
     """The parts x0, x1, …"""
     return "".join(f"part x{at} {{ {item.text()} }}\n" for at, item in enumerate(items))

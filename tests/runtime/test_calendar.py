@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import garant
 from oracles.calendar import Plain, Proof, Work, declared, steady_state
-from support import close
+from support import close, value
 
 VALVE = "component valve(start) { failure_rate: 1e-4 per h, test_every: 1000 h, test_offset: start }\n"
 FEW = settings(max_examples=settings.default.max_examples // 2)
@@ -54,6 +54,104 @@ def test_random_structures_agree_with_enumeration(seed):
     items = [random_item(rng) for _ in range(rng.randint(2, 5))]
     text, is_up = random_structure(rng, len(items))
     assert_steady_state(garant.loads(f"{declared(items)}service s = {text}"), "s", *steady_state(items, is_up))
+
+
+def test_channels_that_are_tested_together_or_in_turn():
+    """The leading terms in λT, which are those of IEC 61508 for channels that are tested together."""
+    spec = VALVE.replace("1e-4", "1e-12")
+    for structure, factor, order in [
+        ("parallel(2 * valve(0 h))", 1 / 3, 2),
+        ("2 of (3 * valve(0 h))", 1, 2),
+        ("parallel(3 * valve(0 h))", 1 / 4, 3),
+        ("parallel(20 * valve(0 h))", 1 / 21, 20),
+        ("parallel(valve(0 h), valve(500 h))", 5 / 24, 2),
+    ]:
+        assert value(spec, f"{structure}.unavailability") == close(factor * 1e-9**order, 2e-8)
+
+
+REPAIRS = ["8 h", "150 h", "uniform(2 h, 130 h)", "gamma(0.5, 8 h)", "weibull(3, 9 h)", "lognormal(6 h, 1)"]
+
+
+@pytest.mark.parametrize("repair", REPAIRS)
+def test_the_cycle_of_an_item_has_the_mean_that_its_law_gives(repair):
+    """The law finds its mean from the wait for a test, with no cycle."""
+    spec = f"part p {{ failure_rate: 2e-3 per h, hidden: 60 %, test_every: 100 h, repair_time: {repair} }}"
+    assert curve_of(spec).mean == close(value(spec, "p.unavailability"), 1e-8)
+
+
+def test_a_fixed_repair_that_ends_as_planned_work_starts():
+    """The item is down for the 2 h after a test if that finds it failed, and else runs for the whole cycle."""
+    spec = """
+    part p { failure_rate: 0.05 per h, test_every: 10 h, repair_time: 2 h }
+    part w { planned: 3 h, every: 10 h, offset: 2 h }
+    service both = series(p, w)
+    service either = parallel(p, w)
+    """
+    survives = [math.exp(-0.05 * hours) for hours in (10, 8)]
+    found = (1 - survives[0]) / (1 - survives[0] + survives[1])
+    up = (1 - found) * math.exp(-0.1) + found  # just after the repair
+    early, during, late = (1 - found) * -math.expm1(-0.1), up * -math.expm1(-0.15), up * (math.exp(-0.15) - survives[1])
+    model = garant.loads(spec)
+    assert_steady_state(model, "both", 1 - (early + late) / 0.5, (early + late + up - found) / 10)
+    assert_steady_state(model, "either", (3 - during / 0.05) / 10, (1 - up + during) / 10)
+
+
+def test_windows_that_touch_are_one_outage_in_series_and_none_in_parallel():
+    spec = "component w(start) { planned: 20 min, every: 1 year / 7, offset: start }\n"
+    model, every = garant.loads(spec), 8760 / 7
+    assert_steady_state(model, "series(w(10 min), w(30 min))", 2 / 3 / every, 1 / every)
+    assert_steady_state(model, "parallel(w(10 min), w(30 min))", 0, 0)
+    assert_steady_state(model, "parallel(w(10 min), w(10 min + 3 year))", 1 / 3 / every, 1 / every)
+
+
+def test_a_chance_that_underflows_is_no_exact_zero():
+    found = garant.loads(VALVE.replace("1e-4", "1e-12")).evaluate("parallel(40 * valve(0 h)).unavailability")
+    assert found.low == 0 < found.high
+
+
+def test_periods_that_share_no_factor_leave_items_all_but_independent():
+    """Their common period is 3e10 hours, which is never walked through."""
+    periods = (167, 719, 2161, 109)
+    kinds = "component k(period) { failure_rate: 1e-6 per h, test_every: period }\n"
+    found = garant.loads(kinds).evaluate(f"parallel({', '.join(f'k({each} h)' for each in periods)}).unavailability")
+    # With the date known within an hour, item i has been untested for k + u hours, with k uniform below its period.
+    u, weights = np.polynomial.legendre.leggauss(8)
+    means = [-np.expm1(-1e-6 * (np.arange(each)[:, None] + (u + 1) / 2)).mean(axis=0) for each in periods]
+    assert (found.value, found.certainty) == (close(np.prod(means, axis=0) @ weights / 2), "exact")
+
+
+def test_coverage_over_tested_and_planned_items():
+    items = [Proof(0.02, 12, 0, 1, 1.5, 0.4), Proof(0.01, 8), Work(3, 12)]
+    coins = [Plain(9e12, 1e12)] * 3  # each is down for a tenth of the time, and as good as never changes
+
+    def is_up(*up):
+        return sum(up[:3]) >= 2 and all(item or coin for item, coin in zip(up[:3], up[3:], strict=True))
+
+    model = garant.loads(declared(items) + "service s = 2 of (x0, x1, x2, coverage: 90 %)")
+    assert_steady_state(model, "s", *steady_state(items + coins, is_up))
+
+
+def test_planned_work_under_a_holdup_starts_later():
+    items = [Work(5, 12, 10), Proof(0.02, 8)]
+    model = garant.loads(declared(items))
+    expected = steady_state([Work(3, 12, 12), items[1]], lambda a, b: a or b)
+    assert_steady_state(model, "parallel(holdup(x0, 2 h), x1)", *expected)
+    assert_steady_state(model, "parallel(holdup(x0, 5 h), x1)", 0, 0)
+
+
+def test_a_group_off_the_calendar_acts_as_one_item():
+    items = [Work(3, 12), Proof(0.02, 12)]
+    spec = declared(items) + "component c { mtbf: 10 h, mttr: 2 h }\nredundancy g = parallel(2 * c, crews: 1)\n"
+    group = Plain(value(spec, "g.mtbf in h"), value(spec, "g.mttr in h"))
+    expected = steady_state([*items, group], lambda *up: sum(up) >= 2)
+    assert_steady_state(garant.loads(spec), "(2 of (x0, x1, g))", *expected)
+
+
+def test_given_and_unplanned():
+    items = [Work(3, 12), Proof(0.02, 12), Proof(0.03, 8, 2)]
+    model = garant.loads(declared(items) + "service s = 2 of (x0, x1, x2)")
+    assert_steady_state(model, "s.unplanned", *steady_state(items[1:], lambda a, b: a or b))
+    assert_steady_state(model, "s.given(down: [x1])", *steady_state(items[::2], lambda a, b: a and b))
 
 
 def curve_of(spec, points=200):

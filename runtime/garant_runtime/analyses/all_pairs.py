@@ -1,25 +1,30 @@
 """The availability of every pair of a topology's nodes, from one diagram where that can be done."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from functools import cached_property
-from itertools import combinations_with_replacement, product
+from itertools import chain, combinations_with_replacement, product
 
 import numpy as np
 
 from garant_compiler import ir
 from garant_runtime.analyses.steady_state import InSteadyState, SteadyState
 from garant_runtime.circuit.laws import require_steady_state
-from garant_runtime.circuit.parts import UP, Vote
+from garant_runtime.circuit.parts import UP, Leaf, Vote
 from garant_runtime.diagrams.all_pairs import ElementChances, pair_chances
 from garant_runtime.diagrams.schedule import Skeleton
 from garant_runtime.numbers.arrays import Floats
 from garant_runtime.numbers.refusals import OutOfReach, shared_overhead
 from garant_runtime.planner import Planner
+from garant_runtime.solvers.calendar.trees import Tree
+from garant_runtime.solvers.calendar.work import too_many_events
 from garant_runtime.solvers.engine import Engine
 
 _MOST_SHARED_BY_ONE = 10
+_PAIRS_FOR_A_PASS, _FEW_PASSES = 8, 32  # one pass for all pairs takes about as long as so many single pairs
+
+_Pass = Callable[[list[ElementChances], dict[int, Floats]], Floats]
 
 
 class PairDiagram:
@@ -45,6 +50,7 @@ class PairDiagram:
             )
         if members and engine.structure.modules(whole)[-1].shares_overhead:
             raise shared_overhead()
+        self._by_date = bool(members) and engine.structure.joins_calendars(engine.structure.modules(whole)[-1])
         inputs = set(engine.structure.modules(whole)[-1].inputs) if members else set()
         reads = [sorted(inputs.intersection(engine.circuit.below(wire))) for wire in self.wires]
         uses = Counter(module for modules in reads for module in modules)
@@ -61,19 +67,26 @@ class PairDiagram:
             self._chances[element] = self._solve_element(element)
         return self._chances[element]
 
-    def _solve_element(self, element: int) -> ElementChances:
+    def _cases(self, element: int) -> list[dict[int, bool]]:
+        """The states of the shared items that an element depends on."""
         shared = self._depends[element]
         if len(shared) > _MOST_SHARED_BY_ONE:
             raise OutOfReach("one link or node depends on too many shared items", "ask about single pairs")
-        table = [
-            self._down_and_up(self.wires[element], dict(zip(shared, states, strict=True)))
-            for states in product((False, True), repeat=len(shared))
-        ]
-        return ElementChances(shared, np.array(table).reshape((2,) * (len(shared) + 1)))
+        return [dict(zip(shared, states, strict=True)) for states in product((False, True), repeat=len(shared))]
+
+    def _as_chances(self, element: int, table: Floats) -> ElementChances:
+        return ElementChances(shared := self._depends[element], table.reshape((2,) * (len(shared) + 1)))
+
+    def _solve_element(self, element: int) -> ElementChances:
+        table = [self._down_and_up(self.wires[element], case) for case in self._cases(element)]
+        return self._as_chances(element, np.array(table))
 
     def signature(self, element: int) -> tuple[object, ...]:
         """Elements with one signature are interchangeable."""
-        shared = self._depends[element]
+        shared, structure, wire = self._depends[element], self._engine.structure, self.wires[element]
+        if self._by_date and structure.follows_calendar(wire):  # equal means are not enough: the dates must agree
+            is_own_item = not shared and isinstance(structure.circuit.parts[wire], Leaf)
+            return (self._engine.calendars.timing(wire),) if is_own_item else (element,)
         return (shared, self.chances(element).table.tobytes()) if len(shared) <= _MOST_SHARED_BY_ONE else (element,)
 
     def matrices(self, nodes: list[int], terminals: Collection[int] = ()) -> Floats:
@@ -87,10 +100,37 @@ class PairDiagram:
         order = self._engine.diagrams.cache.order(
             len(nodes), {(min(e), max(e)) for e in ends}, any(skeleton.failing), patience=10
         )
-        chances = [self.chances(element) for element in elements]
-        return pair_chances(
-            skeleton, order.vertices.tolist(), chances, self.shared, bool(terminals), self._engine.budget
-        )
+
+        def one_pass(chances: list[ElementChances], shared: dict[int, Floats]) -> Floats:
+            budget = self._engine.budget
+            return pair_chances(skeleton, order.vertices.tolist(), chances, shared, bool(terminals), budget)
+
+        if self._by_date and elements:
+            return self._over_the_calendar(len(nodes), elements, one_pass)
+        return one_pass([self.chances(element) for element in elements], self.shared)
+
+    def _tree(self, wire: int, held: dict[int, bool]) -> Tree:
+        return self._engine.calendars.tree(wire, Planner(self._engine, self._conditions, held).solve_exactly, held)
+
+    def _over_the_calendar(self, count: int, elements: list[int], one_pass: _Pass) -> Floats:
+        """The mean of one pass for each date. Raises OutOfReach if it is quicker to take the pairs one by one."""
+        cases = [[self._tree(self.wires[each], case) for case in self._cases(each)] for each in elements]
+        trees = [*chain(*cases), *(self._tree(module, {}) for module in self.shared)]
+        ends, known = np.cumsum(list(map(len, cases))), dict[bytes, Floats]()
+
+        def at_dates(up: Floats, down: Floats) -> Floats:
+            dates = np.stack((down.T, up.T), axis=-1)
+            fresh = {key: date for date in dates if (key := date.tobytes()) not in known}
+            if len(known) + len(fresh) > max(count**2 / (2 * _PAIRS_FOR_A_PASS), _FEW_PASSES):
+                raise too_many_events()
+            self._engine.budget.check_memory(100 * count**2 * (len(known) + len(dates)))
+            for key, date in fresh.items():
+                *tables, shared = np.split(date, ends)
+                chances = list(map(self._as_chances, elements, tables))
+                known[key] = one_pass(chances, dict(zip(self.shared, shared, strict=True))).ravel()
+            return np.transpose([known[date.tobytes()] for date in dates])
+
+        return self._engine.calendars.average(trees, at_dates, steps=count**2).reshape(2, count, count)
 
 
 class AllPairs:

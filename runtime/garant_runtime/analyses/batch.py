@@ -22,7 +22,7 @@ from garant_runtime.analyses.analysis import SteadyQuestion
 from garant_runtime.analyses.steady_state import InSteadyState
 from garant_runtime.circuit.laws import overheads
 from garant_runtime.circuit.modules import Module
-from garant_runtime.circuit.parts import UP, Coverage, Pool, Scaled, Standby
+from garant_runtime.circuit.parts import UP, Coverage, Pool, Standby
 from garant_runtime.numbers import up_down
 from garant_runtime.numbers.estimates import TINY, Estimate
 from garant_runtime.numbers.ratios import as_floats, column
@@ -148,10 +148,8 @@ class _BatchPlanner(Planner):
     def _needed(self, root: int) -> tuple[list[Module], set[int]]:
         modules, whole = super()._needed(root)
         structure = self.engine.structure
-        for module in modules if structure.follows_calendar(root) else ():
-            is_channel = isinstance(module.closed_form, Scaled) and structure.follows_calendar(module.wire)
-            if is_channel or structure.joins_calendars(module):
-                raise TooLargeForABatch
+        if structure.follows_calendar(root) and any(map(structure.needs_dates, modules)):
+            raise TooLargeForABatch
         return modules, whole
 
 

@@ -9,7 +9,8 @@ from garant_runtime.circuit.groups import has_timers
 from garant_runtime.circuit.laws import require_steady_state
 from garant_runtime.numbers import arithmetic
 from garant_runtime.numbers.estimates import TINY, Estimate
-from garant_runtime.numbers.refusals import too_large
+from garant_runtime.numbers.methods import Method
+from garant_runtime.numbers.refusals import OutOfReach, only_by_simulation, too_large
 from garant_runtime.numbers.up_down import UpDown, as_probabilities, certain
 from garant_runtime.planner import Planner
 from garant_runtime.solvers.engine import Engine
@@ -79,16 +80,30 @@ class SteadyState:
 
     def of_wire(self, root: int, with_frequency: bool = False) -> UpDown[Estimate]:
         found = self.planner_for(root, with_frequency).solve(root)
-        if not found.down.high and rides_through(self._structure, root):
+        if (not found.down.high and rides_through(self._structure, root)) or self._is_constant_by_date(root, found):
             return as_probabilities(found)
         return with_honest_zeros(self._engine, root, found, with_frequency)
 
+    def _is_constant_by_date(self, root: int, found: UpDown[Estimate]) -> bool:
+        """Whether a chance of 0 is true, as for two windows of planned work that never meet, and no underflow."""
+        if min(found.up.high, found.down.high) or not self._structure.follows_calendar(root):
+            return False
+        try:
+            return self._engine.calendars.constant_state(root) is not None
+        except OutOfReach:
+            return False
+
     def exactly(self, root: int) -> tuple[float, float]:
         """A and U, for a figure that has no way to carry bounds."""
-        up, down, _ = self.of_wire(root)
-        if max(up.high - up.low, down.high - down.low) > TINY:
-            raise too_large()
-        return up.value, down.value
+        return exact_shares(self.of_wire(root))
+
+
+def exact_shares(found: UpDown[Estimate]) -> tuple[float, float]:
+    """A and U. Raises OutOfReach if they have only bounds."""
+    up, down, _ = found
+    if max(up.high - up.low, down.high - down.low) > TINY:
+        raise only_by_simulation() if Method.SIMULATION in down.methods else too_large()
+    return up.value, down.value
 
 
 def mean_time(share: Estimate, frequency: Estimate) -> Estimate:

@@ -6,7 +6,7 @@ from garant_compiler import ir
 from garant_runtime.circuit.circuit import Circuit
 from garant_runtime.circuit.lowering import Lowering
 from garant_runtime.circuit.modules import Module, find_modules
-from garant_runtime.circuit.parts import UP, Leaf
+from garant_runtime.circuit.parts import UP, Leaf, Scaled
 from garant_runtime.resources.budget import Budget
 
 _BYTES_PER_MODULE = 300
@@ -107,6 +107,11 @@ class Structure:
     def joins_calendars(self, module: Module) -> bool:
         """Whether several of its inputs follow the calendar. In the steady state they are then not independent."""
         return self.follows_calendar(module.wire) and sum(map(self.follows_calendar, module.inputs)) > 1
+
+    def needs_dates(self, module: Module) -> bool:
+        """Whether its steady state does not follow from its inputs' means. A ZG overhead does not move the dates."""
+        is_channel = isinstance(module.closed_form, Scaled)
+        return self.follows_calendar(module.wire) if is_channel else self.joins_calendars(module)
 
     def shares_calendar(self, root: int) -> bool:
         """Whether two or more items under a wire follow the calendar."""

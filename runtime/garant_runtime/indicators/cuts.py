@@ -67,14 +67,12 @@ def probability_of_set(chance: float, method: Method) -> Estimate:
     return bounded(0.0, TINY, method) if chance < TINY else exact(chance, method)
 
 
-class _SetChances:
+class SetChances:
     """The chance that some items are all down. It is undefined if one has no steady state, or depends on others."""
 
-    def __init__(self, engine: Engine, gate: int, root: int) -> None:
-        self._calendars = engine.calendars
-        self.alone, self._method = chances_down(engine, root), engine.diagrams.method(root)
-        has_group = engine.structure.has_group(whole := engine.structure.wire(gate))
-        self._undefined = dependent_items(engine.circuit, whole) if has_group else set()
+    def __init__(self, engine: Engine, root: int, dependent: set[int], method: Method) -> None:
+        self._calendars, self._undefined, self._method = engine.calendars, dependent, method
+        self.alone = chances_down(engine, root)
         self._dated: dict[int, Timing] = {}  # the items on the calendar
         if engine.structure.follows_calendar(root):
             factors = overheads(engine.structure, root, repair=False)
@@ -100,7 +98,9 @@ def cut_table(analysis: Analysis, gate: int, order: int, most: int | None = _MOS
     engine = analysis.engine
     root = engine.structure.independent_wire(gate)
     items, family = engine.structure.items(root), CutSets(engine, root, order)
-    chances, method, table = _SetChances(engine, gate, root), engine.diagrams.method(root), Excerpt()
+    has_group = engine.structure.has_group(whole := engine.structure.wire(gate))
+    dependent, method = dependent_items(engine.circuit, whole) if has_group else set(), engine.diagrams.method(root)
+    chances, table = SetChances(engine, root, dependent, method), Excerpt()
     ranked = family.most_probable(lambda wire: weight_for_ranking(items[wire], chances.alone[wire]))
     by_date = engine.structure.shares_calendar(root)
     found = [(cut, chances.of(cut)) for cut in islice(ranked, most and _MOST_RERANKED if by_date else most)]

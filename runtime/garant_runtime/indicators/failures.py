@@ -12,9 +12,10 @@ from garant_compiler import ir
 from garant_runtime.analyses.analysis import Analysis
 from garant_runtime.analyses.failure_sweep import MOST_SETS_KEPT, TIE, FailureSweep, Loss, Worst, ranks, wires_in
 from garant_runtime.circuit.parts import UP, Vote, makes_items_dependent
-from garant_runtime.indicators.cuts import chances_down, probability_of_set, weight_for_ranking
+from garant_runtime.indicators.cuts import SetChances, probability_of_set, weight_for_ranking
 from garant_runtime.indicators.registry import indicator
 from garant_runtime.indicators.traffic import Traffic, left_out, percent
+from garant_runtime.numbers.arrays import Floats, Ints
 from garant_runtime.numbers.estimates import Estimate
 from garant_runtime.numbers.methods import Method
 from garant_runtime.numbers.outcomes import Excerpt, Outcome
@@ -64,9 +65,10 @@ class Failures:
         lowering = engine.structure.independent_lowering().holding(held)
         elements = lowering.traffic_wires(subject.traffic)
         root = _over_all(engine, wires_in(lowering, subject.topology, held))
-        items, chances = engine.structure.items(root), chances_down(engine, root)
         dependent = _in_groups(engine, wires_in(engine.structure.lowering.holding(held), subject.topology, held))
-        wires = sorted(items, key=lambda wire: _in_name_order(items[wire].path))
+        items, sets = engine.structure.items(root), SetChances(engine, root, dependent, Method.FAILURE_SWEEP)
+        chances, self._dated_sets = sets.alone, sets if engine.structure.follows_calendar(root) else None
+        self._wires = wires = sorted(items, key=lambda wire: _in_name_order(items[wire].path))
         self._paths = [items[wire].path for wire in wires]
         self._chances = [math.nan if wire in dependent else chances[wire] for wire in wires]
         weights = [weight_for_ranking(items[wire], chances[wire]) for wire in wires]
@@ -152,19 +154,31 @@ class Failures:
         exactly, probability = cache(self._exact), cache(partial(probability_of_set, method=Method.FAILURE_SWEEP))
         for sets, used, lost in self._sweep.batches(order):
             self._budget.check_limit()
-            columns = sets, np.array(self._chances)[sets].prod(axis=1), used, np.minimum(lost, 1)
+            if self._dated_sets:
+                chances, likelihoods = self._by_date(self._dated_sets, sets)
+            else:
+                chances = list(map(probability, np.array(self._chances)[sets].prod(axis=1).tolist()))
+                likelihoods = self._sweep.likelihoods[sets].sum(axis=1)
+            columns = sets.tolist(), chances, used.tolist(), np.minimum(lost, 1).tolist()
             rows += (
                 {
                     "failure": self._names(failure),
-                    "probability": probability(chance),
+                    "probability": chance,
                     "max_utilisation": exactly(peak),
                     "lost": exactly(share),
                 }
-                for failure, chance, peak, share in zip(*(each.tolist() for each in columns), strict=True)
+                for failure, chance, peak, share in zip(*columns, strict=True)
             )
-            keys.append(np.array([used, np.full(len(sets), sets.shape[1]), self._sweep.likelihoods[sets].sum(axis=1)]))
+            keys.append(np.array([used, np.full(len(sets), sets.shape[1]), likelihoods]))
         peaks, sizes, likelihoods = np.hstack(keys)
         return self._table(rows[at] for at in np.lexsort((-likelihoods, sizes, ranks(peaks))).tolist())
+
+    def _by_date(self, known: SetChances, sets: Ints) -> tuple[list[Estimate], Floats]:
+        """The probability of each set, and its likelihood for ranking, where items follow the calendar."""
+        chances = [known.of(tuple(self._wires[at] for at in each)) for each in sets.tolist()]
+        self._budget.check_time()  # or a probability that the clock has cut would pass for undefined
+        likelihoods = np.round(1e9 * np.log(np.maximum([each.value for each in chances], 1e-300)))
+        return chances, np.where(np.isnan(likelihoods), self._sweep.likelihoods[sets].sum(axis=1), likelihoods)
 
     @indicator("traffic.upgrades")
     def upgrades(self, order: int, limit: float, step: float | None) -> Outcome:

@@ -56,6 +56,8 @@ class NewLinks:
             return None
         if items(self._kind).keys() & items(self._gate).keys():
             return None
+        if all(analysis.structure.follows_calendar(analysis.structure.wire(each)) for each in (self._kind, self._gate)):
+            return None  # the new link may be down just when it is needed
         with suppress(OutOfReach):
             bridged = PairDiagram(analysis.engine, self._index).matrices(list(range(len(nodes))), gate.terminals)[0]
             up = analysis.steady.exactly(analysis.structure.wire(self._kind))[0]

@@ -7,6 +7,7 @@ from math import comb
 from garant_compiler import ir
 from garant_runtime.analyses.analysis import Analysis
 from garant_runtime.analyses.counting import down_states
+from garant_runtime.analyses.down_counts import DownCounts
 from garant_runtime.analyses.sampled_spectrum import SampledSpectrum
 from garant_runtime.circuit.laws import constant_rates, require_steady_state
 from garant_runtime.circuit.parts import Leaf
@@ -18,6 +19,7 @@ from garant_runtime.numbers.methods import Method
 from garant_runtime.numbers.outcomes import Outcome
 from garant_runtime.numbers.precise import Big, chance, count_distribution, estimate, mp
 from garant_runtime.numbers.refusals import OutOfReach, Refusal
+from garant_runtime.numbers.up_down import UpDown
 
 
 def _big(fraction: Fraction) -> Big:
@@ -130,7 +132,16 @@ class Spectrum:
 
     @indicator("spectrum.states")
     def states(self) -> Outcome:
-        return state_probabilities(self._chances())
+        chances, laws = self._chances(), {at: item.kind.law for at, item in self.items.items()}
+        if not any(law.follows_calendar for law in laws.values()):
+            return state_probabilities(chances)
+        members = [
+            law.timing(self._factors.get(at, 1.0), repair=True)
+            if law.follows_calendar
+            else UpDown(float(up), float(down), 0.0)
+            for (at, law), (up, down) in zip(laws.items(), chances, strict=True)
+        ]
+        return list(DownCounts(self._analysis.engine.calendars, members).each())
 
     def failure_rate(self) -> float:
         """The one λ of all items, as the Markov model needs."""

@@ -1,6 +1,6 @@
 """ZG(n, m) redundancy (Ignatov, Guzii and Soraya): any n of n + m coded channels recover the signal."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from math import comb
 
@@ -8,6 +8,8 @@ import numpy as np
 
 from garant_compiler import ir
 from garant_runtime.analyses.analysis import Analysis
+from garant_runtime.analyses.down_counts import DownCounts
+from garant_runtime.analyses.steady_state import exact_shares
 from garant_runtime.indicators.registry import indicator
 from garant_runtime.numbers.estimates import Estimate, exact
 from garant_runtime.numbers.methods import Method
@@ -65,6 +67,14 @@ def best_spares(q: Big, n: int, budget: Budget) -> int:
         return max(range(low, high + 1), key=odds_of_working)
 
 
+def _with_digits(found: Estimate) -> tuple[Big, Big]:
+    """A probability and its complement. Refuses if one has underflowed, since a gain would then be a guess."""
+    assert found.complement
+    if found.low < found.high or found.complement.low < found.complement.high:
+        raise OutOfReach("with tests or planned work, a gain needs chances above 1e-290", "use fewer channels")
+    return mp.mpf(found.value), mp.mpf(found.complement.value)
+
+
 class ZgGroup:
     """One ZG group. `q` has each channel's unavailability, without the overhead."""
 
@@ -74,6 +84,10 @@ class ZgGroup:
         self._analysis, self.alike = analysis, gate.alike
         self.n, self.m = gate.need, len(gate.members) - gate.need
         self._channels: list[int] = analysis.model.channels(position)
+        self._members, laws = gate.members, [item.kind.law for item in analysis.model.items(position).values()]
+        self._has_planned_work = any(law.is_planned for law in laws)
+        self._by_date = any(law.follows_calendar for law in laws)  # so the channels are independent only at each date
+        self._method = Method.CALENDAR if self._by_date else Method.CLOSED_FORM
 
     def _by_channel(self, function: Callable[[int], Big]) -> list[Big]:
         return (
@@ -83,14 +97,19 @@ class ZgGroup:
     @cached_property
     def q(self) -> list[Big]:
         def steady(channel: int) -> Big:
-            up, down, _ = self._analysis.steady_state(channel)
-            return from_pair(down.value, up.value)
+            up, down = exact_shares(self._analysis.steady_state(channel))
+            return from_pair(down, up)
 
         return self._by_channel(steady)
 
     @cached_property
     def _loaded(self) -> list[tuple[Big, Big]]:
         """Each channel's chances of being up and down, with the overhead."""
+        if self._by_date:
+            distinct = self._members[:1] if self.alike else self._members
+            figures = (exact_shares(self._analysis.steady_state(each)) for each in distinct)
+            found = [(from_pair(up, down), from_pair(down, up)) for up, down in figures]
+            return found * len(self._members) if self.alike else found
         known = {q: with_overhead(q, self.n, self.m) for q in set(self.q)}
         return [known[q] for q in self.q]
 
@@ -100,19 +119,46 @@ class ZgGroup:
         states = count_distribution(channels)
         return mp.fsum(states[: self.m + 1]), mp.fsum(states[self.m + 1 :])
 
-    def _ratio(self, above: Big, below: Big) -> Estimate:
+    def _counts(self, gates: Sequence[int]) -> DownCounts:
+        structure, calendars = self._analysis.structure, self._analysis.engine.calendars
+        wires = list(map(structure.wire, gates))
+        trees = [calendars.tree(wire, self._analysis.steady.planner_for(wire).solve_exactly) for wire in wires]
+        return DownCounts(calendars, trees)
+
+    @cached_property
+    def _loaded_counts(self) -> DownCounts:
+        return self._counts(self._members)
+
+    @cached_property
+    def _group(self) -> tuple[Big, Big]:
+        """P and Q."""
+        return _with_digits(self._loaded_counts.within(0, self.m)) if self._by_date else self._tails(self._loaded)
+
+    @cached_property
+    def _baseline(self) -> tuple[Big, Big]:
+        """The chances that the first n channels, with no overhead, are all up, and that they are not."""
+        if self._by_date:
+            return _with_digits(self._counts(self._channels[: self.n]).within(0, 0))
+        return mp.fprod(1 - q for q in self.q[: self.n]), -mp.expm1(mp.fsum(mp.log1p(-q) for q in self.q[: self.n]))
+
+    def _ratio(self, above: Big, below: Big, method: Method | None = None) -> Estimate:
         if not (above or below):
             raise Refusal(
                 "it has no value, being of the form {form}",
                 "a gain needs channels that are up only part of the time",
                 form="0/0",
             )
-        return estimate(above / below if below else mp.inf)
+        return estimate(above / below if below else mp.inf, method or self._method)
 
     def like_q(self) -> Big:
         """The one q of all channels. Refuses if they differ."""
         if not self.alike:
             raise Refusal("it needs a `zg` of like channels", "with unlike channels, compare the `gain` of each design")
+        if self._by_date:
+            raise Refusal(
+                "its formula needs independent channels, and these are tested or taken down together",
+                "compare the `gain` of each design",
+            )
         if not 0 < self.q[0] < 1:
             raise Refusal(
                 "it has no value, being of the form {form}",
@@ -131,24 +177,26 @@ class ZgGroup:
 
     @indicator("zg.channel_unavailability")
     def channel_unavailability(self) -> Outcome:
-        return chance(*self._loaded[0][::-1]) if self.alike else [chance(down, up) for up, down in self._loaded]
+        found: list[Outcome] = [
+            chance(down, up, self._method) for up, down in self._loaded[: 1 if self.alike else None]
+        ]
+        return found[0] if self.alike else found
 
     @indicator("zg.states")
     def states(self) -> Outcome:
-        return state_probabilities(self._loaded)
+        return list(self._loaded_counts.each()) if self._by_date else state_probabilities(self._loaded)
 
     @indicator("zg.availability_gain")
     def availability_gain(self) -> Outcome:
-        return self._ratio(self._tails(self._loaded)[0], mp.fprod(1 - q for q in self.q[: self.n]))
+        return self._ratio(self._group[0], self._baseline[0])
 
     @indicator("zg.gain")
     def gain(self) -> Outcome:
-        return self._ratio(mp.fsum(self.q[: self.n]), self._tails(self._loaded)[1])
+        return self._ratio(mp.fsum(self.q[: self.n]), self._group[1])
 
     @indicator("zg.exact_gain")
     def exact_gain(self) -> Outcome:
-        any_down = -mp.expm1(mp.fsum(mp.log1p(-q) for q in self.q[: self.n]))
-        return self._ratio(any_down, self._tails(self._loaded)[1])
+        return self._ratio(self._baseline[1], self._group[1])
 
     @indicator("zg.estimated_gain")
     def estimated_gain(self) -> Outcome:
@@ -169,8 +217,13 @@ class ZgGroup:
 
     @indicator("zg.mission_gain")
     def mission_gain(self, t: float) -> Outcome:
+        if self._has_planned_work:
+            raise Refusal(
+                "a mission counts channels that stay down once they fail, and planned work ends",
+                "compare the `reliability(t, repair: false)` of each design",
+            )
         loaded = [(1 - q, q) for q in self._down_without_repair(t, (self.n + self.m) / self.n)]
-        return self._ratio(mp.fsum(self._down_without_repair(t)[: self.n]), self._tails(loaded)[1])
+        return self._ratio(mp.fsum(self._down_without_repair(t)[: self.n]), self._tails(loaded)[1], Method.CLOSED_FORM)
 
     @cached_property
     def _variances(self) -> list[float]:

@@ -69,6 +69,13 @@ def too_large() -> OutOfReach:
     )
 
 
+def only_by_simulation() -> OutOfReach:
+    return OutOfReach(
+        "it needs exact figures, and those of some part can only be simulated",
+        "ask for the `availability` of single services, which can carry bounds",
+    )
+
+
 def too_many_routes() -> OutOfReach:
     return OutOfReach(
         "it needs an exact answer, and the routes within `max_latency` are too many for one",

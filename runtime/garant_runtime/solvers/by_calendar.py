@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from garant_runtime.circuit.modules import Module
-from garant_runtime.circuit.parts import Scaled
 from garant_runtime.numbers import up_down
 from garant_runtime.numbers.estimates import Estimate
 from garant_runtime.numbers.methods import Method
@@ -48,16 +47,13 @@ class CalendarSolver:
     method, needs, takes_batches = Method.CALENDAR, Needs.NOTHING, False
 
     def accepts(self, module: Module, problem: Problem) -> bool:
-        structure, is_channel = problem.engine.structure, isinstance(module.closed_form, Scaled)
-        if not (problem.conditions.is_steady and structure.follows_calendar(module.wire)):
-            return False
-        if not (is_channel or structure.joins_calendars(module)):
+        if not (problem.conditions.is_steady and problem.engine.structure.needs_dates(module)):
             return False
         try:
             with problem.engine.budget.share(1 if problem.must_be_exact else 0.8):
                 return up_down.is_exact(_Averaged(problem, module.wire).bounds()) or not problem.must_be_exact
         except OutOfReach:
-            if is_channel or problem.must_be_exact:  # the formula for a channel, which is tried next, would be wrong
+            if problem.must_be_exact and not module.has_group:  # no later solver is exact, and this says why
                 raise
             return False
 

@@ -80,9 +80,13 @@ class Table:
     def changes(self) -> Floats:
         return self.signal.change(self.events)
 
+    def means(self) -> Floats:
+        """Of each figure, over the period."""
+        return np.asarray((self.values * self.weights).sum(axis=(1, 2)))
+
     def mean(self) -> UpDown[float]:
         """Over the period. The frequency counts the failures at the events too."""
-        up, down, frequency = (self.values * self.weights).sum(axis=(1, 2)).tolist()
+        up, down, frequency = self.means().tolist()
         if self.setting.with_frequency:
             counted = self.changes[[FALLS, RISES] if self.setting.both_ways else [FALLS]]
             frequency += float(counted.sum()) / len(counted) / self.hours

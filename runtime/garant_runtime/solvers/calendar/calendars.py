@@ -7,10 +7,11 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from garant_compiler.ir.timing import Timing
+from garant_runtime.circuit.calendar import as_fraction
 from garant_runtime.circuit.circuit import Circuit
 from garant_runtime.circuit.laws import ask
 from garant_runtime.circuit.modules import Module, find_modules
-from garant_runtime.circuit.parts import UP, Leaf, Scaled
+from garant_runtime.circuit.parts import UP, Holdup, Leaf, Scaled
 from garant_runtime.diagrams.diagram import Diagram
 from garant_runtime.numbers import up_down
 from garant_runtime.numbers.arrays import Floats
@@ -21,9 +22,9 @@ from garant_runtime.numbers.up_down import UpDown
 from garant_runtime.solvers.calendar.averaging import Table
 from garant_runtime.solvers.calendar.coverage import with_coins
 from garant_runtime.solvers.calendar.phases import Phases
-from garant_runtime.solvers.calendar.rules import AtLeast, rule_of
-from garant_runtime.solvers.calendar.signals import Setting
-from garant_runtime.solvers.calendar.trees import Signals, Tree, branch, leaves, ticks_per_hour
+from garant_runtime.solvers.calendar.rules import AnyFigures, AtLeast, rule_of
+from garant_runtime.solvers.calendar.signals import Combined, Setting
+from garant_runtime.solvers.calendar.trees import Signals, Tree, branch, leaves, ticks_per_hour, with_leaves
 from garant_runtime.solvers.calendar.work import Work, does_not_settle
 from garant_runtime.solvers.module_diagrams import ModuleDiagrams
 from garant_runtime.solvers.search.state_test import StateJudge
@@ -33,6 +34,7 @@ Constants = Mapping[int, UpDown[float]]  # by wire, the figures of the modules t
 
 _MOST_KEPT = 20_000
 _EXACT = 1e-8  # the largest relative doubt in a value that is called exact
+_MOST_EVEN_CHANCES = 800  # whose product is still far from underflow
 _SAFETY = 10  # for an error that is estimated from a quadrature which has not settled
 
 
@@ -99,6 +101,39 @@ class Calendars:
         setting = self._setting(timings, with_frequency=True)
         return Phases(Signals(setting, {}).together(timings), setting)
 
+    def tree(self, root: int, solve: Callable[[int], UpDown[float]], held: Collection[int] = ()) -> Tree:
+        """A wire as an input for `average`. `solve` gives the figures of what is held or is not on the calendar."""
+        return with_leaves(self._tree(root, held), lambda leaf: solve(leaf) if isinstance(leaf, int) else leaf)
+
+    def average(self, inputs: Sequence[Tree], function: Callable[[Floats, Floats], Floats], steps: float) -> Floats:
+        """The means over the calendar of some chances that are linear in each input's own, and take `steps` to find.
+
+        `function` gets the inputs' chances of being up and down, by input and instant. It gives a row for each result.
+        """
+        signals = Signals(setting := self._setting(inputs, with_frequency=False), {})
+        with np.errstate(under="ignore"):
+            table = Table(whole := Combined(AnyFigures(function, steps), signals.together(inputs), setting), setting)
+            if not (table.is_settled and signals.is_settled) or whole.doubt or signals.doubt:
+                raise does_not_settle()
+            return table.means()
+
+    def constant_state(self, root: int) -> bool | None:
+        """True if the dates of planned work leave a wire always up, False if always down. Else, or if unknown, None."""
+
+        def with_even_chances(leaf: Tree) -> Tree:
+            is_certain = isinstance(leaf, UpDown) or (isinstance(leaf, Timing) and leaf.work)
+            return leaf if is_certain else UpDown(0.5, 0.5, 0.0)
+
+        def find() -> bool | None:
+            tree = with_leaves(self._tree(root, ()), with_even_chances)
+            chances = [min(each[:2]) or 1 for each in leaves(tree) if isinstance(each, UpDown)]
+            if -np.log2(chances).sum() > _MOST_EVEN_CHANCES:
+                return None
+            up, down, _ = Signals(self._setting([tree], with_frequency=False), {}).mean(tree)
+            return None if up and down else up > 0
+
+        return self._kept(("constant", root), find)
+
     def constants_under(self, root: int, held: Collection[int] = ()) -> list[int]:
         """The largest modules under a wire that are held or do not follow the calendar."""
         return sorted({each for each in leaves(self._tree(root, held)) if isinstance(each, int)})
@@ -158,13 +193,29 @@ class Calendars:
         for module in (each for each in modules if each.wire in reached):
             if module.wire in held or not structure.follows_calendar(module.wire):
                 continue
-            if module.has_group:
+            if shortened := self._held_up_work(module, held):
+                trees[module.wire] = shortened
+            elif module.has_group:
                 trees[module.wire] = self._with_coverage(module, single)
             elif module.shares_overhead:
                 raise shared_overhead()
             elif not isinstance(module.closed_form, Leaf | Scaled):
                 trees[module.wire] = self._branch(structure.circuit, module, list(map(single, module.inputs)))
         return single(root)
+
+    def _held_up_work(self, module: Module, held: Collection[int]) -> Tree | None:
+        """Planned work under a `holdup` starts later and ends as before. None for any other module."""
+        part, parts = module.parts[-1], self._structure.circuit.parts
+        if not (isinstance(part, Holdup) and isinstance(parts[part.member], Leaf)) or part.member in held:
+            return None
+        if not (work := (timing := self.timing(part.member)).work):
+            return None
+        if (left := as_fraction(timing.planned) - as_fraction(part.time)) <= 0:
+            return up_down.certain(True)
+        start = as_fraction(work.offset) + as_fraction(part.time)
+        if any(as_fraction(float(each)) != each for each in (start, left)):
+            return None  # rounding would move its end off the other events of that instant
+        return timing._replace(work=work._replace(offset=float(start)), planned=float(left))
 
     def _channel(self, part: Scaled) -> Timing:
         if not isinstance(self._structure.circuit.parts[part.member], Leaf):

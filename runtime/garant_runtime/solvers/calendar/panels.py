@@ -72,6 +72,12 @@ class Piecewise(NamedTuple):
     def panels_at(self, t: Floats) -> NDArray[np.intp]:
         return np.searchsorted(self.edges[1:-1], t, side="right")
 
+    def slope(self) -> "Piecewise":
+        """Its derivative within each panel."""
+        return Piecewise(
+            self.edges, np.polynomial.legendre.legder(self.terms, axis=1) * 2 / np.diff(self.edges)[:, None]
+        )
+
     def __call__(self, t: Floats, panels: NDArray[np.intp] | None = None) -> Floats:
         at = self.panels_at(t) if panels is None else panels
         return series_at(self.terms[at], np.clip((t - self.edges[at]) / np.diff(self.edges)[at], 0, 1))

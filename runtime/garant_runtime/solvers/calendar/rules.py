@@ -75,6 +75,20 @@ class ByDiagram:
         return changes.through_diagram(self._diagram, inputs, work)
 
 
+class AnyFigures:
+    """Rows of figures that a caller computes from the inputs' chances of being up and down. They have no frequency."""
+
+    def __init__(self, function: Callable[[Floats, Floats], Floats], steps: float) -> None:
+        self._function, self._steps = function, steps
+
+    def figures(self, inputs: Floats, work: Work) -> Floats:
+        work.spend(self._steps * inputs.shape[-1])
+        return self._function(inputs[:, 0], inputs[:, 1])
+
+    def change(self, inputs: Floats, work: Work) -> Floats:
+        raise AssertionError("only a frequency needs the changes")
+
+
 def _monotone_change(rule: Rule, diagram: Diagram, inputs: Floats, work: Work) -> Floats:
     """Only where some inputs fall as others rise must the states before and after be followed together."""
     falls, rises = inputs[:, FALLS].any(axis=0), inputs[:, RISES].any(axis=0)

@@ -195,16 +195,16 @@ class Combined(Signal):
         return [slice(first, first + at_once) for first in range(0, rows, at_once)]
 
     def at(self, events: Ticks, since: Floats) -> Floats:
-        found = np.empty((3, *since.shape))
+        found, shape = [], since.shape
         since = since[:, :1] if self.is_stepwise else since
         for rows in (slices := self._slices(*since.shape)):
             left = self._setting.work.left
             known = {each: each.at(events[rows], since[rows]).reshape(3, -1) for each in dict.fromkeys(self._inputs)}
             figures = self._rule.figures(np.array([known[each] for each in self._inputs]), self._setting.work)
-            found[:, rows] = figures.reshape(3, -1, since.shape[1])
+            found.append(figures.reshape(len(figures), -1, since.shape[1]))
             if not rows.start:  # the first slice shows what the rest will take
                 self._setting.work.check((left - self._setting.work.left) * (len(slices) - 2))
-        return found
+        return np.broadcast_to(np.concatenate(found, axis=1), (len(found[0]), *shape))
 
     def change(self, events: Ticks) -> Floats:
         found = np.empty((4, len(events)))

@@ -11,7 +11,6 @@ import numpy as np
 from garant_compiler.ir.timing import RandomTime
 from garant_runtime.circuit.calendar import as_fraction
 from garant_runtime.numbers.arrays import Floats
-from garant_runtime.numbers.refusals import OutOfReach
 from garant_runtime.solvers.calendar.panels import ORDER, Piecewise, gauss_rule, halved, nodes_in, unsettled
 from garant_runtime.solvers.calendar.repairs import MOST_PANELS, repairs_under_way
 from garant_runtime.solvers.calendar.work import does_not_settle
@@ -169,7 +168,7 @@ class _AnyRepair:
                 raise does_not_settle()
             edges = finer
         self._up, self._down = (Piecewise.through(edges, each) for each in values)
-        self.cuts, self.doubt = edges[1:-1], 1e-11 if up.min() < 1e-3 else 0.0
+        self._rate, self.cuts, self.doubt = rate, edges[1:-1], 1e-11 if up.min() < 1e-3 else 0.0
         is_fixed = repair.family == "fixed"
         self.jump_at = as_fraction(repair.mean) % as_fraction(every) if is_fixed else Fraction(0)
         found = hidden * rate * float(weights @ up) * is_fixed
@@ -187,10 +186,8 @@ class _AnyRepair:
         return np.maximum(self._up(t), 0), np.maximum(self._down(t), 0)
 
     def repair_flow(self, t: Floats) -> Floats:
-        raise OutOfReach(
-            "a repair can bring the service down, and such failures are counted only for exponential repair times",
-            "ask for `availability`",
-        )
+        """A slope is less accurate than its polynomial, but its errors cancel in an integral."""
+        return self._rate * self._up(t) - self._down.slope()(t)
 
 
 @lru_cache(maxsize=1024)

@@ -6,7 +6,7 @@ theorem. So each is first folded to that period, and the common period of the tw
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import reduce
@@ -93,6 +93,13 @@ def leaves(tree: Tree) -> Iterator[Tree]:
             stack += each.inputs
         else:
             yield each
+
+
+def with_leaves(tree: Tree, new: Callable[[Tree], Tree]) -> Tree:
+    """The same tree with another leaf in place of each."""
+    if isinstance(tree, Branch):
+        return _branch(tree.rule, [with_leaves(each, new) for each in tree.inputs])
+    return new(tree)
 
 
 def ticks_per_hour(trees: Sequence[Tree]) -> int:
