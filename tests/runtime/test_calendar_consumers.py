@@ -191,7 +191,6 @@ def test_zg_refuses_what_has_no_meaning_on_the_calendar():
     spec = "channel t { failure_rate: 1e-5 per h, test_every: 100 h }\nchannel w { planned: 1 h, every: 10 h }\n"
     assert "independent channels" in refusal(spec, "zg(2, 1, t).best_m")
     assert "independent channels" in refusal(spec, "zg(2, 1, t).forecast(fit: 1..3).exponent")
-    assert "planned work ends" in refusal(spec, "zg(2, 1, [t, t, w]).mission_gain(5 h)")
     assert "use fewer channels" in refusal(spec, "zg(100, 200, t).gain")
     for name in ("unavailability", "gain", "states"):
         assert "is a structure with tests" in refusal(spec, f"zg(2, 1, series(t, w)).{name}")

@@ -85,7 +85,6 @@ class ZgGroup:
         self.n, self.m = gate.need, len(gate.members) - gate.need
         self._channels: list[int] = analysis.model.channels(position)
         self._members, laws = gate.members, [item.kind.law for item in analysis.model.items(position).values()]
-        self._has_planned_work = any(law.is_planned for law in laws)
         self._by_date = any(law.follows_calendar for law in laws)  # so the channels are independent only at each date
         self._method = Method.CALENDAR if self._by_date else Method.CLOSED_FORM
 
@@ -217,11 +216,6 @@ class ZgGroup:
 
     @indicator("zg.mission_gain")
     def mission_gain(self, t: float) -> Outcome:
-        if self._has_planned_work:
-            raise Refusal(
-                "a mission counts channels that stay down once they fail, and planned work ends",
-                "compare the `reliability(t, repair: false)` of each design",
-            )
         loaded = [(1 - q, q) for q in self._down_without_repair(t, (self.n + self.m) / self.n)]
         return self._ratio(mp.fsum(self._down_without_repair(t)[: self.n]), self._tails(loaded)[1], Method.CLOSED_FORM)
 
