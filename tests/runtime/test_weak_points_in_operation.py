@@ -1,13 +1,15 @@
 """Importance and cut sets where items follow the calendar, or stand in groups that have only bounds."""
 
 from itertools import product
-from math import isnan
+from math import exp, isnan
 
 import numpy as np
 import pytest
 
 import garant
 from garant_runtime.analyses.importance import cases
+from oracles.operations_cuts import WeakPoints
+from oracles.operations_models import FAMILIES, random_model, spec_text
 from support import close, value
 
 DATED = """
@@ -93,3 +95,39 @@ def test_items_that_do_not_affect_each_other_keep_their_cut_probability(structur
 @pytest.mark.parametrize("options", ["dormancy: 0", "spares: 1, resupply: 9 h", "crews: 1"])
 def test_items_that_wait_have_no_cut_probability(options):
     assert isnan(value(KINDS, f"parallel(2 * u, {options}).cuts(order: 2)")[0]["probability"])
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_cut_sets_and_tolerance_agree_with_enumeration(family):
+    for seed in range(2):
+        model = random_model(family, seed)
+        spec, sizes = garant.loads(spec_text(model)), sorted(map(len, WeakPoints(model).cuts))
+        assert sorted(spec.evaluate("s.cuts(order: 12).order").value) == sizes
+        assert spec.evaluate("s.tolerance").value == sizes[0] - 1
+
+
+@pytest.mark.parametrize(
+    ("structure", "held", "expected"),
+    [
+        ("holdup(parallel(2 * u), 1 h)", 'down: ["u[1]"]', 0.01 * exp(-1)),
+        ("holdup(parallel(2 * u), 1 h)", "down: [u]", 1),
+        ("parallel(2 * u, coverage: 90 %)", 'down: ["u[1]"]', 0.01),
+        ("parallel(2 * u, coverage: 90 %)", 'up: ["u[1]"]', 0.001),
+        ("parallel(2 * u, switchover: 1 h)", 'up: ["u[1]"]', 0),
+        ("2 of (3 * u, dormancy: 0)", 'down: ["u[3]"]', 1 - 0.99**2),
+        ("series(2 * u, crews: 1)", 'up: ["u[2]"]', 0.01),
+        ("series(2 * u, spares: 0, resupply: 9 h)", 'up: ["u[2]"]', 10 / 109),
+    ],
+)
+def test_what_is_held_takes_no_part_in_its_group(structure, held, expected):
+    assert value(KINDS, f"{structure}.given({held}).unavailability") == close(expected, 1e-9)
+
+
+def test_a_failure_sweep_sees_the_plain_structure():
+    def worst(link):
+        net = f"topology net {{\nnode A, B, C\nlink A -- B : {link}\nlink A -- C -- B : line\n}}\n"
+        text = f"channel line {{ mtbf: 99 h, mttr: 1 h, capacity: 10 Gbit/s }}\n{KINDS}{net}"
+        return value(text + "traffic t on net { demand A -> B : 4 Gbit/s }", "t.failures(order: 2).states")
+
+    plain = worst("series(line, parallel(2 * u))")
+    assert worst("series(line, holdup(parallel(2 * u, coverage: 90 %, switchover: 1 s), 1 h))") == plain

@@ -80,7 +80,7 @@ def _cause_line(cause: Cause) -> str:
     if cause.through:
         what = _MECHANISMS[cause.through] + f" in {', '.join(cause.items)}" * bool(cause.items)
     if math.isnan(cause.share):
-        return f"  a likely cause, of unknown share: {what}"
+        return f"  share unknown: {what}"
     share = f"about {float(f'{100 * cause.share:.2g}'):g}" if cause.approximate else f"{100 * cause.share:.3g}"
     return f"  {share} % of the {cause.of}: {what}"
 

@@ -15,7 +15,7 @@ from garant_runtime.clauses.direction import improvement_helps
 from garant_runtime.clauses.heavy_cuts import HeavyCuts
 from garant_runtime.clauses.mechanisms import heavy_mechanisms, mechanisms_in
 from garant_runtime.clauses.scales import Scale, other_indicator, scales_for
-from garant_runtime.clauses.shares import UNKNOWN, Cause
+from garant_runtime.clauses.shares import Cause
 from garant_runtime.indicators.cuts import name_of
 from garant_runtime.numbers.estimates import Estimate, Refiner, is_loose
 from garant_runtime.numbers.refusals import Refusal
@@ -23,6 +23,7 @@ from garant_runtime.queries import Evaluator, Parts
 from garant_runtime.resources.watchdog import within
 
 _LEAST_OF_THE_FIRST = 0.005
+_NEARLY_ALL = 0.95
 _EXPLAINED = 0.5  # by the causes on one scale, or the next is tried
 
 
@@ -58,11 +59,15 @@ def _heaviest(causes: list[Cause], most: int) -> list[Cause]:
     known = [each for each in known if each.share >= _LEAST_OF_THE_FIRST * known[0].share]
     unknown = [each for each in causes if each.share != each.share and (each.through or _explained(known) < 0.9)]
     cuts = [each for each in known + unknown if not each.through][:most]
+    # A mechanism that is nearly all of a group's weight says more than the group's own line.
+    said = {each.items: each.share for each in known if each.through and len(each.items) == 1}
+    cuts = [each for each in cuts if not said.get(each.items, 0) >= _NEARLY_ALL * each.share]
     return [each for each in known + unknown if each.through or each in cuts]
 
 
 def _explained(causes: list[Cause]) -> float:
-    return math.fsum(each.share for each in causes if each.share == each.share and not each.through)
+    known = [each for each in causes if each.share == each.share]
+    return max([math.fsum(each.share for each in known if not each.through), *(each.share for each in known)])
 
 
 def _weigh(analysis: Analysis, measure: ir.Measure, root: int, scale: Scale, most: int, found: list[Cause]) -> None:
@@ -76,10 +81,7 @@ def _weigh(analysis: Analysis, measure: ir.Measure, root: int, scale: Scale, mos
         heavy = HeavyCuts(analysis, root, scale, size)
         cuts = heavy.likeliest(whole.value if whole else 0.0, most)
         cuts = heavy.long_outages(cuts) if by_length else cuts
-        is_known = whole is not None and whole.high <= 1.3 * whole.low
-        for cut, share in (
-            heavy.weighed(cuts, whole, most) if whole and is_known else ((c, UNKNOWN) for c in cuts[:most])
-        ):
+        for cut, share in heavy.weighed(cuts, whole, most):
             if not share.is_negligible:
                 names = tuple(name_of(analysis.engine, wire) for wire in cut)
                 found.append(Cause(names, share.value, scale.of, approximate=share.approximate))

@@ -9,11 +9,10 @@ from itertools import islice
 from garant_runtime.analyses.analysis import Analysis
 from garant_runtime.analyses.cut_sets import CutSets
 from garant_runtime.analyses.importance.measures import UNDEFINED, ratio
-from garant_runtime.analyses.importance.observing import unavailability_inside, waiting_wires
 from garant_runtime.clauses.outline import Cut, Outline
 from garant_runtime.clauses.scales import Scale
 from garant_runtime.clauses.shares import UNKNOWN, Share, narrowed_share, share_from
-from garant_runtime.numbers import arithmetic, up_down
+from garant_runtime.numbers import up_down
 from garant_runtime.numbers.estimates import Estimate, exact
 from garant_runtime.numbers.refusals import Refusal
 from garant_runtime.numbers.up_down import UpDown
@@ -21,6 +20,8 @@ from garant_runtime.planner import Planner
 
 _DEEPEST = 6
 _LISTED, _WEIGHED = 20, 3  # for each cut set that is wanted
+_LOOSEST = 1.3  # of the system's weight, from its lower bound to its upper
+_ALL = Share(1.0, 1.0, 1.0)
 
 
 class HeavyCuts:
@@ -32,7 +33,6 @@ class HeavyCuts:
         self._outline = Outline(self._engine, root, to_items=size is not None)
         self._figures = {wire: self._rough(wire) for wire in self._outline.members.values()}
         self._is_searched = any(map(self._engine.diagrams.needs_search, self._structure.modules(self._outline.top)))
-        self._waiting = waiting_wires(self._engine.circuit, root) if size and self._outline.group_of else set()
 
     def _rough(self, wire: int) -> UpDown[float]:
         try:
@@ -94,23 +94,9 @@ class HeavyCuts:
         except Refusal:
             return False
 
-    def _among_spares(self, cut: Cut) -> Estimate:
-        """The downtime of a cut set with an item that waits. Only its group's own chain can watch that."""
-        engine, by_group = self._engine, dict[int, list[int]]()
-        for wire in cut:
-            by_group.setdefault(self._outline.group_of.get(wire, wire), []).append(wire)
-        found = exact(1.0) if sum(map(self._structure.follows_calendar, by_group)) < 2 else UNDEFINED
-        for group, wires in by_group.items():
-            own = unavailability_inside(engine, self._analysis.steady, group, engine.circuit.any_of(wires), True)
-            if own is None or math.isnan(found.value):
-                return UNDEFINED
-            found = arithmetic.multiply(found, own)
-        return found
-
     def _share_so_far(self, cut: Cut) -> Estimate:
-        waits = not self._waiting.isdisjoint(cut)
-        own = self._among_spares(cut) if waits else self._scale.weigh(self._outline.watching(cut))
-        return ratio(own, self._scale.weigh(self._root))
+        wire, weigh = self._outline.watching(cut), self._scale.weigh
+        return UNDEFINED if wire is None else ratio(weigh(wire), weigh(self._root))
 
     def _outages_begun(self, cut: Cut, planner: Planner) -> float:
         """How often independent members come to be all down while the system is up."""
@@ -145,18 +131,21 @@ class HeavyCuts:
         except Refusal:
             return share._replace(approximate=True)
 
-    def weighed(self, cuts: list[Cut], whole: Estimate, most: int) -> Iterator[tuple[Cut, Share]]:
+    def weighed(self, cuts: list[Cut], whole: Estimate | None, most: int) -> Iterator[tuple[Cut, Share]]:
         """The first few of these with their shares, and more where the guesses are not their weights."""
-        is_cheap = whole.certainty == "exact"
+        if whole is None or whole.high > _LOOSEST * whole.low:
+            yield from ((cut, _ALL if cut == (self._root,) else UNKNOWN) for cut in cuts[:most])
+            return
         is_guessed = not all(map(self._is_product, cuts[: _WEIGHED * most]))
-        chosen = cuts[: (_WEIGHED if is_cheap else 2) * most if is_guessed else most]
+        chosen = cuts[: (_WEIGHED if whole.certainty == "exact" else 2) * most if is_guessed else most]
         for done, cut in enumerate(chosen):
+            if cut == (self._root,):
+                yield cut, _ALL
+                continue
             if self._is_product(cut):
                 share = share_from(ratio(exact(self._guess(cut)), whole))
             else:
                 time = 0.9 / min(len(chosen) - done, most + 1)
                 share = narrowed_share(self._analysis, partial(self._share_so_far, cut), time)
-            yield (
-                cut,
-                self._of_failures(cut, share, whole) if self._scale.of == "failures" and share.is_known else share,
-            )
+            by_failures = self._scale.of == "failures" and share.is_known
+            yield cut, self._of_failures(cut, share, whole) if by_failures else share

@@ -3,6 +3,7 @@
 from functools import cached_property
 
 from garant_runtime.analyses.importance.effects import items_and_groups
+from garant_runtime.analyses.importance.observing import waiting_wires, watcher
 from garant_runtime.circuit.parts import (
     UP,
     Coverage,
@@ -36,26 +37,32 @@ class Outline:
         outermost = items_and_groups(engine, root)
         self.top, self.members, self.group_of = root, {wire: wire for wire in outermost}, dict[int, int]()
         self._opened: set[int] = set()  # the parts of opened groups, down to their members
+        self._waiting: set[int] = set()
         for group in outermost:
-            waiting = [] if self._is_named_whole(group) else [group]
-            while waiting:
-                if (wire := waiting.pop()) not in self._opened and wire not in self.group_of and wire > UP:
-                    if self._is_named_whole(wire):
-                        self.group_of[wire] = group
-                    else:
-                        self._opened.add(wire)
-                        waiting += self._circuit.inputs[wire]
+            if not self._is_named_whole(group):
+                self._waiting |= waiting_wires(self._circuit, group)
+                self._open(group)
         if self._opened:
             self._copy(root, set(outermost).difference(self._opened).union(self.group_of))
+
+    def _open(self, group: int) -> None:
+        stack = [group]
+        while stack:
+            if (wire := stack.pop()) in self._opened or wire in self.group_of or wire <= UP:
+                continue
+            if self._is_named_whole(wire):
+                self.group_of[wire] = group
+            else:
+                self._opened.add(wire)
+                stack += self._circuit.inputs[wire]
 
     def _is_named_whole(self, wire: int) -> bool:
         part, circuit = self._circuit.parts[wire], self._circuit
         if isinstance(part, Leaf | Scaled):
             return True
-        if self._to_items or not makes_items_dependent(part):
+        # Of what waits as a spare, only the items can be watched without making it run.
+        if self._to_items or wire in self._waiting or not makes_items_dependent(part):
             return False
-        if isinstance(part, Standby | Pool) and part.dormancy != 1:
-            return True  # to watch one of its spares would make it run
         items = self._structure.items(wire).values()
         if isinstance(part, Standby | Pool | Coverage) and len(items) <= _FEW_ITEMS:
             return True
@@ -102,14 +109,15 @@ class Outline:
         own = self._circuit.parts[member]
         return min((part.time for part in above if isinstance(part, Holdup) and part is not own), default=0.0)
 
-    def watching(self, cut: Cut) -> int:
-        """A wire that is down while the cut set and the system are. It reads a group only if that has a say.
-
-        With `to_items`, it is of no use for an item that waits as a spare.
-        """
-        groups = set()
-        for member in filter(self.group_of.__contains__, cut):
-            under = set(self._circuit.below(member))
+    def watching(self, cut: Cut) -> int | None:
+        """A wire that is down while the cut set and the system are. It reads a group only if that has a say."""
+        circuit, wires = self._circuit, []
+        for member in cut:
+            seen = watcher(circuit, member, self._waiting) if member in self._waiting else member
+            if seen is None:
+                return None
+            wires.append(seen)
+            under = set(circuit.below(member)) if member in self.group_of else set()
             if any(wire not in under and not under.isdisjoint(below) for wire, below in self._influences.items()):
-                groups.add(self.group_of[member])
-        return self._circuit.any_of([*cut, *groups])
+                wires.append(self.group_of[member])
+        return circuit.any_of(wires)

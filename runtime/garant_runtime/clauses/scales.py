@@ -13,7 +13,7 @@ from garant_runtime.analyses.service_levels.downtime import Downtime
 from garant_runtime.analyses.service_levels.readiness import Readiness
 from garant_runtime.analyses.service_levels.switchovers import Switchovers, without_switchovers
 from garant_runtime.circuit.groups import has_constant_rates, has_timers, is_memoryless
-from garant_runtime.circuit.parts import UP, Leaf
+from garant_runtime.circuit.parts import UP, Leaf, Spares
 from garant_runtime.indicators import registry
 from garant_runtime.indicators.cuts import chances_down, weight_for_ranking
 from garant_runtime.numbers.estimates import Estimate
@@ -22,6 +22,8 @@ from garant_runtime.numbers.up_down import UpDown
 from garant_runtime.planner import Planner
 
 Weight = Literal["downtime", "failures", "risk"]
+
+_SETTLING = 10  # mean repairs, after which a system with constant rates has forgotten its start
 
 
 class Scale(NamedTuple):
@@ -130,23 +132,35 @@ def _beyond_allowance(analysis: Analysis, root: int, measure: ir.Measure) -> Sca
     return Scale("risk", weigh, _failures(analysis, root).rough, guess)
 
 
+def _mission(analysis: Analysis, root: int, measure: ir.Measure) -> float:
+    """The time at which a first failure is looked into."""
+    if "t" in (arguments := dict(measure.arguments)):
+        return float(arguments["t"])
+    own = other_indicator(analysis, measure, measure.indicator, **arguments)
+    if "p" in arguments:  # just past it, for a life may end with the start of planned work
+        return (own.high if own.high < 2 * own.value else own.value) * (1 + 1e-9)
+    # Wear and planned work do not show early in a life.
+    return own.value * (0.25 if has_constant_rates(analysis.structure, root, repair=False) else 2)
+
+
+def _longest_wait(analysis: Analysis, root: int) -> float:
+    """The longest mean time of a repair or a resupply, where all rates are constant."""
+    circuit, items = analysis.structure.circuit, analysis.structure.items(root).values()
+    stocks = (part.resupply for wire in circuit.below(root) if isinstance(part := circuit.parts[wire], Spares))
+    return max(*(1 / item.kind.law.markov_rates()[1] for item in items), *stocks, 0.0)
+
+
 def _first_failure(analysis: Analysis, root: int, measure: ir.Measure) -> Iterator[Scale]:
-    structure, arguments = analysis.structure, dict(measure.arguments)
-    repair, laws = arguments.get("repair", True), [item.kind.law for item in structure.items(root).values()]
+    structure, repair = analysis.structure, dict(measure.arguments).get("repair", True)
+    laws, t = [item.kind.law for item in structure.items(root).values()], _mission(analysis, root, measure)
     repaired = [repair and law.is_repaired for law in laws]
-    if all(repaired) and has_constant_rates(structure, root):
-        yield _failures(analysis, root)  # it soon forgets its start
-        return
-    if (t := arguments.get("t")) is None:
-        own = other_indicator(analysis, measure, measure.indicator, **arguments)
-        if "p" in arguments:
-            t = (own.high if own.high < 2 * own.value else own.value) * (1 + 1e-9)
-        else:  # wear and planned work do not show early in a life
-            t = own.value * (0.25 if has_constant_rates(structure, root, repair=False) else 2)
-    if not t < math.inf:
-        return
-    stays_down = not (any(repaired) or any(law.is_planned for law in laws) or has_timers(structure.circuit, root))
-    yield _down_at(analysis, root, t, repair) if stays_down or not t else _failed_by(analysis, t, repair)
+    forgets = all(repaired) and has_constant_rates(structure, root)
+    if t < (_SETTLING * _longest_wait(analysis, root) if forgets else math.inf):
+        stays_down = not (any(repaired) or any(law.is_planned for law in laws) or has_timers(structure.circuit, root))
+        yield _down_at(analysis, root, t, repair) if stays_down or not t else _failed_by(analysis, t, repair)
+        forgets = forgets and not structure.has_group(root)  # a stock that is still full is nothing like a steady one
+    if forgets:
+        yield _failures(analysis, root)
 
 
 def scales_for(analysis: Analysis, root: int, measure: ir.Measure) -> Iterator[Scale]:

@@ -1,6 +1,7 @@
 """An item's importance from the system solved with it held down, and up. It is slow, but suits any system."""
 
 import math
+from contextlib import suppress
 
 from garant_runtime.analyses.analysis import Analysis
 from garant_runtime.analyses.importance.effects import items_and_groups
@@ -18,6 +19,7 @@ from garant_runtime.circuit.parts import DOWN, UP, Scaled
 from garant_runtime.numbers import arithmetic
 from garant_runtime.numbers.estimates import Estimate, exact
 from garant_runtime.numbers.methods import Method
+from garant_runtime.numbers.refusals import OutOfReach
 
 
 class Conditioning:
@@ -95,5 +97,7 @@ class Conditioning:
         engine = self._engine
         if isinstance(part := engine.circuit.parts[row], Scaled):
             return self._steady.of_wire(row).down if part.member == wire else UNDEFINED
-        is_inside = engine.structure.items(wire).keys() <= engine.structure.items(row).keys()
-        return (is_inside and unavailability_inside(engine, self._steady, row, wire)) or UNDEFINED
+        if engine.structure.items(wire).keys() <= engine.structure.items(row).keys():
+            with suppress(OutOfReach):  # the other measures stand without it
+                return unavailability_inside(engine, self._steady, row, wire) or UNDEFINED
+        return UNDEFINED

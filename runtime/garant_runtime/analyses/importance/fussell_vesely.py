@@ -24,7 +24,7 @@ _SHARE_OF_TIME = 0.6  # the rest is for bounds
 
 def _no_value_inside() -> Refusal:
     return Refusal(
-        "no method gives the chance of its cut sets inside a `zg` channel, or among waiting spares with no small chain",
+        "no method gives the chance of its cut sets inside a `zg` channel",
         "ask for its `criticality`, or for the row of the whole group in `importance`",
     )
 

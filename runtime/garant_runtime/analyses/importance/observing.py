@@ -8,7 +8,19 @@ from garant_runtime.analyses.steady_state import SteadyState
 from garant_runtime.circuit.circuit import Circuit
 from garant_runtime.circuit.groups import has_constant_rates, has_timers, is_memoryless
 from garant_runtime.circuit.modules import down_to_items
-from garant_runtime.circuit.parts import UP, Coverage, Crews, Holdup, Leaf, Pool, Spares, Standby, makes_items_dependent
+from garant_runtime.circuit.parts import (
+    UP,
+    Coverage,
+    Crews,
+    Holdup,
+    Leaf,
+    Pool,
+    Scaled,
+    Spares,
+    Standby,
+    Vote,
+    makes_items_dependent,
+)
 from garant_runtime.numbers.estimates import Estimate, exact_probability
 from garant_runtime.numbers.methods import Method
 from garant_runtime.numbers.refusals import OutOfReach
@@ -52,6 +64,26 @@ def _has_holdup(circuit: Circuit, root: int) -> bool:
     return any(isinstance(circuit.parts[each], Holdup) for each in circuit.below(root))
 
 
+def watcher(circuit: Circuit, wire: int, waiting: set[int]) -> int | None:
+    """A wire with the same state, which puts nothing that is `waiting` to work. None unless it is votes over items.
+
+    To cover an item is not to use it, and a cover that always fails is down exactly while the item is.
+    """
+    copies: dict[int, int] = {}
+    for each in circuit.below(wire):
+        if isinstance(part := circuit.parts[each], Leaf) and each in waiting:
+            copies[each] = circuit.add(Coverage(UP, 0.0, 1.0, (each,)), (each,))
+        elif isinstance(part, Scaled) and each in waiting and isinstance(circuit.parts[part.member], Leaf):
+            copies[each] = copies[part.member]
+        elif isinstance(part, Vote):
+            copies[each] = circuit.at_least(part.need, map(copies.__getitem__, part.members))
+        elif each in waiting or any(copies[read] != read for read in circuit.inputs[each]):
+            return None
+        else:
+            copies[each] = each
+    return copies[wire]
+
+
 def observed(circuit: Circuit, group: int, wire: int, in_outage: bool = False) -> int | None:
     """A wire that is down while this one is, with its items behaving as in the group. None if there is no such wire.
 
@@ -65,10 +97,10 @@ def observed(circuit: Circuit, group: int, wire: int, in_outage: bool = False) -
     is_plain = not (is_ridden_through or any(makes_items_dependent(parts[each]) for each in below))
     if is_plain and dependent_items(circuit, group).isdisjoint(below):
         return wire
-    if not waiting_wires(circuit, group).isdisjoint(below):
+    if (seen := watcher(circuit, wire, waiting_wires(circuit, group))) is None:
         return None
     # Without `in_outage` it still reads the group, to no effect.
-    return circuit.any_of([wire, group if in_outage else circuit.all_of([group, wire])])
+    return circuit.any_of([seen, group if in_outage else circuit.all_of([group, seen])])
 
 
 def from_the_chain(engine: Engine, group: int, wire: int, in_outage: bool = False) -> UpDown[float] | None:
@@ -93,7 +125,7 @@ def from_the_chain(engine: Engine, group: int, wire: int, in_outage: bool = Fals
 def unavailability_inside(
     engine: Engine, steady: SteadyState, group: int, wire: int, in_outage: bool = False
 ) -> Estimate | None:
-    """Of a wire that reads only items of the group. None if no method applies."""
+    """Of a wire that reads only items of the group. None if it cannot be watched there."""
     if (seen := observed(engine.circuit, group, wire, in_outage)) == wire:
         return steady.of_wire(wire).down
     with suppress(OutOfReach):
@@ -101,6 +133,4 @@ def unavailability_inside(
         found = engine.groups.steady(group, wire) if is_watched else from_the_chain(engine, group, wire, in_outage)
         if found:
             return exact_probability(found.down, found.up, Method.MARKOV_CHAIN)
-    with suppress(OutOfReach):
-        return None if seen is None else steady.of_wire(seen).down
-    return None
+    return None if seen is None else steady.of_wire(seen).down
