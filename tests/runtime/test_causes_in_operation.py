@@ -1,6 +1,7 @@
 """The causes of a failed clause under tests, planned work, groups and service levels, against closed forms."""
 
 from math import exp, expm1, isnan
+from pathlib import Path
 
 import pytest
 
@@ -97,7 +98,7 @@ def test_a_cold_spare_is_watched_without_making_it_run():
 
 
 def waiting_pair():
-    """Two of three run. The weights of two and of three down are 2x² and 2x³/3, and a pair is down in a third of one."""
+    """Two down weigh 2x², shared by three pairs, and three down weigh 2x³/3."""
     x = 1 / 9
     return (2 * x**2 / 3 + 2 * x**3 / 3) / (2 * x**2 + 2 * x**3 / 3)
 
@@ -150,4 +151,6 @@ def test_a_cause_that_cannot_be_weighed_has_no_share(monkeypatch, cli, write):
     first = causes("series(u, v, crews: 1)", "availability >= 99 %")[0]
     assert first.items == ("s/u",) and isnan(first.share)
     spec = write("a.garant", SPEC + 'service s = series(u, v, crews: 1)\nrequire "1": s.availability >= 99 %')
-    assert "share unknown: s/u" in cli("check", spec).out and cli("report", spec, "-o", "a.html").code == 1
+    assert "share unknown: s/u" in cli("check", spec).out
+    cli("report", spec, "-o", "a.html")
+    assert "an unknown share" in Path("a.html").read_text(encoding="utf-8")

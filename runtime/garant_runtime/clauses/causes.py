@@ -60,7 +60,9 @@ def _heaviest(causes: list[Cause], most: int) -> list[Cause]:
     unknown = [each for each in causes if each.share != each.share and (each.through or _explained(known) < 0.9)]
     cuts = [each for each in known + unknown if not each.through][:most]
     # A mechanism that is nearly all of a group's weight says more than the group's own line.
-    said = {each.items: each.share for each in known if each.through and len(each.items) == 1}
+    said: dict[tuple[str, ...], float] = {
+        each.items: each.share for each in known if each.through and len(each.items) == 1
+    }
     cuts = [each for each in cuts if not said.get(each.items, 0) >= _NEARLY_ALL * each.share]
     return [each for each in known + unknown if each.through or each in cuts]
 

@@ -6,9 +6,11 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import islice
 
+from garant_compiler.ir.timing import Timing
 from garant_runtime.analyses.analysis import Analysis
 from garant_runtime.analyses.cut_sets import CutSets
 from garant_runtime.analyses.importance.measures import UNDEFINED, ratio
+from garant_runtime.circuit.calendar import as_fraction, common_period
 from garant_runtime.clauses.outline import Cut, Outline
 from garant_runtime.clauses.scales import Scale
 from garant_runtime.clauses.shares import UNKNOWN, Share, narrowed_share, share_from
@@ -22,6 +24,16 @@ _DEEPEST = 6
 _LISTED, _WEIGHED = 20, 3  # for each cut set that is wanted
 _LOOSEST = 1.3  # of the system's weight, from its lower bound to its upper
 _ALL = Share(1.0, 1.0, 1.0)
+
+
+def _can_start_during(first: Timing, other: Timing) -> bool:
+    """Whether one planned work ever starts while another is under way, or just as that ends."""
+    assert first.work and other.work
+    periods = first.work.every, other.work.every
+    step = math.prod(map(as_fraction, periods)) / common_period(periods)
+    return ((as_fraction(first.work.offset) - as_fraction(other.work.offset)) % step or step) <= as_fraction(
+        other.planned
+    )
 
 
 class HeavyCuts:
@@ -107,16 +119,17 @@ class HeavyCuts:
             rates.append(self._figures[last].frequency * others * before.solve_exactly(self._root).up)
         return math.fsum(rates)
 
-    def _hides_in_other_work(self, cut: Cut, share: Share) -> bool:
-        """Whether its planned work mostly starts when other planned work has the system down already."""
-        structure, weigh = self._structure, self._scale.weigh
-        works = {wire for wire, item in structure.items(self._root).items() if item.kind.law.is_planned}
-        if len(works) < 2 or not (own := works.intersection(cut)):
+    def _hides_in_other_work(self, cut: Cut, share: Share, planner: Planner) -> bool:
+        """Whether its planned work may often start when other planned work has the system down already."""
+        items, timing = self._structure.items(self._root), self._engine.calendars.timing
+        works = {wire for wire, item in items.items() if item.kind.law.is_planned}
+        own = works.intersection(cut)
+        if not any(_can_start_during(timing(first), timing(other)) for first in own for other in works - own):
             return False
-        assert self._scale.planner
-        others = Planner(self._engine, self._scale.planner.conditions, dict.fromkeys(own, True))
-        is_held = own.isdisjoint(self._outline.group_of)
-        return is_held and 1 - others.values(self._root).frequency / weigh(self._root).value < share.value / 2
+        if not own.isdisjoint(self._outline.group_of):
+            return True
+        without = Planner(self._engine, planner.conditions, dict.fromkeys(own, True))
+        return 1 - without.values(self._root).frequency / planner.values(self._root).frequency < 0.9 * share.value
 
     def _of_failures(self, cut: Cut, share: Share, whole: Estimate) -> Share:
         """A cut set may come to be down while the system is down already, and that is no failure."""
@@ -127,7 +140,7 @@ class HeavyCuts:
         try:
             if is_plain and structure.is_monotone(self._root):
                 return share_from(ratio(exact(self._outages_begun(cut, planner)), whole))
-            return UNKNOWN if self._hides_in_other_work(cut, share) else share._replace(approximate=True)
+            return UNKNOWN if self._hides_in_other_work(cut, share, planner) else share._replace(approximate=True)
         except Refusal:
             return share._replace(approximate=True)
 
