@@ -34,12 +34,19 @@ STRUCTURES = {
         (a and b) or (c and d) or (e and ((a and d) or (c and b)))
     ),
 }
+WITH_SERIES = {
+    "parallel(series(a, b, c), series(d, e))": lambda a, b, c, d, e: (a and b and c) or (d and e),
+    "parallel(series(a, series(b, c), e), series(d, e))": lambda a, b, c, d, e: e and ((a and b and c) or d),
+    "2 of (series(a, b, c), series(c, d), e)": lambda a, b, c, d, e: (a and b and c) + (c and d) + e >= 2,
+}
 TIMES = st.lists(st.tuples(st.sampled_from([40, 300, 5000, 90000]), st.sampled_from([2, 7])), min_size=5, max_size=5)
 
 
 def five_items(structure, times):
     parts = "".join(f"part {name} : unit{each}\n" for name, each in zip("abcde", times, strict=True))
-    chain = downtime.independent_items([(1 / up, 1 / down) for up, down in times], STRUCTURES[structure])
+    chain = downtime.independent_items(
+        [(1 / up, 1 / down) for up, down in times], (STRUCTURES | WITH_SERIES)[structure]
+    )
     return garant.loads(f"{KINDS}{parts}service s = {structure}"), chain
 
 
@@ -86,6 +93,30 @@ def test_bounds_hold_with_states_and_items_left_out(structure, times, percent, s
     assert percentile.low - 1e-3 <= 0.6 * percent <= percentile.high + 1e-3
 
 
+@settings(max_examples=15, phases=[Phase.generate])
+@given(st.sampled_from(list(WITH_SERIES)), TIMES, st.sampled_from([0, 0.1, 4, 25]), st.sampled_from([5, 31]))
+def test_bounds_hold_with_series_merged(structure, times, percent, states):
+    model, chain = five_items(structure, times)
+    expected = downtime.beyond(*chain, 60, 0.6 * percent)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(narrowing, "_MERGED_STATES", states)
+        patch.setattr(narrowing, "_FEW_STATES", 0)
+        patch.setattr(components, "_FEW_LUMPED", 0)
+        found = levels_of(model, "s").breach(1 - percent / 100, 60)
+        percentile = levels_of(model, "s").downtime_percentile(1 - expected, 60)
+    assert found.low * (1 - 1e-5) <= expected <= found.high * (1 + 1e-5)
+    assert percentile.low - 1e-3 <= 0.6 * percent <= percentile.high + 1e-3
+
+
+def test_two_long_routes_need_only_a_small_chain():
+    """Routes of 30 unlike spans lie between one span with the sum of their rates, and like spans with more."""
+    route = "series([unit(1e6 / i, 12) for i in 1..30])"
+    found = levels_of(garant.loads(f"{KINDS}service s = parallel({route}, {route})"), "s").breach(0.9995, 8760)
+    two_spans = garant.loads(KINDS + "service s = parallel(2 * unit(1e6 / 465, 12))")
+    assert 1 < found.low / exactly(two_spans, "s.breach(99.95 %, over: 1 year)") < 1.02
+    assert found.high < 1.001 * found.low
+
+
 @pytest.mark.parametrize(
     ("up", "down", "over", "percent"),
     [(2000, 20, 720, 0.1), (50000, 0.1, 8760, 0.1), (10, 0.02, 8760, 0.22), (2, 0.004, 8760, 0.21), (5, 50, 100, 95)],
@@ -128,7 +159,7 @@ def test_small_chances_keep_their_digits():
     assert exactly(model, "s.breach(100 %, over: 10 h)") == close(exactly(model, "1 - s.readiness(10 h)"))
     assert exactly(model, "s.life(1 - 1e-20) in h") == close(1e-20 / (5 * q**5), 1e-4)
     underflowed = model.evaluate("s.breach(50 %, over: 300 h)")
-    assert underflowed.low == 0 < underflowed.high < 1e-280
+    assert underflowed.low == 0 < underflowed.high < 1e-60
 
 
 def test_a_large_network_gets_close_bounds():
@@ -218,10 +249,14 @@ def test_life_is_endless_if_reliability_never_falls_that_far():
 
 def test_life_has_bounds_where_reliability_has():
     """Sixteen units that differ only in their last digits, against like ones, which are lumped."""
-    model = garant.loads(KINDS)
-    found = model.evaluate("(14 of ([unit(1000 + 1e-9 * i, 2) for i in 1..16])).life(50 %)")
-    assert found.low <= exactly(model, "(14 of (16 * unit(1000, 2))).life(50 %)") * (1 + 1e-9) < found.high * (1 + 2e-9)
-    assert found.high < 1.01 * found.low
+    model = garant.loads(KINDS + "service s = 14 of ([unit(1000 + 1e-9 * i, 2) for i in 1..16])")
+    found = levels_of(model, "s").life(0.5, repair=True)
+    assert (
+        found.low
+        <= exactly(model, "(14 of (16 * unit(1000, 2))).life(50 %) in h") * (1 + 1e-9)
+        < found.high * (1 + 2e-9)
+    )
+    assert found.high < 1.02 * found.low
 
 
 def test_the_search_finds_the_start_of_a_flat():

@@ -11,6 +11,7 @@ from garant_runtime.analyses.analysis import Analysis
 from garant_runtime.analyses.importance.effects import effects, is_listed_whole
 from garant_runtime.analyses.service_levels.jumps import Jumps
 from garant_runtime.analyses.service_levels.long_run import LongRun, likeliest, ranked
+from garant_runtime.analyses.service_levels.merging import merged, series_of_like_repairs
 from garant_runtime.analyses.steady_state import InSteadyState
 from garant_runtime.circuit.laws import constant_rates
 from garant_runtime.circuit.modules import Module
@@ -36,6 +37,7 @@ class Components:
         modules, reached, body = self._engine.structure.modules(root), {root}, []
         lumped = self._worth_lumping(modules)
         self._chains: dict[int, LongRun] = {}
+        self._rates: dict[int, tuple[float, float]] = {}  # of the components that are single items
         for module in reversed(modules):
             if module.wire not in reached:
                 continue
@@ -67,23 +69,49 @@ class Components:
 
     def _chain_of(self, module: Module) -> LongRun:
         if module.is_item:
-            rates = np.array(constant_rates(self._engine.structure.item(module.wire).kind))
-            both = np.arange(2)
+            self._rates[module.wire] = constant_rates(self._engine.structure.item(module.wire).kind)
+            rates, both = np.array(self._rates[module.wire]), np.arange(2)
             return ranked(LongRun(rates[::-1] / rates.sum(), 0.0, both, both[::-1], rates, np.array([[True, False]])))
         chain, up = self._engine.groups.explored(module.wire, repair=True)
         return ranked(
             LongRun(stationary(chain, self._budget), 0.0, chain.sources, chain.targets, chain.rates, up[None])
         )
 
-    def work(self, most: int, held_up: frozenset[int]) -> float:
-        """Roughly the nanoseconds that `jumps` takes."""
-        running = len(self._chains) - len(held_up)
-        return 1e5 * running + min(most, self.states) * (200 * running + 20 * len(self._chains))
+    @cached_property
+    def _series(self) -> list[list[int]]:
+        """The items that `bracket` merges. A worse series must make a worse system."""
+        repairs = {wire: repair for wire, (_, repair) in self._rates.items()}
+        found = series_of_like_repairs(self._engine.circuit, self._body, repairs)
+        return found if found and self._engine.structure.is_monotone(self._root) else []
+
+    def count(self, is_merged: bool) -> int:
+        """How many components there are, or how many are left by merging."""
+        return len(self._chains) - (sum(len(each) - 1 for each in self._series) if is_merged else 0)
+
+    def work(self, most: int, held_up: frozenset[int], is_merged: bool) -> float:
+        """Roughly the nanoseconds that `jumps` takes, or `bracket`."""
+        running = min(len(self._chains) - len(held_up), self.count(is_merged))
+        return (1 + is_merged) * (1e5 * running + min(most, self.states) * (200 * running + 20 * len(self._chains)))
 
     def jumps(self, most: int, held_up: frozenset[int]) -> Jumps:
         """The chain of at most so many states, in which some components never fail."""
-        running = [wire for wire in self._chains if wire not in held_up]
-        chain = likeliest([self._chains[wire] for wire in running], most, self._budget)
+        return self._jumps({wire: chain for wire, chain in self._chains.items() if wire not in held_up}, most)
+
+    def bracket(self, most: int, held_up: frozenset[int]) -> list[Jumps]:
+        """As `jumps`, but with series merged: first for a system that is no worse, then for one that is no better."""
+        merging, found = held_up.union(*self._series), []
+        for is_harsh in (False, True):
+            chains = {wire: chain for wire, chain in self._chains.items() if wire not in merging}
+            for series in self._series:
+                if running := [wire for wire in series if wire not in held_up]:
+                    failures, repairs = zip(*map(self._rates.__getitem__, running), strict=True)
+                    chains[running[0]] = merged(failures, repairs[0], is_harsh)
+            found.append(self._jumps(chains, most))
+        return found
+
+    def _jumps(self, running: dict[int, LongRun], most: int) -> Jumps:
+        held_up = [wire for wire in self._chains if wire not in running]
+        chain = likeliest(list(running.values()), most, self._budget)
         up = np.vstack((chain.up, np.ones((len(held_up), chain.size), bool)))
         test, found = StateTest(self._engine.states, self._body, [*running, *held_up]), []
         for first in range(0, chain.size, at_once := max(min(2**23 // (test.width + 1), 2**12), 1)):
@@ -114,9 +142,8 @@ class Components:
 
     @cached_property
     def _weights(self) -> dict[int, tuple[float, UpDown[float]]]:
-        """Each component's Birnbaum measure and steady state. It is empty if none should be left out."""
-        is_worth_it = len(self._chains) > _FEW_COMPONENTS and self._engine.structure.is_monotone(self._root)
-        if not (is_worth_it and self._steady and self._steady[1].down):
+        """Each component's Birnbaum measure and steady state. It is empty if none can be left out."""
+        if not (self._engine.structure.is_monotone(self._root) and self._steady and self._steady[1].down):
             return {}
         found = effects(self._engine, planner := self._steady[0], self._root)
         each = {wire: (found[wire].birnbaum if wire in found else 0.0, planner.values(wire)) for wire in self._chains}
@@ -135,13 +162,13 @@ class Components:
         fastest = max(float(chain.rates.max(initial=0)) for chain in self._chains.values())
         return (self._steady[1].down * over if self._steady else 0) + 4 / (fastest or 1 / over)
 
-    def negligible(self, over: float, risk: float) -> tuple[frozenset[int], float]:
+    def negligible(self, over: float, risk: float, is_merged: bool) -> tuple[frozenset[int], float]:
         """Components that add to a period's down time with about the chance `risk`, and a bound on that chance.
 
         They add only while the system is down, and would be up with them held up. The share of such time and how often
         it starts both follow from the steady states of the two systems.
         """
-        if not (self._weights and self._steady):
+        if self.count(is_merged) <= _FEW_COMPONENTS or not (self._weights and self._steady):
             return frozenset(), 0.0
         whole, each = self._steady[1], self._weights
         ending = whole.frequency / whole.down

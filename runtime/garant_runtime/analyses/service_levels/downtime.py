@@ -6,7 +6,7 @@ from functools import cached_property, partial
 
 from garant_runtime.analyses.analysis import Analysis
 from garant_runtime.analyses.service_levels.components import Components
-from garant_runtime.analyses.service_levels.narrowing import FIRST_WORK, Narrowing
+from garant_runtime.analyses.service_levels.narrowing import FIRST_WORK, Narrowing, SharedWork
 from garant_runtime.analyses.service_levels.percentile import Percentile
 from garant_runtime.analyses.service_levels.switchovers import Switchovers
 from garant_runtime.analyses.service_levels.table import Chances
@@ -44,6 +44,7 @@ class _Breaches:
     def improve(self) -> bool:
         if tail := self._tables.better(self._amounts[0], self._amounts[-1]):
             self._found = [old.meet(tail(amount)) for old, amount in zip(self._found, self._amounts, strict=True)]
+        self.ends_soon = self._tables.ends_soon
         return tail is not None
 
     def bounds(self) -> Curve:
@@ -82,6 +83,10 @@ class Downtime:
     def needs_simulation(self) -> bool:
         return self._root > UP and self._components is None
 
+    def _tables(self, over: float, sizes: tuple[float, float] | None = None) -> Narrowing:
+        assert self._components
+        return Narrowing(self._components, self._switchovers, self._analysis.subject(SharedWork), over, sizes)
+
     def beyond(self, over: float, allowed: float) -> UpDown[Estimate]:
         if self._root <= UP or allowed >= over:
             return _certainly(self._root == UP or allowed >= over)
@@ -89,7 +94,7 @@ class Downtime:
         if self._components is None:
             return sampled()
         if (over, allowed) not in self._chances:
-            found = _Breaches(Narrowing(self._components, self._switchovers, over), [allowed])
+            found = _Breaches(self._tables(over), [allowed])
             self._chances[over, allowed] = ThenSampling(lambda: found.bounds()[allowed], sampled)
         so_far = self._chances[over, allowed].bounds()
         return up_down.with_refiners(so_far, []) if min(so_far.up.high, so_far.down.high) < _REMOTE else so_far
@@ -103,7 +108,7 @@ class Downtime:
             found |= {each: self.beyond(over, each) for each in few}
         else:
             if (over, inside) not in self._curves:
-                self._curves[over, inside] = _Breaches(Narrowing(self._components, self._switchovers, over), inside)
+                self._curves[over, inside] = _Breaches(self._tables(over), inside)
             found |= self._curves[over, inside].bounds()
         return dict(sorted(found.items()))
 
@@ -116,7 +121,7 @@ class Downtime:
         if not beyond:
             return self._worst_case(over)
         if (key := (within, beyond, over)) not in self._percentiles:
-            tables = Narrowing(self._components, self._switchovers, over, (within, beyond))
+            tables = self._tables(over, (within, beyond))
             found = Percentile(tables, over, within, beyond, self._components.long_downtime(over))
             sampled = partial(self._simulations.downtime_percentile, self._root, within, over)
             self._percentiles[key] = ThenSampling(found.bounds, sampled)

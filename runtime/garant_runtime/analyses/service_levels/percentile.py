@@ -64,7 +64,7 @@ class Percentile:
         for share in () if self._is_exact else (1, 1 / 3, 1 / 10):
             most = furthest if share == 1 else self._low + share * (furthest - self._low)
             if tail := take(self._low, most):
-                self._most = most
+                self._most, self.ends_soon = most, self._tables.ends_soon
                 self._read(tail)
                 return True
         return False

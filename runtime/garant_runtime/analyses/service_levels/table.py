@@ -32,6 +32,15 @@ class Chances(NamedTuple):
         """What both say."""
         return Chances(*(pick(a, b) for pick, a, b in zip((max, min, max, min), self, other, strict=True)))
 
+    def down_to(self, worse: "Chances") -> "Chances":
+        """The bounds for a system that is no better than this one, and no worse than the other."""
+        return self._replace(within_low=worse.within_low, beyond_high=worse.beyond_high)
+
+    def above(self, better: "Chances") -> float:
+        """About how much likelier this system is than the other to go beyond."""
+        is_rare = self.beyond_low < self.within_low
+        return abs(self.beyond_low - better.beyond_low if is_rare else better.within_low - self.within_low)
+
     def at_most(self, beyond: float) -> "Chances":
         """With another upper bound on the chance beyond."""
         return self._replace(within_low=max(self.within_low, 1 - beyond), beyond_high=min(self.beyond_high, beyond))
