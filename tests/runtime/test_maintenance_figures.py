@@ -77,9 +77,14 @@ def test_a_sweep_gives_what_each_value_gives_alone(cli, write):
         ("swapped.unavailability", 1),
         ("serviced.unavailability", -1),
         ("parallel(2 * valve).unavailability", 1),
+        ("series(mended, serviced).reliability(1 day, repair: false)", None),  # one gets worse, and the other better
+        ("series(mended, unit).mttf", -1),
+        ("parallel(2 * serviced).mttf(repair: false)", 1),
+        ("series(unit, works).availability", -1),
         # A shape is no time, and an item that fails sooner is also repaired sooner.
         ("worn.unavailability", None),
         ("mended.unavailability_at(10 h)", None),
+        ("parallel(2 * mended).mttf", None),
         ("parallel(2 * slow).unavailability", None),
         ("series(rare, unit).unavailability", None),
     ],

@@ -25,8 +25,8 @@ PROBABILITIES = (
     "bit_error_rate",
     "adaptation",
 )
-# An item that is replaced before its life can end never fails, and nor does work that takes no time.
-MAY_END_FAILURES = ("replace_every", "lifetime.fixed.time", "lifetime.uniform.low", "planned")
+# An item that is replaced before its life can end never fails.
+MAY_END_FAILURES = ("replace_every", "lifetime.fixed.time", "lifetime.uniform.low")
 _MOST_FOR_CORNERS = 10
 
 

@@ -7,12 +7,21 @@ from garant_compiler import ir
 from garant_compiler.ir.indicators import BY_KEY
 from garant_compiler.ir.laws import STEADY, ProofTested, Renewal, parameter_names
 from garant_compiler.ir.unknowns import PURE_RANGES
+from garant_runtime.analyses.survival.factors import fails_with_any_item
 from garant_runtime.numbers.estimates import Estimate
 from garant_runtime.uncertainty.dependence import figures_of, gates_of, is_worst_pair
 from garant_runtime.uncertainty.drawer import Drawer
 
 # Whether more of a property makes an item worse (1) or better (-1).
-_HARM = {"failure_rate": 1, "mtbf": -1, "mttr": 1, "repair_rate": -1, "unavailability": 1, "availability": -1}
+_HARM = {
+    "failure_rate": 1,
+    "mtbf": -1,
+    "mttr": 1,
+    "repair_rate": -1,
+    "unavailability": 1,
+    "availability": -1,
+    "planned": 1,
+}
 # The same for the parameters of a distribution that are times: more of one only makes that time longer.
 _LONGER = {"lifetime": -1, "repair_time": 1}
 _SHARES_OF_TIME = ("system.availability", "system.unavailability", "system.downtime")
@@ -56,7 +65,7 @@ def _harm(name: str) -> int:
     return _HARM[name]
 
 
-def _worsens_with_its_figures(kind: ir.Kind, is_steady: bool) -> bool:
+def _worsens_with_its_figures(kind: ir.Kind, is_steady: bool, repairs_count: bool) -> bool:
     """Whether shorter lives and longer repairs make an item likelier to be down, at every moment that is asked about.
 
     With a memory they need not: an item that fails sooner is also repaired sooner, and may then be up at t, or at some
@@ -64,6 +73,8 @@ def _worsens_with_its_figures(kind: ir.Kind, is_steady: bool) -> bool:
     """
     if not is_steady and any(name in STEADY for name, _ in kind.stated or ()):
         return False  # beside an availability, a longer repair also means rarer failures
+    if not repairs_count:
+        return True
     if isinstance(law := kind.law, ProofTested):
         return law.repair_time is None
     return is_steady or not (isinstance(law, Renewal) and law.is_repaired)
@@ -145,7 +156,12 @@ class _Trends:
         kinds = [
             gate.kind.share_of[1] if gate.kind.share_of else gate.kind for gate in gates if isinstance(gate, ir.Item)
         ]
-        if not all(_worsens_with_its_figures(kind, is_steady) for kind in kinds if kind.uncertain_figures):
+        # The first failure of a series of single items comes before any repair.
+        repair = dict(measure.arguments).get("repair")
+        repairs_count = repair is None or (bool(repair) and not fails_with_any_item(structure.circuit, root))
+        if not all(
+            _worsens_with_its_figures(kind, is_steady, repairs_count) for kind in kinds if kind.uncertain_figures
+        ):
             raise _Unproved
         # The worst pair may be another one in another draw.
         if any(map(is_worst_pair, gates)):
