@@ -127,8 +127,8 @@ def test_a_failure_sweep_sees_the_plain_structure():
     def worst(link):
         net = f"topology net {{\nnode A, B, C\nlink A -- B : {link}\nlink A -- C -- B : line\n}}\n"
         text = f"channel line {{ mtbf: 99 h, mttr: 1 h, capacity: 10 Gbit/s }}\n{KINDS}{net}"
-        return value(text + "traffic t on net { routing: igp, demand A -> B : 4 Gbit/s }", "t.failures(order: 2).lost")
+        return value(text + "traffic t on net { routing: igp, demand A -> B : 4 Gbit/s }", "t.failures(order: 2)")
 
     plain = worst("series(line, parallel(2 * u))")
-    assert any(plain)
+    assert any(row["lost"] for row in plain)
     assert worst("series(line, holdup(parallel(2 * u, coverage: 90 %, switchover: 1 s), 1 h))") == plain

@@ -11,7 +11,8 @@ import numpy as np
 from garant_compiler import ir
 from garant_runtime.analyses.analysis import Analysis
 from garant_runtime.analyses.failure_sweep import MOST_SETS_KEPT, TIE, FailureSweep, Loss, Worst, ranks, wires_in
-from garant_runtime.circuit.parts import UP, Vote, makes_items_dependent
+from garant_runtime.analyses.importance.observing import dependent_items
+from garant_runtime.circuit.parts import UP, Vote
 from garant_runtime.indicators.cuts import SetChances, probability_of_set, weight_for_ranking
 from garant_runtime.indicators.registry import indicator
 from garant_runtime.indicators.traffic import Traffic, left_out, percent
@@ -31,13 +32,6 @@ def _over_all(engine: Engine, wires: Iterable[int]) -> int:
     """A made-up wire that reads all of these, so that what they rest on is found in one walk."""
     members = tuple(sorted({wire for wire in wires if wire > UP}))
     return engine.circuit.add(Vote(-1, members), members) if members else UP
-
-
-def _in_groups(engine: Engine, wires: Iterable[int]) -> set[int]:
-    """All that lies under a `standby` or `crews` among what these wires rest on."""
-    circuit = engine.circuit
-    groups = (wire for wire in circuit.below(_over_all(engine, wires)) if makes_items_dependent(circuit.parts[wire]))
-    return set(circuit.below(_over_all(engine, groups)))
 
 
 def _in_name_order(path: str) -> list[list[str]]:
@@ -65,7 +59,8 @@ class Failures:
         lowering = engine.structure.independent_lowering().holding(held)
         elements = lowering.traffic_wires(subject.traffic)
         root = _over_all(engine, wires_in(lowering, subject.topology, held))
-        dependent = _in_groups(engine, wires_in(engine.structure.lowering.holding(held), subject.topology, held))
+        whole = _over_all(engine, wires_in(engine.structure.lowering.holding(held), subject.topology, held))
+        dependent = dependent_items(engine.circuit, whole)
         items, sets = engine.structure.items(root), SetChances(engine, root, dependent, Method.FAILURE_SWEEP)
         chances, self._dated_sets = sets.alone, sets if engine.structure.follows_calendar(root) else None
         self._wires = wires = sorted(items, key=lambda wire: _in_name_order(items[wire].path))
