@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from garant_runtime.numbers.arrays import Floats, Ints
 from garant_runtime.resources.budget import Budget
 from garant_runtime.resources.jit import Kernel, helper
+from garant_runtime.resources.generator import Generator, seeded, uniform
 from garant_runtime.solvers.sampling.gates import END_A, END_B, NET, NOT_AN_EDGE, Gates
 
 UNAVAILABILITY, FREQUENCY = range(2)  # the figures of a sample of the steady state
@@ -23,7 +24,6 @@ _SETTLED = -1  # in place of a count of missing members: the gate is up, or no l
 _NO_INPUT = -1
 
 # The generator's state, as an array with no axes. It is unsigned, since numba assumes that no signed sum overflows.
-_Generator = NDArray[np.uint64]
 
 
 class SteadyStateTarget(NamedTuple):
@@ -76,7 +76,7 @@ class _Sample(NamedTuple):
 def sample_chunk(chunk: Chunk, budget: Budget | None = None) -> Floats:
     """Draws a chunk's samples. Returns their sums, and their root sums of squares, which cannot underflow."""
     gates, rates, budget = chunk.gates, chunk.rates, budget or Budget()
-    generator = np.array(np.random.SeedSequence(chunk.seed).generate_state(1, np.uint64).item() ^ 2**63, np.uint64)
+    generator = seeded(chunk.seed)
     common = gates, _empty_sample(gates), generator, rates, np.zeros(len(rates) + 1)
     match chunk.target:
         case SteadyStateTarget(repair_rates):
@@ -99,16 +99,6 @@ def _empty_sample(gates: Gates) -> _Sample:
     groups = _Groups(by_vertex, by_vertex.copy(), by_vertex.copy(), by_vertex.copy(), by_gate.copy())
     events = np.zeros(most_events, np.int32), np.zeros(most_events, np.bool_)
     return _Sample(by_gate, by_gate.copy(), by_gate.copy(), by_gate.copy(), *events, groups)
-
-
-@helper
-def _uniform(generator: _Generator) -> float:
-    """The next number in (0, 1), by SplitMix64."""
-    z = generator[()] + np.uint64(0x9E3779B97F4A7C15)
-    generator[()] = z
-    z = (z ^ z >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
-    z = (z ^ z >> np.uint64(27)) * np.uint64(0x94D049BB133111EB)
-    return float(np.int64((z ^ z >> np.uint64(31)) >> np.uint64(12)) + 0.5) * 2.0**-52
 
 
 @helper
@@ -188,7 +178,7 @@ def _pending_rates(sample: _Sample, rates: Floats, pending: int) -> tuple[float,
 
 
 @helper
-def _draw_order(gates: Gates, sample: _Sample, generator: _Generator, rates: Floats, stages: Floats) -> tuple[int, int]:
+def _draw_order(gates: Gates, sample: _Sample, generator: Generator, rates: Floats, stages: Floats) -> tuple[int, int]:
     """Starts with every input down, and brings them up at random until the system is up.
 
     Fills in the total rate of each stage. Returns the number of stages, and the input that ended the last.
@@ -212,12 +202,12 @@ def _draw_order(gates: Gates, sample: _Sample, generator: _Generator, rates: Flo
         if is_up:
             return count, chosen
         # Chooses a pending input in proportion to its rate, by rejection.
-        chosen, rejected = sample.pending[int(_uniform(generator) * pending)], 0
-        while rates[chosen] < fastest and rates[chosen] < _uniform(generator) * fastest:
+        chosen, rejected = sample.pending[int(uniform(generator) * pending)], 0
+        while rates[chosen] < fastest and rates[chosen] < uniform(generator) * fastest:
             rejected += 1
             if rejected == _MOST_REJECTED:  # the fast inputs may be gone, and only far slower ones left
                 total, fastest = _pending_rates(sample, rates, pending)
-            chosen = sample.pending[int(_uniform(generator) * pending)]
+            chosen = sample.pending[int(uniform(generator) * pending)]
         stages[count], count = total, count + 1
         sample.event_gate[0], sample.event_is_up[0], events = chosen, True, 1
 
@@ -226,7 +216,7 @@ def _draw_order(gates: Gates, sample: _Sample, generator: _Generator, rates: Flo
 def _sample_steady(
     gates: Gates,
     sample: _Sample,
-    generator: _Generator,
+    generator: Generator,
     rates: Floats,
     stages: Floats,
     repair_rates: Floats,
@@ -248,7 +238,7 @@ def _sample_steady(
             tilt = min(max(tilt - (mean - 1) * mean / slope, 0.0), max(final - 1, 0.0))
         elapsed, weight, log_weight = 0.0, 1.0, 0.0
         for stage in range(stage_count - 1):
-            elapsed -= np.log(_uniform(generator)) / (stages[stage] - tilt)
+            elapsed -= np.log(uniform(generator)) / (stages[stage] - tilt)
             weight *= stages[stage] / (stages[stage] - tilt)
             if weight > 1e200:
                 weight, log_weight = 1.0, log_weight + np.log(weight)
@@ -260,7 +250,7 @@ def _sample_steady(
 
 @Kernel
 def _sample_spectrum(
-    gates: Gates, sample: _Sample, generator: _Generator, rates: Floats, stages: Floats, items: int, found: Floats
+    gates: Gates, sample: _Sample, generator: Generator, rates: Floats, stages: Floats, items: int, found: Floats
 ) -> None:
     """Fills each row of `found` with one sample's chances that exactly i failures are the first to bring it down.
 

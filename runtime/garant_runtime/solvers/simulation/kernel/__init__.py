@@ -1,0 +1,1 @@
+"""The compiled part of the simulator. It sees only arrays, and knows nothing of circuits or estimates."""

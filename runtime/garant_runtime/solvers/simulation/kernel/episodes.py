@@ -1,0 +1,279 @@
+"""The simulator's main loop, and how it makes rare outages common.
+
+The *main path* is a plain simulation. It is cut into *episodes*, each from one calm moment to the first one after a
+failure. What an episode adds to the figures is estimated apart, from the state in which it begins, by a chain of
+*forced paths*. Each of those runs to the episode's end with no failure, weighted by the chance of that. The next one
+starts with a failure somewhere along it, weighted by the chance that there is any. So every depth of failures is
+reached in every episode, and the estimate has no bias whatever the laws are. The main path carries the ages, the stocks
+and the date from one episode to the next.
+"""
+
+import math
+from typing import NamedTuple
+
+from garant_runtime.numbers.arrays import Floats, Words
+from garant_runtime.resources.generator import jump, uniform
+from garant_runtime.resources.jit import Kernel, helper
+from garant_runtime.solvers.simulation.kernel.failures import *
+from garant_runtime.solvers.simulation.kernel.gates import propagate
+from garant_runtime.solvers.simulation.kernel.items import apply_events, is_calm, pass_time, time_to_next_event
+from garant_runtime.solvers.simulation.kernel.networks import Networks
+from garant_runtime.solvers.simulation.kernel.outcomes import *
+from garant_runtime.solvers.simulation.kernel.start import start
+from garant_runtime.solvers.simulation.kernel.state import *
+from garant_runtime.solvers.simulation.kernel.tables import *
+
+# The entries of `Tally.counts`. EPISODES are those that were estimated by forced paths, and HITS those among them
+# that found something to count. IS_CUT_OFF says that one sample ran out of steps.
+SAMPLES, STEPS, EPISODES, HITS, IS_CUT_OFF = range(5)
+COUNTS = 5
+
+SUM, SUM_OF_SQUARES = range(2)  # the first axis of `Tally.sums`
+
+_MOST_BIAS = 1 / 16  # a failure that is less likely than this is biased no further
+_SPENT = 0.01  # a path that has lost all but this share of its weight plays roulette
+
+
+class Forcing(NamedTuple):
+    """How failures are forced. Any values give estimates with no bias, and good ones make them narrow."""
+
+    is_on: bool
+    floor: float  # a path that is lighter plays roulette: it ends, or goes on with this weight
+    worth: Floats  # by edge: how much a unit of its figure counts
+    richest: float  # about the most that a path of weight 1 can be worth
+    guide: Floats  # see `failures.py`; it may lack the rows for each item
+
+
+class Tally(NamedTuple):
+    """The results of a run, and the room in which they are added up."""
+
+    sums: Floats  # by power, row and figure
+    counts: Words
+    credit: Floats  # like a guide: the worth of all that followed each choice of an item. Empty if it is not wanted
+    sample: Floats  # by row and figure
+    path: Floats  # by figure
+    shares: Floats  # by item
+    choices: Words  # by depth: the guide's row, and the item that was forced
+
+
+class _Branches(NamedTuple):
+    """The failures that a forced path did not have. Its state was kept before the first stretch, and one later one."""
+
+    mass: float  # the path's weight times the chance of any
+    first: float  # the part of it in the first stretch
+    later: float  # and in the later one that was kept, by its share of all. 0 if that lot fell on the first
+
+
+@helper
+def _keep_segment(state: State, branches: _Branches, time: float, chance: float) -> _Branches:
+    """Moves the chance of a failure in the next stretch of time from a forced path to its branches."""
+    state.real[SEGMENT], mass = time, state.real[WEIGHT] * chance
+    state.real[WEIGHT] -= mass
+    if not branches.mass:
+        copy_state(state, PRESENT, FIRST_SEGMENT)
+        return _Branches(mass, mass, 0.0)
+    if uniform(state.generator) * (branches.mass + mass) < mass:
+        copy_state(state, PRESENT, LATER_SEGMENT)
+        return _Branches(branches.mass + mass, branches.first, mass)
+    return _Branches(branches.mass + mass, branches.first, branches.later)
+
+
+@helper
+def _survives_roulette(state: State, floor: float) -> bool:
+    if state.real[WEIGHT] < floor:
+        state.real[WEIGHT] = floor if uniform(state.generator) * floor < state.real[WEIGHT] else 0.0
+    return bool(state.real[WEIGHT] > 0)
+
+
+@helper
+def _force_failure(plant: Plant, state: State, forcing: Forcing, tally: Tally, row: int, natural: float) -> int:
+    """Moves a kept state on to a failure within its stretch of time, and returns the item."""
+    until, end = state.real[SEGMENT], plant.forced
+    total = hazard(plant, state, 0, end, 0.0, until, tally.shares)
+    target = -math.log1p(uniform(state.generator) * math.expm1(-total))
+    time = time_of_failure(plant, state, 0, end, until, total, target, tally.shares)
+    item = guided_item(state, end, tally.shares, natural, forcing.guide, row)
+    pass_time(state, time)
+    state.real[NOW] += time
+    return item
+
+
+@helper
+def _follow(
+    plant: Plant,
+    state: State,
+    networks: Networks,
+    plan: Plan,
+    tally: Tally,
+    opens: float,
+    is_forced: bool,
+    failing: int,
+    last_step: int,
+) -> _Branches:
+    """Runs a path to the end of its episode, starting with the failure of one item, or NONE. It adds to `tally.path`.
+
+    While the system is down even a forced path fails at the true rates, so that its weight holds for the whole outage.
+    """
+    branches, closes, floor = _Branches(0.0, 0.0, 0.0), opens + plan.length, -1.0
+    while tally.counts[STEPS] < last_step:
+        tally.counts[STEPS] += 1
+        now, was_up, is_fresh = state.real[NOW], state.up[plant.root], state.whole[IS_FRESH]
+        if not is_fresh:  # the gates first see all items up, even if work is due at once
+            apply_events(plant, state, failing, plant.instant + 1e-14 * now)
+        propagate(plant, state, networks)
+        state.real[BIAS], state.whole[IS_FRESH], failing = 0.0, 0, NONE
+        if is_fresh:
+            continue
+        floor = _SPENT * state.real[WEIGHT] if floor < 0 else floor
+        is_up = state.up[plant.root]
+        if not is_up and now >= opens:
+            count_outage(plan, state, tally.path, now - opens, bool(was_up))
+        if now >= closes or is_settled(plan, state):
+            break
+        if (state.whole[HAS_FAILED] or now >= state.real[DEADLINE]) and is_calm(plant, state):
+            break
+
+        stop = opens if now < opens else closes
+        stop = min(stop, state.real[DEADLINE] if now < state.real[DEADLINE] else now + max(now, plan.span))
+        time = min(time_to_next_event(plant, state), stop - now)
+        first, end = plant.forced if is_forced and is_up else 0, len(plant.items)
+        total = hazard(plant, state, first, end, 0.0, time, tally.shares)
+        if total > 0 and (target := -math.log(uniform(state.generator))) < total:
+            time = time_of_failure(plant, state, first, end, time, total, target, tally.shares)
+            failing = failing_item(state, first, end, tally.shares)
+        if first and (total := hazard(plant, state, 0, first, 0.0, time, tally.shares)) > 0:
+            branches = _keep_segment(state, branches, time, -math.expm1(-total))
+            if not _survives_roulette(state, floor):
+                break
+        if not is_up and now >= opens:
+            count_down_time(plan, state, tally.path, time)
+        pass_time(state, time)
+        state.real[NOW] = stop if time == stop - now else now + time
+    return branches
+
+
+@helper
+def _take_branch(state: State, branches: _Branches, to_first: float) -> None:
+    """Goes back to one of the kept states, with its weight.
+
+    The first stretch follows the latest failure most closely, so it has the chance `to_first` on top of its share.
+    """
+    if not branches.later or uniform(state.generator) < to_first:
+        copy_state(state, FIRST_SEGMENT, PRESENT)
+        state.real[WEIGHT] = branches.first / (to_first + (1 - to_first) * branches.first / branches.mass)
+    else:
+        copy_state(state, LATER_SEGMENT, PRESENT)
+        state.real[WEIGHT] = branches.mass / (1 - to_first)
+
+
+@helper
+def _add_path(forcing: Forcing, tally: Tally, is_weighted: bool, is_plain: bool, depth: int) -> float:
+    """Moves a path's figures into the sample, and credits the choices that led to them. Returns their worth."""
+    worth = 0.0
+    for figure in range(len(forcing.worth)):
+        worth += tally.path[figure] * forcing.worth[figure]
+        tally.sample[WEIGHTED, figure] += tally.path[figure] * is_weighted
+        tally.sample[PLAIN, figure] += tally.path[figure] * is_plain
+        tally.path[figure] = 0.0
+    for at in range(min(depth, len(tally.choices)) if worth and len(tally.credit) else 0):
+        row, item = tally.choices[at, 0], tally.choices[at, 1]
+        tally.credit[ANY_DEPTH, item] += worth
+        tally.credit[row, item] += worth * (row != ANY_DEPTH)
+    return worth
+
+
+@helper
+def _run_episode(
+    plant: Plant,
+    state: State,
+    networks: Networks,
+    plan: Plan,
+    forcing: Forcing,
+    tally: Tally,
+    opens: float,
+    is_watched: bool,
+    last_step: int,
+) -> None:
+    """Follows its chain of forced paths if it is watched, and then the main path."""
+    # The main path goes on from a place of its own, so that a guessed verdict on a forced path cannot move it.
+    resume, is_forced = uniform(state.generator), is_watched
+    state.real[WEIGHT], state.whole[HAS_FAILED] = 1.0, 0
+    if is_watched:
+        copy_state(state, PRESENT, MAIN_PATH)
+    failing, row, depth, worth, weight = NONE, OPENING, 0, 0.0, 1.0
+    while True:
+        branches = _follow(plant, state, networks, plan, tally, opens, is_forced, failing, last_step)
+        worth += _add_path(forcing, tally, is_forced or not is_watched, not is_forced, depth * is_forced)
+        if not is_forced:
+            return
+        failing = NONE
+        if branches.mass:
+            # Bias multiplies a weight by at most what forcing has just taken off it, so long chains stay harmless.
+            unbiased = math.sqrt(math.sqrt(min(max(branches.mass / weight, _MOST_BIAS), 1.0) if depth else _MOST_BIAS))
+            _take_branch(state, branches, 1 - unbiased if depth else 0.0)
+            if _survives_roulette(state, max(forcing.floor, _SPENT * worth / forcing.richest)):
+                failing = _force_failure(plant, state, forcing, tally, row, unbiased * unbiased)
+                state.real[BIAS], weight = 1 - unbiased, state.real[WEIGHT]
+        if failing == NONE:
+            tally.counts[EPISODES] += 1
+            tally.counts[HITS] += worth > 0
+            copy_state(state, MAIN_PATH, PRESENT)
+            jump(state.generator, resume)
+            is_forced = False
+        else:
+            if depth < len(tally.choices):
+                tally.choices[depth, 0], tally.choices[depth, 1] = row, failing
+            row, depth = AFTER_ITEM + failing if len(forcing.guide) > AFTER_ITEM else ANY_DEPTH, depth + 1
+
+
+@helper
+def _run_sample(
+    plant: Plant, state: State, networks: Networks, plan: Plan, forcing: Forcing, tally: Tally, last_step: int
+) -> None:
+    start(plant, state, plan.is_in_service)
+    opens = plan.opens
+    for _ in range(plan.windows):
+        state.whole[EDGES_PASSED], state.real[DOWN_TIME] = 0, 0.0
+        counts_from = opens + plan.counts_from
+        while True:
+            now = state.real[NOW]
+            is_watched = forcing.is_on and now >= counts_from - plan.leads[0]
+            deadline = now + plan.span if is_watched else math.inf
+            for lead in plan.leads if forcing.is_on else plan.leads[:0]:
+                deadline = min(deadline, counts_from - lead if now < counts_from - lead else math.inf)
+            state.real[DEADLINE] = deadline
+            _run_episode(plant, state, networks, plan, forcing, tally, opens, is_watched, last_step)
+            if tally.counts[STEPS] >= last_step:
+                return
+            if state.real[NOW] >= opens + plan.length or is_settled(plan, state):
+                break
+        count_life(plan, state, tally.sample[PLAIN], state.real[NOW] - opens)
+        opens += plan.length + plan.leads[0]
+
+
+@Kernel
+def simulate(
+    plant: Plant,
+    state: State,
+    networks: Networks,
+    plan: Plan,
+    forcing: Forcing,
+    tally: Tally,
+    samples: int,
+    steps: int,
+    steps_of_one: int,
+) -> None:
+    """Draws that many samples, or fewer if `steps` are spent first. One that needs over `steps_of_one` ends the run."""
+    while tally.counts[SAMPLES] < samples and tally.counts[STEPS] < steps:
+        resume, last_step = uniform(state.generator), tally.counts[STEPS] + steps_of_one
+        _run_sample(plant, state, networks, plan, forcing, tally, last_step)
+        if tally.counts[STEPS] >= last_step:
+            tally.counts[IS_CUT_OFF] = 1
+            return
+        jump(state.generator, resume)
+        tally.counts[SAMPLES] += 1
+        for row in range(len(tally.sample)):
+            for figure in range(len(tally.path)):
+                value, tally.sample[row, figure] = tally.sample[row, figure], 0.0
+                tally.sums[SUM, row, figure] += value
+                tally.sums[SUM_OF_SQUARES, row, figure] += value * value
