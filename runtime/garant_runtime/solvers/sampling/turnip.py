@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 
 from garant_runtime.numbers.arrays import Floats, Ints
 from garant_runtime.resources.budget import Budget
-from garant_runtime.resources.jit import Kernel, helper
 from garant_runtime.resources.generator import Generator, seeded, uniform
+from garant_runtime.resources.jit import Kernel, helper
 from garant_runtime.solvers.sampling.gates import END_A, END_B, NET, NOT_AN_EDGE, Gates
 
 UNAVAILABILITY, FREQUENCY = range(2)  # the figures of a sample of the steady state

@@ -14,18 +14,50 @@ from typing import NamedTuple
 from garant_runtime.numbers.arrays import Floats, Words
 from garant_runtime.resources.generator import jump, uniform
 from garant_runtime.resources.jit import Kernel, helper
-from garant_runtime.solvers.simulation.kernel.failures import *
+from garant_runtime.solvers.simulation.kernel.failures import (
+    AFTER_ITEM,
+    ANY_DEPTH,
+    OPENING,
+    failing_item,
+    guided_item,
+    hazard,
+    time_of_failure,
+)
 from garant_runtime.solvers.simulation.kernel.gates import propagate
 from garant_runtime.solvers.simulation.kernel.items import apply_events, is_calm, pass_time, time_to_next_event
 from garant_runtime.solvers.simulation.kernel.networks import Networks
-from garant_runtime.solvers.simulation.kernel.outcomes import *
+from garant_runtime.solvers.simulation.kernel.outcomes import (
+    PLAIN,
+    WEIGHTED,
+    Plan,
+    count_down_time,
+    count_life,
+    count_outage,
+    is_settled,
+)
 from garant_runtime.solvers.simulation.kernel.start import start
-from garant_runtime.solvers.simulation.kernel.state import *
-from garant_runtime.solvers.simulation.kernel.tables import *
+from garant_runtime.solvers.simulation.kernel.state import (
+    BIAS,
+    DEADLINE,
+    DOWN_TIME,
+    EDGES_PASSED,
+    FIRST_SEGMENT,
+    HAS_FAILED,
+    IS_FRESH,
+    LATER_SEGMENT,
+    MAIN_PATH,
+    NOW,
+    PRESENT,
+    SEGMENT,
+    WEIGHT,
+    State,
+    copy_state,
+)
+from garant_runtime.solvers.simulation.kernel.tables import NONE, Plant
 
-# The entries of `Tally.counts`. EPISODES are those that were estimated by forced paths, and HITS those among them
-# that found something to count. IS_CUT_OFF says that one sample ran out of steps.
-SAMPLES, STEPS, EPISODES, HITS, IS_CUT_OFF = range(5)
+# The entries of `Tally.counts`. EPISODES are those that were estimated by forced paths, which took FORCED_STEPS of
+# the STEPS. IS_CUT_OFF says that one sample ran out of steps.
+SAMPLES, STEPS, EPISODES, FORCED_STEPS, IS_CUT_OFF = range(5)
 COUNTS = 5
 
 SUM, SUM_OF_SQUARES = range(2)  # the first axis of `Tally.sums`
@@ -117,6 +149,7 @@ def _follow(
     branches, closes, floor = _Branches(0.0, 0.0, 0.0), opens + plan.length, -1.0
     while tally.counts[STEPS] < last_step:
         tally.counts[STEPS] += 1
+        tally.counts[FORCED_STEPS] += is_forced
         now, was_up, is_fresh = state.real[NOW], state.up[plant.root], state.whole[IS_FRESH]
         if not is_fresh:  # the gates first see all items up, even if work is due at once
             apply_events(plant, state, failing, plant.instant + 1e-14 * now)
@@ -216,7 +249,6 @@ def _run_episode(
                 state.real[BIAS], weight = 1 - unbiased, state.real[WEIGHT]
         if failing == NONE:
             tally.counts[EPISODES] += 1
-            tally.counts[HITS] += worth > 0
             copy_state(state, MAIN_PATH, PRESENT)
             jump(state.generator, resume)
             is_forced = False
@@ -259,12 +291,11 @@ def simulate(
     plan: Plan,
     forcing: Forcing,
     tally: Tally,
-    samples: int,
     steps: int,
     steps_of_one: int,
 ) -> None:
-    """Draws that many samples, or fewer if `steps` are spent first. One that needs over `steps_of_one` ends the run."""
-    while tally.counts[SAMPLES] < samples and tally.counts[STEPS] < steps:
+    """Draws samples until `steps` are spent. One that needs over `steps_of_one` ends the run."""
+    while tally.counts[STEPS] < steps:
         resume, last_step = uniform(state.generator), tally.counts[STEPS] + steps_of_one
         _run_sample(plant, state, networks, plan, forcing, tally, last_step)
         if tally.counts[STEPS] >= last_step:

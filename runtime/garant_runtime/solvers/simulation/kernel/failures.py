@@ -7,8 +7,8 @@ from garant_runtime.numbers.arrays import Floats
 from garant_runtime.resources.generator import uniform
 from garant_runtime.resources.jit import helper
 from garant_runtime.solvers.simulation.kernel.random_times import cumulative_hazard
-from garant_runtime.solvers.simulation.kernel.state import *
-from garant_runtime.solvers.simulation.kernel.tables import *
+from garant_runtime.solvers.simulation.kernel.state import WEIGHT, State
+from garant_runtime.solvers.simulation.kernel.tables import EXPONENTIAL, LIFE_A, LIFE_B, LIFE_FAMILY, NONE, Plant
 
 # The rows of a guide: how much each item's failure has counted at any depth, as the first of an episode, and after the
 # failure of each item.
@@ -87,7 +87,9 @@ def guided_item(state: State, end: int, shares: Floats, natural: float, guide: F
     left, last, chance = uniform(state.generator), NONE, 1.0
     for item in range(end):
         if shares[item] > 0:
-            chance = by_hazard * shares[item] + by_lot + by_anywhere * guide[ANY_DEPTH, item] + by_here * guide[row, item]
+            chance = (
+                by_hazard * shares[item] + by_lot + by_anywhere * guide[ANY_DEPTH, item] + by_here * guide[row, item]
+            )
             left, last = left - chance, item
             if left <= 0:
                 break

@@ -5,8 +5,30 @@ import math
 from garant_runtime.resources.jit import helper
 from garant_runtime.solvers.simulation.kernel.items import set_wire, toss
 from garant_runtime.solvers.simulation.kernel.networks import Networks, network_is_up
-from garant_runtime.solvers.simulation.kernel.state import *
-from garant_runtime.solvers.simulation.kernel.tables import *
+from garant_runtime.solvers.simulation.kernel.state import PACE_IS_STALE, State
+from garant_runtime.solvers.simulation.kernel.tables import (
+    ALWAYS_RUNS,
+    COVERAGE,
+    DELAY,
+    DORMANCY,
+    END,
+    FIRST,
+    HOLDUP,
+    JUDGED,
+    MEMBER,
+    MISS,
+    NEED,
+    NET,
+    NONE,
+    NOT,
+    RATE,
+    REVERTS,
+    SORT,
+    STANDBY,
+    TIMER,
+    VOTE,
+    Plant,
+)
 
 
 @helper

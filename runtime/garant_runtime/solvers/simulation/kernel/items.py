@@ -5,8 +5,45 @@ import math
 from garant_runtime.resources.generator import uniform
 from garant_runtime.resources.jit import helper
 from garant_runtime.solvers.simulation.kernel.random_times import draw, stretched_density
-from garant_runtime.solvers.simulation.kernel.state import *
-from garant_runtime.solvers.simulation.kernel.tables import *
+from garant_runtime.solvers.simulation.kernel.state import (
+    BIAS,
+    FELL,
+    FORCED_DOWN,
+    FOUND,
+    HAS_FAILED,
+    IN_REPAIR,
+    NEEDS_CREW,
+    NEEDS_SPARE,
+    OUT,
+    ROSE,
+    TICKETS,
+    UNNOTICED,
+    WEIGHT,
+    WORKING,
+    State,
+)
+from garant_runtime.solvers.simulation.kernel.tables import (
+    AGE_LIMIT,
+    BY_TEST,
+    CREW,
+    END_READER,
+    EVERY,
+    FIRST_READER,
+    FIXED,
+    HIDDEN,
+    LIFE_FAMILY,
+    NEVER,
+    NONE,
+    PLANNED,
+    RATE,
+    REPAIR_A,
+    REPAIR_B,
+    REPAIR_FAMILY,
+    STOCK,
+    STRETCH,
+    STRETCHES,
+    Plant,
+)
 
 
 @helper

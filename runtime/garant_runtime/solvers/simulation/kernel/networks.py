@@ -4,8 +4,21 @@ from typing import NamedTuple
 
 from garant_runtime.numbers.arrays import Words
 from garant_runtime.resources.jit import helper
-from garant_runtime.solvers.simulation.kernel.state import *
-from garant_runtime.solvers.simulation.kernel.tables import *
+from garant_runtime.solvers.simulation.kernel.state import FELL, ROSE, Flags, State
+from garant_runtime.solvers.simulation.kernel.tables import (
+    END,
+    END_A,
+    END_B,
+    FIRST,
+    IS_MONOTONE,
+    KEY,
+    MEMBER,
+    NEED,
+    NET,
+    NONE,
+    SORT,
+    Plant,
+)
 
 UNKNOWN = 0  # an empty place in a table of verdicts. Any other entry is a state's key, plus 1 if it is up
 

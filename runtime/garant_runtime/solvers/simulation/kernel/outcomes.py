@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from garant_runtime.numbers.arrays import Floats
 from garant_runtime.resources.jit import helper
-from garant_runtime.solvers.simulation.kernel.state import *
+from garant_runtime.solvers.simulation.kernel.state import DOWN_TIME, EDGES_PASSED, WEIGHT, State
 
 # What is measured in a window of time. Each has one figure for each of the plan's edges.
 AVERAGES = 0  # the time down and the failures, so there are two edges, whose values mean nothing

@@ -6,8 +6,17 @@ from garant_runtime.resources.generator import uniform
 from garant_runtime.resources.jit import helper
 from garant_runtime.solvers.simulation.kernel.items import wind_calendar
 from garant_runtime.solvers.simulation.kernel.random_times import draw
-from garant_runtime.solvers.simulation.kernel.state import *
-from garant_runtime.solvers.simulation.kernel.tables import *
+from garant_runtime.solvers.simulation.kernel.state import FELL, IS_FRESH, PACE_IS_STALE, PRESENT, ROSE, State
+from garant_runtime.solvers.simulation.kernel.tables import (
+    AGE_LIMIT,
+    CYCLE,
+    EVERY,
+    LIFE_A,
+    LIFE_B,
+    LIFE_FAMILY,
+    OFFSET,
+    Plant,
+)
 
 _CYCLES = 8
 
