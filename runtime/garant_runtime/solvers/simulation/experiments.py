@@ -13,6 +13,7 @@ from garant_runtime.solvers.simulation.system import System
 from garant_runtime.solvers.simulation.time_scales import TimeScales, Usage
 from garant_runtime.solvers.simulation.verdicts import Verdicts
 
+_FOREVER = 1e140  # hours, whose square is still a float
 _MOST_WINDOWS = 10_000
 _MOST_PERIODS = 20  # a calendar that is longer than so many windows is sampled by random dates alone
 _ROUNDING = 1e-9  # a sum of outages that only rounding takes over an allowance has not passed it
@@ -85,8 +86,8 @@ class Experiments:
         return self._run(plan._replace(counts_from=float(start)))
 
     def whole_lives(self) -> Run:
-        """Plain histories, each up to its first outage."""
-        return self._run(self._plan(FIRST_OUTAGE, [math.inf], math.inf), forces=False)
+        """Plain histories, each up to its first outage. One that reaches its end would never fail."""
+        return self._run(self._plan(FIRST_OUTAGE, [_FOREVER], _FOREVER), forces=False)
 
     def steady_outage(self, length: float) -> Run:
         """Whether it is ever down in a window of the steady state."""

@@ -81,6 +81,8 @@ class Lifetime:
     def mean(self) -> Sampled:
         if not (self._settled and self._is_extended):
             run = self._experiments.whole_lives()
+            if run.interval(1 + REACHES_END).mean:
+                return Sampled(Interval(math.inf, math.inf, math.inf), [])
             return Sampled(run.interval(1 + LIFE, math.inf), [run])
         run, (start, length) = self._late_run(), self._settled
         life, late = run.interval(1 + LIFE, start + length), run.interval(1 + LATE_LIFE, length)

@@ -208,9 +208,10 @@ def tables_of(system: System, allowed: float = 0.0, new_items: Collection[int] =
 
     rows = [_item_rows(system.timings[wire], tick, wire in new_items, outages[wire]) for wire in items]
     item_table: Words = np.array([each for each, _ in rows], np.int64)
-    for column, queues in ((tables.CREW, system.crews), (tables.STOCK, stocks)):
-        for at, queue in enumerate(queues):
-            item_table[[row[wire] for wire in queue.items], column] = at
+    for at, crew in enumerate(system.crews):
+        item_table[[row[wire] for wire in crew.items], tables.CREW] = at
+    for at, stock in enumerate(stocks):
+        item_table[[row[wire] for wire in stock.items], tables.STOCK] = at
 
     count = len(items) + 2 + len(gates)
     wires: Words = np.zeros((count, tables.ALWAYS_RUNS + 1), np.int64)

@@ -1,4 +1,4 @@
-"""The system under one wire, as the simulator sees it: its items' times, their crews and stocks, and how busy they are."""
+"""The system under one wire, as the simulator sees it: its items' times, crews and stocks, and how busy they are."""
 
 import math
 from functools import cached_property

@@ -119,7 +119,7 @@ class TimeScales:
     def span(self) -> float:
         """The longest episode with no failure: one that likely has a forced failure, or many other events."""
         others = max(self.event_rate - 2 * self._forced_rate, 0.0)
-        return min(2 * _inverse(self._forced_rate), max(self.lead, 8 * _inverse(others)), 1e300)
+        return min(2 * _inverse(self._forced_rate), max(self.lead, 8 * _inverse(others)), 1e100)
 
     @cached_property
     def warm_up(self) -> float:

@@ -166,15 +166,17 @@ def _follow(
         if (state.whole[HAS_FAILED] or now >= state.real[DEADLINE]) and is_calm(plant, state):
             break
 
-        stop = opens if now < opens else closes
-        stop = min(stop, state.real[DEADLINE] if now < state.real[DEADLINE] else now + max(now, plan.span))
+        stop = min(opens if now < opens else closes, now + max(now, plan.span))
+        stop = min(stop, state.real[DEADLINE] if now < state.real[DEADLINE] else math.inf)
         time = min(time_to_next_event(plant, state), stop - now)
         first, end = plant.forced if is_forced and is_up else 0, len(plant.items)
         total = hazard(plant, state, first, end, 0.0, time, tally.shares)
-        if total > 0 and (target := -math.log(uniform(state.generator))) < total:
+        target = -math.log(uniform(state.generator)) if total > 0 else math.inf
+        if target < total:
             time = time_of_failure(plant, state, first, end, time, total, target, tally.shares)
             failing = failing_item(state, first, end, tally.shares)
-        if first and (total := hazard(plant, state, 0, first, 0.0, time, tally.shares)) > 0:
+        total = hazard(plant, state, 0, first, 0.0, time, tally.shares)
+        if total > 0:
             branches = _keep_segment(state, branches, time, -math.expm1(-total))
             if not _survives_roulette(state, floor):
                 break

@@ -25,7 +25,8 @@ def hazard(plant: Plant, state: State, first: int, end: int, since: float, until
     total = 0.0
     for item in range(first, end):
         shares[item] = state.rate[item] * (until - since)
-        if plant.has_ages and (family := plant.items[item, LIFE_FAMILY]) > EXPONENTIAL and state.up[item]:
+        if plant.has_ages and plant.items[item, LIFE_FAMILY] > EXPONENTIAL and state.up[item]:
+            family = plant.items[item, LIFE_FAMILY]
             a, b = plant.item_figures[item, LIFE_A], plant.item_figures[item, LIFE_B]
             for sign in (-1.0, 1.0):
                 age = state.age[item] + state.pace[item] * (until if sign > 0 else since)

@@ -46,7 +46,8 @@ def _timer_runs(plant: Plant, state: State, gate: int) -> bool:
 def _standby(plant: Plant, state: State, gate: int) -> bool:
     used = good = back = NONE  # the unit in use, the first that is up, and the first that has just come up
     for slot in range(plant.wires[gate, END] - 1, plant.wires[gate, FIRST] - 1, -1):
-        if is_up := state.up[plant.slots[slot, MEMBER]]:
+        is_up = state.up[plant.slots[slot, MEMBER]]
+        if is_up:
             good, back = slot, back if state.seen[slot] else slot
         used = slot if state.marked[slot] else used
         state.seen[slot], state.marked[slot] = is_up, 0
@@ -81,7 +82,8 @@ def _coverage(plant: Plant, state: State, gate: int) -> bool:
     first = plant.wires[gate, FIRST]
     is_up = bool(state.up[plant.slots[first, MEMBER]])
     for slot in range(first + 1, plant.wires[gate, END]):
-        if (works := state.up[plant.slots[slot, MEMBER]]) != state.seen[slot]:
+        works = state.up[plant.slots[slot, MEMBER]]
+        if works != state.seen[slot]:
             state.seen[slot], state.marked[slot] = works, not works and toss(state, plant.wire_figures[gate, MISS])
         is_up = is_up and not state.marked[slot]
     return is_up
@@ -90,7 +92,8 @@ def _coverage(plant: Plant, state: State, gate: int) -> bool:
 @helper
 def _holdup(plant: Plant, state: State, gate: int) -> bool:
     slot, timer = plant.wires[gate, FIRST], plant.wires[gate, TIMER]
-    if is_fed := state.up[plant.slots[slot, MEMBER]]:
+    is_fed = state.up[plant.slots[slot, MEMBER]]
+    if is_fed:
         state.clock[timer] = math.inf
     elif state.seen[slot]:
         state.clock[timer] = plant.wire_figures[gate, DELAY]
@@ -136,7 +139,8 @@ def propagate(plant: Plant, state: State, networks: Networks) -> None:
     """Looks at each gate whose inputs have changed, from the items outwards."""
     for gate in range(len(plant.items) + 2, len(plant.wires)):
         if state.stirred[gate]:
-            if (is_up := _is_up(plant, state, networks, gate)) != state.up[gate]:
+            is_up = _is_up(plant, state, networks, gate)
+            if is_up != state.up[gate]:
                 set_wire(plant, state, gate, is_up)
             state.stirred[gate] = 0
     if state.whole[PACE_IS_STALE]:

@@ -71,7 +71,8 @@ def _repair_time(plant: Plant, state: State, item: int) -> float:
     a, b = plant.item_figures[item, REPAIR_A], plant.item_figures[item, REPAIR_B]
     time = draw(state.generator, family, a, b)
     if bias > 0 and plant.item_figures[item, STRETCH] > 1 and time > 0:
-        if (choice := uniform(state.generator) / bias) < 1:
+        choice = uniform(state.generator) / bias
+        if choice < 1:
             time *= plant.item_figures[item, STRETCH + int(choice * STRETCHES)]
         density = 0.0
         for column in range(STRETCH, STRETCH + STRETCHES):
@@ -122,7 +123,8 @@ def _call_crew(plant: Plant, state: State, item: int) -> None:
     if plant.items[item, REPAIR_FAMILY] == BY_TEST:
         _restore(plant, state, item)
         return
-    if (crew := plant.items[item, CREW]) != NONE:
+    crew = plant.items[item, CREW]
+    if crew != NONE:
         state.queued[crew] += 1
         if state.queued[crew] > plant.crews[crew]:
             _join_queue(state, item, NEEDS_CREW)
@@ -140,7 +142,8 @@ def _change_orders(plant: Plant, state: State, stock: int, change: int) -> None:
 
 @helper
 def _find_failure(plant: Plant, state: State, item: int) -> None:
-    if (stock := plant.items[item, STOCK]) != NONE:
+    stock = plant.items[item, STOCK]
+    if stock != NONE:
         _change_orders(plant, state, stock, 1)
         if state.ordered[stock] > plant.stocks[stock]:
             _join_queue(state, item, NEEDS_SPARE)
@@ -162,7 +165,8 @@ def _fail(plant: Plant, state: State, item: int) -> None:
 @helper
 def _finish_repair(plant: Plant, state: State, item: int) -> None:
     _restore(plant, state, item)
-    if (crew := plant.items[item, CREW]) != NONE:
+    crew = plant.items[item, CREW]
+    if crew != NONE:
         state.queued[crew] -= 1
         if state.queued[crew] >= plant.crews[crew]:
             waiting = _first_in_queue(plant, state, NEEDS_CREW, CREW, crew)

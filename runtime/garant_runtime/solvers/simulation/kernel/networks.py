@@ -97,9 +97,9 @@ def network_is_up(plant: Plant, state: State, networks: Networks, gate: int) -> 
     if networks.recent[place] & ~1 != key:
         if plant.wires[gate, SORT] == NET:
             networks.recent[place] = key + _is_joined(plant, state, networks.leaders, gate)
-        elif (entry := networks.judged[place_of(networks.judged, key)]) != UNKNOWN:
-            networks.recent[place] = entry
         else:
+            networks.recent[place] = networks.judged[place_of(networks.judged, key)]
+        if networks.recent[place] == UNKNOWN:
             networks.recent[place] = key + was_up
             _ask(plant, state, networks, gate, key)
     return bool(networks.recent[place] & 1)

@@ -26,14 +26,16 @@ def _age_in_service(plant: Plant, state: State, item: int) -> float:
     """Its age after some renewals. Items that wear out sharply would otherwise stay in step for very long."""
     family, a, b = plant.items[item, LIFE_FAMILY], plant.item_figures[item, LIFE_A], plant.item_figures[item, LIFE_B]
     age = _CYCLES * (1 + uniform(state.generator)) * plant.item_figures[item, CYCLE]
-    while (life := min(draw(state.generator, family, a, b), plant.item_figures[item, AGE_LIMIT])) <= age:
+    while True:
+        life = min(draw(state.generator, family, a, b), plant.item_figures[item, AGE_LIMIT])
+        if life > age:
+            return float(age)
         age -= life
-    return float(age)
 
 
 @helper
 def start(plant: Plant, state: State, is_in_service: bool) -> None:
-    """`is_in_service` gives it a random date and random ages. It still has to settle before it is in the steady state."""
+    """`is_in_service` gives it a random date and random ages. It must still settle to be in the steady state."""
     for at in range(state.memory.shape[1]):
         state.memory[PRESENT, at] = 0
     for at in range(len(state.clock)):
@@ -44,7 +46,8 @@ def start(plant: Plant, state: State, is_in_service: bool) -> None:
     state.whole[IS_FRESH] = state.whole[PACE_IS_STALE] = 1
     date = int(uniform(state.generator) * plant.period) if is_in_service else 0
     for item in range(items):
-        if every := plant.items[item, EVERY]:
+        every = plant.items[item, EVERY]
+        if every:
             offset = plant.items[item, OFFSET]
             state.ticks_left[item] = (offset - date - 1) % every + 1 if is_in_service else offset
         if is_in_service and plant.item_figures[item, CYCLE]:

@@ -32,7 +32,7 @@ PRESENT, MAIN_PATH, FIRST_SEGMENT, LATER_SEGMENT = range(4)
 
 
 class State(NamedTuple):
-    """The clocks count down, and are infinite while idle: one for each item, timed gate and stock, and the calendar's."""
+    """The clocks count down, and are infinite while idle: one for each item, timed gate and stock, and the date."""
 
     real: Floats
     whole: Words
