@@ -86,6 +86,11 @@ def test_a_group_of_unlike_items_is_opened():
     assert (found["s/u"], found["s/v"]) == close(((alone_u + both) / down, (alone_v + both) / down))
 
 
+def test_one_of_many_groups_is_named_whole():
+    first = causes("series(8 * series(u, v, crews: 1))", "mtbf >= 1 year")[0]
+    assert (first.items, first.share) == (("s/{u[1], v[1]}",), close(1 / 8))
+
+
 def test_a_shared_feed_counts_only_while_its_battery_is_flat():
     flat = 3 / 203 * exp(-2)
     down = 1 - (1 - flat) * (1 - 1 / 41**2)

@@ -80,10 +80,10 @@ def _weigh(analysis: Analysis, measure: ir.Measure, root: int, scale: Scale, mos
     has_mechanisms = size is None and root == analysis.structure.wire(measure.subject)
     has_mechanisms = has_mechanisms and bool(whole and mechanisms_in(analysis.structure, root))
     with suppress(Refusal), analysis.budget.share(0.6 if has_mechanisms else 1):
-        heavy = HeavyCuts(analysis, root, scale, size)
-        cuts = heavy.likeliest(whole.value if whole else 0.0, most)
+        heavy = HeavyCuts(analysis, root, scale, whole, size)
+        cuts = heavy.likeliest(most)
         cuts = heavy.long_outages(cuts) if by_length else cuts
-        for cut, share in heavy.weighed(cuts, whole, most):
+        for cut, share in heavy.weighed(cuts, most):
             if not share.is_negligible:
                 names = tuple(name_of(analysis.engine, wire) for wire in cut)
                 found.append(Cause(names, share.value, scale.of, approximate=share.approximate))

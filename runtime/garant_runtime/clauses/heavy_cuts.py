@@ -23,6 +23,7 @@ from garant_runtime.planner import Planner
 _DEEPEST = 6
 _LISTED, _WEIGHED = 20, 3  # for each cut set that is wanted
 _LOOSEST = 1.3  # of the system's weight, from its lower bound to its upper
+_MINOR = 0.2  # of the system's weight
 _ALL = Share(1.0, 1.0, 1.0)
 
 
@@ -37,14 +38,26 @@ def _can_start_during(first: Timing, other: Timing) -> bool:
 
 
 class HeavyCuts:
-    """For one system. `size` is for a question about the structure: the most items in a cut set that it is about."""
+    """For one system, whose own weight is `whole` if that is known.
 
-    def __init__(self, analysis: Analysis, root: int, scale: Scale, size: float | None) -> None:
+    `size` is for a question about the structure: the most items in a cut set that it is about.
+    """
+
+    def __init__(self, analysis: Analysis, root: int, scale: Scale, whole: Estimate | None, size: float | None) -> None:
         self._analysis, self._engine, self._structure = analysis, analysis.engine, analysis.structure
-        self._root, self._scale, self._size = root, scale, size
-        self._outline = Outline(self._engine, root, to_items=size is not None)
+        self._root, self._scale, self._whole, self._size = root, scale, whole, size
+        self._total = whole.value if whole else 0.0
+        self._outline = Outline(self._engine, root, size is not None, self._is_minor)
         self._figures = {wire: self._rough(wire) for wire in self._outline.members.values()}
         self._is_searched = any(map(self._engine.diagrams.needs_search, self._structure.modules(self._outline.top)))
+
+    def _is_minor(self, group: int) -> bool:
+        """Among many groups, it is of more use to know which one than which of its cut sets."""
+        try:
+            _, down, frequency = self._scale.rough(group) if group != self._root else (0.0, 0.0, 0.0)
+        except Refusal:
+            return False
+        return bool(down) and self._scale.guess(down, frequency / down) < _MINOR * self._total
 
     def _rough(self, wire: int) -> UpDown[float]:
         try:
@@ -73,8 +86,8 @@ class HeavyCuts:
             usual = statistics.median(lengths)
             yield lambda wire: figures[wire].frequency * usual
 
-    def likeliest(self, total: float, most: int) -> list[Cut]:
-        """By falling guesses of their weight. `total` is about the system's."""
+    def likeliest(self, most: int) -> list[Cut]:
+        """By falling guesses of their weight."""
         members, guesses = self._outline.members, dict[Cut, float]()
         for order in range(1, int(min(_DEEPEST, self._size or _DEEPEST)) + 1):
             family, had = CutSets(self._engine, self._outline.top, order, members.__contains__), bool(guesses)
@@ -84,7 +97,7 @@ class HeavyCuts:
             cuts = {tuple(sorted(members[wire] for wire in cut)) for cut in listed if cut}
             guesses = {cut: self._guess(cut) for cut in cuts}
             # One order past the first that has cuts is enough, unless those explain little.
-            enough = sum(guesses.values()) > 0.5 * total and (had or self._is_searched)
+            enough = sum(guesses.values()) > 0.5 * self._total and (had or self._is_searched)
             if guesses and (enough or (self._is_searched and order >= 2) or (had and order >= 4)):
                 break
         return sorted(guesses, key=lambda cut: (-float(f"{guesses[cut]:.9g}"), cut))
@@ -144,9 +157,9 @@ class HeavyCuts:
         except Refusal:
             return share._replace(approximate=True)
 
-    def weighed(self, cuts: list[Cut], whole: Estimate | None, most: int) -> Iterator[tuple[Cut, Share]]:
+    def weighed(self, cuts: list[Cut], most: int) -> Iterator[tuple[Cut, Share]]:
         """The first few of these with their shares, and more where the guesses are not their weights."""
-        if whole is None or whole.high > _LOOSEST * whole.low:
+        if (whole := self._whole) is None or whole.high > _LOOSEST * whole.low:
             yield from ((cut, _ALL if cut == (self._root,) else UNKNOWN) for cut in cuts[:most])
             return
         is_guessed = not all(map(self._is_product, cuts[: _WEIGHED * most]))

@@ -1,5 +1,6 @@
 """A system as a plain structure over the things that a cause may name: items, and groups that one name describes."""
 
+from collections.abc import Callable
 from functools import cached_property
 
 from garant_runtime.analyses.importance.effects import items_and_groups
@@ -26,20 +27,20 @@ _FEW_ITEMS = 4  # a group's name lists this many
 
 
 class Outline:
-    """A dependent group is opened unless its name says enough. With `to_items`, every group is.
+    """A dependent group is opened unless its name says enough, or it `is_minor`. With `to_items`, every group is.
 
     `top` is the plain structure. `members` gives the system's own wire for each wire that it reads, and `group_of` the
     opened group that such a wire lies in.
     """
 
-    def __init__(self, engine: Engine, root: int, to_items: bool) -> None:
+    def __init__(self, engine: Engine, root: int, to_items: bool, is_minor: Callable[[int], bool]) -> None:
         self._structure, self._circuit, self._to_items = engine.structure, engine.circuit, to_items
         outermost = items_and_groups(engine, root)
         self.top, self.members, self.group_of = root, {wire: wire for wire in outermost}, dict[int, int]()
         self._opened: set[int] = set()  # the parts of opened groups, down to their members
         self._waiting: set[int] = set()
         for group in outermost:
-            if not self._is_named_whole(group):
+            if not self._is_named_whole(group) and (to_items or not is_minor(group)):
                 self._waiting |= waiting_wires(self._circuit, group)
                 self._open(group)
         if self._opened:
