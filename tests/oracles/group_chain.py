@@ -214,3 +214,6 @@ class GroupChain:
 
     def mean_life(self):
         return np.linalg.solve(-self.matrix[self.up][:, self.up], np.ones(self.up.sum()))[0]
+
+    def failed_by(self, t):
+        return expm(self.matrix * self.up[:, None] * t)[0, ~self.up].sum()

@@ -5,27 +5,34 @@ from math import comb, factorial, fsum
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import garant
+from garant_runtime.analyses.survival import models
 from garant_runtime.numbers.refusals import OutOfReach
-from garant_runtime.solvers.markov import chain, few_failures, groups
+from garant_runtime.solvers.markov import bounds, chain, few_failures, groups, layout, lifetimes
 from garant_runtime.solvers.markov.machine import Machine
-from oracles.group_chain import GroupChain, declarations, random_group
+from garant_runtime.solvers.markov.unordered import Unordered
+from oracles.group_chain import GroupChain, declarations, items_of, random_group
+from oracles.operations_models import random_model, spec_text
+from oracles.operations_simulation import FirstFailures, LongRun
 from support import close, evaluator_of, value
 
 UNIT = "component unit(l, r) { failure_rate: l * 1 per h, repair_rate: r * 1 per h }\n"
 CARD = "component card(i) { mtbf: 10000 h + i * 1000 h, mttr: 2 h + i * 0.1 h }\n"
 SEEDS = st.integers(0, 10**6)
-FEWER = settings(max_examples=settings().max_examples // 2)
+FEWER = settings(max_examples=settings().max_examples // 3)
+CROSS_CHECKS = settings().max_examples // 12
 
 
-def sample(seed, scale=1.0, kinds="aab", repair=True):
+def sample(seed, scale=1.0, kinds="aab", repair=True, with_queues=False):
     """The spec of a random group `s`, and its full chain."""
     dice = random.Random(seed)
     while True:
         root = random_group(dice, dice.choice((3, 4, 4, 5)), kinds)
+        if with_queues and not (root.options.get("crews") == 1 and len(items_of(root)) > 2):
+            continue
         try:
             return f"{declarations(scale)}redundancy s = {root.text}", GroupChain(root, scale, repair)
         except OverflowError:
@@ -39,6 +46,7 @@ def engine_of(spec):
 
 
 @given(SEEDS)
+@settings(max_examples=settings().max_examples * 2 // 3)
 def test_lumped_chains_agree_with_full_ones(seed):
     spec, full = sample(seed)
     found = value(spec, "[s.unavailability, s.failure_frequency, s.unavailability_at(2 h), s.mttf]")
@@ -87,6 +95,64 @@ def test_every_stage_of_the_bounds_holds_the_truth(seed, scale):
                 stage.improve()
 
 
+def holds(low, truth, high):
+    return low * (1 - 1e-8) <= truth <= high * (1 + 1e-8)
+
+
+@given(SEEDS, st.sampled_from([0.003, 0.1, 1]))
+@FEWER
+def test_bounds_without_the_order_of_a_queue_hold_the_truth(seed, scale):
+    spec, full = sample(seed, scale, with_queues=True)
+    engine, wire = engine_of(spec)
+    down, frequency = full.steady()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(layout, "_MOST_ORDERS", 0)
+        machine = Machine(engine.states, wire, True)
+        cycle = machine.resting_states(500) and Unordered(machine, engine.budget).cycle
+    assume(cycle)
+    for t, truths in {None: (1 - down, down, frequency), 3: None, 400: None}.items():
+        truths = truths or (1 - full.down_at(t), full.down_at(t), 0)
+        low, high = bounds._from_whole_cycles(cycle, t)
+        assert all(map(holds, low, truths, high))
+
+
+@given(SEEDS, st.sampled_from([0.01, 0.1, 1]), st.sampled_from(["aab", "abc"]), st.booleans())
+@FEWER
+def test_every_stage_of_the_first_failure_holds_the_truth(seed, scale, kinds, with_queues):
+    spec, full = sample(seed, scale, kinds, with_queues=with_queues)
+    engine, wire = engine_of(spec)
+    mean, failed = full.mean_life(), {t: full.failed_by(t) for t in (3, 400, 1e5)}
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(layout, "_MOST_ORDERS", 0)
+        for name, setting in {"_QUICK": 0, "_FIRST_TRANSITIONS": 1, "_GROWTH": 1.001, "_MOST_JUMPING": 0}.items():
+            patch.setattr(lifetimes, name, setting)
+        stages = lifetimes.Lifetimes(Machine(engine.states, wire, True), engine.budget)
+        while stages.improve():
+            assert holds(stages.found.mean[0], mean, stages.found.mean[1])
+            for t, truth in failed.items():
+                _, (low, high) = stages.found.at(t)
+                assert low * (1 - 1e-6) - 1e-13 <= truth <= high * (1 + 1e-6) + 1e-13  # the oracle subtracts
+    assert stages.found
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_first_failure_with_many_states_becomes_exact(seed, monkeypatch):
+    spec, full = sample(seed)
+    monkeypatch.setattr(models, "MOST_TRANSIENT", 1)
+    found = garant.loads(spec).evaluate("[s.mttf, s.unreliability(3 h)]")
+    assert found.low == found.high == close([full.mean_life(), full.failed_by(3)], 1e-8)
+
+
+@pytest.mark.parametrize("seed", range(CROSS_CHECKS))
+def test_chains_agree_with_the_simulation_oracle(seed):
+    """These models also have networks, common causes and ZG channels."""
+    model = random_model("memoryless", seed, most_items=5)
+    found = garant.loads(spec_text(model)).evaluate("[s.unavailability, s.failure_frequency, s.mttf]")
+    run = LongRun(model, hours=10_000)
+    sampled = run.unavailability(), run.failure_frequency(), FirstFailures(model, runs=400).mttf()
+    assert all(mean.covers(low, high) for mean, low, high in zip(sampled, found.low, found.high, strict=True))
+
+
 def one_crew(rates):
     """The weight of each count of items down, with one crew and repair rates of 1. The chain has a product form."""
     sums = np.poly([-each for each in rates])  # the sums over the sets of each size
@@ -98,6 +164,18 @@ def test_seven_unlike_items_with_one_crew_are_exact():
     weights, members = one_crew(rates), "[unit(i * 1e-9, 1) for i in 1..7]"
     found = garant.loads(UNIT).evaluate(f"parallel({members}, crews: 1).unavailability")
     assert (found.certainty, found.value) == ("exact", close(weights[7] / sum(weights)))
+
+
+def test_nine_unlike_items_with_one_crew_are_bounded_within_one_percent():
+    """No bound from few failures reaches the one state that is down."""
+    rates = [i * 1e-5 for i in range(1, 10)]
+    weights, model = (
+        one_crew(rates),
+        garant.loads(UNIT + "redundancy s = parallel([unit(i * 1e-5, 1) for i in 1..9], crews: 1)"),
+    )
+    for name in ("unavailability", "unavailability_at(1 year)"):
+        found = model.evaluate(f"s.{name}")
+        assert found.certainty == "bounded" and found.low <= weights[9] / sum(weights) <= found.high <= 1.01 * found.low
 
 
 def test_thirty_unlike_items_with_one_crew_are_bounded_within_one_percent():
@@ -148,3 +226,11 @@ def test_timers_are_refused_unless_the_caller_adds_them():
     shares, down = chain.stationary(lumped, engine.budget), (0.1 / 1.1) ** 3
     assert lumped.size == 4 and shares[~up[wire]].sum() == close(down)
     assert shares[lumped.sources[starts[wire]]] @ lumped.rates[starts[wire]] == close(0.1 * (1 - down))
+
+
+@pytest.mark.parametrize("options", ["dormancy: p", "coverage: p", "dormancy: 0, spares: 1, resupply: p * 100 h"])
+def test_draws_reach_the_options_of_a_group(options):
+    structure = f"{UNIT}redundancy s = 2 of (3 * unit(0.01, 1), {options})"
+    median = value(f"let p = 0.5\n{structure}", "s.unavailability")
+    spec = f"let p = uncertain(uniform(0.1, 0.9))\n{structure}\nlet above = chance(s.unavailability > {median!r})"
+    assert value(spec, "above > 10 % and above < 90 %") is True

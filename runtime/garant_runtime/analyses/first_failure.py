@@ -203,18 +203,15 @@ class FirstFailure:
             assert isinstance(whole, ByTruncation)
             return ThenSampling(whole.mean, self._simulated_mean).bounds
         if is_alone and isinstance(models[0], ByChain):
-            found: Estimate | None = models[0].mean()
+            chain = models[0]
         elif all(map(self._is_whole, chained)):
             found = self._integral()
+            return self._simulated_mean if found is None else lambda: found
         elif is_memoryless(self._engine.structure, self._root, self._repair):
-            found = ByChain(self._analysis, Machine(self._engine.states, self._root, self._repair)).mean()
+            chain = ByChain(self._analysis, Machine(self._engine.states, self._root, self._repair))
         else:
-            found = None
-        if found is None:
             return self._simulated_mean
-        if all(map(self._is_whole, chained)):
-            return lambda: found
-        return ThenSampling(lambda: found, self._simulated_mean).bounds
+        return chain.mean if chain.explored.complete else ThenSampling(chain.mean, self._simulated_mean).bounds
 
     def _mean_with_a_memory(self) -> Estimate | None:
         """The exact mean where some factor has no plain chain. None if there is no way to it."""

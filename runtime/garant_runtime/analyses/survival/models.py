@@ -1,6 +1,8 @@
 """The models of the time to the first failure of one factor of a series."""
 
 import math
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, Protocol
 
@@ -15,7 +17,7 @@ from garant_runtime.circuit.groups import has_timers
 from garant_runtime.circuit.laws import overheads
 from garant_runtime.numbers import up_down
 from garant_runtime.numbers.arrays import Floats
-from garant_runtime.numbers.estimates import TINY, Estimate, bounded, exact
+from garant_runtime.numbers.estimates import TINY, Estimate, bounded, exact, in_order
 from garant_runtime.numbers.methods import Method
 from garant_runtime.numbers.refusals import OutOfReach
 from garant_runtime.numbers.up_down import UpDown
@@ -23,6 +25,7 @@ from garant_runtime.planner import Planner
 from garant_runtime.solvers.markov.chain import can_last_forever, doublings, first_passage, mean_between
 from garant_runtime.solvers.markov.exploring import explore
 from garant_runtime.solvers.markov.groups import MOST_TRANSIENT
+from garant_runtime.solvers.markov.lifetimes import Lifetimes, Range
 from garant_runtime.solvers.markov.machine import Machine
 
 _MOST_STEPS = 4e8  # nodes of diagrams, over all the times of one integral
@@ -130,22 +133,43 @@ class WithoutRepair:
             return np.concatenate([np.asarray(each.solve_exactly(self.root).up) for each in planners])
 
 
+def _common(ranges: Sequence[Range]) -> Range:
+    """What several bounds on one number say together. An exact value stands, unless it is outside the others."""
+    low, high = in_order(max(low for low, _ in ranges), min(high for _, high in ranges))
+    return next((each for each in ranges if each[0] == each[1]), (low, high))
+
+
 class ByChain:
-    """The Markov chain of the up states. Exact if they all fit. Otherwise the less probable ones go into the bounds."""
+    """The Markov chain of the up states. If they are many, it gives bounds, and explores more of them on demand."""
 
     def __init__(self, analysis: Analysis, machine: Machine) -> None:
         self._budget, self._machine = analysis.budget, machine
         self.explored = explore(machine, True, MOST_TRANSIENT, analysis.budget)
+        self._more = None if self.explored.complete else Lifetimes(machine, analysis.budget)
+        self._rows: dict[tuple[float, int], list[tuple[float, float, float]]] = {}
 
     def at_doublings(self, t: float, count: int) -> list[UpDown[Estimate]]:
-        rows = doublings(self.explored.chain, t, count, self._budget)
-        ends = [(float(row[:-2].sum()), float(row[-2]), float(row[-1])) for row in rows]
-        return [
-            up_down.between((up, down, 0), (up + doubt, down + doubt, 0), Method.MARKOV_CHAIN)
-            for up, down, doubt in ends
-        ]
+        if (t, count) not in self._rows:
+            rows = doublings(self.explored.chain, t, count, self._budget)
+            self._rows[t, count] = [(float(row[:-2].sum()), float(row[-2]), float(row[-1])) for row in rows]
+        return [self._at(t * 2.0**at, *ends) for at, ends in enumerate(self._rows[t, count])]
+
+    def _at(self, t: float, up: float, down: float, doubt: float) -> UpDown[Estimate]:
+        found = [((up, up + doubt), (down, down + doubt))]
+        found += [self._more.found.at(t)] if self._more and self._more.found else []
+        low, high = zip(*map(_common, zip(*found, strict=True)), (0, 0), strict=True)
+        figures = up_down.between(low, high, Method.MARKOV_CHAIN)
+        return up_down.with_refiners(figures, [self._more]) if self._more and low != high else figures
 
     def mean(self) -> Estimate:
+        first = self._first_mean
+        if not self._more or first.low == first.high:
+            return first
+        low, high = _common([(first.low, first.high), *([self._more.found.mean] if self._more.found else [])])
+        return replace(bounded(low, high, Method.MARKOV_CHAIN), refiners=frozenset([self._more] * (low < high)))
+
+    @cached_property
+    def _first_mean(self) -> Estimate:
         if can_last_forever(self.explored.chain):
             return exact(math.inf, Method.MARKOV_CHAIN)
         time, down, unexplored = first_passage(self.explored.chain, self._budget)

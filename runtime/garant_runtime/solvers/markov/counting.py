@@ -3,18 +3,17 @@
 import math
 from collections import Counter
 
-from garant_runtime.circuit.circuit import Circuit
 from garant_runtime.circuit.parts import Coverage, Pool, Standby
 from garant_runtime.solvers.markov.machine import Machine
 
 
-def _cold_items(circuit: Circuit, machine: Machine) -> tuple[set[int], set[int]]:
+def _cold_items(machine: Machine) -> tuple[set[int], set[int]]:
     """The slots of the items that cannot fail while they wait, and of those that are sure to get their turn."""
     layout, depth = machine.layout, Counter[int]()
     members: set[int] = set()
     for wire, part in layout.parts.items():
         if isinstance(part, Standby | Pool) and not part.dormancy:
-            depth.update(circuit.below(wire))
+            depth.update(machine.circuit.below(wire))
             if (isinstance(part, Pool) or part.switch) and all(each in layout.slot for each in part.members):
                 members.update(part.members)
     cold = [leaf for leaf in layout.leaves if depth[leaf]]
@@ -32,10 +31,10 @@ def _like_items(machine: Machine) -> list[int]:
     return first[: len(machine.leaves)]
 
 
-def least_transitions(circuit: Circuit, machine: Machine) -> float:
+def least_transitions(machine: Machine) -> float:
     """A low count of the transitions: from the sets of items that can be down, and the orders of a crew's queue."""
     layout, like = machine.layout, _like_items(machine)
-    cold, in_turn = _cold_items(circuit, machine)
+    cold, in_turn = _cold_items(machine)
     failing = [item for item, leaf in enumerate(layout.leaves) if machine.rates[leaf][0]]
     kinds = Counter(like[item] for item in failing if item not in cold or item in in_turn)
     coverages = [(wire, part) for wire, part in layout.parts.items() if isinstance(part, Coverage)]
@@ -44,11 +43,14 @@ def least_transitions(circuit: Circuit, machine: Machine) -> float:
     for item, count in kinds.items():
         ways = 2 ** min(sum(wire in uncertain for wire, _ in layout.covers[item]), 30)
         sets += math.log(math.comb(count + ways, count))
-    stocked = Counter(like[stock.items[0]] for stock in layout.stocks.values() if not cold.issuperset(stock.items))
-    sets += sum(math.log1p(min(layout.stock_of[item].spares, 10**9)) for item in stocked)  # type: ignore[union-attr]
+    shelves = {like[each.items[0]]: each.spares for each in layout.stocks.values() if not cold.issuperset(each.items)}
+    sets += sum(math.log1p(min(spares, 10**9)) for spares in shelves.values())
     logs = [sets + math.log(max(len(kinds) / 2, 1))]
     for team in layout.teams.values():
         queue = Counter(like[item] for item in set(team.items).intersection(failing) - cold)
         orders = math.lgamma(queue.total() + 1) - sum(math.lgamma(count + 1) for count in queue.values())
-        logs.append(orders - math.lgamma(team.crews + 1) + math.log(4))
+        if layout.is_ordered:
+            logs.append(orders - math.lgamma(team.crews + 1) + math.log(4))
+        else:  # about half of the unlike items are down, and any of those may be in repair
+            logs[0] += math.log(math.comb(half := max(len(queue) // 2, 1), min(team.crews, half)))
     return math.exp(min(max(logs), 700))

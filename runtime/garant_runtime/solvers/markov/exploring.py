@@ -15,6 +15,7 @@ from garant_runtime.solvers.markov.machine import Machine
 
 _MOST_WORK = 2e7
 _MOST_WORK_IN_FULL = 2.5e7
+_FEW_TARGETS = 20  # more are judged together
 OVERHEAD = 30  # the work of any transition, in the units of `Machine.cost`
 
 
@@ -45,9 +46,11 @@ def explore(machine: Machine, absorbing: bool, most: int, budget: Budget) -> Exp
         number[state] = len(number)
         moves.append(found := list(machine.moves(state)))
         total, work = sum(rate for rate, _ in found), work + machine.cost * len(found)
+        if len(fresh := [target for _, target in found if target not in is_up]) > _FEW_TARGETS:
+            is_up |= zip(fresh, machine.truths(fresh, [machine.watched])[0].tolist(), strict=True)
+        else:
+            is_up |= {target: machine.is_up(target) for target in fresh}
         for rate, target in found:
-            if target not in is_up:
-                is_up[target] = machine.is_up(target)
             if target not in number and (is_up[target] or not absorbing):
                 heapq.heappush(waiting, (weight * rate / total, target))
     exits, inner = np.zeros((len(number), 2)), []

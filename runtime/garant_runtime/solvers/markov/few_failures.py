@@ -128,8 +128,8 @@ class FewFailures:
         self._latest: tuple[int, Truncated] | None = None
 
     @property
-    def is_new(self) -> bool:
-        return not self._rates
+    def transitions(self) -> int:
+        return len(self._rates)
 
     def _add(self, state: State) -> int:
         if (at := self._number.setdefault(state, len(self._states))) == len(self._states):

@@ -16,6 +16,7 @@ from garant_runtime.solvers.markov.factoring import independent_factors
 from garant_runtime.solvers.markov.few_failures import FewFailures
 from garant_runtime.solvers.markov.jumps import Jumps
 from garant_runtime.solvers.markov.machine import Machine
+from garant_runtime.solvers.markov.unordered import Unordered
 from garant_runtime.solvers.search.state_test import StateJudge
 
 MOST_TRANSIENT = 1200
@@ -43,11 +44,11 @@ class Groups:
         self._traced: dict[object, Traced | None] = {}
         self._steady: dict[int, UpDown[float]] = {}
         self._jumps: dict[int, Jumps] = {}
-        self._few_failures: dict[object, FewFailures] = {}
+        self._truncations: dict[object, tuple[FewFailures, Unordered]] = {}
         self._bounds: dict[tuple[int, Moment], ChainBounds | None] = {}
 
     def _trace(self, machine: Machine, wires: Sequence[int], most: float) -> Traced | None:
-        if least_transitions(self._circuit, machine) > most_transitions(machine):
+        if least_transitions(machine) > most_transitions(machine):
             return None
         return trace(machine, wires, most, self._budget)
 
@@ -114,10 +115,11 @@ class Groups:
         if (wire, moment) not in self._bounds:
             t, repair = moment or (None, True)
             machine = Machine(self._states, wire, repair)
-            if (key := (machine.signature, repair)) not in self._few_failures:
-                self._few_failures[key] = FewFailures(machine, self._states.structure.is_monotone(wire), self._budget)
-            states = self._few_failures[key]
-            found = ChainBounds(states, t) if moment or states.resting else None
+            if (key := (machine.signature, repair)) not in self._truncations:
+                states = FewFailures(machine, self._states.structure.is_monotone(wire), self._budget)
+                self._truncations[key] = states, Unordered(machine, self._budget)
+            states, unordered = self._truncations[key]
+            found = ChainBounds(states, unordered, t) if moment or states.resting else None
             if found:
                 with self._budget.grace():
                     found.improve()

@@ -2,6 +2,7 @@
 
 import math
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 
@@ -37,6 +38,7 @@ class Jumps:
     def __init__(self, chain: Chain, sets: Floats, most_work: float, budget: Budget) -> None:
         self._chain, self._sets, self._budget = chain, sets.astype(np.float64), budget
         self._moving = np.append(chain.leaving > 0, (False, False))
+        self._matrix: Any
         self._matrix, self._rate = uniform_jumps(chain) if self._moving.any() else (None, 0.0)
         self._most = max(most_work / (len(chain.rates) + 4 * chain.size + 10_000), 2 * _enough(0))
         self._vector = np.eye(1, chain.size + 2)[0]

@@ -1,5 +1,6 @@
 """Where a state of a group keeps each thing: a state is a tuple of small numbers, and a slot is a position in it."""
 
+import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -13,6 +14,9 @@ Rates = Mapping[int, tuple[Any, Any]]  # of failure and of repair, by leaf
 # An item's slot is 0 while it is up. It is 1 + n while it is n-th in the queue for a crew, and −n while it is n-th in
 # the queue for a spare. An item that is never repaired stays at 1, and holds no crew.
 IN_REPAIR = 1
+# Unless a layout `is_ordered`, it leaves out the order of long queues for a crew. All in such a queue are then next.
+_NEXT = 2
+_MOST_ORDERS = 12_000  # of the queues that count as short
 
 
 class Team(NamedTuple):
@@ -21,6 +25,12 @@ class Team(NamedTuple):
     wire: int
     crews: int
     items: list[int]
+
+
+def _is_long(team: Team, waiting: int) -> bool:
+    """Whether a queue of so many items can be formed in very many ways."""
+    items = len(team.items)
+    return waiting > 1 and math.comb(items, team.crews) * math.perm(items - team.crews, min(waiting, 9)) > _MOST_ORDERS
 
 
 class Stock(NamedTuple):
@@ -41,8 +51,8 @@ class Layout:
     over it, which is 1 while it is down from a failure that was not covered.
     """
 
-    def __init__(self, circuit: Circuit, root: int, parts: Mapping[int, Part], rates: Rates) -> None:
-        self.parts = parts
+    def __init__(self, circuit: Circuit, root: int, parts: Mapping[int, Part], rates: Rates, is_ordered: bool) -> None:
+        self.parts, self.is_ordered = parts, is_ordered
         self.leaves = [wire for wire, part in parts.items() if isinstance(part, Leaf)]
         self.slot = {wire: at for at, wire in enumerate(self.leaves)}
         self.size = len(self.leaves)
@@ -69,6 +79,11 @@ class Layout:
             if leaf in repaired:
                 self.stock_of[self.slot[leaf]] = stock = self._stock(*key)
                 stock.items.append(self.slot[leaf])
+
+    @property
+    def has_long_queues(self) -> bool:
+        """Whether leaving out their order would save any states."""
+        return any(_is_long(team, len(team.items) - team.crews) for team in self.teams.values())
 
     def _take(self, count: int) -> range:
         self.size += count
@@ -97,19 +112,32 @@ class Layout:
 
     def _queue_for_a_crew(self, state: list[int], item: int) -> None:
         state[item] = IN_REPAIR
-        if team := self.team_of[item]:
-            places = [state[other] for other in team.items]
-            if places.count(IN_REPAIR) > team.crews:
-                state[item] = max(places) + 1
+        if not (team := self.team_of[item]):
+            return
+        places = [state[other] for other in team.items]
+        if places.count(IN_REPAIR) <= team.crews:
+            return
+        state[item] = _NEXT if places.count(_NEXT) > 1 else max(places) + 1
+        if not self.is_ordered and _is_long(team, state[item] - IN_REPAIR):
+            for other in team.items:
+                state[other] = min(state[other], _NEXT)
 
     def end_repair(self, state: list[int], item: int) -> None:
         state[item] = 0
         for _, slot in self.covers[item]:
             state[slot] = 0
-        if team := self.team_of[item]:
+        if (team := self.team_of[item]) and (self.is_ordered or [state[at] for at in team.items].count(_NEXT) < 2):
             for other in team.items:
                 if state[other] > IN_REPAIR:
                     state[other] -= 1
+
+    def next_in_line(self, state: State) -> list[int]:
+        """The items that a crew may take up, if it has just become free and the order of its queue is left out."""
+        for team in self.teams.values():
+            places = [state[item] for item in team.items]
+            if places.count(IN_REPAIR) < team.crews and _NEXT in places:
+                return [item for item in team.items if state[item] == _NEXT]
+        return []
 
     def deliver(self, state: list[int], stock: Stock) -> None:
         """An order has arrived. It goes to the item that has waited longest, or else on the shelf."""

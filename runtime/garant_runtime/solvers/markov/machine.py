@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
 from itertools import filterfalse, product
 from typing import Any, NamedTuple, assert_never
 
@@ -69,9 +70,10 @@ class Machine:
         *,
         distinct: Sequence[int] = (),
         without_timers: bool = False,
+        is_ordered: bool = True,
     ) -> None:
-        self._judge, self.root = judge, root
-        self._circuit = circuit = judge.structure.circuit
+        self._judge, self.root, self._repair = judge, root, repair
+        self.circuit = circuit = judge.structure.circuit
         if not without_timers and has_timers(circuit, root):
             raise OutOfReach(
                 "a `holdup` or a `switchover` lasts a fixed time, which a Markov chain cannot follow",
@@ -82,7 +84,7 @@ class Machine:
         self._parts |= figures.parts if figures else {}
         self._inner = [(wire, part) for wire, part in self._parts.items() if not isinstance(part, Leaf)]
         self.rates = figures.rates if figures else markov_rates(judge.structure, root, repair)
-        self.layout = layout = Layout(circuit, root, self._parts, self.rates)
+        self.layout = layout = Layout(circuit, root, self._parts, self.rates, is_ordered)
         self.leaves = layout.leaves
         self._switching = {wire: part for wire, part in self._inner if isinstance(part, Standby | Pool)}
         self.switchovers = [wire for wire, part in self._switching.items() if part.switchover]
@@ -97,6 +99,19 @@ class Machine:
         ((_, start, _),) = self._settle(1.0, [0] * layout.size, {})
         self.start = self.symmetry.canonical(start)
 
+    def unordered(self) -> "Machine":
+        """The same group with far fewer states, which leave out the order of long queues for a crew.
+
+        It is no Markov chain: a state with `next_repairs` takes no time, and leads to one of them.
+        """
+        return Machine(self._judge, self.root, self._repair, self.watched, is_ordered=False)
+
+    def next_repairs(self, state: State) -> list[State]:
+        """In an unordered machine, the states that can follow now that a crew is free. Otherwise there are none."""
+        items = [] if self.layout.is_ordered else self.layout.next_in_line(state)
+        found = (self.symmetry.canonical([*state[:item], IN_REPAIR, *state[item + 1 :]]) for item in items)
+        return list(dict.fromkeys(found))
+
     @property
     def states_at_most(self) -> float:
         """A rough count of the lumped states, if the items are independent."""
@@ -104,7 +119,7 @@ class Machine:
         free = len(self.leaves) - sum(map(len, simple))
         return 2.0 ** min(free + sum(math.log2(len(each) + 1) for each in simple), 1000)
 
-    @property
+    @cached_property
     def longest_recovery(self) -> float:
         """An upper bound on the mean time from any state back to the start."""
         return Recovery(self.layout, self.rates).longest if self.resting_states(most=1) else math.inf
@@ -154,7 +169,7 @@ class Machine:
 
     def _network(self, wire: int) -> tuple[list[int], StateTest, dict[tuple[bool, ...], bool]]:
         """A network's inputs, its test, and the verdicts so far."""
-        inputs = list(dict.fromkeys(self._circuit.inputs[wire]))
+        inputs = list(dict.fromkeys(self.circuit.inputs[wire]))
         if wire not in self._tests:
             self._tests[wire] = StateTest(self._judge, [wire], inputs), {}
         return inputs, *self._tests[wire]
@@ -253,7 +268,7 @@ class Machine:
                     (each, pace if state[unit] else waiting) for each, unit in zip(part.members, units, strict=True)
                 ]
             else:
-                shares = [(each, pace) for each in uses(self._circuit, wire)]
+                shares = [(each, pace) for each in uses(self.circuit, wire)]
             for member, share in shares:
                 paces[member] = max(paces[member], share) if member in paces else share
         return paces

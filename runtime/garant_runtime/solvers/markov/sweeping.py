@@ -10,6 +10,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from garant_runtime.numbers.arrays import Floats, Words
 from garant_runtime.numbers.estimates import TINY
@@ -60,8 +61,8 @@ class Sweeps:
         self._leaving, self._budget = leaving, budget
         self.work_of_a_round = _SWEEPS * (len(rates) + 2 * len(leaving)) + 20_000
 
-    def times(self, entries: Floats, home: int, tolerance: float, rounds: float) -> Times:
-        """From a start in each state with the weight in `entries`, until `home` is entered or the chain is left."""
+    def times(self, entries: NDArray[np.bool_], home: int, tolerance: float, rounds: float) -> Times:
+        """Summed over a start in each of the `entries`, until `home` is entered or the chain is left."""
         waiting, visits = entries.astype(np.float64), np.zeros(len(entries))
         for _ in range(max(int(rounds), 2)):
             self._budget.check_time()
