@@ -7,7 +7,6 @@ from garant.report.document import Document, Section
 from garant.report.sections import (
     accuracy,
     alternatives,
-    assumptions,
     conclusions,
     inputs,
     over_time,
@@ -19,6 +18,7 @@ from garant.report.sections import (
     traffic,
     weak_points,
 )
+from garant.report.sections.assumptions import listing as assumptions
 from garant.report.sections.methods import protection, spectrum, stability, zg
 from garant.report.sections.planning import circuits, layers, loads
 from garant.report.sections.uncertainty import spreads

@@ -1,5 +1,6 @@
 """The phrases and number formats that several sections use."""
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import TypeVar
@@ -18,6 +19,9 @@ from garant_runtime.session import Cause
 T = TypeVar("T")
 
 _MOST_REMARKS, _MOST_HELD = 10, 6
+# The steps that the compiler adds to a path, for copies of a kind and for an item in copies of a structure.
+_CAUSE = re.compile(r"/common cause(?=$|[/\[])")
+CAUSE_OF_A_PIECE = re.compile(r"/common cause of ([^/]+)")
 
 
 class Wording:
@@ -48,7 +52,13 @@ class Wording:
 
     def item(self, path: str) -> Inline:
         """An item's path as code. The step that the compiler adds for a common cause is translated."""
-        return code(path.replace("/common cause", "/" + self.t("common cause")))
+        return code(self._with_causes(path))
+
+    def _with_causes(self, path: str) -> str:
+        def of_a_piece(step: re.Match[str]) -> str:  # which may itself be a common cause, inside the copies
+            return "/" + self.t("common cause of {item}", item=self._with_causes(f"/{step[1]}")[1:])
+
+        return _CAUSE.sub("/" + self.t("common cause"), CAUSE_OF_A_PIECE.sub(of_a_piece, path))
 
     def names(self, names: Iterable[str], most: int = 40) -> Inline:
         """The first few names as code, and how many more there are."""
