@@ -24,7 +24,7 @@ def texts():
     """Found in the syntax trees, so that it does not rest on Babel's extractor, which reads only tokens."""
     found = {"true", "false", "undecided", "undefined", *DISTRIBUTION_PARAMETERS, *Method}
     for path in [
-        ROOT / "compiler/garant_compiler/ir/laws.py",
+        *ROOT.glob("compiler/garant_compiler/ir/laws/*.py"),
         *RUNTIME.glob("garant_runtime/**/*.py"),
         *RUNTIME.glob("garant/report/**/*.py"),
         *RUNTIME.glob("garant/figures/*.py"),

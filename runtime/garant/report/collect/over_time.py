@@ -1,4 +1,4 @@
-"""Collects a reliability curve for each system whose reliability or MTTF the spec asks for."""
+"""Collects a reliability curve for each system whose reliability, MTTF or life the spec asks for."""
 
 from collections.abc import Iterator
 
@@ -6,26 +6,32 @@ from garant.report.collect.questions import Questions
 from garant.report.data.answers import Partial
 from garant.report.data.general import ReliabilityCurve
 from garant.report.data.scope import name_of
+from garant_compiler.ir.parameters import Real
 
-_INDICATORS = ("system.reliability", "system.unreliability", "system.mttf")
+_INDICATORS = ("system.reliability", "system.unreliability", "system.mttf", "system.life")
 _MOST_CURVES = 4
 
 
 def collect(ask: Questions) -> tuple[Partial[ReliabilityCurve], ...]:
     longest: dict[tuple[int, bool], float] = {}  # the longest mission, by gate and by whether it is repaired
+    lives: dict[tuple[int, bool], Real] = {}  # the least chance that a life is asked for, likewise
     for measure in (each for each in ask.scope.asked if each.indicator in _INDICATORS):
         arguments = dict(measure.arguments)
         key = measure.subject, arguments["repair"]
         longest[key] = max(longest.get(key, 0), arguments.get("t", 0))
+        if measure.indicator == "system.life":
+            lives[key] = min(lives.get(key, 1), arguments["p"])
     curves = []
     for (gate, repair), mission in list(longest.items())[:_MOST_CURVES]:
         with ask.run.budget.share(0.15):
-            curves.append(ask.as_far_as_possible(_curve(ask, gate, repair, mission)))
+            curves.append(ask.as_far_as_possible(_curve(ask, gate, repair, mission, lives.get((gate, repair)))))
     return tuple(curves)
 
 
-def _curve(ask: Questions, gate: int, repair: bool, mission: float) -> Iterator[ReliabilityCurve]:
-    """It runs to twice the mission or, if the spec names none, to twice the MTTF."""
+def _curve(ask: Questions, gate: int, repair: bool, mission: float, p: Real | None) -> Iterator[ReliabilityCurve]:
+    """It runs to twice the mission or the life for the chance p or, if the spec names neither, to twice the MTTF."""
+    if p is not None and (life := ask.number("system.life", gate, p=p, repair=repair).value) < 1e300:
+        mission = max(mission, life)
     end = 2 * (mission or ask.number("system.mttf", gate, repair=repair).value)
     if 0 < end < 1e300:
         times = tuple(end * step / 10 for step in range(11))

@@ -9,6 +9,7 @@ from garant.core.results import Check
 from garant.core.run import Run
 from garant.report.collect import (
     alternatives,
+    operations,
     over_time,
     parts_lists,
     results,
@@ -70,6 +71,8 @@ def collect_report(run: Run, output: Path, template: Path | None = None) -> Repo
         stability=collected(stability.collect),
         tasks=collected(protection.collect),
         weak_points=(weakest := collected(lambda ask: weak_points.collect(ask, main))),
+        cycles=collected(operations.cycles),
+        downtimes=collected(operations.downtimes),
         reliability_curves=collected(over_time.collect),
         alternatives=collected(alternatives.collect),
         traffics=collected(traffic.collect),

@@ -1,6 +1,7 @@
 """Collects the values of the `show` lines, and the usual indicators of what the spec declares."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from garant.core.naming import distinct_names
@@ -8,9 +9,10 @@ from garant.core.results import diagnostic_of, gaps_in
 from garant.report.collect.questions import Questions
 from garant.report.data.answers import Refused
 from garant.report.data.general import ShownFigure, SteadyState
+from garant.report.data.planned_work import PlannedWork, planned_work_in
 from garant_compiler import ir
 from garant_compiler.ir.indicators import BY_KEY
-from garant_dsl.diagnostics import Diagnostic
+from garant_dsl.diagnostics import Diagnostic, SpecError
 from garant_runtime.numbers.refusals import Refusal
 
 _USUAL = ("availability", "unavailability", "downtime", "mtbf", "mttr")
@@ -32,11 +34,14 @@ def shown_figures(ask: Questions) -> tuple[tuple[ShownFigure, ...], list[Diagnos
 
 def steady_states(ask: Questions, main_measures: Sequence[ir.Measure]) -> tuple[SteadyState, ...]:
     """The usual indicators of the declared services and structures, and then of any other that is asked about."""
-    subjects = [
+    declared = [
         (each.name, each.gate)
         for keyword in ("service", "redundancy")
         for each in ask.model.subjects
         if each.keyword == keyword and each.gate is not None
+    ]
+    subjects = [
+        each for name, gate in declared[:_MOST_SUBJECTS] for each in ((name, gate), *_unplanned(ask, name, gate))
     ]
     listed = {gate for _, gate in subjects}
     for measure in [*main_measures, *ask.scope.asked]:
@@ -44,6 +49,29 @@ def steady_states(ask: Questions, main_measures: Sequence[ir.Measure]) -> tuple[
             listed.add(measure.subject)
             subjects.append((ask.model.labels.get(measure.subject, ""), measure.subject))
     return tuple(
-        SteadyState(name, tuple(ask.answer(f"system.{indicator}", gate) for indicator in _USUAL))
+        SteadyState(
+            gate,
+            name,
+            tuple(ask.answer(f"system.{indicator}", gate) for indicator in _USUAL),
+            _counts_planned_work(ask, gate),
+        )
         for name, gate in subjects[:_MOST_SUBJECTS]
     )
+
+
+def _counts_planned_work(ask: Questions, gate: int) -> bool:
+    has_some = any(kind.law.is_planned for kind in ask.scope.kinds)
+    return has_some and planned_work_in(ask.model, gate) is PlannedWork.COUNTED
+
+
+def _unplanned(ask: Questions, name: str, gate: int) -> Iterator[tuple[str, int]]:
+    """A system without its planned work, if it has any, so that both of its availabilities are shown."""
+    if not _counts_planned_work(ask, gate):
+        return
+    below = map(ask.model.gate, ask.model.below(gate))
+    if any(isinstance(each, ir.Connectivity) and each.test == "worst_pair" for each in below):
+        return  # another pair may then be the worst
+    with suppress(SpecError):  # the arguments of a call may not be written as the language takes them
+        query = ask.run.compile([f"{name}.unplanned.availability"])[0].query
+        if isinstance(query, ir.Measure):
+            yield f"{name}.unplanned", query.subject

@@ -21,8 +21,10 @@ class ShownFigure(NamedTuple):
 class SteadyState(NamedTuple):
     """The usual indicators of one service or structure."""
 
+    gate: int
     name: str
     answers: tuple[Answer, ...]  # availability, unavailability, downtime, MTBF and MTTR
+    counts_planned_work: bool
 
 
 class ElementGroup(NamedTuple):

@@ -13,6 +13,7 @@ from garant.report.data.general import (
     SteadyState,
     TopologyFigures,
 )
+from garant.report.data.operations import CycleStudy, DowntimeStudy
 from garant.report.data.parts_lists import PartsLists
 from garant.report.data.protection import TaskStudy
 from garant.report.data.routes import Circuits, Layering
@@ -43,6 +44,8 @@ class ReportData(NamedTuple):
     tasks: tuple[TaskStudy, ...]  # one for each task of the model
     weak_points: tuple[ServiceWeakPoints, ...]
     reliability_curves: tuple[Partial[ReliabilityCurve], ...]
+    cycles: tuple[CycleStudy, ...]
+    downtimes: tuple[DowntimeStudy, ...]
     alternatives: tuple[ComparedDesigns, ...]
     traffics: tuple[TrafficStudy, ...]
     topologies: tuple[TopologyFigures, ...]  # one for each topology of the model

@@ -34,10 +34,10 @@ def scope_of(model: ir.Model) -> Scope:
     return Scope(tuple(asked), tuple(gates), tuple(items), tuple({id(kind): kind for kind in stated}.values()))
 
 
-def name_of(model: ir.Model, gate: int) -> str:
+def name_of(model: ir.Model, gate: int, otherwise: str = "…") -> str:
     """A gate's declared name, or else the expression that first asked about it."""
     declared = (each.name for each in model.subjects if each.gate == gate)
-    return next(declared, None) or model.labels.get(gate, "…")
+    return next(declared, None) or model.labels.get(gate, otherwise)
 
 
 def held_in(measure: ir.Measure) -> ir.Held:

@@ -52,6 +52,7 @@ class Group(NamedTuple):
     steady: Partial[SteadyGain]
     missions: Partial[tuple[MissionGain, ...]]
     accuracy: AccuracyGain | None  # None if the channels state no error
+    options: tuple[str, ...] = ()  # those that make its channels dependent, so that the method gives no gain
 
 
 class FitErrors(NamedTuple):

@@ -20,6 +20,7 @@ from garant.report.sections import (
 )
 from garant.report.sections.assumptions import listing as assumptions
 from garant.report.sections.methods import protection, spectrum, stability, zg
+from garant.report.sections.operations import cycles, downtimes
 from garant.report.sections.planning import circuits, layers, loads
 from garant.report.sections.uncertainty import spreads
 from garant.report.sections.wording import Wording
@@ -40,6 +41,8 @@ SECTIONS: tuple[Callable[[ReportData, Wording], Section], ...] = (
     spectrum.section,
     stability.section,
     protection.section,
+    cycles.section,
+    downtimes.section,
     over_time.section,
     alternatives.section,
     traffic.section,

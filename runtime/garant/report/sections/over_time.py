@@ -1,4 +1,4 @@
-"""Reliability over time: a curve for each system whose reliability or MTTF the spec asks for."""
+"""Reliability over time: a curve for each system whose reliability, MTTF or life the spec asks for."""
 
 from collections.abc import Iterator
 from functools import partial

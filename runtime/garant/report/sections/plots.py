@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from garant.core.notation import readable_unit
-from garant.figures.charts import Series, line_chart
+from garant.figures.charts import Mark, Series, line_chart
 from garant.report.document import Inline, Picture
 from garant.report.sections.wording import Wording
 from garant_compiler.ir import shapes
@@ -25,7 +25,16 @@ def _label_and_scale(words: Wording, quantity: Quantity, values: Sequence[float]
     return f"{name}, {words.notation.word(unit.text, '')}" if unit.text else name, float(unit.scale)
 
 
-def plot(words: Wording, curves: Sequence[Curve], x: Quantity, y: Quantity, caption: Inline) -> Picture:
+def plot(
+    words: Wording,
+    curves: Sequence[Curve],
+    x: Quantity,
+    y: Quantity,
+    caption: Inline,
+    marks: Sequence[Mark] = (),
+    is_tail: bool = False,
+) -> Picture:
+    """`marks` are in base units. In a tail, the small values of y matter most."""
     x_label, x_scale = _label_and_scale(words, x, [value for _, values, _ in curves for value in values])
     y_label, y_scale = _label_and_scale(words, y, [each.value for _, _, points in curves for each in points])
 
@@ -41,4 +50,5 @@ def plot(words: Wording, curves: Sequence[Curve], x: Quantity, y: Quantity, capt
         )
         for label, xs, ys in curves
     ]
-    return Picture(line_chart(series, x_label, y_label, words.notation), caption)
+    marks = [Mark(each.label, each.x and each.x / x_scale, each.y and each.y / y_scale) for each in marks]
+    return Picture(line_chart(series, x_label, y_label, words.notation, marks, is_tail), caption)

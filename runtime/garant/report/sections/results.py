@@ -5,6 +5,7 @@ from garant.report.data.answers import Refused
 from garant.report.data.report import ReportData
 from garant.report.document import BREAK, Block, Bullets, Inline, Paragraph, Section, Span, Table, code, joined
 from garant.report.sections.clauses import MOST_REPEATS, SIGNS, anchors, badge, equality_note, listed_clauses
+from garant.report.sections.operations.terms import Terms
 from garant.report.sections.shown.lists import list_blocks
 from garant.report.sections.shown.loads import is_planned, share_in_percent
 from garant.report.sections.uncertainty import chances
@@ -12,7 +13,8 @@ from garant.report.sections.wording import Wording
 
 
 def section(data: ReportData, words: Wording) -> Section:
-    parts = [_working(data, words), _figures(data, words), _steady_states(data, words)]
+    terms = Terms(data, words.t)
+    parts = [_working(data, words, terms), _figures(data, words, terms), _steady_states(data, words)]
     return Section("results", words.t("Results"), [part for part in parts if part.blocks])
 
 
@@ -22,9 +24,9 @@ def _accuracy_and_method(words: Wording, result: Result) -> Inline:
     return [words.certainty(result), BREAK, Span("note", methods)]
 
 
-def _working(data: ReportData, words: Wording) -> Section:
+def _working(data: ReportData, words: Wording, terms: Terms) -> Section:
     t, anchor_of = words.t, anchors(data.check)
-    rows = [_clause_row(words, anchor_of[id(clause)], clause) for clause in listed_clauses(data.check)]
+    rows = [_clause_row(words, terms, anchor_of[id(clause)], clause) for clause in listed_clauses(data.check)]
     caption = ""
     if len(rows) < len(anchor_of):
         caption = t("Of a clause that is repeated more than {count} times, the worst are listed.", count=MOST_REPEATS)
@@ -32,10 +34,11 @@ def _working(data: ReportData, words: Wording) -> Section:
     return Section("working", t("How each verdict was reached"), [Table(header, rows, "lrll", caption)] if rows else [])
 
 
-def _clause_row(words: Wording, anchor: str, clause: Clause) -> list[Inline]:
+def _clause_row(words: Wording, terms: Terms, anchor: str, clause: Clause) -> list[Inline]:
     about = clause.requirement.condition.about
     title: list[Inline] = [Span("strong", clause.name, anchor), BREAK, code(clause.expression)]
     title += [BREAK, Span("note", about)] if about else []
+    title += [[BREAK, note] for note in terms.notes(clause.requirement.condition.query)]
     if clause.refusal:
         return [title, "—", words.why(Refused.of(clause.refusal)), badge(words, clause.verdict)]
     computed: list[Inline] = []
@@ -50,7 +53,7 @@ def _clause_row(words: Wording, anchor: str, clause: Clause) -> list[Inline]:
     return [title, joined(computed, BREAK), joined(methods, BREAK), chances.verdict_with_chance(words, clause)]
 
 
-def _figures(data: ReportData, words: Wording) -> Section:
+def _figures(data: ReportData, words: Wording, terms: Terms) -> Section:
     """The `show` lines. Single values share one table, and each list gets a section of its own."""
     t = words.t
     rows: list[list[Inline]] = []
@@ -58,7 +61,7 @@ def _figures(data: ReportData, words: Wording) -> Section:
     for number, shown in enumerate(data.figures, 1):
         figure, answer = shown.figure, shown.answer
         expression = code(" ".join(figure.span.text.split()))
-        title: Inline = [shown.name, BREAK, expression]
+        title = joined([shown.name, expression, *terms.notes(figure.query)], BREAK)
         planned = is_planned(data.model, figure)
         if isinstance(answer, Refused):
             rows.append([title, "—", words.why(answer)])
@@ -76,14 +79,29 @@ def _figures(data: ReportData, words: Wording) -> Section:
 
 def _steady_states(data: ReportData, words: Wording) -> Section:
     t = words.t
-    rows: list[list[Inline]] = []
+    rows: dict[bool, list[list[Inline]]] = {False: [], True: []}  # by whether planned work counts
     notes: dict[str, Inline] = {}  # by the reason, so that each is given once
     for subject in data.steady_states:
         refusals = [each for each in subject.answers if isinstance(each, Refused)]
         notes |= {each.message.format(**dict(each.fields)): words.why(each) for each in refusals}
         # A subject whose data give none of the indicators has no row.
         if len(refusals) < len(subject.answers) or any(each.is_out_of_reach for each in refusals):
-            rows.append([code(subject.name), *map(words.cell, subject.answers)])
-    header = [t("Service or structure"), t("Availability"), t("Unavailability"), t("Downtime"), t("MTBF"), t("MTTR")]
-    blocks: list[Block] = [Table(header, rows, "lrrrrr"), Bullets(list(notes.values()))] if rows else []
+            rows[subject.counts_planned_work].append([code(subject.name), *map(words.cell, subject.answers)])
+    subject_heading, others = t("Service or structure"), [t("Unavailability"), t("Downtime"), t("MTBF"), t("MTTR")]
+    tables = [
+        Table(
+            [subject_heading, t("Availability"), *others],
+            rows[False],
+            "lrrrrr",
+            t("With no planned work.") if rows[True] else "",
+        ),
+        Table(
+            [subject_heading, t("Technical utilisation"), *others],
+            rows[True],
+            "lrrrrr",
+            t("With planned work counted as down time, and its start as a failure."),
+        ),
+    ]
+    blocks: list[Block] = [table for table in tables if table.rows]
+    blocks += [Bullets(list(notes.values()))] if blocks else []
     return Section("indicators", t("Steady-state indicators"), blocks)

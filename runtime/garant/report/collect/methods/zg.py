@@ -1,6 +1,8 @@
 """Collects the steps to the gain of each ZG(n, m) group, and the forecasts that the spec asks for."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import takewhile
 from math import fsum
 from typing import Any
 
@@ -28,7 +30,7 @@ _MOST_GROUPS, _MOST_MISSIONS, _MOST_FORECAST_ROWS = 8, 5, 40
 
 
 def collect(ask: Questions) -> ZgRedundancy:
-    groups = tuple(_group(ask, at) for at in _distinct_groups(ask))
+    groups = tuple(_group(ask, at, options) for at, options in _distinct_groups(ask))
     # The first three arguments are the options of the fit, which all indicators of one forecast share.
     fits = list({(each.subject, each.arguments[:3]): None for each in ask.scope.asked_of("forecast")})
     forecasts = tuple(
@@ -38,30 +40,62 @@ def collect(ask: Questions) -> ZgRedundancy:
     return ZgRedundancy(groups, forecasts)
 
 
-def _distinct_groups(ask: Questions) -> list[int]:
-    """One group for each choice of n and of channels. Those that are declared or asked about come first."""
+def _distinct_groups(ask: Questions) -> list[tuple[int, tuple[str, ...]]]:
+    """One group for each choice of n, channels and options. Those that are declared or asked about come first."""
     model = ask.model
     declared = [each.gate for each in model.subjects if each.gate is not None]
-    groups: dict[object, int] = {}
+    alone = [*declared, *(each.subject for each in ask.scope.asked_of("zg"))]
+    groups: dict[object, tuple[int, tuple[str, ...]]] = {}
+    options_over = _options_over(ask)
     for at in [
-        *declared,
-        *(each.subject for each in ask.scope.asked_of("zg")),
+        *alone,
         *model.below(*(element.own for each in model.topologies for element in (*each.nodes, *each.links))),
         *model.below(*declared),
     ]:
         gate = model.gate(at)
         if isinstance(gate, ir.Threshold) and gate.form == "zg" and len(groups) < _MOST_GROUPS:
-            groups.setdefault((gate.need, *(item.kind.label for item in model.items(at).values())), at)
+            kinds = [item.kind for item in model.items(at).values()]
+            around = [*sorted(options_over.get(at, ())), *["common_cause"] * _has_a_cause_outside(kinds)]
+            options = () if at in alone else tuple(around)
+            groups.setdefault((gate.need, options, *(kind.label for kind in kinds)), (at, options))
     return list(groups.values())
 
 
+def _options_over(ask: Questions) -> dict[int, set[str]]:
+    """For each gate, the options of the structures around it that tie its items to each other."""
+    names = {ir.Coverage: "coverage", ir.Spares: "spares", ir.Crews: "crews"}
+    found: defaultdict[int, set[str]] = defaultdict(set)
+    for at in reversed(ask.scope.gates):
+        if options := found.get(at, set()) | {
+            name for sort, name in names.items() if isinstance(ask.model.gate(at), sort)
+        }:
+            for each in ask.model.inputs(at):
+                found[each] |= options
+    return found
+
+
+def _has_a_cause_outside(kinds: Sequence[ir.Kind]) -> bool:
+    """Whether some of these kinds gave up a share of their failures to a common cause that is not among them."""
+
+    def shares(kind: ir.Kind) -> list[bool]:
+        return [*shares(kind.share_of[1]), kind.is_common_cause] if kind.share_of else []
+
+    splits = {(kind.label, depth, is_common) for kind in kinds for depth, is_common in enumerate(shares(kind))}
+    return any((label, depth, True) not in splits for label, depth, _ in splits)
+
+
 def _name(ask: Questions, at: int) -> str:
-    return name_of(ask.model, at) or next(iter(ask.model.items(at).values())).path.rpartition("/")[0]
+    """A group with no name of its own is called by the path that its items share."""
+    paths = [item.path.split("/")[:-1] for item in ask.model.items(at).values()]
+    shared = "/".join(steps[0] for steps in takewhile(lambda steps: len(set(steps)) == 1, zip(*paths, strict=False)))
+    return name_of(ask.model, at, otherwise=shared or "…")
 
 
-def _group(ask: Questions, at: int) -> Group:
+def _group(ask: Questions, at: int, options: tuple[str, ...]) -> Group:
     gate = ask.model.gate_as(at, ir.Threshold)
     n, m = gate.need, len(gate.members) - gate.need
+    if options:
+        return Group(at, _name(ask, at), n, m, gate.alike, Partial(), Partial(), _accuracy(ask, at), options)
     has_steady_state = all(item.kind.law.has_steady_state for item in ask.model.items(at).values())
     times = {
         dict(each.arguments)["t"]: None

@@ -31,7 +31,9 @@ def section(data: ReportData, words: Wording) -> Section:
     if users := _users_of_parts(data.model):
         rows: list[list[Inline]] = [[code(part), words.names(names) or "—"] for part, names in users.items()]
         table = Table([t("Part"), t("Shared by")], rows, "ll", t("Each part is one item, and counts once."))
-        blocks.append(Section("assumed-parts", t("Shared parts"), [table]) if len(entries) > _MOST_IN_ONE_LIST else table)
+        blocks.append(
+            Section("assumed-parts", t("Shared parts"), [table]) if len(entries) > _MOST_IN_ONE_LIST else table
+        )
     return Section("assumptions", t("Assumptions"), blocks)
 
 

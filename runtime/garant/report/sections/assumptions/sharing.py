@@ -29,9 +29,7 @@ def _has_waiting_members(gate: ir.Gate) -> bool:
 
 def _distinct(model: ir.Model, gates: Iterable[int]) -> Iterable[int]:
     """These gates, with one standing for all the connections over each topology."""
-    return {
-        ~gate.topology if isinstance(gate := model.gate(at), ir.Connectivity) else at: at for at in gates
-    }.values()
+    return {~gate.topology if isinstance(gate := model.gate(at), ir.Connectivity) else at: at for at in gates}.values()
 
 
 def _readings(model: ir.Model, gates: Iterable[int]) -> Counter[int]:

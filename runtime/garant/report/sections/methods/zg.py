@@ -38,6 +38,13 @@ def section(data: ReportData, words: Wording) -> Section:
 def _group(words: Wording, group: Group) -> Section:
     blocks = words.as_far_as_found(group.steady, partial(_steady, words, group))
     blocks += words.as_far_as_found(group.missions, partial(_missions, words))
+    if group.options:
+        note = words.t.rich(
+            "The method takes the channels as independent, and here they are not, because of {options}. So no gain is "
+            "given. The results of this report do take that into account.",
+            options=words.names(group.options),
+        )
+        blocks.append(Paragraph(note))
     if group.accuracy:
         blocks += _accuracy(words, group, group.accuracy)
     title = words.t.rich("`{name}`: ZG({n}, {m})", name=group.name, n=group.n, m=group.m)

@@ -1,0 +1,41 @@
+"""The records of the plots over the test cycle, and of a period's down time."""
+
+from typing import NamedTuple
+
+from garant.report.data.answers import Answer, Estimates, Partial
+
+
+class CycleCurve(NamedTuple):
+    """The unavailability through one common period of the tests. Where it jumps, an hour is listed twice."""
+
+    hours: tuple[float, ...]
+    down: tuple[float, ...]
+    mean: float
+
+
+class CycleStudy(NamedTuple):
+    gate: int
+    name: str
+    limits: tuple[float, ...]  # that clauses set on its mean unavailability
+    curve: Partial[CycleCurve]
+
+
+class Allowance(NamedTuple):
+    """The down time that a service level, or a clause on a percentile, allows in one period."""
+
+    hours: float
+    level: float | None  # None for the limit of a percentile
+    limits: tuple[float, ...]  # that clauses set on the chance of exceeding it
+    chance: Answer
+
+
+class DowntimeCurve(NamedTuple):
+    amounts: tuple[float, ...]
+    chances: Estimates  # of more down time than each
+
+
+class DowntimeStudy(NamedTuple):
+    name: str
+    period: float
+    allowances: tuple[Allowance, ...]  # the least first
+    curve: Partial[DowntimeCurve]
