@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from itertools import groupby
 from typing import NamedTuple, assert_never
 
+from garant.figures.cause_names import is_cause_of_a_piece
 from garant.figures.svg import COLOURS, INK, SOFT, Canvas, shortened, text_width
 from garant_compiler import ir
 from garant_compiler.ir import shapes
@@ -19,6 +20,7 @@ class Block(NamedTuple):
     members: tuple["Block", ...] = ()
     in_series: bool = False
     shared: bool = False  # the box is one named thing, which may appear in several places
+    framed: bool = False  # a frame shows how far its note reaches
 
     @property
     def size(self) -> tuple[float, float]:
@@ -55,7 +57,7 @@ def block_of(
 
     match gate:
         case ir.Item() if position not in names:
-            return Block(t("common cause") if gate.kind.is_extra else shortened(gate.kind.label, 26))
+            return Block(_label_of(gate, t))
         case ir.Item() | ir.Connectivity() | ir.Carried() | ir.Given():
             return named_box
         case _ if (depth and position in names) or depth > _MOST_DEPTH:
@@ -71,7 +73,7 @@ def block_of(
         case ir.Spares():
             return _with_note(members()[0], t("spares: {count}", count=gate.count))
         case ir.Holdup():  # under a note of its own, since it acts on all that is inside
-            return Block(t("hold-up: {time}", time=amount(gate.time, shapes.TIME)), (members()[0],))
+            return Block(t("hold-up: {time}", time=amount(gate.time, shapes.TIME)), (members()[0],), framed=True)
         case ir.Standby() | ir.Pool():
             notes = _notes_of_takeover(gate, t, amount)
             return Block(", ".join(notes), _condensed(members(), len(gate.members))) if notes else members()[0]
@@ -81,6 +83,13 @@ def block_of(
             return _threshold(gate, _condensed(members(), len(gate.members)), t)
         case _:
             assert_never(gate)
+
+
+def _label_of(item: ir.Item, t: Callable[..., str]) -> str:
+    if not item.kind.is_extra:
+        return shortened(item.kind.label, 26)
+    name = shortened(item.kind.name, 16)
+    return t("common cause of {item}", item=name) if is_cause_of_a_piece(item.path) else t("common cause")
 
 
 def _notes_of_takeover(
@@ -102,7 +111,7 @@ def _with_note(inner: Block, note: str) -> Block:
     """Adds to the note of a parallel block, and puts any other block under a note of its own."""
     if inner.members and not inner.in_series:
         return inner._replace(label=f"{inner.label}, {note}".strip(", "))
-    return Block(note, (inner,))
+    return Block(note, (inner,), framed=True)
 
 
 def _condensed(members: list[Block], count: int) -> tuple[Block, ...]:
@@ -141,8 +150,15 @@ def _draw(canvas: Canvas, block: Block, x: float, y: float) -> None:
             x += member.size[0] + _WIRE
     else:
         top = y - height / 2 + _NOTE_HEIGHT * bool(block.label)
+        if block.framed:
+            frame = {"fill": "none", "stroke": SOFT, "stroke_dasharray": "3 3", "rx": 4}
+            canvas.add(
+                "rect", None, x=x + 8, y=top - 3, width=width - 16, height=height - 2 * _NOTE_HEIGHT + 6, **frame
+            )
         if block.label:
-            canvas.text(x + width / 2, top - 10, block.label, fill=SOFT, font_size=11, font_weight=600)
+            canvas.text(
+                x + width / 2, top - 10 - 2 * block.framed, block.label, fill=SOFT, font_size=11, font_weight=600
+            )
         for member in block.members:
             member_width, member_height = member.size
             middle, start = top + member_height / 2, x + (width - member_width) / 2

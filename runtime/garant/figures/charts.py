@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from operator import itemgetter
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from garant.core.notation import Notation
 from garant.figures.svg import ALERT, COLOURS, DASHES, RULE, SOFT, Canvas, shortened, text_width
@@ -12,6 +12,8 @@ _WIDTH, _PLOT_HEIGHT = 640, 250
 _MOST_MARKERS = 40
 _ROW = 15  # of the labels above a chart
 _LIMIT: dict[str, Any] = {"stroke": ALERT, "stroke_width": 1.2, "stroke_dasharray": "5 3"}
+
+Scale = Literal["fitted", "from zero", "tail"]  # of a y axis
 
 
 class Series(NamedTuple):
@@ -82,7 +84,7 @@ def line_chart(
     y_label: str,
     notation: Notation | None = None,
     marks: Sequence[Mark] = (),
-    is_tail: bool = False,
+    scale: Scale = "fitted",
 ) -> str:
     """The chart as SVG. It has a legend if there are several series.
 
@@ -90,7 +92,7 @@ def line_chart(
     """
     notation, canvas = notation or Notation(typeset=True), Canvas()
     points = [(x, y) for each in series for x, y in zip(each.x, each.y, strict=True) if _drawable(x) and _drawable(y)]
-    heights = [y for _, y in points]
+    heights, is_tail = [y for _, y in points] + [0.0] * (scale == "from zero"), scale == "tail"
     if is_tail:
         heights += [bound for each in series for pair in each.bounds for bound in pair if _drawable(bound)]
         heights = [max(y, max(heights) * 1e-8) for y in heights if y > 0]
@@ -99,7 +101,7 @@ def line_chart(
     y_texts = y_axis.labels(notation)
     left, right = 14 + max(map(text_width, y_texts)), _WIDTH - 30.0
     uprights = _in_rows(marks, lambda x: left + (right - left) * x_axis.position(x))
-    top = 34 + _ROW * max((row + 1 for *_, row in uprights), default=0)
+    top = 34 + max((_ROW * (row + 1) + 4 for *_, row in uprights), default=0)
     bottom = top + _PLOT_HEIGHT
 
     def at(x: float, y: float) -> tuple[float, float]:
@@ -118,9 +120,9 @@ def line_chart(
     canvas.text(4, 12, shortened(y_label, 80), "start", font_weight=600)
     canvas.text((left + right) / 2, bottom + 35, shortened(x_label, 80), font_weight=600)
     for _, x, _, row in uprights:
-        canvas.line((x, bottom), (x, top - _ROW * row - 4), **_LIMIT)
+        canvas.line((x, bottom), (x, top - _ROW * row - 8), **_LIMIT)
     for text, _, start, row in uprights:
-        _label(canvas, start, top - _ROW * row - 11, text)
+        _label(canvas, start, top - _ROW * row - 15, text)
     legend_x, legend_y = left, bottom + 35.0
     for style, each in enumerate(series):
         stroke: dict[str, Any] = {
@@ -175,5 +177,5 @@ def _in_rows(marks: Sequence[Mark], place: Callable[[float], float]) -> list[tup
 
 def _label(canvas: Canvas, start: float, y: float, text: str) -> None:
     """With a white edge, so that it reads across lines."""
-    edge = {"stroke": "#fff", "stroke_width": 4, "paint_order": "stroke"}
+    edge: dict[str, Any] = {"stroke": "#fff", "stroke_width": 4, "paint_order": "stroke"}
     canvas.text(start + text_width(text, 11) / 2, y, text, fill=ALERT, font_size=11, **edge)

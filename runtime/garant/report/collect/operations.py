@@ -23,9 +23,10 @@ def _limits(model: ir.Model, key: str, gate: int) -> Iterator[tuple[dict[str, fl
     for comparison in (each for requirement in model.requirements for each in requirement.comparisons):
         sides = comparison.left.query, comparison.right.query
         for asked, limit in (sides, sides[::-1]):
-            if isinstance(asked, ir.Measure) and isinstance(limit, ir.Constant):
-                if (asked.indicator, asked.subject) == (key, gate):
-                    yield dict(asked.arguments), float(limit.value)
+            if not (isinstance(asked, ir.Measure) and isinstance(limit, ir.Constant)):
+                continue
+            if (asked.indicator, asked.subject) == (key, gate):
+                yield dict(asked.arguments), float(limit.value)
 
 
 def cycles(ask: Questions) -> tuple[CycleStudy, ...]:

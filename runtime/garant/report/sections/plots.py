@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from garant.core.notation import readable_unit
-from garant.figures.charts import Mark, Series, line_chart
+from garant.figures.charts import Mark, Scale, Series, line_chart
 from garant.report.document import Inline, Picture
 from garant.report.sections.wording import Wording
 from garant_compiler.ir import shapes
@@ -32,9 +32,9 @@ def plot(
     y: Quantity,
     caption: Inline,
     marks: Sequence[Mark] = (),
-    is_tail: bool = False,
+    scale: Scale = "fitted",
 ) -> Picture:
-    """`marks` are in base units. In a tail, the small values of y matter most."""
+    """`marks` are in base units."""
     x_label, x_scale = _label_and_scale(words, x, [value for _, values, _ in curves for value in values])
     y_label, y_scale = _label_and_scale(words, y, [each.value for _, _, points in curves for each in points])
 
@@ -51,4 +51,4 @@ def plot(
         for label, xs, ys in curves
     ]
     marks = [Mark(each.label, each.x and each.x / x_scale, each.y and each.y / y_scale) for each in marks]
-    return Picture(line_chart(series, x_label, y_label, words.notation, marks, is_tail), caption)
+    return Picture(line_chart(series, x_label, y_label, words.notation, marks, scale), caption)

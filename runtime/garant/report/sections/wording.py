@@ -1,17 +1,18 @@
 """The phrases and number formats that several sections use."""
 
-import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
 from garant.core.results import Result, remarks_of
+from garant.figures.cause_names import with_causes_translated
 from garant.report.data.answers import Answer, Partial, Refused
 from garant.report.data.scope import names_of_held
 from garant.report.document import BREAK, Block, Inline, Paragraph, Span, code, joined
 from garant.report.languages.language import Language
 from garant_compiler import ir
 from garant_compiler.ir import shapes
+from garant_dsl import units
 from garant_runtime.numbers.estimates import exact, exact_probability
 from garant_runtime.numbers.remarks import Remark
 from garant_runtime.session import Cause
@@ -19,9 +20,6 @@ from garant_runtime.session import Cause
 T = TypeVar("T")
 
 _MOST_REMARKS, _MOST_HELD = 10, 6
-# The steps that the compiler adds to a path, for copies of a kind and for an item in copies of a structure.
-_CAUSE = re.compile(r"/common cause(?=$|[/\[])")
-CAUSE_OF_A_PIECE = re.compile(r"/common cause of ([^/]+)")
 
 
 class Wording:
@@ -52,13 +50,7 @@ class Wording:
 
     def item(self, path: str) -> Inline:
         """An item's path as code. The step that the compiler adds for a common cause is translated."""
-        return code(self._with_causes(path))
-
-    def _with_causes(self, path: str) -> str:
-        def of_a_piece(step: re.Match[str]) -> str:  # which may itself be a common cause, inside the copies
-            return "/" + self.t("common cause of {item}", item=self._with_causes(f"/{step[1]}")[1:])
-
-        return _CAUSE.sub("/" + self.t("common cause"), CAUSE_OF_A_PIECE.sub(of_a_piece, path))
+        return code(with_causes_translated(path, self.t))
 
     def names(self, names: Iterable[str], most: int = 40) -> Inline:
         """The first few names as code, and how many more there are."""
@@ -144,6 +136,19 @@ class Wording:
 def _note(text: str) -> Inline:
     """Spaces at its ends stay outside it, since Markdown would drop them."""
     return [" " * text.startswith(" "), Span("note", text.strip(" ")), " " * text.endswith(" ")]
+
+
+def as_note(content: Inline) -> Inline:
+    """Its plain text as a note, with its code left as it is."""
+    if isinstance(content, str):
+        return _note(content) if content.strip() else content
+    return content if isinstance(content, Span) else [as_note(each) for each in content]
+
+
+def calendar_shape(period: float) -> shapes.Numeric:
+    """Shows a period in years or days if it is a whole number of them, as contracts and test plans do."""
+    whole = (unit for unit in map(units.unit, ("year", "day")) if period > 48 and period % unit.scale == 0)
+    return replace(shapes.TIME, shown=next(whole, None))
 
 
 def sentence(phrase: str) -> str:

@@ -6,6 +6,7 @@ from garant.report.data.planned_work import PlannedWork, planned_work_in
 from garant.report.data.report import ReportData
 from garant.report.document import Inline
 from garant.report.languages.language import Language
+from garant_compiler.ir import laws
 from garant_compiler.ir.indicators import BY_KEY
 
 _FROM_NEW = ("reliability", "unreliability", "mttf", "life", "availability_at", "unavailability_at")
@@ -24,12 +25,18 @@ def sentences(data: ReportData, t: Language) -> Iterator[Inline]:
             )
     if not asked.isdisjoint(_FROM_NEW):
         yield t("Indicators over time count from t = 0, when all items are new.")
+    finds_some = any(isinstance(kind.law, laws.ProofTested) and kind.law.revealed for kind in data.scope.kinds)
+    if "failure_frequency" in asked and finds_some:
+        yield t.rich(
+            "`failure_frequency` also counts the failures that are found at once, so it exceeds the PFH of a system "
+            "that trips when it finds one."
+        )
     if "life" in asked:
         yield t.rich("The gamma-percent life, `life`, is the time without a failure that is reached with that chance.")
     if "readiness" in asked:
         yield t.rich(
             "Operational readiness, `readiness`, is the chance of being up at a random moment of the steady state and "
-            "then not failing for the stated time. The spares may be down at that moment, and the items are not new."
+            "then not failing for the stated time. Redundant members may already be down at that moment."
         )
     if not asked.isdisjoint(["breach", "downtime_percentile"]):
         yield t(

@@ -39,7 +39,7 @@ class OfItems(Enum):
     YEAR = auto()
 
 
-# These are said of the whole spec. Each of the others names its kinds, unless it holds for all.
+# These are said of the whole spec. Each of the others names its kinds, unless it holds for all that fail.
 _GENERAL = (
     OfItems.INDEPENDENCE,
     OfItems.PROMPT_REPAIR,
@@ -59,10 +59,10 @@ def sentences(data: ReportData, words: Wording) -> list[Inline]:
     has_stocks = any(isinstance(data.model.gate(at), ir.Spares) for at in data.scope.gates)
     if OfItems.PROMPT_REPAIR in kinds and (has_stocks or OfItems.PROOF_TESTS in kinds):
         kinds[OfItems.DELAYED_REPAIR] = kinds.pop(OfItems.PROMPT_REPAIR)
-    failing = {name for names in kinds.values() for name in names}
+    failing = set(kinds.get(OfItems.INDEPENDENCE, ()))
 
     def entry(assumption: OfItems) -> Inline:
-        if assumption in _GENERAL or len(kinds[assumption]) == len(failing):
+        if assumption in _GENERAL or kinds[assumption].keys() == failing:
             return _text(t, assumption)
         names = words.names(kinds[assumption], _MOST_NAMES)
         return [_text(t, assumption), " ", t.rich("This applies to {names}.", names=names)]

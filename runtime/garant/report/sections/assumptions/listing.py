@@ -19,7 +19,7 @@ def section(data: ReportData, words: Wording) -> Section:
     t = words.t
     topics: list[tuple[str, str, list[Inline]]] = [
         ("items", t("Failures and repair"), [*items.sentences(data, words), *_never_failing(data, words)]),
-        ("structures", t("Structures"), structures.sentences(data, t)),
+        ("structures", t("Structures"), structures.sentences(data, words)),
         ("networks", t("Networks"), networks.sentences(data, t)),
         ("indicators", t("Indicators"), [*indicators.sentences(data, t)]),
         ("unknowns", t("The unknowns"), [*unknowns.assumptions(data, words)]),

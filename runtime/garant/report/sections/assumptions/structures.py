@@ -4,11 +4,12 @@ from collections.abc import Iterator
 from enum import Enum, auto
 from typing import assert_never
 
+from garant.figures.cause_names import is_cause_of_a_piece
 from garant.report.data.report import ReportData
 from garant.report.document import Inline
 from garant.report.languages.language import Language
 from garant.report.sections.assumptions.sharing import has_shared_member
-from garant.report.sections.wording import CAUSE_OF_A_PIECE
+from garant.report.sections.wording import Wording
 from garant_compiler import ir
 from garant_compiler.ir import laws
 
@@ -40,10 +41,12 @@ class OfStructures(Enum):
     COMMON_CAUSE = auto()
     CAUSES_BY_PIECE = auto()
     CAUSE_REPAIR = auto()
-    PLAIN_CUTS = auto()
 
 
-def sentences(data: ReportData, t: Language) -> list[Inline]:
+_NOT_IN_CUTS = {OfStructures.SWITCHOVER: "switchover", OfStructures.COVERAGE: "coverage", OfStructures.HOLDUP: "holdup"}
+
+
+def sentences(data: ReportData, words: Wording) -> list[Inline]:
     made = {each for at in data.scope.gates for each in _of_gate(data.model.gate(at))}
     if has_shared_member(data.model, data.scope):
         made.add(OfStructures.SHARED_MEMBER)
@@ -59,7 +62,16 @@ def sentences(data: ReportData, t: Language) -> list[Inline]:
     qualify(OfStructures.HOT_REDUNDANCY, OfStructures.HOT_UNLESS_STATED, has_options)
     qualify(OfStructures.INSTANT_TAKEOVER, OfStructures.INSTANT_UNLESS_STATED, OfStructures.SWITCHOVER in made)
     qualify(OfStructures.REPAIR_QUEUE, OfStructures.QUEUE_WHEN_READY, has_tests or OfStructures.STOCKS in made)
-    return [_text(t, each) for each in OfStructures if each in made]
+    found = [_text(words.t, each) for each in OfStructures if each in made]
+    if ignored := [name for each, name in _NOT_IN_CUTS.items() if each in made]:
+        found.append(
+            words.t.rich(
+                "Single points of failure and the number of failures survived take no account of {options}. The "
+                "probabilities and times do.",
+                options=words.names(ignored),
+            )
+        )
+    return found
 
 
 def _of_gate(gate: ir.Gate) -> Iterator[OfStructures]:
@@ -74,11 +86,11 @@ def _of_gate(gate: ir.Gate) -> Iterator[OfStructures]:
         case ir.Standby() | ir.Pool():
             yield from _of_takeover(gate)
             if gate.switchover:
-                yield from (OfStructures.SWITCHOVER, OfStructures.PLAIN_CUTS)
+                yield OfStructures.SWITCHOVER
         case ir.Coverage():
-            yield from (OfStructures.COVERAGE, OfStructures.PLAIN_CUTS)
+            yield OfStructures.COVERAGE
         case ir.Holdup():
-            yield from (OfStructures.HOLDUP, OfStructures.PLAIN_CUTS)
+            yield OfStructures.HOLDUP
         case ir.Spares():
             yield OfStructures.STOCKS
         case ir.Crews():
@@ -98,7 +110,7 @@ def _of_common_cause(item: ir.Item) -> Iterator[OfStructures]:
         yield OfStructures.COMMON_CAUSE
     if item.kind.is_extra and item.kind.law.is_repaired:
         yield OfStructures.CAUSE_REPAIR
-    if item.kind.is_extra and CAUSE_OF_A_PIECE.search(item.path):
+    if item.kind.is_extra and is_cause_of_a_piece(item.path):
         yield OfStructures.CAUSES_BY_PIECE
 
 
@@ -208,10 +220,5 @@ def _text(t: Language, assumption: OfStructures) -> Inline:
             )
         case OfStructures.CAUSE_REPAIR:
             return t("A common-cause failure is found and repaired like that of one item, for all members together.")
-        case OfStructures.PLAIN_CUTS:
-            return t.rich(
-                "Cut sets, single points of failure and the number of failures survived leave out `coverage`, "
-                "`switchover` and `holdup`. The other indicators take them into account."
-            )
         case _:
             assert_never(assumption)

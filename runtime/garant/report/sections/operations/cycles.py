@@ -8,11 +8,12 @@ from garant.report.data.operations import CycleCurve, CycleStudy
 from garant.report.data.report import ReportData
 from garant.report.document import Block, Paragraph, Section
 from garant.report.sections.plots import Curve, plot
-from garant.report.sections.wording import Wording
+from garant.report.sections.wording import Wording, calendar_shape
 from garant_compiler.ir import shapes
 from garant_runtime.numbers.estimates import exact
 
 _FARTHEST_LIMIT = 10  # times the peak: a higher one would flatten the curve
+_SPIKE = 20  # times the mean: a higher peak, as from planned work, may take a logarithmic scale
 
 
 def section(data: ReportData, words: Wording) -> Section:
@@ -33,7 +34,7 @@ def section(data: ReportData, words: Wording) -> Section:
 
 
 def _plot(words: Wording, study: CycleStudy, curve: CycleCurve) -> Iterator[Block]:
-    t, peak = words.t, max(curve.down)
+    t, peak, period = words.t, max(curve.down), curve.hours[-1]
     curves: list[Curve] = [
         (t("At each moment"), curve.hours, list(map(exact, curve.down))),
         (t("Mean"), curve.hours, [exact(curve.mean)] * len(curve.hours)),
@@ -47,9 +48,9 @@ def _plot(words: Wording, study: CycleStudy, curve: CycleCurve) -> Iterator[Bloc
         "`{name}` over one cycle of {period}, long after the start. The mean is {mean}, and the peak about {peak}. The "
         "curve is computed, not sampled.",
         name=study.name,
-        period=words.amount(curve.hours[-1], shapes.TIME),
+        period=words.amount(period, calendar_shape(period)),
         mean=words.amount(curve.mean),
         peak=words.notation.number(peak, 2),
     )
-    x, y = (t("Time in the cycle"), shapes.TIME), (t("Unavailability (PFD)"), shapes.NUMBER)
-    yield plot(words, curves, x, y, caption, marks)
+    x, y = (t("Time in the cycle"), calendar_shape(period)), (t("Unavailability (PFD)"), shapes.NUMBER)
+    yield plot(words, curves, x, y, caption, marks, "fitted" if peak > _SPIKE * curve.mean else "from zero")

@@ -9,7 +9,7 @@ from garant.report.data.operations import DowntimeCurve, DowntimeStudy
 from garant.report.data.report import ReportData
 from garant.report.document import Block, Inline, Section, Table, joined
 from garant.report.sections.plots import plot
-from garant.report.sections.wording import Wording
+from garant.report.sections.wording import Wording, calendar_shape
 from garant_compiler.ir import shapes
 
 
@@ -18,7 +18,11 @@ def section(data: ReportData, words: Wording) -> Section:
     blocks: list[Block] = [
         Section(
             f"downtime-{number}",
-            t.rich("`{name}`, in a period of {period}", name=each.name, period=words.amount(each.period, shapes.TIME)),
+            t.rich(
+                "`{name}`, in a period of {period}",
+                name=each.name,
+                period=words.amount(each.period, calendar_shape(each.period)),
+            ),
             [*words.as_far_as_found(each.curve, partial(_plot, words, each)), *_table(words, each)],
         )
         for number, each in enumerate(data.downtimes, 1)
@@ -45,7 +49,7 @@ def _plot(words: Wording, study: DowntimeStudy, curve: DowntimeCurve) -> Iterato
     }
     caption = joined([text for text, holds in sentences.items() if holds], " ")
     x, y = (t("Down time in the period"), shapes.TIME), (t("Chance of a longer down time"), shapes.NUMBER)
-    yield plot(words, [("", curve.amounts, curve.chances)], x, y, caption, [*marks, *limits], is_tail=True)
+    yield plot(words, [("", curve.amounts, curve.chances)], x, y, caption, [*marks, *limits], "tail")
 
 
 def _level(words: Wording, level: float) -> str:
