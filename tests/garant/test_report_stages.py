@@ -52,6 +52,9 @@ traffic usual on net { demand A -> D : 10 packet/s }
 service far = net.between(A, D)
 task reply { rate: 120 per h, size: 4 kB, bit_error_rate: 1e-13 }
 require "Far": far.availability >= 99.999 %
+component valve { mtbf: 9000 h, test_every: 1 year }
+show "PFD": valve.unavailability
+show "Breach": line.breach(99 %, over: 1 day)
 show "Mission": far.reliability(10 h)
 show "Stability": usual.stability
 show "Spectrum": parallel(3 * line).spectrum.z

@@ -52,6 +52,8 @@ class Group(NamedTuple):
     steady: Partial[SteadyGain]
     missions: Partial[tuple[MissionGain, ...]]
     accuracy: AccuracyGain | None  # None if the channels state no error
+    follows_calendar: bool = False  # its channels are tested or taken down, and so independent only at each date
+    ages: bool = False  # some item has no constant failure rate
     options: tuple[str, ...] = ()  # those that make its channels dependent, so that the method gives no gain
 
 

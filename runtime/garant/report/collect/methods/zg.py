@@ -24,6 +24,7 @@ from garant.report.data.zg import (
     ZgRedundancy,
 )
 from garant_compiler import ir
+from garant_compiler.ir import laws
 from garant_runtime.numbers.refusals import Refusal
 
 _MOST_GROUPS, _MOST_MISSIONS, _MOST_FORECAST_ROWS = 8, 5, 40
@@ -95,20 +96,28 @@ def _group(ask: Questions, at: int, options: tuple[str, ...]) -> Group:
     gate = ask.model.gate_as(at, ir.Threshold)
     n, m = gate.need, len(gate.members) - gate.need
     if options:
-        return Group(at, _name(ask, at), n, m, gate.alike, Partial(), Partial(), _accuracy(ask, at), options)
-    has_steady_state = all(item.kind.law.has_steady_state for item in ask.model.items(at).values())
+        return Group(at, _name(ask, at), n, m, gate.alike, Partial(), Partial(), _accuracy(ask, at), options=options)
+    item_laws = [item.kind.law for item in ask.model.items(at).values()]
+    has_steady_state = all(law.has_steady_state for law in item_laws)
+    by_date, ages = any(law.follows_calendar for law in item_laws), any(map(_ages, item_laws))
     times = {
         dict(each.arguments)["t"]: None
         for each in ask.scope.asked
         if each.indicator == "zg.mission_gain" and each.subject == at
     }
     # With neither a steady state nor a mission, the refusal says what the spec lacks.
-    steady = ask.as_far_as_possible(_steady(ask, at, m, gate.alike)) if has_steady_state or not times else Partial()
+    steady = (
+        ask.as_far_as_possible(_steady(ask, at, m, gate.alike, by_date)) if has_steady_state or not times else Partial()
+    )
     missions = ask.as_far_as_possible(_missions(ask, at, n, list(times)[:_MOST_MISSIONS]))
-    return Group(at, _name(ask, at), n, m, gate.alike, steady, missions, _accuracy(ask, at))
+    return Group(at, _name(ask, at), n, m, gate.alike, steady, missions, _accuracy(ask, at), by_date, ages)
 
 
-def _steady(ask: Questions, at: int, m: int, alike: bool) -> Iterator[SteadyGain]:
+def _ages(law: laws.FailureLaw) -> bool:
+    return isinstance(law, laws.Weibull) or (isinstance(law, laws.Renewal) and law.lifetime.family != "exponential")
+
+
+def _steady(ask: Questions, at: int, m: int, alike: bool, by_date: bool) -> Iterator[SteadyGain]:
     channels = ask.model.channels(at)[: 1 if alike else None]
     plain = tuple(ask.number("system.unavailability", channel) for channel in channels)
     key = "zg.channel_unavailability"
@@ -119,7 +128,7 @@ def _steady(ask: Questions, at: int, m: int, alike: bool) -> Iterator[SteadyGain
     yield (found := found._replace(availability_gain=ask.number("zg.availability_gain", at)))
     gains = ask.number("zg.gain", at), ask.number("zg.estimated_gain", at)
     yield (found := found._replace(gain_and_estimate=gains))
-    if alike:
+    if alike and not by_date:
         best_m = ask.number("zg.best_m", at).value
         last = min(max(2 * best_m, m + 2, 6), 3 * m + 20)
         spares = tuple(sorted({round(1 + (last - 1) * step / 15) for step in range(16)} | {max(m, 1)}))

@@ -37,7 +37,7 @@ def section(data: ReportData, words: Wording) -> Section:
 
 def _group(words: Wording, group: Group) -> Section:
     blocks = words.as_far_as_found(group.steady, partial(_steady, words, group))
-    blocks += words.as_far_as_found(group.missions, partial(_missions, words))
+    blocks += words.as_far_as_found(group.missions, partial(_missions, words, group))
     if group.options:
         note = words.t.rich(
             "The method takes the channels as independent, and here they are not, because of {options}. So no gain is "
@@ -53,6 +53,13 @@ def _group(words: Wording, group: Group) -> Section:
 
 def _steady(words: Wording, group: Group, found: SteadyGain) -> Iterator[Block]:
     t, tex, n, m, q = words.t, Tex(words.notation), group.n, group.m, found.plain
+    if group.follows_calendar:
+        yield Paragraph(
+            t(
+                "The channels are tested or taken down by one calendar. So these probabilities are averages over it, "
+                "and the formulas for independent channels do not give them."
+            )
+        )
     yield Step(t("A channel's unavailability, with the overhead"), list(_loaded_channels(tex, group, found)))
     if found.states is None:
         return
@@ -70,6 +77,8 @@ def _steady(words: Wording, group: Group, found: SteadyGain) -> Iterator[Block]:
     plain_up = tex.power(_up(q[0]), n) if group.alike else r" \cdot ".join(tex(_up(each)) for each in q[:n])
     formula = fraction("P", "(1-q)^n" if group.alike else r"\prod_{i \le n} (1-q_i)")
     numbers = fraction(tex(up), plain_up) if group.alike or n <= 4 else ""
+    if group.follows_calendar:
+        formula, numbers = "", ""
     yield step(t("Gain in availability"), "W_p", formula, numbers, tex(found.availability_gain))
     if found.gain_and_estimate is None:
         return
@@ -88,24 +97,25 @@ def _loaded_channels(tex: Tex, group: Group, found: SteadyGain) -> Iterator[str]
     n, total = group.n, group.n + group.m
     for number, (plain, loaded) in enumerate(zip(found.plain[:_MOST_CHANNELS], found.loaded, strict=False), 1):
         down = rf"{total**2} \cdot {tex(plain)}"
-        yield equation(
-            "q_1" if group.alike else f"q_{{1,{number}}}",
+        formulas = [
             fraction("(n+m)^2 q", "(n+m)^2 q + n^2 (1-q)") if number == 1 else "",
             fraction(down, rf"{down} + {n**2} \cdot {tex(_up(plain))}"),
-            tex(loaded),
-        )
+        ]
+        name = "q_1" if group.alike else f"q_{{1,{number}}}"
+        yield equation(name, *([] if group.follows_calendar else formulas), tex(loaded))
 
 
 def _states(tex: Tex, group: Group, loaded: Estimates, states: Estimates) -> Iterator[str]:
     """The general formula, and then each state. Of a large group, only the ends and the states where it fails."""
     m, total, q = group.m, group.n + group.m, loaded[0]
-    if group.alike:
+    is_binomial = group.alike and not group.follows_calendar
+    if is_binomial:
         yield r"P_k = C_{n+m}^{k} \, q_1^k (1-q_1)^{n+m-k}"
-    else:
+    elif not group.follows_calendar:
         yield r"P_k = \sum_{|S|=k} \prod_{i \in S} q_{1,i} \prod_{i \notin S} (1-q_{1,i})"
     for k in range(total + 1) if total <= _MOST_STATES else sorted({0, 1, m, min(m + 1, total), total}):
         numbers = ""
-        if group.alike:
+        if is_binomial:
             numbers = rf"C_{{{total}}}^{{{k}}} \cdot {tex.power(q, k)} \cdot {tex.power(_up(q), total - k)}"
         yield equation(f"P_{{{k}}}", numbers, tex(states[k]))
 
@@ -132,12 +142,14 @@ def _gain_plot(words: Wording, curves: Sequence[Curve], caption: Inline) -> Pict
     return plot(words, curves, x, y, caption)
 
 
-def _missions(words: Wording, missions: Sequence[MissionGain]) -> Iterator[Step]:
+def _missions(words: Wording, group: Group, missions: Sequence[MissionGain]) -> Iterator[Step]:
     tex = Tex(words.notation)
+    laws = r"q = 1 - e^{-\lambda t}, \quad q_1 = 1 - e^{-\lambda t (n+m)/n}"
+    laws = "q = 1 - R(t)" if group.ages else laws
     for each in missions:
         time, numbers = f"{tex(each.time)} {tex.unit('h')}", fraction(tex(each.plain_down), tex(each.group_down))
         lines = [
-            rf"q = 1 - e^{{-\lambda t}}, \quad q_1 = 1 - e^{{-\lambda t (n+m)/n}}, \quad t = {time}",
+            rf"{laws}, \quad t = {time}",
             equation("W_q(t)", fraction("n q", "Q"), numbers, tex(each.gain)),
         ]
         yield Step(words.t("Gain over {time} with no repair", time=words.amount(each.time, shapes.TIME)), lines)
