@@ -14,6 +14,7 @@ from garant_runtime.numbers.refusals import OutOfReach
 from garant_runtime.solvers.markov import bounds, chain, few_failures, groups, layout, lifetimes
 from garant_runtime.solvers.markov.machine import Machine
 from garant_runtime.solvers.markov.unordered import Unordered
+from garant_runtime.solvers.simulation.questions import Simulations
 from oracles.group_chain import GroupChain, declarations, items_of, random_group
 from oracles.operations_models import random_model, spec_text
 from oracles.operations_simulation import FirstFailures, LongRun
@@ -139,6 +140,7 @@ def test_every_stage_of_the_first_failure_holds_the_truth(seed, scale, kinds, wi
 def test_a_first_failure_with_many_states_becomes_exact(seed, monkeypatch):
     spec, full = sample(seed)
     monkeypatch.setattr(models, "MOST_TRANSIENT", 1)
+    monkeypatch.setattr(Simulations, "survival", None)  # the second question needs none, once the first is exact
     found = garant.loads(spec).evaluate("[s.mttf, s.unreliability(3 h)]")
     assert found.low == found.high == close([full.mean_life(), full.failed_by(3)], 1e-8)
 
@@ -151,6 +153,17 @@ def test_chains_agree_with_the_simulation_oracle(seed):
     run = LongRun(model, hours=10_000)
     sampled = run.unavailability(), run.failure_frequency(), FirstFailures(model, runs=400).mttf()
     assert all(mean.covers(low, high) for mean, low, high in zip(sampled, found.low, found.high, strict=True))
+
+
+@pytest.mark.parametrize("seed", range(CROSS_CHECKS))
+def test_chains_agree_with_the_event_simulator(seed):
+    spec, full = sample(seed)
+    engine, wire = engine_of(spec)
+    found = engine.simulations.steady(wire)
+    for refiner in found.down.refiners:
+        refiner.improve()
+    for sampled, truth in zip(engine.simulations.steady(wire)[1:], full.steady(), strict=True):
+        assert abs(sampled.value - truth) <= sampled.high - sampled.low < truth
 
 
 def one_crew(rates):

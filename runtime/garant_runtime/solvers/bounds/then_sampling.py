@@ -16,6 +16,10 @@ def _numbers(found: Estimate | UpDown[Estimate]) -> list[Estimate]:
     return [found] if isinstance(found, Estimate) else list(found)
 
 
+def _ranges(found: Estimate | UpDown[Estimate]) -> list[tuple[float, float]]:
+    return [(each.low, each.high) for each in _numbers(found)]
+
+
 def _narrower(guaranteed: Estimate, sampled: Estimate) -> Estimate:
     """What both say. Guaranteed bounds stand alone if the sample adds nothing to them, or has missed them."""
     low, high = max(guaranteed.low, sampled.low), min(guaranteed.high, sampled.high)
@@ -36,12 +40,13 @@ class ThenSampling(Generic[T]):
         self._sampled: Callable[[], T] = sampled
         self._samples: T | None = None
         self._spent: set[Refiner] = set()
+        self._seen: list[tuple[float, float]] = []  # the guaranteed bounds, as `bounds` last gave them
         self.ends_soon = False
 
     def bounds(self) -> T:
         found = self._guaranteed()
         numbers = _numbers(found)
-        working = self._working(found)
+        working, self._seen = self._working(found), _ranges(found)
         self.ends_soon = bool(working) and all(each.ends_soon for each in working)
         if self._samples is not None:
             numbers = list(map(_narrower, numbers, _numbers(self._samples)))
@@ -70,7 +75,10 @@ class ThenSampling(Generic[T]):
             with suppress(OutOfReach):  # their memory is full; if it is the time, the simulator says so
                 if self._step(self._guaranteed()):
                     return True
-            self._spent.update(self._working(self._guaranteed()))
+            self._spent.update(self._working(found := self._guaranteed()))
+            seen, self._seen = self._seen, _ranges(found)
+            if seen != self._seen:  # another question has narrowed them, perhaps by enough
+                return True
         elif not self._step(self._samples):
             return False
         self._samples = self._sampled()
