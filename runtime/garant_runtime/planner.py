@@ -17,7 +17,7 @@ from garant_runtime.solvers.approximate import (
     SimulationSolver,
     WideNetworkSolver,
 )
-from garant_runtime.solvers.by_calendar import CalendarSolver
+from garant_runtime.solvers.by_calendar import CalendarBoundsSolver, CalendarSolver
 from garant_runtime.solvers.engine import Engine
 from garant_runtime.solvers.exact import ClosedFormSolver, DiagramSolver, FailureLawSolver, MarkovSolver
 from garant_runtime.solvers.protocol import Approximation, Conditions, Needs, Solver
@@ -37,6 +37,7 @@ SOLVERS: tuple[Solver, ...] = (
     SearchSolver(),
     TimerBoundsSolver(),
     FewFailuresSolver(),
+    CalendarBoundsSolver(),
     SimulationSolver(),
 )
 

@@ -8,8 +8,11 @@ import pytest
 
 import garant
 from garant_runtime.analyses import all_pairs
+from garant_runtime.numbers.methods import Method
+from garant_runtime.solvers.module_diagrams import ModuleDiagrams
+from garant_runtime.solvers.search import best_first
 from oracles.calendar import Plain, Proof, Work, chance, declared, steady_state
-from support import close, refusal, value
+from support import close, evaluator_of, network_spec, refusal, value
 
 EDGES = [(0, 1), (1, 2), (2, 3), (3, 0), (0, 2)]
 MIXES = {
@@ -131,6 +134,47 @@ def test_a_traffic_that_is_carried(traffic):
     down, frequency = steady_state(RING_ITEMS, lambda *up: sum(up) >= 2)
     assert value(RING, f"{traffic}.carried().unavailability") == close(down)
     assert value(RING, f"{traffic}.carried().failure_frequency in per h") == close(frequency)
+
+
+def bounds_at_each_step(model, name, steps):
+    analysis = evaluator_of(model).analysis
+    gate = next(each.gate for each in analysis.model.subjects if each.name == name)
+    for _ in range(steps):
+        yield (down := analysis.steady_state(gate).down)
+        if down.high < 1.001 * down.low:
+            return
+        for each in down.refiners:
+            each.improve()
+
+
+@pytest.mark.parametrize("service", ["peak.carried()", "best.carried()", "series(best.carried(), span(5 h))"])
+def test_a_traffic_with_too_many_states_gets_guaranteed_bounds(service, monkeypatch):
+    links = "".join(f"link N{a} -- N{b} : k({(a + b) % 3} h)\n" for a, b in combinations(range(5), 2))
+    spec = RING[: RING.index("topology")] + (
+        "channel k(start) { failure_rate: 0.01 per h, test_every: 10 h, test_offset: start, capacity: 100 Gbit/s }\n"
+        f"topology net {{\nnode N0, N1, N2, N3, N4\n{links}}}\n{RING[RING.index('traffic') :]}service s = {service}"
+    )
+    expected = garant.loads(spec).evaluate("s.unavailability")
+    assert expected.certainty == "exact"
+    monkeypatch.setattr(best_first, "_FEW_STATES", 0)
+    found = list(bounds_at_each_step(garant.loads(spec), "s", 8))
+    assert all(each.certainty == "bounded" and each.low <= expected.value <= each.high for each in found)
+    assert found[0].high > 2 * found[0].low
+    assert found[-1].high < 1.001 * found[-1].low
+
+
+def test_a_network_with_no_diagram_gets_guaranteed_bounds(monkeypatch):
+    def is_too_wide(self, module):
+        return module.wire == first.setdefault("wire", module.wire) if module.closed_form is None else False
+
+    spec = "component k { failure_rate: 0.005 per h, test_every: 10 h }\n" + network_spec(nx.grid_2d_graph(3, 5), "k")
+    spec, first = spec + "service s = net.between(n0, n6)", {}
+    expected = value(spec, "s.unavailability")
+    monkeypatch.setattr(ModuleDiagrams, "needs_search", is_too_wide)
+    found = list(bounds_at_each_step(garant.loads(spec), "s", 8))
+    assert all(each.certainty == "bounded" and each.low <= expected <= each.high for each in found)
+    assert Method.NARROWER_NETWORKS in found[-1].methods
+    assert found[-1].high < 1.01 * found[-1].low
 
 
 def test_the_plot_against_the_permitted_drop():

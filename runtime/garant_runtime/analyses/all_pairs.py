@@ -22,7 +22,7 @@ from garant_runtime.solvers.calendar.work import too_many_events
 from garant_runtime.solvers.engine import Engine
 
 _MOST_SHARED_BY_ONE = 10
-_PAIRS_FOR_A_PASS, _FEW_PASSES = 8, 32  # one pass for all pairs takes about as long as so many single pairs
+_PAIRS_FOR_A_PASS, _FEW_PASSES = 2, 32  # one pass for all pairs takes about as long as so many single pairs
 
 _Pass = Callable[[list[ElementChances], dict[int, Floats]], Floats]
 
@@ -174,7 +174,10 @@ class AllPairs:
     def _one_pair(self, a: int, b: int) -> tuple[float, float]:
         self._engine.budget.check_time()
         graph = self._lowering.graph(self._index)
-        return self._steady.exactly(graph.among(self._lowering.vertices(self._index, (a, b))))[::-1]
+        wire, structure = graph.among(self._lowering.vertices(self._index, (a, b))), self._engine.structure
+        if structure.shares_calendar(wire) and not structure.has_group(wire):
+            self._steady.planner_for(wire).solve_exactly(wire)  # its refusal says why, and starts no simulation
+        return self._steady.exactly(wire)[::-1]
 
     def worst(self) -> tuple[int, int]:
         """The two nodes that are least often joined. Of pairs that differ only by rounding, the first."""

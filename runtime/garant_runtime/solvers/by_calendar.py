@@ -1,4 +1,4 @@
-"""The solver for the steady state of a module whose inputs depend on each other through the calendar."""
+"""The solvers for the steady state of a module whose inputs depend on each other through the calendar."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,6 +9,9 @@ from garant_runtime.numbers.estimates import Estimate
 from garant_runtime.numbers.methods import Method
 from garant_runtime.numbers.refusals import OutOfReach
 from garant_runtime.numbers.up_down import UpDown
+from garant_runtime.solvers.approximate import simulated
+from garant_runtime.solvers.bounds.by_date import BoundsByDate
+from garant_runtime.solvers.bounds.then_sampling import ThenSampling
 from garant_runtime.solvers.protocol import Approximation, Needs, Problem
 
 
@@ -60,3 +63,33 @@ class CalendarSolver:
     def solve(self, module: Module, inputs: Sequence[UpDown[float]], problem: Problem) -> UpDown[float] | Approximation:
         found = (averaged := _Averaged(problem, module.wire)).bounds()
         return up_down.values(found) if up_down.is_exact(found) else averaged
+
+
+class CalendarBoundsSolver:
+    """As the one above, where one module on the calendar has no diagram, and all the others are monotone."""
+
+    method, needs, takes_batches = Method.STATE_SEARCH, Needs.NOTHING, False
+
+    def _attempt(self, module: Module, problem: Problem) -> BoundsByDate | None:
+        structure, diagrams = problem.engine.structure, problem.engine.diagrams
+        dated = [each for each in structure.modules(module.wire) if structure.follows_calendar(each.wire)]
+        searched = [each for each in dated if diagrams.needs_search(each) and not diagrams.can_visit_in_full(each)]
+        if len(searched) != 1 or searched[0].shares_overhead or problem.held:
+            return None
+        if not all(each.is_monotone for each in dated if each is not searched[0]):
+            return None
+        try:
+            with problem.engine.budget.grace():  # a first step is always taken, so that there are bounds to give
+                return BoundsByDate(problem, module.wire, searched[0])
+        except OutOfReach:
+            return None
+
+    def accepts(self, module: Module, problem: Problem) -> bool:
+        if problem.must_be_exact or not (problem.conditions.is_steady and problem.engine.structure.needs_dates(module)):
+            return False
+        if (self, module.wire) not in problem.attempts:
+            problem.attempts[self, module.wire] = self._attempt(module, problem)
+        return problem.attempts[self, module.wire] is not None
+
+    def solve(self, module: Module, inputs: Sequence[UpDown[float]], problem: Problem) -> Approximation:
+        return ThenSampling(problem.attempts[self, module.wire].bounds, lambda: simulated(problem, module.wire))

@@ -22,7 +22,7 @@ from garant_runtime.numbers.up_down import UpDown
 from garant_runtime.solvers.calendar.averaging import Table
 from garant_runtime.solvers.calendar.coverage import with_coins
 from garant_runtime.solvers.calendar.phases import Phases
-from garant_runtime.solvers.calendar.rules import AnyFigures, AtLeast, rule_of
+from garant_runtime.solvers.calendar.rules import AnyFigures, AtLeast, ByDiagram, Rule, rule_of
 from garant_runtime.solvers.calendar.signals import Combined, Setting
 from garant_runtime.solvers.calendar.trees import Signals, Tree, branch, leaves, ticks_per_hour, with_leaves
 from garant_runtime.solvers.calendar.work import Work, does_not_settle
@@ -53,6 +53,10 @@ def _thinned(hours: Floats, down: Floats, spans: int) -> tuple[Floats, Floats]:
     lasts, by_height = np.append(firsts[1:], len(span)) - 1, np.lexsort((down, span))
     kept = np.unique([firsts, lasts, by_height[firsts], by_height[lasts]])
     return hours[kept], down[kept]
+
+
+def _filled(tree: Tree, solve: Callable[[int], UpDown[float]]) -> Tree:
+    return with_leaves(tree, lambda leaf: solve(leaf) if isinstance(leaf, int) else leaf)
 
 
 class Calendars:
@@ -103,7 +107,7 @@ class Calendars:
 
     def tree(self, root: int, solve: Callable[[int], UpDown[float]], held: Collection[int] = ()) -> Tree:
         """A wire as an input for `average`. `solve` gives the figures of what is held or is not on the calendar."""
-        return with_leaves(self._tree(root, held), lambda leaf: solve(leaf) if isinstance(leaf, int) else leaf)
+        return _filled(self._tree(root, held), solve)
 
     def average(self, inputs: Sequence[Tree], function: Callable[[Floats, Floats], Floats], steps: float) -> Floats:
         """The means over the calendar of some chances that are linear in each input's own, and take `steps` to find.
@@ -116,6 +120,15 @@ class Calendars:
             if not (table.is_settled and signals.is_settled) or whole.doubt or signals.doubt:
                 raise does_not_settle()
             return table.means()
+
+    def with_stand_in(
+        self, root: int, solve: Callable[[int], UpDown[float]], held: Collection[int], wire: int, diagram: Diagram
+    ) -> UpDown[float]:
+        """The means of a wire's A and U, if this diagram stood for the module at `wire`. `solve` is as for `tree`."""
+        tree = _filled(self._new_tree(root, held, {wire: ByDiagram(diagram, self._threads)}), solve)
+        if not up_down.is_exact(found := self._mean(tree, {}, with_frequency=False, is_monotone=False)):
+            raise does_not_settle()
+        return UpDown(found.up.value, found.down.value, 0.0)
 
     def constant_state(self, root: int) -> bool | None:
         """True if the dates of planned work leave a wire always up, False if always down. Else, or if unknown, None."""
@@ -172,9 +185,9 @@ class Calendars:
         return up_down.within_bounds(found, low, high, "bounded", frozenset([Method.CALENDAR]))
 
     def _tree(self, root: int, held: Collection[int]) -> Tree:
-        return self._kept(("tree", root, frozenset(held)), lambda: self._new_tree(root, held))
+        return self._kept(("tree", root, frozenset(held)), lambda: self._new_tree(root, held, {}))
 
-    def _new_tree(self, root: int, held: Collection[int]) -> Tree:
+    def _new_tree(self, root: int, held: Collection[int], stand_ins: Mapping[int, Rule]) -> Tree:
         structure, trees = self._structure, dict[int, Tree]()
         modules, reached = structure.modules(root), {root}
         for module in reversed(modules):
@@ -193,7 +206,9 @@ class Calendars:
         for module in (each for each in modules if each.wire in reached):
             if module.wire in held or not structure.follows_calendar(module.wire):
                 continue
-            if shortened := self._held_up_work(module, held):
+            if module.wire in stand_ins:
+                trees[module.wire] = branch(stand_ins[module.wire], list(map(single, module.inputs)))
+            elif shortened := self._held_up_work(module, held):
                 trees[module.wire] = shortened
             elif module.has_group:
                 trees[module.wire] = self._with_coverage(module, single)

@@ -144,7 +144,8 @@ class Signals:
 
     def _unfolded(self, tree: Tree, known: Fraction) -> Signal:
         if isinstance(tree, int | UpDown):
-            return Constant(self._constants[tree] if isinstance(tree, int) else tree)
+            figures = self._constants[tree] if isinstance(tree, int) else tree
+            return Constant(figures if self._setting.with_frequency else figures._replace(frequency=0.0))
         if isinstance(tree, Timing):
             return (PlannedWork if tree.work else TestedItem)(tree, self._setting)
         return Combined(tree.rule, self.together(tree.inputs, known), self._setting)

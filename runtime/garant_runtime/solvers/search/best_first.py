@@ -32,7 +32,7 @@ class BestFirst:
         likelier, rarer = np.maximum(up, down), np.minimum(up, down)
         self.order = np.argsort(-rarer / likelier, kind="stable").astype(np.int32)
         self.wires = [modules[0].inputs[at] for at in self.order]
-        self._usually_up = (up >= down)[self.order]
+        self.usually_up = (up >= down)[self.order]
         self._rates = np.divide(frequency, rarer, out=np.zeros(len(up)), where=rarer > 0)[self.order]
         self._root_probability = float(likelier.prod())
         self._tests = [StateTest(states, module.body, self.wires) for module in modules]
@@ -67,7 +67,7 @@ class BestFirst:
             nodes = np.arange(self._judged, end, dtype=np.int32)
             settled = {test: tree.has_down_subset(nodes, test) & self.monotone for test in self.active}
             needed = ~np.all(list(settled.values()), axis=0)
-            states = tree.flipped(nodes[needed]) != self._usually_up[:, None]
+            states = tree.flipped(nodes[needed]) != self.usually_up[:, None]
             for test, down in settled.items():
                 if needed.any():
                     tree.statuses[nodes[needed], test] = self._tests[test](states)
@@ -113,7 +113,7 @@ class BestFirst:
             self._progress.step(f"{self.tree.size:,} states")
 
     def diagram(self) -> Diagram:
-        return self.tree.diagram(self.order, self._usually_up, self.monotone)
+        return self.tree.diagram(self.order, self.usually_up, self.monotone)
 
     @property
     def is_exact(self) -> bool:
