@@ -9,8 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import garant
+from garant_runtime.solvers.calendar import work
 from oracles.calendar import Plain, Proof, Work, declared, steady_state
-from support import close, value
+from support import close, evaluator_of, value
 
 VALVE = "component valve(start) { failure_rate: 1e-4 per h, test_every: 1000 h, test_offset: start }\n"
 FEW = settings(max_examples=settings.default.max_examples // 2)
@@ -152,6 +153,43 @@ def test_given_and_unplanned():
     model = garant.loads(declared(items) + "service s = 2 of (x0, x1, x2)")
     assert_steady_state(model, "s.unplanned", *steady_state(items[1:], lambda a, b: a or b))
     assert_steady_state(model, "s.given(down: [x1])", *steady_state(items[::2], lambda a, b: a and b))
+
+
+def simulated(model):
+    """Of the last subject, after enough steps to know U and the frequency to 4 %, with the exact figures."""
+    analysis = evaluator_of(model).analysis
+    wire = analysis.structure.wire(analysis.model.subjects[-1].gate)
+    found = analysis.engine.simulations.steady(wire)
+    while any(each.high > 1.04 * each.low for each in found[1:]):
+        assert all(each.improve() for each in found.down.refiners)
+        found = analysis.engine.simulations.steady(wire)
+    return found, analysis.steady.of_wire(wire, with_frequency=True)
+
+
+@pytest.mark.parametrize("seed", range(settings.default.max_examples // 15))
+def test_any_repair_time_agrees_with_the_simulator(seed):
+    rng = random.Random(seed)
+    repairs = ["2 h", "3 h", "15 h", "uniform(1 h, 5 h)", "weibull(2, 3 h)"]
+    spec = "".join(
+        f"part x{at} {{ failure_rate: 0.03 per h, hidden: {rng.choice([50, 100])} %, "
+        f"test_every: {rng.choice([8, 12])} h, test_offset: {rng.choice([0, 2])} h, "
+        f"repair_time: {rng.choice(repairs)} }}\n"
+        for at in range(2)
+    )
+    spec += f"part w {{ planned: 3 h, every: 12 h, offset: {rng.choice([0, 2, 3])} h }}\n"
+    structure = rng.choice(["2 of (x0, x1, w)", "parallel(series(x0, w), x1)", "parallel(x0, x1, w, coverage: 90 %)"])
+    for sampled, exact in zip(*simulated(garant.loads(f"{spec}service s = {structure}")), strict=True):
+        assert exact.certainty == "exact"
+        assert abs(exact.value - sampled.value) < sampled.high - sampled.low  # a 99 % interval alone may miss
+
+
+def test_a_calendar_with_too_many_events_is_simulated(monkeypatch):
+    items = [Work(3, 12), Proof(0.02, 12, 1)]
+    monkeypatch.setattr(work, "_MOST_PANELS", 1)
+    model = garant.loads(declared(items) + "service s = parallel(x0, x1)")
+    found = model.evaluate("s.unavailability")
+    assert found.certainty == "sampled"
+    assert found.low <= steady_state(items, lambda a, b: a or b)[0] <= found.high
 
 
 def curve_of(spec, points=200):
