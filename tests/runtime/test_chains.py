@@ -159,11 +159,10 @@ def test_chains_agree_with_the_simulation_oracle(seed):
 def test_chains_agree_with_the_event_simulator(seed):
     spec, full = sample(seed)
     engine, wire = engine_of(spec)
-    found = engine.simulations.steady(wire)
-    for refiner in found.down.refiners:
-        refiner.improve()
-    for sampled, truth in zip(engine.simulations.steady(wire)[1:], full.steady(), strict=True):
-        assert abs(sampled.value - truth) <= sampled.high - sampled.low < truth
+    while (found := engine.simulations.steady(wire)).down.high > 1.3 * found.down.low:
+        assert all(refiner.improve() for refiner in found.down.refiners)
+    for sampled, truth in zip(found[1:], full.steady(), strict=True):
+        assert sampled.low <= truth <= sampled.high
 
 
 def one_crew(rates):
