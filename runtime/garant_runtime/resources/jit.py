@@ -15,6 +15,9 @@ P = ParamSpec("P")
 R = TypeVar("R")
 F = TypeVar("F", bound=Callable[..., Any])
 
+# Inlined and without reference counts, a helper costs nothing to call, whatever tuples it takes.
+_HELPER_OPTIONS = {"error_model": "numpy", "_nrt": False, "forceinline": True, "no_cfunc_wrapper": True}
+
 
 class Jit:
     """The state that all kernels share."""
@@ -79,8 +82,7 @@ class Kernel(Generic[P, R]):
         if numba.config.DISABLE_JIT:
             return self._interpreted
         while Jit.helpers:
-            # Inlined and without reference counts, a helper costs nothing to call, whatever tuples it takes.
-            numba.extending.register_jitable(error_model="numpy", _nrt=False, forceinline=True)(Jit.helpers.pop())
+            numba.extending.register_jitable(**_HELPER_OPTIONS)(Jit.helpers.pop())
 
         class Announcer(event.Listener):  # type: ignore[misc]
             def on_start(self, _: object) -> None:

@@ -59,11 +59,12 @@ def draw_chunk(chunk: Chunk, budget: Budget | None = None) -> Drawn:
     tally = Tally(
         sums=np.zeros((2, 2, figures)),
         counts=np.zeros(COUNTS, np.int64),
-        credit=np.zeros_like(chunk.forcing.guide),
+        credit=np.zeros_like(chunk.forcing.credit),
         sample=np.zeros((2, figures)),
         path=np.zeros(figures),
         shares=np.zeros(len(plant.items)),
-        choices=np.zeros((_DEPTHS, 2), np.int64),
+        scores=np.zeros(len(plant.items)),
+        choices=np.zeros(_DEPTHS, np.int64),
     )
     state = empty_state(plant, seeded(chunk.seed))
     kernel = simulate.ready(budget or Budget(), np.inf)

@@ -2,15 +2,19 @@
 
 import math
 from collections.abc import Callable, Hashable, Sequence
+from functools import cached_property
 
 import numpy as np
 
 from garant_runtime.solvers.search.state_test import StateJudge
+from garant_runtime.solvers.simulation.kernel.failures import Cuts
 from garant_runtime.solvers.simulation.kernel.outcomes import AVERAGES, FIRST_OUTAGE, TOTAL_DOWN_TIME, Plan
+from garant_runtime.solvers.simulation.likely_cuts import likely_cuts
 from garant_runtime.solvers.simulation.plant import Tables, tables_of
 from garant_runtime.solvers.simulation.run import MOST_FOR_A_SAMPLE, Run, too_many_events
 from garant_runtime.solvers.simulation.system import System
 from garant_runtime.solvers.simulation.time_scales import TimeScales, Usage
+from garant_runtime.solvers.simulation.tuning import first_forcing
 from garant_runtime.solvers.simulation.verdicts import Verdicts
 
 _FOREVER = 1e140  # hours, whose square is still a float
@@ -25,7 +29,7 @@ class Experiments:
     def __init__(
         self, judge: StateJudge, system: System, usage_of: Callable[[int], Usage], runs: dict[Hashable, Run]
     ) -> None:
-        self._resources, self._system, self._runs = judge.resources, system, runs
+        self._judge, self._system, self._runs = judge, system, runs
         self.scales = TimeScales(system, usage_of)
         self._tables: dict[float, tuple[Tables, bytes]] = {}
         self._verdicts = Verdicts(judge, self._stretched(0.0)[0].judged)
@@ -36,6 +40,10 @@ class Experiments:
             self._tables[allowed] = tables, tables.digest
         return self._tables[allowed]
 
+    @cached_property
+    def _cuts(self) -> Cuts:
+        return likely_cuts(self._judge, self._system, bool(self._stretched(0.0)[0].judged))
+
     def can_reach(self, time: float) -> bool:
         """Whether one sample can cover this time, forced paths and all."""
         return 8 * time * self.scales.event_rate * self._stretched(0.0)[0].size < MOST_FOR_A_SAMPLE
@@ -44,7 +52,9 @@ class Experiments:
         tables, digest = self._stretched(allowed)
         key = digest, aim, forces, *(each.tobytes() if isinstance(each, np.ndarray) else each for each in plan)
         if key not in self._runs:
-            self._runs[key] = Run(tables, plan, self._verdicts, self._resources, forces, aim)
+            forcing = first_forcing(tables.plant, plan, self._cuts)
+            forcing = forcing if forces else forcing._replace(is_on=False)
+            self._runs[key] = Run(tables, plan, self._verdicts, self._judge.resources, forcing, aim)
         return self._runs[key].begin()
 
     def _plan(self, measure: int, edges: Sequence[float], length: float, leads: Sequence[float] = (0.0,)) -> Plan:

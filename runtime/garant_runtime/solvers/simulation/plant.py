@@ -200,7 +200,7 @@ def _words(rows: object, columns: int | None = None) -> Words:
 
 def tables_of(system: System, allowed: float = 0.0, new_items: Collection[int] = ()) -> Tables:
     """Forced repairs are stretched towards `allowed` hours of down time. `new_items` never start with a random age."""
-    items = list(dict.fromkeys([*system.forced, *system.timings]))
+    items = system.items
     row = {wire: at for at, wire in enumerate([*items, parts.DOWN, parts.UP])}
     gates = _in_order(system, row)
     stocks = [*system.forced_stocks, *(each for each in system.stocks if each not in system.forced_stocks)]

@@ -24,7 +24,7 @@ from garant_runtime.solvers.simulation.kernel.episodes import (
 )
 from garant_runtime.solvers.simulation.kernel.outcomes import AVERAGES, MORE_FIGURES, PLAIN, WEIGHTED, Plan
 from garant_runtime.solvers.simulation.plant import Tables
-from garant_runtime.solvers.simulation.tuning import first_forcing, retuned
+from garant_runtime.solvers.simulation.tuning import retuned
 from garant_runtime.solvers.simulation.verdicts import Verdicts
 
 # Work is counted in the kernel's steps times `Tables.size`. A core does very roughly 3e8 of that in a second.
@@ -67,10 +67,10 @@ class Run:
     ends_soon = False
 
     def __init__(
-        self, tables: Tables, plan: Plan, verdicts: Verdicts, resources: Resources, forces: bool, aim: float = 0.0
+        self, tables: Tables, plan: Plan, verdicts: Verdicts, resources: Resources, forcing: Forcing, aim: float = 0.0
     ) -> None:
         self._tables, self.plan, self._verdicts, self._resources, self._aim = tables, plan, verdicts, resources, aim
-        self._forcing = first_forcing(tables.plant, plan)._replace(is_on=forces and tables.plant.forced > 0)
+        self._forcing = forcing
         self._none = _Totals(np.zeros((2, 2, len(plan.edges) + MORE_FIGURES)), np.zeros(COUNTS, np.int64))
         self._all = self._counted = self._none  # with the pilot, and after it
         self._is_pilot = self._forcing.is_on
@@ -103,7 +103,7 @@ class Run:
         self._looks, self._chunks = self._looks + 1, self._chunks + len(drawn)
         self._work += max(work, int(look.counts[STEPS]) * self._tables.size // 2)
         if self._forcing.is_on:
-            self._retune(look, sum((each.credit for each in drawn), np.zeros_like(self._forcing.guide)))
+            self._retune(look, sum((each.credit for each in drawn), np.zeros_like(self._forcing.credit)))
         return True
 
     def _draw(self, forcing: Forcing, count: int, work: int) -> list[Drawn]:

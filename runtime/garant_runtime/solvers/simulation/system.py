@@ -122,6 +122,11 @@ class System:
         return [wire for wire in self.timings if wire in kept]
 
     @cached_property
+    def items(self) -> list[int]:
+        """In the kernel's order."""
+        return list(dict.fromkeys([*self.forced, *self.timings]))
+
+    @cached_property
     def forced_stocks(self) -> list[Stock]:
         """Those that an episode waits for. They too must often be all full."""
         forced, found, total = set(self.forced), [], 0.0

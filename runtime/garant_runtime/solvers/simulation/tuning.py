@@ -4,28 +4,26 @@ import numpy as np
 
 from garant_runtime.numbers.arrays import Floats
 from garant_runtime.solvers.simulation.kernel.episodes import Forcing
-from garant_runtime.solvers.simulation.kernel.failures import AFTER_ITEM, ANY_DEPTH
+from garant_runtime.solvers.simulation.kernel.failures import Cuts
 from garant_runtime.solvers.simulation.kernel.outcomes import AVERAGES, FAILURES, TIME_DOWN, Plan
 from garant_runtime.solvers.simulation.kernel.tables import Plant
 
-_MOST_PAIRED = 256  # items for which the guide has a row of their own
 _FIRST_FLOOR, _LOWEST_FLOOR = 1e-20, 1e-120  # the square of a weight must not underflow
 _FLOOR_SHARE = 0.1  # of an episode's mean worth, that a path at the floor can reach
 
 
-def first_forcing(plant: Plant, plan: Plan) -> Forcing:
+def first_forcing(plant: Plant, plan: Plan, cuts: Cuts) -> Forcing:
     """For a system of which nothing is known yet."""
     worth = np.full(len(plan.edges), 1 / len(plan.edges))
     if plan.measure == AVERAGES:
         worth[TIME_DOWN], worth[FAILURES] = 0.0, 1.0
-    guide = np.zeros((AFTER_ITEM + plant.forced * (plant.forced <= _MOST_PAIRED), plant.forced))
-    return Forcing(plant.forced > 0, _FIRST_FLOOR, worth, 1.0, guide)
+    return Forcing(plant.forced > 0, _FIRST_FLOOR, worth, 1.0, cuts, np.zeros((2, plant.forced)))
 
 
 def retuned(forcing: Forcing, plan: Plan, by_episode: Floats, least: float, credit: Floats, evidence: float) -> Forcing:
     """`by_episode` has each figure's mean in an episode, and none below `least` is of interest.
 
-    `credit` is the kernel's, and counts in the guide as much as its `evidence`.
+    `credit` is the kernel's, and counts as much as its `evidence`.
     """
     if not by_episode.any():
         return forcing._replace(floor=max(forcing.floor * _FIRST_FLOOR, _LOWEST_FLOOR))
@@ -34,5 +32,5 @@ def retuned(forcing: Forcing, plan: Plan, by_episode: Floats, least: float, cred
     # A path counts once at each edge, or about as one outage of the mean length.
     most = np.array([means[TIME_DOWN] / means[FAILURES], 1.0]) if plan.measure == AVERAGES else np.ones(len(means))
     richest = float(worth @ np.minimum(most, plan.length) if plan.measure == AVERAGES else worth @ most)
-    guide = forcing.guide + (credit * (evidence / total) if (total := credit[ANY_DEPTH].sum()) else 0.0)
-    return Forcing(True, max(_FLOOR_SHARE / richest, _LOWEST_FLOOR), worth, richest, guide)
+    earned = forcing.credit + (credit * (evidence / total) if (total := credit.sum()) else 0.0)
+    return Forcing(True, max(_FLOOR_SHARE / richest, _LOWEST_FLOOR), worth, richest, forcing.cuts, earned)

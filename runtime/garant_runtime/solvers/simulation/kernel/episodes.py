@@ -14,15 +14,7 @@ from typing import NamedTuple
 from garant_runtime.numbers.arrays import Floats, Words
 from garant_runtime.resources.generator import jump, uniform
 from garant_runtime.resources.jit import Kernel, helper
-from garant_runtime.solvers.simulation.kernel.failures import (
-    AFTER_ITEM,
-    ANY_DEPTH,
-    OPENING,
-    failing_item,
-    guided_item,
-    hazard,
-    time_of_failure,
-)
+from garant_runtime.solvers.simulation.kernel.failures import Cuts, failing_item, guided_item, hazard, time_of_failure
 from garant_runtime.solvers.simulation.kernel.gates import propagate
 from garant_runtime.solvers.simulation.kernel.items import apply_events, is_calm, pass_time, time_to_next_event
 from garant_runtime.solvers.simulation.kernel.networks import Networks
@@ -73,7 +65,8 @@ class Forcing(NamedTuple):
     floor: float  # a path that is lighter plays roulette: it ends, or goes on with this weight
     worth: Floats  # by edge: how much a unit of its figure counts
     richest: float  # about the most that a path of weight 1 can be worth
-    guide: Floats  # see `failures.py`; it may lack the rows for each item
+    cuts: Cuts
+    credit: Floats  # as in `Tally`, from the samples so far
 
 
 class Tally(NamedTuple):
@@ -81,11 +74,12 @@ class Tally(NamedTuple):
 
     sums: Floats  # by power, row and figure
     counts: Words
-    credit: Floats  # like a guide: the worth of all that followed each choice of an item. Empty if it is not wanted
+    credit: Floats  # by whether it is a later failure than the first, and by item: the worth of all that followed it
     sample: Floats  # by row and figure
     path: Floats  # by figure
     shares: Floats  # by item
-    choices: Words  # by depth: the guide's row, and the item that was forced
+    scores: Floats  # by item
+    choices: Words  # by depth: the item that was forced
 
 
 class _Branches(NamedTuple):
@@ -118,13 +112,13 @@ def _survives_roulette(state: State, floor: float) -> bool:
 
 
 @helper
-def _force_failure(plant: Plant, state: State, forcing: Forcing, tally: Tally, row: int, natural: float) -> int:
+def _force_failure(plant: Plant, state: State, forcing: Forcing, tally: Tally, depth: int, natural: float) -> int:
     """Moves a kept state on to a failure within its stretch of time, and returns the item."""
     until, end = state.real[SEGMENT], plant.forced
     total = hazard(plant, state, 0, end, 0.0, until, tally.shares)
     target = -math.log1p(uniform(state.generator) * math.expm1(-total))
     time = time_of_failure(plant, state, 0, end, until, total, target, tally.shares)
-    item = guided_item(state, end, tally.shares, natural, forcing.guide, row)
+    item = guided_item(state, end, tally.shares, natural, forcing.cuts, forcing.credit[min(depth, 1)], tally.scores)
     pass_time(state, time)
     state.real[NOW] += time
     return item
@@ -210,10 +204,8 @@ def _add_path(forcing: Forcing, tally: Tally, is_weighted: bool, is_plain: bool,
         tally.sample[WEIGHTED, figure] += tally.path[figure] * is_weighted
         tally.sample[PLAIN, figure] += tally.path[figure] * is_plain
         tally.path[figure] = 0.0
-    for at in range(min(depth, len(tally.choices)) if worth and len(tally.credit) else 0):
-        row, item = tally.choices[at, 0], tally.choices[at, 1]
-        tally.credit[ANY_DEPTH, item] += worth
-        tally.credit[row, item] += worth * (row != ANY_DEPTH)
+    for at in range(min(depth, len(tally.choices)) if worth else 0):
+        tally.credit[min(at, 1), tally.choices[at]] += worth
     return worth
 
 
@@ -235,7 +227,7 @@ def _run_episode(
     state.real[WEIGHT], state.whole[HAS_FAILED] = 1.0, 0
     if is_watched:
         copy_state(state, PRESENT, MAIN_PATH)
-    failing, row, depth, worth, weight = NONE, OPENING, 0, 0.0, 1.0
+    failing, depth, worth, weight = NONE, 0, 0.0, 1.0
     while True:
         branches = _follow(plant, state, networks, plan, tally, opens, is_forced, failing, last_step)
         worth += _add_path(forcing, tally, is_forced or not is_watched, not is_forced, depth * is_forced)
@@ -247,7 +239,7 @@ def _run_episode(
             unbiased = math.sqrt(math.sqrt(min(max(branches.mass / weight, _MOST_BIAS), 1.0) if depth else _MOST_BIAS))
             _take_branch(state, branches, 1 - unbiased if depth else 0.0)
             if _survives_roulette(state, max(forcing.floor, _SPENT * worth / forcing.richest)):
-                failing = _force_failure(plant, state, forcing, tally, row, unbiased * unbiased)
+                failing = _force_failure(plant, state, forcing, tally, depth, unbiased * unbiased)
                 state.real[BIAS], weight = 1 - unbiased, state.real[WEIGHT]
         if failing == NONE:
             tally.counts[EPISODES] += 1
@@ -256,33 +248,30 @@ def _run_episode(
             is_forced = False
         else:
             if depth < len(tally.choices):
-                tally.choices[depth, 0], tally.choices[depth, 1] = row, failing
-            row, depth = AFTER_ITEM + failing if len(forcing.guide) > AFTER_ITEM else ANY_DEPTH, depth + 1
+                tally.choices[depth] = failing
+            depth += 1
 
 
 @helper
-def _run_sample(
-    plant: Plant, state: State, networks: Networks, plan: Plan, forcing: Forcing, tally: Tally, last_step: int
-) -> None:
-    start(plant, state, plan.is_in_service)
-    opens = plan.opens
-    for _ in range(plan.windows):
-        state.whole[EDGES_PASSED], state.real[DOWN_TIME] = 0, 0.0
-        counts_from = opens + plan.counts_from
-        while True:
-            now = state.real[NOW]
-            is_watched = forcing.is_on and now >= counts_from - plan.leads[0]
-            deadline = now + plan.span if is_watched else math.inf
-            for lead in plan.leads if forcing.is_on else plan.leads[:0]:
-                deadline = min(deadline, counts_from - lead if now < counts_from - lead else math.inf)
-            state.real[DEADLINE] = deadline
-            _run_episode(plant, state, networks, plan, forcing, tally, opens, is_watched, last_step)
-            if tally.counts[STEPS] >= last_step:
-                return
-            if state.real[NOW] >= opens + plan.length or is_settled(plan, state):
-                break
-        count_life(plan, state, tally.sample[PLAIN], state.real[NOW] - opens)
-        opens += plan.length + plan.leads[0]
+def _set_deadline(state: State, plan: Plan, is_forcing: bool, opens: float) -> bool:
+    """Says when the next episode ends if nothing fails. Returns whether it is near enough to the window to watch."""
+    now, counts_from = state.real[NOW], opens + plan.counts_from
+    is_watched = is_forcing and now >= counts_from - plan.leads[0]
+    state.real[DEADLINE] = now + plan.span if is_watched else math.inf
+    for at in range(len(plan.leads) * is_forcing):
+        if now < counts_from - plan.leads[at]:
+            state.real[DEADLINE] = min(state.real[DEADLINE], counts_from - plan.leads[at])
+    return bool(is_watched)
+
+
+@helper
+def _add_sample(tally: Tally) -> None:
+    tally.counts[SAMPLES] += 1
+    for row in range(len(tally.sample)):
+        for figure in range(len(tally.path)):
+            value, tally.sample[row, figure] = tally.sample[row, figure], 0.0
+            tally.sums[SUM, row, figure] += value
+            tally.sums[SUM_OF_SQUARES, row, figure] += value * value
 
 
 @Kernel
@@ -297,16 +286,21 @@ def simulate(
     steps_of_one: int,
 ) -> None:
     """Draws samples until `steps` are spent. One that needs over `steps_of_one` ends the run."""
+    # Each level of helpers above `_follow` compiles all of it again, so these loops stay in one function.
     while tally.counts[STEPS] < steps:
-        resume, last_step = uniform(state.generator), tally.counts[STEPS] + steps_of_one
-        _run_sample(plant, state, networks, plan, forcing, tally, last_step)
-        if tally.counts[STEPS] >= last_step:
-            tally.counts[IS_CUT_OFF] = 1
-            return
+        resume, last_step, opens = uniform(state.generator), tally.counts[STEPS] + steps_of_one, plan.opens
+        start(plant, state, plan.is_in_service)
+        for _ in range(plan.windows):
+            state.whole[EDGES_PASSED], state.real[DOWN_TIME] = 0, 0.0
+            while True:
+                is_watched = _set_deadline(state, plan, forcing.is_on, opens)
+                _run_episode(plant, state, networks, plan, forcing, tally, opens, is_watched, last_step)
+                if tally.counts[STEPS] >= last_step:
+                    tally.counts[IS_CUT_OFF] = 1
+                    return
+                if state.real[NOW] >= opens + plan.length or is_settled(plan, state):
+                    break
+            count_life(plan, state, tally.sample[PLAIN], state.real[NOW] - opens)
+            opens += plan.length + plan.leads[0]
         jump(state.generator, resume)
-        tally.counts[SAMPLES] += 1
-        for row in range(len(tally.sample)):
-            for figure in range(len(tally.path)):
-                value, tally.sample[row, figure] = tally.sample[row, figure], 0.0
-                tally.sums[SUM, row, figure] += value
-                tally.sums[SUM_OF_SQUARES, row, figure] += value * value
+        _add_sample(tally)

@@ -3,20 +3,26 @@
 No life is drawn ahead. A failure comes from the hazards alone, so that one can be forced from any state.
 """
 
-from garant_runtime.numbers.arrays import Floats
+from typing import NamedTuple
+
+from garant_runtime.numbers.arrays import Floats, Words
 from garant_runtime.resources.generator import uniform
 from garant_runtime.resources.jit import helper
 from garant_runtime.solvers.simulation.kernel.random_times import cumulative_hazard
 from garant_runtime.solvers.simulation.kernel.state import WEIGHT, State
 from garant_runtime.solvers.simulation.kernel.tables import EXPONENTIAL, LIFE_A, LIFE_B, LIFE_FAMILY, NONE, Plant
 
-# The rows of a guide: how much each item's failure has counted at any depth, as the first of an episode, and after the
-# failure of each item.
-ANY_DEPTH, OPENING, AFTER_ITEM = range(3)
-
 _EVEN = 5e-4  # where two halves of a time differ by less in their hazard, a failure is taken as uniform in each
 _LOST_IN_ROUNDING = 1e-13
 _MOST_HALVINGS = 60
+
+
+class Cuts(NamedTuple):
+    """Sets of items that bring the system down."""
+
+    ends: Words  # each cut's members are those of `items` from one of these to the next
+    items: Words
+    chances: Floats  # by item: roughly how likely it is to be down
 
 
 @helper
@@ -71,26 +77,44 @@ def failing_item(state: State, first: int, end: int, shares: Floats) -> int:
 
 
 @helper
-def guided_item(state: State, end: int, shares: Floats, natural: float, guide: Floats, row: int) -> int:
+def _score_cuts(state: State, end: int, shares: Floats, cuts: Cuts, scores: Floats) -> float:
+    """Scores each forced item by the chance that its failure leads on to a whole cut. Returns their total."""
+    total = 0.0
+    for item in range(end):
+        scores[item] = 0.0
+    for cut in range(len(cuts.ends) - 1):
+        chance = 1.0
+        for at in range(cuts.ends[cut], cuts.ends[cut + 1]):
+            chance *= cuts.chances[cuts.items[at]] if state.up[cuts.items[at]] else 1.0
+        for at in range(cuts.ends[cut], cuts.ends[cut + 1]):
+            scores[cuts.items[at]] += chance
+    for item in range(end):
+        scores[item] *= shares[item] / cuts.chances[item]
+        total += scores[item]
+    return total
+
+
+@helper
+def guided_item(
+    state: State, end: int, shares: Floats, natural: float, cuts: Cuts, credit: Floats, scores: Floats
+) -> int:
     """Draws a forced item, and corrects the weight for how it was drawn.
 
-    With the chance `natural` it goes by the hazards, which keeps the weight in bounds. Otherwise it follows the guide,
-    or takes any item at all, so that one which seldom fails is never overlooked.
+    With the chance `natural` it goes by the hazards, which keeps the weight in bounds. Otherwise it heads for a likely
+    cut, or goes by the `credit` that each item has earned, or takes any at all, so that none is ever overlooked.
     """
-    total = candidates = anywhere = here = 0.0
+    total = candidates = earned = 0.0
     for item in range(end):
         if shares[item] > 0:
-            total, candidates = total + shares[item], candidates + 1
-            anywhere, here = anywhere + guide[ANY_DEPTH, item], here + guide[row, item]
-    by_anywhere, by_here = (1 - natural) * 0.2 * (anywhere > 0), (1 - natural) * 0.5 * (here > 0)
-    by_lot = (1 - natural - by_anywhere - by_here) / max(candidates, 1.0)
-    by_hazard, by_anywhere, by_here = natural / total, by_anywhere / (anywhere or 1.0), by_here / (here or 1.0)
+            total, candidates, earned = total + shares[item], candidates + 1, earned + credit[item]
+    scored = _score_cuts(state, end, shares, cuts, scores)
+    to_cuts, to_credit = (1 - natural) * 0.65 * (scored > 0), (1 - natural) * 0.2 * (earned > 0)
+    by_lot = (1 - natural - to_cuts - to_credit) / max(candidates, 1.0)
+    by_hazard, by_cuts, by_credit = natural / total, to_cuts / (scored or 1.0), to_credit / (earned or 1.0)
     left, last, chance = uniform(state.generator), NONE, 1.0
     for item in range(end):
         if shares[item] > 0:
-            chance = (
-                by_hazard * shares[item] + by_lot + by_anywhere * guide[ANY_DEPTH, item] + by_here * guide[row, item]
-            )
+            chance = by_hazard * shares[item] + by_lot + by_cuts * scores[item] + by_credit * credit[item]
             left, last = left - chance, item
             if left <= 0:
                 break
