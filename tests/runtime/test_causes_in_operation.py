@@ -87,8 +87,8 @@ def test_a_group_of_unlike_items_is_opened():
 
 
 def test_one_of_many_groups_is_named_whole():
-    first = causes("series(8 * series(u, v, crews: 1))", "mtbf >= 1 year")[0]
-    assert (first.items, first.share) == (("s/{u[1], v[1]}",), close(1 / 8))
+    first = causes("series(8 * series(v, lasting, crews: 1))", "mtbf >= 1 year")[0]
+    assert (first.items, first.share) == (("s/{v[1], lasting[1]}",), close(1 / 8))
 
 
 def test_a_shared_feed_counts_only_while_its_battery_is_flat():
