@@ -203,6 +203,11 @@ def test_thirty_unlike_items_with_one_crew_are_bounded_within_one_percent():
         assert found.certainty == "bounded" and found.low <= truth <= found.high <= 1.01 * found.low
 
 
+def test_a_large_group_is_up_at_the_start():
+    found = garant.loads(CARD).evaluate("parallel([card(i) for i in 1..30], crews: 1).unavailability_at(0 h)")
+    assert (found.certainty, found.value) == ("exact", 0)
+
+
 def test_a_warm_pool_of_a_hundred():
     weights = [1.0]
     for failed in range(100):

@@ -17,7 +17,7 @@ from garant_runtime.circuit.groups import has_timers
 from garant_runtime.circuit.laws import overheads
 from garant_runtime.numbers import up_down
 from garant_runtime.numbers.arrays import Floats
-from garant_runtime.numbers.estimates import TINY, Estimate, bounded, exact, in_order
+from garant_runtime.numbers.estimates import TINY, Estimate, bounded, exact, in_order, is_loose
 from garant_runtime.numbers.methods import Method
 from garant_runtime.numbers.refusals import OutOfReach
 from garant_runtime.numbers.up_down import UpDown
@@ -139,6 +139,12 @@ def _common(ranges: Sequence[Range]) -> Range:
     return next((each for each in ranges if each[0] == each[1]), (low, high))
 
 
+def _chances(found: Sequence[tuple[Range, Range]]) -> UpDown[Estimate]:
+    """From several bounds on the chances of no failure, and of one."""
+    low, high = zip(*map(_common, zip(*found, strict=True)), (0, 0), strict=True)
+    return up_down.between(low, high, Method.MARKOV_CHAIN)
+
+
 class ByChain:
     """The Markov chain of the up states. If they are many, it gives bounds, and explores more of them on demand."""
 
@@ -149,17 +155,31 @@ class ByChain:
         self._rows: dict[tuple[float, int], list[tuple[float, float, float]]] = {}
 
     def at_doublings(self, t: float, count: int) -> list[UpDown[Estimate]]:
+        if not self._more:
+            return [_chances([each]) for each in self._by_matrix(t, count)]
+        if not self._more.found:
+            with self._budget.grace():
+                self._more.improve()
+        assert self._more.found
+        found = [[self._more.found.at(t * 2.0**at)] for at in range(count)]
+        _, down, unexplored = self._passage
+        if unexplored < down and any(is_loose(_chances(each).down) for each in found):
+            # A full matrix is slow, but it reaches any time.
+            found = [[*each, other] for each, other in zip(found, self._by_matrix(t, count), strict=True)]
+        return [
+            each if up_down.is_exact(each) else up_down.with_refiners(each, [self._more])
+            for each in map(_chances, found)
+        ]
+
+    def _by_matrix(self, t: float, count: int) -> list[tuple[Range, Range]]:
         if (t, count) not in self._rows:
             rows = doublings(self.explored.chain, t, count, self._budget)
             self._rows[t, count] = [(float(row[:-2].sum()), float(row[-2]), float(row[-1])) for row in rows]
-        return [self._at(t * 2.0**at, *ends) for at, ends in enumerate(self._rows[t, count])]
+        return [((up, up + doubt), (down, down + doubt)) for up, down, doubt in self._rows[t, count]]
 
-    def _at(self, t: float, up: float, down: float, doubt: float) -> UpDown[Estimate]:
-        found = [((up, up + doubt), (down, down + doubt))]
-        found += [self._more.found.at(t)] if self._more and self._more.found else []
-        low, high = zip(*map(_common, zip(*found, strict=True)), (0, 0), strict=True)
-        figures = up_down.between(low, high, Method.MARKOV_CHAIN)
-        return up_down.with_refiners(figures, [self._more]) if self._more and low != high else figures
+    @cached_property
+    def _passage(self) -> tuple[float, float, float]:
+        return first_passage(self.explored.chain, self._budget)
 
     def mean(self) -> Estimate:
         first = self._first_mean
@@ -172,7 +192,7 @@ class ByChain:
     def _first_mean(self) -> Estimate:
         if can_last_forever(self.explored.chain):
             return exact(math.inf, Method.MARKOV_CHAIN)
-        time, down, unexplored = first_passage(self.explored.chain, self._budget)
+        time, down, unexplored = self._passage
         if not math.isfinite(time + down + unexplored):
             raise beyond_range()
         beyond = 0 if self.explored.complete else max(unexplored, TINY) * self._machine.longest_recovery

@@ -53,4 +53,9 @@ def least_transitions(machine: Machine) -> float:
             logs.append(orders - math.lgamma(team.crews + 1) + math.log(4))
         else:  # about half of the unlike items are down, and any of those may be in repair
             logs[0] += math.log(math.comb(half := max(len(queue) // 2, 1), min(team.crews, half)))
+    # Each place in a queue also says whether that failure was covered.
+    doubtful = {item for item in failing if like[item] in kinds and not uncertain.isdisjoint(dict(layout.covers[item]))}
+    queues = [(each.items, each.crews) for each in layout.teams.values() if layout.is_ordered]
+    queues += [(each.items, 0) for each in layout.stocks.values()]
+    logs += [math.log(2) * (len(doubtful.intersection(items)) - served) for items, served in queues]
     return math.exp(min(max(logs), 700))

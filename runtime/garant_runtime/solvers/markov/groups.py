@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from garant_runtime.numbers.refusals import OutOfReach
-from garant_runtime.numbers.up_down import UpDown
+from garant_runtime.numbers.up_down import UpDown, certain
 from garant_runtime.solvers.closed_form import vote
 from garant_runtime.solvers.markov.bounds import ChainBounds
 from garant_runtime.solvers.markov.chain import MOST_DENSE, doublings, stationary, too_slow_to_settle
@@ -93,6 +93,9 @@ class Groups:
 
     def at_doublings(self, wire: int, t: float, count: int, repair: bool) -> list[UpDown[float]]:
         """The group's state at t, 2t, 4t, …"""
+        if not t:
+            machine = Machine(self._states, wire, repair)
+            return [certain(machine.is_up(machine.start))] * count
         if split := independent_factors(self._circuit, wire):
             need, factors = split
             by_factor = [self.at_doublings(each, t, count, repair) for each in factors]
