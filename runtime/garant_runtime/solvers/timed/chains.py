@@ -1,10 +1,12 @@
 """The Markov chain of a core with its timers left out, in its steady state."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from garant_runtime.circuit.circuit import Circuit
 from garant_runtime.circuit.groups import has_constant_rates
 from garant_runtime.circuit.laws import markov_rates
 from garant_runtime.circuit.modules import Module, down_to_items
@@ -13,7 +15,6 @@ from garant_runtime.numbers.arrays import Floats
 from garant_runtime.solvers.engine import Engine
 from garant_runtime.solvers.markov.chain import Chain, stationary
 from garant_runtime.solvers.markov.exploring import Traced
-from garant_runtime.solvers.markov.machine import Machine
 from garant_runtime.solvers.search.state_test import StateTest
 
 
@@ -36,6 +37,15 @@ def all_run(part: Part) -> bool:
     return isinstance(part, Pool) and part.dormancy == 1 and part.need == 1
 
 
+def without_switchover(circuit: Circuit, wire: int) -> int:
+    """The wire of a standby or pool whose members take over at once."""
+    group = circuit.parts[wire]
+    assert isinstance(group, Standby | Pool)
+    if all_run(group):
+        return circuit.any_of(group.members)
+    return circuit.add(replace(group, switchover=0.0), circuit.inputs[wire])
+
+
 def _keeps_no_state(part: Part) -> bool:
     uses_the_first = isinstance(part, Standby | Pool) and all_run(part) and part.revert
     return uses_the_first or isinstance(part, Holdup) or not makes_items_dependent(part)
@@ -48,9 +58,6 @@ def steady_chain(engine: Engine, root: int, wires: Sequence[int], limits: Limits
     whole = down_to_items(engine.circuit, root)
     if len(whole.inputs) <= limits.independent_items and all(map(_keeps_no_state, whole.parts)):
         return _of_independent_items(engine, whole, wires)
-    # The estimate sees only some of the lumping, so it is trusted only where it is far too high.
-    if Machine(engine.states, root, True, distinct=wires, without_timers=True).states_at_most > limits.states**2:
-        return None
     traced = engine.groups.without_timers(root, True, wires, limits.states)
     return traced and Steady(traced, stationary(traced.chain, engine.budget))
 

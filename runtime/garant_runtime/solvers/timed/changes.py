@@ -4,10 +4,11 @@ import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from garant_compiler.ir.laws import Declined
 from garant_compiler.ir.laws.durations import exponential_mean, split_at
 from garant_compiler.ir.timing import Timing
-from garant_runtime.circuit.laws import ask
-from garant_runtime.circuit.parts import Holdup, Leaf, Scaled
+from garant_runtime.circuit.laws import ask, overheads
+from garant_runtime.circuit.parts import Holdup, Leaf, Pool, Scaled, Standby
 from garant_runtime.circuit.structure import Structure
 from garant_runtime.numbers import up_down
 from garant_runtime.numbers.up_down import UpDown
@@ -36,6 +37,33 @@ def hazard_of(structure: Structure, root: int) -> float:
         elif isinstance(part, Scaled):
             return math.inf
     return total
+
+
+def most_failures(structure: Structure, root: int, within: int) -> float:
+    """An upper bound on how often a wire fails, or a switchover of it starts, as a part of the module `within`.
+
+    That happens only as an item fails or a battery runs out. Where a failure can bring something up, it can also happen
+    as an item is repaired or a switchover ends. Crews, spares and dormancy only make an item's failures rarer.
+    """
+    circuit, is_monotone = structure.circuit, structure.is_monotone(root)
+    factors = overheads(structure, within, repair=False)
+    causes: dict[int, float] = {}  # by the wire of each item and timer: how often it can set off a change by itself
+    for wire in circuit.below(root):
+        if isinstance(part := circuit.parts[wire], Leaf):
+            up, _, frequency = _alone(structure, wire)
+            causes[wire] = (1 if is_monotone else 2) * factors[wire] * frequency / up if up else math.inf
+        elif isinstance(part, Holdup) or (not is_monotone and isinstance(part, Standby | Pool) and part.switchover):
+            causes[wire] = sum(causes.get(each, 0.0) for each in circuit.below(wire))
+    return sum(causes.values())
+
+
+def _alone(structure: Structure, leaf: int) -> UpDown[float]:
+    """An item's figures. One that is given only by a probability could fail at any rate."""
+    law = structure.item(leaf).kind.law
+    try:
+        return UpDown(*law.steady_state(), law.failure_frequency())
+    except Declined:
+        return UpDown(1.0, 0.0, math.inf)
 
 
 def _item(timing: Timing, figures: UpDown[float], window: float) -> Unit:

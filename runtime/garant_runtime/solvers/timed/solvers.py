@@ -16,12 +16,14 @@ from garant_runtime.solvers.protocol import Approximation, Problem
 from garant_runtime.solvers.separating.separation import Separated
 from garant_runtime.solvers.separating.solver import Found, TryingSolver, solve_separated
 from garant_runtime.solvers.timed.chains import Limits
+from garant_runtime.solvers.timed.changes import most_failures
 from garant_runtime.solvers.timed.cores import split, timer_of
 from garant_runtime.solvers.timed.exact import Cores
-from garant_runtime.solvers.timed.holdup_bounds import bound_holdups, most_failures
+from garant_runtime.solvers.timed.holdup_bounds import bound_holdups
+from garant_runtime.solvers.timed.simpler import bound_without_switchovers
 from garant_runtime.solvers.timed.switchover_bounds import SwitchoverBounds, can_bound_switchovers
 
-_ANY_CHAIN = Limits(independent_items=16, states=4000)
+_ANY_CHAIN = Limits(independent_items=16, states=20_000)
 _SMALL_CHAIN = Limits(independent_items=12, states=300)  # where bounds are quicker, and nearly as good
 _FEW_ITEMS = 6  # with no timer and fewer items outside its cores, a module is one chain
 
@@ -53,7 +55,8 @@ class CoreSolver(TryingSolver):
         if cores.has_levels and not found.rest.is_monotone:  # the variables then give only A and U
             if problem.must_be_exact or cores.joints:
                 return None
-            shares, most = Separated(separation, problem), most_failures(problem, module.wire)
+            shares = Separated(separation, problem)
+            most = most_failures(problem.engine.structure, module.wire, module.wire)
             return _then_sampling(
                 problem, module, lambda: shares.bounds()._replace(frequency=bounded(0.0, most, Method.TIMER_BOUNDS))
             )
@@ -69,8 +72,10 @@ class TimerBoundsSolver(TryingSolver):
     def attempt(self, module: Module, problem: Problem) -> Found | None:
         if problem.must_be_exact or not _is_one_steady_state(problem) or not any(map(timer_of, module.parts)):
             return None
-        found = self._switchovers(module, problem) if can_bound_switchovers(module) else bound_holdups(problem, module)
-        return found and _then_sampling(problem, module, found.bounds)
+        if can_bound_switchovers(module) and (close := self._switchovers(module, problem)):
+            return _then_sampling(problem, module, close.bounds)
+        found = bound_without_switchovers(problem, module) or bound_holdups(problem, module)
+        return _then_sampling(problem, module, found.bounds) if found and found.is_guaranteed else None
 
     def _switchovers(self, module: Module, problem: Problem) -> SwitchoverBounds | None:
         if problem.engine.structure.follows_calendar(module.wire):
