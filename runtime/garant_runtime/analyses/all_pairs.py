@@ -4,27 +4,34 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Collection
 from contextlib import suppress
 from functools import cached_property
-from itertools import chain, combinations_with_replacement, product
+from itertools import chain, combinations, combinations_with_replacement, product
 
 import numpy as np
 
 from garant_compiler import ir
 from garant_runtime.analyses.steady_state import InSteadyState, SteadyState
 from garant_runtime.circuit.laws import require_steady_state
+from garant_runtime.circuit.modules import Module
 from garant_runtime.circuit.parts import UP, Leaf, Vote
 from garant_runtime.diagrams.all_pairs import ElementChances, pair_chances
 from garant_runtime.diagrams.schedule import Skeleton
 from garant_runtime.numbers.arrays import Floats
 from garant_runtime.numbers.refusals import OutOfReach, shared_overhead
+from garant_runtime.numbers.up_down import UpDown, certain
 from garant_runtime.planner import Planner
 from garant_runtime.solvers.calendar.trees import Tree
 from garant_runtime.solvers.calendar.work import too_many_events
 from garant_runtime.solvers.engine import Engine
+from garant_runtime.solvers.timed.solvers import separate_shares
 
 _MOST_SHARED_BY_ONE = 10
 _PAIRS_FOR_A_PASS, _FEW_PASSES = 2, 32  # one pass for all pairs takes about as long as so many single pairs
 
 _Pass = Callable[[list[ElementChances], dict[int, Floats]], Floats]
+
+
+class DependentElements(OutOfReach):
+    """No single pass serves all pairs of the topology."""
 
 
 class PairDiagram:
@@ -44,10 +51,11 @@ class PairDiagram:
         self._items = engine.structure.items(whole) if members else {}
         for item in self._items.values():
             require_steady_state(item.kind)
+        self._variables: dict[int, UpDown[float]] = {}
         if members and engine.structure.modules(whole)[-1].has_group:
-            raise OutOfReach(
-                "a group with `standby` or `crews` shares an item with another link or node", "ask about single pairs"
-            )
+            self._separate(engine.structure.modules(whole)[-1])
+            members = tuple(wire for wire in self.wires if wire > UP)
+            whole = engine.circuit.add(Vote(-1, members), members)
         if members and engine.structure.modules(whole)[-1].shares_overhead:
             raise shared_overhead()
         self._by_date = bool(members) and engine.structure.joins_calendars(engine.structure.modules(whole)[-1])
@@ -57,8 +65,21 @@ class PairDiagram:
         self.shared = {module: self._down_and_up(module, {}) for module, count in uses.items() if count > 1}
         self._depends = [tuple(module for module in modules if module in self.shared) for modules in reads]
 
+    def _separate(self, whole: Module) -> None:
+        """Writes the elements over independent variables, as where their batteries share a mains feed."""
+        planner = Planner(self._engine, self._conditions)
+        if not (separation := separate_shares(planner, whole)):
+            raise DependentElements(
+                "a group with `standby` or `crews` shares an item with another link or node", "ask about single pairs"
+            )
+        self.wires = [separation.copies[wire] for wire in self.wires]
+        self._variables = separation.figures(planner.solve_exactly)
+
     def _down_and_up(self, wire: int, held: dict[int, bool]) -> Floats:
-        up, down, _ = Planner(self._engine, self._conditions, held).solve_exactly(wire)
+        planner = Planner(self._engine, self._conditions, held)
+        if self._variables:
+            planner = planner.over(self._variables | {each: certain(is_up) for each, is_up in held.items()})
+        up, down, _ = planner.solve_exactly(wire)
         return np.array([down, up])
 
     def chances(self, element: int) -> ElementChances:
@@ -146,7 +167,10 @@ class AllPairs:
         """U and A of `between` for each two nodes, with zeros on the diagonals."""
         count = len(self._topology.nodes)
         self._engine.budget.check_memory(64 * count**2)
-        pairwise = PairDiagram(self._engine, self._index, self._held)
+        try:
+            pairwise = PairDiagram(self._engine, self._index, self._held)
+        except DependentElements:
+            return self._pair_by_pair(count)
         access: defaultdict[int, list[tuple[int, int]]] = defaultdict(list)
         for at, link in enumerate(self._topology.links):
             for end, other in (link.ends, link.ends[::-1]):
@@ -169,6 +193,12 @@ class AllPairs:
                 rows, columns = np.array(first)[:, None], np.array(second)[None, :]
                 found[:, rows, columns] = found[:, columns, rows] = np.array(self._one_pair(a, b))[:, None, None]
         found[:, range(count), range(count)] = 0
+        return found
+
+    def _pair_by_pair(self, count: int) -> Floats:
+        found = np.zeros((2, count, count))
+        for a, b in combinations(range(count), 2):
+            found[:, a, b] = found[:, b, a] = self._one_pair(a, b)
         return found
 
     def _one_pair(self, a: int, b: int) -> tuple[float, float]:

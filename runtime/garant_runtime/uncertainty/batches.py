@@ -9,6 +9,7 @@ from garant_compiler.ir.laws import stated_figures
 from garant_compiler.ir.parameters import Term
 from garant_runtime.analyses.analysis import Analysis
 from garant_runtime.analyses.batch import steady_planner, takes_arrays
+from garant_runtime.circuit.groups import has_timers
 from garant_runtime.circuit.parts import UP, Leaf, Net, Variable
 from garant_runtime.numbers import up_down
 from garant_runtime.numbers.arrays import Floats
@@ -91,7 +92,8 @@ class Batches:
         planners = [steady_planner(engine, wanted, figures.count, stated) for wanted in (False, True)]
         for measure in self._dependence.measures:
             gate, with_frequency = _steady_question(measure)
-            planner, root = planners[with_frequency], engine.structure.wire(gate)
+            root = engine.structure.wire(gate)
+            planner = planners[with_frequency or has_timers(engine.circuit, root)]  # a hold-up needs the frequency
             with np.errstate(all="ignore"):
                 found = planner.solve_exactly(root) if root > UP else planner.conditions.certain(root == UP)
                 figures.known[id(measure)] = _steady_indicator(measure.indicator, *found)

@@ -4,6 +4,8 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from garant_runtime.circuit.modules import Module
 from garant_runtime.circuit.parts import DOWN, UP, Coverage, Crews, Spares, makes_items_dependent
 from garant_runtime.numbers import up_down
@@ -19,11 +21,13 @@ class Separation(NamedTuple):
 
     root: int
     variables: Variables
+    copies: Mapping[int, int]  # of each wire of the module
 
     def figures(self, of_wire: Callable[[int], UpDown[Any]]) -> dict[int, UpDown[Any]]:
         """Those of every variable, from those of the model's wires: floats, or arrays of one shape."""
         found = {variable: rule(of_wire(wire)) for variable, (wire, rule) in self.variables.sources.items()}
-        zero = next((0 * each.up for each in found.values()), 0.0)
+        figures = (*found.values(), *self.variables.fixed.values())
+        zero = next((0 * each.up for each in figures if np.ndim(each.up)), 0.0)
         return found | {wire: UpDown(*(zero + x for x in each)) for wire, each in self.variables.fixed.items()}
 
     def solve_exactly(self, problem: Problem, of_wire: Callable[[int], UpDown[Any]]) -> UpDown[Any]:
@@ -51,7 +55,7 @@ def separate(variables: Variables, module: Module, is_steady: bool, known: Mappi
             copies[wire] = coins.covered(wire, part, copies)
         else:
             copies[wire] = copies[part.member] if isinstance(part, Crews | Spares) else variables.copy(wire, copies)
-    return Separation(copies[module.wire], variables)
+    return Separation(copies[module.wire], variables, copies)
 
 
 def expand_coverage(variables: Variables, module: Module, is_steady: bool) -> Separation | None:

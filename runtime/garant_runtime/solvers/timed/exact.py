@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from garant_runtime.circuit.groups import has_timers
-from garant_runtime.circuit.parts import Holdup
+from garant_runtime.circuit.parts import Coverage, Holdup, Leaf, Pool, Standby
+from garant_runtime.circuit.structure import Structure
 from garant_runtime.numbers import up_down
 from garant_runtime.numbers.arrays import Floats
 from garant_runtime.numbers.up_down import UpDown
@@ -22,7 +23,7 @@ from garant_runtime.solvers.timed.windows import Joint, joint_state, watched_for
 _MOST_CASES = 4096  # combinations of the cores' classes
 
 
-def _factors(levels: Sequence[UpDown[float]]) -> list[UpDown[float]]:
+def _factors(levels: Sequence[UpDown[Any]]) -> list[UpDown[Any]]:
     """Independent variables, such that each level is the series of its own and all later ones.
 
     Each level must be down only when the one before it is, and fail no more often, as with ever longer hold-ups. Then
@@ -30,10 +31,19 @@ def _factors(levels: Sequence[UpDown[float]]) -> list[UpDown[float]]:
     """
     found = []
     for this, following in zip(levels, [*levels[1:], up_down.certain(True)], strict=True):
-        gap = this.down - following.down if this.down < following.up else following.up - this.up
-        frequency = (this.frequency - following.frequency * this.up / following.up) / following.up
-        found.append(UpDown(min(this.up / following.up, 1), max(gap, 0) / following.up, max(frequency, 0)))
+        gap = np.where(this.down < following.up, this.down - following.down, following.up - this.up)
+        frequency = this.frequency - following.frequency * this.up / following.up
+        figures = (np.minimum(this.up, following.up), np.maximum(gap, 0), np.maximum(frequency, 0))
+        found.append(UpDown(*((each if np.ndim(each) else float(each)) / following.up for each in figures)))
     return found
+
+
+def _is_the_same_in_all_draws(structure: Structure, root: int) -> bool:
+    """Whether nothing under a wire is uncertain. No batch is made where a hold-up's time or a resupply is."""
+    parts = map(structure.circuit.parts.__getitem__, structure.circuit.below(root))
+    if any(isinstance(part, Standby | Pool | Coverage) and part.stated for part in parts):
+        return False
+    return not any(item.kind.stated for item in structure.items(root).values())
 
 
 class Cores:
@@ -47,6 +57,7 @@ class Cores:
         self.joints: list[tuple[Joint, list[int]]] = []  # of the cores that are taken class by class, with variables
         self.has_levels = False  # whether some outage is split by its age
         self.has_chain = False
+        self._zero: Any = problem.conditions.certain(True).down  # an array, in a batch of draws
 
     def separation(self) -> Separation | None:
         """None if some core has no exact solution."""
@@ -68,33 +79,54 @@ class Cores:
         if len(bases) > 1 or has_timers(circuit, base := bases.pop()) or not {*core.tops} <= {*core.outputs}:
             return False
         outputs = sorted(core.outputs, key=times.__getitem__)
-        if outages := outages_of(self._engine.structure, base):
+        if self._varies(base):
+            levels = self._in_each_draw(base, [times[wire] for wire in outputs])
+        elif outages := outages_of(self._engine.structure, base):
             levels = [outages.held_up(times[wire]) for wire in outputs]
         elif steady := steady_chain(self._engine, base, [base], self._limits):
             joints = [joint_state(circuit, steady, [wire], self._engine.budget) for wire in outputs]
             levels, self.has_chain = [joint.alone() for joint in joints if joint], True
         else:
             return False
-        if len(levels) < len(outputs) or not levels[-1].up or (len(levels) > 1 and not levels[1].up):
+        if len(levels) < len(outputs) or not all(np.all(each.up) for each in levels[1:]):
             return False
-        factors = list(map(self._variables.with_figures, _factors(levels)))
+        factors = list(map(self._variable, _factors(levels)))
         later = circuit.all_of([])
         for wire, factor in zip(reversed(outputs), reversed(factors), strict=True):
             self._copies[wire] = later = circuit.all_of([factor, later])
         self.has_levels |= len(outputs) > 1
         return True
 
+    def _varies(self, wire: int) -> bool:
+        """Whether the model's own failure laws are not those of every draw."""
+        return bool(np.ndim(self._zero)) and not _is_the_same_in_all_draws(self._engine.structure, wire)
+
+    def _in_each_draw(self, wire: int, times: list[float]) -> list[UpDown[Any]]:
+        """The hold-ups of an item with an exponential repair, and none of anything else."""
+        conditions, is_item = self._problem.conditions, isinstance(self._circuit.parts[wire], Leaf)
+        outages = outages_of(self._engine.structure, wire) if is_item else None
+        if not (outages and outages.length.family == "exponential" and conditions.with_frequency):
+            return []
+        up, down, frequency = conditions.item(wire)
+        exponents = (-time * frequency / down for time in times)
+        return [UpDown(up - down * np.expm1(x), down * np.exp(x), frequency * np.exp(x)) for x in exponents]
+
+    def _variable(self, figures: UpDown[Any]) -> int:
+        return self._variables.with_figures(UpDown(*(self._zero + each for each in figures)))
+
     def _by_class(self, core: Core) -> bool:
         """Takes any core that has a chain."""
         circuit = self._circuit
-        if len(core.outputs) > 1 and not self._split.rest.is_monotone:
+        if len(core.outputs) > 1 and (np.ndim(self._zero) or not self._split.rest.is_monotone):
+            return False
+        if any(map(self._varies, core.tops)):
             return False
         steady = steady_chain(self._engine, circuit.any_of(core.tops), watched_for(circuit, core.outputs), self._limits)
         if not (joint := steady and joint_state(circuit, steady, core.outputs, self._engine.budget)):
             return False
         self.has_chain = True
         if len(core.outputs) == 1:
-            self._copies[core.outputs[0]] = self._variables.with_figures(joint.alone())
+            self._copies[core.outputs[0]] = self._variable(joint.alone())
             return True
         variables = [self._variables.with_figures(up_down.certain(True)) for _ in core.outputs]
         self._copies |= zip(core.outputs, variables, strict=True)

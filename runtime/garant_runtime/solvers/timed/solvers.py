@@ -2,18 +2,16 @@
 
 from collections.abc import Callable
 
-import numpy as np
-
 from garant_runtime.circuit.groups import has_timers
 from garant_runtime.circuit.modules import Module, down_to_items
-from garant_runtime.circuit.parts import Leaf
+from garant_runtime.circuit.parts import Crews, Leaf, Spares
 from garant_runtime.numbers import up_down
 from garant_runtime.numbers.estimates import Estimate, bounded
 from garant_runtime.numbers.methods import Method
 from garant_runtime.numbers.up_down import UpDown
 from garant_runtime.solvers.bounds.then_sampling import ThenSampling
 from garant_runtime.solvers.protocol import Approximation, Problem
-from garant_runtime.solvers.separating.separation import Separated
+from garant_runtime.solvers.separating.separation import Separated, Separation
 from garant_runtime.solvers.separating.solver import Found, TryingSolver, solve_separated
 from garant_runtime.solvers.timed.chains import Limits
 from garant_runtime.solvers.timed.changes import most_failures
@@ -28,21 +26,30 @@ _SMALL_CHAIN = Limits(independent_items=12, states=300)  # where bounds are quic
 _FEW_ITEMS = 6  # with no timer and fewer items outside its cores, a module is one chain
 
 
-def _is_one_steady_state(problem: Problem) -> bool:
-    """Not a batch of them: these solvers read the model's own failure laws."""
-    return problem.conditions.is_steady and not np.ndim(problem.conditions.certain(True).up)
-
-
 def _then_sampling(problem: Problem, module: Module, bounds: Callable[[], UpDown[Estimate]]) -> Approximation:
     return ThenSampling(bounds, lambda: problem.engine.simulations.steady(module.wire))
 
 
+def separate_shares(problem: Problem, module: Module) -> Separation | None:
+    """Independent variables that give the joint chances of all wires of a module, though not their frequencies."""
+    circuit = problem.engine.circuit
+    if problem.engine.structure.follows_calendar(module.wire) or not (found := split(circuit, module)):
+        return None
+    if any(isinstance(part, Crews | Spares) for part in module.parts):
+        return None  # they hold only in the systems that read them
+    separation = (cores := Cores(problem, found, _ANY_CHAIN)).separation()
+    return None if cores.joints else separation
+
+
 class CoreSolver(TryingSolver):
-    """Hold-ups, switchovers and small dependent groups, and any plain structure that reads them."""
+    """Hold-ups, switchovers and small dependent groups, and any plain structure that reads them.
+
+    It takes some batches of draws and declines the others, so it does not promise to take those of a sweep.
+    """
 
     def attempt(self, module: Module, problem: Problem) -> Found | None:
         circuit = problem.engine.circuit
-        if not _is_one_steady_state(problem) or not (found := split(circuit, module)) or not found.cores:
+        if not problem.conditions.is_steady or not (found := split(circuit, module)) or not found.cores:
             return None
         is_timed = any(map(timer_of, module.parts))
         items = (down_to_items(circuit, wire).inputs for wire in found.rest.inputs)
@@ -70,7 +77,7 @@ class TimerBoundsSolver(TryingSolver):
     """Switchovers and hold-ups that have no exact solution. Bounds that stay loose go on to the simulator."""
 
     def attempt(self, module: Module, problem: Problem) -> Found | None:
-        if problem.must_be_exact or not _is_one_steady_state(problem) or not any(map(timer_of, module.parts)):
+        if problem.must_be_exact or not problem.conditions.is_steady or not any(map(timer_of, module.parts)):
             return None
         if can_bound_switchovers(module) and (close := self._switchovers(module, problem)):
             return _then_sampling(problem, module, close.bounds)
