@@ -163,3 +163,34 @@ def test_an_unknown_has_the_same_draws_whatever_else_is_drawn():
     both = normal_scores(7, Stream.SAMPLE, ["a", "b"], 0, 4096)
     assert (alone[0] == both[1, 1000:3000]).all()
     assert abs(np.corrcoef(both)[0, 1]) < 0.06 and stats.kstest(both.ravel(), "norm").pvalue > 0.01
+
+
+TIMERS = (
+    UNKNOWNS
+    + """
+part grid { mtbf: 2000 h, mttr: 3 h }
+part unsure { mtbf: 2000 h / a, mttr: b * 3 h }
+part spread { mtbf: 2000 h, repair_time: gamma(2, b * 3 h) }
+component line { mtbf: 990 h, mttr: 10 h }
+"""
+)
+
+
+@pytest.mark.parametrize(
+    ("system", "is_batched"),
+    [
+        ("holdup(unsure, 4 h)", True),
+        ("parallel(series(holdup(unsure, 4 h), line), holdup(unsure, 1 h), coverage: 0.9)", True),
+        ("series(unsure, holdup(grid, 1 h), parallel(2 * line, switchover: 1 min))", True),
+        ("holdup(grid, b * 4 h)", False),
+        ("series(holdup(grid, b * 4 h), holdup(grid, 4 h), unsure)", False),
+        ("holdup(spread, 4 h)", False),
+        ("parallel(unsure, line, switchover: 1 s)", False),
+        ("standby(grid, line, switch: b / 2, switchover: 1 s)", False),
+        ("holdup(standby(grid, line, dormancy: b / 2), 1 h)", False),
+        ("holdup(series(line, spares: 1, resupply: b * 30 day), 1 h)", False),
+    ],
+)
+def test_timers(system, is_batched):
+    for indicator in ("unavailability", "mtbf"):
+        assert compare_with_settings(TIMERS, f"{system}.{indicator}", draws=(19,)) == is_batched

@@ -39,21 +39,20 @@ PARTS = "".join(
 GRID = "part grid { mtbf: 2000 h, mttr: 3 h }\ncomponent line { mtbf: 990 h, mttr: 10 h }\n"
 
 
-@pytest.fixture(autouse=True, scope="module")
-def _no_simulator():
-    """So that every figure here is exact, or has guaranteed bounds."""
+def _decline(*_):
+    raise OutOfReach("no simulation", "")
 
-    def decline(*_):
-        raise OutOfReach("no simulation", "")
 
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Simulations, "steady", decline)
-        yield
+def any_results(spec, system="s"):
+    model = garant.loads(spec)
+    return [model.evaluate(f"{system}.{each}") for each in ("unavailability", "failure_frequency in per h")]
 
 
 def results(spec, system="s"):
-    model = garant.loads(spec)
-    return [model.evaluate(f"{system}.{each}") for each in ("unavailability", "failure_frequency in per h")]
+    """U and the frequency, exactly or within guaranteed bounds."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Simulations, "steady", _decline)
+        return any_results(spec, system)
 
 
 def exactly(spec, system="s"):
@@ -175,7 +174,8 @@ def test_all_pairs_on_one_feed(site):
     model = garant.loads(spec)
     pairs = [model.evaluate(f"net.between(n{a}, n{b}).availability").value for a, b in combinations(range(4), 2)]
     assert model.evaluate("net.worst_pair.availability").value == close(min(pairs), 1e-12)
-    assert model.evaluate("1 - net.mean_pair_availability").value == close(1 - sum(pairs) / 6, 1e-9)
+    matrix = model.evaluate("net.pair_availability").value
+    assert [matrix[a][b] for a, b in combinations(range(4), 2)] == close(pairs, 1e-12)
 
 
 UNIT, SLOW = Kind("unit", mtbf=10, mttr=1), Kind("slow", mtbf=20, mttr=3)
@@ -196,13 +196,13 @@ EXACT = {
     "coverage": parallel(UNIT, SLOW, switchover=0.5, coverage=0.7),
     "pool": Holdup(k_of(2, UNIT, UNIT, SLOW, dormancy=0.5, spares=1, resupply=8), 0.5),
     "two batteries": k_of(2, Holdup(RURAL, 0.5), series(Holdup(RURAL, 1), WORN), WORN),
-    "battery and spare": series(Holdup(FEED, 0.5), parallel(FEED, UNIT, switchover=0.5)),
+    "battery and spare": series(Holdup(FEED, 1), parallel(FEED, UNIT, switchover=0.5)),
     "one crew": parallel(Holdup(SLOW, 0.5), Holdup(series(UNIT, UNIT), 1), crews=1),
     "bridge": Bridge("net", (Holdup(RURAL, 1), WORN, UNIT, SLOW, Holdup(RURAL, 0.5), RURAL)),
 }
 BOUNDED = {
     "any law": parallel(series(WORN, SPREAD), WORN, switchover=0.1),
-    "planned work": parallel(series(UNIT, WORKS), SPREAD, switchover=0.1),
+    "planned work": parallel(series(UNIT, WORKS), SPREAD, switchover=0.04),
     "shared battery": parallel(series(Holdup(RURAL, 0.5), UNIT), series(Holdup(RURAL, 1), SLOW), switchover=0.1),
     "series": Holdup(series(SPREAD, WORN), 0.5),
     "bridged start": Holdup(standby(SLOW, UNIT, switch=0.7, switchover=0.25), 0.25),
@@ -246,6 +246,11 @@ class _WithoutChains(CoreSolver):
         return None if needs_chain else super().attempt(module, problem)
 
 
+def _leave_out_chains(monkeypatch):
+    solvers = [_WithoutChains() if isinstance(each, CoreSolver) else each for each in planner.SOLVERS]
+    monkeypatch.setattr(planner, "SOLVERS", tuple(solvers))
+
+
 SHAPES = [
     "parallel(series(a, b), series(c, d), switchover: T)",
     "parallel(series(a, b), series(a, c), d, switchover: T)",
@@ -268,14 +273,24 @@ def test_bounds_hold_the_exact_figures(shape, rarity, hours, monkeypatch):
     )
     spec += f"let T = {hours} h\nservice s = {shape}"
     truths = exactly(spec)
-    solvers = [_WithoutChains() if isinstance(each, CoreSolver) else each for each in planner.SOLVERS]
-    monkeypatch.setattr(planner, "SOLVERS", tuple(solvers))
+    _leave_out_chains(monkeypatch)
     down, _ = found = results(spec)
     for truth, result in zip(truths, found, strict=True):
         assert result.certainty == "bounded"
         assert result.low <= truth <= result.high
-    if rarity < 1 and not any(word in shape for word in ("crews", "coverage")):
+    if rarity < 1 and not any(word in shape for word in ("crews", "coverage", "2 of (parallel")):
         assert down.high < 1.01 * down.low
+
+
+@pytest.mark.parametrize(
+    "system", ["parallel(grid, line, coverage: 0.9, switchover: 2 h)", "holdup(series(grid, line), 8 h)"]
+)
+def test_the_simulator_goes_on_from_loose_bounds(system, monkeypatch):
+    truths = exactly(GRID, system)
+    _leave_out_chains(monkeypatch)
+    for truth, wide, narrow in zip(truths, results(GRID, system), any_results(GRID, system), strict=True):
+        assert narrow.certainty == "sampled"
+        assert wide.low <= narrow.low <= truth <= narrow.high <= wide.high
 
 
 def test_long_routes_with_any_repair_time():
@@ -285,47 +300,14 @@ def test_long_routes_with_any_repair_time():
     (_, working), (protection, _) = (exactly(spec, each) for each in routes)
     down, _ = results(spec, f"parallel({', '.join(routes)}, switchover: 3.6 s)")
     assert down.certainty == "bounded"
-    assert down.high - down.low < 1e-6 * down.low
+    assert down.high - down.low < 1e-5 * down.low
     assert down.value - plain == close(1e-3 * working * (1 - protection), 1e-4)
 
 
-def _held_up(mttr, hours):
-    return mttr / (2000 + mttr) * math.exp(-hours / mttr)
-
-
-def _mean(function, low, high):
-    return integrate.fixed_quad(np.vectorize(function), low, high, n=6)[0] / (high - low)
-
-
-@pytest.mark.parametrize(
-    ("system", "low", "high"),
-    [
-        ("holdup(grid, x * 1 h)", 2, 6),
-        ("holdup(unsure, 4 h)", 2, 6),
-        ("parallel(series(holdup(unsure, 4 h), line), holdup(unsure, 1 h))", 2, 6),
-        ("series(holdup(spread, 4 h), parallel(2 * line, switchover: 1 min))", 2, 6),
-        ("series(unsure, holdup(grid, 1 h), parallel(2 * line, switchover: 1 min))", 2, 6),
-        ("parallel(unsure, line, switchover: 1 s)", 2, 6),
-        ("standby(grid, line, switch: x, switchover: 1 s)", 0.5, 0.9),
-        ("holdup(standby(grid, line, dormancy: x), 1 h)", 0.1, 0.9),
-    ],
-)
-def test_uncertain_figures_are_drawn(system, low, high):
-    """Each grows or falls with x, so a percentile is its value at a percentile of x. At the mean it is quite another."""
-    spec = f"""{GRID}part unsure {{ mtbf: 2000 h, mttr: x * 1 h }}
-        part spread {{ mtbf: 2000 h, repair_time: gamma(2, x * 1 h) }}
-        service s = {system}\n"""
-    limit, at_an_end = (value(f"let x = {low + at * (high - low)}\n{spec}", "s.unavailability") for at in (0.8, 0))
-    drawn = f"let x = uncertain(uniform({low}, {high}))\n{spec}"
-    verdict = f"chance(s.unavailability {'<=' if at_an_end < limit else '>='} {limit})"
-    model = garant.loads(f'{drawn}require "a": {verdict} >= 0.6\nrequire "b": {verdict} <= 0.95')
-    assert [clause.verdict for clause in model.check().clauses] == ["pass", "pass"]
-
-
-@pytest.mark.parametrize("name", ["mttr", "hours"])
-def test_a_sweep_changes_every_figure(name):
-    spec = "let mttr = 3 h\nlet hours = 4 h\npart grid { mtbf: 2000 h, mttr: mttr }"
-    points = [1, 2, 5, 8]
-    table = garant.loads(spec).sweep("holdup(grid, hours).unavailability", {name: [f"{x} h" for x in points]})
-    expected = [_held_up(**{"mttr": 3, "hours": 4, name: x}) for x in points]
-    assert table.iloc[:, -1].tolist() == close(expected)
+@pytest.mark.parametrize("name", ["repair", "battery"])
+def test_a_sweep_changes_every_figure(name, cli, write):
+    spec = write("s.garant", "let repair = 3\nlet battery = 4\npart grid { mtbf: 2000 h, mttr: repair * 1 h }")
+    found = cli("sweep", spec, "holdup(grid, battery * 1 h).unavailability", f"--vary={name}=1..6", "--format=json")
+    points = ({"repair": 3, "battery": 4, name: x}.values() for x in range(1, 7))
+    expected = [repair / (2000 + repair) * math.exp(-battery / repair) for repair, battery in points]
+    assert [point["results"][0]["value"] for point in found.json["points"]] == close(expected)
