@@ -9,6 +9,8 @@ from scipy.linalg import expm
 
 import garant
 from garant_runtime.analyses import first_failure
+from garant_runtime.numbers.refusals import too_large
+from garant_runtime.solvers.simulation.questions import Simulations
 from oracles.enumeration import Enumeration, flipped
 from oracles.models import models
 from oracles.operations_models import random_model, spec_text
@@ -16,6 +18,16 @@ from oracles.operations_simulation import FirstFailures, LongRun, unavailability
 from support import close, network_spec, refusal, topohub_file, value
 
 UNIT = "component unit(l, r) { failure_rate: l * 1 per h, repair_rate: r * 1 per h }\n"
+
+
+def leave_out_the_simulator(patch):
+    """So that a first failure keeps its guaranteed bounds."""
+
+    def declining(*_):
+        raise too_large()
+
+    for name in ("survival", "mttf"):
+        patch.setattr(Simulations, name, declining)
 
 
 @pytest.mark.parametrize("seed", range(24))
@@ -74,6 +86,7 @@ def test_truncated_chains_agree_with_full_ones(model):
     expected = value(model.text, questions)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(first_failure, "_FEW_STATES", 0)
+        leave_out_the_simulator(patch)
         found = garant.loads(model.text).evaluate(questions)
     for low, exact, high in zip(found.low, expected, found.high, strict=True):
         assert low * (1 - 1e-9) <= exact <= high * (1 + 1e-9)
@@ -125,7 +138,8 @@ def test_germany50_with_repair_is_bounded_within_one_percent():
         assert result.certainty == "bounded" and result.low < result.high <= 1.01 * result.low
 
 
-def test_a_large_network_of_groups_gets_bounds():
+def test_a_large_network_of_groups_gets_bounds(monkeypatch):
+    leave_out_the_simulator(monkeypatch)
     spec = UNIT + network_spec(nx.cycle_graph(16), "standby(2 * unit(1e-4, 0.1))")
     result, mtbf = garant.loads(spec).evaluate("net.connected.mttf"), value(spec, "net.connected.mtbf")
     assert result.certainty == "bounded" and 0 < result.low <= 1.02 * mtbf and mtbf < result.high
