@@ -116,6 +116,7 @@ def test_too_many_replacements_for_the_integral_give_bounds(no_simulator):
         ("holdup(monthly, 4 h)", math.inf),
         ("holdup(swapped, 8 h)", math.inf),
         ("holdup(swapped, 7 h)", 507),
+        ("series(holdup(swapped, 8 h), holdup(swapped, 9 h), unit)", 500),
         ("holdup(unit, 20 h)", (500 + 40 * -math.expm1(-0.5)) / math.exp(-0.5)),
         ("series(unit, monthly).unplanned", 500),
         ("parallel(monthly, quarterly, unit)", math.inf),
@@ -261,3 +262,40 @@ def test_random_models_agree_with_the_oracle(family, seed):
     ]:
         found = model.evaluate(question)
         assert expected.covers(found.low, found.high), question
+
+
+def holdup_by_steps(hours):
+    """R after each hour of `holdup(unit, 20 h)`, from its renewal equation on two grids."""
+    found = []
+    for steps in (4, 8):
+        ages = (np.arange(20 * steps) + 0.5) / steps
+        ends, up, alive = np.exp(-ages / 40) / 40 / steps / 500, np.ones(hours * steps + 1), np.ones(hours * steps + 1)
+        weights, back = np.append(ends, 0) / 2 + np.append(0, ends) / 2, 0.0
+        for at in range(1, len(up)):
+            past = up[max(at - len(ends), 0) : at][::-1]
+            returning = weights[1 : len(past) + 1] @ past - (ends[at] / 2 if at < len(ends) else 0)
+            up[at] = (up[at - 1] + (back - up[at - 1] / 500 + returning) / 2 / steps) / (
+                1 + (1 / 500 - weights[0]) / 2 / steps
+            )
+            back = returning + weights[0] * up[at]
+            alive[at] = alive[at - 1] - math.exp(-0.5) / 500 * (up[at] + up[at - 1]) / 2 / steps
+        found.append(np.append(np.ones(20), alive[::steps]))
+    return (4 * found[1] - found[0]) / 3
+
+
+def test_a_holdup_gets_guaranteed_bounds(no_simulator):
+    model, curve = garant.loads(SPEC), holdup_by_steps(700)
+    for t in (21, 45, 700):
+        found = model.evaluate(f"holdup(unit, 20 h).unreliability({t} h)")
+        assert found.certainty == "bounded" and found.low <= 1 - curve[t] <= found.high < 1.01 * found.low
+    assert model.evaluate("holdup(unit, 20 h).unreliability(20 h)").high == 0
+    assert value(SPEC, "holdup(swapped, 7 h).reliability(107 h)") == close(math.exp(-0.2))
+
+
+def test_a_site_with_batteries_gets_bounds_on_its_mean(no_simulator):
+    spec = SPEC + "component grid { mtbf: 2000 h, mttr: 3 h }"
+    found = garant.loads(spec).evaluate("series(holdup(grid, 4 h), unit).mttf in h")
+    # A cycle of the grid is a life and a repair. Their transforms at the unit's rate give the chance that it is first.
+    life, cut = 500 / 2500, math.exp(-4 / 3 - 4 / 500)
+    expected = 500 * (1 - life * cut / (1 - life * (1 - cut) / (1 + 3 / 500)))
+    assert found.certainty == "bounded" and found.low <= expected <= found.high < 1.001 * found.low

@@ -65,7 +65,7 @@ def test_a_law_must_answer_every_question():
     [
         "standby(3 * unit, crews: 2).availability",
         "parallel(3 * unit, crews: 2).mtbf",
-        "parallel(2 * unit).mttf",
+        "parallel(3 * unit).mttf",
         "parallel(2 * unit).reliability(1 year)",
         "(2 of (30 * unit)).unreliability(1 year)",
         "parallel(2 * unit).spectrum.mtbf",

@@ -1,8 +1,9 @@
 """The time to the first failure, from all up."""
 
 import math
-from collections.abc import Callable
-from functools import cached_property
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cached_property, partial
 from typing import NamedTuple
 
 from garant_runtime.analyses.analysis import Analysis
@@ -10,6 +11,7 @@ from garant_runtime.analyses.quadrature import mean_life
 from garant_runtime.analyses.survival.dated import ByCalendar
 from garant_runtime.analyses.survival.factors import is_one_item, series_factors
 from garant_runtime.analyses.survival.formulas import mean_by_formula
+from garant_runtime.analyses.survival.holdup import AtRate, UnderHoldup, outlasts_every_repair, under_holdup
 from garant_runtime.analyses.survival.mean import rough_mean
 from garant_runtime.analyses.survival.models import ByChain, ByTruncation, Survival, WithoutRepair
 from garant_runtime.analyses.survival.planned import first_outage, refuse_work_at_the_start
@@ -18,7 +20,7 @@ from garant_runtime.circuit.groups import has_constant_rates, is_memoryless
 from garant_runtime.circuit.laws import ask, overheads, require_state_over_time
 from garant_runtime.circuit.parts import UP, Pool, Standby
 from garant_runtime.numbers import up_down
-from garant_runtime.numbers.estimates import Estimate, exact
+from garant_runtime.numbers.estimates import Estimate, bounded, exact
 from garant_runtime.numbers.methods import Method
 from garant_runtime.numbers.up_down import UpDown
 from garant_runtime.solvers.bounds.then_sampling import ThenSampling
@@ -34,6 +36,7 @@ class _Factors(NamedTuple):
     plain: WithoutRepair | None  # all that need no chain, together
     chained: list[int]  # those that a Markov chain describes
     dated: list[ByCalendar]  # those with such a chain between the dates of the calendar
+    held: list[UnderHoldup]
     simulated: list[int]
     deadline: float  # when planned work first brings it down
 
@@ -61,7 +64,7 @@ class FirstFailure:
     @cached_property
     def _factors(self) -> _Factors:
         engine, structure = self._engine, self._engine.structure
-        plain, chained, dated, simulated, deadline = [], [], [], [], math.inf
+        plain, chained, dated, held, simulated, deadline = [], [], [], [], [], math.inf
         for wire in series_factors(structure, self._root):
             planned = [item.kind.law.is_planned for item in structure.items(wire).values()]
             if all(planned) and (outage := first_outage(engine, wire)) is not None:
@@ -72,10 +75,12 @@ class FirstFailure:
                 chained.append(wire)
             elif (model := ByCalendar(engine, wire, self._repair)).fits:
                 dated.append(model)
-            else:
+            elif battery := under_holdup(structure, wire, self._repair):
+                held.append(battery)
+            elif not outlasts_every_repair(structure, wire, self._repair):
                 simulated.append(wire)
         together = WithoutRepair(self._analysis, engine.circuit.all_of(plain)) if plain else None
-        return _Factors(together, chained, dated, simulated, deadline)
+        return _Factors(together, chained, dated, held, simulated, deadline)
 
     def _stays_down(self, wire: int) -> bool:
         """Whether nothing can bring a wire without planned work up again, and its state at t can be had."""
@@ -130,10 +135,15 @@ class FirstFailure:
     def _is_whole(self, wire: int) -> bool:
         return isinstance(model := self._model(wire), ByChain) and model.explored.complete
 
-    def _product(self, chained: list[int], t: float, count: int) -> list[UpDown[Estimate]]:
-        """R at t, 2t, 4t, … of these factors with a chain, and of all the other sorts that are not simulated."""
+    def _product(self, chained: list[int], others: Sequence[Survival], t: float, count: int) -> list[UpDown[Estimate]]:
+        """R at t, 2t, 4t, … of these factors with a chain, these others, and the sorts that are always exact."""
         plain, deadline = self._factors.plain, self._factors.deadline
-        models: list[Survival] = [*([plain] if plain else []), *self._factors.dated, *map(self._model, chained)]
+        models: list[Survival] = [
+            *([plain] if plain else []),
+            *self._factors.dated,
+            *others,
+            *map(self._model, chained),
+        ]
         before = sum(_is_before(t * 2.0**at, deadline) for at in range(count))
         distinct = {id(each): each for each in models if before}
         solved = {key: model.at_doublings(t, before) for key, model in distinct.items()}
@@ -141,16 +151,16 @@ class FirstFailure:
         return found + [_certainly(False)] * (count - before)
 
     def _at_doublings(self, t: float, count: int) -> list[UpDown[Estimate]]:
-        return self._product(self._factors.chained, t, count)
+        return self._product(self._factors.chained, self._factors.held, t, count)
 
     def is_certain(self, t: float) -> bool:
         """Whether it is known to have failed by t, or not to have, so that a chance of 0 is no underflow."""
         if not (t and self.starts_up and _is_before(t, self._factors.deadline)):
             return True
-        plain, chained, dated, simulated, _ = self._factors
+        plain, chained, dated, held, simulated, _ = self._factors
         state = self._analysis.transient.certain_state(plain.root, t, repair=False) if plain else True
         are_safe = not (chained or simulated) and all(_is_before(t, each.safe_until) for each in dated)
-        return state is False or (state is True and are_safe)
+        return state is False or (state is True and are_safe and all(t <= each.time for each in held))
 
     def guaranteed(self, t: float) -> UpDown[Estimate]:
         """As `survival`, but its bounds never give way to a simulation. Not for a wire that `needs_simulation`."""
@@ -161,17 +171,18 @@ class FirstFailure:
         """The chances of no failure by t, and of one."""
         if not (self.starts_up and _is_before(t, self._factors.deadline)):
             return _certainly(False)
-        simulations, (_, chained, _, simulated, _) = self._engine.simulations, self._factors
+        simulations, (_, chained, _, held, simulated, _) = self._engine.simulations, self._factors
         if simulated and not (t or self._engine.structure.follows_calendar(self._root)):
             return _certainly(True)
         if simulated:
             # One simulation gives one interval, so it also takes the factors that would have only bounds.
             whole = [wire for wire in chained if self._is_whole(wire)]
-            rest = self._engine.circuit.all_of(simulated + [wire for wire in chained if wire not in whole])
-            return _in_series([*self._product(whole, t, 1), simulations.survival(rest, t, self._repair)])
+            loose = [wire for wire in chained if wire not in whole] + [each.root for each in held]
+            rest = self._engine.circuit.all_of(simulated + loose)
+            return _in_series([*self._product(whole, [], t, 1), simulations.survival(rest, t, self._repair)])
         if t not in self._survivals:
             found = self.guaranteed(t)
-            if up_down.is_exact(found) or all(map(self._is_whole, chained)):
+            if up_down.is_exact(found) or (not held and all(map(self._is_whole, chained))):
                 return found
             self._survivals[t] = ThenSampling(
                 lambda: self.guaranteed(t), lambda: simulations.survival(self._root, t, self._repair)
@@ -190,10 +201,11 @@ class FirstFailure:
 
     def _way_to_the_mean(self) -> Callable[[], Estimate]:
         """A function that gives the mean so far."""
-        plain, chained, dated, simulated, deadline = self._factors
-        if dated or simulated:
-            mean = self._mean_with_a_memory()
-            return self._simulated_mean if mean is None else lambda: mean
+        plain, chained, dated, held, simulated, deadline = self._factors
+        if dated or held or simulated:
+            if (mean := self._mean_with_a_memory()) is None:
+                return self._simulated_mean
+            return (lambda: mean) if mean.low == mean.high else ThenSampling(lambda: mean, self._simulated_mean).bounds
         if not (plain or chained):
             return lambda: exact(deadline, Method.CLOSED_FORM)
         models = list(map(self._model, chained))
@@ -214,29 +226,43 @@ class FirstFailure:
         return chain.mean if chain.explored.complete else ThenSampling(chain.mean, self._simulated_mean).bounds
 
     def _mean_with_a_memory(self) -> Estimate | None:
-        """The exact mean where some factor has no plain chain. None if there is no way to it."""
-        plain, chained, dated, simulated, deadline = self._factors
+        """The mean where some factor has no plain chain. None if only a simulation can give it."""
+        plain, chained, dated, held, simulated, deadline = self._factors
         wires = [*([plain.root] if plain else []), *chained, *(each.root for each in dated), *simulated]
+        wires += [each.root for each in held]
         whole = self._engine.circuit.all_of(wires) if deadline == math.inf else self._root
-        if simulated:
-            mean = mean_by_formula(self._engine, whole, self._repair)
-            return None if mean is None else exact(mean, Method.CLOSED_FORM)
+        if simulated or held:
+            if (mean := mean_by_formula(self._engine, whole, self._repair)) is not None:
+                return exact(mean, Method.CLOSED_FORM)
+            return None if simulated or dated or not all(map(self._is_whole, chained)) else self._mean_with_holdups()
         model = dated[0] if whole == dated[0].root else ByCalendar(self._engine, whole, self._repair)
         return model.mean() if model.fits else None
 
-    def _integral(self) -> Estimate | None:
-        """The MTTF as the integral of R(t). None if R is not known exactly."""
-        plain, chained, _, _, deadline = self._factors
-        if constant_state(self._engine, self._engine.circuit.all_of([plain.root if plain else UP, *chained])):
+    def _mean_with_holdups(self) -> Estimate | None:
+        """Guaranteed bounds. The R(t) of each is at least exp(−fast·t), and at most exp(−slow·(t − time))."""
+        held = self._factors.held
+        least, most = self._integral(sum(each.fast for each in held)), self._integral(sum(each.slow for each in held))
+        if least is None or most is None:
+            return None
+        high = most.high * math.exp(min(sum(each.slow * each.time for each in held), 700))
+        found = bounded(least.low, min(high, self._factors.deadline), Method.QUADRATURE)
+        return replace(found, methods=least.methods | most.methods)
+
+    def _integral(self, rate: float = 0.0) -> Estimate | None:
+        """The integral of R(t), with one constant `rate` in place of the hold-ups. None if R is not known exactly."""
+        plain, chained, _, _, _, deadline = self._factors
+        others, rest = [AtRate(rate)] * bool(rate), self._engine.circuit.all_of([plain.root if plain else UP, *chained])
+        if not rate and constant_state(self._engine, rest):
             return exact(deadline, Method.CLOSED_FORM)
         if plain and not plain.is_exact_at(self._time_scale):
             return None
         first = max(self._time_scale / len(self._kinds) * 2.0**-26, 1e-250)
+        whole = partial(self._product, chained, others)
         if deadline == math.inf and (not plain or plain.is_smooth):
-            return mean_life(self._at_doublings, first, self._analysis.budget)
+            return mean_life(whole, first, self._analysis.budget)
         curves = {id(model): model.at_doublings for model in map(self._model, chained)}
-        chains = [curves[id(self._model(wire))] for wire in chained]
-        return rough_mean(self._engine, self._at_doublings, plain, chains, deadline, first)
+        chains = [curves[id(self._model(wire))] for wire in chained] + [each.at_doublings for each in others]
+        return rough_mean(self._engine, whole, plain, chains, deadline, first)
 
 
 def _is_before(t: float, deadline: float) -> bool:
