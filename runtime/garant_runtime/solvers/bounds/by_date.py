@@ -15,7 +15,8 @@ from garant_runtime.solvers.protocol import Problem
 from garant_runtime.solvers.search.best_first import BestFirst
 from garant_runtime.solvers.search.enclosing import enclosing_diagram
 
-_SEARCH_WORK, _NARROW_STATES = 3e7, 2e7  # the first is states times inputs
+_SEARCH_WORK = 4e4  # states times inputs, for each second of the budget. Most of that is left to the simulator
+_NARROW_STATES = 2e7
 _FEW_TERMINALS, _WIDEST = 12, 30
 _CLOSE_ENOUGH = 1e-3  # beyond this, the time is left to the simulator, which alone narrows the frequency
 _QUADRATURE = 1e-8  # the relative error that an exact mean may have
@@ -80,8 +81,8 @@ class BoundsByDate:
     def _all_steps(self) -> Iterator[_Step]:
         with suppress(OutOfReach):
             yield from self._from_narrower_networks()
-        search = self._search
-        while not search.finished and (size := search.tree.size) * len(self._inputs) < _SEARCH_WORK:
+        search, most = self._search, _SEARCH_WORK * min(max(self._engine.budget.seconds, 60), 3600)
+        while not search.finished and (size := search.tree.size) * len(self._inputs) < most:
             while search.tree.size < 2 * size and search.improve():
                 pass
             yield self._from_search()
