@@ -61,6 +61,7 @@ def test_all_pairs_and_stability(mix, passes, monkeypatch):
     matrix = model.evaluate("net.pair_availability").value
     assert [matrix[a][b] for a, b in alone] == close(list(alone.values()))
     assert model.evaluate("t.delivered").value == close(sum(alone.values()) / 6)
+    assert model.evaluate("t.delivered").method == "average over the calendar"
     assert model.evaluate("t.stability").value == close(4 * sum(alone.values()))
     assert model.evaluate("net.worst_pair.availability").value == close(min(alone.values()))
 

@@ -16,6 +16,7 @@ from garant_runtime.circuit.parts import UP, Leaf, Vote
 from garant_runtime.diagrams.all_pairs import ElementChances, pair_chances
 from garant_runtime.diagrams.schedule import Skeleton
 from garant_runtime.numbers.arrays import Floats
+from garant_runtime.numbers.methods import Method
 from garant_runtime.numbers.refusals import OutOfReach, shared_overhead
 from garant_runtime.numbers.up_down import UpDown, certain
 from garant_runtime.planner import Planner
@@ -161,6 +162,12 @@ class AllPairs:
         self._engine, self._steady, self._index, self._held = engine, steady, index, held
         self._lowering = engine.structure.lowering.holding(held)
         self._topology = engine.structure.model.topologies[index]
+
+    @cached_property
+    def method(self) -> Method:
+        structure = self._engine.structure
+        wires = map(self._lowering.wire, self._topology.element_gates)
+        return Method.CALENDAR if any(map(structure.follows_calendar, wires)) else Method.DIAGRAM
 
     @cached_property
     def chances(self) -> Floats:

@@ -43,6 +43,8 @@ class NewLinks:
             if (a, b) not in linked and (topology.nodes[a].transit or topology.nodes[b].transit)
         ]
         self._steady = analysis.steady.exactly(analysis.structure.wire(gate))
+        self._by_date = [analysis.structure.follows_calendar(analysis.structure.wire(each)) for each in (gate, kind)]
+        self._method = Method.CALENDAR if any(self._by_date) else Method.DIAGRAM
         self.gains = self._from_one_diagram() or [self._gain(*pair) for pair in self._pairs]
 
     def _from_one_diagram(self) -> list[float] | None:
@@ -56,7 +58,7 @@ class NewLinks:
             return None
         if items(self._kind).keys() & items(self._gate).keys():
             return None
-        if all(analysis.structure.follows_calendar(analysis.structure.wire(each)) for each in (self._kind, self._gate)):
+        if all(self._by_date):
             return None  # the new link may be down just when it is needed
         with suppress(OutOfReach):
             bridged = PairDiagram(analysis.engine, self._index).matrices(list(range(len(nodes))), gate.terminals)[0]
@@ -77,7 +79,7 @@ class NewLinks:
     def sensitivity(self) -> Outcome:
         if not self.gains:
             raise Refusal("every two nodes are linked already", "compare with a topology that `extends` this one")
-        return exact(len(self._topology.nodes) * math.fsum(self.gains) / len(self.gains), Method.DIAGRAM)
+        return exact(len(self._topology.nodes) * math.fsum(self.gains) / len(self.gains), self._method)
 
     def ranking(self) -> Outcome:
         nodes, (up, down) = self._topology.nodes, self._steady
@@ -85,8 +87,8 @@ class NewLinks:
         return [
             {
                 "link": f"{nodes[a].name} -- {nodes[b].name}",
-                "gain": exact(gain, Method.DIAGRAM),
-                "availability": exact_probability(up + gain, max(down - gain, 0), Method.DIAGRAM),
+                "gain": exact(gain, self._method),
+                "availability": exact_probability(up + gain, max(down - gain, 0), self._method),
             }
             for gain, (a, b) in ranked
         ]

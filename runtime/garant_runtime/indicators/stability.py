@@ -24,7 +24,7 @@ def weights(demands: Floats) -> Floats:
     return np.where(demands >= mean, 2, np.where(demands >= mean / 10, 1, 0.5)) * (1 - np.eye(len(demands)))
 
 
-def weighted_availability(pairs: Floats, by: Floats) -> Estimate:
+def weighted_availability(pairs: Floats, by: Floats, method: Method) -> Estimate:
     """The mean availability of the pairs, with these weights. `pairs` holds the matrices of U and A."""
     down, up = (float((matrix * by).sum() / by.sum()) for matrix in pairs)
-    return exact_probability(up, down, Method.DIAGRAM)
+    return exact_probability(up, down, method)

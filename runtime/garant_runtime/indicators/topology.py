@@ -22,11 +22,11 @@ class Topology:
 
     @indicator("topology.pair_availability")
     def pair_availability(self) -> Outcome:
-        down, up = self._analysis.pairs(self._index).chances
+        down, up = (pairs := self._analysis.pairs(self._index)).chances
         self._analysis.budget.check_memory(1000 * down.size)
         rows: list[list[Outcome]] = []
         for at, (ups, downs) in enumerate(zip(up.tolist(), (down + np.eye(len(down))).tolist(), strict=True)):
-            later = [exact_probability(*pair, Method.DIAGRAM) for pair in zip(ups[at:], downs[at:], strict=True)]
+            later = [exact_probability(*pair, pairs.method) for pair in zip(ups[at:], downs[at:], strict=True)]
             rows.append([*(row[at] for row in rows), *later])
         names = [node.name for node in self._topology.nodes]
         return Labelled((Labelled(row, "node", names) for row in rows), "node", names)

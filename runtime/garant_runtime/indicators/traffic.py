@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from garant_compiler import ir
+from garant_runtime.analyses.all_pairs import AllPairs
 from garant_runtime.analyses.analysis import Analysis
 from garant_runtime.indicators import stability
 from garant_runtime.indicators.registry import indicator
@@ -57,8 +58,8 @@ class Traffic:
         return self._analysis.engine.states.demands(self._position)
 
     @property
-    def _pairs(self) -> Floats:
-        return self._analysis.pairs(self.traffic.topology, self._held).chances
+    def _pairs(self) -> AllPairs:
+        return self._analysis.pairs(self.traffic.topology, self._held)
 
     @indicator("traffic.total")
     def total(self) -> Outcome:
@@ -66,16 +67,16 @@ class Traffic:
 
     @indicator("traffic.stability")
     def stability(self) -> Outcome:
-        _, availabilities = self._pairs
-        return exact(float((stability.weights(self.demands) * availabilities).sum()), Method.DIAGRAM)
+        _, availabilities = self._pairs.chances
+        return exact(float((stability.weights(self.demands) * availabilities).sum()), self._pairs.method)
 
     @indicator("traffic.relative_stability")
     def relative_stability(self) -> Outcome:
-        return stability.weighted_availability(self._pairs, stability.weights(self.demands))
+        return stability.weighted_availability(self._pairs.chances, stability.weights(self.demands), self._pairs.method)
 
     @indicator("traffic.delivered")
     def delivered(self) -> Outcome:
-        return stability.weighted_availability(self._pairs, self.demands)
+        return stability.weighted_availability(self._pairs.chances, self.demands, self._pairs.method)
 
     @property
     def _hop_network(self) -> IntactNetwork:
