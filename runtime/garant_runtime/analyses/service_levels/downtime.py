@@ -116,7 +116,7 @@ class Downtime:
         """The least down time that is kept to with the chance `within`, whose complement is `beyond`."""
         if self._root <= UP or not within:
             return exact(over if within and self._root != UP else 0.0, Method.CLOSED_FORM)
-        if self._components is None or (not beyond and self._switchovers.time):
+        if self._components is None:
             return self._simulations.downtime_percentile(self._root, within, over)
         if not beyond:
             return self._worst_case(over)
@@ -129,7 +129,10 @@ class Downtime:
 
     def _worst_case(self, over: float) -> Estimate:
         """A repair that has no memory can last for any time, so what is ever down can be down for the whole period."""
-        down = self._analysis.steady.of_wire(self._root).down
+        assert self._plain is not None
+        down = self._analysis.steady.of_wire(self._plain).down
+        if self._switchovers.time and not down.low:
+            return self._simulations.downtime_percentile(self._root, 1.0, over)
         if down.low or not down.high:
             return exact(over if down.low else 0.0, Method.CLOSED_FORM)
         return replace(bounded(0, over, Method.CLOSED_FORM), refiners=down.refiners)
