@@ -1,6 +1,8 @@
 """`readiness`, `life`, `breach` and `downtime_percentile`, against formulas and dense matrices."""
 
+import json
 import math
+from fractions import Fraction
 
 import networkx as nx
 import numpy as np
@@ -14,12 +16,15 @@ from garant_runtime.analyses.service_levels import components, narrowing
 from garant_runtime.analyses.service_levels.roots import crossing
 from garant_runtime.indicators.service_levels import ServiceLevels
 from oracles import downtime
+from oracles.operations_models import FAMILIES, has_steady_state, random_model, spec_text
+from oracles.operations_simulation import LongRun
 from support import close, evaluator_of, network_spec, refusal
 
 KINDS = """
 component unit(up, down) { mtbf: up * 1 h, mttr: down * 1 h }
 component wears { lifetime: weibull(2, 1000 h) }
 component timed { lifetime: 500 h }
+component swapped { mtbf: 2000 h, repair_time: 20 h }
 component block { unavailability: 0.1 }
 component sensor { failure_rate: 1e-4 per h, test_every: 1000 h }
 part works { planned: 4 h, every: 100 h, offset: 30 h }
@@ -208,6 +213,14 @@ def test_readiness_of_an_item_that_wears(every, t):
         ("series(works, one).unplanned.readiness(10 h)", 2000 / 2020 * math.exp(-10 / 2000)),
         ("works.readiness(96 h)", 0),
         ("series(2 * sensor).readiness(50 h)", -math.expm1(-0.2) / 0.2 * math.exp(-0.01)),
+        ("series(works, pair).breach(97 %, over: 100 h)", 1),
+        ("series(works, pair).downtime_percentile(90 %, over: 200 h) in h", 8),
+        ("series(works, pair).downtime_percentile(100 %, over: 200 h) in h", 200),
+        ("works.breach(96 %, over: 300 h)", 0),
+        ("works.downtime_percentile(100 %, over: 102 h) in h", 6),
+        ("parallel(2 * swapped).downtime_percentile(99 %, over: 30 day) in h", 0),
+        ("holdup(swapped, 20 h).breach(100 %, over: 1 year)", 0),
+        ("holdup(swapped, 20 h).readiness(1 year)", 1),
         ("pair.readiness(0 h)", 1 - 20 / 2020 * 5 / 1005),
         ("pair.given(down: other).breach(100 %, over: 10 h)", 1 - 2000 / 2020 * math.exp(-10 / 2000)),
         ("pair.given(up: one).breach(100 %, over: 10 h)", 0),
@@ -284,8 +297,50 @@ def test_refusals(expression, reason):
 
 
 def test_an_unknown_repair_time():
-    """A slower repair makes a breach likelier, so the chance is that of a repair time under 15 h."""
-    spec = "let r = uncertain(uniform(10 h, 30 h))\npart x { mtbf: 2000 h, mttr: r }"
-    limit = downtime.one_item_beyond(1 / 2000, 1 / 15, 720, 7.2)
-    found = garant.loads(spec).evaluate(f"chance(x.breach(99 %, over: 30 day) <= {limit:.17g}) < 50 %")
-    assert found.value is True
+    """Each indicator is worse with a slower repair, so its percentiles are its values at those of the unknown."""
+    spec = KINDS + "let r = uncertain(uniform(10 h, 30 h))\npart x { mtbf: 2000 h, mttr: r }"
+    model, limit = garant.loads(spec), downtime.one_item_beyond(1 / 2000, 1 / 15, 720, 7.2)
+    assert exactly(model, f"chance(x.breach(99 %, over: 30 day) <= {limit:.17g})") == close(0.25, 1e-6)
+    for indicator, level in (("readiness(9 h)", 75), ("life(9 %)", 75), ("downtime_percentile(99 %, 9 year)", 25)):
+        expected = exactly(model, f"parallel(unit(2000, 15), other).{indicator}")
+        assert exactly(model, f"percentile(parallel(x, other).{indicator}, {level} %)") == close(expected, 1e-8)
+
+
+def test_margin_and_sweep(cli, write):
+    limit = downtime.one_item_beyond(1 / 2000, 1 / 15.004, 720, 7.2)
+    part = "let r = 5 h\nlet level = 99 %\npart x { mtbf: 2000 h, mttr: r }"
+    write("a.garant", f'{part}\nrequire "B": x.breach(level, over: 30 day) <= {limit:.17g}')
+    assert "holds while `r` ≤ 15 h" in cli("margin", "a.garant", "r").out
+    points = json.loads(cli("sweep", "a.garant", "--vary", "level=[99 %, 100 %]", "--format", "json").out)["points"]
+    assert [point["requirements"][0]["verdict"] for point in points] == ["pass", "fail"]
+
+
+@pytest.mark.parametrize(("over", "allowed"), [(200, 8), (200, 11), (250, 9), (250, 20), (60, 2)])
+def test_planned_work_in_series_against_sampled_periods(over, allowed):
+    model = garant.loads(KINDS + "service s = series(works, other)")
+    found = levels_of(model, "s").breach(1 - Fraction(allowed, over), over)
+    dice, periods = np.random.default_rng(1), 200_000
+    is_down, phases, total = dice.random(periods) < 5 / 1005, dice.uniform(0, 100, periods), np.zeros(periods)
+    now = np.zeros(periods)
+
+    def work_by(t):
+        return (t + phases) // 100 * 4 + np.minimum((t + phases) % 100, 4)
+
+    while (now < over).any():
+        end = np.minimum(now + dice.exponential(np.where(is_down, 5, 1000)), over)
+        total += np.where(is_down, end - now, work_by(end) - work_by(now))
+        now, is_down = end, ~is_down
+    share = np.mean(total > allowed + 1e-9)
+    assert found.certainty == "bounded" and found.low - 0.004 <= share <= found.high + 0.004
+    assert over % 100 or found.high < 1.15 * found.low
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_first_answers_against_a_simulation_of_any_model(family):
+    """Whatever the laws and options, exact values and guaranteed bounds must hold."""
+    for seed in range(1):
+        if has_steady_state(drawn := random_model(family, seed, most_items=4)):
+            levels, run = levels_of(garant.loads(spec_text(drawn)), "s"), LongRun(drawn, hours=8000)
+            ready, breach = levels.readiness(0.5), levels.breach(Fraction(7, 8), 4.0)
+            assert run.readiness(0.5).covers(ready.low, ready.high), spec_text(drawn)
+            assert run.breach(7 / 8, 4).covers(breach.low, breach.high), spec_text(drawn)

@@ -9,9 +9,9 @@ from garant_compiler import ir
 from garant_compiler.ir.indicators import BY_KEY, Blame
 from garant_runtime.analyses.analysis import Analysis
 from garant_runtime.analyses.first_failure import FirstFailure
+from garant_runtime.analyses.service_levels.additions import Additions, as_plain
 from garant_runtime.analyses.service_levels.downtime import Downtime
 from garant_runtime.analyses.service_levels.readiness import Readiness
-from garant_runtime.analyses.service_levels.switchovers import Switchovers, without_switchovers
 from garant_runtime.circuit.groups import has_constant_rates, has_timers, is_memoryless
 from garant_runtime.circuit.parts import UP, Leaf, Spares
 from garant_runtime.indicators import registry
@@ -118,12 +118,12 @@ def _beyond_allowance(analysis: Analysis, root: int, measure: ir.Measure) -> Sca
 
     def weigh(wire: int) -> Estimate:
         if wire != root:
-            plain = (wire, Switchovers()) if is_memoryless(structure, wire) else None
+            plain = (wire if is_memoryless(structure, wire) else None), Additions()
         elif "level" in arguments:
             return other_indicator(analysis, measure, measure.indicator, **arguments)
         else:
-            plain = without_switchovers(structure, measure.subject)
-        return analysis.subject(Downtime, wire, plain).beyond(over, allowed).down
+            plain = as_plain(structure, measure.subject)
+        return analysis.subject(Downtime, wire, *plain).beyond(over, allowed).down
 
     def guess(down: float, ending: float) -> float:
         """One long outage, or so many that even their mean is too much."""

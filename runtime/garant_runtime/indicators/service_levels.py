@@ -5,10 +5,10 @@ from functools import cached_property
 
 from garant_compiler.ir.parameters import Real
 from garant_runtime.analyses.analysis import Analysis
+from garant_runtime.analyses.service_levels.additions import as_plain
 from garant_runtime.analyses.service_levels.downtime import Downtime
 from garant_runtime.analyses.service_levels.life import Life
 from garant_runtime.analyses.service_levels.readiness import Readiness
-from garant_runtime.analyses.service_levels.switchovers import without_switchovers
 from garant_runtime.analyses.underflow import with_honest_zeros
 from garant_runtime.indicators.registry import indicator
 from garant_runtime.numbers import up_down
@@ -33,7 +33,7 @@ class ServiceLevels:
 
     @cached_property
     def _downtime(self) -> Downtime:
-        return Downtime(self._analysis, self._steady_root, without_switchovers(self._analysis.structure, self._gate))
+        return Downtime(self._analysis, self._steady_root, *as_plain(self._analysis.structure, self._gate))
 
     def _chances(self, found: UpDown[Estimate]) -> UpDown[Estimate]:
         """A zero that a chain gives may only have underflowed."""

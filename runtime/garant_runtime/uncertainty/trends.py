@@ -26,7 +26,12 @@ _HARM = {
 _LONGER = {"lifetime": -1, "repair_time": 1}
 _SHARES_OF_TIME = ("system.availability", "system.unavailability", "system.downtime")
 _OVER_TIME = tuple(
-    f"system.{name}" for name in ("reliability", "unreliability", "mttf", "availability_at", "unavailability_at")
+    f"system.{name}"
+    for names in (
+        ("reliability", "unreliability", "mttf", "availability_at", "unavailability_at"),
+        ("readiness", "life", "breach", "downtime_percentile"),
+    )
+    for name in names
 )
 # Whether each rises or falls with the chance that a step of the task fails.
 _OF_A_TASK = {

@@ -11,13 +11,12 @@ from garant_runtime.analyses.analysis import Analysis
 from garant_runtime.analyses.importance.effects import effects, is_listed_whole
 from garant_runtime.analyses.service_levels.jumps import Jumps
 from garant_runtime.analyses.service_levels.long_run import LongRun, likeliest, ranked
+from garant_runtime.analyses.service_levels.means import quick_steady_state
 from garant_runtime.analyses.service_levels.merging import merged, series_of_like_repairs
-from garant_runtime.analyses.steady_state import InSteadyState
 from garant_runtime.circuit.laws import constant_rates
 from garant_runtime.circuit.modules import Module
 from garant_runtime.circuit.parts import Scaled, Vote
 from garant_runtime.numbers.estimates import TINY
-from garant_runtime.numbers.refusals import OutOfReach
 from garant_runtime.numbers.up_down import UpDown
 from garant_runtime.planner import Planner
 from garant_runtime.solvers.markov.chain import stationary
@@ -25,7 +24,6 @@ from garant_runtime.solvers.search.state_test import StateTest
 
 _FEW_COMPONENTS = 24
 _FEW_LUMPED, _MOST_LUMPED = 16, 2000  # states
-_QUICK_DIAGRAM = 1e7  # states
 _ROUNDING = 1e-10  # of an exact frequency
 
 
@@ -119,26 +117,11 @@ class Components:
             found.append(test(up[:, first : first + at_once]))
         return Jumps(chain, np.concatenate(found), self._budget)
 
-    def _solved(self, held_up: frozenset[int]) -> tuple[Planner, UpDown[float]]:
-        planner = Planner(self._engine, InSteadyState(self._engine, True), dict.fromkeys(held_up, True))
-        with self._engine.diagrams.cache.limited_to(_QUICK_DIAGRAM):
-            return planner, planner.solve_exactly(self._root)
-
     @cached_property
     def _steady(self) -> tuple[Planner, UpDown[float]] | None:
-        """The exact steady state, if it is quick to find."""
-        structure = self._engine.structure
-        if structure.has_traffic(self._root) or structure.has_latency_limit(self._root):
+        if any(each.shares_overhead for each in self._engine.structure.modules(self._root)):
             return None
-        try:
-            return (
-                None
-                if any(each.shares_overhead for each in structure.modules(self._root))
-                else self._solved(frozenset())
-            )
-        except OutOfReach:
-            self._budget.check_time()
-            return None
+        return quick_steady_state(self._engine, self._root, frozenset())
 
     @cached_property
     def _weights(self) -> dict[int, tuple[float, UpDown[float]]]:
@@ -176,7 +159,9 @@ class Components:
         ranking = sorted(harm, key=harm.__getitem__)
         if not (held_up := frozenset(ranking[: np.searchsorted(np.cumsum([harm[wire] for wire in ranking]), risk)])):
             return frozenset(), 0.0
-        _, better = self._solved(held_up)
+        if not (solved := quick_steady_state(self._engine, self._root, held_up)):
+            return frozenset(), 0.0
+        better = solved[1]
         share = max(whole.down - better.down, 0) + _ROUNDING * whole.down
         # It also starts when the better system recovers alone, which is as often as that fails alone.
         failing = sum(own.frequency / own.up for wire, (_, own) in each.items() if wire not in held_up)

@@ -5,10 +5,11 @@ from dataclasses import replace
 from functools import cached_property, partial
 
 from garant_runtime.analyses.analysis import Analysis
+from garant_runtime.analyses.service_levels.additions import Additions, fits
 from garant_runtime.analyses.service_levels.components import Components
+from garant_runtime.analyses.service_levels.means import Means, means_of
 from garant_runtime.analyses.service_levels.narrowing import FIRST_WORK, Narrowing, SharedWork
 from garant_runtime.analyses.service_levels.percentile import Percentile
-from garant_runtime.analyses.service_levels.switchovers import Switchovers
 from garant_runtime.analyses.service_levels.table import Chances
 from garant_runtime.circuit.parts import UP
 from garant_runtime.numbers import up_down
@@ -60,13 +61,14 @@ class _Breaches:
 class Downtime:
     """Of one wire. In the answers, `up` is the chance of staying within a down time, and `down` of exceeding it.
 
-    `plain` is a wire with no memory, and the switchovers that are all it lacks. Without one, all is simulated.
+    `plain` is a wire with no memory, and `additions` are all that it lacks. Without one, only the steady state gives
+    guaranteed bounds.
     """
 
-    def __init__(self, analysis: Analysis, root: int, plain: tuple[int, Switchovers] | None) -> None:
-        self._analysis, self._root = analysis, root
+    def __init__(self, analysis: Analysis, root: int, plain: int | None, additions: Additions) -> None:
+        self._analysis, self._root, self._plain, self._additions = analysis, root, plain, additions
         self._simulations = analysis.engine.simulations
-        self._plain, self._switchovers = plain[0] if plain else None, plain[1] if plain else Switchovers()
+        self._is_only_work = plain == UP and not additions.switchovers.time
         self._chances: dict[Hashable, ThenSampling[UpDown[Estimate]]] = {}
         self._curves: dict[Hashable, _Breaches] = {}
         self._percentiles: dict[Hashable, ThenSampling[Estimate]] = {}
@@ -74,10 +76,14 @@ class Downtime:
     @cached_property
     def _components(self) -> Components | None:
         try:
-            return None if self._plain is None else Components(self._analysis, self._plain)
+            return None if self._plain is None or self._plain <= UP else Components(self._analysis, self._plain)
         except OutOfReach:
             self._analysis.budget.check_time()
             return None
+
+    @cached_property
+    def _means(self) -> Means | None:
+        return means_of(self._analysis, self._root)
 
     @property
     def needs_simulation(self) -> bool:
@@ -85,17 +91,28 @@ class Downtime:
 
     def _tables(self, over: float, sizes: tuple[float, float] | None = None) -> Narrowing:
         assert self._components
-        return Narrowing(self._components, self._switchovers, self._analysis.subject(SharedWork), over, sizes)
+        return Narrowing(self._components, self._additions, self._analysis.subject(SharedWork), over, sizes)
 
     def beyond(self, over: float, allowed: float) -> UpDown[Estimate]:
         if self._root <= UP or allowed >= over:
             return _certainly(self._root == UP or allowed >= over)
-        sampled = partial(self._simulations.breach, self._root, over, allowed)
-        if self._components is None:
-            return sampled()
+        if not fits(self._additions.least_work(over), allowed):
+            return _certainly(False)
+        if self._is_only_work and fits(self._additions.most_work(over), allowed):
+            return _certainly(True)
+
+        def sampled() -> UpDown[Estimate]:
+            simulations, root = self._simulations, self._root
+            return simulations.breach(root, over, allowed) if allowed else simulations.readiness(root, over)
+
         if (over, allowed) not in self._chances:
-            found = _Breaches(self._tables(over), [allowed])
-            self._chances[over, allowed] = ThenSampling(lambda: found.bounds()[allowed], sampled)
+            if self._components:
+                found = _Breaches(self._tables(over), [allowed])
+                self._chances[over, allowed] = ThenSampling(lambda: found.bounds()[allowed], sampled)
+            elif self._means:
+                self._chances[over, allowed] = ThenSampling(partial(self._means.beyond, over, allowed), sampled)
+            else:
+                return sampled()
         so_far = self._chances[over, allowed].bounds()
         return up_down.with_refiners(so_far, []) if min(so_far.up.high, so_far.down.high) < _REMOTE else so_far
 
@@ -116,23 +133,29 @@ class Downtime:
         """The least down time that is kept to with the chance `within`, whose complement is `beyond`."""
         if self._root <= UP or not within:
             return exact(over if within and self._root != UP else 0.0, Method.CLOSED_FORM)
-        if self._components is None:
-            return self._simulations.downtime_percentile(self._root, within, over)
-        if not beyond:
-            return self._worst_case(over)
+        least, most = self._additions.least_work(over), self._additions.most_work(over)
+        if self._is_only_work and (least == most or (not beyond and len(self._additions.works) == 1)):
+            return exact(most, Method.CLOSED_FORM)
+        if self._components and not beyond and (worst := self._worst_case(over)):
+            return worst
+        sampled = partial(self._simulations.downtime_percentile, self._root, within, over)
         if (key := (within, beyond, over)) not in self._percentiles:
-            tables = self._tables(over, (within, beyond))
-            found = Percentile(tables, over, within, beyond, self._components.long_downtime(over))
-            sampled = partial(self._simulations.downtime_percentile, self._root, within, over)
-            self._percentiles[key] = ThenSampling(found.bounds, sampled)
+            if self._components and beyond:
+                first = least, most + self._components.long_downtime(over)
+                found = Percentile(self._tables(over, (within, beyond)), over, within, beyond, first)
+                self._percentiles[key] = ThenSampling(found.bounds, sampled)
+            elif self._means:
+                self._percentiles[key] = ThenSampling(partial(self._means.percentile, beyond, over, least), sampled)
+            else:
+                return sampled()
         return self._percentiles[key].bounds()
 
-    def _worst_case(self, over: float) -> Estimate:
+    def _worst_case(self, over: float) -> Estimate | None:
         """A repair that has no memory can last for any time, so what is ever down can be down for the whole period."""
         assert self._plain is not None
         down = self._analysis.steady.of_wire(self._plain).down
-        if self._switchovers.time and not down.low:
-            return self._simulations.downtime_percentile(self._root, 1.0, over)
-        if down.low or not down.high:
-            return exact(over if down.low else 0.0, Method.CLOSED_FORM)
-        return replace(bounded(0, over, Method.CLOSED_FORM), refiners=down.refiners)
+        if down.low:
+            return exact(over, Method.CLOSED_FORM)
+        if not self._additions.are_none:
+            return None
+        return replace(bounded(0, over if down.high else 0, Method.CLOSED_FORM), refiners=down.refiners)

@@ -4,8 +4,9 @@ import math
 from typing import NamedTuple
 
 from garant_runtime.analyses.analysis import Analysis
+from garant_runtime.analyses.service_levels.additions import Additions
 from garant_runtime.analyses.service_levels.components import Components
-from garant_runtime.analyses.service_levels.switchovers import Switchovers, Tail
+from garant_runtime.analyses.service_levels.switchovers import Tail
 from garant_runtime.analyses.service_levels.table import Chances, Effort, Question, Table, plan_for
 
 # Work is counted as `Jumps` does, roughly in nanoseconds.
@@ -48,12 +49,12 @@ class Narrowing:
     def __init__(
         self,
         components: Components,
-        switchovers: Switchovers,
+        additions: Additions,
         shared: SharedWork,
         over: float,
         sizes: tuple[float, float] | None = None,
     ) -> None:
-        self._components, self._switchovers, self._over, self._sizes = components, switchovers, over, sizes
+        self._components, self._additions, self._over, self._sizes = components, additions, over, sizes
         self._is_small = components.is_one_chain or components.states <= _FEW_STATES
         self._most_work, self.work = _MOST_EXACT_WORK if self._is_small else _MOST_WORK, 0.0
         self._tried: dict[object, float] = {}  # for each chain and plan, the most down time that it was used for
@@ -67,9 +68,7 @@ class Narrowing:
     @property
     def ends_soon(self) -> bool:
         """Whether the exact value is near."""
-        return (
-            self._is_small and not self._switchovers.time and not (self._shared and self._shared.spent > _SHARED_WORK)
-        )
+        return self._is_small and self._additions.are_none and not (self._shared and self._shared.spent > _SHARED_WORK)
 
     def first(self, least: float, most: float) -> Tail:
         """Quick bounds for the down times in a range."""
@@ -104,7 +103,7 @@ class Narrowing:
         chains = (
             components.bracket(step.states, held_up) if step.is_merged else [components.jumps(step.states, held_up)]
         )
-        question = Question(over, max(least - self._switchovers.most_added(over), 0), most)
+        question = Question(over, max(least - self._additions.most_added(over), 0), most)
         plans = tuple(plan_for(each, question, step.effort) for each in chains)
         key, work = (held_up, chains[0].size, plans), sum(plan.work for plan in plans)
         if work > most_work or most <= self._tried.get(key, -1):
@@ -120,6 +119,7 @@ class Narrowing:
             found = each[0].down_to(each[-1]).risking(risk)
             return found if found.is_exact else found.at_most(components.risk_beyond(over, allowed))
 
+        least, most = question.least, max(most - self._additions.most_work(over), question.least)
         first, last = tail(least), tail(most)
         within, beyond = self._sizes or (first.within_low or first.within_high, last.beyond_low or last.beyond_high)
         escaped = tables[-1].escaped(least) + risk
@@ -128,4 +128,4 @@ class Narrowing:
         self._needs_items = step.is_merged and escaped + cut_off <= tables[-1].at(least).above(tables[0].at(least))
         left_out = min(_LEFT_OUT * min(within, beyond), escaped / 8)
         self._step = step._replace(left_out=left_out, within=within, beyond=beyond)
-        return self._switchovers.widened(tail, over)
+        return self._additions.widened(tail, over, lambda time: components.risk_beyond(time, 0))

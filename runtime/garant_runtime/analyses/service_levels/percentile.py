@@ -16,14 +16,16 @@ _TOLERANCE = 1e-13  # of the search
 class Percentile:
     """It lies between the down times at which the kindest and the harshest bounds reach the chance `within`.
 
-    Each table covers a range from the lower bound up. The ranges move up, starting with `guess`, until one holds it.
+    Each table covers a range from the lower bound up. The ranges move up, starting with `first`, until one holds it.
     """
 
-    def __init__(self, tables: Narrowing, over: float, within: float, beyond: float, guess: float) -> None:
+    def __init__(
+        self, tables: Narrowing, over: float, within: float, beyond: float, first: tuple[float, float]
+    ) -> None:
         self._tables, self._within, self._beyond = tables, within, beyond
-        self._low, self._high, self._most = 0.0, over, min(guess, over)
+        self._low, self._high, self._most = first[0], over, min(first[1], over)
         self.ends_soon = tables.ends_soon
-        self._read(tables.first(0, self._most))
+        self._read(tables.first(self._low, self._most))
         while self._is_above_range and tables.work < FIRST_WORK and self.improve():
             pass
 

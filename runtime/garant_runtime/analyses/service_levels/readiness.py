@@ -6,8 +6,8 @@ from dataclasses import replace
 from garant_compiler.ir.laws.durations import exponential_mean, mean_up_to, split_at, support
 from garant_compiler.ir.timing import RandomTime, Timing, whole_periods
 from garant_runtime.analyses.analysis import Analysis
+from garant_runtime.analyses.service_levels.additions import Additions
 from garant_runtime.analyses.service_levels.downtime import Downtime
-from garant_runtime.analyses.service_levels.switchovers import Switchovers
 from garant_runtime.analyses.underflow import with_honest_zeros
 from garant_runtime.circuit.groups import is_memoryless
 from garant_runtime.circuit.laws import ask
@@ -84,14 +84,14 @@ class Readiness:
         self._timings = [timings[wire] for wire in sorted(items)]
         self._items = structure.circuit.all_of(sorted(items))
         chains = {
-            wire: Downtime(analysis, wire, (wire, Switchovers()))
+            wire: Downtime(analysis, wire, wire, Additions())
             for wire in factors
             if wire not in items and is_memoryless(structure, wire)
         }
-        self._chains = {wire: each for wire, each in chains.items() if not each.needs_simulation}
-        self._simulated = structure.circuit.all_of(
-            [wire for wire in factors if wire not in items and wire not in self._chains]
-        )
+        self._parts = {wire: each for wire, each in chains.items() if not each.needs_simulation}
+        rest = structure.circuit.all_of([wire for wire in factors if wire not in items and wire not in self._parts])
+        if rest != UP:  # one simulation takes them all, so that there is one interval
+            self._parts[rest] = Downtime(analysis, rest, None, Additions())
 
     def _factors(self) -> list[int]:
         modules = {module.wire: module for module in self._analysis.structure.modules(self._root)}
@@ -111,9 +111,7 @@ class Readiness:
             return analysis.steady.of_wire(self._root)
         if any(t >= _longest_up(each) for each in self._timings):
             return up_down.as_probabilities(up_down.exactly(up_down.certain(False), _CLOSED_FORM))
-        found = [each.beyond(t, 0.0) for each in self._chains.values()]
+        found = [each.beyond(t, 0.0) for each in self._parts.values()]
         if self._timings:
             found += [analysis.steady.of_wire(self._items), *(_lasting(each, t) for each in self._timings)]
-        if self._simulated != UP:
-            found.append(analysis.engine.simulations.readiness(self._simulated, t))
         return with_honest_zeros(analysis.engine, self._root, _in_series(found), with_frequency=False)

@@ -43,12 +43,12 @@ class Switchovers(NamedTuple):
         return with_switchovers
 
 
-def without_switchovers(structure: Structure, gate: int) -> tuple[int, Switchovers] | None:
-    """A gate's wire with no memory at all, and what that leaves out. None if there is no such wire.
+def switchovers_in(structure: Structure, root: int) -> Switchovers | None:
+    """Those of a wire that has no other memory, or else None.
 
     A switchover must change nothing but the state of the wires above it, so it may not set off a spare.
     """
-    circuit, root = structure.circuit, structure.wire(gate)
+    circuit = structure.circuit
     if not has_constant_rates(structure, root):
         return None
     times: dict[int, float] = {}
@@ -69,10 +69,8 @@ def without_switchovers(structure: Structure, gate: int) -> tuple[int, Switchove
                 times[wire] = part.switchover
                 blinking.add(wire)
     if not times:
-        return root, Switchovers()
+        return Switchovers()
     if not structure.is_monotone(root):
         return None
     rates, under = markov_rates(structure, root, repair=True), set[int]().union(*map(circuit.below, times))
-    lowering = structure.lowering.variant()
-    lowering.switches_at_once = True
-    return lowering.wire(gate), Switchovers(max(times.values()), sum(rates[each][0] for each in under & rates.keys()))
+    return Switchovers(max(times.values()), sum(rates[each][0] for each in under & rates.keys()))
