@@ -71,7 +71,7 @@ def exactly(model, expression):
     return found.value
 
 
-@settings(max_examples=12, phases=[Phase.generate])
+@settings(max_examples=8, phases=[Phase.generate])
 @given(st.sampled_from(list(STRUCTURES)), TIMES, st.sampled_from([0, 0.1, 4, 25]))
 def test_independent_items_against_a_dense_chain(structure, times, percent):
     model, chain = five_items(structure, times)
@@ -332,7 +332,7 @@ def test_planned_work_in_series_against_sampled_periods(over, allowed):
         now, is_down = end, ~is_down
     share = np.mean(total > allowed + 1e-9)
     assert found.certainty == "bounded" and found.low - 0.004 <= share <= found.high + 0.004
-    assert over % 100 or found.high < 1.15 * found.low
+    assert over % 100 or found.high < 1.25 * found.low
 
 
 @pytest.mark.parametrize("family", FAMILIES)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache, partial
 
 from garant_compiler.ir.laws.durations import support
@@ -60,7 +61,7 @@ class _Search:
         self._seen.append((found := self._first.guaranteed(t)).down)
         return found
 
-    def _is_exact(self) -> bool:
+    def is_curve_exact(self) -> bool:
         return all(each.high - each.low <= _ROUNDING * each.low + _EARLIEST for each in self._seen)
 
     def _search(self) -> Estimate:
@@ -73,14 +74,16 @@ class _Search:
             return _log_hazard(*((up.low, down.high) if is_harsh else (up.high, down.low))) - self._wanted - margin
 
         def first_time(is_harsh: bool, margin: float, start: float) -> tuple[float, float]:
-            return _first_time(partial(excess, is_harsh, margin), start, lambda: _EXACT if self._is_exact() else _ROUGH)
+            return _first_time(
+                partial(excess, is_harsh, margin), start, lambda: _EXACT if self.is_curve_exact() else _ROUGH
+            )
 
         low, high = first_time(True, 0, self._start)
-        if self._is_exact() and (high == math.inf or excess(False, _ROUNDING, high * (1 + _NEAR)) >= 0):
+        if self.is_curve_exact() and (high == math.inf or excess(False, _ROUNDING, high * (1 + _NEAR)) >= 0):
             # At a step, the time is one that the spec states, and so has few digits.
             low = high = short if math.isclose(short := float(f"{high:.11g}"), high, rel_tol=2 * _EXACT) else high
         else:
-            low = first_time(True, -_ROUNDING, self._start)[0] if self._is_exact() else low
+            low = first_time(True, -_ROUNDING, self._start)[0] if self.is_curve_exact() else low
             high = first_time(False, _ROUNDING, min(high, _LATEST))[1]
         low, high = in_order(low, high)
         methods = frozenset[Method]().union(*(each.methods for each in self._seen))
@@ -106,7 +109,7 @@ class Life:
         self._analysis, self._root, self._repair = analysis, root, repair
         self._first = FirstFailure(analysis, root, repair)  # its own, since the search changes how its chains grow
         self._kinds = [item.kind for item in analysis.structure.items(root).values()]
-        self._found: dict[tuple[float, float], ThenSampling[Estimate]] = {}
+        self._found: dict[tuple[float, float], Callable[[], Estimate]] = {}
 
     def at(self, up: float, down: float) -> Estimate:
         """The first time at which R(t) is at most `up`, whose complement is `down`."""
@@ -123,8 +126,11 @@ class Life:
             count = len(self._kinds)
             start = min(ask(kind, lambda law: law.time_scale(count)) for kind in self._kinds)
             search = _Search(self._first, min(max(start, _EARLIEST), _LATEST), up, down)
-            self._found[up, down] = ThenSampling(lambda: search.found, sampled)
-        return self._found[up, down].bounds()
+            if search.is_curve_exact():  # any doubt is where R(t) is flat, and no sample can tell more
+                self._found[up, down] = partial(replace, search.found, refiners=frozenset())
+            else:
+                self._found[up, down] = ThenSampling(lambda: search.found, sampled).bounds
+        return self._found[up, down]()
 
     def _certain_failure(self) -> Estimate:
         """R(t) is above 0 for as long as every item may last, even where it is too small for a float."""

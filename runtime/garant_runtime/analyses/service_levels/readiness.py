@@ -114,4 +114,7 @@ class Readiness:
         found = [each.beyond(t, 0.0) for each in self._parts.values()]
         if self._timings:
             found += [analysis.steady.of_wire(self._items), *(_lasting(each, t) for each in self._timings)]
-        return with_honest_zeros(analysis.engine, self._root, _in_series(found), with_frequency=False)
+        whole = _in_series(found)
+        if not (whole.down.high or analysis.steady.of_wire(self._root).down.high):  # as behind a long enough battery
+            return up_down.as_probabilities(whole)
+        return with_honest_zeros(analysis.engine, self._root, whole, with_frequency=False)
