@@ -205,12 +205,13 @@ def test_a_class_with_two_packet_sizes_is_refused_where_they_matter():
 )
 def test_computing_with_the_probability_of_dependent_items_is_refused_with_that_reason(link, use):
     text = refusal(triangle(link), use)
-    assert "a cell that is undefined" in text and "`standby` or `crews`" in text
+    assert "a cell that is undefined" in text and "waits as a spare, for a crew" in text
 
 
-def test_wear_under_igp_is_refused_for_the_routing_and_solved_under_optimal():
+def test_wear_under_igp_is_simulated_and_is_exact_under_optimal():
     old = "channel old { lifetime: weibull(2, 10 h), capacity: 100 Gbit/s }"
     demand, question = "demand A -> B : 150 Gbit/s", "t.carried().reliability(5 h, repair: false)"
-    assert "`igp`" in refusal(triangle("old", "routing: igp, demand A -> B : 50 Gbit/s") + old, question)
+    found = garant.loads(triangle("old", "routing: igp, demand A -> B : 50 Gbit/s") + old).evaluate(question)
+    assert found.low <= 1 - np.expm1(-(0.5**2)) * np.expm1(-2 * 5 / 99) <= found.high < found.low + 0.01
     # Both routes are needed, so all three links are.
     assert value(triangle("old", demand) + old, question) == close(np.exp(-(0.5**2) - 2 * 5 / 99))
