@@ -119,7 +119,7 @@ def _amounts(times: Sequence[float], period: float) -> list[float]:
     least, end = min(times), min(1.5 * max(times), period)
     if not 0 < least <= period:  # it never fails, or is never repaired
         least = end = period
-    if end > 30 * least:
+    if end > 50 * least:
         return [end * (least / 5 / end) ** (step / _STEPS) for step in range(_STEPS, -1, -1)]
     # The second point tells the short breaks of a switchover from the outages.
     return [0.0, end / 200, *(end * step / _STEPS for step in range(1, _STEPS + 1))]
