@@ -238,7 +238,7 @@ def test_a_caption_says_how_certain_the_points_are(month, certainty, words):
     curve = study.curve.found._replace(
         amounts=(1, 2), chances=(Estimate(0.1, 0.1, 0.1), Estimate(0.01, 0, 1, certainty))
     )
-    study = study._replace(curve=study.curve._replace(found=curve))
+    study = study._replace(allowances=(), curve=study.curve._replace(found=curve))
     caption = text_of(downtimes.section(data_of(ask, downtimes=(study,)), ENGLISH).blocks[0].blocks[0].caption)
     assert [each for each in ("are exact", "guaranteed bounds", "are simulated") if each in caption] == [words]
 

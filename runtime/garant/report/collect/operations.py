@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 from garant.report.collect.questions import Questions
-from garant.report.data.answers import Refused
 from garant.report.data.operations import Allowance, CycleCurve, CycleStudy, DowntimeCurve, DowntimeStudy
 from garant.report.data.planned_work import laws_in_effect
 from garant.report.data.scope import name_of
@@ -89,12 +88,7 @@ def _allowances(ask: Questions, gate: int, period: float, measures: Sequence[ir.
             limits.setdefault(1 - Fraction(limit) / Fraction(period), []).append(float(1 - arguments["p"]))
     levels = list(dict.fromkeys([*limits, *stated]))[:_MOST_ALLOWANCES]
     return tuple(
-        Allowance(
-            float(1 - level) * period,
-            float(level) if level in stated else None,
-            tuple(limits.get(level, ())),
-            ask.answer("system.breach", gate, level=level, over=period),
-        )
+        Allowance(float(1 - level) * period, float(level) if level in stated else None, tuple(limits.get(level, ())))
         for level in sorted(levels, reverse=True)
     )
 
@@ -106,12 +100,16 @@ def _downtime(
     times = [each.hours for each in allowances]
     times += [ask.number(each.indicator, gate, **dict(each.arguments)).value for each in percentiles[:_MOST_ALLOWANCES]]
     amounts = _amounts([each for each in times if each > 0] or [ask.number("system.mttr", gate).value], period)
-    points = ask.workings.downtime_curve(gate, period, amounts, 0.8)
-    for each in allowances:  # these may be known more closely
-        if not isinstance(each.chance, Refused) and isinstance(each.chance.outcome, Estimate):
-            points[each.hours] = each.chance.outcome
-    ask.methods.update(*(each.methods for each in points.values()))
-    yield DowntimeCurve(tuple(sorted(points)), tuple(points[amount] for amount in sorted(points)))
+
+    def curve(points: dict[float, Estimate]) -> DowntimeCurve:
+        ask.methods.update(*(each.methods for each in points.values()))
+        return DowntimeCurve(tuple(sorted(points)), tuple(points[amount] for amount in sorted(points)))
+
+    # The allowances are asked for alone, since a simulated curve keeps only a few of its points.
+    allowed = ask.workings.downtime_curve(gate, period, [each.hours for each in allowances], 0.5) if allowances else {}
+    if allowed:
+        yield curve(allowed)
+    yield curve(ask.workings.downtime_curve(gate, period, amounts, 0.8) | allowed)
 
 
 def _amounts(times: Sequence[float], period: float) -> list[float]:

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from garant.report.data.answers import Answer, Estimates, Partial
+from garant.report.data.answers import Estimates, Partial
 
 
 class CycleCurve(NamedTuple):
@@ -26,11 +26,10 @@ class Allowance(NamedTuple):
     hours: float
     level: float | None  # None for the limit of a percentile
     limits: tuple[float, ...]  # that clauses set on the chance of exceeding it
-    chance: Answer
 
 
 class DowntimeCurve(NamedTuple):
-    amounts: tuple[float, ...]
+    amounts: tuple[float, ...]  # the allowances are among them
     chances: Estimates  # of more down time than each
 
 

@@ -13,7 +13,7 @@ from garant.report.languages.language import Language
 from garant_compiler import ir
 from garant_compiler.ir import shapes
 from garant_dsl import units
-from garant_runtime.numbers.estimates import exact, exact_probability
+from garant_runtime.numbers.estimates import Estimate, exact, exact_probability
 from garant_runtime.numbers.remarks import Remark
 from garant_runtime.session import Cause
 
@@ -98,7 +98,7 @@ class Wording:
             "risk": t("{share} of the risk", share=share),
         }[cause.of]
 
-    def certainty(self, result: Result) -> str:
+    def certainty(self, result: Result | Estimate) -> str:
         t = self.t
         texts = {"exact": t("exact"), "bounded": t("guaranteed bounds"), "sampled": t("99 % confidence interval")}
         return texts[result.certainty]

@@ -1,16 +1,16 @@
 """The distribution of a period's down time, with what each service level allows."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import partial
 
 from garant.figures.charts import Mark
-from garant.report.data.answers import Refused
 from garant.report.data.operations import DowntimeCurve, DowntimeStudy
 from garant.report.data.report import ReportData
 from garant.report.document import Block, Inline, Section, Table, joined
 from garant.report.sections.plots import plot
 from garant.report.sections.wording import Wording, calendar_shape
 from garant_compiler.ir import shapes
+from garant_runtime.numbers.estimates import Estimate
 
 
 def section(data: ReportData, words: Wording) -> Section:
@@ -23,14 +23,14 @@ def section(data: ReportData, words: Wording) -> Section:
                 name=each.name,
                 period=words.amount(each.period, calendar_shape(each.period)),
             ),
-            [*words.as_far_as_found(each.curve, partial(_plot, words, each)), *_table(words, each)],
+            words.as_far_as_found(each.curve, partial(_blocks, words, each)),
         )
         for number, each in enumerate(data.downtimes, 1)
     ]
     return Section("downtime", t("Down time in a period"), blocks)
 
 
-def _plot(words: Wording, study: DowntimeStudy, curve: DowntimeCurve) -> Iterator[Block]:
+def _blocks(words: Wording, study: DowntimeStudy, curve: DowntimeCurve) -> Iterator[Block]:
     t = words.t
     marks = [
         Mark(words.amount(each.hours, shapes.TIME) if each.level is None else _level(words, each.level), x=each.hours)
@@ -50,20 +50,21 @@ def _plot(words: Wording, study: DowntimeStudy, curve: DowntimeCurve) -> Iterato
     caption = joined([text for text, holds in sentences.items() if holds], " ")
     x, y = (t("Down time in the period"), shapes.TIME), (t("Chance of a longer down time"), shapes.NUMBER)
     yield plot(words, [("", curve.amounts, curve.chances)], x, y, caption, [*marks, *limits], "tail")
+    yield from _table(words, study, dict(zip(curve.amounts, curve.chances, strict=True)))
 
 
 def _level(words: Wording, level: float) -> str:
     return words.precise.number(100 * level, 12) + "\u00a0%"
 
 
-def _table(words: Wording, study: DowntimeStudy) -> Iterator[Block]:
+def _table(words: Wording, study: DowntimeStudy, chances: Mapping[float, Estimate]) -> Iterator[Block]:
     t = words.t
     rows: list[list[Inline]] = [
         [
             "—" if each.level is None else _level(words, each.level),
             words.amount(each.hours, shapes.TIME),
-            words.cell(each.chance),
-            words.why(each.chance) if isinstance(each.chance, Refused) else words.certainty(each.chance),
+            words.notation.quantity(chances[each.hours], shapes.PROBABILITY),
+            words.certainty(chances[each.hours]),
         ]
         for each in study.allowances
     ]
