@@ -80,7 +80,7 @@ class Session:
         return judge(self._evaluator, requirement, share)
 
     def judge_all(self, narrow: bool = False) -> list[Judgement]:
-        """The verdicts on all requirements, with causes. With `narrow`, their sides are also found to 1 %."""
+        """The verdicts on all requirements, with causes. With `narrow`, their sides are also found closely."""
         return judge_all(self._evaluator, self._compiled.requirements, narrow)
 
     def unknowns_of(self, query: ir.Query) -> list[ir.Unknown]:

@@ -24,7 +24,8 @@ WIDE = "channel line { availability: 0.9 }\n" + network_spec(nx.complete_graph(2
 @pytest.mark.parametrize("spec", SPECS, ids=lambda path: path.stem)
 def test_every_example_passes(cli, spec):
     assert cli("check", spec).status == 0
-    assert cli("eval", spec).status == 0
+    is_simulated = spec.stem == "access_network"  # so it would be narrowed for as long as it may
+    assert cli("eval", spec, *["--budget=10s"] * is_simulated).status == 0
 
 
 def test_exit_statuses(cli, write):

@@ -205,6 +205,12 @@ def test_no_plot_without_tests_or_service_levels():
     assert (operations.cycles(ask), operations.downtimes(ask)) == ((), ())
 
 
+def test_a_feed_behind_two_batteries_is_one_cause():
+    spec = "part grid : unit\nservice x = parallel(series(holdup(grid, 1 h), unit), series(holdup(grid, 2 h), unit))\n"
+    (clause,) = questions(spec + 'require "a": x.unavailability < 1e-9').run.verdicts().requirements
+    assert clause.causes[0].items == ("grid/unit",)
+
+
 @pytest.fixture(scope="module")
 def month():
     ask = questions(

@@ -100,7 +100,7 @@ class Run:
         self.warnings += [each for each in warnings_of(results, figure.span) if each not in self.warnings]
 
     def verdicts(self, narrow: bool = False) -> Check:
-        """Judges every requirement. With `narrow`, the sides of the comparisons are also found to 1 %."""
+        """Judges every requirement. With `narrow`, the sides of the comparisons are also found closely."""
         requirements = self.model.requirements
         clauses = tuple(map(clause_of, requirements, self.session.judge_all(narrow), clause_names(requirements)))
         for clause in clauses:

@@ -85,7 +85,8 @@ def _weigh(analysis: Analysis, measure: ir.Measure, root: int, scale: Scale, mos
         cuts = heavy.long_outages(cuts) if by_length else cuts
         for cut, share in heavy.weighed(cuts, most):
             if not share.is_negligible:
-                names = tuple(name_of(analysis.engine, wire) for wire in cut)
+                # Two batteries on one feed both go by its name.
+                names = tuple(dict.fromkeys(name_of(analysis.engine, wire) for wire in cut))
                 found.append(Cause(names, share.value, scale.of, approximate=share.approximate))
 
     def helps(rest: int) -> bool:

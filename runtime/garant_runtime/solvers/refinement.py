@@ -5,6 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from garant_runtime.numbers.estimates import Estimate, Refiner, is_loose, smaller_side
+from garant_runtime.numbers.methods import Method
 from garant_runtime.numbers.outcomes import Outcome, numbers_in, with_remark
 from garant_runtime.numbers.refusals import OutOfReach
 from garant_runtime.numbers.remarks import CUT_SHORT
@@ -23,6 +24,11 @@ def until_decided(number: Estimate, refiner: Refiner) -> bool:
 def exact_if_cheap(number: Estimate, refiner: Refiner) -> bool:
     """As `until_decided`, and on to the exact value where that is near."""
     return (refiner.ends_soon and number.low < number.high) or is_loose(number)
+
+
+def beside_a_verdict(number: Estimate, refiner: Refiner) -> bool:
+    """Until a number is known to 1 %, or to 5 % if it is simulated, which takes a twenty-fifth of the time."""
+    return is_loose(number, 0.05 if Method.SIMULATION in number.methods else 0.01)
 
 
 def to_a_few_points(chance: Estimate, refiner: Refiner) -> bool:

@@ -99,7 +99,7 @@ def _steady_states(data: ReportData, words: Wording) -> Section:
             [subject_heading, t("Technical utilisation"), *others],
             rows[True],
             "lrrrrr",
-            t("With planned work counted as down time, and its start as a failure."),
+            t("With planned work as down time."),
         ),
     ]
     blocks: list[Block] = [table for table in tables if table.rows]

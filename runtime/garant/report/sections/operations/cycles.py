@@ -1,6 +1,7 @@
 """The probability of failure on demand over the test cycle."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 from garant.figures.charts import Mark
@@ -10,10 +11,12 @@ from garant.report.document import Block, Paragraph, Section
 from garant.report.sections.plots import Curve, plot
 from garant.report.sections.wording import Wording, calendar_shape
 from garant_compiler.ir import shapes
+from garant_dsl import units
 from garant_runtime.numbers.estimates import exact
 
 _FARTHEST_LIMIT = 10  # times the peak: a higher one would flatten the curve
 _SPIKE = 20  # times the mean: a higher peak, as from planned work, may take a logarithmic scale
+_LONG_CYCLE, _IN_DAYS = 240, replace(shapes.TIME, shown=units.unit("day"))  # hours
 
 
 def section(data: ReportData, words: Wording) -> Section:
@@ -52,5 +55,8 @@ def _plot(words: Wording, study: CycleStudy, curve: CycleCurve) -> Iterator[Bloc
         mean=words.amount(curve.mean),
         peak=words.notation.number(peak, 2),
     )
-    x, y = (t("Time in the cycle"), calendar_shape(period)), (t("Unavailability (PFD)"), shapes.NUMBER)
+    x, y = (
+        (t("Time in the cycle"), _IN_DAYS if period > _LONG_CYCLE else shapes.TIME),
+        (t("Unavailability (PFD)"), shapes.NUMBER),
+    )
     yield plot(words, curves, x, y, caption, marks, "fitted" if peak > _SPIKE * curve.mean else "from zero")
