@@ -18,7 +18,7 @@ from garant_runtime.solvers.simulation.tuning import first_forcing
 from garant_runtime.solvers.simulation.verdicts import Verdicts
 
 _FOREVER = 1e140  # hours, whose square is still a float
-_MOST_WINDOWS = 10_000
+_STEPS_OF_AN_EPISODE = 12  # about, with its forced paths
 _MOST_PERIODS = 20  # a calendar that is longer than so many windows is sampled by random dates alone
 _ROUNDING = 1e-9  # a sum of outages that only rounding takes over an allowance has not passed it
 
@@ -70,8 +70,9 @@ class Experiments:
     def _steady_windows(self, measure: int, edges: Sequence[float], length: float) -> Plan:
         scales = self.scales
         plan = self._in_service(self._plan(measure, edges, length, scales.leads(length)))
-        watched = min(scales.window_after(scales.warm_up), max(4 * scales.warm_up, 8 * (length + scales.lead)))
-        return plan._replace(windows=min(math.ceil(watched / (length + scales.lead)), _MOST_WINDOWS))
+        # As many windows as take a few times the steps of the warm-up.
+        steps = _STEPS_OF_AN_EPISODE * (len(plan.leads) + (length + scales.lead) * scales.event_rate / 2)
+        return plan._replace(windows=1 + int(4 * (scales.warm_up * scales.event_rate + _STEPS_OF_AN_EPISODE) / steps))
 
     def averages(self, forces: bool = True) -> Run:
         """The time down and the failures in a long window of the steady state."""

@@ -21,9 +21,8 @@ from garant_runtime.solvers.simulation.system import (
     time_between_renewals,
 )
 
-_RELAXATIONS = 8  # what is left of the start after so many is e⁻⁸, and the average over a long window divides that
+_RELAXATIONS = 8  # what is left of the start after so many is e⁻⁸, and less in the average over a window
 _EPISODES = 30  # in a window, so that the cost of a start is shared
-_AFTER_WARM_UP = 4  # a window is at least this many times the warm-up
 
 
 class Usage(NamedTuple):
@@ -136,7 +135,7 @@ class TimeScales:
 
     def window_after(self, warm_up: float) -> float:
         """How long to watch, once that time has been spent."""
-        return max(_AFTER_WARM_UP * warm_up, _EPISODES * self.span / 2)
+        return max(warm_up, _EPISODES * self.span / 2)
 
     def whole_periods(self, time: float) -> float:
         return math.ceil(time / self.period) * self.period if self.period and time < math.inf else time
