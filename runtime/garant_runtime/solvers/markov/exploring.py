@@ -15,7 +15,7 @@ from garant_runtime.solvers.markov.machine import Machine
 
 _MOST_WORK = 2e7
 _MOST_WORK_IN_FULL = 2.5e7
-_FEW_TARGETS = 20  # more are judged together
+_FEW_TARGETS = 8  # more are judged together
 OVERHEAD = 30  # the work of any transition, in the units of `Machine.cost`
 
 

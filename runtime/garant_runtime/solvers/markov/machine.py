@@ -39,6 +39,7 @@ from garant_runtime.solvers.search.state_test import StateJudge, StateTest, Trut
 Transition = tuple[Any, State, tuple[int, ...]]
 _Outcome = tuple[Any, list[int], tuple[int, ...]]  # the same, before lumping
 _Unsettled = tuple[Any, list[int], tuple[int, ...], dict[int, bool]]  # and with the wires that are settled so far
+_Change = tuple[Any, list[int], int | None]  # a rate, a state before switching, and the item that has changed
 _STATES_AT_ONCE = 4096
 
 
@@ -82,7 +83,7 @@ class Machine:
         self.watched = root if watched is None else watched
         self._parts = {wire: circuit.parts[wire] for wire in circuit.below(root) if wire > UP}
         self._parts |= figures.parts if figures else {}
-        self._inner = [(wire, part) for wire, part in self._parts.items() if not isinstance(part, Leaf)]
+        self._inner: list[tuple[int, Part]] = [each for each in self._parts.items() if not isinstance(each[1], Leaf)]
         self.rates = figures.rates if figures else markov_rates(judge.structure, root, repair)
         self.layout = layout = Layout(circuit, root, self._parts, self.rates, is_ordered)
         self.leaves = layout.leaves
@@ -96,7 +97,11 @@ class Machine:
         )
         self.signature = self.symmetry.signature  # machines that share it have the same chain
         self.cost = sum(len(circuit.inputs[wire]) for wire in self._parts) + layout.size  # of one transition
-        ((_, start, _),) = self._settle(1.0, [0] * layout.size, {})
+        switched = {each for wire in self._switching for each in circuit.below(wire)}
+        self._under_switches = [(wire, part) for wire, part in self._inner if wire in switched]
+        self._readers: dict[int, list[tuple[int, Part]]] = {}
+        new = [0] * layout.size
+        ((_, start, _),) = self._settle(1.0, new, {}, self._leaf_values(new), self._under_switches)
         self.start = self.symmetry.canonical(start)
 
     def unordered(self) -> "Machine":
@@ -187,8 +192,11 @@ class Machine:
 
     def values(self, state: State) -> dict[int, bool]:
         """Whether each wire is up in a state."""
+        return self._values(state, self._inner)
+
+    def _values(self, state: State, wires: list[tuple[int, Part]]) -> dict[int, bool]:
         up = self._leaf_values(state)
-        for wire, _ in self._inner:
+        for wire, _ in wires:
             up[wire] = self._value(wire, state, up)
         return up
 
@@ -233,13 +241,28 @@ class Machine:
             case _:
                 assert_never(part)
 
-    def _settle(self, rate: Any, state: list[int], before: dict[int, bool]) -> list[_Outcome]:
-        """The outcomes of switching after an item has changed, from the innermost group outwards."""
-        if not self._switching:
+    def _switched_by(self, item: int) -> list[tuple[int, Part]]:
+        """The wires under a standby or pool that read an item, with those groups, from the innermost outwards."""
+        if item not in self._readers:
+            reached = {self.leaves[item]}
+            for wire, _ in self._under_switches:
+                if not reached.isdisjoint(self.circuit.inputs[wire]):
+                    reached.add(wire)
+            self._readers[item] = [(wire, part) for wire, part in self._under_switches if wire in reached]
+        return self._readers[item]
+
+    def _after_change(self, rate: Any, state: list[int], item: int | None, before: dict[int, bool]) -> list[_Outcome]:
+        """The outcomes of switching after an item has failed or come back. None stands for a delivery."""
+        if item is None or not self._switching:
             return [(rate, state, ())]
-        outcomes: list[_Unsettled] = [(rate, state, (), self._leaf_values(state))]
-        outermost = max(self._switching)
-        for wire, part in self._inner:
+        return self._settle(rate, state, before, before | {self.leaves[item]: not state[item]}, self._switched_by(item))
+
+    def _settle(
+        self, rate: Any, state: list[int], before: dict[int, bool], up: dict[int, bool], wires: list[tuple[int, Part]]
+    ) -> list[_Outcome]:
+        """Brings these wires up to date, in turn. `up` is right for all others."""
+        outcomes: list[_Unsettled] = [(rate, state, (), up)]
+        for wire, part in wires:
             if isinstance(part, Standby | Pool):
                 switched: list[_Unsettled] = []
                 for so_far, now, started, up in outcomes:
@@ -251,8 +274,6 @@ class Machine:
                         after = now if chosen == used else _using(now, units, chosen)
                         switched.append((so_far * share, after, started, dict(up) if switched else up))
                 outcomes = switched
-            if wire == outermost:
-                break
             for _, now, _, up in outcomes:
                 up[wire] = self._value(wire, now, up)
         return [(so_far, now, started) for so_far, now, started, _ in outcomes]
@@ -291,17 +312,17 @@ class Machine:
         counts, canonical = self.symmetry.multiplicities(state), self.symmetry.canonical
         changes = self._after_failures(state, counts) if failing else []
         changes += self._after_mending(state, counts) if mending else []
-        before = self.values(state) if self._switching and changes else {}
+        before = self._values(state, self._under_switches) if self._switching and changes else {}
         for change in changes:
-            for rate, settled, started in self._settle(*change, before):
+            for rate, settled, started in self._after_change(*change, before):
                 yield rate, canonical(settled), started
 
     def moves(self, state: State) -> Iterator[tuple[Any, State]]:
         """Each transition's rate and target."""
         return ((rate, target) for rate, target, _ in self.transitions(state))
 
-    def _after_failures(self, state: State, counts: list[int]) -> list[tuple[Any, list[int]]]:
-        found = []
+    def _after_failures(self, state: State, counts: list[int]) -> list[_Change]:
+        found: list[_Change] = []
         for item, rate in self.failures(state, counts):
             self.layout.call_for_repair(after := list(state), item)
             outcomes = [(rate, after)]
@@ -314,19 +335,19 @@ class Machine:
                     for flag, chance in enumerate((part.covered, part.uncovered))
                     if chance
                 ]
-            found += outcomes
+            found += [(so_far, now, item) for so_far, now in outcomes]
         return found
 
-    def _after_mending(self, state: State, counts: list[int]) -> list[tuple[Any, list[int]]]:
-        found = []
+    def _after_mending(self, state: State, counts: list[int]) -> list[_Change]:
+        found: list[_Change] = []
         for item, rate in enumerate(self._repair_rates):
             if state[item] == IN_REPAIR and counts[item] and rate:
                 self.layout.end_repair(after := list(state), item)
-                found.append((rate * counts[item], after))
+                found.append((rate * counts[item], after, item))
         for stock in self.layout.stocks.values():
             if orders := state[stock.slot] * counts[stock.slot]:
                 self.layout.deliver(after := list(state), stock)
-                found.append((stock.arrival_rate * orders, after))
+                found.append((stock.arrival_rate * orders, after, None))
         return found
 
 

@@ -27,6 +27,8 @@ from garant_runtime.circuit.parts import (
 )
 from garant_runtime.solvers.markov.layout import Layout, Rates, State
 
+_MOST_KNOWN = 64
+
 
 class _Member(NamedTuple):
     """Two members with one signature can be swapped, by swapping the slots that they own."""
@@ -55,8 +57,9 @@ class Symmetry:
             is_owned = wire in self._owner or (wire == root and wire not in distinct)
             self._members[wire] = member if member and is_owned else _Member(("unique", wire), [], True)
         self.signature = self._members[root].signature  # machines that share it have the same chain
+        # For each class: what reads its slots, those slots, how many a member has, and some values that are in order.
         self._rows = [
-            (itemgetter(*slots), slots, len(each[0]))
+            (itemgetter(*slots), slots, len(each[0]), set[State]())
             for each in self.classes
             for slots in [[slot for owned in each for slot in owned]]
         ]
@@ -134,12 +137,15 @@ class Symmetry:
 
     def canonical(self, state: list[int]) -> State:
         """The one state that stands for all that differ from this one by swapping like members."""
-        for read, slots, width in self._rows:
-            values = read(state)
+        for read, slots, width, known in self._rows:
+            if (values := read(state)) in known:
+                continue
             if width == 1:
                 ordered = sorted(values)
             else:
                 ordered = [value for row in sorted(zip(*[iter(values)] * width, strict=True)) for value in row]
+            if len(known) < _MOST_KNOWN and tuple(ordered) == values:
+                known.add(values)
             for slot, value in zip(slots, ordered, strict=True):
                 state[slot] = value
         return tuple(state)
@@ -147,7 +153,7 @@ class Symmetry:
     def multiplicities(self, state: State) -> list[int]:
         """By slot. Of like members that are in the same state, the first counts for all and the others for none."""
         found = [1] * len(state)
-        for read, slots, width in self._rows:
+        for read, slots, width, _ in self._rows:
             first = 0
             for _, run in groupby(zip(*[iter(read(state))] * width, strict=True)):
                 count = len(list(run))
