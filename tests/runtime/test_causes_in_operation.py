@@ -8,6 +8,8 @@ import pytest
 import garant
 from garant_runtime.clauses import heavy_cuts
 from garant_runtime.numbers.refusals import OutOfReach
+from oracles.operations_cuts import WeakPoints
+from oracles.operations_models import Kind, k_of, series, spec_text, time
 from support import close, value
 
 SPEC = """
@@ -159,3 +161,21 @@ def test_a_cause_that_cannot_be_weighed_has_no_share(monkeypatch, cli, write):
     assert "share unknown: s/u" in cli("check", spec).out
     cli("report", spec, "-o", "a.html")
     assert "an unknown share" in Path("a.html").read_text(encoding="utf-8")
+
+
+def test_what_only_the_simulator_solves_has_true_shares():
+    worn = Kind("worn", lifetime=time("weibull", 2, 10), repair_time=time("fixed", 2))
+    model = series(Kind("unit", mtbf=40, mttr=2), k_of(2, worn, worn, worn, dormancy=0), crews=1)
+    oracle, spec = WeakPoints(model).run(30_000), spec_text(model)
+    (single, *pairs), down = oracle.cuts, oracle.chance(lambda _, up: not up).value
+
+    (clause,) = garant.loads(spec + 'require "1": s.tolerance >= 1').check().requirements
+    (cause,) = clause.causes
+    assert (cause.items, cause.approximate) == (("s/unit",), True)
+    assert cause.share == close(oracle.with_any_of([single]).value / down, 0.15)
+
+    (clause,) = garant.loads(spec + 'require "1": s.importance("s/worn[3]").fussell_vesely > 1 %').check().requirements
+    found, spare = clause.comparisons[0].left, oracle.items[-1]
+    expected = oracle.with_any_of([cut for cut in pairs if spare in cut])
+    assert found.certainty == "sampled" and expected.covers(found.low * down, found.high * down)
+    assert found.high < 1.5 * found.low
