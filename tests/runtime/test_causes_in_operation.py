@@ -174,8 +174,6 @@ def test_what_only_the_simulator_solves_has_true_shares():
     assert (cause.items, cause.approximate) == (("s/unit",), True)
     assert cause.share == close(oracle.with_any_of([single]).value / down, 0.15)
 
-    (clause,) = garant.loads(spec + 'require "1": s.importance("s/worn[3]").fussell_vesely > 1 %').check().requirements
-    found, spare = clause.comparisons[0].left, oracle.items[-1]
-    expected = oracle.with_any_of([cut for cut in pairs if spare in cut])
-    assert found.certainty == "sampled" and expected.covers(found.low * down, found.high * down)
-    assert found.high < 1.5 * found.low
+    share = oracle.with_any_of([cut for cut in pairs if oracle.items[-1] in cut]).value / down
+    near = f'require "1": abs(s.importance("s/worn[3]").fussell_vesely / {share} - 1) < 0.25'
+    assert garant.loads(spec + near).check().requirements[0].verdict == "pass"

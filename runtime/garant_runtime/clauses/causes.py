@@ -13,7 +13,7 @@ from garant_runtime.analyses.analysis import Analysis
 from garant_runtime.circuit.parts import DOWN, UP
 from garant_runtime.clauses.direction import improvement_helps
 from garant_runtime.clauses.heavy_cuts import HeavyCuts
-from garant_runtime.clauses.mechanisms import heavy_mechanisms, mechanisms_in
+from garant_runtime.clauses.mechanisms import heavy_mechanisms
 from garant_runtime.clauses.scales import Scale, other_indicator, scales_for
 from garant_runtime.clauses.shares import Cause
 from garant_runtime.indicators.cuts import name_of
@@ -55,6 +55,7 @@ def _whole(analysis: Analysis, root: int, scale: Scale) -> Estimate | None:
 
 def _heaviest(causes: list[Cause], most: int) -> list[Cause]:
     """Those whose share is not known come last, and only where the others leave much unexplained."""
+    causes = sorted(causes, key=lambda each: bool(each.through))  # in a tie, a cut set comes first
     known = sorted((each for each in causes if each.share == each.share), key=lambda each: -float(f"{each.share:.9g}"))
     known = [each for each in known if each.share >= _LEAST_OF_THE_FIRST * known[0].share]
     unknown = [each for each in causes if each.share != each.share and (each.through or _explained(known) < 0.9)]
@@ -77,17 +78,6 @@ def _weigh(analysis: Analysis, measure: ir.Measure, root: int, scale: Scale, mos
     size, by_length = _size_in_question(analysis, measure), BY_KEY[measure.indicator].blame is Blame.LONG_OUTAGES
     if (whole := _whole(analysis, root, scale)) and not whole.high:
         return
-    has_mechanisms = size is None and root == analysis.structure.wire(measure.subject)
-    has_mechanisms = has_mechanisms and bool(whole and mechanisms_in(analysis.structure, root))
-    with suppress(Refusal), analysis.budget.share(0.6 if has_mechanisms else 1):
-        heavy = HeavyCuts(analysis, root, scale, whole, size)
-        cuts = heavy.likeliest(most)
-        cuts = heavy.long_outages(cuts) if by_length else cuts
-        for cut, share in heavy.weighed(cuts, most):
-            if not share.is_negligible:
-                # Two batteries on one feed both go by its name.
-                names = tuple(dict.fromkeys(name_of(analysis.engine, wire) for wire in cut))
-                found.append(Cause(names, share.value, scale.of, approximate=share.approximate))
 
     def helps(rest: int) -> bool:
         """To be rid of brief outages makes the mean repair time longer."""
@@ -96,8 +86,16 @@ def _weigh(analysis: Analysis, measure: ir.Measure, root: int, scale: Scale, mos
         now, then = scale.rough(root), scale.rough(rest)
         return then.down * now.frequency < now.down * then.frequency
 
-    if has_mechanisms:
-        found.extend(heavy_mechanisms(analysis, measure.subject, scale, helps))
+    if whole and size is None and root == analysis.structure.wire(measure.subject):
+        with suppress(Refusal), analysis.budget.share(0.4):
+            found.extend(heavy_mechanisms(analysis, measure.subject, scale, helps))
+    heavy = HeavyCuts(analysis, root, scale, whole, size)
+    cuts = heavy.likeliest(most)
+    for cut, share in heavy.weighed(heavy.long_outages(cuts) if by_length else cuts, most):
+        if not share.is_negligible:
+            # Two batteries on one feed both go by its name.
+            names = tuple(dict.fromkeys(name_of(analysis.engine, wire) for wire in cut))
+            found.append(Cause(names, share.value, scale.of, approximate=share.approximate))
 
 
 def _main_causes(analysis: Analysis, measure: ir.Measure, most: int) -> list[Cause]:

@@ -13,7 +13,7 @@ from garant_runtime.analyses.importance.measures import UNDEFINED, ratio
 from garant_runtime.circuit.calendar import as_fraction, common_period
 from garant_runtime.clauses.outline import Cut, Outline
 from garant_runtime.clauses.scales import Scale
-from garant_runtime.clauses.shares import UNKNOWN, Share, narrowed_share, share_from
+from garant_runtime.clauses.shares import UNKNOWN, Share, narrowed_share, quotient, share_from
 from garant_runtime.numbers import up_down
 from garant_runtime.numbers.estimates import Estimate, exact
 from garant_runtime.numbers.refusals import Refusal
@@ -121,7 +121,7 @@ class HeavyCuts:
 
     def _share_so_far(self, cut: Cut) -> Estimate:
         wire, weigh = self._outline.watching(cut), self._scale.weigh
-        return UNDEFINED if wire is None else ratio(weigh(wire), weigh(self._root))
+        return UNDEFINED if wire is None else quotient(weigh(wire), weigh(self._root))
 
     def _outages_begun(self, cut: Cut, planner: Planner) -> float:
         """How often independent members come to be all down while the system is up."""
@@ -163,7 +163,7 @@ class HeavyCuts:
             yield from ((cut, _ALL if cut == (self._root,) else UNKNOWN) for cut in cuts[:most])
             return
         is_guessed = not all(map(self._is_product, cuts[: _WEIGHED * most]))
-        chosen = cuts[: (_WEIGHED if whole.certainty == "exact" else 2) * most if is_guessed else most]
+        chosen = cuts[: _WEIGHED * most if is_guessed and whole.certainty != "sampled" else most]
         for done, cut in enumerate(chosen):
             if cut == (self._root,):
                 yield cut, _ALL
@@ -171,7 +171,7 @@ class HeavyCuts:
             if self._is_product(cut):
                 share = share_from(ratio(exact(self._guess(cut)), whole))
             else:
-                time = 0.9 / min(len(chosen) - done, most + 1)
+                time = 0.5 if done + 1 < len(chosen) else 0.9  # the likeliest gets the most
                 share = narrowed_share(self._analysis, partial(self._share_so_far, cut), time)
             by_failures = self._scale.of == "failures" and share.is_known
             yield cut, self._of_failures(cut, share, whole) if by_failures else share

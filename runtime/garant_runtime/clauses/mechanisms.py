@@ -5,11 +5,10 @@ from dataclasses import replace
 from functools import partial
 
 from garant_runtime.analyses.analysis import Analysis
-from garant_runtime.analyses.importance.measures import ratio
 from garant_runtime.circuit.parts import UP, Coverage, Crews, Leaf, Pool, Spares, Standby
 from garant_runtime.circuit.structure import Structure
 from garant_runtime.clauses.scales import Scale
-from garant_runtime.clauses.shares import Cause, Mechanism, narrowed_share
+from garant_runtime.clauses.shares import Cause, Mechanism, narrowed_share, quotient
 from garant_runtime.indicators.cuts import name_of
 from garant_runtime.numbers import arithmetic
 from garant_runtime.numbers.estimates import Estimate, exact
@@ -51,11 +50,11 @@ def _without(structure: Structure, gate: int, mechanism: Mechanism) -> int:
 
 
 def _removed(scale: Scale, root: int, rest: int) -> Estimate:
-    left = exact(0.0) if rest == UP else ratio(scale.weigh(rest), scale.weigh(root))
+    left = exact(0.0) if rest == UP else quotient(scale.weigh(rest), scale.weigh(root))
     return arithmetic.subtract(exact(1.0), left) if left.value == left.value else left
 
 
-def mechanisms_in(structure: Structure, root: int) -> dict[Mechanism, list[int]]:
+def _places(structure: Structure, root: int) -> dict[Mechanism, list[int]]:
     """With the wires at which each acts."""
     places: dict[Mechanism, list[int]] = {}
     for wire in structure.circuit.below(root):
@@ -67,7 +66,7 @@ def mechanisms_in(structure: Structure, root: int) -> dict[Mechanism, list[int]]
 def heavy_mechanisms(analysis: Analysis, gate: int, scale: Scale, helps: Callable[[int], bool]) -> Iterator[Cause]:
     """Those without which a tenth or more of the weight would go. `helps` judges the system without one."""
     structure = analysis.structure
-    places = mechanisms_in(structure, root := structure.wire(gate))
+    places = _places(structure, root := structure.wire(gate))
     for done, (mechanism, wires) in enumerate(places.items()):
         rest = _without(structure, gate, mechanism)
         share = narrowed_share(analysis, partial(_removed, scale, root, rest), 0.9 / (len(places) - done), _LEAST_SHARE)

@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Literal, NamedTuple
 
 from garant_runtime.analyses.analysis import Analysis
+from garant_runtime.analyses.importance.measures import ratio
 from garant_runtime.clauses.scales import Weight
 from garant_runtime.numbers.estimates import Estimate, Refiner
 from garant_runtime.numbers.refusals import Refusal
@@ -49,12 +51,20 @@ class Share(NamedTuple):
 UNKNOWN = Share(math.nan, 0.0, 1.0)
 
 
+def quotient(part: Estimate, whole: Estimate) -> Estimate:
+    """Only the looser of the two is narrowed further, for each step on the other would cost more than the last."""
+    looser = part if part.low * whole.high <= whole.low * part.high else whole
+    found = ratio(part, whole)
+    return replace(found, refiners=looser.refiners) if looser.refiners and found.refiners else found
+
+
 def share_from(found: Estimate) -> Share:
     if math.isnan(found.value):
         return UNKNOWN
     value, low, high = (min(max(each, 0.0), 1.0) for each in (found.value, found.low, found.high))
-    approximate = found.certainty == "sampled" or high - low > _PLAIN * high
-    return Share(value if high - low <= _SHOWN * high else math.nan, low, high, approximate)
+    if high - low > _SHOWN * high:
+        return Share(math.nan, low, high)
+    return Share(value, low, high, found.certainty == "sampled" or high - low > _PLAIN * high)
 
 
 def narrowed_share(analysis: Analysis, current: Callable[[], Estimate], time: float, least: float = 0.0) -> Share:
