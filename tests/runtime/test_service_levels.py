@@ -15,6 +15,7 @@ import garant
 from garant_runtime.analyses.service_levels import components, narrowing
 from garant_runtime.analyses.service_levels.roots import crossing
 from garant_runtime.indicators.service_levels import ServiceLevels
+from garant_runtime.solvers.refinement import for_a_plot
 from oracles import downtime
 from oracles.operations_models import FAMILIES, has_steady_state, random_model, spec_text
 from oracles.operations_simulation import LongRun
@@ -335,12 +336,26 @@ def test_planned_work_in_series_against_sampled_periods(over, allowed):
     assert over % 100 or found.high < 1.25 * found.low
 
 
-@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("structure", list(STRUCTURES)[::2])
+def test_exact_values_against_the_event_simulator(structure):
+    model, _ = five_items(structure, [(40, 2), (300, 7), (40, 7), (300, 2), (40, 7)])
+    analysis = evaluator_of(model).analysis
+    simulations, wire = analysis.engine.simulations, analysis.structure.wire(gate_of(model, "s"))
+    for expression, sampled in {
+        "s.breach(95 %, over: 60 h)": lambda: simulations.breach(wire, 60, 3).down,
+        "s.readiness(30 h)": lambda: simulations.readiness(wire, 30).up,
+        "s.downtime_percentile(95 %, over: 600 h) in h": lambda: simulations.downtime_percentile(wire, 0.95, 600),
+        "s.life(80 %) in h": lambda: simulations.life(wire, 0.8, True),
+    }.items():
+        found = analysis.refinement.answer(sampled, for_a_plot, 1)
+        assert found.low <= exactly(model, expression) <= found.high < 1.3 * found.low, expression
+
+
+@pytest.mark.parametrize("family", [each for each in FAMILIES if each != "unrepaired"])
 def test_first_answers_against_a_simulation_of_any_model(family):
     """Whatever the laws and options, exact values and guaranteed bounds must hold."""
-    for seed in range(1):
-        if has_steady_state(drawn := random_model(family, seed, most_items=4)):
-            levels, run = levels_of(garant.loads(spec_text(drawn)), "s"), LongRun(drawn, hours=8000)
-            ready, breach = levels.readiness(0.5), levels.breach(Fraction(7, 8), 4.0)
-            assert run.readiness(0.5).covers(ready.low, ready.high), spec_text(drawn)
-            assert run.breach(7 / 8, 4).covers(breach.low, breach.high), spec_text(drawn)
+    drawn = next(filter(has_steady_state, (random_model(family, seed, most_items=4) for seed in range(20))))
+    levels, run = levels_of(garant.loads(spec_text(drawn)), "s"), LongRun(drawn, hours=8000)
+    ready, breach = levels.readiness(0.5), levels.breach(Fraction(7, 8), 4.0)
+    assert run.readiness(0.5).covers(ready.low, ready.high), spec_text(drawn)
+    assert run.breach(7 / 8, 4).covers(breach.low, breach.high), spec_text(drawn)

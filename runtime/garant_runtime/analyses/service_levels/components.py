@@ -119,8 +119,6 @@ class Components:
 
     @cached_property
     def _steady(self) -> tuple[Planner, UpDown[float]] | None:
-        if any(each.shares_overhead for each in self._engine.structure.modules(self._root)):
-            return None
         return quick_steady_state(self._engine, self._root, frozenset())
 
     @cached_property

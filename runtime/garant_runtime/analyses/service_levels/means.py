@@ -19,6 +19,8 @@ def quick_steady_state(engine: Engine, root: int, held_up: frozenset[int]) -> tu
     structure = engine.structure
     if structure.has_traffic(root) or structure.has_latency_limit(root):
         return None
+    if any(each.shares_overhead for each in structure.modules(root)):
+        return None
     planner = Planner(engine, InSteadyState(engine, True), dict.fromkeys(held_up, True))
     try:
         with engine.diagrams.cache.limited_to(_QUICK_DIAGRAM):
