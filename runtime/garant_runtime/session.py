@@ -67,13 +67,15 @@ class Session:
         self._compiled = model
         vars(self).pop("model", None)
 
-    def evaluate(self, query: ir.Query, exact_if_cheap: bool = True, share: float = 1) -> Outcome:
+    def evaluate(
+        self, query: ir.Query, exact_if_cheap: bool = True, share: float = 1, for_a_report: bool = False
+    ) -> Outcome:
         """Narrows the bounds until a truth is decided or a number is known to 1 %, within a share of the time left.
 
-        Raises Refusal if there is no value.
+        For a figure that a report adds by itself, 5 % will do if it is simulated. Raises Refusal if there is no value.
         """
         goal = refinement.exact_if_cheap if exact_if_cheap else refinement.until_decided
-        return self._evaluator.evaluate(query, goal, share)
+        return self._evaluator.evaluate(query, refinement.for_a_report if for_a_report else goal, share)
 
     def judge(self, requirement: ir.Requirement, share: float = 1) -> Judgement:
         """The verdict on one requirement, without its causes."""

@@ -14,7 +14,7 @@ from garant_runtime.numbers import arithmetic, estimates
 from garant_runtime.numbers.estimates import Estimate, smaller_side
 from garant_runtime.numbers.refusals import Refusal
 from garant_runtime.queries import Evaluator, Parts
-from garant_runtime.solvers.refinement import beside_a_verdict
+from garant_runtime.solvers.refinement import for_a_report
 
 _MOST_EXPLAINED = 1000
 Verdict = Literal["pass", "fail", "inconclusive"]
@@ -75,7 +75,7 @@ def judge_all(evaluator: Evaluator, requirements: Sequence[ir.Requirement], narr
         for weighed in found[at].comparisons:
             for side in (weighed.comparison.left, weighed.comparison.right):
                 with suppress(Refusal):
-                    evaluator.evaluate(side.query, beside_a_verdict, 0.15)
+                    evaluator.evaluate(side.query, for_a_report, 0.15)
         found[at] = min(judge(evaluator, requirements[at], 0.15), found[at], key=_doubt)
     for at in [at for at, each in enumerate(found) if each.verdict == "fail"][:_MOST_EXPLAINED]:
         evaluator.make_room()

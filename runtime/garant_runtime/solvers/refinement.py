@@ -26,7 +26,7 @@ def exact_if_cheap(number: Estimate, refiner: Refiner) -> bool:
     return (refiner.ends_soon and number.low < number.high) or is_loose(number)
 
 
-def beside_a_verdict(number: Estimate, refiner: Refiner) -> bool:
+def for_a_report(number: Estimate, refiner: Refiner) -> bool:
     """Until a number is known to 1 %, or to 5 % if it is simulated, which takes a twenty-fifth of the time."""
     return is_loose(number, 0.05 if Method.SIMULATION in number.methods else 0.01)
 

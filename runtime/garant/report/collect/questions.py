@@ -43,7 +43,8 @@ class Questions:
         return self.run.session.workings
 
     def result(self, figure: ir.Figure, exact_if_cheap: bool = False) -> Result:
-        outcome = self.run.session.evaluate(figure.query, exact_if_cheap, _SHARE)
+        """`exact_if_cheap` is for what the spec itself shows."""
+        outcome = self.run.session.evaluate(figure.query, exact_if_cheap, _SHARE, not exact_if_cheap)
         result = result_of(figure.label, outcome, figure.shape)
         self.methods.update(result.methods)
         return result

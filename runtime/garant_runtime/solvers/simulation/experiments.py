@@ -1,6 +1,5 @@
 """The plans by which one system is simulated: when each sample starts to watch it, and for how long."""
 
-import math
 from collections.abc import Callable, Hashable, Sequence
 from functools import cached_property
 
