@@ -133,6 +133,7 @@ def test_readiness_is_blamed_on_the_downtime_at_first_and_then_on_the_failures()
     [
         ("series(work, lasting)", "reliability(40 h) >= 99.9 %", "s/lasting"),
         ("series(work, lasting)", "reliability(60 h) >= 99.9 %", "work"),
+        ("series(work, lasting)", "unreliability(60 h) <= 1 %", "work"),  # it is certain, so it cannot get worse
         ("series(work, lasting)", "life(90 %) >= 1 year", "work"),
         ("series(work, lasting)", "mttf >= 1 year", "work"),
         ("series(work, lasting)", "unplanned.mttf >= 1 year", "s/lasting"),

@@ -23,7 +23,7 @@ def _moved(outcome: Outcome, larger: bool) -> Outcome:
         return moved
     assert isinstance(outcome, Estimate)
     if outcome.complement and outcome.complement.value < 0.5:
-        rest = outcome.complement.value * _STEP ** (-1 if larger else 1)
+        rest = (outcome.complement.value or 1e-9) * _STEP ** (-1 if larger else 1)
         return exact_probability(1 - rest, rest)
     step = abs(outcome.value) * (_STEP - 1) or 1e-9
     return exact(outcome.value + (step if larger else -step))
