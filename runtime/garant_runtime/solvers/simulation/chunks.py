@@ -73,8 +73,8 @@ def draw_chunk(chunk: Chunk, budget: Budget | None = None) -> Drawn:
     return Drawn(tally.sums, tally.counts, tally.credit, networks.asked[:asked], networks.asked_states[:asked])
 
 
-def draw_chunks(chunks: Sequence[Chunk], resources: Resources) -> list[Drawn]:
+def draw_chunks(chunks: Sequence[Chunk], resources: Resources, is_worth_sending: bool) -> list[Drawn]:
     workers = resources.workers
-    if workers.cluster:
+    if workers.cluster and is_worth_sending:
         return workers.cluster(draw_chunk, chunks)
     return in_threads([partial(draw_chunk, chunk, resources.budget) for chunk in chunks], workers.jobs)

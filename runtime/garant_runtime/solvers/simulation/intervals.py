@@ -8,7 +8,7 @@ from garant_runtime.solvers.sampling.sampler import Interval
 
 LOOKS = 40
 _RISK = 0.01 / LOOKS / 2  # for one side of one look
-_Z = NormalDist().inv_cdf(1 - _RISK)
+Z = NormalDist().inv_cdf(1 - _RISK)
 _FEWEST_EFFECTIVE = 150  # with fewer, a few samples carry the mean, and their variance cannot be trusted
 
 
@@ -39,7 +39,7 @@ def normal_interval(moments: Moments) -> Interval | None:
     if moments.effective < _FEWEST_EFFECTIVE:
         return None
     # The second term allows for skew, and for outcomes too rare to have been seen.
-    error = _Z * math.sqrt(moments.relative_variance / moments.samples) + 0.7 * _Z**2 / moments.effective
+    error = Z * math.sqrt(moments.relative_variance / moments.samples) + 0.7 * Z**2 / moments.effective
     return Interval(moments.mean, moments.mean * (1 - error), moments.mean * (1 + error))
 
 

@@ -29,6 +29,7 @@ from garant_runtime.solvers.simulation.verdicts import Verdicts
 
 # Work is counted in the kernel's steps times `Tables.size`. A core does very roughly 3e8 of that in a second.
 _SMALLEST_CHUNK, _LARGEST_CHUNK, MOST_FOR_A_SAMPLE = 2**18, 2**23, 2**29
+_WORTH_SENDING = 2**21  # to a cluster
 _FIRST_LOOKS = 5
 _GROWTH = 0.5  # of the work so far, that a look adds
 _FEWEST_PILOTS, _MOST_PILOTS = 2, 16
@@ -78,10 +79,6 @@ class Run:
         self._drawn: list[Drawn] = []  # of a look that the clock has stopped
         self._intervals: dict[tuple[int, float], Interval] = {}
 
-    @property
-    def steps_of_a_sample(self) -> float:
-        return float(self._all.counts[STEPS] / max(self._all.counts[SAMPLES], 1))
-
     def begin(self) -> "Run":
         """Takes the first few looks, which are short, so that there is something to give."""
         while self._looks < (1 if self._tables.judged else _FIRST_LOOKS) and self._work < _LARGEST_CHUNK:
@@ -119,7 +116,8 @@ class Run:
                 common = self._tables.plant, self.plan, forcing, self._verdicts.table
                 seeds = [(resources.seed, self._chunks + number) for number in waiting]
                 chunks = [Chunk(*common, seed, work // size + 1, MOST_FOR_A_SAMPLE // size) for seed in seeds]
-                for number, drawn in zip(waiting, draw_chunks(chunks, resources), strict=True):
+                results = draw_chunks(chunks, resources, is_worth_sending=work >= _WORTH_SENDING)
+                for number, drawn in zip(waiting, results, strict=True):
                     if len(drawn.asked):
                         self._verdicts.judge(drawn)
                     elif drawn.counts[IS_CUT_OFF]:
@@ -162,12 +160,16 @@ class Run:
         main_steps = look.counts[STEPS] - look.counts[FORCED_STEPS]
         return bool(forced * _FORCING_MUST_GAIN < max(each.relative_variance for each in plain) * main_steps)
 
+    def moments(self, figure: int) -> Moments:
+        """Of the samples that count for a figure. Those after the edges come from the main paths."""
+        is_weighted = figure < len(self.plan.edges)
+        return self._counted.moments(WEIGHTED, figure) if is_weighted else self._all.moments(PLAIN, figure)
+
     def interval(self, figure: int, most: float = 1.0) -> Interval:
         """The mean of a figure in a window, where it is never above `most`."""
         if (figure, most) not in self._intervals:
             is_weighted, windows = figure < len(self.plan.edges), self.plan.windows
-            plain = self._all.moments(PLAIN, figure)
-            moments = self._counted.moments(WEIGHTED, figure) if is_weighted else plain
+            plain, moments = self._all.moments(PLAIN, figure), self.moments(figure)
             sure = bounded_interval(plain, most * windows)
             found = None if self._is_pilot and is_weighted else normal_interval(moments)
             if found is None or found.high < sure.low or found.low > sure.high:
