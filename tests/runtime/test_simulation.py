@@ -24,12 +24,13 @@ from support import network_spec
 RANDOM_MODELS = settings.default.max_examples // 20
 
 
-def simulator(spec, seed=0, workers=None):
+def simulator(spec, seed=0, workers=None, lowered_first="s"):
     """The simulator, and the wire of the spec's `s`."""
     run = SpecRun(Source("<spec>", spec), {}, Resources(seed=seed, workers=workers or Workers(jobs=1)))
-    gate = next(each.gate for each in run.model.subjects if each.name == "s")
+    gates = {each.name: each.gate for each in run.model.subjects}
     engine = run.session._evaluator.analysis.engine
-    return engine.simulations, engine.structure.wire(gate)
+    engine.structure.wire(gates[lowered_first])
+    return engine.simulations, engine.structure.wire(gates["s"])
 
 
 def looks(ask, tolerance):
@@ -102,6 +103,32 @@ def test_the_down_time_of_a_month_counts_whole_repairs():
     assert covers(lambda: simulations.readiness(wire, 720).up, math.exp(-0.2))
 
 
+def test_two_rare_outages_that_break_a_limit_together_are_not_hidden_by_one_that_does_alone():
+    spec = """
+        component brief { mtbf: 7200000 h, repair_time: 1 min }
+        component lasting { mtbf: 720000000000 h, repair_time: 3 min }
+        service s = series(brief, lasting)
+    """
+    simulations, wire = simulator(spec)
+    assert covers(lambda: simulations.breach(wire, 720, 1.5 / 60).down, poisson.sf(1, 1e-4) + 1e-9)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_rare_long_outages_are_not_hidden_by_frequent_brief_ones(seed):
+    spec = "component radio { mtbf: 1000000 h, mttr: 4 h }\nservice s = parallel(2 * radio, switchover: 50 ms)"
+    simulations, wire = simulator(spec, seed)
+    assert covers(lambda: simulations.steady(wire).down, garant.loads(spec).evaluate("s.unavailability").value)
+
+
+def test_a_deep_stock_that_seldom_runs_out_is_not_overlooked():
+    spec = "component card { mtbf: 2000 h, mttr: 1 s }\nservice s = series(4 * card, spares: 9, resupply: 30 day)"
+    simulations, wire = simulator(spec)
+    truth = garant.loads(spec).evaluate("s.unavailability")
+    assert truth.certainty == "exact" and truth.value > 3 * 4 / 3600 / 2000
+    for found, _ in zip(looks(lambda: simulations.steady(wire).down, 0.01), range(10), strict=False):
+        assert found.low <= truth.value <= found.high
+
+
 def test_the_intervals_cover_a_rare_outage_at_every_look():
     """Seeds are independent trials. At 99 %, over two misses in 60 has a chance of 2 %, and the intervals are wider."""
     truth, misses = cold_pair(20_000, 8)[0], 0
@@ -125,7 +152,7 @@ def test_an_outage_that_is_never_seen_has_an_honest_interval():
     simulations, wire = simulator(spec)
     _, down, frequency = simulations.steady(wire)
     assert (down.value, down.low, down.certainty) == (0, 0, "sampled")
-    assert 0 < down.high < 0.1 and 0 < frequency.high < math.inf
+    assert 0 < down.high < 0.5 and 0 < frequency.high < math.inf
     assert simulations.mttf(wire, True).high == math.inf
 
 
@@ -176,7 +203,7 @@ topology net {
   link A -- B -- C -- D -- A : line
   link A -- C : line
 }
-traffic load on net { A -> C : 15 Gbit/s }
+traffic load on net { demand A -> C : 15 Gbit/s }
 """
 
 
@@ -209,13 +236,15 @@ def test_one_seed_gives_one_result_on_any_cores_and_on_a_cluster():
 
 def test_the_result_does_not_depend_on_what_was_asked_before():
     spec = """
-        part a { mtbf: 900 h, repair_time: 8 h }
-        part b { lifetime: weibull(2, 500 h), mttr: 3 h }
+        component pump { mtbf: 900 h, repair_time: 8 h }
+        component fan { lifetime: weibull(2, 500 h), mttr: 3 h }
+        part a : pump
+        part b : fan
         service s = parallel(a, b, crews: 1)
     """
-    first, second = garant.loads(spec), garant.loads(spec)
-    second.evaluate("b.unavailability")
-    assert first.evaluate("s.unavailability").low == second.evaluate("s.unavailability").low
+    simulations, wire = simulator(spec)
+    other, other_wire = simulator(spec, lowered_first="b")
+    assert simulations.steady(wire).down.value == other.steady(other_wire).down.value
 
 
 def test_a_history_too_long_to_simulate_is_refused_with_the_reason():

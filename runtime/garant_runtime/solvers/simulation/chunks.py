@@ -17,6 +17,7 @@ from garant_runtime.solvers.simulation.kernel.networks import Networks
 from garant_runtime.solvers.simulation.kernel.outcomes import MORE_FIGURES, Plan
 from garant_runtime.solvers.simulation.kernel.state import Flags, empty_state
 from garant_runtime.solvers.simulation.kernel.tables import Plant
+from garant_runtime.solvers.simulation.kernel.trunks import TRUNK
 
 _RECENT = 2**16
 _MOST_ASKED = 2048
@@ -39,6 +40,7 @@ class Drawn(NamedTuple):
     sums: Floats
     counts: Words
     credit: Floats
+    shortages: Words
     asked: Words
     asked_states: Flags
 
@@ -62,6 +64,7 @@ def draw_chunk(chunk: Chunk, budget: Budget | None = None) -> Drawn:
         credit=np.zeros_like(chunk.forcing.credit),
         sample=np.zeros((2, figures)),
         path=np.zeros(figures),
+        trunk=np.zeros(TRUNK),
         shares=np.zeros(len(plant.items)),
         scores=np.zeros(len(plant.items)),
         choices=np.zeros(_DEPTHS, np.int64),
@@ -70,7 +73,9 @@ def draw_chunk(chunk: Chunk, budget: Budget | None = None) -> Drawn:
     kernel = simulate.ready(budget or Budget(), np.inf)
     kernel(plant, state, networks, chunk.plan, chunk.forcing, tally, chunk.steps, chunk.steps_of_one)
     asked = networks.asked_count[0]
-    return Drawn(tally.sums, tally.counts, tally.credit, networks.asked[:asked], networks.asked_states[:asked])
+    return Drawn(
+        tally.sums, tally.counts, tally.credit, state.shortages, networks.asked[:asked], networks.asked_states[:asked]
+    )
 
 
 def draw_chunks(chunks: Sequence[Chunk], resources: Resources, is_worth_sending: bool) -> list[Drawn]:

@@ -1,10 +1,12 @@
 """The plans by which one system is simulated: when each sample starts to watch it, and for how long."""
 
+import math
 from collections.abc import Callable, Hashable, Sequence
 from functools import cached_property
 
 import numpy as np
 
+from garant_runtime.numbers.arrays import Floats
 from garant_runtime.solvers.search.state_test import StateJudge
 from garant_runtime.solvers.simulation.kernel.failures import Cuts
 from garant_runtime.solvers.simulation.kernel.outcomes import AVERAGES, FIRST_OUTAGE, TOTAL_DOWN_TIME, Plan
@@ -19,6 +21,7 @@ from garant_runtime.solvers.simulation.verdicts import Verdicts
 _FOREVER = 1e140  # hours, whose square is still a float
 _STEPS_OF_AN_EPISODE = 12  # about, with its forced paths
 _MOST_PERIODS = 20  # a calendar that is longer than so many windows is sampled by random dates alone
+_LONG_OUTAGES = 16  # that fit into an allowance
 _ROUNDING = 1e-9  # a sum of outages that only rounding takes over an allowance has not passed it
 
 
@@ -53,13 +56,30 @@ class Experiments:
         if key not in self._runs:
             forcing = first_forcing(tables.plant, plan, self._cuts)
             forcing = forcing if forces else forcing._replace(is_on=False)
-            self._runs[key] = Run(tables, plan, self._verdicts, self._judge.resources, forcing, aim)
+            self._runs[key] = Run(
+                tables, plan, self._verdicts, self._judge.resources, forcing, self._shortages(plan), aim
+            )
         return self._runs[key].begin()
+
+    def _shortages(self, plan: Plan) -> Floats:
+        """By stock: about how often it runs out in a window, or so shortly before one that this still matters."""
+        if not self._system.stocks:
+            return np.zeros(0)
+        from scipy.special import gammainc
+
+        elapsed = math.inf if plan.is_in_service else plan.opens + plan.length
+        found = []
+        for stock in self._system.stocks_in_order:
+            rate = sum(map(self._system.rates.__getitem__, stock.items))
+            is_empty = gammainc(stock.spares, rate * min(stock.resupply, elapsed)) if stock.spares else 1.0
+            found.append(is_empty * rate * min(plan.length + stock.resupply, elapsed))
+        return np.array(found)
 
     def _plan(self, measure: int, edges: Sequence[float], length: float, leads: Sequence[float] = (0.0,)) -> Plan:
         """One window that opens at once, with all new."""
         edges_array, leads_array = np.array(edges, np.float64), np.array(leads, np.float64)
-        return Plan(measure, edges_array, 0.0, float(length), 1, 0.0, leads_array, False, float(self.scales.span))
+        span = float(self.scales.span)
+        return Plan(measure, edges_array, 0.0, float(length), 1, 0.0, leads_array, False, span, math.inf)
 
     def _in_service(self, plan: Plan) -> Plan:
         if not self.can_reach(self.scales.warm_up):
@@ -106,4 +126,5 @@ class Experiments:
     def steady_down_time(self, length: float, amounts: Sequence[float], aim: float = 0.0) -> Run:
         """Whether its down time in a window of the steady state exceeds each of some rising amounts."""
         plan = self._steady_windows(TOTAL_DOWN_TIME, [each * (1 + _ROUNDING) for each in amounts], length)
-        return self._run(plan, amounts[len(amounts) // 2], aim)
+        typical = amounts[len(amounts) // 2]
+        return self._run(plan._replace(long_outage=typical / _LONG_OUTAGES), typical, aim)

@@ -203,7 +203,7 @@ def tables_of(system: System, allowed: float = 0.0, new_items: Collection[int] =
     items = system.items
     row = {wire: at for at, wire in enumerate([*items, parts.DOWN, parts.UP])}
     gates = _in_order(system, row)
-    stocks = [*system.forced_stocks, *(each for each in system.stocks if each not in system.forced_stocks)]
+    stocks = system.stocks_in_order
     (tick, period), outages = calendar_ticks(system), _long_outages(system, allowed)
 
     rows = [_item_rows(system.timings[wire], tick, wire in new_items, outages[wire]) for wire in items]

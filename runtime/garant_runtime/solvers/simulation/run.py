@@ -22,7 +22,7 @@ from garant_runtime.solvers.simulation.kernel.episodes import (
     SUM_OF_SQUARES,
     Forcing,
 )
-from garant_runtime.solvers.simulation.kernel.outcomes import AVERAGES, MORE_FIGURES, PLAIN, WEIGHTED, Plan
+from garant_runtime.solvers.simulation.kernel.outcomes import AVERAGES, MORE_FIGURES, PLAIN, TIME_DOWN, WEIGHTED, Plan
 from garant_runtime.solvers.simulation.plant import Tables
 from garant_runtime.solvers.simulation.tuning import retuned
 from garant_runtime.solvers.simulation.verdicts import Verdicts
@@ -34,6 +34,7 @@ _FIRST_LOOKS = 5
 _GROWTH = 0.5  # of the work so far, that a look adds
 _FEWEST_PILOTS, _MOST_PILOTS = 2, 16
 _PILOT_EVIDENCE = 20  # effective samples
+_FEWEST_SHORTAGES = 500  # of a stock, from which a sample knows what they cost
 _FORCING_MUST_GAIN = 1.5  # plain samples are the safer ones
 
 
@@ -62,16 +63,24 @@ class Run:
     """One seed gives the same looks, however their chunks are shared out.
 
     `aim` is a chance that is of interest: the forcing is tuned to the figure that is nearest to it. With none, it is
-    tuned to them all.
+    tuned to them all. `shortages` says how often each stock is expected to run out in a window.
     """
 
     ends_soon = False
 
     def __init__(
-        self, tables: Tables, plan: Plan, verdicts: Verdicts, resources: Resources, forcing: Forcing, aim: float = 0.0
+        self,
+        tables: Tables,
+        plan: Plan,
+        verdicts: Verdicts,
+        resources: Resources,
+        forcing: Forcing,
+        shortages: Floats,
+        aim: float = 0.0,
     ) -> None:
         self._tables, self.plan, self._verdicts, self._resources, self._aim = tables, plan, verdicts, resources, aim
-        self._forcing = forcing
+        self._forcing, self._shortages = forcing, shortages
+        self._shortages_seen: Words = np.zeros(len(shortages), np.int64)
         self._none = _Totals(np.zeros((2, 2, len(plan.edges) + MORE_FIGURES)), np.zeros(COUNTS, np.int64))
         self._all = self._counted = self._none  # with the pilot, and after it
         self._is_pilot = self._forcing.is_on
@@ -94,7 +103,7 @@ class Run:
         drawn = self._draw(self._forcing, -(-work // size), size)
         look = self._none
         for each in drawn:
-            look = look.plus(each)
+            look, self._shortages_seen = look.plus(each), self._shortages_seen + each.shortages
         self._all, self._intervals = self._all.plus(look), {}
         self._counted = look if self._is_pilot else self._counted.plus(look)
         self._looks, self._chunks = self._looks + 1, self._chunks + len(drawn)
@@ -151,10 +160,12 @@ class Run:
 
     def _forcing_pays(self, look: _Totals, aimed: list[int]) -> bool:
         """Whether it gives less variance for the same work. The main paths show what plain samples would give."""
+        if self.plan.measure == AVERAGES:
+            return True  # among many brief outages, plain samples would overlook a few long ones
         plain = [self._all.moments(PLAIN, figure) for figure in aimed]
         if min(each.effective for each in plain) < min(_PILOT_EVIDENCE, 0.8 * self._all.counts[SAMPLES]):
             return True
-        if self.plan.measure != AVERAGES and max(each.mean for each in plain) > self.plan.windows / 2:
+        if max(each.mean for each in plain) > self.plan.windows / 2:
             return False  # its complement is the rare side
         forced = max(look.moments(WEIGHTED, figure).relative_variance for figure in aimed) * look.counts[STEPS]
         main_steps = look.counts[STEPS] - look.counts[FORCED_STEPS]
@@ -165,6 +176,11 @@ class Run:
         is_weighted = figure < len(self.plan.edges)
         return self._counted.moments(WEIGHTED, figure) if is_weighted else self._all.moments(PLAIN, figure)
 
+    def _overlooked(self, figure: int) -> float:
+        """The most that shortages add to a figure, of the stocks that are too deep for forced paths to have emptied."""
+        shortages = float(self._shortages[self._shortages_seen < _FEWEST_SHORTAGES].sum())
+        return shortages * (self.plan.leads[0] if self.plan.measure == AVERAGES and figure == TIME_DOWN else 1)
+
     def interval(self, figure: int, most: float = 1.0) -> Interval:
         """The mean of a figure in a window, where it is never above `most`."""
         if (figure, most) not in self._intervals:
@@ -174,5 +190,9 @@ class Run:
             found = None if self._is_pilot and is_weighted else normal_interval(moments)
             if found is None or found.high < sure.low or found.low > sure.high:
                 found = normal_interval(plain) or sure._replace(mean=min(max(moments.mean, sure.low), sure.high))
+            if is_weighted:
+                found = found._replace(
+                    high=max(min(found.high + windows * self._overlooked(figure), sure.high), found.mean)
+                )
             self._intervals[figure, most] = Interval(*(min(each / windows, most) for each in found))
         return self._intervals[figure, most]

@@ -135,6 +135,11 @@ class System:
                 found.append(stock)
         return found
 
+    @cached_property
+    def stocks_in_order(self) -> list[Stock]:
+        """In the kernel's order."""
+        return [*self.forced_stocks, *(each for each in self.stocks if each not in self.forced_stocks)]
+
     def _orders(self, stock: Stock) -> float:
         """About how many of its spares are on their way, on average."""
         return stock.resupply * sum(map(self.rates.__getitem__, stock.items))

@@ -12,11 +12,19 @@ _FIRST_FLOOR, _LOWEST_FLOOR = 1e-20, 1e-120  # the square of a weight must not u
 _FLOOR_SHARE = 0.1  # of an episode's mean worth, that a path at the floor can reach
 
 
+def _most_of_a_path(plan: Plan) -> Floats:
+    """About the most that it adds to each figure: one at each edge, or one long outage."""
+    most = np.ones(len(plan.edges))
+    if plan.measure == AVERAGES:
+        most[TIME_DOWN] = plan.leads[0] / 4
+    return most
+
+
 def first_forcing(plant: Plant, plan: Plan, cuts: Cuts) -> Forcing:
     """For a system of which nothing is known yet."""
     worth = np.full(len(plan.edges), 1 / len(plan.edges))
     if plan.measure == AVERAGES:
-        worth[TIME_DOWN], worth[FAILURES] = 0.0, 1.0
+        worth[TIME_DOWN], worth[FAILURES] = 1 / _most_of_a_path(plan)[TIME_DOWN], 0.0
     return Forcing(plant.forced > 0, _FIRST_FLOOR, worth, 1.0, cuts, np.zeros((2, plant.forced)))
 
 
@@ -29,8 +37,6 @@ def retuned(forcing: Forcing, plan: Plan, by_episode: Floats, least: float, cred
         return forcing._replace(floor=max(forcing.floor * _FIRST_FLOOR, _LOWEST_FLOOR))
     means = np.maximum(by_episode, max(least, _LOWEST_FLOOR))
     worth = np.where((by_episode > 0) | (least > 0), 1 / means / len(means), 0.0)
-    # A path counts once at each edge, or about as one outage of the mean length.
-    most = np.array([means[TIME_DOWN] / means[FAILURES], 1.0]) if plan.measure == AVERAGES else np.ones(len(means))
-    richest = float(worth @ np.minimum(most, plan.length) if plan.measure == AVERAGES else worth @ most)
+    richest = float(worth @ _most_of_a_path(plan))
     earned = forcing.credit + (credit * (evidence / total) if (total := credit.sum()) else 0.0)
     return Forcing(True, max(_FLOOR_SHARE / richest, _LOWEST_FLOOR), worth, richest, forcing.cuts, earned)

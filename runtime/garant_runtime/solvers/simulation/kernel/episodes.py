@@ -33,11 +33,11 @@ from garant_runtime.solvers.simulation.kernel.state import (
     DEADLINE,
     DOWN_TIME,
     EDGES_PASSED,
+    EPISODE_START,
     FIRST_SEGMENT,
     HAS_FAILED,
     IS_FRESH,
     LATER_SEGMENT,
-    MAIN_PATH,
     NOW,
     PRESENT,
     SEGMENT,
@@ -46,6 +46,15 @@ from garant_runtime.solvers.simulation.kernel.state import (
     copy_state,
 )
 from garant_runtime.solvers.simulation.kernel.tables import NONE, Plant
+from garant_runtime.solvers.simulation.kernel.trunks import (
+    IS_COUNTED,
+    IS_MAIN,
+    TRUNK_WEIGHT,
+    begin_trunk,
+    offer_as_trunk,
+    survives_roulette,
+    take_next_trunk,
+)
 
 # The entries of `Tally.counts`. EPISODES are those that were estimated by forced paths, which took FORCED_STEPS of
 # the STEPS. IS_CUT_OFF says that one sample ran out of steps.
@@ -77,6 +86,7 @@ class Tally(NamedTuple):
     credit: Floats  # by whether it is a later failure than the first, and by item: the worth of all that followed it
     sample: Floats  # by row and figure
     path: Floats  # by figure
+    trunk: Floats
     shares: Floats  # by item
     scores: Floats  # by item
     choices: Words  # by depth: the item that was forced
@@ -102,13 +112,6 @@ def _keep_segment(state: State, branches: _Branches, time: float, chance: float)
         copy_state(state, PRESENT, LATER_SEGMENT)
         return _Branches(branches.mass + mass, branches.first, mass)
     return _Branches(branches.mass + mass, branches.first, branches.later)
-
-
-@helper
-def _survives_roulette(state: State, floor: float) -> bool:
-    if state.real[WEIGHT] < floor:
-        state.real[WEIGHT] = floor if uniform(state.generator) * floor < state.real[WEIGHT] else 0.0
-    return bool(state.real[WEIGHT] > 0)
 
 
 @helper
@@ -172,7 +175,7 @@ def _follow(
         total = hazard(plant, state, 0, first, 0.0, time, tally.shares)
         if total > 0:
             branches = _keep_segment(state, branches, time, -math.expm1(-total))
-            if not _survives_roulette(state, floor):
+            if not survives_roulette(state, floor):
                 break
         if not is_up and now >= opens:
             count_down_time(plan, state, tally.path, time)
@@ -221,29 +224,35 @@ def _run_episode(
     is_watched: bool,
     last_step: int,
 ) -> None:
-    """Follows its chain of forced paths if it is watched, and then the main path."""
-    # The main path goes on from a place of its own, so that a guessed verdict on a forced path cannot move it.
+    """Follows its chain of forced paths if it is watched, and then the trunk."""
+    # The trunk goes on from a place of its own, so that a guessed verdict on a forced path cannot move it.
     resume, is_forced = uniform(state.generator), is_watched
-    state.real[WEIGHT], state.whole[HAS_FAILED] = 1.0, 0
+    trunk, down_before = tally.trunk, state.real[DOWN_TIME]
+    state.real[WEIGHT], state.whole[HAS_FAILED] = trunk[TRUNK_WEIGHT], 0
     if is_watched:
-        copy_state(state, PRESENT, MAIN_PATH)
-    failing, depth, worth, weight = NONE, 0, 0.0, 1.0
+        copy_state(state, PRESENT, EPISODE_START)
+    failing, depth, worth, weight = NONE, 0, 0.0, trunk[TRUNK_WEIGHT]
     while True:
         branches = _follow(plant, state, networks, plan, tally, opens, is_forced, failing, last_step)
-        worth += _add_path(forcing, tally, is_forced or not is_watched, not is_forced, depth * is_forced)
+        is_weighted = is_forced or (not is_watched and trunk[IS_COUNTED] > 0)
+        worth += _add_path(forcing, tally, is_weighted, not is_forced and trunk[IS_MAIN] > 0, depth * is_forced)
+        was_long = is_watched and state.real[DOWN_TIME] - down_before > plan.long_outage
         if not is_forced:
+            trunk[IS_COUNTED] *= not was_long
             return
+        if was_long and state.real[NOW] < opens + plan.length and not is_settled(plan, state):
+            offer_as_trunk(state, trunk)
         failing = NONE
         if branches.mass:
             # Bias multiplies a weight by at most what forcing has just taken off it, so long chains stay harmless.
             unbiased = math.sqrt(math.sqrt(min(max(branches.mass / weight, _MOST_BIAS), 1.0) if depth else _MOST_BIAS))
             _take_branch(state, branches, 1 - unbiased if depth else 0.0)
-            if _survives_roulette(state, max(forcing.floor, _SPENT * worth / forcing.richest)):
+            if survives_roulette(state, max(forcing.floor, _SPENT * worth / forcing.richest)):
                 failing = _force_failure(plant, state, forcing, tally, depth, unbiased * unbiased)
                 state.real[BIAS], weight = 1 - unbiased, state.real[WEIGHT]
         if failing == NONE:
-            tally.counts[EPISODES] += 1
-            copy_state(state, MAIN_PATH, PRESENT)
+            tally.counts[EPISODES] += trunk[IS_MAIN] > 0
+            copy_state(state, EPISODE_START, PRESENT)
             jump(state.generator, resume)
             is_forced = False
         else:
@@ -287,20 +296,24 @@ def simulate(
 ) -> None:
     """Draws samples until `steps` are spent. One that needs over `steps_of_one` ends the run."""
     # Each level of helpers above `_follow` compiles all of it again, so these loops stay in one function.
+    trunk = tally.trunk
     while tally.counts[STEPS] < steps:
-        resume, last_step, opens = uniform(state.generator), tally.counts[STEPS] + steps_of_one, plan.opens
+        last_step, opens = tally.counts[STEPS] + steps_of_one, plan.opens
         start(plant, state, plan.is_in_service)
         for _ in range(plan.windows):
-            state.whole[EDGES_PASSED], state.real[DOWN_TIME] = 0, 0.0
+            resume, state.whole[EDGES_PASSED], state.real[DOWN_TIME] = uniform(state.generator), 0, 0.0
+            begin_trunk(trunk, 1.0, True)
             while True:
-                is_watched = _set_deadline(state, plan, forcing.is_on, opens)
+                is_watched = _set_deadline(state, plan, forcing.is_on and trunk[IS_COUNTED] > 0, opens)
                 _run_episode(plant, state, networks, plan, forcing, tally, opens, is_watched, last_step)
                 if tally.counts[STEPS] >= last_step:
                     tally.counts[IS_CUT_OFF] = 1
                     return
-                if state.real[NOW] >= opens + plan.length or is_settled(plan, state):
+                is_over = state.real[NOW] >= opens + plan.length or is_settled(plan, state)
+                is_over |= not (trunk[IS_MAIN] or trunk[IS_COUNTED])
+                if is_over and not take_next_trunk(state, trunk, forcing.floor):
                     break
             count_life(plan, state, tally.sample[PLAIN], state.real[NOW] - opens)
+            jump(state.generator, resume)
             opens += plan.length + plan.leads[0]
-        jump(state.generator, resume)
         _add_sample(tally)

@@ -147,6 +147,7 @@ def _find_failure(plant: Plant, state: State, item: int) -> None:
         _change_orders(plant, state, stock, 1)
         if state.ordered[stock] > plant.stocks[stock]:
             _join_queue(state, item, NEEDS_SPARE)
+            state.shortages[stock] += 1
             return
     _call_crew(plant, state, item)
 

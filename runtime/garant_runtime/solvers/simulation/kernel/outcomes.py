@@ -33,6 +33,7 @@ class Plan(NamedTuple):
     leads: Floats  # descending: an episode ends this long before the counting begins, and the first starts the forcing
     is_in_service: bool  # it starts on a random date, with random ages
     span: float  # an episode in which nothing fails ends after this time
+    long_outage: float  # an episode with more down time leads to a trunk of its own
 
 
 @helper

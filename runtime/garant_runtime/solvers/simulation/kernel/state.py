@@ -28,7 +28,7 @@ TICKETS, FORCED_DOWN, HAS_FAILED, EDGES_PASSED, PACE_IS_STALE, IS_FRESH = range(
 _WHOLE = 6
 
 # The rows of `State.memory`. The first is the one that the fields are views of.
-PRESENT, MAIN_PATH, FIRST_SEGMENT, LATER_SEGMENT = range(4)
+PRESENT, EPISODE_START, FIRST_SEGMENT, LATER_SEGMENT, NEXT_TRUNK, WINDOW_END = range(6)
 
 
 class State(NamedTuple):
@@ -52,6 +52,7 @@ class State(NamedTuple):
     marked: Flags  # by slot: the member is in use or, for a coverage, its failure is uncovered
     memory: Words
     generator: Generator
+    shortages: Words  # by stock: how often an item has had to wait for it, on any path
 
 
 def empty_state(plant: Plant, generator: Generator) -> State:
@@ -65,10 +66,10 @@ def empty_state(plant: Plant, generator: Generator) -> State:
         *((np.int8, size) for size in (wires, wires, items, slots, slots)),
     ]
     words = [-(-size * np.dtype(sort).itemsize // 8) for sort, size in fields]
-    memory = np.zeros((LATER_SEGMENT + 1, sum(words)), np.int64)
+    memory = np.zeros((WINDOW_END + 1, sum(words)), np.int64)
     pieces = np.split(memory[PRESENT], np.cumsum(words)[:-1])
     views: Any = [piece.view(sort)[:size] for piece, (sort, size) in zip(pieces, fields, strict=True)]
-    return State._make([*views, memory, generator])
+    return State._make([*views, memory, generator, np.zeros(stocks, np.int64)])
 
 
 @helper
