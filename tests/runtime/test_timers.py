@@ -311,3 +311,9 @@ def test_a_sweep_changes_every_figure(name, cli, write):
     points = ({"repair": 3, "battery": 4, name: x}.values() for x in range(1, 7))
     expected = [repair / (2000 + repair) * math.exp(-battery / repair) for repair, battery in points]
     assert [point["results"][0]["value"] for point in found.json["points"]] == close(expected)
+
+
+def test_the_rest_may_fail_many_times_during_one_switchover():
+    spec = "component x { mtbf: 1000 h, repair_time: 1 h }\ncomponent flapping { mtbf: 0.1 h, repair_time: 1 s }"
+    _, frequency = results(spec, "parallel(parallel(2 * x, switchover: 10 h), flapping, coverage: 99.99999 %)")
+    assert frequency.low <= 0.09 < 0.11 <= frequency.high  # it switches over for 1 % of the time

@@ -1,10 +1,12 @@
 """Tells apart and labels the calls of a kind or part with parameters, such as `fibre(10 km)` and `duct(7)`."""
 
 from collections.abc import Hashable
+from contextlib import suppress
 from fractions import Fraction
 
 from garant_compiler import ir
 from garant_compiler.evaluate.cell_texts import CellText, cell_fault, day_order_of
+from garant_compiler.evaluate.tables.records import Record
 from garant_compiler.evaluate.topologies import Element
 from garant_compiler.evaluate.values import (
     Computed,
@@ -20,7 +22,7 @@ from garant_compiler.evaluate.values import (
 from garant_compiler.evaluate.variables import VariableNumber
 from garant_compiler.importers.cells import Numeral
 from garant_compiler.ir import shapes
-from garant_dsl.diagnostics import error
+from garant_dsl.diagnostics import SpecError, error
 from garant_dsl.source import Span, name_key
 
 
@@ -52,6 +54,9 @@ def argument_key(value: Value, span: Span, of_part: bool) -> Hashable:
         return "number", value.value, value.shape.dimension, spelling if has_own_spelling else None
     if isinstance(value, Items):
         return tuple(argument_key(element, span, of_part) for element in value.elements)
+    if isinstance(value, Record) and not of_part:
+        with suppress(SpecError):  # a field that is no constant leaves the record equal only to itself
+            return frozenset((name, argument_key(field, span, of_part)) for name, field in value.fields.items())
     return name_key(value) if isinstance(value, str) else value
 
 
@@ -66,3 +71,12 @@ def argument_label(value: Value, span: Span) -> str:
         names = ", ".join(each.name for each in value.query.unknowns)
         return names if isinstance(value.query.source, ir.Unknown) else f"{as_text(at_means(value), span)} by {names}"
     return as_text(value, span)
+
+
+def is_abridged(value: Value, span: Span) -> bool:
+    """Whether its label may leave out what tells it from another argument, as for a row or a long list."""
+    if isinstance(value, Items) and (
+        len(value.elements) > 10 or any(is_abridged(each, span) for each in value.elements)
+    ):
+        return True
+    return len(label := argument_label(value, span)) >= 100 or "…" in label

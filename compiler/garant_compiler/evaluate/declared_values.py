@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Hashable, Iterable
 
 from garant_compiler.evaluate.arguments import bind
-from garant_compiler.evaluate.calls import argument_key, argument_label
+from garant_compiler.evaluate.calls import argument_key, argument_label, is_abridged
 from garant_compiler.evaluate.context import Context, Language, Scope
 from garant_compiler.evaluate.faults import Faults, with_prefix
 from garant_compiler.evaluate.function_calls import FunctionCalls
@@ -33,7 +33,7 @@ class DeclaredValues:
         self._resolution, self._language = resolution, language
         self._values: dict[tuple[str, Hashable], Value | None] = {}  # by name and arguments
         self._failed = set(resolution.recursive)
-        self._uncertain_labels: Counter[str] = Counter()
+        self._ambiguous_labels: Counter[str] = Counter()
         self._active: list[str] = []  # those that are being evaluated, the outermost first
         self._spellings = Spellings(context.workspace)
         self.function_calls = FunctionCalls(context, resolution)
@@ -136,10 +136,11 @@ class DeclaredValues:
         if (known := self._values.get(key)) is None:
             self.workspace.count_steps(50, call.span)
             label = f"{word}({', '.join(argument_label(value, call.span) for value in values)})"
-            if any(map(is_uncertain, values)):
-                # Two formulas may have one mean and the same unknowns, and `given` finds a kind by its label.
-                self._uncertain_labels[label] += 1
-                label += f"#{self._uncertain_labels[label]}" * (self._uncertain_labels[label] > 1)
+            is_kind = declaration.keyword in ("channel", "component")
+            if any(is_uncertain(value) or (is_kind and is_abridged(value, call.span)) for value in values):
+                # Other arguments may read the same, and both `given` and `spares` tell kinds apart by their labels.
+                self._ambiguous_labels[label] += 1
+                label += f"#{self._ambiguous_labels[label]}" * (self._ambiguous_labels[label] > 1)
             try:
                 known = self._declare(declaration, label, Scope(dict(zip(parameters, values, strict=True))))
             except SpecError as fault:

@@ -1,33 +1,10 @@
 """The rules of dependent groups that every solver of them must share."""
 
-from collections import defaultdict
-from collections.abc import Sequence
-
 from garant_compiler.ir.laws import Declined
 from garant_runtime.circuit.circuit import Circuit
-from garant_runtime.circuit.parts import UP, Coverage, Crews, Holdup, Pool, Spares, Standby
+from garant_runtime.circuit.parts import Crews, Holdup, Pool, Spares, Standby
 from garant_runtime.circuit.structure import Structure
 from garant_runtime.numbers.refusals import Refusal
-
-
-def uses(circuit: Circuit, wire: int) -> Sequence[int]:
-    """The wires that a part puts to work. To repair an item, stock it or cover it is not to use it."""
-    part = circuit.parts[wire]
-    return [part.member] * (part.member > UP) if isinstance(part, Coverage | Spares | Crews) else circuit.inputs[wire]
-
-
-def always_running(circuit: Circuit, root: int) -> set[int]:
-    """The wires inside a standby or pool that the rest of the system uses too, so that they never wait."""
-    wires, found = circuit.below(root), set()
-    users = defaultdict(list)
-    for wire in wires:
-        for each in uses(circuit, wire):
-            users[each].append(wire)
-    for wire in wires:
-        if isinstance(part := circuit.parts[wire], Standby | Pool) and part.dormancy != 1:
-            inside = set(circuit.below(wire))
-            found |= {each for each in inside - {wire} if not inside.issuperset(users[each])}
-    return found
 
 
 def crews_of(circuit: Circuit, root: int) -> dict[int, int]:

@@ -6,10 +6,12 @@ from itertools import chain
 from typing import assert_never
 
 from garant_compiler import ir
+from garant_compiler.ir.model import gates_below
 from garant_runtime.circuit.circuit import Circuit
 from garant_runtime.circuit.graph import Graph
 from garant_runtime.circuit.latency import TimedLink, within_latency
 from garant_runtime.circuit.parts import DOWN, UP, Carried, Coverage, Crews, Edge, Holdup, Leaf, Pool, Spares, Standby
+from garant_runtime.circuit.uses import also_using, always_running, has_waiting_members, lost_uses
 
 
 def _busy_nodes(traffic: ir.Traffic, count: int) -> set[int]:
@@ -17,6 +19,14 @@ def _busy_nodes(traffic: ir.Traffic, count: int) -> set[int]:
     busy = {end for a, b, amount in traffic.demands if amount for end in (a, b)}
     listed = Counter(end for a, b, _ in traffic.demands for end in (a, b))
     return busy.union(node for node in range(count) if traffic.others and listed[node] < 2 * (count - 1))
+
+
+def _states(held: ir.Held) -> dict[int, int]:
+    return dict.fromkeys(held.down, DOWN) | dict.fromkeys(held.up, UP)
+
+
+def _has_waiting_members(gate: ir.Gate) -> bool:
+    return isinstance(gate, ir.Standby | ir.Pool) and gate.dormancy not in (None, 1)
 
 
 class Lowering:
@@ -34,6 +44,7 @@ class Lowering:
         self.switches_at_once = False  # leave every `switchover` out
         self._rewrites: tuple[Callable[[int], int], ...] = ()
         self._held: dict[int, int] = {}
+        self._may_wait: frozenset[int] = frozenset()  # leaves under a limit, whose uses must not be folded away
         self._wires: dict[int, int] = {}
         self._graphs: dict[int, Graph] = {}
         self._vertex_ids: dict[str, int] = {}  # by name, so that related topologies agree on an order
@@ -44,7 +55,7 @@ class Lowering:
         other._vertex_ids = self._vertex_ids
         other.independent, other.extra_links = self.independent, dict(self.extra_links)
         other.keeps_always_down, other.switches_at_once = self.keeps_always_down, self.switches_at_once
-        other._rewrites = self._rewrites
+        other._rewrites, other._may_wait = self._rewrites, self._may_wait
         other._held, other._wires = dict(self._held), dict(self._held)
         return other
 
@@ -63,7 +74,21 @@ class Lowering:
 
     def holding(self, held: ir.Held) -> "Lowering":
         """The lowering under a `given`."""
-        return self.with_states(dict.fromkeys(held.down, DOWN) | dict.fromkeys(held.up, UP)) if any(held) else self
+        return self.with_states(_states(held)) if any(held) else self
+
+    def wire_with_states(self, root: int, states: dict[int, int]) -> int:
+        """The wire of a gate, with some gates held DOWN or UP. A shared unit that always runs goes on doing so."""
+        held, circuit = self.with_states(states), self.circuit
+        wire = held.wire(root)
+        groups = (
+            [] if self.independent else [at for at in circuit.below(wire) if has_waiting_members(circuit.parts[at])]
+        )
+        if not groups:
+            return wire
+        before = always_running(circuit, self.wire(root))
+        running = {held._wires.get(gate, UP) for gate, each in self._wires.items() if each in before}
+        inside = {each for group in groups for each in circuit.below(group)[:-1]}
+        return also_using(circuit, wire, (running & inside) - always_running(circuit, wire))
 
     def is_only_way_to(self, pivot: int, root: int) -> bool:
         """Whether the root depends on what lies under the gate `pivot` only through that gate."""
@@ -74,7 +99,7 @@ class Lowering:
             stack += fresh
         return inside.isdisjoint(seen)
 
-    def _leaves_under(self, root: int, honours_given: bool = False) -> dict[int, ir.Kind]:
+    def _leaves_under(self, root: int) -> dict[int, ir.Kind]:
         """The items under a gate that can fail, by wire, even those that make no difference to it."""
         found: dict[int, ir.Kind] = {}
         stack, seen = [root], set(self._held)
@@ -84,11 +109,31 @@ class Lowering:
             seen.add(position)
             if isinstance(gate := self.model.gate(position), ir.Item):
                 found[self.wire(position)] = gate.kind
-            elif isinstance(gate, ir.Given) and honours_given:
-                found |= self.holding(ir.Held(gate.down, gate.up))._leaves_under(gate.inner, True)
+            elif isinstance(gate, ir.Given):
+                found |= self.holding(ir.Held(gate.down, gate.up))._leaves_under(gate.inner)
             else:
                 stack += self.model.inputs(position)
         return {wire: found[wire] for wire in sorted(found) if wire > UP}
+
+    def _with_every_use(self, root: int) -> int:
+        """The wire of a gate under crews, spares or coverage, to which even an item that it does not read matters."""
+        model = self.model
+        groups = [] if self._may_wait else [at for at in model.below(root) if _has_waiting_members(model.gate(at))]
+        if not groups:
+            return self._wires[root]
+        items = [at for at in gates_below(model.gates, model.topologies, groups) if isinstance(model.gate(at), ir.Item)]
+        other = self.variant()
+        other._may_wait = frozenset(map(self.wire, items)) - {DOWN, UP}
+        return other.wire(root)
+
+    def _without_idle_uses(self) -> "Lowering":
+        other = self.variant()
+        other._may_wait = frozenset()
+        return other
+
+    def _keeps_its_members(self, gate: ir.Standby | ir.Pool, members: tuple[int, ...]) -> bool:
+        """Whether a group must stay one although its state is certain, since it says how fast its members age."""
+        return bool(self._may_wait) and _has_waiting_members(gate) and any(each > UP for each in members)
 
     def _crews(self, gate: ir.Crews) -> int:
         """A limit on crews counts only if more items than crews are under it."""
@@ -96,6 +141,7 @@ class Lowering:
         items = tuple(wire for wire, kind in self._leaves_under(gate.inner).items() if not kind.law.is_planned)
         if self.independent or member <= UP or gate.count >= len(items):
             return member
+        member = self._with_every_use(gate.inner)
         return self.circuit.add(Crews(member, gate.count, items), (member, *items))
 
     def _spares(self, gate: ir.Spares) -> int:
@@ -105,15 +151,16 @@ class Lowering:
                 by_kind[kind.label].append(wire)
         if self.independent or member <= UP or not by_kind:
             return member
-        stocks = tuple(map(tuple, by_kind.values()))
+        member, stocks = self._with_every_use(gate.inner), tuple(map(tuple, by_kind.values()))
         return self.circuit.add(Spares(member, gate.count, gate.resupply, stocks), (member, *chain(*stocks)))
 
     def _coverage(self, gate: ir.Coverage) -> int:
         member, (covered, uncovered) = self._wires[gate.inner], gate.coverage
         if self.independent or member == DOWN or not (uncovered or gate.stated):
             return member
-        if not (items := tuple(self._leaves_under(gate.inner, honours_given=True))):
+        if not (items := tuple(self._leaves_under(gate.inner))):
             return member
+        member = self._with_every_use(gate.inner)
         inputs = (member, *items) if member > UP else items
         return self.circuit.add(Coverage(member, covered, uncovered, items, gate.stated), inputs)
 
@@ -122,6 +169,8 @@ class Lowering:
         member = self._wires[gate.inner]
         if self.independent or member <= UP or not gate.time:
             return member
+        if self._may_wait and self._without_idle_uses().wire(gate.inner) == DOWN:
+            return member
         return self.circuit.add(Holdup(member, gate.time), (member,))
 
     def _pool(self, gate: ir.Pool) -> int:
@@ -129,7 +178,10 @@ class Lowering:
         dormancy, plain = 1.0 if gate.dormancy is None else gate.dormancy, self.circuit.at_least(gate.need, members)
         all_run = len(members) <= gate.need or (dormancy == 1 and not gate.stated)
         never_switches = members[: gate.need] == (UP,) * gate.need
-        if self.independent or plain == DOWN or never_switches or (not gate.switchover and (all_run or plain == UP)):
+        stays_up = (never_switches or (plain == UP and not gate.switchover)) and not self._keeps_its_members(
+            gate, members
+        )
+        if self.independent or plain == DOWN or stays_up or (all_run and not gate.switchover):
             return plain
         part = Pool(gate.need, members, dormancy, gate.switchover, gate.dormancy is None, gate.stated)
         return self.circuit.add(part, [each for each in members if each > UP])
@@ -140,8 +192,9 @@ class Lowering:
         if self.independent and not gate.switch[0]:
             members = members[:1]  # no spare ever takes over
         never_misses = not gate.switch[1]
-        is_parallel = len(members) < 2 or (never_misses and (gate.dormancy == 1 or UP in members))
-        if self.independent or not members or members[0] == UP or (is_parallel and not gate.switchover):
+        is_parallel = (len(members) < 2 or (never_misses and gate.dormancy == 1)) and not gate.switchover
+        stays_up = members[:1] == (UP,) or (never_misses and UP in members and not gate.switchover)
+        if self.independent or not members or is_parallel or (stays_up and not self._keeps_its_members(gate, members)):
             return self.circuit.any_of(members)
         return self.circuit.add(
             Standby(members, gate.dormancy, *gate.switch, gate.revert, gate.stated, gate.switchover),
@@ -157,7 +210,12 @@ class Lowering:
             elif waiting := self._inputs_to_lower(position, gate := self.model.gates[position]):
                 stack += reversed(waiting)
             else:
-                wires[stack.pop()] = self._lower(position, gate)
+                wires[stack.pop()] = wire = self._lower(position, gate)
+                if self._may_wait and not isinstance(gate, ir.Given | ir.Carried):
+                    inputs = map(self.wire, self.model.inputs(position))
+                    wires[position] = also_using(
+                        self.circuit, wire, lost_uses(self.circuit, wire, inputs, self._may_wait)
+                    )
                 for rewrite in self._rewrites:
                     wires[position] = rewrite(wires[position])
         return wires[root]
@@ -257,7 +315,7 @@ class Lowering:
             case ir.Crews():
                 return self._crews(gate)
             case ir.Given():
-                return self.holding(ir.Held(gate.down, gate.up)).wire(gate.inner)
+                return self.wire_with_states(gate.inner, _states(ir.Held(gate.down, gate.up)))
             case ir.Carried():
                 return self.carried(gate)
             case ir.Connectivity() if gate.max_latency is not None:

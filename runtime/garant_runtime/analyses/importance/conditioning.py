@@ -41,7 +41,7 @@ class Conditioning:
     def of_gate(self, pivot: int) -> Row:
         """The row of a part, node, link or risk."""
         structure = self._engine.structure
-        down, up = (structure.lowering.with_states({pivot: state}).wire(self._gate) for state in (DOWN, UP))
+        down, up = (structure.lowering.wire_with_states(self._gate, {pivot: state}) for state in (DOWN, UP))
         wire, is_alone = structure.wire(pivot), structure.lowering.is_only_way_to(pivot, self._gate)
         if (row := self.row_around(wire)) is not None:
             return self._of_dependent(self._unavailability_inside(row, wire), down, up)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, assert_never
 
 import numpy as np
 
-from garant_runtime.circuit.groups import always_running, has_timers, uses
+from garant_runtime.circuit.groups import has_timers
 from garant_runtime.circuit.laws import markov_rates
 from garant_runtime.circuit.parts import (
     DOWN,
@@ -29,6 +29,7 @@ from garant_runtime.circuit.parts import (
     Vote,
 )
 from garant_runtime.circuit.statuses import OPEN, too_close
+from garant_runtime.circuit.uses import always_running, uses
 from garant_runtime.numbers.refusals import OutOfReach
 from garant_runtime.solvers.markov.layout import IN_REPAIR, Layout, Rates, State
 from garant_runtime.solvers.markov.recovery import Recovery

@@ -7,7 +7,6 @@ from operator import itemgetter
 from typing import NamedTuple, assert_never
 
 from garant_runtime.circuit.circuit import Circuit
-from garant_runtime.circuit.groups import uses
 from garant_runtime.circuit.parts import (
     DOWN,
     UP,
@@ -25,6 +24,7 @@ from garant_runtime.circuit.parts import (
     Standby,
     Vote,
 )
+from garant_runtime.circuit.uses import uses
 from garant_runtime.solvers.markov.layout import Layout, Rates, State
 
 _MOST_KNOWN = 64

@@ -17,7 +17,7 @@ from garant_compiler.ir.laws.durations import exponential_mean
 from garant_compiler.ir.timing import RandomTime, Timing
 from garant_runtime.circuit import parts
 from garant_runtime.circuit.calendar import as_fraction
-from garant_runtime.circuit.groups import always_running, uses
+from garant_runtime.circuit.uses import always_running, uses
 from garant_runtime.diagrams.schedule import skeleton_of
 from garant_runtime.numbers.arrays import Floats, Words
 from garant_runtime.numbers.refusals import OutOfReach

@@ -7,8 +7,8 @@ from functools import cache, cached_property
 from typing import NamedTuple
 
 from garant_compiler.ir.timing import RandomTime, Timing
-from garant_runtime.circuit.groups import uses
 from garant_runtime.circuit.parts import UP, Pool, Standby
+from garant_runtime.circuit.uses import uses
 from garant_runtime.solvers.simulation.plant import calendar_ticks, tables_of
 from garant_runtime.solvers.simulation.system import (
     Crew,

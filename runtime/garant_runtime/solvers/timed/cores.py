@@ -4,9 +4,9 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from garant_runtime.circuit.circuit import Circuit
-from garant_runtime.circuit.groups import uses
 from garant_runtime.circuit.modules import Module
 from garant_runtime.circuit.parts import Coverage, Crews, Holdup, Part, Pool, Spares, Standby
+from garant_runtime.circuit.uses import uses
 from garant_runtime.solvers.timed.items import simplest_holdups
 
 

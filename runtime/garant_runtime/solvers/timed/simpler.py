@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from garant_runtime.circuit.circuit import Circuit
 from garant_runtime.circuit.modules import Module
-from garant_runtime.circuit.parts import UP, Coverage, Crews, Holdup, Pool, Scaled, Spares, Standby
+from garant_runtime.circuit.parts import UP, Coverage, Crews, Holdup, Pool, Scaled, Spares, Standby, Vote
+from garant_runtime.circuit.uses import uses
 from garant_runtime.numbers import up_down
 from garant_runtime.numbers.estimates import Estimate
 from garant_runtime.numbers.methods import Method
@@ -66,7 +67,8 @@ def _is_sampled(found: UpDown[Estimate]) -> bool:
 def bound_without_switchovers(problem: Problem, module: Module) -> SimplerBounds | None:
     """Leaves out the switchovers that no group or hold-up reads, and so change the course of nothing else.
 
-    Each start of one adds at most its time, and one failure. That holds for items of any law, dependent or not.
+    Each start of one adds at most its time. That holds for items of any law, dependent or not. It adds at most one
+    failure only if it takes the whole module down: otherwise the rest can fail any number of times while it lasts.
     """
     circuit, parts = problem.engine.circuit, dict(zip(module.body, module.parts, strict=True))
     watchers = [wire for wire, part in parts.items() if isinstance(part, Standby | Pool | Holdup | Scaled)]
@@ -92,7 +94,19 @@ def bound_without_switchovers(problem: Problem, module: Module) -> SimplerBounds
         return None
     starts = {wire: most_failures(problem.engine.structure, wire, module.wire) for wire in groups}
     time = sum(timer_of(parts[wire]) * rate for wire, rate in starts.items())
-    return SimplerBounds(problem, module, copies[module.wire], Slack(time, math.inf, sum(starts.values())))
+    more = sum(starts.values()) if _needed_by(circuit, module).issuperset(groups) else math.inf
+    return SimplerBounds(problem, module, copies[module.wire], Slack(time, math.inf, more))
+
+
+def _needed_by(circuit: Circuit, module: Module) -> set[int]:
+    """The wires that stand in series with the whole module."""
+    needed = {module.wire}
+    for wire in reversed(module.body):
+        part = circuit.parts[wire]
+        is_series = isinstance(part, Vote) and part.need == len(part.members)
+        if wire in needed and (is_series or isinstance(part, Coverage | Crews | Spares)):
+            needed.update(uses(circuit, wire))
+    return needed
 
 
 def stay_apart(circuit: Circuit, module: Module, groups: Mapping[int, int]) -> bool:
