@@ -90,3 +90,9 @@ def test_inside_a_group_it_follows_the_groups_chain(group, own, whole):
     name = "u[1]" if "zg" not in group else "u"
     found = value(f"{KINDS}service s = series({group}, line)", f's.importance("{name}").fussell_vesely')
     assert found == close(own / (1 - (1 - whole) * 100 / 101))
+
+
+@pytest.mark.parametrize("option", ["coverage: 90 %", "switchover: 1 h"])
+def test_the_last_item_of_a_group_is_in_no_cut_set_either(option):
+    spec = f"{KINDS}part a : u\npart b : u\nservice s = series(parallel(a, b, {option}), line)"
+    assert value(spec, "s.given(up: b).importance(a).fussell_vesely") == 0

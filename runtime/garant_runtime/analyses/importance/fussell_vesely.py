@@ -91,14 +91,15 @@ class FussellVesely:
             return self._by_listing(wire)
         structure = self._engine.structure
         own, all_items = structure.items(wire).keys(), structure.items(row).keys()
-        if own == all_items:
+        is_channel = isinstance(structure.circuit.parts[row], Scaled)
+        if own == all_items and (is_channel or is_down_only_by_cuts(structure.circuit, row)):
             return self.in_full(cases, row, thorough)
-        if not own < all_items:
+        if not own <= all_items:
             raise Refusal(
                 "only some of its items are in a group, which counts as one item in the system's cut sets",
                 "ask for each of its items by its quoted path",
             )
-        if isinstance(self._engine.circuit.parts[row], Scaled):
+        if is_channel:
             raise _no_value_inside()
         if (gate := self._gate_of(row)) is None:
             return self._inside(self._gate, set(own))
