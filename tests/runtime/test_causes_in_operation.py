@@ -178,3 +178,10 @@ def test_what_only_the_simulator_solves_has_true_shares():
     share = oracle.with_any_of([cut for cut in pairs if oracle.items[-1] in cut]).value / down
     near = f'require "1": abs(s.importance("s/worn[3]").fussell_vesely / {share} - 1) < 0.25'
     assert garant.loads(spec + near).check().requirements[0].verdict == "pass"
+
+
+@pytest.mark.parametrize("system", ["parallel(work, later)", "series(parallel(work, later), parallel(3 * v))"])
+def test_a_cut_set_that_is_never_down_still_breaks_a_clause_on_the_structure(system):
+    later = "part later { planned: 2 h, every: 100 h, offset: 80 h }"
+    (found,) = causes(f"{system}\n{later}", "tolerance >= 2")
+    assert set(found.items) == {"work", "later"} and not found.share > 0

@@ -64,7 +64,7 @@ def _heaviest(causes: list[Cause], most: int) -> list[Cause]:
     said: dict[tuple[str, ...], float] = {
         each.items: each.share for each in known if each.through and len(each.items) == 1
     }
-    cuts = [each for each in cuts if not said.get(each.items, 0) >= _NEARLY_ALL * each.share]
+    cuts = [each for each in cuts if not said.get(each.items, -1) >= _NEARLY_ALL * each.share]
     return [each for each in known + unknown if each.through or each in cuts]
 
 
@@ -76,7 +76,8 @@ def _explained(causes: list[Cause]) -> float:
 def _weigh(analysis: Analysis, measure: ir.Measure, root: int, scale: Scale, most: int, found: list[Cause]) -> None:
     """Adds to `found` as it goes, so that what is there can be used if the time runs out."""
     size, by_length = _size_in_question(analysis, measure), BY_KEY[measure.indicator].blame is Blame.LONG_OUTAGES
-    if (whole := _whole(analysis, root, scale)) and not whole.high:
+    # A clause on the structure is broken by a cut set however little that weighs.
+    if (whole := _whole(analysis, root, scale)) and not whole.high and size is None:
         return
 
     def helps(rest: int) -> bool:
@@ -92,7 +93,7 @@ def _weigh(analysis: Analysis, measure: ir.Measure, root: int, scale: Scale, mos
     heavy = HeavyCuts(analysis, root, scale, whole, size)
     cuts = heavy.likeliest(most)
     for cut, share in heavy.weighed(heavy.long_outages(cuts) if by_length else cuts, most):
-        if not share.is_negligible:
+        if size is not None or not share.is_negligible:
             # Two batteries on one feed both go by its name.
             names = tuple(dict.fromkeys(name_of(analysis.engine, wire) for wire in cut))
             found.append(Cause(names, share.value, scale.of, approximate=share.approximate))
