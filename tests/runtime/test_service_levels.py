@@ -9,12 +9,13 @@ import numpy as np
 import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
-from scipy import integrate
+from scipy import integrate, linalg
 
 import garant
 from garant_runtime.analyses.service_levels import components, narrowing
 from garant_runtime.analyses.service_levels.roots import crossing
 from garant_runtime.indicators.service_levels import ServiceLevels
+from garant_runtime.solvers.markov.chain import Chain, Survival
 from garant_runtime.solvers.refinement import for_a_plot
 from oracles import downtime
 from oracles.operations_models import FAMILIES, has_steady_state, random_model, spec_text
@@ -183,6 +184,33 @@ def test_switchovers_add_little_unless_they_fill_the_allowance():
     assert levels_of(model, "s").breach(1 - 1e-7, 720).high > 1 - math.exp(-720 / 2020)
 
 
+@pytest.mark.parametrize("group", ["standby(one, other)", "series(one, other, crews: 1)"])
+def test_a_switchover_to_what_never_fails_keeps_its_effect_on_other_items(group):
+    """It keeps a spare running, or has an item that takes the crew. A second is nothing beside the allowance."""
+    is_standby = group.startswith("standby")
+    counted, switched = (group, "other") if is_standby else ("other", group)
+    spec = f"{KINDS}component sure {{}}\nservice s = series({counted}, parallel({switched}, sure, switchover: 1 s))"
+    alike = f"parallel({group}, series({group}, other))" if is_standby else f"parallel(other, {group})"
+    model = garant.loads(spec)
+    found = levels_of(model, "s").breach(0.99, 720)
+    assert found.low <= exactly(model, f"{alike}.breach(99 %, over: 30 day)") <= found.high
+
+
+def test_any_level_above_zero_is_breached_by_a_period_that_is_all_down():
+    assert levels_of(garant.loads(KINDS), "works").breach(Fraction(1, 10**14), 2.0).high >= 0.02
+
+
+def test_the_mean_alone_puts_a_floor_under_a_percentile():
+    """It is down for 9 h in every 10 h, so for 90 h of any 100."""
+    model = garant.loads("part x { lifetime: 1 h, repair_time: 9 h }")
+    found = levels_of(model, "x").downtime_percentile(Fraction(1, 2), 100.0)
+    assert 79.9 < found.low <= 90 <= found.high
+
+
+def test_readiness_over_a_time_with_too_many_jumps_to_count():
+    assert garant.loads(KINDS).evaluate("pair.readiness(1e300 h)").high < 1e-200
+
+
 def test_a_curve_is_the_breaches_at_its_points():
     model = garant.loads(KINDS)
     gate = gate_of(model, "one")
@@ -220,6 +248,7 @@ def test_readiness_of_an_item_that_wears(every, t):
         ("works.breach(96 %, over: 300 h)", 0),
         ("works.downtime_percentile(100 %, over: 102 h) in h", 6),
         ("parallel(2 * swapped).downtime_percentile(99 %, over: 30 day) in h", 0),
+        ("holdup(swapped, 20 h).life(95 %) in h", math.inf),
         ("holdup(swapped, 20 h).breach(100 %, over: 1 year)", 0),
         ("holdup(swapped, 20 h).readiness(1 year)", 1),
         ("pair.readiness(0 h)", 1 - 20 / 2020 * 5 / 1005),
@@ -231,6 +260,7 @@ def test_readiness_of_an_item_that_wears(every, t):
         ("pair.given(down: [one, other]).downtime_percentile(1 %, over: 10 h) in h", 10),
         ("pair.given(down: [one, other]).life(99 %) in h", 0),
         ("pair.breach(0 %, over: 10 h)", 0),
+        ("one.breach(1e-20, over: 10 h)", 20 / 2020 * math.exp(-10 / 20)),
         ("pair.downtime_percentile(0 %, over: 10 h) in h", 0),
         ("pair.downtime_percentile(90 %, over: 10 h) in h", 0),
         ("pair.downtime_percentile(100 %, over: 10 h) in h", 10),
@@ -259,6 +289,22 @@ def test_life_is_endless_if_reliability_never_falls_that_far():
     assert exactly(model, "s.life(50 %) in h") == math.inf
     assert exactly(model, "s.life(80 %) in h") == close(2000 * math.log(2))
     assert model.evaluate("s.life(60 %) in h").high == math.inf
+
+
+@pytest.mark.parametrize("count", [45, 60])
+def test_a_life_too_long_to_search_is_not_called_endless(count):
+    found = garant.loads(KINDS).evaluate(f"parallel({count} * unit(1e6, 1)).life(50 %) in h")
+    assert (found.certainty, found.low, found.high) == ("bounded", 1e250, math.inf)
+
+
+def test_the_survival_of_a_chain_that_has_settled_needs_no_more_jumps():
+    rates, exits = np.array([0.02, 0.5, 0.01, 1.0]), np.array([[0, 0], [0, 1e-5], [3e-3, 0]])
+    chain = Chain(np.array([0, 1, 1, 2]), np.array([1, 0, 2, 1]), rates, exits)
+    budget, curve = evaluator_of(garant.loads(KINDS)).analysis.budget, Survival(chain)
+    for t in (1e5, 3, 700):
+        expected = linalg.expm((np.vstack((chain.dense(), np.zeros((2, 5)))) - np.diag([*chain.leaving, 0, 0])) * t)[0]
+        assert curve.at(t, budget) == close((expected[:3].sum(), expected[3]), 1e-9)
+    assert len(curve._by_jumps) < 200
 
 
 def test_life_has_bounds_where_reliability_has():

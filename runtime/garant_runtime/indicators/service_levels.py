@@ -1,5 +1,6 @@
 """The indicators that contracts are judged by: readiness, the gamma-percent life, and a period's down time."""
 
+import math
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -52,7 +53,9 @@ class ServiceLevels:
 
     @indicator("system.breach")
     def breach(self, level: Real, over: float) -> Outcome:
-        return self._chances(self._downtime.beyond(over, float(1 - level) * over)).down
+        # Only a level of 0 allows the whole period, even where 1 − level rounds to 1.
+        allowed = min(float(1 - level) * over, math.nextafter(over, 0)) if level else over
+        return self._chances(self._downtime.beyond(over, allowed)).down
 
     @indicator("system.downtime_percentile")
     def downtime_percentile(self, p: Real, over: float) -> Outcome:

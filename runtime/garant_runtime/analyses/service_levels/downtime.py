@@ -20,6 +20,7 @@ from garant_runtime.numbers.up_down import UpDown
 from garant_runtime.solvers.bounds.then_sampling import ThenSampling
 
 _REMOTE = 1e-60  # bounds on a smaller chance are not worth any more work
+_NEARLY_ALL = 1 - 1e-8  # of a period: a longer allowance would tie with all of it, since ties allow for rounding
 _SIMULATED = 6  # points of a curve
 
 Curve = dict[float, UpDown[Estimate]]  # by the down time
@@ -96,6 +97,8 @@ class Downtime:
     def beyond(self, over: float, allowed: float) -> UpDown[Estimate]:
         if self._root <= UP or allowed >= over:
             return _certainly(self._root == UP or allowed >= over)
+        if not (self._additions.are_none and self._components):
+            allowed = min(allowed, _NEARLY_ALL * over)
         if not fits(self._additions.least_work(over), allowed):
             return _certainly(False)
         if self._is_only_work and fits(self._additions.most_work(over), allowed):

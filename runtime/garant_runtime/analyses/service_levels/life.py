@@ -64,6 +64,11 @@ class _Search:
     def is_curve_exact(self) -> bool:
         return all(each.high - each.low <= _ROUNDING * each.low + _EARLIEST for each in self._seen)
 
+    def _levels_off(self) -> bool:
+        """Whether R(t) has stopped falling by the latest time, and does not merely fall too slowly for a float."""
+        earlier, last = (self._first.guaranteed(t).down.value for t in (_LATEST / 2, _LATEST))
+        return last <= earlier * (1 + _NEAR) if last else self._first.is_certain(_LATEST)
+
     def _search(self) -> Estimate:
         survival, self._seen = cache(self._survival), []
 
@@ -79,7 +84,9 @@ class _Search:
             )
 
         low, high = first_time(True, 0, self._start)
-        if self.is_curve_exact() and (high == math.inf or excess(False, _ROUNDING, high * (1 + _NEAR)) >= 0):
+        if self.is_curve_exact() and (
+            self._levels_off() if high == math.inf else excess(False, _ROUNDING, high * (1 + _NEAR)) >= 0
+        ):
             # At a step, the time is one that the spec states, and so has few digits.
             low = high = short if math.isclose(short := float(f"{high:.11g}"), high, rel_tol=2 * _EXACT) else high
         else:

@@ -48,6 +48,8 @@ class Means:
         """The least down time that is exceeded with at most that chance. No period has less than `least`."""
         if self._most + self._frequency * over <= beyond:
             return bounded(0.0, 0.0, self._method)
+        if self._least > beyond:  # the mean is more than the worst periods alone can hold
+            least = max(least, over * (self._least - beyond) / (1 - beyond))
         return bounded(least, min(self._most * over / beyond, over) if beyond else over, self._method)
 
 

@@ -3,12 +3,13 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from garant_runtime.analyses.service_levels.poisson import most_events, poisson
+from garant_runtime.analyses.importance.observing import dependent_items
 from garant_runtime.analyses.service_levels.table import Chances
 from garant_runtime.circuit.groups import has_constant_rates
 from garant_runtime.circuit.laws import markov_rates
 from garant_runtime.circuit.parts import UP, Holdup, Pool, Standby
 from garant_runtime.circuit.structure import Structure
+from garant_runtime.numbers.poisson import most_events, poisson
 
 Tail = Callable[[float], Chances]  # by the down time
 
@@ -62,9 +63,10 @@ def switchovers_in(structure: Structure, root: int) -> Switchovers | None:
             if reads_one and (isinstance(part, Standby) or part.dormancy != 1):
                 return None
             if part.switchover:
-                # With no switchover these are plain structures, whose members no longer wait.
-                is_plain = UP in part.members or len(part.members) <= (part.need if isinstance(part, Pool) else 1)
-                if is_plain and part.dormancy != 1:
+                # With no switchover it would be a plain structure, whose members no longer wait. Or it would be
+                # always up, and so neither keep a spare of another group running, nor have items that take a crew.
+                all_run = len(part.members) <= (part.need if isinstance(part, Pool) else 1)
+                if (all_run and part.dormancy != 1) or (UP in part.members and dependent_items(circuit, root)):
                     return None
                 times[wire] = part.switchover
                 blinking.add(wire)

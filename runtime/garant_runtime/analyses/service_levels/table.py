@@ -7,8 +7,8 @@ import math
 from typing import NamedTuple
 
 from garant_runtime.analyses.service_levels.jumps import Jumps
-from garant_runtime.analyses.service_levels.poisson import Poisson, most_events, poisson
 from garant_runtime.numbers.estimates import TINY
+from garant_runtime.numbers.poisson import Poisson, most_events, poisson
 
 MEETING = 1e-10  # bounds that are this close, relative to the value, make it exact
 _MOST_CELLS = 1e7
@@ -26,7 +26,7 @@ class Chances(NamedTuple):
     def is_exact(self) -> bool:
         """Whether the bounds on the smaller chance meet, or it is too small for a float."""
         low, high = self[2:] if self.beyond_high < self.within_high else self[:2]
-        return high - low <= MEETING * low or high < TINY
+        return abs(high - low) <= MEETING * low or max(low, high) < TINY
 
     def meet(self, other: "Chances") -> "Chances":
         """What both say."""

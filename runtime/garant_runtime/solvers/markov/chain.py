@@ -1,13 +1,13 @@
 """Continuous-time Markov chains. They are solved without subtraction, so repair may be far faster than failure."""
 
 import math
-from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from garant_runtime.numbers.arrays import Floats
 from garant_runtime.numbers.estimates import TINY
+from garant_runtime.numbers.poisson import poisson
 from garant_runtime.numbers.refusals import OutOfReach
 from garant_runtime.resources.budget import Budget
 from garant_runtime.solvers.markov.sweeping import Sweeps
@@ -16,6 +16,7 @@ FAILED, UNEXPLORED = 0, 1  # the columns of `Chain.exits`
 MOST_DENSE = 4000  # states, for a method that keeps a full matrix
 _FEW_STATES = 1000
 _MOST_SWEEPING = 1.5e9
+_SETTLED = 2e-15  # the relative change in one jump that is only rounding
 
 
 class Chain(NamedTuple):
@@ -175,10 +176,9 @@ def uniform_jumps(chain: Chain) -> tuple[Any, float]:
     return _jump_matrix(chain, np.full(chain.size, fastest), 1 - leaving / fastest), fastest
 
 
-def _chances_of_jumps(mean: float) -> Iterator[float]:
+def _chances_of_jumps(mean: float) -> Floats:
     """Poisson's chances of 0, 1, 2, … jumps, as far as they matter."""
-    for count in range(int(mean + 9 * math.sqrt(mean)) + 40):
-        yield math.exp(count * math.log(mean) - mean - math.lgamma(count + 1)) if mean else float(count == 0)
+    return poisson(mean, int(mean + 9 * math.sqrt(mean)) + 40).exactly
 
 
 def uniformised(chain: Chain, t: float, budget: Budget) -> Floats:
@@ -196,21 +196,48 @@ def uniformised(chain: Chain, t: float, budget: Budget) -> Floats:
 
 
 class Survival:
-    """As `uniformised`, but only the chances of being in a state and of having failed. All times share the steps."""
+    """As `uniformised`, but only the chances of being in a state and of having failed. All times share the steps.
+
+    Once a jump shrinks the chance of every state by the same factor, so does each later one, and none need be made.
+    """
 
     def __init__(self, chain: Chain) -> None:
         self._chain, self._vector = chain, np.eye(1, chain.size + 2)[0]
-        self._by_jumps: list[tuple[float, float]] = []
+        self._by_jumps = [(1.0, 0.0)]
+        self._is_settled = False
 
     def at(self, t: float, budget: Budget) -> tuple[float, float]:
         jumps, rate = uniform_jumps(self._chain)  # too large to keep
-        weights = np.fromiter(_chances_of_jumps(rate * t), np.float64)
-        while len(self._by_jumps) < len(weights):
+        weights = _chances_of_jumps(rate * t)
+        while len(self._by_jumps) < len(weights) and not self._is_settled:
             budget.check_time()
+            before, self._vector = self._vector, jumps @ self._vector
             self._by_jumps.append((self._vector[:-2].sum(), self._vector[-2]))
-            self._vector = jumps @ self._vector
-        survives, fails = (math.fsum(weights * each) for each in np.array(self._by_jumps[: len(weights)]).T)
-        return survives / math.fsum(weights), fails / math.fsum(weights)
+            self._is_settled = not len(self._by_jumps) % 64 and _are_in_proportion(before[:-2], self._vector[:-2])
+        rows = np.array(self._by_jumps[: len(weights)])
+        if more := len(weights) - len(rows):
+            rows = np.vstack((rows, self._after_settling(more, rate)))
+        survives, fails = (float((weights * each).sum() / weights.sum()) for each in rows.T)
+        return survives, fails
+
+    def _after_settling(self, count: int, rate: float) -> Floats:
+        """Both chances after each of so many further jumps."""
+        (survives, fails), ends = self._by_jumps[-1], self._vector[:-2] @ self._chain.exits
+        if not ends.any():
+            return np.tile((survives, fails), (count, 1))
+        logs = np.arange(1, count + 1) * math.log1p(-ends.sum() / survives / rate)
+        with np.errstate(under="ignore"):
+            failing = survives * (ends[FAILED] / ends.sum()) * -np.expm1(logs)
+            return np.column_stack((survives * np.exp(logs), fails + failing))
+
+
+def _are_in_proportion(before: Floats, after: Floats) -> bool:
+    """Whether every entry has changed by one factor."""
+    if not before.all():
+        return False
+    with np.errstate(over="ignore"):
+        factors = after / before
+    return bool(factors.max() <= factors.min() * (1 + _SETTLED))
 
 
 def excursion(chain: Chain, budget: Budget) -> tuple[float, float, float]:

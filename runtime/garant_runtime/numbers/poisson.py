@@ -8,6 +8,8 @@ import numpy as np
 
 from garant_runtime.numbers.arrays import Floats
 
+_MOST_SEARCHED = 1e12  # for a larger mean, rounding would spoil the search
+
 
 class Poisson(NamedTuple):
     """The chances of k events, by k."""
@@ -38,4 +40,6 @@ def most_events(mean: float, risk: float) -> int:
         return 0
     exponent, first = -math.log(risk), int(mean) + 1
     counts = range(first, first + int(math.sqrt(2 * exponent * mean) + exponent) + 1)
+    if mean > _MOST_SEARCHED:
+        return counts.stop
     return first - 1 + bisect_left(counts, exponent, key=lambda k: k * (math.log(k) - math.log(mean) - 1) + mean)
