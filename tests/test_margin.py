@@ -3,6 +3,7 @@
 import pytest
 
 import garant
+from garant.explore.explorer import Explorer
 
 LINE = "let repair = 4 h\nchannel line { mtbf: 1000 h, mttr: repair }\n"
 
@@ -29,6 +30,18 @@ def test_a_count_stays_whole_and_may_turn_twice(margin):
     ran = margin(spec, "m")
     assert f"G holds while {holding[0]} ≤ `m` ≤ {holding[-1]} (it turns more than once" in ran.out
     assert "fails at the present 1" in ran.out and "whole numbers" in ran.out
+
+
+def test_a_sampled_clause_is_searched_outwards_from_the_present_value(margin, monkeypatch):
+    asked, compute = [], Explorer.compute
+    monkeypatch.setattr(Explorer, "compute", lambda self, *rest: asked.append(rest[0]) or compute(self, *rest))
+    spec = """
+        let n = 3
+        component unit { mtbf: 100 h, repair_time: 8 h }
+        require "U": parallel(n * unit, crews: 1).unavailability <= 1e-4
+    """
+    assert "U holds while `n` ≥ 4" in margin(spec, "n", "--from=2", "--to=5", "--jobs=1").out
+    assert [[each["n"] for each in wave] for wave in asked[1:3]] == [["3"], ["2", "4"]]
 
 
 def test_a_number_that_is_only_typed_whole_is_not_kept_so(margin):

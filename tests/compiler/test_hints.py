@@ -24,6 +24,9 @@ def hint(spec):
         ("component c { reliability: 0.9 }", "failure_rate", "did you mean"),
         ("component c { mtbf: 9 h }\nlet x = c.failure_probability", "unreliability", "`availability`"),
         ("let a = 1\ncomponent c { mtbf: a + 2 }", "`(a + 2) * 1 h`", "`a + 2 * 1 h`"),
+        ("component c { coverage: 90 % }", "`hidden`", "did you mean"),
+        ("component c { mtbf: 9 h }\nlet x = c.pfd_avg", "`unavailability`", "did you mean"),
+        ("component c { mtbf: 9 h, mttr: 1 h }\nlet x = c.mttr <= 20 min/year", "such as `h`", "such as `min/year`"),
         ('component c { mtbf: 9 h, mttr: 1 h }\nrequire "2": c.downtime', "`<=`", "downtime >="),
     ],
 )

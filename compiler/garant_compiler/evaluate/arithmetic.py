@@ -151,6 +151,9 @@ def in_one_dimension(operands: Sequence[Operand], verb: str) -> list[Operand]:
             )
             if lead.shape.flavour == "probability" and each.shape.dimension == units.TIME:
                 hint = "for time down in a year, compare `downtime` with a value in `min/year`"
+            elif each.is_indicator and not lead.is_indicator:  # it is the limit that must change
+                wanted = expect.example_unit(each.shape, each.span.text)
+                hint = f"write `{lead.span.brief}` " + (f"in a unit such as `{wanted}`" if wanted else "with no unit")
             message = (
                 f"cannot {verb} `{lead.span.brief}`, {shapes.describe_shape(lead.shape)}, "
                 f"and `{each.span.brief}`, {shapes.describe_shape(each.shape)}"

@@ -40,7 +40,20 @@ _TERMS = [
         "repair_rate",
         "a stock belongs to a structure: `series(4 * card, spares: 2, resupply: 30 day)`",
     ),
-    ("dormancy coverage switchover", "repair_rate", "it is an option of a structure, such as `parallel(2 * card, …)`"),
+    (
+        "dc diagnostic_coverage coverage",
+        "repair_rate",
+        (
+            "for diagnostic coverage, `hidden` is the other share, 1 − DC; "
+            "the chance that a group survives a failure is its option: `parallel(2 * card, coverage: 99 %)`"
+        ),
+    ),
+    ("proof_test proof_test_interval test_interval ti t1", "repair_rate", "`test_every` is the time between tests"),
+    ("beta ccf", "repair_rate", "a common cause belongs to a structure: `2 of (3 * sensor, common_cause: 2 %)`"),
+    ("beta ccf", "crews", "`common_cause` is the β factor"),
+    ("pfd pfd_avg pfdavg", "mttf", "`unavailability` is the PFDavg, where the kinds have `test_every`"),
+    ("pfh", "mttf", "`failure_frequency` is at least the PFH, since it also counts the failures that are detected"),
+    ("dormancy switchover", "repair_rate", "it is an option of a structure, such as `parallel(2 * card, …)`"),
     ("failure_rate", "mttf", "`failure_frequency` counts failures in all time, and `1 / x.mtbf` in up time"),
 ]
 

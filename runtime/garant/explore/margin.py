@@ -16,6 +16,8 @@ from garant_dsl.diagnostics import error
 from garant_dsl.parser import parse_expression
 from garant_dsl.source import Source, Span
 
+_SAMPLED_AT_ONCE = 2  # values of the grid, the nearest first
+
 
 class Stretch(NamedTuple):
     """Neighbouring values with one verdict. That is `invalid` or `absent` where the spec is, or has no such clause."""
@@ -98,14 +100,18 @@ def margins(explorer: Explorer, name: str, ends: tuple[str | None, str | None], 
         message = f"the range from {scale.shown(low)} to {scale.shown(high)} holds nothing to search"
         raise error("usage", None, message, "give a `--from` below `--to`")
     known: dict[Fraction, Point] = {}
-    wanted, complete = list(dict.fromkeys([value, *scale.grid(value, low, high)])), True
+    grid = [each for each in scale.grid(value, low, high) if each != value]
+    wanted, complete = [value], True
     while wanted and complete:
         explorer.status = f"{len(known)} values of {name} tried"
         points = explorer.compute([{name: scale.text(each)} for each in wanted], 0.4)
         known |= {each: point for each, point in zip(wanted, points, strict=True) if point}
         complete = None not in points and explorer.budget.left > 0
         gaps = _gaps({each: point for each, point in known.items() if low <= each <= high})
-        wanted = sorted({middle for gap in gaps if (middle := scale.between(*gap)) is not None})
+        middles = {middle for gap in gaps if (middle := scale.between(*gap)) is not None}
+        # Samples need time, which the whole grid at once would spread too thin to decide anything.
+        count = _SAMPLED_AT_ONCE if any(map(_is_sampled, known.values())) else len(grid)
+        wanted, grid = list(dict.fromkeys([*sorted(middles), *grid[:count]])), grid[count:]
     tried = sorted(each for each in known if low <= each <= high)
     summaries = {each: point.by_clause() for each, point in known.items()}
     clauses = []
@@ -118,6 +124,10 @@ def margins(explorer: Explorer, name: str, ends: tuple[str | None, str | None], 
         ]
         clauses.append(Margin(summary, summary.verdict, stretches))
     return Margins(name, scale, value, tried, clauses, complete)
+
+
+def _is_sampled(point: Point) -> bool:
+    return any(side.certainty == "sampled" for clause in point.clauses for side in clause.sides)
 
 
 def _note(state: str, point: Point, summary: ClauseSummary | None) -> str:

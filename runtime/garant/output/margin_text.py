@@ -33,6 +33,8 @@ def margin_sentence(found: Margins, margin: Margin) -> str:
     valid = [each for each in margin.stretches if each.verdict != "invalid"]
     if not valid:
         return "has no verdict in the range searched"
+    if len(valid) == 1 and valid[0].low == valid[0].high:
+        return f"{_STATES[valid[0].verdict]} {_extent(found, valid[0])}, the only valid {name} tried"
     if len(valid) == 1:
         return f"{_STATES[valid[0].verdict]} for every {name} tried {_extent(found, valid[0])}: no turning point found"
     holding = [each for each in valid if each.verdict == "pass"]
