@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import garant
-from garant_runtime.solvers.calendar import work
+from garant_runtime.solvers.calendar import averaging, work
 from oracles.calendar import Plain, Proof, Work, declared, steady_state
 from support import close, evaluator_of, value
 
@@ -181,6 +181,23 @@ def test_any_repair_time_agrees_with_the_simulator(seed):
     for sampled, exact in zip(*simulated(garant.loads(f"{spec}service s = {structure}")), strict=True):
         assert exact.certainty == "exact"
         assert abs(exact.value - sampled.value) < sampled.high - sampled.low  # a 99 % interval alone may miss
+
+
+@pytest.mark.parametrize("steps", [0, 10**30])
+def test_folding_date_by_date_and_panel_by_panel(monkeypatch, steps):
+    monkeypatch.setattr(averaging, "_STEPS_FOR_A_DATE", steps)
+    items = [Work(3, 12, 1), Proof(0.02, 18, 4), Proof(0.1, 8, 4, 1, 1.5, 0.4), Work(2, 30, 4)]
+    model = garant.loads(declared(items) + "service s = parallel(series(x0, x1), series(x2, x3))")
+    assert_steady_state(model, "s", *steady_state(items, lambda a, b, c, d: (a and b) or (c and d)))
+
+
+def test_dozens_of_intervals_in_series_are_exact():
+    days, rate = np.arange(20, 48), 1e-5
+    kind = f"component c(time) {{ failure_rate: {rate} per day, test_every: time }}\n"
+    found = garant.loads(kind).evaluate(f"series({', '.join(f'c({each} day)' for each in days)}).unavailability")
+    # The mean and the variance of the summed ages. Two saw teeth have the covariance gcd²/12.
+    mean, variance = rate * days.sum() / 2, rate**2 * (np.gcd.outer(days, days) ** 2).sum() / 12
+    assert found.certainty == "exact" and found.value == close(1 - math.exp(variance / 2 - mean), 1e-8)
 
 
 def test_a_calendar_with_too_many_events_is_simulated(monkeypatch):

@@ -17,6 +17,7 @@ _MOST_HALVINGS = 60
 _CLOSEST_CUTS = 1e-13  # of the period
 _PAIRS_AT_ONCE = 2**15
 _STEPS_FOR_A_PAIR, _STEPS_FOR_A_SUM = 30, 600  # a pair is an instant with a panel
+_STEPS_FOR_A_DATE = 60
 
 
 class Table:
@@ -112,8 +113,8 @@ class Table:
 class Folded(Signal):
     """A signal as it is seen by one who knows the date only modulo `period`, which divides the signal's own.
 
-    That is its mean over many equally spaced dates. On each panel this is the sum of a polynomial, which takes a few
-    terms however many the dates are.
+    That is its mean over equally spaced dates. If they are few, each is looked up. Otherwise they are summed panel by
+    panel, since the sum of a polynomial takes a few terms however many the dates are.
     """
 
     def __init__(self, signal: Signal, period: int, setting: Setting) -> None:
@@ -147,17 +148,37 @@ class Folded(Signal):
 
     def _means(self, events: Ticks, since: Floats, with_events: bool) -> Floats:
         """Without `with_events`, the dates that fall on the signal's events add nothing."""
-        pairs = since.shape[1] * len(self._table.low)
-        self._setting.work.spend(len(since) * (_STEPS_FOR_A_PAIR * len(self._table.events) + pairs * 3))
-        self._setting.work.spend(_STEPS_FOR_A_SUM * since.size * min(len(self._table.low), self._count))
-        at_once = max(_PAIRS_AT_ONCE // pairs, 1)
-        rows = (slice(first, first + at_once) for first in range(0, len(events), at_once))
-        sums = np.concatenate([self._sums(events[each], since[each], with_events) for each in rows], axis=1)
-        return np.asarray(np.maximum(sums, 0) / float(self._count))
+        table, count, work = self._table, self._count, self._setting.work
+        by_date = _STEPS_FOR_A_DATE * count * (since.size + 3 * len(since))
+        by_panel = _STEPS_FOR_A_PAIR * len(since) * len(table.events) + 3 * since.size * len(table.low)
+        by_panel += _STEPS_FOR_A_SUM * since.size * min(len(table.low), count)
+        work.spend(min(by_date, by_panel))
+        add_up, terms = (self._sums_by_date, count) if by_date < by_panel else (self._sums_by_panel, len(table.low))
+        at_once, sums = max(_PAIRS_AT_ONCE // (since.shape[1] * terms), 1), []
+        for first in range(0, len(events), at_once):
+            work.budget.check_time()
+            sums.append(add_up(events[first : first + at_once], since[first : first + at_once], with_events))
+        return np.asarray(np.maximum(np.concatenate(sums, axis=1), 0) / float(count))
 
-    def _sums(self, events: Ticks, since: Floats, with_events: bool) -> Floats:
+    @cached_property
+    def _panels_in_order(self) -> tuple[NDArray[np.complex128], NDArray[np.intp]]:
+        """Their segments and starts as complex numbers, which sort by both, and their positions in the table."""
+        starts = self._table.segment + 1j * self._table.low
+        order = np.argsort(starts)
+        return starts[order], order
+
+    def _sums_by_date(self, events: Ticks, since: Floats, with_events: bool) -> Floats:
+        table, (starts, order) = self._table, self._panels_in_order
+        dates = (events % self.period)[:, None] + np.arange(self._count).astype(object) * self.period
+        segment = np.searchsorted(table.events, dates, side="right") - 1
+        hours = self._setting.hours(dates - table.events[segment])[:, None] + since[..., None]
+        panel = order[np.searchsorted(starts, segment[:, None] + 1j * hours, side="right") - 1]
+        low = table.low[panel]
+        values = panels.series_at(self._terms[:, panel], np.clip((hours - low) / (table.high[panel] - low), 0, 1))
+        return np.asarray((values if with_events else values * (hours > 0)).sum(axis=-1))
+
+    def _sums_by_panel(self, events: Ticks, since: Floats, with_events: bool) -> Floats:
         table, step = self._table, self._step
-        self._setting.work.budget.check_time()
         # In each segment the dates are `first` + k·`step` hours after its event, for k below `dates`.
         ahead = (events[:, None] - table.events) % self.period
         dates = np.asarray(-((ahead - table.lengths) // self.period), np.float64)[:, None, table.segment]
