@@ -3,10 +3,11 @@
 import math
 from collections.abc import Callable
 from functools import lru_cache
-from typing import NamedTuple, assert_never
+from typing import assert_never
 
 import numpy as np
 
+from garant_compiler.ir.laws.durations import quantile, split_at
 from garant_compiler.ir.timing import RandomTime
 from garant_runtime.circuit.calendar import as_fraction
 from garant_runtime.numbers.arrays import Floats
@@ -19,57 +20,38 @@ _SLOW = 200  # cycles. A tail that changes no faster than this is summed as an i
 _SCORES = np.array([-8, -4, -2, 0, 2, 4, 6, 8.5])  # normal scores, from a repair's shortest times to its longest
 
 
-class _Smooth(NamedTuple):
-    """A distribution whose density has no jump."""
+def _excess(repair: RandomTime, t: Floats) -> Floats:
+    """The mean time by which a repair outlasts t. Its density has no jump."""
+    from scipy.special import gammaincc, ndtr
 
-    survival: Callable[[Floats], Floats]
-    excess: Callable[[Floats], Floats]  # the integral of the survival from there on
-    landmarks: Floats  # the quantiles of `_SCORES`
-
-
-def _gamma(shape: float, mean: float) -> _Smooth:
-    from scipy import special
-
-    def survival(t: Floats, more: int = 0) -> Floats:
-        return np.asarray(special.gammaincc(shape + more, t * shape / mean))
-
-    landmarks = special.gammainccinv(shape, special.ndtr(-_SCORES)) * mean / shape
-    return _Smooth(survival, lambda t: mean * survival(t, 1) - t * survival(t), landmarks)
+    first, last, mean = repair.parameters[0], repair.parameters[-1], repair.mean
+    if repair.family == "weibull":
+        hazard = (t / last) ** first
+        return np.where(hazard < 1e-17, mean - t, mean * gammaincc(1 / first, hazard))
+    if repair.family == "lognormal":
+        share_of_mean = ndtr(last - np.log(t / first) / last)
+    else:
+        shape = first if repair.family == "gamma" else 1
+        share_of_mean = gammaincc(shape + 1, t * shape / mean)
+    return np.asarray(mean * share_of_mean - t * split_at(repair, t)[0])
 
 
-def _weibull(shape: float, scale: float, mean: float) -> _Smooth:
-    from scipy import special
-
-    def excess(t: Floats) -> Floats:
-        hazard = (t / scale) ** shape
-        return np.where(hazard < 1e-17, mean - t, mean * special.gammaincc(1 / shape, hazard))
-
-    landmarks = scale * (-special.log_ndtr(-_SCORES)) ** (1 / shape)
-    return _Smooth(lambda t: np.exp(-((t / scale) ** shape)), excess, landmarks)
-
-
-def _lognormal(median: float, sigma: float, mean: float) -> _Smooth:
-    from scipy import special
-
-    def survival(t: Floats, shift: float = 0) -> Floats:
-        return np.asarray(special.ndtr(shift - np.log(t / median) / sigma))
-
-    return _Smooth(survival, lambda t: mean * survival(t, sigma) - t * survival(t), median * np.exp(sigma * _SCORES))
-
-
-def _summed(time: _Smooth, every: float) -> tuple[Callable[[Floats], Floats], Floats]:
+def _summed(repair: RandomTime, every: float) -> tuple[Callable[[Floats], Floats], Floats]:
     """The sum over cycles, and the phases at which it changes quickly."""
-    marks = time.landmarks / every
+    from scipy.special import log_ndtr
+
+    landmarks = quantile(repair, log_ndtr(_SCORES) - log_ndtr(-_SCORES))
+    marks = landmarks / every
     steep = marks[1:][np.diff(marks) < _SLOW].max(initial=0)
     if (cycles := math.ceil(min(max(steep, _SUMMED_CYCLES), marks[-1])) + 1) > _MOST_CYCLES:
         raise does_not_settle()
 
     def under_way(t: Floats) -> Floats:
-        last, following = (time.survival(t + each * every) for each in (cycles - 1, cycles))
-        rest = time.excess(t + (cycles - 0.5) * every) / every + (following - last) / 24  # Euler and Maclaurin
-        return sum((time.survival(t + each * every) for each in range(cycles)), np.maximum(rest, 0))
+        last, following = (split_at(repair, t + each * every)[0] for each in (cycles - 1, cycles))
+        rest = _excess(repair, t + (cycles - 0.5) * every) / every + (following - last) / 24  # Euler and Maclaurin
+        return np.asarray(sum(split_at(repair, t + each * every)[0] for each in range(cycles)) + np.maximum(rest, 0))
 
-    return under_way, time.landmarks[(marks < min(cycles, 1 + steep)) & (time.landmarks > 1e-9 * time.landmarks[3])]
+    return under_way, landmarks[(marks < min(cycles, 1 + steep)) & (landmarks > 1e-9 * landmarks[3])]
 
 
 def _exact_form(repair: RandomTime, every: float) -> tuple[Callable[[Floats], Floats], Floats]:
@@ -86,14 +68,8 @@ def _exact_form(repair: RandomTime, every: float) -> tuple[Callable[[Floats], Fl
                 return np.asarray(sure + (possible - sure) * (last - middle) / (last - first))
 
             return under_way, np.array([first, last])
-        case "exponential":
-            return _summed(_gamma(1, first), every)
-        case "gamma":
-            return _summed(_gamma(first, last), every)
-        case "weibull":
-            return _summed(_weibull(first, last, repair.mean), every)
-        case "lognormal":
-            return _summed(_lognormal(first, last, repair.mean), every)
+        case "exponential" | "gamma" | "weibull" | "lognormal":
+            return _summed(repair, every)
         case _:
             assert_never(repair.family)
 
