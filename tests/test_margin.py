@@ -104,3 +104,9 @@ def test_a_value_that_no_decimal_gives_is_rounded_to_the_safe_side(cli, write):
     assert "1 holds while `repair` ≤ 0.6666666 h" in out and "`repair` is now 0.6666667 h." in out
     [turn] = cli("margin", "a.garant", "repair", "--format", "json").json["margins"][0]["turns"]
     assert cli("check", "a.garant", "--set", f"repair={turn['set']}").status == 0
+
+
+def test_an_invalid_range_has_the_reasons_at_both_its_ends(margin):
+    spec = 'let gap = 30 day\npart works { planned: 6 h, every: gap }\nrequire "A": works.availability >= 99 %'
+    last = margin(spec, "gap").out.splitlines()[-1]
+    assert "more than zero" in last and last.endswith("must be shorter than its `every`")

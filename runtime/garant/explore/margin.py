@@ -118,10 +118,11 @@ def margins(explorer: Explorer, name: str, ends: tuple[str | None, str | None], 
     for key, summary in summaries.get(value, {}).items():
         states = {x: summaries[x][key].verdict if key in summaries[x] else "absent" for x in tried if known[x].valid}
         runs = [(state, list(run)) for state, run in itertools.groupby(tried, lambda x: states.get(x, "invalid"))]  # noqa: B023
-        stretches = [
-            Stretch(state, run[0], run[-1], _note(state, known[run[0]], summaries[run[0]].get(key)))
-            for state, run in runs
-        ]
+        stretches = []
+        for state, run in runs:
+            # The reason at one end may be only that of the range's limit, such as a time of 0.
+            notes = dict.fromkeys(_note(state, known[x], summaries[x].get(key)) for x in (run[0], run[-1]))
+            stretches.append(Stretch(state, run[0], run[-1], "; ".join(filter(None, notes))))
         clauses.append(Margin(summary, summary.verdict, stretches))
     return Margins(name, scale, value, tried, clauses, complete)
 
