@@ -191,3 +191,12 @@ def test_the_example_runs_as_a_script():
     names = runpy.run_path(str(ROOT / "specs" / "notebook.py"))
     assert names["bridges"] == [("East", "Port")] and not names["model"].check() and names["better"].check()
     assert not names["better"].warnings
+
+
+@pytest.mark.parametrize(
+    "option",
+    [{"budget": "150s"}, {"budget": None}, {"budget": float("nan")}, {"seed": -1}, {"seed": "1"}, {"set": "x=1"}],
+)
+def test_an_option_of_the_wrong_sort_is_refused_with_an_example(option):
+    with pytest.raises(garant.SpecError, match=f"`{next(iter(option))}` is .*write it like"):
+        garant.loads("let x = 1", **option)

@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
+from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,7 @@ from garant.api.results import Check, Result, public
 from garant.api.supplied_files import Data, SuppliedFiles
 from garant.core.run import Run
 from garant.output.terminal import render_diagnostic
-from garant_dsl.diagnostics import Diagnostic, SpecError, counted
+from garant_dsl.diagnostics import Diagnostic, SpecError, counted, error
 from garant_dsl.source import Source
 from garant_runtime.resources.budget import Budget
 from garant_runtime.resources.bundle import Resources
@@ -122,7 +123,18 @@ def _traceback_lines(diagnostics: tuple[Diagnostic, ...]) -> list[str]:
     return ["garant.SpecError", *(render_diagnostic(each) + "\n" for each in diagnostics)]
 
 
+def _check_options(settings: object, seed: object, budget: object) -> None:
+    if not isinstance(settings, Mapping | None):
+        raise error("usage", None, f"`set` is {settings!r}, and not a dict", 'write it like `set={"repair": "4 h"}`')
+    if not (isinstance(seed, Integral) and int(seed) >= 0):
+        raise error("usage", None, f"`seed` is {seed!r}, and not a whole number from 0 up", "write it like `seed=1`")
+    if not (isinstance(budget, Real) and float(budget) >= 0):
+        raise error("usage", None, f"`budget` is {budget!r}, and not a number of seconds", "write it like `budget=150`")
+
+
 def _open(spec: Path | Source, settings: Settings | None, data: Data | None, seed: int, budget: float) -> Model:
+    with _errors_for_notebooks():
+        _check_options(settings, seed, budget)
     texts = {
         name: str(value).lower() if isinstance(value, bool) else str(value) for name, value in (settings or {}).items()
     }
