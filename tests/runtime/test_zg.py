@@ -72,6 +72,13 @@ def test_thousands_of_channels_neither_overflow_nor_lose_digits():
     assert model.evaluate("sum(far.states)").value == close(1)
 
 
+def test_the_mission_gain_of_worn_channels_agrees_with_the_unreliability_of_their_group():
+    spec = "channel worn { lifetime: weibull(2, 1000 h) }\nredundancy trunk = zg(2, 1, worn)"
+    q, q1 = -expm1(-0.01), -expm1(-0.015)
+    assert value(spec, "trunk.unreliability(100 h)") == close(down := 3 * q1**2 - 2 * q1**3)
+    assert value(spec, "trunk.mission_gain(100 h)") == close(2 * q / down)
+
+
 def test_mission_gain():
     q, q1 = -expm1(-1e-9), -expm1(-1.5e-9)
     spec = "channel sealed { failure_rate: 1 FIT }"
