@@ -29,6 +29,7 @@ Q = 1 / 11
         "series(standby({}, c), c, spares: 1, resupply: 100 h)",
         "series(standby(c, parallel({}, b), switch: 0.5), c, crews: 1)",
         "series(parallel({}, standby(b, b)), c, crews: 1)",
+        "standby(c, parallel({}, b, coverage: 90 %), dormancy: 10 %)",
         "series(standby(c, feed), parallel(feed, {}))",
     ],
 )

@@ -29,6 +29,11 @@ def _has_waiting_members(gate: ir.Gate) -> bool:
     return isinstance(gate, ir.Standby | ir.Pool) and gate.dormancy not in (None, 1)
 
 
+def _is_limit(gate: ir.Gate) -> bool:
+    """Whether it acts on every item under it, read or not."""
+    return isinstance(gate, ir.Crews | ir.Spares | ir.Coverage)
+
+
 class Lowering:
     """Gives each gate its wire, adding parts to the circuit as they are needed.
 
@@ -115,21 +120,28 @@ class Lowering:
                 stack += self.model.inputs(position)
         return {wire: found[wire] for wire in sorted(found) if wire > UP}
 
-    def _with_every_use(self, root: int) -> int:
-        """The wire of a gate under crews, spares or coverage, to which even an item that it does not read matters."""
-        model = self.model
-        groups = [] if self._may_wait else [at for at in model.below(root) if _has_waiting_members(model.gate(at))]
-        if not groups:
-            return self._wires[root]
-        items = [at for at in gates_below(model.gates, model.topologies, groups) if isinstance(model.gate(at), ir.Item)]
+    def _keeping_uses(self, leaves: frozenset[int]) -> "Lowering":
         other = self.variant()
-        other._may_wait = frozenset(map(self.wire, items)) - {DOWN, UP}
-        return other.wire(root)
-
-    def _without_idle_uses(self) -> "Lowering":
-        other = self.variant()
-        other._may_wait = frozenset()
+        other._may_wait = leaves
         return other
+
+    def _with_every_use(self, root: int, wire: int, is_over_them: Callable[[ir.Gate], bool]) -> int:
+        """A gate's wire, with no use lost of the items under some of the gates below it.
+
+        An item that both waits in a group and is under a limit matters even where nothing reads its state.
+        """
+        model = self.model
+        tops = (
+            []
+            if self._may_wait or self.independent
+            else [at for at in model.below(root) if is_over_them(model.gate(at))]
+        )
+        items = [at for at in gates_below(model.gates, model.topologies, tops) if isinstance(model.gate(at), ir.Item)]
+        leaves = frozenset(map(self.wire, items)) - {DOWN, UP}
+        return self._keeping_uses(leaves).wire(root) if leaves else wire
+
+    def _under_limit(self, gate: ir.Crews | ir.Spares | ir.Coverage) -> int:
+        return self._with_every_use(gate.inner, self._wires[gate.inner], _has_waiting_members)
 
     def _keeps_its_members(self, gate: ir.Standby | ir.Pool, members: tuple[int, ...]) -> bool:
         """Whether a group must stay one although its state is certain, since it says how fast its members age."""
@@ -141,7 +153,7 @@ class Lowering:
         items = tuple(wire for wire, kind in self._leaves_under(gate.inner).items() if not kind.law.is_planned)
         if self.independent or member <= UP or gate.count >= len(items):
             return member
-        member = self._with_every_use(gate.inner)
+        member = self._under_limit(gate)
         return self.circuit.add(Crews(member, gate.count, items), (member, *items))
 
     def _spares(self, gate: ir.Spares) -> int:
@@ -151,7 +163,7 @@ class Lowering:
                 by_kind[kind.label].append(wire)
         if self.independent or member <= UP or not by_kind:
             return member
-        member, stocks = self._with_every_use(gate.inner), tuple(map(tuple, by_kind.values()))
+        member, stocks = self._under_limit(gate), tuple(map(tuple, by_kind.values()))
         return self.circuit.add(Spares(member, gate.count, gate.resupply, stocks), (member, *chain(*stocks)))
 
     def _coverage(self, gate: ir.Coverage) -> int:
@@ -160,7 +172,7 @@ class Lowering:
             return member
         if not (items := tuple(self._leaves_under(gate.inner))):
             return member
-        member = self._with_every_use(gate.inner)
+        member = self._under_limit(gate)
         inputs = (member, *items) if member > UP else items
         return self.circuit.add(Coverage(member, covered, uncovered, items, gate.stated), inputs)
 
@@ -169,7 +181,7 @@ class Lowering:
         member = self._wires[gate.inner]
         if self.independent or member <= UP or not gate.time:
             return member
-        if self._may_wait and self._without_idle_uses().wire(gate.inner) == DOWN:
+        if self._may_wait and self._keeping_uses(frozenset()).wire(gate.inner) == DOWN:
             return member
         return self.circuit.add(Holdup(member, gate.time), (member,))
 
@@ -302,10 +314,10 @@ class Lowering:
                 return self.circuit.scaled(self._wires[gate.channel], gate.factor)
             case ir.Standby() | ir.Pool() if self.switches_at_once and gate.switchover:
                 return self._lower(position, gate.model_copy(update={"switchover": 0.0}))
-            case ir.Standby():
-                return self._standby(gate)
-            case ir.Pool():
-                return self._pool(gate)
+            case ir.Standby() | ir.Pool():
+                wire = self._standby(gate) if isinstance(gate, ir.Standby) else self._pool(gate)
+                is_slowed = has_waiting_members(self.circuit.parts[wire])
+                return self._with_every_use(position, wire, _is_limit) if is_slowed else wire
             case ir.Coverage():
                 return self._coverage(gate)
             case ir.Spares():
