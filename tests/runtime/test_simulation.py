@@ -19,7 +19,7 @@ from garant_runtime.solvers.simulation.intervals import Moments, bounded_interva
 from garant_runtime.solvers.simulation.run import Run
 from oracles.operations_models import has_steady_state, random_model, spec_text
 from oracles.operations_simulation import HOUR, FirstFailures, LongRun, unavailability_at
-from support import network_spec
+from support import close, network_spec
 
 RANDOM_MODELS = settings.default.max_examples // 20
 
@@ -127,6 +127,58 @@ def test_a_deep_stock_that_seldom_runs_out_is_not_overlooked():
     assert truth.certainty == "exact" and truth.value > 3 * 4 / 3600 / 2000
     for found, _ in zip(looks(lambda: simulations.steady(wire).down, 0.01), range(10), strict=False):
         assert found.low <= truth.value <= found.high
+
+
+def first_looks_cover(ask, truth):
+    return all(each.low <= truth <= each.high for each, _ in zip(looks(ask, 0), range(3), strict=False))
+
+
+def test_a_failure_during_rare_planned_work_is_not_hidden():
+    spec = """
+        component unit { mtbf: 10000 h, repair_time: 1 min }
+        part work { planned: 10 min, every: 1 year, offset: 1 day }
+        part cable { mtbf: 5e8 h, repair_time: 1 min }
+        service s = series(parallel(unit, work), cable)
+    """
+    simulations, wire = simulator(spec)
+    assert first_looks_cover(lambda: simulations.steady(wire).down, (1 / 10000 / 6 / 8760 + 1 / 5e8) / 60)
+
+
+def test_a_long_queue_for_a_crew_is_not_hidden():
+    spec = """
+        component unit { mtbf: 1000 h, mttr: 8 h }
+        part cable { mtbf: 1e7 h, mttr: 8 h }
+        service s = series(30 of (40 * unit), cable, crews: 1)
+    """
+    simulations, wire = simulator(spec)
+    assert first_looks_cover(
+        lambda: simulations.steady(wire).down, garant.loads(spec).evaluate("s.unavailability").value
+    )
+
+
+def test_pushed_failures_reach_the_end_of_a_long_queue():
+    simulations, wire = simulator("component unit { mtbf: 1000 h, repair_time: 8 h }\nservice s = 4 of (12 * unit)")
+    run = simulations.experiments(wire).averages()
+    while run.moments(0).effective < 40:
+        run.improve()
+    assert run.moments(0).mean / run.plan.length == close(binom.sf(8, 12, 8 / 1008), 0.5)
+
+
+@pytest.mark.parametrize("life", ["weibull(0.3, 5000 h)", "lognormal(5000 h, 2.5)"])
+def test_lives_with_a_long_tail_start_in_the_steady_state(life):
+    spec = f"component unit {{ lifetime: {life}, repair_time: 8 h }}\nservice s = series(unit)"
+    simulations, wire = simulator(spec)
+    assert covers(lambda: simulations.steady(wire).down, garant.loads(spec).evaluate("s.unavailability").value, 0.15)
+
+
+def test_slow_wear_beside_frequent_failures_needs_no_long_history():
+    spec = """
+        component fan { lifetime: weibull(2, 40 year), repair_time: 4 h }
+        component card { mtbf: 2000 h, repair_time: 4 h }
+        service s = series(standby(2 * fan), 37 of (40 * card), crews: 2)
+    """
+    simulations, wire = simulator(spec)
+    assert simulations.experiments(wire).averages().plan.opens < 1000
 
 
 def test_the_intervals_cover_a_rare_outage_at_every_look():
@@ -250,7 +302,7 @@ def test_the_result_does_not_depend_on_what_was_asked_before():
 def test_a_history_too_long_to_simulate_is_refused_with_the_reason():
     spec = """
         component quick { mtbf: 1 h, repair_time: 1 s }
-        component slow { lifetime: weibull(2, 10000 year), repair_time: 1 s }
+        component slow { lifetime: weibull(20, 10000 year), repair_time: 1 s }
         service s = parallel(quick, slow, crews: 1)
     """
     simulations, wire = simulator(spec)

@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from garant_runtime.numbers.arrays import Floats
 from garant_runtime.solvers.search.state_test import StateJudge
+from garant_runtime.solvers.simulation.blind_spots import BlindSpots
 from garant_runtime.solvers.simulation.kernel.failures import Cuts
 from garant_runtime.solvers.simulation.kernel.outcomes import AVERAGES, FIRST_OUTAGE, TOTAL_DOWN_TIME, Plan
 from garant_runtime.solvers.simulation.likely_cuts import likely_cuts
@@ -57,23 +57,9 @@ class Experiments:
             forcing = first_forcing(tables.plant, plan, self._cuts)
             forcing = forcing if forces else forcing._replace(is_on=False)
             self._runs[key] = Run(
-                tables, plan, self._verdicts, self._judge.resources, forcing, self._shortages(plan), aim
+                tables, plan, self._verdicts, self._judge.resources, forcing, BlindSpots(self._system, plan), aim
             )
         return self._runs[key].begin()
-
-    def _shortages(self, plan: Plan) -> Floats:
-        """By stock: about how often it runs out in a window, or so shortly before one that this still matters."""
-        if not self._system.stocks:
-            return np.zeros(0)
-        from scipy.special import gammainc
-
-        elapsed = math.inf if plan.is_in_service else plan.opens + plan.length
-        found = []
-        for stock in self._system.stocks_in_order:
-            rate = sum(map(self._system.rates.__getitem__, stock.items))
-            is_empty = gammainc(stock.spares, rate * min(stock.resupply, elapsed)) if stock.spares else 1.0
-            found.append(is_empty * rate * min(plan.length + stock.resupply, elapsed))
-        return np.array(found)
 
     def _plan(self, measure: int, edges: Sequence[float], length: float, leads: Sequence[float] = (0.0,)) -> Plan:
         """One window that opens at once, with all new."""

@@ -59,7 +59,9 @@ def likely_cuts(judge: StateJudge, system: System, is_slow_to_test: bool) -> Cut
     tries = 32 if is_slow_to_test else min(max(4 * len(items), 64), _MOST_CELLS // test.width + 1)
     weights: dict[tuple[int, ...], float] = {}
     random = np.random.default_rng(0)
-    for _ in range(0 if len(items) == 1 else 1 if is_slow_to_test else _ROUNDS):
+    # A large group has too many like cuts to list, and heading for any others would starve it.
+    are_useless = len(items) == 1 or 2 * len(system.long_queues) > len(items)
+    for _ in range(0 if are_useless else 1 if is_slow_to_test else _ROUNDS):
         judge.budget.check_limit()
         keys = random.exponential(size=(len(items), tries)) / np.log(chances)[:, None]
         before = sum(weights.values())

@@ -23,7 +23,7 @@ from garant_runtime.numbers.arrays import Floats, Words
 from garant_runtime.numbers.refusals import OutOfReach
 from garant_runtime.solvers.simulation.kernel import tables
 from garant_runtime.solvers.simulation.kernel.tables import NONE, Plant
-from garant_runtime.solvers.simulation.system import System, ages, time_between_renewals
+from garant_runtime.solvers.simulation.system import System, ages, variance
 
 _FAMILIES = {
     "fixed": tables.FIXED,
@@ -51,7 +51,8 @@ class Tables(NamedTuple):
     @property
     def size(self) -> int:
         """About the time that one step of the kernel takes, in no unit."""
-        return 30 + 2 * len(self.plant.items) * (1 + 10 * self.plant.has_ages) + len(self.plant.slots) // 2
+        ageing = int((self.plant.items[:, tables.LIFE_FAMILY] > tables.EXPONENTIAL).sum())
+        return 30 + (2 + self.plant.has_ages) * len(self.plant.items) + 20 * ageing + len(self.plant.slots) // 2
 
     @property
     def digest(self) -> bytes:
@@ -130,12 +131,19 @@ def _always_running(system: System) -> set[int]:
 
 
 def _long_outages(system: System, allowed: float) -> dict[int, set[float]]:
-    """By wire: how long it must stay down to outlast the batteries above it, and then an allowance of down time."""
+    """By wire: how long it must stay down to outlast the batteries above it, and then an allowance of down time.
+
+    In a group that outlasts many failures, it must also stay down while the others come.
+    """
     found: dict[int, set[float]] = defaultdict(set, {system.root: {allowed}})
     for wire in reversed(system.wires):
         added = system.delay(wire) if isinstance(system.circuit.parts[wire], parts.Holdup) else 0.0
         for each in system.circuit.inputs[wire]:
             found[each] |= {time + added for time in sorted(found[wire])[-2 * tables.STRETCHES :]}
+    for wire, failures in system.long_queues.items():
+        if (repair := system.timings[wire].repair) and repair.mean:
+            most = failures * (3 if repair.family == "lognormal" else 1)  # whose tail is the longest
+            found[wire] |= set((repair.mean * np.geomspace(1.5, most, tables.STRETCHES)).tolist())
     return found
 
 
@@ -145,6 +153,11 @@ def _stretches(repair: RandomTime | None, outages: set[float]) -> list[float]:
         return [1.0] * tables.STRETCHES
     factors = sorted(1 + time / repair.mean for time in outages if time > repair.mean) or [1.0]
     return [factors[at * len(factors) // tables.STRETCHES] for at in range(tables.STRETCHES)]
+
+
+def _push(repair: RandomTime) -> float:
+    """The rate of pushed failures during a repair. One that varies is stretched as well, and so needs fewer."""
+    return 2 / (repair.mean + 1.5 * min(math.sqrt(variance(repair)), repair.mean)) if repair.mean else 0.0
 
 
 def calendar_ticks(system: System) -> tuple[Fraction, int]:
@@ -172,12 +185,13 @@ def _item_rows(timing: Timing, tick: Fraction, starts_new: bool, outages: set[fl
         figures[tables.AGE_LIMIT] = min(timing.replace_every, life.mean if life.family == "fixed" else math.inf)
         if life.family == "fixed" and life.mean > timing.replace_every:
             row[tables.LIFE_FAMILY] = tables.NEVER
-        figures[tables.CYCLE] = 0.0 if starts_new else time_between_renewals(timing)
+        figures[tables.STARTS_AGED] = not starts_new
     elif life:
         row[tables.LIFE_FAMILY], figures[tables.RATE] = tables.EXPONENTIAL, 1 / (exponential_mean(life) or math.inf)
     if repair:
         row[tables.REPAIR_FAMILY] = _FAMILIES[repair.family]
         figures[tables.REPAIR_A], figures[tables.REPAIR_B] = repair.parameters[0], repair.parameters[-1]
+        figures[tables.PUSH] = _push(repair)
     elif timing.tests:
         row[tables.REPAIR_FAMILY] = tables.BY_TEST
     if schedule:

@@ -9,6 +9,7 @@ from garant_runtime.numbers.arrays import Floats, Words
 from garant_runtime.numbers.refusals import OutOfReach
 from garant_runtime.resources.bundle import Resources
 from garant_runtime.solvers.sampling.sampler import Interval
+from garant_runtime.solvers.simulation.blind_spots import BlindSpots, Seen
 from garant_runtime.solvers.simulation.chunks import Chunk, Drawn, draw_chunks
 from garant_runtime.solvers.simulation.intervals import LOOKS, Moments, bounded_interval, normal_interval
 from garant_runtime.solvers.simulation.kernel.episodes import (
@@ -34,7 +35,6 @@ _FIRST_LOOKS = 5
 _GROWTH = 0.5  # of the work so far, that a look adds
 _FEWEST_PILOTS, _MOST_PILOTS = 2, 16
 _PILOT_EVIDENCE = 20  # effective samples
-_FEWEST_SHORTAGES = 500  # of a stock, from which a sample knows what they cost
 _FORCING_MUST_GAIN = 1.5  # plain samples are the safer ones
 
 
@@ -63,7 +63,7 @@ class Run:
     """One seed gives the same looks, however their chunks are shared out.
 
     `aim` is a chance that is of interest: the forcing is tuned to the figure that is nearest to it. With none, it is
-    tuned to them all. `shortages` says how often each stock is expected to run out in a window.
+    tuned to them all.
     """
 
     ends_soon = False
@@ -75,12 +75,12 @@ class Run:
         verdicts: Verdicts,
         resources: Resources,
         forcing: Forcing,
-        shortages: Floats,
+        blind_spots: BlindSpots,
         aim: float = 0.0,
     ) -> None:
         self._tables, self.plan, self._verdicts, self._resources, self._aim = tables, plan, verdicts, resources, aim
-        self._forcing, self._shortages = forcing, shortages
-        self._shortages_seen: Words = np.zeros(len(shortages), np.int64)
+        self._forcing, self._blind_spots = forcing, blind_spots
+        self._shortages_seen: Words = np.zeros(len(tables.plant.stocks), np.int64)
         self._none = _Totals(np.zeros((2, 2, len(plan.edges) + MORE_FIGURES)), np.zeros(COUNTS, np.int64))
         self._all = self._counted = self._none  # with the pilot, and after it
         self._is_pilot = self._forcing.is_on
@@ -177,9 +177,10 @@ class Run:
         return self._counted.moments(WEIGHTED, figure) if is_weighted else self._all.moments(PLAIN, figure)
 
     def _overlooked(self, figure: int) -> float:
-        """The most that shortages add to a figure, of the stocks that are too deep for forced paths to have emptied."""
-        shortages = float(self._shortages[self._shortages_seen < _FEWEST_SHORTAGES].sum())
-        return shortages * (self.plan.leads[0] if self.plan.measure == AVERAGES and figure == TIME_DOWN else 1)
+        """The most that outages add to a figure, of the sorts that the samples so far may not have met."""
+        counts = self._counted.counts
+        seen = Seen(int(counts[SAMPLES]), counts[EPISODES] if self._forcing.is_on else math.inf, self._shortages_seen)
+        return self._blind_spots.most_added(seen, is_time=self.plan.measure == AVERAGES and figure == TIME_DOWN)
 
     def interval(self, figure: int, most: float = 1.0) -> Interval:
         """The mean of a figure in a window, where it is never above `most`."""
@@ -194,5 +195,5 @@ class Run:
                 found = found._replace(
                     high=max(min(found.high + windows * self._overlooked(figure), sure.high), found.mean)
                 )
-            self._intervals[figure, most] = Interval(*(min(each / windows, most) for each in found))
+            self._intervals[figure, most] = Interval(*(float(min(each / windows, most)) for each in found))
         return self._intervals[figure, most]

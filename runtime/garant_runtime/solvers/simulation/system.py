@@ -1,6 +1,7 @@
 """The system under one wire, as the simulator sees it: its items' times, crews and stocks, and how busy they are."""
 
 import math
+from collections import defaultdict
 from functools import cached_property
 from typing import NamedTuple
 
@@ -8,9 +9,10 @@ from garant_compiler.ir.laws.durations import exponential_mean, mean_up_to, spli
 from garant_compiler.ir.timing import RandomTime, Timing
 from garant_runtime.circuit.groups import crews_of, stocks_of
 from garant_runtime.circuit.laws import ask, overheads
-from garant_runtime.circuit.parts import Crews, Holdup, Leaf, Pool, Spares, Standby
+from garant_runtime.circuit.parts import Crews, Holdup, Leaf, Pool, Spares, Standby, Vote
 from garant_runtime.circuit.structure import Structure
 
+_LONG_QUEUE = 4  # members that a group can lose
 _MOST_LOAD = 1.5  # with this many items down on average, all are up a fifth of the time
 
 
@@ -70,6 +72,19 @@ def reach(time: RandomTime) -> float:
             return first * math.exp(min(last * (last + 4.3), 300))
 
 
+def variance(time: RandomTime) -> float:
+    first, last = time.parameters[0], time.parameters[-1]
+    match time.family:
+        case "fixed" | "uniform":
+            return (last - first) ** 2 / 12
+        case "exponential" | "gamma":
+            return last**2 / (first if time.family == "gamma" else 1)
+        case "weibull":
+            return time.mean**2 * math.expm1(min(math.lgamma(1 + 2 / first) - 2 * math.lgamma(1 + 1 / first), 300))
+        case "lognormal":
+            return time.mean**2 * math.expm1(min(last**2, 300))
+
+
 class System:
     """Items are named by their wires, and listed in the order of the spec. Without `repair`, none is restored."""
 
@@ -106,6 +121,17 @@ class System:
         for wire in self.wires:
             delays[wire] = self.delay(wire) + max(map(delays.__getitem__, self.circuit.inputs[wire]), default=0.0)
         return delays[self.root]
+
+    @cached_property
+    def long_queues(self) -> dict[int, int]:
+        """The items in groups that outlast many failures, each with how many. Only a long queue brings those down."""
+        spare: dict[int, int] = defaultdict(int)
+        for wire in reversed(self.wires):
+            if isinstance(part := self.circuit.parts[wire], Vote | Pool | Standby):
+                spare[wire] += len(part.members) - (1 if isinstance(part, Standby) else part.need)
+            for each in self.circuit.inputs[wire]:
+                spare[each] = max(spare[each], spare[wire])
+        return {wire: spare[wire] for wire in self.forced if spare[wire] >= _LONG_QUEUE and self.timings[wire].repair}
 
     @cached_property
     def forced(self) -> list[int]:

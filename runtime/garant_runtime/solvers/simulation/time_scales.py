@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import cache, cached_property
 from typing import NamedTuple
 
-from garant_compiler.ir.timing import RandomTime, Timing
+from garant_compiler.ir.timing import Timing
 from garant_runtime.circuit.parts import UP, Pool, Standby
 from garant_runtime.circuit.uses import uses
 from garant_runtime.solvers.simulation.plant import calendar_ticks, tables_of
@@ -19,9 +19,12 @@ from garant_runtime.solvers.simulation.system import (
     mean_down_time,
     reach,
     time_between_renewals,
+    variance,
 )
 
 _RELAXATIONS = 8  # what is left of the start after so many is e⁻⁸, and less in the average over a window
+_SELDOM_DOWN = 3e-4  # an item's share of the time, which is also the error of starting with it up
+_SHARP = 0.2  # a life's standard deviation over its mean, below which few ages are at risk
 _EPISODES = 30  # in a window, so that the cost of a start is shared
 
 
@@ -39,19 +42,6 @@ class _Memory(NamedTuple):
     ages: float  # that its items were all new
 
 
-def _variance(time: RandomTime) -> float:
-    first, last = time.parameters[0], time.parameters[-1]
-    match time.family:
-        case "fixed" | "uniform":
-            return (last - first) ** 2 / 12
-        case "exponential" | "gamma":
-            return last**2 / (first if time.family == "gamma" else 1)
-        case "weibull":
-            return time.mean**2 * math.expm1(min(math.lgamma(1 + 2 / first) - 2 * math.lgamma(1 + 1 / first), 300))
-        case "lognormal":
-            return time.mean**2 * math.expm1(min(last**2, 300))
-
-
 def _inverse(rate: float) -> float:
     return 1 / rate if rate else math.inf
 
@@ -61,8 +51,9 @@ def _forgets_age(timing: Timing) -> float:
     if timing.life is None or not ages(timing):
         return 0.0
     cycle = time_between_renewals(timing) + mean_down_time(timing)
-    spread = (_variance(timing.life) + (_variance(timing.repair) if timing.repair else 0)) / cycle**2
-    return max(_inverse(failure_rate(timing)), cycle * max(1, spread, 0.05 * _inverse(spread)))
+    spread = (variance(timing.life) + (variance(timing.repair) if timing.repair else 0)) / cycle**2
+    tail = min(reach(timing.life), timing.replace_every) / 28  # after the relaxations, about 1e-4 is left of it
+    return max(_inverse(failure_rate(timing)), tail, cycle * max(1, spread, 0.05 * _inverse(spread)))
 
 
 class TimeScales:
@@ -123,7 +114,8 @@ class TimeScales:
     @cached_property
     def warm_up(self) -> float:
         """From a random date and random ages to the steady state."""
-        cycles = [time_between_renewals(each) for each in self._system.timings.values() if ages(each)]
+        timings = (each for wire, each in self._system.timings.items() if wire not in self._start_steady)
+        cycles = [time_between_renewals(each) for each in timings if ages(each)]
         return max(2 * self.lead, 3 * max(cycles, default=0.0), _RELAXATIONS * self._memory.choices)
 
     @cached_property
@@ -142,14 +134,35 @@ class TimeScales:
 
     @cached_property
     def new_items(self) -> set[int]:
-        """Deep cold spares that serve until they fail. In the steady state they wait as new."""
+        """Cold spares that serve until they fail. In the steady state they wait as new."""
         groups = (self._system.circuit.parts[wire] for wire in self._system.wires)
         return {
             member
             for group in groups
             if isinstance(group, Standby | Pool) and not (group.revert or group.dormancy)
-            for member in group.members[_need(group) + 1 :]
+            for member in group.members[_need(group) :]
             if member in self._system.timings and len(self._users[member]) == 1
+        }
+
+    @cached_property
+    def _start_steady(self) -> set[int]:
+        """The items that wear out, but whose ages at the start are already those of the steady state.
+
+        Each always runs, or is a member of one cold group that does. It is seldom down, and may fail at many ages.
+        """
+        system, paced = self._system, set()
+        for wire in system.wires:
+            if isinstance(group := system.circuit.parts[wire], Standby | Pool) and group.dormancy != 1:
+                are_plain = all(each in system.timings and len(self._users[each]) == 1 for each in group.members)
+                if group.dormancy or not are_plain:
+                    paced.update(system.circuit.below(wire))
+        waits = {wire: stock.resupply for stock in system.stocks for wire in stock.items}
+        return {
+            wire
+            for wire, timing in system.timings.items()
+            if wire not in paced and timing.life and ages(timing)
+            if mean_down_time(timing) + waits.get(wire, 0.0) < _SELDOM_DOWN * time_between_renewals(timing)
+            if variance(timing.life) > (_SHARP * timing.life.mean) ** 2
         }
 
     @cached_property
@@ -177,14 +190,16 @@ class TimeScales:
     def _memory_of_group(self, wire: int, group: Standby | Pool, members: list[_Memory]) -> _Memory:
         """A member forgets only while it runs. One that stays in use until it fails leaves that choice behind, too."""
         choices = aging = 0.0
+        is_free = group.revert or self._is_symmetric(wire, group)  # of its past choices
         for at, (member, memory) in enumerate(zip(group.members, members, strict=True)):
             if any(memory):
                 slowness = 1.0 if member in self.new_items else _inverse(self._pace(group, at))
+                ages_are_right = group.revert or (is_free and member in self._start_steady)
                 choices = max(
-                    choices, slowness * each if (each := memory.choices if group.revert else max(memory)) else 0
+                    choices, slowness * each if (each := memory.choices if ages_are_right else max(memory)) else 0
                 )
                 aging = max(aging, slowness * memory.ages if memory.ages else 0.0)
-        if not (group.revert or self._is_symmetric(wire, group)):
+        if not is_free:
             cycles, need = [self._usage(each).cycle for each in group.members], _need(group)
             # The first members take turns, and that settles even if one of them never fails.
             choices = max([choices, *sorted(cycles[: need + 1])[:-1], *cycles[need + 1 :]])

@@ -14,6 +14,7 @@ from typing import NamedTuple
 from garant_runtime.numbers.arrays import Floats, Words
 from garant_runtime.resources.generator import jump, uniform
 from garant_runtime.resources.jit import Kernel, helper
+from garant_runtime.solvers.simulation.kernel.branches import Branches, keep_segment, place_in_segment, take_branch
 from garant_runtime.solvers.simulation.kernel.failures import Cuts, failing_item, guided_item, hazard, time_of_failure
 from garant_runtime.solvers.simulation.kernel.gates import propagate
 from garant_runtime.solvers.simulation.kernel.items import apply_events, is_calm, pass_time, time_to_next_event
@@ -34,10 +35,9 @@ from garant_runtime.solvers.simulation.kernel.state import (
     DOWN_TIME,
     EDGES_PASSED,
     EPISODE_START,
-    FIRST_SEGMENT,
     HAS_FAILED,
     IS_FRESH,
-    LATER_SEGMENT,
+    MAY_PUSH,
     NOW,
     PRESENT,
     SEGMENT,
@@ -64,6 +64,7 @@ COUNTS = 5
 SUM, SUM_OF_SQUARES = range(2)  # the first axis of `Tally.sums`
 
 _MOST_BIAS = 1 / 16  # a failure that is less likely than this is biased no further
+_LIGHT = 0.2  # only a lighter path is pushed, so that none gets much heavier than a plain one
 _SPENT = 0.01  # a path that has lost all but this share of its weight plays roulette
 
 
@@ -92,34 +93,12 @@ class Tally(NamedTuple):
     choices: Words  # by depth: the item that was forced
 
 
-class _Branches(NamedTuple):
-    """The failures that a forced path did not have. Its state was kept before the first stretch, and one later one."""
-
-    mass: float  # the path's weight times the chance of any
-    first: float  # the part of it in the first stretch
-    later: float  # and in the later one that was kept, by its share of all. 0 if that lot fell on the first
-
-
-@helper
-def _keep_segment(state: State, branches: _Branches, time: float, chance: float) -> _Branches:
-    """Moves the chance of a failure in the next stretch of time from a forced path to its branches."""
-    state.real[SEGMENT], mass = time, state.real[WEIGHT] * chance
-    state.real[WEIGHT] -= mass
-    if not branches.mass:
-        copy_state(state, PRESENT, FIRST_SEGMENT)
-        return _Branches(mass, mass, 0.0)
-    if uniform(state.generator) * (branches.mass + mass) < mass:
-        copy_state(state, PRESENT, LATER_SEGMENT)
-        return _Branches(branches.mass + mass, branches.first, mass)
-    return _Branches(branches.mass + mass, branches.first, branches.later)
-
-
 @helper
 def _force_failure(plant: Plant, state: State, forcing: Forcing, tally: Tally, depth: int, natural: float) -> int:
     """Moves a kept state on to a failure within its stretch of time, and returns the item."""
     until, end = state.real[SEGMENT], plant.forced
     total = hazard(plant, state, 0, end, 0.0, until, tally.shares)
-    target = -math.log1p(uniform(state.generator) * math.expm1(-total))
+    target = -math.log1p(place_in_segment(plant, state) * math.expm1(-total))
     time = time_of_failure(plant, state, 0, end, until, total, target, tally.shares)
     item = guided_item(state, end, tally.shares, natural, forcing.cuts, forcing.credit[min(depth, 1)], tally.scores)
     pass_time(state, time)
@@ -138,12 +117,12 @@ def _follow(
     is_forced: bool,
     failing: int,
     last_step: int,
-) -> _Branches:
+) -> Branches:
     """Runs a path to the end of its episode, starting with the failure of one item, or NONE. It adds to `tally.path`.
 
     While the system is down even a forced path fails at the true rates, so that its weight holds for the whole outage.
     """
-    branches, closes, floor = _Branches(0.0, 0.0, 0.0), opens + plan.length, -1.0
+    branches, closes, floor = Branches(0.0, 0.0, 0.0, 0.0, 0.0, 0.0), opens + plan.length, -1.0
     while tally.counts[STEPS] < last_step:
         tally.counts[STEPS] += 1
         tally.counts[FORCED_STEPS] += is_forced
@@ -174,7 +153,7 @@ def _follow(
             failing = failing_item(state, first, end, tally.shares)
         total = hazard(plant, state, 0, first, 0.0, time, tally.shares)
         if total > 0:
-            branches = _keep_segment(state, branches, time, -math.expm1(-total))
+            branches = keep_segment(plant, state, branches, time, -math.expm1(-total))
             if not survives_roulette(state, floor):
                 break
         if not is_up and now >= opens:
@@ -182,20 +161,6 @@ def _follow(
         pass_time(state, time)
         state.real[NOW] = stop if time == stop - now else now + time
     return branches
-
-
-@helper
-def _take_branch(state: State, branches: _Branches, to_first: float) -> None:
-    """Goes back to one of the kept states, with its weight.
-
-    The first stretch follows the latest failure most closely, so it has the chance `to_first` on top of its share.
-    """
-    if not branches.later or uniform(state.generator) < to_first:
-        copy_state(state, FIRST_SEGMENT, PRESENT)
-        state.real[WEIGHT] = branches.first / (to_first + (1 - to_first) * branches.first / branches.mass)
-    else:
-        copy_state(state, LATER_SEGMENT, PRESENT)
-        state.real[WEIGHT] = branches.mass / (1 - to_first)
 
 
 @helper
@@ -228,7 +193,7 @@ def _run_episode(
     # The trunk goes on from a place of its own, so that a guessed verdict on a forced path cannot move it.
     resume, is_forced = uniform(state.generator), is_watched
     trunk, down_before = tally.trunk, state.real[DOWN_TIME]
-    state.real[WEIGHT], state.whole[HAS_FAILED] = trunk[TRUNK_WEIGHT], 0
+    state.real[WEIGHT], state.whole[HAS_FAILED], state.whole[MAY_PUSH] = trunk[TRUNK_WEIGHT], 0, 0
     if is_watched:
         copy_state(state, PRESENT, EPISODE_START)
     failing, depth, worth, weight = NONE, 0, 0.0, trunk[TRUNK_WEIGHT]
@@ -246,10 +211,11 @@ def _run_episode(
         if branches.mass:
             # Bias multiplies a weight by at most what forcing has just taken off it, so long chains stay harmless.
             unbiased = math.sqrt(math.sqrt(min(max(branches.mass / weight, _MOST_BIAS), 1.0) if depth else _MOST_BIAS))
-            _take_branch(state, branches, 1 - unbiased if depth else 0.0)
+            take_branch(state, branches, 1 - unbiased if depth else 0.0)
             if survives_roulette(state, max(forcing.floor, _SPENT * worth / forcing.richest)):
                 failing = _force_failure(plant, state, forcing, tally, depth, unbiased * unbiased)
                 state.real[BIAS], weight = 1 - unbiased, state.real[WEIGHT]
+                state.whole[MAY_PUSH] = weight < _LIGHT * trunk[TRUNK_WEIGHT]
         if failing == NONE:
             tally.counts[EPISODES] += trunk[IS_MAIN] > 0
             copy_state(state, EPISODE_START, PRESENT)

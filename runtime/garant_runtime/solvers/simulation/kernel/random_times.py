@@ -44,6 +44,19 @@ def draw(generator: Generator, family: int, a: float, b: float) -> float:
 
 
 @helper
+def draw_by_length(generator: Generator, family: int, a: float, b: float) -> float:
+    """The life that a random moment falls into, so a long one is the likelier. It is not exponential."""
+    if family == UNIFORM:
+        return b * math.sqrt(1 - uniform(generator) * (1 - (a / b) ** 2))
+    if family == GAMMA or family == WEIBULL:  # noqa: SIM109  (a tuple costs time in a kernel)
+        drawn = _gamma(generator, 1 + (a if family == GAMMA else 1 / a))
+        return b / a * drawn if family == GAMMA else b * math.pow(drawn, 1 / a)
+    if family == LOGNORMAL:
+        return a * math.exp(b * (b + _normal(generator)))
+    return a
+
+
+@helper
 def stretched_density(family: int, a: float, b: float, time: float, factor: float) -> float:
     """How many times as likely a time is when the distribution is stretched by a factor."""
     if family == LOGNORMAL:

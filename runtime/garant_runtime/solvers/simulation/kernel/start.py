@@ -5,32 +5,35 @@ import math
 from garant_runtime.resources.generator import uniform
 from garant_runtime.resources.jit import helper
 from garant_runtime.solvers.simulation.kernel.items import wind_calendar
-from garant_runtime.solvers.simulation.kernel.random_times import draw
+from garant_runtime.solvers.simulation.kernel.random_times import draw, draw_by_length
 from garant_runtime.solvers.simulation.kernel.state import FELL, IS_FRESH, PACE_IS_STALE, PRESENT, ROSE, State
 from garant_runtime.solvers.simulation.kernel.tables import (
     AGE_LIMIT,
-    CYCLE,
     EVERY,
     LIFE_A,
     LIFE_B,
     LIFE_FAMILY,
     OFFSET,
+    STARTS_AGED,
     Plant,
 )
-
-_CYCLES = 8
 
 
 @helper
 def _age_in_service(plant: Plant, state: State, item: int) -> float:
-    """Its age after some renewals. Items that wear out sharply would otherwise stay in step for very long."""
+    """Its age at a random moment of a long service, whose density is in proportion to the chance of reaching it.
+
+    Either way of drawing it is exact. The first is quick if the age limit is late, and the second if it is early.
+    """
     family, a, b = plant.items[item, LIFE_FAMILY], plant.item_figures[item, LIFE_A], plant.item_figures[item, LIFE_B]
-    age = _CYCLES * (1 + uniform(state.generator)) * plant.item_figures[item, CYCLE]
+    limit = plant.item_figures[item, AGE_LIMIT]
     while True:
-        life = min(draw(state.generator, family, a, b), plant.item_figures[item, AGE_LIMIT])
-        if life > age:
+        age = uniform(state.generator) * draw_by_length(state.generator, family, a, b)
+        if age <= limit:
             return float(age)
-        age -= life
+        age = uniform(state.generator) * limit
+        if age <= draw(state.generator, family, a, b):
+            return float(age)
 
 
 @helper
@@ -50,7 +53,7 @@ def start(plant: Plant, state: State, is_in_service: bool) -> None:
         if every:
             offset = plant.items[item, OFFSET]
             state.ticks_left[item] = (offset - date - 1) % every + 1 if is_in_service else offset
-        if is_in_service and plant.item_figures[item, CYCLE]:
+        if is_in_service and plant.item_figures[item, STARTS_AGED]:
             state.age[item] = _age_in_service(plant, state, item)
     if plant.tick:
         wind_calendar(plant, state)

@@ -23,9 +23,9 @@ NOW, DEADLINE, WEIGHT, BIAS, DOWN_TIME, SEGMENT = range(6)
 _REAL = 6
 
 # The entries of `State.whole`. FORCED_DOWN counts the forced items that are down, and HAS_FAILED says that one has
-# failed in this episode. EDGES_PASSED counts the outcomes that are settled in this window.
-TICKETS, FORCED_DOWN, HAS_FAILED, EDGES_PASSED, PACE_IS_STALE, IS_FRESH = range(6)
-_WHOLE = 6
+# failed in this episode. EDGES_PASSED counts the outcomes that are settled in this window. For MAY_PUSH see `branches`.
+TICKETS, FORCED_DOWN, HAS_FAILED, EDGES_PASSED, PACE_IS_STALE, IS_FRESH, MAY_PUSH = range(7)
+_WHOLE = 7
 
 # The rows of `State.memory`. The first is the one that the fields are views of.
 PRESENT, EPISODE_START, FIRST_SEGMENT, LATER_SEGMENT, NEXT_TRUNK, WINDOW_END = range(6)

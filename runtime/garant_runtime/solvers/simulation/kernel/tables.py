@@ -17,8 +17,9 @@ LIFE_FAMILY, REPAIR_FAMILY, CREW, STOCK, EVERY, OFFSET = range(6)
 
 # The columns of `Plant.item_figures`. A time has two parameters, A and B.
 # RATE is for an exponential life alone. At AGE_LIMIT an item is made new, or fails if its life is fixed.
+# STARTS_AGED is 1 if it starts a steady state with a random age. PUSH is the rate of pushed failures in its repair.
 # STRETCH is the first of STRETCHES factors that make a forced repair long enough to matter.
-RATE, LIFE_A, LIFE_B, AGE_LIMIT, CYCLE, REPAIR_A, REPAIR_B, HIDDEN, PLANNED, STRETCH = range(10)
+RATE, LIFE_A, LIFE_B, AGE_LIMIT, STARTS_AGED, REPAIR_A, REPAIR_B, PUSH, HIDDEN, PLANNED, STRETCH = range(11)
 STRETCHES = 4
 
 # The sorts of gate. JUDGED is one whose verdicts come from outside the kernel: a traffic, or a limit on latency.
