@@ -262,8 +262,8 @@ traffic load on net { demand A -> C : 15 Gbit/s }
 @pytest.mark.parametrize("service", ["load.carried()", "net.between(B, D, max_latency: 2 ms)", "net.among(A, B, D)"])
 def test_any_service_of_a_network(service):
     spec = f"{SERVICES}service s = {service}"
-    simulations, wire = simulator(spec)
     exact = garant.loads(spec).evaluate("[s.unavailability, s.failure_frequency in per h]")
+    simulations, wire = simulator(spec)  # its budget starts now, after any compiling of the router
     assert exact.certainty == "exact"
     assert covers(lambda: simulations.steady(wire).down, exact.value[0], 0.1)
     assert covers(lambda: simulations.steady(wire).frequency, exact.value[1], 0.1)
