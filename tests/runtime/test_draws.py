@@ -114,6 +114,7 @@ protection safe of message {
         ("net.worst_pair.unavailability", False),
         ("series(maybe, unit).unavailability", False),
         ("standby(2 * fixed, switch: 1 - b / 100, dormancy: b / 2).unavailability", True),
+        ("(2 of (unit, 2 * fixed, dormancy: b / 2)).mtbf", True),
         ("standby(unit, share, fixed, revert: true, switch: 0.9, crews: 1).mtbf", True),
         ("standby(series(unit, fixed), standby(2 * unit, dormancy: b / 2), dormancy: b / 3).mttr", True),
         ("zg(2, 1, unit, crews: 1).failure_frequency", True),

@@ -22,7 +22,7 @@ from garant_runtime.analyses.analysis import SteadyQuestion
 from garant_runtime.analyses.steady_state import InSteadyState
 from garant_runtime.circuit.laws import overheads
 from garant_runtime.circuit.modules import Module
-from garant_runtime.circuit.parts import UP, Coverage, Pool, Standby
+from garant_runtime.circuit.parts import UP, Pool, Standby
 from garant_runtime.numbers import up_down
 from garant_runtime.numbers.estimates import TINY, Estimate
 from garant_runtime.numbers.ratios import as_floats, column
@@ -104,7 +104,7 @@ class _InSteadyStates(InSteadyState):
         factors = overheads(structure, wire, repair=True)
         rates = {leaf: self._rates(item.kind, factors[leaf]) for leaf, item in structure.items(wire).items()}
         parts = ((each, circuit.parts[each]) for each in circuit.below(wire))
-        options = {each: self._options(part) for each, part in parts if isinstance(part, Standby | Pool | Coverage)}
+        options = {each: self._options(part) for each, part in parts if isinstance(part, Standby | Pool)}
         machine = Machine(self._engine.states, wire, True, figures=Figures(rates, options))
         if machine.signature not in self._groups:
             if (found := steady_in_batch(machine, self._count, self._engine.budget)) is None:
@@ -122,13 +122,10 @@ class _InSteadyStates(InSteadyState):
         key = self._kind_numbers.setdefault(id(kind), len(self._kind_numbers)), overhead
         return Varying(key, np.atleast_1d(failure * overhead)), Varying(key, np.atleast_1d(repair / overhead))
 
-    def _options(self, part: Standby | Pool | Coverage) -> Standby | Pool | Coverage:
+    def _options(self, part: Standby | Pool) -> Standby | Pool:
         changes: dict[str, Any] = {}
         for name, term in uncertain_figures(part.stated):
             values = as_floats(self._stated(name, term)[name])
-            if name == "coverage":
-                changes |= {"covered": Varying(term.key, values), "uncovered": Varying(term.key, 1 - values)}
-                continue
             changes[name] = Varying(term.key, values)
             changes |= {"miss": Varying(term.key, 1 - values)} if name == "switch" else {}
         return replace(part, **changes)

@@ -40,7 +40,7 @@ class Batches:
         # The worst pair is chosen by the failure data, and a traffic's states are searched in their order.
         if gates is None or any(isinstance(each, ir.Carried) or is_worst_pair(each) for each in gates):
             return False
-        if any(isinstance(each, ir.Pool | ir.Coverage | ir.Spares | ir.Holdup) and each.stated for each in gates):
+        if any(isinstance(each, ir.Coverage | ir.Spares | ir.Holdup) and each.stated for each in gates):
             return False  # a batch would keep these figures at their means
         try:
             return up_down.is_exact(self._analysis.steady_state(*_steady_question(measure)))
