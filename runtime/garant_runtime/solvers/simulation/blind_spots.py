@@ -11,7 +11,7 @@ from garant_runtime.solvers.simulation.system import System, mean_down_time
 
 _SHORTAGES = 500  # of a stock, from which a sample knows what they cost
 _MEETINGS = 200  # the same for the outages of an item that is not forced
-_EPISODES_OF_A_QUEUE = 50_000  # from which a sample knows what a long queue of failures costs
+_EPISODES_OF_A_QUEUE = 50_000  # from which a sample knows what a long queue of failures costs, if repairs vary
 
 
 class Seen(NamedTuple):
@@ -32,7 +32,8 @@ class BlindSpots:
         self._longest = float(plan.leads[0])
         self._shortages = _shortages(system, plan)
         self._spots = [spot for wire in system.items[len(system.forced) :] for spot in _spots_of(system, plan, wire)]
-        self._has_queue = bool(system.long_queues)
+        repairs = (system.timings[wire].repair for wire in system.long_queues)
+        self._has_queue = any(each and each.family != "fixed" for each in repairs)
 
     def most_added(self, seen: Seen, is_time: bool) -> float:
         """The most that they add to the outages in a window, or to its time down."""

@@ -24,7 +24,7 @@ from garant_runtime.solvers.simulation.system import (
 
 _RELAXATIONS = 8  # what is left of the start after so many is e⁻⁸, and less in the average over a window
 _SELDOM_DOWN = 3e-4  # an item's share of the time, which is also the error of starting with it up
-_SHARP = 0.2  # a life's standard deviation over its mean, below which few ages are at risk
+_LEAST_SPREAD, _MOST_SPREAD = 0.2, 10  # a life's standard deviation over its mean; beyond these, few ages are at risk
 _EPISODES = 30  # in a window, so that the cost of a start is shared
 
 
@@ -162,7 +162,7 @@ class TimeScales:
             for wire, timing in system.timings.items()
             if wire not in paced and timing.life and ages(timing)
             if mean_down_time(timing) + waits.get(wire, 0.0) < _SELDOM_DOWN * time_between_renewals(timing)
-            if variance(timing.life) > (_SHARP * timing.life.mean) ** 2
+            if _LEAST_SPREAD < math.sqrt(variance(timing.life)) / timing.life.mean < _MOST_SPREAD
         }
 
     @cached_property
