@@ -12,9 +12,11 @@ from scipy.stats import binom, poisson
 import garant
 from garant.core.run import Run as SpecRun
 from garant_dsl.source import Source
+from garant_runtime.numbers import arithmetic
 from garant_runtime.numbers.refusals import Refusal
 from garant_runtime.resources.bundle import Resources
 from garant_runtime.resources.workers import Workers
+from garant_runtime.solvers.refinement import Refinement, as_far_as_it_goes
 from garant_runtime.solvers.simulation.intervals import Moments, bounded_interval
 from garant_runtime.solvers.simulation.run import Run
 from oracles.operations_models import has_steady_state, random_model, spec_text
@@ -297,6 +299,18 @@ def test_the_result_does_not_depend_on_what_was_asked_before():
     simulations, wire = simulator(spec)
     other, other_wire = simulator(spec, lowered_first="b")
     assert simulations.steady(wire).down.value == other.steady(other_wire).down.value
+
+
+def test_a_term_that_is_already_narrow_waits_for_the_others():
+    simulations, wire = simulator(PAIR.format(10_000))
+    *_, ahead = looks(lambda: simulations.steady(wire).down, 0.01)
+
+    def total():
+        return arithmetic.add(simulations.steady(wire).down, simulations.breach(wire, 720, 1).down)
+
+    found = Refinement(Resources()).narrow(before := total(), total, as_far_as_it_goes, steps=1)
+    assert simulations.steady(wire).down.low == ahead.low
+    assert found.high - found.low < before.high - before.low
 
 
 def test_a_history_too_long_to_simulate_is_refused_with_the_reason():

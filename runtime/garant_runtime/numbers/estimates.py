@@ -25,6 +25,11 @@ class Refiner(Protocol):
         """False if it can do no more."""
 
 
+def sampling_work(refiner: Refiner) -> int:
+    """The work that a refiner has put into a simulation, where each step costs more than the last. 0 for any other."""
+    return int(getattr(refiner, "simulated_work", 0))
+
+
 @dataclass(slots=True)
 class Estimate:
     """A value that lies between `low` and `high`: for certain, or if it was sampled, with 99 % confidence.

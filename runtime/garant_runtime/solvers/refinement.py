@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 
-from garant_runtime.numbers.estimates import Estimate, Refiner, is_loose, smaller_side
+from garant_runtime.numbers.estimates import Estimate, Refiner, is_loose, sampling_work, smaller_side
 from garant_runtime.numbers.methods import Method
 from garant_runtime.numbers.outcomes import Outcome, numbers_in, with_remark
 from garant_runtime.numbers.refusals import OutOfReach
@@ -14,6 +14,7 @@ from garant_runtime.resources.watchdog import within
 
 Goal = Callable[[Estimate, Refiner], bool]  # whether a number is worth another step of that refiner
 _FIRST_SHARE = 0.9  # an exact answer may take most of the time, but must leave some for the quick questions after it
+_MOST_AHEAD = 2
 
 
 def until_decided(number: Estimate, refiner: Refiner) -> bool:
@@ -83,7 +84,9 @@ class Refinement:
 
     def _step(self, refiners: list[Refiner], current: Callable[[], Outcome]) -> Outcome | None:
         """The outcome after one more step of each refiner. None if it could not be put together."""
-        for refiner in refiners:
+        # A simulation that an earlier question has taken far waits for the others, since its steps are the longest.
+        least = min(filter(None, map(sampling_work, refiners)), default=0)
+        for refiner in [each for each in refiners if sampling_work(each) <= _MOST_AHEAD * least]:
             if self._budget.is_spent():
                 break
             try:

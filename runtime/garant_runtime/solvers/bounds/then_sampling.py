@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Generic, TypeVar
 
-from garant_runtime.numbers.estimates import Estimate, Refiner
+from garant_runtime.numbers.estimates import Estimate, Refiner, sampling_work
 from garant_runtime.numbers.refusals import OutOfReach
 from garant_runtime.numbers.up_down import UpDown
 
@@ -55,6 +55,10 @@ class ThenSampling(Generic[T]):
             each if each.low == each.high else replace(each, refiners=refiners, complement=None) for each in numbers
         ]
         return numbers[0] if isinstance(found, Estimate) else UpDown(*numbers)
+
+    @property
+    def simulated_work(self) -> int:
+        return 0 if self._samples is None else max(map(sampling_work, self._working(self._samples)), default=0)
 
     def _working(self, found: T) -> list[Refiner]:
         return [

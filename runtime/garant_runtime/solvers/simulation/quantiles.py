@@ -48,6 +48,10 @@ class Quantile:
         self.found = Interval(min(max(value, low), high), low, high)
 
     @property
+    def simulated_work(self) -> int:
+        return self.run.simulated_work
+
+    @property
     def chance_at_the_top(self) -> Interval:
         return self.run.interval(len(self._times) - 1)
 

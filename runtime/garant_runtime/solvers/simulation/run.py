@@ -84,13 +84,13 @@ class Run:
         self._none = _Totals(np.zeros((2, 2, len(plan.edges) + MORE_FIGURES)), np.zeros(COUNTS, np.int64))
         self._all = self._counted = self._none  # with the pilot, and after it
         self._is_pilot = self._forcing.is_on
-        self._looks = self._chunks = self._work = 0
+        self._looks = self._chunks = self.simulated_work = 0
         self._drawn: list[Drawn] = []  # of a look that the clock has stopped
         self._intervals: dict[tuple[int, float], Interval] = {}
 
     def begin(self) -> "Run":
         """Takes the first few looks, which are short, so that there is something to give."""
-        while self._looks < (1 if self._tables.judged else _FIRST_LOOKS) and self._work < _LARGEST_CHUNK:
+        while self._looks < (1 if self._tables.judged else _FIRST_LOOKS) and self.simulated_work < _LARGEST_CHUNK:
             with self._resources.budget.grace():
                 self.improve()
         return self
@@ -98,7 +98,7 @@ class Run:
     def improve(self) -> bool:
         if self._looks == LOOKS:
             return False
-        work = max(int(self._work * (1 if self._is_pilot else _GROWTH)), _SMALLEST_CHUNK)
+        work = max(int(self.simulated_work * (1 if self._is_pilot else _GROWTH)), _SMALLEST_CHUNK)
         size = min(max(work // 4, _SMALLEST_CHUNK), _LARGEST_CHUNK)
         drawn = self._draw(self._forcing, -(-work // size), size)
         look = self._none
@@ -107,7 +107,7 @@ class Run:
         self._all, self._intervals = self._all.plus(look), {}
         self._counted = look if self._is_pilot else self._counted.plus(look)
         self._looks, self._chunks = self._looks + 1, self._chunks + len(drawn)
-        self._work += max(work, int(look.counts[STEPS]) * self._tables.size // 2)
+        self.simulated_work += max(work, int(look.counts[STEPS]) * self._tables.size // 2)
         if self._forcing.is_on:
             self._retune(look, sum((each.credit for each in drawn), np.zeros_like(self._forcing.credit)))
         return True
