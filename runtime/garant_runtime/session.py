@@ -8,7 +8,7 @@ from garant_compiler import ir
 from garant_runtime.analyses.analysis import Analysis, Solved, SteadyQuestion
 from garant_runtime.analyses.batch import steady_states
 from garant_runtime.clauses.causes import main_causes
-from garant_runtime.clauses.shares import Cause, Mechanism
+from garant_runtime.clauses.shares import Cause, Explanation, Mechanism
 from garant_runtime.clauses.verdicts import Judgement, Verdict, judge, judge_all
 from garant_runtime.diagrams.cache import DiagramCache, Refused
 from garant_runtime.indicators.workings import Workings
@@ -23,7 +23,18 @@ from garant_runtime.uncertainty.dependence import Dependence
 from garant_runtime.uncertainty.drivers import Driver, drivers
 from garant_runtime.uncertainty.spreads import Spreads, spread_of
 
-__all__ = ["Cause", "DiagramCache", "Driver", "Judgement", "Mechanism", "Refused", "Session", "Verdict", "Workings"]
+__all__ = [
+    "Cause",
+    "DiagramCache",
+    "Driver",
+    "Explanation",
+    "Judgement",
+    "Mechanism",
+    "Refused",
+    "Session",
+    "Verdict",
+    "Workings",
+]
 
 
 class Session:
@@ -106,9 +117,10 @@ class Session:
         """The unknowns that a number's spread comes from, the largest share first. Raises Refusal."""
         return within(self.resources.budget, lambda: drivers(found) if (found := self._spreads.sample(figure)) else [])
 
-    def causes(self, measure: ir.Measure, most: int) -> list[Cause]:
-        """The cut sets that weigh most in an indicator whose row has a `blame`."""
-        return [each for each in main_causes(self._evaluator.analysis, measure, most) if each.share == each.share]
+    def causes(self, measure: ir.Measure, most: int) -> Explanation:
+        """The cut sets that weigh most in an indicator whose row has a `blame`. Empty if they can have no shares."""
+        found = main_causes(self._evaluator.analysis, measure, most)
+        return found if found.is_cut_short or any(each.is_weighed for each in found.causes) else Explanation()
 
     @property
     def workings(self) -> Workings:

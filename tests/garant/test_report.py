@@ -175,4 +175,4 @@ def test_a_test_of_equality_has_no_safety_factor(cli, write):
         cli("report", write("a.garant", spec), "-o", "r.md")
         return Path("r.md").read_text(encoding="utf-8")
 
-    assert "factor of 100" in report(">=") and "factor of" not in report("!=")
+    assert "100\u00a0times better" in report(">=") and "times better" not in report("!=")

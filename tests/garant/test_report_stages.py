@@ -115,7 +115,7 @@ def refusing(monkeypatch, indicator):
         ("zg.gain", zg.section, [Step] * 7),
         ("spectrum.failed", spectrum.section, [Picture]),
         ("spectrum.states", spectrum.section, [Picture, Paragraph, Step, Table]),
-        ("system.single_points", weak_points.section, []),
+        ("system.single_points", weak_points.section, [Table]),
     ],
 )
 def test_a_refusal_halfway_keeps_the_earlier_steps_and_ends_with_a_note(monkeypatch, indicator, section, kept):

@@ -104,6 +104,11 @@ class Notation:
             return self.word("undefined", "")
         return self._shown(estimate, shape, digits or self.digits, unit or readable_unit(estimate.value, shape)).text
 
+    def percent_range(self, low: float, high: float) -> str:
+        """The bounds of a share in percent, rounded outwards to two digits."""
+        ends = _rounded(100 * low, 2, ROUND_FLOOR), _rounded(100 * high, 2, ROUND_CEILING)
+        return self.with_unit(" … ".join(map(self.decimal, ends)), units.unit("%"))
+
     def _shown(self, estimate: Estimate, shape: Numeric, digits: int, unit: Unit) -> _Shown:
         """Rounds a value to nearest, or its bounds outwards. A probability near 1 is rounded by its complement."""
         complement = _complement_near_one(estimate) if shape.flavour == "probability" else None
@@ -157,8 +162,17 @@ class Notation:
         return self.outcome(result.outcome, result.shape)
 
     def sides(self, comparison: Comparison) -> tuple[str, str]:
-        """Both sides in one unit, with enough digits for a reader to reach the same verdict."""
+        """Both sides in one unit, with enough digits for a reader to reach the same verdict.
+
+        A time under a hundredth of both its limit and that unit gets a unit of its own.
+        """
         left, right = self._sides(comparison)
+        (value, limit), shape = _estimates(comparison), comparison.left.shape
+        assert isinstance(shape, Numeric)
+        is_time = shape.dimension == units.TIME and not comparison.left.is_constant
+        least = min(limit.low, float(self._common_unit(comparison).scale))
+        if is_time and value.low >= 0 and 0 < 100 * value.high < least:
+            return self.quantity(value, shape, unit=readable_unit(value.high, shape)), right.text
         return left.text, right.text
 
     def only_nearly_equal(self, comparison: Comparison) -> bool:

@@ -88,7 +88,8 @@ class Clause:
 
     `clause` is its label. `name` is the label too, with a loop's values or a number added if other clauses share it.
     `chance` is the probability that it holds, over the unknowns that it rests on. It is None if there are none, or if
-    it could not be computed; `chance_refusal` then says why.
+    it could not be computed; `chance_refusal` then says why. `causes_cut_short` is true if the budget ended before
+    all the causes were weighed.
     """
 
     clause: str
@@ -104,6 +105,7 @@ class Clause:
     refusal: Refusal | None = field(repr=False, compare=False)
     chance: Result | None = None
     chance_refusal: Refusal | None = field(default=None, repr=False, compare=False)
+    causes_cut_short: bool = False
 
 
 @dataclass(frozen=True)
@@ -225,7 +227,8 @@ def clause_of(requirement: ir.Requirement, judgement: Judgement, name: str) -> C
         expression=" ".join(condition.span.text.split()),
         comparisons=tuple(comparisons),
         reason=diagnostic_of(judgement.refusal, condition, in_check=True) if judgement.refusal else None,
-        causes=tuple(judgement.causes),
+        causes=judgement.explanation.causes,
+        causes_cut_short=judgement.explanation.is_cut_short,
         requirement=requirement,
         refusal=judgement.refusal,
     )

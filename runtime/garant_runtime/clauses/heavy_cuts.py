@@ -13,7 +13,7 @@ from garant_runtime.analyses.importance.measures import UNDEFINED, ratio
 from garant_runtime.circuit.calendar import as_fraction, common_period
 from garant_runtime.clauses.outline import Cut, Outline
 from garant_runtime.clauses.scales import Scale
-from garant_runtime.clauses.shares import UNKNOWN, Share, narrowed_share, quotient, share_from
+from garant_runtime.clauses.shares import OUT_OF_REACH, UNKNOWN, Share, narrowed_share, quotient, share_from
 from garant_runtime.numbers import up_down
 from garant_runtime.numbers.estimates import Estimate, exact
 from garant_runtime.numbers.refusals import Refusal
@@ -157,10 +157,18 @@ class HeavyCuts:
         except Refusal:
             return share._replace(approximate=True)
 
+    def most_unweighed(self, cuts: list[Cut], weighed: dict[Cut, Share]) -> float:
+        """The largest share that any other cut set may have: what the known ones leave, if they do not overlap."""
+        known, others = [share.value for share in weighed.values() if share.is_known], list[float]()
+        if (whole := self._whole) and whole.low:
+            others = [self._guess(cut) / whole.value for cut in cuts if cut not in weighed and self._is_product(cut)]
+        return max([1 - math.fsum(known + others), *others])
+
     def weighed(self, cuts: list[Cut], most: int) -> Iterator[tuple[Cut, Share]]:
         """The first few of these with their shares, and more where the guesses are not their weights."""
         if (whole := self._whole) is None or whole.high > _LOOSEST * whole.low:
-            yield from ((cut, _ALL if cut == (self._root,) else UNKNOWN) for cut in cuts[:most])
+            unknown = UNKNOWN if whole is None else OUT_OF_REACH
+            yield from ((cut, _ALL if cut == (self._root,) else unknown) for cut in cuts[:most])
             return
         is_guessed = not all(map(self._is_product, cuts[: _WEIGHED * most]))
         chosen = cuts[: _WEIGHED * most if is_guessed and whole.certainty != "sampled" else most]

@@ -8,7 +8,7 @@ from garant_runtime.analyses.analysis import Analysis
 from garant_runtime.circuit.parts import UP, Coverage, Crews, Leaf, Pool, Spares, Standby
 from garant_runtime.circuit.structure import Structure
 from garant_runtime.clauses.scales import Scale
-from garant_runtime.clauses.shares import Cause, Mechanism, narrowed_share, quotient
+from garant_runtime.clauses.shares import Findings, Mechanism, narrowed_share, quotient
 from garant_runtime.indicators.cuts import name_of
 from garant_runtime.numbers import arithmetic
 from garant_runtime.numbers.estimates import Estimate, exact
@@ -63,8 +63,8 @@ def _places(structure: Structure, root: int) -> dict[Mechanism, list[int]]:
     return places
 
 
-def heavy_mechanisms(analysis: Analysis, gate: int, scale: Scale, helps: Callable[[int], bool]) -> Iterator[Cause]:
-    """Those without which a tenth or more of the weight would go. `helps` judges the system without one."""
+def add_mechanisms(analysis: Analysis, gate: int, scale: Scale, helps: Callable[[int], bool], found: Findings) -> None:
+    """Adds those without which a tenth or more of the weight would go. `helps` judges the system without one."""
     structure = analysis.structure
     places = _places(structure, root := structure.wire(gate))
     for done, (mechanism, wires) in enumerate(places.items()):
@@ -72,4 +72,6 @@ def heavy_mechanisms(analysis: Analysis, gate: int, scale: Scale, helps: Callabl
         share = narrowed_share(analysis, partial(_removed, scale, root, rest), 0.9 / (len(places) - done), _LEAST_SHARE)
         if (share.value if share.is_known else share.low) >= _LEAST_SHARE and helps(rest):
             names = tuple(dict.fromkeys(name_of(analysis.engine, wire) for wire in wires[: _MOST_PLACES + 1]))
-            yield Cause(names * (len(wires) <= _MOST_PLACES), share.value, scale.of, mechanism, share.approximate)
+            found.add(names * (len(wires) <= _MOST_PLACES), share, mechanism)
+        elif share.low < _LEAST_SHARE:
+            found.leave_out(share._replace(is_cut_short=share.is_cut_short and share.high >= _LEAST_SHARE))

@@ -9,12 +9,20 @@ from garant_runtime.analyses.analysis import Analysis
 from garant_runtime.analyses.importance.measures import ratio
 from garant_runtime.clauses.scales import Weight
 from garant_runtime.numbers.estimates import Estimate, Refiner
-from garant_runtime.numbers.refusals import Refusal
+from garant_runtime.numbers.refusals import OutOfReach, Refusal
 
 Mechanism = Literal["planned work", "switchover", "failed switch", "uncovered failure", "spares", "crews"]
 
 _WANTED, _SHOWN, _PLAIN = 0.15, 0.35, 0.02  # widths of a share's bounds, over their upper end
 _NEGLIGIBLE = 0.02
+_TIE = 1e-6
+
+
+class SpentHoldup(NamedTuple):
+    """A `holdup` that runs out in a cut set: its time in hours, and the nodes that have it."""
+
+    time: float
+    nodes: tuple[str, ...]
 
 
 class Cause(NamedTuple):
@@ -29,6 +37,26 @@ class Cause(NamedTuple):
     of: Weight
     through: Mechanism | None = None
     approximate: bool = False
+    low: float = 0.0  # the bounds of the share, or its 99 % interval
+    high: float = 1.0
+    holdups: tuple[SpentHoldup, ...] = ()
+    is_main: bool = False  # it is shown that no other is larger
+
+    @property
+    def is_weighed(self) -> bool:
+        return not math.isnan(self.share)
+
+    @property
+    def is_range(self) -> bool:
+        """Whether its bounds are too far apart for one number to stand for them."""
+        return self.high - self.low > _PLAIN * self.high
+
+
+class Explanation(NamedTuple):
+    """The causes of a failure, the heaviest first. With `is_cut_short`, a larger budget could find or weigh more."""
+
+    causes: tuple[Cause, ...] = ()
+    is_cut_short: bool = False
 
 
 class Share(NamedTuple):
@@ -38,6 +66,7 @@ class Share(NamedTuple):
     low: float
     high: float
     approximate: bool = False
+    is_cut_short: bool = False  # it is unknown for lack of time or memory
 
     @property
     def is_known(self) -> bool:
@@ -49,6 +78,46 @@ class Share(NamedTuple):
 
 
 UNKNOWN = Share(math.nan, 0.0, 1.0)
+OUT_OF_REACH = UNKNOWN._replace(is_cut_short=True)
+
+
+class Findings:
+    """What one scale has shown so far, so that it can be used if the time runs out."""
+
+    def __init__(self, of: Weight) -> None:
+        self.causes: list[Cause] = []
+        self.is_cut_short = False
+        self.most_unlisted = 0.0  # the largest share that something not among the causes may have
+        self._of = of
+
+    def add(
+        self,
+        items: tuple[str, ...],
+        share: Share,
+        through: Mechanism | None = None,
+        holdups: tuple[SpentHoldup, ...] = (),
+    ) -> None:
+        self.is_cut_short |= share.is_cut_short
+        self.causes.append(
+            Cause(items, share.value, self._of, through, share.approximate, share.low, share.high, holdups)
+        )
+
+    def leave_out(self, share: Share) -> None:
+        """Notes something that may be a cause, but is not shown to be one."""
+        self.is_cut_short |= share.is_cut_short
+        self.most_unlisted = max(self.most_unlisted, share.high)
+
+    def is_largest(self, cause: Cause) -> bool:
+        """Whether its bounds leave room for no larger share. A mechanism is no rival of the places where it acts."""
+        others = (each for each in self.causes if each is not cause)
+        rivals = [
+            each.high for each in others if each.items != cause.items or bool(each.through) == bool(cause.through)
+        ]
+        return cause.is_weighed and cause.low * (1 + _TIE) >= max([self.most_unlisted, *rivals])
+
+
+def share_after(refusal: Refusal) -> Share:
+    return OUT_OF_REACH if isinstance(refusal, OutOfReach) else UNKNOWN
 
 
 def quotient(part: Estimate, whole: Estimate) -> Estimate:
@@ -63,7 +132,7 @@ def share_from(found: Estimate) -> Share:
         return UNKNOWN
     value, low, high = (min(max(each, 0.0), 1.0) for each in (found.value, found.low, found.high))
     if high - low > _SHOWN * high:
-        return Share(math.nan, low, high)
+        return Share(math.nan, low, high, is_cut_short=True)
     return Share(value, low, high, found.certainty == "sampled" or high - low > _PLAIN * high)
 
 
@@ -77,7 +146,7 @@ def narrowed_share(analysis: Analysis, current: Callable[[], Estimate], time: fl
     try:
         with analysis.budget.share(time):
             found = analysis.refinement.narrow(current(), current, goal)
-    except Refusal:
-        return UNKNOWN
+    except Refusal as refusal:
+        return share_after(refusal)
     assert isinstance(found, Estimate)
     return share_from(found)

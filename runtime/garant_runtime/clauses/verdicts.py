@@ -9,7 +9,7 @@ from garant_compiler import ir
 from garant_compiler.ir.comparing import sign_of_difference
 from garant_compiler.ir.model import Comparison
 from garant_runtime.clauses.causes import causes_of
-from garant_runtime.clauses.shares import Cause
+from garant_runtime.clauses.shares import Explanation
 from garant_runtime.numbers import arithmetic, estimates
 from garant_runtime.numbers.estimates import Estimate, smaller_side
 from garant_runtime.numbers.refusals import Refusal
@@ -36,7 +36,7 @@ class Judgement(NamedTuple):
     verdict: Verdict
     comparisons: list[Weighed]
     refusal: Refusal | None = None
-    causes: Sequence[Cause] = ()
+    explanation: Explanation = Explanation()
     parts: Parts | None = None  # the outcomes that a failure rests on
 
 
@@ -77,11 +77,21 @@ def judge_all(evaluator: Evaluator, requirements: Sequence[ir.Requirement], narr
                 with suppress(Refusal):
                     evaluator.evaluate(side.query, for_a_report, 0.15)
         found[at] = min(judge(evaluator, requirements[at], 0.15), found[at], key=_doubt)
-    for at in [at for at, each in enumerate(found) if each.verdict == "fail"][:_MOST_EXPLAINED]:
-        evaluator.make_room()
-        failed = [each.comparison for each in found[at].comparisons if each.verdict == "fail"]
-        found[at] = found[at]._replace(causes=causes_of(evaluator, failed, found[at].parts or {}), parts=None)
-    return found
+    failed = [at for at, each in enumerate(found) if each.verdict == "fail"][:_MOST_EXPLAINED]
+    for at in failed:
+        found[at] = _explained(evaluator, found[at])
+    for at in failed[:-1]:  # the work on later clauses often serves the earlier ones
+        if (before := found[at].explanation).is_cut_short and not (before.causes and before.causes[0].is_weighed):
+            again = _explained(evaluator, found[at])
+            found[at] = again if any(each.is_weighed for each in again.explanation.causes[:1]) else found[at]
+    return [each._replace(parts=None) for each in found]
+
+
+def _explained(evaluator: Evaluator, judgement: Judgement) -> Judgement:
+    evaluator.make_room()
+    failed = [each.comparison for each in judgement.comparisons if each.verdict == "fail"]
+    found = causes_of(evaluator, failed, judgement.parts or {})
+    return judgement._replace(explanation=found, parts=judgement.parts if found.is_cut_short else None)
 
 
 def judge(evaluator: Evaluator, requirement: ir.Requirement, share: float) -> Judgement:

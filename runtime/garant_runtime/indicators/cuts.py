@@ -12,6 +12,7 @@ from garant_runtime.analyses.analysis import Analysis
 from garant_runtime.analyses.cut_sets import CutSets
 from garant_runtime.analyses.importance.observing import dependent_items
 from garant_runtime.circuit.laws import overheads
+from garant_runtime.circuit.parts import Leaf, Scaled
 from garant_runtime.numbers.estimates import TINY, Estimate, bounded, exact
 from garant_runtime.numbers.methods import Method
 from garant_runtime.numbers.outcomes import Excerpt, Outcome
@@ -67,11 +68,21 @@ def probability_of_set(chance: float, method: Method) -> Estimate:
     return bounded(0.0, TINY, method) if chance < TINY else exact(chance, method)
 
 
+def _inside_channels(engine: Engine, root: int) -> set[int]:
+    """The wires in a ZG channel that is a structure. The overhead is on the whole, and not on each of them."""
+    circuit, found = engine.circuit, set[int]()
+    for part in map(circuit.parts.__getitem__, circuit.below(root)):
+        if isinstance(part, Scaled) and not isinstance(circuit.parts[part.member], Leaf):
+            found.update(circuit.below(part.member))
+    return found
+
+
 class SetChances:
-    """The chance that some items are all down. It is undefined if one has no steady state, or depends on others."""
+    """The chance that some items are all down. It is undefined if one has no steady state, or none on its own."""
 
     def __init__(self, engine: Engine, root: int, dependent: set[int], method: Method) -> None:
-        self._calendars, self._undefined, self._method = engine.calendars, dependent, method
+        self._calendars, self._method = engine.calendars, method
+        self.undefined = dependent | _inside_channels(engine, root)
         self.alone = chances_down(engine, root)
         self._dated: dict[int, Timing] = {}  # the items on the calendar
         if engine.structure.follows_calendar(root):
@@ -81,7 +92,7 @@ class SetChances:
 
     def of(self, cut: tuple[int, ...]) -> Estimate:
         chance = math.prod(self.alone[wire] for wire in cut if wire not in self._dated)
-        if math.isnan(chance) or not self._undefined.isdisjoint(cut):
+        if math.isnan(chance) or not self.undefined.isdisjoint(cut):
             return exact(math.nan, self._method)
         if not (timings := [self._dated[wire] for wire in cut if wire in self._dated]):
             return probability_of_set(chance, self._method)

@@ -65,7 +65,7 @@ class Failures:
         chances, self._dated_sets = sets.alone, sets if engine.structure.follows_calendar(root) else None
         self._wires = wires = sorted(items, key=lambda wire: _in_name_order(items[wire].path))
         self._paths = [items[wire].path for wire in wires]
-        self._chances = [math.nan if wire in dependent else chances[wire] for wire in wires]
+        self._chances = [math.nan if wire in sets.undefined else chances[wire] for wire in wires]
         weights = [weight_for_ranking(items[wire], chances[wire]) for wire in wires]
         self._sweep = FailureSweep(engine, self._arcs, router, elements, wires, weights)
 

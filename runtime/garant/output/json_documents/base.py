@@ -107,6 +107,9 @@ class CauseJson(JsonModel):
     of: Literal["downtime", "failures", "risk"] = Field(description="What it is a share of.")
     through: Mechanism | None = Field(description="The mechanism, if it is one. Its share is what would go without it.")
     approximate: bool = Field(description="Whether the share is known only roughly.")
+    low: Number = Field(description="The lower bound of the share, or the lower end of its 99 % interval.")
+    high: Number = Field(description="The upper one.")
+    is_main: bool = Field(description="Whether it is shown that no other cause is larger.")
 
 
 class BriefRequirementJson(JsonModel):
@@ -128,6 +131,7 @@ class RequirementJson(BriefRequirementJson):
         description="Why it could not be computed; null if it could."
     )
     causes: list[CauseJson] = Field(description="If it fails, the cut sets that weigh most, where these are known.")
+    causes_cut_short: bool = Field(description="Whether the budget ended before all the causes were weighed.")
     chance: ResultJson | None = Field(
         description="The probability that it holds, over the unknowns that it rests on. Null if there are none, or if "
         "that could not be computed within the budget."

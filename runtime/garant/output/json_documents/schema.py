@@ -20,9 +20,9 @@ DOCUMENT_BY_KEY: dict[str, type[Document]] = {
 }
 # The first release of format 1 did not write these keys, and the results that it saved must stay valid.
 LATER_KEYS = {
-    "RequirementJson": ("name", "chance"),
+    "RequirementJson": ("name", "chance", "causes_cut_short"),
     "BriefRequirementJson": ("name",),
-    "CauseJson": ("through", "approximate"),
+    "CauseJson": ("through", "approximate", "low", "high", "is_main"),
     "DiffDocument": ("worst_cases",),
 }
 

@@ -45,7 +45,7 @@ def collect(ask: Questions, check: Check, weak_points: Sequence[ServiceWeakPoint
 def _named_items(check: Check, weak_points: Sequence[ServiceWeakPoints]) -> Iterator[str]:
     causes = [cause for clause in check.requirements for cause in clause.causes[:1]]
     for points in filter(None, (each.points.found for each in weak_points)):
-        causes += points.causes
+        causes += points.explanation.causes
         yield from (each.item for each in points.importance or ())
     yield from (name for cause in causes for name in cause.items)
 

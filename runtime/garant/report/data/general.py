@@ -7,7 +7,7 @@ from garant_compiler import ir
 from garant_dsl.diagnostics import Diagnostic
 from garant_runtime.numbers.arrays import Floats
 from garant_runtime.numbers.estimates import Estimate
-from garant_runtime.session import Cause
+from garant_runtime.session import Explanation
 
 
 class ShownFigure(NamedTuple):
@@ -57,21 +57,21 @@ class Importance(NamedTuple):
     """One item's importance measures."""
 
     item: str
-    criticality: float
+    criticality: Estimate
     birnbaum: Estimate
     achievement_worth: Estimate
     reduction_worth: Estimate
-    fussell_vesely: float  # NaN where it is undefined
+    fussell_vesely: Estimate  # NaN where it is undefined
 
 
 class WeakPoints(NamedTuple):
     """What brings one service down. The fields are in the order in which they are found."""
 
-    causes: tuple[Cause, ...]  # never empty, and the heaviest first
+    explanation: Explanation
     single_points: tuple[str, ...] | None = None
     tolerance: float | None = None  # found only if there is no single point of failure
     importance: tuple[Importance, ...] | None = None  # found only where it is cheap
-    criticalities: tuple[tuple[str, float], ...] = ()  # by item, for the map: more of them, and none always down
+    criticalities: tuple[tuple[str, float], ...] = ()  # lower bounds for the map: more of them, and none always down
 
 
 class ServiceWeakPoints(NamedTuple):

@@ -1,5 +1,6 @@
 """Whether a system's figures count planned work, which decides what its availability is called."""
 
+from collections.abc import Iterable
 from enum import Enum, auto
 
 from garant_compiler import ir
@@ -13,15 +14,21 @@ class PlannedWork(Enum):
 
 
 def planned_work_in(model: ir.Model, gate: int) -> PlannedWork:
-    if any(law.is_planned for law in laws_in_effect(model, gate)):
+    if counts_planned_work(model, [gate]):
         return PlannedWork.COUNTED
     has_some = any(item.kind.law.is_planned for item in model.items(gate).values())
     return PlannedWork.LEFT_OUT if has_some else PlannedWork.NONE
 
 
-def laws_in_effect(model: ir.Model, root: int) -> list[FailureLaw]:
+def counts_planned_work(model: ir.Model, gates: Iterable[int], held: ir.Held = ir.NOTHING_HELD) -> bool:
+    """Whether any of these gates has planned work that nothing holds."""
+    fixed = frozenset[int]().union(*held)
+    return any(law.is_planned for at in gates if at not in fixed for law in laws_in_effect(model, at, fixed))
+
+
+def laws_in_effect(model: ir.Model, root: int, held: frozenset[int] = frozenset()) -> list[FailureLaw]:
     """Those of the items under a gate that no `given` or `unplanned` holds."""
-    found, stack = [], [(root, frozenset[int]())]
+    found, stack = [], [(root, held)]
     seen = set(stack)
     while stack:
         at, held = stack.pop()

@@ -27,6 +27,7 @@ class Circuit(NamedTuple):
     shared: tuple[str, ...]  # the links, inner nodes, parts and risks that both routes rest on
     clauses: tuple[tuple[str, str], ...]  # the verdict and the name of each that asks about it alone, the worst first
     availability: Answer | None
+    counts_planned_work: bool = False
 
 
 class Circuits(NamedTuple):

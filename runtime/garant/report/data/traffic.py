@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 from garant.core.results import Result
 from garant.report.data.answers import Answer, Estimates, Partial
 from garant_runtime.numbers.estimates import Estimate
-from garant_runtime.session import Cause
+from garant_runtime.session import Explanation
 
 TrafficIndicator = Literal["total", "mean_hops", "delay", "throughput", "level"]
 
@@ -43,7 +43,7 @@ class Outage(NamedTuple):
 
 class Outages(NamedTuple):
     services: tuple[Outage, ...]
-    causes: tuple[Cause, ...] | None = None  # of the first service
+    explanation: Explanation | None = None  # of the first service
 
 
 class DropProfile(NamedTuple):

@@ -6,6 +6,7 @@ from garant.core.repeats import repeats
 from garant.core.results import Clause, Comparison
 from garant.report.data.report import ReportData
 from garant.report.document import Bullets, Inline, Section, Span, joined
+from garant.report.sections.causes import cut_short_note, first_cause
 from garant.report.sections.planning.findings import overloads, what_to_build
 from garant.report.sections.uncertainty import chances, spreads
 from garant.report.sections.wording import Wording
@@ -77,9 +78,9 @@ def _of_clauses(data: ReportData, words: Wording) -> Iterator[Inline]:
     if met:
         least, name = min(met)
         yield t.rich(
-            "Of the clauses that are met, {clause} has the least room: a factor of {factor}.",
+            "Of the clauses that are met, {clause} has the least room: it is {times} better than required.",
             clause=Span("strong", name),
-            factor=words.notation.number(least, 3),
+            times=words.times(least),
         )
 
 
@@ -87,11 +88,15 @@ def _of_failure(clause: Clause, words: Wording) -> Iterator[Inline]:
     t = words.t
     yield t.rich("{clause} is not met.", clause=Span("strong", clause.name))
     if (factor := _least_factor(clause)) and 1 / factor >= 1.005:
-        yield t("It falls short by a factor of {factor}.", factor=words.notation.number(1 / factor, 3))
+        yield t("It is {times} worse than required.", times=words.times(1 / factor))
     for cause in clause.causes[:1]:
-        yield t.rich(
-            "The first thing to improve is {cut}, with {share}.", cut=words.cut(cause), share=words.share(cause)
-        )
+        if cause.is_main:
+            cut, share = words.cut(cause), words.share(cause)
+            yield t.rich("The first thing to improve is {cut}, with {share}.", cut=cut, share=share)
+        else:
+            yield first_cause(words, cause)
+    if clause.causes_cut_short:
+        yield cut_short_note(words)
 
 
 def _of_structure(data: ReportData, words: Wording) -> Iterator[Inline]:
@@ -99,7 +104,7 @@ def _of_structure(data: ReportData, words: Wording) -> Iterator[Inline]:
     # By gate, since two services may be one and the same.
     services = {each.gate: (each.name, each.points.found) for each in data.weak_points if each.points.found}.values()
     for name, points in services:
-        if (cause := points.causes[0]).share >= _DOMINANT:
+        for cause in (each for each in points.explanation.causes[:1] if each.share >= _DOMINANT):
             cut, share = words.cut(cause), words.share(cause)
             yield t.rich("For `{name}`, {cut} accounts for {share}.", name=name, cut=cut, share=share)
     if exposed := [name for name, points in services if points.single_points]:

@@ -51,7 +51,8 @@ def _weakest_items(services: Sequence[ServiceWeakPoints]) -> list[str]:
     """The paths of the items that weigh most in any service, by criticality or in a cut set. The heaviest is first."""
     found = [each.points.found for each in services if each.points.found]
     shares = [pair for points in found for pair in points.criticalities]
-    shares += [(item, cause.share) for points in found for cause in points.causes for item in cause.items]
+    causes = [cause for points in found for cause in points.explanation.causes if cause.is_weighed]
+    shares += [(item, cause.share) for cause in causes for item in cause.items]
     weights: dict[str, float] = {}
     for item, share in shares:
         weights[item] = max(share, weights.get(item, 0))

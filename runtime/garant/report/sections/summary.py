@@ -1,17 +1,19 @@
 """The first screen: the overall verdict, and a row for each clause."""
 
 from collections import Counter
+from collections.abc import Sequence
 
 from garant.core.repeats import VERDICT_ORDER, Repeat, repeats
 from garant.core.results import Clause
 from garant.report.data.answers import Refused
 from garant.report.data.report import ReportData
 from garant.report.document import BREAK, Inline, Paragraph, Section, Span, Table, joined
+from garant.report.sections.causes import cut_short_note, first_cause
 from garant.report.sections.clauses import SIGNS, anchors, equality_note
 from garant.report.sections.parts_lists import rows_of_items
 from garant.report.sections.planning.findings import cut_off, overloads
 from garant.report.sections.uncertainty import chances
-from garant.report.sections.wording import Wording
+from garant.report.sections.wording import Wording, as_note
 
 
 def section(data: ReportData, words: Wording) -> Section:
@@ -30,17 +32,38 @@ def section(data: ReportData, words: Wording) -> Section:
         failed=counts["fail"],
         open=counts["inconclusive"],
     )
-    anchor_of, rows = anchors(data.check), []
+    anchor_of, rows, shown = anchors(data.check), [], []
     for repeat in repeats(clauses):
         for clause in repeat.worst if repeat.is_long else repeat.clauses:
             row = _row(data, words, anchor_of[id(clause)], clause)
             if repeat.is_long and clause is repeat.clauses[0]:
                 row[0] = [row[0], BREAK, _repeat_note(words, repeat)]
+            shown.append(clause)
             rows.append((VERDICT_ORDER[clause.verdict], row))
     header = [t("Clause"), t("Required"), t("Computed"), t("Margin"), t("Verdict")]
     table = Table(header, [row for _, row in sorted(rows, key=lambda pair: pair[0])], "lrrrl")
+    ranges = _what_ranges_are(words, shown)
     overall = Paragraph([Span("strong", headline), " ", tally, *chances.in_headline(data.check, words)])
-    return Section("verdicts", t("Verdicts"), [overall, table, *chances.under_summary(data, words)])
+    return Section("verdicts", t("Verdicts"), [overall, table, *ranges, *chances.under_summary(data, words)])
+
+
+def _what_ranges_are(words: Wording, clauses: Sequence[Clause]) -> list[Paragraph]:
+    """A note on what “…” means in these clauses, if any has it."""
+    t, kinds = words.t, set[str]()
+    for comparison in (each for clause in clauses for each in clause.comparisons):
+        sides = zip((comparison.left, comparison.right), words.notation.sides(comparison), strict=True)
+        kinds |= {side.certainty for side, text in sides if "…" in text}
+    if kinds >= {"sampled", "bounded"}:
+        text = t(
+            "A range with “…” is a 99 % confidence interval or guaranteed bounds. Each clause's working says which."
+        )
+    elif "sampled" in kinds:
+        text = t("A range with “…” is a 99 % confidence interval.")
+    elif "bounded" in kinds:
+        text = t("A range with “…” gives guaranteed bounds.")
+    else:
+        return []
+    return [Paragraph(Span("note", text))]
 
 
 def _repeat_note(words: Wording, repeat: Repeat) -> Span:
@@ -54,10 +77,11 @@ def _row(data: ReportData, words: Wording, anchor: str, clause: Clause) -> list[
         title += [BREAK, words.why(Refused.of(clause.refusal))]
     title += [[BREAK, note] for note in equality_note(words, clause)]
     for cause in clause.causes[:1]:
-        title += [BREAK, words.t.rich("Main cause: {cut}, {share}.", cut=words.cut(cause), share=words.share(cause))]
+        title += [BREAK, first_cause(words, cause)]
         title += [[BREAK, each] for each in rows_of_items(data, words, cause.items)]
     for cause in (each for each in clause.causes[1:] if each.through):
         title += [BREAK, words.t.rich("Due to {cut}: {share}.", cut=words.cut(cause), share=words.share(cause))]
+    title += [BREAK, as_note(cut_short_note(words))] if clause.causes_cut_short else []
     title += [[BREAK, each] for each in (*overloads(data, words, clause), *cut_off(words, clause))]
     required, computed, margins = [], [], []
     for comparison in (each.subject_first() for each in clause.comparisons):

@@ -8,7 +8,7 @@ from garant.report.data.report import ReportData
 from garant.report.data.scope import held_in
 from garant.report.data.traffic import DelayAgainstLoad, DropProfile, LinkLoad, Outages, TrafficFigure, TrafficStudy
 from garant.report.document import BREAK, Block, Inline, Paragraph, Section, Table, code, joined
-from garant.report.sections.causes import causes_table
+from garant.report.sections.causes import causes_blocks
 from garant.report.sections.plots import Curve, plot
 from garant.report.sections.wording import Wording
 from garant_compiler import ir
@@ -96,10 +96,9 @@ def _outages(model: ir.Model, words: Wording, outages: Outages) -> Iterator[Bloc
     gates = [model.gate_as(each.gate, ir.Carried) for each in outages.services]
     caption = t.rich("A load above a service's `limit` is an overload.") if any(each.limit for each in gates) else ""
     yield Table([t("Service"), t("Unavailability"), t("From disconnection"), t("From overload")], rows, "lrrr", caption)
-    if outages.causes:
-        table = causes_table(words, outages.causes)
+    if outages.explanation:
         differ = len({(each.limit, each.survivors, each.held) for each in gates}) > 1
-        yield replace(table, caption=code(outages.services[0].name)) if differ else table
+        yield from causes_blocks(words, outages.explanation, code(outages.services[0].name) if differ else "")
 
 
 def _drop_profile(model: ir.Model, words: Wording, profile: DropProfile) -> Iterator[Block]:

@@ -7,7 +7,7 @@ from functools import partial
 from garant.report.data.general import Importance, WeakPoints
 from garant.report.data.report import ReportData
 from garant.report.document import Block, Bullets, Inline, Paragraph, Section, Table
-from garant.report.sections.causes import causes_table
+from garant.report.sections.causes import causes_blocks
 from garant.report.sections.parts_lists import rows_of_items
 from garant.report.sections.wording import Wording
 from garant_compiler.ir import shapes
@@ -26,20 +26,18 @@ def _blocks(data: ReportData, words: Wording, points: WeakPoints) -> Iterator[Bl
     t = words.t
     if points.single_points:
         yield Paragraph(t.rich("Single points of failure: {names}.", names=words.names(points.single_points, 12)))
-    elif points.tolerance is None:
-        return
-    elif points.tolerance < 0:
+    elif points.tolerance is not None and points.tolerance < 0:
         yield Paragraph(t("It is down even with everything up."))
-    else:
+    elif points.tolerance is not None:
         count = words.notation.number(points.tolerance)
         yield Paragraph(
             t("There is no single point of failure. Failures that it always survives: {count}.", count=count)
         )
-    yield causes_table(words, points.causes)
+    yield from causes_blocks(words, points.explanation)
     if points.importance is not None:
         yield _importance_table(words, points.importance)
     named = [
-        *(name for cause in points.causes for name in cause.items),
+        *(name for cause in points.explanation.causes for name in cause.items),
         *(each.item for each in points.importance or ()),
     ]
     if rows := rows_of_items(data, words, named):
@@ -49,12 +47,12 @@ def _blocks(data: ReportData, words: Wording, points: WeakPoints) -> Iterator[Bl
 def _importance_table(words: Wording, items: Sequence[Importance]) -> Table:
     t = words.t
     rows: list[list[Inline]] = []
-    has_cuts = all(not math.isnan(each.fussell_vesely) for each in items)
+    has_cuts = all(not math.isnan(each.fussell_vesely.value) for each in items)
     for each in items:
         shares = [each.criticality, each.fussell_vesely] if has_cuts else [each.criticality]
         measures = each.birnbaum, each.achievement_worth, each.reduction_worth
         numbers = [words.notation.quantity(measure, shapes.NUMBER, 3) for measure in measures]
-        rows.append([words.item(each.item), *map(words.percent, shares), *numbers])
+        rows.append([words.item(each.item), *map(words.percent_within, shares), *numbers])
     header = [
         t("Item"),
         t("Criticality"),

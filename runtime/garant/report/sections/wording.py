@@ -19,7 +19,7 @@ from garant_runtime.session import Cause
 
 T = TypeVar("T")
 
-_MOST_REMARKS, _MOST_HELD = 10, 6
+_MOST_REMARKS, _MOST_HELD, _MOST_NODES = 10, 6, 6
 
 
 class Wording:
@@ -48,6 +48,17 @@ class Wording:
             return "—"
         return self.notation.number(100 * share if share > 0.9999 + 99e-6 or share < 0.999 else 99.9, 3) + "\u00a0%"
 
+    def percent_within(self, share: Estimate) -> str:
+        """A share, or its bounds where they differ in the digits shown."""
+        if not share.high - share.low > 1e-3 * abs(share.value):
+            return self.percent(share.value)
+        return self.notation.quantity(share, shapes.NUMBER, 3, units.unit("%"))
+
+    def times(self, factor: float) -> str:
+        """A ratio, as `1.9 times`. The word changes with the number in some languages."""
+        number = self.notation.number(factor, 3)
+        return f"{number}\u00a0{self.notation.word('times', number)}"
+
     def item(self, path: str) -> Inline:
         """An item's path as code. The step that the compiler adds for a common cause is translated."""
         return code(with_causes_translated(path, self.t))
@@ -65,7 +76,7 @@ class Wording:
     def cut(self, cause: Cause) -> Inline:
         """A cut set, or a mechanism with the places where it acts."""
         if not cause.through:
-            return self.items(cause.items)
+            return [self.items(cause.items), *([" (", self._outlasting(*each), ")"] for each in cause.holdups)]
         t = self.t
         name = {
             "planned work": t("planned work"),
@@ -77,6 +88,12 @@ class Wording:
         }[cause.through]
         return [name, " (", self.items(cause.items, ", "), ")"] if cause.items else name
 
+    def _outlasting(self, hours: float, nodes: Sequence[str]) -> Inline:
+        time = self.amount(hours, shapes.TIME)
+        if not nodes:
+            return self.t("outlasting a hold-up of {time}", time=time)
+        return self.t.rich("outlasting a hold-up of {time} at {nodes}", time=time, nodes=self.names(nodes, _MOST_NODES))
+
     def under_condition(self, subject: Inline, model: ir.Model, held: ir.Held) -> Inline:
         """A title, followed by what a traffic's `given` holds, if anything."""
         down, up = (self.names(names_of_held(model, gates), _MOST_HELD) for gates in held)
@@ -86,17 +103,24 @@ class Wording:
 
     def share(self, cause: Cause) -> str:
         """What a cut set accounts for, as `40 % of the downtime`."""
-        if cause.share != cause.share:
+        if not cause.is_weighed:
             return self.t("an unknown share")
         t = self.t
-        share = (
-            f"≈\u00a0{self.percent(float(f'{cause.share:.2g}'))}" if cause.approximate else self.percent(cause.share)
-        )
+        if cause.is_range:
+            share = self.notation.percent_range(cause.low, cause.high)
+        elif cause.approximate:
+            share = f"≈\u00a0{self.percent(float(f'{cause.share:.2g}'))}"
+        else:
+            share = self.percent(cause.share)
         return {
             "downtime": t("{share} of the downtime", share=share),
             "failures": t("{share} of the failures", share=share),
             "risk": t("{share} of the risk", share=share),
         }[cause.of]
+
+    def availability(self, counts_planned_work: bool) -> str:
+        """The heading of a column of availabilities."""
+        return self.t("Technical utilisation") if counts_planned_work else self.t("Availability")
 
     def certainty(self, result: Result | Estimate) -> str:
         t = self.t

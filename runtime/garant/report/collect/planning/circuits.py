@@ -7,6 +7,7 @@ from garant.core.notation import Notation
 from garant.core.repeats import VERDICT_ORDER
 from garant.core.results import Check, Clause
 from garant.report.collect.questions import Questions
+from garant.report.data.planned_work import counts_planned_work
 from garant.report.data.routes import Circuit, CircuitRoute, Circuits, Route
 from garant_compiler import ir
 from garant_compiler.ir import shapes
@@ -39,10 +40,14 @@ def collect(ask: Questions, check: Check) -> Circuits:
     found.sort(key=lambda each: _urgency(each[0]))
     with ask.run.budget.share(0.3):
         listed = tuple(
-            circuit._replace(availability=None if top is None else ask.answer("system.availability", top))
-            for circuit, top in found[:_MOST_CIRCUITS]
+            circuit if top is None else _with_availability(ask, circuit, top) for circuit, top in found[:_MOST_CIRCUITS]
         )
     return Circuits(listed, len(found) - len(listed))
+
+
+def _with_availability(ask: Questions, circuit: Circuit, gate: int) -> Circuit:
+    is_counted = counts_planned_work(ask.model, [gate])
+    return circuit._replace(availability=ask.answer("system.availability", gate), counts_planned_work=is_counted)
 
 
 def _requests(model: ir.Model, used: Set[int | None]) -> Iterator[tuple[int | None, _Routes, tuple[str, ...]]]:

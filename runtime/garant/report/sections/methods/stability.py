@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from garant.figures.heat_map import heat_map
+from garant.report.data.planned_work import counts_planned_work
 from garant.report.data.report import ReportData
 from garant.report.data.scope import name_of
 from garant.report.data.stability import NewLinks, PairMatrices, StabilitySteps
@@ -24,7 +25,8 @@ def section(data: ReportData, words: Wording) -> Section:
     blocks: list[Block] = []
     for at, held, matrices in data.stability.pairs:
         title = t.rich("Pair availabilities of `{name}`", name=model.topologies[at].name)
-        found = words.as_far_as_found(matrices, partial(_pairs, words, model.topologies[at]))
+        is_counted = counts_planned_work(model, model.topologies[at].element_gates, held)
+        found = words.as_far_as_found(matrices, partial(_pairs, words, model.topologies[at], is_counted))
         blocks.append(
             Section(f"pairs-{at}" + f"-{len(blocks)}" * any(held), words.under_condition(title, model, held), found)
         )
@@ -36,17 +38,20 @@ def section(data: ReportData, words: Wording) -> Section:
         )
     for at, links in data.stability.new_links:
         title = t.rich("One more link for `{name}`", name=name_of(model, at))
-        blocks.append(Section(f"links-{at}", title, words.as_far_as_found(links, partial(_new_links, words))))
+        found = words.as_far_as_found(links, partial(_new_links, words, counts_planned_work(model, [at])))
+        blocks.append(Section(f"links-{at}", title, found))
     return Section("stability", t("Functional stability"), blocks)
 
 
-def _pairs(words: Wording, topology: ir.Topology, matrices: PairMatrices) -> Iterator[Block]:
+def _pairs(words: Wording, topology: ir.Topology, has_planned_work: bool, matrices: PairMatrices) -> Iterator[Block]:
     """A heat map, and then the whole matrix if it is small, or else its worst pairs."""
     t, names, down, up = words.t, [node.name for node in topology.nodes], matrices.down, matrices.up
 
     def cell(a: int, b: int) -> str:
         return "—" if a == b else words.notation.quantity(exact_probability(up[a, b], down[a, b]), shapes.PROBABILITY)
 
+    if has_planned_work:
+        yield Paragraph(t("Planned work counts as down time, so these are technical utilisation factors."))
     svg = heat_map(down, names, t("Unavailability"), words.notation)
     yield Picture(svg, t("Each pair of nodes, in the order declared. Darker is worse."))
     rows: list[list[Inline]]
@@ -58,7 +63,9 @@ def _pairs(words: Wording, topology: ir.Topology, matrices: PairMatrices) -> Ite
         worst = np.argsort(-np.triu(down + 1e-300, 1), axis=None, kind="stable")[:_MOST_PAIRS]
         pairs = zip(*np.unravel_index(worst, down.shape), strict=True)
         rows = [[code(names[a]), code(names[b]), cell(a, b)] for a, b in pairs]
-        yield Table([t("From"), t("To"), t("Availability")], rows, "llr", t("The least available pairs."))
+        yield Table(
+            [t("From"), t("To"), words.availability(has_planned_work)], rows, "llr", t("The least available pairs.")
+        )
 
 
 def _stability(words: Wording, traffic: ir.Traffic, found: StabilitySteps) -> Iterator[Block]:
@@ -93,7 +100,7 @@ def _stability(words: Wording, traffic: ir.Traffic, found: StabilitySteps) -> It
     )
 
 
-def _new_links(words: Wording, found: NewLinks) -> Iterator[Block]:
+def _new_links(words: Wording, has_planned_work: bool, found: NewLinks) -> Iterator[Block]:
     t, tex, quantity = words.t, Tex(words.notation), words.notation.quantity
     if not found.total_gain:
         yield Paragraph(t("No new link would help."))
@@ -110,4 +117,9 @@ def _new_links(words: Wording, found: NewLinks) -> Iterator[Block]:
         [code(each.link), quantity(each.gain, shapes.NUMBER), quantity(each.availability, shapes.PROBABILITY)]
         for each in found.best
     ]
-    yield Table([t("New link"), t("Gain in availability"), t("Availability with it")], rows, "lrr")
+    if has_planned_work:
+        yield Table(
+            [t("New link"), t("Gain in technical utilisation"), t("Technical utilisation with it")], rows, "lrr"
+        )
+    else:
+        yield Table([t("New link"), t("Gain in availability"), t("Availability with it")], rows, "lrr")

@@ -1,6 +1,7 @@
 """The distribution of a period's down time, with what each service level allows."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from functools import partial
 
 from garant.figures.charts import Mark
@@ -10,7 +11,10 @@ from garant.report.document import Block, Inline, Section, Table, joined
 from garant.report.sections.plots import plot
 from garant.report.sections.wording import Wording, calendar_shape
 from garant_compiler.ir import shapes
+from garant_dsl import units
 from garant_runtime.numbers.estimates import Estimate
+
+_LEAST_IN_PERCENT = 1e-4
 
 
 def section(data: ReportData, words: Wording) -> Section:
@@ -53,6 +57,12 @@ def _blocks(words: Wording, study: DowntimeStudy, curve: DowntimeCurve) -> Itera
     yield from _table(words, study, dict(zip(curve.amounts, curve.chances, strict=True)))
 
 
+def _chance_shape(chances: Iterable[Estimate]) -> shapes.Numeric:
+    """Percent, as contracts state these chances, unless all are too small to read well so."""
+    is_readable = any(each.high >= _LEAST_IN_PERCENT for each in chances)
+    return replace(shapes.PROBABILITY, shown=units.unit("%")) if is_readable else shapes.PROBABILITY
+
+
 def _level(words: Wording, level: float) -> str:
     return words.precise.number(100 * level, 12) + "\u00a0%"
 
@@ -63,7 +73,7 @@ def _table(words: Wording, study: DowntimeStudy, chances: Mapping[float, Estimat
         [
             "—" if each.level is None else _level(words, each.level),
             words.amount(each.hours, shapes.TIME),
-            words.notation.quantity(chances[each.hours], shapes.PROBABILITY),
+            words.notation.quantity(chances[each.hours], _chance_shape(chances.values())),
             words.certainty(chances[each.hours]),
         ]
         for each in study.allowances

@@ -119,10 +119,12 @@ def _table(words: Wording, figures: TopologyFigures, circuits: Sequence[Circuit]
     """A row for each circuit, and a row under it for each of its routes."""
     t, texts = words.t, RouteTexts(figures.topology)
     rows: list[list[Inline]] = []
+    is_counted = any(each.counts_planned_work for each in circuits)
     for circuit in circuits:
         about = joined([*map(code, circuit.requests[:_MOST_CLAUSES]), *_remarks(words, circuit)], BREAK)
         rows.append([_name(words, figures.topology, circuit), about, "", "", words.cell(circuit.availability)])
         for (route, latency), role in zip(circuit.routes, _roles(words, circuit), strict=True):
             written = "—" if latency is None else words.amount(latency, _MILLISECONDS)
             rows.append([Span("note", role), texts.of(route), str(len(route.links)), written, ""])
-    return Table([t("Circuit"), t("Route"), t("Hops"), t("Latency"), t("Availability")], rows, "llrrr")
+    header = [t("Circuit"), t("Route"), t("Hops"), t("Latency"), words.availability(is_counted)]
+    return Table(header, rows, "llrrr", t("With planned work as down time.") if is_counted else "")
