@@ -41,7 +41,7 @@ def test_a_sampled_clause_is_searched_outwards_from_the_present_value(margin, mo
         require "U": parallel(n * unit, crews: 1).unavailability <= 1e-4
     """
     assert "U holds while `n` ≥ 4" in margin(spec, "n", "--from=2", "--to=5", "--jobs=1").out
-    assert [[each["n"] for each in wave] for wave in asked[1:3]] == [["3"], ["2", "4"]]
+    assert [[each["n"] for each in wave] for wave in asked[1:3]] == [["3", "2", "4"], ["5"]]
 
 
 def test_a_number_that_is_only_typed_whole_is_not_kept_so(margin):

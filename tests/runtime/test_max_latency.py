@@ -195,8 +195,8 @@ def test_with_too_many_routes_it_gives_bounds_and_causes_or_refuses():
     assert found.method == "route search" and plain.value <= found.high <= 1.02 * plain.value
     (verdict,) = model.check().requirements
     assert verdict.verdict == "fail" and len(verdict.causes[0].items) == 4
-    for question in ("spectrum.z", "mttf(repair: false)"):
-        assert "routes within `max_latency` are too many" in refusal(GERMANY, f"many.{question}")
+    assert "routes within `max_latency` are too many" in refusal(GERMANY, "many.spectrum.z")
+    assert model.evaluate("many.mttf(repair: false) < 2 * net.between(Hamburg, Muenchen).mttf(repair: false)").low
 
 
 @pytest.mark.parametrize("method", ["decision diagram", "route search"])

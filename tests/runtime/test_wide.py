@@ -172,10 +172,17 @@ def test_ctrl_c_prints_the_bounds_so_far(write):
         "pair_availability",
         "worst_pair.availability",
         "between(n0, n1).sensitivity(line(0.1))",
-        "connected.mttf(repair: false)",
     ],
 )
 def test_what_cannot_carry_bounds_is_refused_and_not_called_exact(question):
     assert "too wide" in refusal(
         LINE + network_spec(nx.complete_multipartite_graph(*[2] * 10), "line(0.1)"), f"net.{question}"
     )
+
+
+def test_the_life_of_a_wide_network_with_no_repair_is_simulated():
+    spec = LINE + network_spec(nx.complete_multipartite_graph(*[2] * 10), "line(0.1)")
+    # It lasts for longer than one link, and no longer than the last of one node's 18 links: 3.5 times that.
+    ratio = "net.connected.mttf(repair: false) / line(0.1).mttf"
+    found = garant.loads(spec).evaluate(f"1 < {ratio} and {ratio} < 3.5")
+    assert found.low and "event simulation" in found.method

@@ -101,7 +101,7 @@ def margins(explorer: Explorer, name: str, ends: tuple[str | None, str | None], 
         raise error("usage", None, message, "give a `--from` below `--to`")
     known: dict[Fraction, Point] = {}
     grid = [each for each in scale.grid(value, low, high) if each != value]
-    wanted, complete = [value], True
+    wanted, grid, complete = [value, *grid[:_SAMPLED_AT_ONCE]], grid[_SAMPLED_AT_ONCE:], True
     while wanted and complete:
         explorer.status = f"{len(known)} values of {name} tried"
         points = explorer.compute([{name: scale.text(each)} for each in wanted], 0.4)

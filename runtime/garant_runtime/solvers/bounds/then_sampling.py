@@ -10,6 +10,7 @@ from garant_runtime.numbers.refusals import OutOfReach
 from garant_runtime.numbers.up_down import UpDown
 
 T = TypeVar("T", Estimate, UpDown[Estimate])
+_FARTHEST = 1e120  # no simulation reaches a longer time, or a chance below its inverse
 
 
 def _numbers(found: Estimate | UpDown[Estimate]) -> list[Estimate]:
@@ -83,6 +84,8 @@ class ThenSampling(Generic[T]):
             seen, self._seen = self._seen, _ranges(found)
             if seen != self._seen:  # another question has narrowed them, perhaps by enough
                 return True
+            if all(low == high or low > _FARTHEST or high < 1 / _FARTHEST for low, high in self._seen):
+                return False
         elif not self._step(self._samples):
             return False
         self._samples = self._sampled()
