@@ -5,11 +5,14 @@ import time
 from collections.abc import Callable
 
 import garant
+from garant.core.run import Run
+from garant_dsl.source import Source
 from garant_runtime.numbers.estimates import Estimate
+from garant_runtime.resources.bundle import Resources
 from garant_runtime.solvers.simulation.intervals import LOOKS, Z
 from garant_runtime.solvers.simulation.kernel.outcomes import TIME_DOWN
 from garant_runtime.solvers.simulation.questions import Simulations
-from harness import compiled, print_header, print_machine, print_row, topohub_file
+from harness import print_header, print_machine, print_row, topohub_file
 
 RARE = {
     "`2 of (4 * unit, crews: 1)`": "component unit { mtbf: 2750 h, repair_time: 8 h }\n"
@@ -20,6 +23,7 @@ RARE = {
     "service s = standby(2 * unit, crews: 1)",
 }
 HALF_WIDTH = 0.025
+SEEDS = 7  # of which the median time is taken
 PLAIN_SECONDS = 20  # from which its time to that width is extrapolated
 THIRD_OF_THE_BUDGET = 20
 MONTH = 720.0
@@ -37,9 +41,9 @@ def germany50(repair: str, nodes: str, service: str) -> str:
     """
 
 
-def simulator(spec: str) -> tuple[Simulations, int]:
+def simulator(spec: str, seed: int = 0) -> tuple[Simulations, int]:
     """It is asked directly, since a spec's indicators would try the exact methods and the bounds first."""
-    run = compiled(spec)
+    run = Run(Source("<benchmark>", spec), {}, Resources(seed=seed))
     engine = run.session._evaluator.analysis.engine
     engine.budget.deadline = math.inf
     return engine.simulations, engine.structure.wire(run.model.subjects[-1].gate or 0)
@@ -55,8 +59,11 @@ def time_to(width: float, ask: Callable[[], Estimate]) -> tuple[float, Estimate]
 
 
 def against_plain(name: str, spec: str) -> None:
-    simulations, wire = simulator(spec)
-    seconds, found = time_to(2 * HALF_WIDTH, lambda: simulations.steady(wire).down)
+    trials = []
+    for seed in range(SEEDS):
+        simulations, wire = simulator(spec, seed)
+        trials.append(time_to(2 * HALF_WIDTH, lambda s=simulations, w=wire: s.steady(w).down))
+    seconds, found = sorted(trials, key=lambda each: each[0])[SEEDS // 2]
     started, plain = time.perf_counter(), simulations.experiments(wire).averages(forces=False)
     while time.perf_counter() - started < PLAIN_SECONDS or plain.moments(TIME_DOWN).effective < 150:
         plain.improve()

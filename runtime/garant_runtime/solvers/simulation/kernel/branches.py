@@ -26,6 +26,7 @@ from garant_runtime.solvers.simulation.kernel.tables import PUSH, Plant
 
 _SEVERAL = 3
 _PUSHED_SHARE = 0.85  # of the draws. The rest go by the true chances, which keeps the weights in bounds
+_EARLY_SHARE = 0.65
 
 
 class Branches(NamedTuple):
@@ -86,12 +87,18 @@ def take_branch(state: State, branches: Branches, to_first: float) -> None:
 
 
 @helper
-def place_in_segment(plant: Plant, state: State) -> float:
-    """Draws the share of a kept stretch's chance that passes before its failure. A pushed one comes early."""
+def place_in_segment(plant: Plant, state: State, is_rare: bool) -> float:
+    """Draws the share of a kept stretch's chance that passes before its failure.
+
+    A pushed one comes early. So, less strongly, does a rare one on top of another, since it then overlaps for longer.
+    """
     place, pushes = uniform(state.generator), _pushes(plant, state)
     if pushes:
         any_comes = -math.expm1(-pushes)
         if uniform(state.generator) < _PUSHED_SHARE:
             place = -math.log1p(-place * any_comes) / pushes
         state.real[WEIGHT] /= 1 - _PUSHED_SHARE + _PUSHED_SHARE * pushes * math.exp(-pushes * place) / any_comes
+    elif is_rare and state.whole[FORCED_DOWN]:
+        place = 1 - math.sqrt(place) if uniform(state.generator) < _EARLY_SHARE else place
+        state.real[WEIGHT] /= 1 - _EARLY_SHARE + 2 * _EARLY_SHARE * (1 - place)
     return place

@@ -98,7 +98,7 @@ def _force_failure(plant: Plant, state: State, forcing: Forcing, tally: Tally, d
     """Moves a kept state on to a failure within its stretch of time, and returns the item."""
     until, end = state.real[SEGMENT], plant.forced
     total = hazard(plant, state, 0, end, 0.0, until, tally.shares)
-    target = -math.log1p(place_in_segment(plant, state) * math.expm1(-total))
+    target = -math.log1p(place_in_segment(plant, state, total < _MOST_BIAS) * math.expm1(-total))
     time = time_of_failure(plant, state, 0, end, until, total, target, tally.shares)
     item = guided_item(state, end, tally.shares, natural, forcing.cuts, forcing.credit[min(depth, 1)], tally.scores)
     pass_time(state, time)
