@@ -8,6 +8,7 @@ import numpy as np
 
 from garant_runtime.numbers.arrays import Floats
 from garant_runtime.numbers.estimates import TINY
+from garant_runtime.numbers.poisson import poisson
 from garant_runtime.numbers.refusals import OutOfReach
 from garant_runtime.resources.budget import Budget
 from garant_runtime.solvers.markov.chain import Chain, stationary, uniform_jumps
@@ -19,14 +20,6 @@ _SETTLED = 2e-10
 def _enough(mean: float) -> float:
     """The chance of more jumps than this is too small for a float."""
     return mean + 38 * math.sqrt(mean) + 260
-
-
-def _poisson(mean: float) -> Floats:
-    """The chances of 0, 1, 2, … jumps, found outwards from the likeliest so that a large mean costs no digits."""
-    counts, mode = np.arange(1.0, _enough(mean)), int(mean)
-    with np.errstate(under="ignore"):
-        weights = np.concatenate((np.cumprod(counts[:mode][::-1] / mean)[::-1], [1], np.cumprod(mean / counts[mode:])))
-    return np.asarray(weights / weights.sum())
 
 
 class Jumps:
@@ -63,7 +56,7 @@ class Jumps:
         known = np.array(self._by_jumps)
         if mean > 4 * len(known) + 4000:
             return np.asarray(known[-1])
-        weights = _poisson(mean)
+        weights = poisson(mean, math.ceil(_enough(mean))).exactly
         return np.asarray(weights[: len(known)] @ known[: len(weights)] + weights[len(known) :].sum() * known[-1])
 
     def _jump(self, mean: float) -> None:
