@@ -3,6 +3,7 @@
 import math
 from itertools import pairwise, product
 
+import networkx as nx
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -15,7 +16,7 @@ from garant_runtime.numbers.refusals import Refusal
 from garant_runtime.solvers.simulation.questions import Simulations
 from oracles.operations_models import random_model, spec_text
 from oracles.operations_simulation import FirstFailures, unavailability_at
-from support import close, refusal, value
+from support import close, network_spec, refusal, value
 
 SPEC = """
 component unit { mtbf: 500 h, mttr: 40 h }
@@ -306,3 +307,9 @@ def test_a_site_with_batteries_gets_bounds_on_its_mean(no_simulator):
     life, cut = 500 / 2500, math.exp(-4 / 3 - 4 / 500)
     expected = 500 * (1 - life * cut / (1 - life * (1 - cut) / (1 + 3 / 500)))
     assert found.certainty == "bounded" and found.low <= expected <= found.high < 1.001 * found.low
+
+
+def test_a_network_in_which_nothing_can_fail_is_no_factor():
+    spec = "component sure { }\ncomponent unit { mtbf: 100 h, mttr: 5 h }\n" + network_spec(nx.petersen_graph(), "sure")
+    assert value(spec, "series(net.connected, unit).mttf in h") == close(100)
+    assert value(spec, "series(net.connected, unit).reliability(100 h)") == close(math.exp(-1))

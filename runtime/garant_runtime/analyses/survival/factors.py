@@ -82,7 +82,10 @@ def _without_switchovers(structure: Structure, root: int) -> int:
 
 
 def series_factors(structure: Structure, root: int) -> list[int]:
-    """The wires whose R(t) multiply to the root's. They share no item, so the calendar alone cannot tie them."""
+    """The wires whose R(t) multiply to the root's. They share no item, so the calendar alone cannot tie them.
+
+    The root must start up. A network in which nothing can fail is then always up, and is left out.
+    """
     circuit, factors, waiting = structure.circuit, [], [root]
     modules: dict[int, Module] = {}
     while waiting:
@@ -99,4 +102,4 @@ def series_factors(structure: Structure, root: int) -> list[int]:
             factors.append(wire if has_timers(circuit, simpler) else simpler)
         else:
             factors.append(wire)
-    return factors
+    return [wire for wire in factors if structure.items(wire)]
