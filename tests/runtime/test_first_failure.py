@@ -309,7 +309,8 @@ def test_a_site_with_batteries_gets_bounds_on_its_mean(no_simulator):
     assert found.certainty == "bounded" and found.low <= expected <= found.high < 1.001 * found.low
 
 
-def test_a_network_in_which_nothing_can_fail_is_no_factor():
-    spec = "component sure { }\ncomponent unit { mtbf: 100 h, mttr: 5 h }\n" + network_spec(nx.petersen_graph(), "sure")
-    assert value(spec, "series(net.connected, unit).mttf in h") == close(100)
-    assert value(spec, "series(net.connected, unit).reliability(100 h)") == close(math.exp(-1))
+def test_links_that_cannot_fail_are_no_factor():
+    spec = "component sure { }\ncomponent unit { mtbf: 100 h, mttr: 5 h }\n"
+    spec += network_spec(nx.petersen_graph(), "sure", extra="nodes: unit")
+    assert value(spec, "net.connected.mttf in h") == close(10)
+    assert value(spec, "net.connected.reliability(10 h)") == close(math.exp(-1))

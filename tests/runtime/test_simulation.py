@@ -271,6 +271,14 @@ def test_any_service_of_a_network(service):
     assert covers(lambda: simulations.steady(wire).frequency, exact.value[1], 0.1)
 
 
+@pytest.mark.parametrize("service", ["net.connected", "load.carried()"])
+def test_a_network_in_which_only_the_nodes_fail(service):
+    spec = "component box { mtbf: 990 h, repair_time: 10 h }\nchannel line { capacity: 1 Gbit/s }\n"
+    spec += network_spec(nx.petersen_graph(), extra="nodes: box") + "traffic load on net { demand all : 1 Mbit/s }\n"
+    simulations, wire = simulator(f"{spec}service s = {service}")
+    assert covers(lambda: simulations.steady(wire).up, 0.99**10)
+
+
 def test_one_seed_gives_one_result_on_any_cores_and_on_a_cluster():
     sent = []
 

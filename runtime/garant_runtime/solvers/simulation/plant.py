@@ -107,7 +107,7 @@ def _in_order(system: System, row: dict[int, int]) -> dict[int, _Gate]:
     depth, levels = dict.fromkeys(row, 0), defaultdict(list)
     found = {wire: _gate_of(system, wire) for wire in system.wires if wire not in row}
     for wire, gate in found.items():
-        depth[wire] = 1 + max(depth[each] for each in ([gate] if isinstance(gate, int) else gate.members))
+        depth[wire] = 1 + max(map(depth.__getitem__, [gate] if isinstance(gate, int) else gate.members), default=0)
         levels[depth[wire]].append(wire)
     gates: dict[int, _Gate] = {}
     first = len(row)

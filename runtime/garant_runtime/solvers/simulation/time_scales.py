@@ -182,9 +182,8 @@ class TimeScales:
             elif isinstance(part := system.circuit.parts[wire], Standby | Pool):
                 found[wire] = self._memory_of_group(wire, part, [found[each] for each in part.members])
             else:
-                found[wire] = _Memory(
-                    *map(max, zip(*(found[each] for each in system.circuit.inputs[wire]), strict=True))
-                )
+                inputs = [found[each] for each in (UP, *system.circuit.inputs[wire])]  # a perfect network has none
+                found[wire] = _Memory(*map(max, zip(*inputs, strict=True)))
         return found[system.root]
 
     def _memory_of_group(self, wire: int, group: Standby | Pool, members: list[_Memory]) -> _Memory:
