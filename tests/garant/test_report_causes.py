@@ -10,7 +10,8 @@ import garant
 from garant.core.notation import Notation
 from garant.core.results import result_of
 from garant.report.languages.language import Language
-from garant.report.sections import summary
+from garant.report.sections.verdicts import summary
+from garant.report.sections.weaknesses.causes import share_of
 from garant.report.sections.wording import Wording
 from garant_runtime.clauses import causes, heavy_cuts, mechanisms
 from garant_runtime.clauses.shares import Cause, Findings, Share
@@ -97,7 +98,7 @@ def test_lack_of_time_does_not_change_what_the_shares_are_of():
 
 def test_a_loose_share_is_shown_by_its_bounds():
     cause = Cause(("a",), 0.96, "risk", approximate=True, low=0.878, high=1.0)
-    assert ENGLISH.share(cause) == "87 … 100\u00a0% of the risk"
+    assert share_of(ENGLISH, cause) == "87 … 100\u00a0% of the risk"
     assert ENGLISH.percent_within(Estimate(0.262, 0.101, 0.423, "bounded")) == "10 … 43\u00a0%"
     assert ENGLISH.percent_within(Estimate(0.0, 0.0, 1.0, "bounded")) == "0 … 100\u00a0%"
     assert ENGLISH.percent_within(exact(0.213)) == "21.3\u00a0%"

@@ -15,10 +15,10 @@ from garant.report.collect.questions import Questions
 from garant.report.data.report import ReportData
 from garant.report.document import Span
 from garant.report.languages.language import Language
-from garant.report.sections import results as results_section
 from garant.report.sections.assumptions import indicators, items, structures
 from garant.report.sections.methods import zg as zg_section
 from garant.report.sections.operations import cycles, downtimes
+from garant.report.sections.verdicts import results as results_section
 from garant.report.sections.wording import Wording
 from garant_dsl.source import Source
 from garant_runtime.numbers.estimates import Estimate

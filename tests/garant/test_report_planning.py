@@ -51,7 +51,7 @@ def collected(spec):
 
 def written(data, lang="en", output_format="md"):
     language = LANGUAGES[lang]
-    document = document_of(data, [lay_out(data, Wording(language)) for lay_out in SECTIONS])
+    document = document_of(data, [lay_out(data, Wording(language)) for lay_out in SECTIONS.values()])
     return render(document, language, TemplateFiles(None), output_format, "")[0].replace("\u00a0", " ")
 
 

@@ -15,9 +15,11 @@ from garant.report.languages.language import Language
 from garant.report.render.markdown import markdown_inline
 from garant.report.render.page import render
 from garant.report.render.template_files import TemplateFiles
-from garant.report.sections import accuracy, conclusions, weak_points
+from garant.report.sections import accuracy
 from garant.report.sections.contents import SECTIONS, document_of
 from garant.report.sections.methods import spectrum, zg
+from garant.report.sections.verdicts import conclusions
+from garant.report.sections.weaknesses import weak_points
 from garant.report.sections.wording import Wording
 from garant.report.writing import write_report
 from garant_compiler.ir import laws
@@ -89,12 +91,12 @@ def test_one_collection_gives_the_report_in_any_order_and_language(pickled, lang
     write_report(run_of(SPEC), path := tmp_path / "r.html", lang)
     monkeypatch.delattr(Session, "evaluate")
     data, language = pickle.loads(pickled), Language(lang)
-    for order in (SECTIONS[::-1], random.Random(1).sample(SECTIONS, len(SECTIONS))):
-        for lay_out in order:
-            lay_out(data, Wording(Language("ru")))  # it must leave no trace
-        sections = {lay_out: lay_out(data, Wording(language)) for lay_out in order}
+    for order in (list(SECTIONS)[::-1], random.Random(1).sample(list(SECTIONS), len(SECTIONS))):
+        for name in order:
+            SECTIONS[name](data, Wording(Language("ru")))  # it must leave no trace
+        sections = {name: SECTIONS[name](data, Wording(language)) for name in order}
         document = document_of(data, map(sections.get, SECTIONS))
-        assert len(document.sections) == len(SECTIONS)
+        assert [each.anchor for each in document.sections] == list(SECTIONS)
         assert render(document, language, TemplateFiles(None), "html", "")[0] == path.read_text(encoding="utf-8")
 
 

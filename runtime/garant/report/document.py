@@ -7,9 +7,12 @@ from typing import Literal
 
 @dataclass
 class Span:
-    """Text with a role. `target` is the anchor that a `link` leads to, or that a `strong` text bears."""
+    """Text with a role. `target` is the anchor that a `link` leads to, or that a `strong` text bears.
 
-    role: Literal["code", "strong", "note", "link", "pass", "fail", "inconclusive", "break"]
+    The text of `math` is TeX, and never holds any of the user's text.
+    """
+
+    role: Literal["code", "math", "strong", "note", "link", "pass", "fail", "inconclusive", "break"]
     text: str = ""
     target: str = ""
 
@@ -21,6 +24,10 @@ VERDICT_MARKS = {"pass": "✓", "fail": "✗", "inconclusive": "?"}  # so that a
 
 def code(text: str) -> Span:
     return Span("code", text)
+
+
+def symbol(tex: str) -> Span:
+    return Span("math", tex)
 
 
 def joined(parts: Sequence[Inline], joint: Inline = ", ") -> Inline:
@@ -39,18 +46,32 @@ class Bullets:
 
 @dataclass
 class Table:
-    """A table with one header row. `align` has a letter for each column: l for text, r for numbers."""
+    """A table with one header row. `align` has a letter for each column: l for text, r for numbers.
+
+    `caption` stands above it, and `note` below it. A table that is cut says so in its note.
+    """
 
     header: Sequence[Inline]
     rows: Sequence[Sequence[Inline]]
     align: str
     caption: Inline = ""
+    note: Inline = ""
 
 
 @dataclass
 class Picture:
+    """`large` is a copy with room for every name, for a reader to zoom into. Most pictures need none."""
+
     svg: str
     caption: Inline
+    large: str = ""
+
+
+@dataclass
+class Definitions:
+    """Terms or symbols, each with its meaning. A report keeps only the first of equal entries."""
+
+    entries: Sequence[tuple[Inline, Inline]]
 
 
 @dataclass
@@ -70,7 +91,7 @@ class Section:
     blocks: list["Block"] = field(default_factory=list)
 
 
-Block = Paragraph | Bullets | Table | Picture | Step | Section
+Block = Paragraph | Bullets | Definitions | Table | Picture | Step | Section
 
 
 @dataclass

@@ -32,7 +32,7 @@ def write_report(
     data = collect_report(run, path, template)
 
     words, sections = Wording(language), []
-    for lay_out in SECTIONS:
+    for lay_out in SECTIONS.values():
         stop_if_interrupted(data.check)
         sections.append(lay_out(data, words))
     folder = path.with_name(f"{path.stem}-figures")

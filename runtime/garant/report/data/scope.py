@@ -1,6 +1,6 @@
 """The part of a model that its report speaks of."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from garant_compiler import ir
@@ -15,6 +15,10 @@ class Scope(NamedTuple):
     gates: tuple[int, ...]  # inputs first
     items: tuple[ir.Item, ...]
     kinds: tuple[ir.Kind, ...]  # as they were stated: the two shares under a common cause are one kind again
+    # The positions of those that the report describes. One on some of the clauses leaves the others out.
+    topologies: tuple[int, ...]
+    traffics: tuple[int, ...]
+    tasks: tuple[int, ...]
 
     def asked_of(self, subject: str) -> list[ir.Measure]:
         """The indicators that are asked of one sort of subject, such as `zg` or `traffic`."""
@@ -31,7 +35,14 @@ def scope_of(model: ir.Model) -> Scope:
     gates = model.below(*(root for root in roots if root is not None))
     items = [gate for gate in map(model.gate, gates) if isinstance(gate, ir.Item)]
     stated = (item.kind.declared for item in items)
-    return Scope(tuple(asked), tuple(gates), tuple(items), tuple({id(kind): kind for kind in stated}.values()))
+    kinds = tuple({id(kind): kind for kind in stated}.values())
+    named = (_named(each) for each in (model.topologies, model.traffics, model.tasks))
+    return Scope(tuple(asked), tuple(gates), tuple(items), kinds, *named)
+
+
+def _named(declared: Sequence[ir.Topology | ir.Traffic | ir.Task]) -> tuple[int, ...]:
+    """What a report leaves out keeps its position in the model, but has no name."""
+    return tuple(at for at, each in enumerate(declared) if each.name)
 
 
 def name_of(model: ir.Model, gate: int, otherwise: str = "…") -> str:

@@ -19,6 +19,8 @@ _HTML = {
 def html_inline(content: Inline) -> Markup:
     if isinstance(content, str):
         return escape(printable(content))
+    if isinstance(content, Span) and content.role == "math":
+        return mathml(content.text)
     if isinstance(content, Span):
         anchor = Markup(' id="{}"').format(content.target) if content.target else ""
         role = "short code" if content.role == "code" and len(content.text) <= 24 else content.role

@@ -27,6 +27,8 @@ def markdown_inline(content: Inline) -> str:
             return f"<code>{text}</code>"
         case "code":
             return f"`{printable(content.text)}`" if text else ""
+        case "math":
+            return f"$`{content.text}`$"
         case "link":
             return f"[{text}](#{content.target})"
         case "note":

@@ -7,51 +7,51 @@ from garant.report.document import Document, Section
 from garant.report.sections import (
     accuracy,
     alternatives,
-    conclusions,
     fault_trees,
-    inputs,
     over_time,
     parts_lists,
     provenance,
-    results,
-    summary,
     system,
     traffic,
-    weak_points,
 )
 from garant.report.sections.assumptions import listing as assumptions
+from garant.report.sections.inputs import listing as inputs
 from garant.report.sections.methods import protection, spectrum, stability, zg
 from garant.report.sections.operations import cycles, downtimes
 from garant.report.sections.planning import circuits, layers, loads
 from garant.report.sections.uncertainty import spreads
+from garant.report.sections.verdicts import conclusions, results, summary
+from garant.report.sections.weaknesses import weak_points
 from garant.report.sections.wording import Wording
+from garant.report.tidying import tidied
 
-SECTIONS: tuple[Callable[[ReportData, Wording], Section], ...] = (
-    summary.section,
-    loads.section,
-    circuits.section,
-    layers.section,
-    system.section,
-    inputs.section,
-    parts_lists.section,
-    fault_trees.section,
-    assumptions.section,
-    accuracy.section,
-    results.section,
-    spreads.section,
-    zg.section,
-    spectrum.section,
-    stability.section,
-    protection.section,
-    cycles.section,
-    downtimes.section,
-    over_time.section,
-    alternatives.section,
-    traffic.section,
-    weak_points.section,
-    conclusions.section,
-    provenance.section,
-)
+# By the name that users know each by, which is also its anchor.
+SECTIONS: dict[str, Callable[[ReportData, Wording], Section]] = {
+    "verdicts": summary.section,
+    "loads": loads.section,
+    "circuits": circuits.section,
+    "layers": layers.section,
+    "system": system.section,
+    "inputs": inputs.section,
+    "parts": parts_lists.section,
+    "fault-trees": fault_trees.section,
+    "assumptions": assumptions.section,
+    "methods": accuracy.section,
+    "results": results.section,
+    "uncertainty": spreads.section,
+    "zg": zg.section,
+    "spectrum": spectrum.section,
+    "stability": stability.section,
+    "protection": protection.section,
+    "test-cycle": cycles.section,
+    "downtime": downtimes.section,
+    "over-time": over_time.section,
+    "alternatives": alternatives.section,
+    "traffic": traffic.section,
+    "weak-points": weak_points.section,
+    "conclusions": conclusions.section,
+    "provenance": provenance.section,
+}
 
 
 def document_of(data: ReportData, sections: Iterable[Section]) -> Document:
@@ -60,6 +60,6 @@ def document_of(data: ReportData, sections: Iterable[Section]) -> Document:
         title=data.model.title,
         about=data.model.about,
         verdict=data.check.verdict,
-        sections=[each for each in sections if each.blocks],
+        sections=tidied([each for each in sections if each.blocks]),
         has_requirements=bool(data.check.requirements),
     )

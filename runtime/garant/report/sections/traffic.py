@@ -8,8 +8,8 @@ from garant.report.data.report import ReportData
 from garant.report.data.scope import held_in
 from garant.report.data.traffic import DelayAgainstLoad, DropProfile, LinkLoad, Outages, TrafficFigure, TrafficStudy
 from garant.report.document import BREAK, Block, Inline, Paragraph, Section, Table, code, joined
-from garant.report.sections.causes import causes_blocks
 from garant.report.sections.plots import Curve, plot
+from garant.report.sections.weaknesses.causes import causes_blocks
 from garant.report.sections.wording import Wording
 from garant_compiler import ir
 from garant_compiler.ir import shapes

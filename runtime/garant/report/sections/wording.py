@@ -15,11 +15,10 @@ from garant_compiler.ir import shapes
 from garant_dsl import units
 from garant_runtime.numbers.estimates import Estimate, exact, exact_probability
 from garant_runtime.numbers.remarks import Remark
-from garant_runtime.session import Cause
 
 T = TypeVar("T")
 
-_MOST_REMARKS, _MOST_HELD, _MOST_NODES = 10, 6, 6
+_MOST_REMARKS, _MOST_HELD = 10, 6
 
 
 class Wording:
@@ -36,6 +35,16 @@ class Wording:
     def cell(self, answer: Answer | None) -> str:
         """A value for a table, or a dash if there is none."""
         return self.notation.result(answer) if isinstance(answer, Result) else "—"
+
+    def column(self, answers: Sequence[Answer | None]) -> list[str]:
+        """The cells of one column of a table, all in the same unit."""
+        return list(map(self.cell, answers))
+
+    def left_out(self, shown: int, total: int) -> str:
+        """The note under a table that keeps only its worst rows. It is empty if the table is whole."""
+        if shown >= total:
+            return ""
+        return self.t("The table is cut: it shows the worst {shown} of {total} rows.", shown=shown, total=total)
 
     def amount(self, number: float, shape: shapes.Numeric = shapes.NUMBER) -> str:
         """An exact number in base units, in the unit that reads best."""
@@ -73,50 +82,12 @@ class Wording:
         """Items that fail together, as `a + b`."""
         return joined([self.item(path) for path in paths], joint)
 
-    def cut(self, cause: Cause) -> Inline:
-        """A cut set, or a mechanism with the places where it acts."""
-        if not cause.through:
-            return [self.items(cause.items), *([" (", self._outlasting(*each), ")"] for each in cause.holdups)]
-        t = self.t
-        name = {
-            "planned work": t("planned work"),
-            "switchover": t("switchover time"),
-            "failed switch": t("failed switchovers"),
-            "uncovered failure": t("uncovered failures"),
-            "spares": t("waiting for spares"),
-            "crews": t("waiting for a crew"),
-        }[cause.through]
-        return [name, " (", self.items(cause.items, ", "), ")"] if cause.items else name
-
-    def _outlasting(self, hours: float, nodes: Sequence[str]) -> Inline:
-        time = self.amount(hours, shapes.TIME)
-        if not nodes:
-            return self.t("outlasting a hold-up of {time}", time=time)
-        return self.t.rich("outlasting a hold-up of {time} at {nodes}", time=time, nodes=self.names(nodes, _MOST_NODES))
-
     def under_condition(self, subject: Inline, model: ir.Model, held: ir.Held) -> Inline:
         """A title, followed by what a traffic's `given` holds, if anything."""
         down, up = (self.names(names_of_held(model, gates), _MOST_HELD) for gates in held)
         conditions = [self.t.rich("held down: {names}", names=down)] if down else []
         conditions += [self.t.rich("held up: {names}", names=up)] if up else []
         return [subject, " (", joined(conditions, "; "), ")"] if conditions else subject
-
-    def share(self, cause: Cause) -> str:
-        """What a cut set accounts for, as `40 % of the downtime`."""
-        if not cause.is_weighed:
-            return self.t("an unknown share")
-        t = self.t
-        if cause.is_range:
-            share = self.notation.percent_range(cause.low, cause.high)
-        elif cause.approximate:
-            share = f"≈\u00a0{self.percent(float(f'{cause.share:.2g}'))}"
-        else:
-            share = self.percent(cause.share)
-        return {
-            "downtime": t("{share} of the downtime", share=share),
-            "failures": t("{share} of the failures", share=share),
-            "risk": t("{share} of the risk", share=share),
-        }[cause.of]
 
     def availability(self, counts_planned_work: bool) -> str:
         """The heading of a column of availabilities."""

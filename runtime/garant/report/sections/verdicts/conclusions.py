@@ -6,15 +6,13 @@ from garant.core.repeats import repeats
 from garant.core.results import Clause, Comparison
 from garant.report.data.report import ReportData
 from garant.report.document import Bullets, Inline, Section, Span, joined
-from garant.report.sections.causes import cut_short_note, first_cause
 from garant.report.sections.planning.findings import overloads, what_to_build
 from garant.report.sections.uncertainty import chances, spreads
+from garant.report.sections.weaknesses import causes
 from garant.report.sections.wording import Wording
 from garant_compiler import ir
 from garant_compiler.ir import shapes
 from garant_runtime.numbers.estimates import Estimate
-
-_DOMINANT = 0.3  # the share from which one cut set is worth a conclusion
 
 
 def section(data: ReportData, words: Wording) -> Section:
@@ -23,7 +21,8 @@ def section(data: ReportData, words: Wording) -> Section:
         *what_to_build(data, words),
         *chances.in_conclusions(data.check, words),
         *spreads.what_to_measure(data, words),
-        *_of_structure(data, words),
+        *causes.of_structure(data, words),
+        *_of_sources(data, words),
     ]
     return Section("conclusions", words.t("Conclusions"), [Bullets(entries)] if entries else [])
 
@@ -89,26 +88,11 @@ def _of_failure(clause: Clause, words: Wording) -> Iterator[Inline]:
     yield t.rich("{clause} is not met.", clause=Span("strong", clause.name))
     if (factor := _least_factor(clause)) and 1 / factor >= 1.005:
         yield t("It is {times} worse than required.", times=words.times(1 / factor))
-    for cause in clause.causes[:1]:
-        if cause.is_main:
-            cut, share = words.cut(cause), words.share(cause)
-            yield t.rich("The first thing to improve is {cut}, with {share}.", cut=cut, share=share)
-        else:
-            yield first_cause(words, cause)
-    if clause.causes_cut_short:
-        yield cut_short_note(words)
+    yield from causes.in_conclusions(words, clause)
 
 
-def _of_structure(data: ReportData, words: Wording) -> Iterator[Inline]:
+def _of_sources(data: ReportData, words: Wording) -> Iterator[Inline]:
     t = words.t
-    # By gate, since two services may be one and the same.
-    services = {each.gate: (each.name, each.points.found) for each in data.weak_points if each.points.found}.values()
-    for name, points in services:
-        for cause in (each for each in points.explanation.causes[:1] if each.share >= _DOMINANT):
-            cut, share = words.cut(cause), words.share(cause)
-            yield t.rich("For `{name}`, {cut} accounts for {share}.", name=name, cut=cut, share=share)
-    if exposed := [name for name, points in services if points.single_points]:
-        yield t.rich("One failure is enough to bring down {names}.", names=words.names(exposed))
     kinds = (item.kind for item in data.scope.items)
     if unsourced := {kind.name: None for kind in kinds if kind.law.can_fail and not kind.source}:
         yield t.rich("The results rest on failure data with no stated source: {names}.", names=words.names(unsourced))

@@ -7,8 +7,8 @@ from functools import partial
 from garant.report.data.general import Importance, WeakPoints
 from garant.report.data.report import ReportData
 from garant.report.document import Block, Bullets, Inline, Paragraph, Section, Table
-from garant.report.sections.causes import causes_blocks
 from garant.report.sections.parts_lists import rows_of_items
+from garant.report.sections.weaknesses.causes import causes_blocks
 from garant.report.sections.wording import Wording
 from garant_compiler.ir import shapes
 

@@ -8,12 +8,11 @@ from garant.core.results import Clause
 from garant.report.data.answers import Refused
 from garant.report.data.report import ReportData
 from garant.report.document import BREAK, Inline, Paragraph, Section, Span, Table, joined
-from garant.report.sections.causes import cut_short_note, first_cause
 from garant.report.sections.clauses import SIGNS, anchors, equality_note
-from garant.report.sections.parts_lists import rows_of_items
 from garant.report.sections.planning.findings import cut_off, overloads
 from garant.report.sections.uncertainty import chances
-from garant.report.sections.wording import Wording, as_note
+from garant.report.sections.weaknesses import causes
+from garant.report.sections.wording import Wording
 
 
 def section(data: ReportData, words: Wording) -> Section:
@@ -76,12 +75,7 @@ def _row(data: ReportData, words: Wording, anchor: str, clause: Clause) -> list[
     if clause.refusal:
         title += [BREAK, words.why(Refused.of(clause.refusal))]
     title += [[BREAK, note] for note in equality_note(words, clause)]
-    for cause in clause.causes[:1]:
-        title += [BREAK, first_cause(words, cause)]
-        title += [[BREAK, each] for each in rows_of_items(data, words, cause.items)]
-    for cause in (each for each in clause.causes[1:] if each.through):
-        title += [BREAK, words.t.rich("Due to {cut}: {share}.", cut=words.cut(cause), share=words.share(cause))]
-    title += [BREAK, as_note(cut_short_note(words))] if clause.causes_cut_short else []
+    title += [[BREAK, each] for each in causes.in_summary(data, words, clause)]
     title += [[BREAK, each] for each in (*overloads(data, words, clause), *cut_off(words, clause))]
     required, computed, margins = [], [], []
     for comparison in (each.subject_first() for each in clause.comparisons):

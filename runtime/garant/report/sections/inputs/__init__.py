@@ -1,0 +1,1 @@
+"""The input data, listed so that an auditor needs no spec."""

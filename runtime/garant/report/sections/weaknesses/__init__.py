@@ -1,0 +1,1 @@
+"""What brings a system down: the causes of failed clauses, and the weak points of the main services."""
