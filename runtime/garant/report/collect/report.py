@@ -19,14 +19,13 @@ from garant.report.collect import (
     uncertainty,
     weak_points,
 )
+from garant.report.collect.invocation import invocation_of
 from garant.report.collect.methods import protection, spectrum, stability, zg
 from garant.report.collect.planning import circuits, layers, sweeps
 from garant.report.collect.questions import Questions
 from garant.report.collect.subjects import main_measures
 from garant.report.data.fault_trees import MOST_TREES, TreeListing
-from garant.report.data.general import Invocation
 from garant.report.data.report import ReportData
-from garant_runtime.resources.budget import Budget
 from garant_runtime.resources.cancellation import CTRL_C
 
 T = TypeVar("T")
@@ -90,19 +89,5 @@ def collect_report(run: Run, output: Path, template: Path | None = None) -> Repo
         scope=ask.scope,
         methods=frozenset(ask.methods),
         warnings=(*(replace(reason, severity="warning") for reason in reasons), *figure_warnings),
-        invocation=_invocation(run, output, template),
-    )
-
-
-def _invocation(run: Run, output: Path, template: Path | None) -> Invocation:
-    budget, default = run.budget, Budget()
-    return Invocation(
-        spec_name=Path(run.source.name).name,
-        output_suffix=output.suffix.lower(),
-        template_name=template.name if template else None,
-        settings=tuple(run.settings.items()),
-        seed=run.resources.seed,
-        seconds=budget.seconds if budget.seconds != default.seconds else None,
-        memory=budget.memory if budget.memory != default.memory else None,
-        compiler_warnings=tuple(run.compilation.warnings),
+        invocation=invocation_of(run, output, template),
     )

@@ -1,0 +1,21 @@
+"""How a report was asked for, so that it can give the command that reproduces it."""
+
+from pathlib import Path
+
+from garant.core.run import Run
+from garant.report.data.general import Invocation
+from garant_runtime.resources.budget import Budget
+
+
+def invocation_of(run: Run, output: Path, template: Path | None) -> Invocation:
+    budget, default = run.budget, Budget()
+    return Invocation(
+        spec_name=Path(run.source.name).name,
+        output_suffix=output.suffix.lower(),
+        template_name=template.name if template else None,
+        settings=tuple(run.settings.items()),
+        seed=run.resources.seed,
+        seconds=budget.seconds if budget.seconds != default.seconds else None,
+        memory=budget.memory if budget.memory != default.memory else None,
+        compiler_warnings=tuple(run.compilation.warnings),
+    )
