@@ -20,9 +20,10 @@ from garant_runtime.numbers.methods import Method
 from garant_runtime.numbers.outcomes import Missing, Outcome, missing_in, numbers_in
 from garant_runtime.numbers.refusals import OutOfReach, Refusal
 from garant_runtime.numbers.remarks import Remark
-from garant_runtime.session import Cause, Judgement, Verdict
+from garant_runtime.session import Cause, Explanation, Judgement, Verdict
 
 _MOST_GAPS = 100
+_UNEXPLAINED = Explanation()
 
 
 @dataclass(frozen=True)
@@ -107,6 +108,7 @@ class Clause:
     chance: Result | None = None
     chance_refusal: Refusal | None = field(default=None, repr=False, compare=False)
     causes_cut_short: bool = False
+    explanation: Explanation = field(default=_UNEXPLAINED, repr=False, compare=False)
 
 
 @dataclass(frozen=True)
@@ -251,6 +253,7 @@ def clause_of(requirement: ir.Requirement, judgement: Judgement, name: str, befo
         reason=diagnostic_of(judgement.refusal, condition, in_check=True) if judgement.refusal else None,
         causes=judgement.explanation.causes,
         causes_cut_short=judgement.explanation.is_cut_short,
+        explanation=judgement.explanation,
         requirement=requirement,
         refusal=judgement.refusal,
     )
