@@ -1,8 +1,8 @@
 """Writes numbers for people to read. Rounding never hides a failure, or claims digits that bounds do not support."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 from fractions import Fraction
 from typing import NamedTuple
@@ -18,6 +18,7 @@ from garant_runtime.numbers.outcomes import Outcome
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _UNROUNDED = Context(prec=5000)  # enough digits for exact arithmetic on any float
+_PLAIN_EXPONENTS = range(-4, 9)  # of the numbers that read well without a power of ten
 
 # The units that read well, the largest first, each with the least value that it is used for.
 _READABLE_UNITS = {
@@ -68,6 +69,23 @@ class Notation:
     thousands: str = ""
     typeset: bool = False
     word: Callable[[str, str], str] = lambda text, number: text  # translates a word, or a unit after a number
+    powers: bool | None = None  # whether all numbers get a power of ten, or none; by default their size decides
+
+    def suited_to(self, numbers: Iterable[float | Decimal], insist: bool = False) -> "Notation":
+        """The notation that writes all these numbers with a power of ten, or all without.
+
+        If they lie so far apart that neither reads well, each keeps its own, unless `insist` is set.
+        """
+        exponents = [Decimal(each).adjusted() for each in numbers if 0 < abs(each) < math.inf]
+        if self.powers is not None or len({each in _PLAIN_EXPONENTS for each in exponents}) < 2:
+            return self
+        if min(exponents) >= -7 and max(exponents) < 12:
+            return replace(self, powers=False)
+        return replace(self, powers=True) if insist or max(exponents) < -1 or min(exponents) > 3 else self
+
+    def between(self, ends: Sequence[Decimal]) -> str:
+        """One number, or two as `low … high` in one notation."""
+        return " … ".join(map((self.suited_to(ends, insist=True) if len(ends) > 1 else self).decimal, ends))
 
     def decimal(self, number: Decimal, plain: bool = False) -> str:
         """All digits of a number. One that is very small or large gets a power of ten, unless `plain` is set."""
@@ -75,7 +93,7 @@ class Notation:
             return ("−∞" if number < 0 else "∞") if self.typeset else ("-inf" if number < 0 else "inf")
         number = number.normalize(_UNROUNDED) if number else Decimal(0)
         exponent = number.adjusted()
-        if number and not plain and not -4 <= exponent < 9:
+        if exponent and not plain and (exponent not in _PLAIN_EXPONENTS if self.powers is None else self.powers):
             mantissa = self.decimal(number.scaleb(-exponent, _UNROUNDED))
             if not self.typeset:
                 return f"{mantissa}e{exponent}"
@@ -104,10 +122,18 @@ class Notation:
             return self.word("undefined", "")
         return self._shown(estimate, shape, digits or self.digits, unit or readable_unit(estimate.value, shape)).text
 
+    def span(self, low: float, high: float, unit: Unit, digits: int | None = None) -> str:
+        """From one exact number to another, in one unit and with enough digits to tell them apart."""
+        for count in range(digits or self.digits, 18):
+            ends = list(dict.fromkeys(_rounded(in_unit(each, unit.scale), count) for each in (low, high)))
+            if len(ends) > 1 or not sign_of_difference(low, high):
+                break
+        return self.with_unit(self.between(ends), unit)
+
     def percent_range(self, low: float, high: float) -> str:
         """The bounds of a share in percent, rounded outwards to two digits."""
         ends = _rounded(100 * low, 2, ROUND_FLOOR), _rounded(100 * high, 2, ROUND_CEILING)
-        return self.with_unit(" … ".join(map(self.decimal, ends)), units.unit("%"))
+        return self.with_unit(self.between(ends), units.unit("%"))
 
     def _shown(self, estimate: Estimate, shape: Numeric, digits: int, unit: Unit) -> _Shown:
         """Rounds a value to nearest, or its bounds outwards. A probability near 1 is rounded by its complement."""
@@ -117,7 +143,7 @@ class Notation:
             count = Decimal(estimate.value)
             return _Shown(self.with_unit(self.number(estimate.value), unit), count, count)
         if complement and is_nearly_certain(estimate):
-            rest = self._shown(complement, shapes.NUMBER, digits, units.ONE)
+            rest = replace(self, powers=None)._shown(complement, shapes.NUMBER, digits, units.ONE)
             low, high = (_UNROUNDED.multiply(one, _UNROUNDED.subtract(1, each)) for each in (rest.high, rest.low))
             # Brackets, or `1 - 1e-14 … 2e-14` would read as a range that starts near 1.
             lacking = rest.text if low == high else f"({rest.text})"
@@ -138,7 +164,7 @@ class Notation:
             ]
         else:
             shown = [_rounded(in_unit(x, unit.scale), digits, how) for x, how in ends]
-        return _Shown(self.with_unit(" … ".join(map(self.decimal, shown)), unit), shown[0], shown[-1])
+        return _Shown(self.with_unit(self.between(shown), unit), shown[0], shown[-1])
 
     def outcome(self, outcome: Outcome, shape: Shape) -> str:
         """Any outcome on one line: a number, a truth, a text, a list or a record."""

@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
-from garant.core.notation import Notation, is_nearly_certain, readable_unit
+from garant.core.columns import common_unit, notation_for
+from garant.core.notation import Notation
 from garant.core.tables import Cell, Column, with_unit
 from garant_compiler.ir import shapes
 from garant_compiler.ir.shapes import Numeric
-from garant_dsl import units
 from garant_dsl.units import Unit
 from garant_runtime.numbers.estimates import Estimate
 
@@ -23,10 +23,11 @@ def written_column(column: Column, notation: Notation) -> WrittenColumn:
     """Writes a column. A value that is not exact is written as its bounds, and one that was refused is left empty."""
     numbers = column.numbers
     unit = _unit_for(numbers)
+    suited = notation_for([each for each, _ in numbers], unit, notation) if unit else notation
 
     def write(cell: Cell | None) -> str:
         if cell and unit and isinstance(cell.outcome, Estimate) and isinstance(cell.shape, Numeric):
-            return notation.quantity(cell.outcome, cell.shape, unit=unit._replace(text=""))
+            return suited.quantity(cell.outcome, cell.shape, unit=unit._replace(text=""))
         return notation.outcome(*cell) if cell else ""
 
     heading = with_unit(column.name, notation.unit_name(unit) if unit else "")
@@ -37,8 +38,4 @@ def _unit_for(numbers: list[tuple[Estimate, Numeric]]) -> Unit | None:
     """The unit that suits the middle one of these numbers. None if each must name its own."""
     if len({(shape.dimension, shapes.standard_unit(shape).text) for _, shape in numbers}) != 1:
         return None
-    shape = numbers[0][1]
-    if any(each.flavour == "probability" and is_nearly_certain(number) for number, each in numbers):
-        return None if shape.shown else units.ONE  # it is written as `1 - 1e-14`, which is no percentage
-    sizes = sorted(abs(number.value) for number, _ in numbers if 0 < abs(number.value) < 1e300) or [0]
-    return readable_unit(sizes[0 if shape.flavour == "probability" else (len(sizes) - 1) // 2], shape)
+    return common_unit([each for each, _ in numbers], numbers[0][1])

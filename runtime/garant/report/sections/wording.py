@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
+from garant.core.columns import written_alike, written_results
+from garant.core.notation import readable_unit
 from garant.core.results import Result, remarks_of
 from garant.figures.cause_names import with_causes_translated
 from garant.report.data.answers import Answer, Partial, Refused
@@ -13,6 +15,7 @@ from garant.report.languages.language import Language
 from garant_compiler import ir
 from garant_compiler.ir import shapes
 from garant_dsl import units
+from garant_dsl.units import Unit
 from garant_runtime.numbers.estimates import Estimate, exact, exact_probability
 from garant_runtime.numbers.remarks import Remark
 
@@ -37,8 +40,28 @@ class Wording:
         return self.notation.result(answer) if isinstance(answer, Result) else "—"
 
     def column(self, answers: Sequence[Answer | None]) -> list[str]:
-        """The cells of one column of a table, all in the same unit."""
-        return list(map(self.cell, answers))
+        """The cells of one column of a table, all in the same unit. A dash stands for a missing value."""
+        return written_results([each if isinstance(each, Result) else None for each in answers], self.notation, "—")
+
+    def amounts(
+        self,
+        numbers: Iterable[Estimate | float | None],
+        shape: shapes.Numeric = shapes.NUMBER,
+        digits: int | None = None,
+        unit: Unit | None = None,
+    ) -> list[str]:
+        """As `column`, for estimates or exact numbers in base units."""
+        listed = list(numbers)
+        known = [(_estimate(each, shape), shape) for each in listed if each is not None]
+        texts = iter(written_alike(known, self.notation, digits, unit))
+        return ["—" if each is None else next(texts) for each in listed]
+
+    def span(self, low: float, high: float, shape: shapes.Numeric = shapes.NUMBER, digits: int | None = None) -> str:
+        """From one exact number to another, as `2 … 30 km`. Equal ends are written once."""
+        if low == high:
+            return self.amounts([low], shape, digits)[0]
+        unit = readable_unit(low if shape.flavour == "probability" or high > 1e300 else high, shape)
+        return self.notation.span(low, high, unit, digits or (7 if shape.flavour == "probability" else None))
 
     def left_out(self, shown: int, total: int) -> str:
         """The note under a table that keeps only its worst rows. It is empty if the table is whole."""
@@ -48,8 +71,7 @@ class Wording:
 
     def amount(self, number: float, shape: shapes.Numeric = shapes.NUMBER) -> str:
         """An exact number in base units, in the unit that reads best."""
-        is_probability = shape.flavour == "probability"
-        return self.notation.quantity(exact_probability(number, 1 - number) if is_probability else exact(number), shape)
+        return self.notation.quantity(_estimate(number, shape), shape)
 
     def percent(self, share: float) -> str:
         """A share to three digits. One that is visibly short of the whole is not rounded up to 100 %."""
@@ -126,6 +148,12 @@ class Wording:
         """The blocks for what a calculation found, and then a note if it was refused."""
         blocks = [] if partial.found is None else list(lay_out(partial.found))
         return [*blocks, Paragraph(self.why(partial.refused))] if partial.refused else blocks
+
+
+def _estimate(number: Estimate | float, shape: shapes.Numeric) -> Estimate:
+    if isinstance(number, Estimate):
+        return number
+    return exact_probability(number, 1 - number) if shape.flavour == "probability" else exact(number)
 
 
 def _note(text: str) -> Inline:
