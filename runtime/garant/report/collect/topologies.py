@@ -17,7 +17,8 @@ _MOST_GROUPS = 1500
 
 
 def collect(ask: Questions, layers: Sequence[Layering]) -> tuple[TopologyFigures, ...]:
-    if not ask.model.topologies:
+    """One for each position in the model. That of a topology which the report leaves out is empty."""
+    if not ask.scope.topologies:
         return ()
     terms = GateTerms(ask.model)
     places = _places(ask.model.topologies, layers)
@@ -35,7 +36,7 @@ def _places(topologies: Sequence[ir.Topology], layers: Sequence[Layering]) -> di
             if each in places
             for node, point in zip(topologies[each].nodes, places[each], strict=True)
         }
-        if can_be_drawn(topology):
+        if topology.nodes and can_be_drawn(topology):
             places[at] = positions(topology, below)
     return places
 

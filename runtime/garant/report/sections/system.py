@@ -22,7 +22,7 @@ def section(data: ReportData, words: Wording) -> Section:
     blocks: list[Block] = [
         *_definitions(words, subjects, nouns),
         *_diagrams(data, words, subjects),
-        *(_topology(data, words, number, each) for number, each in enumerate(data.topologies, 1)),
+        *(_topology(data, words, number, data.topologies[at]) for number, at in enumerate(data.scope.topologies, 1)),
     ]
     return Section("system", t("The system"), blocks)
 
@@ -67,7 +67,9 @@ def _topology(data: ReportData, words: Wording, number: int, figures: TopologyFi
     blocks: list[Block] = [Paragraph(topology.about)] if topology.about else []
     size = t("Nodes: {nodes}. Links: {links}.", nodes=len(topology.nodes), links=len(topology.links))
     parent = [" ", t.rich("It is a variant of `{parent}`.", parent=topology.parent)] if topology.parent else []
-    blocks += [Paragraph([size, parent]), map_block(data, words, figures)]
+    blocks.append(Paragraph([size, parent]))
+    if topology.nodes:
+        blocks.append(map_block(data, words, figures))
     if endpoints := [node.name for node in topology.nodes if not node.transit]:
         blocks.append(Paragraph(t.rich("Endpoints, which carry no transit: {names}.", names=words.names(endpoints))))
     if figures.nodes.listed:

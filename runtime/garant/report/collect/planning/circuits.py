@@ -32,7 +32,7 @@ def collect(ask: Questions, check: Check) -> Circuits:
     used = asked | {gate for gate, each in names.items() if each}
     for top, routes, requests in _requests(model, used):
         own = clauses.of(top, requests)
-        if len(routes) > 1 or top in used or own:
+        if routes[0].topology in ask.scope.topologies and (len(routes) > 1 or top in used or own):
             topology = model.topologies[routes[0].topology]
             drawn = tuple(CircuitRoute(_route(topology, each), each.latency) for each in routes)
             circuit = Circuit(tuple(names[top]), requests, routes[0].topology, drawn, routes[0].shared, own, None)

@@ -13,7 +13,7 @@ def collect(model: ir.Model) -> tuple[Layering, ...]:
     if len(model.topologies) < 2:
         return ()
     finder, found = _Finder(model), []
-    for at, topology in enumerate(model.topologies):
+    for at, topology in enumerate(model.topologies):  # one that a report leaves out has no links, and so no rides
         parents = (each for each in model.topologies if each.name == topology.parent)
         inherited = {link.own for parent in parents for link in parent.links}
         for lower, rides in finder.rides_of(topology).items():
@@ -51,7 +51,8 @@ class _Finder:
         for link, gates in enumerate(under):
             by_home: defaultdict[int, list[int]] = defaultdict(list)
             for gate in gates:
-                by_home[max(homes[gate], key=uses.__getitem__)].append(gate)
+                if homes[gate]:
+                    by_home[max(homes[gate], key=uses.__getitem__)].append(gate)
             for lower, own in by_home.items():
                 routes = tuple(self._route(gate, lower) for gate in own if not self._reroutes(gate))
                 rerouted = tuple(name_of(self._model, gate) for gate in own if self._reroutes(gate))

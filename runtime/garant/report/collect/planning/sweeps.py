@@ -32,10 +32,11 @@ def collect(ask: Questions, check: Check) -> SweepStudies:
     """Each sweep that the spec asks for, and the single failures of any other traffic that is routed by IGP."""
     asked = dict.fromkeys(Sweep.of(each) for each in ask.scope.asked if each.indicator in SWEEP_INDICATORS)
     swept = {sweep.traffic for sweep in asked}
-    included = {name for each in ask.model.traffics if each.routing == "igp" for name in each.includes}
+    traffics = {at: ask.model.traffics[at] for at in ask.scope.traffics}
+    included = {name for each in traffics.values() if each.routing == "igp" for name in each.includes}
     others = [
         Sweep(at, ir.NOTHING_HELD, 1)
-        for at, each in enumerate(ask.model.traffics)
+        for at, each in traffics.items()
         if each.routing == "igp" and at not in swept and each.name not in included
         if not any(isinstance(one, str) for one in each.capacities)
     ]

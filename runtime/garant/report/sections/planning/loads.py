@@ -58,7 +58,7 @@ def _study(data: ReportData, words: Wording, number: int, study: SweepStudy) -> 
         amounts = Amounts(words, traffic, (each.capacity for each in loads.links))
         if study.complete_loads:
             blocks.append(_finding(words, topology, study.limit.share, loads, anchor_of(number)))
-        blocks.append(Paragraph(joined(list(_basis(model, words, study)), " ")))
+        blocks.append(Paragraph(joined(list(_basis(data, words, study)), " ")))
         if loads.remarks:
             blocks.append(Paragraph(joined(words.remark_notes(loads.remarks), BREAK)))
         blocks += [_map(data, words, study, loads), _table(words, topology, amounts, study, loads)]
@@ -115,13 +115,13 @@ def _finding(words: Wording, topology: ir.Topology, limit: float, loads: WorstLo
     return Paragraph([Span("strong", count_above(words, loads, limit), anchor), BREAK, worst])
 
 
-def _basis(model: ir.Model, words: Wording, study: SweepStudy) -> Iterator[Inline]:
+def _basis(data: ReportData, words: Wording, study: SweepStudy) -> Iterator[Inline]:
     """What is on the links, where the order and the limit come from, and how many sets of failures matter."""
-    t = words.t
-    traffic = model.traffics[study.sweep.traffic]
+    t, traffics = words.t, data.model.traffics
+    traffic = traffics[study.sweep.traffic]
     if traffic.includes:
         yield t.rich("It includes {classes}.", classes=words.names(traffic.includes))
-    beside = (each.name for each in model.traffics if each.topology == traffic.topology)
+    beside = (traffics[at].name for at in data.scope.traffics if traffics[at].topology == traffic.topology)
     if others := [name for name in beside if name not in (traffic.name, *traffic.includes)]:
         yield t.rich("Other traffic on these links is not added to it: {names}.", names=words.names(others))
     if not study.is_asked:

@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 
 from garant.report.data.sweeps import Upgrades
-from garant.report.document import BREAK, Block, Inline, Paragraph, Span, Table, code, joined
+from garant.report.document import Block, Inline, Paragraph, Span, Table, joined
+from garant.report.sections.links import link_in_cell
 from garant.report.sections.planning.utilisations import Amounts, as_stated
 from garant.report.sections.wording import Wording
 from garant_compiler import ir
@@ -61,15 +62,7 @@ def _blocks(
         now = traffic.capacities[link]
         assert not isinstance(now, str)
         added = Span("strong", "+" + amounts.number(add))
-        rows.append([_with_ends(topology, link), amounts.number(now), added, amounts.number(now + add)])
+        rows.append([link_in_cell(topology, link), amounts.number(now), added, amounts.number(now + add)])
     if len(additions) > _MOST_ROWS:
         rows.append([t("and {count} more", count=len(additions) - _MOST_ROWS), "", "", ""])
     yield Table([t("Link"), *map(amounts.heading, (t("Capacity now"), t("Add"), t("Capacity after")))], rows, "lrrr")
-
-
-def _with_ends(topology: ir.Topology, position: int) -> Inline:
-    """A link's name, and its ends if the name does not give them."""
-    link = topology.links[position]
-    ends = [topology.nodes[end].name for end in link.ends]
-    is_told = link.name.startswith(" -- ".join(ends))
-    return code(link.name) if is_told else [code(link.name), BREAK, Span("note", " \u2013 ".join(ends))]
