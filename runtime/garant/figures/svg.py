@@ -11,6 +11,7 @@ INK, SOFT, RULE, ALERT = "#1c2430", "#566171", "#dfe3e9", "#b3261e"
 COLOURS = ("#1f4e8c", "#c2570c", "#00795b", "#8a3f8f", "#566171", "#a37c00")
 DASHES = ("none", "7 4", "2 3", "9 3 2 3", "4 4", "12 4")
 FONT = 12
+PHONE = 364  # the pixels that a picture has on a phone
 # The markers of a chart's series: a disc, a square, a triangle and a diamond.
 _CORNERS: list[list[tuple[float, float]]] = [
     [],
@@ -18,6 +19,18 @@ _CORNERS: list[list[tuple[float, float]]] = [
     [(0, -4.5), (4, 3), (-4, 3)],
     [(0, -4.5), (4, 0), (0, 4.5), (-4, 0)],
 ]
+
+
+class Svg(str):
+    """A picture's SVG, with a second drawing of it for a phone, on which the first one's text would be too small."""
+
+    narrow: str = ""
+
+    @classmethod
+    def drawn(cls, wide: str, narrow: str) -> "Svg":
+        svg = cls(wide)
+        svg.narrow = narrow if narrow != wide else ""
+        return svg
 
 
 def text_width(text: str, size: float = FONT) -> float:

@@ -52,14 +52,11 @@ def render(
         "picture": Markup if output_format == "html" else as_file,
         "type": lambda block: type(block).__name__.lower(),
     }
+    # As globals, these reach imported macros too. A template gets no way to the language object itself.
+    environment.globals |= {"t": lambda text: language.translation(text), "lang": language.name}
     name = f"report.{output_format}"
     try:
-        text = environment.get_template(name).render(
-            report=document,
-            t=lambda text: language.translation(text),  # a template gets no way to the object itself
-            lang=language.name,
-            has_verdict=document.has_requirements,
-        )
+        text = environment.get_template(name).render(report=document, has_verdict=document.has_requirements)
     except Exception as fault:
         if not company or isinstance(fault, SpecError):
             raise
