@@ -1,0 +1,43 @@
+"""Collects what each `let` comes to, so that a reader need not work it out from its definition."""
+
+from contextlib import suppress
+
+from garant.core.results import result_of
+from garant.report.collect.questions import Questions
+from garant.report.data.inputs import NamedValue
+from garant_compiler import ir
+from garant_compiler.ir import shapes
+from garant_compiler.ir.queries import subqueries
+from garant_dsl.diagnostics import SpecError
+from garant_runtime.numbers.estimates import exact
+from garant_runtime.numbers.refusals import Refusal
+
+_LONGEST_LIST = 24
+
+
+def collect(ask: Questions) -> tuple[NamedValue, ...]:
+    """Only numbers and truths are given. A text could name what a report on some of the clauses leaves out."""
+    asked, found = {id(each) for each in ask.scope.asked}, []
+    for subject in ask.model.subjects:
+        if subject.keyword == "let" and not subject.has_parameters:
+            with suppress(SpecError, Refusal):  # a structure has no value, and a clause says why one is refused
+                found.append(_value(ask, ask.run.compile([subject.name])[0], asked))
+    return tuple(filter(None, found))
+
+
+def _value(ask: Questions, figure: ir.Figure, asked: set[int]) -> NamedValue | None:
+    shape, query = figure.shape, figure.query
+    if isinstance(shape, shapes.Mixed):
+        if len(shape.elements) > _LONGEST_LIST or not all(isinstance(each, shapes.Numeric) for each in shape.elements):
+            return NamedValue(figure.label, len(shape.elements))
+    elif not (isinstance(shape, shapes.Numeric) or shape is shapes.TRUTH):
+        return None
+    if isinstance(query, ir.Constant) and not isinstance(query.value, str):  # it needs none of the budget
+        value = result_of(figure.label, exact(query.value), shape)
+        return NamedValue(figure.label, value, isinstance(query, ir.Uncertain))
+    inner = subqueries([query])
+    if any(isinstance(each, ir.Measure) and id(each) not in asked for each in inner):
+        return None  # no clause or `show` line reads it, so it is not worth the time
+    is_uncertain = any(isinstance(each, ir.Uncertain) for each in inner)
+    is_spread = any(isinstance(each, ir.Spread) for each in inner)
+    return NamedValue(figure.label, ask.result(figure), is_uncertain and not is_spread)
