@@ -8,7 +8,7 @@ from garant_compiler import ir
 from garant_runtime.analyses.analysis import Analysis, Solved, SteadyQuestion
 from garant_runtime.analyses.batch import steady_states
 from garant_runtime.clauses.causes import main_causes
-from garant_runtime.clauses.shares import Cause, Explanation, Mechanism
+from garant_runtime.clauses.explanation import Cause, CauseGroup, Explanation, Mechanism, Place
 from garant_runtime.clauses.verdicts import Judgement, Verdict, judge, judge_all
 from garant_runtime.diagrams.cache import DiagramCache, Refused
 from garant_runtime.indicators.workings import Workings
@@ -25,11 +25,13 @@ from garant_runtime.uncertainty.spreads import Spreads, spread_of
 
 __all__ = [
     "Cause",
+    "CauseGroup",
     "DiagramCache",
     "Driver",
     "Explanation",
     "Judgement",
     "Mechanism",
+    "Place",
     "Refused",
     "Session",
     "Verdict",

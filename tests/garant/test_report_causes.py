@@ -14,7 +14,8 @@ from garant.report.sections.verdicts import summary
 from garant.report.sections.weaknesses.causes import share_of
 from garant.report.sections.wording import Wording
 from garant_runtime.clauses import causes, heavy_cuts, mechanisms
-from garant_runtime.clauses.shares import Cause, Findings, Share
+from garant_runtime.clauses.explanation import Cause
+from garant_runtime.clauses.shares import Findings, Share
 from garant_runtime.numbers.estimates import Estimate, exact
 from garant_runtime.numbers.refusals import OutOfReach
 from support import close, value

@@ -12,18 +12,18 @@ from garant_compiler.ir.system import GroupGate
 from garant_runtime.analyses.analysis import Analysis
 from garant_runtime.circuit.parts import DOWN, UP
 from garant_runtime.clauses.direction import improvement_helps
+from garant_runtime.clauses.explanation import NEARLY_ALL, Cause, CauseGroup, Explanation, Place
 from garant_runtime.clauses.heavy_cuts import HeavyCuts
 from garant_runtime.clauses.holdups import spent_holdups
 from garant_runtime.clauses.mechanisms import add_mechanisms
 from garant_runtime.clauses.scales import Scale, other_indicator, scales_for
-from garant_runtime.clauses.shares import LEAST_OF_THE_FIRST, Cause, Explanation, Findings, share_after
+from garant_runtime.clauses.shares import LEAST_OF_THE_FIRST, Findings, share_after
 from garant_runtime.indicators.cuts import name_of
 from garant_runtime.numbers.estimates import Estimate, Refiner, is_loose
 from garant_runtime.numbers.refusals import OutOfReach, Refusal
 from garant_runtime.queries import Evaluator, Parts
 from garant_runtime.resources.watchdog import within
 
-_NEARLY_ALL = 0.95
 _EXPLAINED = 0.5  # by the causes on one scale, or the next is tried
 
 
@@ -71,7 +71,7 @@ def _heaviest(causes: list[Cause], most: int) -> list[Cause]:
     said: dict[tuple[str, ...], float] = {
         each.items: each.share for each in known if each.through and len(each.items) == 1
     }
-    cuts = [each for each in cuts if not said.get(each.items, -1) >= _NEARLY_ALL * each.share]
+    cuts = [each for each in cuts if not said.get(each.items, -1) >= NEARLY_ALL * each.share]
     return [each for each in ranked if each.through or each in cuts]
 
 
@@ -135,7 +135,8 @@ def _on_the_best_scale(analysis: Analysis, measure: ir.Measure, root: int, most:
     causes = _heaviest(best.causes, most) if best else []
     if best and causes:
         causes[0] = causes[0]._replace(is_main=best.is_largest(causes[0]))
-    return Explanation(tuple(causes), is_cut_short)
+    ways = [() if each.through else (tuple(Place("item", name, ()) for name in each.items),) for each in causes]
+    return Explanation(tuple(causes), is_cut_short, tuple(map(CauseGroup, causes, ways)))
 
 
 def _main_causes(analysis: Analysis, measure: ir.Measure, most: int) -> Explanation:

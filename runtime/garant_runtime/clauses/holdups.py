@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from garant_compiler import ir
 from garant_runtime.circuit.parts import Holdup
 from garant_runtime.circuit.structure import Structure
+from garant_runtime.clauses.explanation import SpentHoldup
 from garant_runtime.clauses.outline import Cut
-from garant_runtime.clauses.shares import SpentHoldup
 
 
 def spent_holdups(structure: Structure, subject: int, cut: Cut) -> Iterator[SpentHoldup]:

@@ -8,8 +8,9 @@ from garant_runtime.analyses.analysis import Analysis
 from garant_runtime.circuit.lowering import Lowering
 from garant_runtime.circuit.parts import DOWN, UP, Coverage, Crews, Leaf, Pool, Spares, Standby
 from garant_runtime.circuit.structure import Structure
+from garant_runtime.clauses.explanation import Mechanism
 from garant_runtime.clauses.scales import Scale
-from garant_runtime.clauses.shares import Findings, Mechanism, narrowed_share, quotient
+from garant_runtime.clauses.shares import Findings, narrowed_share, quotient
 from garant_runtime.indicators.cuts import name_of
 from garant_runtime.numbers import arithmetic
 from garant_runtime.numbers.estimates import Estimate, exact

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from functools import cache
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from garant_compiler import ir
 from garant_compiler.ir.indicators import BY_KEY, Blame
@@ -14,14 +14,13 @@ from garant_runtime.analyses.service_levels.downtime import Downtime
 from garant_runtime.analyses.service_levels.readiness import Readiness
 from garant_runtime.circuit.groups import has_constant_rates, has_timers, is_memoryless
 from garant_runtime.circuit.parts import UP, Leaf, Spares
+from garant_runtime.clauses.explanation import Weight
 from garant_runtime.indicators import registry
 from garant_runtime.indicators.cuts import chances_down, weight_for_ranking
 from garant_runtime.numbers.estimates import Estimate
 from garant_runtime.numbers.refusals import Refusal
 from garant_runtime.numbers.up_down import UpDown
 from garant_runtime.planner import Planner
-
-Weight = Literal["downtime", "failures", "risk"]
 
 _SETTLING = 10  # mean repairs, after which a system with constant rates has forgotten its start
 

@@ -1,63 +1,20 @@
-"""A cause of a failed clause, and how closely its share must be known for it to be shown."""
+"""The share of a cause, and how closely it must be known for it to be shown."""
 
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from garant_runtime.analyses.analysis import Analysis
 from garant_runtime.analyses.importance.measures import ratio
-from garant_runtime.clauses.scales import Weight
+from garant_runtime.clauses.explanation import PLAIN, Cause, Mechanism, SpentHoldup, Weight
 from garant_runtime.numbers.estimates import Estimate, Refiner
 from garant_runtime.numbers.refusals import OutOfReach, Refusal
 
-Mechanism = Literal["planned work", "switchover", "failed switch", "uncovered failure", "spares", "crews"]
-
 LEAST_OF_THE_FIRST = 0.005  # a cause with less of the heaviest one's share is not named
-_WANTED, _SHOWN, _PLAIN = 0.15, 0.35, 0.02  # widths of a share's bounds, over their upper end
+_WANTED, _SHOWN = 0.15, 0.35  # widths of a share's bounds, over their upper end
 _NEGLIGIBLE = 0.02
 _TIE = 1e-6
-
-
-class SpentHoldup(NamedTuple):
-    """A `holdup` that runs out in a cut set: its time in hours, and the nodes that have it."""
-
-    time: float
-    nodes: tuple[str, ...]
-
-
-class Cause(NamedTuple):
-    """A minimal cut set, and its share of the system's downtime, of its failures, or of a risk.
-
-    With `through` it is a mechanism, and its share is what would go without it. `items` then says where it acts, if
-    that is in few places.
-    """
-
-    items: tuple[str, ...]
-    share: float  # NaN if it is not known. Causes overlap, so shares need not sum to 1
-    of: Weight
-    through: Mechanism | None = None
-    approximate: bool = False
-    low: float = 0.0  # the bounds of the share, or its 99 % interval
-    high: float = 1.0
-    holdups: tuple[SpentHoldup, ...] = ()
-    is_main: bool = False  # it is shown that no other is larger
-
-    @property
-    def is_weighed(self) -> bool:
-        return not math.isnan(self.share)
-
-    @property
-    def is_range(self) -> bool:
-        """Whether its bounds are too far apart for one number to stand for them."""
-        return self.high - self.low > _PLAIN * self.high
-
-
-class Explanation(NamedTuple):
-    """The causes of a failure, the heaviest first. With `is_cut_short`, a larger budget could find or weigh more."""
-
-    causes: tuple[Cause, ...] = ()
-    is_cut_short: bool = False
 
 
 class Share(NamedTuple):
@@ -134,7 +91,7 @@ def share_from(found: Estimate) -> Share:
     value, low, high = (min(max(each, 0.0), 1.0) for each in (found.value, found.low, found.high))
     if high - low > _SHOWN * high:
         return Share(math.nan, low, high, is_cut_short=True)
-    return Share(value, low, high, found.certainty == "sampled" or high - low > _PLAIN * high)
+    return Share(value, low, high, found.certainty == "sampled" or high - low > PLAIN * high)
 
 
 def narrowed_share(analysis: Analysis, current: Callable[[], Estimate], time: float, least: float = 0.0) -> Share:

@@ -11,7 +11,7 @@ from garant_compiler.ir.comparing import sign_of_difference
 from garant_compiler.ir.depth import deep_stack
 from garant_compiler.ir.model import Comparison
 from garant_runtime.clauses.causes import causes_of
-from garant_runtime.clauses.shares import Explanation
+from garant_runtime.clauses.explanation import Explanation
 from garant_runtime.numbers import arithmetic, estimates
 from garant_runtime.numbers.estimates import Estimate, smaller_side
 from garant_runtime.numbers.refusals import OutOfReach, Refusal

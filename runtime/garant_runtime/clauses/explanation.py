@@ -1,0 +1,87 @@
+"""What explains a failed clause: its cut sets and mechanisms, one by one and in groups."""
+
+import math
+from typing import Literal, NamedTuple
+
+Weight = Literal["downtime", "failures", "risk"]
+Mechanism = Literal["planned work", "switchover", "failed switch", "uncovered failure", "spares", "crews"]
+PlaceSort = Literal["item", "node", "link", "risk", "part"]
+
+PLAIN = 0.02  # the widest bounds, over their upper end, for which one number may stand
+NEARLY_ALL = 0.95
+
+
+class SpentHoldup(NamedTuple):
+    """A `holdup` that runs out in a cut set: its time in hours, and the nodes that have it."""
+
+    time: float
+    nodes: tuple[str, ...]
+
+
+class Cause(NamedTuple):
+    """A minimal cut set, and its share of the system's downtime, of its failures, or of a risk.
+
+    With `through` it is a mechanism, and its share is what would go without it. `items` then says where it acts, if
+    that is in few places.
+    """
+
+    items: tuple[str, ...]
+    share: float  # NaN if it is not known. Causes overlap, so shares need not sum to 1
+    of: Weight
+    through: Mechanism | None = None
+    approximate: bool = False
+    low: float = 0.0  # the bounds of the share, or its 99 % interval
+    high: float = 1.0
+    holdups: tuple[SpentHoldup, ...] = ()
+    is_main: bool = False  # it is shown that no other is larger
+
+    @property
+    def is_weighed(self) -> bool:
+        return not math.isnan(self.share)
+
+    @property
+    def is_range(self) -> bool:
+        """Whether its bounds are too far apart for one number to stand for them."""
+        return self.high - self.low > PLAIN * self.high
+
+
+class Place(NamedTuple):
+    """One member of a cut set as a reader knows it: an item, or a node, link, risk or part with several items."""
+
+    sort: PlaceSort
+    name: str  # its path
+    kinds: tuple[str, ...]  # the names of its items' kinds. A common cause of one item's copies has none
+
+
+class CauseGroup(NamedTuple):
+    """Cut sets that are named as one cause, since they lie in the same places, tie, or are many of one kind.
+
+    `total` has the share of their union, and the paths of all their items. A mechanism is a group with no `ways`.
+    """
+
+    total: Cause
+    ways: tuple[tuple[Place, ...], ...] = ()  # any one is enough, if all its places fail. The heaviest is first
+    each: Cause | None = None  # the share of each of several ways, if they are shown to tie
+    largest: Cause | None = None  # a cut set or a way in it that is worth naming on its own
+    is_whole: bool = True  # if not, there are more such ways than were listed
+    has_all: bool = False  # its places are all that their topology or service has of that kind
+    service: str = ""  # whose cause it is, if the clause speaks of several
+
+    @property
+    def items(self) -> tuple[str, ...]:
+        return self.total.items
+
+    @property
+    def share(self) -> float:
+        return self.total.share
+
+
+class Explanation(NamedTuple):
+    """The causes of a failure, the heaviest first. With `is_cut_short`, a larger budget could find or weigh more.
+
+    `causes` has single cut sets, and may end in the middle of a tie. `groups` is what a reader is told.
+    """
+
+    causes: tuple[Cause, ...] = ()
+    is_cut_short: bool = False
+    groups: tuple[CauseGroup, ...] = ()
