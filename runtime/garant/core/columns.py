@@ -1,24 +1,15 @@
 """Writes numbers that a reader compares with each other, such as those of a column, in one unit and one notation."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
-from garant.core.notation import Notation, is_nearly_certain, readable_unit
-from garant.core.results import Result, in_unit
+from garant.core.notation import Notation, common_unit
+from garant.core.results import Comparison, Result, in_unit
 from garant_compiler.ir.shapes import Numeric
-from garant_dsl import units
 from garant_dsl.units import Unit
 from garant_runtime.numbers.estimates import Estimate
 
 Quantity = tuple[Estimate, Numeric]
-
-
-def common_unit(estimates: Sequence[Estimate], shape: Numeric) -> Unit:
-    """The unit that suits the middle one of these numbers. Probabilities are in percent if all are above a half."""
-    if shape.flavour == "probability" and any(map(is_nearly_certain, estimates)):
-        return units.ONE  # it is written as `1 - 1e-14`, which is no percentage
-    sizes = sorted(abs(each.value) for each in estimates if 0 < abs(each.value) < 1e300) or [0]
-    return readable_unit(sizes[0 if shape.flavour == "probability" else (len(sizes) - 1) // 2], shape)
 
 
 def notation_for(estimates: Sequence[Estimate], unit: Unit, notation: Notation) -> Notation:
@@ -38,12 +29,33 @@ def written_alike(
     return [suited[shape].quantity(estimate, shape, digits, unit_of[shape]) for estimate, shape in quantities]
 
 
-def written_results(results: Sequence[Result | None], notation: Notation, missing: str) -> list[str]:
+def written_results(
+    results: Sequence[Result | None], notation: Notation, missing: str, unit: Unit | None = None
+) -> list[str]:
     """Results of any shape, with those that are single numbers written alike."""
     quantities = {
         at: (each.outcome, each.shape)
         for at, each in enumerate(results)
         if each and isinstance(each.outcome, Estimate) and isinstance(each.shape, Numeric)
     }
-    texts = dict(zip(quantities, written_alike(list(quantities.values()), notation), strict=True))
+    texts = dict(zip(quantities, written_alike(list(quantities.values()), notation, unit=unit), strict=True))
     return [texts.get(at) or (notation.result(each) if each else missing) for at, each in enumerate(results)]
+
+
+def written_sides(
+    results: Sequence[Result | None], comparisons: Mapping[int, Comparison], notation: Notation, missing: str
+) -> list[str]:
+    """As `written_results`, where some rows hold a side of a comparison.
+
+    The column takes the unit of the first limit, and those rows get the digits that show their verdicts.
+    """
+    shapes = {each.shape for each in results if each}
+    unit = notation.unit_of_sides(comparisons[min(comparisons)]) if comparisons and len(shapes) == 1 else None
+    texts = written_results(results, notation, missing, unit)
+    if unit:
+        notation = notation_for(
+            [each.outcome for each in results if each and isinstance(each.outcome, Estimate)], unit, notation
+        )
+    for at, comparison in comparisons.items():
+        texts[at] = notation.sides(comparison, unit)[results[at] is not comparison.left]
+    return texts

@@ -49,6 +49,25 @@ def readable_unit(number: float, shape: Numeric) -> Unit:
     return next(units.unit(text) for text, least in choices if abs(number) >= least * float(units.unit(text).scale))
 
 
+def common_unit(estimates: Sequence[Estimate], shape: Numeric) -> Unit:
+    """One unit for all these numbers: that of the middle one, unless another leaves fewer very small or large.
+
+    Probabilities are in percent if all are above a half.
+    """
+    if shape.flavour == "probability" and any(map(is_nearly_certain, estimates)):
+        return units.ONE  # it is written as `1 - 1e-14`, which is no percentage
+    sizes = sorted(abs(each.value) for each in estimates if 0 < abs(each.value) < 1e300) or [0]
+    if shape.flavour == "probability":
+        return readable_unit(sizes[0], shape)
+
+    def misfits(unit: Unit) -> int:
+        scale = float(unit.scale)
+        return sum(not 1e-3 * scale <= size < 1e7 * scale for size in sizes)
+
+    tried = [sizes[(len(sizes) - 1) // 2], *sizes[:: len(sizes) // 8 + 1], sizes[-1]]
+    return min(dict.fromkeys(readable_unit(size, shape) for size in tried), key=misfits)
+
+
 class _Shown(NamedTuple):
     """A quantity as text, and the interval that a reader would take from that text, in its unit."""
 
@@ -174,7 +193,7 @@ class Notation:
             if isinstance(shape, Numeric):
                 return self.quantity(outcome, shape)
             return self.word("true" if outcome.low else "undecided" if outcome.high else "false", "")
-        parts = [self.outcome(*each) for each in parts_of(outcome, shape)]
+        parts = self._parts(parts_of(outcome, shape), alike=isinstance(outcome, list))
         joint = ", " if self.point == "." else "; "
         if isinstance(shape, shapes.Record):
             return joint.join(
@@ -184,19 +203,30 @@ class Notation:
             parts = [f"({part})" for part in parts]
         return f"[{joint.join(parts)}]"
 
+    def _parts(self, parts: Sequence[tuple[Outcome, Shape]], alike: bool) -> list[str]:
+        """With `alike`, they are in one unit and notation if all are numbers of one shape."""
+        numbers, shape = [each for each, _ in parts if isinstance(each, Estimate)], parts[0][1] if parts else None
+        if not (alike and isinstance(shape, Numeric) and len(numbers) == len(parts)) or any(
+            other != shape for _, other in parts
+        ):
+            return [self.outcome(*each) for each in parts]
+        unit = common_unit(numbers, shape)
+        suited = self.suited_to(in_unit(end, unit.scale) for each in numbers for end in (each.low, each.high))
+        return [suited.quantity(each, shape, unit=unit) for each in numbers]
+
     def result(self, result: Result) -> str:
         return self.outcome(result.outcome, result.shape)
 
-    def sides(self, comparison: Comparison) -> tuple[str, str]:
+    def sides(self, comparison: Comparison, unit: Unit | None = None) -> tuple[str, str]:
         """Both sides in one unit, with enough digits for a reader to reach the same verdict.
 
-        A time under a hundredth of both its limit and that unit gets a unit of its own.
+        A time under a hundredth of both its limit and that unit gets a unit of its own, unless `unit` is given.
         """
-        left, right = self._sides(comparison)
+        left, right = self._sides(comparison, unit)
         (value, limit), shape = _estimates(comparison), comparison.left.shape
         assert isinstance(shape, Numeric)
-        is_time = shape.dimension == units.TIME and not comparison.left.is_constant
-        least = min(limit.low, float(self._common_unit(comparison).scale))
+        is_time = shape.dimension == units.TIME and not unit and not comparison.left.is_constant
+        least = min(limit.low, float(self.unit_of_sides(comparison).scale))
         if is_time and value.low >= 0 and 0 < 100 * value.high < least:
             return self.quantity(value, shape, unit=readable_unit(value.high, shape)), right.text
         return left.text, right.text
@@ -208,9 +238,9 @@ class Notation:
         left, right = self._sides(comparison)
         return (left.low, left.high) != (right.high, right.low)
 
-    def _sides(self, comparison: Comparison) -> tuple[_Shown, _Shown]:
+    def _sides(self, comparison: Comparison, given: Unit | None = None) -> tuple[_Shown, _Shown]:
         """Adds digits until the texts stand in the same order as the values."""
-        shape, unit, order = comparison.left.shape, self._common_unit(comparison), _order(comparison)
+        shape, unit, order = comparison.left.shape, given or self.unit_of_sides(comparison), _order(comparison)
         assert isinstance(shape, Numeric)
 
         def with_digits(digits: int) -> tuple[_Shown, _Shown]:
@@ -226,11 +256,12 @@ class Notation:
                 return left, right
         return with_digits(self.digits)
 
-    def _common_unit(self, comparison: Comparison) -> Unit:
+    def unit_of_sides(self, comparison: Comparison) -> Unit:
         """The unit for both sides: the one that the limit was written in, or else one that suits the limit."""
         limit = comparison.left if comparison.left.is_constant else comparison.right
         assert isinstance(limit.outcome, Estimate) and isinstance(limit.shape, Numeric)
-        if comparison.unit or limit.shape.flavour == "probability":
+        # A limit that is named, or read from a file, has no form of its own to keep.
+        if comparison.unit or (limit.shape.flavour == "probability" and limit.expression[:1].isdigit()):
             return comparison.unit or units.ONE
         return readable_unit(limit.outcome.value, limit.shape)
 
@@ -240,7 +271,7 @@ class Notation:
             return ""
         room = comparison.margin.outcome
         assert isinstance(room, Estimate)
-        text = self.quantity(room, shapes.NUMBER, 3, self._common_unit(comparison))
+        text = self.quantity(room, shapes.NUMBER, 3, self.unit_of_sides(comparison))
         return "+" + text if room.low > 0 else text
 
 

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from garant.core.columns import common_unit, notation_for
-from garant.core.notation import Notation
+from garant.core.columns import notation_for
+from garant.core.notation import Notation, common_unit
 from garant.core.tables import Cell, Column, with_unit
 from garant_compiler.ir import shapes
 from garant_compiler.ir.shapes import Numeric

@@ -1,13 +1,16 @@
 """Compares the old and the new value of an indicator."""
 
 import math
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from garant.core.notation import Notation, readable_unit
+from garant.core.notation import Notation, common_unit
 from garant.core.results import Result
 from garant_compiler.ir import shapes
 from garant_compiler.ir.comparing import sign_of_difference
+from garant_dsl.units import Unit
 from garant_runtime.numbers.estimates import Estimate
 
 Movement = Literal["up", "down", "changed", "same", "within bounds", "added", "removed", "unknown"]
@@ -70,16 +73,38 @@ class IndicatorChange:
             return f"{Notation().number(1 + share, 3)} times"
         return f"{'+' * (share > 0)}{Notation().number(100 * share, 3)} %"
 
-    def shown(self) -> tuple[str | None, str | None]:
+    def shown(self, unit: Unit | None = None) -> tuple[str | None, str | None]:
         """Writes the old and the new value in one unit, with enough digits to tell them apart."""
-        if not (self.before and self.after and self.movement in ("up", "down")):
-            before, after = (Notation().result(each) if each else None for each in (self.before, self.after))
-            return before, after
-        numbers = _number(self.before), _number(self.after)
-        sizes = [abs(estimate.value) for estimate, _ in numbers if 0 < abs(estimate.value) < math.inf]
-        unit = readable_unit(max(sizes, default=0), numbers[1][1])
+        unit = unit or _unit_for([self])
+        numbers = [_number(each) if each else None for each in (self.before, self.after)]
         for digits in range(4, 18):
-            before, after = (Notation().quantity(*each, digits, unit) for each in numbers)
-            if before != after:
+            before, after = (each and Notation().quantity(*each, digits, unit) for each in numbers)
+            if before != after or self.movement not in ("up", "down"):
                 break
         return before, after
+
+
+def _numbers(change: IndicatorChange) -> list[tuple[Estimate, shapes.Numeric]]:
+    return [_number(each) for each in (change.before, change.after) if each]
+
+
+def _unit_for(changes: Sequence[IndicatorChange]) -> Unit | None:
+    """The unit that suits the larger value of each change. None if they are different quantities."""
+    rows = [numbers for each in changes if (numbers := _numbers(each))]
+    if len({shape.dimension for row in rows for _, shape in row}) != 1:
+        return None
+    larger = [
+        max((each for each, _ in row), key=lambda each: abs(each.value) if abs(each.value) < math.inf else 0)
+        for row in rows
+    ]
+    return common_unit(larger, rows[0][-1][1])
+
+
+def shown_alike(changes: Sequence[IndicatorChange]) -> list[tuple[str | None, str | None]]:
+    """The old and new values for a table, with one unit for all the rows of one indicator, such as `downtime`."""
+    keys = [(each.expression.rpartition(".")[2], *{shape for _, shape in _numbers(each)}) for each in changes]
+    alike: defaultdict[Hashable, list[IndicatorChange]] = defaultdict(list)
+    for key, change in zip(keys, changes, strict=True):
+        alike[key].append(change)
+    unit_of = {key: _unit_for(rows) for key, rows in alike.items()}
+    return [change.shown(unit_of[key]) for key, change in zip(keys, changes, strict=True)]

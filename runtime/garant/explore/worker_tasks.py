@@ -1,7 +1,6 @@
 """What is sent to a worker, and the function that the worker runs on it."""
 
 import threading
-import time
 from itertools import islice
 from typing import NamedTuple
 
@@ -44,7 +43,7 @@ def run_task(task: WorkerTask) -> list[Point | None]:
     computer.sessions.parameters = task.parameters
     budget = Budget(task.seconds, task.memory)
     resources = Resources(budget, Workers(jobs=1), seed=task.seed)
-    budget.deadline = time.monotonic() + task.left
+    budget.allot(task.left)
     found: list[Point | None] = []
     for at, values in enumerate(task.points):
         following = islice(task.points, at + 1, None)

@@ -1,5 +1,6 @@
 """The time and memory that a run may spend."""
 
+import math
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -28,6 +29,8 @@ class Budget:
     cut_short: bool = field(init=False, default=False)  # the clock has stopped some work
     is_abandoned: bool = field(init=False, default=False)  # some work did not stop, and may still be running
     _held: float = field(init=False, default=0.0)  # seconds that are kept for later work
+    _early: float = field(init=False, default=0.0)  # seconds by which the deadline is before the run's own end
+    _least_share: float = field(init=False, default=0.0)
     _graced: int = field(init=False, default=0)
     _excused: float = field(init=False, default=0.0)
     _paused_at: float | None = field(init=False, default=None)
@@ -38,11 +41,16 @@ class Budget:
 
     def restart(self) -> None:
         """Starts the clock again, with all of the time."""
-        self.deadline = time.monotonic() + self.seconds
+        self.deadline, self._early = time.monotonic() + self.seconds, 0.0
+
+    def allot(self, seconds: float) -> None:
+        """Starts the clock for a worker, which gets only a part of the run's time."""
+        self.deadline, self._early = time.monotonic() + seconds, math.inf
 
     def keep_back(self, seconds: float) -> None:
         """Ends the work that much sooner, so that its results can be written in time. It keeps at least half."""
-        self.deadline -= min(seconds, self.seconds / 2)
+        seconds = min(seconds, self.seconds / 2)
+        self.deadline, self._early = self.deadline - seconds, self._early + seconds
 
     def stop(self) -> None:
         """Ends the budget now, for good."""
@@ -87,12 +95,21 @@ class Budget:
     @contextmanager
     def share(self, fraction: float) -> Iterator[None]:
         """In here, work gets only this fraction of the time that is left."""
-        held = max(self.left, 0) * (1 - fraction)
+        held = max(self.left, 0) * (1 - max(fraction, self._least_share))
         before, self._held = self._held, self._held + held
         try:
             yield
         finally:
             self._held = before
+
+    @contextmanager
+    def shares_of_at_least(self, fraction: float) -> Iterator[None]:
+        """In here no share is smaller than this. It is for a second try, when little else is left to do."""
+        before, self._least_share = self._least_share, fraction
+        try:
+            yield
+        finally:
+            self._least_share = before
 
     @contextmanager
     def grace(self) -> Iterator[None]:
@@ -120,9 +137,11 @@ class Budget:
         self.cut_short = True
         if self._stopped_at:
             return OutOfReach("the run was interrupted", "run it again")
-        if self.overrun < 0:
+        if self.overrun < self._early:
             return OutOfReach(
-                "its share of the budget of {seconds:g} s ran out", "allow more with `--budget`", seconds=self.seconds
+                "its share of the budget ran out, which is only a part of the {seconds:g} s for the whole run",
+                "allow more with `--budget`",
+                seconds=self.seconds,
             )
         return OutOfReach("the budget of {seconds:g} s ran out", "allow more with `--budget`", seconds=self.seconds)
 

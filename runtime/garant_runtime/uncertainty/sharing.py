@@ -44,7 +44,7 @@ def _do(task: _Task) -> list[Drawn]:
         resources = Resources(Budget(seconds, memory), Workers(jobs=1), seed=seed)
         _last.drawer, _last.question = Drawer(question, resources, DiagramCache()), task.question
     drawer: Drawer = _last.drawer
-    drawer.resources.budget.deadline = time.monotonic() + task.seconds_left
+    drawer.resources.budget.allot(task.seconds_left)
     return within(drawer.resources.budget, lambda: [drawer.draw(*chunk) for chunk in task.chunks])
 
 

@@ -7,9 +7,11 @@ from garant.report.data.answers import Partial
 from garant.report.data.general import ReliabilityCurve
 from garant.report.data.scope import name_of
 from garant_compiler.ir.parameters import Real
+from garant_runtime.numbers.estimates import Estimate
 
 _INDICATORS = ("system.reliability", "system.unreliability", "system.mttf", "system.life")
 _MOST_CURVES = 4
+_STEPS = ((0, 5, 10), (2, 8), (1, 3, 4, 6, 7, 9))  # tenths of the time axis, so that a curve cut short still spans it
 
 
 def collect(ask: Questions) -> tuple[Partial[ReliabilityCurve], ...]:
@@ -34,6 +36,9 @@ def _curve(ask: Questions, gate: int, repair: bool, mission: float, p: Real | No
         mission = max(mission, life)
     end = 2 * (mission or ask.number("system.mttf", gate, repair=repair).value)
     if 0 < end < 1e300:
-        times = tuple(end * step / 10 for step in range(11))
-        points = tuple(ask.number("system.reliability", gate, t=time, repair=repair) for time in times)
-        yield ReliabilityCurve(name_of(ask.model, gate), repair, times, points)
+        points: dict[float, Estimate] = {}
+        for steps in _STEPS:
+            for time in (end * step / 10 for step in steps):
+                points[time] = ask.number("system.reliability", gate, t=time, repair=repair)
+            times = tuple(sorted(points))
+            yield ReliabilityCurve(name_of(ask.model, gate), repair, times, tuple(points[each] for each in times))
