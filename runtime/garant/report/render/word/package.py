@@ -1,0 +1,24 @@
+"""Makes a report's Word file. python-docx is imported only when one is asked for."""
+
+from collections.abc import Collection
+from pathlib import Path
+
+from garant.report.document import Document
+from garant.report.languages.language import Language
+
+
+def word_file(document: Document, language: Language, template: Path | None) -> bytes:
+    """The content of a `.docx` file. `template` is a company's `.docx` or `.dotx`."""
+    from garant.report.render.word.assembly import assembled
+    from garant.report.render.word.template import Template
+
+    return assembled(document, language, Template(template))
+
+
+def check_word_template(template: Path, sections: Collection[str]) -> None:
+    """Raises a SpecError if a file cannot serve as a template. `sections` names all that a report can have."""
+    from garant.report.render.word.template import VALUES, Template
+
+    read = Template(template)
+    read.check_sections(sections)
+    read.fill(dict.fromkeys(VALUES, ""))
