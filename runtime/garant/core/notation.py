@@ -95,7 +95,7 @@ class Notation:
 
         If they lie so far apart that neither reads well, each keeps its own, unless `insist` is set.
         """
-        exponents = [Decimal(each).adjusted() for each in numbers if 0 < abs(each) < math.inf]
+        exponents = [each.adjusted() for each in map(Decimal, numbers) if each and each.is_finite()]
         if self.powers is not None or len({each in _PLAIN_EXPONENTS for each in exponents}) < 2:
             return self
         if min(exponents) >= -7 and max(exponents) < 12:
