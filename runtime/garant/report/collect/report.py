@@ -10,6 +10,7 @@ from garant.core.results import Check
 from garant.core.run import Run
 from garant.report.collect import (
     alternatives,
+    named_values,
     operations,
     over_time,
     parts_lists,
@@ -23,6 +24,7 @@ from garant.report.collect.invocation import invocation_of
 from garant.report.collect.methods import protection, spectrum, stability, zg
 from garant.report.collect.planning import circuits, layers, sweeps
 from garant.report.collect.questions import Questions
+from garant.report.collect.second_tries import FirstTry, with_second_tries
 from garant.report.collect.subjects import main_measures
 from garant.report.data.fault_trees import MOST_TREES, TreeListing
 from garant.report.data.report import ReportData
@@ -54,15 +56,19 @@ def collect_report(run: Run, output: Path, template: Path | None = None) -> Repo
     ask = Questions(run)
     main = main_measures(ask, check)
 
+    tries: list[FirstTry] = []
+
     def collected(collector: Callable[[Questions], T]) -> T:
         stop_if_interrupted(check)
-        return collector(ask)
+        tries.append((collector, found := collector(ask)))
+        return found
 
     reasons = dict.fromkeys(clause.reason for clause in check.requirements if clause.reason)
     figures, figure_warnings = collected(results.shown_figures)
-    return ReportData(
+    data = ReportData(
         check=check,
         figures=figures,
+        named_values=collected(named_values.collect),
         sweeps=collected(lambda ask: sweeps.collect(ask, check)),
         circuits=collected(lambda ask: circuits.collect(ask, check)),
         steady_states=collected(lambda ask: results.steady_states(ask, main)),
@@ -91,3 +97,4 @@ def collect_report(run: Run, output: Path, template: Path | None = None) -> Repo
         warnings=(*(replace(reason, severity="warning") for reason in reasons), *figure_warnings),
         invocation=invocation_of(run, output, template),
     )
+    return with_second_tries(ask, tries, data)

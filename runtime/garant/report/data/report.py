@@ -14,6 +14,7 @@ from garant.report.data.general import (
     SteadyState,
     TopologyFigures,
 )
+from garant.report.data.inputs import NamedValue
 from garant.report.data.operations import CycleStudy, DowntimeStudy
 from garant.report.data.parts_lists import PartsLists
 from garant.report.data.protection import TaskStudy
@@ -35,6 +36,7 @@ class ReportData(NamedTuple):
 
     check: Check
     figures: tuple[ShownFigure, ...]
+    named_values: tuple[NamedValue, ...]
     steady_states: tuple[SteadyState, ...]
     sweeps: SweepStudies
     circuits: Circuits
@@ -42,7 +44,7 @@ class ReportData(NamedTuple):
     zg: ZgRedundancy
     spectra: tuple[Spectrum, ...]
     stability: FunctionalStability
-    tasks: tuple[TaskStudy, ...]  # one for each task of the model
+    tasks: tuple[TaskStudy, ...]  # one for each task of the scope
     weak_points: tuple[ServiceWeakPoints, ...]
     reliability_curves: tuple[Partial[ReliabilityCurve], ...]
     cycles: tuple[CycleStudy, ...]
