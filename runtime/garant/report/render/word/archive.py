@@ -20,6 +20,12 @@ _OLD_OR_ENCRYPTED = b"\xd0\xcf\x11\xe0"
 _MOST_BYTES = 256 * 2**20  # unpacked
 _PACKAGE = "http://schemas.openxmlformats.org/package/2006"
 
+# What to use on a machine that lacks a font.
+_FONTS = (
+    '<w:font w:name="Arial"><w:family w:val="swiss"/><w:pitch w:val="variable"/></w:font>'
+    '<w:font w:name="Consolas"><w:family w:val="modern"/><w:pitch w:val="fixed"/></w:font>'
+)
+
 
 def blank_file() -> WordFile:
     """python-docx's own blank file is on Letter paper, and has an author, a thumbnail and many styles."""
@@ -35,14 +41,18 @@ def blank_file() -> WordFile:
         "document": CONTENT_TYPE.WML_DOCUMENT_MAIN,
         "styles": CONTENT_TYPE.WML_STYLES,
         "settings": CONTENT_TYPE.WML_SETTINGS,
+        "fontTable": CONTENT_TYPE.WML_FONT_TABLE,
     }
     listed = "".join(f'<Override PartName="/word/{name}.xml" ContentType="{each}"/>' for name, each in types.items())
     parts = {
         _TYPES: f'<Types xmlns="{_PACKAGE}/content-types">{listed}</Types>',
         "_rels/.rels": relations(OFFICE_DOCUMENT="word/document.xml"),
-        "word/_rels/document.xml.rels": relations(STYLES="styles.xml", SETTINGS="settings.xml"),
+        "word/_rels/document.xml.rels": relations(
+            STYLES="styles.xml", SETTINGS="settings.xml", FONT_TABLE="fontTable.xml"
+        ),
         "word/document.xml": f"<w:document {DECLARATIONS}><w:body/></w:document>",
         "word/settings.xml": f"<w:settings {DECLARATIONS}/>",
+        "word/fontTable.xml": f"<w:fonts {DECLARATIONS}>{_FONTS}</w:fonts>",
         "word/styles.xml": "".join(line for line in OWN_STYLES.read_text("utf-8").splitlines() if "<!--" not in line),
     }
     return docx.Document(BytesIO(_packed({name: text.encode() for name, text in parts.items()})))

@@ -14,6 +14,7 @@ from garant.report.render.word.styles import Styles
 from garant.report.render.word.template import Template
 from garant.report.render.word.text import Text
 
+_MOST_BLOCKS_SIGNED = 6
 _PAGE_BREAK = ".//w:br[@w:type = 'page'] | .//w:sectPr[not(w:type/@w:val = 'continuous')]"
 _SEEN = "self::w:tbl | .//w:t[normalize-space()] | .//w:drawing | .//w:pict | .//w:object | .//m:oMath"
 
@@ -43,7 +44,7 @@ def assembled(document: Document, t: Language, template: Template) -> bytes:
             report += parsed(blocks.section(section, verdict=document.verdict if has_banner else ""))
     signatures = template.replacements.get("signatures", parsed(frame.signatures(styles, t, width)))
     if signatures:
-        frame.keep_with_next(report[-2:] + signatures[:-1])
+        frame.keep_with_next(_ending(report, styles) + signatures[:-1])
     replace(place, report + signatures)
 
     contents = template.replacements.get("contents")
@@ -103,6 +104,13 @@ def _replaced(section: Section, elements: list[Element], styles: Styles, text: T
         return parsed(blocks.heading(section)) + elements
     first.extend(parsed(text.anchored(section.anchor)))
     return elements
+
+
+def _ending(report: list[Element], styles: Styles) -> list[Element]:
+    """What stands on the page of the signatures: the last section if it is short, or else its last two blocks."""
+    last = report[-_MOST_BLOCKS_SIGNED:]
+    starts = [at for at, each in enumerate(last) if find(each, "w:pPr/w:pStyle/@w:val") == [styles.id("heading 1")]]
+    return last[starts[-1] :] if starts else last[-2:]
 
 
 def _start_page(element: Element) -> None:

@@ -9,7 +9,7 @@ from garant.report.render.word.equations import equation_width
 from garant.report.render.word.letters import width_of
 from garant.report.render.word.text import pieces, shown
 
-PADDING = 9  # on both sides of a cell together, with a point to spare
+PADDING = 10.5  # on both sides of a cell together, with a point to spare
 _SMALLEST_SIZE = 7
 _BOLD = 1.09
 # These are multiples of the size of the letters.

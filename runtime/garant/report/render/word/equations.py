@@ -31,7 +31,7 @@ def displayed_equations(tex: str, room: float) -> list[str]:
     """An equation as one or more lines, each no wider than `room` letter sizes if its breaks allow."""
     lines: list[str] = []
     used = 0.0
-    for piece in _pieces(tex):
+    for piece in (each for whole in _pieces(tex) for each in _narrowed(whole, room)):
         width = equation_width(piece)
         if lines and used + width <= room:
             lines[-1] += f" {piece}"
@@ -46,6 +46,11 @@ def displayed_equations(tex: str, room: float) -> list[str]:
 def equation_width(tex: str) -> float:
     """An estimate, as a multiple of the size of its letters."""
     return sum(_width(_mathml(piece)) for piece in _pieces(tex))
+
+
+def _narrowed(tex: str, room: float) -> list[str]:
+    """A piece that is too wide breaks within its brackets too."""
+    return [tex] if equation_width(tex) <= room else _pieces(re.sub(r"\\(left|right)\b\.?", "", tex))
 
 
 def _pieces(tex: str) -> list[str]:

@@ -39,9 +39,10 @@ def contents(body: Element, styles: Styles, text: Text, t: Language, width: floa
     """A table of contents with an entry and a link for each heading in `body`, which gets a bookmark.
 
     Only the program that lays out the pages knows their numbers, so each is a field that is blank until then.
+    The dots that lead to the numbers come with them.
     """
     levels = {styles.id(f"heading {level}"): level for level in _LEVELS}
-    tabs = f'<w:tabs><w:tab w:val="right" w:leader="dot" w:pos="{twips(width)}"/></w:tabs>'
+    tabs = f'<w:tabs><w:tab w:val="right" w:pos="{twips(width)}"/></w:tabs>'
     entries = []
     for heading in find(body, "w:p[w:pPr/w:pStyle] | w:sdt/w:sdtContent/w:p[w:pPr/w:pStyle]"):
         if heading.style in levels and (words := "".join(find(heading, ".//w:t/text() | .//m:t/text()")).strip()):

@@ -56,7 +56,12 @@ def remove(element: Element, path: str) -> None:
 
 def replace(element: Element, others: Sequence[Element]) -> None:
     for each in others:
+        # The time that lxml takes to move an element is quadratic in its size, so a table moves row by row.
+        parts = list(each) if each.tag == w("tbl") else []
+        for part in parts:
+            each.remove(part)
         element.addprevious(each)
+        each.extend(parts)
     element.getparent().remove(element)
 
 

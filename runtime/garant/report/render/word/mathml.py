@@ -12,7 +12,7 @@ _LARGE_OPERATORS = set("∑∏∐∫∬∭∮⋀⋁⋂⋃")
 _CLOSING = {"(": ")", "[": "]", "{": "}", "⌈": "⌉", "⌊": "⌋", "⟨": "⟩", "|": "|", "‖": "‖"}
 _RELATIONS = set("=≈≠<>≤≥≡∼→⇒")
 # LibreOffice reads a formula's plain runs as its own language, and shows an error for any sign that lacks an operand.
-_BETWEEN_OPERANDS = {*"=≈≠<>≤≥+−-·⋅×/"}
+_BETWEEN_OPERANDS = {*_RELATIONS, *"+−-±·⋅×/∈∧∨∪∩"}
 _ACCENTS = {"^": "\u0302", "ˆ": "\u0302", "~": "\u0303", "˜": "\u0303", "˙": "\u0307", "¨": "\u0308", "→": "\u20d7"}
 _BARS = set("¯―‾_")
 _FONT = '<w:rPr><w:rFonts w:ascii="Cambria Math" w:hAnsi="Cambria Math"/></w:rPr>'
@@ -64,6 +64,10 @@ def _token(node: Element) -> str:
     return _run(text, not (is_variable or is_number))
 
 
+def _is_upright_letter(node: Element) -> bool:
+    return node.tag == "mi" and node.get("mathvariant") == "normal"
+
+
 def _slot(name: str, nodes: Sequence[Element]) -> str:
     return f"<m:{name}>{_row(nodes) or _NOTHING}</m:{name}>"
 
@@ -87,11 +91,20 @@ def _row(nodes: Sequence[Element]) -> str:
         elif (closing := _closing(nodes, at)) is not None:
             end = closing + 1
             written.append(_bracketed(sign, nodes[at + 1 : closing], nodes[closing]))
+        elif sign == "{" and [each.tag for each in nodes[end:]][:1] == ["mtable"]:  # cases
+            signs = '<m:dPr><m:begChr m:val="{"/><m:endChr m:val=""/></m:dPr>'
+            written.append(f"<m:d>{signs}{_slot('e', nodes[end : end + 1])}</m:d>")
+            end += 1
+        elif _is_upright_letter(node):
+            while end < len(nodes) and _is_upright_letter(nodes[end]):
+                end += 1
+            written.append(_run("".join(each.text or "" for each in nodes[at:end]), True))
         elif is_between:
             before = "" if after_operand or (sign in "−-" and not written) else _NOTHING
             written.append(before + _run(sign) + (_NOTHING if end == len(nodes) else ""))
         elif each := office_math(node):
-            written.append(each)
+            is_function = len(sign) > 1 and sign.isalpha() and end < len(nodes)
+            written.append(each + _run("\u2009", True) * (is_function and nodes[end].tag in ("mi", "mn", "msub")))
         after_operand, at = bool(written) and not is_between, end
     return "".join(written)
 

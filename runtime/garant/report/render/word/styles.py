@@ -53,11 +53,8 @@ class Styles:
         return int(halves) / 2 if halves.isdecimal() and int(halves) else 10
 
     def font(self, style: str) -> str:
-        """The name of a style's font, or nothing if the theme chooses it."""
+        """The name of a style's font, or of its place in the theme."""
         return self._inherited(style, "w:rPr/w:rFonts/@w:ascii | w:rPr/w:rFonts/@w:asciiTheme")
-
-    def starts_page(self, style: str) -> bool:
-        return bool(self._inherited(style, "w:pPr/w:pageBreakBefore[not(@w:val = '0' or @w:val = 'false')]/.."))
 
     def _inherited(self, name: str, path: str) -> str:
         chain, key = [], self.id(name)

@@ -10,6 +10,7 @@
   <w:style w:type="paragraph" w:default="1" w:styleId="Normal">
     <w:name w:val="Normal"/><w:qFormat/>
     <w:pPr><w:widowControl/></w:pPr>
+    <w:rPr><w:rFonts w:ascii="Arial" w:hAnsi="Arial" w:cs="Arial"/></w:rPr>
   </w:style>
   <w:style w:type="paragraph" w:styleId="BodyText">
     <w:name w:val="Body Text"/><w:basedOn w:val="Normal"/><w:qFormat/>
@@ -167,8 +168,8 @@
         <w:insideH w:val="single" w:sz="4" w:space="0" w:color="D9DEE5"/>
       </w:tblBorders>
       <w:tblCellMar>
-        <w:top w:w="50" w:type="dxa"/><w:left w:w="80" w:type="dxa"/>
-        <w:bottom w:w="50" w:type="dxa"/><w:right w:w="80" w:type="dxa"/>
+        <w:top w:w="50" w:type="dxa"/><w:left w:w="95" w:type="dxa"/>
+        <w:bottom w:w="50" w:type="dxa"/><w:right w:w="95" w:type="dxa"/>
       </w:tblCellMar>
     </w:tblPr>
     <w:tblStylePr w:type="firstRow">
