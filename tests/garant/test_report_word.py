@@ -1,8 +1,6 @@
 """The Word file of a report: its structure, its equations and figures, and how LibreOffice lays it out."""
 
-import os
 import re
-import shutil
 import struct
 import subprocess
 import sys
@@ -14,7 +12,6 @@ from typing import get_args, get_type_hints
 import pytest
 from lxml import etree
 
-import garant
 from garant.figures.svg import Canvas
 from garant.report.document import (
     BREAK,
@@ -29,8 +26,7 @@ from garant.report.document import (
     code,
     symbol,
 )
-from support import ROOT
-from word_support import Written, document, find, text_of, written
+from word_support import document, find, text_of, written
 
 LONG_NAME = "net/Frankfurt_am_Main/aggregation_router[12]/line_card.slot_4/optical_transceiver"
 
@@ -217,27 +213,3 @@ def test_the_file_holds_no_date_and_nothing_of_python_docx():
 def test_other_commands_do_not_load_python_docx():
     script = "import sys, garant.cli, garant.report.render.word.package; sys.exit('docx' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0
-
-
-def test_two_runs_give_the_same_bytes(tmp_path):
-    for seed in "12":
-        command = [sys.executable, "-m", "garant", "report", ROOT / "specs/zg_gain.garant", "-o", f"{seed}.docx"]
-        subprocess.run(command, cwd=tmp_path, env=os.environ | {"PYTHONHASHSEED": seed}, check=True)
-    assert Written((tmp_path / "1.docx").read_bytes()).content == (tmp_path / "2.docx").read_bytes()
-
-
-def test_libreoffice_lays_out_a_report(tmp_path):
-    if not all(map(shutil.which, ("soffice", "pdftotext"))):
-        assert not os.environ.get("GARANT_REQUIRE_LIBREOFFICE"), "LibreOffice or poppler is not installed"
-        pytest.skip("install LibreOffice and poppler to have a Word report laid out")
-    garant.load(ROOT / "specs/zg_gain.garant").report(report := tmp_path / "report.docx", lang="uk")
-    file = Written(report.read_bytes())
-    profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
-    subprocess.run(["soffice", "--headless", profile, "--convert-to", "pdf", report], cwd=tmp_path, check=True)
-    subprocess.run(["pdftotext", "report.pdf"], cwd=tmp_path, check=True)
-    pages = [" ".join(each.split()) for each in (tmp_path / "report.txt").read_text("utf-8").split("\f")[:-1]]
-    assert all(each in pages[0] for each in file.styled("heading 1"))
-    assert "¿" not in "".join(pages)  # what it shows for a formula that it cannot read
-    assert "0,0650602" in "".join(pages)  # a number that only the formulas have
-    assert "SHA-256" in pages[-1]
-    assert file.styled("Garant Signature")[0][:8] in pages[-1]

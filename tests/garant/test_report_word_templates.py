@@ -5,10 +5,11 @@ import zipfile
 import docx
 import pytest
 from docx.enum.section import WD_SECTION
+from docx.enum.text import WD_ALIGN_PARAGRAPH
 from docx.oxml import parse_xml
 from docx.shared import Mm
 
-from garant.report.document import Paragraph, Section, Span, Table
+from garant.report.document import BREAK, Paragraph, Section, Span, Table
 from garant.report.render.word.package import check_word_template
 from garant.report.sections.contents import SECTIONS
 from garant_dsl.diagnostics import SpecError
@@ -105,6 +106,20 @@ def test_styles_are_found_by_name_whatever_their_ids(report_in):
     assert find(report.styles, "w:style[w:name/@w:val = 'heading 1']/@w:styleId") == ["1"]
     assert report.styled("heading 1") == report.styled("toc 1") == ["Verdicts", "Assumptions", "Provenance"]
     assert find(report.styles, "w:style[w:name/@w:val = 'Garant Table Text']/w:basedOn/@w:val") == ["a"]
+
+
+def test_a_templates_styles_neither_stretch_a_line_nor_press_text_against_a_table(path):
+    file = company()
+    file.styles["Normal"].paragraph_format.alignment = WD_ALIGN_PARAGRAPH.JUSTIFY
+    file.save(path)
+    blocks = [Table(["a"], [], "l"), Paragraph(["one", BREAK, "two"]), Paragraph("three")]
+    body = written(document(Section("results", "Results", blocks)), template=path).body
+    assert find(body, "w:tbl/following-sibling::w:p[position() < 3]/w:pPr/*/@*") == [
+        "BodyText",
+        "160",
+        "left",
+        "BodyText",
+    ]
 
 
 def test_a_dotx_is_a_template_too(report_in):

@@ -41,7 +41,10 @@ def assembled(document: Document, t: Language, template: Template) -> bytes:
             report += _replaced(section, template.replacements[section.anchor], styles, text, blocks)
         else:
             has_banner = section.anchor == "verdicts" and document.has_requirements
-            report += parsed(blocks.section(section, verdict=document.verdict if has_banner else ""))
+            written = parsed(blocks.section(section, verdict=document.verdict if has_banner else ""))
+            for paragraph in (each for each in written if each.tag == w("p")):
+                styles.adjust(paragraph)
+            report += written
     signatures = template.replacements.get("signatures", parsed(frame.signatures(styles, t, width)))
     if signatures:
         frame.keep_with_next(_ending(report, styles) + signatures[:-1])
@@ -56,8 +59,11 @@ def assembled(document: Document, t: Language, template: Template) -> bytes:
     if report and (contents or has_title_page):
         _start_page(report[0])
     _mend(body, text)
+    _renumber_captions(body)
 
     frame.number_pages(file, styles, template.page)
+    for number, each in enumerate((each for story in stories(file) for each in find(story, ".//wp:docPr")), 1):
+        each.set("id", str(number))  # a template's pictures may share one
     set_settings(file)
     remove_unused(file)
     set_properties(file, document.title, t.name)
@@ -75,9 +81,9 @@ def _verdict(document: Document, t: Language) -> str:
 
 
 def _highest_id(template: Template) -> int:
-    """The highest number of any bookmark or drawing in the template."""
+    """The highest number of any bookmark in the template."""
     roots = [*stories(template.file), *(each for elements in template.replacements.values() for each in elements)]
-    path = "descendant-or-self::w:bookmarkStart/@*[local-name() = 'id' or local-name() = 'name'] | .//wp:docPr/@id"
+    path = "descendant-or-self::w:bookmarkStart/@*[local-name() = 'id' or local-name() = 'name']"
     numbers = [each.removeprefix("_Toc").removeprefix("_Ref") for root in roots for each in find(root, path)]
     return max((int(each) for each in numbers if each.isdecimal() and int(each) < 2**30), default=0)
 
@@ -137,13 +143,16 @@ def _mend(body: Element, text: Text) -> None:
     for each in ends:
         if counts[each.get(w("id"))] == 1:
             each.getparent().remove(each)
-    # A template's own tables and figures are counted with the report's.
-    counts.clear()
+    if len(body) < 2 or body[-2].tag == w("tbl"):
+        body[-1].addprevious(parsed("<w:p/>")[0])
+
+
+def _renumber_captions(body: Element) -> None:
+    """A template's own tables and figures are counted with the report's."""
+    counts: Counter[str] = Counter()
     for instruction in body.iter(w("instrText"), w("fldSimple")):
         words = (instruction.get(w("instr")) or instruction.text or "").split()
         if words[:1] == ["SEQ"] and words[2:] in ([], ["\\*", "ARABIC"]) and len(words) > 1:
             counts[words[1]] += 1
             for shown in find(instruction, "(.//w:t | self::w:instrText/../following-sibling::w:r/w:t)[1]"):
                 shown.text = str(counts[words[1]]) if text_of(shown).isdecimal() else shown.text
-    if len(body) < 2 or body[-2].tag == w("tbl"):
-        body[-1].addprevious(parsed("<w:p/>")[0])

@@ -21,11 +21,12 @@ _LONGEST_NAME = 26  # a longer name is broken rather than have the whole table i
 
 @dataclass(frozen=True)
 class Extent:
-    """The widest word and the widest line of a cell, and all its lines together."""
+    """The widths of a cell's widest word, its widest line and all its lines together, and its number of breaks."""
 
     word: float
     line: float
     total: float
+    breaks: int
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,7 @@ def extent(content: Inline, is_heading: bool = False) -> Extent:
             words += others
             lines[-1] += first + sum(others) + len(others) * _width(piece, " ")
     scale = _BOLD if is_heading else 1
-    return Extent(scale * max(words), scale * max(lines), scale * sum(lines))
+    return Extent(scale * max(words), scale * max(lines), scale * sum(lines), len(lines) - 1)
 
 
 def columns_of(extents: Sequence[Sequence[Extent]], align: str, room: float, size: float, slack: float) -> Columns:

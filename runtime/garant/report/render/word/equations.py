@@ -9,12 +9,14 @@ from latex2mathml.converter import convert
 from garant.report.render.word.letters import width_of
 from garant.report.render.word.mathml import office_math
 
+_BREAK = r"\allowbreak"
 _SCRIPT_SIZE = 0.72
 _AROUND_A_SIGN = 0.5
 
 
 @lru_cache(maxsize=1024)
 def _mathml(tex: str) -> ElementTree.Element:
+    tex = tex.replace(_BREAK, " ")
     if not tex.strip():
         return ElementTree.Element("math")
     root = ElementTree.fromstring(convert(tex))
@@ -24,7 +26,7 @@ def _mathml(tex: str) -> ElementTree.Element:
 
 
 def inline_equation(tex: str) -> str:
-    return f"<m:oMath>{office_math(_mathml(' '.join(_pieces(tex))))}</m:oMath>"
+    return f"<m:oMath>{office_math(_mathml(tex))}</m:oMath>"
 
 
 def displayed_equations(tex: str, room: float) -> list[str]:
@@ -45,7 +47,7 @@ def displayed_equations(tex: str, room: float) -> list[str]:
 
 def equation_width(tex: str) -> float:
     """An estimate, as a multiple of the size of its letters."""
-    return sum(_width(_mathml(piece)) for piece in _pieces(tex))
+    return _width(_mathml(tex))
 
 
 def _narrowed(tex: str, room: float) -> list[str]:
@@ -54,13 +56,13 @@ def _narrowed(tex: str, room: float) -> list[str]:
 
 
 def _pieces(tex: str) -> list[str]:
-    """Splits at each `\\allowbreak` that is not within a group, and drops the others."""
+    """Splits at each `\\allowbreak` that is not within a group."""
     pieces = [""]
-    for part in tex.split(r"\allowbreak"):
+    for part in tex.split(_BREAK):
         so_far = re.sub(r"\\[{}]", "", pieces[-1])
         groups = len(re.findall(r"\{|\\left\b|\\begin\b", so_far)) - len(re.findall(r"\}|\\right\b|\\end\b", so_far))
         if groups or not so_far.strip():
-            pieces[-1] += part
+            pieces[-1] += _BREAK + part
         else:
             pieces.append(part)
     return pieces

@@ -46,7 +46,7 @@ def parsed(xml: str) -> list[Element]:
 
 def find(element: Element, path: str) -> list[Any]:
     """What an XPath gives."""
-    return list(etree.XPath(path, namespaces=NAMESPACES)(element))
+    return list(etree.XPath(path, namespaces=NAMESPACES, regexp=False)(element))
 
 
 def remove(element: Element, path: str) -> None:

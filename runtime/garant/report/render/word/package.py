@@ -17,8 +17,10 @@ def word_file(document: Document, language: Language, template: Path | None) -> 
 
 def check_word_template(template: Path, sections: Collection[str]) -> None:
     """Raises a SpecError if a file cannot serve as a template. `sections` names all that a report can have."""
-    from garant.report.render.word.template import VALUES, Template
+    from garant.report.render.word.assembly import assembled
+    from garant.report.render.word.template import Template
 
     read = Template(template)
     read.check_sections(sections)
-    read.fill(dict.fromkeys(VALUES, ""))
+    with read.blamed_for_faults():  # a trial with no sections finds all that would stop a real report
+        assembled(Document("", "", "pass", [], False), Language("en"), read)

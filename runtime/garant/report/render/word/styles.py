@@ -6,6 +6,7 @@ A style's name is the same in every language, and its id is not: Russian Word gi
 from pathlib import Path
 
 from docx.document import Document as WordFile
+from docx.enum.text import WD_ALIGN_PARAGRAPH
 from docx.opc.constants import CONTENT_TYPE, RELATIONSHIP_TYPE
 from docx.opc.packuri import PackURI
 from docx.oxml.parser import parse_xml
@@ -55,6 +56,16 @@ class Styles:
     def font(self, style: str) -> str:
         """The name of a style's font, or of its place in the theme."""
         return self._inherited(style, "w:rPr/w:rFonts/@w:ascii | w:rPr/w:rFonts/@w:asciiTheme")
+
+    def adjust(self, paragraph: Element) -> None:
+        """Keeps a template's style from pressing a paragraph against a table, or stretching a line before a break."""
+        name = _name(self._by_id[paragraph.style])
+        if (previous := paragraph.getprevious()) is not None and previous.tag == w("tbl"):
+            before = self._inherited(name, "w:pPr/w:spacing/@w:before")
+            if not before.isdecimal() or not int(before):
+                paragraph.get_or_add_pPr().get_or_add_spacing().set(w("before"), "160")
+        if find(paragraph, "w:r/w:br") and self._inherited(name, "w:pPr/w:jc/@w:val") == "both":
+            paragraph.get_or_add_pPr().jc_val = WD_ALIGN_PARAGRAPH.LEFT
 
     def _inherited(self, name: str, path: str) -> str:
         chain, key = [], self.id(name)

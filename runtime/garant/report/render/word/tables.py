@@ -25,7 +25,9 @@ def table(block: Table, room: float, styles: Styles, text: Text) -> str:
     columns = columns_of(list(zip(*extents, strict=True)), align, room, usual_size, slack)
     widths = [twips(each) for each in columns.widths]
     rooms = [max((each - PADDING) / columns.size / slack, 1) + 0.01 for each in columns.widths]
-    heights = [max(each.total / space + 0.5 for each, space in zip(row, rooms, strict=True)) for row in extents]
+    heights = [
+        max(each.total / space + each.breaks + 0.5 for each, space in zip(row, rooms, strict=True)) for row in extents
+    ]
 
     def cell(content: Inline, measured: Extent, column: int, is_heading: bool, keep: str) -> str:
         if measured.word > rooms[column]:

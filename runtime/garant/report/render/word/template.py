@@ -1,9 +1,11 @@
 """Reads a company's Word template: its title page, the places that it marks, and the sections that it replaces."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 
 from docx.document import Document as WordFile
+from docx.oxml.exceptions import XmlchemyError
 
 from garant.core.plaintext import printable
 from garant.report.render.word.archive import SAVE_AGAIN, blank_file, template_file
@@ -13,7 +15,6 @@ from garant.report.render.word.placeholders import PLACEHOLDER, fill, name_in, o
 from garant.report.render.word.settings import room_on_page
 from garant_dsl.diagnostics import SpecError, did_you_mean, error, listing
 
-VALUES = ("title", "about", "verdict")
 _PLACES = ("report", "contents")
 _OWN_CONTENTS = "w:sdt[w:sdtPr/w:docPartObj/w:docPartGallery/@w:val = 'Table of Contents']"
 
@@ -30,7 +31,7 @@ class Template:
         self.file: WordFile = template_file(path) if path else blank_file()
         self.places: dict[str, Element] = {}
         self.replacements: dict[str, list[Element]] = {}
-        try:
+        with self.blamed_for_faults():
             self.body: Element = self.file.element.body
             self.body.get_or_add_sectPr()
             remove_unseen(self.file)
@@ -39,7 +40,13 @@ class Template:
             following = [each for mark in marks for each in find(mark, "following::w:sectPr")]
             self.page: Element = (following or [self.body.sectPr])[0]  # the properties of the report's pages
             self.room = room_on_page(self.page)
-        except (AttributeError, KeyError, SyntaxError, TypeError, ValueError):
+
+    @contextmanager
+    def blamed_for_faults(self) -> Iterator[None]:
+        """Turns what python-docx and lxml raise on a malformed file into an error that names the template."""
+        try:
+            yield
+        except (XmlchemyError, AttributeError, KeyError, SyntaxError, TypeError, ValueError):
             raise self._fault("is damaged", SAVE_AGAIN) from None
 
     def check_sections(self, known: Collection[str]) -> None:
@@ -56,9 +63,9 @@ class Template:
             if name in _PLACES or name == "end" or name.startswith("section "):
                 hint = "give it a paragraph of its own, outside any table, text box, header or footer"
                 raise self._fault(f"has `{{{{{name}}}}}` where it cannot be used", hint)
-            usual = f"write {listing(['{{' + each + '}}' for each in (*VALUES, *_PLACES, 'section NAME')], 'or')}"
+            usual = f"write {listing(['{{' + each + '}}' for each in (*values, *_PLACES, 'section NAME')], 'or')}"
             raise self._fault(
-                f"has the unknown placeholder `{{{{{name}}}}}`", did_you_mean(name, [*VALUES, *_PLACES], usual)
+                f"has the unknown placeholder `{{{{{name}}}}}`", did_you_mean(name, [*values, *_PLACES], usual)
             )
 
         for root in [*stories(self.file), *(each for elements in self.replacements.values() for each in elements)]:
