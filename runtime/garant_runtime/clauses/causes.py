@@ -1,6 +1,7 @@
 """Finds the causes of a failed clause: the few cut sets and mechanisms behind most of its shortfall."""
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
 
 from garant_compiler import ir
@@ -13,18 +14,22 @@ from garant_runtime.analyses.analysis import Analysis
 from garant_runtime.circuit.parts import DOWN, UP
 from garant_runtime.clauses.direction import improvement_helps
 from garant_runtime.clauses.explanation import NEARLY_ALL, Cause, CauseGroup, Explanation, Place
-from garant_runtime.clauses.heavy_cuts import HeavyCuts
+from garant_runtime.clauses.groups import Grouping, Listing
 from garant_runtime.clauses.holdups import spent_holdups
 from garant_runtime.clauses.mechanisms import add_mechanisms
+from garant_runtime.clauses.places import Places
 from garant_runtime.clauses.scales import Scale, other_indicator, scales_for
-from garant_runtime.clauses.shares import LEAST_OF_THE_FIRST, Findings, share_after
+from garant_runtime.clauses.shares import EXPLAINED, Findings, explained, in_order, share_after
+from garant_runtime.clauses.unions import HeavyUnions
 from garant_runtime.indicators.cuts import name_of
 from garant_runtime.numbers.estimates import Estimate, Refiner, is_loose
 from garant_runtime.numbers.refusals import OutOfReach, Refusal
 from garant_runtime.queries import Evaluator, Parts
 from garant_runtime.resources.watchdog import within
 
-_EXPLAINED = 0.5  # by the causes on one scale, or the next is tried
+_MOST_SERVICES = 3  # whose causes one clause gets
+
+_Grouper = Callable[[], Explanation]
 
 
 def _size_in_question(analysis: Analysis, measure: ir.Measure) -> float | None:
@@ -56,35 +61,24 @@ def _whole(analysis: Analysis, root: int, scale: Scale, found: Findings) -> Esti
 
 
 def _heaviest(causes: list[Cause], most: int) -> list[Cause]:
-    """One whose share is not known is kept only where the others leave much unexplained.
-
-    It comes last, unless the rough figures put it first and the others explain less than half.
-    """
-    causes = sorted(causes, key=lambda each: bool(each.through))  # in a tie, a cut set comes first
-    known = sorted((each for each in causes if each.is_weighed), key=lambda each: -float(f"{each.share:.9g}"))
-    known = [each for each in known if each.share >= LEAST_OF_THE_FIRST * known[0].share]
-    unknown = [each for each in causes if not each.is_weighed and (each.through or _explained(known) < 0.9)]
-    leading = int(bool(unknown) and unknown[0] is causes[0] and _explained(known) < _EXPLAINED)
-    ranked = unknown[:leading] + known + unknown[leading:]
+    ranked = [causes[at] for at in in_order(causes)]
     cuts = [each for each in ranked if not each.through][:most]
     # A mechanism that is nearly all of a group's weight says more than the group's own line.
     said: dict[tuple[str, ...], float] = {
-        each.items: each.share for each in known if each.through and len(each.items) == 1
+        each.items: each.share for each in ranked if each.is_weighed and each.through and len(each.items) == 1
     }
     cuts = [each for each in cuts if not said.get(each.items, -1) >= NEARLY_ALL * each.share]
     return [each for each in ranked if each.through or each in cuts]
 
 
-def _explained(causes: list[Cause]) -> float:
-    known = [each for each in causes if each.is_weighed]
-    return max([math.fsum(each.share for each in known if not each.through), *(each.share for each in known)])
-
-
-def _weigh(analysis: Analysis, measure: ir.Measure, root: int, scale: Scale, most: int, found: Findings) -> None:
+def _weigh(
+    analysis: Analysis, measure: ir.Measure, root: int, scale: Scale, most: int, found: Findings
+) -> _Grouper | None:
+    """Adds the causes to `found`, and gives the means to group them."""
     size, by_length = _size_in_question(analysis, measure), BY_KEY[measure.indicator].blame is Blame.LONG_OUTAGES
     # A clause on the structure is broken by a cut set however little that weighs.
     if (whole := _whole(analysis, root, scale, found)) and not whole.high and size is None:
-        return
+        return None
 
     def helps(rest: int) -> bool:
         """To be rid of brief outages makes the mean repair time longer."""
@@ -99,15 +93,30 @@ def _weigh(analysis: Analysis, measure: ir.Measure, root: int, scale: Scale, mos
                 add_mechanisms(analysis, measure.subject, scale, helps, found)
         except Refusal as refusal:
             found.leave_out(share_after(refusal))
-    heavy, weighed = HeavyCuts(analysis, root, scale, whole, size, most), {}
+
+    def listing(by_place: bool = False, listed: int | None = None) -> Listing:
+        heavy = HeavyUnions(analysis, root, scale, whole, size, most, by_place, listed)
+        cuts = heavy.likeliest(needs_light_ones=by_length)
+        return Listing(heavy, heavy.long_outages(cuts) if by_length else cuts, heavy.floor(cuts))
+
+    def grouped() -> Explanation:
+        by_owner = size is None and not by_length and not analysis.subject(Places).owner(root)
+        grouping = Grouping(analysis, measure, first, found, by_owner, most)
+        return Explanation(groups=grouping.groups(listing), is_cut_short=grouping.is_cut_short)
+
+    heavy = HeavyUnions(analysis, root, scale, whole, size, most)
     cuts = heavy.likeliest(needs_light_ones=by_length)
-    for cut, share in heavy.weighed(heavy.long_outages(cuts) if by_length else cuts):
-        weighed[cut] = share
-        if size is not None or not share.is_negligible:
-            # Two batteries on one feed both go by its name.
-            names = tuple(dict.fromkeys(name_of(analysis.engine, wire) for wire in cut))
-            found.add(names, share, holdups=tuple(spent_holdups(analysis.structure, measure.subject, cut)))
-    found.most_unlisted = max(found.most_unlisted, heavy.most_unweighed(cuts, weighed))
+    first = Listing(heavy, heavy.long_outages(cuts) if by_length else cuts, heavy.floor(cuts))
+    try:
+        for cut, share in heavy.weighed(first.cuts):
+            if size is not None or not share.is_negligible:
+                # Two batteries on one feed both go by its name.
+                names = tuple(dict.fromkeys(name_of(analysis.engine, wire) for wire in cut))
+                found.add(names, share, holdups=tuple(spent_holdups(analysis.structure, measure.subject, cut)))
+        found.most_unweighed = heavy.most_unweighed(cuts)
+    except Refusal as refusal:
+        found.leave_out(share_after(refusal))
+    return grouped
 
 
 def _serves_better(later: Findings, first: Findings) -> bool:
@@ -115,28 +124,40 @@ def _serves_better(later: Findings, first: Findings) -> bool:
     if not first.causes:
         return bool(later.causes) or later.is_cut_short
     if first.is_cut_short:
-        return not _explained(first.causes) and _explained(later.causes) >= _EXPLAINED
-    return _explained(later.causes) > _explained(first.causes)
+        return not explained(first.causes) and explained(later.causes) >= EXPLAINED
+    return explained(later.causes) > explained(first.causes)
+
+
+def _in_groups(causes: list[Cause], grouper: _Grouper | None) -> Explanation:
+    """If they cannot be grouped, each cause stands for itself, and none is the main one."""
+    is_cut_short = False
+    try:
+        if grouper:
+            return grouper()
+    except Refusal as refusal:
+        is_cut_short = isinstance(refusal, OutOfReach)
+    ways = [() if each.through else (tuple(Place("item", name, ()) for name in each.items),) for each in causes]
+    return Explanation(is_cut_short=is_cut_short, groups=tuple(map(CauseGroup, causes, ways)))
 
 
 def _on_the_best_scale(analysis: Analysis, measure: ir.Measure, root: int, most: int) -> Explanation:
-    scales, best, is_cut_short = list(scales_for(analysis, root, measure)), None, False
+    scales, best, is_cut_short, best_grouper = list(scales_for(analysis, root, measure)), None, False, None
     for scale in scales:
-        found = Findings("risk" if is_for_a_mission(analysis.model, measure.subject) else scale.of)
+        found, grouper = Findings("risk" if is_for_a_mission(analysis.model, measure.subject) else scale.of), None
         try:
-            with analysis.budget.share(1 if scale is scales[-1] else 0.6):
-                _weigh(analysis, measure, root, scale, most, found)
+            with analysis.budget.share(0.85 if scale is scales[-1] else 0.6):
+                grouper = _weigh(analysis, measure, root, scale, most, found)
         except Refusal as refusal:
             found.leave_out(share_after(refusal))
         if best is None or _serves_better(found, best):
-            best, is_cut_short = found, is_cut_short or found.is_cut_short
-        if _explained(best.causes) >= _EXPLAINED:
+            best, best_grouper, is_cut_short = found, grouper, is_cut_short or found.is_cut_short
+        if explained(best.causes) >= EXPLAINED:
             break
-    causes = _heaviest(best.causes, most) if best else []
-    if best and causes:
-        causes[0] = causes[0]._replace(is_main=best.is_largest(causes[0]))
-    ways = [() if each.through else (tuple(Place("item", name, ()) for name in each.items),) for each in causes]
-    return Explanation(tuple(causes), is_cut_short, tuple(map(CauseGroup, causes, ways)))
+    if not (best and (causes := _heaviest(best.causes, most))):
+        return Explanation(is_cut_short=is_cut_short)
+    grouped = _in_groups(causes, best_grouper)
+    causes[0] = causes[0]._replace(is_main=best.is_largest(causes[0]))
+    return Explanation(tuple(causes), is_cut_short or grouped.is_cut_short, grouped.groups)
 
 
 def _main_causes(analysis: Analysis, measure: ir.Measure, most: int) -> Explanation:
@@ -147,7 +168,8 @@ def _main_causes(analysis: Analysis, measure: ir.Measure, most: int) -> Explanat
     found = _on_the_best_scale(analysis, measure, root, most) if root > UP else Explanation()
     gates = map(structure.model.gate, structure.model.below(measure.subject)) if is_always_down else ()
     if any(isinstance(gate, GroupGate) for gate in gates):  # the others were weighed as if in no group
-        return found._replace(causes=tuple(each for each in found.causes if math.isclose(each.share, 1)))
+        causes = [each for each in found.causes if math.isclose(each.share, 1)]
+        return found._replace(causes=tuple(causes), groups=_in_groups(causes, None).groups)
     return found
 
 

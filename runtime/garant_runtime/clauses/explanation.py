@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 Weight = Literal["downtime", "failures", "risk"]
 Mechanism = Literal["planned work", "switchover", "failed switch", "uncovered failure", "spares", "crews"]
-PlaceSort = Literal["item", "node", "link", "risk", "part"]
+PlaceSort = Literal["item", "group", "node", "link", "risk", "part"]
 
 PLAIN = 0.02  # the widest bounds, over their upper end, for which one number may stand
 NEARLY_ALL = 0.95
@@ -44,9 +44,14 @@ class Cause(NamedTuple):
         """Whether its bounds are too far apart for one number to stand for them."""
         return self.high - self.low > PLAIN * self.high
 
+    @property
+    def is_nearly_all(self) -> bool:
+        """Whether its lower bound shows that, and it is not simply all. A mere approximation shows nothing."""
+        return NEARLY_ALL <= self.low < 1 - 1e-9 and (self.is_range or not self.approximate)
+
 
 class Place(NamedTuple):
-    """One member of a cut set as a reader knows it: an item, or a node, link, risk or part with several items."""
+    """One member of a cut set as a reader knows it: an item, a dependent group, or the owner of several items."""
 
     sort: PlaceSort
     name: str  # its path
@@ -62,7 +67,7 @@ class CauseGroup(NamedTuple):
     total: Cause
     ways: tuple[tuple[Place, ...], ...] = ()  # any one is enough, if all its places fail. The heaviest is first
     each: Cause | None = None  # the share of each of several ways, if they are shown to tie
-    largest: Cause | None = None  # a cut set or a way in it that is worth naming on its own
+    largest: "CauseGroup | None" = None  # a cut set or a way in it that is worth naming on its own
     is_whole: bool = True  # if not, there are more such ways than were listed
     has_all: bool = False  # its places are all that their topology or service has of that kind
     service: str = ""  # whose cause it is, if the clause speaks of several
@@ -74,6 +79,21 @@ class CauseGroup(NamedTuple):
     @property
     def share(self) -> float:
         return self.total.share
+
+    @property
+    def places(self) -> tuple[Place, ...]:
+        return tuple(dict.fromkeys(place for way in self.ways for place in way))
+
+    @property
+    def size(self) -> int | None:
+        """How many places each way has, if they all have as many."""
+        sizes = set(map(len, self.ways))
+        return sizes.pop() if len(sizes) == 1 else None
+
+    @property
+    def is_any_of_its_places(self) -> bool:
+        """Whether any `size` of its places make a way."""
+        return self.size is not None and math.comb(len(self.places), self.size) == len(set(self.ways))
 
 
 class Explanation(NamedTuple):

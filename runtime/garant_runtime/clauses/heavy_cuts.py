@@ -14,6 +14,7 @@ from garant_runtime.analyses.importance.measures import UNDEFINED, ratio
 from garant_runtime.analyses.shared_cuts import NotShared
 from garant_runtime.circuit.calendar import as_fraction, common_period
 from garant_runtime.clauses.outline import Cut, Outline
+from garant_runtime.clauses.places import Places
 from garant_runtime.clauses.scales import Scale
 from garant_runtime.clauses.shared_rankings import SharedRankings
 from garant_runtime.clauses.shares import (
@@ -61,17 +62,32 @@ class HeavyCuts:
     """For one system, whose own weight is `whole` if that is known.
 
     `size` is for a question about the structure: the most items in a cut set that it is about. `most` cut sets are
-    wanted.
+    wanted, and `listed` are looked at. With `by_place`, a plain structure within one node or link is one member.
     """
 
     def __init__(
-        self, analysis: Analysis, root: int, scale: Scale, whole: Estimate | None, size: float | None, most: int
+        self,
+        analysis: Analysis,
+        root: int,
+        scale: Scale,
+        whole: Estimate | None,
+        size: float | None,
+        most: int,
+        by_place: bool = False,
+        listed: int | None = None,
     ) -> None:
         self._analysis, self._engine, self._structure = analysis, analysis.engine, analysis.structure
         self._root, self._scale, self._whole, self._size = root, scale, whole, size
-        self._total = whole.value if whole else 0.0
-        self._most, self._shared = most, self._shared_rankings(most)
-        self._outline = Outline(self._engine, root, size is not None, self._is_minor, bool(self._shared))
+        self.total = whole.value if whole else 0.0
+        self._most, self._most_listed, self._shared = most, listed or _LISTED * most, None
+        if (planner := scale.planner) and planner.conditions.is_steady:  # other clauses may use the same rankings
+            shared = analysis.subject(SharedRankings, planner, size is not None, self._most_listed, by_place)
+            self._shared = shared if shared.serves(root) else None
+        is_place = analysis.subject(Places).is_one_place if by_place else None
+        self.has_planner, self.is_about_size = planner is not None, size is not None
+        self.can_weigh = whole is not None and whole.high <= _LOOSEST * whole.low
+        self.shares: dict[Cut, Share] = {}  # of those that have been weighed
+        self._outline = Outline(self._engine, root, size is not None, self._is_minor, bool(self._shared), is_place)
         self._figures = _Figures(self._rough)
         is_steady = bool(scale.planner and scale.planner.conditions.is_steady)
         self._has_dates = is_steady and self._structure.follows_calendar(root)
@@ -82,20 +98,13 @@ class HeavyCuts:
         modules = () if self._shared else self._structure.modules(self._outline.top)
         self._is_searched = any(map(self._engine.diagrams.needs_search, modules))
 
-    def _shared_rankings(self, most: int) -> SharedRankings | None:
-        """Those that other clauses use too, if they serve this system."""
-        if not ((planner := self._scale.planner) and planner.conditions.is_steady):
-            return None
-        shared = self._analysis.subject(SharedRankings, planner, self._size is not None, _LISTED * most)
-        return shared if shared.serves(self._root) else None
-
     def _is_minor(self, group: int) -> bool:
         """Among many groups, it is of more use to know which one than which of its cut sets."""
         try:
             _, down, frequency = self._scale.rough(group) if group != self._root else (0.0, 0.0, 0.0)
         except Refusal:
             return False
-        return bool(down) and self._scale.guess(down, frequency / down) < _MINOR * self._total
+        return bool(down) and self._scale.guess(down, frequency / down) < _MINOR * self.total
 
     def _rough(self, wire: int) -> UpDown[float]:
         try:
@@ -112,7 +121,7 @@ class HeavyCuts:
         """How fast an outage by this cut set ends."""
         return math.fsum([each.frequency / each.down for each in map(self._figures.__getitem__, cut) if each.down])
 
-    def _guess(self, cut: Cut) -> float:
+    def guess(self, cut: Cut) -> float:
         if cut not in self._guesses:
             down = math.prod([self._figures[wire].down for wire in cut])
             self._guesses[cut] = (
@@ -134,7 +143,7 @@ class HeavyCuts:
         if self._shared:
             with suppress(NotShared):
                 return self._shared.listed(self._root, order, self._scale.of != "downtime")
-        members, most = self._outline.members, _LISTED * self._most
+        members, most = self._outline.members, self._most_listed
         family = CutSets(self._engine, self._outline.top, order, members.__contains__)
         listed = (cut for weight in self._rankings() for cut in islice(family.most_probable(weight), most))
         return {tuple(sorted(members[wire] for wire in cut)) for cut in listed if cut}
@@ -145,27 +154,31 @@ class HeavyCuts:
             return False
         total, up = sum(singles), self._scale.planner.values(self._root).up
         if self._scale.of == "failures":  # each brings the system down at least while that is up
-            return self._total - total * up < 0.9 * LEAST_OF_THE_FIRST * max(singles) * up
+            return self.total - total * up < 0.9 * LEAST_OF_THE_FIRST * max(singles) * up
         # While they are all up, any other cut set that is down adds to the time that they explain.
-        return self._total - total + total**2 / 2 < 0.9 * LEAST_OF_THE_FIRST * max(singles) * (1 - total)
+        return self.total - total + total**2 / 2 < 0.9 * LEAST_OF_THE_FIRST * max(singles) * (1 - total)
 
     def likeliest(self, needs_light_ones: bool) -> list[Cut]:
         """By falling guesses of their weight."""
         guesses: dict[Cut, float] = {}
         for order in range(1, int(min(_DEEPEST, self._size or _DEEPEST)) + 1):
-            had, guesses = bool(guesses), {cut: self._guess(cut) for cut in self._listed(order)}
+            had, guesses = bool(guesses), {cut: self.guess(cut) for cut in self._listed(order)}
             if order == 1 and not (needs_light_ones or self._size) and self._are_all_that_show(guesses.values()):
                 break
             # One order past the first that has cuts is enough, unless those explain little.
-            enough = sum(guesses.values()) > 0.5 * self._total and (had or self._is_searched)
+            enough = sum(guesses.values()) > 0.5 * self.total and (had or self._is_searched)
             if guesses and (enough or (self._is_searched and order >= 2) or (had and order >= 4)):
                 break
         rounded = {guess: -float(f"{guess:.9g}") for guess in set(guesses.values())}
         return [cut for _, cut in sorted([(rounded[guess], cut) for cut, guess in guesses.items()])]
 
+    def floor(self, cuts: list[Cut]) -> float:
+        """The most that a cut set which is missing from the `likeliest` is guessed to weigh, or 0 if none is."""
+        return self.guess(cuts[self._most_listed - 1]) if len(cuts) >= self._most_listed else 0.0
+
     def long_outages(self, cuts: list[Cut]) -> list[Cut]:
         """Those whose outages last at least the mean. With fewer of the others, the mean repair time would rise."""
-        chances, rates = list(map(self._guess, cuts)), list(map(self._ending_rate, cuts))
+        chances, rates = list(map(self.guess, cuts)), list(map(self._ending_rate, cuts))
         mean_rate = math.fsum(map(float.__mul__, chances, rates)) / (sum(chances) or 1)
         return [cut for cut, rate in zip(cuts, rates, strict=True) if rate <= mean_rate * (1 + 1e-9)]
 
@@ -231,43 +244,53 @@ class HeavyCuts:
         ):
             with suppress(Refusal):
                 down = planner.solve_with_states(self._root, dict.fromkeys(cut, False)).down
-                return share_from(ratio(exact(self._guess(cut) * down), whole))
+                return share_from(ratio(exact(self.guess(cut) * down), whole))
         if not any(each.has_only_gates and not each.is_monotone for each in structure.modules(self._root)):
             return share
         # In `survivors` that takes a further rare failure, but a tree's `not` may be of a likely event.
         return share._replace(low=0.0 if structure.model.fault_trees else share.low, approximate=True)
 
-    def most_unweighed(self, cuts: list[Cut], weighed: dict[Cut, Share]) -> float:
+    def most_unweighed(self, cuts: list[Cut]) -> float:
         """The largest share that any other cut set may have: what the known ones leave, if they do not overlap."""
-        known, others = [share.value for share in weighed.values() if share.is_known], list[float]()
+        known, others = [share.value for share in self.shares.values() if share.is_known], list[float]()
         if (whole := self._whole) and whole.low:
-            others = [self._guess(cut) / whole.value for cut in cuts if cut not in weighed and self._is_product(cut)]
+            others = [self.guess(cut) / whole.value for cut in cuts if cut not in self.shares and self._is_product(cut)]
         return max([1 - math.fsum(known + others), *others])
+
+    @property
+    def negligible(self) -> set[Cut]:
+        """Those that were weighed and are no cause. A clause on the structure is broken by any cut set."""
+        return set() if self.is_about_size else {cut for cut, share in self.shares.items() if share.is_negligible}
+
+    def are_weights(self, cuts: list[Cut]) -> bool:
+        """Whether no more need be weighed than are wanted: their guesses will do, or weighing is dear."""
+        whole = self._whole
+        return not (whole and self.can_weigh) or whole.certainty == "sampled" or all(map(self._is_product, cuts))
+
+    def share_of(self, cut: Cut, time: float = 0.4, heaviest: float = 0.0) -> Share:
+        """`time` is a fraction of what is left. `heaviest` is the largest share so far."""
+        if cut == (self._root,):
+            return _ALL
+        if (whole := self._whole) is None or not self.can_weigh:
+            return UNKNOWN if whole is None else OUT_OF_REACH
+        if self._is_product(cut):
+            share = share_from(ratio(exact(self.guess(cut)), whole))
+        else:
+            share = narrowed_share(self._analysis, partial(self._share_so_far, cut), time)
+        if self._scale.of != "failures" and share.is_known and not self._structure.is_monotone(self._root):
+            share = self._while_down(cut, share, whole)
+        # Its share of the failures is at most the guess, so one that is too light to be named needs no more.
+        is_light = self._are_products and not self._size and share.value < 0.9 * LEAST_OF_THE_FIRST * heaviest
+        if self._scale.of == "failures" and share.is_known and not is_light:
+            share = self._of_failures(cut, share, whole)
+        return share
 
     def weighed(self, cuts: list[Cut]) -> Iterator[tuple[Cut, Share]]:
         """The first few of these with their shares, and more where the guesses are not their weights."""
-        most = self._most
-        if (whole := self._whole) is None or whole.high > _LOOSEST * whole.low:
-            unknown = UNKNOWN if whole is None else OUT_OF_REACH
-            yield from ((cut, _ALL if cut == (self._root,) else unknown) for cut in cuts[:most])
-            return
-        is_guessed = not all(map(self._is_product, cuts[: _WEIGHED * most]))
-        chosen = cuts[: _WEIGHED * most if is_guessed and whole.certainty != "sampled" else most]
-        heaviest = 0.0
+        more = cuts[: _WEIGHED * self._most]
+        chosen, heaviest = cuts[: self._most] if self.are_weights(more) else more, 0.0
         for done, cut in enumerate(chosen):
-            if cut == (self._root,):
-                yield cut, _ALL
-                continue
-            if self._is_product(cut):
-                share = share_from(ratio(exact(self._guess(cut)), whole))
-            else:
-                time = 0.5 if done + 1 < len(chosen) else 0.9  # the likeliest gets the most
-                share = narrowed_share(self._analysis, partial(self._share_so_far, cut), time)
-            if self._scale.of != "failures" and share.is_known and not self._structure.is_monotone(self._root):
-                share = self._while_down(cut, share, whole)
-            # Its share of the failures is at most the guess, so one that is too light to be named needs no more.
-            is_light = self._are_products and not self._size and share.value < 0.9 * LEAST_OF_THE_FIRST * heaviest
-            if self._scale.of == "failures" and share.is_known and not is_light:
-                share = self._of_failures(cut, share, whole)
+            time = 0.5 if done + 1 < len(chosen) else 0.9  # the likeliest gets the most
+            share = self.shares[cut] = self.share_of(cut, time, heaviest)
             heaviest = max(heaviest, share.value) if share.is_known else heaviest
             yield cut, share

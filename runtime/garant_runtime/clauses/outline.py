@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import cached_property
 
-from garant_runtime.analyses.importance.effects import items_and_groups
+from garant_runtime.analyses.importance.effects import is_listed_whole, items_and_groups
 from garant_runtime.analyses.importance.observing import waiting_wires, watcher
 from garant_runtime.circuit.parts import (
     UP,
@@ -48,19 +48,28 @@ class Outline:
 
     `top` is the plain structure. `members` gives the system's own wire for each wire that it reads, and `group_of` the
     opened group that such a wire lies in. `is_plain` says that the caller knows of no group to open, and spares the
-    walk over the system.
+    walk over the system. A module outside the groups that `is_place` is a member too.
     """
 
     def __init__(
-        self, engine: Engine, root: int, to_items: bool, is_minor: Callable[[int], bool], is_plain: bool
+        self,
+        engine: Engine,
+        root: int,
+        to_items: bool,
+        is_minor: Callable[[int], bool],
+        is_plain: bool,
+        is_place: Callable[[int], bool] | None = None,
     ) -> None:
         self._engine, self._structure, self._circuit = engine, engine.structure, engine.circuit
         self.top, self.group_of, self._to_items = root, dict[int, int](), to_items
+        self._is_place = is_place
         outermost = [] if is_plain else list(self.members)
         self._opened: set[int] = set()  # the parts of opened groups, down to their members
         self._waiting: set[int] = set()
         for group in outermost:
-            if not self._is_named_whole(group) and (to_items or not is_minor(group)):
+            if not (self._is_named_whole(group) or (is_place and is_place(group))) and (
+                to_items or not is_minor(group)
+            ):
                 self._waiting |= waiting_wires(self._circuit, group)
                 self._open(group)
         if self._opened:
@@ -68,7 +77,14 @@ class Outline:
 
     @cached_property
     def members(self) -> dict[int, int]:
-        return {wire: wire for wire in items_and_groups(self._engine, self.top)}
+        if not self._is_place:
+            return {wire: wire for wire in items_and_groups(self._engine, self.top)}
+        reached = {self.top}
+        for module in reversed(self._structure.modules(self.top)):
+            if module.wire in reached and not (is_listed_whole(module) or self._is_place(module.wire)):
+                reached.remove(module.wire)
+                reached.update(module.inputs)
+        return {wire: wire for wire in sorted(reached, reverse=True) if wire > UP}
 
     def _open(self, group: int) -> None:
         stack = [group]

@@ -10,6 +10,7 @@ from garant_runtime.analyses.importance.effects import is_listed_whole
 from garant_runtime.analyses.shared_cuts import NotShared, SharedCuts
 from garant_runtime.circuit.modules import Module
 from garant_runtime.clauses.outline import Cut, is_named_whole
+from garant_runtime.clauses.places import Places
 from garant_runtime.numbers.refusals import Refusal
 from garant_runtime.numbers.up_down import UpDown
 from garant_runtime.planner import Planner
@@ -18,7 +19,8 @@ from garant_runtime.planner import Planner
 class SharedRankings:
     """The `most` likeliest cut sets by one planner's figures, for systems with no group that a cause would open."""
 
-    def __init__(self, analysis: Analysis, planner: Planner, to_items: bool, most: int) -> None:
+    def __init__(self, analysis: Analysis, planner: Planner, to_items: bool, most: int, by_place: bool) -> None:
+        self._places = analysis.subject(Places) if by_place else None
         self._structure, self._planner = analysis.structure, planner
         self._is_group_named = cache(lambda wire: is_named_whole(self._structure, wire, to_items))
         engine = analysis.engine
@@ -27,6 +29,8 @@ class SharedRankings:
         self._lengths: dict[int, Counter[float]] = {}  # by wire: how many members have each mean outage, roughly
 
     def _is_member(self, module: Module) -> bool:
+        if self._places and self._places.is_one_place(module.wire):
+            return True
         return module.is_item or (is_listed_whole(module) and self._is_group_named(module.wire))
 
     def _figures(self, wire: int) -> UpDown[float]:

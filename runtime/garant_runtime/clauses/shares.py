@@ -12,6 +12,7 @@ from garant_runtime.numbers.estimates import Estimate, Refiner
 from garant_runtime.numbers.refusals import OutOfReach, Refusal
 
 LEAST_OF_THE_FIRST = 0.005  # a cause with less of the heaviest one's share is not named
+EXPLAINED = 0.5  # by the causes on one scale, or the next is tried
 _WANTED, _SHOWN = 0.15, 0.35  # widths of a share's bounds, over their upper end
 _NEGLIGIBLE = 0.02
 _TIE = 1e-6
@@ -45,8 +46,18 @@ class Findings:
     def __init__(self, of: Weight) -> None:
         self.causes: list[Cause] = []
         self.is_cut_short = False
-        self.most_unlisted = 0.0  # the largest share that something not among the causes may have
+        self.most_left_out = 0.0  # the largest share that a mechanism, or what was refused, may have
+        self.most_unweighed = 0.0  # and likewise a cut set that is not among the causes
         self._of = of
+
+    def cause(
+        self,
+        items: tuple[str, ...],
+        share: Share,
+        through: Mechanism | None = None,
+        holdups: tuple[SpentHoldup, ...] = (),
+    ) -> Cause:
+        return Cause(items, share.value, self._of, through, share.approximate, share.low, share.high, holdups)
 
     def add(
         self,
@@ -56,14 +67,12 @@ class Findings:
         holdups: tuple[SpentHoldup, ...] = (),
     ) -> None:
         self.is_cut_short |= share.is_cut_short
-        self.causes.append(
-            Cause(items, share.value, self._of, through, share.approximate, share.low, share.high, holdups)
-        )
+        self.causes.append(self.cause(items, share, through, holdups))
 
     def leave_out(self, share: Share) -> None:
         """Notes something that may be a cause, but is not shown to be one."""
         self.is_cut_short |= share.is_cut_short
-        self.most_unlisted = max(self.most_unlisted, share.high)
+        self.most_left_out = max(self.most_left_out, share.high)
 
     def is_largest(self, cause: Cause) -> bool:
         """Whether its bounds leave room for no larger share. A mechanism is no rival of the places where it acts."""
@@ -71,7 +80,27 @@ class Findings:
         rivals = [
             each.high for each in others if each.items != cause.items or bool(each.through) == bool(cause.through)
         ]
-        return cause.is_weighed and cause.low * (1 + _TIE) >= max([self.most_unlisted, *rivals])
+        return cause.is_weighed and cause.low * (1 + _TIE) >= max([self.most_left_out, self.most_unweighed, *rivals])
+
+
+def explained(causes: list[Cause]) -> float:
+    known = [each for each in causes if each.is_weighed]
+    return max([math.fsum(each.share for each in known if not each.through), *(each.share for each in known)])
+
+
+def in_order(causes: list[Cause]) -> list[int]:
+    """The positions of those worth naming, the heaviest first. The cut sets come by their rough figures.
+
+    One whose share is not known is kept only where the others leave much unexplained. It comes last, unless the rough
+    figures put it first and the others explain less than half.
+    """
+    order = sorted(range(len(causes)), key=lambda at: bool(causes[at].through))  # in a tie, a cut set comes first
+    known = sorted((at for at in order if causes[at].is_weighed), key=lambda at: -float(f"{causes[at].share:.9g}"))
+    known = [at for at in known if causes[at].share >= LEAST_OF_THE_FIRST * causes[known[0]].share]
+    so_far = explained([causes[at] for at in known])
+    unknown = [at for at in order if not causes[at].is_weighed and (causes[at].through or so_far < 0.9)]
+    leading = int(bool(unknown) and unknown[0] == order[0] and so_far < EXPLAINED)
+    return unknown[:leading] + known + unknown[leading:]
 
 
 def share_after(refusal: Refusal) -> Share:

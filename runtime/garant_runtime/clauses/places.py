@@ -1,0 +1,101 @@
+"""The node, link, risk or part that an item belongs to, so that a cause can be named by it."""
+
+from collections import Counter
+from typing import NamedTuple
+
+from garant_compiler import ir
+from garant_runtime.analyses.analysis import Analysis
+from garant_runtime.circuit.parts import Leaf, Scaled, Vote
+from garant_runtime.clauses.explanation import Place, PlaceSort
+from garant_runtime.indicators.cuts import name_of
+
+
+class Owner(NamedTuple):
+    sort: PlaceSort
+    name: str  # the paths of its items begin with it
+
+
+def _home(path: str) -> str:
+    """The topology, service or part that a path begins with."""
+    return path.partition("/")[0] if "/" in path else ""
+
+
+def _kinds(items: list[ir.Item]) -> tuple[str, ...]:
+    return tuple(sorted({item.kind.name for item in items if not item.kind.is_extra}))
+
+
+class Places:
+    """For one model. Only an owner of several items counts, since a lone item's path says more than its owner's."""
+
+    def __init__(self, analysis: Analysis) -> None:
+        self._engine, self._structure, model = analysis.engine, analysis.structure, analysis.model
+        sorts: dict[str, PlaceSort] = {each.name: "part" for each in model.subjects if each.keyword == "part"}
+        for topology in model.topologies:
+            sorts |= {f"{topology.name}/{each.name}": "node" for each in topology.nodes}
+            sorts |= {f"{topology.name}/{each.name}": "link" for each in topology.links}
+            sorts |= {f"{topology.name}/{each.name}": "risk" for each in topology.risks}
+        self._sorts = sorts
+        items = {gate.path: gate for gate in model.gates if isinstance(gate, ir.Item)}
+        owners = {path: owner for path in items if (owner := self._named_in(path))}
+        sizes = Counter(owners.values())
+        self._by_path = {path: owner for path, owner in owners.items() if sizes[owner] > 1}
+        self._counts = Counter((_home(name), sort, "") for name, sort in sorts.items())
+        self._counts.update(
+            (_home(path), "item", item.kind.name) for path, item in items.items() if not item.kind.is_extra
+        )
+        self._owners: dict[int, Owner | None] = {}
+        self._plain: dict[int, bool] = {}
+        self._items: dict[int, list[ir.Item]] = {}
+        self._places: dict[int, Place] = {}
+
+    def _named_in(self, path: str) -> Owner | None:
+        while path := path.rpartition("/")[0]:
+            if path in self._sorts:
+                return Owner(self._sorts[path], path)
+        return None
+
+    def owner(self, wire: int) -> Owner | None:
+        """The one that has all the items under a wire, if there is one."""
+        if not self._by_path:
+            return None
+        if wire not in (owners := self._owners):
+            circuit = self._structure.circuit
+            for each in circuit.below(wire, owners):
+                part, inputs = circuit.parts[each], circuit.inputs[each]
+                if type(part) is Leaf:
+                    item = self._structure.item(each)
+                    owners[each], self._plain[each] = self._by_path.get(item.path), not item.kind.law.follows_calendar
+                else:
+                    found = set(map(owners.__getitem__, inputs))
+                    owners[each] = found.pop() if len(found) == 1 else None
+                    self._plain[each] = isinstance(part, Vote | Scaled) and all(map(self._plain.__getitem__, inputs))
+        return owners[wire]
+
+    def is_one_place(self, wire: int) -> bool:
+        """Whether it is a plain structure within one owner, and so can stand for all its cut sets."""
+        return self.owner(wire) is not None and self._plain[wire]
+
+    def items(self, wire: int) -> list[ir.Item]:
+        if wire not in self._items:
+            circuit = self._structure.circuit
+            leaves = (each for each in circuit.below(wire) if type(circuit.parts[each]) is Leaf)
+            self._items[wire] = list(map(self._structure.item, leaves))
+        return self._items[wire]
+
+    def of_member(self, wire: int) -> Place:
+        if wire not in self._places:
+            items, owner = self.items(wire), self.owner(wire)
+            if owner and isinstance(self._structure.circuit.parts[wire], Vote) and self._plain[wire]:
+                self._places[wire] = Place(*owner, _kinds(items))
+            else:
+                sort: PlaceSort = "item" if len(items) == 1 else "group"
+                self._places[wire] = Place(sort, name_of(self._engine, wire), _kinds(items))
+        return self._places[wire]
+
+    def of_members(self, owner: Owner, wires: set[int]) -> Place:
+        return Place(*owner, _kinds([item for wire in wires for item in self.items(wire)]))
+
+    def are_all(self, places: set[Place]) -> bool:
+        """Whether these are all the items of their kind, or all the nodes or links, that their topology has."""
+        keys = {(_home(each.name), each.sort, "".join(each.kinds) * (each.sort == "item")) for each in places}
+        return len(keys) == 1 and self._counts[keys.pop()] == len(places)
