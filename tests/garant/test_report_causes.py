@@ -11,7 +11,7 @@ from garant.core.notation import Notation
 from garant.core.results import result_of
 from garant.report.languages.language import Language
 from garant.report.sections.verdicts import summary
-from garant.report.sections.weaknesses.causes import share_of
+from garant.report.sections.weaknesses.group_words import share_of
 from garant.report.sections.wording import Wording
 from garant_runtime.clauses import causes, heavy_cuts, mechanisms
 from garant_runtime.clauses.explanation import Cause

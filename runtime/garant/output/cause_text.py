@@ -37,7 +37,7 @@ def _line(group: CauseGroup) -> str:
     if len(group.ways) < 2:
         inside = f"; most of that is {_what(group.largest)}, {_percent(group.largest.total)}" if group.largest else ""
         return f"{_percent(total)} of the {total.of}: {what}{inside}"
-    notes = [_percent(total)] * total.is_nearly_all
+    notes = [_percent(total)] * (total.is_nearly_all and total.high - total.low < 1e-3)
     notes += [f"{_percent(group.each)} each"] if group.each else []
     notes += [f"the largest is {_what(group.largest)}, {_percent(group.largest.total)}"] if group.largest else []
     share = "nearly all" if total.is_nearly_all else _percent(total)
@@ -68,9 +68,9 @@ def _what(group: CauseGroup) -> str:
 
 
 def _place(place: Place) -> str:
-    if place.sort in ("item", "group"):
-        return place.name
-    return f"{place.sort} {place.name}" + f" ({_first(place.kinds, _MOST_KINDS)})" * bool(place.kinds)
+    is_owner = place.sort not in ("item", "group")
+    notes = "; ".join(filter(None, [" -- ".join(place.ends), _first(place.kinds, _MOST_KINDS) * is_owner]))
+    return f"{place.sort} " * is_owner + place.name + f" ({notes})" * bool(notes)
 
 
 def _by_name(group: CauseGroup) -> str:

@@ -2,17 +2,14 @@
 
 import math
 from collections.abc import Callable
-from contextlib import suppress
 
 from garant_compiler import ir
-from garant_compiler.ir.comparing import ACCEPTED_SIGNS
 from garant_compiler.ir.indicators import BY_KEY, Blame
 from garant_compiler.ir.model import Comparison, is_for_a_mission
-from garant_compiler.ir.queries import measures_in
 from garant_compiler.ir.system import GroupGate
 from garant_runtime.analyses.analysis import Analysis
 from garant_runtime.circuit.parts import DOWN, UP
-from garant_runtime.clauses.direction import improvement_helps
+from garant_runtime.clauses.deciding import deciding_measures
 from garant_runtime.clauses.explanation import NEARLY_ALL, Cause, CauseGroup, Explanation, Place
 from garant_runtime.clauses.groups import Grouping, Listing
 from garant_runtime.clauses.holdups import spent_holdups
@@ -26,8 +23,6 @@ from garant_runtime.numbers.estimates import Estimate, Refiner, is_loose
 from garant_runtime.numbers.refusals import OutOfReach, Refusal
 from garant_runtime.queries import Evaluator, Parts
 from garant_runtime.resources.watchdog import within
-
-_MOST_SERVICES = 3  # whose causes one clause gets
 
 _Grouper = Callable[[], Explanation]
 
@@ -178,52 +173,31 @@ def main_causes(analysis: Analysis, measure: ir.Measure, most: int = 3) -> Expla
     return within(analysis.budget, lambda: _main_causes(analysis, measure, most))
 
 
-def _badness(analysis: Analysis, measure: ir.Measure, parts: Parts) -> float:
-    """Orders the services that one clause speaks of."""
-    row, found = BY_KEY[measure.indicator], parts[id(measure)]
-    if not isinstance(found, Estimate) or row.blame is Blame.SMALLEST_CUTS:
-        with suppress(Refusal):
-            return analysis.steady.of_wire(analysis.structure.wire(measure.subject)).down.value
-        return 0.0
-    if not row.larger_is_better:
-        return found.value
-    return found.complement.value if found.complement else 1 / found.value if found.value else math.inf
-
-
-def _at_the_means(comparison: Comparison) -> list[Comparison]:
-    """A comparison of a `chance`, `percentile` or `expected`, as those of what is inside it. Any other stays."""
-    for name, asks_for_more in (("left", (">", ">=")), ("right", ("<", "<="))):
-        if isinstance(spread := getattr(comparison, name).query, ir.Spread):
-            if spread.operator != "chance":
-                return [comparison.model_copy(update={name: spread.drawn})]
-            is_plain = len(spread.comparisons) == 1 and getattr(spread.drawn.query, "operator", "") in ACCEPTED_SIGNS
-            return list(spread.comparisons) if is_plain and comparison.operator in asks_for_more else []
-    return [comparison]
+def _name(model: ir.Model, gate: int) -> str:
+    declared = (each.name for each in model.subjects if each.gate == gate)
+    return next(declared, None) or model.labels.get(gate, "")
 
 
 def causes_of(evaluator: Evaluator, failed: list[Comparison], parts: Parts) -> Explanation:
-    """The causes of some failed comparisons. Of the services whose improvement would help, it explains the worst."""
-    analysis = evaluator.analysis
+    """The causes of some failed comparisons. `causes` has only those of the worst service."""
+    analysis, found = evaluator.analysis, list[Explanation]()
 
-    def explain() -> Explanation:
-        plain = [each for comparison in failed for each in _at_the_means(comparison)]
-        for each in plain:
-            if not any(each is comparison for comparison in failed):
-                for side in (each.left, each.right):
-                    evaluator.current(side.query, parts)
-        asked = [
-            (measure, comparison)
-            for comparison in plain
-            for measure in measures_in([comparison.left.query, comparison.right.query])
-            if BY_KEY[measure.indicator].blame and id(measure) in parts
-        ]
-        for measure, comparison in sorted(asked, key=lambda pair: _badness(analysis, pair[0], parts), reverse=True):
-            if improvement_helps(evaluator, measure, comparison, parts):
-                return main_causes(analysis, measure)
-        return Explanation()
+    def explain() -> None:
+        measures, services = deciding_measures(evaluator, failed, parts)
+        for done, measure in enumerate(measures):
+            with analysis.budget.share(0.7 if done + 1 < len(measures) else 1):
+                own = main_causes(analysis, measure)
+            name = _name(analysis.model, measure.subject) if services > 1 else ""
+            found.append(own._replace(groups=tuple(each._replace(service=name) for each in own.groups)))
 
+    is_cut_short = False
     try:
         with analysis.budget.share(0.3):
-            return within(analysis.budget, explain)
+            within(analysis.budget, explain)
     except Refusal as refusal:  # the verdict stands without it
-        return Explanation(is_cut_short=isinstance(refusal, OutOfReach))
+        is_cut_short = isinstance(refusal, OutOfReach)
+    return Explanation(
+        found[0].causes if found else (),
+        is_cut_short or any(each.is_cut_short for each in found),
+        tuple(group for groups in dict.fromkeys(each.groups for each in found) for group in groups),
+    )

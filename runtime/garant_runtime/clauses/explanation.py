@@ -56,6 +56,7 @@ class Place(NamedTuple):
     sort: PlaceSort
     name: str  # its path
     kinds: tuple[str, ...]  # the names of its items' kinds. A common cause of one item's copies has none
+    ends: tuple[str, ...] = ()  # the nodes of its link, if its path does not tell them
 
 
 class CauseGroup(NamedTuple):

@@ -18,6 +18,7 @@ from garant_runtime.numbers.refusals import Refusal
 
 _LONG_LIST = 3000  # cut sets
 _MOST_WITH_HOLDUPS = 12
+_NEAR = 10  # a group of unequal cut sets that comes within this factor of the list's end may go on beyond it
 _APART = 1e-6  # shares that differ by less, over their size, tie
 
 
@@ -62,11 +63,10 @@ class Grouping:
         ways = ways_of(self._places, [cut for cut in cuts if cut not in idle], heavy.guess, self._by_owner)
         return bundles_of(ways, self._differ)
 
-    def _may_lack_cuts(self, bundle: Bundle) -> bool:
-        """Whether it reaches down to the end of the list, or is of a kind whose lighter cut sets may lie beyond."""
+    def _may_lack_cuts(self, bundle: Bundle, reach: float = 1 + _APART) -> bool:
+        """Whether one of its cut sets weighs at most `reach` times as much as those at the end of the list."""
         heavy, _, floor = self._listing
-        is_by_kind = len(bundle.ways) > 1 and not bundle.is_tie
-        return floor > 0 and (is_by_kind or min(map(heavy.guess, bundle.cuts)) <= floor * (1 + _APART))
+        return floor > 0 and min(map(heavy.guess, bundle.cuts)) <= floor * reach
 
     def _needs_more(self, bundles: list[Bundle]) -> bool:
         """Whether what is not listed may belong to a group that is shown, or make up a heavier one."""
@@ -75,7 +75,9 @@ class Grouping:
         if not (floor and shown):
             return False
         unlisted = heavy.total - math.fsum(each.weight for each in bundles)
-        return unlisted > max(shown[-1].weight, 0.1 * heavy.total) or any(map(self._may_lack_cuts, shown))
+        return unlisted > max(shown[-1].weight, 0.1 * heavy.total) or any(
+            self._may_lack_cuts(each, 1 + _APART if each.is_tie or len(each.cuts) == 1 else _NEAR) for each in shown
+        )
 
     def _listed_in_full(self, lister: Lister) -> list[Bundle]:
         owner, heavy = self._places.owner, self._first.heavy

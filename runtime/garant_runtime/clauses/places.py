@@ -1,6 +1,7 @@
 """The node, link, risk or part that an item belongs to, so that a cause can be named by it."""
 
 from collections import Counter
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from garant_compiler import ir
@@ -24,6 +25,23 @@ def _kinds(items: list[ir.Item]) -> tuple[str, ...]:
     return tuple(sorted({item.kind.name for item in items if not item.kind.is_extra}))
 
 
+def ends_of_links(model: ir.Model) -> dict[str, tuple[str, ...]]:
+    """By the path of each link whose name does not tell them, as `L7` does not and `A -- C` does."""
+    return {
+        f"{topology.name}/{link.name}": tuple(topology.nodes[end].name for end in link.ends)
+        for topology in model.topologies
+        for link in topology.links
+        if " -- " not in link.name
+    }
+
+
+def ends_above(ends: Mapping[str, tuple[str, ...]], path: str) -> tuple[str, ...]:
+    """The ends of the link that a path lies in, or nothing."""
+    while path and path not in ends:
+        path = path.rpartition("/")[0]
+    return ends.get(path, ())
+
+
 class Places:
     """For one model. Only an owner of several items counts, since a lone item's path says more than its owner's."""
 
@@ -34,7 +52,7 @@ class Places:
             sorts |= {f"{topology.name}/{each.name}": "node" for each in topology.nodes}
             sorts |= {f"{topology.name}/{each.name}": "link" for each in topology.links}
             sorts |= {f"{topology.name}/{each.name}": "risk" for each in topology.risks}
-        self._sorts = sorts
+        self._sorts, self._ends = sorts, ends_of_links(model)
         items = {gate.path: gate for gate in model.gates if isinstance(gate, ir.Item)}
         owners = {path: owner for path in items if (owner := self._named_in(path))}
         sizes = Counter(owners.values())
@@ -86,14 +104,16 @@ class Places:
         if wire not in self._places:
             items, owner = self.items(wire), self.owner(wire)
             if owner and isinstance(self._structure.circuit.parts[wire], Vote) and self._plain[wire]:
-                self._places[wire] = Place(*owner, _kinds(items))
+                self._places[wire] = self.of_members(owner, {wire})
             else:
                 sort: PlaceSort = "item" if len(items) == 1 else "group"
-                self._places[wire] = Place(sort, name_of(self._engine, wire), _kinds(items))
+                name = name_of(self._engine, wire)
+                self._places[wire] = Place(sort, name, _kinds(items), ends_above(self._ends, name))
         return self._places[wire]
 
     def of_members(self, owner: Owner, wires: set[int]) -> Place:
-        return Place(*owner, _kinds([item for wire in wires for item in self.items(wire)]))
+        kinds = _kinds([item for wire in wires for item in self.items(wire)])
+        return Place(*owner, kinds, self._ends.get(owner.name, ()))
 
     def are_all(self, places: set[Place]) -> bool:
         """Whether these are all the items of their kind, or all the nodes or links, that their topology has."""

@@ -1,14 +1,21 @@
 """Collects the weak points of the main services: their heaviest cut sets, and their most important items."""
 
 from collections.abc import Iterator, Sequence
+from itertools import groupby
+from typing import Any
 
 from garant.report.collect.questions import Questions
 from garant.report.data.general import Importance, ServiceWeakPoints, WeakPoints
 from garant.report.data.scope import name_of
 from garant_compiler import ir
+from garant_runtime.numbers.estimates import Estimate
 from garant_runtime.numbers.refusals import OutOfReach, Refusal
+from garant_runtime.session import Place, ends_above, ends_of_links
 
 _MOST_SERVICES, _MOST_ROWS, _MOST_FOR_THE_MAP = 6, 6, 30
+_MEASURES = "criticality", "birnbaum", "raw", "rrw", "fussell_vesely"
+
+_Row = dict[str, Any]
 
 
 def collect(ask: Questions, main_measures: Sequence[ir.Measure]) -> tuple[ServiceWeakPoints, ...]:
@@ -28,7 +35,10 @@ def _stages(ask: Questions, measure: ir.Measure) -> Iterator[WeakPoints]:
     if not (explanation.causes or explanation.is_cut_short):
         return
     yield (found := WeakPoints(explanation))
-    yield (found := found._replace(single_points=ask.elements("system.single_points", gate)))
+    places = _Places(ask.model, gate)
+    single_points = tuple(map(places.of, ask.elements("system.single_points", gate)))
+    is_imperfect = any(_is_imperfect(ask.model.gate(each)) for each in ask.model.below(gate))
+    yield (found := found._replace(single_points=single_points, has_imperfect_switching=is_imperfect))
     if not found.single_points:
         yield (found := found._replace(tolerance=ask.number("system.tolerance", gate).value))
     try:  # importance needs a steady state, and is dear where that is only bounded
@@ -39,18 +49,69 @@ def _stages(ask: Questions, measure: ir.Measure) -> Iterator[WeakPoints]:
         raise  # the report then says what is missing
     except Refusal:
         return
+    # The report's model may lack what has no bearing on the service, and that must not be named.
+    rows = tuple(row for row in rows if row["item"] in places.items or row["birnbaum"].high)
     at_risk = [row for row in rows if row["unavailability"].value != 1]  # what is always down is no weak point
+    for_the_map = [row for tie in _first_ties(at_risk, _MOST_FOR_THE_MAP) for row in tie]
     yield found._replace(
-        importance=tuple(
-            Importance(
-                row["item"],
-                row["criticality"],
-                row["birnbaum"],
-                row["raw"],
-                row["rrw"],
-                row["fussell_vesely"],
-            )
-            for row in rows[:_MOST_ROWS]
-        ),
-        criticalities=tuple((row["item"], row["criticality"].low) for row in at_risk[:_MOST_FOR_THE_MAP]),
+        importance=tuple(_importance(rows, places)),
+        items_ranked=len(rows),
+        criticalities=tuple((row["item"], row["criticality"].low) for row in for_the_map),
     )
+
+
+class _Places:
+    """Describes the items of one service by their names in the results."""
+
+    def __init__(self, model: ir.Model, gate: int) -> None:
+        self.items = {item.path: item for item in model.items(gate).values()}
+        self._ends = ends_of_links(model)
+
+    def of(self, name: str) -> Place:
+        if (item := self.items.get(name)) is None:
+            return Place("group", name, self._kinds_in_group(name), ends_above(self._ends, name))
+        return Place("item", name, () if item.kind.is_extra else (item.kind.name,), ends_above(self._ends, name))
+
+    def _kinds_in_group(self, name: str) -> tuple[str, ...]:
+        """A group is named as `owner/{a, b}`."""
+        owner, _, inside = name.partition("{")
+        members = (self.items.get(owner + each) for each in inside.removesuffix("}").split(", "))
+        return tuple(sorted({each.kind.name for each in members if each and not each.kind.is_extra}))
+
+
+def _is_imperfect(gate: ir.Gate) -> bool:
+    """Whether one failure under it may be an outage although there is a spare."""
+    if isinstance(gate, ir.Standby):
+        return bool(gate.switchover or all(gate.switch))
+    return (
+        bool(gate.switchover) if isinstance(gate, ir.Pool) else isinstance(gate, ir.Coverage) and gate.coverage[1] > 0
+    )
+
+
+def _rounded(figure: Estimate) -> str:
+    return f"{figure.value:.7g}"
+
+
+def _first_ties(rows: Sequence[_Row], most: int) -> Iterator[list[_Row]]:
+    """Runs of equally critical rows, until they hold that many."""
+    for _, tie in groupby(rows, lambda row: _rounded(row["criticality"])):
+        if most <= 0:
+            return
+        yield (run := list(tie))
+        most -= len(run)
+
+
+def _importance(rows: Sequence[_Row], places: _Places) -> list[Importance]:
+    """Items whose measures are all the same share a row. Those that are equally critical are all shown, or none."""
+    found: list[Importance] = []
+    for tie in _first_ties(rows, len(rows)):
+        alike: dict[tuple[str, ...], list[_Row]] = {}
+        for row in tie:
+            alike.setdefault(tuple(f"{row[each].value:.5g}" for each in _MEASURES), []).append(row)
+        if len(found) >= _MOST_ROWS or (found and len(alike) > _MOST_ROWS):
+            break
+        for same in alike.values():
+            found.append(
+                Importance(tuple(places.of(row["item"]) for row in same), *map(same[0].__getitem__, _MEASURES))
+            )
+    return found

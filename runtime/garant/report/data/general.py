@@ -7,7 +7,7 @@ from garant_compiler import ir
 from garant_dsl.diagnostics import Diagnostic
 from garant_runtime.numbers.arrays import Floats
 from garant_runtime.numbers.estimates import Estimate
-from garant_runtime.session import Explanation
+from garant_runtime.session import Explanation, Place
 
 
 class ShownFigure(NamedTuple):
@@ -55,23 +55,29 @@ class TopologyFigures(NamedTuple):
 
 
 class Importance(NamedTuple):
-    """One item's importance measures."""
+    """The importance measures of an item, or of each of several that have the same."""
 
-    item: str
+    places: tuple[Place, ...]
     criticality: Estimate
     birnbaum: Estimate
     achievement_worth: Estimate
     reduction_worth: Estimate
     fussell_vesely: Estimate  # NaN where it is undefined
 
+    @property
+    def item(self) -> str:
+        return self.places[0].name
+
 
 class WeakPoints(NamedTuple):
     """What brings one service down. The fields are in the order in which they are found."""
 
     explanation: Explanation
-    single_points: tuple[str, ...] | None = None
+    single_points: tuple[Place, ...] | None = None
+    has_imperfect_switching: bool = False  # one failure may then be an outage, though it is no single point
     tolerance: float | None = None  # found only if there is no single point of failure
     importance: tuple[Importance, ...] | None = None  # found only where it is cheap
+    items_ranked: int = 0  # of which `importance` has the first
     criticalities: tuple[tuple[str, float], ...] = ()  # lower bounds for the map: more of them, and none always down
 
 
@@ -115,3 +121,6 @@ class Invocation(NamedTuple):
     seconds: float | None  # of the budget, or None for the default
     memory: int | None  # likewise, in bytes
     compiler_warnings: tuple[Diagnostic, ...]
+    only: tuple[str, ...] = ()  # the patterns that chose its clauses
+    without: tuple[str, ...] = ()  # the sections that are left out
+    files_left_out: int = 0  # input files that the chosen clauses do not lead to
