@@ -11,6 +11,8 @@ _NO_PLURAL = {"equipment", "hardware", "software", "firmware", "power", "plant",
 
 def is_small(group: CauseGroup) -> bool:
     """Whether its members are few enough to be named."""
+    if len(group.ways) < 2:
+        return True
     if group.is_any_of_its_places:
         return group.is_whole and len(group.places) <= _MOST_NAMED
     return group.is_whole and len(group.ways) < _MOST_NAMED

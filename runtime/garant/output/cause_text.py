@@ -60,7 +60,7 @@ def _what(group: CauseGroup) -> str:
     total = group.total
     if total.through:
         return _MECHANISMS[total.through] + f" in {', '.join(total.items)}" * bool(total.items)
-    what = _by_name(group) if len(group.ways) == 1 or is_small(group) else _by_count(group)
+    what = _by_name(group) if is_small(group) else _by_count(group)
     for time, nodes in total.holdups:
         places = f" at {_first(nodes, _MOST_NODES)}" * bool(nodes)
         what += f" (outlasting a hold-up of {Notation().quantity(exact(time), shapes.TIME)}{places})"
@@ -74,6 +74,8 @@ def _place(place: Place) -> str:
 
 
 def _by_name(group: CauseGroup) -> str:
+    if len(group.ways) == 2 and group.size == 1:
+        return f"either {' or '.join(map(_place, group.places))}"
     if len(group.ways) > 1 and group.is_any_of_its_places:
         return f"any {'one' if group.size == 1 else group.size} of {', '.join(map(_place, group.places))}"
     return ", or ".join(" and ".join(map(_place, way)) for way in group.ways)

@@ -86,13 +86,12 @@ def _ties(ways: list[Way], differ: Callable[[list[Way]], bool]) -> Iterator[Bund
 
 
 def _by_kind(alike: list[Bundle]) -> list[Bundle]:
-    """Many light causes of one kind become one, if together they are most of its weight."""
-    if len(alike) <= _FEW:
-        return alike
+    """The causes of one kind become one, if most of their weight lies with many light ones."""
     total = math.fsum(each.weight for each in alike)
-    heavy = [each for each in alike if each.weight >= _STANDS_OUT * total]
-    light = Bundle([way for each in alike if each.weight < _STANDS_OUT * total for way in each.ways])
-    return [*heavy, light] if len(alike) - len(heavy) > _FEW and light.weight >= total / 2 else alike
+    light = [each.weight for each in alike if each.weight < _STANDS_OUT * total]
+    if len(light) <= _FEW or math.fsum(light) < total / 2:
+        return alike
+    return [Bundle([way for each in alike for way in each.ways])]
 
 
 def bundles_of(ways: list[Way], differ: Callable[[list[Way]], bool]) -> list[Bundle]:

@@ -131,13 +131,14 @@ class Grouping:
         return None
 
     def _largest(self, bundle: Bundle, total: Cause) -> CauseGroup | None:
-        """The heaviest of many ways, or the cut set that is most of a place's share."""
-        first, *others = bundle.ways
-        if others:
-            if is_tie(first.weight, others[0].weight) or not self._listing.heavy.are_independent(bundle.cuts):
+        """The heaviest one or two of many ways, or the cut set that is most of a place's share."""
+        first = bundle.ways[0]
+        if len(bundle.ways) > 1:
+            top = Bundle([way for way in bundle.ways if is_tie(way.weight, first.weight)])
+            if bundle.is_tie or not self._listing.heavy.are_independent(bundle.cuts):
                 return None
-            share = self._share(first.cuts)
-            return CauseGroup(self._cause(first.cuts, share), (first.places,)) if share.is_known else None
+            share, ways = self._share(top.cuts), tuple(way.places for way in top.ways)
+            return CauseGroup(self._cause(top.cuts, share), ways) if share.is_known and len(ways) < 3 else None
         if all(each.sort in ("item", "group") for each in first.places):
             return None
         shares, items = self._first.heavy.shares, set(total.items)

@@ -13,7 +13,7 @@ from garant.report.sections.wording import Wording, as_note
 from garant_runtime.session import CauseGroup, Explanation
 
 _DOMINANT = 0.3  # the share from which one cause is worth a conclusion
-_MOST_MEMBERS = 60  # that are listed under a table
+_MOST_MEMBERS, _MINOR = 30, 0.1  # names that are listed under a table, and the least share that is worth it
 _ALL = 0.995
 
 
@@ -60,7 +60,7 @@ def causes_blocks(words: Wording, found: Explanation, caption: Inline = "") -> I
         yield Table([t("Cause"), t("Share")], rows, "lr", caption, _table_note(words, found))
         yield from definitions(words, [found])
     for group in found.groups:
-        if len(group.ways) > 1 and not is_small(group) and not group.has_all and group.is_whole:
+        if not (group.share < _MINOR or is_small(group) or group.has_all) and group.is_whole:
             yield from _members(words, group)
     if found.is_cut_short:
         yield Paragraph(cut_short_note(words))

@@ -15,7 +15,7 @@ def cut_of(words: Wording, group: CauseGroup) -> Inline:
     """What fails, or a mechanism with the places where it acts."""
     t, total = words.t, group.total
     if not total.through:
-        what = _by_name(words, group) if len(group.ways) == 1 or is_small(group) else _by_count(words, group)
+        what = _by_name(words, group) if is_small(group) else _by_count(words, group)
         return [what, *([" (", _outlasting(words, *each), ")"] for each in total.holdups)]
     name = {
         "planned work": t("planned work"),
@@ -57,6 +57,9 @@ def _by_name(words: Wording, group: CauseGroup) -> Inline:
     t = words.t
     if len(group.ways) == 1 or not group.is_any_of_its_places:
         return joined([way_of(words, way) for way in group.ways], t(", or") + " ")
+    if len(group.ways) == 2 and group.size == 1:
+        first, second = (place_of(words, place) for place in group.places)
+        return t.rich("either {first} or {second}", first=first, second=second)
     names = joined([place_of(words, place) for place in group.places])
     if group.size == 1:
         return t.rich("any one of {names}", names=names)
