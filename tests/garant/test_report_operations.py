@@ -232,7 +232,7 @@ def test_the_distribution_of_down_time_has_each_allowance(month):
     assert chances[0].value == close(1 - 1000 / 1002 * math.exp(-0.72)) and amounts[0] == 0
     assert all(a.high >= b.low for a, b in pairwise(chances))
     assert {each.hours for each in study.allowances} <= set(amounts)
-    picture, table = downtimes.section(data_of(ask, downtimes=(study,)), ENGLISH).blocks[0].blocks
+    picture, table, _ = downtimes.section(data_of(ask, downtimes=(study,)), ENGLISH).blocks[0].blocks
     assert "99.5\u00a0%" in picture.svg and len(table.rows) == 3
 
 

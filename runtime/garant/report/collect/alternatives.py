@@ -17,8 +17,8 @@ _MOST_VARIANTS, _VARIANTS_IN_A_TABLE, _MOST_SERVICES = 12, 3, 4
 def collect(ask: Questions) -> tuple[ComparedDesigns, ...]:
     families: dict[str, list[ir.Topology]] = {}
     root_of: dict[str, str] = {}
-    for topology in ask.model.topologies:
-        root_of[topology.name] = root_of[topology.parent] if topology.parent else topology.name
+    for topology in (ask.model.topologies[at] for at in ask.scope.topologies):
+        root_of[topology.name] = root_of.get(topology.parent or "", topology.name)
         families.setdefault(root_of[topology.name], []).append(topology)
     with ask.run.budget.share(0.3):
         return tuple(
@@ -35,7 +35,9 @@ def _compare(ask: Questions, designs: tuple[ir.Topology, ...]) -> ComparedDesign
     costs = of_each("cost") if any(item.kind.cost for item in ask.scope.items) else None
     services = tuple(
         ComparedService(service, of_each(f"{service}.downtime"), of_each(f"{service}.mtbf"))
-        for service in _services(ask, designs)
+        if at < _MOST_SERVICES
+        else ComparedService(service, (), ())  # it is only counted
+        for at, service in enumerate(_services(ask, designs))
     )
     return ComparedDesigns(designs, costs, services)
 
@@ -52,7 +54,7 @@ def _services(ask: Questions, designs: Sequence[ir.Topology]) -> list[str]:
                 if gate.max_latency is not None:
                     names += f", max_latency: {gate.max_latency / units.unit('ms').scale:.14g} ms"
                 asked[f"{'between' if len(gate.terminals) == 2 else 'among'}({names})"] = None
-    return list(asked)[:_MOST_SERVICES]
+    return list(asked)
 
 
 def _answer(ask: Questions, expression: str) -> Answer | None:

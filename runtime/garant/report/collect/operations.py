@@ -4,7 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
+from garant.core.results import Check
 from garant.report.collect.questions import Questions
+from garant.report.collect.urgency import NO_VERDICTS, worst_first
 from garant.report.data.operations import Allowance, CycleCurve, CycleStudy, DowntimeCurve, DowntimeStudy
 from garant.report.data.planned_work import laws_in_effect
 from garant.report.data.scope import name_of
@@ -13,7 +15,7 @@ from garant_compiler.ir import laws
 from garant_runtime.numbers.estimates import Estimate
 from garant_runtime.numbers.methods import Method
 
-_MOST_PLOTS, _MOST_CANDIDATES, _MOST_ALLOWANCES, _STEPS = 4, 50, 6, 24
+_MOST_PLOTS, _MOST_ALLOWANCES, _STEPS = 4, 6, 24
 _OF_A_PERIOD = ("system.breach", "system.downtime_percentile")
 
 
@@ -28,31 +30,31 @@ def _limits(model: ir.Model, key: str, gate: int) -> Iterator[tuple[dict[str, fl
                 yield dict(asked.arguments), float(limit.value)
 
 
-def cycles(ask: Questions) -> tuple[CycleStudy, ...]:
-    found = []
-    for gate in _tested_systems(ask)[:_MOST_PLOTS]:
+def cycles(ask: Questions, check: Check = NO_VERDICTS) -> tuple[CycleStudy, ...]:
+    found, systems = [], _tested_systems(ask, check)
+    for gate in systems[:_MOST_PLOTS]:
         limits = {limit for _, limit in _limits(ask.model, "system.unavailability", gate)}
         limits |= {1 - limit for _, limit in _limits(ask.model, "system.availability", gate)}
         with ask.run.budget.share(0.15):
             curve = ask.as_far_as_possible(_cycle(ask, gate))
-        found.append(CycleStudy(gate, name_of(ask.model, gate), tuple(sorted(limits)), curve))
+        found.append(CycleStudy(gate, name_of(ask.model, gate), tuple(sorted(limits)), curve, len(systems)))
     return tuple(found)
 
 
-def _tested_systems(ask: Questions) -> list[int]:
+def _tested_systems(ask: Questions, check: Check) -> list[int]:
     """Those whose unavailability is asked for. If there are none, any others that are asked about or declared."""
     if not any(isinstance(kind.law, laws.ProofTested) for kind in ask.scope.kinds):
         return []
 
     def tested(gates: Sequence[int]) -> list[int]:
-        candidates = list(dict.fromkeys(gates))[:_MOST_CANDIDATES]
+        candidates = dict.fromkeys(gates)
         return [
             at for at in candidates if any(isinstance(law, laws.ProofTested) for law in laws_in_effect(ask.model, at))
         ]
 
     asked = ask.scope.asked_of("system")
     services = [each.gate for each in ask.model.subjects if each.keyword == "service" and each.gate is not None]
-    first_choice = [each.subject for each in asked if each.indicator == "system.unavailability"]
+    first_choice = [each.subject for each in worst_first(ask.scope, check, ("system.unavailability",))]
     return tested(first_choice) or tested([*(each.subject for each in asked), *services])
 
 
@@ -62,22 +64,27 @@ def _cycle(ask: Questions, gate: int) -> Iterator[CycleCurve]:
         yield CycleCurve(tuple(curve.hours.tolist()), tuple(curve.down.tolist()), curve.mean)
 
 
-def downtimes(ask: Questions) -> tuple[DowntimeStudy, ...]:
-    """One for each system and period, those of clauses first."""
+def downtimes(ask: Questions, check: Check = NO_VERDICTS) -> tuple[DowntimeStudy, ...]:
+    """One for each system and period, those of the worst clauses first."""
     asked: defaultdict[tuple[int, float], list[ir.Measure]] = defaultdict(list)
-    for measure in (each for each in ask.scope.asked if each.indicator in _OF_A_PERIOD):
+    for measure in worst_first(ask.scope, check, _OF_A_PERIOD):
         asked[measure.subject, dict(measure.arguments)["over"]].append(measure)
     found = []
     for (gate, period), measures in list(asked.items())[:_MOST_PLOTS]:
         with ask.run.budget.share(0.2):
-            allowances = _allowances(ask, gate, period, measures)
+            allowances, left_out = _allowances(ask, gate, period, measures)
             curve = ask.as_far_as_possible(_downtime(ask, gate, period, measures, allowances))
-        found.append(DowntimeStudy(name_of(ask.model, gate), period, allowances, curve))
+        found.append(DowntimeStudy(name_of(ask.model, gate), period, allowances, curve, len(asked), left_out))
     return tuple(found)
 
 
-def _allowances(ask: Questions, gate: int, period: float, measures: Sequence[ir.Measure]) -> tuple[Allowance, ...]:
-    """A clause that holds a percentile within a time is one on the chance of exceeding that time."""
+def _allowances(
+    ask: Questions, gate: int, period: float, measures: Sequence[ir.Measure]
+) -> tuple[tuple[Allowance, ...], int]:
+    """The allowances, and how many are left out: those of clauses are kept first, and the strictest among them.
+
+    A clause that holds a percentile within a time is one on the chance of exceeding that time.
+    """
     limits: dict[float | Fraction, list[float]] = {}  # by the level
     for arguments, limit in _limits(ask.model, "system.breach", gate):
         if arguments["over"] == period:
@@ -86,11 +93,12 @@ def _allowances(ask: Questions, gate: int, period: float, measures: Sequence[ir.
     for arguments, limit in _limits(ask.model, "system.downtime_percentile", gate):
         if arguments["over"] == period and 0 <= limit < period:
             limits.setdefault(1 - Fraction(limit) / Fraction(period), []).append(float(1 - arguments["p"]))
-    levels = list(dict.fromkeys([*limits, *stated]))[:_MOST_ALLOWANCES]
-    return tuple(
+    levels = list(dict.fromkeys([*sorted(limits, reverse=True), *sorted(stated, reverse=True)]))
+    kept = tuple(
         Allowance(float(1 - level) * period, float(level) if level in stated else None, tuple(limits.get(level, ())))
-        for level in sorted(levels, reverse=True)
+        for level in sorted(levels[:_MOST_ALLOWANCES], reverse=True)
     )
+    return kept, len(levels) - len(kept)
 
 
 def _downtime(

@@ -53,7 +53,7 @@ def collect(ask: Questions, check: Check) -> Uncertainty:
             with ask.run.budget.share(1 / min(len(chosen) - done, 2)):
                 spread = ask.as_far_as_possible(_stages(ask, compared))
             results.append(MainResult(compared.figure.label, tuple(sorted(clauses)), spread))
-    return Uncertainty(unknowns, tuple(results), is_selection)
+    return Uncertainty(unknowns, tuple(results), is_selection, sum(map(_rests_on_unknowns, check.requirements)))
 
 
 def _used_unknowns(ask: Questions) -> set[ir.Unknown]:

@@ -18,6 +18,7 @@ class CycleStudy(NamedTuple):
     name: str
     limits: tuple[float, ...]  # that clauses set on its mean unavailability
     curve: Partial[CycleCurve]
+    total: int = 1  # the systems that such a plot could be drawn for
 
 
 class Allowance(NamedTuple):
@@ -38,3 +39,5 @@ class DowntimeStudy(NamedTuple):
     period: float
     allowances: tuple[Allowance, ...]  # the least first
     curve: Partial[DowntimeCurve]
+    total: int = 1  # the systems and periods that such a plot could be drawn for
+    allowances_left_out: int = 0

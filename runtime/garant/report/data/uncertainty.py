@@ -66,3 +66,4 @@ class Uncertainty(NamedTuple):
     unknowns: tuple[UnknownFigures, ...] = ()
     results: tuple[MainResult, ...] = ()  # the worst first
     is_selection: bool = False  # there are more results than these
+    clause_count: int = 0  # of the clauses that rest on unknowns

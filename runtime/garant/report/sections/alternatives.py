@@ -1,9 +1,12 @@
 """Alternative designs: a topology and the variants that extend it, side by side."""
 
+from collections.abc import Iterator
+
 from garant.core.results import Result
+from garant.report.data.answers import Refused
 from garant.report.data.general import ComparedDesigns
 from garant.report.data.report import ReportData
-from garant.report.document import Inline, Section, Table, code
+from garant.report.document import Block, Bullets, Definitions, Inline, Paragraph, Section, Table, code
 from garant.report.sections.wording import Wording
 from garant_compiler import ir
 
@@ -11,7 +14,40 @@ _Links = dict[tuple[int, frozenset[str], float], str]
 
 
 def section(data: ReportData, words: Wording) -> Section:
-    return Section("alternatives", words.t("Alternative designs"), [_table(words, each) for each in data.alternatives])
+    t = words.t
+    blocks: list[Block] = [_table(words, each) for each in data.alternatives]
+    if blocks:
+        about = t(
+            "Each table compares a network, in its first column, with variants of it. Links are added or removed "
+            "relative to that network."
+        )
+        blocks = [Paragraph(about), *blocks, _definitions(words), *_what_is_missing(data, words)]
+    return Section("alternatives", t("Alternative designs"), blocks)
+
+
+def _definitions(words: Wording) -> Definitions:
+    t = words.t
+    return Definitions(
+        [
+            (code("connected"), t("All nodes are up, and each can reach every other.")),
+            ([code("between"), ", ", code("among")], t("The nodes that are named are up, and can reach each other.")),
+        ]
+    )
+
+
+def _what_is_missing(data: ReportData, words: Wording) -> Iterator[Block]:
+    """The variants that there is no room for, and each reason for an empty cell."""
+    topologies = [data.model.topologies[at] for at in data.scope.topologies]
+    names, shown = (
+        {each.name for each in topologies},
+        {one.name for each in data.alternatives for one in each.topologies},
+    )
+    if others := [each.name for each in topologies if each.parent in names and each.name not in shown]:
+        yield Paragraph(words.t.rich("Further variants, which are not compared: {names}.", names=words.names(others)))
+    services = [service for each in data.alternatives for service in each.services]
+    refusals = [each for one in services for each in (*one.downtimes, *one.mtbfs) if isinstance(each, Refused)]
+    if reasons := {each.message: words.why(each) for each in refusals}:
+        yield Bullets(list(reasons.values()))
 
 
 def _links(topology: ir.Topology) -> _Links:
@@ -36,9 +72,13 @@ def _table(words: Wording, compared: ComparedDesigns) -> Table:
         [t("Links removed or changed"), *(only_in(links[0], each) for each in links)],
     ]
     if compared.costs is not None:
-        rows.append([t("Cost"), *map(words.cell, compared.costs)])
+        rows.append([t("Cost"), *words.column(compared.costs)])
     for service in compared.services:
         for label, answers in ((t("Downtime"), service.downtimes), (t("MTBF"), service.mtbfs)):
             if any(isinstance(each, Result) for each in answers):
-                rows.append([[label, ": ", code(service.expression)], *map(words.cell, answers)])
-    return Table([t("Indicator"), *(code(each.name) for each in designs)], rows, "l" + "r" * len(designs))
+                rows.append([[label, ": ", code(service.expression)], *words.column(answers)])
+    count, total = sum(bool(each.downtimes) for each in compared.services), len(compared.services)
+    note = (
+        t("Of {total} connections, the first {shown} are compared.", shown=count, total=total) if count < total else ""
+    )
+    return Table([t("Indicator"), *(code(each.name) for each in designs)], rows, "l" + "r" * len(designs), note=note)

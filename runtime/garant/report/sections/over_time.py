@@ -5,8 +5,8 @@ from functools import partial
 
 from garant.report.data.general import ReliabilityCurve
 from garant.report.data.report import ReportData
-from garant.report.document import Block, Section
-from garant.report.sections.plots import plot
+from garant.report.document import Block, Definitions, Section, joined, symbol
+from garant.report.sections.plots import accuracy_of_points, plot
 from garant.report.sections.wording import Wording
 from garant_compiler.ir import shapes
 
@@ -24,4 +24,12 @@ def _plot(words: Wording, curve: ReliabilityCurve) -> Iterator[Block]:
         else t.rich("The chance that `{name}` has not failed, with no repair.", name=curve.name)
     )
     x, y = (t("Time"), shapes.TIME), (t("Reliability R(t)"), shapes.PROBABILITY)
-    yield plot(words, [("", curve.times, curve.reliabilities)], x, y, caption)
+    accuracy = accuracy_of_points(
+        words, [each for time, each in zip(curve.times, curve.reliabilities, strict=True) if time]
+    )
+    yield plot(words, [("", curve.times, curve.reliabilities)], x, y, joined([caption, *accuracy], " "))
+    meaning = t(
+        "The chance that a system which starts with all its items sound has no outage up to the time t. With repair, "
+        "items that fail are repaired while the system is still up."
+    )
+    yield Definitions([(symbol("R(t)"), meaning)])

@@ -4,11 +4,12 @@ import re
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 
+from garant.core.columns import notation_for
 from garant.core.notation import readable_unit
 from garant.figures.svg import shortened
 from garant.report.data.parts_lists import ItemRow, PartsTable, Subtotal
 from garant.report.data.report import ReportData
-from garant.report.document import Block, Inline, Paragraph, Section, Span, Table, code, joined
+from garant.report.document import Block, Definitions, Inline, Paragraph, Section, Span, Table, code, joined
 from garant.report.sections.wording import Wording
 from garant_compiler.ir import shapes
 from garant_compiler.ir.parts_lists import WrittenRow
@@ -49,6 +50,20 @@ def _blocks(words: Wording, table: PartsTable) -> Iterator[Block]:
         sentences.append(t("Columns that are left out: {count}.", count=len(table.columns) - _MOST_COLUMNS))
     yield Paragraph(joined(sentences, " "))
     yield _table(words, table)
+    entries = [
+        (
+            t("Items"),
+            t("The number of items that a row gives the structure. The row's figures are for all of them together."),
+        )
+    ]
+    if _unit(table) == _FIT:
+        entries.append(
+            (
+                words.notation.unit_name(_FIT, ""),
+                t("A unit of failure rate: one failure in 10⁹ hours. A rate of 1000 FIT is one failure in 114 years."),
+            )
+        )
+    yield Definitions(entries)
 
 
 def _what_a_share_is(words: Wording, table: PartsTable) -> Iterator[str]:
@@ -91,8 +106,11 @@ def _table(words: Wording, table: PartsTable) -> Table:
         "count": [],
     }[table.basis]
 
+    subtotals = [*(each for _, each in table.rows), table.left_out, table.other_members, table.total]
+    notation = notation_for([exact(each.amount) for each in subtotals], unit, words.notation)
+
     def figures(subtotal: Subtotal) -> list[str]:
-        amount = words.notation.quantity(exact(subtotal.amount), shapes.NUMBER, unit=unit._replace(text=""))
+        amount = notation.quantity(exact(subtotal.amount), shapes.NUMBER, unit=unit._replace(text=""))
         share = words.percent(subtotal.amount / table.total.amount) if table.total.amount else "—"
         return [words.notation.number(subtotal.items), *[amount] * len(headings), share]
 

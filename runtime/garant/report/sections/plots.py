@@ -25,6 +25,16 @@ def _label_and_scale(words: Wording, quantity: Quantity, values: Sequence[float]
     return f"{name}, {words.notation.word(unit.text, '')}" if unit.text else name, float(unit.scale)
 
 
+def accuracy_of_points(words: Wording, points: Sequence[Estimate]) -> list[str]:
+    """The sentences of a caption that say how well the points of a curve are known."""
+    t, certainties = words.t, {each.certainty for each in points}
+    if "sampled" in certainties:
+        accuracy = t("The points are simulated, and each bar is a 99 % confidence interval.")
+    else:
+        accuracy = t("Bars show guaranteed bounds.") if "bounded" in certainties else t("The points are exact.")
+    return [accuracy, t("The line only joins the points.")]
+
+
 def plot(
     words: Wording,
     curves: Sequence[Curve],

@@ -69,6 +69,15 @@ class Wording:
             return ""
         return self.t("The table is cut: it shows the worst {shown} of {total} rows.", shown=shown, total=total)
 
+    def plots_left_out(self, shown: int, total: int) -> list[Block]:
+        """A paragraph, if there is no room for all the plots of a section."""
+        text = self.t(
+            "Of {total} such plots, the {shown} whose clauses have the least margin are shown.",
+            shown=shown,
+            total=total,
+        )
+        return [Paragraph(text)] if shown < total else []
+
     def amount(self, number: float, shape: shapes.Numeric = shapes.NUMBER) -> str:
         """An exact number in base units, in the unit that reads best."""
         return self.notation.quantity(_estimate(number, shape), shape)
@@ -125,7 +134,11 @@ class Wording:
         return self.remark_notes(remarks_of(result.outcome))
 
     def remark_notes(self, remarks: Sequence[Remark]) -> list[Inline]:
-        return [self._remark(each) for each in remarks[:_MOST_REMARKS]]
+        """Of too many, the warnings are kept first."""
+        if len(remarks) <= _MOST_REMARKS:
+            return list(map(self._remark, remarks))
+        kept = sorted(remarks, key=lambda each: not each.warning)[:_MOST_REMARKS]
+        return [*map(self._remark, kept), Span("note", self.t("and {count} more", count=len(remarks) - len(kept)))]
 
     def _remark(self, remark: Remark) -> Inline:
         """Backticks in its text mark code."""

@@ -7,7 +7,7 @@ from functools import partial
 from garant.figures.charts import Mark
 from garant.report.data.operations import CycleCurve, CycleStudy
 from garant.report.data.report import ReportData
-from garant.report.document import Block, Paragraph, Section
+from garant.report.document import Block, Definitions, Paragraph, Section
 from garant.report.sections.plots import Curve, plot
 from garant.report.sections.wording import Wording, calendar_shape
 from garant_compiler.ir import shapes
@@ -33,7 +33,28 @@ def section(data: ReportData, words: Wording) -> Section:
         "Hidden failures build up between proof tests. Where the failure rates are those of dangerous failures, the "
         "unavailability is the probability of failure on demand, PFD, and its mean is the PFDavg of IEC 61508."
     )
-    return Section("test-cycle", t("PFD over the test cycle"), [Paragraph(about), *blocks] if blocks else [])
+    if blocks:
+        left_out = words.plots_left_out(len(data.cycles), data.cycles[0].total)
+        blocks = [Paragraph(about), *blocks, *left_out, _definitions(words)]
+    return Section("test-cycle", t("PFD over the test cycle"), blocks)
+
+
+def _definitions(words: Wording) -> Definitions:
+    t = words.t
+    return Definitions(
+        [
+            (t("Proof test"), t("A periodic test that finds hidden failures, which nothing else reveals.")),
+            (t("Test cycle"), t("The time after which the calendar of all tests and planned work repeats.")),
+            (
+                "PFD",
+                t(
+                    "The probability of failure on demand: the chance that the function is down if it is called on at "
+                    "that moment."
+                ),
+            ),
+            ("PFDavg", t("The mean of PFD over the test cycle. Its reciprocal is the risk reduction factor.")),
+        ]
+    )
 
 
 def _plot(words: Wording, study: CycleStudy, curve: CycleCurve) -> Iterator[Block]:

@@ -7,8 +7,8 @@ from functools import partial
 from garant.figures.charts import Mark
 from garant.report.data.operations import DowntimeCurve, DowntimeStudy
 from garant.report.data.report import ReportData
-from garant.report.document import Block, Inline, Section, Table, joined
-from garant.report.sections.plots import plot
+from garant.report.document import Block, Definitions, Section, Table, joined
+from garant.report.sections.plots import accuracy_of_points, plot
 from garant.report.sections.wording import Wording, calendar_shape
 from garant_compiler.ir import shapes
 from garant_dsl import units
@@ -31,6 +31,7 @@ def section(data: ReportData, words: Wording) -> Section:
         )
         for number, each in enumerate(data.downtimes, 1)
     ]
+    blocks += words.plots_left_out(len(data.downtimes), data.downtimes[0].total) if blocks else []
     return Section("downtime", t("Down time in a period"), blocks)
 
 
@@ -41,18 +42,15 @@ def _blocks(words: Wording, study: DowntimeStudy, curve: DowntimeCurve) -> Itera
         for each in study.allowances
     ]
     limits = [Mark("", each.hours, limit) for each in study.allowances for limit in each.limits if limit > 0]
-    certainties = {each.certainty for each in curve.chances}
-    sentences = {
-        t("The chance that the total down time of one period is longer than each time."): True,
-        t("The points are exact."): certainties == {"exact"},
-        t("Bars show guaranteed bounds."): "bounded" in certainties and "sampled" not in certainties,
-        t("The points are simulated, and each bar is a 99 % confidence interval."): "sampled" in certainties,
-        t("The line only joins the points."): True,
-        t("A dashed line is an allowance."): bool(marks),
-        t("A cross is the limit of a clause."): bool(limits),
-    }
-    caption = joined([text for text, holds in sentences.items() if holds], " ")
-    x, y = (t("Down time in the period"), shapes.TIME), (t("Chance of a longer down time"), shapes.NUMBER)
+    sentences = [t("The chance that the total down time of one period is longer than each time.")]
+    sentences += accuracy_of_points(words, curve.chances)
+    sentences += [t("A dashed line is an allowance.")] if marks else []
+    sentences += [t("A cross is the limit of a clause.")] if limits else []
+    caption = joined(sentences, " ")
+    x, y = (
+        (t("Down time in the period"), shapes.TIME),
+        (t("Chance of a longer down time"), _chance_shape(curve.chances)),
+    )
     yield plot(words, [("", curve.amounts, curve.chances)], x, y, caption, [*marks, *limits], "tail")
     yield from _table(words, study, dict(zip(curve.amounts, curve.chances, strict=True)))
 
@@ -69,14 +67,28 @@ def _level(words: Wording, level: float) -> str:
 
 def _table(words: Wording, study: DowntimeStudy, chances: Mapping[float, Estimate]) -> Iterator[Block]:
     t = words.t
-    rows: list[list[Inline]] = [
-        [
-            "—" if each.level is None else _level(words, each.level),
-            words.amount(each.hours, shapes.TIME),
-            words.notation.quantity(chances[each.hours], _chance_shape(chances.values())),
-            words.certainty(chances[each.hours]),
-        ]
-        for each in study.allowances
+    if not study.allowances:
+        return
+    beyond = [chances[each.hours] for each in study.allowances]
+    shape = _chance_shape(chances.values())
+    columns = [
+        ["—" if each.level is None else _level(words, each.level) for each in study.allowances],
+        words.amounts([each.hours for each in study.allowances], shapes.TIME),
+        words.amounts(beyond, shape, unit=shape.shown),
+        list(map(words.certainty, beyond)),
     ]
-    if rows:
-        yield Table([t("Service level"), t("Allowance"), t("Chance of exceeding it"), t("Accuracy")], rows, "rrrl")
+    header = [t("Service level"), t("Allowance"), t("Chance of exceeding it"), t("Accuracy")]
+    note = words.left_out(len(beyond), len(beyond) + study.allowances_left_out)
+    yield Table(header, list(zip(*columns, strict=True)), "rrrl", note=note)
+    yield Definitions(
+        [
+            (t("Service level"), t("The share of one period for which the system is to be up.")),
+            (
+                t("Allowance"),
+                t(
+                    "The total down time that is allowed in one period: the period times (1 − service level), or the "
+                    "limit that a clause states."
+                ),
+            ),
+        ]
+    )

@@ -3,11 +3,24 @@
 from collections.abc import Iterator, Sequence
 from functools import partial
 
+from garant.core.columns import notation_for
 from garant.core.notation import readable_unit
 from garant.figures.box_plot import BoxPlot, box_plot
 from garant.report.data.report import ReportData
 from garant.report.data.uncertainty import LEVELS, Driver, MainResult, ResultSpread
-from garant.report.document import BREAK, Block, Inline, Paragraph, Picture, Section, Span, Table, code, joined
+from garant.report.document import (
+    BREAK,
+    Block,
+    Definitions,
+    Inline,
+    Paragraph,
+    Picture,
+    Section,
+    Span,
+    Table,
+    code,
+    joined,
+)
 from garant.report.sections.clauses import anchors, badge, listed_clauses
 from garant.report.sections.uncertainty.chances import chance_note
 from garant.report.sections.uncertainty.unknowns import unknowns_table
@@ -29,7 +42,7 @@ def section(data: ReportData, words: Wording) -> Section:
         blocks.append(Section("unknowns", t("The unknowns"), list(unknowns_table(data, words))))
     if results:
         parts = [_result(data, words, number, each) for number, each in enumerate(results, 1)]
-        blocks.append(Section("spreads", t("The spread of the main results"), [_key(data, words), *parts]))
+        blocks.append(Section("spreads", t("The spread of the main results"), [*_key(data, words), *parts]))
     return Section("uncertainty", t("Uncertainty"), blocks)
 
 
@@ -50,7 +63,7 @@ def what_to_measure(data: ReportData, words: Wording) -> Iterator[Inline]:
             return
 
 
-def _key(data: ReportData, words: Wording) -> Paragraph:
+def _key(data: ReportData, words: Wording) -> list[Block]:
     """How to read the plots and their tables."""
     t, uncertainty = words.t, data.uncertainty
     spreads = [each.spread.found for each in uncertainty.results if each.spread.found]
@@ -61,16 +74,25 @@ def _key(data: ReportData, words: Wording) -> Paragraph:
             "median."
         )
     ]
-    if any(len(each.drivers or ()) > 1 for each in spreads):
-        sentences.append(
-            t(
-                "An unknown's share is the part of the spread that would go if it were known exactly. What unknowns "
-                "cause only together is in no share."
-            )
-        )
     if uncertainty.is_selection:
         sentences.append(t("Only the results most in doubt are shown, and no more than three of a repeated clause."))
-    return Paragraph(joined(sentences, " "))
+        shown = len({at for each in uncertainty.results for at in each.clauses})
+        if shown < uncertainty.clause_count:
+            counts = {"shown": shown, "total": uncertainty.clause_count}
+            sentences.append(t("They cover {shown} of the {total} clauses that rest on unknowns.", **counts))
+    entries = [(t("At the means"), t("The result with each unknown at its mean. An ordinary verdict rests on it."))]
+    if any(each.drivers for each in spreads):
+        meaning = t(
+            "An unknown's share is the part of the spread that would go if it were known exactly. What unknowns "
+            "cause only together is in no share."
+        )
+        entries.append(
+            (
+                t("Share of the spread"),
+                " ".join([meaning, t("It is the first-order Sobol index, found from the ranks of the results.")]),
+            )
+        )
+    return [Paragraph(joined(sentences, " ")), Definitions(entries)]
 
 
 def _result(data: ReportData, words: Wording, number: int, result: MainResult) -> Section:
@@ -151,8 +173,10 @@ def _table(words: Wording, spread: ResultSpread, unit: Unit, quantity: str) -> T
     t, percentiles = words.t, spread.percentiles
     assert percentiles
 
+    notation = notation_for([*percentiles, spread.at_means, *filter(None, [spread.limit])], unit, words.notation)
+
     def written(number: Estimate, digits: int) -> str:
-        return words.notation.quantity(number, spread.shape, digits, unit._replace(text=""))
+        return notation.quantity(number, spread.shape, digits, unit._replace(text=""))
 
     pairs = [(percentiles[0], percentiles[-1]), (spread.at_means, spread.limit)]
     apart = [(a, b) for a, b in pairs if b and abs(a.value - b.value) > 1e-12 * abs(a.value)]
@@ -176,9 +200,10 @@ def _share(words: Wording, driver: Driver) -> str:
 
 def _drivers(words: Wording, drivers: Sequence[Driver]) -> Iterator[Inline]:
     t = words.t
-    main = [each for each in drivers if each.share >= _STEP / 2][:_MOST_DRIVERS]
+    main = [each for each in drivers if each.share >= _STEP / 2]
     if main:
-        shares: list[Inline] = [[code(each.name), f" ({_share(words, each)})"] for each in main]
+        shares: list[Inline] = [[code(each.name), f" ({_share(words, each)})"] for each in main[:_MOST_DRIVERS]]
+        shares += [t("and {count} more", count=len(main) - len(shares))] if len(main) > len(shares) else []
         yield t.rich("The spread comes from {unknowns}.", unknowns=joined(shares))
     elif drivers:
         yield t("No one unknown accounts for much of the spread.")

@@ -7,7 +7,7 @@ from typing import assert_never
 from garant.core.notation import readable_unit
 from garant.report.data.report import ReportData
 from garant.report.data.uncertainty import UnknownFigures
-from garant.report.document import BREAK, Block, Inline, Paragraph, Span, Table, code, joined
+from garant.report.document import BREAK, Block, Definitions, Inline, Paragraph, Span, Table, code, joined, symbol
 from garant.report.sections.wording import Wording
 from garant_compiler import ir
 from garant_compiler.ir import shapes
@@ -22,8 +22,60 @@ def unknowns_table(data: ReportData, words: Wording) -> Iterator[Block]:
     about = {each.name: each.about for each in data.model.subjects if each.keyword == "let"}
     rows = [_row(words, each, about.get(each.unknown.name, "")) for each in unknowns]
     yield Table([t("Unknown, as stated"), t("Mean"), t("5th to 95th percentile")], rows, "lrr")
+    yield Definitions(list(_definitions(words, [each.unknown for each in unknowns])))
     for refused in dict.fromkeys(filter(None, (each.percentiles.refused for each in unknowns))):
         yield Paragraph(words.why(refused))
+
+
+def _definitions(words: Wording, unknowns: Sequence[ir.Unknown]) -> Iterator[tuple[str, Inline]]:
+    """The terms of the table, and the parameters of the distributions that it has."""
+    t, families = words.t, {each.family for each in unknowns}
+    yield t("Unknown"), t("An input figure that is known only by a distribution of its possible values.")
+    yield (
+        t("Percentile"),
+        t(
+            "The value that a figure stays under with that probability. The 50th is the median. The figure lies "
+            "between the 5th and the 95th with a probability of 90 %."
+        ),
+    )
+    if any(each.observed for each in unknowns):
+        yield t("Exposure"), t("How much was observed: the time, multiplied by the number of items or by their length.")
+    if "gamma" in families:
+        yield (
+            t("Gamma distribution"),
+            t(
+                "It is set by its shape k and its mean. Its rate parameter is k/mean, which for observed failures is "
+                "the exposure. Its standard deviation is mean/√k, so a larger shape means less doubt."
+            ),
+        )
+    if "lognormal" in families:
+        yield (
+            t("Lognormal distribution"),
+            t(
+                "The natural logarithm of the figure is normal, with the standard deviation σ. The figure is as "
+                "likely to be some factor above its median as that factor below it."
+            ),
+        )
+    if any(each.error_factor for each in unknowns):
+        formula = symbol(rf"e^{{1{{{words.notation.point}}}645 \sigma}}")
+        yield (
+            t("Error factor"),
+            t.rich("The 95th percentile divided by the median. It equals {formula}.", formula=formula),
+        )
+    if "weibull" in families:
+        meaning = t.rich(
+            "With the shape k and the scale b, the figure exceeds x with the probability {formula}. The scale is its "
+            "63rd percentile, and a larger shape means less doubt.",
+            formula=symbol("e^{-(x/b)^k}"),
+        )
+        yield t("Weibull distribution"), meaning
+    if "exponential" in families:
+        meaning = t.rich(
+            "With the mean m, the figure exceeds x with the probability {formula}.", formula=symbol("e^{-x/m}")
+        )
+        yield t("Exponential distribution"), meaning
+    if "uniform" in families:
+        yield t("Uniform distribution"), t("All values between its two ends are equally likely.")
 
 
 def _row(words: Wording, figures: UnknownFigures, about: str) -> list[Inline]:
@@ -50,8 +102,9 @@ def _numbers(words: Wording, unknown: ir.Unknown, values: Sequence[float]) -> li
     shape, unit = unknown.shape, readable_unit(unknown.mean, unknown.shape)._replace(text="")
     if shape.dimension == units.PURE and shape.flavour != "downtime" and max(values) < 1:
         shape = replace(shape, flavour="probability")  # so that none is rounded to 1
+    notation = words.notation.suited_to((each / float(unit.scale) for each in values), insist=True)
     for digits in _DIGITS:
-        texts = [words.notation.quantity(exact(each), shape, digits, unit) for each in values]
+        texts = [notation.quantity(exact(each), shape, digits, unit) for each in values]
         if len(set(texts[-2:])) == len(texts[-2:]):
             break
     return texts
