@@ -88,6 +88,7 @@ class Notation:
     thousands: str = ""
     typeset: bool = False
     word: Callable[[str, str], str] = lambda text, number: text  # translates a word, or a unit after a number
+    text: Callable[[str], str] = str  # translates the words of Garant's own in a text, such as an item's path
     powers: bool | None = None  # whether all numbers get a power of ten, or none; by default their size decides
 
     def suited_to(self, numbers: Iterable[float | Decimal], insist: bool = False) -> "Notation":
@@ -188,7 +189,7 @@ class Notation:
     def outcome(self, outcome: Outcome, shape: Shape) -> str:
         """Any outcome on one line: a number, a truth, a text, a list or a record."""
         if isinstance(outcome, str):
-            return outcome
+            return self.text(outcome)
         if isinstance(outcome, Estimate):
             if isinstance(shape, Numeric):
                 return self.quantity(outcome, shape)

@@ -2,11 +2,13 @@
 
 import re
 from decimal import Decimal
+from functools import partial
 from pathlib import Path
 from string import Formatter
 from typing import Any
 
 from garant.core.notation import Notation
+from garant.figures.cause_names import with_causes_translated
 from garant.report.document import Inline, Span, code
 from garant_dsl.units import UNITS
 
@@ -43,7 +45,13 @@ class Language:
         self.name = name
         self.texts = self._by_context[None]
         self._plural_rule = locale.plural_form
-        self.notation = Notation(point=get_decimal_symbol(locale), thousands=_THOUSANDS, typeset=True, word=self._word)
+        self.notation = Notation(
+            point=get_decimal_symbol(locale),
+            thousands=_THOUSANDS,
+            typeset=True,
+            word=self._word,
+            text=partial(with_causes_translated, t=self),
+        )
 
     def __call__(self, text: str, **fields: object) -> str:
         return self.translation(text).format(**fields)

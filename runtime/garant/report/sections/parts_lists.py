@@ -152,7 +152,7 @@ def rows_of_items(data: ReportData, words: Wording, paths: Iterable[str]) -> lis
     """Says which row each of these items is from, if it is from one. Its path alone does not tell a reader."""
     origins = data.parts_lists.item_rows
     return [
-        [code(path), ": ", Span("note", _origin(words, origins[path]))]
+        [words.item(path), ": ", Span("note", _origin(words, origins[path]))]
         for path in dict.fromkeys(paths)
         if path in origins
     ]

@@ -62,13 +62,16 @@ def _table(
     words: Wording, figure: ir.Figure, outcome: list[Outcome], rows: list[list[Cell | None]], unlisted: int
 ) -> Table:
     t, axis, width = words.t, figure.axis, len(rows[0])
+    if isinstance(outcome, Labelled) and tuple(outcome.labels) == _labels(outcome, width):
+        # A node makes no pair with itself, and the 0 that stands there would pass for the worst value.
+        rows = [[*row[:at], None, *row[at + 1 :]] for at, row in enumerate(rows)]
     kept = kept_of(figure.query, rows, _MOST_ROWS)
     columns = list(zip(*(rows[at] for at in kept.positions), strict=True))
     across = kept_of(figure.query, columns, _MOST_COLUMNS).positions
     if axis:
         corner, names = axis.name, words.amounts([axis.values[at] for at in kept.positions], axis.shape)
     else:
-        corner, labels = words.notation.word(getattr(outcome, "heading", "#"), ""), _labels([outcome], len(rows))
+        corner, labels = t("Node") if isinstance(outcome, Labelled) else "#", _labels([outcome], len(rows))
         names = [labels[at] for at in kept.positions]
     headings = [t("Value")] if width == 1 else _labels(outcome, width)
     # All cells go together, so that the columns of a matrix have one unit too.
