@@ -16,6 +16,7 @@ from garant_compiler.builtins.structures.idle_options import warn_of_idle_option
 from garant_compiler.builtins.tables import TABLES
 from garant_compiler.builtins.unknowns import UNKNOWNS
 from garant_compiler.declare.declarers import DECLARERS, record_let_or_kind
+from garant_compiler.declare.mentions import Mentions, mentions_of, strings_in
 from garant_compiler.declare.spare_warnings import warn_of_shared_spares
 from garant_compiler.declare.statements import compile_statement
 from garant_compiler.declare.topology_details import ElementDetails, details_of
@@ -41,7 +42,7 @@ from garant_dsl.parser import parse_expression
 from garant_dsl.source import Source, Span
 from garant_dsl.tree_walks import nodes_in
 
-__all__ = ["Compilation", "ElementDetails"]
+__all__ = ["Compilation", "ElementDetails", "strings_in"]
 
 LANGUAGE = Language(
     functions={**FUNCTIONS, **COMBINATORS, **DISTRIBUTIONS, **TABLES, **UNKNOWNS, **FAULT_TREES},
@@ -163,6 +164,16 @@ class Compilation:
     def topology_details(self, position: int) -> tuple[list[ElementDetails], list[ElementDetails]]:
         """What the IR leaves out of the nodes and of the links of the topology at this position."""
         return details_of(next(each for each in self._evaluator.topologies if each.index == position))
+
+    def mentions(self, chosen: Collection[int]) -> Mentions:
+        """What the requirements at these positions name, and what only the other lines do."""
+        self._workspace.repetitions = self._workspace.items = self._workspace.steps = 0
+        with self._reporting():
+            return mentions_of(self._evaluator, self._resolver.resolution, chosen)
+
+    def kinds_in(self, gates: Collection[int]) -> set[str]:
+        """The names of the kinds and redundancies that these gates are copies of."""
+        return {name for gate in gates for name in self._workspace.kind_names.get(gate, ())}
 
     def events_of(self, tree: ir.FaultTree) -> list[Event]:
         """The gates and events of one of the model's fault trees, as its files state them. The top event is last."""

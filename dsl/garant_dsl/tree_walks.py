@@ -27,6 +27,17 @@ def nodes_in(roots: Iterable[syntax.Node]) -> Iterator[syntax.Node]:
     return (piece for piece in _preorder(roots) if isinstance(piece, syntax.Node))
 
 
+def children_of(node: syntax.Node) -> list[syntax.Node]:
+    """The nodes directly below one, in the order in which they are written."""
+    found, stack = [], _field_values(node)[::-1]
+    while stack:
+        if isinstance(piece := stack.pop(), syntax.Node):
+            found.append(piece)
+        elif isinstance(piece, tuple | list):
+            stack += piece[::-1]
+    return found
+
+
 def _comparison_key(piece: Any) -> Hashable:
     """Gives what identifies one piece of a tree, apart from its span and its children."""
     if isinstance(piece, syntax.Number):

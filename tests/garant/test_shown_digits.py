@@ -75,7 +75,7 @@ def test_a_limit_from_a_workbook_is_shown_in_percent(cli, write):
     book.active.append(["name", "sla"])
     book.active.append(["gold", 0.999])
     book.active["B2"].number_format = "0.0%"
-    spec = 'component u { availability: 0.9995 }\n'
+    spec = "component u { availability: 0.9995 }\n"
     spec += 'require "{row.name}": u.availability >= row.sla for row in rows("a.xlsx")'
     path = write("a.garant", spec + '\nrequire "typed": u.availability >= 0.999')
     book.save("a.xlsx")

@@ -3,7 +3,7 @@
 import os
 import sys
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
 from numbers import Integral, Real
@@ -23,6 +23,7 @@ from garant_runtime.resources.bundle import Resources
 from garant_runtime.resources.jit import Jit
 
 Settings = Mapping[str, str | int | float | bool]
+Names = str | Sequence[str]
 
 
 class Model:
@@ -48,15 +49,15 @@ class Model:
                 raise SpecError(result)
         return public(result, Result)
 
-    def check(self) -> Check:
-        """Gives each requirement a verdict.
+    def check(self, *, only: Names = ()) -> Check:
+        """Gives each requirement a verdict, or those whose name matches a pattern in `only`, such as `"4.*"`.
 
         Raises SpecError if there is no requirement, or if one asks for what the data cannot give.
         """
         self._warn_of_unused_data(always=True)
         with _errors_for_notebooks(self._files):
             self._run.restart()
-            check = self._run.check()
+            check = self._run.only(_listed(only)).check()
             reasons = [clause.reason for clause in check.requirements if clause.reason]
             if errors := [reason for reason in reasons if reason.severity == "error"]:
                 raise SpecError(*errors)
@@ -73,15 +74,25 @@ class Model:
             return graph_of(self._run, topology)
 
     def report(
-        self, path: str | os.PathLike[str], *, lang: str = "en", template: str | os.PathLike[str] | None = None
+        self,
+        path: str | os.PathLike[str],
+        *,
+        lang: str = "en",
+        template: str | os.PathLike[str] | None = None,
+        only: Names = (),
+        without: Names = (),
     ) -> None:
-        """Writes a report, as HTML or Markdown by the path's suffix. Raises SpecError if the path is an input."""
+        """Writes a report, as HTML, Markdown or Word by the path's suffix. Raises SpecError if the path is an input.
+
+        `only` has patterns for the clauses to keep, and `without` the names of the sections to leave out.
+        """
         from garant.report.writing import write_report
 
         self._warn_of_unused_data(always=True)
         with _errors_for_notebooks(self._files):
             self._run.restart()
-            write_report(self._run, Path(path), lang, Path(template) if template else None)
+            run = self._run.only(_listed(only))
+            write_report(run, Path(path), lang, Path(template) if template else None, _listed(without))
 
     def _warn_of_unused_data(self, always: bool, stacklevel: int = 3) -> None:
         """Gives a Python warning, once, for each key of `data` that has not been read.
@@ -121,6 +132,13 @@ def _errors_for_notebooks(files: SuppliedFiles | None = None) -> Iterator[None]:
 
 def _traceback_lines(diagnostics: tuple[Diagnostic, ...]) -> list[str]:
     return ["garant.SpecError", *(render_diagnostic(each) + "\n" for each in diagnostics)]
+
+
+def _listed(names: object) -> list[str]:
+    listed = [names] if isinstance(names, str) else list(names) if isinstance(names, Iterable) else [names]
+    if not all(isinstance(each, str) for each in listed):
+        raise error("usage", None, f"{names!r} is not a text or a list of texts", 'write it like `only=["4.*"]`')
+    return list(map(str, listed))
 
 
 def _check_options(settings: object, seed: object, budget: object) -> None:

@@ -66,3 +66,8 @@ def add_vary(parser: Parser, required: bool = True) -> None:
     parser.add_argument(
         "--vary", type=assignment, action="append", default=[], required=required, metavar="NAME=LIST", help=example
     )
+
+
+def add_only(parser: Parser) -> None:
+    text = 'keep only the clauses whose name matches, such as "4.*", and what they rest on; may be repeated'
+    parser.add_argument("--only", action="append", default=[], metavar="PATTERN", help=text)

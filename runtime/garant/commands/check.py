@@ -4,7 +4,7 @@ from argparse import Namespace
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from garant.commands.arguments import add_computing, add_format
+from garant.commands.arguments import add_computing, add_format, add_only
 from garant.commands.command import Command, Parser
 from garant_dsl.diagnostics import SpecError, counted
 from garant_runtime.resources.cancellation import CTRL_C
@@ -12,6 +12,7 @@ from garant_runtime.resources.cancellation import CTRL_C
 if TYPE_CHECKING:
     from pathlib import Path
 
+    from garant.core.selection.patterns import Patterns
     from garant.files.tracked import Index
     from garant.output.findings import Findings
 
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 def add_options(parser: Parser) -> None:
     parser.add_argument("specs", nargs="+", metavar="SPEC", help="a spec, or a folder of them")
     parser.add_argument("--tracked", action="store_true", help="see only the files that git tracks, as a commit would")
+    add_only(parser)
     add_format(parser, "text", "json", "junit", "github")
     add_computing(parser)
 
@@ -26,6 +28,7 @@ def add_options(parser: Parser) -> None:
 def run(options: Namespace) -> int:
     from pathlib import Path
 
+    from garant.core.selection.patterns import Patterns
     from garant.core.unfinished import unfinished
     from garant.files.folders import root_specs_in
     from garant.files.tracked import Index
@@ -40,18 +43,20 @@ def run(options: Namespace) -> int:
     settings = dict(options.set)
     lets = {path: outline(path).lets for path in paths} if settings and len(paths) > 1 else {}
     known = set().union(*lets.values())
-    all_findings = []
+    all_findings, patterns = [], Patterns(options.only)
     for done, path in enumerate(paths):
         # Among several specs, a setting goes to those that have its `let`.
         own = {name: text for name, text in settings.items() if name not in known or name in lets[path]}
         try:
-            all_findings.append(_check(path, own, options, index))
+            all_findings.append(_check(path, own, options, index, patterns))
         except KeyboardInterrupt:
             if not done:
                 raise
             CTRL_C.is_requested = True
             all_findings[-1].diagnostics.append(unfinished(f"with {counted(len(paths) - done, 'spec')} not checked"))
             break
+    if not CTRL_C.is_requested and not any(findings.has_errors for findings in all_findings):
+        patterns.require_all_matched()
     verdicts = {clause.verdict for findings in all_findings for clause in findings.clauses}
     # A spec with no requirement is an error only if no other spec has one.
     for findings in all_findings if verdicts else ():
@@ -65,7 +70,9 @@ def run(options: Namespace) -> int:
     return 1 if "fail" in verdicts else 3 if "inconclusive" in verdicts else 0
 
 
-def _check(path: "Path", settings: dict[str, str], options: Namespace, index: "Index | None") -> "Findings":
+def _check(
+    path: "Path", settings: dict[str, str], options: Namespace, index: "Index | None", patterns: "Patterns"
+) -> "Findings":
     """Checks one spec. Its errors are kept among its findings, so that the other specs are still checked."""
     from garant.commands.running import compiling, resources_of
     from garant.core.run import Run
@@ -77,6 +84,9 @@ def _check(path: "Path", settings: dict[str, str], options: Namespace, index: "I
     try:
         with compiling():
             spec = Run(path, settings, resources_of(options), TrackedFiles(index) if index else None)
+            if options.only and not (matched := patterns.matched_in(spec.model.requirements)):
+                return findings
+            spec = spec.only(matched) if options.only else spec
         findings.diagnostics = spec.warnings
         findings.clauses += spec.check().requirements
         findings.diagnostics += open_clauses(findings.clauses, spec.budget)

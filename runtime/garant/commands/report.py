@@ -2,16 +2,19 @@
 
 from argparse import Namespace
 
-from garant.commands.arguments import add_computing
+from garant.commands.arguments import add_computing, add_only
 from garant.commands.command import Command, Parser
 from garant.output.terminal import notify, print_diagnostics
 
 
 def add_options(parser: Parser) -> None:
     parser.add_argument("spec", metavar="SPEC")
-    parser.add_argument("-o", "--output", required=True, metavar="FILE", help="ends in .html or .md")
+    parser.add_argument("-o", "--output", required=True, metavar="FILE", help="ends in .html, .md or .docx")
     parser.add_argument("--lang", choices=("en", "ru", "uk"), default="en", help="(default: en)")
-    parser.add_argument("--template", metavar="DIR", help="a folder whose report.html or report.md replaces blocks")
+    parser.add_argument("--template", metavar="PATH", help="a company's Word file, or the folder of its templates")
+    add_only(parser)
+    leaves_out = "leave out a section, such as weak-points; may be repeated"
+    parser.add_argument("--without", action="append", default=[], metavar="SECTION", help=leaves_out)
     add_computing(parser)
 
 
@@ -26,10 +29,11 @@ def run(options: Namespace) -> int:
     from garant.report.collect.report import Interrupted
     from garant.report.writing import write_report
 
-    spec = open_spec(options.spec, options)
+    spec = open_spec(options.spec, options).only(options.only)
     template = Path(options.template) if options.template else None
+    without = [name.strip() for names in options.without for name in names.split(",")]
     try:
-        check, notes = write_report(spec, Path(options.output), options.lang, template)
+        check, notes = write_report(spec, Path(options.output), options.lang, template, without)
     except Interrupted as stop:
         note = unfinished(f"before `{options.output}` was written")
         write_findings("text", [Findings(options.spec, clauses=list(stop.check.requirements), diagnostics=[note])])
@@ -41,4 +45,4 @@ def run(options: Namespace) -> int:
     return 0
 
 
-COMMAND = Command("report", "write an HTML or Markdown report", add_options, run)
+COMMAND = Command("report", "write an HTML, Markdown or Word report", add_options, run)

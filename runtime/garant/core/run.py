@@ -1,14 +1,20 @@
 """A compiled spec joined to a session of the runtime. The API and the commands are built on it."""
 
 from collections.abc import Mapping, Sequence
+from copy import copy
 from dataclasses import replace
 from pathlib import Path
 
 from garant.core.chances import with_chances
 from garant.core.naming import clause_names
 from garant.core.results import Check, Clause, Result, clause_of, diagnostic_of, gaps_in, result_of, warnings_of
+from garant.core.selection.narrowing import to_solve
+from garant.core.selection.patterns import Patterns, matches
+from garant.core.selection.selection import Selection
 from garant_compiler import ir
 from garant_compiler.compile import Compilation
+from garant_compiler.ir.indicators import BY_KEY
+from garant_compiler.ir.queries import measures_in
 from garant_compiler.sources.collector import collector_paused
 from garant_compiler.sources.files import Files
 from garant_compiler.sources.loading import read_spec
@@ -37,8 +43,24 @@ class Run:
         self.settings = settings
         self.compilation = Compilation(self.source, settings, files)
         self.warnings = list(self.compilation.warnings)
+        self.selection: Selection | None = None
         self.session = Session(self.compilation.model, resources)
         self.budget.restart()
+
+    def only(self, patterns: Sequence[str]) -> "Run":
+        """A run on the clauses that match any of these patterns. Raises SpecError if a pattern matches none."""
+        if not patterns:
+            return self
+        requirements, tried = self.model.requirements, Patterns(patterns)
+        tried.matched_in(requirements)
+        tried.require_all_matched()
+        positions = sorted({at for pattern in patterns for at in matches(pattern, requirements)})
+        run = copy(self)
+        run.selection = Selection(self.compilation, patterns, positions)
+        run.warnings = run.selection.warnings(self.compilation.warnings)
+        run.session = Session(to_solve(self.compilation.model, run.selection), self.resources)
+        run.budget.restart()
+        return run
 
     @property
     def resources(self) -> Resources:
@@ -68,7 +90,11 @@ class Run:
         known = len(self.compilation.warnings)
         figures = self.compilation.expressions(expressions)
         self.warnings += self.compilation.warnings[known:]
-        self.session.extend(self.compilation.model)
+        model = self.compilation.model
+        if self.selection:
+            asked = measures_in(each.query for each in figures)
+            self.selection.support.add(each.subject for each in asked if BY_KEY[each.indicator].of_a_gate)
+        self.session.extend(to_solve(model, self.selection) if self.selection else model)
         return figures
 
     def compute(self, figure: ir.Figure, share: float = 1) -> Result | Refusal:
@@ -106,7 +132,8 @@ class Run:
         clauses: list[Clause] = []
         judgements = self.session.judge_all(narrow, explain)
         with collector_paused():
-            for judged in zip(requirements, judgements, clause_names(requirements), strict=True):
+            names = self.selection.names if self.selection else clause_names(requirements)
+            for judged in zip(requirements, judgements, names, strict=True):
                 clauses.append(clause := clause_of(*judged, clauses[-1] if clauses else None))
                 for each in clause.comparisons:
                     if each.left.remarks or each.right.remarks:

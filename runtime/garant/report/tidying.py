@@ -1,9 +1,12 @@
 """What can be settled only once it is known which sections a report has, and in what order."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import fields, is_dataclass, replace
+from typing import Any, TypeVar
 
-from garant.report.document import Block, Definitions, Section
+from garant.report.document import Block, Definitions, Section, Span
+
+T = TypeVar("T")
 
 
 def tidied(sections: Sequence[Section]) -> list[Section]:
@@ -21,3 +24,34 @@ def _with_first_definitions(blocks: Sequence[Block], defined: set[str]) -> Itera
         elif fresh := {key: each for each in block.entries if (key := repr(each)) not in defined}:
             defined.update(fresh)
             yield Definitions(list(fresh.values()))
+
+
+def without_dead_links(sections: list[Section]) -> list[Section]:
+    """The same sections, with plain text for each link into one that is left out."""
+    anchors = {each.anchor for each in _parts(sections) if isinstance(each, Section)}
+    anchors |= {each.target for each in _parts(sections) if isinstance(each, Span) and each.role != "link"}
+    return with_spans(sections, lambda span: span.text if span.role == "link" and span.target not in anchors else span)
+
+
+def with_spans(content: T, change: Callable[[Span], Span | str]) -> T:
+    """A copy of any part of a document, with each of its spans changed."""
+    part: Any = content
+    if isinstance(part, Span):
+        part = change(part)
+    elif isinstance(part, list | tuple):
+        part = type(part)(with_spans(each, change) for each in part)
+    elif is_dataclass(part) and not isinstance(part, type):
+        part = replace(part, **{each.name: with_spans(getattr(part, each.name), change) for each in fields(part)})
+    changed: T = part
+    return changed
+
+
+def _parts(content: object) -> Iterator[object]:
+    """Any part of a document, and all that is in it."""
+    stack = [content]
+    while stack:
+        yield (part := stack.pop())
+        if isinstance(part, list | tuple):
+            stack += part
+        elif is_dataclass(part):
+            stack += (getattr(part, each.name) for each in fields(part))

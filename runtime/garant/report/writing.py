@@ -1,68 +1,116 @@
 """Makes a report from start to end: checks the request, collects, lays out, renders and saves."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from pathlib import Path
 
 from garant.core.results import Check
 from garant.core.run import SECONDS_PER_CLAUSE, Run
 from garant.files.saving import check_output, save
 from garant.report.collect.report import collect_report, stop_if_interrupted
+from garant.report.document import Document
 from garant.report.languages.language import LANGUAGES, Language
 from garant.report.render.page import FORMATS, is_picture_name, render
 from garant.report.render.template_files import TemplateFiles
 from garant.report.sections.contents import SECTIONS, document_of
+from garant.report.sections.excerpt import as_excerpt
 from garant.report.sections.wording import Wording
-from garant_dsl.diagnostics import Diagnostic, error, listing
+from garant.report.tidying import without_dead_links
+from garant_dsl.diagnostics import Diagnostic, did_you_mean, error, listing
+
+_WORD = ".docx"
+_ALWAYS = "verdicts"
+_Writer = Callable[[Document, Check], None]
 
 
 def write_report(
-    run: Run, path: Path, lang: str = "en", template: Path | None = None
+    run: Run, path: Path, lang: str = "en", template: Path | None = None, without: Sequence[str] = ()
 ) -> tuple[Check, list[Diagnostic]]:
-    """Writes the report on a run, in the format that the path's suffix names. `template` is a company's folder.
+    """Writes the report on a run, in the format that the path's suffix names, without the sections of these names.
 
-    Returns the verdicts, and a warning for each requirement or figure that has a note in place of a value.
+    `template` is a company's folder or Word file. Returns the verdicts, and a warning for each requirement or figure
+    that has a note in place of a value.
     """
-    _check_request(path, lang, template)
-    output_format, templates = FORMATS[path.suffix.lower()], TemplateFiles(template)
-    templates.read_ahead(output_format)
-    _check_outputs([path], run, templates)
+    _check_request(path, lang, without)
     language = Language(lang)
+    write = (_word_writer if path.suffix.lower() == _WORD else _text_writer)(run, path, language, template)
     # Laying out takes about as long for each gate as writing a verdict does.
     run.budget.keep_back(SECONDS_PER_CLAUSE * (len(run.model.gates) + len(run.model.requirements)))
     data = collect_report(run, path, template)
+    left_out = tuple(name for name in SECTIONS if name in without)
+    data = data._replace(invocation=data.invocation._replace(without=left_out))
 
     words, sections = Wording(language), []
-    for lay_out in SECTIONS.values():
+    for lay_out in (each for name, each in SECTIONS.items() if name not in left_out):
         stop_if_interrupted(data.check)
         sections.append(lay_out(data, words))
-    folder = path.with_name(f"{path.stem}-figures")
-    text, pictures = render(document_of(data, sections), language, templates, output_format, folder.name)
-
-    stop_if_interrupted(data.check)
-    _check_outputs([path, *(folder / name for name in pictures)], run, templates)  # a template may compute a name
-    # Pictures are named for their content, so an earlier report keeps its own until it is replaced.
-    for name, svg in pictures.items():
-        save(folder / name, svg.encode("utf-8", "replace"))
-    save(path, text.encode("utf-8", "replace"))
-    if output_format == "md":
-        _remove_stale_pictures(folder, pictures)
+    document = document_of(data, without_dead_links(sections) if left_out else sections)
+    write(as_excerpt(document, run.selection, language) if run.selection else document, data.check)
     return data.check, list(data.warnings)
 
 
-def _check_request(path: Path, lang: str, template: Path | None) -> None:
-    if path.suffix.lower() not in FORMATS:
-        raise error("usage", None, f"the format of `{path}` is not known", "end its name with `.html` or `.md`")
+def _check_request(path: Path, lang: str, without: Sequence[str]) -> None:
+    if path.suffix.lower() not in (*FORMATS, _WORD):
+        raise error(
+            "usage", None, f"the format of `{path}` is not known", "end its name with `.html`, `.md` or `.docx`"
+        )
     if lang not in LANGUAGES:
         raise error("usage", None, f"there is no language `{lang}`", f"choose {listing(LANGUAGES, 'or')}")
+    optional = [name for name in SECTIONS if name != _ALWAYS]
+    for name in (name for name in without if name not in optional):
+        fault = "a report always has its verdicts" if name == _ALWAYS else f"there is no section `{name}`"
+        choices = f"these can be left out: {listing(optional, most=len(optional))}"
+        raise error("usage", None, fault, did_you_mean(name, optional, choices))
+
+
+def _text_writer(run: Run, path: Path, language: Language, template: Path | None) -> _Writer:
+    """Checks the template and the path before anything is computed, and gives what then writes HTML or Markdown."""
+    output_format = FORMATS[path.suffix.lower()]
     if template and not template.is_dir():
-        raise error("file", None, f"there is no folder `{template}`", "name the folder that holds your `report.html`")
+        is_for_word = template.suffix.lower() in (_WORD, ".dotx")
+        fault = (
+            f"`{template}` is a template for a `.docx` report" if is_for_word else f"there is no folder `{template}`"
+        )
+        raise error("file", None, fault, f"name the folder that holds your `report.{output_format}`")
+    templates, folder = TemplateFiles(template), path.with_name(f"{path.stem}-figures")
+    templates.read_ahead(output_format)
+    _check_outputs([path], run, templates.paths)
+
+    def write(document: Document, check: Check) -> None:
+        text, pictures = render(document, language, templates, output_format, folder.name)
+        stop_if_interrupted(check)
+        _check_outputs([path, *(folder / name for name in pictures)], run, templates.paths)  # it may compute a name
+        # Pictures are named for their content, so an earlier report keeps its own until it is replaced.
+        for name, svg in pictures.items():
+            save(folder / name, svg.encode("utf-8", "replace"))
+        save(path, text.encode("utf-8", "replace"))
+        if output_format == "md":
+            _remove_stale_pictures(folder, pictures)
+
+    return write
 
 
-def _check_outputs(paths: list[Path], run: Run, templates: TemplateFiles) -> None:
+def _word_writer(run: Run, path: Path, language: Language, template: Path | None) -> _Writer:
+    """Does as `_text_writer`, for Word. A company's folder may hold its Word template beside the others."""
+    from garant.report.render.word.package import check_word_template, word_file
+
+    file = template / "report.docx" if template and template.is_dir() else template
+    if file:
+        check_word_template(file, SECTIONS)
+    _check_outputs([path], run, {file} if file else set())
+
+    def write(document: Document, check: Check) -> None:
+        content = word_file(document, language, file)
+        stop_if_interrupted(check)
+        save(path, content)
+
+    return write
+
+
+def _check_outputs(paths: list[Path], run: Run, templates: Collection[Path]) -> None:
     """Refuses to overwrite one of the spec's files, or a template."""
     for path in paths:
         check_output(path, run.files.paths)
-        check_output(path, templates.paths, "where this report looks for a template")
+        check_output(path, templates, "where this report looks for a template")
 
 
 def _remove_stale_pictures(folder: Path, current: Mapping[str, str]) -> None:

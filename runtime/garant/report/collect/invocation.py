@@ -8,7 +8,7 @@ from garant_runtime.resources.budget import Budget
 
 
 def invocation_of(run: Run, output: Path, template: Path | None) -> Invocation:
-    budget, default = run.budget, Budget()
+    budget, default, selection, warnings = run.budget, Budget(), run.selection, run.compilation.warnings
     return Invocation(
         spec_name=Path(run.source.name).name,
         output_suffix=output.suffix.lower(),
@@ -17,5 +17,7 @@ def invocation_of(run: Run, output: Path, template: Path | None) -> Invocation:
         seed=run.resources.seed,
         seconds=budget.seconds if budget.seconds != default.seconds else None,
         memory=budget.memory if budget.memory != default.memory else None,
-        compiler_warnings=tuple(run.compilation.warnings),
+        compiler_warnings=tuple(selection.warnings(warnings) if selection else warnings),
+        only=selection.patterns if selection else (),
+        files_left_out=len(run.model.files) - len(selection.files) if selection else 0,
     )

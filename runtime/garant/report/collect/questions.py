@@ -1,14 +1,16 @@
 """Puts the collectors' questions to the session."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any, TypeVar
 
 from garant.core.results import Result, result_of
 from garant.core.run import Run
+from garant.core.selection.narrowing import to_show, with_masked_cells
 from garant.report.data.answers import Answer, Estimates, Partial, Refused
 from garant.report.data.scope import scope_of
 from garant_compiler import ir
 from garant_compiler.ir.indicators import BY_KEY, shape_of
+from garant_compiler.ir.parts_lists import ListedStructure
 from garant_dsl.source import Span
 from garant_runtime.numbers.estimates import Estimate
 from garant_runtime.numbers.methods import Method
@@ -30,13 +32,25 @@ class Questions:
 
     def __init__(self, run: Run) -> None:
         self.run = run
-        self.scope = scope_of(run.model)
+        self._narrowed: tuple[ir.Model, ir.Model] | None = None  # the session's model, and what is shown of it
+        self.scope = scope_of(self.model)
         self.methods: set[Method] = set()
 
     @property
     def model(self) -> ir.Model:
-        """It gains gates whenever a collector compiles an expression."""
-        return self.run.model
+        """As much of the model as the report may show. It gains gates whenever a collector compiles an expression."""
+        solved, selection = self.run.model, self.run.selection
+        if selection is None:
+            return solved
+        if self._narrowed is None or self._narrowed[0] is not solved:
+            self._narrowed = solved, to_show(solved, selection)
+        return self._narrowed[1]
+
+    @property
+    def listed_structures(self) -> Mapping[int, ListedStructure]:
+        """The structures that are built from the rows of tables, by gate."""
+        listed = self.run.compilation.listed_structures
+        return with_masked_cells(listed, self.run.selection) if self.run.selection else listed
 
     @property
     def workings(self) -> Workings:

@@ -43,10 +43,23 @@ def section(data: ReportData, words: Wording) -> Section:
         caption = t("A text file is hashed with Unix line ends (LF), whichever it has.")
         if supplied:
             caption += " " + t("The checksum of data from memory is that of its contents, and matches no file.")
-        blocks.append(Table([t("Input file"), "SHA-256"], rows, "ll", caption))
+        note = t(
+            "Input files that these clauses do not lead to, and that are not listed: {count}.",
+            count=invocation.files_left_out,
+        )
+        blocks.append(
+            Table([t("Input file"), "SHA-256"], rows, "ll", caption, note if invocation.files_left_out else "")
+        )
     if notes := [each for each in invocation.compiler_warnings if each.code in _ABOUT_THE_INPUT]:
         blocks.append(Paragraph(t("The compiler's notes on the input, as it printed them:")))
         blocks.append(Bullets([code(each.message.replace("`", "'")) for each in notes[:_MOST_NOTES]]))
+    if len(notes) > _MOST_NOTES:
+        text = t.rich(
+            "These are the first {shown} of {total} notes. `garant check` prints all.",
+            shown=_MOST_NOTES,
+            total=len(notes),
+        )
+        blocks.append(Paragraph(text))
     return Section("provenance", t("Reproducing this report"), blocks)
 
 
@@ -55,6 +68,8 @@ def _command(invocation: Invocation, language: str) -> str:
     parts = ["garant", "report", invocation.spec_name, "-o", f"report{invocation.output_suffix}"]
     for name, text in invocation.settings:
         parts += ["--set", f"{name}={text}"]
+    parts += [word for pattern in invocation.only for word in ("--only", pattern)]
+    parts += [word for name in invocation.without for word in ("--without", name)]
     if language != "en":
         parts += ["--lang", language]
     if invocation.template_name is not None:

@@ -1,0 +1,81 @@
+"""Finds the names that a report must not show in the user's own texts, and takes them out."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+
+from garant_dsl.source import name_key
+from garant_dsl.units import UNITS
+
+MASK = "…"
+_WORD = re.compile(r"\w+")
+_SHORTEST_IN_ANY_CASE = 4  # a shorter name, such as `A` or `NO`, is an ordinary word in another case
+_QUOTED = re.compile(r'"(?:[^"]|"")*"')
+
+
+class HiddenNames:
+    """A name counts only as whole words, and the longest wins: `York` is not found in a `New York` that is shown."""
+
+    def __init__(self, hidden: Iterable[str], shown: Iterable[str]) -> None:
+        self._is_hidden = dict.fromkeys(map(_words, hidden), True) | dict.fromkeys(map(_words, shown), False)
+        lengths: defaultdict[str, set[int]] = defaultdict(set)
+        for words in filter(None, self._is_hidden):
+            lengths[words[0]].add(len(words))
+        self._lengths = {first: sorted(each, reverse=True) for first, each in lengths.items()}
+
+    def _found(self, text: str) -> Iterator[tuple[int, int]]:
+        """Where each starts and ends."""
+        places = list(_WORD.finditer(text))
+        words, at = tuple(_key(each[0]) for each in places), 0
+        while at < len(words):
+            runs = (words[at : at + length] for length in self._lengths.get(words[at], ()))
+            name = next((each for each in runs if each in self._is_hidden), None)
+            if name and self._is_hidden[name]:
+                yield places[at].start(), places[at + len(name) - 1].end()
+            at += len(name) if name else 1
+
+    def _in_prose(self, text: str) -> list[tuple[int, int]]:
+        """A number is left alone, even if a node has it for a name, since it is far more likely a figure."""
+        return [(start, end) for start, end in self._found(text) if any(map(str.isalpha, text[start:end]))]
+
+    def _in_code(self, text: str) -> list[tuple[int, int]]:
+        """Outside quotes, a number, a unit after one, a member and the name of an option are never what is hidden."""
+        quoted = [each.span() for each in _QUOTED.finditer(text)]
+
+        def is_a_name(start: int, end: int) -> bool:
+            if any(first < start < last for first, last in quoted):
+                return True
+            is_unit = text[start:end] in UNITS and re.search(r"(\d |per |in |/)$", text[:start])
+            return not (is_unit or text[:start].endswith(".") or text[end:].startswith(":") or text[start].isdigit())
+
+        return [each for each in self._found(text) if is_a_name(*each)]
+
+    def are_in_prose(self, text: str) -> bool:
+        return bool(self._in_prose(text))
+
+    def are_in_code(self, text: str) -> bool:
+        return bool(self._in_code(text))
+
+    def masked_prose(self, text: str) -> str:
+        return _masked(text, self._in_prose(text))
+
+    def masked_code(self, text: str) -> str:
+        return _masked(text, self._in_code(text))
+
+
+def _key(word: str) -> str:
+    return name_key(word).casefold() if len(word) >= _SHORTEST_IN_ANY_CASE else name_key(word)
+
+
+def _words(name: str) -> tuple[str, ...]:
+    return tuple(map(_key, words_of(name)))
+
+
+def words_of(text: str) -> list[str]:
+    return _WORD.findall(text)
+
+
+def _masked(text: str, places: list[tuple[int, int]]) -> str:
+    for start, end in reversed(places):
+        text = text[:start] + MASK + text[end:]
+    return text
