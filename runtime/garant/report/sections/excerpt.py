@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import cache
 
 from garant.core.selection.selection import Selection
-from garant.report.document import Document
+from garant.report.document import Document, Paragraph
 from garant.report.languages.language import Language
 from garant.report.tidying import with_spans
 
@@ -12,11 +12,13 @@ from garant.report.tidying import with_spans
 def as_excerpt(document: Document, selection: Selection, t: Language) -> Document:
     """The model that was laid out holds nothing hidden, but a definition or a refusal may still name such a thing."""
     masked = cache(selection.hidden.masked_code)
-    about = t(
+    scope = t(
         "This is an excerpt. It covers only the clauses below and what they rest on, and its verdict is on them alone. "
         "In a definition, “…” stands for what belongs to the rest of the spec."
     )
     sections = with_spans(
         document.sections, lambda span: replace(span, text=masked(span.text)) if span.role == "code" else span
     )
-    return replace(document, about=about, sections=sections)
+    # It stands under the overall verdict, since a company's title page may leave out anything else.
+    sections[0].blocks.insert(1, Paragraph(scope))
+    return replace(document, sections=sections)
