@@ -15,6 +15,7 @@ from garant_compiler.builtins.structures.combinators import COMBINATORS, vote
 from garant_compiler.builtins.structures.idle_options import warn_of_idle_options
 from garant_compiler.builtins.tables import TABLES
 from garant_compiler.builtins.unknowns import UNKNOWNS
+from garant_compiler.declare.breakdown import Breakdown
 from garant_compiler.declare.declarers import DECLARERS, record_let_or_kind
 from garant_compiler.declare.mentions import Mentions, mentions_of, strings_in
 from garant_compiler.declare.spare_warnings import warn_of_shared_spares
@@ -122,15 +123,17 @@ class Compilation:
                 )
 
     def _compile_statements(self, statements: list[syntax.Node], faults: Faults) -> None:
+        breakdown = Breakdown(self._evaluator.notes, self._evaluator.words, self._declared.lets())
         for statement in statements:
             if isinstance(statement, syntax.Statement):
                 with faults.caught():
-                    for compiled in compile_statement(self._evaluator, statement):
+                    for compiled in compile_statement(self._evaluator, breakdown, statement):
                         if isinstance(compiled, ir.Requirement):
                             self._requirements.append(compiled)
                         else:
                             self._figures.append(compiled)
                     faults.add(*self._declared.undeclared_in(statement))
+        self._evaluator.notes.start_repetition(is_requirement=False)
 
     def expressions(self, texts: Sequence[str]) -> list[ir.Figure]:
         """Compiles expressions in the scope of the spec. Any warnings that they cause are added to `warnings`."""

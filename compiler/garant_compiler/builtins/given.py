@@ -83,7 +83,7 @@ def held_targets(
     down, up = (find_targets(context, gate, bound[name], scope) if name in bound else [] for name in ("down", "up"))
     if {at for _, gates in down for at in gates} & {at for _, gates in up for at in gates}:
         raise error("repeated", bound["up"].span, "something is held both down and up", "keep it in one of the lists")
-    return down, up, ", ".join(f"{name}: {value.span.brief}" for name, value in bound.items())
+    return down, up, ", ".join(f"{name}: {context.label(value, scope)}" for name, value in bound.items())
 
 
 def given(context: Context, structure: Structure, call: syntax.Call | None, scope: Scope, span: Span) -> Value:

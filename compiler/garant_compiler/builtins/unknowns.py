@@ -137,10 +137,10 @@ def observed(context: Context, name: str, call: syntax.Call, scope: Scope) -> Va
     return _declare(context, declared, call, mean, ("gamma", (shape, mean.value)), (failures, float(size)))
 
 
-def _spread(name: str, value: Value, written: Span, span: Span, level: Quantity | None = None) -> Value:
-    """The query that looks at the spread of a value. A list gives a list."""
+def _spread(name: str, value: Value, written: Span, text: str, span: Span, level: Quantity | None = None) -> Value:
+    """The query that looks at the spread of a value. A list gives a list. `text` is the value's."""
     if isinstance(value, Items):
-        return list_of((_spread(name, each, written, span, level) for each in value.elements), span, value.axis)
+        return list_of((_spread(name, each, written, text, span, level) for each in value.elements), span, value.axis)
     if name == "chance":
         value, shape = logic.condition(value, written, "the argument of `chance`"), shapes.PROBABILITY
     elif isinstance(value, bool) or (isinstance(value, Computed) and value.shape is shapes.TRUTH):
@@ -153,7 +153,7 @@ def _spread(name: str, value: Value, written: Span, span: Span, level: Quantity 
     inner = as_query(value, written)
     plain = operation(name, [inner] if level is None else [inner, level], shape, span)
     assert isinstance(plain.query, ir.Operation)
-    figure = ir.Figure(label=" ".join(written.text.split()), query=inner.query, shape=inner.shape, span=written)
+    figure = ir.Figure(label=" ".join(written.text.split()), query=inner.query, shape=inner.shape, span=written, substituted=text)
     query = ir.Spread(
         operator=name, operands=plain.query.operands, span=span, drawn=figure, comparisons=inner.comparisons
     )
@@ -162,7 +162,7 @@ def _spread(name: str, value: Value, written: Span, span: Span, level: Quantity 
 
 def chance_or_expected(context: Context, name: str, call: syntax.Call, scope: Scope) -> Value:
     (argument,) = bind(name, call, ["condition" if name == "chance" else "value"]).values()
-    return _spread(name, context.evaluate(argument, scope), argument.span, call.span)
+    return _spread(name, context.evaluate(argument, scope), argument.span, context.label(argument, scope), call.span)
 
 
 def percentile(context: Context, name: str, call: syntax.Call, scope: Scope) -> Value:
@@ -172,7 +172,7 @@ def percentile(context: Context, name: str, call: syntax.Call, scope: Scope) -> 
     if not 1e-12 <= expect.probability(level, span, what) <= 1 - 1e-12:
         raise error("range", span, f"{what} must be above 0 % and below 100 %", "such as `90 %`")
     assert isinstance(level, Quantity)
-    return _spread(name, value, bound["value"].span, call.span, level)
+    return _spread(name, value, bound["value"].span, context.label(bound["value"], scope), call.span, level)
 
 
 UNKNOWNS = {

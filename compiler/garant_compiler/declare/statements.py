@@ -5,7 +5,10 @@ from collections.abc import Mapping
 from garant_compiler import ir
 from garant_compiler.declare.clause_warnings import warn_of_lax_comparisons
 from garant_compiler.evaluate import logic
-from garant_compiler.evaluate.context import Context, Scope
+from garant_compiler.evaluate.context import Scope
+from garant_compiler.evaluate.evaluator import Evaluator
+from garant_compiler.evaluate.wording.notes import Place
+from garant_compiler.declare.breakdown import Breakdown
 from garant_compiler.evaluate.faults import try_each
 from garant_compiler.evaluate.structures import Structure
 from garant_compiler.evaluate.tables.loops import naming_rows
@@ -18,13 +21,15 @@ from garant_dsl.source import Span
 _LONGEST = 80
 
 
-def compile_statement(context: Context, statement: syntax.Statement) -> list[ir.Requirement | ir.Figure]:
+def compile_statement(context: Evaluator, breakdown: Breakdown, statement: syntax.Statement) -> list[ir.Requirement | ir.Figure]:
     """A requirement for each repetition of a `require`, or a figure for each repetition of a `show`."""
     is_requirement = statement.keyword == "require"
 
     def compile_one(scope: Scope) -> ir.Requirement | ir.Figure:
         label, span = context.text(statement.label, scope, is_caption=True), statement.value.span
         context.workspace.paths_read.clear()
+        context.notes.start_repetition(is_requirement)
+        place = Place(scope.variables, context.notes.arguments)
         value = context.evaluate(statement.value, Scope(scope.variables, in_requirement=is_requirement))
         context.workspace.count_steps(5 * size_of(value), span)
         computed = as_query(logic.condition(value, span, "a requirement") if is_requirement else value, span)
@@ -36,12 +41,14 @@ def compile_statement(context: Context, statement: syntax.Statement) -> list[ir.
             about=statement.about,
             axis=value.axis if isinstance(value, Items) else None,
             round=_repetition_name(scope.variables, span),
+            substituted=context.words.text(statement.value, place) if scope.variables else "",
         )
         if is_requirement:
             warn_of_lax_comparisons(context.workspace, computed.comparisons)
             paths = tuple(dict.fromkeys(context.workspace.paths_read))
+            pieces = breakdown.of(computed, statement.value, place)
             return ir.Requirement.unchecked(
-                condition=figure, comparisons=computed.comparisons, span=statement.span, paths=paths
+                condition=figure, comparisons=computed.comparisons, span=statement.span, paths=paths, pieces=pieces
             )
         return figure
 

@@ -63,6 +63,9 @@ class Context(Protocol):
     def text(self, text: syntax.Text, scope: Scope, is_caption: bool = False) -> str:
         """A string with the values of its `{…}` inserted. Only a caption may hold an unknown, and shows its mean."""
 
+    def label(self, expression: syntax.Expr, scope: Scope) -> str:
+        """A short text for an expression, with the values of its variables put in."""
+
     def is_let(self, name: str) -> bool:
         """Whether a `let` with no parameters declares this name."""
 

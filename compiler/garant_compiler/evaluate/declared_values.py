@@ -17,6 +17,7 @@ from garant_compiler.evaluate.values import (
     is_uncertain,
     size_of,
 )
+from garant_compiler.evaluate.wording.notes import Notes
 from garant_compiler.resolve.elements import holds_nodes
 from garant_compiler.resolve.messages import Home
 from garant_compiler.resolve.symbols import Resolution, Undeclared
@@ -28,7 +29,7 @@ from garant_dsl.source import Span
 class DeclaredValues:
     """Evaluates declarations on demand, remembers their values, and finds cycles among them."""
 
-    def __init__(self, context: Context, resolution: Resolution, language: Language) -> None:
+    def __init__(self, context: Context, resolution: Resolution, language: Language, notes: Notes) -> None:
         self.context, self.workspace, self.declarations = context, context.workspace, context.declarations
         self._resolution, self._language = resolution, language
         self._values: dict[tuple[str, Hashable], Value | None] = {}  # by name and arguments
@@ -36,7 +37,16 @@ class DeclaredValues:
         self._ambiguous_labels: Counter[str] = Counter()
         self._active: list[str] = []  # those that are being evaluated, the outermost first
         self._spellings = Spellings(context.workspace)
-        self.function_calls = FunctionCalls(context, resolution)
+        self.function_calls = FunctionCalls(context, resolution, notes)
+
+    def lets(self) -> dict[str, tuple[syntax.Expr, Value]]:
+        """The definition and the value of each `let` that has been evaluated, and has no parameters."""
+        found = {name: (each, self._values.get((name, ()))) for name, each in self.declarations.items()}
+        return {
+            name: (each.value, value)
+            for name, (each, value) in found.items()
+            if isinstance(each, syntax.Definition) and each.keyword == "let" and value is not None
+        }
 
     def holds_node_names(self, name: syntax.Name) -> bool:
         """Whether a `let` holds a node, a node's name or a list. One that is being evaluated does not."""

@@ -28,6 +28,8 @@ from garant_compiler.evaluate.values import (
     whole,
 )
 from garant_compiler.evaluate.variables import VariableNumber, with_formula
+from garant_compiler.evaluate.wording.notes import Notes, Place
+from garant_compiler.evaluate.wording.substitution import Substitution, brief
 from garant_compiler.evaluate.workspace import Workspace
 from garant_compiler.ir import shapes
 from garant_compiler.ir.comparing import ACCEPTED_SIGNS
@@ -49,7 +51,9 @@ class Evaluator:
         self.workspace = workspace
         self.topologies: list[Topology] = []
         self.declarations = resolution.declarations
-        self.declared = DeclaredValues(self, resolution, language)
+        self.notes = Notes()
+        self.words = Substitution(self.notes, self.topologies, self.declarations)
+        self.declared = DeclaredValues(self, resolution, language, self.notes)
         self.compared_cells = ComparedCells(workspace)
         self._language = language
         self._depth = 0
@@ -82,9 +86,14 @@ class Evaluator:
             return value  # a variable, which is the commonest expression in a loop
         self._depth += 1
         try:
-            return self._rules[type(expression)](expression, scope)
+            value = self._rules[type(expression)](expression, scope)
         finally:
             self._depth -= 1
+        if type(value) is Computed:
+            self.notes.add_query(value, expression, scope.variables)
+        elif type(value) is Quantity and self.notes.in_requirement:
+            self.notes.add_constant(value, expression, scope.variables)
+        return value
 
     def evaluate_all(self, expressions: Sequence[syntax.Expr], scope: Scope) -> list[Value]:
         return try_each(self.evaluate, expressions, scope)
@@ -103,6 +112,9 @@ class Evaluator:
         if sum(map(len, pieces)) > limits.TEXT_LENGTH:
             raise limits.too_much(text.span, "the length of this text", limits.TEXT_LENGTH)
         return written_in(text.span.source, "".join(pieces))
+
+    def label(self, expression: syntax.Expr, scope: Scope) -> str:
+        return brief(self.words.text(expression, Place(scope.variables, self.notes.arguments)))
 
     def is_let(self, name: str) -> bool:
         declaration = self.declarations.get(name)
@@ -147,7 +159,8 @@ class Evaluator:
             self.compared_cells.record((left, right), span)
         if sign in ACCEPTED_SIGNS:
             result = self._comparisons.compare(sign, (left, right), spans, keep=scope.in_requirement)
-            return self.declared.function_calls.with_arguments_named(result, binary)
+            result = self.declared.function_calls.with_arguments_named(result, binary)
+            return self.words.with_sides(result, binary, scope.variables)
         if sign == "..":
             first = expect.integer(left, spans[0], "the start of a range")
             last = expect.integer(right, spans[1], "the end of a range")

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from garant_compiler.evaluate.context import Context, Scope
 from garant_compiler.evaluate.faults import with_prefix
 from garant_compiler.evaluate.values import Computed, Value
+from garant_compiler.evaluate.wording.notes import Argument, Notes, Place
 from garant_compiler.resolve.symbols import Resolution
 from garant_dsl import syntax
 from garant_dsl.diagnostics import SpecError
@@ -18,8 +19,8 @@ _LONGEST_LABEL = 200
 class FunctionCalls:
     """Evaluates a function's body anew for each call, and knows how the arguments of the open calls were written."""
 
-    def __init__(self, context: Context, resolution: Resolution) -> None:
-        self._context, self._references = context, resolution.references
+    def __init__(self, context: Context, resolution: Resolution, notes: Notes) -> None:
+        self._context, self._references, self._notes = context, resolution.references, notes
         # By the span of each parameter. With no recursion, a function has at most one call open.
         self._arguments: dict[Span, syntax.Expr] = {}
         self._spellings: dict[Span, str] = {}
@@ -30,6 +31,8 @@ class FunctionCalls:
         """The value of one call. `arguments` are by the names of the parameters."""
         values = dict(zip(arguments, self._context.evaluate_all([*arguments.values()], scope.plain), strict=True))
         self._arguments |= {parameter.span: arguments[parameter.text] for parameter in function.parameters}
+        caller = Place(scope.variables, self._notes.arguments)
+        self._notes.arguments = {name: Argument(value, arguments[name], caller) for name, value in values.items()}
         try:
             return self._body(function.value, Scope(values), scope.in_requirement)
         except SpecError as fault:
@@ -38,6 +41,7 @@ class FunctionCalls:
             # The function passed its own check, so the arguments are the likelier fault.
             raise with_prefix(fault, f"in `{call.span.brief}`", call.span) from None
         finally:
+            self._notes.arguments = caller.arguments
             for parameter in function.parameters:
                 del self._arguments[parameter.span]
                 self._spellings.pop(parameter.span, None)

@@ -1,6 +1,7 @@
 """A record of a data file, as `row` shows it to the spec."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import cast
@@ -89,6 +90,13 @@ class Row(Entity):
             )
             workspace.warn("file", span, message, hint)
         return self._value(cell, column, span, raw)
+
+    def peek(self, column: str, span: Span) -> Value | None:
+        """As `read`, but with no warning, and None where there is no value."""
+        cell = self.record.cells.get(column_key(column))
+        with suppress(SpecError):
+            return None if cell is None else self._value(cell, column, span, raw=False)
+        return None
 
     def shown_fields(self, span: Span) -> dict[str, Value]:
         """All its cells. A gap is empty, and a cell that cannot be read says why, since neither is being used."""

@@ -4,7 +4,7 @@ Times are in hours, lengths in kilometres, sizes in bits.
 """
 
 from garant_compiler.ir.fault_trees import FaultTree
-from garant_compiler.ir.model import Comparison, Figure, InputFile, Model, Requirement, Spread, Subject
+from garant_compiler.ir.model import Comparison, Figure, InputFile, Model, Piece, Requirement, Spread, Subject
 from garant_compiler.ir.parameters import Binding, Variable
 from garant_compiler.ir.queries import Constant, Measure, Operation, Query
 from garant_compiler.ir.routes import FoundRoute
@@ -66,6 +66,7 @@ __all__ = [
     "Not",
     "Operation",
     "Overhead",
+    "Piece",
     "Pool",
     "Query",
     "Requirement",

@@ -1,7 +1,7 @@
 """A whole compiled spec."""
 
 from collections.abc import Iterable, Sequence
-from typing import Self, TypeVar, assert_never
+from typing import NamedTuple, Self, TypeVar, assert_never
 
 from pydantic import InstanceOf, model_validator
 
@@ -84,6 +84,12 @@ class Figure(Frozen):
     about: str = ""
     axis: InstanceOf[Axis] | None = None
     round: str = ""  # of the loop that repeats its line, such as `l = A -- B`
+    substituted: str = ""  # its text with the values of loop variables and parameters put in, if it has any
+
+    @property
+    def text(self) -> str:
+        """The expression on one line, as it stands in this repetition."""
+        return self.substituted or " ".join(self.span.text.split())
 
 
 class Comparison(Frozen):
@@ -102,6 +108,19 @@ class Spread(Operation):
     comparisons: tuple[InstanceOf[Comparison], ...]  # those in the condition of a `chance`
 
 
+class Piece(NamedTuple):
+    """A condition or a figure inside a clause. `parts` are the positions of the pieces that it is made of."""
+
+    text: str
+    query: Query
+    shape: Shape
+    operator: str = ""  # `and`, `or`, `not`, `if`, `count`, a fold or a comparison's sign; none for other arithmetic
+    parts: tuple[int, ...] = ()
+    comparison: Comparison | None = None
+    formula: str = ""  # its definition, if `text` is the name of a `let`
+    guards: tuple[Query, ...] = ()  # it is an element of its fold only if these hold
+
+
 class Requirement(Frozen):
     """One clause of the Technical Assignment."""
 
@@ -109,6 +128,7 @@ class Requirement(Frozen):
     comparisons: tuple[Comparison, ...]
     span: InstanceOf[Span]  # the clauses that one line repeats share it
     paths: tuple[str, ...] = ()  # the labels of those that it takes from a pair, or whose latency or steps it reads
+    pieces: Unchecked[tuple[Piece, ...]] = ()  # the whole condition is last. One plain comparison has none
 
 
 class Subject(Frozen):

@@ -1,0 +1,76 @@
+"""What the evaluator notes of where each value came from, so that a clause can later be taken apart."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from garant_compiler import ir
+from garant_compiler.evaluate.values import Computed, Quantity, Value
+from garant_dsl import syntax
+
+Variables = Mapping[str, Value | None]
+
+
+class Place(NamedTuple):
+    """The variables around an expression, and the arguments of the function whose body it is in."""
+
+    variables: Variables
+    arguments: Mapping[str, Argument]
+
+
+@dataclass(slots=True)
+class Argument:
+    """What a parameter was given, and how the caller wrote it. `text` keeps that with the caller's values put in."""
+
+    value: Value | None
+    expression: syntax.Expr
+    place: Place
+    text: str | None = None
+
+
+class Origin(NamedTuple):
+    """The innermost expression that gave a query."""
+
+    value: Computed
+    expression: syntax.Expr
+    place: Place
+
+
+class Notes:
+    """The notes on the declarations are kept. Those on a `require` or `show` last for one repetition of it."""
+
+    def __init__(self) -> None:
+        self.arguments: Mapping[str, Argument] = {}  # of the innermost open call
+        self.in_requirement = False  # only there are constants noted
+        self._kept: dict[int, Origin] = {}
+        self._origins = self._kept  # by the identity of the query
+        self._constants: dict[syntax.Expr, dict[int, tuple[Quantity, Place]]] = {}  # then by that of the variables
+
+    def start_repetition(self, is_requirement: bool) -> None:
+        self._origins, self._constants, self.in_requirement = {}, {}, is_requirement
+
+    def add_query(self, value: Computed, expression: syntax.Expr, variables: Variables) -> None:
+        if (key := id(value.query)) not in self._origins and key not in self._kept:
+            self._origins[key] = Origin(value, expression, Place(variables, self.arguments))
+
+    def add_constant(self, value: Quantity, expression: syntax.Expr, variables: Variables) -> None:
+        self._constants.setdefault(expression, {})[id(variables)] = value, Place(variables, self.arguments)
+
+    def origin_of(self, query: ir.Query) -> Origin | None:
+        return self._origins.get(id(query)) or self._kept.get(id(query))
+
+    def constant(self, expression: syntax.Expr, place: Place) -> Quantity | None:
+        """The number that an expression gave at this place, if it gave one."""
+        found = self._constants.get(expression, {}).get(id(place.variables))
+        return found[0] if found else None
+
+    def constants_within(self, expression: syntax.Expr, place: Place) -> list[tuple[Quantity, Place]]:
+        """The numbers that an expression gave in the rounds of the loops that run at this place."""
+        outer = place.variables.items()
+        return [
+            (value, inner)
+            for value, inner in self._constants.get(expression, {}).values()
+            if inner.arguments is place.arguments and all(inner.variables.get(name) is each for name, each in outer)
+        ]
