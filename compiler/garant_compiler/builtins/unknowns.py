@@ -153,7 +153,9 @@ def _spread(name: str, value: Value, written: Span, text: str, span: Span, level
     inner = as_query(value, written)
     plain = operation(name, [inner] if level is None else [inner, level], shape, span)
     assert isinstance(plain.query, ir.Operation)
-    figure = ir.Figure(label=" ".join(written.text.split()), query=inner.query, shape=inner.shape, span=written, substituted=text)
+    figure = ir.Figure(
+        label=" ".join(written.text.split()), query=inner.query, shape=inner.shape, span=written, substituted=text
+    )
     query = ir.Spread(
         operator=name, operands=plain.query.operands, span=span, drawn=figure, comparisons=inner.comparisons
     )

@@ -36,7 +36,11 @@ class Breakdown:
 
     def of(self, condition: Computed, written: syntax.Expr, place: Place) -> tuple[ir.Piece, ...]:
         """The pieces, each after its parts. There are none for one indicator against a number."""
-        if isinstance(written, syntax.Binary) and written.operator in ACCEPTED_SIGNS and len(condition.comparisons) == 1:
+        if (
+            isinstance(written, syntax.Binary)
+            and written.operator in ACCEPTED_SIGNS
+            and len(condition.comparisons) == 1
+        ):
             (only,) = condition.comparisons
             if self._is_plain(only.left.query, written.left) and self._is_plain(only.right.query, written.right):
                 return ()
@@ -128,17 +132,20 @@ class Breakdown:
             piece = piece if isinstance(written, syntax.Number) else piece._replace(formula=on_one_line(written.span))
         if depth >= _DEEPEST:
             return self._add(piece)
-        if isinstance(written, syntax.Call) and (name := written.callee.span.text) in _FOLDS:
-            if parts := tuple(self._constant_elements(written, shape, place, depth + 1)):
-                return self._add(piece._replace(operator=name, parts=parts))
+        if isinstance(written, syntax.Call) and (parts := self._constant_elements(written, shape, place, depth + 1)):
+            return self._add(piece._replace(operator=written.callee.span.text, parts=tuple(parts)))
         figures = () if _is_a_figure(written) else self._constants_in(written, place, depth + 1)
         return self._add(piece._replace(parts=tuple(figures)))
 
     def _constant_elements(self, call: syntax.Call, shape: shapes.Shape, place: Place, depth: int) -> list[int]:
         """Those of a fold of constants. There are none unless all are known, or the wrong one might be picked."""
+        if call.callee.span.text not in _FOLDS:
+            return []
         found: list[tuple[syntax.Expr, Quantity, Place]] = []
         for argument in (each.value for each in call.arguments):
-            for written in [each.value for each in argument.elements] if isinstance(argument, syntax.ListOf) else [argument]:
+            for written in (
+                [each.value for each in argument.elements] if isinstance(argument, syntax.ListOf) else [argument]
+            ):
                 if not (rounds := self._notes.constants_within(written, place)):
                     return []
                 found += [(written, *each) for each in rounds]

@@ -3,17 +3,17 @@
 from collections.abc import Mapping
 
 from garant_compiler import ir
+from garant_compiler.declare.breakdown import Breakdown
 from garant_compiler.declare.clause_warnings import warn_of_lax_comparisons
 from garant_compiler.evaluate import logic
 from garant_compiler.evaluate.context import Scope
 from garant_compiler.evaluate.evaluator import Evaluator
-from garant_compiler.evaluate.wording.notes import Place
-from garant_compiler.declare.breakdown import Breakdown
 from garant_compiler.evaluate.faults import try_each
 from garant_compiler.evaluate.structures import Structure
 from garant_compiler.evaluate.tables.loops import naming_rows
 from garant_compiler.evaluate.topologies import Topology
 from garant_compiler.evaluate.values import Items, Quantity, Value, as_query, as_text, size_of
+from garant_compiler.evaluate.wording.notes import Place
 from garant_dsl import syntax
 from garant_dsl.diagnostics import error
 from garant_dsl.source import Span
@@ -21,7 +21,9 @@ from garant_dsl.source import Span
 _LONGEST = 80
 
 
-def compile_statement(context: Evaluator, breakdown: Breakdown, statement: syntax.Statement) -> list[ir.Requirement | ir.Figure]:
+def compile_statement(
+    context: Evaluator, breakdown: Breakdown, statement: syntax.Statement
+) -> list[ir.Requirement | ir.Figure]:
     """A requirement for each repetition of a `require`, or a figure for each repetition of a `show`."""
     is_requirement = statement.keyword == "require"
 

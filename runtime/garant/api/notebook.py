@@ -79,7 +79,13 @@ def clauses_html(clauses: Sequence[Clause], verdict: str | None = None) -> str:
     rows: list[Sequence[str]] = []
     for repeat in repeats(clauses):
         if repeat.is_long:
-            rows.append([_badge(repeat.clauses[0].verdict), repeat.label, f"{tally(repeat.clauses)}; the worst are:"])
+            rows.append(
+                [
+                    _badge(repeat.clauses[0].verdict),
+                    repeat.label,
+                    f"{tally(repeat.clauses)}; the worst {len(repeat.worst)} are:",
+                ]
+            )
         for clause in repeat.worst if repeat.is_long else repeat.clauses:
             details = Markup().join(_tag("div", line, style="white-space:pre-wrap") for line in clause_details(clause))
             name = _tag("div", clause.name, style="margin-left:1.5em" * repeat.is_long)

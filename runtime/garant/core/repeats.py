@@ -1,10 +1,10 @@
 """Groups the clauses that one `require … for` line repeats, so that a long group can be summarised."""
 
-import math
 from collections.abc import Sequence
 from itertools import groupby
 from typing import NamedTuple
 
+from garant.core.factors import room_of
 from garant.core.results import Clause
 
 _LISTED_IN_FULL = 8  # a longer group is summarised
@@ -22,9 +22,11 @@ class Repeat(NamedTuple):
 
     @property
     def label(self) -> str:
-        """The label as it is written in the spec, with its `{…}` not filled in."""
-        text = self.clauses[0].requirement.span.text
-        return text[text.find('"') + 1 :].partition('":')[0].strip()
+        """A heading for them all: the label that they share, or else the first and how many more there are."""
+        first = self.clauses[0].clause
+        if all(each.clause == first for each in self.clauses):
+            return first
+        return f"{first} and {len(self.clauses) - 1} more like it"
 
     @property
     def worst(self) -> list[Clause]:
@@ -33,9 +35,8 @@ class Repeat(NamedTuple):
 
 
 def tightness(clause: Clause) -> tuple[int, float]:
-    """A sort key that puts the worst clause first: by its verdict, then by its least margin relative to the limit."""
-    margins = (each.margin.low / (abs(each.right.value) or 1) for each in clause.comparisons if each.margin)
-    return VERDICT_ORDER[clause.verdict], min((each for each in margins if each == each), default=math.inf)
+    """A sort key that puts the worst clause first: by its verdict, then by the room that it has or lacks."""
+    return VERDICT_ORDER[clause.verdict], room_of(clause)
 
 
 def repeats(clauses: Sequence[Clause]) -> list[Repeat]:

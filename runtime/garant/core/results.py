@@ -75,13 +75,23 @@ class Comparison:
     margin: Result | None
     verdict: Verdict
     unit: Unit | None = field(repr=False, compare=False)
+    written: ir.Comparison | None = field(default=None, repr=False, compare=False)
+    is_mirrored: bool = field(default=False, repr=False, compare=False)  # its sides are those of `written`, swapped
+
+    @property
+    def texts(self) -> tuple[str, str]:
+        """The expressions of its sides, with the values of loop variables and parameters put in."""
+        if self.written is None:
+            return self.left.expression, self.right.expression
+        left, right = self.written.left.text, self.written.right.text
+        return (right, left) if self.is_mirrored else (left, right)
 
     def subject_first(self) -> "Comparison":
         """The same comparison, with the computed side on the left."""
         if not self.left.is_constant or self.right.is_constant:
             return self
         mirrored = self.operator.translate(str.maketrans("<>", "><"))
-        return replace(self, operator=mirrored, left=self.right, right=self.left)
+        return replace(self, operator=mirrored, left=self.right, right=self.left, is_mirrored=not self.is_mirrored)
 
 
 @dataclass(frozen=True)
@@ -109,6 +119,14 @@ class Clause:
     chance_refusal: Refusal | None = field(default=None, repr=False, compare=False)
     causes_cut_short: bool = False
     explanation: Explanation = field(default=_UNEXPLAINED, repr=False, compare=False)
+    # For each piece of the requirement: its value, and the sentences that say what is behind it.
+    piece_values: tuple[Estimate | str | None, ...] = field(default=(), repr=False, compare=False)
+    piece_reasons: tuple[tuple[int, Remark], ...] = field(default=(), repr=False, compare=False)
+
+    @property
+    def condition(self) -> str:
+        """Its expression, with the values of its loop variables put in."""
+        return self.requirement.condition.substituted or self.expression
 
 
 @dataclass(frozen=True)
@@ -239,7 +257,9 @@ def clause_of(requirement: ir.Requirement, judgement: Judgement, name: str, befo
             limit = result_of(label, right, shape)
         subject = result_of(comparison.left.label, left, shape)
         margin_result = result_of("margin", margin, shape) if margin else None
-        comparisons.append(Comparison(comparison.operator, subject, limit, margin_result, verdict, comparison.unit))
+        comparisons.append(
+            Comparison(comparison.operator, subject, limit, margin_result, verdict, comparison.unit, comparison)
+        )
     is_repeat = before and before.requirement.span == requirement.span
     condition = requirement.condition
     return Clause(
@@ -254,6 +274,8 @@ def clause_of(requirement: ir.Requirement, judgement: Judgement, name: str, befo
         causes=judgement.explanation.causes,
         causes_cut_short=judgement.explanation.is_cut_short,
         explanation=judgement.explanation,
+        piece_values=judgement.values,
+        piece_reasons=judgement.reasons,
         requirement=requirement,
         refusal=judgement.refusal,
     )

@@ -7,9 +7,10 @@ from garant.core import unfinished
 from garant.core.chances import chance_text
 from garant.core.notation import Notation
 from garant.core.plaintext import printable
-from garant.core.repeats import repeats
-from garant.core.results import Clause, Comparison, Result
+from garant.core.repeats import Repeat, repeats
+from garant.core.results import Clause, Result
 from garant.output.cause_text import cause_lines
+from garant.output.part_text import part_lines
 from garant.output.tables.lines import table_lines
 from garant.output.terminal import aligned, paint
 from garant_dsl.diagnostics import Diagnostic, counted
@@ -38,30 +39,21 @@ def tally(clauses: Sequence[Clause]) -> str:
     return counted(len(clauses), "requirement") + (f", {', '.join(parts)}" if parts else "")
 
 
-def comparison_line(comparison: Comparison) -> str:
-    """Writes a comparison as its computed value, what is required of it, and its margin."""
-    notation = Notation()
-    comparison = comparison.subject_first()
-    left, right = notation.sides(comparison)
-    subject, limit, sign = comparison.left, comparison.right, comparison.operator
-    against = right if limit.expression[:1].isdigit() else f"{limit.expression} = {right}"
-    margin = f" (margin {notation.margin(comparison)})" if comparison.margin else ""
-    accuracy = "" if subject.certainty == "exact" else f" ({subject.certainty})"
-    return f"{subject.expression} = {left}{accuracy}, required {sign} {against}{margin}"
+def repeat_heading(repeat: Repeat) -> str:
+    """The line that stands for a long loop of clauses, above the few that are shown."""
+    return f"{repeat.label}: {tally(repeat.clauses)}; the worst {len(repeat.worst)} are"
 
 
 def clause_details(clause: Clause) -> list[str]:
-    """Gives the lines that explain a verdict: the comparisons, any remarks, and the causes of a failure."""
+    """Gives the lines that explain a verdict: its parts with their figures, any remarks, and a failure's causes."""
     if clause.reason:
         return [clause.reason.message]
-    lines = [
-        line for each in clause.comparisons for line in (comparison_line(each), *each.left.remarks, *each.right.remarks)
-    ]
+    lines = part_lines(clause)
     if any(map(Notation().only_nearly_equal, clause.comparisons)):
         lines.append(NEARLY_EQUAL)
     if clause.verdict == "inconclusive":
         lines.append(ADVICE)
-    return (lines or [clause.expression]) + cause_lines(clause) + _chance_lines(clause)
+    return lines + cause_lines(clause) + _chance_lines(clause)
 
 
 def _chance_lines(clause: Clause) -> list[str]:
@@ -83,7 +75,7 @@ def clause_lines(clauses: Sequence[Clause]) -> Iterator[str]:
     for repeat in repeats(clauses):
         indent = " " * (room + 2) * repeat.is_long
         if repeat.is_long:
-            yield heading(repeat.clauses[0].verdict, f"{repeat.label}: {tally(repeat.clauses)}; the worst are")
+            yield heading(repeat.clauses[0].verdict, repeat_heading(repeat))
         for clause in repeat.worst if repeat.is_long else repeat.clauses:
             yield indent + heading(clause.verdict, clause.name)
             yield from (indent + " " * (room + 2) + printable(line) for line in clause_details(clause))

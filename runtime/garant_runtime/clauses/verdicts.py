@@ -4,22 +4,29 @@ import math
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
+from itertools import islice
 from typing import Literal, NamedTuple
 
 from garant_compiler import ir
+from garant_compiler.ir import shapes
 from garant_compiler.ir.comparing import sign_of_difference
 from garant_compiler.ir.depth import deep_stack
 from garant_compiler.ir.model import Comparison
 from garant_runtime.clauses.causes import causes_of
 from garant_runtime.clauses.explanation import Explanation
+from garant_runtime.clauses.pieces import PieceValue, Reasons, rows_behind, values_of
+from garant_runtime.clauses.reasons import deciding, explainer
 from garant_runtime.numbers import arithmetic, estimates
 from garant_runtime.numbers.estimates import Estimate, smaller_side
+from garant_runtime.numbers.outcomes import Outcome
 from garant_runtime.numbers.refusals import OutOfReach, Refusal
 from garant_runtime.queries import Evaluator, Parts
 from garant_runtime.resources.watchdog import within
 from garant_runtime.solvers.refinement import for_a_report
 
 _MOST_EXPLAINED = 1000
+_MOST_REASONS = 10  # indicators of one clause
+_SHARE_FOR_REASONS = 0.1
 Verdict = Literal["pass", "fail", "inconclusive"]
 
 
@@ -41,6 +48,8 @@ class Judgement(NamedTuple):
     refusal: Refusal | None = None
     explanation: Explanation = Explanation()
     parts: Parts | None = None  # the outcomes that a failure rests on
+    values: tuple[PieceValue, ...] = ()  # of the requirement's pieces
+    reasons: Reasons = ()
 
 
 def verdict_of(truth: Estimate) -> Verdict:
@@ -120,6 +129,8 @@ def judge_all(
                 with suppress(Refusal):
                     evaluator.evaluate(side.query, for_a_report, 0.15)
         found[at] = min(judge(evaluator, requirements[at], 0.15), found[at], key=_doubt)
+    if explain:
+        _add_reasons(evaluator, requirements, found)
     failed = [at for at, each in enumerate(found) if explain and each.verdict == "fail"][:_MOST_EXPLAINED]
     for at in failed:
         found[at] = _explained(evaluator, found[at])
@@ -128,6 +139,23 @@ def judge_all(
             again = _explained(evaluator, found[at])
             found[at] = again if any(each.is_weighed for each in again.explanation.causes[:1]) else found[at]
     return [each._replace(parts=None) if each.parts else each for each in found]
+
+
+def _add_reasons(evaluator: Evaluator, requirements: Sequence[ir.Requirement], found: list[Judgement]) -> None:
+    """Gives the judgements the reasons that a small share of the time allows, the failures first."""
+    budget = evaluator.budget
+    with budget.share(_SHARE_FOR_REASONS):
+        for at in sorted(range(len(found)), key=lambda at: found[at].verdict != "fail"):
+            if budget.left <= 0 or budget.is_abandoned:
+                return
+            if (judgement := found[at]).refusal:
+                continue
+            queries, is_met = deciding(requirements[at], judgement.values), judgement.verdict == "pass"
+            jobs = ((piece, job) for piece, query in queries if (job := explainer(evaluator.analysis, query, is_met)))
+            for piece, job in islice(jobs, _MOST_REASONS):
+                with suppress(Refusal, MemoryError):
+                    reasons = [(piece, each) for each in within(budget, partial(list, job()))]
+                    found[at] = found[at]._replace(reasons=(*found[at].reasons, *reasons))
 
 
 def _explained(evaluator: Evaluator, judgement: Judgement) -> Judgement:
@@ -147,7 +175,29 @@ def judge(evaluator: Evaluator, requirement: ir.Requirement, share: float) -> Ju
     assert isinstance(truth, Estimate)
     weighed = [_weigh(evaluator, comparison, parts) for comparison in requirement.comparisons]
     verdict = verdict_of(truth)
-    return Judgement(verdict, [each for each in weighed if each], parts=parts if verdict == "fail" else None)
+    found = Judgement(verdict, [each for each in weighed if each], parts=parts if verdict == "fail" else None)
+    return _with_pieces(evaluator, found, requirement.pieces, parts)
+
+
+def _with_pieces(evaluator: Evaluator, judgement: Judgement, pieces: Sequence[ir.Piece], parts: Parts) -> Judgement:
+    if not pieces:
+        return judgement
+    parts = parts | {id(each.query): found for each in pieces if (found := _skipped(evaluator, each, parts))}
+    return judgement._replace(values=values_of(pieces, parts), reasons=tuple(rows_behind(pieces, parts)))
+
+
+def _skipped(evaluator: Evaluator, piece: ir.Piece, parts: Parts) -> Outcome | None:
+    """The value of a comparison, or of a true-or-false indicator, that an `and` or an `or` had no need of."""
+    if id(piece.query) in parts or piece.shape is not shapes.TRUTH or piece.guards:
+        return None
+    if made := piece.comparison:
+        left, right = parts.get(id(made.left.query)), parts.get(id(made.right.query))
+        if isinstance(left, Estimate) and isinstance(right, Estimate):
+            return arithmetic.compare(made.operator, left, right)
+    elif isinstance(piece.query, ir.Measure):
+        with suppress(Refusal):
+            return evaluator.current(piece.query)
+    return None
 
 
 def _refused(refusal: Refusal) -> Judgement:
@@ -174,7 +224,10 @@ def _judge_plain(evaluator: Evaluator, requirement: ir.Requirement, share: float
         return None
     verdict = verdict_of(truth := arithmetic.compare(sign, left, right))
     parts: Parts | None = {id(measure): left, id(limit): right, id(query): truth} if verdict == "fail" else None
-    return Judgement(verdict, [Weighed(comparison, left, right, _margin(sign, left, right), verdict)], parts=parts)
+    found = Judgement(verdict, [Weighed(comparison, left, right, _margin(sign, left, right), verdict)], parts=parts)
+    if not requirement.pieces:
+        return found
+    return _with_pieces(evaluator, found, requirement.pieces, {id(measure): left, id(limit): right, id(query): truth})
 
 
 def _weigh(evaluator: Evaluator, comparison: Comparison, parts: Parts) -> Weighed | None:

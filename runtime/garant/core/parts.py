@@ -1,0 +1,190 @@
+"""A clause as a reader is shown it: its parts, and the figures behind each. Only a shown clause needs them."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
+from typing import NamedTuple
+
+from garant.core.factors import Factor, factor_of, rooms_of
+from garant.core.notation import Notation
+from garant.core.results import Clause, Comparison, Result, result_of
+from garant_compiler import ir
+from garant_compiler.ir import shapes
+from garant_compiler.ir.comparing import ACCEPTED_SIGNS, sign_of_difference
+from garant_runtime.numbers.estimates import Estimate
+from garant_runtime.numbers.remarks import Remark
+from garant_runtime.session import Verdict
+
+MOST_PARTS = 200
+_CONNECTIVES = ("and", "or", "not", "if")
+
+
+class Extreme(NamedTuple):
+    """The element that gives a `min` or a `max` its value."""
+
+    is_least: bool
+    of: int  # elements
+    tied: int  # other elements with the same value
+    is_sure: bool  # the bounds of no other reach past its own
+    missing: int  # elements that miss the limit, if each must meet it
+
+
+class Figure(NamedTuple):
+    """A number behind a side. Those one level deeper that follow it are what it is made of."""
+
+    depth: int
+    text: str
+    result: Result | None  # None for a side itself, whose value is in its comparison
+    formula: str = ""
+    extreme: Extreme | None = None
+    reasons: tuple[Remark, ...] = ()
+    left_out: int = 0  # the elements after it that are not listed
+
+
+class Part(NamedTuple):
+    """A condition. `number` is empty for the whole clause, and (2, 1) for the first part of its second part."""
+
+    number: tuple[int, ...]
+    text: str
+    verdict: Verdict | None  # None if it was not computed, since the verdict did not need it
+    operator: str = ""  # `and`, `or`, `not` or `if`, if it has parts
+    count: int = 0  # of those parts
+    met: int = 0
+    comparison: Comparison | None = None  # with the computed side on the left
+    decides: bool = True  # the verdict of the whole is its own verdict, and rests on it
+    is_closest: bool = True  # of such parts, it is the one whose room is the clause's
+    figures: tuple[Figure, ...] = ()
+    reasons: tuple[Remark, ...] = ()
+
+    @property
+    def factor(self) -> Factor | None:
+        return factor_of(self.comparison) if self.comparison and self.decides else None
+
+    @property
+    def miss(self) -> Factor | None:
+        return self.factor if self.verdict == "fail" else None
+
+
+def parts_of_clause(clause: Clause, most_elements: int = 0) -> list[Part]:
+    """The whole and then its parts, in the order of the text. Of a fold, only the worst elements are listed."""
+    if clause.piece_values:
+        reader = _Reader(clause, most_elements)
+        return list(islice(reader.parts(len(clause.piece_values) - 1, (), True, True), MOST_PARTS))
+    comparison = clause.comparisons[0].subject_first() if clause.comparisons else None
+    reasons = tuple(each for _, each in clause.piece_reasons)
+    return [Part((), clause.condition, clause.verdict, comparison=comparison, reasons=reasons)]
+
+
+def reason_fields(reason: Remark, notation: Notation) -> dict[str, str]:
+    """The fields of a reason, with its numbers written."""
+    return {name: notation.quantity(*each) if isinstance(each, tuple) else str(each) for name, each in reason.fields}
+
+
+def _verdict(truth: object) -> Verdict | None:
+    if not isinstance(truth, Estimate):
+        return None
+    return "pass" if truth.low else "inconclusive" if truth.high else "fail"
+
+
+def _size(number: Estimate) -> tuple[float, float]:
+    """A sort key that tells apart probabilities which have both been rounded to 1."""
+    return number.value, -number.complement.value if number.complement else 0.0
+
+
+def _are_tied(a: Estimate, b: Estimate) -> bool:
+    x, y = (a.complement, b.complement) if a.value > 0.5 and a.complement and b.complement else (a, b)
+    return x.low == x.high and y.low == y.high and math.isclose(x.value, y.value, rel_tol=1e-9)
+
+
+class _Reader:
+    def __init__(self, clause: Clause, most_elements: int) -> None:
+        self._pieces, self._values, self._most = clause.requirement.pieces, clause.piece_values, most_elements
+        self._compared = {id(each.written): each for each in clause.comparisons}
+        self._rooms, self._reasons = rooms_of(clause), clause.piece_reasons
+        self._listed: set[str] = set()  # the figures of the present part
+
+    def _reasons_of(self, at: int) -> tuple[Remark, ...]:
+        return tuple(each for position, each in self._reasons if position == at)
+
+    def parts(self, at: int, number: tuple[int, ...], decides: bool, is_closest: bool) -> Iterator[Part]:
+        piece, verdict = self._pieces[at], _verdict(self._values[at])
+        part = Part(number, piece.text or "…", verdict, decides=decides, is_closest=is_closest)
+        if piece.operator not in _CONNECTIVES or not piece.parts:
+            yield self._leaf(part, at)
+            return
+        verdicts = [_verdict(self._values[each]) for each in piece.parts]
+        yield part._replace(operator=piece.operator, count=len(verdicts), met=verdicts.count("pass"))
+        deciding = [each == verdict and piece.operator != "not" for each in verdicts]
+        if piece.operator == "if":
+            deciding = [False, verdicts[0] == "pass", verdicts[0] == "fail"]
+        rooms = [self._rooms[each] if counts else None for each, counts in zip(piece.parts, deciding, strict=True)]
+        closest = rooms.index(self._rooms[at]) if self._rooms[at] in rooms else None
+        for index, each in enumerate(piece.parts):
+            yield from self.parts(
+                each, (*number, index + 1), decides and deciding[index], is_closest and index == closest
+            )
+
+    def _leaf(self, part: Part, at: int) -> Part:
+        piece, self._listed = self._pieces[at], set()
+        if not (comparison := self._compared.get(id(piece.comparison)) if piece.comparison else None):
+            figures = (figure for each in piece.parts for figure in self._figures(each, 0))
+            return part._replace(figures=tuple(islice(figures, MOST_PARTS)), reasons=self._reasons_of(at))
+        comparison = comparison.subject_first()
+        sides = piece.parts[::-1] if comparison.is_mirrored else piece.parts
+        figures = (figure for each in sides for figure in self._of_side(each, comparison, each == sides[0]))
+        reasons = tuple(reason for each in sides for reason in self._reasons_of(each))
+        return part._replace(comparison=comparison, figures=tuple(islice(figures, MOST_PARTS)), reasons=reasons)
+
+    def _of_side(self, at: int, comparison: Comparison, is_subject: bool) -> Iterator[Figure]:
+        piece = self._pieces[at]
+        if piece.formula:
+            yield Figure(0, piece.text, None, piece.formula)
+        yield from self._below(at, 0, comparison if is_subject else None)
+
+    def _figures(self, at: int, depth: int, shape: shapes.Shape | None = None) -> Iterator[Figure]:
+        """A piece and what is below it. One that has been listed, or has no single value, is left out."""
+        piece, value = self._pieces[at], self._values[at]
+        if value is None or (shape is None and (not piece.text or piece.text in self._listed)):
+            return
+        self._listed.add(piece.text)
+        shape = shape or (shapes.TEXT if isinstance(value, str) else piece.shape)
+        if isinstance(shape, shapes.Numeric) or shape in (shapes.TRUTH, shapes.TEXT):
+            yield Figure(
+                depth, piece.text, result_of(piece.text, value, shape), piece.formula, None, self._reasons_of(at)
+            )
+            yield from self._below(at, depth + 1)
+
+    def _below(self, at: int, depth: int, against: Comparison | None = None) -> Iterator[Figure]:
+        piece = self._pieces[at]
+        if piece.operator not in ("min", "max", "sum", "mean"):
+            for each in piece.parts:
+                yield from self._figures(each, depth)
+            return
+        values = {each: value for each in piece.parts if isinstance(value := self._values[each], Estimate)}
+        order = sorted(values, key=lambda each: _size(values[each]), reverse=piece.operator != "min")
+        is_extreme = piece.operator in ("min", "max")
+        shape = piece.shape
+        if against and against.unit and isinstance(shape, shapes.Numeric):
+            shape = replace(shape, shown=against.unit)
+        shown = order[: max(1, self._most)] if is_extreme else order[: self._most]
+        for each in shown:
+            first, *inner = self._figures(each, depth, shape)
+            if is_extreme and each == order[0] and getattr(self._values[at], "value", None) == values[each].value:
+                first = first._replace(extreme=_extreme(piece, [values[one] for one in order], against))
+            yield first._replace(left_out=len(order) - len(shown) if each == shown[-1] and self._most else 0)
+            yield from inner
+
+
+def _extreme(fold: ir.Piece, ordered: list[Estimate], against: Comparison | None) -> Extreme:
+    first, *others = ordered
+    is_least = fold.operator == "min"
+    tied = sum(_are_tied(first, each) for each in others)
+    is_sure = all(first.high <= each.low if is_least else first.low >= each.high for each in others)
+    missing = 0
+    if against and against.operator[0] == (">" if is_least else "<"):
+        limit, accepted = against.right.outcome, ACCEPTED_SIGNS[against.operator]
+        assert isinstance(limit, Estimate)
+        ends = ((each.high, limit.low) if is_least else (each.low, limit.high) for each in ordered)
+        missing = sum(sign_of_difference(*pair) not in accepted for pair in ends)
+    return Extreme(is_least, len(ordered), tied, is_sure, missing)
