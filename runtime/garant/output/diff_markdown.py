@@ -5,7 +5,7 @@ from typing import Literal
 
 from garant.diff.changes import Change
 from garant.diff.clauses import VerdictChange
-from garant.diff.indicators import IndicatorChange
+from garant.diff.indicators import IndicatorChange, shown_alike
 from garant.output.diff_review import Review, utilisations
 from garant.output.text import clause_details
 from garant.report.document import BREAK, Inline, Span, code, joined
@@ -57,9 +57,9 @@ def _change_row(each: Change) -> list[Inline]:
     return [each.change, subject, _code_or_dash(each.before), _code_or_dash(each.after)]
 
 
-def _indicator_row(each: IndicatorChange) -> list[Inline]:
+def _indicator_row(each: IndicatorChange, shown: tuple[str | None, str | None]) -> list[Inline]:
     name = [code(each.expression), *([BREAK, code(each.clause_name)] if each.clause else [])]
-    return [name, *(text or "—" for text in each.shown()), each.note()]
+    return [name, *(text or "—" for text in shown), each.note()]
 
 
 def _worst_case_rows(review: Review) -> Iterator[list[Inline]]:
@@ -96,7 +96,8 @@ def markdown(review: Review) -> str:
     ]
     lines += _table("Verdicts", ["Clause", "Before", "After", "Now"], list(map(_verdict_row, found.verdicts)))
     lines += _table("Model", ["Change", "What", "Before", "After"], list(map(_change_row, found.changes)))
-    lines += _table("Indicators", ["Indicator", "Before", "After", "Change"], list(map(_indicator_row, review.moved)))
+    indicators = list(map(_indicator_row, review.moved, shown_alike(review.moved)))
+    lines += _table("Indicators", ["Indicator", "Before", "After", "Change"], indicators)
     lines += _table("Single points of failure", ["Change", "Of", "Items"], points)
     lines += _table("Worst cases", ["Of", "Link", "Before", "After"], list(_worst_case_rows(review)))
     lines += _table("Messages", ["Severity", "Place", "Message"], list(map(_diagnostic_row, found.diagnostics)))

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from garant.core.plaintext import printable
 from garant.diff.changes import Change
 from garant.diff.comparison import Difference
-from garant.diff.indicators import IndicatorChange
+from garant.diff.indicators import IndicatorChange, shown_alike
 from garant.output.diff_review import Review, utilisations
 from garant.output.terminal import aligned, paint
 from garant.output.text import clause_details
@@ -50,8 +50,8 @@ def _worst_case_lines(review: Review) -> Iterator[str]:
             yield f"    and {counted(left_out, 'link')} with less load; the JSON format lists them all"
 
 
-def _indicator_row(each: IndicatorChange) -> list[str]:
-    before, after = each.shown()
+def _indicator_row(each: IndicatorChange, shown: tuple[str | None, str | None]) -> list[str]:
+    before, after = shown
     return [
         each.expression + (f" [{each.clause_name}]" if each.clause else ""),
         before or "-",
@@ -68,7 +68,7 @@ def diff_lines(review: Review) -> Iterator[str]:
     yield from (printable(f"{old} => {review.new}"), "")
     sections = {
         "Model": [_change_line(each) for each in found.changes],
-        "Indicators": aligned([_indicator_row(each) for each in review.moved]),
+        "Indicators": aligned(list(map(_indicator_row, review.moved, shown_alike(review.moved)))),
         "New single points of failure": list(_point_lines(review, added=True)),
         "No longer single points": list(_point_lines(review, added=False)),
         "Worst cases": list(_worst_case_lines(review)),

@@ -9,7 +9,7 @@ from garant.explore.optimise.problem import Problem
 from garant.explore.optimise.tradeoff import frontier, has_margins
 from garant.explore.points import Point
 from garant.output.optimum import Optimum, Winner
-from garant.output.sweep_tables import result_text
+from garant.output.sweep_tables import result_texts
 from garant.output.terminal import aligned, print_diagnostics
 from garant.output.text import clause_lines, print_text, result_lines
 
@@ -58,10 +58,11 @@ def _other_choices(found: Optimum) -> Iterator[str]:
     rows = [
         [problem.objective, *["verdict", "margin", "tightest clause"] * with_margins, "changes" if usual else "choice"]
     ]
-    for choice in frontier(trials):
+    choices = list(frontier(trials))
+    for choice, value in zip(choices, result_texts([trials.points[each].results[0] for each in choices]), strict=True):
         point = trials.points[choice]
         judged = [trials.verdict(choice), *_margin_cells(point)] * with_margins
-        rows.append([result_text(point.results[0]), *judged, ", ".join(problem.changes(choice, usual)) or "(chosen)"])
+        rows.append([value, *judged, ", ".join(problem.changes(choice, usual)) or "(chosen)"])
     if len(rows) > 1 + bool(usual):
         title = f"{problem.objective} against the tightest margin" if with_margins else "The next best"
         yield from ("", printable(f"{title}, among the choices computed:"), *aligned(rows))

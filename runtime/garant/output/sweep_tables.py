@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
+from garant.core.columns import written_sides
 from garant.core.notation import Notation
 from garant.core.plaintext import printable
 from garant.core.results import Result
@@ -22,23 +23,31 @@ def result_text(result: Result | None) -> str:
     return Notation().result(result) + _MARKS[result.certainty] if result else "-"
 
 
-def _entry_text(column: Column, row: int) -> str:
-    entry, comparison = column.entries[row], column.comparisons.get(row)
-    if isinstance(entry, Result) and comparison:
-        # It gets the unit of its limit, and enough digits to show the verdict.
-        left, right = Notation().sides(comparison)
-        return (left if entry is comparison.left else right) + _MARKS[entry.certainty]
-    return entry if isinstance(entry, str) else result_text(entry)
+def result_texts(results: Sequence[Result | None]) -> list[str]:
+    """As `result_text`, in one unit."""
+    return _entry_texts(Column("", False, list(results), {}))
+
+
+def _entry_texts(column: Column) -> list[str]:
+    """A column in one unit. A side of a comparison gets enough digits to show the verdict."""
+    results = [each if isinstance(each, Result) else None for each in column.entries]
+    texts = written_sides(
+        results, {at: each for at, each in column.comparisons.items() if results[at]}, Notation(), "-"
+    )
+    return [
+        text + _MARKS[entry.certainty] if isinstance(entry, Result) else entry or text
+        for entry, text in zip(column.entries, texts, strict=True)
+    ]
 
 
 def text_rows(table: Sweep) -> list[list[str]]:
     """Gives a header, and then a row of cells for each point."""
-    notes = table.notes
+    notes, columns = table.notes, list(map(_entry_texts, table.columns))
     header = [*(each.name for each in table.variables), *(each.title for each in table.columns)]
     rows = [[*header, "note" if any(notes) else ""]]
     for row, choice in enumerate(table.choices):
         values = [each.shown[at] for each, at in zip(table.variables, choice, strict=True)]
-        rows.append([*values, *(_entry_text(each, row) for each in table.columns), notes[row]])
+        rows.append([*values, *(each[row] for each in columns), notes[row]])
     return rows
 
 
