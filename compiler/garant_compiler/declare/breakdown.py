@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from garant_compiler import ir
 from garant_compiler.evaluate.rows import Row
 from garant_compiler.evaluate.values import Computed, Quantity, Value, as_query
-from garant_compiler.evaluate.wording.notes import Notes, Place
+from garant_compiler.evaluate.wording.notes import Notes, Origin, Place
 from garant_compiler.evaluate.wording.substitution import Substitution, on_one_line
 from garant_compiler.ir import shapes
 from garant_compiler.ir.comparing import ACCEPTED_SIGNS
@@ -31,6 +31,7 @@ class Breakdown:
         self._notes, self._words, self._lets = notes, words, lets
         self._names = {id(value.query): name for name, (_, value) in lets.items() if isinstance(value, Computed)}
         self._pieces: list[ir.Piece] = []
+        self._texts: dict[int, str] = {}  # of the constant operands, by their identity
         self._positions: dict[object, int] = {}
         self._comparisons: dict[tuple[int, ...], ir.Comparison] = {}
 
@@ -44,7 +45,7 @@ class Breakdown:
             (only,) = condition.comparisons
             if self._is_plain(only.left.query, written.left) and self._is_plain(only.right.query, written.right):
                 return ()
-        self._pieces, self._positions = [], {}
+        self._pieces, self._positions, self._texts = [], {}, {}
         self._comparisons = {(id(each.left.query), id(each.right.query)): each for each in condition.comparisons}
         if type(condition.query) is ir.Constant:
             figures = tuple(self._constants_in(written, place, 0))
@@ -69,7 +70,7 @@ class Breakdown:
         """Adds the piece of a query, unless it has one. `shape` is for a query whose own is not known."""
         if (key := (id(query), *map(id, guards))) not in self._positions:
             origin, name = self._notes.origin_of(query), self._names.get(id(query))
-            text = self._words.text(origin.expression, origin.place) if origin else ""
+            text = self._words.text(origin.expression, origin.place) if origin else self._texts.get(id(query), "")
             piece = ir.Piece(name or text, query, origin.value.shape if origin else shape, guards=guards)
             if (operation := _operation(query)) and depth < _DEEPEST:
                 piece = self._with_parts(piece, operation, depth + 1)
@@ -86,6 +87,7 @@ class Breakdown:
                 for side, each in zip((comparison.left, comparison.right), sides, strict=True)
             ]
             return piece._replace(operator=sign, parts=tuple(parts), comparison=comparison)
+        self._name_constants(operation, origin)
         if sign in _FOLDS:
             parts = [self._piece(each, piece.shape, depth, guards) for each, guards in _elements(operands, ())]
         elif sign in ("and", "or"):
@@ -101,6 +103,13 @@ class Breakdown:
             return piece
         return piece._replace(operator=sign, parts=tuple(parts))
 
+    def _name_constants(self, operation: ir.Operation, origin: Origin | None) -> None:
+        """A constant operand has no origin of its own, so it takes its text from its place in the operation."""
+        if origin and len(written := _operands(origin.expression)) == len(operation.operands):
+            for query, each in zip(operation.operands, written, strict=True):
+                if type(query) is ir.Constant and not isinstance(each, syntax.ListOf):
+                    self._texts[id(query)] = self._words.text(each, origin.place)
+
     def _chain(self, operation: ir.Operation, signs: tuple[str, ...]) -> Iterator[ir.Query]:
         """The operands of a run of these operators, each once. A `let` ends the run, since it has a name to show."""
         stack, seen = list(operation.operands[::-1]), set[int]()
@@ -111,6 +120,7 @@ class Breakdown:
             inner = None if id(query) in self._names else _operation(query)
             is_unwritten = inner and inner.operator == "sum" and not self._notes.origin_of(query)  # that of a `mean`
             if inner and (inner.operator in signs or is_unwritten):
+                self._name_constants(inner, self._notes.origin_of(query))
                 stack += inner.operands[::-1]
             else:
                 yield query

@@ -46,24 +46,43 @@ def _bases(comparison: Comparison) -> tuple[Estimate, Estimate, bool, bool]:
     return value, limit, is_ceiling, False
 
 
-def factor_of(comparison: Comparison) -> Factor | None:
-    """None where a ratio means nothing: for counts, for two confidences, and where the sides are not told apart."""
-    this = comparison.subject_first()
-    if this.operator[0] not in "<>" or this.verdict == "inconclusive" or not (this.margin and this.written):
-        return None
-    queries = [this.written.left.query, this.written.right.query]
+def _indicator(query: ir.Query) -> str:
+    """The name of the indicator that a query is, or that it is the least or the greatest of."""
+    elements = query.operands if isinstance(query, ir.Operation) and query.operator in ("min", "max") else (query,)
+    names = {each.indicator.partition(".")[2] if isinstance(each, ir.Measure) else "" for each in elements}
+    return names.pop() if len(names) == 1 else ""
+
+
+def _has_a_ratio(this: Comparison) -> bool:
+    """A ratio means nothing for an equality, for what an indicator counts, and for two confidences."""
+    if this.operator[0] not in "<>" or not (this.margin and this.written):
+        return False
+    queries = this.written.left.query, this.written.right.query
     if any(isinstance(each, ir.Spread) and each.operator == "chance" for each in queries):
+        return False
+    value, limit, _, _ = _bases(this)
+    return this.left.is_constant or not (isinstance(value.value, int) and isinstance(limit.value, int))
+
+
+def is_at_its_limit(comparison: Comparison) -> bool:
+    """Whether a comparison that could have a factor has sides that count as equal."""
+    margin = comparison.margin
+    return _has_a_ratio(comparison.subject_first()) and margin is not None and margin.low == margin.high == 0
+
+
+def factor_of(comparison: Comparison) -> Factor | None:
+    """None where a ratio means nothing, and where the bounds do not tell the sides apart."""
+    this = comparison.subject_first()
+    if this.verdict == "inconclusive" or not (_has_a_ratio(this) and this.written):
         return None
     value, limit, is_ceiling, of_complement = _bases(this)
     is_above = is_ceiling == (this.verdict == "fail")
     larger, smaller = (value, limit) if is_above else (limit, value)
-    is_count = isinstance(value.value, int) and isinstance(limit.value, int) and not this.left.is_constant
-    if is_count or not (smaller.low >= 0 and smaller.high > 0 and _LEAST < larger.low / smaller.high < 1e300):
+    if not (smaller.low >= 0 and smaller.high > 0 and _LEAST < larger.low / smaller.high < 1e300):
         return None
-    measure = queries[this.is_mirrored]
-    indicator = measure.indicator.partition(".")[2] if isinstance(measure, ir.Measure) else ""
+    subject = this.written.right if this.is_mirrored else this.written.left
     at_most = larger.high / smaller.low if smaller.low else math.inf
-    return Factor(larger.low / smaller.high, at_most, is_above, of_complement, indicator)
+    return Factor(larger.low / smaller.high, at_most, is_above, of_complement, _indicator(subject.query))
 
 
 def _room(comparison: Comparison) -> float:

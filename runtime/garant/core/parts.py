@@ -49,7 +49,7 @@ class Part(NamedTuple):
     text: str
     verdict: Verdict | None  # None if it was not computed, since the verdict did not need it
     operator: str = ""  # `and`, `or`, `not` or `if`, if it has parts
-    count: int = 0  # of those parts
+    size: int = 0  # the number of those parts
     met: int = 0
     comparison: Comparison | None = None  # with the computed side on the left
     decides: bool = True  # the verdict of the whole is its own verdict, and rests on it
@@ -66,10 +66,13 @@ class Part(NamedTuple):
         return self.factor if self.verdict == "fail" else None
 
 
-def parts_of_clause(clause: Clause, most_elements: int = 0) -> list[Part]:
-    """The whole and then its parts, in the order of the text. Of a fold, only the worst elements are listed."""
+def parts_of_clause(clause: Clause, most_elements: int, is_brief: bool = False) -> list[Part]:
+    """The whole and then its parts, in the order of the text.
+
+    Of a fold, only the worst elements are listed. With `is_brief`, those of a `min` or `max` must also miss the limit.
+    """
     if clause.piece_values:
-        reader = _Reader(clause, most_elements)
+        reader = _Reader(clause, most_elements, is_brief)
         return list(islice(reader.parts(len(clause.piece_values) - 1, (), True, True), MOST_PARTS))
     comparison = clause.comparisons[0].subject_first() if clause.comparisons else None
     reasons = tuple(each for _, each in clause.piece_reasons)
@@ -98,7 +101,9 @@ def _are_tied(a: Estimate, b: Estimate) -> bool:
 
 
 class _Reader:
-    def __init__(self, clause: Clause, most_elements: int) -> None:
+    def __init__(self, clause: Clause, most_elements: int, is_brief: bool) -> None:
+        self._is_brief = is_brief
+        self._against: Comparison | None = None  # that of the present part
         self._pieces, self._values, self._most = clause.requirement.pieces, clause.piece_values, most_elements
         self._compared = {id(each.written): each for each in clause.comparisons}
         self._rooms, self._reasons = rooms_of(clause), clause.piece_reasons
@@ -109,12 +114,12 @@ class _Reader:
 
     def parts(self, at: int, number: tuple[int, ...], decides: bool, is_closest: bool) -> Iterator[Part]:
         piece, verdict = self._pieces[at], _verdict(self._values[at])
-        part = Part(number, piece.text or "…", verdict, decides=decides, is_closest=is_closest)
+        part = Part(number, piece.formula or piece.text or "…", verdict, decides=decides, is_closest=is_closest)
         if piece.operator not in _CONNECTIVES or not piece.parts:
             yield self._leaf(part, at)
             return
         verdicts = [_verdict(self._values[each]) for each in piece.parts]
-        yield part._replace(operator=piece.operator, count=len(verdicts), met=verdicts.count("pass"))
+        yield part._replace(operator=piece.operator, size=len(verdicts), met=verdicts.count("pass"))
         deciding = [each == verdict and piece.operator != "not" for each in verdicts]
         if piece.operator == "if":
             deciding = [False, verdicts[0] == "pass", verdicts[0] == "fail"]
@@ -126,11 +131,11 @@ class _Reader:
             )
 
     def _leaf(self, part: Part, at: int) -> Part:
-        piece, self._listed = self._pieces[at], set()
+        piece, self._listed, self._against = self._pieces[at], set(), None
         if not (comparison := self._compared.get(id(piece.comparison)) if piece.comparison else None):
             figures = (figure for each in piece.parts for figure in self._figures(each, 0))
             return part._replace(figures=tuple(islice(figures, MOST_PARTS)), reasons=self._reasons_of(at))
-        comparison = comparison.subject_first()
+        comparison = self._against = comparison.subject_first()
         sides = piece.parts[::-1] if comparison.is_mirrored else piece.parts
         figures = (figure for each in sides for figure in self._of_side(each, comparison, each == sides[0]))
         reasons = tuple(reason for each in sides for reason in self._reasons_of(each))
@@ -148,12 +153,20 @@ class _Reader:
         if value is None or (shape is None and (not piece.text or piece.text in self._listed)):
             return
         self._listed.add(piece.text)
-        shape = shape or (shapes.TEXT if isinstance(value, str) else piece.shape)
+        shape = shapes.TEXT if isinstance(value, str) else self._in_unit_of_sides(shape or piece.shape)
         if isinstance(shape, shapes.Numeric) or shape in (shapes.TRUTH, shapes.TEXT):
             yield Figure(
                 depth, piece.text, result_of(piece.text, value, shape), piece.formula, None, self._reasons_of(at)
             )
             yield from self._below(at, depth + 1)
+
+    def _in_unit_of_sides(self, shape: shapes.Shape) -> shapes.Shape:
+        """A figure of the same sort as the sides is shown in their unit."""
+        sides = self._against.left.shape if self._against else None
+        if not (self._against and isinstance(shape, shapes.Numeric) and isinstance(sides, shapes.Numeric)):
+            return shape
+        is_alike = (shape.dimension, shape.flavour) == (sides.dimension, sides.flavour) and not shape.shown
+        return replace(shape, shown=Notation().unit_of_sides(self._against)) if is_alike else shape
 
     def _below(self, at: int, depth: int, against: Comparison | None = None) -> Iterator[Figure]:
         piece = self._pieces[at]
@@ -163,16 +176,20 @@ class _Reader:
             return
         values = {each: value for each in piece.parts if isinstance(value := self._values[each], Estimate)}
         order = sorted(values, key=lambda each: _size(values[each]), reverse=piece.operator != "min")
-        is_extreme = piece.operator in ("min", "max")
-        shape = piece.shape
-        if against and against.unit and isinstance(shape, shapes.Numeric):
-            shape = replace(shape, shown=against.unit)
-        shown = order[: max(1, self._most)] if is_extreme else order[: self._most]
-        for each in shown:
-            first, *inner = self._figures(each, depth, shape)
-            if is_extreme and each == order[0] and getattr(self._values[at], "value", None) == values[each].value:
-                first = first._replace(extreme=_extreme(piece, [values[one] for one in order], against))
-            yield first._replace(left_out=len(order) - len(shown) if each == shown[-1] and self._most else 0)
+        if piece.operator in ("sum", "mean"):
+            order.sort(key=lambda each: -abs(values[each].value))
+        extreme, count = None, self._most
+        if order and piece.operator in ("min", "max"):
+            extreme = _extreme(piece, [values[each] for each in order], against)
+            count = max(1, min(count, extreme.missing) if self._is_brief else count)
+            if getattr(self._values[at], "value", None) != values[order[0]].value:
+                extreme = None  # the value is that of an element of a computed list
+        for each in (shown := order[:count]):
+            first, *inner = self._figures(each, depth, piece.shape)
+            is_last = each == shown[-1] and not (extreme and len(shown) == 1)
+            yield first._replace(
+                extreme=extreme if each == shown[0] else None, left_out=is_last * (len(order) - len(shown))
+            )
             yield from inner
 
 

@@ -49,7 +49,7 @@ def miss_line(factor: Factor) -> str:
 
 def part_lines(clause: Clause) -> list[str]:
     """The first line is on the whole clause. Each part is indented under the one that it belongs to."""
-    parts, lines = parts_of_clause(clause, _MOST_ELEMENTS), []
+    parts, lines = parts_of_clause(clause, _MOST_ELEMENTS, is_brief=True), []
     for part in parts:
         first, *rest = _lines_of(part)
         if part.number:
@@ -69,7 +69,7 @@ def _lines_of(part: Part) -> Iterator[str]:
         yield part.text
     else:
         value = {"pass": "true", "fail": "false"}.get(part.verdict or "", "undecided")
-        yield f"{part.text} is {value}, required to be true"
+        yield f"{value if part.text == value else f'{part.text} is {value}'}, required to be true"
     if part.miss:
         yield miss_line(part.miss)
     yield from map(_reason, part.reasons)
@@ -82,8 +82,8 @@ def _lines_of(part: Part) -> Iterator[str]:
 def _rule(part: Part) -> str:
     count = f"{part.met} {'does' if part.met == 1 else 'do'}" if part.met else "none does"
     return {
-        "and": f"all of these {part.count} must hold, and {count}",
-        "or": f"one of these {part.count} must hold, and {count}",
+        "and": f"all of these {part.size} must hold, and {count}",
+        "or": f"one of these {part.size} must hold, and {count}",
         "not": "this must not hold",
         "if": "if the first of these holds, the second must; otherwise the third must",
     }[part.operator]
@@ -95,7 +95,7 @@ def _reason(reason: Remark) -> str:
 
 def _figure_lines(figure: Figure) -> Iterator[str]:
     value = Notation().result(figure.result) if figure.result else ""
-    text = " = ".join(filter(None, (figure.text != value and figure.text, figure.formula, value)))
+    text = " = ".join(filter(None, (figure.text * (figure.text != value), figure.formula, value)))
     yield _extreme(figure.extreme, text) if figure.extreme else f"where {text}"
     yield from (f"  {_reason(each)}" for each in figure.reasons)
     if figure.left_out:
@@ -106,5 +106,5 @@ def _extreme(extreme: Extreme, text: str) -> str:
     which = ("least" if extreme.is_least else "greatest") + f" of {extreme.of}"
     notes = [f"tied with {extreme.tied} more"] * bool(extreme.tied)
     notes += ["as far as the bounds tell"] * (not extreme.is_sure and not extreme.tied)
-    notes += [f"{extreme.missing} of the {extreme.of} miss the limit"] * (extreme.missing > 1)
+    notes += [f"{extreme.missing} of them miss the limit"] * (extreme.missing > 1)
     return f"the {which} is {text}" + f" ({'; '.join(notes)})" * bool(notes)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from garant_compiler import ir
-from garant_runtime.numbers.estimates import Estimate
+from garant_runtime.numbers.estimates import Estimate, is_loose
 from garant_runtime.numbers.operations import OPERATIONS
 from garant_runtime.numbers.outcomes import Labelled, Outcome, numbers_in, without_refiners
 from garant_runtime.numbers.remarks import Remark
@@ -78,8 +78,8 @@ def _name(row: Outcome) -> str:
 
 
 def _row_with(value: Estimate, query: ir.Query, listed: list[Outcome], parts: Parts) -> str:
-    """The name of the first row of a column or matrix that has this value, if the bounds leave no doubt of it."""
-    if value.low != value.high:
+    """The name of the first row of a column or matrix that has this value, if it is known closely enough to tell."""
+    if value.low != value.high and is_loose(value, 1e-3):
         return ""
     at = next((at for at, row in enumerate(listed) if any(each.value == value.value for each in numbers_in(row))), None)
     if at is None:

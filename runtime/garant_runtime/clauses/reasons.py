@@ -49,9 +49,8 @@ def _of_level(analysis: Analysis, measure: ir.Measure) -> Iterator[Remark]:
         ("adaptation", (level.adaptation(), shapes.Numeric(flavour="probability", shown=_PERCENT.shown))),
     )
     yield Remark(
-        "`{level}` pays for itself if its own failure probability, which is {own}, is below {limit}: the failure "
-        "probability of what it guards, {guarded}, times the share of those failures that it recovers from, "
-        "{adaptation}",
+        "`{level}` fails with a probability of {own}, and pays for itself only below {limit}: what it guards fails "
+        "with a probability of {guarded}, and it recovers from {adaptation} of those failures",
         fields,
     )
 

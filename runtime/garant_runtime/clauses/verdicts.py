@@ -20,6 +20,7 @@ from garant_runtime.numbers import arithmetic, estimates
 from garant_runtime.numbers.estimates import Estimate, smaller_side
 from garant_runtime.numbers.outcomes import Outcome
 from garant_runtime.numbers.refusals import OutOfReach, Refusal
+from garant_runtime.numbers.remarks import Remark
 from garant_runtime.queries import Evaluator, Parts
 from garant_runtime.resources.watchdog import within
 from garant_runtime.solvers.refinement import for_a_report
@@ -154,7 +155,8 @@ def _add_reasons(evaluator: Evaluator, requirements: Sequence[ir.Requirement], f
             jobs = ((piece, job) for piece, query in queries if (job := explainer(evaluator.analysis, query, is_met)))
             for piece, job in islice(jobs, _MOST_REASONS):
                 with suppress(Refusal, MemoryError):
-                    reasons = [(piece, each) for each in within(budget, partial(list, job()))]
+                    remarks: list[Remark] = within(budget, partial(list, job()))
+                    reasons = [(piece, each) for each in remarks]
                     found[at] = found[at]._replace(reasons=(*found[at].reasons, *reasons))
 
 

@@ -64,7 +64,7 @@ def compared_in(requirement: ir.Requirement, varies: Varies) -> list[Compared]:
             if query.operator == "chance":
                 inner[0] = wanted
             elif not any(each.figure.query is query.drawn.query for each in found) and varies(query.drawn.query):
-                found.append(Compared(query.drawn))
+                found.append(Compared(_named(query.drawn)))
         elif query.operator in ACCEPTED_SIGNS:
             if comparison := comparisons.get((id(query.operands[0]), id(query.operands[1]))):
                 found += _sides(comparison, wanted, varies)
@@ -74,6 +74,11 @@ def compared_in(requirement: ir.Requirement, varies: Varies) -> list[Compared]:
             ]
         stack += list(zip(query.operands, inner, strict=True))[::-1]
     return found
+
+
+def _named(figure: ir.Figure) -> ir.Figure:
+    """A number that is labelled with the values of its repetition, in place of the loop's variables."""
+    return figure.model_copy(update={"label": figure.text})
 
 
 def _wants_more(operator: str) -> int:
@@ -93,8 +98,8 @@ def _sides(comparison: ir.Comparison, wanted: int, varies: Varies) -> Iterator[C
         assert isinstance(left.shape, shapes.Numeric)
         shape = replace(left.shape, flavour="plain") if left.shape.flavour == "probability" else left.shape
         query = ir.Operation(operator="-", operands=(left.query, right.query), span=left.span)
-        subtracted = f"({right.label})" if " " in right.label else right.label
-        difference = ir.Figure(label=f"{left.label} - {subtracted}", query=query, shape=shape, span=left.span)
+        subtracted = f"({right.text})" if " " in right.text else right.text
+        difference = ir.Figure(label=f"{left.text} - {subtracted}", query=query, shape=shape, span=left.span)
         zero = difference.model_copy(update={"query": ir.Constant(value=0.0)})
         yield Compared(difference, zero, fails(operator), comparison.unit)
         return
@@ -102,4 +107,5 @@ def _sides(comparison: ir.Comparison, wanted: int, varies: Varies) -> Iterator[C
         if isinstance(this.query, ir.Spread) and this.query.operator != "chance":
             this = this.query.drawn.model_copy(update={"shape": this.shape})
         if varies(this.query):
+            this = _named(this)
             yield Compared(this) if varies(other.query) else Compared(this, other, fails(sign), comparison.unit)

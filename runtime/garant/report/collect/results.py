@@ -1,11 +1,13 @@
 """Collects the values of the `show` lines, and the usual indicators of what the spec declares."""
 
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
 from garant.core.naming import distinct_names
-from garant.core.results import diagnostic_of, gaps_in
+from garant.core.repeats import tightness
+from garant.core.results import Check, Clause, diagnostic_of, gaps_in
 from garant.report.collect.questions import Questions
 from garant.report.data.answers import Refused
 from garant.report.data.general import ShownFigure, SteadyState
@@ -13,7 +15,9 @@ from garant.report.data.planned_work import PlannedWork, planned_work_in
 from garant_compiler import ir
 from garant_compiler.ir.indicators import BY_KEY
 from garant_compiler.ir.model import is_for_a_mission
+from garant_compiler.ir.queries import measures_in
 from garant_dsl.diagnostics import Diagnostic, SpecError
+from garant_runtime.numbers.estimates import Estimate
 from garant_runtime.numbers.refusals import Refusal
 
 _USUAL = ("availability", "unavailability", "downtime", "mtbf", "mttr")
@@ -33,22 +37,36 @@ def shown_figures(ask: Questions) -> tuple[tuple[ShownFigure, ...], list[Diagnos
     return tuple(shown), warnings
 
 
-def steady_states(ask: Questions, main_measures: Sequence[ir.Measure]) -> tuple[SteadyState, ...]:
-    """The usual indicators of the declared services and structures, and then of any other that is asked about."""
+def steady_states(
+    ask: Questions, main_measures: Sequence[ir.Measure], check: Check | None = None
+) -> tuple[SteadyState, ...]:
+    """The usual indicators of the declared services and structures, and then of any other that is asked about.
+
+    If there are too many, those of unmet clauses are kept, then the declared, then those with the least room.
+    """
     declared = [
         (each.name, each.gate)
         for keyword in ("service", "redundancy")
         for each in ask.model.subjects
         if each.keyword == keyword and each.gate is not None
     ]
-    subjects = [
-        each for name, gate in declared[:_MOST_SUBJECTS] for each in ((name, gate), *_unplanned(ask, name, gate))
-    ]
-    listed = {gate for _, gate in subjects}
-    for measure in [*main_measures, *ask.scope.asked]:
-        if BY_KEY[measure.indicator].subject == "system" and measure.subject not in listed:
-            listed.add(measure.subject)
-            subjects.append((ask.model.labels.get(measure.subject, ""), measure.subject))
+    known = {gate for _, gate in declared}
+    asked = dict.fromkeys(each.subject for each in [*main_measures, *ask.scope.asked] if _is_of_a_system(each))
+    chosen = [*declared, *((ask.model.labels.get(gate, ""), gate) for gate in asked if gate not in known)]
+    if len(chosen) > _MOST_SUBJECTS:
+        ranks = _ranks(check)
+
+        def importance(subject: tuple[str, int]) -> tuple[bool, bool, float]:
+            is_met, rank = ranks.get(subject[1], (True, math.inf))
+            return is_met, is_met and subject[1] not in known, rank
+
+        chosen = sorted(chosen, key=importance)[:_MOST_SUBJECTS]
+    subjects: list[tuple[str, int]] = []
+    for name, gate in chosen:
+        if gate in known:
+            subjects += [(name, gate), *_unplanned(ask, name, gate)]
+        elif all(gate != other for _, other in subjects):
+            subjects.append((name, gate))
     return tuple(
         SteadyState(
             gate,
@@ -57,8 +75,30 @@ def steady_states(ask: Questions, main_measures: Sequence[ir.Measure]) -> tuple[
             _counts_planned_work(ask, gate),
             is_for_a_mission(ask.model, gate),
         )
-        for name, gate in subjects[:_MOST_SUBJECTS]
+        for name, gate in subjects
     )
+
+
+def _is_of_a_system(measure: ir.Measure) -> bool:
+    return BY_KEY[measure.indicator].subject == "system"
+
+
+def _ranks(check: Check | None) -> dict[int, tuple[bool, float]]:
+    """For each system that a clause asks about: whether its worst clause is met, and that clause's place among all."""
+    ranks: dict[int, tuple[bool, float]] = {}
+    for clause in sorted(check.requirements if check else (), key=tightness):
+        for measure in filter(_is_of_a_system, _measures_of(clause)):
+            ranks.setdefault(measure.subject, (clause.verdict == "pass", len(ranks)))
+    return ranks
+
+
+def _measures_of(clause: Clause) -> list[ir.Measure]:
+    """Those of a `min` or a `max` come with the worst first."""
+    pieces, values, worst = clause.requirement.pieces, clause.piece_values, list[ir.Query]()
+    for fold in (each for each in pieces if values and each.operator in ("min", "max")):
+        known = {at: value.value for at in fold.parts if isinstance(value := values[at], Estimate)}
+        worst += [pieces[at].query for at in sorted(known, key=known.__getitem__, reverse=fold.operator == "max")]
+    return measures_in([*worst, clause.requirement.condition.query])
 
 
 def _counts_planned_work(ask: Questions, gate: int) -> bool:

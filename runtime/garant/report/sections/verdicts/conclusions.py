@@ -2,17 +2,17 @@
 
 from collections.abc import Iterator
 
-from garant.core.repeats import repeats
-from garant.core.results import Clause, Comparison
+from garant.core.factors import is_at_its_limit
+from garant.core.parts import Part, parts_of_clause
+from garant.core.repeats import repeats, tightness
+from garant.core.results import Clause
 from garant.report.data.report import ReportData
-from garant.report.document import Bullets, Inline, Section, Span, joined
+from garant.report.document import Block, Bullets, Definitions, Inline, Section, Span, code, joined
 from garant.report.sections.planning.findings import overloads, what_to_build
 from garant.report.sections.uncertainty import chances, spreads
+from garant.report.sections.verdicts import definitions, explaining
 from garant.report.sections.weaknesses import causes
 from garant.report.sections.wording import Wording
-from garant_compiler import ir
-from garant_compiler.ir import shapes
-from garant_runtime.numbers.estimates import Estimate
 
 
 def section(data: ReportData, words: Wording) -> Section:
@@ -24,45 +24,10 @@ def section(data: ReportData, words: Wording) -> Section:
         *causes.of_structure(data, words),
         *_of_sources(data, words),
     ]
-    return Section("conclusions", words.t("Conclusions"), [Bullets(entries)] if entries else [])
-
-
-def _safety_factor(comparison: Comparison) -> float | None:
-    """How many times better than its limit the computed side is, or None if a ratio means nothing here.
-
-    A probability near 1 is judged by what it lacks of 1. Of two bounds, the one nearer to the limit counts.
-    """
-    this = comparison.subject_first()
-    left, right, sign = this.left.outcome, this.right.outcome, this.operator[0]
-    assert isinstance(left, Estimate) and isinstance(right, Estimate)
-    if left.complement and right.complement and right.value > 0.5 and this.left.shape == shapes.PROBABILITY:
-        left, right, sign = left.complement, right.complement, {"<": ">", ">": "<"}.get(sign, "")
-    if (
-        sign not in ("<", ">")
-        or isinstance(left.value, int)
-        or not 0 < min(left.low, right.low) <= max(left.high, right.high) < 1e300
-    ):
-        return None
-    ratios = (
-        (right.low / left.high, right.high / left.low)
-        if sign == "<"
-        else (left.low / right.high, left.high / right.low)
-    )
-    if comparison.margin and comparison.margin.low == comparison.margin.high == 0:
-        return 1.0  # the sides count as equal
-    return min(ratios) if comparison.verdict == "pass" else max(ratios)
-
-
-def _least_factor(clause: Clause) -> float | None:
-    """The smallest safety factor among the comparisons that have the clause's own verdict.
-
-    A clause on a `chance` has none, since a ratio of two confidences says nothing of the design's room.
-    """
-    sides = (side.query for each in clause.requirement.comparisons for side in (each.left, each.right))
-    if any(isinstance(side, ir.Spread) and side.operator == "chance" for side in sides):
-        return None
-    factors = (_safety_factor(each) for each in clause.comparisons if each.verdict == clause.verdict)
-    return min(filter(None, factors), default=None)
+    blocks: list[Block] = [Bullets(entries)] if entries else []
+    if any(_closest_part(each).factor for repeat in repeats(data.check.requirements) for each in repeat.clauses[:1]):
+        blocks.append(Definitions([definitions.factor(words)]))
+    return Section("conclusions", words.t("Conclusions"), blocks)
 
 
 def _of_clauses(data: ReportData, words: Wording) -> Iterator[Inline]:
@@ -70,24 +35,45 @@ def _of_clauses(data: ReportData, words: Wording) -> Iterator[Inline]:
     for repeat in repeats(clauses):
         for clause in repeat.clauses[:1] if repeat.is_long else repeat.clauses:
             if clause.verdict == "fail":
-                yield joined([*_of_failure(clause, words), *overloads(data, words, clause)], " ")
+                sentences = [*_of_failure(clause, words), *overloads(data, words, clause)]
             elif clause.verdict == "inconclusive":
-                yield t.rich("{clause} is undecided, and must not be taken as met.", clause=Span("strong", clause.name))
-    met = [(factor, each.name) for each in clauses if each.verdict == "pass" and (factor := _least_factor(each))]
-    if met:
-        least, name = min(met)
-        yield t.rich(
-            "Of the clauses that are met, {clause} has the least room: it is {times} better than required.",
-            clause=Span("strong", name),
-            times=words.times(least),
-        )
+                name = Span("strong", clause.name)
+                sentences = [t.rich("{clause} is undecided, and must not be taken as met.", clause=name)]
+            else:
+                continue
+            if repeat.is_long and (others := sum(each.verdict == clause.verdict for each in repeat.clauses) - 1):
+                sentences.append(t("Other such clauses with the same verdict: {count}.", count=others))
+            yield joined(sentences, " ")
+    yield from _with_least_room(words, [each for each in clauses if each.verdict == "pass"])
+
+
+def _closest_part(clause: Clause) -> Part:
+    """The innermost part that a clause's verdict turns on."""
+    return [each for each in parts_of_clause(clause, 0, is_brief=True) if each.is_closest][-1]
+
+
+def _with_least_room(words: Wording, met: list[Clause]) -> Iterator[Inline]:
+    """Only clauses that have a factor take part: a count or a confidence says nothing of the design's room."""
+    for clause in sorted(met, key=tightness):
+        part, name = _closest_part(clause), Span("strong", clause.name)
+        if part.factor:
+            yield words.t.rich(
+                "Of the clauses that are met, {clause} has the least room: it is {factor} better than required.",
+                clause=name,
+                factor=explaining.times(words, part.factor),
+            )
+            return
+        if part.comparison and is_at_its_limit(part.comparison):
+            yield words.t.rich("Of the clauses that are met, {clause} has no room: it is at its limit.", clause=name)
+            return
 
 
 def _of_failure(clause: Clause, words: Wording) -> Iterator[Inline]:
-    t = words.t
+    t, part = words.t, _closest_part(clause)
     yield t.rich("{clause} is not met.", clause=Span("strong", clause.name))
-    if (factor := _least_factor(clause)) and 1 / factor >= 1.005:
-        yield t("It is {times} worse than required.", times=words.times(1 / factor))
+    if part.number and not part.operator:
+        yield t.rich("The verdict turns on {condition}.", condition=code(part.text))
+    yield from explaining.in_brief(words, part)
     yield from causes.in_conclusions(words, clause)
 
 

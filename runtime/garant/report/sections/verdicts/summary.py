@@ -3,16 +3,20 @@
 from collections import Counter
 from collections.abc import Sequence
 
+from garant.core.parts import Part, parts_of_clause
 from garant.core.repeats import VERDICT_ORDER, Repeat, repeats
 from garant.core.results import Clause
 from garant.report.data.answers import Refused
 from garant.report.data.report import ReportData
 from garant.report.document import BREAK, Inline, Paragraph, Section, Span, Table, joined
-from garant.report.sections.clauses import SIGNS, anchors, equality_note
+from garant.report.sections.clauses import anchors, equality_note
 from garant.report.sections.planning.findings import cut_off, overloads
 from garant.report.sections.uncertainty import chances
+from garant.report.sections.verdicts import definitions, explaining
 from garant.report.sections.weaknesses import causes
 from garant.report.sections.wording import Wording
+
+_MOST_PARTS = 6
 
 
 def section(data: ReportData, words: Wording) -> Section:
@@ -34,16 +38,17 @@ def section(data: ReportData, words: Wording) -> Section:
     anchor_of, rows, shown = anchors(data.check), [], []
     for repeat in repeats(clauses):
         for clause in repeat.worst if repeat.is_long else repeat.clauses:
-            row = _row(data, words, anchor_of[id(clause)], clause)
+            own = _rows(data, words, anchor_of[id(clause)], clause)
             if repeat.is_long and clause is repeat.clauses[0]:
-                row[0] = [row[0], BREAK, _repeat_note(words, repeat)]
+                own[0][0] = [own[0][0], BREAK, _repeat_note(words, repeat)]
             shown.append(clause)
-            rows.append((VERDICT_ORDER[clause.verdict], row))
+            rows += [(VERDICT_ORDER[clause.verdict], row) for row in own]
     header = [t("Clause"), t("Required"), t("Computed"), t("Margin"), t("Verdict")]
     table = Table(header, [row for _, row in sorted(rows, key=lambda pair: pair[0])], "lrrrl")
+    terms = definitions.of_verdicts(words, [each for clause in shown for each in parts_of_clause(clause, 0)])
     ranges = _what_ranges_are(words, shown)
     overall = Paragraph([Span("strong", headline), " ", tally, *chances.in_headline(data.check, words)])
-    return Section("verdicts", t("Verdicts"), [overall, table, *ranges, *chances.under_summary(data, words)])
+    return Section("verdicts", t("Verdicts"), [overall, table, terms, *ranges, *chances.under_summary(data, words)])
 
 
 def _what_ranges_are(words: Wording, clauses: Sequence[Clause]) -> list[Paragraph]:
@@ -67,21 +72,35 @@ def _what_ranges_are(words: Wording, clauses: Sequence[Clause]) -> list[Paragrap
 
 def _repeat_note(words: Wording, repeat: Repeat) -> Span:
     count, met = len(repeat.clauses), sum(each.verdict == "pass" for each in repeat.clauses)
-    return Span("note", words.t("The worst of {count} such clauses, of which {met} are met.", count=count, met=met))
+    text = words.t("The worst of {count} such clauses, of which {met} are met.", count=count, met=met)
+    listed = words.t("The worst {shown} are listed here.", shown=len(repeat.worst))
+    return Span("note", f"{text} {listed}")
 
 
-def _row(data: ReportData, words: Wording, anchor: str, clause: Clause) -> list[Inline]:
+def _rows(data: ReportData, words: Wording, anchor: str, clause: Clause) -> list[list[Inline]]:
+    """A row for the clause, and one for each of its parts. Of many parts, only those that decide it are listed."""
+    whole, *parts = parts_of_clause(clause, 0, is_brief=True)
     title: list[Inline] = [Span("link", clause.name, anchor)]
-    if clause.refusal:
-        title += [BREAK, words.why(Refused.of(clause.refusal))]
-    title += [[BREAK, note] for note in equality_note(words, clause)]
-    title += [[BREAK, each] for each in causes.in_summary(data, words, clause)]
-    title += [[BREAK, each] for each in (*overloads(data, words, clause), *cut_off(words, clause))]
-    required, computed, margins = [], [], []
-    for comparison in (each.subject_first() for each in clause.comparisons):
-        left, right = words.notation.sides(comparison)
-        required.append(f"{SIGNS[comparison.operator]}\u00a0{right}")
-        computed.append(left)
-        margins.append(words.notation.margin(comparison))
-    columns = [joined(column, BREAK) or "—" for column in (required, computed, margins)]
-    return [title, *columns, chances.verdict_with_chance(words, clause)]
+    title += [words.why(Refused.of(clause.refusal))] if clause.refusal else []
+    title += [*equality_note(words, clause), *explaining.in_brief(words, whole)]
+    title += [*causes.in_summary(data, words, clause), *overloads(data, words, clause), *cut_off(words, clause)]
+    listed = parts if len(parts) <= _MOST_PARTS else _worst_parts(parts)
+    if len(listed) < len(parts):
+        text = words.t("{shown} of its {total} parts are listed here.", shown=len(listed), total=len(parts))
+        title.append(Span("note", text))
+    rows = [[joined(title, BREAK), *_figures(words, whole), chances.verdict_with_chance(words, clause)]]
+    for part in listed:
+        title = [explaining.title_of(words, part), *explaining.in_brief(words, part)]
+        rows.append([joined(title, BREAK), *_figures(words, part), explaining.state_of(words, part)])
+    return rows
+
+
+def _worst_parts(parts: list[Part]) -> list[Part]:
+    kept = sorted((each for each in parts if each.decides), key=lambda each: not each.is_closest)[:_MOST_PARTS]
+    return sorted(kept, key=lambda each: each.number)
+
+
+def _figures(words: Wording, part: Part) -> list[Inline]:
+    """What is required, what is computed, and the margin."""
+    required, computed = explaining.required_and_computed(words, part, words.notation)
+    return [required, computed, (part.comparison and words.notation.margin(part.comparison)) or "—"]
