@@ -64,7 +64,11 @@ def test_a_repeated_requirement_shares_its_diagrams_and_is_summarised(cli, write
       link "o{i}" -- [B, D] : line(i / 10000) for i in 1..500 }
     require "Office {i}": net.between(A, "o{i}").availability >= 99.76 % for i in 1..500"""
     lines = cli("check", write("a.garant", spec)).out.splitlines()
-    assert lines[0].startswith("FAIL  Office {i}: 500 requirements") and "Office 500" in lines[1] and len(lines) < 60
+    assert (
+        lines[0].startswith("FAIL  Office 500 and 499 more like it: 500 requirements")
+        and "Office 500" in lines[1]
+        and len(lines) < 70
+    )
     model = garant.loads(spec)
     model.check()
     assert sum(isinstance(key, Skeleton) for key in model._run.session._diagrams._kept) == 1

@@ -5,7 +5,18 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema, model_serializer
+from pydantic import (
+    AfterValidator,
+    AliasChoices,
+    AliasPath,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    WithJsonSchema,
+    model_serializer,
+    model_validator,
+)
 
 from garant_compiler.sources.collector import collector_paused
 from garant_runtime.session import Mechanism, Verdict
@@ -111,6 +122,33 @@ class CauseJson(JsonModel):
     is_main: bool = Field(description="Whether it is shown that no other cause is larger.")
 
 
+class PlaceJson(JsonModel):
+    """One member of a cut set, as a reader knows it."""
+
+    sort: Literal["item", "node", "link", "risk", "part"] = Field(description="What it is.")
+    name: str = Field(description="Its path.")
+    kinds: list[str] = Field(description="The names of the kinds of its items.")
+
+
+class CauseGroupJson(CauseJson):
+    """Cut sets that are named as one cause. Its share is that of their union, and its items are those of them all."""
+
+    ways: list[list[PlaceJson]] = Field(description="Any one way is enough, if all its places fail together.")
+    is_whole: bool = Field(description="False if there are more such ways than are listed.")
+    service: str | None = Field(description="Whose cause it is, if the requirement speaks of several; otherwise null.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _flattened(cls, group: Any) -> Any:
+        if not hasattr(group, "total"):
+            return group
+        return group.total._asdict() | {
+            "ways": group.ways,
+            "is_whole": group.is_whole,
+            "service": group.service or None,
+        }
+
+
 class BriefRequirementJson(JsonModel):
     """The verdict on one requirement."""
 
@@ -125,11 +163,16 @@ class BriefRequirementJson(JsonModel):
 class RequirementJson(BriefRequirementJson):
     """The verdict on one requirement, with what it rests on."""
 
+    condition: str = Field(description="Its condition, with the values of its loop variables put in.")
     comparisons: list[ComparisonJson] = Field(description="The comparisons in its condition.")
     reason: Annotated[str | None, BeforeValidator(lambda diagnostic: diagnostic and diagnostic.message)] = Field(
         description="Why it could not be computed; null if it could."
     )
     causes: list[CauseJson] = Field(description="If it fails, the cut sets that weigh most, where these are known.")
+    cause_groups: list[CauseGroupJson] = Field(
+        validation_alias=AliasChoices("cause_groups", AliasPath("explanation", "groups")),
+        description="The causes as the text names them: grouped by place, by kind and by tie.",
+    )
     causes_cut_short: bool = Field(description="Whether the budget ended before all the causes were weighed.")
     chance: ResultJson | None = Field(
         description="The probability that it holds, over the unknowns that it rests on. Null if there are none, or if "

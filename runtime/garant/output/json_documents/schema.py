@@ -20,7 +20,7 @@ DOCUMENT_BY_KEY: dict[str, type[Document]] = {
 }
 # The first release of format 1 did not write these keys, and the results that it saved must stay valid.
 LATER_KEYS = {
-    "RequirementJson": ("name", "chance", "causes_cut_short"),
+    "RequirementJson": ("name", "chance", "causes_cut_short", "condition", "cause_groups"),
     "BriefRequirementJson": ("name",),
     "CauseJson": ("through", "approximate", "low", "high", "is_main"),
     "DiffDocument": ("worst_cases",),
