@@ -7,6 +7,8 @@ from garant.core.factors import Factor
 from garant.core.notation import Notation
 from garant.core.repeats import tightness
 from garant.output.text import clause_details
+from garant.report.collect.questions import Questions
+from garant.report.collect.results import steady_states
 from garant.report.languages.language import Language
 from garant.report.sections.verdicts.meanings import meanings
 from garant_compiler.ir.indicators import TABLE
@@ -15,6 +17,7 @@ from garant_compiler.ir.indicators import TABLE
 PARTS = "part a { mtbf: 99 h, mttr: 1 h }\npart b { mtbf: 9 h, mttr: 1 h }\n"
 STAR = """channel line(u) { availability: 1 - u, capacity: 1 Mbit/s }
 topology net {
+  node Hub, A, "Old Town", B
   link Hub -- A : line(0.01)
   link Hub -- "Old Town" : line(0.03)
   link Hub -- B : line(0.02)
@@ -234,10 +237,11 @@ def test_the_worst_clause_is_the_one_that_misses_by_most():
 
 
 def test_a_cut_table_of_steady_states_keeps_the_worst(report):
-    text = report('part p(i) { mtbf: 1000 h, mttr: i * 1 h }\nrequire "P{i}": p(i).mttr <= 35 h for i in 1..40')
-    table = text.partition("### Steady-state indicators")[2].partition("\n## ")[0]
-    assert [i for i in range(1, 41) if f"`p({i})`" in table] == list(range(16, 41))
-    assert "it shows 25 of 40 services and structures" in table
+    spec = 'part p(i) { mtbf: 1000 h, mttr: i * 1 h }\nrequire "P{i}": p(i).mttr <= 35 h for i in 1..40'
+    run = garant.loads(spec)._run
+    kept = steady_states(Questions(run), [], run.verdicts())
+    assert [each.name for each in kept] == [f"p({i})" for i in range(40, 15, -1)]
+    assert "it shows 25 of 40 services and structures" in report(spec)
 
 
 def test_a_long_loop_is_headed_by_its_worst_clause(cli, write):

@@ -28,7 +28,7 @@ class Factor(NamedTuple):
         low, high = (float(f"{each:.{digits}g}") for each in (self.times, self.at_most))
         if low != high:
             step = 10.0 ** (math.floor(math.log10(self.times)) - digits + 1)
-            low = math.floor(self.times / step) * step
+            low = math.floor(self.times / step + 1e-9) * step
         return notation.number(low, digits), low != high or self.at_most > 1.05 * self.times
 
 

@@ -22,7 +22,7 @@ from garant_runtime.numbers.remarks import Remark
 
 _PERCENT = shapes.Numeric(shown=units.unit("%"))
 _TIE = 1e-9
-_Explainer = Callable[[], Iterator[Remark]]
+Explainer = Callable[[], Iterator[Remark]]
 
 
 def _chance(number: float) -> tuple[Estimate, shapes.Numeric]:
@@ -159,7 +159,7 @@ _IF_UNMET = _ALWAYS | {
 }
 
 
-def explainer(analysis: Analysis, query: ir.Query, is_met: bool) -> _Explainer | None:
+def explainer(analysis: Analysis, query: ir.Query, is_met: bool) -> Explainer | None:
     """The work that gives the reasons behind a query, or None if it has none. That work raises Refusal."""
     if type(query) is not ir.Measure:
         return None

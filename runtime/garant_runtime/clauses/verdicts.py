@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
-from itertools import islice
 from typing import Literal, NamedTuple
 
 from garant_compiler import ir
@@ -15,7 +14,7 @@ from garant_compiler.ir.model import Comparison
 from garant_runtime.clauses.causes import causes_of
 from garant_runtime.clauses.explanation import Explanation
 from garant_runtime.clauses.pieces import PieceValue, Reasons, rows_behind, values_of
-from garant_runtime.clauses.reasons import deciding, explainer
+from garant_runtime.clauses.reasons import Explainer, deciding, explainer
 from garant_runtime.numbers import arithmetic, estimates
 from garant_runtime.numbers.estimates import Estimate, smaller_side
 from garant_runtime.numbers.outcomes import Outcome
@@ -132,7 +131,9 @@ def judge_all(
         found[at] = min(judge(evaluator, requirements[at], 0.15), found[at], key=_doubt)
     if explain:
         _add_reasons(evaluator, requirements, found)
-    failed = [at for at, each in enumerate(found) if explain and each.verdict == "fail"][:_MOST_EXPLAINED]
+    failed = [at for at, each in enumerate(found) if explain and each.verdict == "fail"]
+    if len(failed) > _MOST_EXPLAINED:
+        failed = sorted(sorted(failed, key=lambda at: _worst_first(found[at]))[:_MOST_EXPLAINED])
     for at in failed:
         found[at] = _explained(evaluator, found[at])
     for at in failed[:-1]:  # the work on later clauses often serves the earlier ones
@@ -142,22 +143,31 @@ def judge_all(
     return [each._replace(parts=None) if each.parts else each for each in found]
 
 
+def _worst_first(judgement: Judgement) -> tuple[bool, float]:
+    """A rough order, for the choice of the clauses that get causes or reasons where there are too many."""
+    rooms = (
+        each.margin.value / (min(abs(smaller_side(side).value) for side in (each.left, each.right)) or 1)
+        for each in judgement.comparisons
+        if each.margin
+    )
+    return judgement.verdict != "fail", min((each for each in rooms if each == each), default=0.0)
+
+
 def _add_reasons(evaluator: Evaluator, requirements: Sequence[ir.Requirement], found: list[Judgement]) -> None:
-    """Gives the judgements the reasons that a small share of the time allows, the failures first."""
-    budget = evaluator.budget
+    """Gives the judgements the reasons that a small share of the time allows, the worst first."""
+    budget, jobs = evaluator.budget, dict[int, list[tuple[int, Explainer]]]()
+    for at, judgement in enumerate(found):
+        for piece, query in () if judgement.refusal else deciding(requirements[at], judgement.values):
+            if job := explainer(evaluator.analysis, query, judgement.verdict == "pass"):
+                jobs.setdefault(at, []).append((piece, job))
     with budget.share(_SHARE_FOR_REASONS):
-        for at in sorted(range(len(found)), key=lambda at: found[at].verdict != "fail"):
-            if budget.left <= 0 or budget.is_abandoned:
-                return
-            if (judgement := found[at]).refusal:
-                continue
-            queries, is_met = deciding(requirements[at], judgement.values), judgement.verdict == "pass"
-            jobs = ((piece, job) for piece, query in queries if (job := explainer(evaluator.analysis, query, is_met)))
-            for piece, job in islice(jobs, _MOST_REASONS):
+        for at in sorted(jobs, key=lambda at: _worst_first(found[at]))[:_MOST_EXPLAINED]:
+            for piece, job in jobs[at][:_MOST_REASONS]:
+                if budget.left <= 0 or budget.is_abandoned:
+                    return
                 with suppress(Refusal, MemoryError):
                     remarks: list[Remark] = within(budget, partial(list, job()))
-                    reasons = [(piece, each) for each in remarks]
-                    found[at] = found[at]._replace(reasons=(*found[at].reasons, *reasons))
+                    found[at] = found[at]._replace(reasons=(*found[at].reasons, *((piece, each) for each in remarks)))
 
 
 def _explained(evaluator: Evaluator, judgement: Judgement) -> Judgement:

@@ -86,7 +86,7 @@ def _is_of_a_system(measure: ir.Measure) -> bool:
 def _ranks(check: Check | None) -> dict[int, tuple[bool, float]]:
     """For each system that a clause asks about: whether its worst clause is met, and that clause's place among all."""
     ranks: dict[int, tuple[bool, float]] = {}
-    for clause in sorted(check.requirements if check else (), key=tightness):
+    for clause in sorted(() if check is None else check.requirements, key=tightness):
         for measure in filter(_is_of_a_system, _measures_of(clause)):
             ranks.setdefault(measure.subject, (clause.verdict == "pass", len(ranks)))
     return ranks
