@@ -1,44 +1,19 @@
 """Draws a structure as a reliability block diagram."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from dataclasses import replace
+from functools import cache
 from itertools import groupby
 from typing import assert_never
 
+from garant.figures.block_layout import Block, placed
 from garant.figures.cause_names import is_cause_of_a_piece
-from garant.figures.svg import COLOURS, INK, SOFT, Canvas, shortened, text_width
+from garant.figures.svg import INK, PHONE, Canvas, Svg, shortened
 from garant_compiler import ir
 from garant_compiler.ir import shapes
 
-_WIRE, _BOX_HEIGHT, _BRANCH_GAP, _NOTE_HEIGHT = 16, 26, 10, 18
 _MOST_BRANCHES, _MOST_MEMBERS, _MOST_DEPTH, _LARGEST = 5, 200, 8, 900
-
-
-@dataclass(frozen=True)
-class Block:
-    """Part of a diagram: a labelled box if it has no members, else members in series, or in parallel under a note."""
-
-    label: str
-    members: tuple["Block", ...] = ()
-    in_series: bool = False
-    shared: bool = False  # the box is one named thing, which may appear in several places
-    framed: bool = False  # a frame shows how far its note reaches
-
-    def __hash__(self) -> int:
-        return hash((self.label, self.size))  # which does not walk the members again
-
-    @cached_property
-    def size(self) -> tuple[float, float]:
-        """Its width and height."""
-        if not self.members:
-            return text_width(self.label) + 18, _BOX_HEIGHT
-        widths, heights = zip(*(member.size for member in self.members), strict=True)
-        if self.in_series:
-            return sum(widths) + _WIRE * (len(widths) - 1), max(heights)
-        # The room for a note is kept below as well, so that the wires meet in the middle.
-        height = sum(heights) + _BRANCH_GAP * (len(heights) - 1) + 2 * _NOTE_HEIGHT * bool(self.label)
-        return max(max(widths) + 2 * _WIRE, text_width(self.label, 11)), height
+_PAGE, _LEAD = 800, 18  # the width of a diagram on a desktop, and of the wire at each of its ends
 
 
 def block_of(
@@ -153,47 +128,19 @@ def _threshold(gate: ir.Threshold, members: tuple[Block, ...], t: Callable[..., 
     return Block(t("{need} of {count}", need=gate.need, count=count) if needs_a_note else "", members)
 
 
-def _draw(canvas: Canvas, block: Block, x: float, y: float) -> None:
-    """Draws a block with the middle of its left edge at (x, y)."""
-    width, height = block.size
-    if not block.members:
-        style = {"fill": "#fff", "rx": 13, "stroke_width": 2} if block.shared else {"fill": "#eef3fa", "rx": 2}
-        canvas.add("rect", None, x=x, y=y - height / 2, width=width, height=height, stroke=COLOURS[0], **style)
-        canvas.text(x + width / 2, y, block.label)
-    elif block.in_series:
-        for at, member in enumerate(block.members):
-            if at:
-                canvas.line((x - _WIRE, y), (x, y))
-            _draw(canvas, member, x, y)
-            x += member.size[0] + _WIRE
-    else:
-        top = y - height / 2 + _NOTE_HEIGHT * bool(block.label)
-        if block.framed:
-            frame = {"fill": "none", "stroke": SOFT, "stroke_dasharray": "3 3", "rx": 4}
-            canvas.add(
-                "rect", None, x=x + 8, y=top - 3, width=width - 16, height=height - 2 * _NOTE_HEIGHT + 6, **frame
-            )
-        if block.label:
-            canvas.text(
-                x + width / 2, top - 10 - 2 * block.framed, block.label, fill=SOFT, font_size=11, font_weight=600
-            )
-        for member in block.members:
-            member_width, member_height = member.size
-            middle, start = top + member_height / 2, x + (width - member_width) / 2
-            canvas.line((x, y), (x, middle), (start, middle))
-            canvas.line((start + member_width, middle), (x + width, middle), (x + width, y))
-            _draw(canvas, member, start, middle)
-            top += member_height + _BRANCH_GAP
+def _drawn(block: Block, title: str, width: float) -> str:
+    canvas, whole = Canvas(), placed(block, width - 2 * _LEAD)
+    end = whole.width + _LEAD
+    for terminal, edge, y in ((4.0, _LEAD, whole.entry + 4), (end + _LEAD - 4, end, whole.exit + 4)):
+        canvas.line((terminal, y), (edge, y))
+        canvas.add("circle", cx=terminal, cy=y, r=3, fill=INK)
+    whole.draw(canvas, float(_LEAD), 4.0)
+    return canvas.document(end + _LEAD, whole.height + 8, title)
 
 
 def block_diagram(block: Block, title: str) -> str | None:
     """The diagram as SVG, or None if it would be a single box or too large for a page."""
-    width, height = block.size
-    if not block.members or width > _LARGEST or height > _LARGEST:
+    if not block.members or max(block.size) > _LARGEST:
         return None
-    canvas, y = Canvas(), height / 2 + 4
-    for terminal, edge in ((6.0, 24.0), (width + 42, width + 24)):
-        canvas.line((terminal, y), (edge, y))
-        canvas.add("circle", cx=terminal, cy=y, r=3, fill=INK)
-    _draw(canvas, block, 24.0, y)
-    return canvas.document(width + 48, height + 8, title)
+    # A phone may shrink it a little, which reads better than a fold.
+    return Svg.drawn(_drawn(block, title, _PAGE), _drawn(block, title, 1.15 * PHONE))

@@ -5,8 +5,9 @@ from collections.abc import Callable, Sequence
 from typing import Literal, NamedTuple
 
 from garant.core.notation import Notation
-from garant.figures.charts import Axis
-from garant.figures.svg import ALERT, COLOURS, INK, SOFT, Canvas, shortened, text_width
+from garant.figures.axes import Axis
+from garant.figures.svg import ALERT, COLOURS, INK, LINE, SOFT, Canvas, shortened, text_width
+from garant.figures.text_sizes import BOLD, wrapped
 
 _WIDTH, _MARGIN = 360, 26
 _TOP, _MIDDLE, _BOTTOM = 20, 46, 84  # of the plot, whose labels are above and below the box
@@ -40,7 +41,7 @@ def _axis(values: list[float]) -> Axis:
 
 def _label(canvas: Canvas, x: float, y: float, text: str, **style: object) -> None:
     """A text that is centred on `x` as far as the edges allow."""
-    half = text_width(text, 11) / 2
+    half = text_width(text, 11 * BOLD if "font_weight" in style else 11) / 2
     canvas.text(min(max(x, half), _WIDTH - half), y, text, "middle", font_size=11, **style)
 
 
@@ -87,5 +88,6 @@ def box_plot(plot: BoxPlot, axis_label: str, notation: Notation, t: Callable[...
             canvas.text(x, _BOTTOM + 13, text, fill=SOFT, font_size=11)
             free_from = x + half + 6
     title = t("{quantity} (log scale)", quantity=axis_label) if axis.is_log else axis_label
-    _label(canvas, _WIDTH / 2, _BOTTOM + 31, shortened(title, 54), font_weight=600)
-    return canvas.document(_WIDTH, _BOTTOM + 42, title)
+    lines = wrapped(shortened(title, 120), _WIDTH / 11 / BOLD)
+    canvas.lines(_WIDTH / 2, _BOTTOM + 31, lines, font_size=11, font_weight=600)
+    return canvas.document(_WIDTH, _BOTTOM + 27 + LINE * len(lines), title)

@@ -1,16 +1,17 @@
 """A small canvas that writes SVG, and the colours and text measures that all figures share."""
 
+from collections.abc import Sequence
 from html import escape
 from typing import Any
 
 from garant.core.plaintext import printable
-from garant.core.plaintext import width as columns
+from garant.figures.text_sizes import ems
 
 INK, SOFT, RULE, ALERT = "#1c2430", "#566171", "#dfe3e9", "#b3261e"
 # Distinct also to colour-blind readers. Each goes with its own dash and marker.
 COLOURS = ("#1f4e8c", "#c2570c", "#00795b", "#8a3f8f", "#566171", "#a37c00")
 DASHES = ("none", "7 4", "2 3", "9 3 2 3", "4 4", "12 4")
-FONT = 12
+FONT, LINE = 12, 15  # the size of text, and the distance between its lines
 PHONE = 364  # the pixels that a picture has on a phone
 # The markers of a chart's series: a disc, a square, a triangle and a diamond.
 _CORNERS: list[list[tuple[float, float]]] = [
@@ -35,7 +36,7 @@ class Svg(str):
 
 def text_width(text: str, size: float = FONT) -> float:
     """The width of a text in pixels. The reader's font is unknown, so this is an estimate on the wide side."""
-    return columns(text) * size * 0.6
+    return ems(text) * size
 
 
 def shortened(text: str, most: int) -> str:
@@ -59,6 +60,11 @@ class Canvas:
     def text(self, x: float, y: float, text: str, anchor: str = "middle", **attributes: Any) -> None:
         """Adds one line of text, centred vertically on `y`."""
         self.add("text", text, x=float(x), y=float(y) + 4, text_anchor=anchor, **attributes)
+
+    def lines(self, x: float, y: float, lines: Sequence[str], anchor: str = "middle", **attributes: Any) -> None:
+        """Adds lines of text, the first of them centred vertically on `y`."""
+        for at, line in enumerate(lines):
+            self.text(x, y + LINE * at, line, anchor, **attributes)
 
     def line(self, *points: tuple[float, float], stroke: str = INK, **attributes: Any) -> None:
         self.add(

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Mapping
 
-from garant.figures.block_diagram import Block, block_diagram
+from garant.figures.block_diagram import block_diagram
+from garant.figures.block_layout import Block
 from garant.figures.svg import shortened
 from garant_compiler.ir.fault_trees import Formula, formula_text
 

@@ -1,0 +1,130 @@
+"""Measures a table, so that a style sheet can show it as a list of cards wherever its columns do not fit.
+
+All widths are estimates on the wide side, in ems of the table's font.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from textwrap import wrap
+from typing import NamedTuple
+
+from garant.figures.text_sizes import BOLD, ems, pieces
+from garant.report.document import VERDICT_MARKS, Inline, Span, Table
+from garant.report.render.formulas import inline_widths
+from garant.report.render.html import LONG, SHORT
+
+_PADDING, _GAP = 0.8, 0.6  # of a column, and more where text follows numbers
+_SPACE, _CODE_LETTER, _HEADING, _LABEL = 0.33, 0.54, 0.9 * BOLD, 0.85
+_PROSE = 13  # a column of sentences needs no more than this
+_ROOMY = 50  # a table that needs no more has room on a desktop and on paper
+_TILES = {"quarter": 6.3, "third": 8.6, "half": 13.1}  # what a cell that takes such a share of a phone's card holds
+
+
+class Column(NamedTuple):
+    """`label` is its heading as plain text, or empty if that holds a formula. `classes` are those of its cells."""
+
+    label: str
+    classes: str
+
+
+class Measured(NamedTuple):
+    """`least` is the width that the table needs. In a roomy one, no cell of numbers need wrap on a wide page."""
+
+    least: int
+    is_roomy: bool
+    columns: list[Column]
+
+
+class _Size(NamedTuple):
+    word: float  # the widest that cannot break
+    line: float  # the widest if nothing wraps
+
+    @property
+    def needed(self) -> float:
+        """A longer text gets more room, so that it is not squeezed into a tower."""
+        return max(self.word, min(self.line, 1.8 * math.sqrt(self.line), _PROSE))
+
+
+def measured(table: Table) -> Measured:
+    least, roomy, sizes, places = 0.0, 0.0, [], []
+    for at, heading in enumerate(table.header):
+        cells = [row[at] for row in table.rows if at < len(row)]
+        size, title = _Size(*map(max, zip(_Size(0, 0), *map(_size, cells), strict=True))), _size(heading)
+        padding = _PADDING + _GAP * (table.align[at - 1 : at + 1] == "rl")
+        least += max(size.needed, title.word * _HEADING) + padding
+        roomy += max(size.line if table.align[at] == "r" else 1.3 * size.needed, title.word * _HEADING) + padding
+        sizes.append(size)
+        places.append(_place(at, cells, size, title))
+    # A tile with no other beside it is better as one line. Values are level if none of them wraps.
+    tiles = [at for at, place in enumerate(places) if place in _TILES]
+    is_level = all(sizes[at].line <= _TILES[places[at]] for at in tiles)
+    for at in tiles:
+        places[at] = "line" if {at - 1, at + 1}.isdisjoint(tiles) else places[at] + " level" * is_level
+    classes = ["r " * (side == "r") + place for side, place in zip(table.align, places, strict=False)]
+    return Measured(math.ceil(least), roomy <= _ROOMY, list(map(Column, map(_label, table.header), classes)))
+
+
+def _place(at: int, cells: Sequence[Inline], size: _Size, title: _Size) -> str:
+    """Where a column's cell stands in a card."""
+    if not at:  # a title such as `3` says nothing without its label
+        has_words = any(letter.isalpha() for cell in cells[:1] for each in _spans(cell) for letter in each.text[:1])
+        return "title" if has_words or size.line > _TILES["half"] else "title line"
+    if cells and all(_starts_with(each, *VERDICT_MARKS) for each in cells):
+        return "status"
+    # A value or a label may take two lines.
+    width = max(size.word, min(size.line, 4 + size.line / 3.2), size.line / 1.8, _LABEL * title.word, title.line / 2.2)
+    has_lines = any(each.role == "break" for cell in cells for each in _spans(cell))
+    return next((name for name, room in _TILES.items() if width <= room), "lines" if has_lines else "line")
+
+
+def _label(heading: Inline) -> str:
+    spans = list(_spans(heading))
+    return "" if any(each.role == "math" for each in spans) else "".join(each.text or " " for each in spans)
+
+
+def is_continuation(row: Sequence[Inline]) -> bool:
+    """Whether a row says more about the one above it, as its first cell shows by being empty or only a note."""
+    return all(each.role == "note" for each in _spans(row[0]) if each.text)
+
+
+def _starts_with(cell: Inline, *roles: str) -> bool:
+    return next((each.role for each in _spans(cell)), "") in roles
+
+
+def _spans(content: Inline) -> Iterator[Span]:
+    """Plain text is given as a link, which is as wide."""
+    if isinstance(content, str):
+        yield from [Span("link", content)] * bool(content)
+    elif isinstance(content, Span):
+        yield content
+    else:
+        for each in content:
+            yield from _spans(each)
+
+
+def _size(content: Inline) -> _Size:
+    words, lines = [0.0], [0.0]
+    for span in _spans(content):
+        if span.role == "break":
+            words.append(0)
+            lines.append(0)
+            continue
+        first, *others = widths = _widths(span)
+        words[-1] += first  # a bracket or a comma stays with the name before it
+        words += others
+        lines[-1] += sum(widths) + _SPACE * len(others)
+    return _Size(max(words), max(lines))
+
+
+def _widths(span: Span) -> list[float]:
+    """Of the parts between which a line may break."""
+    if span.role == "math":
+        return inline_widths(span.text)
+    if span.role in VERDICT_MARKS:
+        return [BOLD * ems(span.text) + 1.3]
+    words = [span.text] if span.role == "code" and len(span.text) <= SHORT else span.text.split(" ")
+    parts = [piece for word in words for piece in (pieces(word) if len(word) > SHORT else [word])]
+    parts = [piece for each in parts for piece in (wrap(each, SHORT) if len(each) > LONG else [each])]
+    if span.role == "code":
+        return [max(_CODE_LETTER * len(each), 0.7 * ems(each)) for each in parts]
+    return [ems(each) * {"strong": BOLD, "note": 0.9}.get(span.role, 1) for each in parts]
