@@ -51,8 +51,9 @@ class Chromium:
         shown = "all => all.filter(each => each.checkVisibility()).map(each => each.innerText)"
         return self.page.eval_on_selector_all(selector, shown)
 
-    def pdf(self, file):
+    def pdf(self, file, style="* {}"):
         self.open(file, PAPER)
+        self.page.add_style_tag(content=style)
         return self.page.pdf(prefer_css_page_size=True)
 
 

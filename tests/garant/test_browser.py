@@ -15,7 +15,20 @@ from garant.figures.block_diagram import block_diagram
 from garant.figures.block_layout import Block
 from garant.figures.charts import Mark, Series, line_chart
 from garant.figures.heat_map import heat_map
-from garant.report.document import Definitions, Document, Paragraph, Picture, Section, Span, Step, Table, code, symbol
+from garant.report.document import (
+    BREAK,
+    Definitions,
+    Document,
+    Paragraph,
+    Picture,
+    Section,
+    Span,
+    Step,
+    Table,
+    code,
+    joined,
+    symbol,
+)
 from garant.report.languages.language import Language
 from garant.report.render.page import render
 from garant.report.render.template_files import TemplateFiles
@@ -23,6 +36,7 @@ from support import ROOT
 
 LANGUAGES = ["ru", "uk", "en"]
 SPECS = sorted(ROOT.glob("specs/**/*.garant"))
+MARKED_HEADINGS = ':is(h2, h3, h4, caption, th:last-child)::after { content: "¶"; display: inline-block; width: 0 }'
 PATH = "optical/Kropyvnytskyi--Kamianets_Podilskyi/amplifier[12].power_supply.unavailability"
 
 
@@ -59,14 +73,15 @@ def assert_it_reads_on_screens(file, chromium, firefox):
 
 def assert_it_reads_on_paper(file, chromium):
     assert chromium.faults(file, PAPER) == []
-    pdf = chromium.pdf(file)
-    pages = [words_in(re.sub(r"(?m)^\d+ / \d+$", "", each)) for each in pages_of(pdf, "-raw")]
+    pdf = chromium.pdf(file, MARKED_HEADINGS)
+    texts = [re.sub(r"(?m)^\d+ / \d+$", "", each).strip() for each in pages_of(pdf, "-raw")]
+    pages = list(map(words_in, texts))
     [whole], [signatures] = chromium.printed_text(file, "body"), chromium.printed_text(file, "footer")
     lost = Counter(words_in(whole)) - Counter(word for page in pages for word in page)
     assert [word for word in lost if len(word) > 2] == [], "broken or cut off"
     assert Counter(pages[-1]) > Counter(words_in(signatures)), "the signatures are alone or split"
-    for heading in map(words_in, chromium.printed_text(file, "h2, h3, h4, caption")):
-        assert not any(page[-len(heading) :] == heading for page in pages if len(heading) > 1), "ends a page"
+    assert any("¶" in each for each in texts)
+    assert [each[-80:] for each in texts if each.endswith("¶")] == [], "a heading ends a page"
     assert min(lowest_lines(pdf)[:-1], default=1) > 0.3, "a page is mostly blank"
 
 
@@ -118,7 +133,9 @@ def test_awkward_content_fits(chromium, firefox, tmp_path):
         Table(
             ["m", *(symbol(f"q^{{{at}}}") for at in range(14))], [[str(m), *[number] * 14] for m in (1, 2)], "r" * 15
         ),
-        Table([name] * 3, [[code(PATH), f"{number} … {number}", Span("fail", "не выполнено")]], "lrl", name, name),
+        Table(
+            [name] * 3, [[code(PATH), f"{number} … {number}", Span("fail", "не выполнено")]], "lrl", "Its caption", name
+        ),
         Step(name, ["P = " + "".join(terms), rf"Q = \frac{{{' + '.join(terms)}}}{{\sqrt{{{' - '.join(terms)}}}}}"]),
         Picture(line_chart(curves, name, name, marks=[Mark(name, y=1)]), name),
         Picture(block_diagram(Block(name, (Block("", boxes, in_series=True), Block(PATH[:36]))), name), name),
@@ -151,11 +168,13 @@ def test_a_large_copy_can_be_searched_and_zoomed_and_is_not_printed(chromium, tm
     assert not page.locator(".large").is_visible()
 
 
-@pytest.mark.parametrize("rows", range(26, 38))
-def test_the_signatures_keep_with_the_last_rows_wherever_the_page_ends(chromium, tmp_path, rows):
-    table = Table(["Heading", "Value"], [[f"row{at}", "1"] for at in range(rows)], "lr")
-    pages = pages_of(chromium.pdf(page_of(tmp_path, table)))
-    assert all(each in pages[-1] for each in ("Heading", f"row{rows - 1}", "For the contractor", "signature"))
+@pytest.mark.parametrize("lines", range(34, 46, 2))
+def test_the_signatures_keep_with_the_last_block_wherever_the_page_ends(chromium, firefox, tmp_path, lines):
+    filler = Paragraph(joined(["A line"] * lines, BREAK))
+    file = page_of(tmp_path, filler, Table(["File", "Hash"], [["a.garant", "0f"]], "ll", "The inputs"))
+    for browser in (chromium, firefox):
+        last = pages_of(browser.pdf(file))[-1]
+        assert all(each in last for each in ("The inputs", "a.garant", "For the contractor", "signature and date"))
 
 
 def test_firefox_prints_whole_words_under_repeated_headers(firefox, tmp_path):

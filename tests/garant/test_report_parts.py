@@ -118,7 +118,7 @@ def test_a_cause_is_given_with_its_row(report):
 @pytest.mark.parametrize("lang", ["ru", "uk"])
 def test_it_is_translated(report, lang):
     section = report("service s = series([one(r) for r in parts])", lang=lang).partition("\n### `s`")[2]
-    assert set(re.findall("[A-Za-z]+", section.partition("\n## ")[0])) <= {
+    assert set(re.findall("[A-Za-z]+", section.partition("\n<a id=")[0])) <= {
         *re.findall("[A-Za-z]+", PARTS),
         "parts",
         "csv",

@@ -87,6 +87,12 @@ def is_continuation(row: Sequence[Inline]) -> bool:
     return all(each.role == "note" for each in _spans(row[0]) if each.text)
 
 
+def is_one_quantity(cell: Inline) -> bool:
+    """Whether a cell is a number with a unit such as `h/year`, which a browser would break at the stroke."""
+    texts = [each.text for each in _spans(cell)]
+    return any("/" in each for each in texts) and all(" " not in each and len(each) <= SHORT for each in texts)
+
+
 def _starts_with(cell: Inline, *roles: str) -> bool:
     return next((each.role for each in _spans(cell)), "") in roles
 
