@@ -39,6 +39,7 @@ class Axis:
 
     def labels(self, notation: Notation) -> list[str]:
         """The texts of the ticks, with the fewest digits that show each exactly."""
+        notation = notation if self.is_log else notation.suited_to(self.ticks)
         for digits in range(3, 16):
             texts = [notation.number(float(f"{tick:.15g}"), digits) for tick in self.ticks]
             if all(float(f"{tick:.{digits}g}") == float(f"{tick:.15g}") for tick in self.ticks):

@@ -6,6 +6,7 @@ from functools import cache
 from itertools import groupby
 from typing import assert_never
 
+from garant.core.labels import readable_label
 from garant.figures.block_layout import Block, placed
 from garant.figures.cause_names import is_cause_of_a_piece
 from garant.figures.svg import INK, PHONE, Canvas, Svg, shortened
@@ -80,7 +81,7 @@ def block_of(
 
 def _label_of(item: ir.Item, t: Callable[..., str]) -> str:
     if not item.kind.is_extra:
-        return shortened(item.kind.label, 26)
+        return shortened(readable_label(item.kind.label), 26)
     name = shortened(item.kind.name, 16)
     return t("common cause of {item}", item=name) if is_cause_of_a_piece(item.path) else t("common cause")
 
