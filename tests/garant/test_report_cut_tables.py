@@ -87,3 +87,19 @@ def test_only_the_distributions_in_use_are_defined(report, stated, terms):
     )
     all_terms = ("Gamma distribution", "Exposure", "Lognormal distribution", "Error factor", "Weibull distribution")
     assert {term for term in all_terms if term in text} == terms and "Sobol" in text
+
+
+def test_designs_are_compared_on_their_worst_connections(report):
+    text = report(
+        """channel line { mtbf: 1000 h, mttr: 1 h }
+topology net {
+  node A, B, C, D, E, F
+  link A -- B -- C -- D -- E -- F : line
+}
+topology ring extends net { link F -- A : line }
+require "{n}": net.between(A, n).availability >= 99 % for n in net.nodes if n != "A"
+"""
+    )
+    rows = re.findall(r'^\| Downtime: `between\("A", "(.)"\)` \| [\d.]+ (\S+) \| [\d.]+ (\S+) ', text, re.M)
+    assert [row[0] for row in rows] == ["F", "E", "D"] and len({unit for row in rows for unit in row[1:]}) == 1
+    assert "Of 6 connections, the 4 with the most downtime" in text

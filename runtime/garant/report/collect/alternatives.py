@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from garant.core.results import Result
 from garant.report.collect.questions import Questions
 from garant.report.data.answers import Answer, Refused
 from garant.report.data.general import ComparedDesigns, ComparedService
@@ -43,18 +44,34 @@ def _compare(ask: Questions, designs: tuple[ir.Topology, ...]) -> ComparedDesign
 
 
 def _services(ask: Questions, designs: Sequence[ir.Topology]) -> list[str]:
-    """The connections that the spec asks of any of the designs, each as it is written after a topology's name."""
-    asked = {"connected": None}
-    for gate in map(ask.model.gate, ask.scope.gates):
-        if isinstance(gate, ir.Connectivity) and gate.test in ("among", "within") and 1 < len(gate.terminals) <= 4:
+    """The connections that the spec asks of any of the designs, each as it is written after a topology's name.
+
+    If there is no room for all, the least available come first.
+    """
+    asked: dict[str, int] = {}  # with the gate of each
+    for position in ask.scope.gates:
+        if (
+            isinstance(gate := ask.model.gate(position), ir.Connectivity)
+            and gate.test in ("among", "within")
+            and 1 < len(gate.terminals) <= 4
+        ):
             topology = ask.model.topologies[gate.topology]
             is_connected = gate.max_latency is None and len(gate.terminals) == len(topology.nodes)
             if any(topology is each for each in designs) and not is_connected:
                 names = ", ".join(quoted(topology.nodes[at].name) for at in gate.terminals)
                 if gate.max_latency is not None:
                     names += f", max_latency: {gate.max_latency / units.unit('ms').scale:.14g} ms"
-                asked[f"{'between' if len(gate.terminals) == 2 else 'among'}({names})"] = None
-    return list(asked)
+                asked.setdefault(f"{'between' if len(gate.terminals) == 2 else 'among'}({names})", position)
+    if len(asked) < _MOST_SERVICES:
+        return ["connected", *asked]
+    with ask.run.budget.share(0.4):
+        return ["connected", *sorted(asked, key=lambda each: -_unavailability(ask, asked[each]))]
+
+
+def _unavailability(ask: Questions, gate: int) -> float:
+    """It is rounded, so that equal ones keep their order, and 0 if it cannot be found."""
+    answer = None if ask.run.budget.is_spent() else ask.answer("system.unavailability", gate)
+    return float(f"{answer.value:.6g}") if isinstance(answer, Result) else 0.0
 
 
 def _answer(ask: Questions, expression: str) -> Answer | None:

@@ -1,6 +1,7 @@
 """Alternative designs: a topology and the variants that extend it, side by side."""
 
 from collections.abc import Iterator
+from itertools import islice
 
 from garant.core.results import Result
 from garant.report.data.answers import Refused
@@ -73,12 +74,19 @@ def _table(words: Wording, compared: ComparedDesigns) -> Table:
     ]
     if compared.costs is not None:
         rows.append([t("Cost"), *words.column(compared.costs)])
-    for service in compared.services:
-        for label, answers in ((t("Downtime"), service.downtimes), (t("MTBF"), service.mtbfs)):
-            if any(isinstance(each, Result) for each in answers):
-                rows.append([[label, ": ", code(service.expression)], *words.column(answers)])
+    for label, figures in (
+        (t("Downtime"), {each.expression: each.downtimes for each in compared.services}),
+        (t("MTBF"), {each.expression: each.mtbfs for each in compared.services}),
+    ):
+        found = {
+            name: answers for name, answers in figures.items() if any(isinstance(each, Result) for each in answers)
+        }
+        cells = iter(words.column([each for answers in found.values() for each in answers]))
+        rows += [[[label, ": ", code(name)], *islice(cells, len(designs))] for name in found]
     count, total = sum(bool(each.downtimes) for each in compared.services), len(compared.services)
     note = (
-        t("Of {total} connections, the first {shown} are compared.", shown=count, total=total) if count < total else ""
+        t("Of {total} connections, the {shown} with the most downtime are compared.", shown=count, total=total)
+        if count < total
+        else ""
     )
     return Table([t("Indicator"), *(code(each.name) for each in designs)], rows, "l" + "r" * len(designs), note=note)

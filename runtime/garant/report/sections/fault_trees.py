@@ -33,7 +33,7 @@ def _blocks(words: Wording, listing: TreeListing) -> Iterator[Block]:
         [each for each in events if each.sort == sort] for sort in ("gate", "house event", "basic event")
     )
     if events[-1].label or listing.name != tree.top:
-        yield Paragraph(described(tree.top, events[-1].label))
+        yield Paragraph([t("Top event"), ": ", described(tree.top, events[-1].label)])
     sentences = [
         t.rich("It is read from {files}.", files=words.names(tree.files)),
         t("Gates: {gates}. Basic events: {events}.", gates=len(gates), events=len(basic)),

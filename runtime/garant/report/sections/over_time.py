@@ -7,7 +7,7 @@ from garant.report.data.general import ReliabilityCurve
 from garant.report.data.report import ReportData
 from garant.report.document import Block, Definitions, Section, joined, symbol
 from garant.report.sections.plots import accuracy_of_points, plot
-from garant.report.sections.wording import Wording
+from garant.report.sections.wording import Wording, calendar_shape
 from garant_compiler.ir import shapes
 
 
@@ -23,7 +23,7 @@ def _plot(words: Wording, curve: ReliabilityCurve) -> Iterator[Block]:
         if curve.with_repair
         else t.rich("The chance that `{name}` has not failed, with no repair.", name=curve.name)
     )
-    x, y = (t("Time"), shapes.TIME), (t("Reliability R(t)"), shapes.PROBABILITY)
+    x, y = (t("Time"), calendar_shape(curve.times[-1])), (t("Reliability R(t)"), shapes.PROBABILITY)
     accuracy = accuracy_of_points(
         words, [each for time, each in zip(curve.times, curve.reliabilities, strict=True) if time]
     )

@@ -57,7 +57,7 @@ def _definitions(words: Wording, unknowns: Sequence[ir.Unknown]) -> Iterator[tup
             ),
         )
     if any(each.error_factor for each in unknowns):
-        formula = symbol(rf"e^{{1{{{words.notation.point}}}645 \sigma}}")
+        formula = symbol(r"e^{1.645 \sigma}" if words.notation.point == "." else r"e^{1{,}645 \sigma}")
         yield (
             t("Error factor"),
             t.rich("The 95th percentile divided by the median. It equals {formula}.", formula=formula),
