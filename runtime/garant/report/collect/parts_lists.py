@@ -17,7 +17,7 @@ Members = list[list[ir.Item]]  # the items of each member of a structure
 
 
 def collect(ask: Questions, check: Check, weak_points: Sequence[ServiceWeakPoints]) -> PartsLists:
-    model, listed = ask.model, ask.run.compilation.listed_structures
+    model, listed = ask.model, ask.listed_structures
     if not listed:
         return PartsLists((), 0, {}, {})
     declared = {each.gate: each.name for each in reversed(model.subjects)}
