@@ -119,7 +119,8 @@ def test_a_groups_share_is_that_of_the_union_of_its_cut_sets(seed, limit, are_su
         share = sum(weights[state] for state in down if any(cut <= state for cut in own)) / sum(weights.values())
         total = group.total
         assert set().union(*own) <= set(group.items) and 0 <= total.low <= total.high <= 1
-        assert share <= total.high * (1 + 1e-7)
+        # Among survivors a repair can start an outage too, which an approximate share leaves out.
+        assert share <= total.high * (1.1 if total.approximate and are_survivors else 1 + 1e-7)
         assert share >= total.low * (1 - 1e-7) or (total.approximate and (is_large or are_survivors))
 
 

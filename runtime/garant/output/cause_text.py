@@ -11,6 +11,7 @@ from garant_runtime.session import Cause, CauseGroup, Place
 
 _CUT_SHORT = "  not all causes were weighed within the budget (allow more with `--budget`)"
 _MOST_NODES, _MOST_KINDS = 6, 4
+_ALL = 0.999999  # a smaller share is not rounded up to 100 %
 _MECHANISMS = {
     "planned work": "planned work",
     "switchover": "switchover time",
@@ -37,7 +38,7 @@ def _line(group: CauseGroup) -> str:
     if len(group.ways) < 2:
         inside = f"; most of that is {_what(group.largest)}, {_percent(group.largest.total)}" if group.largest else ""
         return f"{_percent(total)} of the {total.of}: {what}{inside}"
-    notes = [_percent(total)] * (total.is_nearly_all and total.high - total.low < 1e-3)
+    notes = [_percent(total)] * (total.is_nearly_all and total.share < _ALL)
     notes += [f"{_percent(group.each)} each"] if group.each else []
     notes += [f"the largest is {_what(group.largest)}, {_percent(group.largest.total)}"] if group.largest else []
     share = "nearly all" if total.is_nearly_all else _percent(total)
@@ -45,11 +46,11 @@ def _line(group: CauseGroup) -> str:
 
 
 def _percent(cause: Cause) -> str:
-    if cause.is_range:
+    if cause.shows_bounds:
         return Notation().percent_range(cause.low, cause.high)
     if cause.approximate:
         return f"about {float(f'{100 * cause.share:.2g}'):g} %"
-    return f"{min(100 * cause.share, 99.9) if cause.share < 0.999999 else 100:.3g} %"
+    return f"{min(100 * cause.share, 99.9) if cause.share < _ALL else 100:.3g} %"
 
 
 def _first(names: Sequence[str], most: int) -> str:

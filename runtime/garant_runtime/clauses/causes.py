@@ -124,7 +124,7 @@ def _serves_better(later: Findings, first: Findings) -> bool:
 
 
 def _in_groups(causes: list[Cause], grouper: _Grouper | None) -> Explanation:
-    """If they cannot be grouped, each cause stands for itself, and none is the main one."""
+    """If they cannot be grouped, each cause stands for itself, and of several none is the main one."""
     is_cut_short = False
     try:
         if grouper:
@@ -132,7 +132,8 @@ def _in_groups(causes: list[Cause], grouper: _Grouper | None) -> Explanation:
     except Refusal as refusal:
         is_cut_short = isinstance(refusal, OutOfReach)
     ways = [() if each.through else (tuple(Place("item", name, ()) for name in each.items),) for each in causes]
-    return Explanation(is_cut_short=is_cut_short, groups=tuple(map(CauseGroup, causes, ways)))
+    totals = [each._replace(is_main=each.is_main and len(causes) == 1) for each in causes]
+    return Explanation(is_cut_short=is_cut_short, groups=tuple(map(CauseGroup, totals, ways)))
 
 
 def _on_the_best_scale(analysis: Analysis, measure: ir.Measure, root: int, most: int) -> Explanation:

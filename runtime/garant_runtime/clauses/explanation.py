@@ -9,6 +9,7 @@ PlaceSort = Literal["item", "group", "node", "link", "risk", "part"]
 
 PLAIN = 0.02  # the widest bounds, over their upper end, for which one number may stand
 NEARLY_ALL = 0.95
+_LAST_DIGIT = 0.002
 
 
 class SpentHoldup(NamedTuple):
@@ -45,9 +46,14 @@ class Cause(NamedTuple):
         return self.high - self.low > PLAIN * self.high
 
     @property
+    def shows_bounds(self) -> bool:
+        """Whether a reader is given its bounds: they are far apart, or one number would pass for exact."""
+        return self.is_range or (not self.approximate and self.high - self.low > _LAST_DIGIT)
+
+    @property
     def is_nearly_all(self) -> bool:
         """Whether its lower bound shows that, and it is not simply all. A mere approximation shows nothing."""
-        return NEARLY_ALL <= self.low < 1 - 1e-9 and (self.is_range or not self.approximate)
+        return NEARLY_ALL <= self.low < 1 - 1e-6 and (self.is_range or not self.approximate)
 
 
 class Place(NamedTuple):

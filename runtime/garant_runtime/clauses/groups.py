@@ -8,16 +8,15 @@ from typing import NamedTuple
 from garant_compiler import ir
 from garant_runtime.analyses.analysis import Analysis
 from garant_runtime.clauses.bundles import Bundle, Way, bundles_of, is_tie, ways_of
-from garant_runtime.clauses.explanation import NEARLY_ALL, Cause, CauseGroup, SpentHoldup
-from garant_runtime.clauses.holdups import spent_holdups
+from garant_runtime.clauses.explanation import NEARLY_ALL, Cause, CauseGroup
+from garant_runtime.clauses.holdups import holdups_of_all
 from garant_runtime.clauses.outline import Cut
 from garant_runtime.clauses.places import Places
 from garant_runtime.clauses.shares import LEAST_OF_THE_FIRST, Findings, Share, in_order, share_after
 from garant_runtime.clauses.unions import HeavyUnions
 from garant_runtime.numbers.refusals import Refusal
 
-_LONG_LIST = 3000  # cut sets
-_MOST_WITH_HOLDUPS = 12
+_LONG_LIST, _ALL_LONG_LISTS = 3000, 200_000  # cut sets: for one clause, and for all clauses together
 _NEAR = 10  # a group of unequal cut sets that comes within this factor of the list's end may go on beyond it
 _APART = 1e-6  # shares that differ by less, over their size, tie
 
@@ -32,6 +31,13 @@ class Listing(NamedTuple):
 
 # From whether a place counts as one member, and how many cut sets to list if not the usual number.
 Lister = Callable[[bool, int | None], Listing]
+
+
+class _Work:
+    """How many cut sets the long lists of one analysis have had, so that very many failed clauses stay quick."""
+
+    def __init__(self, analysis: Analysis) -> None:
+        self.listed = 0
 
 
 class Grouping:
@@ -86,9 +92,11 @@ class Grouping:
             with self._analysis.budget.share(0.5):
                 if by_place:
                     self._listing = lister(True, None)
-                if not self._needs_more(bundles := self._bundles()):
+                bundles, work = self._bundles(), self._analysis.subject(_Work)
+                if work.listed >= _ALL_LONG_LISTS or not self._needs_more(bundles):
                     return bundles
                 self._listing = lister(by_place, _LONG_LIST)
+                work.listed += len(self._listing.cuts)
         except Refusal as refusal:
             self.is_cut_short |= share_after(refusal).is_cut_short
         return self._bundles()
@@ -104,20 +112,9 @@ class Grouping:
     def _cause(self, cuts: list[Cut], share: Share) -> Cause:
         wires = dict.fromkeys(wire for cut in cuts for wire in cut)
         items = dict.fromkeys(item.path for wire in wires for item in self._places.items(wire))
-        return self._found.cause(tuple(items), share, holdups=self._holdups(cuts))
-
-    def _holdups(self, cuts: list[Cut]) -> tuple[SpentHoldup, ...]:
-        """Those that run out, if one does in each of the cut sets."""
-        structure = self._analysis.structure
-        if len(cuts) > _MOST_WITH_HOLDUPS or not all(any(map(structure.has_timers, cut)) for cut in cuts):
-            return ()
-        spent = [tuple(spent_holdups(structure, self._subject, cut)) for cut in cuts]
-        if len(spent) == 1 or not all(spent):
-            return spent[0] * (len(spent) == 1)
-        nodes: dict[float, dict[str, None]] = {}
-        for time, names in (each for own in spent for each in own):
-            nodes.setdefault(time, {}).update(dict.fromkeys(names))
-        return tuple(SpentHoldup(time, tuple(names)) for time, names in nodes.items())
+        return self._found.cause(
+            tuple(items), share, holdups=holdups_of_all(self._analysis.structure, self._subject, cuts)
+        )
 
     def _each(self, bundle: Bundle) -> Cause | None:
         """The share of each way, if they are shown to tie."""
@@ -161,8 +158,9 @@ class Grouping:
         group = CauseGroup(total, ways, is_whole=is_whole)
         group = group._replace(has_all=len(ways) > 1 and self._places.are_all(set(group.places)))
         with suppress(Refusal):
-            return group._replace(each=self._each(bundle), largest=self._largest(bundle, total))
-        return group
+            group = group._replace(each=self._each(bundle), largest=self._largest(bundle, total))
+        # An item that is nearly all of its place's share says more than the place.
+        return group.largest if group.largest and group.largest.share >= NEARLY_ALL * group.share else group
 
     def _worth_weighing(self, bundles: list[Bundle]) -> int:
         """How many, which ends in no tie. More are weighed where the guesses are not the weights."""

@@ -8,6 +8,8 @@ from garant_runtime.circuit.structure import Structure
 from garant_runtime.clauses.explanation import SpentHoldup
 from garant_runtime.clauses.outline import Cut
 
+_MOST_CUTS = 12
+
 
 def spent_holdups(structure: Structure, subject: int, cut: Cut) -> Iterator[SpentHoldup]:
     """The members of a cut set that are a `holdup`, each with the subject's nodes that have it."""
@@ -22,3 +24,26 @@ def spent_holdups(structure: Structure, subject: int, cut: Cut) -> Iterator[Spen
                     if node.gate in below and not gates.isdisjoint(model.below(node.own)):
                         nodes.setdefault(node.gate, f"{topology.name}/{node.name}")
             yield SpentHoldup(part.time, tuple(nodes.values()))
+
+
+def _terminals(model: ir.Model, subject: int) -> set[str]:
+    gates = (gate for gate in map(model.gate, model.below(subject)) if isinstance(gate, ir.Connectivity))
+    return {
+        f"{model.topologies[gate.topology].name}/{model.topologies[gate.topology].nodes[at].name}"
+        for gate in gates
+        for at in gate.terminals
+    }
+
+
+def holdups_of_all(structure: Structure, subject: int, cuts: list[Cut]) -> tuple[SpentHoldup, ...]:
+    """Those that run out, if one does in each of these cut sets. The service's own end points are named first."""
+    if len(cuts) > _MOST_CUTS or not all(any(map(structure.has_timers, cut)) for cut in cuts):
+        return ()
+    spent = [tuple(spent_holdups(structure, subject, cut)) for cut in cuts]
+    nodes: dict[float, dict[str, None]] = {}
+    for time, names in (each for own in spent if all(spent) for each in own):
+        nodes.setdefault(time, {}).update(dict.fromkeys(names))
+    ends = _terminals(structure.model, subject) if nodes else set()
+    return tuple(
+        SpentHoldup(time, tuple(sorted(names, key=lambda each: each not in ends))) for time, names in nodes.items()
+    )

@@ -90,7 +90,7 @@ class HeavyUnions(HeavyCuts):
             solved = self._solved(self._union(cuts))
             if solved.high - solved.low < share.high - share.low:
                 return solved
-        return share._replace(approximate=True)
+        return share
 
     def _failures_into(self, cuts: list[Cut]) -> Share | None:
         """The share of the failures after which one of them is down, if that is cheap to find exactly.

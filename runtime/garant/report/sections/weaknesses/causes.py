@@ -86,9 +86,9 @@ def _members(words: Wording, group: CauseGroup) -> Iterator[Block]:
 
 
 def _by_service(clause: Clause) -> Iterable[list[CauseGroup]]:
-    groups: dict[str, list[CauseGroup]] = {}
+    groups: dict[tuple[str, str], list[CauseGroup]] = {}
     for group in clause.explanation.groups:
-        groups.setdefault(group.service, []).append(group)
+        groups.setdefault((group.service, group.total.of), []).append(group)
     return groups.values()
 
 

@@ -100,7 +100,7 @@ def _by_count(words: Wording, group: CauseGroup) -> Inline:
 
 
 def percent_of(words: Wording, cause: Cause) -> str:
-    if cause.is_range:
+    if cause.shows_bounds:
         return words.notation.percent_range(cause.low, cause.high)
     if cause.approximate:
         return f"≈\u00a0{words.percent(float(f'{cause.share:.2g}'))}"

@@ -1,0 +1,128 @@
+"""How `check` and a report word a group of causes."""
+
+from pathlib import Path
+
+import pytest
+
+from garant.core.cause_words import english_plural
+from garant_runtime.session import Place
+
+SPECS = Path(__file__).parents[2] / "specs"
+RING = """
+component router { mtbf: 200000 h, mttr: 4 h }
+channel fibre { mtbf: 500000 h, mttr: 12 h }
+topology net {
+  node "n{i}" : router for i in 1..50
+  link "n{i}" -- "n{i + 1}" : fibre for i in 1..49
+  link n50 -- n1 : fibre
+}
+require "1": net.among(net.nodes).availability >= 99.99 %
+"""
+UNITS = "component a { mtbf: 900 h, mttr: 1 h }\ncomponent b { mtbf: 3000 h, mttr: 1 h }\n"
+
+
+@pytest.fixture
+def check(cli, write):
+    return lambda spec: cli("check", write("a.garant", spec)).out
+
+
+@pytest.fixture
+def report(cli, write):
+    def text(spec, language="en"):
+        cli("report", write("a.garant", spec), "-o", "a.md", "--lang", language)
+        return Path("a.md").read_text(encoding="utf-8").replace("\u00a0", " ")
+
+    return text
+
+
+def test_equal_routers_are_blamed_together(check, report):
+    said = "any one of the 50 routers, together nearly all of the downtime"
+    assert said in check(RING) and "net/n1/router" not in check(RING)
+    text = report(RING)
+    assert f"Main cause: {said}." in text and "net/n1/router" not in text
+    assert "Single points of failure: 50 routers." in text and "| each of 50 routers | 2 % |" in text
+
+
+@pytest.mark.parametrize(("language", "said"), [("ru", "элементов вида `router`"), ("uk", "елементів виду `router`")])
+def test_a_kind_is_not_inflected(report, language, said):
+    assert said in (text := report(RING, language)) and "routers" not in text
+
+
+def test_a_trunk_is_named_and_not_one_of_its_radios(check):
+    text = check((SPECS / "design/trunk_spares.garant").read_text(encoding="utf-8"))
+    assert "92.3 % of the downtime: link net/South -- Depot (radio)" in text and "radio[1]" not in text
+    assert "27.8 % of the downtime: link net/North -- East (radio) and link net/South -- Hub (radio)" in text
+
+
+@pytest.mark.parametrize(
+    ("structure", "said"),
+    [
+        ("series(2 * a)", "either s/a[1] or s/a[2], together 100 % of the downtime (50 % each)"),
+        ("series(3 * a, b)", "any one of s/a[1], s/a[2], s/a[3], together 90.9 % of the downtime"),
+        ("2 of (3 * a)", "any 2 of s/a[1], s/a[2], s/a[3], together 100 %"),
+        ("series(9 * a)", "any one of the 9 items (a), together 100 %"),
+    ],
+)
+def test_a_small_tie_is_named_and_a_large_one_is_counted(check, structure, said):
+    assert said in check(f'{UNITS}service s = {structure}\nrequire "1": s.availability >= 100 %')
+
+
+def test_a_place_names_the_item_that_is_most_of_it(check):
+    spec = f'{UNITS}part site = series(a, b)\nrequire "1": series(site, b).availability >= 100 %'
+    assert "81.3 % of the downtime: part site (a, b); most of that is site/a, 62.5 %" in check(spec)
+
+
+def test_a_link_with_an_id_shows_its_ends(check):
+    spec = UNITS + 'topology net {\nnode A, B\nlink L7 = A -- B : a\n}\nrequire "1": net.between(A, B).mtbf >= 1e9 h'
+    assert "net/L7/a (A -- B)" in check(spec)
+
+
+def test_a_services_own_sites_come_first_in_a_holdup(check):
+    spec = """part mains { mtbf: 200 h, mttr: 3 h }
+    topology net {
+      node A, B, C : holdup(mains, 4 h)
+      link A -- B -- C
+    }
+    require "1": net.between(B, C).availability >= 100 %"""
+    assert "hold-up of 4 h at net/B, net/C, net/A" in check(spec)
+
+
+def test_the_causes_of_a_clause_on_several_services_say_whose_they_are(check, report):
+    spec = f"""{UNITS}service x = series(a)
+    service y = series(b)
+    require "1": x.availability >= 100 % or y.availability >= 100 %"""
+    lines = [line.strip() for line in check(spec).splitlines()]
+    assert lines[lines.index("for y:") + 1] == "100 % of the downtime: y/b" and "for x:" in lines
+    assert "Service `y`. Main cause: `y/b`" in report(spec)
+
+
+def test_each_measure_of_a_weak_point_is_defined_once(report):
+    text = report(f'{UNITS}service x = series(a, b)\nservice y = series(b, b, a)\nrequire "1": x.availability >= 1 %')
+    for meaning in [
+        "if this item never failed.",
+        "less that while it is up.",
+        "failure alone",
+        "this cause is present",
+    ]:
+        assert text.count(meaning) == 1
+
+
+def test_a_report_says_which_lists_of_weak_points_are_cut(report):
+    spec = "component unit(n) { mtbf: 1000 h * n, mttr: 1 h }\n"
+    spec += "".join(f"service s{at} = series([unit(n) for n in 1..9])\n" for at in range(8))
+    text = report(spec + 'require "1": s0.availability >= 1 %')
+    assert "of 6 of 8 services" in text and "the most critical 6 of 9 items" in text
+
+
+def test_an_imperfect_switch_qualifies_the_lack_of_single_points(report):
+    note, spec = "takes every switchover as perfect", UNITS + 'require "1": standby(a, b, switch: {}).mtbf >= 1 h'
+    assert note in report(spec.format("90 %")) and note not in report(spec.format("100 %"))
+
+
+@pytest.mark.parametrize(
+    ("kind", "plural"),
+    [("router", "routers"), ("switch", "switches"), ("battery", "batteries"), ("relay", "relays")]
+    + [(each, None) for each in ("mains", "equipment", "line_card", "pdh2", "cooling", "радио")],
+)
+def test_only_a_plain_word_gets_a_plural(kind, plural):
+    assert english_plural([Place("item", "x", (kind,))]) == plural
