@@ -68,7 +68,7 @@ def test_a_small_tie_is_named_and_a_large_one_is_counted(check, structure, said)
 
 
 def test_a_place_names_the_item_that_is_most_of_it(check):
-    spec = f'{UNITS}part site = series(a, b)\nrequire "1": series(site, b).availability >= 100 %'
+    spec = f'{UNITS}part site : series(a, b)\nrequire "1": series(site, b).availability >= 100 %'
     assert "81.3 % of the downtime: part site (a, b); most of that is site/a, 62.5 %" in check(spec)
 
 
@@ -116,7 +116,7 @@ def test_a_report_says_which_lists_of_weak_points_are_cut(report):
 
 def test_an_imperfect_switch_qualifies_the_lack_of_single_points(report):
     note, spec = "takes every switchover as perfect", UNITS + 'require "1": standby(a, b, switch: {}).mtbf >= 1 h'
-    assert note in report(spec.format("90 %")) and note not in report(spec.format("100 %"))
+    assert note in report(spec.replace("{}", "90 %")) and note not in report(spec.replace("{}", "100 %"))
 
 
 @pytest.mark.parametrize(
