@@ -10,7 +10,7 @@ import pytest
 
 from garant.core.run import Run
 from garant.report.collect.report import collect_report
-from garant.report.document import Paragraph, Picture, Step, Table
+from garant.report.document import Definitions, Paragraph, Picture, Section, Step, Table
 from garant.report.languages.language import Language
 from garant.report.render.markdown import markdown_inline
 from garant.report.render.page import render
@@ -124,8 +124,9 @@ def refusing(monkeypatch, indicator):
 )
 def test_a_refusal_halfway_keeps_the_earlier_steps_and_ends_with_a_note(monkeypatch, indicator, section, kept):
     refusing(monkeypatch, indicator)
-    *steps, note = section(collected(), Wording(Language("en"))).blocks[0].blocks
-    assert list(map(type, steps)) == kept
+    parts = section(collected(), Wording(Language("en"))).blocks
+    *steps, note = next(each for each in parts if isinstance(each, Section)).blocks
+    assert [type(each) for each in steps if not isinstance(each, Definitions)] == kept
     assert markdown_inline(note.content).startswith("Not computed: the network is too wide")
 
 

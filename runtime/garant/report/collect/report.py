@@ -25,6 +25,7 @@ from garant.report.collect.methods import protection, spectrum, stability, zg
 from garant.report.collect.planning import circuits, layers, sweeps
 from garant.report.collect.questions import Questions
 from garant.report.collect.second_tries import FirstTry, with_second_tries
+from garant.report.collect.structures import subjects as structures
 from garant.report.collect.subjects import main_measures
 from garant.report.data.fault_trees import MOST_TREES, TreeListing
 from garant.report.data.report import ReportData
@@ -71,16 +72,17 @@ def collect_report(run: Run, output: Path, template: Path | None = None) -> Repo
         named_values=collected(named_values.collect),
         sweeps=collected(lambda ask: sweeps.collect(ask, check)),
         circuits=collected(lambda ask: circuits.collect(ask, check)),
-        steady_states=collected(lambda ask: results.steady_states(ask, main)),
+        steady_states=(steady := collected(lambda ask: results.steady_states(ask, main, check))),
+        structures=collected(lambda ask: structures.collect(ask, check, figures, steady)),
         uncertainty=collected(lambda ask: uncertainty.collect(ask, check)),
-        zg=collected(zg.collect),
+        zg=collected(lambda ask: zg.collect(ask, check)),
         spectra=collected(spectrum.collect),
         stability=collected(stability.collect),
         tasks=collected(protection.collect),
         weak_points=(weakest := collected(lambda ask: weak_points.collect(ask, main))),
-        cycles=collected(operations.cycles),
-        downtimes=collected(operations.downtimes),
-        reliability_curves=collected(over_time.collect),
+        cycles=collected(lambda ask: operations.cycles(ask, check)),
+        downtimes=collected(lambda ask: operations.downtimes(ask, check)),
+        reliability_curves=collected(lambda ask: over_time.collect(ask, check)),
         alternatives=collected(alternatives.collect),
         traffics=collected(traffic.collect),
         layers=(layered := layers.collect(ask.model)),

@@ -22,6 +22,7 @@ from garant.report.data.routes import Circuits, Layering
 from garant.report.data.scope import Scope
 from garant.report.data.spectrum import Spectrum
 from garant.report.data.stability import FunctionalStability
+from garant.report.data.structures import Structures
 from garant.report.data.sweeps import SweepStudies
 from garant.report.data.traffic import TrafficStudy
 from garant.report.data.uncertainty import Uncertainty
@@ -38,6 +39,7 @@ class ReportData(NamedTuple):
     figures: tuple[ShownFigure, ...]
     named_values: tuple[NamedValue, ...]
     steady_states: tuple[SteadyState, ...]
+    structures: Structures
     sweeps: SweepStudies
     circuits: Circuits
     layers: tuple[Layering, ...]

@@ -19,6 +19,7 @@ from garant.report.sections.inputs import listing as inputs
 from garant.report.sections.methods import protection, spectrum, stability, zg
 from garant.report.sections.operations import cycles, downtimes
 from garant.report.sections.planning import circuits, layers, loads
+from garant.report.sections.structures import listing as structures
 from garant.report.sections.uncertainty import spreads
 from garant.report.sections.verdicts import conclusions, results, summary
 from garant.report.sections.weaknesses import weak_points
@@ -38,6 +39,7 @@ SECTIONS: dict[str, Callable[[ReportData, Wording], Section]] = {
     "assumptions": assumptions.section,
     "methods": accuracy.section,
     "results": results.section,
+    "structures": structures.section,
     "uncertainty": spreads.section,
     "zg": zg.section,
     "spectrum": spectrum.section,

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from decimal import Context, Decimal
 
 from garant.core.notation import Notation
 from garant.report.document import Inline, Step
@@ -21,8 +22,16 @@ class Tex:
     def __call__(self, number: Estimate | float, digits: int = 6) -> str:
         estimate = number if isinstance(number, Estimate) else exact(number)
         shape = _BARE_PROBABILITY if estimate.complement else shapes.NUMBER
+        return self._typeset(_PLAIN.quantity(estimate, shape, digits))
+
+    def decimal(self, number: Decimal) -> str:
+        """All its digits. One with too many nines to write out is 1 less the rest."""
+        lacking = Context(prec=30).subtract(1, number)
+        return self._typeset(f"1 - {_PLAIN.decimal(lacking)}" if 0 < lacking < 1e-9 else _PLAIN.decimal(number))
+
+    def _typeset(self, plain: str) -> str:
         pieces = []
-        for piece in _PLAIN.quantity(estimate, shape, digits).split():
+        for piece in plain.split():
             mantissa, _, exponent = piece.replace("inf", r"\infty").replace("…", r"\ldots").partition("e")
             pieces.append(rf"{mantissa} \cdot 10^{{{exponent}}}" if exponent else mantissa)
         text = " ".join(pieces)
@@ -38,8 +47,10 @@ class Tex:
         """A sum that may break across lines. Of more than five terms, only the first three and the last are shown."""
         return r" \allowbreak {}+ ".join(terms if len(terms) <= 5 else [*terms[:3], r"\ldots", terms[-1]])
 
-    def unit(self, name: str) -> str:
-        return rf"\ \text{{{self._notation.word(name, '')}}}"
+    def unit(self, name: str, after: str = "") -> str:
+        """As it reads after a number."""
+        name = f"per {name[1:]}" if name.startswith("/") else name
+        return rf"\ \text{{{self._notation.word(name, after)}}}"
 
 
 def fraction(above: object, below: object) -> str:
