@@ -147,7 +147,8 @@ class Wording:
             for name, value in remark.fields
             if name in ("gain", "level", "share", "load")
         }
-        pieces = [each.format(**dict(remark.fields) | numbers) for each in self.t.translation(remark.text).split("`")]
+        fields = {name: self.notation.text(each) if isinstance(each, str) else each for name, each in remark.fields}
+        pieces = [each.format(**fields | numbers) for each in self.t.translation(remark.text).split("`")]
         pieces[0] = pieces[0][:1].upper() + pieces[0][1:]
         pieces[-1] += "."
         return [code(each) if at % 2 else _note(each) for at, each in enumerate(pieces)]
