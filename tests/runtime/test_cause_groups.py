@@ -201,6 +201,15 @@ def test_a_tie_under_one_crew_is_whole():
     ] == [9, 1]
 
 
+@pytest.mark.parametrize(
+    "link", ["parallel(2 * modem, common_cause: 5 %)", "zg(2, 1, modem)", "series(3 * modem, router, crews: 1)"]
+)
+@pytest.mark.parametrize("service", ["among(net.nodes)", "survivors"])
+def test_a_link_with_a_structure_of_its_own_is_one_place(link, service):
+    (group,) = groups_of(ring(5, link) + f'require "1": net.{service}.availability >= 100 %')
+    assert ([each.sort for each in group.places], group.size, group.share) == (["link"] * 5, 2, close(1, 1e-3))
+
+
 def test_each_service_that_decides_a_clause_gets_its_causes():
     services = "service a = series(router, router)\nservice b = series(modem)\nservice c = series(fibre(100))\n"
     for clause, named in [
@@ -210,3 +219,8 @@ def test_each_service_that_decides_a_clause_gets_its_causes():
         ("max(a.availability, b.availability, c.availability) >= 100 %", ["a"]),
     ]:
         assert [each.service for each in groups_of(f'{services}require "1": {clause}')] == named
+
+
+def test_nested_structures_in_the_places_of_survivors_are_grouped():
+    spec = ring(4, "zg(2, 1, modem)", ": parallel(2 * router, common_cause: 5 %)")
+    assert sum(each.share for each in groups_of(spec + 'require "1": net.survivors.mtbf >= 1e30 h')) == close(1, 0.02)

@@ -197,7 +197,10 @@ class Grouping:
 
 
 def _acts_in(mechanism: CauseGroup, group: CauseGroup) -> bool:
-    return bool(group.ways) and {each.name for each in group.places} <= set(mechanism.items)
+    """Whether it acts in each of the group's places."""
+    return bool(group.ways) and all(
+        any(f"{name}/".startswith(f"{place.name}/") for name in mechanism.items) for place in group.places
+    )
 
 
 def _shown(groups: list[CauseGroup], mechanisms: list[CauseGroup], most: int) -> list[CauseGroup]:

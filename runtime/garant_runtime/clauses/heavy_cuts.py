@@ -35,6 +35,7 @@ _DEEPEST = 6
 _LISTED, _WEIGHED = 20, 3  # for each cut set that is wanted
 _LOOSEST = 1.3  # of the system's weight, from its lower bound to its upper
 _MINOR = 0.2  # of the system's weight
+_INSIDE = UpDown(0.0, 1.0, 1.0)  # for what lies inside a member. It is asked about, but is in no cut set
 _ALL = Share(1.0, 1.0, 1.0)
 
 
@@ -132,11 +133,11 @@ class HeavyCuts:
     def _rankings(self) -> Iterator[Callable[[int], float]]:
         """By the time down and, since brief outages may count as much as long ones, by how often."""
         figures = {wire: self._figures[own] for wire, own in self._outline.members.items()}
-        yield lambda wire: figures[wire].down
+        yield lambda wire: figures.get(wire, _INSIDE).down
         lengths = [each.down / each.frequency for each in figures.values() if each.frequency]
         if lengths and self._scale.of != "downtime" and min(lengths) < max(lengths):
             usual = statistics.median(lengths)
-            yield lambda wire: figures[wire].frequency * usual
+            yield lambda wire: figures.get(wire, _INSIDE).frequency * usual
 
     def _listed(self, order: int) -> set[Cut]:
         """The likeliest cut sets up to an order, in each ranking."""

@@ -6,9 +6,11 @@ from typing import NamedTuple
 
 from garant_compiler import ir
 from garant_runtime.analyses.analysis import Analysis
-from garant_runtime.circuit.parts import Leaf, Scaled, Vote
+from garant_runtime.circuit.parts import Crews, Leaf, Scaled, Spares, Vote
 from garant_runtime.clauses.explanation import Place, PlaceSort
 from garant_runtime.indicators.cuts import name_of
+
+_PLAIN = Vote, Scaled, Crews, Spares  # the parts that are down exactly while a cut set of their items is
 
 
 class Owner(NamedTuple):
@@ -86,7 +88,7 @@ class Places:
                 else:
                     found = set(map(owners.__getitem__, inputs))
                     owners[each] = found.pop() if len(found) == 1 else None
-                    self._plain[each] = isinstance(part, Vote | Scaled) and all(map(self._plain.__getitem__, inputs))
+                    self._plain[each] = isinstance(part, _PLAIN) and all(map(self._plain.__getitem__, inputs))
         return owners[wire]
 
     def is_one_place(self, wire: int) -> bool:
@@ -103,7 +105,12 @@ class Places:
     def of_member(self, wire: int) -> Place:
         if wire not in self._places:
             items, owner = self.items(wire), self.owner(wire)
-            if owner and isinstance(self._structure.circuit.parts[wire], Vote) and self._plain[wire]:
+            if (
+                owner
+                and isinstance(self._structure.circuit.parts[wire], Vote | Crews | Spares)
+                and self._plain[wire]
+                and len(items) > 1
+            ):
                 self._places[wire] = self.of_members(owner, {wire})
             else:
                 sort: PlaceSort = "item" if len(items) == 1 else "group"

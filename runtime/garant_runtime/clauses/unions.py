@@ -75,7 +75,7 @@ class HeavyUnions(HeavyCuts):
         def so_far() -> Estimate:
             return UNDEFINED if wire is None else quotient(self._scale.weigh(wire), self._scale.weigh(self._root))
 
-        return narrowed_share(self._analysis, so_far, 0.4)
+        return narrowed_share(self._analysis, so_far, 0.25)
 
     def _chance(self, cuts: list[Cut]) -> tuple[float, float]:
         return chance_of_any(cuts, {wire: self._figures[wire].down for cut in cuts for wire in cut})
