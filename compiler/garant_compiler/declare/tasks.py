@@ -106,6 +106,7 @@ def declare_task(context: Context, block: syntax.Block, label: str, scope: Scope
         "form": form,
         "steps": float(steps),
         "step_failure": with_complement(failure),
+        "source": values.get("source", ""),
         "stated": values["stated"],
     }
     rate = float(values["rate"]) if "rate" in values else None

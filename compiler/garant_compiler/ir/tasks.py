@@ -66,6 +66,7 @@ class Task(Frozen):
     steps: Positive
     step_failure: Chance
     instructions: tuple[Instruction, ...] = ()
+    source: str = ""
     guards: str | None = None
     levels: tuple[Level, ...] = ()
     stated: Unchecked[StatedData | None] = None  # the one figure that gives `step_failure`, unless it is a mix

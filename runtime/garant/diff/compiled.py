@@ -84,7 +84,7 @@ class CompiledModels:
                 if each.gate is not None
             }
             | {
-                ("protection" if each.guards else "task", each.name): Term("", field_terms(each))
+                ("protection" if each.guards else "task", each.name): Term("", field_terms(each, "source"))
                 for each in gates.model.tasks
             }
             for gates in self._gates

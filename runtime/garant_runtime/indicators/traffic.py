@@ -192,7 +192,7 @@ class Traffic:
         return self.delay_bound_at(1.0)
 
     @cached_property
-    def _routed_network(self) -> IntactNetwork | None:
+    def routed_network(self) -> IntactNetwork | None:
         """The network with the demands that count towards utilisation. None if a `given` leaves none a path."""
         network = self.network
         if not (network.connected or any(self._held)):
@@ -202,7 +202,7 @@ class Traffic:
     @property
     def _utilisations(self) -> list[Estimate]:
         """Flow over capacity, by arc. Where demands are left out, each says so."""
-        if network := self._routed_network:
+        if network := self.routed_network:
             found = self._utilisations_of(network)
         else:
             found = [exact(0.0, Method.CLOSED_FORM)] * len(self.network.alive)

@@ -12,6 +12,7 @@ from garant_runtime.indicators.protection import Task
 from garant_runtime.indicators.service_levels import ServiceLevels
 from garant_runtime.indicators.spectrum import Spectrum
 from garant_runtime.indicators.traffic import Traffic
+from garant_runtime.indicators.traffic_workings import TrafficWorkings
 from garant_runtime.indicators.zg import ZgGroup, gain_of_like
 from garant_runtime.numbers.arrays import Floats
 from garant_runtime.numbers.estimates import Estimate
@@ -94,6 +95,9 @@ class Workings:
         arcs = zip(network.arcs.capacity[::2].tolist(), network.alive[::2].tolist(), strict=True)
         return [capacity * offered if is_up else 0.0 for capacity, is_up in arcs]
 
+    def of_traffic(self, traffic: int, held: ir.Held) -> TrafficWorkings:
+        return TrafficWorkings(self._analysis, traffic, held)
+
     # Of functional stability, for a matrix of demands in any unit.
     mean_demand, demand_weights = staticmethod(stability.mean_demand), staticmethod(stability.weights)
 
@@ -138,6 +142,10 @@ class Workings:
     def spectrum_failure_rate(self, gate: int) -> float:
         """The one λ of all items in the Markov model of a spectrum."""
         return self._analysis.subject(Spectrum, gate).failure_rate()
+
+    def unprotected_failure(self, task: int) -> float:
+        """g₀: the chance that a request would fail with no levels."""
+        return float(self._analysis.subject(Task, task).g[0])
 
     def protection_gains(self, task: int, level: int, sizes: Sequence[float]) -> list[Estimate]:
         """The gain of a protection if one level had each of these failure probabilities."""

@@ -7,38 +7,64 @@ from typing import TypeVar, get_args
 from garant.core.results import Result
 from garant.report.collect.questions import Questions
 from garant.report.data.answers import Partial
-from garant.report.data.scope import name_of
+from garant.report.data.scope import held_in, name_of
 from garant.report.data.traffic import (
     DelayAgainstLoad,
     DropProfile,
     LinkLoad,
     Outage,
     Outages,
+    Routing,
     TrafficFigure,
     TrafficIndicator,
+    TrafficSteps,
     TrafficStudy,
 )
 from garant_compiler import ir
+from garant_compiler.ir.indicators import BY_KEY
 from garant_runtime.numbers import arithmetic
 from garant_runtime.numbers.estimates import Estimate, exact
 from garant_runtime.numbers.outcomes import without_refiners
 
 T = TypeVar("T")
 
-_MOST_TRAFFICS, _MOST_SERVICES, _MOST_ROWS = 6, 4, 6
+_MOST_TRAFFICS, _MOST_SERVICES, _MOST_ROWS, _MOST_GIVEN = 6, 4, 6, 4
+_OF_HOPS = frozenset(["total", "mean_hops", "lost"])  # these need no capacities
+_OF_FLOWS = frozenset(["delay", "utilisation", "max_utilisation"])
+_OF_LEVEL = frozenset(["level", "throughput"])
+_OF_BOUNDS = frozenset(["delay_bound", "level_bound", "throughput_bound"])
 _WITH_A_BOUND = ("delay", "throughput", "level")
 _LOADS = (0.05, 0.2, 0.4, 0.55, 0.7, 0.8, 0.88, 0.94, 0.97)  # shares of the most that the links can carry
 _DROPS = tuple(step / 10 for step in range(1, 11))
 
 
 def collect(ask: Questions) -> tuple[TrafficStudy, ...]:
-    """Only a traffic whose links all state a capacity is studied."""
-    traffics = [at for at, each in enumerate(ask.model.traffics) if "not stated" not in each.capacities]
-    traffics, studies = traffics[:_MOST_TRAFFICS], []
+    """A traffic whose links do not all state a capacity has only the steps of what is asked of its hops.
+
+    Where there are too many, those that the spec asks about are kept.
+    """
+    asked = {each.subject for each in ask.scope.asked_of("traffic")}
+    asked |= {gate.traffic for gate in map(ask.model.gate, ask.scope.gates) if isinstance(gate, ir.Carried)}
+    traffics = [at for at in ask.scope.traffics if _has_capacities(ask, at) or _asked_by_condition(ask, at)]
+    traffics, studies = sorted(sorted(traffics, key=lambda at: at not in asked)[:_MOST_TRAFFICS]), []
     for done, traffic in enumerate(traffics):
         with ask.run.budget.share(0.6 / (len(traffics) - done)):
             studies.append(_study(ask, traffic))
     return tuple(studies)
+
+
+def _has_capacities(ask: Questions, traffic: int) -> bool:
+    return "not stated" not in ask.model.traffics[traffic].capacities
+
+
+def _asked_by_condition(ask: Questions, traffic: int) -> dict[ir.Held, set[str]]:
+    """Those indicators of a traffic that have steps, by what their `given` holds."""
+    with_steps = _OF_HOPS | _OF_FLOWS | _OF_LEVEL | _OF_BOUNDS if _has_capacities(ask, traffic) else _OF_HOPS
+    found: dict[ir.Held, set[str]] = {}
+    for each in ask.scope.asked_of("traffic"):
+        if each.subject == traffic and (name := BY_KEY[each.indicator].name) in with_steps:
+            found.setdefault(held_in(each), set()).add(name)
+    return found
 
 
 def _study(ask: Questions, traffic: int) -> TrafficStudy:
@@ -46,12 +72,17 @@ def _study(ask: Questions, traffic: int) -> TrafficStudy:
         with ask.run.budget.share(share):
             return ask.as_far_as_possible(stages)
 
-    figures = with_share(0.4, _figures(ask, traffic))
+    figures = with_share(0.4, _figures(ask, traffic)) if _has_capacities(ask, traffic) else Partial()
     if figures.refused:
         return TrafficStudy(traffic, figures)
-    return TrafficStudy(
-        traffic,
-        figures,
+    asked = _asked_by_condition(ask, traffic)
+    given = [held for held in asked if any(held)]
+    conditions = [ir.NOTHING_HELD] * bool(figures.found or ir.NOTHING_HELD in asked) + given[:_MOST_GIVEN]
+    steps = tuple((held, with_share(0.3, _steps(ask, traffic, held, asked.get(held, set())))) for held in conditions)
+    study = TrafficStudy(traffic, figures, steps=steps, conditions_left_out=len(given[_MOST_GIVEN:]))
+    if not figures.found:
+        return study
+    return study._replace(
         delay=with_share(0.4, _delay(ask, traffic)),
         busiest_links=with_share(0.4, _busiest_links(ask, traffic)),
         outages=with_share(0.4, _outages(ask, traffic)),
@@ -67,6 +98,33 @@ def _figures(ask: Questions, traffic: int) -> Iterator[tuple[TrafficFigure, ...]
             bound = ask.answer(f"traffic.{name}_bound", traffic) if name in _WITH_A_BOUND else None
             figures.append(TrafficFigure(name, result, bound))
     yield tuple(figures)
+
+
+def _steps(ask: Questions, traffic: int, held: ir.Held, asked: set[str]) -> Iterator[TrafficSteps]:
+    """The intact network has the steps of all its figures. Under a `given`, only those that are asked for."""
+    workings = ask.workings.of_traffic(traffic, held)
+    capacities = tuple(ask.workings.link_capacities(traffic, held))
+    yield (found := TrafficSteps(frozenset(asked), tuple(workings.demand_by_hops()), capacities))
+    if not _has_capacities(ask, traffic):
+        return
+
+    def figure(name: str, wanted: frozenset[str]) -> Estimate | None:
+        """None also if it is refused, which the figure's own note explains."""
+        if any(held) and wanted.isdisjoint(asked):
+            return None
+        answer = ask.answer(f"traffic.{name}", traffic, held=held)
+        return answer.outcome if isinstance(answer, Result) and isinstance(answer.outcome, Estimate) else None
+
+    is_connected = not found.by_hops[0]
+    if utilisation := figure("max_utilisation", _OF_FLOWS):
+        delay = figure("delay", _OF_FLOWS) if is_connected else None
+        routing = Routing(1.0, tuple(workings.offered_flows()), (delay or utilisation).certainty == "exact")
+        yield (found := found._replace(offered=routing, has_delay=delay is not None))
+    if is_connected and (level := figure("level", _OF_LEVEL)):
+        reached, flows = workings.level_and_flows()
+        yield (found := found._replace(fullest=Routing(reached, tuple(flows), level.certainty == "exact")))
+    if is_connected and (bound := figure("level_bound", _OF_BOUNDS)):
+        yield found._replace(level_bound=bound.value)
 
 
 def _delay(ask: Questions, traffic: int) -> Iterator[DelayAgainstLoad]:
@@ -88,10 +146,10 @@ def _carried_gates(ask: Questions, traffic: int) -> list[int]:
 
 
 def _outages(ask: Questions, traffic: int) -> Iterator[Outages]:
-    if not (gates := _carried_gates(ask, traffic)[:_MOST_SERVICES]):
+    if not (gates := _carried_gates(ask, traffic)):
         return
     services, by_options = [], {}
-    for gate in gates:
+    for gate in gates[:_MOST_SERVICES]:
         carried = ask.model.gate_as(gate, ir.Carried)
         if (options := (carried.held, carried.survivors)) not in by_options:
             by_options[options] = ask.workings.disconnection(gate, 0.4)
@@ -101,7 +159,7 @@ def _outages(ask: Questions, traffic: int) -> Iterator[Outages]:
         if overloaded.high < 1e-12 * down.high:  # only rounding is left
             overloaded = replace(overloaded, value=0.0, low=0.0, high=0.0)
         services.append(Outage(gate, name_of(ask.model, gate), down, disconnected, overloaded))
-    yield (found := Outages(tuple(services)))
+    yield (found := Outages(tuple(services), left_out=len(gates[_MOST_SERVICES:])))
     explanation = ask.run.session.causes(ask.measure("system.unavailability", gates[0]), _MOST_ROWS)
     yield found._replace(explanation=explanation)
 

@@ -4,6 +4,7 @@ from typing import Literal, NamedTuple
 
 from garant.core.results import Result
 from garant.report.data.answers import Answer, Estimates, Partial
+from garant_compiler import ir
 from garant_runtime.numbers.estimates import Estimate
 from garant_runtime.session import Explanation
 
@@ -44,6 +45,7 @@ class Outage(NamedTuple):
 class Outages(NamedTuple):
     services: tuple[Outage, ...]
     explanation: Explanation | None = None  # of the first service
+    left_out: int = 0  # further services
 
 
 class DropProfile(NamedTuple):
@@ -55,6 +57,26 @@ class DropProfile(NamedTuple):
     points: Estimates
 
 
+class Routing(NamedTuple):
+    """The flows of one routing. An arc is one direction of a link: link l is the arcs 2l and 2l + 1."""
+
+    level: float  # the multiple of the demands that it is shown to carry
+    flows: tuple[float, ...]  # by arc, when the demands are sent once
+    is_proved: bool  # no other routing is better, or the routing is fixed
+
+
+class TrafficSteps(NamedTuple):
+    """What a traffic's indicators are worked out from. Amounts are per hour, and what was not found is None."""
+
+    asked: frozenset[str]  # the names of the indicators that the spec asks for
+    by_hops: tuple[float, ...]  # the demand with no path, and then that of the pairs 1, 2, … hops apart
+    capacities: tuple[float, ...]  # by link; 0 for one that is down
+    offered: Routing | None = None
+    has_delay: bool = False  # the data suffice for it
+    fullest: Routing | None = None  # at the highest level
+    level_bound: float | None = None
+
+
 class TrafficStudy(NamedTuple):
     """All that is shown of one traffic. If its figures are refused, nothing more is asked."""
 
@@ -64,3 +86,5 @@ class TrafficStudy(NamedTuple):
     busiest_links: Partial[tuple[LinkLoad, ...]] = Partial()
     outages: Partial[Outages] = Partial()
     drop_profile: Partial[DropProfile] = Partial()
+    steps: tuple[tuple[ir.Held, Partial[TrafficSteps]], ...] = ()  # by what a `given` holds
+    conditions_left_out: int = 0  # further `given`s

@@ -3,37 +3,53 @@
 from collections.abc import Iterator
 
 from garant.report.collect.questions import Questions
-from garant.report.data.protection import GainAgainstSize, LevelLimits, ProtectionSteps, TaskSteps, TaskStudy
+from garant.report.data.protection import (
+    MOST_MISSIONS,
+    GainAgainstSize,
+    LevelLimits,
+    Mission,
+    ProtectionSteps,
+    TaskSteps,
+    TaskStudy,
+    mission_times,
+)
 from garant_compiler import ir
-
-_LIMITS = ("limit", "chain_limit", "optimum", "break_even")
+from garant_runtime.numbers.estimates import Estimate
 
 
 def collect(ask: Questions) -> tuple[TaskStudy, ...]:
+    tasks = ((at, ask.model.tasks[at]) for at in ask.scope.tasks)
     return tuple(
         ask.as_far_as_possible(_protection(ask, at, task) if task.guards else _task(ask, at, task))
-        for at, task in enumerate(ask.model.tasks)
+        for at, task in tasks
     )
 
 
+def _duration(ask: Questions, at: int, task: ir.Task) -> Estimate | None:
+    has_times = task.instructions and all(each.time is not None for each in task.instructions)
+    return ask.number("task.duration", at) if has_times else None
+
+
+def _missions(ask: Questions, at: int) -> tuple[Mission, ...]:
+    times = mission_times(ask.scope, at)[:MOST_MISSIONS]
+    return tuple(Mission(time, ask.number("task.reliability", at, t=time)) for time in times)
+
+
 def _task(ask: Questions, at: int, task: ir.Task) -> Iterator[TaskSteps]:
-    yield (found := TaskSteps(ask.number("task.failure_probability", at)))
-    if task.instructions and all(each.time is not None for each in task.instructions):
-        yield (found := found._replace(duration=ask.number("task.duration", at)))
+    yield (found := TaskSteps(ask.number("task.failure_probability", at), _duration(ask, at, task)))
     if task.rate:
-        yield found._replace(mttf=ask.number("task.mttf", at))
+        yield found._replace(mttf=ask.number("task.mttf", at), missions=_missions(ask, at))
 
 
 def _protection(ask: Questions, at: int, task: ir.Task) -> Iterator[ProtectionSteps]:
-    guarded = next(index for index, each in enumerate(ask.model.tasks) if each.name == task.guards)
-    g = (ask.number("task.failure_probability", guarded).value, *(each.failure_probability for each in task.levels))
-    levels = range(len(task.levels))
-    yield (found := ProtectionSteps(g, tuple(ask.number("level.adaptation", at, level=index) for index in levels)))
+    g = (ask.workings.unprotected_failure(at), *(each.failure_probability for each in task.levels))
+    adaptations = tuple(ask.number("level.adaptation", at, level=index) for index in range(len(task.levels)))
+    yield (found := ProtectionSteps(g, adaptations, _duration(ask, at, task)))
     yield (found := found._replace(failure=ask.number("task.failure_probability", at)))
     yield (found := found._replace(gain=ask.number("protection.gain", at)))
     if task.rate:
-        yield (found := found._replace(mttf=ask.number("task.mttf", at)))
-    yield (found := found._replace(levels=tuple(_limits(ask, at, index) for index in levels)))
+        yield (found := found._replace(mttf=ask.number("task.mttf", at), missions=_missions(ask, at)))
+    yield (found := found._replace(levels=tuple(_limits(ask, at, *each) for each in enumerate(task.levels))))
     for index, level in enumerate(task.levels):
         if level.delta and g[index]:
             # Up to 1.2 times the failure probability of what the level guards, and always below 1.
@@ -42,6 +58,14 @@ def _protection(ask: Questions, at: int, task: ir.Task) -> Iterator[ProtectionSt
             yield (found := found._replace(curves=(*found.curves, curve)))
 
 
-def _limits(ask: Questions, at: int, level: int) -> LevelLimits:
-    limits = tuple(ask.answer(f"level.{name}", at, level=level) for name in _LIMITS)
-    return LevelLimits(limits, bool(ask.number("level.worthwhile", at, level=level).value))
+def _limits(ask: Questions, at: int, index: int, level: ir.Level) -> LevelLimits:
+    def figure(name: str) -> Estimate:
+        return ask.number(f"level.{name}", at, level=index)
+
+    return LevelLimits(
+        limit=figure("limit"),
+        chain_limit=figure("chain_limit"),
+        optimum=figure("optimum") if level.delta else None,
+        break_even=figure("break_even") if level.delta and level.delta > 1 else None,
+        pays_for_itself=bool(figure("worthwhile").value),
+    )
