@@ -15,7 +15,7 @@ class TrafficWorkings:
 
     def __init__(self, analysis: Analysis, position: int, held: ir.Held) -> None:
         self._budget = analysis.budget
-        self._subject = analysis.subject(Traffic, position, *([held] if any(held) else []))
+        self._subject = analysis.subject(Traffic, position, held=held)
         self._network = analysis.engine.states.network(position, held, needs_capacities=False)
 
     def demand_by_hops(self) -> list[float]:

@@ -50,9 +50,11 @@ class NewLinks(NamedTuple):
     total_gain: float
     sensitivity: Estimate
     best: tuple[NewLink, ...]
+    kind: str  # the name of what the new link is made of
 
 
 class FunctionalStability(NamedTuple):
     pairs: tuple[tuple[int, ir.Held, Partial[PairMatrices]], ...]  # by topology, and what a `given` holds
     traffics: tuple[tuple[int, ir.Held, Partial[StabilitySteps]], ...]  # by traffic, likewise
     new_links: tuple[tuple[int, Partial[NewLinks]], ...]  # by the gate of a service
+    left_out: int = 0  # further traffics under a `given`

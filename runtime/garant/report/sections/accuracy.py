@@ -1,13 +1,18 @@
 """Methods and accuracy: a sentence on each method that this report's figures rest on."""
 
+from collections.abc import Iterator
 from typing import assert_never
 
 from garant.report.data.report import ReportData
-from garant.report.document import Bullets, Inline, Paragraph, Section, Span
+from garant.report.document import Block, Bullets, Definitions, Inline, Paragraph, Section, Span
 from garant.report.languages.language import Language
 from garant.report.sections.clauses import listed_clauses
 from garant.report.sections.wording import Wording, sentence
 from garant_runtime.numbers.methods import Method
+
+_OF_STATES = (Method.MARKOV_CHAIN, Method.STATE_SEARCH, Method.ROUTE_SEARCH)
+_BOUNDING = (*_OF_STATES, Method.NARROWER_NETWORKS, Method.TIMER_BOUNDS, Method.OPTIMAL_ROUTING, Method.LINEAR_PROGRAM)
+_SAMPLING = (Method.DRAWS, Method.SAMPLING, Method.SIMULATION)
 
 
 def section(data: ReportData, words: Wording) -> Section:
@@ -20,7 +25,26 @@ def section(data: ReportData, words: Wording) -> Section:
         "A clause is met or not met only where the bounds of its result decide that. Values within a "
         "relative 10⁻¹² count as equal."
     )
-    return Section("methods", t("Methods and accuracy"), [Bullets(entries), Paragraph(rule)] if entries else [])
+    blocks: list[Block] = [Bullets(entries), Definitions(list(_terms(t, used))), Paragraph(rule)] if entries else []
+    return Section("methods", t("Methods and accuracy"), blocks)
+
+
+def _terms(t: Language, used: frozenset[Method]) -> Iterator[tuple[Inline, Inline]]:
+    """The words in which these methods, and the accuracy of their results, are described."""
+    yield t("Exact"), t("The result has no error beyond the rounding of its digits.")
+    if not used.isdisjoint(_BOUNDING):
+        yield t("Guaranteed bounds"), t("The true value is certain to lie between the two numbers.")
+    if not used.isdisjoint(_SAMPLING):
+        meaning = t("A range found by random trials. In 99 runs of 100 or more, it holds the true value.")
+        yield t("Confidence interval of 99 %"), meaning
+    if not used.isdisjoint(_OF_STATES):
+        yield t("State"), t("One combination of items that are up and items that are down.")
+    if not used.isdisjoint([Method.OPTIMAL_ROUTING, Method.LINEAR_PROGRAM]):
+        meaning = t(
+            "A cost for each link's use. If even the cheapest routes cost more than the capacities are worth, no "
+            "routing fits, which bounds the result from the other side."
+        )
+        yield t("Link prices"), meaning
 
 
 def _explanation(t: Language, method: Method) -> tuple[int, str]:
@@ -58,7 +82,10 @@ def _explanation(t: Language, method: Method) -> tuple[int, str]:
                 "together can change goes into guaranteed bounds."
             )
         case Method.SAMPLING:
-            return 5, t("Permutation Monte Carlo. The interval holds the true value with a confidence of 99 %.")
+            return 5, t(
+                "Permutation Monte Carlo: the items are taken in many random orders, and each order gives an estimate. "
+                "The interval holds the true value with a confidence of 99 %."
+            )
         case Method.SIMULATION:
             return 5, t(
                 "Failures, repairs, tests and timers are simulated event by event, with rare failures forced and "

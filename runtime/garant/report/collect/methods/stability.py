@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from garant.report.collect.questions import Questions
-from garant.report.data.scope import held_in
+from garant.report.data.scope import held_in, name_of
 from garant.report.data.stability import (
     FunctionalStability,
     NewLink,
@@ -22,8 +22,9 @@ _MOST_LINKS, _MOST_GIVEN = 10, 4
 def collect(ask: Questions) -> FunctionalStability:
     model, asked = ask.model, ask.scope.asked
     traffics = dict.fromkeys((each.subject, held_in(each)) for each in asked if each.indicator in _INDICATORS)
-    for surplus in [(at, held) for at, held in traffics if any(held)][_MOST_GIVEN:]:  # a loop may ask for very many
-        del traffics[surplus]
+    surplus = [(at, held) for at, held in traffics if any(held)][_MOST_GIVEN:]  # a loop may ask for very many
+    for key in surplus:
+        del traffics[key]
     topologies = {(model.traffics[at].topology, held) for at, held in traffics}
     topologies |= {(each.subject, ir.NOTHING_HELD) for each in asked if each.indicator == "topology.pair_availability"}
     topologies |= {
@@ -32,14 +33,15 @@ def collect(ask: Questions) -> FunctionalStability:
         if isinstance(gate, ir.Connectivity) and gate.test == "worst_pair"
     }
     link_kinds = {
-        each.subject: dict(each.arguments)["kind"]
+        (each.subject, dict(each.arguments)["kind"]): None
         for each in asked
         if each.indicator in ("system.sensitivity", "system.best_links")
     }
     return FunctionalStability(
         pairs=tuple((*each, ask.as_far_as_possible(_pairs(ask, *each))) for each in sorted(topologies)),
         traffics=tuple((*each, ask.as_far_as_possible(_stability(ask, *each))) for each in traffics),
-        new_links=tuple((at, ask.as_far_as_possible(_new_links(ask, at, kind))) for at, kind in link_kinds.items()),
+        new_links=tuple((at, ask.as_far_as_possible(_new_links(ask, at, kind))) for at, kind in link_kinds),
+        left_out=len(surplus),
     )
 
 
@@ -74,4 +76,5 @@ def _new_links(ask: Questions, gate: int, kind: int) -> Iterator[NewLinks]:
         total_gain=sum(row["gain"].value for row in ranking),
         sensitivity=ask.number("system.sensitivity", gate, kind=kind),
         best=tuple(NewLink(row["link"], row["gain"], row["availability"]) for row in ranking[:_MOST_LINKS]),
+        kind=item.kind.label if isinstance(item := ask.model.gate(kind), ir.Item) else name_of(ask.model, kind, ""),
     )

@@ -29,7 +29,7 @@ def sentences(data: ReportData, t: Language) -> Iterator[Inline]:
     if "failure_frequency" in asked and finds_some:
         yield t.rich(
             "`failure_frequency` also counts the failures that are found at once, so it exceeds the PFH of a system "
-            "that trips when it finds one."
+            "that trips when it finds one. PFH is the mean frequency of dangerous failures per hour."
         )
     if "life" in asked:
         yield t.rich("The gamma-percent life, `life`, is the time without a failure that is reached with that chance.")

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from garant.report.data.report import ReportData
 from garant.report.document import Block, Bullets, Inline, Section, Table, code
-from garant.report.sections.assumptions import indicators, items, networks, structures
+from garant.report.sections.assumptions import indicators, items, networks, structures, tasks
 from garant.report.sections.uncertainty import unknowns
 from garant.report.sections.wording import Wording
 from garant_compiler import ir
@@ -22,6 +22,7 @@ def section(data: ReportData, words: Wording) -> Section:
         ("items", t("Failures and repair"), [*items.sentences(data, words), *_never_failing(data, words)]),
         ("structures", t("Structures"), structures.sentences(data, words)),
         ("networks", t("Networks"), networks.sentences(data, t)),
+        ("tasks", t("Tasks and their protection"), [*tasks.sentences(data, t)]),
         ("indicators", t("Indicators"), [*indicators.sentences(data, t)]),
         ("unknowns", t("The unknowns"), [*unknowns.assumptions(data, words)]),
     ]
@@ -29,7 +30,7 @@ def section(data: ReportData, words: Wording) -> Section:
     blocks: list[Block] = [Bullets(entries)] if entries else []
     if len(entries) > _MOST_IN_ONE_LIST:
         blocks = [Section(f"assumed-{key}", title, [Bullets(listed)]) for key, title, listed in topics if listed]
-    if users := _users_of_parts(data.model):
+    if users := _users_of_parts(data):
         rows: list[list[Inline]] = [[code(part), words.names(names) or "—"] for part, names in users.items()]
         table = Table([t("Part"), t("Shared by")], rows, "ll", t("Each part is one item, and counts once."))
         blocks.append(
@@ -61,7 +62,7 @@ def _never_failing(data: ReportData, words: Wording) -> Iterator[Inline]:
     declared = (kind for kind in data.scope.kinds if kind.name != "perfect" and not isinstance(kind.law, BasicEvent))
     if kinds := {kind.label: None for kind in declared if not kind.law.can_fail}:
         yield t.rich("These kinds never fail: {names}.", names=words.names(kinds))
-    for topology in data.model.topologies:
+    for topology in (data.model.topologies[at] for at in data.scope.topologies):
         name = topology.name
         if nodes := [node.name for node in topology.nodes if node.own not in failing]:
             if len(nodes) == len(topology.nodes):
@@ -77,16 +78,17 @@ def _never_failing(data: ReportData, words: Wording) -> Iterator[Inline]:
                 yield t.rich("These links of `{name}` never fail by themselves: {names}.", name=name, names=names)
 
 
-def _users_of_parts(model: ir.Model) -> dict[str, dict[str, None]]:
+def _users_of_parts(data: ReportData) -> dict[str, dict[str, None]]:
     """For each part, the names of the declarations, nodes, links and risks that use it directly, as an ordered set."""
+    model, topologies = data.model, [data.model.topologies[at] for at in data.scope.topologies]
     parts = {each.gate: each.name for each in reversed(model.subjects) if each.keyword == "part"}
     if not parts:
         return {}
     owners = [(each.name, each.gate) for each in model.subjects if each.keyword in ("part", "service", "redundancy")]
-    for topology in model.topologies:
+    for topology in topologies:
         owners += [(f"{topology.name}/{each.name}", each.own) for each in (*topology.nodes, *topology.links)]
         owners += [(f"{topology.name}/{risk.name}", risk.gate) for risk in topology.risks]
-    elements = {element.gate for each in model.topologies for element in (*each.nodes, *each.links)} - parts.keys()
+    elements = {element.gate for each in topologies for element in (*each.nodes, *each.links)} - parts.keys()
     users: defaultdict[str, dict[str, None]] = defaultdict(dict, {name: {} for name in reversed(parts.values())})
     for name, root in owners:
         # The walk stops at a part, and at a topology or its elements, which are owners in their own right.

@@ -14,6 +14,7 @@ class OfNetworks(Enum):
     """They are listed in this order."""
 
     STEADY_TRAFFIC = auto()
+    OPTIMAL_ROUTING = auto()
     IGP_ROUTING = auto()
     ECMP_ROUTING = auto()
     LAG_CAPACITY = auto()
@@ -43,14 +44,14 @@ def _made(data: ReportData) -> Iterator[OfNetworks]:
                 yield OfNetworks.UTILISATION_LIMIT
             if gate.survivors:
                 yield OfNetworks.SURVIVORS
-    for traffic in data.model.traffics:  # the report studies even one that nothing asks about
-        yield from _of_traffic(traffic)
+    for at in data.scope.traffics:  # the report studies even one that nothing asks about
+        yield from _of_traffic(data.model.traffics[at])
     sweeps = data.sweeps.listed  # the report adds some that the spec does not ask for
     if sweeps:
         yield OfNetworks.FAILURE_SWEEP
     if any(each.upgrades for each in sweeps) or any(each.indicator == "traffic.upgrades" for each in data.scope.asked):
         yield OfNetworks.UPGRADES
-    if any(topology.risks for topology in data.model.topologies):
+    if any(data.model.topologies[at].risks for at in data.scope.topologies):
         yield OfNetworks.SHARED_RISKS
 
 
@@ -58,6 +59,8 @@ def _of_traffic(traffic: ir.Traffic) -> Iterator[OfNetworks]:
     yield OfNetworks.STEADY_TRAFFIC
     if traffic.routing != "optimal":
         yield OfNetworks.IGP_ROUTING if traffic.routing == "igp" else OfNetworks.ECMP_ROUTING
+    elif "not stated" not in traffic.capacities:  # without capacities, nothing is routed
+        yield OfNetworks.OPTIMAL_ROUTING
     if traffic.bundles:
         yield OfNetworks.LAG_CAPACITY
 
@@ -65,7 +68,15 @@ def _of_traffic(traffic: ir.Traffic) -> Iterator[OfNetworks]:
 def _text(t: Language, assumption: OfNetworks) -> str:
     match assumption:
         case OfNetworks.STEADY_TRAFFIC:
-            return t("Traffic is steady. Where delay is computed, each direction of a link is an M/M/1 queue.")
+            return t(
+                "Traffic is steady. Where delay is computed, each direction of a link is an M/M/1 queue: packets "
+                "arrive at random, their sizes are exponential, and they are sent one by one and never dropped."
+            )
+        case OfNetworks.OPTIMAL_ROUTING:
+            return t(
+                "Under optimal routing, demands are split over any routes in the way that is best for the whole "
+                "traffic, anew and at once after each failure. Real routing can only do worse."
+            )
         case OfNetworks.IGP_ROUTING:
             return t(
                 "Under IGP routing, traffic takes the routes of least total metric, whatever their load, and each node "
