@@ -21,8 +21,18 @@ def collect(ask: Questions) -> tuple[NamedValue, ...]:
     for subject in ask.model.subjects:
         if subject.keyword == "let" and not subject.has_parameters:
             with suppress(SpecError, Refusal):  # a structure has no value, and a clause says why one is refused
-                found.append(_value(ask, ask.run.compile([subject.name])[0], asked))
+                found.append(_long_list(ask, subject.name) or _value(ask, ask.run.compile([subject.name])[0], asked))
     return tuple(filter(None, found))
+
+
+def _long_list(ask: Questions, name: str) -> NamedValue | None:
+    """It is only counted, since the rows of a file may be very many."""
+    if "count" not in ask.run.compilation.declarations:  # which would hide the built-in function
+        with suppress(SpecError):
+            count = ask.run.compile([f"count({name})"])[0].query
+            if isinstance(count, ir.Constant) and isinstance(count.value, int) and count.value > _LONGEST_LIST:
+                return NamedValue(name, count.value)
+    return None
 
 
 def _value(ask: Questions, figure: ir.Figure, asked: set[int]) -> NamedValue | None:

@@ -35,7 +35,7 @@ def _terms(t: Language, used: frozenset[Method]) -> Iterator[tuple[Inline, Inlin
     if not used.isdisjoint(_BOUNDING):
         yield t("Guaranteed bounds"), t("The true value is certain to lie between the two numbers.")
     if not used.isdisjoint(_SAMPLING):
-        meaning = t("A range found by random trials. In 99 runs of 100 or more, it holds the true value.")
+        meaning = t("A range found by random trials. It holds the true value in at least 99 runs of 100.")
         yield t("Confidence interval of 99 %"), meaning
     if not used.isdisjoint(_OF_STATES):
         yield t("State"), t("One combination of items that are up and items that are down.")

@@ -154,7 +154,7 @@ def _meanings_of_carried(words: Wording, gates: Sequence[ir.Carried]) -> Iterato
         ),
     )
     if any(each.drop is not None for each in gates):
-        yield code("drop"), t("The level need only be 1 − drop times what it is before any failure.")
+        yield code("drop"), t("The level need only be the share (1 − drop) of what it is before any failure.")
     if any(each.limit for each in gates):
         yield code("limit"), t("The level must be at least 1/limit: with no delay limit, no link is loaded above it.")
     if any(each.survivors for each in gates):

@@ -22,13 +22,13 @@ def unit_for(numbers: Iterable[float | None], shape: shapes.Numeric) -> Unit:
 
 
 def shortened(number: float, unit: Unit) -> float:
-    """A figure that someone could have typed in this unit keeps all its digits. Leading nines are not counted."""
+    """A figure that someone could have typed in this unit keeps all its digits. One near 1 keeps its nines too."""
     if not math.isfinite(shown := number / float(unit.scale)):
         return number
     typed = f"{shown:.{_MOST_TYPED - 1}e}"
     if not math.isclose(float(typed), shown, rel_tol=2e-15):
-        figures = f"{abs(shown):.15e}".replace(".", "")
-        typed = f"{shown:.{_COMPUTED - 1 + len(figures) - len(figures.lstrip('9'))}e}"
+        nines = math.floor(-math.log10(1 - shown)) if 0.9 < shown < 1 else 0
+        typed = f"{shown:.{_COMPUTED - 1 + nines}e}"
     return float(typed) * float(unit.scale)
 
 

@@ -21,8 +21,8 @@ _BITS = shapes.Numeric(units.BIT_RATE)
 
 def steps(words: Wording, traffic: ir.Traffic, topology: ir.Topology, found: TrafficSteps) -> Iterator[Block]:
     """All amounts are in one unit. The formula of the delay needs packets a second."""
-    total = math.fsum(found.by_hops)
-    unit = units.unit("packet/s") if traffic.in_packets else given.unit_for([total], _BITS)
+    sizes = [each for each in found.capacities if 0 < each < math.inf] or [math.fsum(found.by_hops)]
+    unit = units.unit("packet/s") if traffic.in_packets else given.unit_for(sizes, _BITS)
     yield from _demands(words, traffic, found, unit)
     if found.offered:
         links = LoadedLinks(words, traffic, topology, found.capacities, found.offered.flows, unit)
@@ -123,11 +123,12 @@ def _level(
             )
         yield step(title, r"\rho", r"\min \frac{C}{f}", fraction(*links.busiest[::-1]), tex(level))
     numbers = rf"{tex(level)} \cdot {tex(total / float(links.unit.scale))}"
-    results = [in_unit(words, level * total, links.unit)]
+    result = in_unit(words, level * total, links.unit)
+    lines = [equation(r"\rho \gamma", numbers, result)]
     if traffic.packet:
-        bits = level * total * traffic.packet
-        results.append(in_unit(words, bits, given.unit_for([bits], _BITS)))
-    yield step(t("Throughput"), r"\rho \gamma", numbers, *results)
+        bits, size = level * total * traffic.packet, in_unit(words, traffic.packet, units.unit("bit"))
+        lines.append(equation(rf"{result} \cdot {size}", in_unit(words, bits, given.unit_for([bits], _BITS))))
+    yield Step(t("Throughput"), lines)
     meaning = t("The traffic's level: how many times its demands the network carries. Below 1, it does not fit.")
     yield Definitions([(symbol(r"\rho"), meaning), *links.meanings(bool(limit))])
     if not routing.is_proved:

@@ -82,9 +82,9 @@ class LoadedLinks:
         ]
         header: list[Inline] = [
             t("Link"),
-            symbol("C"),
-            [symbol("f"), ", ", t("this way")],
-            [symbol("f"), ", ", t("back")],
+            [t("Capacity each way"), ", ", symbol("C")],
+            [t("Flow this way"), ", ", symbol("f")],
+            [t("Flow back"), ", ", symbol("f")],
         ]
         notes = [words.left_out(len(arcs), len(self._arcs))]
         if with_packets:

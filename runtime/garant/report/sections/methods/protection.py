@@ -68,7 +68,7 @@ def _request(words: Wording, task: ir.Task, failure: float, duration: Estimate |
                 [symbol("v_i"), ", ", symbol("q_i")],
                 t("The share of one sort of instruction, and its failure probability."),
             ),
-            (symbol("I"), t("The number of instructions in one request. Any fraction of one counts as able to fail.")),
+            (symbol("I"), t("The number of instructions in one request. For failures it is rounded up.")),
         ]
     elif task.form == "message":
         meanings += [

@@ -46,7 +46,12 @@ def _steps(words: Wording, found: SpectrumSteps) -> Iterator[Block]:
     )
     yield Paragraph(about)
     yield _plot(words, found.shares)
-    yield Definitions([(symbol("Z_i"), t("The share of the states with i failed items in which the system is down."))])
+    yield Definitions(
+        [
+            ([symbol("n"), ", ", symbol("i")], t("The number of items that can fail, and of those that have failed.")),
+            (symbol("Z_i"), t("The share of the states with i failed items in which the system is down.")),
+        ]
+    )
     if found.columns is None:
         return
     yield from _counts(words, found.columns)

@@ -20,7 +20,7 @@ from garant_compiler import ir
 from garant_compiler.ir import shapes
 from garant_runtime.numbers.estimates import Estimate, exact_probability
 
-_LARGEST_MATRIX = 6
+_LARGEST_MATRIX = 5
 _MOST_PAIRS, _WORST_PAIRS = 120, 20  # up to so many are all listed, and of more only so many
 _SECONDS = 3600  # in an hour
 
@@ -192,6 +192,7 @@ def _new_links(words: Wording, has_planned_work: bool, found: NewLinks) -> Itera
     yield Definitions(
         [
             (symbol(r"\Delta P"), t("By how much the service's availability rises with this one link added.")),
+            (symbol("K"), t("The number of pairs of nodes that no link joins yet.")),
             (symbol(r"\xi"), sensitivity),
         ]
     )
