@@ -158,7 +158,7 @@ def test_a_value_that_only_counts_as_equal_is_shown_as_it_is(tmp_path):
 )
 def test_a_kind_under_a_common_cause_is_shown_whole(tmp_path, share, data, shown):
     spec = f"component unit {{ {data} }}\nredundancy pair = parallel(2 * unit, common_cause: {share})"
-    assert [row[2] for row in row_of("| `unit` |", spec, tmp_path)] == [shown]
+    assert [row[-1] for row in row_of("| `unit` |", spec, tmp_path)] == ["not stated", shown]
     assert row_of("- These kinds never fail", spec, tmp_path) == []
 
 

@@ -26,11 +26,15 @@ def collect(ask: Questions) -> tuple[NamedValue, ...]:
 
 
 def _long_list(ask: Questions, name: str) -> NamedValue | None:
-    """It is only counted, since the rows of a file may be very many."""
+    """It is only counted, since the rows of a file may be very many.
+
+    So is every list in a report on some of the clauses, since it may hold the figures of the others.
+    """
+    longest = -1 if ask.run.selection else _LONGEST_LIST
     if "count" not in ask.run.compilation.declarations:  # which would hide the built-in function
         with suppress(SpecError):
             count = ask.run.compile([f"count({name})"])[0].query
-            if isinstance(count, ir.Constant) and isinstance(count.value, int) and count.value > _LONGEST_LIST:
+            if isinstance(count, ir.Constant) and isinstance(count.value, int) and count.value > longest:
                 return NamedValue(name, count.value)
     return None
 

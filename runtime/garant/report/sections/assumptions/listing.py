@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
+from garant.core.labels import readable_label
 from garant.report.data.report import ReportData
 from garant.report.document import Block, Bullets, Inline, Section, Table, code
 from garant.report.sections.assumptions import indicators, items, networks, structures, tasks
@@ -60,7 +61,7 @@ def _never_failing(data: ReportData, words: Wording) -> Iterator[Inline]:
     """Names the kinds, nodes and links that have no failure data, since that is easily an oversight."""
     t, failing = words.t, _gates_that_can_fail(data)
     declared = (kind for kind in data.scope.kinds if kind.name != "perfect" and not isinstance(kind.law, BasicEvent))
-    if kinds := {kind.label: None for kind in declared if not kind.law.can_fail}:
+    if kinds := {readable_label(kind.label): None for kind in declared if not kind.law.can_fail}:
         yield t.rich("These kinds never fail: {names}.", names=words.names(kinds))
     for topology in (data.model.topologies[at] for at in data.scope.topologies):
         name = topology.name

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import assert_never
 
-from garant.core.columns import common_unit
+from garant.core.notation import common_unit
 from garant.report.document import Inline, code
 from garant.report.languages.language import Language
 from garant.report.sections.wording import Wording

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
+from garant.core.labels import readable_label
 from garant.figures.map_names import natural_order
 from garant.report.data.report import ReportData
 from garant.report.document import BREAK, Block, Definitions, Inline, Span, Table, code, joined
@@ -87,7 +88,10 @@ def _evaluated(words: Wording, declared: Sequence[tuple[ir.Subject, list[ir.Kind
             groups.append((described(_name(subject, kinds), t("Variants: {count}.", count=len(kinds))), kinds))
             has_ranges |= len({kind.law for kind in kinds}) > 1
         else:
-            groups += [(code(kind.label), [kind]) for kind in sorted(kinds, key=lambda x: natural_order(x.label))]
+            groups += [
+                (code(readable_label(kind.label)), [kind])
+                for kind in sorted(kinds, key=lambda x: natural_order(x.label))
+            ]
     means = [[_means(kind.law) for kind in kinds] for _, kinds in groups]
     ups, downs, shares = ([[x for each in group if (x := each[at]) is not None] for group in means] for at in range(3))
     up_unit, down_unit = _time_unit(ups), _time_unit(downs)

@@ -94,7 +94,7 @@ def _protection(words: Wording, task: ir.Task) -> Iterator[Block]:
         [_adaptation(words, each) for each in levels],
     )
     own: Inline = [t("Its failure probability"), ", ", symbol("g_i")]
-    header = [symbol("i"), t("Level"), t("Guards"), own, t("Its adaptation is given by")]
+    header: list[Inline] = [symbol("i"), t("Level"), t("Guards"), own, t("Its adaptation is given by")]
     yield Table(header, list(zip(*columns, strict=True)), "lllrl")
     meanings: list[tuple[Inline, Inline]] = [
         (

@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from garant.core.labels import readable_label
 from garant.figures.heat_map import heat_map
 from garant.report.data.planned_work import counts_planned_work
 from garant.report.data.report import ReportData
@@ -156,7 +157,7 @@ def _weights(words: Wording, found: StabilitySteps) -> Table:
 def _new_links(words: Wording, has_planned_work: bool, found: NewLinks) -> Iterator[Block]:
     t, tex = words.t, Tex(words.notation)
     if found.kind:
-        yield Paragraph(t.rich("The new link is of the kind `{kind}`.", kind=found.kind))
+        yield Paragraph(t.rich("The new link is of the kind `{kind}`.", kind=readable_label(found.kind)))
     if not found.total_gain:
         yield Paragraph(t("No new link would help."))
         return
