@@ -45,7 +45,7 @@ def _means(law: laws.FailureLaw) -> _Means:
 def blocks(data: ReportData, words: Wording) -> Iterator[Block]:
     t = words.t
     used: defaultdict[str, list[ir.Kind]] = defaultdict(list)  # a kind with parameters has one for each call
-    for kind in data.scope.kinds:
+    for kind in {(each.label, each.law): each for each in data.scope.kinds}.values():
         used[kind.name].append(kind)
     declared = [
         (subject, kinds)
