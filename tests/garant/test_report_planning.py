@@ -72,11 +72,11 @@ def pictures(section):
 
 
 def links_by_stroke(svg):
-    return {path.get("stroke"): path.get("d").count("M") for path in svg.iterfind("{*}path")}
+    return {each.get("stroke"): len(paths) for each in svg.iterfind("{*}g") if (paths := each.findall("{*}path"))}
 
 
 def texts(svg):
-    return [re.sub(r"\s", " ", each.text) for each in svg.iterfind("{*}text")]
+    return [re.sub(r"\s", " ", each.text) for each in svg.iterfind(".//{*}text")]
 
 
 @pytest.fixture(scope="module")
@@ -114,8 +114,9 @@ def test_the_table_has_each_links_worst_failure_and_what_to_build(planned):
 def test_the_map_has_a_legend_and_reads_without_colour(planned):
     [svg] = pictures(loads.section(planned, WORDS))
     assert links_by_stroke(svg)[ALERT] == 1 and sum(links_by_stroke(svg).values()) == 3
-    assert texts(svg)[-4:] == ["up to 40 %", "40–80 %", "80–100 %", "above 100 %"] and "110 %" in texts(svg)
-    widths = [float(key.get("stroke-width")) for key in svg.iterfind("{*}polyline")][-4:]
+    bands = ["up to 40 %", "40–80 %", "80–100 %", "above 100 %"]
+    assert texts(svg)[-7:] == ["node", *bands, "110 %", "highest utilisation"] and "110 %" in texts(svg)[:-7]
+    widths = [float(key.get("stroke-width")) for key in svg.findall("{*}polyline")[-4:]]
     assert widths == sorted(set(widths))
 
 

@@ -31,27 +31,35 @@ class SteadyState(NamedTuple):
 class ElementGroup(NamedTuple):
     """Nodes or links that have the same equipment, and the figures of one of them."""
 
-    names: tuple[str, ...]
+    positions: tuple[int, ...]
     kind: str
     metric: float  # 1 for a node
+    unavailability: Answer | None  # None if there are too many groups to ask
+    mtbf: Answer | None
+
+
+class SharedRisk(NamedTuple):
+    """A declared risk, or a part that several links have, with the positions of what it covers."""
+
+    name: str
+    kind: str
+    nodes: tuple[int, ...]
+    links: tuple[int, ...]
     unavailability: Answer
-    mtbf: Answer
-
-
-class ElementGroups(NamedTuple):
-    listed: tuple[ElementGroup, ...]
-    left_out: int
+    is_part: bool = False
 
 
 class TopologyFigures(NamedTuple):
     """The figures of a topology's elements. What a variant inherits is left to its parent."""
 
     topology: ir.Topology
+    position: int  # in the model
     points: Floats | None  # where its nodes are on every map; None if it is too large to draw
-    inherits: bool
-    nodes: ElementGroups
-    links: ElementGroups
-    risk_unavailabilities: tuple[Answer, ...]
+    parent: ir.Topology | None
+    is_excerpt: bool  # a report on some of the clauses has only a part of it
+    nodes: tuple[ElementGroup, ...]
+    links: tuple[ElementGroup, ...]
+    risks: tuple[SharedRisk, ...]
 
 
 class Importance(NamedTuple):

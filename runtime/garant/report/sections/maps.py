@@ -1,74 +1,61 @@
-"""Decides what the map of a topology marks. Elements are numbered as on the map: the nodes, and then the links."""
+"""What every map in a report has: the words of its legend, and a caption that says what found no room on it."""
 
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Sequence
 
-from garant.figures.network_map import Legend, network_map
-from garant.report.data.general import ServiceWeakPoints, TopologyFigures
-from garant.report.data.report import ReportData
-from garant.report.document import Block, Inline, Paragraph, Picture, code, joined
+from garant.figures.maps.drawing import DrawnMap, draw_large_map, draw_map
+from garant.figures.maps.grid import grid_of
+from garant.figures.maps.marks import MapContent, MapWords
+from garant.report.data.general import TopologyFigures
+from garant.report.document import Inline, Paragraph, Picture, Span, joined
 from garant.report.sections.wording import Wording
-from garant_compiler import ir
-
-_MOST_WEAK, _MOST_TAGS, _MOST_KEYS = 6, 3, 60
-_WEAK = 0.15  # an item is marked if it weighs this much beside the heaviest
 
 
-def map_block(data: ReportData, words: Wording, figures: TopologyFigures) -> Block:
-    """The map, with the weak points and the shared risks marked. Its caption says what R1, R2 and so on stand for."""
-    t, topology = words.t, figures.topology
-    if figures.points is None:
-        return Paragraph(t("The network is too large to draw."))
-    groups = _risk_groups(data.model, topology)
-    tags: defaultdict[int, list[str]] = defaultdict(list)
-    for number, covered in enumerate(groups.values(), 1):
-        for at in covered:
-            tags[at].append(f"R{number}")
-    svg = network_map(
-        topology,
-        figures.points,
-        _weak_elements(topology, groups, _weakest_items(data.weak_points)),
-        {at: ", ".join(each[:_MOST_TAGS]) for at, each in tags.items()},
-        Legend(weak=t("weak point"), risk=t("shared risk"), endpoint=t("endpoint")),
+def anchor_of(figures: TopologyFigures) -> str:
+    """Where a topology's nodes and links are listed."""
+    return f"topology-{figures.position + 1}"
+
+
+def too_large(words: Wording) -> Paragraph:
+    return Paragraph(words.t("The network is too large to draw."))
+
+
+def map_picture(
+    words: Wording,
+    figures: TopologyFigures,
+    content: MapContent,
+    caption: Sequence[Inline],
+    *,
+    is_small: bool = False,
+    when_large: MapContent | None = None,
+) -> Picture:
+    """The map, with these sentences under it. With `is_small`, two fit side by side if their names allow it.
+
+    `when_large` is what a copy to zoom into shows. There is one only if it would show more than the map does.
+    """
+    t, topology, points = words.t, figures.topology, figures.points
+    assert points is not None
+    legend = MapWords(
+        node=t("node"),
+        endpoint=t("endpoint"),
+        leader=t("leads to a label"),
+        grid=t("squares, named by letter and number"),
     )
-    keys: list[Inline] = [[f"R{number}: ", code(name)] for number, name in enumerate(list(groups)[:_MOST_KEYS], 1)]
-    return Picture(svg, joined([code(topology.name), *keys], "; "))
+    drawn = draw_map(topology, points, content, legend, is_small)
+    is_short = drawn.unnamed or drawn.untagged or drawn.has_cut_names
+    large = ""
+    if when_large and (is_short or when_large.link_tags != content.link_tags):
+        large = draw_large_map(topology, points, when_large, legend)
+    return Picture(drawn.svg, joined([*caption, *_left_out(words, figures, drawn)], " "), large)
 
 
-def _risk_groups(model: ir.Model, topology: ir.Topology) -> dict[str, list[int]]:
-    """The elements under each declared risk, and under each part that several links share, by its name."""
-    count = len(topology.nodes)
-    groups = {risk.name: [*risk.nodes, *(count + at for at in risk.links)] for risk in topology.risks}
-    parts = {each.gate: each.name for each in model.subjects if each.keyword == "part"}
-    shared: defaultdict[str, list[int]] = defaultdict(list)
-    for at, link in enumerate(topology.links if parts else (), count):
-        for gate in parts.keys() & set(model.below(link.own)):
-            shared[parts[gate]].append(at)
-    return groups | {name: links for name, links in sorted(shared.items()) if len(links) > 1}
-
-
-def _weakest_items(services: Sequence[ServiceWeakPoints]) -> list[str]:
-    """The paths of the items that weigh most in any service, by criticality or in a cut set. The heaviest is first."""
-    found = [each.points.found for each in services if each.points.found]
-    shares = [pair for points in found for pair in points.criticalities]
-    causes = [cause for points in found for cause in points.explanation.causes if cause.is_weighed]
-    shares += [(item, cause.share) for cause in causes for item in cause.items]
-    weights: dict[str, float] = {}
-    for item, share in shares:
-        weights[item] = max(share, weights.get(item, 0))
-    least = _WEAK * max(weights.values(), default=0)
-    return [item for item in sorted(weights, key=lambda each: -weights[each]) if weights[item] >= least > 0]
-
-
-def _weak_elements(topology: ir.Topology, groups: Mapping[str, list[int]], items: Sequence[str]) -> set[int]:
-    """The first few elements that these items bring down. An item's path starts with that of its owner."""
-    elements = list(enumerate((*topology.nodes, *topology.links)))
-    by_risk = [
-        at
-        for item in items
-        for group, covered in groups.items()
-        if item.startswith((f"{topology.name}/{group}/", f"{group}/"))
-        for at in covered
-    ]
-    own = [at for item in items for at, element in elements if item.startswith(f"{topology.name}/{element.name}/")]
-    return set(list(dict.fromkeys(by_risk + own))[:_MOST_WEAK])
+def _left_out(words: Wording, figures: TopologyFigures, drawn: DrawnMap) -> Iterator[Inline]:
+    t = words.t
+    if drawn.unnamed:
+        yield t("Nodes that have no room for a name here: {count} of {total}.", count=drawn.unnamed, total=drawn.nodes)
+        listed = Span("link", t("The topology's list of nodes"), anchor_of(figures))
+        if grid_of(figures.points):
+            yield t.rich("{list} gives the square of each.", list=listed)
+        else:
+            yield t.rich("{list} has them all.", list=listed)
+    if drawn.untagged:
+        yield t("Links that have no room for their label here: {count}.", count=drawn.untagged)

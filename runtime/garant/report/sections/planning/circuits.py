@@ -3,21 +3,24 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from garant.figures.map_drawing import Stroke
-from garant.figures.marked_map import Emphasis, Mark, marked_map, nodes_around
-from garant.figures.svg import COLOURS
+from garant.figures.maps.marks import GREY, LinkMark, MapContent, NodeMark, Stroke, Tag
+from garant.figures.maps.sheet import nodes_around
+from garant.figures.svg import COLOURS, INK, SOFT
 from garant.report.data.general import TopologyFigures
 from garant.report.data.report import ReportData
 from garant.report.data.routes import Circuit
-from garant.report.document import BREAK, Block, Inline, Paragraph, Picture, Section, Span, Table, code, joined
+from garant.report.document import BREAK, Block, Definitions, Inline, Paragraph, Picture, Section, Span, Table, joined
 from garant.report.sections.clauses import badge
+from garant.report.sections.column_terms import column_terms
+from garant.report.sections.links import link_in_text
+from garant.report.sections.maps import map_picture, too_large
 from garant.report.sections.planning.routes import RouteTexts, marks_by_use
 from garant.report.sections.wording import Wording
 from garant_compiler import ir
 from garant_compiler.ir import shapes
 from garant_dsl import units
 
-_MOST_MAPS, _MOST_SHARED, _MOST_CLAUSES = 6, 6, 3
+_MOST_MAPS, _MOST_CLAUSES = 6, 3
 _OTHER, _WORKING, _PROTECTION = Stroke("#c3cad4", 1.2), Stroke(COLOURS[0], 5.0), Stroke("#d97700", 3.5, "7 4")
 _MILLISECONDS = shapes.Numeric(units.TIME, shown=units.unit("ms"))
 
@@ -52,13 +55,26 @@ def _blocks(words: Wording, figures: TopologyFigures, circuits: Sequence[Circuit
             )
         )
     if figures.points is None:
-        yield Paragraph(t("The network is too large to draw."))
+        yield too_large(words)
     else:
         if len(circuits) > _MOST_MAPS:
             yield _overview(words, figures, circuits)
             yield Paragraph(t("The first {count} circuits of the table are drawn.", count=_MOST_MAPS))
         yield from (_map(words, figures, each, len(circuits) > 1) for each in circuits[:_MOST_MAPS])
     yield _table(words, figures, circuits)
+    yield Definitions(list(_definitions(words, circuits)))
+
+
+def _definitions(words: Wording, circuits: Sequence[Circuit]) -> Iterator[tuple[Inline, Inline]]:
+    t = words.t
+    if any(len(each.routes) > 1 for each in circuits):
+        yield (
+            t("Working and protection routes"),
+            t("The two fixed routes of a circuit. The second carries the traffic while the first is down."),
+        )
+    yield t("Hops"), t("The number of links on a route.")
+    yield t("Latency"), t("The sum of the delays of a route's links. A dash means that one of them states none.")
+    yield from column_terms(words, words.availability(any(each.counts_planned_work for each in circuits)))
 
 
 def _roles(words: Wording, circuit: Circuit) -> list[str]:
@@ -66,39 +82,42 @@ def _roles(words: Wording, circuit: Circuit) -> list[str]:
 
 
 def _overview(words: Wording, figures: TopologyFigures, circuits: Sequence[Circuit]) -> Picture:
-    assert figures.points is not None
+    t = words.t
     users: defaultdict[int, set[str]] = defaultdict(set)
     for circuit in circuits:
         for link in (link for each in circuit.routes for link in each.route.links):
             users[link].add(circuit.requests[0])
-    tags = {link: str(len(users[link])) for link in sorted(users, key=lambda each: (-len(users[each]), each))}
-    title = words.t("How many of these circuits have a route over each link.")
-    marks = marks_by_use(words, figures.topology, users)
-    return Picture(marked_map(figures.topology, figures.points, title, marks, tags, Emphasis()), title)
+    busiest, title = (
+        sorted(users, key=lambda at: (-len(users[at]), at)),
+        t("How many of these circuits have a route over each link."),
+    )
+    tags = {at: [Tag(str(len(users[at])), t("number of circuits"))] for at in busiest}
+    marks = marks_by_use(figures.topology, users, lambda count: t("circuits: {count}", count=count))
+    content = MapContent(title, marks, link_tags=tags)
+    return map_picture(words, figures, content, [title], when_large=content)
 
 
 def _map(words: Wording, figures: TopologyFigures, circuit: Circuit, is_one_of_several: bool) -> Picture:
     assert figures.points is not None
-    topology, routes = figures.topology, [each.route for each in circuit.routes]
+    t, topology, routes = words.t, figures.topology, [each.route for each in circuit.routes]
     used = {link for route in routes for link in route.links}
-    marks = [Mark(_OTHER, "", [at for at in range(len(topology.links)) if at not in used])]
+    marks = [LinkMark(_OTHER, t("other link"), [at for at in range(len(topology.links)) if at not in used])]
     for each, stroke, role in zip(circuit.routes, (_WORKING, _PROTECTION), _roles(words, circuit), strict=False):
         label = role if each.latency is None else f"{role}, {words.amount(each.latency, _MILLISECONDS)}"
-        marks.append(Mark(stroke, label, each.route.links))
+        marks.append(LinkMark(stroke, label, each.route.links))
     ends = routes[0].nodes[0], routes[0].nodes[-1]
     on_the_way = [*ends, *(node for route in routes for node in route.nodes)]
-    svg = marked_map(
-        topology,
-        figures.points,
-        circuit.requests[0],
-        marks,
-        {},
-        Emphasis(on_the_way, ends, others_are_faint=True),
-        is_small=is_one_of_several,
-        nodes=(near := nodes_around(figures.points, on_the_way)),
-    )
-    title = [_name(words, topology, circuit), *[" ", words.t("(part of the map)")] * (near is not None)]
-    return Picture(svg, joined([title, *_remarks(words, circuit)], BREAK))
+    nodes = [
+        NodeMark(GREY, 0.7, t("other node"), set(range(len(topology.nodes))) - set(on_the_way), SOFT),
+        NodeMark(INK, 1, t("node on a route"), on_the_way),
+        NodeMark(INK, 1.6, t("end of the circuit"), ends),
+    ]
+    near = nodes_around(figures.points, on_the_way)
+    content = MapContent(circuit.requests[0], marks, nodes, named_first=on_the_way, shown=near)
+    title = [t.rich("Circuit {name}", name=_name(words, topology, circuit))]
+    title += [" ", t("(part of the map)")] * (near is not None)
+    caption = joined([title, *_remarks(words, topology, circuit)], BREAK)
+    return map_picture(words, figures, content, [caption], is_small=is_one_of_several)
 
 
 def _name(words: Wording, topology: ir.Topology, circuit: Circuit) -> Inline:
@@ -107,12 +126,16 @@ def _name(words: Wording, topology: ir.Topology, circuit: Circuit) -> Inline:
     return words.names(circuit.names, 3) or Span("strong", " – ".join(topology.nodes[nodes[at]].name for at in (0, -1)))
 
 
-def _remarks(words: Wording, circuit: Circuit) -> Iterator[Inline]:
+def _remarks(words: Wording, topology: ir.Topology, circuit: Circuit) -> Iterator[Inline]:
     t = words.t
     if circuit.shared:
-        yield t.rich("Both routes rest on {names}.", names=words.names(circuit.shared, _MOST_SHARED))
+        links = {topology.links[at].name: at for at in circuit.routes[0].route.links}
+        names = [link_in_text(topology, links[each]) if each in links else words.item(each) for each in circuit.shared]
+        yield t.rich("Both routes rest on {names}.", names=joined(names))
     for verdict, clause in circuit.clauses[:_MOST_CLAUSES]:
         yield [badge(words, verdict), " ", clause]
+    if (more := len(circuit.clauses) - _MOST_CLAUSES) > 0:
+        yield Span("note", t("and {count} more", count=more))
 
 
 def _table(words: Wording, figures: TopologyFigures, circuits: Sequence[Circuit]) -> Table:
@@ -120,11 +143,14 @@ def _table(words: Wording, figures: TopologyFigures, circuits: Sequence[Circuit]
     t, texts = words.t, RouteTexts(figures.topology)
     rows: list[list[Inline]] = []
     is_counted = any(each.counts_planned_work for each in circuits)
-    for circuit in circuits:
-        about = joined([*map(code, circuit.requests[:_MOST_CLAUSES]), *_remarks(words, circuit)], BREAK)
-        rows.append([_name(words, figures.topology, circuit), about, "", "", words.cell(circuit.availability)])
-        for (route, latency), role in zip(circuit.routes, _roles(words, circuit), strict=True):
-            written = "—" if latency is None else words.amount(latency, _MILLISECONDS)
-            rows.append([Span("note", role), texts.of(route), str(len(route.links)), written, ""])
+    availabilities = words.column([each.availability for each in circuits])
+    latencies = iter(words.amounts([one.latency for each in circuits for one in each.routes], _MILLISECONDS))
+    for circuit, availability in zip(circuits, availabilities, strict=True):
+        about = joined(
+            [words.names(circuit.requests, _MOST_CLAUSES), *_remarks(words, figures.topology, circuit)], BREAK
+        )
+        rows.append([_name(words, figures.topology, circuit), about, "", "", availability])
+        for (route, _), role in zip(circuit.routes, _roles(words, circuit), strict=True):
+            rows.append([Span("note", role), texts.of(route), str(len(route.links)), next(latencies), ""])
     header = [t("Circuit"), t("Route"), t("Hops"), t("Latency"), words.availability(is_counted)]
     return Table(header, rows, "llrrr", t("With planned work as down time.") if is_counted else "")

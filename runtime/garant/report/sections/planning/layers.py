@@ -3,17 +3,20 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
-from garant.figures.map_drawing import GREY, Stroke
-from garant.figures.marked_map import FEW_NODES, Emphasis, Mark, marked_map
-from garant.figures.svg import COLOURS
+from garant.figures.maps.marks import GREY, LinkMark, MapContent, NodeMark, Stroke, Tag
+from garant.figures.maps.sheet import FEW_NODES
+from garant.figures.svg import COLOURS, INK, SOFT
 from garant.report.data.report import ReportData
 from garant.report.data.routes import Layering
-from garant.report.document import BREAK, Block, Inline, Paragraph, Picture, Section, Table, code, joined
+from garant.report.document import BREAK, Block, Definitions, Inline, Paragraph, Section, Span, Table, joined
+from garant.report.sections.links import link_in_cell, link_in_text
+from garant.report.sections.maps import map_picture, too_large
 from garant.report.sections.planning.routes import RouteTexts, marks_by_use
 from garant.report.sections.wording import Wording
 from garant_compiler import ir
 
-_MOST_ROWS, _MOST_SHARED, _MOST_NUMBERS, _MOST_NUMBERED = 500, 30, 3, 99
+_MOST_ROWS, _MOST_SHARED, _MOST_STRUCK = 500, 30, 12
+_MOST_NUMBERS, _MOST_NUMBERED = 3, 99
 
 _Riders = Mapping[int, list[int]]  # by lower link: the positions of its rides
 
@@ -41,6 +44,7 @@ def _layering(data: ReportData, words: Wording, layering: Layering) -> Section:
     if any(ride.rerouted for ride in layering.rides):
         blocks.append(Paragraph(t("A service that reroutes has no fixed route, so it is counted on no lower link.")))
     blocks += [*_maps(data, words, layering, riders), _rides(words, upper, lower, layering)]
+    blocks.append(Definitions([(t("Hops"), t("The number of links on a route."))]))
     blocks += _shared(words, upper, lower, layering, riders)
     title = t.rich("`{upper}` over `{lower}`", upper=upper.name, lower=lower.name)
     return Section(f"layers-{layering.upper}-{layering.lower}", title, blocks)
@@ -49,30 +53,35 @@ def _layering(data: ReportData, words: Wording, layering: Layering) -> Section:
 def _maps(data: ReportData, words: Wording, layering: Layering, riders: _Riders) -> Iterator[Block]:
     t, upper, lower = words.t, data.topologies[layering.upper], data.topologies[layering.lower]
     if upper.points is None or lower.points is None:
-        yield Paragraph(t("The network is too large to draw."))
+        yield too_large(words)
         return
-    numbers = {ride.link: str(number) for number, ride in enumerate(layering.rides, 1)}
+    numbers = {ride.link: number for number, ride in enumerate(layering.rides, 1)}
     others = [at for at in range(len(upper.topology.links)) if at not in numbers]
-    marks = [Mark(Stroke(GREY, 1.2, "2 3"), "", others), Mark(Stroke(COLOURS[2], 2.2), "", numbers)]
+    marks = [
+        LinkMark(Stroke(GREY, 1.2, "2 3"), t("other link"), others),
+        LinkMark(Stroke(COLOURS[2], 2.2), t("link that rides on the lower layer"), numbers),
+    ]
     is_small = max(len(upper.points), len(lower.points)) <= FEW_NODES
     is_numbered = len(numbers) <= _MOST_NUMBERED
-    tags = numbers if is_numbered else {}
-    svg = marked_map(upper.topology, upper.points, upper.topology.name, marks, tags, Emphasis(), is_small=is_small)
-    caption = [t.rich("The upper layer, `{name}`.", name=upper.topology.name)]
-    yield Picture(svg, joined(caption + [t("The numbers are those of the table.")] * is_numbered, " "))
+    tags = {at: [Tag(str(number), t("its number in the table"))] for at, number in numbers.items() if is_numbered}
+    content = MapContent(upper.topology.name, marks, link_tags=tags)
+    caption = t.rich("The upper layer, `{name}`.", name=upper.topology.name)
+    yield map_picture(words, upper, content, [caption], is_small=is_small, when_large=content if tags else None)
 
-    tags = {
-        link: ", ".join(str(at + 1) for at in rides[:_MOST_NUMBERS]) + "…" * (len(rides) > _MOST_NUMBERS)
-        for link, rides in sorted(riders.items(), key=lambda each: -len(each[1]))
-        if is_numbered
-    }
+    def listed(rides: list[int]) -> Tag:
+        text = ", ".join(str(at + 1) for at in rides[:_MOST_NUMBERS]) + "…" * (len(rides) > _MOST_NUMBERS)
+        return Tag(text, t("upper links on it, by their numbers in the table"))
+
+    tags = {at: [listed(riders[at])] for at in sorted(riders, key=lambda each: -len(riders[each])) if is_numbered}
     ends = [route.nodes[at] for ride in layering.rides for route in ride.routes for at in (0, -1)]
-    marks, emphasis = marks_by_use(words, lower.topology, riders), Emphasis(ends, others_are_faint=bool(ends))
-    svg = marked_map(lower.topology, lower.points, lower.topology.name, marks, tags, emphasis, is_small=is_small)
-    caption = [
-        t.rich("The lower layer, `{name}`, by how many upper links ride on each link.", name=lower.topology.name)
+    nodes = [
+        NodeMark(GREY, 0.7, t("other node"), set(range(len(lower.points))) - set(ends), SOFT),
+        NodeMark(INK, 1, t("end of an upper link"), ends),
     ]
-    yield Picture(svg, joined(caption + [t("The numbers say which.")] * bool(tags), " "))
+    marks = marks_by_use(lower.topology, riders, lambda count: t("upper links: {count}", count=count))
+    content = MapContent(lower.topology.name, marks, nodes if ends else (), tags, named_first=ends)
+    caption = t.rich("The lower layer, `{name}`, by how many upper links ride on each link.", name=lower.topology.name)
+    yield map_picture(words, lower, content, [caption], is_small=is_small, when_large=content if tags else None)
 
 
 def _rides(words: Wording, upper: ir.Topology, lower: ir.Topology, layering: Layering) -> Table:
@@ -82,26 +91,28 @@ def _rides(words: Wording, upper: ir.Topology, lower: ir.Topology, layering: Lay
         rerouted = [t.rich("any route of `{name}`", name=name) for name in ride.rerouted]
         ways = joined([*map(texts.of, ride.routes), *rerouted], BREAK)
         hops = joined([*(str(len(route.links)) for route in ride.routes), *["—"] * len(rerouted)], BREAK)
-        rows.append([str(number), code(upper.links[ride.link].name), ways, hops])
-    if len(layering.rides) > _MOST_ROWS:
-        rows.append(["", t("and {count} more", count=len(layering.rides) - _MOST_ROWS), "", ""])
-    return Table(["#", t("Upper link"), t("Rides on"), t("Hops")], rows, "rllr")
+        rows.append([str(number), link_in_cell(upper, ride.link), ways, hops])
+    cut = t("The list is cut: it has the first {shown} of {total}.", shown=len(rows), total=len(layering.rides))
+    header = ["#", t("Upper link"), t("Rides on"), t("Hops")]
+    return Table(header, rows, "rllr", note=cut if len(rows) < len(layering.rides) else "")
 
 
 def _shared(
     words: Wording, upper: ir.Topology, lower: ir.Topology, layering: Layering, riders: _Riders
 ) -> Iterator[Table]:
     t = words.t
-    struck = [(lower.links[at].name, rides) for at, rides in riders.items()]
+    struck = [(lower.links[at].name, link_in_cell(lower, at), rides) for at, rides in riders.items()]
     for path, links in layering.shared_items:
-        struck.append((path, sorted({ride for link in links for ride in riders[link]})))
-    shared = sorted((each for each in struck if len(each[1]) > 1), key=lambda each: (-len(each[1]), each[0]))
-    rows: list[list[Inline]] = [
-        [code(name), words.names((upper.links[layering.rides[each].link].name for each in rides), 12)]
-        for name, rides in shared[:_MOST_SHARED]
-    ]
-    if len(shared) > _MOST_SHARED:
-        rows.append([t("and {count} more", count=len(shared) - _MOST_SHARED), ""])
+        struck.append((path, words.item(path), sorted({ride for link in links for ride in riders[link]})))
+    shared = sorted((each for each in struck if len(each[2]) > 1), key=lambda each: (-len(each[2]), each[0]))
+    rows: list[list[Inline]] = []
+    for _, name, rides in shared[:_MOST_SHARED]:
+        named = [link_in_text(upper, layering.rides[each].link) for each in rides[:_MOST_STRUCK]]
+        rest = [Span("note", t("and {count} more", count=len(rides) - len(named)))] * (len(named) < len(rides))
+        rows.append([name, joined([*named, *rest])])
     if rows:
-        header = [t("Lower link or shared item"), t("Upper links")]
-        yield Table(header, rows, "ll", t("Where one cut strikes several upper links."))
+        header, caption = (
+            [t("Lower link or shared item"), t("Upper links")],
+            t("Where one cut strikes several upper links."),
+        )
+        yield Table(header, rows, "ll", caption, words.left_out(len(rows), len(shared)))

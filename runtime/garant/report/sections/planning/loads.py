@@ -1,21 +1,23 @@
 """Loads under failures: for each sweep, the map of the worst cases, what causes them, and what to build."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 
-from garant.figures.map_drawing import GREY, Stroke
-from garant.figures.marked_map import FEW_NODES, Emphasis, Mark, marked_map
+from garant.figures.maps.marks import GREY, LinkMark, MapContent, Stroke, Tag
+from garant.figures.maps.sheet import FEW_NODES
 from garant.figures.svg import ALERT, COLOURS, SOFT
 from garant.report.data.report import ReportData
 from garant.report.data.sweeps import Limit, Sweep, SweepStudy, WorstLoad, WorstLoads, is_above
-from garant.report.document import BREAK, Block, Inline, Paragraph, Picture, Section, Span, Table, code, joined
+from garant.report.document import BREAK, Block, Definitions, Inline, Paragraph, Section, Span, Table, code, joined
+from garant.report.sections.maps import map_picture, too_large
 from garant.report.sections.planning.upgrades import upgrade_blocks
 from garant.report.sections.planning.utilisations import Amounts, as_stated, percent
 from garant.report.sections.wording import Wording
 from garant_compiler import ir
 
-_USUAL_ROWS, _MOST_ROWS = 15, 200
+_USUAL_ROWS, _MOST_ROWS, _MOST_TAGS = 15, 200, 60
 # From the lightest load to the heaviest. Each is wider than the last, so that they read without colour.
 _LIGHT, _WITHIN = Stroke(GREY, 1.2), Stroke(COLOURS[0], 2.6)
 _HIGH, _OVER = Stroke("#d97700", 4.5, "9 3"), Stroke(ALERT, 6.5)
@@ -62,10 +64,28 @@ def _study(data: ReportData, words: Wording, number: int, study: SweepStudy) -> 
         if loads.remarks:
             blocks.append(Paragraph(joined(words.remark_notes(loads.remarks), BREAK)))
         blocks += [_map(data, words, study, loads), _table(words, topology, amounts, study, loads)]
+        blocks.append(_definitions(words))
         of_one_limit = partial(upgrade_blocks, words, traffic, topology, amounts)
         if built := [block for each in study.upgrades for block in of_one_limit(each)]:
             blocks.append(Section(f"build-{number}", words.t("What to build"), built))
     return Section(f"sweep-{number}", title_of(model, words, study.sweep), blocks)
+
+
+def _definitions(words: Wording) -> Definitions:
+    t = words.t
+    return Definitions(
+        [
+            (t("Utilisation"), t("The load on a link in one direction, as a share of its capacity that is up.")),
+            (
+                t("Failure sweep"),
+                t("A trial of every set of up to so many failures, with the traffic rerouted each time."),
+            ),
+            (
+                t("Worst case"),
+                t("The highest utilisation that any of these sets gives the link, however unlikely it is."),
+            ),
+        ]
+    )
 
 
 def _cut_short(words: Wording, study: SweepStudy) -> list[Inline]:
@@ -145,7 +165,7 @@ def _origin(words: Wording, limit: Limit) -> Inline:
     return t.rich("The limit of {limit} is that of `{name}`.", limit=stated, name=limit.name or "upgrades")
 
 
-def _bands(words: Wording, limit: float, loads: Sequence[WorstLoad]) -> list[Mark]:
+def _bands(words: Wording, limit: float, loads: Sequence[WorstLoad]) -> list[LinkMark]:
     """The links by their load. The bands end at the limit and at 100 %, and at half of the lower of these."""
     t, edges = words.t, sorted({min(limit, 1) / 2, limit, 1})
     ends = [as_stated(words, edge) for edge in edges]
@@ -158,7 +178,7 @@ def _bands(words: Wording, limit: float, loads: Sequence[WorstLoad]) -> list[Mar
     links: list[list[int]] = [[] for _ in strokes]
     for each in loads:
         links[sum(is_above(each.utilisation, edge) for edge in edges)].append(each.link)
-    return list(map(Mark, strokes, labels, links))
+    return [LinkMark(*band, is_band=True) for band in zip(strokes, labels, links, strict=True)]
 
 
 def _listed(loads: WorstLoads, limit: float) -> list[WorstLoad]:
@@ -170,21 +190,33 @@ def _map(data: ReportData, words: Wording, study: SweepStudy, loads: WorstLoads)
     t, limit = words.t, study.limit.share
     figures = data.topologies[data.model.traffics[study.sweep.traffic].topology]
     if figures.points is None:
-        return Paragraph(t("The network is too large to draw."))
+        return too_large(words)
     topology, up = figures.topology, [each for each in loads.links if each.capacity]
     marks = _bands(words, limit, up)
     if down := [each.link for each in loads.links if not each.capacity]:
-        marks.insert(0, Mark(_DOWN, t("down throughout"), down))
-    tagged = up if len(topology.nodes) <= FEW_NODES else _listed(loads, limit)
-    tags = {each.link: percent(words, each.utilisation, limit).replace("\u00a0", "\u202f") for each in tagged}
-    first = [end for each in loads.above(limit) or _listed(loads, limit) for end in topology.links[each.link].ends]
-    emphasis = Emphasis(first, urgent=[each.link for each in loads.above(limit)])
+        marks.insert(0, LinkMark(_DOWN, t("down throughout"), down))
+    tags = {
+        each.link: [Tag(percent(words, each.utilisation, limit).replace("\u00a0", "\u202f"), t("highest utilisation"))]
+        for each in up
+    }
+    above, listed = loads.above(limit), _listed(loads, limit)
     title = t("The highest utilisation of each link, in either direction.")
-    svg = marked_map(topology, figures.points, title, marks, tags, emphasis)
-    caption: list[Inline] = [[code(topology.name), "."], title]
+    whole = MapContent(
+        title,
+        marks,
+        link_tags=tags,
+        named_first=[end for each in above or listed for end in topology.links[each.link].ends],
+        urgent=[each.link for each in above],
+        glow_meaning=t("draws the eye to a link above the limit"),
+    )
+    is_all_tagged = len(listed) == len(up) or (len(topology.nodes) <= FEW_NODES and len(up) <= _MOST_TAGS)
+    content = whole if is_all_tagged else replace(whole, link_tags={each.link: tags[each.link] for each in listed})
+    caption: list[Inline] = [t.rich("Map of `{name}`.", name=topology.name), title]
     if loads.order:
         caption.append(t("Each link has its own worst failure, so these loads need not come at once."))
-    return Picture(svg, joined([*caption, *_cut_short(words, study)], " "))
+    if not is_all_tagged:
+        caption.append(t("The links of the table are labelled."))
+    return map_picture(words, figures, content, [*caption, *_cut_short(words, study)], when_large=whole)
 
 
 def _table(words: Wording, topology: ir.Topology, amounts: Amounts, study: SweepStudy, loads: WorstLoads) -> Table:
@@ -202,10 +234,7 @@ def _table(words: Wording, topology: ir.Topology, amounts: Amounts, study: Sweep
                 f"{amounts.number(each.load, 4)}\u00a0/\u00a0{amounts.number(each.capacity, 7)}",
             ]
         )
-    caption: list[Inline] = [t("What loads each link most.")]
-    if len(listed) < len(loads.links):
-        caption.append(t("The worst {count} of {total} are listed.", count=len(listed), total=len(loads.links)))
-    caption += _cut_short(words, study)
+    caption = joined([t("What loads each link most."), *_cut_short(words, study)], " ")
     header = [
         t("Link"),
         t("Worst failure"),
@@ -213,4 +242,4 @@ def _table(words: Wording, topology: ir.Topology, amounts: Amounts, study: Sweep
         t("Worst case"),
         amounts.heading(t("Load / capacity that is up")),
     ]
-    return Table(header, rows, "llrrr", joined(caption, " "))
+    return Table(header, rows, "llrrr", caption, words.left_out(len(listed), len(loads.links)))

@@ -1,13 +1,11 @@
 """How the sections on circuits and on layers write a route."""
 
 from collections import Counter
-from collections.abc import Mapping, Sized
+from collections.abc import Callable, Mapping, Sized
 
-from garant.figures.map_drawing import GREY, Stroke
-from garant.figures.marked_map import Mark
+from garant.figures.maps.marks import GREY, LinkMark, Stroke
 from garant.figures.svg import COLOURS
 from garant.report.data.routes import Route
-from garant.report.sections.wording import Wording
 from garant_compiler import ir
 
 
@@ -26,14 +24,16 @@ class RouteTexts:
         return "\u00a0– ".join(names)
 
 
-def marks_by_use(words: Wording, topology: ir.Topology, users: Mapping[int, Sized]) -> list[Mark]:
-    """The links in up to four bands, the wider the more users they have."""
+def marks_by_use(topology: ir.Topology, users: Mapping[int, Sized], meaning: Callable[[str], str]) -> list[LinkMark]:
+    """The links in up to four bands, the wider the more users they have. `meaning` puts a band's count into words."""
     most = max(map(len, users.values()), default=0)
-    unused = [at for at in range(len(topology.links)) if at not in users]
-    marks = [Mark(Stroke(GREY, 1.2, "2 3"), words.t("none") if unused else "", unused)]
+    marks = [
+        LinkMark(Stroke(GREY, 1.2, "2 3"), meaning("0"), [at for at in range(len(topology.links)) if at not in users])
+    ]
     size = max(-(-most // 3), 1)
     for band, low in enumerate(range(1, most + 1, size)):
         high = min(low + size - 1, most)
         links = [at for at, each in sorted(users.items()) if low <= len(each) <= high]
-        marks.append(Mark(Stroke(COLOURS[0], 1.6 + 2.2 * band), f"{low}–{high}" if low < high else str(low), links))
+        count = f"{low}–{high}" if low < high else str(low)
+        marks.append(LinkMark(Stroke(COLOURS[0], 1.6 + 2.2 * band), meaning(count), links))
     return marks

@@ -58,11 +58,11 @@ def _blocks(
     assumed = t("The routes must stay as they are, and the added capacity must be up whenever its link is.")
     yield Paragraph(joined([Span("strong", in_all(words, amounts, upgrades, additions)), how, assumed], " "))
     rows: list[list[Inline]] = []
-    for link, add in _as_shown(amounts, upgrades, additions[:_MOST_ROWS]):
+    listed = additions if len(additions) <= _MOST_ROWS else sorted(additions, key=lambda each: -each[1])[:_MOST_ROWS]
+    for link, add in _as_shown(amounts, upgrades, listed):
         now = traffic.capacities[link]
         assert not isinstance(now, str)
         added = Span("strong", "+" + amounts.number(add))
         rows.append([link_in_cell(topology, link), amounts.number(now), added, amounts.number(now + add)])
-    if len(additions) > _MOST_ROWS:
-        rows.append([t("and {count} more", count=len(additions) - _MOST_ROWS), "", "", ""])
-    yield Table([t("Link"), *map(amounts.heading, (t("Capacity now"), t("Add"), t("Capacity after")))], rows, "lrrr")
+    header = [t("Link"), *map(amounts.heading, (t("Capacity now"), t("Add"), t("Capacity after")))]
+    yield Table(header, rows, "lrrr", note=words.left_out(len(rows), len(additions)))

@@ -1,0 +1,1 @@
+"""The description of each topology: its map, and the lists of its nodes, links and shared risks."""
