@@ -111,7 +111,7 @@ def assert_readable(svg):
     assert ((boxes[:, None, :2] < boxes[:, 2:]) & (boxes[:, :2] < boxes[:, None, 2:])).all(axis=2).sum() == len(boxes)
     for start, end in found.leaders:
         along = np.linspace(start, end, 40)[1:-1]
-        assert not apart(boxes.T[:, :, None], *along.T).min() == 0, "a leader crosses a label"
+        assert apart(boxes.T[:, :, None], *along.T).min() > 0, "a leader crosses a label"
         assert (np.hypot(along[:, :1] - x, along[:, 1:] - y) > r - 0.1).all(), "a leader crosses a dot"
     named = set()
     for text, box in found.labels:
@@ -218,7 +218,7 @@ def test_a_map_has_only_what_a_word_processor_draws():
 
 def test_names_are_sorted_by_their_numbers():
     names = ["a", "n2", "N3", "n007", "n10", "n10a", "n" + "9" * 5000, "Z"]
-    assert sorted(reversed(names), key=natural_order) == names
+    assert sorted(names[4:] + names[:4], key=natural_order) == names
 
 
 @pytest.mark.parametrize(("name", "told"), [("A -- B", True), ("B -- A #2", True), ("A -- B2", False), ("L7", False)])

@@ -59,9 +59,11 @@ def test_markdown_has_its_figures_beside_it_and_drops_stale_ones(cli, write):
         spec = SPEC + f'show "{HOSTILE}": [{quality}^k for k in 1..5]'
         assert cli("report", write("a.garant", spec), "-o", "a b.md").status == 0
     linked = {
-        unquote(each) for each in re.findall(r"^!\[.*\]\((\S+)\)$", Path("a b.md").read_text(encoding="utf-8"), re.M)
+        unquote(each)
+        for each in re.findall(r"^!?\[.*\]\((\S+svg)\)$", Path("a b.md").read_text(encoding="utf-8"), re.M)
     }
-    assert len(linked) == 2 and {path.as_posix() for path in Path().glob("a b-figures/*")} == linked | {mine.as_posix()}
+    assert len(linked) == 3  # the chart, the map, and its large copy with the long name in full
+    assert {path.as_posix() for path in Path().glob("a b-figures/*")} == linked | {mine.as_posix()}
     assert all(not ElementTree.parse(each).findall(".//{*}script") for each in linked)
 
 
