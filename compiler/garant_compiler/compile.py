@@ -133,13 +133,13 @@ class Compilation:
                         else:
                             self._figures.append(compiled)
                     faults.add(*self._declared.undeclared_in(statement))
-        self._evaluator.notes.start_repetition(is_requirement=False)
 
     def expressions(self, texts: Sequence[str]) -> list[ir.Figure]:
         """Compiles expressions in the scope of the spec. Any warnings that they cause are added to `warnings`."""
 
         def compile_one(text: str) -> ir.Figure:
             self._workspace.repetitions = self._workspace.items = self._workspace.steps = 0
+            self._evaluator.notes.start_repetition(is_requirement=False)  # so that they do not pile up
             source = Source("<expression>", text)
             expression = parse_expression(Span(source, 0, len(source.text)))
             computed = as_query(self._evaluator.evaluate(expression, Scope()), expression.span)

@@ -1,5 +1,7 @@
 """Each clause explains its own verdict: its factor, its parts, its figures, and the values of its repetition."""
 
+import re
+
 import pytest
 
 import garant
@@ -111,6 +113,18 @@ def test_nested_parts_on_the_first_screen(report):
     assert "[x](#clause-1)" in text and 'id="clause-1"' in text
 
 
+def test_of_many_parts_the_worst_are_listed(report):
+    text = report(f'{PARTS}require "x": ' + " and ".join(f"a.mtbf > {hours} h" for hours in range(90, 150)))
+    first_screen, _, rest = text.partition("\n## Results")
+    assert re.findall(r"\| Part (\d+)", first_screen) == ["55", "56", "57", "58", "59", "60"]
+    assert "6 of its 60 parts are listed" in first_screen and "50 of its 60 parts are listed" in rest
+
+
+def test_a_part_that_was_not_needed_is_not_an_error():
+    spec = f'{PARTS}part z {{ availability: 0.9 }}\nrequire "x": a.mtbf > 1 h or z.mtbf > 1 h'
+    assert details(spec)[2:] == ["not needed: z.mtbf > 1 h"]
+
+
 def test_a_minimum_names_its_least_element(report):
     spec = f'{STAR}require "x": min([net.between(Hub, n).availability for n in others]) >= 98.5 %'
     assert details(spec)[1:4] == [
@@ -195,6 +209,7 @@ def test_a_clause_on_a_network_names_its_link_or_pair(condition, reason):
         ('net.between(o.a, o["Far end"]).availability', 'o in rows("o.csv")', 'net.between("A", "B").availability'),
         ("circuit(o).availability", 'o in rows("o.csv")', 'net.between("A", "B").availability'),
         ("net.connected.availability * (o.k ?? 2)", 'o in rows("o.csv")', "net.connected.availability * (2)"),
+        ("x", "x in [net.connected.availability]", "net.connected.availability"),
         ("net.connected.availability ^ n", "n in [-1]", "net.connected.availability ^ (-1)"),
         ("n * min([n.availability for n in net.links])", "n in [2]", "2 * min([n.availability for n in net.links])"),
         ("availability * net.connected.availability", "availability in [2]", "2 * net.connected.availability"),

@@ -28,9 +28,15 @@ def compile_statement(
     is_requirement = statement.keyword == "require"
 
     def compile_one(scope: Scope) -> ir.Requirement | ir.Figure:
+        context.notes.start_repetition(is_requirement)
+        try:
+            return compile_repetition(scope)
+        finally:
+            context.notes.end_repetition()
+
+    def compile_repetition(scope: Scope) -> ir.Requirement | ir.Figure:
         label, span = context.text(statement.label, scope, is_caption=True), statement.value.span
         context.workspace.paths_read.clear()
-        context.notes.start_repetition(is_requirement)
         place = Place(scope.variables, context.notes.arguments)
         value = context.evaluate(statement.value, Scope(scope.variables, in_requirement=is_requirement))
         context.workspace.count_steps(5 * size_of(value), span)

@@ -1,7 +1,7 @@
 """A clause as a reader is shown it: its parts, and the figures behind each. Only a shown clause needs them."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
@@ -16,7 +16,8 @@ from garant_runtime.numbers.estimates import Estimate
 from garant_runtime.numbers.remarks import Remark
 from garant_runtime.session import Verdict
 
-MOST_PARTS = 200
+_MOST_LISTED = 200
+_MOST_OF_ONE = 50  # parts of one `and` or `or`
 _CONNECTIVES = ("and", "or", "not", "if")
 
 
@@ -54,6 +55,7 @@ class Part(NamedTuple):
     comparison: Comparison | None = None  # with the computed side on the left
     decides: bool = True  # the verdict of the whole is its own verdict, and rests on it
     is_closest: bool = True  # of such parts, it is the one whose room is the clause's
+    room: float = 0.0  # as `room_of` gives it for a clause
     figures: tuple[Figure, ...] = ()
     reasons: tuple[Remark, ...] = ()
 
@@ -73,10 +75,15 @@ def parts_of_clause(clause: Clause, most_elements: int, is_brief: bool = False) 
     """
     if clause.piece_values:
         reader = _Reader(clause, most_elements, is_brief)
-        return list(islice(reader.parts(len(clause.piece_values) - 1, (), True, True), MOST_PARTS))
+        return list(islice(reader.parts(len(clause.piece_values) - 1, (), True, True), _MOST_LISTED))
     comparison = clause.comparisons[0].subject_first() if clause.comparisons else None
     reasons = tuple(each for _, each in clause.piece_reasons)
     return [Part((), clause.condition, clause.verdict, comparison=comparison, reasons=reasons)]
+
+
+def count_of_parts(parts: Sequence[Part]) -> int:
+    """How many parts those that are listed have, whether or not they are listed too."""
+    return sum(each.size for each in parts)
 
 
 def reason_fields(reason: Remark, notation: Notation) -> dict[str, str]:
@@ -114,7 +121,14 @@ class _Reader:
 
     def parts(self, at: int, number: tuple[int, ...], decides: bool, is_closest: bool) -> Iterator[Part]:
         piece, verdict = self._pieces[at], _verdict(self._values[at])
-        part = Part(number, piece.formula or piece.text or "…", verdict, decides=decides, is_closest=is_closest)
+        part = Part(
+            number,
+            piece.formula or piece.text or "…",
+            verdict,
+            decides=decides,
+            is_closest=is_closest,
+            room=self._rooms[at],
+        )
         if piece.operator not in _CONNECTIVES or not piece.parts:
             yield self._leaf(part, at)
             return
@@ -125,7 +139,10 @@ class _Reader:
             deciding = [False, verdicts[0] == "pass", verdicts[0] == "fail"]
         rooms = [self._rooms[each] if counts else None for each, counts in zip(piece.parts, deciding, strict=True)]
         closest = rooms.index(self._rooms[at]) if self._rooms[at] in rooms else None
-        for index, each in enumerate(piece.parts):
+        listed = list(enumerate(piece.parts))
+        if len(listed) > _MOST_OF_ONE:
+            listed.sort(key=lambda pair: self._rooms[pair[1]], reverse=piece.operator == "or")
+        for index, each in sorted(listed[:_MOST_OF_ONE]):
             yield from self.parts(
                 each, (*number, index + 1), decides and deciding[index], is_closest and index == closest
             )
@@ -134,12 +151,12 @@ class _Reader:
         piece, self._listed, self._against = self._pieces[at], set(), None
         if not (comparison := self._compared.get(id(piece.comparison)) if piece.comparison else None):
             figures = (figure for each in piece.parts for figure in self._figures(each, 0))
-            return part._replace(figures=tuple(islice(figures, MOST_PARTS)), reasons=self._reasons_of(at))
+            return part._replace(figures=tuple(islice(figures, _MOST_LISTED)), reasons=self._reasons_of(at))
         comparison = self._against = comparison.subject_first()
         sides = piece.parts[::-1] if comparison.is_mirrored else piece.parts
         figures = (figure for each in sides for figure in self._of_side(each, comparison, each == sides[0]))
         reasons = tuple(reason for each in sides for reason in self._reasons_of(each))
-        return part._replace(comparison=comparison, figures=tuple(islice(figures, MOST_PARTS)), reasons=reasons)
+        return part._replace(comparison=comparison, figures=tuple(islice(figures, _MOST_LISTED)), reasons=reasons)
 
     def _of_side(self, at: int, comparison: Comparison, is_subject: bool) -> Iterator[Figure]:
         piece = self._pieces[at]
@@ -150,7 +167,8 @@ class _Reader:
     def _figures(self, at: int, depth: int, shape: shapes.Shape | None = None) -> Iterator[Figure]:
         """A piece and what is below it. One that has been listed, or has no single value, is left out."""
         piece, value = self._pieces[at], self._values[at]
-        if value is None or (shape is None and (not piece.text or piece.text in self._listed)):
+        is_literal = type(piece.query) is ir.Constant and piece.text[:1].isdigit() and not piece.parts
+        if value is None or (shape is None and (is_literal or not piece.text or piece.text in self._listed)):
             return
         self._listed.add(piece.text)
         shape = shapes.TEXT if isinstance(value, str) else self._in_unit_of_sides(shape or piece.shape)

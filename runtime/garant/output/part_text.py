@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from garant.core.factors import Factor
 from garant.core.notation import Notation
-from garant.core.parts import MOST_PARTS, Extreme, Figure, Part, parts_of_clause, reason_fields
+from garant.core.parts import Extreme, Figure, Part, count_of_parts, parts_of_clause, reason_fields
 from garant.core.results import Clause, Comparison
 from garant_runtime.numbers.remarks import Remark
 
@@ -57,7 +57,8 @@ def part_lines(clause: Clause) -> list[str]:
             lines += [f"{indent}{_STATES[part.verdict]}: {first}", *(f"{indent}  {line}" for line in rest)]
         else:
             lines += [first, *rest]
-    return lines + [f"only the first {MOST_PARTS} parts are listed"] * (len(parts) == MOST_PARTS)
+    shown, total = len(parts) - 1, count_of_parts(parts)
+    return lines + [f"{shown} of its {total} parts are listed"] * (shown < total)
 
 
 def _lines_of(part: Part) -> Iterator[str]:

@@ -1,17 +1,39 @@
 """The values of the pieces of a clause. They are what its verdict has computed, so they cost no more time."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 
 from garant_compiler import ir
+from garant_compiler.ir import shapes
+from garant_runtime.numbers import arithmetic
 from garant_runtime.numbers.estimates import Estimate, is_loose
 from garant_runtime.numbers.operations import OPERATIONS
 from garant_runtime.numbers.outcomes import Labelled, Outcome, numbers_in, without_refiners
+from garant_runtime.numbers.refusals import Refusal
 from garant_runtime.numbers.remarks import Remark
-from garant_runtime.queries import Parts
+from garant_runtime.queries import Evaluator, Parts
 
 PieceValue = Estimate | str | None  # None for a list, and for what the verdict did not need
 Reasons = tuple[tuple[int, Remark], ...]  # each with the position of its piece. That of a plain clause is 0
 _MOST_NAMED = 5
+
+
+def with_skipped_conditions(evaluator: Evaluator, pieces: Sequence[ir.Piece], parts: Parts) -> Parts:
+    return parts | {id(each.query): found for each in pieces if (found := _skipped(evaluator, each, parts))}
+
+
+def _skipped(evaluator: Evaluator, piece: ir.Piece, parts: Parts) -> Outcome | None:
+    """The value of a comparison, or of a true-or-false indicator, that an `and` or an `or` had no need of."""
+    if id(piece.query) in parts or piece.shape is not shapes.TRUTH or piece.guards:
+        return None
+    if made := piece.comparison:
+        left, right = parts.get(id(made.left.query)), parts.get(id(made.right.query))
+        if isinstance(left, Estimate) and isinstance(right, Estimate):
+            return arithmetic.compare(made.operator, left, right)
+    elif isinstance(piece.query, ir.Measure):
+        with suppress(Refusal):
+            return evaluator.current(piece.query)
+    return None
 
 
 def values_of(pieces: Sequence[ir.Piece], parts: Parts) -> tuple[PieceValue, ...]:

@@ -7,17 +7,15 @@ from functools import partial
 from typing import Literal, NamedTuple
 
 from garant_compiler import ir
-from garant_compiler.ir import shapes
 from garant_compiler.ir.comparing import sign_of_difference
 from garant_compiler.ir.depth import deep_stack
 from garant_compiler.ir.model import Comparison
 from garant_runtime.clauses.causes import causes_of
 from garant_runtime.clauses.explanation import Explanation
-from garant_runtime.clauses.pieces import PieceValue, Reasons, rows_behind, values_of
+from garant_runtime.clauses.pieces import PieceValue, Reasons, rows_behind, values_of, with_skipped_conditions
 from garant_runtime.clauses.reasons import Explainer, deciding, explainer
 from garant_runtime.numbers import arithmetic, estimates
 from garant_runtime.numbers.estimates import Estimate, smaller_side
-from garant_runtime.numbers.outcomes import Outcome
 from garant_runtime.numbers.refusals import OutOfReach, Refusal
 from garant_runtime.numbers.remarks import Remark
 from garant_runtime.queries import Evaluator, Parts
@@ -194,22 +192,8 @@ def judge(evaluator: Evaluator, requirement: ir.Requirement, share: float) -> Ju
 def _with_pieces(evaluator: Evaluator, judgement: Judgement, pieces: Sequence[ir.Piece], parts: Parts) -> Judgement:
     if not pieces:
         return judgement
-    parts = parts | {id(each.query): found for each in pieces if (found := _skipped(evaluator, each, parts))}
+    parts = with_skipped_conditions(evaluator, pieces, parts)
     return judgement._replace(values=values_of(pieces, parts), reasons=tuple(rows_behind(pieces, parts)))
-
-
-def _skipped(evaluator: Evaluator, piece: ir.Piece, parts: Parts) -> Outcome | None:
-    """The value of a comparison, or of a true-or-false indicator, that an `and` or an `or` had no need of."""
-    if id(piece.query) in parts or piece.shape is not shapes.TRUTH or piece.guards:
-        return None
-    if made := piece.comparison:
-        left, right = parts.get(id(made.left.query)), parts.get(id(made.right.query))
-        if isinstance(left, Estimate) and isinstance(right, Estimate):
-            return arithmetic.compare(made.operator, left, right)
-    elif isinstance(piece.query, ir.Measure):
-        with suppress(Refusal):
-            return evaluator.current(piece.query)
-    return None
 
 
 def _refused(refusal: Refusal) -> Judgement:

@@ -51,6 +51,10 @@ class Notes:
     def start_repetition(self, is_requirement: bool) -> None:
         self._origins, self._constants, self.in_requirement = {}, {}, is_requirement
 
+    def end_repetition(self) -> None:
+        """What is noted next is kept, such as the elements of the list that a loop runs over."""
+        self._origins, self._constants, self.in_requirement = self._kept, {}, False
+
     def add_query(self, value: Computed, expression: syntax.Expr, variables: Variables) -> None:
         if (key := id(value.query)) not in self._origins and key not in self._kept:
             self._origins[key] = Origin(value, expression, Place(variables, self.arguments))

@@ -1,7 +1,7 @@
 """Puts the values of loop variables and parameters into an expression's text, by its syntax."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import fields
 from typing import NamedTuple
 
@@ -97,15 +97,12 @@ class Substitution:
         if made.left.span != written.left.span:
             return result
         place = Place(variables, self._notes.arguments)
-        left, right = self._side(made.left, written.left, place), self._side(made.right, written.right, place)
+        # Of two constants, the first is what the clause speaks of, so it must not become a bare number.
+        is_constant = type(made.left.query) is type(made.right.query) is ir.Constant
+        left = _with_text(made.left, written.left, self.with_fields_named if is_constant else self.text, place)
+        right = _with_text(made.right, written.right, self.text, place)
         made = ir.Comparison.unchecked(operator=made.operator, left=left, right=right, unit=made.unit)
         return Computed(result.query, result.shape, result.depth, (*others, made))
-
-    def _side(self, side: ir.Figure, written: syntax.Expr, place: Place) -> ir.Figure:
-        if isinstance(written, syntax.Number):
-            return side
-        text = self.with_fields_named(written, place) if type(side.query) is ir.Constant else self.text(written, place)
-        return ir.Figure.unchecked(**vars(side) | {"substituted": text})
 
     def _filled(self, node: syntax.Expr, names: _Names, place: Place, may_be_a_hole: bool) -> str:
         if (template := self._templates.get(key := (node, names, may_be_a_hole))) is None:
@@ -203,6 +200,14 @@ class Substitution:
         finally:
             self._opened -= 1
         return _bracketed(text, isinstance(function.value, _LOOSELY_BOUND), parent)
+
+
+def _with_text(
+    side: ir.Figure, written: syntax.Expr, write: Callable[[syntax.Expr, Place], str], place: Place
+) -> ir.Figure:
+    if isinstance(written, syntax.Number):
+        return side
+    return ir.Figure.unchecked(**vars(side) | {"substituted": write(written, place)})
 
 
 def _bracketed(text: str, is_loose: bool, parent: syntax.Node | None) -> str:

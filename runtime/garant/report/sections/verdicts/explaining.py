@@ -1,10 +1,10 @@
 """The words for a part of a clause, which the first screen, the working and the conclusions share."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from garant.core.factors import Factor
 from garant.core.notation import Notation
-from garant.core.parts import Extreme, Part, reason_fields
+from garant.core.parts import Extreme, Part, count_of_parts, reason_fields
 from garant.report.document import Inline, Span, code, joined
 from garant.report.sections.clauses import SIGNS
 from garant.report.sections.wording import Wording
@@ -86,6 +86,12 @@ def in_brief(words: Wording, part: Part) -> Iterator[Inline]:
             yield from (reason(words, each) for each in figure.reasons if part.verdict != "pass")
     if part.verdict != "pass" or not part.comparison:
         yield from (reason(words, each) for each in part.reasons)
+
+
+def parts_left_out(words: Wording, shown: int, parts: Sequence[Part]) -> list[Span]:
+    if shown >= (total := count_of_parts(parts)):
+        return []
+    return [Span("note", words.t("{shown} of its {total} parts are listed here.", shown=shown, total=total))]
 
 
 def title_of(words: Wording, part: Part) -> Inline:

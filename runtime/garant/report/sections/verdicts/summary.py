@@ -85,9 +85,7 @@ def _rows(data: ReportData, words: Wording, anchor: str, clause: Clause) -> list
     title += [*equality_note(words, clause), *explaining.in_brief(words, whole)]
     title += [*causes.in_summary(data, words, clause), *overloads(data, words, clause), *cut_off(words, clause)]
     listed = parts if len(parts) <= _MOST_PARTS else _worst_parts(parts)
-    if len(listed) < len(parts):
-        text = words.t("{shown} of its {total} parts are listed here.", shown=len(listed), total=len(parts))
-        title.append(Span("note", text))
+    title += explaining.parts_left_out(words, len(listed), [whole, *parts])
     rows = [[joined(title, BREAK), *_figures(words, whole), chances.verdict_with_chance(words, clause)]]
     for part in listed:
         title = [explaining.title_of(words, part), *explaining.in_brief(words, part)]
@@ -96,7 +94,8 @@ def _rows(data: ReportData, words: Wording, anchor: str, clause: Clause) -> list
 
 
 def _worst_parts(parts: list[Part]) -> list[Part]:
-    kept = sorted((each for each in parts if each.decides), key=lambda each: not each.is_closest)[:_MOST_PARTS]
+    deciding = (each for each in parts if each.decides and not each.operator)
+    kept = sorted(deciding, key=lambda each: (not each.is_closest, each.room))[:_MOST_PARTS]
     return sorted(kept, key=lambda each: each.number)
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from garant.core.parts import MOST_PARTS, Figure, Part, parts_of_clause
+from garant.core.parts import Figure, Part, parts_of_clause
 from garant.core.results import Clause, Result
 from garant.report.data.answers import Refused
 from garant.report.data.report import ReportData
@@ -54,8 +54,7 @@ def _rows(words: Wording, terms: Terms, anchor: str, clause: Clause) -> Iterator
     if not parts and whole.text != clause.condition:  # a function or a `let` stands for it
         title.append([Span("note", words.t("that is")), " ", code(whole.text)])
     title += [*_notes(words, whole), *equality_note(words, clause)]
-    if len(parts) + 1 == MOST_PARTS:
-        title.append(Span("note", words.t("Only the first {count} parts are listed.", count=len(parts))))
+    title += explaining.parts_left_out(words, len(parts), [whole, *parts])
     heading = [joined(title, BREAK), *chances.in_working(words, clause)]
     yield [heading, *_computed(words, whole), chances.verdict_with_chance(words, clause)]
     yield from _figure_rows(words, whole)
