@@ -9,8 +9,6 @@ from garant.core.factors import Factor
 from garant.core.notation import Notation
 from garant.core.repeats import tightness
 from garant.output.text import clause_details
-from garant.report.collect.questions import Questions
-from garant.report.collect.results import steady_states
 from garant.report.languages.language import Language
 from garant.report.sections.verdicts.meanings import meanings
 from garant_compiler.ir.indicators import TABLE
@@ -103,10 +101,10 @@ def test_nested_parts_on_the_first_screen(report):
     text = report(f'{PARTS}let tier = "b"\nrequire "x": (a.mtbf >= 198 h or tier == "a") and not b.mtbf > 50 h')
     rows = [line.split(" | ") for line in text.partition("\n## System")[0].splitlines() if line.startswith("| Part")]
     assert [(row[0].partition("<br>")[0], *row[1:3], row[4]) for row in rows[:5]] == [
-        ("| Part 1", "any one part", "0 of 2", "does not hold |"),
+        ('| Part 1: `a.mtbf >= 198 h or tier == "a"`', "any one part", "0 of 2", "does not hold |"),
         ("| Part 1.1: `a.mtbf >= 198 h`", "≥ 198 h", "99 h", "does not hold |"),
         ('| Part 1.2: `tier == "a"`', "true", "false", "does not hold |"),
-        ("| Part 2", "its part must not hold", "true", "holds |"),
+        ("| Part 2: `not b.mtbf > 50 h`", "its part must not hold", "does not hold", "holds |"),
         ("| Part 2.1: `b.mtbf > 50 h`", "&gt; 50 h", "9 h", "does not hold |"),
     ]
     assert "The verdict turns on `a.mtbf >= 198 h`. It misses by a factor of 2:" in text
@@ -253,10 +251,9 @@ def test_the_worst_clause_is_the_one_that_misses_by_most():
 
 def test_a_cut_table_of_steady_states_keeps_the_worst(report):
     spec = 'part p(i) { mtbf: 1000 h, mttr: i * 1 h }\nrequire "P{i}": p(i).mttr <= 35 h for i in 1..40'
-    run = garant.loads(spec)._run
-    kept = steady_states(Questions(run), [], run.verdicts())
-    assert [each.name for each in kept] == [f"p({i})" for i in range(40, 15, -1)]
-    assert "it shows 25 of 40 services and structures" in report(spec)
+    table = report(spec).partition("### Steady-state indicators")[2].partition("\n## ")[0]
+    assert re.findall(r"^\| `p\((\d+)\)`", table, re.M) == [str(i) for i in range(40, 15, -1)]
+    assert "it shows 25 of 40 services and structures" in table
 
 
 def test_a_long_loop_is_headed_by_its_worst_clause(cli, write):

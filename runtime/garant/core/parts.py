@@ -1,6 +1,7 @@
 """A clause as a reader is shown it: its parts, and the figures behind each. Only a shown clause needs them."""
 
 import math
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
@@ -87,8 +88,14 @@ def count_of_parts(parts: Sequence[Part]) -> int:
 
 
 def reason_fields(reason: Remark, notation: Notation) -> dict[str, str]:
-    """The fields of a reason, with its numbers written."""
-    return {name: notation.quantity(*each) if isinstance(each, tuple) else str(each) for name, each in reason.fields}
+    """The fields of a reason, with its numbers written. A text may list several items' paths."""
+
+    def written(field: object) -> str:
+        if isinstance(field, tuple):
+            return notation.quantity(*field)
+        return "".join(map(notation.text, re.split(r"(; | \+ )", str(field))))
+
+    return {name: written(each) for name, each in reason.fields}
 
 
 def _verdict(truth: object) -> Verdict | None:

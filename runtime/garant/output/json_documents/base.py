@@ -125,9 +125,10 @@ class CauseJson(JsonModel):
 class PlaceJson(JsonModel):
     """One member of a cut set, as a reader knows it."""
 
-    sort: Literal["item", "node", "link", "risk", "part"] = Field(description="What it is.")
+    sort: str = Field(description='What it is: "item", "group", "node", "link", "risk" or "part".')
     name: str = Field(description="Its path.")
     kinds: list[str] = Field(description="The names of the kinds of its items.")
+    ends: list[str] = Field(description="The nodes of its link, if its path does not tell them.")
 
 
 class CauseGroupJson(CauseJson):

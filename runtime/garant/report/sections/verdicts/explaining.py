@@ -95,9 +95,9 @@ def parts_left_out(words: Wording, shown: int, parts: Sequence[Part]) -> list[Sp
 
 
 def title_of(words: Wording, part: Part) -> Inline:
-    """A part's number and its condition. One that has parts needs only its number."""
+    """A part's number and its condition."""
     number = words.t("Part {number}", number=".".join(map(str, part.number)))
-    return Span("note", number) if part.operator else [Span("note", f"{number}:"), " ", code(part.text)]
+    return [Span("note", f"{number}:"), " ", code(part.text)]
 
 
 def state_of(words: Wording, part: Part) -> Inline:
@@ -116,8 +116,10 @@ def required_and_computed(words: Wording, part: Part, notation: Notation) -> tup
     if part.operator in ("and", "or"):
         required = t("all parts") if part.operator == "and" else t("any one part")
         return required, t("{met} of {count}", met=part.met, count=part.size)
-    if part.operator:
-        return t("its part must not hold") if part.operator == "not" else t(
-            "part 2 if part 1 holds, else part 3"
-        ), truth
+    if part.operator == "not":
+        return t("its part must not hold"), {"pass": t("does not hold"), "fail": t("holds")}.get(
+            part.verdict or "", "—"
+        )
+    if part.operator == "if":
+        return t("part 2 if part 1 holds, else part 3"), truth
     return ("—", "—") if truth == "—" else (t("true"), truth)

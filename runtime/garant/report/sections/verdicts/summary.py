@@ -46,9 +46,12 @@ def section(data: ReportData, words: Wording) -> Section:
     header = [t("Clause"), t("Required"), t("Computed"), t("Margin"), t("Verdict")]
     table = Table(header, [row for _, row in sorted(rows, key=lambda pair: pair[0])], "lrrrl")
     terms = definitions.of_verdicts(words, [each for clause in shown for each in parts_of_clause(clause, 0)])
+    shares = causes.definitions(words, (each.explanation for each in shown))
     ranges = _what_ranges_are(words, shown)
     overall = Paragraph([Span("strong", headline), " ", tally, *chances.in_headline(data.check, words)])
-    return Section("verdicts", t("Verdicts"), [overall, table, terms, *ranges, *chances.under_summary(data, words)])
+    return Section(
+        "verdicts", t("Verdicts"), [overall, table, terms, *shares, *ranges, *chances.under_summary(data, words)]
+    )
 
 
 def _what_ranges_are(words: Wording, clauses: Sequence[Clause]) -> list[Paragraph]:
