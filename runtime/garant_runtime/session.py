@@ -126,7 +126,7 @@ class Session:
     def causes(self, measure: ir.Measure, most: int) -> Explanation:
         """The cut sets that weigh most in an indicator whose row has a `blame`. Empty if they can have no shares."""
         found = main_causes(self._evaluator.analysis, measure, most)
-        return found if found.is_cut_short or any(each.is_weighed for each in found.causes) else Explanation()
+        return found if found.is_cut_short or any(each.total.is_weighed for each in found.groups) else Explanation()
 
     @property
     def workings(self) -> Workings:

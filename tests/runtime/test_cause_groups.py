@@ -202,11 +202,17 @@ def test_a_tie_under_one_crew_is_whole():
 
 
 @pytest.mark.parametrize(
-    "link", ["parallel(2 * modem, common_cause: 5 %)", "zg(2, 1, modem)", "series(3 * modem, router, crews: 1)"]
+    "link",
+    [
+        "parallel(2 * modem, common_cause: 5 %)",
+        "zg(2, 1, modem)",
+        "parallel(4 * modem)",
+        "series(3 * modem, router, crews: 1)",
+    ],
 )
 @pytest.mark.parametrize("service", ["among(net.nodes)", "survivors"])
 def test_a_link_with_a_structure_of_its_own_is_one_place(link, service):
-    (group,) = groups_of(ring(5, link) + f'require "1": net.{service}.availability >= 100 %')
+    (group,) = groups_of(ring(5, link) + f'require "1": net.{service}.unavailability <= 0 %')
     assert ([each.sort for each in group.places], group.size, group.share) == (["link"] * 5, 2, close(1, 1e-3))
 
 
@@ -224,3 +230,10 @@ def test_each_service_that_decides_a_clause_gets_its_causes():
 def test_nested_structures_in_the_places_of_survivors_are_grouped():
     spec = ring(4, "zg(2, 1, modem)", ": parallel(2 * router, common_cause: 5 %)")
     assert sum(each.share for each in groups_of(spec + 'require "1": net.survivors.mtbf >= 1e30 h')) == close(1, 0.02)
+
+
+def test_items_in_and_beside_a_group_are_weighed_together():
+    first, second = groups_of(
+        'require "1": series(20 * router, series(3 * router, modem, crews: 1)).availability >= 100 %'
+    )
+    assert len(first.items) == 23 and first.share == close(23 / (23 + 20 / 3), 1e-3) and len(second.items) == 1

@@ -149,10 +149,10 @@ def _on_the_best_scale(analysis: Analysis, measure: ir.Measure, root: int, most:
             best, best_grouper, is_cut_short = found, grouper, is_cut_short or found.is_cut_short
         if explained(best.causes) >= EXPLAINED:
             break
-    if not (best and (causes := _heaviest(best.causes, most))):
-        return Explanation(is_cut_short=is_cut_short)
+    causes = _heaviest(best.causes, most) if best else []
     grouped = _in_groups(causes, best_grouper)
-    causes[0] = causes[0]._replace(is_main=best.is_largest(causes[0]))
+    if best and causes:
+        causes[0] = causes[0]._replace(is_main=best.is_largest(causes[0]))
     return Explanation(tuple(causes), is_cut_short or grouped.is_cut_short, grouped.groups)
 
 

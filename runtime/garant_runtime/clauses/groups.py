@@ -12,12 +12,13 @@ from garant_runtime.clauses.explanation import NEARLY_ALL, Cause, CauseGroup
 from garant_runtime.clauses.holdups import holdups_of_all
 from garant_runtime.clauses.outline import Cut
 from garant_runtime.clauses.places import Places
-from garant_runtime.clauses.shares import LEAST_OF_THE_FIRST, Findings, Share, in_order, share_after
+from garant_runtime.clauses.shares import LEAST_OF_THE_FIRST, Findings, Share, explained, in_order, share_after
 from garant_runtime.clauses.unions import HeavyUnions
 from garant_runtime.numbers.refusals import Refusal
 
 _LONG_LIST, _ALL_LONG_LISTS = 3000, 200_000  # cut sets: for one clause, and for all clauses together
 _NEAR = 10  # a group of unequal cut sets that comes within this factor of the list's end may go on beyond it
+_ENOUGH = 0.97  # once that much is explained, only what is cheap is weighed
 _APART = 1e-6  # shares that differ by less, over their size, tie
 
 
@@ -86,8 +87,10 @@ class Grouping:
         )
 
     def _listed_in_full(self, lister: Lister) -> list[Bundle]:
-        owner, heavy = self._places.owner, self._first.heavy
-        by_place = self._by_owner and heavy.has_planner and any(owner(wire) for cut in self._first.cuts for wire in cut)
+        owner, (heavy, cuts, _) = self._places.owner, self._first
+        # Cut sets with too many items to be listed may still have few places.
+        has_owners = not cuts or any(owner(wire) for cut in cuts for wire in cut)
+        by_place = self._by_owner and heavy.has_planner and has_owners
         try:
             with self._analysis.budget.share(0.5):
                 if by_place:
@@ -177,8 +180,12 @@ class Grouping:
         groups, others = list[CauseGroup](), list[Bundle]()
         for at, bundle in enumerate(bundles):
             is_weighed = bundle.ways[0].cuts[0] in self._first.heavy.shares and len(bundle.cuts) == 1
+            if at >= count and not is_weighed:
+                others.append(bundle)
+                continue
             is_light = bundle.weight < 0.9 * LEAST_OF_THE_FIRST * bundles[0].weight
-            if not is_weighed and (at >= count or (is_light and heavy.are_weights(bundle.cuts))):
+            is_dear = explained([each.total for each in groups]) >= _ENOUGH and not heavy.are_independent(bundle.cuts)
+            if not is_weighed and (is_dear or (is_light and heavy.are_weights(bundle.cuts))):
                 others.append(bundle)
             elif not (share := self._share(bundle.cuts)).is_negligible or heavy.is_about_size:
                 groups.append(self._group(bundle, share))

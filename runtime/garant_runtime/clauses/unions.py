@@ -68,8 +68,18 @@ class HeavyUnions(HeavyCuts):
         return is_plain and (self._scale.of != "failures" or (max(map(len, cuts)) == 1 and not self._has_dates))
 
     def _union(self, cuts: list[Cut]) -> int | None:
-        wires = [wire for wire in map(self._outline.watching, cuts) if wire is not None]
-        return self._structure.circuit.all_of(wires) if len(wires) == len(cuts) else None
+        """Cut sets that share no member and no group get separate wires, so that they are solved separately."""
+        circuit, group_of = self._structure.circuit, self._outline.group_of
+        clusters: list[tuple[set[int], list[int]]] = []
+        for cut in cuts:
+            if (watched := self._outline.watching(cut)) is None:
+                return None
+            touched, wires = {group_of.get(wire, wire) for wire in cut}, [watched]
+            for joined in [each for each in clusters if not touched.isdisjoint(each[0])]:
+                clusters.remove(joined)
+                touched, wires = touched | joined[0], joined[1] + wires
+            clusters.append((touched, wires))
+        return circuit.all_of([circuit.all_of(wires) for _, wires in clusters])
 
     def _solved(self, wire: int | None) -> Share:
         def so_far() -> Estimate:

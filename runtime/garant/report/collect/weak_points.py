@@ -32,7 +32,7 @@ def _stages(ask: Questions, measure: ir.Measure) -> Iterator[WeakPoints]:
     if len(ask.model.items(gate)) < 2:
         return
     explanation = ask.run.session.causes(measure, _MOST_ROWS)
-    if not (explanation.causes or explanation.is_cut_short):
+    if not (explanation.groups or explanation.is_cut_short):
         return
     yield (found := WeakPoints(explanation))
     places = _Places(ask.model, gate)
