@@ -71,7 +71,7 @@ def _text_writer(run: Run, path: Path, language: Language, template: Path | None
             f"`{template}` is a template for a `.docx` report" if is_for_word else f"there is no folder `{template}`"
         )
         raise error("file", None, fault, f"name the folder that holds your `report.{output_format}`")
-    templates, folder = TemplateFiles(template), path.with_name(f"{path.stem}-figures")
+    templates, folder = TemplateFiles(template, SECTIONS), path.with_name(f"{path.stem}-figures")
     templates.read_ahead(output_format)
     _check_outputs([path], run, templates.paths)
 
