@@ -190,6 +190,13 @@ def test_a_large_network_is_listed_whole_and_in_order_with_the_squares_of_its_ma
     assert f"for a name here: {unnamed} of 220. The topology's list of nodes gives the square" in caption(net)
 
 
+def test_weak_points_that_lie_together_on_a_large_map_get_a_map_of_their_own():
+    [net] = topologies(ring(150, "line") + 'require "Path": net.path(n5, n6, n7).availability >= 99.99 %')
+    whole, part = of_sort(net, Picture)
+    assert marked(net) == {"s5", "s6"} and part.svg.count("<circle") < 50 < whole.svg.count("<circle")
+    assert all(f">{name}</text>" in part.svg for name in ("n5", "n6", "n7", "s5", "s6"))
+
+
 def test_a_list_that_is_cut_says_so(large, monkeypatch):
     monkeypatch.setattr(elements, "_MOST_LISTED", 30)
     tables = [each for each in elements.element_blocks(WORDS, large.topologies[0]) if isinstance(each, Table)]

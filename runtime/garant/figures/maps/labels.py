@@ -25,6 +25,7 @@ _MOST_FOR_HIDING = 150  # in a thicket of links, a long leader would be worse
 _TRIES, _MANY, _HOPELESS = 5, 300, 30  # many labels get only two tries, and with so many missing there is no more
 _USUALLY_ENOUGH = 4  # places to try for one label
 _NARROW, _SLIM, _BROAD = "iljIіїІЇ.,:;'|!/ \u00a0\u202f", "ftr()[]-", "mwMW%@&…—жшщюыфЖШЩЮЫФМ"
+_LINE_WIDTH = np.array([-1, -1, 1, 1])  # a link that passes just outside a box still touches it
 _TURNS = np.arange(24) * np.pi / 12
 _WAYS = np.column_stack((np.cos(_TURNS), np.sin(_TURNS))).round(6)
 
@@ -154,7 +155,7 @@ class Placer:
         ends, shifts, costs, starts = map(np.concatenate, zip(*choices, strict=True))
         corners = ends + (shifts - 1) * size / 2
         boxes = np.hstack((corners, corners + size))
-        hidden = self._ink.within(boxes)
+        hidden = self._ink.within(boxes + _LINE_WIDTH)
         order = np.argsort(costs + hidden / (1 + hidden / _MOST_FOR_HIDING), kind="stable")
 
         def worth_trying() -> Iterator[int]:

@@ -107,7 +107,7 @@ class Planner:
             others.sort(key=lambda each: -degree[each])
             yield from (self._name(at, is_large, _FAR, True) for at in first)
             yield from (Label(at, False, tags[at], _NEAR, False) for at in list(tags)[:_MOST_TAGS_IF_FINE])
-            reach = _NEAR if len(sheet.nodes) <= _MOST_LED_IF_FINE else 0
+            reach = _NEAR if len(sheet.nodes) <= _MOST_LED_IF_FINE and not first else 0
             yield from (self._name(at, is_large, reach, False) for at in others)
         else:
             yield from (self._name(at, is_large, _FAR, True) for at in first + placer.most_crowded_first(others))

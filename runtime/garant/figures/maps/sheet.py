@@ -42,7 +42,7 @@ def nodes_around(points: Floats, nodes: Collection[int]) -> list[int] | None:
     if len(points) <= FEW_NODES:
         return None
     low, high = points[list(nodes)].min(axis=0), points[list(nodes)].max(axis=0)
-    margin = 0.15 * (high - low).max()
+    margin = max(0.15 * (high - low).max(), 0.04 * np.ptp(points, axis=0).max())
     is_near = ((points >= low - margin) & (points <= high + margin)).all(axis=1)
     return None if is_near.all() else [int(at) for at in np.flatnonzero(is_near)]
 

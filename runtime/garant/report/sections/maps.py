@@ -1,10 +1,12 @@
 """What every map in a report has: the words of its legend, and a caption that says what found no room on it."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from garant.figures.maps.drawing import DrawnMap, draw_large_map, draw_map
 from garant.figures.maps.grid import grid_of
 from garant.figures.maps.marks import MapContent, MapWords
+from garant.figures.maps.sheet import DETAILED, nodes_around
 from garant.report.data.general import TopologyFigures
 from garant.report.document import Inline, Paragraph, Picture, Span, joined
 from garant.report.sections.wording import Wording
@@ -46,6 +48,17 @@ def map_picture(
     if when_large and (is_short or when_large.link_tags != content.link_tags):
         large = draw_large_map(topology, points, when_large, legend)
     return Picture(drawn.svg, joined([*caption, *_left_out(words, figures, drawn)], " "), large)
+
+
+def close_up(
+    words: Wording, figures: TopologyFigures, content: MapContent, nodes: Sequence[int], caption: Inline
+) -> Iterator[Picture]:
+    """The part around these nodes, if the whole map is too fine to name them, and they lie close together."""
+    points = figures.points
+    if points is not None and nodes and len(points) > DETAILED:
+        near = nodes_around(points, nodes)
+        if near and len(near) <= len(points) / 3:
+            yield map_picture(words, figures, replace(content, shown=near), [caption])
 
 
 def _left_out(words: Wording, figures: TopologyFigures, drawn: DrawnMap) -> Iterator[Inline]:

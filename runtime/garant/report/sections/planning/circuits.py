@@ -9,9 +9,20 @@ from garant.figures.svg import COLOURS, INK, SOFT
 from garant.report.data.general import TopologyFigures
 from garant.report.data.report import ReportData
 from garant.report.data.routes import Circuit
-from garant.report.document import BREAK, Block, Definitions, Inline, Paragraph, Picture, Section, Span, Table, joined
+from garant.report.document import (
+    BREAK,
+    Block,
+    Definitions,
+    Inline,
+    Paragraph,
+    Picture,
+    Section,
+    Span,
+    Table,
+    code,
+    joined,
+)
 from garant.report.sections.clauses import badge
-from garant.report.sections.column_terms import column_terms
 from garant.report.sections.links import link_in_text
 from garant.report.sections.maps import map_picture, too_large
 from garant.report.sections.planning.routes import RouteTexts, marks_by_use
@@ -74,7 +85,11 @@ def _definitions(words: Wording, circuits: Sequence[Circuit]) -> Iterator[tuple[
         )
     yield t("Hops"), t("The number of links on a route.")
     yield t("Latency"), t("The sum of the delays of a route's links. A dash means that one of them states none.")
-    yield from column_terms(words, words.availability(any(each.counts_planned_work for each in circuits)))
+    # These are worded as in the results, so that a report has each only once.
+    if any(each.counts_planned_work for each in circuits):
+        yield t("Technical utilisation"), t("The availability, where planned work counts as time down.")
+    term: Inline = [t("Availability"), " (", code("availability"), ")"]
+    yield term, t("The share of the time for which it is up, in the long run.")
 
 
 def _roles(words: Wording, circuit: Circuit) -> list[str]:

@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
 from garant.figures.maps.marks import GREY, LinkMark, MapContent, NodeMark, Stroke, Tag
-from garant.figures.maps.sheet import FEW_NODES
 from garant.figures.svg import COLOURS, INK, SOFT
 from garant.report.data.report import ReportData
 from garant.report.data.routes import Layering
@@ -17,6 +16,7 @@ from garant_compiler import ir
 
 _MOST_ROWS, _MOST_SHARED, _MOST_STRUCK = 500, 30, 12
 _MOST_NUMBERS, _MOST_NUMBERED = 3, 99
+_MOST_IF_SMALL = 25  # nodes and links, for the two layers to be drawn side by side
 
 _Riders = Mapping[int, list[int]]  # by lower link: the positions of its rides
 
@@ -61,7 +61,7 @@ def _maps(data: ReportData, words: Wording, layering: Layering, riders: _Riders)
         LinkMark(Stroke(GREY, 1.2, "2 3"), t("other link"), others),
         LinkMark(Stroke(COLOURS[2], 2.2), t("link that rides on the lower layer"), numbers),
     ]
-    is_small = max(len(upper.points), len(lower.points)) <= FEW_NODES
+    is_small = max(len(upper.topology.element_gates), len(lower.topology.element_gates)) <= _MOST_IF_SMALL
     is_numbered = len(numbers) <= _MOST_NUMBERED
     tags = {at: [Tag(str(number), t("its number in the table"))] for at, number in numbers.items() if is_numbered}
     content = MapContent(upper.topology.name, marks, link_tags=tags)

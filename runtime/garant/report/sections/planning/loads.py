@@ -11,7 +11,7 @@ from garant.figures.svg import ALERT, COLOURS, SOFT
 from garant.report.data.report import ReportData
 from garant.report.data.sweeps import Limit, Sweep, SweepStudy, WorstLoad, WorstLoads, is_above
 from garant.report.document import BREAK, Block, Definitions, Inline, Paragraph, Section, Span, Table, code, joined
-from garant.report.sections.maps import map_picture, too_large
+from garant.report.sections.maps import close_up, map_picture, too_large
 from garant.report.sections.planning.upgrades import upgrade_blocks
 from garant.report.sections.planning.utilisations import Amounts, as_stated, percent
 from garant.report.sections.wording import Wording
@@ -63,7 +63,7 @@ def _study(data: ReportData, words: Wording, number: int, study: SweepStudy) -> 
         blocks.append(Paragraph(joined(list(_basis(data, words, study)), " ")))
         if loads.remarks:
             blocks.append(Paragraph(joined(words.remark_notes(loads.remarks), BREAK)))
-        blocks += [_map(data, words, study, loads), _table(words, topology, amounts, study, loads)]
+        blocks += [*_maps(data, words, study, loads), _table(words, topology, amounts, study, loads)]
         blocks.append(_definitions(words))
         of_one_limit = partial(upgrade_blocks, words, traffic, topology, amounts)
         if built := [block for each in study.upgrades for block in of_one_limit(each)]:
@@ -186,11 +186,12 @@ def _listed(loads: WorstLoads, limit: float) -> list[WorstLoad]:
     return [each for each in loads.links if each.capacity][: min(max(len(loads.above(limit)), _USUAL_ROWS), _MOST_ROWS)]
 
 
-def _map(data: ReportData, words: Wording, study: SweepStudy, loads: WorstLoads) -> Block:
+def _maps(data: ReportData, words: Wording, study: SweepStudy, loads: WorstLoads) -> Iterator[Block]:
     t, limit = words.t, study.limit.share
     figures = data.topologies[data.model.traffics[study.sweep.traffic].topology]
     if figures.points is None:
-        return too_large(words)
+        yield too_large(words)
+        return
     topology, up = figures.topology, [each for each in loads.links if each.capacity]
     marks = _bands(words, limit, up)
     if down := [each.link for each in loads.links if not each.capacity]:
@@ -216,7 +217,9 @@ def _map(data: ReportData, words: Wording, study: SweepStudy, loads: WorstLoads)
         caption.append(t("Each link has its own worst failure, so these loads need not come at once."))
     if not is_all_tagged:
         caption.append(t("The links of the table are labelled."))
-    return map_picture(words, figures, content, [*caption, *_cut_short(words, study)], when_large=whole)
+    yield map_picture(words, figures, content, [*caption, *_cut_short(words, study)], when_large=whole)
+    nearer = joined([t("The part of the map around the links with the highest loads."), *_cut_short(words, study)], " ")
+    yield from close_up(words, figures, content, content.named_first, nearer)
 
 
 def _table(words: Wording, topology: ir.Topology, amounts: Amounts, study: SweepStudy, loads: WorstLoads) -> Table:

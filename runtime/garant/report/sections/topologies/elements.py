@@ -9,8 +9,8 @@ from garant.figures.map_names import natural_order
 from garant.figures.maps.grid import grid_of
 from garant.report.data.general import ElementGroup, TopologyFigures
 from garant.report.document import Block, Definitions, Inline, Paragraph, Span, Table, code, joined
-from garant.report.sections.column_terms import column_terms
 from garant.report.sections.links import link_in_text
+from garant.report.sections.verdicts.definitions import of_steady_states
 from garant.report.sections.wording import Wording
 from garant_compiler import ir
 from garant_compiler.ir.system import Element
@@ -78,7 +78,9 @@ def _definitions(words: Wording, groups: Sequence[ElementGroup]) -> Iterator[tup
     yield t("Kind"), t("The equipment that a node, link or risk consists of.")
     if _has_metrics(groups):
         yield t("Metric"), t("A link's length for routing: a route with a lower sum is preferred. It is 1 by default.")
-    yield from column_terms(words, t("Unavailability"), t("MTBF"))
+    for term, meaning in of_steady_states(words, counts_planned_work=False).entries:  # the results' own words
+        if isinstance(term, list) and term[0] in (t("Unavailability"), t("MTBF")):
+            yield term, meaning
 
 
 def _table(

@@ -32,7 +32,7 @@ def _blocks(words: Wording, figures: TopologyFigures, weak: WeakMarks) -> Iterat
     if figures.parent:
         size.append(t("What is not listed here is the same as there."))
     yield Paragraph(joined(size, " "))
-    yield overview(words, figures, weak)
+    yield from overview(words, figures, weak)
     if figures.points is not None and (weak.unmet.subjects or weak.others.subjects):
         meaning = t(
             "A node or link that has a part in one of the heaviest causes, or is loaded above a clause's limit."

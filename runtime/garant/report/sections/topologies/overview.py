@@ -9,7 +9,7 @@ from garant.figures.maps.marks import GREY, LinkMark, MapContent, NodeMark, Stro
 from garant.figures.svg import ALERT, COLOURS, shortened
 from garant.report.data.general import SharedRisk, TopologyFigures
 from garant.report.document import Block, Inline, code, joined
-from garant.report.sections.maps import map_picture, too_large
+from garant.report.sections.maps import close_up, map_picture, too_large
 from garant.report.sections.topologies.risks import risk_tag
 from garant.report.sections.topologies.weak_marks import WeakMarks
 from garant.report.sections.wording import Wording
@@ -20,9 +20,10 @@ _MOST_NAMED_LINKS, _MOST_LETTERS = 40, 16  # more links, or longer names, are na
 _MOST_URGENT = 30
 
 
-def overview(words: Wording, figures: TopologyFigures, weak: WeakMarks) -> Block:
+def overview(words: Wording, figures: TopologyFigures, weak: WeakMarks) -> Iterator[Block]:
     if figures.points is None:
-        return too_large(words)
+        yield too_large(words)
+        return
     t, topology = words.t, figures.topology
     node_risks, link_risks = (_risk_tags(words, figures.risks, of_links) for of_links in (False, True))
     meanings = (
@@ -52,7 +53,11 @@ def overview(words: Wording, figures: TopologyFigures, weak: WeakMarks) -> Block
 
     few = names if len(names) <= _MOST_NAMED_LINKS else [at for at in content.urgent if at in names]
     on_the_page = tagged({at: shortened(names[at], _MOST_LETTERS) for at in few})
-    return map_picture(words, figures, on_the_page, list(_caption(words, figures, weak)), when_large=tagged(names))
+    yield map_picture(words, figures, on_the_page, list(_caption(words, figures, weak)), when_large=tagged(names))
+    first = weak.unmet if weak.unmet.subjects else weak.others
+    around = [*first.nodes, *(end for at in first.links for end in topology.links[at].ends)]
+    nearer = tagged({at: shortened(names[at], _MOST_LETTERS) for at in first.links if at in names})
+    yield from close_up(words, figures, nearer, around, t("The part of the map around the main weak points."))
 
 
 def _risk_tags(words: Wording, risks: Sequence[SharedRisk], of_links: bool) -> dict[int, list[Tag]]:
