@@ -49,6 +49,7 @@ def report_on(cli, spec, lang):
 def latin_words(page):
     """Those outside code, formulas and markup. The texts of the figures count."""
     shown = re.sub(r"<(style|script|code|math)\b.*?</\1>|<[^>]*>", " ", page, flags=re.S)
+    shown = re.sub(r"\((shape|mean|scale|median|sigma)\)", " ", shown)  # a parameter's name, after its translation
     return set(re.findall(r"(?<![A-Za-z])[A-Z]?[a-z]{3,}", html.unescape(shown))) - KEPT
 
 

@@ -12,6 +12,7 @@ from garant_compiler.ir import laws
 from garant_compiler.ir.parts_lists import ListedStructure, PartsList
 
 _MOST_TABLES, _MOST_ROWS = 16, 30
+_MOST_NAMED = 12  # a report names no item of a larger group
 
 Members = list[list[ir.Item]]  # the items of each member of a structure
 
@@ -43,11 +44,13 @@ def collect(ask: Questions, check: Check, weak_points: Sequence[ServiceWeakPoint
 
 
 def _named_items(check: Check, weak_points: Sequence[ServiceWeakPoints]) -> Iterator[str]:
-    causes = [cause for clause in check.requirements for cause in clause.causes[:1]]
+    groups = [group for clause in check.requirements for group in clause.explanation.groups]
     for points in filter(None, (each.points.found for each in weak_points)):
-        causes += points.explanation.causes
-        yield from (each.item for each in points.importance or ())
-    yield from (name for cause in causes for name in cause.items)
+        groups += points.explanation.groups
+        yield from (place.name for each in points.importance or () for place in each.places[:_MOST_NAMED])
+    for group in groups:
+        yield from group.items if len(group.items) <= _MOST_NAMED else ()
+        yield from group.largest.items if group.largest else ()
 
 
 def _rows_of(paths: set[str], parts_list: PartsList, members: Members) -> Iterator[tuple[str, ItemRow]]:
