@@ -101,6 +101,7 @@ def at_most(failed, count, q):
         ("parallel(2 * a, common_cause: 10 %).unavailability", "U", 1 - 999 / 999.1 * (1 - (0.9 / 999.9) ** 2)),
         ("zg(1, 1, b).unavailability", "U", (4 * B / (1 + 3 * B)) ** 2),
         ("series(a, b).mtbf", r"\mathrm{MTBF}", 1 / (1 / 999 + 0.002)),
+        ("parallel(2 * a).mtbf", r"\mathrm{MTBF}", (1 - A * A) / (2 * A * A) / 8760),
         ("parallel(2 * c).mttr", r"\mathrm{MTTR}", 10),
         ("zg(1, 1, c).mttr", r"\mathrm{MTTR}", 20),
         ("series(a, b).failure_frequency", "f", 0.999 * 0.98 * (1 / 999 + 0.002) * 8760),
@@ -189,12 +190,12 @@ def test_a_long_series_and_many_circuits_are_cut_and_say_so():
     data = collected("""
         component k(i) { unavailability: i * 1e-6 }
         let shelf(j) = series([k(i) for i in 1..100], j * a)
-        require "{j}": shelf(j).availability >= 1 - (j + 5.5) * 0.001 for j in 1..50
+        require "{j}": shelf(j).availability >= 90 % for j in 1..50
     """)
     text = text_of(listing.section(data, ENGLISH))
     assert "it has 3 of 50 services" in text and "the other 81 members together" in text
     assert "k(100)" in text and "k(81)" not in text
-    assert float(value_of(redone(data)["A"])) == close(0.999**3 * math.prod(1 - i * 1e-6 for i in range(101)), 1e-6)
+    assert float(value_of(redone(data)["A"])) == close(0.999**48 * math.prod(1 - i * 1e-6 for i in range(101)), 1e-6)
 
 
 @pytest.mark.parametrize(
@@ -277,3 +278,17 @@ def test_random_networks_agree_with_enumeration(seed, chords, terminals):
     times = [(Fraction(500), Fraction(500, 49)), *[(80, 20)] * len(graph.edges)]
     reason = check_against(data, *enumerated(works, times))
     assert reason is None or (reason, chords) == ("network", 2)
+
+
+def test_a_protected_circuit_names_the_ends_and_the_duct_that_its_routes_share():
+    data = collected("""
+        topology net {
+          node X, Y, Z : a
+          link X -- Y : series(c, duct)
+          link X -- Z : series(c, duct)
+          link Z -- Y : c
+        }
+        require "1": parallel(net.path(X, Y), net.path(X, Z, Y)).availability >= 99 %
+    """)
+    assert "put in series with it: net/X, duct, net/Y" in text_of(listing.section(data, ENGLISH))
+    assert float(value_of(redone(data)["A"])) == close(0.999**2 * 0.98 * (1 - C * (1 - 0.8**2 * 0.999)), 1e-5)

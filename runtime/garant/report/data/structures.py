@@ -59,8 +59,10 @@ class Equation(NamedTuple):
 
 
 class Name(NamedTuple):
+    """A block is the named thing itself, or its `remainder` without shared parts; or that thing was `shared` in it."""
+
     text: str
-    is_remainder: bool = False  # the block is what is left of that thing, once its shared parts are taken out
+    role: Literal["itself", "remainder", "shared"] = "itself"
 
 
 class Block(NamedTuple):

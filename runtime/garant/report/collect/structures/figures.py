@@ -102,6 +102,8 @@ def term_by_rate(asked: Asked, rate: Number, down: Term, time: Number) -> Term:
 
 def _in_unit(term: Term, unit: Unit) -> Term:
     scale = Fraction(unit.scale)
+    if isinstance(term, Operation) and term.operator == "/" and scale.numerator != 1:
+        return over(product(term.operands[0], scale.denominator), product(term.operands[1], scale.numerator))
     return over(product(term, scale.denominator), scale.numerator)
 
 

@@ -28,6 +28,7 @@ class Node:
     factor: float = 1.0
     reason: Reason | None = None
     name: Name | None = None
+    taken_out: tuple["Node", ...] = ()  # what its members shared, and now stands in series with it
 
     @property
     def is_series(self) -> bool:
@@ -134,8 +135,10 @@ class Combiner:
         inside = {inner for each in fatal for inner in _series_factors(each) if inner is not each}
         states = dict.fromkeys(fatal, UP)
         rest = self._vote(need, [self._assuming(each, states, {}) for each in members])
-        series = [*(each for each in fatal if each not in inside), rest]
-        return self._vote(len(series), series)
+        outermost = tuple(each for each in fatal if each not in inside)
+        if rest.sort == "vote" and not (rest.is_series or rest.name):
+            rest.taken_out = outermost
+        return self._vote(len(outermost) + 1, [*outermost, rest])
 
     def _by_cases(self, need: int, members: list[Node], shared: set[int]) -> Node:
         counts = Counter(piece for each in members for piece in _pieces(each, shared, {}))
@@ -168,5 +171,5 @@ class Combiner:
                 return known.setdefault(node, node)
             known[node] = rest = self._vote(node.need, members) if node.sort == "vote" else self._pivot(*members)
             if node.name and not rest.name and rest.sort == "vote" and rest not in members:
-                rest.name = Name(node.name.text, is_remainder=True)
+                rest.name = Name(node.name.text, "remainder")
         return known[node]

@@ -59,7 +59,8 @@ class Shapes:
         def visit(node: Node) -> Shape:
             if node not in seen:
                 seen[node] = shape = self._made_of(node, [visit(each) for each in node.members])
-                names.setdefault(shape, {}).update(dict.fromkeys(self._names(node)))
+                shared = [Name(name.text, "shared") for each in node.taken_out for name in self._names(each)]
+                names.setdefault(shape, {}).update(dict.fromkeys([*self._names(node), *shared]))
             return seen[node]
 
         return visit(root), names

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from garant.core.repeats import VERDICT_ORDER, repeats
+from garant.core.repeats import VERDICT_ORDER, Repeat, repeats
 from garant.core.results import Check, Clause, Result
 from garant.report.collect.questions import Questions
 from garant.report.collect.structures.figures import SYMBOLS, Asked
@@ -19,8 +19,8 @@ from garant_compiler.ir.shapes import Numeric
 from garant_dsl.units import Unit
 from garant_runtime.numbers.estimates import Estimate, smaller_side
 
-_MOST_SUBJECTS, _MOST_FIGURES, _MOST_BLOCKS = 40, 12, 300
-_MOST_OF_A_CLAUSE, _MOST_RANKED = 6, 200
+_MOST_SUBJECTS, _MOST_FIGURES, _MOST_BLOCKS = 40, 12, 200
+_MOST_REPEATS, _MOST_OF_A_CLAUSE, _MOST_RANKED = 16, 6, 200
 _MOST_EQUIPMENT, _MOST_EQUIPMENT_BLOCKS = 24, 40
 _KEYS = {f"system.{name}" for name in SYMBOLS}
 
@@ -49,6 +49,10 @@ def collect(ask: Questions, check: Check, shown: Sequence[ShownFigure], declared
     return Structures(tuple(subjects), total - len(subjects), *_equipment(ask, workings))
 
 
+def _listed(repeat: Repeat) -> list[Clause]:
+    return repeat.worst if len(repeat.clauses) > _MOST_REPEATS else repeat.clauses
+
+
 def _measures(clause: Clause) -> list[ir.Measure]:
     return [each for each in measures_in([clause.requirement.condition.query]) if each.indicator in _KEYS]
 
@@ -64,7 +68,7 @@ class _Choice:
 
     def add_clauses(self, check: Check) -> None:
         place = {id(clause): at for at, clause in enumerate(check.requirements)}
-        listed = [one for each in repeats(check.requirements) for one in (each.worst if each.is_long else each.clauses)]
+        listed = [one for each in repeats(check.requirements) for one in _listed(each)]
         for clause in sorted(listed, key=lambda each: VERDICT_ORDER[each.verdict]):
             if clause.refusal:
                 self.refused.update(each.subject for each in _measures(clause))

@@ -15,7 +15,7 @@ from garant.report.collect.structures.terms import NoFormula, datum, over, produ
 from garant.report.data.structures import Block, Figure, Number, Reason, Term, Working
 from garant_runtime.numbers.estimates import Estimate
 
-_MOST_BLOCKS, _MOST_STAGES = 120, 16
+_MOST_BLOCKS, _MOST_STAGES = 160, 16
 
 
 class Workings:
@@ -41,6 +41,8 @@ class Workings:
                 yield self._by_formulas(gate, conditions, figures)
             except NoFormula as fault:
                 yield self._by_solvers(gate, conditions, figures, fault.reason)
+            except RecursionError:  # each shared part that is taken out nests a call
+                yield self._by_solvers(gate, conditions, figures, "long")
             except ArithmeticError:
                 yield self._by_solvers(gate, conditions, figures, "unconfirmed")
 

@@ -58,7 +58,8 @@ class Steps:
 
     def _mention(self, block: Block) -> Inline:
         words = self._words
-        names = names_of(words, block) or (what_it_is(words, block) if block.kind else "")
+        names = what_it_is(words, block) if block.kind else ""
+        names = joined([each for each in (names, names_of(words, block)) if each], ": ")
         number = words.t("block {number}", number=self._equations.place(block.key))
         return [number, " (", names, ")"] if names else number
 

@@ -9,7 +9,7 @@ from garant.report.document import Definitions, Inline, code, joined, symbol
 from garant.report.sections.wording import Wording
 from garant_runtime.numbers.methods import Method
 
-_MOST_NAMES = 3
+_MOST_NAMES, _MOST_ITEMS = 6, 2
 
 
 def definitions(words: Wording, symbols: Iterable[str]) -> Definitions:
@@ -74,11 +74,15 @@ def names_of(words: Wording, block: Block) -> Inline:
 
     def named(name: Name) -> Inline:
         text = words.item(name.text)
-        return words.t.rich("{name} without what is shared", name=text) if name.is_remainder else text
+        return t.rich("{name} without what is shared", name=text) if name.role == "remainder" else text
 
-    names = [each for each in block.names if each.text != block.kind]
-    more = [words.t("and {count} more", count=len(names) - _MOST_NAMES)] if len(names) > _MOST_NAMES else []
-    return joined([joined([*map(named, names[:_MOST_NAMES])]), *more], " ") if names else ""
+    t, most = words.t, _MOST_ITEMS if block.kind or block.reason else _MOST_NAMES
+    names = [each for each in block.names if each.text != block.kind and each.role != "shared"]
+    more = [" ", t("and {count} more", count=len(names) - most)] if len(names) > most else []
+    parts: list[Inline] = [[joined([*map(named, names[:most])]), *more]] if names else []
+    if shared := [each.text for each in block.names if each.role == "shared"]:
+        parts.append(t.rich("shared, and so put in series with it: {names}", names=words.names(shared, most)))
+    return joined(parts, "; ")
 
 
 def what_it_is(words: Wording, block: Block, pivot: int | None = None) -> Inline:
