@@ -117,8 +117,8 @@ def refusing(monkeypatch, indicator):
         ("zg.channel_unavailability", zg.section, []),
         ("zg.states", zg.section, [Step]),
         ("zg.gain", zg.section, [Step] * 7),
-        ("spectrum.failed", spectrum.section, [Picture]),
-        ("spectrum.states", spectrum.section, [Picture, Paragraph, Step, Table]),
+        ("spectrum.failed", spectrum.section, [Paragraph, Picture]),
+        ("spectrum.states", spectrum.section, [Paragraph, Picture, Table, Step]),
         ("system.single_points", weak_points.section, [Table]),
     ],
 )
