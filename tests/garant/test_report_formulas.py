@@ -292,3 +292,9 @@ def test_a_protected_circuit_names_the_ends_and_the_duct_that_its_routes_share()
     """)
     assert "put in series with it: net/X, duct, net/Y" in text_of(listing.section(data, ENGLISH))
     assert float(value_of(redone(data)["A"])) == close(0.999**2 * 0.98 * (1 - C * (1 - 0.8**2 * 0.999)), 1e-5)
+
+
+def test_a_common_cause_in_a_structure_with_no_name_leaves_no_english():
+    data = collected('show "x": parallel(2 * a, common_cause: 5 %).downtime')
+    text = text_of(listing.section(data, Wording(Language("ru"))))
+    assert "отказы по общей причине" in text and "common cause" not in text

@@ -66,10 +66,14 @@ class Shapes:
         return visit(root), names
 
     def _names(self, node: Node) -> list[Name]:
-        """An item, or a part with no formula, that has no name of its own is known by the paths of its items."""
+        """An item, or a part with no formula, that has no name of its own is known by the paths of its items.
+
+        The path of a common cause in a structure with no name says nothing that the block's title does not.
+        """
         if node.name or node.sort not in ("item", "solved"):
             return [node.name] if node.name else []
-        return [Name(item.path) for item in self._model.items(node.gate).values()]
+        items = self._model.items(node.gate).values()
+        return [Name(each.path) for each in items if "/" in each.path or not each.kind.is_extra]
 
     def _made_of(self, node: Node, members: list[Shape]) -> Shape:
         singly = tuple((each, 1) for each in members)
