@@ -80,12 +80,7 @@ class LoadedLinks:
             words.amounts([self._flows[arc] for arc in arcs], digits=digits, unit=bare),
             words.amounts([self._flows[arc ^ 1] for arc in arcs], digits=digits, unit=bare),
         ]
-        header: list[Inline] = [
-            t("Link"),
-            [t("Capacity each way"), ", ", symbol("C")],
-            [t("Flow this way"), ", ", symbol("f")],
-            [t("Flow back"), ", ", symbol("f")],
-        ]
+        header: list[Inline] = [t("Link"), symbol("C"), [symbol("f"), " →"], [symbol("f"), " ←"]]
         notes = [words.left_out(len(arcs), len(self._arcs))]
         if with_packets:
             columns.append(words.amounts(map(self._packets, arcs), digits=6))
@@ -109,7 +104,13 @@ class LoadedLinks:
         t = self._words.t
         found: list[tuple[Inline, Inline]] = [
             (symbol("C"), t("The capacity of a link in each direction.")),
-            (symbol("f"), t("The flow in one direction of a link: the sum of the demands that are routed over it.")),
+            (
+                symbol("f"),
+                t(
+                    "The flow in one direction of a link: the sum of the demands that are routed over it. In a table, → "
+                    "is the direction that the row names, and ← is the way back."
+                ),
+            ),
         ]
         if with_packets:
             packets = t.rich(
