@@ -339,3 +339,16 @@ def test_tasks_have_their_assumptions():
 def test_no_table_is_too_wide_for_a_phone():
     for spec, section in [(NETWORK, "traffic"), (TASKS, "protection"), (SPECTRUM, "spectrum"), (TASKS, "inputs")]:
         assert max(len(each.header) for each in tables(blocks_of(spec, section))) <= 6
+
+
+def test_the_rows_of_a_file_are_counted_and_an_unknown_is_at_its_mean(tmp_path):
+    (tmp_path / "log.csv").write_text("hours\n" + "".join(f"{each}\n" for each in range(1, 31)))
+    spec = f"""
+    let log = rows("{(tmp_path / "log.csv").as_posix()}")
+    let repair = mean([each.hours * 1 h for each in log])
+    let life = uncertain(500 h, error_factor: 2)
+    component unit {{ mtbf: life, mttr: repair }}
+    show "Up": unit.availability
+    """
+    values = {name: row[1] for name, row in rows_of(tables(blocks_of(spec, "inputs"))[2]).items()}
+    assert values == {"log": "a list of 30", "repair": "15.5 h", "life": "500 h\nat the means of the unknowns"}

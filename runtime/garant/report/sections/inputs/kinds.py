@@ -54,7 +54,8 @@ def blocks(data: ReportData, words: Wording) -> Iterator[Block]:
     ]
     if not declared:
         return
-    yield Table([t("Kind"), t("As stated"), t("Source")], [_stated_row(words, *each) for each in declared], "lll")
+    rows = [_stated_row(words, *each) for each in declared]
+    yield Table([t("Kind"), t("As stated"), t("Source")], rows, "lll", t("The data of each kind of equipment."))
     if meanings := _meanings(t, [pair for subject, _ in declared for pair in subject.properties]):
         yield Definitions(meanings)
     yield from _evaluated(words, declared)

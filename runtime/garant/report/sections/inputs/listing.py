@@ -36,7 +36,7 @@ def _named_values(data: ReportData, words: Wording) -> Iterator[Table]:
     ]
     if rows:
         header = [t("Named value"), t("Definition"), *[t("Value")] * bool(values)]
-        yield Table(header, rows, "llr"[: len(header)])
+        yield Table(header, rows, "llr"[: len(header)], t("The values that the spec names."))
 
 
 def _value(words: Wording, named: NamedValue) -> Inline:

@@ -122,7 +122,7 @@ def _links(words: Wording, traffic: ir.Traffic, topology: ir.Topology) -> Iterat
     meanings: list[tuple[Inline, Inline]] = []
     if has_metrics:
         meanings.append(
-            (t("Metric"), t("The cost of a link to the routing. That of a route is the sum of its links'."))
+            (t("Metric"), t("A link's length for routing: a route with a lower sum is preferred. It is 1 by default."))
         )
     if traffic.bundles:
         meaning = t("Members that work as one link. Its capacity is the sum of those of the members that are up.")
