@@ -107,8 +107,8 @@ class LoadedLinks:
             (
                 symbol("f"),
                 t(
-                    "The flow in one direction of a link: the sum of the demands that are routed over it. In a table, → "
-                    "is the direction that the row names, and ← is the way back."
+                    "The flow in one direction of a link: the sum of the demands that are routed over it. "
+                    "In a table, → is the direction that the row names, and ← is the way back."
                 ),
             ),
         ]
