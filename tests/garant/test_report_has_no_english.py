@@ -37,6 +37,8 @@ show "Точки": всё.single_points
 show "Точка": всё.single_points[0]
 show "Записи": [record(элементы: each.items, шанс: each.probability) for each in всё.cuts(order: 1)]
 show "Пары": сеть.pair_availability
+show "Без имени": parallel(2 * series(блок, датчик), common_cause: 5 %).cuts
+show "Копии": parallel(2 * блок, common_cause: 5 %).single_points
 """
 
 

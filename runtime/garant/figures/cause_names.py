@@ -5,13 +5,13 @@ from collections.abc import Callable
 
 # The steps that the compiler adds to a path: for copies of a kind, and for an item in copies of a structure.
 # The path of a whole group lists its members' steps, as in `g/{plc[1], plc[2], common cause}`.
-_STEP = r"(?:(?<=[/{])|(?<=, ))common cause"
-_OF_MEMBERS = re.compile(_STEP + r"(?=$|[/\[,}])")
+_STEP = r"(?:^|(?<=[/{])|(?<=[,;] ))common cause"
+_OF_MEMBERS = re.compile(_STEP + r"(?=$|[/\[,;}])")
 _OF_A_PIECE = re.compile(_STEP + r" of ([^/]+)")
 
 
 def is_cause_of_a_piece(path: str) -> bool:
-    return "/common cause of " in path
+    return "/common cause of " in f"/{path}"
 
 
 def with_causes_translated(path: str, t: Callable[..., str]) -> str:
