@@ -8,11 +8,11 @@ from garant.report.collect.questions import Questions
 from garant.report.data.general import Importance, ServiceWeakPoints, WeakPoints
 from garant.report.data.scope import name_of
 from garant_compiler import ir
-from garant_runtime.numbers.estimates import Estimate
 from garant_runtime.numbers.refusals import OutOfReach, Refusal
 from garant_runtime.session import Place, ends_above, ends_of_links
 
-_MOST_SERVICES, _MOST_ROWS, _MOST_FOR_THE_MAP = 6, 6, 30
+_MOST_SERVICES, _MOST_ROWS = 6, 6
+_NEGLIGIBLE = 1e-4  # of the greatest criticality
 _MEASURES = "criticality", "birnbaum", "raw", "rrw", "fussell_vesely"
 
 _Row = dict[str, Any]
@@ -51,13 +51,7 @@ def _stages(ask: Questions, measure: ir.Measure) -> Iterator[WeakPoints]:
         return
     # The report's model may lack what has no bearing on the service, and that must not be named.
     rows = tuple(row for row in rows if row["item"] in places.items or row["birnbaum"].high)
-    at_risk = [row for row in rows if row["unavailability"].value != 1]  # what is always down is no weak point
-    for_the_map = [row for tie in _first_ties(at_risk, _MOST_FOR_THE_MAP) for row in tie]
-    yield found._replace(
-        importance=tuple(_importance(rows, places)),
-        items_ranked=len(rows),
-        criticalities=tuple((row["item"], row["criticality"].low) for row in for_the_map),
-    )
+    yield found._replace(importance=tuple(_importance(rows, places)), items_ranked=len(rows))
 
 
 class _Places:
@@ -88,23 +82,12 @@ def _is_imperfect(gate: ir.Gate) -> bool:
     )
 
 
-def _rounded(figure: Estimate) -> str:
-    return f"{figure.value:.7g}"
-
-
-def _first_ties(rows: Sequence[_Row], most: int) -> Iterator[list[_Row]]:
-    """Runs of equally critical rows, until they hold that many."""
-    for _, tie in groupby(rows, lambda row: _rounded(row["criticality"])):
-        if most <= 0:
-            return
-        yield (run := list(tie))
-        most -= len(run)
-
-
 def _importance(rows: Sequence[_Row], places: _Places) -> list[Importance]:
     """Items whose measures are all the same share a row. Those that are equally critical are all shown, or none."""
     found: list[Importance] = []
-    for tie in _first_ties(rows, len(rows)):
+    least = _NEGLIGIBLE * rows[0]["criticality"].value if rows else 0.0
+    rows = [row for row in rows if not 0 <= row["criticality"].value < least]
+    for _, tie in groupby(rows, lambda row: f"{row['criticality'].value:.7g}"):
         alike: dict[tuple[str, ...], list[_Row]] = {}
         for row in tie:
             alike.setdefault(tuple(f"{row[each].value:.5g}" for each in _MEASURES), []).append(row)

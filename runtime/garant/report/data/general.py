@@ -86,7 +86,6 @@ class WeakPoints(NamedTuple):
     tolerance: float | None = None  # found only if there is no single point of failure
     importance: tuple[Importance, ...] | None = None  # found only where it is cheap
     items_ranked: int = 0  # of which `importance` has the first
-    criticalities: tuple[tuple[str, float], ...] = ()  # lower bounds for the map: more of them, and none always down
 
 
 class ServiceWeakPoints(NamedTuple):

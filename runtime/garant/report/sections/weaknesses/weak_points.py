@@ -74,8 +74,8 @@ def _single_points(words: Wording, points: WeakPoints) -> Iterator[Block]:
     if points.has_imperfect_switching:
         yield Paragraph(
             t(
-                "That takes every switchover as perfect. In this service one failure can also cause an outage if a"
-                " switchover fails or takes time, or if the failure is not covered."
+                "That takes every switchover as perfect. Here a spare does not always take over at once: a switchover"
+                " can fail or take time, or a failure can go uncovered."
             )
         )
     meaning = t("An item whose failure alone brings the service down.")
