@@ -150,9 +150,9 @@ def test_a_table_is_cards_only_where_it_does_not_fit(chromium, tmp_path):
     wide = Table(["Node", *(f"Figure {at}" for at in range(5))], [["Kyiv", *["0.123456789"] * 5]], "lrrrrr")
     file = page_of(tmp_path, wide, Table(["Node", "Figure"], [["Kyiv", "0.5"]], "lr"))
     label = "getComputedStyle(document.querySelector('td:last-child'), '::before').content"
-    for width, headers, content in ((PHONE, 1, '"Figure 4"'), (DESKTOP, 2, "none"), (PAPER, 2, "none")):
+    for width, headers, content in ((PHONE, 3, '"Figure 4"'), (DESKTOP, 8, "none"), (PAPER, 8, "none")):
         chromium.open(file, width)
-        assert (chromium.page.locator("thead:visible").count(), chromium.page.evaluate(label)) == (headers, content)
+        assert (chromium.page.locator("th:visible").count(), chromium.page.evaluate(label)) == (headers, content)
 
 
 def test_a_large_copy_can_be_searched_and_zoomed_and_is_not_printed(chromium, tmp_path):

@@ -3,6 +3,7 @@
 Formulas hold none of the user's text.
 """
 
+import re
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from html import unescape
@@ -52,6 +53,11 @@ def _parsed(tex: str) -> Row:
     root = convert_to_element(tex)
     for element in root.iter():
         element.text = element.text and unescape(element.text)
+        # Browsers take text for a space, and then leave no room around a sign beside it.
+        element.tag = "mn" if element.tag == "mtext" and re.fullmatch(r"[\d,]+", element.text or "") else element.tag
+        for before, sign in pairwise(element):
+            if before.tag == "mo" and unescape(before.text or "") in _RELATIONS and unescape(sign.text or "") == "−":
+                sign.set("form", "prefix")
     return tuple(root[0])
 
 

@@ -5,6 +5,8 @@ All widths are estimates on the wide side, in ems of the table's font.
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import groupby
+from statistics import fmean
 from textwrap import wrap
 from typing import NamedTuple
 
@@ -17,6 +19,7 @@ _PADDING, _GAP = 0.8, 0.6  # of a column, and more where text follows numbers
 _SPACE, _CODE_LETTER, _HEADING, _LABEL = 0.33, 0.54, 0.9 * BOLD, 0.85
 _PROSE = 13  # a column of sentences needs no more than this
 _ROOMY = 50  # a table that needs no more has room on a desktop and on paper
+_SHORT_LABEL, _LONG_LABEL = 2.5, 10
 _TILES = {"quarter": 6.3, "third": 8.6, "half": 13.1}  # what a cell that takes such a share of a phone's card holds
 
 
@@ -45,36 +48,68 @@ class _Size(NamedTuple):
         return max(self.word, min(self.line, 1.8 * math.sqrt(self.line), _PROSE))
 
 
+class _Content(NamedTuple):
+    """Of a column."""
+
+    cells: list[Inline]
+    size: _Size
+    heading: _Size
+
+    @property
+    def has_breaks(self) -> bool:
+        return any(each.role == "break" for cell in self.cells for each in _spans(cell))
+
+
 def measured(table: Table) -> Measured:
-    least, roomy, sizes, places = 0.0, 0.0, [], []
+    least, roomy, contents = 0.0, 0.0, []
     for at, heading in enumerate(table.header):
-        cells = [row[at] for row in table.rows if at < len(row)]
+        cells = [row[at] for row in table.rows if at < len(row) and row[at]]
         size, title = _Size(*map(max, zip(_Size(0, 0), *map(_size, cells), strict=True))), _size(heading)
         padding = _PADDING + _GAP * (table.align[at - 1 : at + 1] == "rl")
         least += max(size.needed, title.word * _HEADING) + padding
         roomy += max(size.line if table.align[at] == "r" else 1.3 * size.needed, title.word * _HEADING) + padding
-        sizes.append(size)
-        places.append(_place(at, cells, size, title))
-    # A tile with no other beside it is better as one line. Values are level if none of them wraps.
-    tiles = [at for at, place in enumerate(places) if place in _TILES]
-    is_level = all(sizes[at].line <= _TILES[places[at]] for at in tiles)
-    for at in tiles:
-        places[at] = "line" if {at - 1, at + 1}.isdisjoint(tiles) else places[at] + " level" * is_level
-    classes = ["r " * (side == "r") + place for side, place in zip(table.align, places, strict=False)]
+        contents.append(_Content(cells, size, title))
+    classes = ["r " * (side == "r") + place for side, place in zip(table.align, _places(contents), strict=False)]
     return Measured(math.ceil(least), roomy <= _ROOMY, list(map(Column, map(_label, table.header), classes)))
 
 
-def _place(at: int, cells: Sequence[Inline], size: _Size, title: _Size) -> str:
-    """Where a column's cell stands in a card."""
-    if not at:  # a title such as `3` says nothing without its label
-        has_words = any(letter.isalpha() for cell in cells[:1] for each in _spans(cell) for letter in each.text[:1])
-        return "title" if has_words or size.line > _TILES["half"] else "title line"
-    if cells and all(_starts_with(each, *VERDICT_MARKS) for each in cells):
-        return "status"
-    # A value or a label may take two lines.
-    width = max(size.word, min(size.line, 4 + size.line / 3.2), size.line / 1.8, _LABEL * title.word, title.line / 2.2)
-    has_lines = any(each.role == "break" for cell in cells for each in _spans(cell))
-    return next((name for name, room in _TILES.items() if width <= room), "lines" if has_lines else "line")
+def _places(columns: Sequence[_Content]) -> list[str]:
+    """Where each column's cell stands in a card: as its title or its status, on a line of its own, or in a tile."""
+    first = columns[0]
+    # A title such as `3` says nothing without its label.
+    has_words = any(each.text[:1].isalpha() for cell in first.cells[:1] for each in _spans(cell))
+    places = ["title" if has_words or first.size.line > _TILES["half"] else "title inline", *map(_place, columns[1:])]
+    verdicts = [at for at, each in enumerate(columns) if at and all(map(_is_verdict, each.cells or [""]))]
+    if len(verdicts) == 1:
+        places[verdicts[0]] = "status"
+    for is_tile, group in groupby(range(len(places)), lambda at: places[at] in _TILES):
+        if is_tile and (run := list(group)):
+            span = slice(run[0], run[-1] + 1)
+            places[span] = _side_by_side(columns[span], places[span])
+    return places
+
+
+def _place(column: _Content) -> str:
+    """The least tile in which a value and its label take two lines each."""
+    (word, line), heading = column.size, column.heading
+    width = max(word, min(line, 4 + line / 3.2), line / 1.8, _LABEL * heading.word, heading.line / 2.2)
+    return next((name for name, room in _TILES.items() if width <= room), "lines" if column.has_breaks else "inline")
+
+
+def _side_by_side(columns: Sequence[_Content], tiles: list[str]) -> list[str]:
+    """Settles a run of tiles as a whole."""
+    is_plain = not any(each.has_breaks for each in columns)
+    if len(columns) == 1:
+        return ["inline" if is_plain else "lines"]
+    if len(columns) > 3:  # several rows of them, which are to make a grid
+        has_long_labels = fmean(each.heading.line for each in columns) > _LONG_LABEL
+        if is_plain and has_long_labels:
+            return ["pair"] * len(columns)
+        tiles = [max(tiles, key=_TILES.__getitem__)] * len(columns)
+        if is_plain and all(each.heading.line <= _SHORT_LABEL and each.size.line < 6 for each in columns):
+            return ["third inline"] * len(columns)  # a row of a matrix
+    is_level = is_plain and all(each.size.line <= _TILES[tile] for each, tile in zip(columns, tiles, strict=True))
+    return [each + " level" * is_level for each in tiles]
 
 
 def _label(heading: Inline) -> str:
@@ -93,8 +128,8 @@ def is_one_quantity(cell: Inline) -> bool:
     return any("/" in each for each in texts) and all(" " not in each and len(each) <= SHORT for each in texts)
 
 
-def _starts_with(cell: Inline, *roles: str) -> bool:
-    return next((each.role for each in _spans(cell)), "") in roles
+def _is_verdict(cell: Inline) -> bool:
+    return next((each.role for each in _spans(cell)), "") in VERDICT_MARKS
 
 
 def _spans(content: Inline) -> Iterator[Span]:
