@@ -14,7 +14,7 @@ from garant_compiler import ir
 from garant_compiler.ir import shapes
 
 _MOST_BRANCHES, _MOST_MEMBERS, _MOST_DEPTH, _LARGEST = 5, 200, 8, 900
-_PAGE, _LEAD = 800, 18  # the width of a diagram on a desktop, and of the wire at each of its ends
+_PAGE, _LEAD = 940, 18  # the width of a diagram on a desktop, and of the wire at each of its ends
 
 
 def block_of(
