@@ -50,7 +50,7 @@ def displayed_formula(tex: str) -> tuple[Markup, Markup]:
 def _parsed(tex: str) -> Row:
     from latex2mathml.converter import convert_to_element
 
-    root = convert_to_element(tex)
+    root = convert_to_element(re.sub(r"(\d+)\{,\}(\d+)", r"\\text{\1,\2}", tex))  # a decimal comma, in one number
     for element in root.iter():
         element.text = element.text and unescape(element.text)
         # Browsers take text for a space, and then leave no room around a sign beside it.

@@ -32,22 +32,16 @@ def flowing(content: Inline) -> Markup:
     """The content for the body of the page, where a long path may break at its joints."""
     if isinstance(content, str):
         parts = _LONG_WORD.split(printable(content))
-        return Markup("").join((_with_joints if at % 2 else _with_whole_shares)(each) for at, each in enumerate(parts))
+        return Markup("").join(_with_joints(each) if at % 2 else each for at, each in enumerate(parts))
     if isinstance(content, Span) and content.role == "math":
         return inline_formula(content.text)
     if isinstance(content, Span):
         anchor = Markup(' id="{}"').format(content.target) if content.target else ""
         role = "short code" if content.role == "code" and len(content.text) <= SHORT else content.role
-        text = printable(content.text) if role == "short code" else flowing(content.text)
-        return Markup(_HTML[role]).format(text=text, target=content.target, anchor=anchor)
+        return Markup(_HTML[role]).format(text=flowing(content.text), target=content.target, anchor=anchor)
     return Markup("").join(map(flowing, content))
 
 
 def _with_joints(word: str) -> Markup:
     loose = Markup('<span class="loose">{}</span>')
     return Markup("<wbr>").join(loose.format(each) if len(each) > LONG else each for each in pieces(word))
-
-
-def _with_whole_shares(text: str) -> Markup:
-    """Keeps `%` with its number. A no-break space would do too, but not in a line of a spec that is copied."""
-    return Markup(re.sub(r"(?<![\w.,])\d[\d.,]{0,16} %", r'<span class="whole">\g<0></span>', escape(text)))
