@@ -1,6 +1,8 @@
 """The Word file of a report: its structure, its equations and figures, and how LibreOffice lays it out."""
 
+import os
 import re
+import shutil
 import struct
 import subprocess
 import sys
@@ -12,6 +14,7 @@ from typing import get_args, get_type_hints
 import pytest
 from lxml import etree
 
+import garant
 from garant.figures.svg import Canvas
 from garant.report.document import (
     BREAK,
@@ -26,7 +29,8 @@ from garant.report.document import (
     code,
     symbol,
 )
-from word_support import document, find, text_of, written
+from support import ROOT
+from word_support import Written, document, find, text_of, written
 
 LONG_NAME = "net/Frankfurt_am_Main/aggregation_router[12]/line_card.slot_4/optical_transceiver"
 
@@ -168,8 +172,13 @@ def test_a_long_equation_breaks_where_it_may_and_loses_nothing(start, end):
     terms = [f"0.{at}2345678" for at in range(20)]
     lines = [text_of(each) for each in equations(start + r" \allowbreak + ".join(terms) + end)]
     assert 3 <= len(lines) <= 5
-    assert "".join(lines).strip("()") == "+".join(terms)
+    assert "".join(each.lstrip() for each in lines).strip("()") == "+".join(terms)
     assert len(equations(r"a \allowbreak = \frac{b \allowbreak + c}{2}")) == 1
+
+
+def test_a_product_that_goes_on_in_a_further_line_says_so():
+    lines = [text_of(each) for each in equations(r" \allowbreak ".join(["(1 - 0.12345678)"] * 9))]
+    assert [each.lstrip()[0] for each in lines] == ["1", "·"]
 
 
 def test_a_figure_is_a_vector_drawing_with_a_sharp_copy_and_a_description():
@@ -213,3 +222,27 @@ def test_the_file_holds_no_date_and_nothing_of_python_docx():
 def test_other_commands_do_not_load_python_docx():
     script = "import sys, garant.cli, garant.report.render.word.package; sys.exit('docx' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0
+
+
+def test_two_runs_give_the_same_bytes(tmp_path):
+    for seed in "12":
+        command = [sys.executable, "-m", "garant", "report", ROOT / "specs/zg_gain.garant", "-o", f"{seed}.docx"]
+        subprocess.run(command, cwd=tmp_path, env=os.environ | {"PYTHONHASHSEED": seed}, check=True)
+    assert Written((tmp_path / "1.docx").read_bytes()).content == (tmp_path / "2.docx").read_bytes()
+
+
+def test_libreoffice_lays_out_a_report(tmp_path):
+    if not all(map(shutil.which, ("soffice", "pdftotext"))):
+        assert not os.environ.get("GARANT_REQUIRE_LIBREOFFICE"), "LibreOffice or poppler is not installed"
+        pytest.skip("install LibreOffice and poppler to have a Word report laid out")
+    garant.load(ROOT / "specs/zg_gain.garant").report(report := tmp_path / "report.docx", lang="uk")
+    file = Written(report.read_bytes())
+    profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
+    subprocess.run(["soffice", "--headless", profile, "--convert-to", "pdf", report], cwd=tmp_path, check=True)
+    subprocess.run(["pdftotext", "report.pdf"], cwd=tmp_path, check=True)
+    pages = [" ".join(each.split()) for each in (tmp_path / "report.txt").read_text("utf-8").split("\f")[:-1]]
+    assert all(each in pages[0] for each in file.styled("heading 1"))
+    assert "¿" not in "".join(pages)  # what it shows for a formula that it cannot read
+    assert "0,0650602" in "".join(pages)  # a number that only the formulas have
+    assert "SHA-256" in pages[-1]
+    assert file.styled("Garant Signature")[0][:8] in pages[-1]

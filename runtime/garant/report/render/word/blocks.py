@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from itertools import zip_longest
 from typing import assert_never
 
 from docx.document import Document as WordFile
@@ -29,6 +30,7 @@ from garant.report.render.word.text import Text, pieces, plain
 
 _NUMBER = "#"  # marks the place of the number in a caption's label
 _DEEPEST_HEADING = 6
+_LONGEST_INTRODUCTION = 200  # in characters
 _FORMULA_INDENT = 14
 _LIBREOFFICE_FORMULA_SIZE = 12  # whatever the paragraph's size
 _ROOM_FOR_CAPTION = 110  # and for a heading above the figure
@@ -49,11 +51,11 @@ class Blocks:
     def section(self, section: Section, level: int = 1, verdict: str = "") -> str:
         """With a `verdict`, an opening paragraph is set off in its colour."""
         written = [self.heading(section, level)]
-        for at, block in enumerate(section.blocks):
-            if at == 0 and verdict and isinstance(block, Paragraph):
+        for block, following in zip_longest(section.blocks, section.blocks[1:]):
+            if verdict and isinstance(block, Paragraph) and len(written) == 1:
                 written.append(self._banner(block, verdict))
             else:
-                written += self._block(block, section, level)
+                written += self._block(block, following, section, level)
         return "".join(written)
 
     def _banner(self, block: Paragraph, verdict: str) -> str:
@@ -64,16 +66,13 @@ class Blocks:
         )
         return self._styles.paragraph("Garant Verdict", self._text(block.content), look)
 
-    def _block(self, block: Block, section: Section, level: int) -> Iterator[str]:
+    def _block(self, block: Block, following: Block | None, section: Section, level: int) -> Iterator[str]:
         paragraph, text = self._styles.paragraph, self._text
         match block:
             case Section():
                 yield self.section(block, level + 1)
             case Paragraph(content):
-                parts = [each for each in pieces(content) if each]
-                is_label = len(parts) == 1 and isinstance(parts[0], Span) and parts[0].role == "strong"
-                leads_on = (is_label or plain(content).endswith(":")) and block is not section.blocks[-1]
-                yield paragraph("Body Text", text(content), KEEP_WITH_NEXT * leads_on)
+                yield paragraph("Body Text", text(content), KEEP_WITH_NEXT * _leads_to(content, following))
             case Bullets(entries):
                 yield from (paragraph("List Bullet", text(each)) for each in entries)
             case Definitions(entries):
@@ -116,6 +115,15 @@ class Blocks:
         before, _, after = label.partition(_NUMBER)
         number = field(rf"SEQ {before.strip()} \* ARABIC", str(self._captions[label]))
         return self._styles.paragraph("caption", run(before) + number + self._text([after, " ", title]), properties)
+
+
+def _leads_to(content: Inline, following: Block | None) -> bool:
+    """Whether a paragraph introduces the next block, and so must be on its page."""
+    if following is None or isinstance(following, Section):
+        return False
+    is_label = all(isinstance(each, Span) and each.role == "strong" for each in pieces(content) if each)
+    is_short = len(plain(content)) <= _LONGEST_INTRODUCTION
+    return is_label or plain(content).endswith(":") or (is_short and isinstance(following, Picture | Table))
 
 
 def _title(block: Table, section: Section) -> Inline:

@@ -38,9 +38,13 @@ def displayed_equations(tex: str, room: float) -> list[str]:
         if lines and used + width <= room:
             lines[-1] += f" {piece}"
             used += width
+        elif lines:
+            # A further line is indented, and one that goes on with a product says so.
+            is_factor = piece.lstrip().startswith(("(", r"\left(")) and lines[-1].rstrip().endswith((")", "}"))
+            lines.append(r"\quad " + r"\cdot " * is_factor + piece)
+            used = width + 2
         else:
-            lines.append(piece)
-            used = width
+            lines, used = [piece], width
     start = '<m:oMathPara><m:oMathParaPr><m:jc m:val="left"/></m:oMathParaPr>'
     return [f"{start}{inline_equation(line)}</m:oMathPara>" for line in lines]
 
