@@ -8,19 +8,22 @@ from pathlib import Path
 
 import networkx
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from garant.core.run import Run
 from garant.report.collect import results
 from garant.report.collect.questions import Questions
-from garant.report.collect.structures import combining, subjects
+from garant.report.collect.structures import combining, ranges, subjects
 from garant.report.data.report import ReportData
 from garant.report.document import Definitions, Section, Span, Step, Table
 from garant.report.languages.language import Language
 from garant.report.sections.structures import listing
 from garant.report.sections.wording import Wording
 from garant_dsl.source import Source
+from garant_dsl.units import unit
+from garant_runtime.numbers.estimates import bounded, exact_probability, probability
+from garant_runtime.numbers.methods import Method
 from garant_runtime.resources.budget import Budget
 from garant_runtime.resources.bundle import Resources
 from oracles.printed_formulas import redo, value_of
@@ -261,6 +264,7 @@ def test_random_structures_with_shared_parts_agree_with_enumeration(structure):
 
 
 @settings(max_examples=40)
+@example(0, 2, {0, 1, 2, 3})
 @given(st.integers(0, 10**6), st.integers(0, 2), st.sets(st.integers(0, 4), min_size=2))
 def test_random_networks_agree_with_enumeration(seed, chords, terminals):
     graph = networkx.random_labeled_tree(5, seed=seed)
@@ -298,3 +302,18 @@ def test_a_common_cause_in_a_structure_with_no_name_leaves_no_english():
     data = collected('show "x": parallel(2 * a, common_cause: 5 %).downtime')
     text = text_of(listing.section(data, Wording(Language("ru"))))
     assert "отказы по общей причине" in text and "common cause" not in text
+
+
+def test_bounds_are_not_rounded_onto_a_limit_that_they_miss():
+    down = bounded(0.00100004, 0.00100391, Method.STATE_SEARCH)
+    up = probability(bounded(1 - down.high, 1 - down.low, Method.STATE_SEARCH), down)
+    for limits, expected in (
+        ([], ["0.998996", "0.999"]),
+        ([exact_probability(0.999, 0.001)], ["0.99899609", "0.99899996"]),
+    ):
+        assert [str(each.normalize()) for each in ranges.bounds_of(up, ranges.digits_for(up, limits))] == expected
+
+
+def test_the_bounds_of_a_downtime_above_half_a_year_are_in_its_unit():
+    down = probability(bounded(0.75, 0.875, Method.STATE_SEARCH), bounded(0.125, 0.25, Method.STATE_SEARCH))
+    assert ranges.bounds_of(down, 4, unit("h/year")) == (6570, 7665)

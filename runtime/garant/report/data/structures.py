@@ -3,7 +3,6 @@
 from decimal import Decimal
 from typing import Literal, NamedTuple
 
-from garant_runtime.numbers.estimates import Estimate
 from garant_runtime.numbers.methods import Method
 
 # Why something has no short formula.
@@ -38,7 +37,7 @@ class Number(NamedTuple):
     shown: Decimal
     exact: Decimal
     unit: str = ""
-    bounds: Estimate | None = None  # printed in place of `shown`, for a value that is not exact
+    bounds: tuple[Decimal, Decimal] | None = None  # printed in place of `shown`, for a result that is the solvers' own
 
 
 class Operation(NamedTuple):

@@ -5,7 +5,9 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from garant.core.notation import readable_unit
+from garant.core.results import in_unit
 from garant.report.collect.structures.items import MTBF, MTTR
+from garant.report.collect.structures.ranges import bounds_of, digits_for
 from garant.report.collect.structures.solving import Conditions, chance_of
 from garant.report.collect.structures.terms import (
     DIGITS,
@@ -52,6 +54,7 @@ class Asked(NamedTuple):
     arguments: dict[str, Any]
     value: Estimate
     wanted_unit: Unit | None = None
+    limits: tuple[Estimate, ...] = ()  # that clauses compare it with
 
     @property
     def conditions(self) -> Conditions:
@@ -76,6 +79,10 @@ class Asked(NamedTuple):
     @property
     def unit(self) -> Unit:
         return ONE if self.is_chance else self.wanted_unit or readable_unit(self.value.value, self.shape)
+
+    @property
+    def digits(self) -> int:
+        return digits_for(self.value, self.limits, self.unit)
 
 
 def last_term(asked: Asked, down: Term, frequency: Term) -> Term:
@@ -123,10 +130,7 @@ def confirmed(asked: Asked, term: Term) -> Figure:
 
 def as_found(asked: Asked, term: Term | None = None) -> Figure:
     """The session's own value or bounds, after a formula into which no numbers are put."""
-    value, scale = asked.value, float(asked.unit.scale)
-    if not asked.is_chance:
-        value = Estimate(value.value / scale, value.low / scale, value.high / scale, value.certainty)
-    number = Number(
-        SYMBOLS[asked.indicator], None, Decimal(value.value), Decimal(value.value), asked.unit.text, bounds=value
-    )
+    bounds = bounds_of(asked.value, asked.digits, asked.unit)
+    exact = Decimal(in_unit(asked.value.value, asked.unit.scale))
+    number = Number(SYMBOLS[asked.indicator], None, bounds[0], exact, asked.unit.text, bounds)
     return Figure(asked.indicator, Equation(number, term and _in_unit(term, asked.unit)))

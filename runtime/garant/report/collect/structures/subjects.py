@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from math import isnan
 
 from garant.core.repeats import VERDICT_ORDER, Repeat, repeats
 from garant.core.results import Check, Clause, Result
@@ -96,7 +97,9 @@ class _Choice:
     def _answer(self, measure: ir.Measure) -> Answer:
         return self._ask.answer(measure.indicator, measure.subject, **dict(measure.arguments))
 
-    def add(self, measure: ir.Measure, answer: Answer | None = None, unit: Unit | None = None) -> bool:
+    def add(
+        self, measure: ir.Measure, answer: Answer | None = None, unit: Unit | None = None, limit: Result | None = None
+    ) -> bool:
         """Whether the figure will be worked."""
         gate, key = measure.subject, (measure.indicator, measure.arguments)
         if gate not in self.asked and len(self.asked) >= _MOST_SUBJECTS:
@@ -104,22 +107,24 @@ class _Choice:
         wanted = self.asked.setdefault(gate, {})
         if key not in wanted and len(wanted) < _MOST_FIGURES:
             answer = answer or self._answer(measure)
-            if isinstance(answer, Result) and isinstance(answer.outcome, Estimate):
+            if isinstance(answer, Result) and isinstance(answer.outcome, Estimate) and not isnan(answer.outcome.value):
                 unit = unit or (answer.shape.shown if isinstance(answer.shape, Numeric) else None)
                 wanted[key] = Asked(BY_KEY[measure.indicator].name, dict(measure.arguments), answer.outcome, unit)
             else:
                 self.refused.add(gate)
+        if key in wanted and limit and isinstance(limit.outcome, Estimate) and not isnan(limit.outcome.value):
+            wanted[key] = wanted[key]._replace(limits=(*wanted[key].limits, limit.outcome))
         return key in wanted
 
 
-def _sides(clause: Clause) -> Iterator[tuple[int, tuple[Result, Unit | None]]]:
-    """By the `id` of its query, the value of each side that a clause compares, and the unit of the limit."""
+def _sides(clause: Clause) -> Iterator[tuple[int, tuple[Result, Unit | None, Result]]]:
+    """By the `id` of its query, the value of each side that a clause compares, the limit's unit, and the limit."""
     queries = {side.label: side.query for each in clause.requirement.comparisons for side in (each.left, each.right)}
     labels = [side.label for each in clause.requirement.comparisons for side in (each.left, each.right)]
     for each in clause.comparisons:
-        for side in (each.left, each.right):
+        for side, limit in ((each.left, each.right), (each.right, each.left)):
             if labels.count(side.expression) == 1:
-                yield id(queries[side.expression]), (side, each.unit)
+                yield id(queries[side.expression]), (side, each.unit, limit)
 
 
 def _equipment(ask: Questions, workings: Workings) -> tuple[tuple[Working, ...], int]:

@@ -9,6 +9,7 @@ from garant.report.collect.questions import Questions
 from garant.report.collect.structures.figures import COMPLEMENTS, Asked, as_found, confirmed, last_term, term_by_rate
 from garant.report.collect.structures.items import PER_HOUR
 from garant.report.collect.structures.logic import Logic, names_by_gate
+from garant.report.collect.structures.ranges import bounds_of
 from garant.report.collect.structures.shapes import Names, Shape, Shapes
 from garant.report.collect.structures.solving import Conditions, Solved, Solver, chance_of, exact_number, is_exact
 from garant.report.collect.structures.terms import NoFormula, datum, over, product, total
@@ -125,7 +126,9 @@ class Workings:
         wants_frequency = are_exact and conditions.what == "frequency"
         frequency = exact_number(self._ask, "failure_frequency", gate) if wants_frequency else None
         unknown = Number("", None, Decimal("NaN"), Decimal("NaN"))
-        u = unknown._replace(symbol=symbol, bounds=down and _plain(down))
+        u = unknown._replace(
+            symbol=symbol, bounds=bounds_of(down, max(each.digits for each in asked)) if down else None
+        )
         u = chance_of(symbol, None, down) if down and is_exact(down) else u
         f = datum("f", None, frequency.value, PER_HOUR) if frequency else unknown._replace(symbol="f")
 
@@ -147,10 +150,6 @@ def _chance_of_being_down(asked: Asked) -> Estimate | None:
     if asked.indicator not in COMPLEMENTS:
         return None if asked.conditions.what == "frequency" else value
     return value.complement and replace(value.complement, complement=replace(value, complement=None))
-
-
-def _plain(number: Estimate) -> Estimate:
-    return Estimate(number.value, number.low, number.high, number.certainty)
 
 
 def _first_reason(root: Shape) -> Reason | None:

@@ -36,20 +36,15 @@ class Equations:
         return number.symbol if number.block is None else f"{number.symbol}_{{{self.place(number.block)}}}"
 
     def _value(self, number: Number) -> str:
-        return self._tex(number.bounds) if number.bounds else self._tex.decimal(number.shown)
+        return rf"{_BREAK}\ldots ".join(map(self._tex.decimal, dict.fromkeys(number.bounds or [number.shown])))
 
     def data(self, numbers: list[Number]) -> str:
         return rf", \quad{_BREAK}".join(f"{self.symbol(each)} = {self._result(each)}" for each in numbers)
 
     def _result(self, number: Number) -> str:
-        value = self._value(number).replace(r" \ldots ", rf"{_BREAK}\ldots ")
-        value = value[1:-1] if value.startswith("(1 -") else value
-        return value + (self._tex.unit(number.unit, self._last_digits(number)) if number.unit else "")
-
-    @staticmethod
-    def _last_digits(number: Number) -> str:
-        """The number that the unit follows, since some languages inflect a unit by it."""
-        return f"{number.bounds.high:.6g}" if number.bounds else f"{number.shown.normalize():f}"
+        value, last = self._value(number), number.bounds[1] if number.bounds else number.shown
+        value = value[1:-1] if value.startswith("(1 -") and ELLIPSIS not in value else value
+        return value + (self._tex.unit(number.unit, f"{last.normalize():f}") if number.unit else "")
 
     def line(self, found: Equation, in_percent: bool = False) -> str:
         """A result that is the solvers' own does not follow from printed numbers, so none are put in."""

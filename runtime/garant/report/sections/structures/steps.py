@@ -98,8 +98,11 @@ class Steps:
     def of_found(self, title: Inline, working: Working) -> Step:
         """One step, from what the solvers found to the figures."""
         lines = [self._equations.data(list(working.found))] if working.found else []
-        lines += [self._line(each.equation) for each in working.figures]
-        return Step(title, list(dict.fromkeys(lines)))
+        given = {each.symbol for each in working.found}
+        figures = [each.equation for each in working.figures]
+        return Step(
+            title, lines + [self._line(each) for each in figures if each.term or each.result.symbol not in given]
+        )
 
     def _line(self, figure: Equation) -> str:
         return self._equations.line(figure, in_percent=not figure.result.unit)
