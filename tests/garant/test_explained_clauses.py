@@ -266,3 +266,16 @@ def test_every_indicator_has_a_meaning_and_a_report_gives_it_once(report):
     text = report(f'{PARTS}require "x": a.availability >= 99.9 %\nrequire "y": a.tolerance >= 0')
     for term in ("Margin:", "Factor:", "(`unavailability`):", "(`availability`):", "(`mttr`):", "`tolerance`:"):
         assert text.count(term) == 1, term
+
+
+def test_a_branch_that_is_not_taken_gives_no_figure_and_in_a_loop_no_text(cli, write):
+    spec = write(
+        "a.garant",
+        "component c { availability: 0.9 }\nlet gold = 99 %\nlet plain = 80 %\nlet is_gold = false\n"
+        "let limit = if is_gold then gold else plain\n"
+        'require "{n}": c.availability >= 0.5 * (if n == 1 then gold else plain) for n in [2]\n'
+        'require "Named": c.availability >= limit',
+    )
+    out = cli("check", spec).out
+    assert "required >= 0.5 * (plain) = 40 %" in out and out.count("where plain = 80 %") == 2
+    assert "where gold" not in out

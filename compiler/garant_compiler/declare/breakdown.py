@@ -173,6 +173,9 @@ class Breakdown:
         stack = [written]
         while stack:
             node = stack.pop()
+            if isinstance(node, syntax.Conditional) and (branch := self._notes.branch(node, place)):
+                stack += [branch, node.condition]
+                continue
             if not _is_a_figure(node):
                 stack += _operands(node)[::-1]
                 continue

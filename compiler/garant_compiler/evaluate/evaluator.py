@@ -224,7 +224,8 @@ class Evaluator:
         test = self.evaluate(choice.condition, Scope(scope.variables, scope.elements))
         test = logic.condition(test, choice.condition.span, "the condition of `if`")
         if isinstance(test, bool):
-            return self.evaluate(choice.then if test else choice.otherwise, scope)
+            self.notes.add_branch(choice, branch := choice.then if test else choice.otherwise, scope.variables)
+            return self.evaluate(branch, scope)
         then, otherwise = self.evaluate_all([choice.then, choice.otherwise], scope)
         return logic.choose(test, (then, otherwise), (choice.then.span, choice.otherwise.span), choice.span)
 

@@ -47,9 +47,13 @@ class Notes:
         self._kept: dict[int, Origin] = {}
         self._origins = self._kept  # by the identity of the query
         self._constants: dict[syntax.Expr, dict[int, tuple[Quantity, Place]]] = {}  # then by that of the variables
+        # The branch that each decided `if` took. The variables are held so that their identity is not used again.
+        self._branches: dict[tuple[syntax.Expr, int], tuple[syntax.Expr, Variables]] = {}
+        self._fixed_branches: dict[syntax.Expr, syntax.Expr] = {}  # of those outside any loop or call
 
     def start_repetition(self, is_requirement: bool) -> None:
         self._origins, self._constants, self.in_requirement = {}, {}, is_requirement
+        self._branches = {}
 
     def end_repetition(self) -> None:
         """What is noted next is kept, such as the elements of the list that a loop runs over."""
@@ -61,6 +65,17 @@ class Notes:
 
     def add_constant(self, value: Quantity, expression: syntax.Expr, variables: Variables) -> None:
         self._constants.setdefault(expression, {})[id(variables)] = value, Place(variables, self.arguments)
+
+    def add_branch(self, choice: syntax.Conditional, branch: syntax.Expr, variables: Variables) -> None:
+        if not variables:
+            self._fixed_branches[choice] = branch
+        elif self.in_requirement:
+            self._branches[choice, id(variables)] = branch, variables
+
+    def branch(self, choice: syntax.Conditional, place: Place) -> syntax.Expr | None:
+        """The branch that an `if` took at this place, if the compiler could decide it."""
+        found = self._branches.get((choice, id(place.variables)))
+        return found[0] if found else self._fixed_branches.get(choice)
 
     def origin_of(self, query: ir.Query) -> Origin | None:
         return self._origins.get(id(query)) or self._kept.get(id(query))
