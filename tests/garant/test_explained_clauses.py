@@ -277,5 +277,5 @@ def test_a_branch_that_is_not_taken_gives_no_figure_and_in_a_loop_no_text(cli, w
         'require "Named": c.availability >= limit',
     )
     out = cli("check", spec).out
-    assert "required >= 0.5 * (plain) = 40 %" in out and out.count("where plain = 80 %") == 2
+    assert "required >= 0.5 * plain = 0.4" in out and out.count("where plain = 80 %") == 2
     assert "where gold" not in out

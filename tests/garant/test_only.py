@@ -275,3 +275,18 @@ def test_a_parts_list_has_only_its_own_rows_and_no_other_name_in_them(write):
     garant.load(spec).report(report := spec.with_name("r.md"), only="R1")
     text = all_that_is_written(report)
     assert "Also cools …" in text and leaks(text, "R2 Laser") == []
+
+
+def test_a_battery_that_runs_out_is_not_named_at_a_site_on_a_spur(cli, write):
+    spec = write(
+        "a.garant",
+        "part mains { mtbf: 1000 h, mttr: 5 h }\nchannel c { mtbf: 1e6 h, mttr: 1 h }\n"
+        "topology net {\nnode Alder, Birch, Walnut : holdup(mains, 2 h)\nlink Alder -- Birch -- Walnut : c\n}\n"
+        'require "One": net.between(Alder, Birch).availability >= 99.99 %',
+    )
+    assert "Walnut" in cli("check", spec).out
+    for options in ([], ["--format", "json"]):
+        out = cli("check", spec, "--only", "One", *options).out
+        assert "Birch" in out and "Walnut" not in out
+    garant.load(spec).report(report := spec.with_name("r.md"), only="One")
+    assert "at `net/Alder`, `net/Birch`)" in (text := all_that_is_written(report)) and "net/…" not in text

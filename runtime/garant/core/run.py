@@ -8,7 +8,7 @@ from pathlib import Path
 from garant.core.chances import with_chances
 from garant.core.naming import clause_names
 from garant.core.results import Check, Clause, Result, clause_of, diagnostic_of, gaps_in, result_of, warnings_of
-from garant.core.selection.narrowing import to_solve
+from garant.core.selection.narrowing import to_solve, with_shown_nodes
 from garant.core.selection.patterns import Patterns, matches
 from garant.core.selection.selection import Selection
 from garant_compiler import ir
@@ -23,7 +23,7 @@ from garant_dsl.source import Source, Span
 from garant_runtime.numbers.refusals import Refusal
 from garant_runtime.resources.budget import Budget
 from garant_runtime.resources.bundle import Resources
-from garant_runtime.session import DiagramCache, Session
+from garant_runtime.session import DiagramCache, Explanation, Session
 
 SECONDS_PER_CLAUSE = 1.5e-4  # the time that it takes to write out one verdict
 
@@ -131,6 +131,8 @@ class Run:
         requirements = self.model.requirements
         clauses: list[Clause] = []
         judgements = self.session.judge_all(narrow, explain)
+        if self.selection:
+            judgements = [each._replace(explanation=self._as_shown(each.explanation)) for each in judgements]
         with collector_paused():
             names = self.selection.names if self.selection else clause_names(requirements)
             for judged in zip(requirements, judgements, names, strict=True):
@@ -139,6 +141,13 @@ class Run:
                     if each.left.remarks or each.right.remarks:
                         self._warn([each.left, each.right], clause.requirement.condition)
         return Check(tuple(clauses))
+
+    def causes(self, measure: ir.Measure, most: int) -> Explanation:
+        """The cut sets that weigh most in an indicator."""
+        return self._as_shown(self.session.causes(measure, most))
+
+    def _as_shown(self, explanation: Explanation) -> Explanation:
+        return with_shown_nodes(explanation, self.selection) if self.selection else explanation
 
     def check(self) -> Check:
         """Judges every requirement, and adds its chance of holding. Raises SpecError if there is no requirement."""

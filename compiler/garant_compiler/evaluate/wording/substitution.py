@@ -61,6 +61,12 @@ def _root(node: syntax.Node) -> str:
     return node.text if isinstance(node, syntax.Name) else ""
 
 
+def _choice_in(node: syntax.Expr) -> syntax.Conditional | None:
+    """The `if` that it is, in brackets or not."""
+    inner = node.inner if isinstance(node, syntax.Group) else node
+    return inner if isinstance(inner, syntax.Conditional) else None
+
+
 class Substitution:
     """It finds the holes of each expression once, so a repetition costs only their values."""
 
@@ -130,7 +136,7 @@ class Substitution:
             return bool(self._function(node)) and any(_root(each.value) in names for each in node.arguments)
         if isinstance(node, syntax.Binary):
             return node.operator == "??" and _root(node.left) in names
-        return bool(names) if isinstance(node, syntax.Conditional) else _root(node) in names
+        return bool(names) if _choice_in(node) else _root(node) in names
 
     def _function(self, call: syntax.Call) -> syntax.Definition | None:
         found = self._declarations.get(call.callee.text) if isinstance(call.callee, syntax.Name) else None
@@ -146,9 +152,9 @@ class Substitution:
             text = self._body(node, place, parent)
         elif isinstance(node, syntax.Binary):
             text = self._fallback(node, place, parent)
-        elif isinstance(node, syntax.Conditional):  # the other branch may be about another repetition
-            branch = self._notes.branch(node, place)
-            text = branch and _bracketed(self.text(branch, place), isinstance(branch, _LOOSELY_BOUND), parent)
+        elif choice := _choice_in(node):  # the other branch may be about another repetition
+            branch = self._notes.branch(choice, place)
+            text = _bracketed(self.text(branch, place), isinstance(branch, _LOOSELY_BOUND), parent) if branch else None
         else:
             text = self._value(node, place, parent)
         is_usable = text is not None and len(text) <= _LONGEST_VALUE

@@ -8,6 +8,7 @@ from garant.core.selection.hidden_names import MASK
 from garant.core.selection.selection import Selection
 from garant_compiler import ir
 from garant_compiler.ir.parts_lists import ListedStructure, PartsList, WrittenRow
+from garant_runtime.session import Cause, CauseGroup, Explanation
 
 
 def to_solve(model: ir.Model, selection: Selection) -> ir.Model:
@@ -76,6 +77,22 @@ def with_masked_cells(structures: Mapping[int, ListedStructure], selection: Sele
         return replace(whole, columns=tuple(map(masked, whole.columns)), read_row=read_row)
 
     return {at: each._replace(parts_lists=tuple(map(parts_list, each.parts_lists))) for at, each in structures.items()}
+
+
+def with_shown_nodes(explanation: Explanation, selection: Selection) -> Explanation:
+    """A hold-up that runs out is named with all the nodes that have it, also those on no route of the service."""
+    shown = selection.node_paths
+
+    def cause(each: Cause) -> Cause:
+        kept = (one._replace(nodes=tuple(name for name in one.nodes if name in shown)) for one in each.holdups)
+        return each._replace(holdups=tuple(kept))
+
+    def group(each: CauseGroup) -> CauseGroup:
+        return each._replace(total=cause(each.total), largest=each.largest and group(each.largest))
+
+    return explanation._replace(
+        causes=tuple(map(cause, explanation.causes)), groups=tuple(map(group, explanation.groups))
+    )
 
 
 def _requirement(requirement: ir.Requirement, selection: Selection) -> ir.Requirement:

@@ -1,6 +1,7 @@
 """Decides which of a spec's declarations, elements and files belong to some of its clauses, and which are hidden."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cached_property
 
 from garant.core.naming import clause_names
 from garant.core.selection.hidden_names import HiddenNames, words_of
@@ -52,6 +53,12 @@ class Selection:
         self.hidden = HiddenNames((each for each in others if _file_name(each) not in listed), shown | self._declared)
         # A kind or a redundancy is described by a copy of its own.
         self.support.add(each.gate for each in self.subjects if each.gate is not None)
+
+    @cached_property
+    def node_paths(self) -> set[str]:
+        """Those of the nodes that are shown, such as `net/A`, in each topology that has them."""
+        topologies, gates = self._model.topologies, self.support.gates
+        return {f"{each.name}/{node.name}" for each in topologies for node in each.nodes if node.gate in gates}
 
     def _closure(self, roots: Iterable[str], opens: Callable[[str], bool]) -> set[str]:
         """These declarations, and those that are named in the ones that `opens` allows to be read."""

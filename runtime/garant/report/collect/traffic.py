@@ -160,7 +160,7 @@ def _outages(ask: Questions, traffic: int) -> Iterator[Outages]:
             overloaded = replace(overloaded, value=0.0, low=0.0, high=0.0)
         services.append(Outage(gate, name_of(ask.model, gate), down, disconnected, overloaded))
     yield (found := Outages(tuple(services), left_out=len(gates[_MOST_SERVICES:])))
-    explanation = ask.run.session.causes(ask.measure("system.unavailability", gates[0]), _MOST_ROWS)
+    explanation = ask.run.causes(ask.measure("system.unavailability", gates[0]), _MOST_ROWS)
     yield found._replace(explanation=explanation)
 
 

@@ -31,7 +31,7 @@ def _stages(ask: Questions, measure: ir.Measure) -> Iterator[WeakPoints]:
     gate = measure.subject
     if len(ask.model.items(gate)) < 2:
         return
-    explanation = ask.run.session.causes(measure, _MOST_ROWS)
+    explanation = ask.run.causes(measure, _MOST_ROWS)
     if not (explanation.groups or explanation.is_cut_short):
         return
     yield (found := WeakPoints(explanation))
