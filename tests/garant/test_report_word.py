@@ -114,7 +114,7 @@ def test_a_long_table_repeats_its_header_and_keeps_each_row_whole():
     file = of_blocks(Table(["Link", "Load"], [[code(f"link {at}"), f"{at} %"] for at in range(3000)], "lr"))
     rows = find(file.body, "w:tbl/w:tr")
     assert [text_of(each) for each in find(file.body, ".//w:tr[w:trPr/w:tblHeader]")] == ["LinkLoad"]
-    assert (len(rows), text_of(rows[-1])) == (3001, "link 29992999 %")
+    assert (len(rows), text_of(rows[-1])) == (3001, "link 29992999\u00a0%")
     assert not find(file.body, ".//w:tr[not(w:trPr/w:cantSplit)]")
 
 
@@ -124,13 +124,28 @@ def test_a_row_taller_than_a_page_may_be_split():
 
 
 def test_prose_gives_way_to_names_and_numbers():
-    row = ["a long remark " * 30, code("net/Frankfurt_am_Main/router"), "99.999268 … 99.999275 %"]
+    row = ["a long remark " * 30, code("net/Frankfurt_am_Main/router"), "99.999275 %"]
     (table,) = find(of_blocks(Table(["Remark", "Item", "Value"], [row], "llr")).body, "w:tbl")
     _, name, number = widths(table)
     assert sum(widths(table)) == pytest.approx((11906 - 1134 - 850) / 20, abs=0.2)
     assert name - 9.5 >= 28 * 0.6 * 8.5  # a font of fixed pitch is at most 0.6 of its size wide
-    assert number - 9.5 >= 12.18 * 8.5  # by Arial's metrics
+    assert number - 9.5 >= 5.89 * 8.5  # by Arial's metrics
     assert not find(table, ".//w:br")
+
+
+def test_a_range_breaks_only_at_its_dots_and_before_the_letters_shrink():
+    (table,) = find(of_blocks(Table(list("abcdef"), [["6.505 × 10⁻⁵ … 6.516 × 10⁻⁵ h"] * 6], "r" * 6)).body, "w:tbl")
+    assert text_of(find(table, "w:tr[2]/w:tc")[0]).replace("\u00a0", "~") == "6.505~×~10⁻⁵~… 6.516~×~10⁻⁵~h"
+    assert not find(table, ".//w:sz")
+
+
+def test_the_letters_shrink_to_keep_a_checksum_whole():
+    row = [code("../data/topohub/germany50.json"), code("7b" * 32)]
+    (table,) = find(of_blocks(Table(["File", "SHA-256"], [row], "ll")).body, "w:tbl")
+    (halves,) = set(find(table, ".//w:sz/@w:val"))
+    assert all(
+        width - 9.5 >= len(each.text) * 0.6 * int(halves) / 2 for width, each in zip(widths(table), row, strict=True)
+    )
 
 
 def test_a_name_too_wide_for_its_column_breaks_between_its_parts():
@@ -174,6 +189,11 @@ def test_a_long_equation_breaks_where_it_may_and_loses_nothing(start, end):
     assert 3 <= len(lines) <= 5
     assert "".join(each.lstrip() for each in lines).strip("()") == "+".join(terms)
     assert len(equations(r"a \allowbreak = \frac{b \allowbreak + c}{2}")) == 1
+
+
+def test_an_equation_breaks_at_an_equals_sign_if_that_is_enough():
+    side = r" \allowbreak + ".join(["0.12345678"] * 4)
+    assert [text_of(each).lstrip()[0] for each in equations(rf"{side} \allowbreak = {side}")] == ["0", "="]
 
 
 def test_a_product_that_goes_on_in_a_further_line_says_so():

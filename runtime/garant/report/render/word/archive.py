@@ -42,17 +42,19 @@ def blank_file() -> WordFile:
         "styles": CONTENT_TYPE.WML_STYLES,
         "settings": CONTENT_TYPE.WML_SETTINGS,
         "fontTable": CONTENT_TYPE.WML_FONT_TABLE,
+        "theme/theme1": CONTENT_TYPE.OFC_THEME,
     }
     listed = "".join(f'<Override PartName="/word/{name}.xml" ContentType="{each}"/>' for name, each in types.items())
     parts = {
         _TYPES: f'<Types xmlns="{_PACKAGE}/content-types">{listed}</Types>',
         "_rels/.rels": relations(OFFICE_DOCUMENT="word/document.xml"),
         "word/_rels/document.xml.rels": relations(
-            STYLES="styles.xml", SETTINGS="settings.xml", FONT_TABLE="fontTable.xml"
+            STYLES="styles.xml", SETTINGS="settings.xml", FONT_TABLE="fontTable.xml", THEME="theme/theme1.xml"
         ),
         "word/document.xml": f"<w:document {DECLARATIONS}><w:body/></w:document>",
         "word/settings.xml": f"<w:settings {DECLARATIONS}/>",
         "word/fontTable.xml": f"<w:fonts {DECLARATIONS}>{_FONTS}</w:fonts>",
+        "word/theme/theme1.xml": OWN_STYLES.with_name("theme.xml").read_text("utf-8"),
         "word/styles.xml": "".join(line for line in OWN_STYLES.read_text("utf-8").splitlines() if "<!--" not in line),
     }
     return docx.Document(BytesIO(_packed({name: text.encode() for name, text in parts.items()})))

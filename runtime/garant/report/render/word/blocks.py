@@ -1,8 +1,8 @@
 """Writes a report's sections and blocks as Word's paragraphs and tables."""
 
 from collections import Counter
-from collections.abc import Iterator
-from itertools import zip_longest
+from collections.abc import Iterator, Sequence
+from itertools import takewhile
 from typing import assert_never
 
 from docx.document import Document as WordFile
@@ -30,7 +30,9 @@ from garant.report.render.word.text import Text, pieces, plain
 
 _NUMBER = "#"  # marks the place of the number in a caption's label
 _DEEPEST_HEADING = 6
-_LONGEST_INTRODUCTION = 200  # in characters
+_MOST_OPENING_PARAGRAPHS = 2
+_LONGEST_INTRODUCTION = 250  # in characters
+_MOST_LINES_TOGETHER = 6  # in a step that stays on one page
 _FORMULA_INDENT = 14
 _LIBREOFFICE_FORMULA_SIZE = 12  # whatever the paragraph's size
 _ROOM_FOR_CAPTION = 110  # and for a heading above the figure
@@ -51,11 +53,11 @@ class Blocks:
     def section(self, section: Section, level: int = 1, verdict: str = "") -> str:
         """With a `verdict`, an opening paragraph is set off in its colour."""
         written = [self.heading(section, level)]
-        for block, following in zip_longest(section.blocks, section.blocks[1:]):
-            if verdict and isinstance(block, Paragraph) and len(written) == 1:
+        for at, block in enumerate(section.blocks):
+            if at == 0 and verdict and isinstance(block, Paragraph):
                 written.append(self._banner(block, verdict))
             else:
-                written += self._block(block, following, section, level)
+                written += self._block(block, section, level, _leads_on(section.blocks, at))
         return "".join(written)
 
     def _banner(self, block: Paragraph, verdict: str) -> str:
@@ -66,13 +68,13 @@ class Blocks:
         )
         return self._styles.paragraph("Garant Verdict", self._text(block.content), look)
 
-    def _block(self, block: Block, following: Block | None, section: Section, level: int) -> Iterator[str]:
+    def _block(self, block: Block, section: Section, level: int, leads_on: bool) -> Iterator[str]:
         paragraph, text = self._styles.paragraph, self._text
         match block:
             case Section():
                 yield self.section(block, level + 1)
             case Paragraph(content):
-                yield paragraph("Body Text", text(content), KEEP_WITH_NEXT * _leads_to(content, following))
+                yield paragraph("Body Text", text(content), KEEP_WITH_NEXT * leads_on)
             case Bullets(entries):
                 yield from (paragraph("List Bullet", text(each)) for each in entries)
             case Definitions(entries):
@@ -97,10 +99,10 @@ class Blocks:
         size = max(self._styles.size("Garant Formula"), _LIBREOFFICE_FORMULA_SIZE)
         room = (self._room[0] - _FORMULA_INDENT) / size
         yield self._styles.paragraph("Garant Step", self._text(step.title))
-        for line in step.lines:
-            parts = displayed_equations(line, room)
-            for at, part in enumerate(parts, 1):
-                yield self._styles.paragraph("Garant Formula", part, KEEP_WITH_NEXT * (at < len(parts)))
+        lines = [each for line in step.lines for each in displayed_equations(line, room)]
+        for at, line in enumerate(lines, 1):
+            is_kept = at < len(lines) and (len(lines) <= _MOST_LINES_TOGETHER or at in (1, len(lines) - 1))
+            yield self._styles.paragraph("Garant Formula", line, KEEP_WITH_NEXT * is_kept)
 
     def _figure(self, svg: str, caption: Inline) -> str:
         label = self.t("Figure {number}.", number=_NUMBER)
@@ -117,13 +119,19 @@ class Blocks:
         return self._styles.paragraph("caption", run(before) + number + self._text([after, " ", title]), properties)
 
 
-def _leads_to(content: Inline, following: Block | None) -> bool:
-    """Whether a paragraph introduces the next block, and so must be on its page."""
-    if following is None or isinstance(following, Section):
+def _leads_on(blocks: Sequence[Block], at: int) -> bool:
+    """Whether a block must share a page with the next: it is a label, or opens its section before a figure or table."""
+    block = blocks[at]
+    if not isinstance(block, Paragraph) or at + 1 == len(blocks) or isinstance(blocks[at + 1], Section):
         return False
-    is_label = all(isinstance(each, Span) and each.role == "strong" for each in pieces(content) if each)
-    is_short = len(plain(content)) <= _LONGEST_INTRODUCTION
-    return is_label or plain(content).endswith(":") or (is_short and isinstance(following, Picture | Table))
+    is_label = all(isinstance(each, Span) and each.role == "strong" for each in pieces(block.content) if each)
+    opening = list(takewhile(_is_short, blocks[:_MOST_OPENING_PARAGRAPHS]))
+    is_opening = at < len(opening) < len(blocks) and isinstance(blocks[len(opening)], Picture | Table)
+    return is_label or is_opening or plain(block.content).endswith(":")
+
+
+def _is_short(block: Block) -> bool:
+    return isinstance(block, Paragraph) and len(plain(block.content)) <= _LONGEST_INTRODUCTION
 
 
 def _title(block: Table, section: Section) -> Inline:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import accumulate
 
 from garant.report.document import BREAK, Inline, Span
 from garant.report.render.word.equations import equation_width
@@ -12,9 +13,10 @@ from garant.report.render.word.text import pieces, shown
 PADDING = 10.5  # on both sides of a cell together, with a point to spare
 _SMALLEST_SIZE = 7
 _BOLD = 1.09
+_WHOLE_WORDS = 2  # the place of this wish among a column's
 # These are multiples of the size of the letters.
-_LONGEST_NUMBER = 17  # anything longer in a column of numbers is a sentence or a list
-_LONGEST_PHRASE = 11  # a text up to this long is better on one line
+_LONGEST_NUMBER = 12  # anything longer in a column of numbers is a sentence or a list
+_SHORT_LINE = 11  # a text up to this long is better on one line
 _LONGEST_LINE = 45
 _LONGEST_NAME = 26  # a longer name is broken rather than have the whole table in small print
 
@@ -59,27 +61,43 @@ def extent(content: Inline, is_heading: bool = False) -> Extent:
     return Extent(scale * max(words), scale * max(lines), scale * sum(lines), len(lines) - 1)
 
 
+def unbroken_numbers(content: Inline) -> Inline:
+    """Lets a number with its unit break nowhere, and a range only after its dots."""
+
+    def joined(part: str) -> str:
+        is_number = any(map(str.isdigit, part)) and width_of(part) <= _LONGEST_NUMBER
+        return part.replace(" ", "\u00a0") if is_number and part == part.strip() else part
+
+    return [
+        "\u00a0… ".join(map(joined, each.split(" … "))) if isinstance(each, str) else each for each in pieces(content)
+    ]
+
+
 def columns_of(extents: Sequence[Sequence[Extent]], align: str, room: float, size: float, slack: float) -> Columns:
     """`extents` has a list for each column, with the heading first. `slack` allows for a font that is wider."""
-    words = [slack * max(each.word for each in column) for column in extents]
-    numbers, phrases, lines = [], [], []
-    for word, column, side in zip(words, extents, align, strict=True):
-        cells = [slack * each.line for each in column[1:]]
-        numbers.append(max([word, *(each for each in cells if side == "r" and each <= _LONGEST_NUMBER)]))
-        phrases.append(max([numbers[-1], *(min(each, _LONGEST_PHRASE) for each in cells)]))
-        lines.append(max([phrases[-1], *(min(each, _LONGEST_LINE) for each in cells)]))
-    headings = [max(line, slack * column[0].line) for line, column in zip(lines, extents, strict=True)]
-
+    wishes = list(zip(*(_wishes(*each, slack) for each in zip(extents, align, strict=True)), strict=True))
     free = max(room - PADDING * len(align), len(align))
-    least = sum(min(each, _LONGEST_NAME) for each in numbers)
+    words = wishes[_WHOLE_WORDS]
+    least = sum(words) if sum(words) * _SMALLEST_SIZE <= free else sum(min(each, _LONGEST_NAME) for each in words)
     while size > _SMALLEST_SIZE and least * size > free:
         size -= 0.5
-    short_words = [min(each, _LONGEST_PHRASE) for each in words]
-    short_numbers = [
-        each if side == "r" else short for each, short, side in zip(numbers, short_words, align, strict=True)
-    ]
-    wishes = [[0.0] * len(align), short_words, short_numbers, numbers, phrases, lines, headings]
     return Columns([each * size + PADDING for each in _shared(wishes, free / size)], size)
+
+
+def _wishes(column: Sequence[Extent], side: str, slack: float) -> list[float]:
+    """The widths that a column would like, from the most needed to the least."""
+    word, line = max(each.word for each in column), max((each.line for each in column[1:]), default=0)
+    wishes = [
+        0,
+        min(word, _LONGEST_NUMBER if side == "r" else _SHORT_LINE),
+        word,
+        0 if side == "r" else min(line, _SHORT_LINE),
+        0 if side == "r" else min(line / 2, 2 * _SHORT_LINE),  # prose is not squeezed to keep a range on one line
+        min(line, 2 * _SHORT_LINE),
+        min(line, _LONGEST_LINE),
+        column[0].line,
+    ]
+    return [slack * each for each in accumulate(wishes, max)]
 
 
 def _shared(wishes: Sequence[Sequence[float]], room: float) -> list[float]:

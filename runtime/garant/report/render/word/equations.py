@@ -10,6 +10,7 @@ from garant.report.render.word.letters import width_of
 from garant.report.render.word.mathml import office_math
 
 _BREAK = r"\allowbreak"
+_INDENT = 2
 _SCRIPT_SIZE = 0.72
 _AROUND_A_SIGN = 0.5
 
@@ -33,7 +34,7 @@ def displayed_equations(tex: str, room: float) -> list[str]:
     """An equation as one or more lines, each no wider than `room` letter sizes if its breaks allow."""
     lines: list[str] = []
     used = 0.0
-    for piece in (each for whole in _pieces(tex) for each in _narrowed(whole, room)):
+    for piece in (each for side in _sides(tex) for each in _narrowed(side, room - _INDENT)):
         width = equation_width(piece)
         if lines and used + width <= room:
             lines[-1] += f" {piece}"
@@ -42,7 +43,7 @@ def displayed_equations(tex: str, room: float) -> list[str]:
             # A further line is indented, and one that goes on with a product says so.
             is_factor = piece.lstrip().startswith(("(", r"\left(")) and lines[-1].rstrip().endswith((")", "}"))
             lines.append(r"\quad " + r"\cdot " * is_factor + piece)
-            used = width + 2
+            used = width + _INDENT
         else:
             lines, used = [piece], width
     start = '<m:oMathPara><m:oMathParaPr><m:jc m:val="left"/></m:oMathParaPr>'
@@ -54,9 +55,26 @@ def equation_width(tex: str) -> float:
     return _width(_mathml(tex))
 
 
-def _narrowed(tex: str, room: float) -> list[str]:
-    """A piece that is too wide breaks within its brackets too."""
-    return [tex] if equation_width(tex) <= room else _pieces(re.sub(r"\\(left|right)\b\.?", "", tex))
+def _sides(tex: str) -> list[str]:
+    """Splits an equation before each `=` at which it may break."""
+    sides: list[str] = []
+    for piece in _pieces(tex):
+        if sides and not piece.lstrip().startswith(("=", r"\approx")):
+            sides[-1] += _BREAK + piece
+        else:
+            sides.append(piece)
+    return sides
+
+
+def _narrowed(side: str, room: float) -> list[str]:
+    """A side stays whole if it fits. Otherwise it breaks between its terms, or at last within their brackets."""
+    if equation_width(side) <= room:
+        return [side]
+    return [
+        each
+        for term in _pieces(side)
+        for each in ([term] if equation_width(term) <= room else _pieces(re.sub(r"\\(left|right)\b\.?", "", term)))
+    ]
 
 
 def _pieces(tex: str) -> list[str]:

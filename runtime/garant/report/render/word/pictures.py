@@ -16,7 +16,7 @@ _POINTS_PER_PIXEL = 0.68  # so that a figure's letters are about as large as a t
 _DOTS_PER_POINT = 300 / 72
 _MOST_DOTS = 4000  # along a side
 _EMU = 12700  # in a point
-_INHERITED_BY_TEXT = ("font-size", "font-weight", "fill", "text-anchor")
+_INHERITED_BY_TEXT = ("font-size", "font-weight", "font-style", "fill", "text-anchor")
 _DRAWING = (
     '<w:r><w:drawing><wp:inline distT="0" distB="0" distL="0" distR="0"><wp:extent {extent}/>'
     '<wp:docPr id="{number}" name="{name}" descr="{description}"/><wp:cNvGraphicFramePr>'
@@ -60,10 +60,10 @@ def _stored(file: WordFile, content: bytes, suffix: str, content_type: str) -> s
 
 def _png(svg: str, zoom: float) -> bytes:
     """Uses none of the machine's fonts, so that every machine draws the same. Arimo has Arial's widths."""
-    font = str(fontpkg.path("Arimo"))
+    fonts = [str(fontpkg.path("Arimo", style=each)) for each in ("normal", "italic")]
     return bytes(
         resvg_py.svg_to_bytes(
-            svg, zoom=zoom, background="#fff", skip_system_fonts=True, font_files=[font], sans_serif_family="Arimo"
+            svg, zoom=zoom, background="#fff", skip_system_fonts=True, font_files=fonts, sans_serif_family="Arimo"
         )
     )
 

@@ -62,7 +62,7 @@ class Styles:
         name = _name(self._by_id[paragraph.style])
         if (previous := paragraph.getprevious()) is not None and previous.tag == w("tbl"):
             before = self._inherited(name, "w:pPr/w:spacing/@w:before")
-            if not before.isdecimal() or not int(before):
+            if not before.isdecimal() or int(before) < 80:
                 paragraph.get_or_add_pPr().get_or_add_spacing().set(w("before"), "160")
         if find(paragraph, "w:r/w:br") and self._inherited(name, "w:pPr/w:jc/@w:val") == "both":
             paragraph.get_or_add_pPr().jc_val = WD_ALIGN_PARAGRAPH.LEFT

@@ -1,7 +1,7 @@
 """Writes a table with a header row that repeats on each page."""
 
 from garant.report.document import Inline, Table
-from garant.report.render.word.columns import PADDING, Extent, broken, columns_of, extent
+from garant.report.render.word.columns import PADDING, Extent, broken, columns_of, extent, unbroken_numbers
 from garant.report.render.word.markup import KEEP_WITH_NEXT, twips
 from garant.report.render.word.styles import Styles
 from garant.report.render.word.text import Text
@@ -19,6 +19,8 @@ def table(block: Table, room: float, styles: Styles, text: Text) -> str:
     count = max(1, *map(len, [block.header, *block.rows]))
     align = block.align.ljust(count, "l")[:count]
     rows = [[*row, *[""] * (count - len(row))] for row in (block.header, *block.rows)]
+    for row in rows[1:]:
+        row[:] = [unbroken_numbers(each) if side == "r" else each for each, side in zip(row, align, strict=True)]
     extents = [[extent(cell, at == 0) for cell in row] for at, row in enumerate(rows)]
     usual_size = styles.size("Garant Table Text")
     slack = 1.02 if styles.font("Garant Table Text") in _NO_WIDER_THAN_ARIAL else 1.14
