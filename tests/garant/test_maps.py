@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 import topohub
 
-from garant.figures.map_names import natural_order, untold_ends
+from garant.figures.map_names import natural_order, short_names, untold_ends
 from garant.figures.maps.drawing import draw_large_map, draw_map
 from garant.figures.maps.labels import label_width
 from garant.figures.maps.marks import GREY, LinkMark, MapContent, MapWords, NodeMark, Stroke, Tag
@@ -214,6 +214,21 @@ def test_a_map_has_only_what_a_word_processor_draws():
     shapes = {"svg", "g", "title", "rect", "circle", "path", "line", "polyline", "text"}
     assert {each.tag.partition("}")[2] for each in root.iter()} <= shapes
     assert not {name for each in root.iter() for name in each.attrib} & {"style", "class", "filter", "paint-order"}
+
+
+def test_long_names_stay_apart_on_the_map_and_are_whole_on_the_large_copy():
+    names = [f"The central exchange of the regional administration, building {at}, machine hall" for at in range(12)]
+    topology = topology_of([None] * 12, [(0, at) for at in range(1, 12)], names)
+    points = positions(topology, {})
+    drawn = draw_map(topology, points, plain(topology), WORDS)
+    labels = {text for text, _ in seen(drawn.svg).labels}
+    assert drawn.has_cut_names and len(labels) == 12 and max(map(len, labels)) <= 26
+    assert assert_readable(draw_large_map(topology, points, plain(topology), WORDS)) == set(names)
+
+
+def test_a_name_is_left_whole_if_no_cut_tells_it_from_another():
+    names = ["a" * 20 + middle + "b" * 20 + end for middle, end in ("11", "12", "21")]
+    assert short_names([*names, "c" * 12], 10) == [*names[:2], "aaaa…aa2b…", "c" * 9 + "…"]
 
 
 def test_names_are_sorted_by_their_numbers():

@@ -1,6 +1,9 @@
 """The names of a topology's nodes and links, as maps and lists give them."""
 
 import re
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from os.path import commonprefix
 
 from garant_compiler import ir
 
@@ -11,6 +14,27 @@ def untold_ends(topology: ir.Topology, position: int) -> str:
     a, b = (topology.nodes[end].name for end in link.ends)
     is_told = any(f"{link.name} ".startswith(f"{one} -- {other} ") for one, other in ((a, b), (b, a)))
     return "" if is_told else f"{a}\u00a0– {b}"
+
+
+def short_names(names: Sequence[str], most: int) -> list[str]:
+    """The names in about `most` letters each. Those that start alike keep the letters that tell them apart."""
+    alike: defaultdict[str, list[str]] = defaultdict(list)
+    for name in names:
+        alike[name[: most - 1]].append(name)
+    shared = {start: len(commonprefix(each)) for start, each in alike.items() if len(each) > 1}
+
+    def cut(name: str) -> str:
+        if len(name) <= most:
+            return name
+        if name[: most - 1] not in shared:
+            return name[: most - 1] + "…"
+        half = most // 2 - 1
+        start = max(min(shared[name[: most - 1]] - half // 2, len(name) - half), half)
+        return f"{name[:half]}…{name[start : start + half]}" + "…" * (start + half < len(name))
+
+    short = list(map(cut, names))
+    uses = Counter(short)
+    return [each if uses[each] == 1 else name for name, each in zip(names, short, strict=True)]
 
 
 def natural_order(name: str) -> tuple[list[tuple[int, str]], str]:

@@ -8,7 +8,7 @@ from garant.figures.map_names import untold_ends
 from garant.figures.maps.grid import Grid, column_name, grid_of
 from garant.figures.maps.legend import Dot, Key, draw_legend
 from garant.figures.maps.marks import GLOW, LEADER, MapContent, MapWords, NodeMark, Stroke, Tag
-from garant.figures.maps.plan import GRID_BORDER, Plan, Planner, cut_name, tags_text
+from garant.figures.maps.plan import GRID_BORDER, Plan, Planner, tags_text
 from garant.figures.maps.shapes import MapCanvas
 from garant.figures.svg import INK, SOFT
 from garant_compiler import ir
@@ -39,7 +39,9 @@ def draw_map(
         nodes=len(plan.sheet.nodes),
         unnamed=len(plan.sheet.nodes) - len(named),
         untagged=sum(at in plan.sheet.curves for at in content.link_tags) - len(tagged),
-        has_cut_names=any(cut_name(name := topology.nodes[at].name) != name for at in named),
+        has_cut_names=any(
+            each.is_name and not each.text.startswith(topology.nodes[each.owner].name) for each in plan.spots
+        ),
     )
 
 
@@ -165,7 +167,7 @@ class _Drawing:
 
 
 def _tooltip(name: str, place: str, tags: Sequence[Tag]) -> str:
-    told = tags_text([each for each in tags if each.text != name])
+    told = tags_text([each for each in tags if not each.is_name])
     return name + (f" ({place})" if place else "") + (f": {told}" if told else "")
 
 

@@ -47,6 +47,7 @@ class Tag(NamedTuple):
     text: str
     meaning: str
     example: str = ""  # by default, the text of the first such tag
+    is_name: bool = False  # the link's own, which its tooltip has anyway
 
 
 class MapWords(NamedTuple):

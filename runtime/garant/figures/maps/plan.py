@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from garant.figures.map_names import short_names
 from garant.figures.maps.labels import Label, Placer, Spot
 from garant.figures.maps.marks import MapContent, NodeMark, Stroke, Tag
 from garant.figures.maps.room import Ink
@@ -15,7 +16,7 @@ from garant_runtime.numbers.arrays import Floats
 GRID_BORDER = 15  # pixels at the top and the left, for the names of the squares
 _WIDEST = 1100  # on a page, the names of a wider map would be too small to read
 _MOST_URGENT, _MOST_FIRST, _MOST_LED_IF_FINE, _MOST_TAGS_IF_FINE = 30, 60, 200, 40
-_FEW_TAGS, _MANY_TAGS = 60, 2000  # a map grows for the sake of so many, on a page and in a copy to zoom into
+_FEW_TAGS, MANY_TAGS = 60, 2000  # a map grows for the sake of so many, on a page and in a copy to zoom into
 _MOST_LETTERS = 26
 _NEAR, _FAR = 42, 160  # the longest leader lines
 _SPACING_WHEN_LARGE, _MOST_LABELS_IF_SMALL = 36, 25
@@ -44,17 +45,13 @@ def tags_text(tags: Sequence[Tag]) -> str:
     return " ".join(each.text for each in tags)
 
 
-def cut_name(name: str) -> str:
-    """The end of a long name is kept too, since that is often what tells it from the next."""
-    return name if len(name) <= _MOST_LETTERS else f"{name[: _MOST_LETTERS - 10]}…{name[-9:]}"
-
-
 class Planner:
     """Plans the maps of one content. `has_grid` leaves room for the names of the squares."""
 
     def __init__(self, topology: ir.Topology, points: Floats, content: MapContent, has_grid: bool) -> None:
         self._topology, self._points, self._content = topology, points, content
         self._shown = range(len(points)) if content.shown is None else content.shown
+        self._short_names = short_names([each.name for each in topology.nodes], _MOST_LETTERS)
         self._border = GRID_BORDER if has_grid else 1
 
     def for_the_page(self, is_small: bool) -> Plan:
@@ -75,7 +72,8 @@ class Planner:
     def for_zooming(self) -> Plan:
         """A map that is large enough for all names in full."""
         count = len(self._shown)
-        zoom = max(_SPACING_WHEN_LARGE / spacing_for(count), 2)
+        letters = sum(len(each.name) for each in self._topology.nodes) / len(self._topology.nodes)
+        zoom = max(_SPACING_WHEN_LARGE / spacing_for(count), 2) * min(max(letters / _MOST_LETTERS, 1), 3)
         for most_missing in (5, 5, math.inf):  # only the last is worth finishing whatever is missing
             if not (plan := self._plan(self._sheet(usual_width(count), zoom), True, most_missing)).missing:
                 break
@@ -111,11 +109,11 @@ class Planner:
             yield from (self._name(at, is_large, reach, False) for at in others)
         else:
             yield from (self._name(at, is_large, _FAR, True) for at in first + placer.most_crowded_first(others))
-            is_needed = len(tags) <= (_MANY_TAGS if is_large else _FEW_TAGS)
+            is_needed = len(tags) <= (MANY_TAGS if is_large else _FEW_TAGS)
             reach = 0 if not is_needed else _FAR if is_large else _NEAR
             yield from (Label(at, False, text, reach, is_needed) for at, text in tags.items())
 
     def _name(self, node: int, is_whole: bool, reach: float, is_needed: bool) -> Label:
         name, tags = self._topology.nodes[node].name, self._content.node_tags.get(node)
-        text = (name if is_whole else cut_name(name)) + (f" ({tags_text(tags)})" if tags else "")
+        text = (name if is_whole else self._short_names[node]) + (f" ({tags_text(tags)})" if tags else "")
         return Label(node, True, text, reach, is_needed)

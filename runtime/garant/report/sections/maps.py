@@ -8,7 +8,7 @@ from garant.figures.maps.grid import grid_of
 from garant.figures.maps.marks import MapContent, MapWords
 from garant.figures.maps.sheet import DETAILED, nodes_around
 from garant.report.data.general import TopologyFigures
-from garant.report.document import Inline, Paragraph, Picture, Span, joined
+from garant.report.document import BREAK, Inline, Paragraph, Picture, Span, joined
 from garant.report.sections.wording import Wording
 
 
@@ -47,7 +47,8 @@ def map_picture(
     large = ""
     if when_large and (is_short or when_large.link_tags != content.link_tags):
         large = draw_large_map(topology, points, when_large, legend)
-    return Picture(drawn.svg, joined([*caption, *_left_out(words, figures, drawn)], " "), large)
+    lines = (joined(each, " ") for each in (caption, list(_left_out(words, figures, drawn))) if each)
+    return Picture(drawn.svg, joined(list(lines), BREAK), large)
 
 
 def close_up(

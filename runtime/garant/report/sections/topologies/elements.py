@@ -110,7 +110,7 @@ def _table(
         size = math.ceil(len(names) / math.ceil(len(names) / _MOST_IN_A_ROW))
         for start in range(0, len(names), size):
             rows.append([joined(names[start : start + size]), *(each[group] for each in columns)])
-    notes = [t("After each name stands its square on the map.")] * has_squares
+    notes: list[str] = []
     if any(len(each.positions) > 1 and each.kind for each in groups):
         notes.append(t("The figures are for each one alone, not for a whole row."))
     if any(each.gate != each.own for each in elements):
@@ -119,5 +119,6 @@ def _table(
         notes.append(t("There are too many kinds to compute them all. Those with no figures: {count}.", count=unasked))
     if len(listed) < len(group_of):
         notes.append(t("The list is cut: it has the first {shown} of {total}.", shown=len(listed), total=len(group_of)))
+    caption = [f"{heading}.", *[" ", t("After each name stands its square on the map.")] * has_squares]
     header = [heading, t("Kind"), *[t("Metric")] * has_metrics, t("Unavailability"), t("MTBF")]
-    return Table(header, rows, "ll".ljust(len(header), "r"), note=joined(notes, " ") if notes else "")
+    return Table(header, rows, "ll".ljust(len(header), "r"), caption, joined(notes, " ") if notes else "")

@@ -4,9 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from garant.figures.map_names import untold_ends
+from garant.figures.map_names import short_names, untold_ends
 from garant.figures.maps.marks import GREY, LinkMark, MapContent, NodeMark, Stroke, Tag
-from garant.figures.svg import ALERT, COLOURS, shortened
+from garant.figures.maps.plan import MANY_TAGS
+from garant.figures.svg import ALERT, COLOURS
 from garant.report.data.general import SharedRisk, TopologyFigures
 from garant.report.document import Block, Inline, code, joined
 from garant.report.sections.maps import close_up, map_picture, too_large
@@ -45,18 +46,20 @@ def overview(words: Wording, figures: TopologyFigures, weak: WeakMarks) -> Itera
         glow_meaning=t("draws the eye to a weak link"),
     )
     names = {at: each.name for at, each in enumerate(topology.links) if untold_ends(topology, at)}
+    short = dict(zip(names, short_names(list(names.values()), _MOST_LETTERS), strict=True))
 
     def tagged(shown: Mapping[int, str]) -> MapContent:
-        tags = {at: [Tag(name, t("name of a link"))] for at, name in shown.items()}
+        tags = {at: [Tag(name, t("name of a link"), is_name=True)] for at, name in shown.items()}
         order = dict.fromkeys(at for at in (*weak_links, *link_risks, *tags) if at in tags or at in link_risks)
         return replace(content, link_tags={at: [*tags.get(at, ()), *link_risks.get(at, ())] for at in order})
 
     few = names if len(names) <= _MOST_NAMED_LINKS else [at for at in content.urgent if at in names]
-    on_the_page = tagged({at: shortened(names[at], _MOST_LETTERS) for at in few})
-    yield map_picture(words, figures, on_the_page, list(_caption(words, figures, weak)), when_large=tagged(names))
+    on_the_page = tagged({at: short[at] for at in few})
+    when_large = tagged(names) if len(names) <= MANY_TAGS else on_the_page
+    yield map_picture(words, figures, on_the_page, list(_caption(words, figures, weak)), when_large=when_large)
     first = weak.unmet if weak.unmet.subjects else weak.others
     around = [*first.nodes, *(end for at in first.links for end in topology.links[at].ends)]
-    nearer = tagged({at: shortened(names[at], _MOST_LETTERS) for at in first.links if at in names})
+    nearer = tagged({at: short[at] for at in first.links if at in names})
     yield from close_up(words, figures, nearer, around, t("The part of the map around the main weak points."))
 
 
