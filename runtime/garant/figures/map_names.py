@@ -3,7 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from os.path import commonprefix
+from itertools import takewhile
 
 from garant_compiler import ir
 
@@ -16,12 +16,16 @@ def untold_ends(topology: ir.Topology, position: int) -> str:
     return "" if is_told else f"{a}\u00a0– {b}"
 
 
+def _shared_letters(names: Sequence[str]) -> int:
+    return len(list(takewhile(lambda letters: len(set(letters)) == 1, zip(*names, strict=False))))
+
+
 def short_names(names: Sequence[str], most: int) -> list[str]:
     """The names in about `most` letters each. Those that start alike keep the letters that tell them apart."""
     alike: defaultdict[str, list[str]] = defaultdict(list)
     for name in names:
         alike[name[: most - 1]].append(name)
-    shared = {start: len(commonprefix(each)) for start, each in alike.items() if len(each) > 1}
+    shared = {start: _shared_letters(each) for start, each in alike.items() if len(each) > 1}
 
     def cut(name: str) -> str:
         if len(name) <= most:

@@ -94,7 +94,8 @@ def _rides(words: Wording, upper: ir.Topology, lower: ir.Topology, layering: Lay
         rows.append([str(number), link_in_cell(upper, ride.link), ways, hops])
     cut = t("The list is cut: it has the first {shown} of {total}.", shown=len(rows), total=len(layering.rides))
     header = ["#", t("Upper link"), t("Rides on"), t("Hops")]
-    return Table(header, rows, "rllr", note=cut if len(rows) < len(layering.rides) else "")
+    caption = t("The route of each upper link through the lower layer.")
+    return Table(header, rows, "rllr", caption, cut if len(rows) < len(layering.rides) else "")
 
 
 def _shared(

@@ -26,6 +26,11 @@ def risk_blocks(words: Wording, figures: TopologyFigures) -> Iterator[Block]:
         ]
         for at, risk in enumerate(risks)
     ]
-    yield Table([t("Shared risk"), t("Kind"), t("Covers"), t("Unavailability")], rows, "lllr")
+    yield Table(
+        [t("Shared risk"), t("Kind"), t("Covers"), t("Unavailability")],
+        rows,
+        "lllr",
+        t("Shared risks, by their tags on the map.") if figures.points is not None else "",
+    )
     meaning = t("One thing, such as a duct or a site, whose failure strikes all the nodes and links that it covers.")
     yield Definitions([(t("Shared risk"), meaning)])
