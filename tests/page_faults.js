@@ -26,6 +26,10 @@ for (const svg of shown("figure svg")) {
   }
 }
 
+for (const piece of shown("math")) {
+  if (piece.getClientRects().length > 1) note("a formula broken by the browser", piece);
+}
+
 const range = document.createRange();
 const isOnSeveralLines = (node, start, end) => {
   range.setStart(node, start);

@@ -16,7 +16,7 @@ from garant.figures.block_layout import Block
 from garant.figures.charts import Mark, Series, line_chart
 from garant.figures.heat_map import heat_map
 from garant.report.document import (
-    BREAK,
+    Bullets,
     Definitions,
     Document,
     Paragraph,
@@ -26,7 +26,6 @@ from garant.report.document import (
     Step,
     Table,
     code,
-    joined,
     symbol,
 )
 from garant.report.languages.language import Language
@@ -168,13 +167,26 @@ def test_a_large_copy_can_be_searched_and_zoomed_and_is_not_printed(chromium, tm
     assert not page.locator(".large").is_visible()
 
 
-@pytest.mark.parametrize("lines", range(34, 46, 2))
+@pytest.mark.parametrize("lines", range(26, 40, 2))
 def test_the_signatures_keep_with_the_last_block_wherever_the_page_ends(chromium, firefox, tmp_path, lines):
-    filler = Paragraph(joined(["A line"] * lines, BREAK))
+    filler = Bullets(["A line"] * lines)
     file = page_of(tmp_path, filler, Table(["File", "Hash"], [["a.garant", "0f"]], "ll", "The inputs"))
     for browser in (chromium, firefox):
         last = pages_of(browser.pdf(file))[-1]
-        assert all(each in last for each in ("The inputs", "a.garant", "For the contractor", "signature and date"))
+        assert all(each in last for each in ("The inputs", "a.garant", "For the contractor", "signature and date")), (
+            browser,
+            last,
+        )
+
+
+@pytest.mark.parametrize("lines", range(26, 40, 2))
+def test_a_heading_keeps_with_the_first_row_wherever_the_page_ends(chromium, firefox, tmp_path, lines):
+    table = Table(["Node", "Value"], [[f"row{at}", "1"] for at in range(20)], "lr", "A caption")
+    filler = Bullets(["A line"] * lines)
+    file = page_of(tmp_path, filler, Section("nodes", "A heading", [table]), Paragraph("The end"))
+    for browser in (chromium, firefox):
+        [page] = [each for each in pages_of(browser.pdf(file)) if "A heading" in each]
+        assert "A caption" in page and "row0" in page
 
 
 def test_firefox_prints_whole_words_under_repeated_headers(firefox, tmp_path):

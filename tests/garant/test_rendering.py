@@ -109,7 +109,7 @@ def test_a_formula_that_is_recast_for_a_phone_keeps_its_value():
     wide, narrow = displayed_formula(tex)
     assert "mfrac" not in narrow and narrow.count("<math") > 10
     assert value_of(str(wide)) == pytest.approx(expected) == value_of(str(narrow))
-    assert not re.search(r"<wbr><math[^>]*><mi></mi><mo>·</mo><msup><mn>10<", narrow)
+    assert not re.search(r"<wbr><math[^>]*><mrow><mi></mi><mo>·</mo><msup><mn>10<", narrow)
 
 
 def test_a_series_that_is_folded_for_a_phone_keeps_its_order():

@@ -67,7 +67,8 @@ def _written(rows: Sequence[Row], is_displayed: bool) -> Markup:
         # An empty term keeps the space around a sign that starts a piece.
         start = "<mi></mi>" if at and row and row[0].tag == "mo" and row[0].text not in _OPENING else ""
         inner = "".join(tostring(each, encoding="unicode") for each in row)
-        texts.append(f"<math{style}>{start}{inner}</math>")
+        # Without the row, Firefox would break the piece again, even between a number and its power of ten.
+        texts.append(f"<math{style}><mrow>{start}{inner}</mrow></math>")
     return Markup("<wbr>".join(texts))
 
 

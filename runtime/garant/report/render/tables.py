@@ -20,7 +20,7 @@ _SPACE, _CODE_LETTER, _HEADING, _LABEL = 0.33, 0.54, 0.9 * BOLD, 0.85
 _PROSE = 13  # a column of sentences needs no more than this
 _ROOMY = 50  # a table that needs no more has room on a desktop and on paper
 _SHORT_LABEL, _LONG_LABEL = 2.5, 10
-_CARD = 26.3  # the width of one on a phone
+_CARD = 26.5  # the width of one on a phone
 _TILES = {"quarter": 6.3, "third": 8.6, "half": 13.1}  # what a cell that takes such a share of a phone's card holds
 
 
@@ -109,8 +109,11 @@ def _side_by_side(columns: Sequence[_Content], tiles: list[str]) -> list[str]:
         tiles = [max(tiles, key=_TILES.__getitem__)] * len(columns)
         if is_plain and all(each.heading.line <= _SHORT_LABEL and each.size.line < 6 for each in columns):
             return ["third inline"] * len(columns)  # a row of a matrix
-    elif sum(map(_TILES.__getitem__, tiles)) > _CARD >= sum(max(each.size.word, _TILES["quarter"]) for each in columns):
-        return ["share"] * len(columns)
+    elif sum(map(_TILES.__getitem__, tiles)) > _CARD:  # they would take two lines
+        if all(max(each.size.word, each.heading.line / 2.2) <= _CARD / len(columns) for each in columns):
+            return ["share"] * len(columns)
+        if is_plain and all(each.size.line <= 0.6 * _CARD for each in columns):
+            return ["pair"] * len(columns)
     is_level = is_plain and all(each.size.line <= _TILES[tile] for each, tile in zip(columns, tiles, strict=True))
     return [each + " level" * is_level for each in tiles]
 
