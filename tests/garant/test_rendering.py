@@ -118,3 +118,9 @@ def test_a_series_that_is_folded_for_a_phone_keeps_its_order():
     texts = ElementTree.fromstring(svg.narrow).findall("{*}text")
     in_reading_order = sorted(texts, key=lambda each: (float(each.get("y")), float(each.get("x"))))
     assert [each.text for each in in_reading_order] == names and len({each.get("y") for each in texts}) == 3
+
+
+@pytest.mark.parametrize(("count", "rows"), [(7, 1), (16, 3), (40, None)])
+def test_a_long_series_takes_a_few_rows_of_a_page(count, rows):
+    svg = block_diagram(Block("", (Block("amplifier_12"),) * count, in_series=True), "span")
+    assert (svg and len({each.get("y") for each in ElementTree.fromstring(svg).findall("{*}text")})) == rows

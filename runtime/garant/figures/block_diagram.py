@@ -139,9 +139,12 @@ def _drawn(block: Block, title: str, width: float) -> str:
     return canvas.document(end + _LEAD, whole.height + 8, title)
 
 
-def block_diagram(block: Block, title: str) -> str | None:
-    """The diagram as SVG, or None if it would be a single box or too large for a page."""
-    if not block.members or max(block.size) > _LARGEST:
+def block_diagram(block: Block, title: str, most_rows: int = 3) -> str | None:
+    """The diagram as SVG, or None if it would be a single box, or too large for a page even in that many rows."""
+    width, height = block.size
+    if not block.members or width > most_rows * _LARGEST or height > _LARGEST:
+        return None
+    if (folded := placed(block, _PAGE - 2 * _LEAD)).width > _PAGE or folded.height > _LARGEST:
         return None
     # A phone may shrink it a little, which reads better than a fold.
     return Svg.drawn(_drawn(block, title, _PAGE), _drawn(block, title, 1.15 * PHONE))

@@ -49,5 +49,5 @@ def tree_diagram(top: str, formulas: Mapping[str, Formula], t: Callable[..., str
         block = blocks.of(top, levels)
         if blocks.boxes > _MOST_BOXES:
             break
-        found = block_diagram(block, top) or found
+        found = block_diagram(block, top, most_rows=1) or found
     return found
