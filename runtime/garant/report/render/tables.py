@@ -70,7 +70,9 @@ def measured(table: Table) -> Measured:
         least += max(size.needed, title.word * _HEADING) + padding
         roomy += max(size.line if table.align[at] == "r" else 1.3 * size.needed, title.word * _HEADING) + padding
         contents.append(_Content(cells, size, title))
-    classes = ["r " * (side == "r") + place for side, place in zip(table.align, _places(contents), strict=False)]
+    # The prefix keeps them apart from the classes of a company's own style sheet.
+    places = ["card-" + each.replace(" ", " card-") for each in _places(contents)]
+    classes = ["r " * (side == "r") + place for side, place in zip(table.align, places, strict=False)]
     return Measured(math.ceil(least), roomy <= _ROOMY, list(map(Column, map(_label, table.header), classes)))
 
 
