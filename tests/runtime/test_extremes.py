@@ -261,7 +261,7 @@ def test_a_link_that_is_always_down_carries_nothing(gone, properties):
 def test_what_never_works_does_not_pass_for_free_of_single_points(cli, write, clause, verdict):
     spec = f'{UNIT}component dead {{ availability: 0 }}\nservice s = series(dead, unit(1, 9))\nrequire "1": {clause}'
     assert garant.loads(spec).check().verdict == verdict
-    assert "count(s.single_points) = 0," in cli("check", write("a.garant", spec)).out
+    assert re.search(r"count\(s.single_points\) = 0[,\n]", cli("check", write("a.garant", spec)).out)
     cli("report", "a.garant", "-o", "r.md")
     assert "no single point of failure" not in Path("r.md").read_text(encoding="utf-8")
     assert "No longer single" not in cli("diff", write("old.garant", spec.replace("0 }", "0.5 }")), "a.garant").out
