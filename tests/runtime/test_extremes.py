@@ -1,6 +1,7 @@
 """Figures many orders of magnitude apart, probabilities of 0 and 1, and what the indicators say of each other."""
 
 import random
+import re
 from fractions import Fraction
 from itertools import combinations
 from math import comb, inf

@@ -117,7 +117,9 @@ def _busiest_links(words: Wording, links: int, loads: Sequence[LinkLoad]) -> Ite
     ]
     header = [t("Most loaded links"), t("Direction"), t("Utilisation")]
     yield Table(header, rows, "llr", note=words.left_out(len(rows), links))
-    yield Definitions([(t("Utilisation"), t("The load on a link in one direction, as a share of its capacity that is up."))])
+    yield Definitions(
+        [(t("Utilisation"), t("The load on a link in one direction, as a share of its capacity that is up."))]
+    )
 
 
 def _outages(model: ir.Model, words: Wording, outages: Outages) -> Iterator[Block]:
