@@ -9,7 +9,7 @@ import pytest
 import garant
 from garant.figures.block_diagram import block_diagram
 from garant.figures.block_layout import Block
-from garant.report.document import Document, Paragraph, Picture, Section, Span, code
+from garant.report.document import Document, Paragraph, Picture, Section, Span, Table, code
 from garant.report.languages.language import Language
 from garant.report.render.formulas import displayed_formula
 from garant.report.render.html import html_inline
@@ -33,6 +33,13 @@ def rendered(folder, output_format, files):
     templates.read_ahead(output_format)
     assert {folder / each for each in files} <= templates.paths
     return render(Document("T", "", "pass", SECTIONS, True), Language("en"), templates, output_format, "f")
+
+
+def test_a_code_with_a_hyphen_and_an_index_stay_whole():
+    table = Table(["Circuit", "Item"], [["C-101", code("net/Monitoring/power_supply[1]")]], "ll")
+    document = Document("T", "", "pass", [Section("verdicts", "Verdicts", [table])], True)
+    text = render(document, Language("en"), TemplateFiles(None), "html", "")[0]
+    assert re.search(r'whole"[^>]*>C-101<', text) and "<wbr>power_supply[1]" in text
 
 
 @pytest.mark.parametrize("suffix", ["html", "md"])

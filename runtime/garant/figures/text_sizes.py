@@ -16,8 +16,10 @@ _WIDTHS = {
     **dict.fromkeys("mWжшщФЫ%@…—", 1.0),
     **dict.fromkeys("ЖШЩЮ", 1.1),
 }
-# After the punctuation of a path or an expression, but not inside a number.
-_JOINT = re.compile(r"(?<=[/\\(\[])(?=[^\s/)\]])|(?<=[.,])(?=[^\s\d.)\]])|(?<=\D,)(?=\d)|(?<=--)(?=\w)")
+# After the punctuation of a path or an expression, but not inside a number or an index.
+_JOINT = re.compile(
+    r"(?<=[/\\(])(?=[^\s/)\]])|(?<=\[)(?=[^\s\d\]])|(?<=[.,])(?=[^\s\d.)\]])|(?<=\D,)(?=\d)|(?<=--)(?=\w)"
+)
 
 
 @cache

@@ -17,7 +17,7 @@ from garant.report.render.formulas import displayed_formula, mathml
 from garant.report.render.html import flowing, html_inline
 from garant.report.render.markdown import markdown_inline
 from garant.report.render.pictures import is_too_fine, narrow_copy
-from garant.report.render.tables import is_continuation, is_one_quantity, measured
+from garant.report.render.tables import is_continuation, is_one_word, measured
 from garant.report.render.template_files import SECTIONS_FOLDER, TemplateFiles
 from garant_dsl.diagnostics import SpecError, error
 
@@ -64,7 +64,7 @@ def render(
         "picture": Markup if output_format == "html" else as_file,
         "type": lambda block: type(block).__name__.lower(),
     }
-    environment.tests |= {"continuation": is_continuation, "one_quantity": is_one_quantity, "too_fine": is_too_fine}
+    environment.tests |= {"continuation": is_continuation, "one_word": is_one_word, "too_fine": is_too_fine}
     replaced: dict[str, Markup] = {}
     # As globals, these reach imported macros too. A template gets no way to the language object itself.
     environment.globals |= {"t": lambda text: language.translation(text), "lang": language.name}

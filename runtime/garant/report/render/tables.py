@@ -130,10 +130,11 @@ def is_continuation(row: Sequence[Inline]) -> bool:
     return all(each.role == "note" for each in _spans(row[0]) if each.text)
 
 
-def is_one_quantity(cell: Inline) -> bool:
-    """Whether a cell is a number with a unit such as `h/year`, which a browser would break at the stroke."""
+def is_one_word(cell: Inline) -> bool:
+    """Whether a cell is one short word that a browser would break, such as `5 h/year` or `C-101`."""
     texts = [each.text for each in _spans(cell)]
-    return any("/" in each for each in texts) and all(" " not in each and len(each) <= SHORT for each in texts)
+    is_short = all(" " not in each and len(each) <= SHORT for each in texts)
+    return is_short and any("/" in each or "-" in each for each in texts)
 
 
 def _is_verdict(cell: Inline) -> bool:
