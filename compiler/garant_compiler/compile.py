@@ -18,6 +18,7 @@ from garant_compiler.builtins.unknowns import UNKNOWNS
 from garant_compiler.declare.breakdown import Breakdown
 from garant_compiler.declare.declarers import DECLARERS, record_let_or_kind
 from garant_compiler.declare.mentions import Mentions, mentions_of, strings_in
+from garant_compiler.declare.sharing_warnings import warn_of_lost_sharing
 from garant_compiler.declare.spare_warnings import warn_of_shared_spares
 from garant_compiler.declare.statements import compile_statement
 from garant_compiler.declare.topology_details import ElementDetails, details_of
@@ -91,6 +92,7 @@ class Compilation:
             self._compile_statements(resolution.statements, faults)
             warn_of_shared_spares(self._workspace)
             warn_of_idle_options(self._workspace)
+            warn_of_lost_sharing(self._workspace, self.declarations)
             logic.warn_of_never_equal(self._workspace)
             self._evaluator.compared_cells.warn()
             check_combined_trees(self._workspace)
