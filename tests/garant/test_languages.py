@@ -88,3 +88,8 @@ def test_plurals(lang, words):
     notation = Language(lang).notation
     numbers = ["1", "3", "12", "21", f"5{notation.point}4", "10\u202f002", "2\u00a0×\u00a010⁹", ""]
     assert [notation.word("year", number) for number in numbers] == words.split()
+
+
+@pytest.mark.parametrize(("number", "word"), [("−2,1", "року"), ("−3", "роки"), ("+21", "рік"), ("−5", "років")])
+def test_a_sign_does_not_change_the_form_of_a_unit(number, word):
+    assert Language("uk").notation.word("year", number) == word

@@ -185,7 +185,11 @@ def test_shown_tables_have_percentages_and_items(planned):
 
 def test_a_circuit_has_both_routes_in_the_table_and_on_the_map(planned):
     text = part(written(planned), "Circuits")
-    assert "| working | A – B | 1 | 1 ms |" in text and "| protection | A – X – B | 2 | 4 ms |" in text
+    assert (
+        "| working | A – B | 1 | 1 ms |" in text
+        and "| protection | A – X – B<br>" in text
+        and " ms | 2 | 4 ms |" in text
+    )
     assert "**✓ met** Bank |  |  | 99.9998 % |" in text and "unprotected" not in text
     [svg] = pictures(circuits.section(planned, WORDS))
     assert list(links_by_stroke(svg).values()) == [1, 1, 2]
@@ -373,3 +377,36 @@ def test_a_spec_that_plans_nothing_gets_none_of_this():
         """)
     assert not {"Load under failures", "Circuits", "Layers"} & set(re.findall("\n## (.*)", text))
     assert "| A -- B | A | B | 0.1 |" in text and "Metric" not in text
+
+
+RING_AND_SPUR = """
+channel fibre(length) { mtbf: 1000 h, mttr: 1 h, latency: length * 5 us/km }
+topology net {
+  node A, B, C, Spur
+  link A -- B : fibre(100 km)
+  link B -- C : fibre(130 km)
+  link A -- C : fibre(50 km)
+  link C -- Spur : fibre(10 km)
+}
+service ring = net.disjoint(A, C)
+service stub = net.disjoint(C, Spur)
+require "1": ring.availability >= 99.99999 %
+"""
+
+
+def test_a_route_has_its_latency_link_by_link_and_one_route_twice_is_no_protection():
+    text = part(report(RING_AND_SPUR), "Circuits").replace("\u00a0", " ")
+    assert "Latency, link by link: 0.5 + 0.65 ms | 2 | 1.15 ms" in text
+    assert "Circuits: 2. Those with two routes: 1." in text and "It is not protected" in text
+
+
+def test_a_block_diagram_has_each_end_of_a_circuit_once():
+    diagram = next(iter(pictures(SECTIONS["system"](collected(RING_AND_SPUR), WORDS))))
+    assert texts(diagram) == ["A", "A -- C", "A -- B", "B", "B -- C", "C"]
+
+
+def test_without_the_weak_points_a_map_marks_none():
+    data = collected(RING_AND_SPUR)
+    assert "weak point" in part(written(data), "The system")
+    data = data._replace(weak_points=(), invocation=data.invocation._replace(without=("weak-points",)))
+    assert "weak point" not in part(written(data), "The system").lower()

@@ -1,5 +1,6 @@
 """The routes that the compiler has found. Their gates are ordinary paths, so only reports and `diff` read these."""
 
+import math
 from typing import Literal
 
 from garant_compiler.ir.base import Frozen, Position
@@ -15,9 +16,13 @@ class FoundRoute(Frozen):
     topology: Position
     nodes: tuple[str, ...]  # their names, from the end that the request names first
     links: tuple[Position, ...]  # in its topology, in the same order; they tell parallel links apart
-    latency: float | None  # None unless every link states one
+    hop_latencies: tuple[float, ...]  # by link; empty unless every link states one
     gate: Position
     shared: tuple[str, ...] = ()  # all that both routes of a pair rest on between their ends, whatever `apart` is
+
+    @property
+    def latency(self) -> float | None:
+        return math.fsum(self.hop_latencies) if self.hop_latencies else None
 
     @property
     def label(self) -> str:

@@ -71,6 +71,8 @@ def block_of(
                 return Block(", ".join(notes), _condensed(members(), len(gate.members))) if notes else members()[0]
             case ir.Threshold() if len(gate.members) == 1:
                 return members()[0]
+            case ir.Threshold() if _is_a_circuit(model, gate):
+                return _with_ends_outside(members())
             case ir.Threshold():
                 return _threshold(gate, _condensed(members(), len(gate.members)), t)
             case _:
@@ -117,6 +119,23 @@ def _condensed(members: list[Block], count: int) -> tuple[Block, ...]:
         member if times == 1 else Block(f"× {count if len(runs) == 1 else times}", (member,)) for member, times in runs
     ]
     return tuple(blocks) if len(blocks) <= 2 * _MOST_BRANCHES else (*blocks[:_MOST_BRANCHES], Block("…"))
+
+
+def _is_a_circuit(model: ir.Model, gate: ir.Threshold) -> bool:
+    """Whether it is a few paths in parallel between the same two nodes."""
+    paths = [each for each in map(model.gate, gate.members) if isinstance(each, ir.Threshold) and each.form == "path"]
+    ends = {(each.members[0], each.members[-1]) for each in paths}
+    return gate.form == "parallel" and len(paths) == len(gate.members) <= _MOST_BRANCHES and len(ends) == 1
+
+
+def _with_ends_outside(paths: list[Block]) -> Block:
+    """Draws each end once, since in every branch it would look redundant. A path that is abridged stays as it is."""
+    first, last = paths[0].members[:1], paths[0].members[-1:]
+    are_whole = all(len(each.members) > 2 and each.members[0].shared and each.members[-1].shared for each in paths)
+    if not are_whole:
+        return Block("", tuple(paths))
+    inner = (each.members[1] if len(each.members) == 3 else replace(each, members=each.members[1:-1]) for each in paths)
+    return Block("", (*first, Block("", tuple(inner)), *last), in_series=True)
 
 
 def _threshold(gate: ir.Threshold, members: tuple[Block, ...], t: Callable[..., str]) -> Block:

@@ -68,9 +68,9 @@ class RoutePlanner:
         self._require_latencies(links, "`.latency`", span)
         return math.fsum(map(self._latencies.of, links))
 
-    def stated_latency(self, links: list[Link]) -> float | None:
-        """Does as `latency`, but gives None where that is an error."""
-        return math.fsum(map(self._latencies.of, links)) if all(map(self._latencies.has_one, links)) else None
+    def stated_latencies(self, links: list[Link]) -> tuple[float, ...]:
+        """That of each link, or none at all where `latency` is an error."""
+        return tuple(map(self._latencies.of, links)) if all(map(self._latencies.has_one, links)) else ()
 
     def _require_latencies(self, links: list[Link], what: str, span: Span) -> None:
         self._latencies.require(links, what, span)

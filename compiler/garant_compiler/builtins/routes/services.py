@@ -66,7 +66,7 @@ class _Request:
             topology=members.topology.index,
             nodes=tuple(node.label for node in steps[::2]),
             links=tuple(link.index for link in links),
-            latency=self.planner.stated_latency(links),
+            hop_latencies=self.planner.stated_latencies(links),
             gate=route.gate,
             shared=shared,
         )

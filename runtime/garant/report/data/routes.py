@@ -15,6 +15,7 @@ class Route(NamedTuple):
 class CircuitRoute(NamedTuple):
     route: Route
     latency: float | None  # None unless each link states one
+    hop_latencies: tuple[float, ...]  # its terms
 
 
 class Circuit(NamedTuple):

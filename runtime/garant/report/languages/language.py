@@ -83,8 +83,8 @@ class Language:
         return units.get(unit) or _WORD.sub(lambda word: units.get(word[0], word[0]), unit)
 
     def _plural_category(self, number: str) -> str:
-        """The category of a number as it is shown. A power of ten, a negative number or none at all takes `many`."""
-        digits = number.replace(_THOUSANDS, "").replace(self.notation.point, ".")
+        """The category of a number as it is shown. A power of ten, or no number at all, takes `many`."""
+        digits = number.lstrip("+-−").replace(_THOUSANDS, "").replace(self.notation.point, ".")
         return self._plural_rule(Decimal(digits)) if re.fullmatch(r"[0-9]+(\.[0-9]+)?", digits) else "many"
 
 

@@ -34,7 +34,7 @@ def collect(ask: Questions, check: Check) -> Circuits:
         own = clauses.of(top, requests)
         if routes[0].topology in ask.scope.topologies and (len(routes) > 1 or top in used or own):
             topology = model.topologies[routes[0].topology]
-            drawn = tuple(CircuitRoute(_route(topology, each), each.latency) for each in routes)
+            drawn = tuple(CircuitRoute(_route(topology, each), each.latency, each.hop_latencies) for each in routes)
             circuit = Circuit(tuple(names[top]), requests, routes[0].topology, drawn, routes[0].shared, own, None)
             found.append((circuit, top))
     found.sort(key=lambda each: _urgency(each[0]))

@@ -54,7 +54,7 @@ def section(data: ReportData, words: Wording) -> Section:
 
 
 def _blocks(words: Wording, figures: TopologyFigures, circuits: Sequence[Circuit]) -> Iterator[Block]:
-    t, pairs = words.t, [each for each in circuits if len(each.routes) > 1]
+    t, pairs = words.t, [each for each in circuits if len(each.routes) > 1 and not _has_one_way(each)]
     if len(circuits) > 1 and pairs:
         yield Paragraph(
             t(
@@ -90,6 +90,11 @@ def _definitions(words: Wording, circuits: Sequence[Circuit]) -> Iterator[tuple[
         yield t("Technical utilisation"), t("The availability, where planned work counts as time down.")
     term: Inline = [t("Availability"), " (", code("availability"), ")"]
     yield term, t("The share of the time for which it is up, in the long run.")
+
+
+def _has_one_way(circuit: Circuit) -> bool:
+    """Whether it asks for two routes, but the network has only one."""
+    return len(circuit.routes) > 1 and circuit.routes[0].route == circuit.routes[1].route
 
 
 def _roles(words: Wording, circuit: Circuit) -> list[str]:
@@ -143,7 +148,9 @@ def _name(words: Wording, topology: ir.Topology, circuit: Circuit) -> Inline:
 
 def _remarks(words: Wording, topology: ir.Topology, circuit: Circuit) -> Iterator[Inline]:
     t = words.t
-    if circuit.shared:
+    if _has_one_way(circuit):
+        yield Span("strong", t("It is not protected: its two routes are one and the same."))
+    elif circuit.shared:
         links = {topology.links[at].name: at for at in circuit.routes[0].route.links}
         names = [link_in_text(topology, links[each]) if each in links else words.item(each) for each in circuit.shared]
         yield t.rich("Both routes rest on {names}.", names=joined(names))
@@ -165,7 +172,15 @@ def _table(words: Wording, figures: TopologyFigures, circuits: Sequence[Circuit]
             [words.names(circuit.requests, _MOST_CLAUSES), *_remarks(words, figures.topology, circuit)], BREAK
         )
         rows.append([_name(words, figures.topology, circuit), about, "", "", availability])
-        for (route, _), role in zip(circuit.routes, _roles(words, circuit), strict=True):
-            rows.append([Span("note", role), texts.of(route), str(len(route.links)), next(latencies), ""])
+        for (route, _, hops), role in zip(circuit.routes, _roles(words, circuit), strict=True):
+            way: Inline = [texts.of(route), BREAK, _sum_of(words, hops)] if len(hops) > 1 else texts.of(route)
+            rows.append([Span("note", role), way, str(len(route.links)), next(latencies), ""])
     header = [t("Circuit"), t("Route"), t("Hops"), t("Latency"), words.availability(is_counted)]
     return Table(header, rows, "llrrr", t("With planned work as down time.") if is_counted else "")
+
+
+def _sum_of(words: Wording, hops: Sequence[float]) -> Span:
+    """The working of a route's latency."""
+    unit = units.unit("ms")
+    terms = " + ".join(words.precise.number(each / float(unit.scale)) for each in hops)
+    return Span("note", words.t("Latency, link by link: {terms}", terms=words.notation.with_unit(terms, unit)))

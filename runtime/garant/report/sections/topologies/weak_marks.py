@@ -51,7 +51,8 @@ def weak_marks(data: ReportData) -> dict[int, WeakMarks]:
     if not data.scope.topologies:
         return {}
     about = _topologies_under(data.model, data.scope.gates)
-    unmet = [_of_clause(data, about, each) for each in data.check.requirements if each.verdict == "fail"]
+    clauses = () if "weak-points" in data.invocation.without else data.check.requirements
+    unmet = [_of_clause(data, about, each) for each in clauses if each.verdict == "fail"]
     services = [
         _Subject(each.name, about[each.gate], _heaviest(found.explanation.groups))
         for each in data.weak_points
