@@ -25,6 +25,7 @@ class Mentions:
     other_texts: set[str] = field(default_factory=set)  # the strings and the loops' values of all other lines
     uses: dict[str, set[str]] = field(default_factory=dict)  # by declaration: those that it names, but not by `extends`
     loops_use: set[str] = field(default_factory=set)  # the declarations that the loops of the chosen lines name
+    picked_from: set[str] = field(default_factory=set)  # the `let`s that list values, of which a line takes one
 
 
 def mentions_of(context: Context, resolution: Resolution, chosen: Collection[int]) -> Mentions:
@@ -32,14 +33,19 @@ def mentions_of(context: Context, resolution: Resolution, chosen: Collection[int
     found, position = Mentions(), 0
     for statement in (each for each in resolution.statements if isinstance(each, syntax.Statement)):
         found.other_texts.update(strings_in([statement.value, *statement.loops]))
+        # A variable that the clause does not name may be a whole list, of which an inner loop takes one row.
+        named = {each.text for each in nodes_in([statement.label, statement.value]) if isinstance(each, syntax.Name)}
         for scope in context.repeat(statement.loops, Scope()):
             is_chosen = statement.keyword == "require" and position in chosen
             position += statement.keyword == "require"
-            (found.texts if is_chosen else found.other_texts).update(_texts_in(scope.variables.values()))
+            for name, value in scope.variables.items():
+                (found.texts if is_chosen and name in named else found.other_texts).update(_texts_in([value]))
             if is_chosen:
                 found.statements += [statement] * (statement not in found.statements[-1:])
                 _read(context, resolution, statement.value, scope, found)
     found.loops_use = _declared_in(resolution, [loop for each in found.statements for loop in each.loops])
+    lets = [each for each in resolution.declarations.values() if each.keyword == "let"]
+    found.picked_from = set(_picked_from(resolution, [*found.statements, *lets]))
     for name, declaration in resolution.declarations.items():
         parent = (
             declaration.base if isinstance(declaration, syntax.Block) and declaration.keyword == "topology" else None
@@ -52,6 +58,17 @@ def strings_in(nodes: Iterable[syntax.Node]) -> Iterator[str]:
     """The strings that are written in these pieces of a spec, without those that have a `{…}`."""
     texts = (each.parts for each in nodes_in(nodes) if isinstance(each, syntax.Text))
     return (parts[0] for parts in texts if len(parts) == 1 and isinstance(parts[0], str))
+
+
+def _picked_from(resolution: Resolution, nodes: Sequence[syntax.Node]) -> Iterator[str]:
+    """The `levels` of `levels[0]` or `levels.gold`, if its definition writes out a list or a record."""
+    for node in nodes_in(nodes):
+        if isinstance(node, syntax.Index | syntax.Member) and isinstance(node.owner, syntax.Name):
+            match resolution.declarations.get(node.owner.text), node:
+                case syntax.Definition(value=syntax.ListOf(elements=(_, _, *_))), syntax.Index():
+                    yield node.owner.text
+                case syntax.Definition(value=syntax.Call(callee=syntax.Name(text="record"))), _:
+                    yield node.owner.text
 
 
 def _declared_in(resolution: Resolution, nodes: Sequence[syntax.Node]) -> set[str]:

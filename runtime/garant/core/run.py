@@ -13,8 +13,6 @@ from garant.core.selection.patterns import Patterns, matches
 from garant.core.selection.selection import Selection
 from garant_compiler import ir
 from garant_compiler.compile import Compilation
-from garant_compiler.ir.indicators import BY_KEY
-from garant_compiler.ir.queries import measures_in
 from garant_compiler.sources.collector import collector_paused
 from garant_compiler.sources.files import Files
 from garant_compiler.sources.loading import read_spec
@@ -92,8 +90,7 @@ class Run:
         self.warnings += self.compilation.warnings[known:]
         model = self.compilation.model
         if self.selection:
-            asked = measures_in(each.query for each in figures)
-            self.selection.support.add(each.subject for each in asked if BY_KEY[each.indicator].of_a_gate)
+            self.selection.support.extend(model, figures)
         self.session.extend(to_solve(model, self.selection) if self.selection else model)
         return figures
 

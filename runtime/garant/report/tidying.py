@@ -33,15 +33,18 @@ def without_dead_links(sections: list[Section]) -> list[Section]:
     return with_spans(sections, lambda span: span.text if span.role == "link" and span.target not in anchors else span)
 
 
-def with_spans(content: T, change: Callable[[Span], Span | str]) -> T:
-    """A copy of any part of a document, with each of its spans changed."""
+def with_spans(content: T, change: Callable[[Span], Span | str], except_in: tuple[type, ...] = ()) -> T:
+    """A copy of any part of a document, with each of its spans changed, but for those in some sorts of block."""
+    if isinstance(content, except_in):
+        return content
     part: Any = content
     if isinstance(part, Span):
         part = change(part)
     elif isinstance(part, list | tuple):
-        part = type(part)(with_spans(each, change) for each in part)
+        part = type(part)(with_spans(each, change, except_in) for each in part)
     elif is_dataclass(part) and not isinstance(part, type):
-        part = replace(part, **{each.name: with_spans(getattr(part, each.name), change) for each in fields(part)})
+        inner = {each.name: with_spans(getattr(part, each.name), change, except_in) for each in fields(part)}
+        part = replace(part, **inner)
     changed: T = part
     return changed
 

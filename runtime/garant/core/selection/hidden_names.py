@@ -9,6 +9,7 @@ from garant_dsl.units import UNITS
 
 MASK = "…"
 _WORD = re.compile(r"\w+")
+_WORD_OR_COMMA = re.compile(r"\w+|,")  # `Kyiv, Lviv` is two names, and not the one name `Kyiv – Lviv`
 _SHORTEST_IN_ANY_CASE = 4  # a shorter name, such as `A` or `NO`, is an ordinary word in another case
 _QUOTED = re.compile(r'"(?:[^"]|"")*"')
 
@@ -17,7 +18,7 @@ class HiddenNames:
     """A name counts only as whole words, and the longest wins: `York` is not found in a `New York` that is shown."""
 
     def __init__(self, hidden: Iterable[str], shown: Iterable[str]) -> None:
-        self._is_hidden = dict.fromkeys(map(_words, hidden), True) | dict.fromkeys(map(_words, shown), False)
+        self._is_hidden = dict.fromkeys(_spellings(hidden), True) | dict.fromkeys(_spellings(shown), False)
         lengths: defaultdict[str, set[int]] = defaultdict(set)
         for words in filter(None, self._is_hidden):
             lengths[words[0]].add(len(words))
@@ -25,7 +26,7 @@ class HiddenNames:
 
     def _found(self, text: str) -> Iterator[tuple[int, int]]:
         """Where each starts and ends."""
-        places = list(_WORD.finditer(text))
+        places = list(_WORD_OR_COMMA.finditer(text))
         words, at = tuple(_key(each[0]) for each in places), 0
         while at < len(words):
             runs = (words[at : at + length] for length in self._lengths.get(words[at], ()))
@@ -50,6 +51,10 @@ class HiddenNames:
 
         return [each for each in self._found(text) if is_a_name(*each)]
 
+    def are_in(self, name: str) -> bool:
+        """For a text that is known to be a name, so that a number counts too."""
+        return any(self._found(name))
+
     def are_in_prose(self, text: str) -> bool:
         return bool(self._in_prose(text))
 
@@ -67,8 +72,12 @@ def _key(word: str) -> str:
     return name_key(word).casefold() if len(word) >= _SHORTEST_IN_ANY_CASE else name_key(word)
 
 
-def _words(name: str) -> tuple[str, ...]:
-    return tuple(map(_key, words_of(name)))
+def _spellings(names: Iterable[str]) -> Iterator[tuple[str, ...]]:
+    """The words of each name, and the same with the commas between them if it has any."""
+    for name in names:
+        yield tuple(map(_key, words_of(name)))
+        if "," in name.strip(", "):
+            yield tuple(map(_key, _WORD_OR_COMMA.findall(name.strip(", "))))
 
 
 def words_of(text: str) -> list[str]:

@@ -56,7 +56,7 @@ def to_show(model: ir.Model, selection: Selection) -> ir.Model:
         "topologies": tuple(topology(each.topology) for each in selection.excerpts),
         "traffics": tuple(traffic(*each) for each in enumerate(model.traffics)),
         "tasks": tuple(task(*each) for each in enumerate(model.tasks)),
-        "files": selection.files,
+        "files": tuple(each.model_copy(update={"name": hidden.masked_prose(each.name)}) for each in selection.files),
         "unknowns": tuple(each for each in model.unknowns if any(each.name == one.name for one in model.subjects)),
         "routes": _routes(model, selection),
         "fault_trees": tuple(each for each in model.fault_trees if each.gate in support.gates),

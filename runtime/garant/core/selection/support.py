@@ -38,6 +38,12 @@ class Support:
                 self._seen.add(step)
                 self._visit(*step)
 
+    def extend(self, model: ir.Model, figures: Sequence[ir.Figure]) -> None:
+        """Adds the subjects of figures that were compiled later. `model` has the gates that they brought."""
+        self._model = model
+        asked = measures_in(each.query for each in figures)
+        self.add(each.subject for each in asked if BY_KEY[each.indicator].of_a_gate)
+
     def _ask(self, measure: ir.Measure) -> None:
         row = BY_KEY[measure.indicator]
         if row.of_a_gate:

@@ -9,11 +9,12 @@ from garant_runtime.resources.budget import Budget
 
 def invocation_of(run: Run, output: Path, template: Path | None) -> Invocation:
     budget, default, selection, warnings = run.budget, Budget(), run.selection, run.compilation.warnings
+    masked = selection.hidden.masked_prose if selection else str
     return Invocation(
-        spec_name=Path(run.source.name).name,
+        spec_name=masked(Path(run.source.name).name),
         output_suffix=output.suffix.lower(),
-        template_name=template.name if template else None,
-        settings=tuple(run.settings.items()),
+        template_name=masked(template.name) if template else None,
+        settings=tuple(selection.shown_setting(*each) if selection else each for each in run.settings.items()),
         seed=run.resources.seed,
         seconds=budget.seconds if budget.seconds != default.seconds else None,
         memory=budget.memory if budget.memory != default.memory else None,

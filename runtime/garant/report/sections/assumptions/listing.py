@@ -63,16 +63,17 @@ def _never_failing(data: ReportData, words: Wording) -> Iterator[Inline]:
     declared = (kind for kind in data.scope.kinds if kind.name != "perfect" and not isinstance(kind.law, BasicEvent))
     if kinds := {readable_label(kind.label): None for kind in declared if not kind.law.can_fail}:
         yield t.rich("These kinds never fail: {names}.", names=words.names(kinds))
-    for topology in (data.model.topologies[at] for at in data.scope.topologies):
+    for at in data.scope.topologies:
+        topology, is_whole = data.model.topologies[at], not data.topologies[at].is_excerpt
         name = topology.name
         if nodes := [node.name for node in topology.nodes if node.own not in failing]:
-            if len(nodes) == len(topology.nodes):
+            if is_whole and len(nodes) == len(topology.nodes):
                 yield t.rich("No node of `{name}` fails by itself.", name=name)
             else:
                 names = words.names(nodes, _MOST_NAMES)
                 yield t.rich("These nodes of `{name}` never fail by themselves: {names}.", name=name, names=names)
         if links := [link.name for link in topology.links if link.own not in failing]:
-            if len(links) == len(topology.links):
+            if is_whole and len(links) == len(topology.links):
                 yield t.rich("No link of `{name}` fails by itself.", name=name)
             else:
                 names = words.names(links, _MOST_NAMES)
