@@ -9,11 +9,12 @@ from docx.enum.text import WD_ALIGN_PARAGRAPH
 from docx.oxml import parse_xml
 from docx.shared import Mm
 
+import garant
 from garant.report.document import BREAK, Paragraph, Section, Span, Table
 from garant.report.render.word.package import check_word_template
 from garant.report.sections.contents import SECTIONS
 from garant_dsl.diagnostics import SpecError
-from word_support import NAMESPACES, document, find, text_of, written
+from word_support import NAMESPACES, Written, document, find, text_of, written
 
 REPORT = document(
     Section("verdicts", "Verdicts", [Paragraph(Span("link", "See why", "why")), Table(["a"], [["text " * 90]], "l")]),
@@ -271,3 +272,15 @@ def test_a_damaged_template_is_refused(path, old, new, said):
 def test_a_missing_template_or_a_folder_is_refused(path):
     assert "is not there" in refusal(path)
     assert "is a folder" in refusal(path.parent)
+
+
+@pytest.mark.parametrize("suffix", ["docx", "md"])
+def test_a_term_of_a_replaced_section_is_defined_where_it_next_appears(tmp_path, suffix):
+    company("{{section system}}", "See annex A.", "{{end}}").save(tmp_path / "report.docx")
+    (tmp_path / "sections").mkdir()
+    (tmp_path / "sections/system.md").write_text("See annex A.")
+    net = "channel c { mtbf: 900 h, mttr: 1 h }\ntopology net {\nnode A, B\nlink A -- B : c\n}\n"
+    report = tmp_path / f"out.{suffix}"
+    garant.loads(f'{net}require "One": net.between(A, B).availability > 0.9').report(report, template=tmp_path)
+    text = text_of(Written(report.read_bytes()).body) if suffix == "docx" else report.read_text(encoding="utf-8")
+    assert "See annex A." in text and text.count("Mean time between failures: how long it stays up") == 1

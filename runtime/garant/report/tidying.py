@@ -1,6 +1,6 @@
 """What can be settled only once it is known which sections a report has, and in what order."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import fields, is_dataclass, replace
 from typing import Any, TypeVar
 
@@ -9,10 +9,18 @@ from garant.report.document import Block, Definitions, Section, Span
 T = TypeVar("T")
 
 
-def tidied(sections: Sequence[Section]) -> list[Section]:
-    """The same sections, with each term defined only where it first appears."""
+def tidied(sections: Sequence[Section], replaced: Collection[str] = ()) -> list[Section]:
+    """The same sections, with each term defined only where it first appears.
+
+    A section that a template replaces may lose its definitions, so a later one gives them again.
+    """
     defined: set[str] = set()
-    return [replace(each, blocks=list(_with_first_definitions(each.blocks, defined))) for each in sections]
+
+    def tidy(section: Section) -> Section:
+        known = set(defined) if section.anchor in replaced else defined
+        return replace(section, blocks=list(_with_first_definitions(section.blocks, known)))
+
+    return list(map(tidy, sections))
 
 
 def _with_first_definitions(blocks: Sequence[Block], defined: set[str]) -> Iterator[Block]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from garant.core.results import Check
 from garant.core.run import SECONDS_PER_CLAUSE, Run
@@ -19,7 +20,11 @@ from garant_dsl.diagnostics import Diagnostic, did_you_mean, error, listing
 
 _WORD = ".docx"
 _ALWAYS = "verdicts"
-_Writer = Callable[[Document, Check], None]
+
+
+class _Writer(NamedTuple):
+    write: Callable[[Document, Check], None]
+    replaced: set[str]  # the sections that the template has its own text for
 
 
 def write_report(
@@ -32,7 +37,7 @@ def write_report(
     """
     _check_request(path, lang, without)
     language = Language(lang)
-    write = (_word_writer if path.suffix.lower() == _WORD else _text_writer)(run, path, language, template)
+    write, replaced = (_word_writer if path.suffix.lower() == _WORD else _text_writer)(run, path, language, template)
     # Laying out takes about as long for each gate as writing a verdict does.
     run.budget.keep_back(SECONDS_PER_CLAUSE * (len(run.model.gates) + len(run.model.requirements)))
     data = collect_report(run, path, template)
@@ -43,7 +48,7 @@ def write_report(
     for lay_out in (each for name, each in SECTIONS.items() if name not in left_out):
         stop_if_interrupted(data.check)
         sections.append(lay_out(data, words))
-    document = document_of(data, without_dead_links(sections) if left_out else sections)
+    document = document_of(data, without_dead_links(sections) if left_out else sections, replaced)
     write(as_excerpt(document, run.selection, language) if run.selection else document, data.check)
     return data.check, list(data.warnings)
 
@@ -86,7 +91,8 @@ def _text_writer(run: Run, path: Path, language: Language, template: Path | None
         if output_format == "md":
             _remove_stale_pictures(folder, pictures)
 
-    return write
+    own = {name for name in SECTIONS if template and (template / "sections" / f"{name}.{output_format}").is_file()}
+    return _Writer(write, own)
 
 
 def _word_writer(run: Run, path: Path, language: Language, template: Path | None) -> _Writer:
@@ -94,8 +100,7 @@ def _word_writer(run: Run, path: Path, language: Language, template: Path | None
     from garant.report.render.word.package import check_word_template, word_file
 
     file = template / "report.docx" if template and template.is_dir() else template
-    if file:
-        check_word_template(file, SECTIONS)
+    replaced = check_word_template(file, SECTIONS) if file else set()
     _check_outputs([path], run, {file} if file else set())
 
     def write(document: Document, check: Check) -> None:
@@ -103,7 +108,7 @@ def _word_writer(run: Run, path: Path, language: Language, template: Path | None
         stop_if_interrupted(check)
         save(path, content)
 
-    return write
+    return _Writer(write, replaced)
 
 
 def _check_outputs(paths: list[Path], run: Run, templates: Collection[Path]) -> None:

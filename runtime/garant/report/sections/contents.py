@@ -1,6 +1,6 @@
 """The sections of a report, in the order in which they are read."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 
 from garant.report.data.report import ReportData
 from garant.report.document import Document, Section
@@ -56,12 +56,12 @@ SECTIONS: dict[str, Callable[[ReportData, Wording], Section]] = {
 }
 
 
-def document_of(data: ReportData, sections: Iterable[Section]) -> Document:
+def document_of(data: ReportData, sections: Iterable[Section], replaced: Collection[str] = ()) -> Document:
     """Puts the laid-out sections under the report's title, and leaves out those that have nothing to say."""
     return Document(
         title=data.model.title,
         about=data.model.about,
         verdict=data.check.verdict,
-        sections=tidied([each for each in sections if each.blocks]),
+        sections=tidied([each for each in sections if each.blocks], replaced),
         has_requirements=bool(data.check.requirements),
     )

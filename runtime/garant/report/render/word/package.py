@@ -15,8 +15,8 @@ def word_file(document: Document, language: Language, template: Path | None) -> 
     return assembled(document, language, Template(template))
 
 
-def check_word_template(template: Path, sections: Collection[str]) -> None:
-    """Raises a SpecError if a file cannot serve as a template. `sections` names all that a report can have."""
+def check_word_template(template: Path, sections: Collection[str]) -> set[str]:
+    """Gives those of all the `sections` that a template replaces. Raises a SpecError if the file cannot serve."""
     from garant.report.render.word.assembly import assembled
     from garant.report.render.word.template import Template
 
@@ -24,3 +24,4 @@ def check_word_template(template: Path, sections: Collection[str]) -> None:
     read.check_sections(sections)
     with read.blamed_for_faults():  # a trial with no sections finds all that would stop a real report
         assembled(Document("", "", "pass", [], False), Language("en"), read)
+    return read.replacements.keys() & sections
