@@ -298,6 +298,72 @@ def test_a_protected_circuit_names_the_ends_and_the_duct_that_its_routes_share()
     assert float(value_of(redone(data)["A"])) == close(0.999**2 * 0.98 * (1 - C * (1 - 0.8**2 * 0.999)), 1e-5)
 
 
+def test_what_was_shared_in_one_structure_is_not_said_of_another():
+    data = collected("""
+        part p : a
+        part q : c
+        require "1": parallel(series(duct, p), series(duct, q)).availability >= 99 %
+        require "2": series(a, parallel(p, q)).mtbf >= 1 h
+    """)
+    first, second = (text_of(each) for each in listing.section(data, ENGLISH).blocks if isinstance(each, Section))
+    assert "put in series with it: duct" in first and "duct" not in second
+
+
+@pytest.mark.parametrize("option", ["", ", common_cause: 10 %"])
+@pytest.mark.parametrize(
+    ("properties", "stated", "derived", "expected"),
+    [
+        ("availability: 99 %, mttr: 3 h", {"A", r"\mathrm{MTTR}"}, r"\lambda", 1 / 297),
+        ("unavailability: 0.01, mtbf: 990 h", {"u", r"\mathrm{MTBF}"}, r"\mathrm{MTTR}", 10),
+        ("availability: 99 %, failure_rate: 0.001 per h", {"A", r"\lambda"}, r"\mathrm{MTTR}", 1000 / 99),
+    ],
+)
+def test_only_what_a_kind_states_stands_as_its_data(properties, stated, derived, expected, option):
+    data = collected(f'component k {{ {properties} }}\nshow "x": parallel(2 * k{option}).unavailability_at(2 h)')
+    redone(data)
+    item = data.structures.subjects[0].workings[0].blocks[0]
+    whole = {each.result.symbol.replace("Lambda", "lambda").replace("U", "u"): each for each in item.equations[::-1]}
+    assert {name for name, each in whole.items() if each.term is None} - {r"\beta"} == stated
+    assert float(whole[derived].result.shown) == close(expected, 1e-5)
+
+
+def test_a_figure_with_no_repair_and_members_that_are_left_out_are_said_to_be():
+    plain = text_of(listing.section(collected('show "x": parallel(2 * b).reliability(9 h)'), ENGLISH))
+    spec = 'component k { availability: 100 % }\nshow "x": series(k, parallel(2 * b)).reliability(9 h, repair: false)'
+    text = text_of(listing.section(collected(spec), ENGLISH))
+    assert all(each in text and each not in plain for each in ("Reliability, with no repair", "is taken out first"))
+
+
+def test_the_unavailability_of_carried_is_the_sum_of_its_two_reasons():
+    data = collected("""
+        channel line { mtbf: 600 h, mttr: 100 h, capacity: 10 Mbit/s }
+        topology net {
+          node X, Y
+          link one = X -- Y : line
+          link two = X -- Y : line
+        }
+        traffic load on net { demand X -> Y : 15 Mbit/s }
+        require "1": load.carried().availability >= 99 %
+    """)
+    blocks = list(blocks_in(listing.section(data, ENGLISH)))
+    step = next(each for each in blocks if isinstance(each, Step))
+    known = {}
+    assert [redo(each.replace("U_d", "X").replace("U_o", "Y"), known) for each in step.lines] == [0, 2, 2]
+    assert [float(known[each]) for each in "XYA"] == close([1 / 49, 12 / 49, 36 / 49], 1e-5)
+    assert {"U_d", "U_o"} <= {term.text for each in blocks if isinstance(each, Definitions) for term, _ in each.entries}
+
+
+def test_of_many_kinds_of_links_the_worst_are_worked_and_the_nodes_too():
+    links = "\n".join(f"link hub -- n{at} : span({at})" for at in range(1, 31))
+    nodes = ", ".join(f"n{at}" for at in range(1, 31))
+    data = collected(
+        f"channel span(i) {{ unavailability: i * 0.01 }}\ntopology net {{\nnode hub, {nodes} : a\n{links}\n}}"
+    )
+    kinds = {block.kind for each in data.structures.equipment for block in each.blocks}
+    assert kinds == {"a", *(f"span({at})" for at in range(8, 31))}
+    assert "it has 24 of 31 kinds" in text_of(listing.section(data, ENGLISH))
+
+
 def test_a_common_cause_in_a_structure_with_no_name_leaves_no_english():
     data = collected('show "x": parallel(2 * a, common_cause: 5 %).downtime')
     text = text_of(listing.section(data, Wording(Language("ru"))))

@@ -341,7 +341,7 @@ def test_no_table_is_too_wide_for_a_phone():
         assert max(len(each.header) for each in tables(blocks_of(spec, section))) <= 6
 
 
-def test_the_rows_of_a_file_are_counted_and_an_unknown_is_at_its_mean(tmp_path):
+def test_the_rows_of_a_file_are_counted_in_the_values_and_an_unknown_is_at_its_mean(tmp_path):
     (tmp_path / "log.csv").write_text("hours\n" + "".join(f"{each}\n" for each in range(1, 31)))
     spec = f"""
     let log = rows("{(tmp_path / "log.csv").as_posix()}")
@@ -352,3 +352,28 @@ def test_the_rows_of_a_file_are_counted_and_an_unknown_is_at_its_mean(tmp_path):
     """
     values = {name: row[1] for name, row in rows_of(tables(blocks_of(spec, "inputs"))[2]).items()}
     assert values == {"log": "a list of 30", "repair": "15.5 h", "life": "500 h\nat the means of the unknowns"}
+
+
+LOG = 'let log = rows("log.csv")\nlet long = [each for each in log if each.hours > 2]\n'
+LOG += "component unit { mtbf: 900 h, mttr: mean([each.hours * 1 h for each in long]) }\n"
+LOG += 'require "One": unit.availability >= 99 %\nrequire "Two": unit.mtbf >= 1 h'
+
+
+def test_a_short_file_is_listed_once_with_all_its_digits_but_never_in_an_excerpt(cli, write):
+    write("log.csv", "ticket,hours,a,b,c,d,e\n10001,1.23456789,1,2,3,4,Rodents\n10002,3,5,6,7,8,\n")
+    cli("report", write("a.garant", LOG), "-o", "all.md")
+    cli("report", "a.garant", "-o", "one.md", "--only", "One")
+    whole, excerpt = (Path(each).read_text(encoding="utf-8") for each in ("all.md", "one.md"))
+    assert "| 10001 | 1.23456789 | 1 | 2 | 3 | 4 |" in whole and "| 10001 | Rodents |\n| 10002 | — |" in whole
+    assert "The rows of `long`" not in whole and "Rodents" not in excerpt and "The rows of" not in excerpt
+
+
+def test_no_term_is_defined_in_two_wordings():
+    spec = NETWORK + SPECTRUM + 'show "Worst": peak.worst_utilisation(1)\nshow "Down": parallel(2 * line).mtbf'
+    blocks = [each for name in SECTIONS for each in blocks_of(spec, name)]
+    entries = {tuple(map(plain, one)) for each in blocks if isinstance(each, Definitions) for one in each.entries}
+    terms = [term for term, _ in entries]
+    terms += [plain(each[0]).rstrip(".") for each in blocks_of(spec, "methods")[1].entries]
+    assert {"Failure sweep", "U", r"\lambda"} <= set(terms)
+    # The published methods use some letters for different things, and each section says for what.
+    assert {each for each in terms if terms.count(each) > 1} == {"f", "M"}

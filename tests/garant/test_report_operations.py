@@ -13,7 +13,7 @@ from garant.report.collect import operations, results
 from garant.report.collect.methods import zg
 from garant.report.collect.questions import Questions
 from garant.report.data.report import ReportData
-from garant.report.document import Span
+from garant.report.document import Span, Step
 from garant.report.languages.language import Language
 from garant.report.sections.assumptions import indicators, items, structures
 from garant.report.sections.methods import zg as zg_section
@@ -232,8 +232,22 @@ def test_the_distribution_of_down_time_has_each_allowance(month):
     assert chances[0].value == close(1 - 1000 / 1002 * math.exp(-0.72)) and amounts[0] == 0
     assert all(a.high >= b.low for a, b in pairwise(chances))
     assert {each.hours for each in study.allowances} <= set(amounts)
-    picture, table, _ = downtimes.section(data_of(ask, downtimes=(study,)), ENGLISH).blocks[0].blocks
+    picture, table, *_ = downtimes.section(data_of(ask, downtimes=(study,)), ENGLISH).blocks[1].blocks
     assert "99.5\u00a0%" in picture.svg and len(table.rows) == 3
+
+
+def test_a_breach_and_a_percentile_have_their_steps():
+    ask = questions("""
+        require "1": unit.breach(100 %, over: 30 day) <= 60 % and unit.breach(99.5 %, over: 30 day) <= 20 %
+        require "2": unit.downtime_percentile(40 %, over: 30 day) <= 1 h
+    """)
+    (part,) = downtimes.section(data_of(ask, downtimes=operations.downtimes(ask)), ENGLISH).blocks[1:]
+    steps = [each for each in part.blocks if isinstance(each, Step)]
+    lines = [line.replace(r" \allowbreak", "") for each in steps for line in each.lines]
+    assert len(steps) == 3 and all("Method used: Markov chain" in each.title for each in steps)
+    assert r"a = (1 - s) T = (1 - 0.995) \cdot 720 = 3.6\ \text{h}" in lines
+    assert rf"\Pr \{{ X > a \}} = {1 - 1000 / 1002 * math.exp(-0.72):.5}" in lines
+    assert r"x_p = \min \{ x : \Pr \{ X \le x \} \ge 0.4 \} = 0\ \text{h}" in lines  # 49 % of periods have no outage
 
 
 @pytest.mark.parametrize(
@@ -245,7 +259,7 @@ def test_a_caption_says_how_certain_the_points_are(month, certainty, words):
         amounts=(1, 2), chances=(Estimate(0.1, 0.1, 0.1), Estimate(0.01, 0, 1, certainty))
     )
     study = study._replace(allowances=(), curve=study.curve._replace(found=curve))
-    caption = text_of(downtimes.section(data_of(ask, downtimes=(study,)), ENGLISH).blocks[0].blocks[0].caption)
+    caption = text_of(downtimes.section(data_of(ask, downtimes=(study,)), ENGLISH).blocks[1].blocks[0].caption)
     assert [each for each in ("are exact", "guaranteed bounds", "are simulated") if each in caption] == [words]
 
 

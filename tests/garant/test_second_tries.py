@@ -4,9 +4,15 @@ from pathlib import Path
 
 import pytest
 
+from garant.core.run import Run
 from garant.report.collect.questions import Questions
+from garant.report.collect.second_tries import with_second_tries
+from garant.report.data.answers import Partial, Refused
+from garant.report.data.report import ReportData
+from garant_dsl.source import Source
 from garant_runtime.numbers.refusals import OutOfReach
 from garant_runtime.resources.budget import Budget
+from garant_runtime.resources.bundle import Resources
 
 SPEC = 'component u { mtbf: 1000 h, mttr: 1 h }\nrequire "1": u.reliability(10 h) >= 90 %'
 SHARE = "its share of the budget ran out"
@@ -50,3 +56,13 @@ def test_what_its_share_cut_short_is_tried_again_with_the_time_left(cli, write, 
     )
     assert on_second_try == at_once and SHARE not in at_once
     assert SHARE in never and "![The chance that `u` has not failed" in never  # the points that it has are drawn
+
+
+def test_a_second_try_that_is_refused_sooner_does_not_replace_the_first():
+    ask = Questions(Run(Source("a.garant", SPEC), {}, Resources(Budget(3600))))
+    late = Refused.of(ask.run.budget.ran_out())
+    first = Partial("figures"), Partial(None, late), Partial(None, late)
+    data = ReportData(**dict.fromkeys(ReportData._fields) | {"traffics": first})
+    worse, better = (Partial(None, late),), (Partial("figures"), Partial("curve"), Partial(None, late))
+    assert with_second_tries(ask, [(lambda _: worse, first)], data).traffics == first
+    assert with_second_tries(ask, [(lambda _: better, first)], data).traffics == better

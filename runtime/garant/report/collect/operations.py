@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
-from garant.core.results import Check
+from garant.core.results import Check, Result
 from garant.report.collect.questions import Questions
 from garant.report.collect.urgency import NO_VERDICTS, worst_first
-from garant.report.data.operations import Allowance, CycleCurve, CycleStudy, DowntimeCurve, DowntimeStudy
+from garant.report.data.operations import Allowance, CycleCurve, CycleStudy, DowntimeCurve, DowntimeStudy, PeriodFigure
 from garant.report.data.planned_work import laws_in_effect
 from garant.report.data.scope import name_of
 from garant_compiler import ir
@@ -73,9 +73,21 @@ def downtimes(ask: Questions, check: Check = NO_VERDICTS) -> tuple[DowntimeStudy
     for (gate, period), measures in list(asked.items())[:_MOST_PLOTS]:
         with ask.run.budget.share(0.2):
             allowances, left_out = _allowances(ask, gate, period, measures)
+            distinct = list({(each.indicator, each.arguments): each for each in measures}.values())
+            figures = tuple(_period_figures(ask, distinct[:_MOST_ALLOWANCES]))
             curve = ask.as_far_as_possible(_downtime(ask, gate, period, measures, allowances))
-        found.append(DowntimeStudy(name_of(ask.model, gate), period, allowances, curve, len(asked), left_out))
+        study = DowntimeStudy(name_of(ask.model, gate), period, allowances, curve, len(asked), left_out)
+        found.append(study._replace(figures=figures, figures_left_out=len(distinct[_MOST_ALLOWANCES:])))
     return tuple(found)
+
+
+def _period_figures(ask: Questions, measures: Sequence[ir.Measure]) -> Iterator[PeriodFigure]:
+    """One that is refused is left out, since its clause says why."""
+    for each in measures:
+        arguments, is_breach = dict(each.arguments), each.indicator == "system.breach"
+        answer = ask.answer(each.indicator, each.subject, **arguments)
+        if isinstance(answer, Result) and isinstance(answer.outcome, Estimate):
+            yield PeriodFigure(is_breach, arguments["level" if is_breach else "p"], answer.outcome)
 
 
 def _allowances(

@@ -1,10 +1,11 @@
 """Spends the time that is left at the end on what a collector's share of it was too short for."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
+from garant.core.results import Result
 from garant.report.collect.questions import Questions
-from garant.report.data.answers import Refused
+from garant.report.data.answers import Partial, Refused
 from garant.report.data.report import ReportData
 
 FirstTry = tuple[Callable[[Questions], Any], Any]  # a collector, and what it gave
@@ -14,7 +15,10 @@ _LEAST_LEFT = 0.1  # of the budget: with less, a second try would get no more ti
 
 
 def with_second_tries(ask: Questions, tries: Sequence[FirstTry], data: ReportData) -> ReportData:
-    """Runs each collector again whose field has gaps for lack of time, and keeps its new data if they have fewer."""
+    """Runs each collector again whose field has gaps for lack of time, and keeps its new data if they are fuller.
+
+    Fewer gaps alone would not show that: one early refusal may stand for a whole study.
+    """
     run = ask.run
     if not run.budget.cut_short:
         return data
@@ -26,15 +30,26 @@ def with_second_tries(ask: Questions, tries: Sequence[FirstTry], data: ReportDat
         run.session = run.session.afresh(run.resources)  # the solvers remember what they had no time for
         with run.budget.share(1 / min(len(gapped) - done, 2)), run.budget.shares_of_at_least(_LEAST_SHARE):
             found = collect(ask)
-        if _gaps(found) < _gaps(getattr(data, name)):
+        first = getattr(data, name)
+        if _gaps(found) < _gaps(first) and _answers(found) >= _answers(first):
             data = data._replace(**{name: found})
     return data._replace(model=ask.model, methods=frozenset(ask.methods))
 
 
 def _gaps(found: object) -> int:
     """Counts the refusals in a collector's records that more time may mend."""
-    if isinstance(found, Refused):
-        return found.is_out_of_reach
-    if isinstance(found, dict):
-        return sum(map(_gaps, found.values()))
-    return sum(map(_gaps, found)) if isinstance(found, tuple | list) else 0
+    return sum(isinstance(each, Refused) and each.is_out_of_reach for each in _parts(found))
+
+
+def _answers(found: object) -> int:
+    """Counts the figures, and the calculations that gave anything."""
+    return sum(
+        isinstance(each, Result) or (isinstance(each, Partial) and each.found is not None) for each in _parts(found)
+    )
+
+
+def _parts(found: object) -> Iterator[object]:
+    """A collector's records, and all that is in them."""
+    yield found
+    for each in found.values() if isinstance(found, dict) else found if isinstance(found, tuple | list) else ():
+        yield from _parts(each)

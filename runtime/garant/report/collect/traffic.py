@@ -1,10 +1,10 @@
 """Collects each traffic's figures, its delay against load, its busiest links, and how often it is not carried."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import TypeVar, get_args
 
 from garant.core.results import Result
+from garant.report.collect.carried import from_overload
 from garant.report.collect.questions import Questions
 from garant.report.data.answers import Partial
 from garant.report.data.scope import held_in, name_of
@@ -22,8 +22,7 @@ from garant.report.data.traffic import (
 )
 from garant_compiler import ir
 from garant_compiler.ir.indicators import BY_KEY
-from garant_runtime.numbers import arithmetic
-from garant_runtime.numbers.estimates import Estimate, exact
+from garant_runtime.numbers.estimates import Estimate
 from garant_runtime.numbers.outcomes import without_refiners
 
 T = TypeVar("T")
@@ -155,9 +154,7 @@ def _outages(ask: Questions, traffic: int) -> Iterator[Outages]:
             by_options[options] = ask.workings.disconnection(gate, 0.4)
         disconnected = by_options[options]
         down = ask.number("system.unavailability", gate)
-        overloaded = arithmetic.extreme(max, [arithmetic.subtract(down, disconnected), exact(0.0)])
-        if overloaded.high < 1e-12 * down.high:  # only rounding is left
-            overloaded = replace(overloaded, value=0.0, low=0.0, high=0.0)
+        overloaded = from_overload(down, disconnected)
         services.append(Outage(gate, name_of(ask.model, gate), down, disconnected, overloaded))
     yield (found := Outages(tuple(services), left_out=len(gates[_MOST_SERVICES:])))
     explanation = ask.run.causes(ask.measure("system.unavailability", gates[0]), _MOST_ROWS)

@@ -11,3 +11,4 @@ class NamedValue(NamedTuple):
     name: str
     value: Result | int
     is_uncertain: bool = False  # it rests on unknowns, and this is its value at their means
+    rows: Result | None = None  # if it is a short list of records, such as the rows of a file

@@ -1,8 +1,10 @@
 """The records of the plots over the test cycle, and of a period's down time."""
 
+from fractions import Fraction
 from typing import NamedTuple
 
 from garant.report.data.answers import Estimates, Partial
+from garant_runtime.numbers.estimates import Estimate
 
 
 class CycleCurve(NamedTuple):
@@ -34,6 +36,14 @@ class DowntimeCurve(NamedTuple):
     chances: Estimates  # of more down time than each
 
 
+class PeriodFigure(NamedTuple):
+    """A `breach` or a `downtime_percentile` that the spec asks for."""
+
+    is_breach: bool
+    share: float | Fraction  # the service level, or the percentile's probability
+    value: Estimate
+
+
 class DowntimeStudy(NamedTuple):
     name: str
     period: float
@@ -41,3 +51,5 @@ class DowntimeStudy(NamedTuple):
     curve: Partial[DowntimeCurve]
     total: int = 1  # the systems and periods that such a plot could be drawn for
     allowances_left_out: int = 0
+    figures: tuple[PeriodFigure, ...] = ()  # those of the worst clauses first
+    figures_left_out: int = 0

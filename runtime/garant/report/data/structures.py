@@ -84,6 +84,7 @@ class Figure(NamedTuple):
 
     indicator: str  # its name in the language
     equation: Equation
+    has_repair: bool = True  # false under `repair: false`
 
 
 class Working(NamedTuple):
@@ -99,6 +100,7 @@ class Working(NamedTuple):
     reason: Reason | None = None
     methods: frozenset[Method] = frozenset()
     found: tuple[Number, ...] = ()
+    split: Equation | None = None  # the unavailability of a `carried`, as the sum of its parts
 
 
 class WorkedSubject(NamedTuple):
@@ -112,4 +114,4 @@ class Structures(NamedTuple):
     subjects: tuple[WorkedSubject, ...] = ()
     subjects_left_out: int = 0
     equipment: tuple[Working, ...] = ()  # of nodes and links, unless a subject has it
-    equipment_left_out: int = 0
+    equipment_kinds: tuple[int, int] = (0, 0)  # how many are worked, and how many there are

@@ -17,6 +17,7 @@ from garant_compiler.ir import shapes
 from garant_dsl import units
 from garant_dsl.units import Unit
 from garant_runtime.numbers.estimates import Estimate, exact, exact_probability
+from garant_runtime.numbers.methods import Method
 from garant_runtime.numbers.remarks import Remark
 
 T = TypeVar("T")
@@ -128,6 +129,10 @@ class Wording:
         t = self.t
         texts = {"exact": t("exact"), "bounded": t("guaranteed bounds"), "sampled": t("99 % confidence interval")}
         return texts[result.certainty]
+
+    def methods(self, methods: Iterable[Method]) -> str:
+        """The names of the methods that gave a value."""
+        return ", ".join(self.t(each.value) for each in sorted(methods)) or self.t("arithmetic")
 
     def remarks(self, result: Result) -> list[Inline]:
         """The solvers' remarks on a value, each as a sentence."""

@@ -67,6 +67,10 @@ class Asked(NamedTuple):
         return Conditions("frequency" if self.indicator in ("failure_frequency", "mtbf", "mttr") else "steady")
 
     @property
+    def has_repair(self) -> bool:
+        return bool(self.arguments.get("repair", True))
+
+    @property
     def shape(self) -> shapes.Numeric:
         shape = BY_KEY[f"system.{self.indicator}"].gives
         assert isinstance(shape, shapes.Numeric)
@@ -124,7 +128,7 @@ def confirmed(asked: Asked, term: Term) -> Figure:
         for digits in range(DIGITS, _FEWEST_DIGITS - 1, -1):
             if (shown := rounded(by_hand, digits, asked.is_chance)) == rounded(true, digits, asked.is_chance):
                 number = Number(SYMBOLS[asked.indicator], None, shown, exact, asked.unit.text)
-                return Figure(asked.indicator, Equation(number, term))
+                return Figure(asked.indicator, Equation(number, term), asked.has_repair)
     raise NoFormula("unconfirmed")
 
 
@@ -133,4 +137,4 @@ def as_found(asked: Asked, term: Term | None = None) -> Figure:
     bounds = bounds_of(asked.value, asked.digits, asked.unit)
     exact = Decimal(in_unit(asked.value.value, asked.unit.scale))
     number = Number(SYMBOLS[asked.indicator], None, bounds[0], exact, asked.unit.text, bounds)
-    return Figure(asked.indicator, Equation(number, term and _in_unit(term, asked.unit)))
+    return Figure(asked.indicator, Equation(number, term and _in_unit(term, asked.unit)), asked.has_repair)

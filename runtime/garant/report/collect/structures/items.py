@@ -65,10 +65,32 @@ class ItemEquations:
         if "mtbf" in self._stated:
             term = over(self._share(), self._datum(MTBF, 1 / whole, "h"))
         elif self._kind.share_of:
-            term = product(self._share(), self._datum(r"\Lambda", whole, PER_HOUR))
+            term = product(self._share(), self._whole_rate(whole))
         else:
-            return self._datum(LAMBDA, whole, PER_HOUR)
+            return self._whole_rate(whole)
         return self._add(equation(LAMBDA, self._block, term, PER_HOUR))
+
+    def _whole_rate(self, value: float) -> Number:
+        """Before a common cause takes its share. A kind may leave it to follow from its other two figures."""
+        symbol = r"\Lambda" if self._kind.share_of else LAMBDA
+        if not self._leaves_out(laws.FAILURE):
+            return self._datum(symbol, value, PER_HOUR)
+        down = self._stated_chance()
+        return self._add(
+            equation(symbol, self._block, over(down, product(minus(1, down), self._repair_time())), PER_HOUR)
+        )
+
+    def _leaves_out(self, names: Collection[str]) -> bool:
+        """Whether it has constant rates, and states a share of the time in place of these properties."""
+        is_steady = any(name in self._stated for name in laws.STEADY)
+        return is_steady and isinstance(self._law, laws.Repairable) and not any(name in self._stated for name in names)
+
+    def _stated_chance(self) -> Number:
+        """The unavailability that the kind states, before a common cause takes its share."""
+        symbol, (up, down) = "u" if self._kind.share_of else "U", self._kind.declared.law.steady_state()
+        if "availability" in self._stated:
+            return self._chance(symbol, minus(1, self._add(Equation(chance("A", self._block, up, down)))))
+        return self._add(Equation(chance(symbol, self._block, down, up)))
 
     def _repair_time(self) -> Number:
         law = self._law
@@ -76,6 +98,13 @@ class ItemEquations:
             return self._datum(MTTR, law.repair_time.mean, "h")
         if not isinstance(law, laws.Repairable):
             raise NoFormula("law")
+        if self._leaves_out(laws.REPAIR) and not self._leaves_out(laws.FAILURE):
+            down, rate = self._stated_chance(), self._kind.declared.law.constant_failure_rate()
+            if "mtbf" in self._stated:
+                term = over(product(down, self._datum(MTBF, 1 / rate, "h")), minus(1, down))
+            else:
+                term = over(down, product(minus(1, down), self._whole_rate(rate)))
+            return self._add(equation(MTTR, self._block, term, "h"))
         if "repair_rate" not in self._stated:
             return self._datum(MTTR, 1 / law.repair_rate, "h")
         return self._add(equation(MTTR, self._block, over(1, self._datum(r"\mu", law.repair_rate, PER_HOUR)), "h"))
@@ -92,12 +121,7 @@ class ItemEquations:
     def unavailability(self) -> Number:
         law = self._law
         if self._states_a_chance():
-            up, down = self._kind.declared.law.steady_state()
-            if "availability" in self._stated:
-                whole = minus(1, self._add(Equation(chance("A", self._block, up, down))))
-            else:
-                whole = self._add(Equation(chance("u" if self._kind.share_of else "U", self._block, down, up)))
-            return self._chance("U", product(self._share(), whole))
+            return self._chance("U", product(self._share(), self._stated_chance()))
         if isinstance(law, laws.Planned):
             return self._chance("U", over(self._datum("d", law.planned, "h"), self._datum("T", law.every, "h")))
         if isinstance(law, laws.ProofTested):

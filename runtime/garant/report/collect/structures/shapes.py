@@ -59,8 +59,12 @@ class Shapes:
         def visit(node: Node) -> Shape:
             if node not in seen:
                 seen[node] = shape = self._made_of(node, [visit(each) for each in node.members])
-                shared = [Name(name.text, "shared") for each in node.taken_out for name in self._names(each)]
-                names.setdefault(shape, {}).update(dict.fromkeys([*self._names(node), *shared]))
+                names.setdefault(shape, {}).update(dict.fromkeys(self._names(node)))
+                for member in node.members if node.is_series else ():
+                    # The same node may stand elsewhere too, where nothing was taken out of it.
+                    shared = (each for each in member.taken_out if each.support <= node.support)
+                    texts = (name.text for each in shared for name in self._names(each))
+                    names[seen[member]].update(dict.fromkeys(Name(each, "shared") for each in texts))
             return seen[node]
 
         return visit(root), names

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import zip_longest
 from math import isnan
 
 from garant.core.repeats import VERDICT_ORDER, Repeat, repeats
@@ -127,14 +128,15 @@ def _sides(clause: Clause) -> Iterator[tuple[int, tuple[Result, Unit | None, Res
                 yield id(queries[side.expression]), (side, each.unit, limit)
 
 
-def _equipment(ask: Questions, workings: Workings) -> tuple[tuple[Working, ...], int]:
-    """One working for each sort of node and link, structures before single items, and how many sorts are left out."""
+def _equipment(ask: Questions, workings: Workings) -> tuple[tuple[Working, ...], tuple[int, int]]:
+    """One working for each sort of node and link, and then how many sorts are worked and how many there are."""
     gates: dict[str, int] = {}
     for topology in (ask.model.topologies[at] for at in ask.scope.topologies):
         for element in (*topology.nodes, *topology.links):
             gates.setdefault(element.kind, element.own)
     gates.pop("", None)
-    ordered = sorted(gates.values(), key=lambda gate: isinstance(ask.model.gate(gate), ir.Item))
+    ordered = [gate for gate in gates.values() if not isinstance(ask.model.gate(gate), ir.Item)]
+    ordered += _worst_variants_first(ask.model, list(gates.values()))
     found: list[Working] = []
     limit, done = workings.block_count + _MOST_EQUIPMENT_BLOCKS, 0
     for gate in ordered[:_MOST_EQUIPMENT]:
@@ -144,4 +146,15 @@ def _equipment(ask: Questions, workings: Workings) -> tuple[tuple[Working, ...],
         answer = ask.answer("system.unavailability", gate)
         if isinstance(answer, Result) and isinstance(answer.outcome, Estimate):
             found += [each for each in workings.of(gate, [Asked("unavailability", {}, answer.outcome)]) if each.blocks]
-    return tuple(found), len(ordered) - done
+    return tuple(found), (done, len(ordered))
+
+
+def _worst_variants_first(model: ir.Model, gates: Sequence[int]) -> list[int]:
+    """The single items among these gates. Declared kinds take turns, so many fibres leave room for a router."""
+    variants: defaultdict[str, dict[int, float]] = defaultdict(dict)
+    for at in gates:
+        if isinstance(item := model.gate(at), ir.Item):
+            law = item.kind.law
+            variants[item.kind.name][at] = law.steady_state()[1] if law.has_steady_state else 0
+    ranked = (sorted(each, key=each.__getitem__, reverse=True) for each in variants.values())
+    return [at for turn in zip_longest(*ranked) for at in turn if at is not None]

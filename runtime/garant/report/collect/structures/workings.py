@@ -9,14 +9,16 @@ from garant.report.collect.questions import Questions
 from garant.report.collect.structures.figures import COMPLEMENTS, Asked, as_found, confirmed, last_term, term_by_rate
 from garant.report.collect.structures.items import PER_HOUR
 from garant.report.collect.structures.logic import Logic, names_by_gate
+from garant.report.collect.structures.outages import sum_of_reasons
 from garant.report.collect.structures.ranges import bounds_of
 from garant.report.collect.structures.shapes import Names, Shape, Shapes
 from garant.report.collect.structures.solving import Conditions, Solved, Solver, chance_of, exact_number, is_exact
 from garant.report.collect.structures.terms import NoFormula, datum, over, product, total
 from garant.report.data.structures import Block, Figure, Number, Reason, Term, Working
+from garant_compiler import ir
 from garant_runtime.numbers.estimates import Estimate
 
-_MOST_BLOCKS, _MOST_STAGES = 160, 16
+_MOST_BLOCKS, _MOST_STAGES, _MOST_SPLITS = 160, 16, 4
 
 
 class Workings:
@@ -29,6 +31,7 @@ class Workings:
         self._shapes = Shapes(model)
         self._stated = {each.declared: {name for name, _ in each.properties} for each in model.subjects}
         self._given: set[tuple[int, str, float | None]] = set()
+        self._splits_left = _MOST_SPLITS
         self.block_count = 0
 
     def of(self, gate: int, asked: Sequence[Asked]) -> Iterator[Working]:
@@ -57,7 +60,7 @@ class Workings:
         shape, names = self._shapes.of(root)
         if conditions.what in ("failed", "rate") and not shape.is_plain_series:
             is_repaired = any(item.kind.law.is_repaired for item in self._ask.model.items(gate).values())
-            if is_repaired and asked[0].arguments.get("repair", True):
+            if is_repaired and asked[0].has_repair:
                 raise NoFormula("repair")
         if not all(is_exact(each.value) for each in asked):
             raise NoFormula(_first_reason(shape) or "unconfirmed")
@@ -142,7 +145,11 @@ class Workings:
         figures = tuple(map(figure, asked))
         found = [each for each in (u, f) if each.bounds or not each.exact.is_nan()]
         found = found if any(each.equation.term for each in figures) else []
-        return Working(figures, time=conditions.time, reason=reason, methods=methods, found=tuple(found))
+        split = None
+        if down and symbol == "U" and self._splits_left and isinstance(self._ask.model.gate(gate), ir.Carried):
+            self._splits_left -= 1
+            split = sum_of_reasons(self._ask, gate, down, u)
+        return Working(figures, (), (), conditions.time, reason, methods, tuple(found), split)
 
 
 def _chance_of_being_down(asked: Asked) -> Estimate | None:

@@ -96,14 +96,15 @@ def meanings_of_families(t: Language, families: Iterable[str]) -> list[tuple[Inl
             "shape, scale",
             t(
                 "A random time with a shape k and a scale s. The chance that it exceeds t is exp(−(t/s)ᵏ), so 63 % of "
-                "such times are under s. For a lifetime, a shape above 1 means wear."
+                "such times are under s. Its mean is s·Γ(1 + 1/k), with Euler's gamma function. For a lifetime, a "
+                "shape above 1 means wear."
             ),
         ),
         "lognormal": (
             "median, sigma",
             t(
                 "A random time whose logarithm is normal. Half of such times are under the median, and σ (sigma) is "
-                "the standard deviation of the logarithm."
+                "the standard deviation of the logarithm. Its mean is the median times exp(σ²/2)."
             ),
         ),
     }

@@ -140,7 +140,7 @@ def _meanings(t: Language, stated: Sequence[tuple[str, str]]) -> list[tuple[Inli
     """Of the properties, distributions and units in these statements."""
     meanings = {
         "failure_rate": t("How often an item fails while it works, λ."),
-        "mtbf": t("The mean time between failures: how long an item works, on average, until it fails."),
+        "mtbf": t("Mean time between failures: how long it stays up, on average."),
         "repair_rate": t("The reciprocal of the mean time of a repair, μ."),
         "mttr": t("The mean time of a repair."),
         "availability": t("The share of time for which an item works."),

@@ -6,7 +6,7 @@ from garant.core.notation import readable_unit
 from garant.report.data.inputs import NamedValue
 from garant.report.data.report import ReportData
 from garant.report.document import BREAK, Block, Inline, Section, Span, Table, code
-from garant.report.sections.inputs import given, kinds, tasks, traffics
+from garant.report.sections.inputs import given, kinds, rows, tasks, traffics
 from garant.report.sections.wording import Wording, described
 from garant_compiler.ir import shapes
 from garant_runtime.numbers.estimates import Estimate
@@ -16,6 +16,7 @@ def section(data: ReportData, words: Wording) -> Section:
     blocks: list[Block] = [
         *kinds.blocks(data, words),
         *_named_values(data, words),
+        *(table for each in data.named_values if each.rows for table in rows.tables(words, each.name, each.rows)),
         *traffics.sections(data, words),
         *tasks.sections(data, words),
     ]
@@ -25,7 +26,7 @@ def section(data: ReportData, words: Wording) -> Section:
 def _named_values(data: ReportData, words: Wording) -> Iterator[Table]:
     t, overridden, values = words.t, dict(data.invocation.settings), {each.name: each for each in data.named_values}
     note: Inline = [" ", Span("note", t("(set on the command line)"))]
-    rows: list[list[Inline]] = [
+    lines: list[list[Inline]] = [
         [
             described(each.name, each.about),
             [code(each.text or "…"), note if each.name in overridden else ""],
@@ -34,9 +35,9 @@ def _named_values(data: ReportData, words: Wording) -> Iterator[Table]:
         for each in data.model.subjects
         if each.keyword == "let"
     ]
-    if rows:
+    if lines:
         header = [t("Named value"), t("Definition"), *[t("Value")] * bool(values)]
-        yield Table(header, rows, "llr"[: len(header)], t("The values that the spec names."))
+        yield Table(header, lines, "llr"[: len(header)], t("The values that the spec names."))
 
 
 def _value(words: Wording, named: NamedValue) -> Inline:

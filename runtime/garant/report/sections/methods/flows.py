@@ -43,10 +43,7 @@ def _demands(words: Wording, traffic: ir.Traffic, found: TrafficSteps, unit: Uni
         bits = in_unit(words, total * traffic.packet, given.unit_for([total * traffic.packet], _BITS))
         conversion = fraction(bits, in_unit(words, traffic.packet, units.unit("bit")))
     yield step(t("Offered traffic"), r"\gamma", conversion, in_unit(words, total, unit))
-    meaning = t(
-        "The sum of all demands. It, the flows and the capacities are in {unit}.", unit=given.name_of(words, unit)
-    )
-    meanings = [(symbol(r"\gamma"), meaning)]
+    meanings = [(symbol(r"\gamma"), t("The sum of all demands. The flows and the capacities are in its unit."))]
     if lost or "lost" in found.asked:
         share = tex(found.by_hops[0] / total)
         yield step(

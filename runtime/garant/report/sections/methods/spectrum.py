@@ -154,8 +154,9 @@ def _markov(
     formula = r"\lambda \sum P_i (n-i) (Z_{i+1} - Z_i)"
     yield step(heading, r"\nu", formula, rf"{tex(rate)} \cdot ({numbers})", frequency + tex.unit("per h"))
     meanings: list[tuple[Inline, Inline]] = [
-        ([symbol("q"), ", ", symbol(r"\lambda")], t("The unavailability of each item, and its failure rate per hour.")),
-        (symbol("U"), t("The share of time for which the system is down.")),
+        (symbol("q"), t("The unavailability of each item.")),
+        (symbol(r"\lambda"), t("Failure rate: the mean number of failures in an hour of being up.")),
+        (symbol("U"), t("Unavailability: the share of the time spent down, in the long run.")),
         (symbol(r"\nu"), t("How often the system goes down, per hour.")),
     ]
     if mtbf_and_mttr:

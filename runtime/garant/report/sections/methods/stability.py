@@ -12,7 +12,6 @@ from garant.report.data.report import ReportData
 from garant.report.data.scope import name_of
 from garant.report.data.stability import NewLinks, PairMatrices, StabilitySteps
 from garant.report.document import Block, Definitions, Inline, Paragraph, Picture, Section, Table, code, symbol
-from garant.report.sections.inputs import given
 from garant.report.sections.inputs.traffics import rate_unit
 from garant.report.sections.methods.sums import in_unit
 from garant.report.sections.methods.tex import Tex, fraction, step
@@ -103,10 +102,9 @@ def _stability(words: Wording, traffic: ir.Traffic, found: StabilitySteps) -> It
     mean = in_unit(words, found.mean_demand * _SECONDS, unit)
     formula = fraction(r"\sum \rho_{ij}", "n (n-1)")
     yield step(t("The mean demand"), "M", formula, fraction(tex(total), found.pairs), mean)
-    demand = t("The demand from node i to node j, in {unit}.", unit=given.name_of(words, unit))
     yield Definitions(
         [
-            (symbol(r"\rho_{ij}"), demand),
+            (symbol(r"\rho_{ij}"), t("The demand from node i to node j, in the unit of M.")),
             (
                 symbol("n"),
                 t("The number of nodes. Sums run over the n(n − 1) ordered pairs: each pair in both directions."),

@@ -8,6 +8,7 @@ from garant.figures.charts import Mark
 from garant.report.data.operations import DowntimeCurve, DowntimeStudy
 from garant.report.data.report import ReportData
 from garant.report.document import Block, Definitions, Section, Table, joined
+from garant.report.sections.operations import period_steps
 from garant.report.sections.plots import accuracy_of_points, plot
 from garant.report.sections.wording import Wording, calendar_shape
 from garant_compiler.ir import shapes
@@ -27,11 +28,13 @@ def section(data: ReportData, words: Wording) -> Section:
                 name=each.name,
                 period=words.amount(each.period, calendar_shape(each.period)),
             ),
-            words.as_far_as_found(each.curve, partial(_blocks, words, each)),
+            [*words.as_far_as_found(each.curve, partial(_blocks, words, each)), *period_steps.steps(words, each)],
         )
         for number, each in enumerate(data.downtimes, 1)
     ]
-    blocks += words.plots_left_out(len(data.downtimes), data.downtimes[0].total) if blocks else []
+    if blocks:
+        left_out = words.plots_left_out(len(data.downtimes), data.downtimes[0].total)
+        blocks = [period_steps.introduction(words), *blocks, *left_out]
     return Section("downtime", t("Down time in a period"), blocks)
 
 

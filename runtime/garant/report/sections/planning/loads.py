@@ -77,12 +77,11 @@ def _definitions(words: Wording) -> Definitions:
         [
             (t("Utilisation"), t("The load on a link in one direction, as a share of its capacity that is up.")),
             (
-                t("Failure sweep"),
-                t("A trial of every set of up to so many failures, with the traffic rerouted each time."),
-            ),
-            (
                 t("Worst case"),
-                t("The highest utilisation that any of these sets gives the link, however unlikely it is."),
+                t(
+                    "The link's highest utilisation under any set of up to so many failures, however unlikely it is. "
+                    "The traffic is routed again for each set."
+                ),
             ),
         ]
     )

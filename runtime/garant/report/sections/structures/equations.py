@@ -47,13 +47,14 @@ class Equations:
         return value + (self._tex.unit(number.unit, f"{last.normalize():f}") if number.unit else "")
 
     def line(self, found: Equation, in_percent: bool = False) -> str:
-        """A result that is the solvers' own does not follow from printed numbers, so none are put in."""
+        """Bounds are the solvers' own and do not follow from printed numbers, so none are put in beside them."""
         result, term = found
+        has_bounds = any(each.bounds for each in (result, *numbers_in(term)))
         sides = [self.symbol(result)]
         if term is not None:
             sides += [
                 self._written(term, False, _BREAK),
-                "" if result.bounds or isinstance(term, Number) else self._written(term, True, _BREAK),
+                "" if has_bounds or isinstance(term, Number) else self._written(term, True, _BREAK),
             ]
         sides.append(self._result(result))
         if in_percent and not result.bounds and 0.5 < result.shown < 1 - 1e-9:

@@ -9,6 +9,7 @@ from garant.report.sections.clauses import anchors
 from garant.report.sections.structures.steps import Steps
 from garant.report.sections.structures.words import figure_title, why
 from garant.report.sections.wording import Wording, calendar_shape
+from garant_compiler import ir
 
 _MOST_CLAUSES = 8
 
@@ -24,7 +25,7 @@ def section(data: ReportData, words: Wording) -> Section:
 
 def _introduction(data: ReportData, words: Wording) -> Iterator[Paragraph]:
     t, found = words.t, data.structures
-    sentences = [
+    sentences: list[Inline] = [
         t("Times are in hours and rates are per hour, unless a unit is given. A year is 8760 h, or 525600 min.")
     ]
     if found.equipment or any(not each.reason for subject in found.subjects for each in subject.workings):
@@ -41,6 +42,13 @@ def _introduction(data: ReportData, words: Wording) -> Iterator[Paragraph]:
                 "the computed result."
             )
         )
+        if _has_certain_members(data):
+            sentences.append(
+                t.rich(
+                    "What never fails, is always down, or is held by a `given` is taken out first, so a block may have "
+                    "fewer members than its structure."
+                )
+            )
         if data.scope.topologies:
             sentences.append(
                 t(
@@ -49,7 +57,7 @@ def _introduction(data: ReportData, words: Wording) -> Iterator[Paragraph]:
                 )
             )
     sentences += [t("The unknowns are taken at their means.")] if data.model.unknowns else []
-    yield Paragraph(" ".join(sentences))
+    yield Paragraph(joined(sentences, " "))
     if found.subjects_left_out:
         yield Paragraph(
             t(
@@ -59,6 +67,11 @@ def _introduction(data: ReportData, words: Wording) -> Iterator[Paragraph]:
                 total=len(found.subjects) + found.subjects_left_out,
             )
         )
+
+
+def _has_certain_members(data: ReportData) -> bool:
+    has_given = any(isinstance(data.model.gate(at), ir.Given) for at in data.scope.gates)
+    return has_given or any(kind.law.is_always_down or not kind.law.can_fail for kind in data.scope.kinds)
 
 
 def _together(subjects: Sequence[WorkedSubject]) -> list[list[WorkedSubject]]:
@@ -89,7 +102,7 @@ class _Layout:
     def _figures(self, subject: WorkedSubject, working: Working) -> str:
         """What a working gives, and over what time."""
         words = self._words
-        titles = "; ".join(figure_title(words, each.indicator, subject.counts_planned_work) for each in working.figures)
+        titles = "; ".join(figure_title(words, each, subject.counts_planned_work) for each in working.figures)
         if working.time is None:
             return titles
         return f"{titles}, t\u00a0=\u00a0{words.amount(working.time, calendar_shape(working.time))}"
@@ -126,15 +139,20 @@ class _Layout:
             yield Paragraph([self._figures(subject, working), ":"])
         yield from steps.of_blocks(working.blocks, working.earlier)
         for each in working.figures:
-            yield steps.of_figure(figure_title(words, each.indicator, subject.counts_planned_work), each)
+            yield steps.of_figure(figure_title(words, each, subject.counts_planned_work), each)
 
     def equipment(self, workings: Sequence[Working]) -> Section:
-        t, left_out = self._words.t, self._data.structures.equipment_left_out
+        t, (shown, total) = self._words.t, self._data.structures.equipment_kinds
         new = [block for each in workings for block in each.blocks]
         keys = {each.key for each in new}
         earlier = {block.key: block for each in workings for block in each.earlier if block.key not in keys}
         blocks: list[Block] = [self._steps.definitions(workings), *self._steps.of_blocks(new, list(earlier.values()))]
-        if left_out:
-            note = t("This part is cut. Kinds of nodes and links that it leaves out: {count}.", count=left_out)
+        if shown < total:
+            note = t(
+                "This part is cut: it has {shown} of {total} kinds of nodes and links. Structures come first, and then "
+                "the variants of each single item that are down most.",
+                shown=shown,
+                total=total,
+            )
             blocks.append(Paragraph(Span("note", note)))
         return Section("equipment-formulas", t("Other equipment of nodes and links"), blocks)

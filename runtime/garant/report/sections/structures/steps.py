@@ -32,6 +32,7 @@ class Steps:
     def definitions(self, workings: Sequence[Working]) -> document.Definitions:
         equations = [one for each in workings for block in each.blocks for one in block.equations]
         equations += [figure.equation for each in workings for figure in each.figures]
+        equations += [each.split for each in workings if each.split]
         symbols = [number.symbol for each in equations for number in (*numbers_in(each.term), each.result)]
         symbols += [number.symbol for each in workings for number in each.found]
         symbols += ["t" for each in workings if each.time is not None]
@@ -97,8 +98,12 @@ class Steps:
 
     def of_found(self, title: Inline, working: Working) -> Step:
         """One step, from what the solvers found to the figures."""
-        lines = [self._equations.data(list(working.found))] if working.found else []
-        given = {each.symbol for each in working.found}
+        written, split = self._equations, working.split
+        lines = [written.data(list(numbers_in(split.term))), written.line(split)] if split else []
+        given = {split.result.symbol} if split else set()
+        if found := [each for each in working.found if each.symbol not in given]:
+            lines.append(written.data(found))
+            given.update(each.symbol for each in found)
         figures = [each.equation for each in working.figures]
         return Step(
             title, lines + [self._line(each) for each in figures if each.term or each.result.symbol not in given]

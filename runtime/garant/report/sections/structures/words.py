@@ -4,8 +4,9 @@ from collections.abc import Iterable
 from typing import assert_never
 
 from garant.core.labels import readable_label
-from garant.report.data.structures import Block, Name, Reason
+from garant.report.data.structures import Block, Figure, Name, Reason
 from garant.report.document import Definitions, Inline, code, joined, symbol
+from garant.report.sections.verdicts.meanings import meanings as meanings_of_indicators
 from garant.report.sections.wording import Wording
 from garant_runtime.numbers.methods import Method
 
@@ -13,23 +14,28 @@ _MOST_NAMES, _MOST_ITEMS = 6, 2
 
 
 def definitions(words: Wording, symbols: Iterable[str]) -> Definitions:
-    t = words.t
+    t, indicators = words.t, meanings_of_indicators(words.t)
     meanings = {
         "U": t("Unavailability: the share of the time spent down, in the long run."),
-        "u": t("The stated unavailability, before a common cause takes its share."),
+        "u": t("The item's whole unavailability, before a common cause takes its share."),
+        "U_d": t("The part of the unavailability in which some demand has no path at all."),
+        "U_o": t(
+            "The part in which every demand has a path, but the traffic does not fit. It is what the whole leaves. "
+            "Where these are bounds, their ends need not add up."
+        ),
         "A": t("The share of the time spent up, in the long run."),
         "D": t("Downtime: the mean time spent down in a year."),
         "f": t("Failure frequency: the mean number of failures in a unit of time, in the long run."),
         r"\lambda": t("Failure rate: the mean number of failures in an hour of being up."),
-        r"\Lambda": t("The stated failure rate, before a common cause takes its share."),
+        r"\Lambda": t("The item's whole failure rate, before a common cause takes its share."),
         r"\mu": t("Repair rate: the mean number of repairs that end in an hour of being down."),
         r"\beta": t("The share of an item's failures that have a common cause, and take its copies down with it."),
-        r"\mathrm{MTBF}": t("The mean up time between failures."),
-        r"\mathrm{MTTR}": t("The mean down time of one failure."),
-        r"\mathrm{MTTF}": t("The mean time to the first failure, from all up."),
+        r"\mathrm{MTBF}": indicators["system.mtbf"],
+        r"\mathrm{MTTR}": indicators["system.mttr"],
+        r"\mathrm{MTTF}": indicators["system.mttf"],
         r"\mathrm{MDT}": t(
             "The mean time from a failure to the end of its repair. With the wait of hidden failures for the next "
-            "test, it is averaged over the test cycle."
+            "test, it is averaged over the test cycle. A hidden failure waits for about half the time between tests."
         ),
         "T": t("The time from one test, or one start of planned work, to the next."),
         "d": t("How long the planned work lasts."),
@@ -50,9 +56,9 @@ def definitions(words: Wording, symbols: Iterable[str]) -> Definitions:
     return Definitions([(symbol(each), meanings[each]) for each in used if each in meanings])
 
 
-def figure_title(words: Wording, indicator: str, counts_planned_work: bool) -> str:
+def figure_title(words: Wording, figure: Figure, counts_planned_work: bool) -> str:
     t = words.t
-    return {
+    title = {
         "unavailability": t("Unavailability"),
         "availability": words.availability(counts_planned_work),
         "downtime": t("Downtime"),
@@ -66,7 +72,8 @@ def figure_title(words: Wording, indicator: str, counts_planned_work: bool) -> s
         "mttf": t("Mean time to the first failure"),
         "life": t("Gamma-percent life"),
         "readiness": t("Operational readiness"),
-    }[indicator]
+    }[figure.indicator]
+    return title if figure.has_repair else t("{figure}, with no repair", figure=title)
 
 
 def names_of(words: Wording, block: Block) -> Inline:
@@ -143,5 +150,5 @@ def why(words: Wording, reason: Reason, methods: frozenset[Method]) -> str:
         "certain": t("no failure or repair changes its state"),
         "unconfirmed": t("none could be confirmed against the computed result"),
     }
-    found_by = ", ".join(t(method.value) for method in sorted(methods)) or t("arithmetic")
+    found_by = words.methods(methods)
     return t("No formula is given, since {reason}. Method used: {method}.", reason=reasons[reason], method=found_by)
