@@ -10,7 +10,7 @@ from garant_runtime.analyses.batch import steady_states
 from garant_runtime.clauses.causes import main_causes
 from garant_runtime.clauses.explanation import Cause, CauseGroup, Explanation, Mechanism, Place
 from garant_runtime.clauses.places import ends_above, ends_of_links
-from garant_runtime.clauses.verdicts import Judgement, Verdict, judge, judge_all
+from garant_runtime.clauses.verdicts import Judgement, Verdict, judge, judge_all, verdict_of
 from garant_runtime.diagrams.cache import DiagramCache, Refused
 from garant_runtime.indicators.workings import Workings
 from garant_runtime.numbers.estimates import Estimate
@@ -39,6 +39,7 @@ __all__ = [
     "Workings",
     "ends_above",
     "ends_of_links",
+    "verdict_of",
 ]
 
 

@@ -50,8 +50,8 @@ def test_a_kind_is_not_inflected(report, language, said):
 
 def test_a_trunk_is_named_and_not_one_of_its_radios(check):
     text = check((SPECS / "design/trunk_spares.garant").read_text(encoding="utf-8"))
-    assert "92.3 % of the downtime: link net/South -- Depot (radio)" in text and "radio[1]" not in text
-    assert "27.8 % of the downtime: link net/North -- East (radio) and link net/South -- Hub (radio)" in text
+    assert "92.3 % of the downtime: link net/South -- Depot (trunk)" in text and "radio" not in text
+    assert "27.8 % of the downtime: link net/North -- East (trunk) and link net/South -- Hub (trunk)" in text
 
 
 @pytest.mark.parametrize(
@@ -126,3 +126,13 @@ def test_an_imperfect_switch_qualifies_the_lack_of_single_points(report):
 )
 def test_only_a_plain_word_gets_a_plural(kind, plural):
     assert english_plural([Place("item", "x", (kind,))]) == plural
+
+
+@pytest.mark.parametrize(
+    ("kind", "said"), [("series(a, b)", "a, b"), ("span", "span"), ("twice(a)", "twice"), ("series(span, a)", "a, b")]
+)
+def test_a_link_or_node_is_given_its_own_kind_if_that_has_a_name(check, kind, said):
+    kinds = UNITS + "redundancy span = series(a, b)\nredundancy twice(x) = series(2 * x)\n"
+    clause = 'require "1": net.between(A, B).availability >= 100 %'
+    text = check(f"{kinds}topology net {{\n node A : {kind}\n node B\n link A -- B : {kind}\n}}\n{clause}")
+    assert f"node net/A ({said})" in text and f"link net/A -- B ({said})" in text

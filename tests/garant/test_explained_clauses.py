@@ -279,3 +279,81 @@ def test_a_branch_that_is_not_taken_gives_no_figure_and_in_a_loop_no_text(cli, w
     out = cli("check", spec).out
     assert "required >= 0.5 * plain = 0.4" in out and out.count("where plain = 80 %") == 2
     assert "where gold" not in out
+
+
+@pytest.mark.parametrize(
+    ("condition", "rule", "constant"),
+    [
+        ("false or a.availability >= 99.9 %", "one of these 2 must hold, and none does", "does not hold: false"),
+        ("not spare and a.availability >= 99.9 %", "all of these 2 must hold, and 1 does", "holds: not spare"),
+        (
+            'c != "gold" or a.availability >= 99.9 % for c in ["gold"]',
+            "one of these 2 must hold, and none does",
+            'does not hold: "gold" != "gold"',
+        ),
+    ],
+)
+def test_a_constant_that_decides_nothing_is_still_a_part(condition, rule, constant):
+    assert details(f'{PARTS}let spare = false\nrequire "1": {condition}')[:4] == [
+        rule,
+        constant,
+        "does not hold: a.availability = 99 %, required >= 99.9 % (margin -0.9 %)",
+        "misses by a factor of 10: the unavailability is 10 times what is allowed",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("condition", "blamed"),
+    [
+        ("(b.availability >= 95 % or a.availability >= 95 %) and a.mtbf >= 500 h", ["a"]),
+        ("not (b.availability >= 95 % or a.availability >= 95 %)", []),
+        ("not (not (b.availability >= 95 %))", ["b"]),
+        ("if b.availability >= 95 % then b.mtbf >= 500 h else a.mtbf >= 500 h", ["a"]),
+        ("b.availability >= 95 % or a.mtbf >= 500 h", ["a", "b"]),
+    ],
+)
+def test_only_what_the_verdict_rests_on_is_blamed(condition, blamed):
+    (clause,) = clauses(f'{PARTS}require "1": {condition}')
+    assert clause.verdict == "fail"
+    assert sorted(item for group in clause.explanation.groups for item in group.items) == blamed
+
+
+@pytest.mark.parametrize(
+    ("condition", "value", "said"),
+    [
+        ("a.mttr * -k >= 9 h", "-2", "a.mttr * -(-2) >= 9 h"),
+        ("a.mttr -k >= 9 h", "-2 h", "a.mttr -(-2 h) >= 9 h"),
+        ("a.mttr ^ 2 >= k^2", "30 min", "a.mttr ^ 2 >= (30 min)^2"),
+        ("a.mttr * k^2 >= 9 h", "2", "a.mttr * 2^2 >= 9 h"),
+        ("a.availability >= k", "1 - 1e-14", "a.availability >= k"),
+    ],
+)
+def test_a_value_that_is_put_in_keeps_the_meaning(condition, value, said):
+    (clause,) = clauses(f'{PARTS}require "1": {condition} for k in [{value}]')
+    assert clause.condition == said
+    (again,) = clauses(f'{PARTS}let k = {value}\nrequire "1": {said}')
+    assert again.comparisons[0].margin == clause.comparisons[0].margin
+
+
+def test_probabilities_among_the_figures_share_one_unit():
+    lines = details(PARTS + 'require "1": 100 h * a.unavailability + 1 h * b.availability <= 1 h')
+    assert {"where a.unavailability = 1 %", "where b.availability = 90 %"} <= set(lines)
+    rare = PARTS + "part c { mtbf: 1e9 h, mttr: 1 h }\n"
+    lines = details(rare + 'require "1": 100 h * c.unavailability + 2 h * b.availability <= 1 h')
+    assert {"where c.unavailability = 1e-9", "where b.availability = 0.9"} <= set(lines)
+
+
+def test_a_number_and_a_condition_are_not_said_to_equal_themselves():
+    assert "does not hold: 2, required > 3 (margin -1)" in details(PARTS + 'require "1": 2 > 3 or a.mttr > 3 h')
+    assert "where a.mttr > 3 h is false" in details(PARTS + 'require "1": (a.mttr > 3 h) == (b.mttr < 3 h)')
+
+
+def test_a_factor_that_is_only_a_bound_is_never_rounded_up():
+    assert Factor(9.96, 10.49, True, False, "").written(Notation()) == ("9.9", True)
+
+
+def test_the_factor_and_the_worst_link_come_before_other_remarks():
+    routed = TRAFFIC.replace("packet:", "routing: igp\n  packet:")
+    lines = details(STAR + routed + 'require "1": peak.worst_utilisation(order: 1) <= 40 %')
+    assert lines[1] == "misses by a factor of 2: the utilisation is 2 times what is allowed"
+    assert lines[2].startswith("the worst is Hub -- B") and lines[3].startswith("demands ")

@@ -74,8 +74,18 @@ class Breakdown:
             piece = ir.Piece(name or text, query, origin.value.shape if origin else shape, guards=guards)
             if (operation := _operation(query)) and depth < _DEEPEST:
                 piece = self._with_parts(piece, operation, depth + 1)
-            self._positions[key] = self._add(piece._replace(formula=text) if name else piece)
+            at = self._add(piece._replace(formula=text) if name else piece)
+            for shortcut in self._notes.shortcuts(query)[:_DEEPEST]:
+                at = self._beside_its_constant(at, *shortcut)
+            self._positions[key] = at
         return self._positions[key]
+
+    def _beside_its_constant(self, at: int, written: syntax.Binary, place: Place) -> int:
+        """Adds `false or X` or `true and X` for the piece of X, which is all that the compiler has kept of it."""
+        truth = as_query(written.operator == "and", written.left.span).query
+        left = self._add(ir.Piece(self._words.text(written.left, place), truth, shapes.TRUTH))
+        whole = ir.Piece(self._words.text(written, place), self._pieces[at].query, shapes.TRUTH, written.operator)
+        return self._add(whole._replace(parts=(left, at)))
 
     def _with_parts(self, piece: ir.Piece, operation: ir.Operation, depth: int) -> ir.Piece:
         sign, operands, origin = operation.operator, operation.operands, self._notes.origin_of(piece.query)
@@ -111,13 +121,13 @@ class Breakdown:
                     self._texts[id(query)] = self._words.text(each, origin.place)
 
     def _chain(self, operation: ir.Operation, signs: tuple[str, ...]) -> Iterator[ir.Query]:
-        """The operands of a run of these operators, each once. A `let` ends the run, since it has a name to show."""
+        """The operands of a run of these operators, each once. A `let` or a shortcut ends it, having more to show."""
         stack, seen = list(operation.operands[::-1]), set[int]()
         while stack:
             if id(query := stack.pop()) in seen:
                 continue
             seen.add(id(query))
-            inner = None if id(query) in self._names else _operation(query)
+            inner = None if id(query) in self._names or self._notes.shortcuts(query) else _operation(query)
             is_unwritten = inner and inner.operator == "sum" and not self._notes.origin_of(query)  # that of a `mean`
             if inner and (inner.operator in signs or is_unwritten):
                 self._name_constants(inner, self._notes.origin_of(query))

@@ -35,8 +35,14 @@ def add_to_model(workspace: Workspace, topology: Topology, block: syntax.Block) 
                 element.gate = workspace.add_shared(ir.Threshold(form="series", need=len(members), members=members))
 
     def common(element: Element) -> dict[str, object]:
-        kind = element.inner.label if element.inner else ""
-        return {"name": str(element.label), "kind": str(kind), "own": element.own, "gate": element.gate}
+        kind, names = (element.inner.label, element.inner.names) if element.inner else ("", ())
+        return {
+            "name": str(element.label),
+            "kind": str(kind),
+            "kind_name": str(names[-1]) if kind in names else "",
+            "own": element.own,
+            "gate": element.gate,
+        }
 
     def ends_of(link: Link) -> tuple[int, int]:
         return topology.nodes[link.ends[0]].index, topology.nodes[link.ends[1]].index

@@ -196,9 +196,13 @@ class Evaluator:
 
         # Constants short-circuit, so that the left side can guard the right.
         left = side(binary.left)
-        if isinstance(left, bool):
-            return left if left == (binary.operator == "or") else side(binary.right)
-        return logic.connect(binary.operator, [left, side(binary.right)], binary.span)
+        if not isinstance(left, bool):
+            return logic.connect(binary.operator, [left, side(binary.right)], binary.span)
+        if left == (binary.operator == "or"):
+            return left
+        if isinstance(right := side(binary.right), Computed):
+            self.notes.add_shortcut(right, binary, scope.variables)
+        return right
 
     def _fallback(self, binary: syntax.Binary, scope: Scope) -> Value:
         """Applies `??`, which gives its right side where the left reads an empty cell or a missing column."""

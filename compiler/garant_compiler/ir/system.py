@@ -250,6 +250,7 @@ class Element(Frozen):
     kind: str
     own: Position
     gate: Position
+    kind_name: str = ""  # `trunk` for `trunk(1, 20 km)`; none for a structure that is written out
 
 
 class Node(Element):

@@ -26,10 +26,10 @@ class Factor(NamedTuple):
         digits = 2 if self.times >= 1.95 else 2 - math.floor(math.log10(self.times - 1))
         digits = max(digits, len(str(int(self.times))) if self.times < 1e4 else 2)
         low, high = (float(f"{each:.{digits}g}") for each in (self.times, self.at_most))
-        if low != high:
+        if is_bound := low != high or self.at_most > 1.05 * self.times:
             step = 10.0 ** (math.floor(math.log10(self.times)) - digits + 1)
             low = math.floor(self.times / step + 1e-9) * step
-        return notation.number(low, digits), low != high or self.at_most > 1.05 * self.times
+        return notation.number(low, digits), is_bound
 
 
 def _lacking(chance: Estimate) -> Estimate:

@@ -4,18 +4,20 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
 
 from garant.core.factors import Factor, factor_of, rooms_of
 from garant.core.notation import Notation
-from garant.core.results import Clause, Comparison, Result, result_of
+from garant.core.results import Clause, Comparison, Result, remarks_of, result_of
 from garant_compiler import ir
 from garant_compiler.ir import shapes
 from garant_compiler.ir.comparing import ACCEPTED_SIGNS, sign_of_difference
+from garant_dsl import units
 from garant_runtime.numbers.estimates import Estimate
 from garant_runtime.numbers.remarks import Remark
-from garant_runtime.session import Verdict
+from garant_runtime.session import Verdict, verdict_of
 
 _MOST_LISTED = 200
 _MOST_OF_ONE = 50  # parts of one `and` or `or`
@@ -68,6 +70,12 @@ class Part(NamedTuple):
     def miss(self) -> Factor | None:
         return self.factor if self.verdict == "fail" else None
 
+    @property
+    def remarks(self) -> list[Remark]:
+        """Those on both its sides. What gives a side its value comes first."""
+        sides = [self.comparison.left.outcome, self.comparison.right.outcome] if self.comparison else []
+        return sorted(remarks_of(sides), key=lambda each: not each.is_reason)
+
 
 def parts_of_clause(clause: Clause, most_elements: int, is_brief: bool = False) -> list[Part]:
     """The whole and then its parts, in the order of the text.
@@ -99,9 +107,11 @@ def reason_fields(reason: Remark, notation: Notation) -> dict[str, str]:
 
 
 def _verdict(truth: object) -> Verdict | None:
-    if not isinstance(truth, Estimate):
-        return None
-    return "pass" if truth.low else "inconclusive" if truth.high else "fail"
+    return verdict_of(truth) if isinstance(truth, Estimate) else None
+
+
+def _sort(shape: shapes.Numeric) -> object:
+    return shape.dimension, shape.flavour
 
 
 def _size(number: Estimate) -> tuple[float, float]:
@@ -186,12 +196,23 @@ class _Reader:
             yield from self._below(at, depth + 1)
 
     def _in_unit_of_sides(self, shape: shapes.Shape) -> shapes.Shape:
-        """A figure of the same sort as the sides is shown in their unit."""
-        sides = self._against.left.shape if self._against else None
-        if not (self._against and isinstance(shape, shapes.Numeric) and isinstance(sides, shapes.Numeric)):
+        """A figure of the same sort as the sides is shown in their unit, and other probabilities all in one."""
+        if not isinstance(shape, shapes.Numeric) or shape.shown:
             return shape
-        is_alike = (shape.dimension, shape.flavour) == (sides.dimension, sides.flavour) and not shape.shown
-        return replace(shape, shown=Notation().unit_of_sides(self._against)) if is_alike else shape
+        sides = self._against and self._against.left.shape
+        if self._against and isinstance(sides, shapes.Numeric) and _sort(shape) == _sort(sides):
+            return replace(shape, shown=Notation().unit_of_sides(self._against))
+        return replace(shape, shown=self._unit_of_chances) if shape.flavour == "probability" else shape
+
+    @cached_property
+    def _unit_of_chances(self) -> units.Unit:
+        """Percent, in which limits are mostly written, unless one of the clause's probabilities is too small for it."""
+        chances = (
+            value.value
+            for piece, value in zip(self._pieces, self._values, strict=True)
+            if isinstance(value, Estimate) and getattr(piece.shape, "flavour", "") == "probability"
+        )
+        return units.ONE if any(0 < each < 1e-5 for each in chances) else units.unit("%")
 
     def _below(self, at: int, depth: int, against: Comparison | None = None) -> Iterator[Figure]:
         piece = self._pieces[at]

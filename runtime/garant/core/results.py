@@ -1,8 +1,7 @@
 """Results as users and scripts see them: in display units, with bounds."""
 
 import math
-from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cache
@@ -13,16 +12,14 @@ from garant_compiler import ir
 from garant_compiler.ir import shapes
 from garant_compiler.ir.shapes import Shape
 from garant_dsl.diagnostics import Diagnostic
-from garant_dsl.source import Span
 from garant_dsl.units import Unit
 from garant_runtime.numbers.estimates import Estimate, evidence_of
 from garant_runtime.numbers.methods import Method
-from garant_runtime.numbers.outcomes import Missing, Outcome, missing_in, numbers_in
-from garant_runtime.numbers.refusals import OutOfReach, Refusal
+from garant_runtime.numbers.outcomes import Missing, Outcome, numbers_in
+from garant_runtime.numbers.refusals import Refusal
 from garant_runtime.numbers.remarks import Remark
-from garant_runtime.session import Cause, Explanation, Judgement, Verdict
+from garant_runtime.session import Cause, Explanation, Verdict
 
-_MOST_GAPS = 100
 _UNEXPLAINED = Explanation()
 
 
@@ -186,12 +183,6 @@ def remarks_of(outcome: Outcome) -> list[Remark]:
     return list(dict.fromkeys(found))
 
 
-def warnings_of(results: Iterable[Result], span: Span) -> list[Diagnostic]:
-    """Makes a warning at `span` of each remark that casts doubt on one of these results."""
-    remarks = dict.fromkeys(remark for result in results for remark in remarks_of(result.outcome) if remark.warning)
-    return [Diagnostic("doubtful", str(remark), "", span, "warning") for remark in remarks]
-
-
 @cache
 def _method_text(methods: frozenset[Method]) -> str:
     return ", ".join(sorted(methods)) or "arithmetic"
@@ -225,57 +216,4 @@ def result_of(expression: str, outcome: Outcome, shape: Shape) -> Result:
         remarks=tuple(map(str, remarks_of(outcome))),
         outcome=outcome,
         shape=shape,
-    )
-
-
-def diagnostic_of(refusal: Refusal, figure: ir.Figure, in_check: bool = False) -> Diagnostic:
-    """Words the runtime's refusal of a figure as an error for the user.
-
-    In a check, a question that is only too large is a warning instead: the spec is valid and the verdict stays open.
-    """
-    span = refusal.query.span if refusal.query else figure.span
-    message = f"`{span.brief}` cannot be computed: {refusal.message}"
-    is_warning = in_check and isinstance(refusal, OutOfReach)
-    return Diagnostic(refusal.code, message, refusal.hint, span, "warning" if is_warning else "error")
-
-
-def gaps_in(result: Result, figure: ir.Figure) -> list[Diagnostic]:
-    """An error for each reason why fields of a result are empty."""
-    counts = Counter((name, diagnostic_of(refusal, figure)) for name, refusal in missing_in(result.outcome))
-    return [
-        replace(fault, message=f"{fault.message}; so `{name}` is empty" + f" in {count} rows" * (count > 1))
-        for (name, fault), count in counts.most_common(_MOST_GAPS)
-    ]
-
-
-def clause_of(requirement: ir.Requirement, judgement: Judgement, name: str, before: Clause | None = None) -> Clause:
-    """Makes the clause that users see from the runtime's judgement. It shares what it can with the clause `before`."""
-    comparisons, limit = [], before.comparisons[0].right if before and before.comparisons else None
-    for comparison, left, right, margin, verdict in judgement.comparisons:
-        shape, label = comparison.left.shape, comparison.right.label
-        if not (limit and limit.outcome is right and limit.shape is shape and limit.expression == label):
-            limit = result_of(label, right, shape)
-        subject = result_of(comparison.left.label, left, shape)
-        margin_result = result_of("margin", margin, shape) if margin else None
-        comparisons.append(
-            Comparison(comparison.operator, subject, limit, margin_result, verdict, comparison.unit, comparison)
-        )
-    is_repeat = before and before.requirement.span == requirement.span
-    condition = requirement.condition
-    return Clause(
-        clause=condition.label,
-        name=name,
-        verdict=judgement.verdict,
-        file=requirement.span.source.name,
-        line=before.line if before and is_repeat else requirement.span.line,
-        expression=before.expression if before and is_repeat else " ".join(condition.span.text.split()),
-        comparisons=tuple(comparisons),
-        reason=diagnostic_of(judgement.refusal, condition, in_check=True) if judgement.refusal else None,
-        causes=judgement.explanation.causes,
-        causes_cut_short=judgement.explanation.is_cut_short,
-        explanation=judgement.explanation,
-        piece_values=judgement.values,
-        piece_reasons=judgement.reasons,
-        requirement=requirement,
-        refusal=judgement.refusal,
     )

@@ -6,8 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from garant.core.chances import with_chances
+from garant.core.judgements import clause_of, diagnostic_of, gaps_in, warnings_of
 from garant.core.naming import clause_names
-from garant.core.results import Check, Clause, Result, clause_of, diagnostic_of, gaps_in, result_of, warnings_of
+from garant.core.results import Check, Clause, Result, result_of
 from garant.core.selection.narrowing import to_solve, with_shown_nodes
 from garant.core.selection.patterns import Patterns, matches
 from garant.core.selection.selection import Selection

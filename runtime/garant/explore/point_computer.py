@@ -3,8 +3,9 @@
 import time
 from collections.abc import Iterable
 
+from garant.core.judgements import clause_of, diagnostic_of, gaps_in, warnings_of
 from garant.core.naming import clause_names
-from garant.core.results import Result, clause_of, diagnostic_of, gaps_in, result_of, warnings_of
+from garant.core.results import Result, result_of
 from garant.explore.points import Point, Question, Values, summarise
 from garant.explore.rebinding import Compiled, PointSessions
 from garant_compiler.ir.depth import deep_stack

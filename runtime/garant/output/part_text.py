@@ -7,6 +7,7 @@ from garant.core.factors import Factor
 from garant.core.notation import Notation
 from garant.core.parts import Extreme, Figure, Part, count_of_parts, parts_of_clause, reason_fields
 from garant.core.results import Clause, Comparison
+from garant_compiler.ir import shapes
 from garant_runtime.numbers.remarks import Remark
 
 _MOST_ELEMENTS, _MOST_FIGURES = 3, 12
@@ -33,7 +34,8 @@ def comparison_line(comparison: Comparison) -> str:
     against = right if _LITERAL.match(limit) else f"{limit} = {right}"
     margin = f" (margin {notation.margin(comparison)})" if comparison.margin else ""
     accuracy = "" if comparison.left.certainty == "exact" else f" ({comparison.left.certainty})"
-    return f"{subject} = {left}{accuracy}, required {comparison.operator} {against}{margin}"
+    value = left if subject == left else f"{subject} = {left}"
+    return f"{value}{accuracy}, required {comparison.operator} {against}{margin}"
 
 
 def miss_line(factor: Factor) -> str:
@@ -65,7 +67,7 @@ def _lines_of(part: Part) -> Iterator[str]:
     if part.operator:
         yield _rule(part)
     elif comparison := part.comparison:
-        yield from (comparison_line(comparison), *comparison.left.remarks, *comparison.right.remarks)
+        yield comparison_line(comparison)
     elif part.number:
         yield part.text
     else:
@@ -74,6 +76,7 @@ def _lines_of(part: Part) -> Iterator[str]:
     if part.miss:
         yield miss_line(part.miss)
     yield from map(_reason, part.reasons)
+    yield from map(str, part.remarks)
     for figure in part.figures[:_MOST_FIGURES]:
         yield from ("  " * figure.depth + line for line in _figure_lines(figure))
     if len(part.figures) > _MOST_FIGURES:
@@ -96,7 +99,9 @@ def _reason(reason: Remark) -> str:
 
 def _figure_lines(figure: Figure) -> Iterator[str]:
     value = Notation().result(figure.result) if figure.result else ""
-    text = " = ".join(filter(None, (figure.text * (figure.text != value), figure.formula, value)))
+    name = " = ".join(filter(None, (figure.text * (figure.text != value), figure.formula)))
+    is_truth = figure.result is not None and figure.result.shape is shapes.TRUTH
+    text = (" is " if is_truth else " = ").join(filter(None, (name, value)))
     yield _extreme(figure.extreme, text) if figure.extreme else f"where {text}"
     yield from (f"  {_reason(each)}" for each in figure.reasons)
     if figure.left_out:

@@ -179,17 +179,28 @@ def _name(model: ir.Model, gate: int) -> str:
     return next(declared, None) or model.labels.get(gate, "")
 
 
-def causes_of(evaluator: Evaluator, failed: list[Comparison], parts: Parts) -> Explanation:
-    """The causes of some failed comparisons. `causes` has only those of the worst service."""
-    analysis, found = evaluator.analysis, list[Explanation]()
+def causes_of(evaluator: Evaluator, failed: list[Comparison], idle: set[int], parts: Parts) -> Explanation:
+    """The causes of some failed comparisons. `causes` has only those of the worst service.
+
+    `idle` has the identities of the comparisons that the verdict does not rest on. They get no groups.
+    """
+    analysis, causes, found = evaluator.analysis, list[Cause](), list[Explanation]()
 
     def explain() -> None:
         measures, services = deciding_measures(evaluator, failed, parts)
+        worst = measures[0] if measures else None
+        if idle:
+            measures, _ = deciding_measures(evaluator, [each for each in failed if id(each) not in idle], parts)
         for done, measure in enumerate(measures):
             with analysis.budget.share(0.7 if done + 1 < len(measures) else 1):
                 own = main_causes(analysis, measure)
+            causes.extend(own.causes if measure is worst else ())
             name = _name(analysis.model, measure.subject) if services > 1 else ""
             found.append(own._replace(groups=tuple(each._replace(service=name) for each in own.groups)))
+        if worst and not any(each is worst for each in measures):
+            own = main_causes(analysis, worst)
+            causes.extend(own.causes)
+            found.append(own._replace(groups=()))
 
     is_cut_short = False
     try:
@@ -198,7 +209,7 @@ def causes_of(evaluator: Evaluator, failed: list[Comparison], parts: Parts) -> E
     except Refusal as refusal:  # the verdict stands without it
         is_cut_short = isinstance(refusal, OutOfReach)
     return Explanation(
-        found[0].causes if found else (),
+        tuple(causes),
         is_cut_short or any(each.is_cut_short for each in found),
         tuple(group for groups in dict.fromkeys(each.groups for each in found) for group in groups),
     )

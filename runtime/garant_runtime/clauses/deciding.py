@@ -1,15 +1,18 @@
 """Finds the services that decide a failed clause, which may speak of many."""
 
 import math
+from collections.abc import Sequence
 from contextlib import suppress
 
 from garant_compiler import ir
+from garant_compiler.ir import shapes
 from garant_compiler.ir.comparing import ACCEPTED_SIGNS
 from garant_compiler.ir.indicators import BY_KEY, Blame
 from garant_compiler.ir.model import Comparison
 from garant_compiler.ir.queries import measures_in
 from garant_runtime.analyses.analysis import Analysis
 from garant_runtime.clauses.direction import improvement_helps
+from garant_runtime.clauses.pieces import PieceValue
 from garant_runtime.numbers.estimates import Estimate
 from garant_runtime.numbers.refusals import Refusal
 from garant_runtime.queries import Evaluator, Parts
@@ -38,6 +41,23 @@ def _at_the_means(comparison: Comparison) -> list[Comparison]:
             is_plain = len(spread.comparisons) == 1 and getattr(spread.drawn.query, "operator", "") in ACCEPTED_SIGNS
             return list(spread.comparisons) if is_plain and comparison.operator in asks_for_more else []
     return [comparison]
+
+
+def idle_comparisons(pieces: Sequence[ir.Piece], values: Sequence[PieceValue]) -> set[int]:
+    """The identities of those that a verdict does not rest on, such as the failed side of an `or` that holds."""
+    truths = [(each.low, each.high) if isinstance(each, Estimate) else None for each in values]
+    deciding = {len(pieces) - 1}
+    for at in reversed(range(len(pieces))):
+        parts, operator = pieces[at].parts, pieces[at].operator
+        if at not in deciding:
+            continue
+        if operator in ("and", "or"):
+            parts = tuple(each for each in parts if truths[each] == truths[at])
+        elif operator == "if" and pieces[at].shape is shapes.TRUTH and (test := truths[parts[0]]):
+            parts = tuple(branch for branch, is_open in zip(parts[1:], (test[1], not test[0]), strict=True) if is_open)
+        deciding.update(parts)
+    compared = [(at, id(each.comparison)) for at, each in enumerate(pieces) if each.comparison]
+    return {key for _, key in compared} - {key for at, key in compared if at in deciding}
 
 
 def deciding_measures(evaluator: Evaluator, failed: list[Comparison], parts: Parts) -> tuple[list[ir.Measure], int]:

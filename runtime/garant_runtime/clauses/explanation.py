@@ -1,6 +1,7 @@
 """What explains a failed clause: its cut sets and mechanisms, one by one and in groups."""
 
 import math
+from itertools import chain
 from typing import Literal, NamedTuple
 
 Weight = Literal["downtime", "failures", "risk"]
@@ -61,7 +62,7 @@ class Place(NamedTuple):
 
     sort: PlaceSort
     name: str  # its path
-    kinds: tuple[str, ...]  # the names of its items' kinds. A common cause of one item's copies has none
+    kinds: tuple[str, ...]  # its own kind's name, or else those of its items. A common cause of one item has none
     ends: tuple[str, ...] = ()  # the nodes of its link, if its path does not tell them
 
 
@@ -89,7 +90,7 @@ class CauseGroup(NamedTuple):
 
     @property
     def places(self) -> tuple[Place, ...]:
-        return tuple(dict.fromkeys(place for way in self.ways for place in way))
+        return tuple(dict.fromkeys(chain.from_iterable(self.ways)))
 
     @property
     def size(self) -> int | None:

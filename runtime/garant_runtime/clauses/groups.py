@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from contextlib import suppress
+from itertools import chain
 from typing import NamedTuple
 
 from garant_compiler import ir
@@ -61,8 +62,9 @@ class Grouping:
 
     def _known(self, ways: list[Way]) -> list[Share]:
         """The shares of those that have been weighed."""
-        shares = (self._first.heavy.shares.get(way.cuts[0]) for way in ways if len(way.cuts) == 1)
-        return [each for each in shares if each and each.is_known]
+        shares = self._first.heavy.shares
+        weighed = [shares[way.cuts[0]] for way in ways if way.cuts[0] in shares and len(way.cuts) == 1]
+        return [each for each in weighed if each.is_known]
 
     def _bundles(self) -> list[Bundle]:
         heavy, cuts, _ = self._listing
@@ -89,7 +91,7 @@ class Grouping:
     def _listed_in_full(self, lister: Lister) -> list[Bundle]:
         owner, (heavy, cuts, _) = self._places.owner, self._first
         # Cut sets with too many items to be listed may still have few places.
-        has_owners = not cuts or any(owner(wire) for cut in cuts for wire in cut)
+        has_owners = self._places.has_owners and (not cuts or any(owner(wire) for cut in cuts for wire in cut))
         by_place = self._by_owner and heavy.has_planner and has_owners
         try:
             with self._analysis.budget.share(0.5):
@@ -113,7 +115,7 @@ class Grouping:
             return share_after(refusal)
 
     def _cause(self, cuts: list[Cut], share: Share) -> Cause:
-        wires = dict.fromkeys(wire for cut in cuts for wire in cut)
+        wires = dict.fromkeys(chain.from_iterable(cuts))
         items = dict.fromkeys(item.path for wire in wires for item in self._places.items(wire))
         return self._found.cause(
             tuple(items), share, holdups=holdups_of_all(self._analysis.structure, self._subject, cuts)

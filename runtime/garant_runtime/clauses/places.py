@@ -1,13 +1,14 @@
 """The node, link, risk or part that an item belongs to, so that a cause can be named by it."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from garant_compiler import ir
 from garant_runtime.analyses.analysis import Analysis
 from garant_runtime.circuit.parts import Crews, Leaf, Scaled, Spares, Vote
 from garant_runtime.clauses.explanation import Place, PlaceSort
+from garant_runtime.clauses.outline import Cut
 from garant_runtime.indicators.cuts import name_of
 
 _PLAIN = Vote, Scaled, Crews, Spares  # the parts that are down exactly while a cut set of their items is
@@ -16,6 +17,18 @@ _PLAIN = Vote, Scaled, Crews, Spares  # the parts that are down exactly while a 
 class Owner(NamedTuple):
     sort: PlaceSort
     name: str  # the paths of its items begin with it
+
+
+class Named(NamedTuple):
+    """Places that fail together, and what sorts and kinds they are of."""
+
+    places: tuple[Place, ...]
+    kinds: tuple[tuple[str, tuple[str, ...]], ...]
+
+
+def named(places: Iterable[Place]) -> Named:
+    distinct = tuple(dict.fromkeys(places))  # two batteries on one feed both go by its name
+    return Named(distinct, tuple(sorted([(each.sort, each.kinds) for each in distinct])))
 
 
 def _home(path: str) -> str:
@@ -55,10 +68,17 @@ class Places:
             sorts |= {f"{topology.name}/{each.name}": "link" for each in topology.links}
             sorts |= {f"{topology.name}/{each.name}": "risk" for each in topology.risks}
         self._sorts, self._ends = sorts, ends_of_links(model)
+        self._own_kinds = {
+            f"{topology.name}/{each.name}": (each.kind_name,)
+            for topology in model.topologies
+            for each in (*topology.nodes, *topology.links)
+            if each.kind_name
+        }
         items = {gate.path: gate for gate in model.gates if isinstance(gate, ir.Item)}
         owners = {path: owner for path in items if (owner := self._named_in(path))}
         sizes = Counter(owners.values())
         self._by_path = {path: owner for path, owner in owners.items() if sizes[owner] > 1}
+        self.has_owners = bool(self._by_path)
         self._counts = Counter((_home(name), sort, "") for name, sort in sorts.items())
         self._counts.update(
             (_home(path), "item", item.kind.name) for path, item in items.items() if not item.kind.is_extra
@@ -67,6 +87,7 @@ class Places:
         self._plain: dict[int, bool] = {}
         self._items: dict[int, list[ir.Item]] = {}
         self._places: dict[int, Place] = {}
+        self._named: dict[Cut, Named] = {}
 
     def _named_in(self, path: str) -> Owner | None:
         while path := path.rpartition("/")[0]:
@@ -76,7 +97,7 @@ class Places:
 
     def owner(self, wire: int) -> Owner | None:
         """The one that has all the items under a wire, if there is one."""
-        if not self._by_path:
+        if not self.has_owners:
             return None
         if wire not in (owners := self._owners):
             circuit = self._structure.circuit
@@ -118,8 +139,14 @@ class Places:
                 self._places[wire] = Place(sort, name, _kinds(items), ends_above(self._ends, name))
         return self._places[wire]
 
+    def of_cut(self, cut: Cut) -> Named:
+        """It is kept, since the clauses on one network have most of their cut sets in common."""
+        if (found := self._named.get(cut)) is None:
+            found = self._named[cut] = named(map(self.of_member, cut))
+        return found
+
     def of_members(self, owner: Owner, wires: set[int]) -> Place:
-        kinds = _kinds([item for wire in wires for item in self.items(wire)])
+        kinds = self._own_kinds.get(owner.name) or _kinds([item for wire in wires for item in self.items(wire)])
         return Place(*owner, kinds, self._ends.get(owner.name, ()))
 
     def are_all(self, places: set[Place]) -> bool:

@@ -22,22 +22,31 @@ _MOST_CUTS = 100  # in a union that is worth a diagram for its last digit
 _MOST_WIRES = 150  # in a system that is solved once more, together with a union
 
 
+def _splits(cut: Cut, down: Mapping[int, float]) -> list[tuple[Cut, float]]:
+    """Each proper subset of a cut set, with the chance that its other members are down."""
+    if len(cut) == 2:  # ties of hundreds of pairs are common, so they get a short cut
+        first, second = cut
+        return [((), down[first] * down[second]), ((first,), down[second]), ((second,), down[first])]
+    subsets = (each for size in range(len(cut)) for each in combinations(cut, size))
+    return [(each, math.prod([down[wire] for wire in cut if wire not in each])) for each in subsets]
+
+
 def chance_of_any(cuts: list[Cut], down: Mapping[int, float]) -> tuple[float, float]:
     """Bounds on the chance that some cut set is down, for independent members. They meet if no two share a member.
 
     The upper one is Esary and Proschan's. The lower one takes from each cut set its overlaps with all earlier ones.
     """
-    chances = [math.prod([down[wire] for wire in cut]) for cut in cuts]
+    chances = [math.prod(map(down.__getitem__, cut)) for cut in cuts]
     high = 1.0 if max(chances) >= 1 else -math.expm1(math.fsum([math.log1p(-each) for each in chances]))
-    if sum(map(len, cuts)) == len({wire for cut in cuts for wire in cut}):
+    if sum(map(len, cuts)) == len(set().union(*cuts)):
         return high, high
     rests: defaultdict[Cut, float] = defaultdict(float)  # by some members: the other members of the cut sets with them
     low = 0.0
     for cut, chance in zip(cuts, chances, strict=True):
         overlap = 0.0
-        for shared in (each for size in range(len(cut)) for each in combinations(cut, size)):
+        for shared, rest in _splits(cut, down):
             overlap += rests[shared]
-            rests[shared] += math.prod([down[wire] for wire in cut if wire not in shared])
+            rests[shared] += rest
         low += chance * max(1 - overlap, 0.0)
     return min(low, high), high
 
@@ -88,7 +97,7 @@ class HeavyUnions(HeavyCuts):
         return narrowed_share(self._analysis, so_far, 0.25)
 
     def _chance(self, cuts: list[Cut]) -> tuple[float, float]:
-        return chance_of_any(cuts, {wire: self._figures[wire].down for cut in cuts for wire in cut})
+        return chance_of_any(cuts, {wire: self._figures[wire].down for wire in set().union(*cuts)})
 
     def _time_down(self, cuts: list[Cut], whole: Estimate) -> Share:
         """The share of the time in which one of them is down, for independent members."""

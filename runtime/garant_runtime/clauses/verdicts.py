@@ -11,6 +11,7 @@ from garant_compiler.ir.comparing import sign_of_difference
 from garant_compiler.ir.depth import deep_stack
 from garant_compiler.ir.model import Comparison
 from garant_runtime.clauses.causes import causes_of
+from garant_runtime.clauses.deciding import idle_comparisons
 from garant_runtime.clauses.explanation import Explanation
 from garant_runtime.clauses.pieces import PieceValue, Reasons, rows_behind, values_of, with_skipped_conditions
 from garant_runtime.clauses.reasons import Explainer, deciding, explainer
@@ -133,10 +134,10 @@ def judge_all(
     if len(failed) > _MOST_EXPLAINED:
         failed = sorted(sorted(failed, key=lambda at: _worst_first(found[at]))[:_MOST_EXPLAINED])
     for at in failed:
-        found[at] = _explained(evaluator, found[at])
+        found[at] = _explained(evaluator, requirements[at], found[at])
     for at in failed[:-1]:  # the work on later clauses often serves the earlier ones
         if (before := found[at].explanation).is_cut_short and not (before.causes and before.causes[0].is_weighed):
-            again = _explained(evaluator, found[at])
+            again = _explained(evaluator, requirements[at], found[at])
             found[at] = again if any(each.is_weighed for each in again.explanation.causes[:1]) else found[at]
     return [each._replace(parts=None) if each.parts else each for each in found]
 
@@ -168,10 +169,11 @@ def _add_reasons(evaluator: Evaluator, requirements: Sequence[ir.Requirement], f
                     found[at] = found[at]._replace(reasons=(*found[at].reasons, *((piece, each) for each in remarks)))
 
 
-def _explained(evaluator: Evaluator, judgement: Judgement) -> Judgement:
+def _explained(evaluator: Evaluator, requirement: ir.Requirement, judgement: Judgement) -> Judgement:
     evaluator.make_room()
     failed = [each.comparison for each in judgement.comparisons if each.verdict == "fail"]
-    found = causes_of(evaluator, failed, judgement.parts or {})
+    idle = idle_comparisons(requirement.pieces, judgement.values)
+    found = causes_of(evaluator, failed, idle, judgement.parts or {})
     return judgement._replace(explanation=found, parts=judgement.parts if found.is_cut_short else None)
 
 

@@ -103,9 +103,10 @@ class Failures:
             fields = tuple(zip(("link", "source", "target"), self._traffic.arc_name(arc), strict=True))
             if failure := worst.failure[arc]:
                 fields += (("items", self._listed(failure)),)
-                remarks |= {Remark("the worst is {link}, from {source} to {target}, with {items} down", fields)}
+                reason = Remark("the worst is {link}, from {source} to {target}, with {items} down", fields)
             else:
-                remarks |= {Remark("the worst is {link}, from {source} to {target}, with no failure", fields)}
+                reason = Remark("the worst is {link}, from {source} to {target}, with no failure", fields)
+            remarks |= {reason._replace(is_reason=True)}
         return self._exact(float(worst.utilisation.max(initial=0)), remarks)
 
     @indicator("traffic.worst_utilisation")

@@ -10,6 +10,7 @@ class Remark(NamedTuple):
     fields: tuple[tuple[str, object], ...] = ()
     warning: bool = False
     beyond_limits: bool = False  # a comparison takes the value as infinite
+    is_reason: bool = False  # it says what gives the value, and so is read before the others
 
     def __str__(self) -> str:
         return self.text.format(**dict(self.fields))

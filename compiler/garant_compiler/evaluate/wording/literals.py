@@ -16,6 +16,7 @@ from garant_dsl.source import Span, name_key, quoted
 from garant_dsl.tokens import RESERVED
 
 _LONGEST_LIST = 8
+_NEARLY_ONE = 1e-9  # the digits of a text would misstate what such a number lacks of 1
 _ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul}
 
 
@@ -73,6 +74,12 @@ class Literals:
             return self._element(value, is_owner)
         if isinstance(value, str):
             return value if isinstance(as_number(value), Quantity) else quoted(value)
+        if (
+            isinstance(value, Quantity)
+            and value.shape.dimension == shapes.NUMBER.dimension
+            and 0 < abs(1 - value.value) < _NEARLY_ONE
+        ):
+            return None
         if isinstance(value, Quantity | bool):
             is_text = isinstance(value, Quantity) and is_text_numeral(value.value) and value.shape == shapes.NUMBER
             return quoted(as_text(value, span)) if is_text else as_text(value, span)

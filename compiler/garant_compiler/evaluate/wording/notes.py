@@ -38,6 +38,13 @@ class Origin(NamedTuple):
     place: Place
 
 
+class Shortcut(NamedTuple):
+    """An `and` or `or` whose left side is a constant that decides nothing, so that it has its right side's query."""
+
+    written: syntax.Binary
+    place: Place
+
+
 class Notes:
     """The notes on the declarations are kept. Those on a `require` or `show` last for one repetition of it."""
 
@@ -50,10 +57,11 @@ class Notes:
         # The branch that each decided `if` took. The variables are held so that their identity is not used again.
         self._branches: dict[tuple[syntax.Expr, int], tuple[syntax.Expr, Variables]] = {}
         self._fixed_branches: dict[syntax.Expr, syntax.Expr] = {}  # of those outside any loop or call
+        self._shortcuts: dict[int, list[Shortcut]] = {}  # by the identity of the query, the innermost first
 
     def start_repetition(self, is_requirement: bool) -> None:
         self._origins, self._constants, self.in_requirement = {}, {}, is_requirement
-        self._branches = {}
+        self._branches, self._shortcuts = {}, {}
 
     def end_repetition(self) -> None:
         """What is noted next is kept, such as the elements of the list that a loop runs over."""
@@ -71,6 +79,14 @@ class Notes:
             self._fixed_branches[choice] = branch
         elif self.in_requirement:
             self._branches[choice, id(variables)] = branch, variables
+
+    def add_shortcut(self, value: Computed, written: syntax.Binary, variables: Variables) -> None:
+        if self.in_requirement:
+            self.add_query(value, written.right, variables)  # which keeps the query, and so its identity, in use
+            self._shortcuts.setdefault(id(value.query), []).append(Shortcut(written, Place(variables, self.arguments)))
+
+    def shortcuts(self, query: ir.Query) -> list[Shortcut]:
+        return self._shortcuts.get(id(query), [])
 
     def branch(self, choice: syntax.Conditional, place: Place) -> syntax.Expr | None:
         """The branch that an `if` took at this place, if the compiler could decide it."""

@@ -180,9 +180,7 @@ class Substitution:
             is_loose = isinstance(origin.expression, _LOOSELY_BOUND)
             return _bracketed(self.text(origin.expression, origin.place), is_loose, parent)
         text = self._literals.text(value, node.span, is_owner=isinstance(parent, syntax.Member))
-        is_loose = isinstance(value, Quantity) and any(sign in (text or "") for sign in ("-", "/", " per "))
-        is_arithmetic = isinstance(parent, syntax.Binary) and parent.operator in ("*", "/", "per", "^")
-        return text and _bracketed(text, is_loose and is_arithmetic, parent)
+        return text and _bracketed(text, isinstance(value, Quantity) and _would_blend(text, parent), parent)
 
     def _fallback(self, choice: syntax.Binary, place: Place, parent: syntax.Node | None) -> str | None:
         """Of `row.x ?? default`, the side that counts."""
@@ -217,6 +215,16 @@ def _with_text(
     if isinstance(written, syntax.Number):
         return side
     return ir.Figure.unchecked(**vars(side) | {"substituted": write(written, place)})
+
+
+def _would_blend(number: str, parent: syntax.Node | None) -> bool:
+    """Whether its sign or unit would run into the operator beside it, as in `--2`, `1 / 2 per h` and `2 km^2`."""
+    operator = parent.operator if isinstance(parent, syntax.Binary | syntax.Unary) else ""
+    if number.startswith("-"):
+        return operator in ("+", "-", "*", "/", "per", "^")
+    if operator == "^":
+        return not number.replace(".", "").isdigit()
+    return operator in ("*", "/", "per") and any(sign in number for sign in ("-", "/", " per "))
 
 
 def _bracketed(text: str, is_loose: bool, parent: syntax.Node | None) -> str:

@@ -127,7 +127,7 @@ class PlaceJson(JsonModel):
 
     sort: str = Field(description='What it is: "item", "group", "node", "link", "risk" or "part".')
     name: str = Field(description="Its path.")
-    kinds: list[str] = Field(description="The names of the kinds of its items.")
+    kinds: list[str] = Field(description="The name of its own kind if it has one, or else those of its items.")
     ends: list[str] = Field(description="The nodes of its link, if its path does not tell them.")
 
 

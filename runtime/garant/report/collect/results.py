@@ -5,9 +5,10 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
+from garant.core.judgements import diagnostic_of, gaps_in
 from garant.core.naming import distinct_names
 from garant.core.repeats import tightness
-from garant.core.results import Check, Clause, diagnostic_of, gaps_in
+from garant.core.results import Check, Clause
 from garant.report.collect.questions import Questions
 from garant.report.data.answers import Refused
 from garant.report.data.general import ShownFigure, SteadyState

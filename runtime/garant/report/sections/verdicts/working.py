@@ -65,11 +65,10 @@ def _rows(words: Wording, terms: Terms, anchor: str, clause: Clause) -> Iterator
 
 
 def _notes(words: Wording, part: Part) -> Iterator[Inline]:
-    if part.comparison:
-        yield from words.remarks(part.comparison.left)
     if part.miss:
         yield explaining.miss(words, part.miss)
     yield from (as_note(explaining.reason(words, each)) for each in part.reasons)
+    yield from words.remark_notes(part.remarks)
     yield from (code(f"{each.text} = {each.formula}") for each in part.figures if each.result is None)
 
 
