@@ -141,8 +141,9 @@ def test_check_gives_the_same_clauses_as_a_run_on_all(spec, cli):
 
     _, every, _ = clauses()
     status, kept, out = clauses("--only", "C017 is ?ast", "--only", "C017*", "--only", "Rerouted")
-    assert (status, kept) == (1, [each for each in every if each["clause"].startswith(("C017", "Rerouted"))])
-    assert len(kept) == 4 and leaks(out, "C016 C018 Walnut Yewtree Umbrella") == []
+    expected = json.dumps([each for each in every if each["clause"].startswith(("C017", "Rerouted"))])
+    assert (status, kept) == (1, json.loads(expected.replace("Globex", "…").replace("globex_bonus", "…")))
+    assert len(kept) == 4 and leaks(out, "C016 C018 Globex Walnut Yewtree Umbrella") == []
     assert clauses("--only", "C018*")[0] == 0
 
 

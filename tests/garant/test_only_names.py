@@ -111,3 +111,17 @@ def test_a_service_with_planned_work_is_also_shown_without_it(excerpt, service):
     window = "part window { planned: 4 h, every: 30 day }\n"
     text = excerpt(f'{window}{net}service line = {service}\nrequire "One": line.availability >= 99.9 %')
     assert "`line.unplanned`" in text and "Walnut" not in text
+
+
+@pytest.mark.parametrize("condition", ["{}", "{} and c.mtbf > 1 h", "not ({})", "chance({}) > 50 %"])
+def test_a_function_that_chooses_by_customer_shows_neither_the_other_nor_their_figure(excerpt, cli, write, condition):
+    spec = (
+        "let factor = uncertain(1, error_factor: 2)\nchannel c { mtbf: 1000 h * factor, mttr: 4 h }\n"
+        'let level(o) = if o.name == "Globex" then 98.7654 % else 99.9 %\n'
+        f'require "{{o.name}}": {condition.format("c.availability >= level(o)")}'
+        ' for o in [record(name: "One"), record(name: "Globex")]'
+    )
+    path, formats = write("a.garant", spec), ("text", "json", "junit", "github")
+    for text in (excerpt(spec), *(cli("check", path, "--only", "One", "--format", each).out for each in formats)):
+        assert "Globex" not in text and "98.7654" not in text
+    assert "c.availability" in excerpt(spec)

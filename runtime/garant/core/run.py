@@ -138,6 +138,9 @@ class Run:
                 for each in clause.comparisons:
                     if each.left.remarks or each.right.remarks:
                         self._warn([each.left, each.right], clause.requirement.condition)
+        if self.selection:
+            masked = self.selection.hidden.masked_code
+            clauses = [replace(each, expression=masked(each.expression)) for each in clauses]
         return Check(tuple(clauses))
 
     def causes(self, measure: ir.Measure, most: int) -> Explanation:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
 
+from garant.core.selection.conditions import with_masked_texts
 from garant.core.selection.hidden_names import MASK
 from garant.core.selection.selection import Selection
 from garant_compiler import ir
@@ -96,9 +97,8 @@ def with_shown_nodes(explanation: Explanation, selection: Selection) -> Explanat
 
 
 def _requirement(requirement: ir.Requirement, selection: Selection) -> ir.Requirement:
-    if (about := _comment(requirement.condition.about, selection)) == requirement.condition.about:
-        return requirement
-    return requirement.model_copy(update={"condition": requirement.condition.model_copy(update={"about": about})})
+    condition = requirement.condition.model_copy(update={"about": _comment(requirement.condition.about, selection)})
+    return with_masked_texts(requirement.model_copy(update={"condition": condition}), selection.hidden)
 
 
 def _comment(text: str, selection: Selection) -> str:
