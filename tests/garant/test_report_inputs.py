@@ -377,3 +377,9 @@ def test_no_term_is_defined_in_two_wordings():
     assert {"Failure sweep", "U", r"\lambda"} <= set(terms)
     # The published methods use some letters for different things, and each section says for what.
     assert {each for each in terms if terms.count(each) > 1} == {"f", "M"}
+
+
+def test_a_level_of_nought_has_its_reason():
+    spec = NETWORK.replace("max_mean_delay: 30 ms", "max_mean_delay: 0.1 ms").partition("require")[0]
+    texts = [plain(each.content) for each in blocks_of(spec, "traffic") if isinstance(each, Paragraph)]
+    assert sum("above its limit under any load" in each for each in texts) == 2

@@ -1,5 +1,6 @@
 """The section on ZG redundancy tells its groups apart, defines its symbols, and has a step for each deciding figure."""
 
+import math
 import re
 
 import pytest
@@ -115,3 +116,25 @@ def test_whatever_is_cut_says_so():
     assert "worst 40 of 50 rows" in text and "radio(50)" in text and "radio(10)" not in text
     assert "times whose steps are left out: 2" in text and "m whose steps are left out: 37" in text
     assert "shows 40 of 45 rows" in text and "forecasts are left out: 3" in text
+
+
+def mission_lines(group):
+    blocks = next(iter(parts_of(f'{LINE}show "x": {group}.mission_gain(10 h)').values()))
+    (step,) = (each for each in blocks if isinstance(each, Step) and "with no repair" in each.title)
+    return [line.split(r" \allowbreak = ") for line in step.lines]
+
+
+def test_a_mission_gain_can_be_redone_from_the_failure_rate():
+    q, loaded = -math.expm1(-10 / 97), -math.expm1(-15 / 97)
+    down = 3 * loaded**2 - 2 * loaded**3
+    for (*_, numbers, result), expected in zip(
+        mission_lines("zg(2, 1, line)")[1:], [q, loaded, down, 2 * q / down], strict=True
+    ):
+        assert [float(value_of(each)) for each in (numbers, result)] == close([expected] * 2, 1e-5)
+
+
+def test_a_mission_gain_claims_no_law_and_no_likeness_that_its_channels_lack():
+    _, plain, loaded, *_ = mission_lines("zg(2, 1, parallel(2 * line))")
+    assert len(plain) == len(loaded) == 2 and float(plain[1]) == close(math.expm1(-10 / 97) ** 2, 1e-5)
+    _, formula, numbers, _ = mission_lines("zg(2, 1, [line, other, line])")[-1]
+    assert "n q" not in formula and f"{-math.expm1(-10 / 97) - math.expm1(-10 / 99):.6}" in numbers

@@ -30,9 +30,11 @@ class MissionGain(NamedTuple):
     """The gain over a time with no repair."""
 
     time: float
-    plain_down: float  # the sum over the n working channels of the chance of having failed
+    plain: tuple[float, ...]  # the chance of having failed, of each channel or of one that stands for all
+    loaded: tuple[float, ...]  # the same with the overhead
     group_down: float
     gain: Estimate
+    rate: float | None  # if each channel is one item with this constant failure rate
 
 
 class AccuracyGain(NamedTuple):
@@ -65,7 +67,6 @@ class Group(NamedTuple):
     missions_left_out: int = 0
     accuracy: AccuracyGain | None = None  # None if the channels state no error
     follows_calendar: bool = False  # its channels are tested or taken down, and so independent only at each date
-    ages: bool = False  # some item has no constant failure rate
     options: tuple[str, ...] = ()  # those that make its channels dependent, so that the method gives no gain
     asked: frozenset[str] = frozenset()  # the method's indicators that the spec asks of it
 

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from math import fsum
+from contextlib import suppress
 
 from garant.core.repeats import VERDICT_ORDER
 from garant.core.results import Check, Result
@@ -64,11 +64,10 @@ def _worked_and_others(ask: Questions, groups: list[Group], asked: set[int]) -> 
     others: list[Group] = []
     forms = set()
     for group in groups:
-        item_laws = [item.kind.law for item in ask.model.items(group.gate).values()]
-        by_date, ages = any(law.follows_calendar for law in item_laws), any(map(_ages, item_laws))
+        by_date = any(item.kind.law.follows_calendar for item in ask.model.items(group.gate).values())
         form = group.n, group.m, group.alike, by_date
         is_worked = len(worked) < _MOST_GROUPS and (group.gate in asked or group.options or form not in forms)
-        (worked if is_worked else others).append(group._replace(follows_calendar=by_date, ages=ages))
+        (worked if is_worked else others).append(group._replace(follows_calendar=by_date))
         forms |= set() if group.options else {form}
     return worked, others
 
@@ -98,12 +97,8 @@ def _with_steps(ask: Questions, group: Group, measures: Sequence[ir.Measure]) ->
     # With neither a steady state nor a mission, the refusal says what the spec lacks.
     if not times or all(item.kind.law.has_steady_state for item in ask.model.items(at).values()):
         group = group._replace(steady=ask.as_far_as_possible(_steady(ask, group)))
-    missions = ask.as_far_as_possible(_missions(ask, at, group.n, times[:_MOST_MISSIONS]))
+    missions = ask.as_far_as_possible(_missions(ask, group, times[:_MOST_MISSIONS]))
     return group._replace(missions=missions, missions_left_out=len(times[_MOST_MISSIONS:]))
-
-
-def _ages(law: laws.FailureLaw) -> bool:
-    return isinstance(law, laws.Weibull) or (isinstance(law, laws.Renewal) and law.lifetime.family != "exponential")
 
 
 def _steady(ask: Questions, group: Group) -> Iterator[SteadyGain]:
@@ -129,12 +124,18 @@ def _steady(ask: Questions, group: Group) -> Iterator[SteadyGain]:
         yield found._replace(curve=GainAgainstSpares(best_m, spares, tuple(ask.workings.zg_gains(at, spares)), around))
 
 
-def _missions(ask: Questions, at: int, n: int, times: Sequence[float]) -> Iterator[tuple[MissionGain, ...]]:
+def _missions(ask: Questions, group: Group, times: Sequence[float]) -> Iterator[tuple[MissionGain, ...]]:
+    at, count, down = group.gate, 1 if group.alike else None, ask.workings.down_without_repair
+    channels, members = ask.model.channels(at)[:count], ask.model.gate_as(at, ir.Threshold).members[:count]
+    rate = None
+    if group.alike and isinstance(item := ask.model.gate(channels[0]), ir.Item):
+        with suppress(laws.Declined):
+            rate = item.kind.law.constant_failure_rate()
     found: tuple[MissionGain, ...] = ()
     for time in times:
         gain = ask.number("zg.mission_gain", at, t=time)
-        plain = fsum(ask.workings.down_without_repair(channel, time) for channel in ask.model.channels(at)[:n])
-        yield (found := (*found, MissionGain(time, plain, ask.workings.down_without_repair(at, time), gain)))
+        plain, loaded = (tuple(down(each, time) for each in gates) for gates in (channels, members))
+        yield (found := (*found, MissionGain(time, plain, loaded, down(at, time), gain, rate)))
 
 
 def _accuracy(ask: Questions, at: int) -> AccuracyGain | None:

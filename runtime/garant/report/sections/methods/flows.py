@@ -32,6 +32,10 @@ def steps(words: Wording, traffic: ir.Traffic, topology: ir.Topology, found: Tra
         flows = [scale * each for each in found.fullest.flows]
         links = LoadedLinks(words, traffic, topology, found.capacities, flows, unit)
         yield from _level(words, traffic, found, found.fullest, links)
+    elif found.fullest and not found.fullest.level and traffic.max_mean_delay:
+        yield Paragraph(
+            words.t("The mean delay is above its limit under any load, so the level and the throughput are 0.")
+        )
     yield from flow_bounds.steps(words, traffic, found, unit)
 
 

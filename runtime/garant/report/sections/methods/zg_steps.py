@@ -1,16 +1,16 @@
 """The steps to the gains of one ZG(n, m) group."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import partial
 from math import comb, fsum
 
 from garant.report.data.answers import Estimates
-from garant.report.data.zg import AccuracyGain, GainAgainstSpares, Group, MissionGain, SteadyGain
+from garant.report.data.zg import AccuracyGain, GainAgainstSpares, Group, SteadyGain
 from garant.report.document import Block, Paragraph, Span, Step
+from garant.report.sections.methods import zg_missions
 from garant.report.sections.methods.tex import Tex, equation, fraction, step
 from garant.report.sections.methods.zg_symbols import defined, gain_plot
 from garant.report.sections.wording import Wording
-from garant_compiler.ir import shapes
 from garant_runtime.numbers.estimates import Estimate, exact
 
 _MOST_CHANNELS, _MOST_STATES = 8, 16
@@ -21,7 +21,7 @@ def blocks(words: Wording, group: Group) -> Iterator[Block]:
     is_plain = not (m or group.asked)
     yield defined(words, "n", "m")
     yield from words.as_far_as_found(group.steady, partial(_without_spares if is_plain else _steady, words, group))
-    yield from words.as_far_as_found(group.missions, partial(_missions, words, group))
+    yield from words.as_far_as_found(group.missions, partial(zg_missions.blocks, words, group))
     if group.missions_left_out:
         yield Paragraph(t("Further times whose steps are left out: {count}.", count=group.missions_left_out))
     if group.options:
@@ -178,21 +178,6 @@ def _gain_in_unavailability(
         yield step(
             t("The estimate's relative error"), r"\delta", formula, numbers, tex(estimate.value / gain.value - 1)
         )
-
-
-def _missions(words: Wording, group: Group, missions: Sequence[MissionGain]) -> Iterator[Block]:
-    tex = Tex(words.notation)
-    laws = r"q = 1 - e^{-\lambda t}, \quad \allowbreak q_1 = 1 - e^{-\lambda t (n+m)/n}"
-    laws = "q = 1 - R(t)" if group.ages else laws
-    if missions:
-        yield defined(words, "q", "q_1", "Q", "W_q(t)", "R(t)" if group.ages else r"\lambda")
-    for each in missions:
-        time, numbers = f"{tex(each.time)} {tex.unit('h')}", fraction(tex(each.plain_down), tex(each.group_down))
-        lines = [
-            rf"{laws}, \quad \allowbreak t = {time}",
-            equation("W_q(t)", fraction("n q", "Q"), numbers, tex(each.gain)),
-        ]
-        yield Step(words.t("Gain over {time} with no repair", time=words.amount(each.time, shapes.TIME)), lines)
 
 
 def _accuracy(words: Wording, group: Group, found: AccuracyGain) -> Iterator[Block]:

@@ -36,7 +36,6 @@ def defined(words: Wording, *symbols: str) -> Definitions:
         "r": t("The redundancy ratio: the share of the channels that are spare."),
         "W_q(t)": t("The gain over a time t with no repair. In it, q, q₁ and Q are the chances of failing within t."),
         r"\lambda": t("Failure rate: the mean number of failures in an hour of being up."),
-        "R(t)": t("The chance that a plain channel does not fail within the time t."),
         "N": t("The number of solutions: each choice of n channels recovers the signal once."),
         r"\sigma": t("The standard deviation of one solution's error, from the stated errors of the channels."),
         r"\sigma_S": t("The same for the solution from the set of channels S."),
