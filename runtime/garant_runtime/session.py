@@ -9,8 +9,9 @@ from garant_runtime.analyses.analysis import Analysis, Solved, SteadyQuestion
 from garant_runtime.analyses.batch import steady_states
 from garant_runtime.clauses.causes import main_causes
 from garant_runtime.clauses.explanation import Cause, CauseGroup, Explanation, Mechanism, Place
+from garant_runtime.clauses.judgement import Chooser, Judgement, Verdict, verdict_of
 from garant_runtime.clauses.places import ends_above, ends_of_links
-from garant_runtime.clauses.verdicts import Judgement, Verdict, judge, judge_all, verdict_of
+from garant_runtime.clauses.verdicts import judge, judge_all
 from garant_runtime.diagrams.cache import DiagramCache, Refused
 from garant_runtime.indicators.workings import Workings
 from garant_runtime.numbers.estimates import Estimate
@@ -99,9 +100,12 @@ class Session:
         """The verdict on one requirement, without its causes."""
         return judge(self._evaluator, requirement, share)
 
-    def judge_all(self, narrow: bool = False, explain: bool = True) -> list[Judgement]:
-        """The verdicts on all requirements, with causes if `explain`. With `narrow`, their sides are found closely."""
-        return judge_all(self._evaluator, self._compiled.requirements, narrow, explain)
+    def judge_all(self, narrow: bool = False, explain: bool = True, choose: Chooser | None = None) -> list[Judgement]:
+        """The verdicts on all requirements, with causes if `explain`. With `narrow`, their sides are found closely.
+
+        `choose` picks from the judgements those whose causes are wanted, if not all are.
+        """
+        return judge_all(self._evaluator, self._compiled.requirements, narrow, explain, choose)
 
     def unknowns_of(self, query: ir.Query) -> list[ir.Unknown]:
         """Those that it differs with from draw to draw. What is inside a `chance` or its like does not count."""

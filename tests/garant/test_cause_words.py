@@ -5,6 +5,9 @@ from pathlib import Path
 import pytest
 
 from garant.core.cause_words import english_plural
+from garant.core.run import Run
+from garant.output.text import clause_lines
+from garant_runtime.resources.bundle import Resources
 from garant_runtime.session import Place
 
 SPECS = Path(__file__).parents[2] / "specs"
@@ -136,3 +139,11 @@ def test_a_link_or_node_is_given_its_own_kind_if_that_has_a_name(check, kind, sa
     clause = 'require "1": net.between(A, B).availability >= 100 %'
     text = check(f"{kinds}topology net {{\n node A : {kind}\n node B\n link A -- B : {kind}\n}}\n{clause}")
     assert f"node net/A ({said})" in text and f"link net/A -- B ({said})" in text
+
+
+def test_a_summary_has_the_same_text_with_causes_only_for_what_it_lists(write):
+    spec = RING + 'require "n{i}": net.between(n1, "n{i}").availability >= 100 % - i * 1e-7 for i in 2..30\n'
+    path = Path(write("a.garant", spec))
+    full, summary = (Run(path, {}, Resources()).check(is_summary).requirements for is_summary in (False, True))
+    assert list(clause_lines(summary)) == list(clause_lines(full))
+    assert [sum(bool(each.causes) for each in clauses) for clauses in (full, summary)] == [30, 11]

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import garant
 from garant_compiler.ir.indicators import BY_KEY, TABLE, checked
-from garant_runtime.clauses.verdicts import verdict_of
+from garant_runtime.clauses.judgement import verdict_of
 from garant_runtime.indicators.registry import IMPLEMENTATIONS, indicator
 from garant_runtime.numbers.arithmetic import compare
 from garant_runtime.numbers.estimates import Estimate, bounded, derived, exact

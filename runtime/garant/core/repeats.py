@@ -33,6 +33,10 @@ class Repeat(NamedTuple):
         """The clauses that a summary shows: the three worst, or up to ten if so many are not met."""
         return [each for at, each in enumerate(self.clauses) if at < (3 if each.verdict == "pass" else 10)]
 
+    @property
+    def listed(self) -> list[Clause]:
+        return self.worst if self.is_long else self.clauses
+
 
 def tightness(clause: Clause) -> tuple[int, float]:
     """A sort key that puts the worst clause first: by its verdict, then by the room that it has or lacks."""

@@ -8,6 +8,7 @@ from pathlib import Path
 from garant.core.chances import with_chances
 from garant.core.judgements import clause_of, diagnostic_of, gaps_in, warnings_of
 from garant.core.naming import clause_names
+from garant.core.repeats import repeats
 from garant.core.results import Check, Clause, Result, result_of
 from garant.core.selection.narrowing import to_solve, with_shown_nodes
 from garant.core.selection.patterns import Patterns, matches
@@ -22,7 +23,7 @@ from garant_dsl.source import Source, Span
 from garant_runtime.numbers.refusals import Refusal
 from garant_runtime.resources.budget import Budget
 from garant_runtime.resources.bundle import Resources
-from garant_runtime.session import DiagramCache, Explanation, Session
+from garant_runtime.session import DiagramCache, Explanation, Judgement, Session
 
 SECONDS_PER_CLAUSE = 1.5e-4  # the time that it takes to write out one verdict
 
@@ -124,24 +125,35 @@ class Run:
         """Adds the warnings that these results carry, each only once."""
         self.warnings += [each for each in warnings_of(results, figure.span) if each not in self.warnings]
 
-    def verdicts(self, narrow: bool = False, explain: bool = True) -> Check:
-        """Judges every requirement, with causes if `explain`. With `narrow`, the sides are also found closely."""
-        requirements = self.model.requirements
-        clauses: list[Clause] = []
-        judgements = self.session.judge_all(narrow, explain)
+    def verdicts(self, narrow: bool = False, explain: bool = True, is_summary: bool = False) -> Check:
+        """Judges every requirement, with causes if `explain`. With `narrow`, the sides are also found closely.
+
+        With `is_summary`, a long loop of clauses has causes only for the worst few, which are all that is listed of it.
+        """
+        judgements = self.session.judge_all(narrow, explain, self._listed if is_summary else None)
         if self.selection:
             judgements = [each._replace(explanation=self._as_shown(each.explanation)) for each in judgements]
-        with collector_paused():
-            names = self.selection.names if self.selection else clause_names(requirements)
-            for judged in zip(requirements, judgements, names, strict=True):
-                clauses.append(clause := clause_of(*judged, clauses[-1] if clauses else None))
-                for each in clause.comparisons:
-                    if each.left.remarks or each.right.remarks:
-                        self._warn([each.left, each.right], clause.requirement.condition)
+        for clause in (clauses := self._clauses(judgements)):
+            for each in clause.comparisons:
+                if each.left.remarks or each.right.remarks:
+                    self._warn([each.left, each.right], clause.requirement.condition)
         if self.selection:
             masked = self.selection.hidden.masked_code
             clauses = [replace(each, expression=masked(each.expression)) for each in clauses]
         return Check(tuple(clauses))
+
+    def _clauses(self, judgements: list[Judgement]) -> list[Clause]:
+        requirements, clauses = self.model.requirements, list[Clause]()
+        with collector_paused():
+            names = self.selection.names if self.selection else clause_names(requirements)
+            for judged in zip(requirements, judgements, names, strict=True):
+                clauses.append(clause_of(*judged, clauses[-1] if clauses else None))
+        return clauses
+
+    def _listed(self, judgements: list[Judgement]) -> list[int]:
+        clauses = self._clauses(judgements)
+        listed = {id(each) for repeat in repeats(clauses) for each in repeat.listed}
+        return [at for at, each in enumerate(clauses) if id(each) in listed]
 
     def causes(self, measure: ir.Measure, most: int) -> Explanation:
         """The cut sets that weigh most in an indicator."""
@@ -150,13 +162,13 @@ class Run:
     def _as_shown(self, explanation: Explanation) -> Explanation:
         return with_shown_nodes(explanation, self.selection) if self.selection else explanation
 
-    def check(self) -> Check:
+    def check(self, is_summary: bool = False) -> Check:
         """Judges every requirement, and adds its chance of holding. Raises SpecError if there is no requirement."""
         if not self.model.requirements:
             hint = 'add one, such as `require "4.1": trunk.availability >= 99.9 %`, or use `garant eval`'
             raise error("no-requirements", Span(self.source, 0, 0), "the spec has no requirement to check", hint)
         self.budget.keep_back(SECONDS_PER_CLAUSE * len(self.model.requirements))
-        return with_chances(self.verdicts(), self.session)
+        return with_chances(self.verdicts(is_summary=is_summary), self.session)
 
 
 def _worded(answer: Result | Refusal, figure: ir.Figure) -> Result | Diagnostic:

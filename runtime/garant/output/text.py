@@ -76,7 +76,7 @@ def clause_lines(clauses: Sequence[Clause]) -> Iterator[str]:
         indent = " " * (room + 2) * repeat.is_long
         if repeat.is_long:
             yield heading(repeat.clauses[0].verdict, repeat_heading(repeat))
-        for clause in repeat.worst if repeat.is_long else repeat.clauses:
+        for clause in repeat.listed:
             yield indent + heading(clause.verdict, clause.name)
             yield from (indent + " " * (room + 2) + printable(line) for line in clause_details(clause))
 

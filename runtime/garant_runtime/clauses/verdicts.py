@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
-from typing import Literal, NamedTuple
 
 from garant_compiler import ir
 from garant_compiler.ir.comparing import sign_of_difference
@@ -12,8 +11,8 @@ from garant_compiler.ir.depth import deep_stack
 from garant_compiler.ir.model import Comparison
 from garant_runtime.clauses.causes import causes_of
 from garant_runtime.clauses.deciding import idle_comparisons
-from garant_runtime.clauses.explanation import Explanation
-from garant_runtime.clauses.pieces import PieceValue, Reasons, rows_behind, values_of, with_skipped_conditions
+from garant_runtime.clauses.judgement import Chooser, Judgement, Weighed, verdict_of
+from garant_runtime.clauses.pieces import rows_behind, values_of, with_skipped_conditions
 from garant_runtime.clauses.reasons import Explainer, deciding, explainer
 from garant_runtime.numbers import arithmetic, estimates
 from garant_runtime.numbers.estimates import Estimate, smaller_side
@@ -26,34 +25,6 @@ from garant_runtime.solvers.refinement import for_a_report
 _MOST_EXPLAINED = 1000
 _MOST_REASONS = 10  # indicators of one clause
 _SHARE_FOR_REASONS = 0.1
-Verdict = Literal["pass", "fail", "inconclusive"]
-
-
-class Weighed(NamedTuple):
-    """A comparison with its sides computed. `margin` is how far it is from turning: positive while it holds."""
-
-    comparison: Comparison
-    left: Estimate
-    right: Estimate
-    margin: Estimate | None
-    verdict: Verdict
-
-
-class Judgement(NamedTuple):
-    """The verdict on one requirement, with what it rests on, or the reason why there is none."""
-
-    verdict: Verdict
-    comparisons: list[Weighed]
-    refusal: Refusal | None = None
-    explanation: Explanation = Explanation()
-    parts: Parts | None = None  # the outcomes that a failure rests on
-    values: tuple[PieceValue, ...] = ()  # of the requirement's pieces
-    reasons: Reasons = ()
-
-
-def verdict_of(truth: Estimate) -> Verdict:
-    """A requirement passes only if its bounds leave no other answer."""
-    return "pass" if truth.low else "inconclusive" if truth.high else "fail"
 
 
 def _doubt(judgement: Judgement) -> tuple[bool, bool, float]:
@@ -109,12 +80,16 @@ def _first_round(evaluator: Evaluator, requirements: Sequence[ir.Requirement]) -
 
 
 def judge_all(
-    evaluator: Evaluator, requirements: Sequence[ir.Requirement], narrow: bool, explain: bool = True
+    evaluator: Evaluator,
+    requirements: Sequence[ir.Requirement],
+    narrow: bool,
+    explain: bool = True,
+    choose: Chooser | None = None,
 ) -> list[Judgement]:
     """Judges every requirement. Each first gets a share of the time, so that one hard case cannot starve the others.
 
     A verdict needs only bounds that decide it. With `narrow`, its sides are then also found to 1 %, or to 5 % if
-    they are simulated. With `explain`, those that fail get their causes.
+    they are simulated. With `explain`, those that fail get their causes, or only those that `choose` picks.
     """
     found = _first_round(evaluator, requirements)
     undecided = [at for at, each in enumerate(found) if each.verdict == "inconclusive" and not each.refusal]
@@ -131,6 +106,8 @@ def judge_all(
     if explain:
         _add_reasons(evaluator, requirements, found)
     failed = [at for at, each in enumerate(found) if explain and each.verdict == "fail"]
+    if failed and choose:
+        failed = sorted(set(failed).intersection(choose(found)))
     if len(failed) > _MOST_EXPLAINED:
         failed = sorted(sorted(failed, key=lambda at: _worst_first(found[at]))[:_MOST_EXPLAINED])
     for at in failed:

@@ -37,7 +37,7 @@ def section(data: ReportData, words: Wording) -> Section:
     )
     anchor_of, rows, shown = anchors(data.check), [], []
     for repeat in repeats(clauses):
-        for clause in repeat.worst if repeat.is_long else repeat.clauses:
+        for clause in repeat.listed:
             own = _rows(data, words, anchor_of[id(clause)], clause)
             if repeat.is_long and clause is repeat.clauses[0]:
                 own[0][0] = [own[0][0], BREAK, _repeat_note(words, repeat)]
