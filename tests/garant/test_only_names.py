@@ -125,3 +125,40 @@ def test_a_function_that_chooses_by_customer_shows_neither_the_other_nor_their_f
     for text in (excerpt(spec), *(cli("check", path, "--only", "One", "--format", each).out for each in formats)):
         assert "Globex" not in text and "98.7654" not in text
     assert "c.availability" in excerpt(spec)
+
+
+def test_a_numbered_order_is_not_named_by_a_function_that_chooses_by_number(cli, write):
+    write("orders.csv", "id,sla\n40017,99\n40018,98\n")
+    spec = write(
+        "a.garant",
+        "component c { availability: 0.995 }\nlet limit(o) = if o.id == 40018 then 77.7 % else o.sla * 1 %\n"
+        'require "{o.id}": c.availability >= limit(o) for o in rows("orders.csv")',
+    )
+    assert "required >= 99 * 1 % = 99 %" in (out := cli("check", spec).out) and "required >= 77.7 % " in out
+    cli("report", spec, "--only", "40017", "-o", "r.md")
+    text = cli("check", spec, "--only", "40017").out + spec.with_name("r.md").read_text(encoding="utf-8")
+    assert "40017" in text and "40018" not in text and "77.7" not in text
+
+
+def test_a_clause_over_all_orders_or_on_a_traffic_is_warned_of(cli, write):
+    spec = write(
+        "a.garant",
+        NET.replace("mttr: 4 h }", "mttr: 4 h, capacity: 9 Gbit/s }", 1)
+        + 'traffic peak on net { demand all : 1 Mbit/s }\nlet sites = ["Birch", "Cedar", "Walnut"]\n'
+        'require "{n}": net.between(Alder, n).availability >= 9 % for n in sites\n'
+        'require "Worst": min([net.between(Alder, n).availability for n in sites]) >= 9 %\n'
+        'require "Load": peak.level >= 1',
+    )
+
+    def warnings(*patterns):
+        return cli("report", spec, "-o", "r.md", *(word for each in patterns for word in ("--only", each))).err
+
+    assert "warning" not in warnings("Birch")
+    assert "`Worst` brings into the report 2 services" in warnings("Birch", "Worst")
+    assert "all the demands of `peak`" in warnings("Load")
+
+
+def test_without_the_weak_points_the_conclusions_name_none(excerpt):
+    assert "One failure is enough" in excerpt(NET + ONE)
+    text = excerpt(NET + ONE, "--without", "weak-points").replace("--without weak-points", "")
+    assert "One failure is enough" not in text and "weak point" not in text.lower()

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from garant.core.results import Check
 from garant.core.run import SECONDS_PER_CLAUSE, Run
+from garant.core.selection.exposure import wider_than_one_customer
 from garant.files.saving import check_output, save
 from garant.report.collect.report import collect_report, stop_if_interrupted
 from garant.report.document import Document
@@ -43,6 +44,8 @@ def write_report(
     data = collect_report(run, path, template)
     left_out = tuple(name for name in SECTIONS if name in without)
     data = data._replace(invocation=data.invocation._replace(without=left_out))
+    if "weak-points" in left_out:  # the maps and the conclusions tell of them too
+        data = data._replace(weak_points=())
 
     words, sections = Wording(language), []
     for lay_out in (each for name, each in SECTIONS.items() if name not in left_out):
@@ -50,7 +53,7 @@ def write_report(
         sections.append(lay_out(data, words))
     document = document_of(data, without_dead_links(sections) if left_out else sections, replaced)
     write(as_excerpt(document, run.selection, language) if run.selection else document, data.check)
-    return data.check, list(data.warnings)
+    return data.check, [*data.warnings, *(wider_than_one_customer(run.selection) if run.selection else ())]
 
 
 def _check_request(path: Path, lang: str, without: Sequence[str]) -> None:

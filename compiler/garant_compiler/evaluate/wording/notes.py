@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -54,8 +54,8 @@ class Notes:
         self._kept: dict[int, Origin] = {}
         self._origins = self._kept  # by the identity of the query
         self._constants: dict[syntax.Expr, dict[int, tuple[Quantity, Place]]] = {}  # then by that of the variables
-        # The branch that each decided `if` took. The variables are held so that their identity is not used again.
-        self._branches: dict[tuple[syntax.Expr, int], tuple[syntax.Expr, Variables]] = {}
+        # The branch that each decided `if` took. The variables are held so that no identity is used again.
+        self._branches: dict[tuple[syntax.Expr, Hashable], tuple[syntax.Expr, Variables]] = {}
         self._fixed_branches: dict[syntax.Expr, syntax.Expr] = {}  # of those outside any loop or call
         self._shortcuts: dict[int, list[Shortcut]] = {}  # by the identity of the query, the innermost first
 
@@ -78,7 +78,7 @@ class Notes:
         if not variables:
             self._fixed_branches[choice] = branch
         elif self.in_requirement:
-            self._branches[choice, id(variables)] = branch, variables
+            self._branches[choice, _key(variables)] = branch, variables
 
     def add_shortcut(self, value: Computed, written: syntax.Binary, variables: Variables) -> None:
         if self.in_requirement:
@@ -90,7 +90,7 @@ class Notes:
 
     def branch(self, choice: syntax.Conditional, place: Place) -> syntax.Expr | None:
         """The branch that an `if` took at this place, if the compiler could decide it."""
-        found = self._branches.get((choice, id(place.variables)))
+        found = self._branches.get((choice, _key(place.variables)))
         return found[0] if found else self._fixed_branches.get(choice)
 
     def origin_of(self, query: ir.Query) -> Origin | None:
@@ -109,3 +109,8 @@ class Notes:
             for value, inner in self._constants.get(expression, {}).values()
             if inner.arguments is place.arguments and all(inner.variables.get(name) is each for name, each in outer)
         ]
+
+
+def _key(variables: Variables) -> Hashable:
+    """Equal for a call's parameters as they were evaluated, and as they are found again to write out its body."""
+    return frozenset((name, each if isinstance(each, Quantity | str) else id(each)) for name, each in variables.items())

@@ -11,6 +11,8 @@ MASK = "…"
 _WORD = re.compile(r"\w+")
 _WORD_OR_COMMA = re.compile(r"\w+|,")  # `Kyiv, Lviv` is two names, and not the one name `Kyiv – Lviv`
 _SHORTEST_IN_ANY_CASE = 4  # a shorter name, such as `A` or `NO`, is an ordinary word in another case
+SHORTEST_ID = 3  # digits: a shorter number is more likely a count, or a part of a clause's number
+_GOES_ON = re.compile(r"\.\d|\s*%")
 _QUOTED = re.compile(r'"(?:[^"]|"")*"')
 
 
@@ -40,14 +42,18 @@ class HiddenNames:
         return [(start, end) for start, end in self._found(text) if any(map(str.isalpha, text[start:end]))]
 
     def _in_code(self, text: str) -> list[tuple[int, int]]:
-        """Outside quotes, a number, a unit after one, a member and the name of an option are never what is hidden."""
+        """Outside quotes, a unit, a member and the name of an option are never hidden, and a number only as an id."""
         quoted = [each.span() for each in _QUOTED.finditer(text)]
 
         def is_a_name(start: int, end: int) -> bool:
             if any(first < start < last for first, last in quoted):
                 return True
+            if text[start].isdigit():
+                is_whole = not _GOES_ON.match(text, end) and not text[:start].endswith(".")
+                is_compared = text[:start].endswith(("== ", "!= ")) or text[end:].startswith((" ==", " !="))
+                return is_whole and is_compared and end - start >= SHORTEST_ID
             is_unit = text[start:end] in UNITS and re.search(r"(\d |per |in |/)$", text[:start])
-            return not (is_unit or text[:start].endswith(".") or text[end:].startswith(":") or text[start].isdigit())
+            return not (is_unit or text[:start].endswith(".") or text[end:].startswith(":"))
 
         return [each for each in self._found(text) if is_a_name(*each)]
 

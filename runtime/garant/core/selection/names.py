@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from garant.core.selection.hidden_names import words_of
+from garant.core.selection.hidden_names import SHORTEST_ID, words_of
 from garant_compiler import ir
 from garant_compiler.compile import Compilation, strings_in
 
@@ -13,8 +13,12 @@ def all_names(compilation: Compilation, clauses: Sequence[str]) -> set[str]:
     names = {*declarations, *clauses}.union(*map(_names_in, compilation.model.topologies))
     listed = set(strings_in(each for each in declarations.values() if each.keyword == "let"))
     words = {word for each in clauses for word in words_of(each)}
-    # A word with both letters and digits is a code, such as the `C018` in `C018 latency`.
-    return names | {word for word in words if word in listed or not (word.isalpha() or word.isdigit())}
+    return names | {word for word in words if word in listed or _is_a_code(word)}
+
+
+def _is_a_code(word: str) -> bool:
+    """Such as the `C018` in `C018 latency`, or `40018`."""
+    return len(word) >= SHORTEST_ID if word.isdigit() else not word.isalpha()
 
 
 def own_names(

@@ -26,7 +26,8 @@ class Selection:
     def __init__(self, compilation: Compilation, patterns: Sequence[str], positions: Sequence[int]) -> None:
         self.patterns, self._compilation = tuple(patterns), compilation
         self._mentions = mentions = compilation.mentions(set(positions))
-        self._model = model = compilation.model
+        self.model = model = compilation.model
+        self.positions = frozenset(positions)
         clauses = clause_names(model.requirements)
         self.requirements = tuple(model.requirements[at] for at in positions)
         self.names = [clauses[at] for at in positions]
@@ -68,7 +69,7 @@ class Selection:
     @cached_property
     def node_paths(self) -> set[str]:
         """Those of the nodes that are shown, such as `net/A`, in each topology that has them."""
-        topologies, gates = self._model.topologies, self.support.gates
+        topologies, gates = self.model.topologies, self.support.gates
         return {f"{each.name}/{node.name}" for each in topologies for node in each.nodes if node.gate in gates}
 
     def _closure(self, roots: Iterable[str], opens: Callable[[str], bool] = lambda _: True) -> set[str]:
@@ -82,7 +83,7 @@ class Selection:
 
     def _excerpts(self) -> list[Excerpt]:
         """A variant has many of its parent's gates, so a topology must also be named to be shown."""
-        support, topologies = self.support, self._model.topologies
+        support, topologies = self.support, self.model.topologies
         named = support.topologies | {at for at, each in enumerate(topologies) if each.name in self._reached}
         for at in sorted(named, reverse=True):  # the ends of an upper layer's links may rest on a lower layer
             support.add(ends_of_links(topologies[at], support.gates))
@@ -93,9 +94,9 @@ class Selection:
 
     def _structures(self) -> list[ir.Subject]:
         """The kinds, redundancies, parts and services that are shown."""
-        gates, subjects = self.support.gates, self._model.subjects
+        gates, subjects = self.support.gates, self.model.subjects
         kinds = {item.kind.declared.name for item in self._items} | self._compilation.kinds_in(gates)
-        parents = {each.parent for each in self._model.topologies if each.parent}
+        parents = {each.parent for each in self.model.topologies if each.parent}
         reached = self._reached | self._closure(parents)  # for the services under inherited links
 
         def is_shown(each: ir.Subject) -> bool:
@@ -108,7 +109,7 @@ class Selection:
 
     def _blocks(self) -> set[str]:
         """The names of the topologies, traffics and tasks that are shown."""
-        model, support = self._model, self.support
+        model, support = self.model, self.support
         names = {each.topology.name for each in self.excerpts if each.topology.name}
         return (
             names
@@ -143,7 +144,7 @@ class Selection:
 
     def _unknowns(self) -> set[str]:
         """Those that reach the failure data, even as the argument of a kind."""
-        gates = (gate for gate in map(self._model.gate, self.support.gates) if isinstance(gate, ir.WithFigures))
+        gates = (gate for gate in map(self.model.gate, self.support.gates) if isinstance(gate, ir.WithFigures))
         figures = [each for gate in gates for each in uncertain_figures(gate.stated)]
         figures += [each for item in self._items for each in item.kind.uncertain_figures]
         return {each.name for _, term in figures if isinstance(term, ir.Uncertain) for each in term.unknowns}
@@ -159,7 +160,7 @@ class Selection:
         lines = self._lines()
         written = {*(each.span.source.name for each in lines), *strings_in(lines), *self._mentions.texts}
         names = set(map(_file_name, (self._compilation.source.name, *written)))
-        return tuple(each for each in self._model.files if _file_name(each.name) in names)
+        return tuple(each for each in self.model.files if _file_name(each.name) in names)
 
     def warnings(self, found: Sequence[Diagnostic]) -> list[Diagnostic]:
         return own_warnings(found, [each.span for each in self._lines()], self.hidden)
