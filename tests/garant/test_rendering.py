@@ -7,14 +7,16 @@ from xml.etree import ElementTree
 import pytest
 
 import garant
+from garant.figures.axes import Axis
 from garant.figures.block_diagram import block_diagram
 from garant.figures.block_layout import Block
-from garant.report.document import Document, Paragraph, Picture, Section, Span, Table, code
+from garant.report.document import Definitions, Document, Paragraph, Picture, Section, Span, Table, code
 from garant.report.languages.language import Language
 from garant.report.render.formulas import displayed_formula
 from garant.report.render.html import html_inline
 from garant.report.render.page import render
 from garant.report.render.template_files import TemplateFiles
+from garant.report.tidying import tidied
 
 SECTIONS = [
     Section("verdicts", "Verdicts", [Paragraph(Span("link", "A clause", "clause-1"))]),
@@ -131,3 +133,23 @@ def test_a_series_that_is_folded_for_a_phone_keeps_its_order():
 def test_a_long_series_takes_a_few_rows_of_a_page(count, rows):
     svg = block_diagram(Block("", (Block("amplifier_12"),) * count, in_series=True), "span")
     assert (svg and len({each.get("y") for each in ElementTree.fromstring(svg).findall("{*}text")})) == rows
+
+
+def test_definitions_in_a_row_become_one_list_of_those_that_are_new():
+    a, b, c = ((term, "Its meaning") for term in "abc")
+    blocks = [Definitions([a]), Definitions([a, b]), Paragraph("Text"), Section("x", "X", [Definitions([b, c])])]
+    (section,) = tidied([Section("s", "S", blocks)])
+    assert section.blocks == [Definitions([a, b]), Paragraph("Text"), Section("x", "X", [Definitions([c])])]
+
+
+@pytest.mark.parametrize("least", [1e-6, 1e-7, 1e-13, 1e-20])
+def test_the_axis_of_a_chance_ends_at_100_percent(least):
+    ticks = Axis([least, 0.01, 60], is_tail=True).ticks
+    assert ticks[0] <= least and ticks[-1] == 100
+
+
+def test_a_curve_is_with_repair_only_if_something_is_repaired(tmp_path):
+    for data, caption in (("", "with no repair."), (", mttr: 1 h", "with repair.")):
+        spec = f'component c {{ mtbf: 99 h{data} }}\nrequire "1": parallel(2 * c).reliability(9 h) >= 9 %'
+        garant.loads(spec).report(report := tmp_path / "r.md")
+        assert f"has not failed, {caption}" in report.read_text(encoding="utf-8")

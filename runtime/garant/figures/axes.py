@@ -22,7 +22,9 @@ class Axis:
         if self.is_log:
             first, last = math.floor(math.log10(low) + 1e-9), math.ceil(math.log10(high) - 1e-9)
             step = math.ceil((last - first) / 7)
-            self.ticks = [10.0**power for power in range(first, last + step, step) if power < 308]
+            # A tail is of probabilities, so it is counted from its top, which must not pass 100 %.
+            powers = range(last, first - step, -step)[::-1] if is_tail else range(first, last + step, step)
+            self.ticks = [10.0**power for power in powers if power < 308]
             return
         if high - low <= 1e-12 * abs(high):
             low, high = low - (abs(low) or 1) / 10, high + (abs(high) or 1) / 10

@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import fields, is_dataclass, replace
 from typing import Any, TypeVar
 
-from garant.report.document import Block, Definitions, Section, Span
+from garant.report.document import Block, Definitions, Inline, Section, Span
 
 T = TypeVar("T")
 
@@ -24,14 +24,20 @@ def tidied(sections: Sequence[Section], replaced: Collection[str] = ()) -> list[
 
 
 def _with_first_definitions(blocks: Sequence[Block], defined: set[str]) -> Iterator[Block]:
-    for block in blocks:
+    """Lists of definitions that follow each other become one."""
+    waiting: dict[str, tuple[Inline, Inline]] = {}
+    for block in (*blocks, None):
+        if isinstance(block, Definitions):
+            waiting |= {key: each for each in block.entries if (key := repr(each)) not in defined}
+            continue
+        if waiting:
+            yield Definitions(list(waiting.values()))
+            defined.update(waiting)
+            waiting = {}
         if isinstance(block, Section):
             yield replace(block, blocks=list(_with_first_definitions(block.blocks, defined)))
-        elif not isinstance(block, Definitions):
+        elif block is not None:
             yield block
-        elif fresh := {key: each for each in block.entries if (key := repr(each)) not in defined}:
-            defined.update(fresh)
-            yield Definitions(list(fresh.values()))
 
 
 def without_dead_links(sections: list[Section]) -> list[Section]:

@@ -47,9 +47,10 @@ def _curve(ask: Questions, gate: int, repair: bool, mission: float, p: Real | No
         mission = max(mission, life)
     end = 2 * (mission or ask.number("system.mttf", gate, repair=repair).value)
     if 0 < end < 1e300:
+        is_repaired = repair and any(each.kind.law.is_repaired for each in ask.model.items(gate).values())
         points: dict[float, Estimate] = {}
         for steps in _STEPS:
             for time in (end * step / 10 for step in steps):
                 points[time] = ask.number("system.reliability", gate, t=time, repair=repair)
             times = tuple(sorted(points))
-            yield ReliabilityCurve(name_of(ask.model, gate), repair, times, tuple(points[each] for each in times))
+            yield ReliabilityCurve(name_of(ask.model, gate), is_repaired, times, tuple(points[each] for each in times))
