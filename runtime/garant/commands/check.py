@@ -88,7 +88,7 @@ def _check(
                 return findings
             spec = spec.only(matched) if options.only else spec
         findings.diagnostics = spec.warnings
-        findings.clauses += spec.check().requirements
+        findings.clauses += spec.check(is_summary=options.format == "text").requirements
         findings.diagnostics += open_clauses(findings.clauses, spec.budget)
     except SpecError as fault:
         findings.diagnostics += fault.diagnostics
