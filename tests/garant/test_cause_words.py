@@ -114,7 +114,7 @@ def test_a_report_says_which_lists_of_weak_points_are_cut(report):
     spec = "component unit(n) { mtbf: 1000 h * n, mttr: 1 h }\n"
     spec += "".join(f"service s{at} = series([unit(n) for n in 1..9])\n" for at in range(8))
     text = report(spec + 'require "1": s0.availability >= 1 %')
-    assert "of 6 of 8 services" in text and "the most critical 6 of 9 items" in text
+    assert "covers 6 of the 8 services" in text and "the most critical 6 of 9 items" in text
 
 
 def test_an_imperfect_switch_qualifies_the_lack_of_single_points(report):
@@ -147,3 +147,17 @@ def test_a_summary_has_the_same_text_with_causes_only_for_what_it_lists(write):
     full, summary = (Run(path, {}, Resources()).check(is_summary).requirements for is_summary in (False, True))
     assert list(clause_lines(summary)) == list(clause_lines(full))
     assert [sum(bool(each.causes) for each in clauses) for clauses in (full, summary)] == [30, 11]
+
+
+def test_causes_say_which_indicator_they_explain_and_what_an_mttr_leaves_out(cli, write):
+    spec = write(
+        "a.garant",
+        "component quick { mtbf: 1000 h, mttr: 4 h }\ncomponent slow { mtbf: 1e5 h, mttr: 20 h }\n"
+        'service s = series(quick, slow)\nrequire "1": s.mtbf >= 1 year or s.mttr <= 2 h',
+    )
+    out = " ".join(cli("check", spec).out.split())
+    assert "for mtbf: 99 % of the failures: s/quick" in out and "for mttr: 4.78 % of the downtime: s/slow" in out
+    assert "faster repair of the others helps too" in out
+    cli("report", spec, "-o", "r.md")
+    text = spec.with_name("r.md").read_text(encoding="utf-8")
+    assert "Figure `mttr`. " in text and "Faster repair of the others helps too" in text

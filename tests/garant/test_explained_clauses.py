@@ -357,3 +357,9 @@ def test_the_factor_and_the_worst_link_come_before_other_remarks():
     lines = details(STAR + routed + 'require "1": peak.worst_utilisation(order: 1) <= 40 %')
     assert lines[1] == "misses by a factor of 2: the utilisation is 2 times what is allowed"
     assert lines[2].startswith("the worst is Hub -- B") and lines[3].startswith("demands ")
+
+
+def test_the_conclusions_name_the_other_clauses_of_a_loop_that_fail(tmp_path):
+    spec = 'component c { availability: 0.9 }\nrequire "No. {n}": c.availability >= 0.825 + n / 100 for n in 1..10'
+    garant.loads(spec).report(report := tmp_path / "r.md")
+    assert "Other such clauses with the same verdict: 2 (No. 9; No. 8)." in report.read_text(encoding="utf-8")

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from garant_runtime.session import CauseGroup, Place
+from garant_runtime.session import CauseGroup, Explanation, Place
 
 _MOST_NAMED = 4  # places, or ways of several places
 _NO_PLURAL = {"equipment", "hardware", "software", "firmware", "power", "plant", "weather", "maintenance", "work"}
@@ -37,3 +37,8 @@ def english_plural(places: Sequence[Place]) -> str | None:
     if not re.fullmatch("[a-z]{3,}", word) or not re.search("[aeiou]", word) or re.search("([szf]|ing|ed)$", word):
         return None
     return re.sub("(?<=[^aeiou])y$", "ie", word) + ("es" if re.search("(x|ch|sh)$", word) else "s")
+
+
+def subject_of(explanation: Explanation, group: CauseGroup) -> str:
+    """The service, the indicator or both that a group explains, as far as a clause has several."""
+    return ".".join(filter(None, (group.service, group.indicator * explanation.has_several_indicators)))

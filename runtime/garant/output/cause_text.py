@@ -1,8 +1,9 @@
 """The causes of a failed clause as text."""
 
 from collections.abc import Sequence
+from itertools import groupby
 
-from garant.core.cause_words import english_plural, is_small, kinds_of, sort_of
+from garant.core.cause_words import english_plural, is_small, kinds_of, sort_of, subject_of
 from garant.core.notation import Notation
 from garant.core.results import Clause
 from garant_compiler.ir import shapes
@@ -10,6 +11,7 @@ from garant_runtime.numbers.estimates import exact
 from garant_runtime.session import Cause, CauseGroup, Place
 
 _CUT_SHORT = "  not all causes were weighed within the budget (allow more with `--budget`)"
+_BRIEF_OUTAGES = "  for the MTTR, only outages longer than the mean are listed; faster repair of the others helps too"
 _MOST_NODES, _MOST_KINDS = 6, 4
 _ALL = 0.999999  # a smaller share is not rounded up to 100 %
 _MECHANISMS = {
@@ -23,12 +25,11 @@ _MECHANISMS = {
 
 
 def cause_lines(clause: Clause) -> list[str]:
-    lines, service = [], ""
-    for group in clause.explanation.groups:
-        if group.service != service:
-            lines.append(f"  for {(service := group.service)}:")
-        lines.append("  " * (1 + bool(service)) + _line(group))
-    return lines + [_CUT_SHORT] * clause.causes_cut_short
+    lines, explanation = [], clause.explanation
+    for subject, groups in groupby(explanation.groups, lambda group: subject_of(explanation, group)):
+        lines += [f"  for {subject}:"] * bool(subject)
+        lines += ("  " * (1 + bool(subject)) + _line(group) for group in groups)
+    return lines + [_BRIEF_OUTAGES] * explanation.omits_brief_outages + [_CUT_SHORT] * clause.causes_cut_short
 
 
 def _line(group: CauseGroup) -> str:

@@ -185,6 +185,7 @@ def causes_of(evaluator: Evaluator, failed: list[Comparison], idle: set[int], pa
     `idle` has the identities of the comparisons that the verdict does not rest on. They get no groups.
     """
     analysis, causes, found = evaluator.analysis, list[Cause](), list[Explanation]()
+    indicators: dict[tuple[CauseGroup, ...], str] = {}  # the first that each list of groups explains
 
     def explain() -> None:
         measures, services = deciding_measures(evaluator, failed, parts)
@@ -197,6 +198,7 @@ def causes_of(evaluator: Evaluator, failed: list[Comparison], idle: set[int], pa
             causes.extend(own.causes if measure is worst else ())
             name = _name(analysis.model, measure.subject) if services > 1 else ""
             found.append(own._replace(groups=tuple(each._replace(service=name) for each in own.groups)))
+            indicators.setdefault(found[-1].groups, BY_KEY[measure.indicator].name)
         if worst and not any(each is worst for each in measures):
             own = main_causes(analysis, worst)
             causes.extend(own.causes)
@@ -211,5 +213,5 @@ def causes_of(evaluator: Evaluator, failed: list[Comparison], idle: set[int], pa
     return Explanation(
         tuple(causes),
         is_cut_short or any(each.is_cut_short for each in found),
-        tuple(group for groups in dict.fromkeys(each.groups for each in found) for group in groups),
+        tuple(group._replace(indicator=name) for groups, name in indicators.items() for group in groups),
     )

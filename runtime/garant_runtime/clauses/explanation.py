@@ -79,6 +79,7 @@ class CauseGroup(NamedTuple):
     is_whole: bool = True  # if not, there are more such ways than were listed
     has_all: bool = False  # its places are all that their topology or service has of that kind
     service: str = ""  # whose cause it is, if the clause speaks of several
+    indicator: str = ""  # the name of the one in a failed clause that it explains
 
     @property
     def items(self) -> tuple[str, ...]:
@@ -113,3 +114,16 @@ class Explanation(NamedTuple):
     causes: tuple[Cause, ...] = ()
     is_cut_short: bool = False
     groups: tuple[CauseGroup, ...] = ()
+
+    @property
+    def has_several_indicators(self) -> bool:
+        """Whether some service has causes for more than one, such as its MTBF and its MTTR."""
+        return len({(each.service, each.indicator) for each in self.groups}) > len(
+            {each.service for each in self.groups}
+        )
+
+    @property
+    def omits_brief_outages(self) -> bool:
+        """Whether an MTTR is blamed on long outages that are less than half of the downtime."""
+        shares = [each.share for each in self.groups if each.indicator == "mttr" and each.total.is_weighed]
+        return bool(shares) and sum(shares) < 0.5

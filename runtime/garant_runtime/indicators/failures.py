@@ -83,7 +83,10 @@ class Failures:
         lost, cut_off, found = worst.lost, worst.cut_off, set()
         if lost.share and not lost.failure:
             found.add(left_out(lost.share)._replace(warning=True))
-        elif lost.share > cut_off.share * TIE or (lost.share and not cut_off.failure):
+        elif lost.share > cut_off.share * TIE and cut_off.failure:
+            told = self._told(lost)
+            found.add(Remark("if nodes that are down count too, up to {share} is left out, with {items} down", told))
+        elif lost.share and not cut_off.failure:
             found.add(Remark("demands with no path are left out: up to {share}, with {items} down", self._told(lost)))
         if cut_off.failure:
             found.add(CUT_OFF._replace(fields=self._told(cut_off)))

@@ -79,7 +79,7 @@ def _meanings(words: Wording, written: str) -> Iterator[tuple[Inline, Inline]]:
         t("The time of recovery and the deadline, in seconds. Pr is the probability of what follows it."),
     )
     if r"G \left" in written:
-        formula = symbol(r"\frac{1}{\Gamma(k)} \int_0^x u^{k-1} e^{-u} \, du")
+        formula = symbol(r"\int_0^x u^{k-1} e^{-u} \, du \,/\, \Gamma(k)")
         text = t.rich(
             "The gamma distribution function with shape k and scale 1: {formula}. Here x is k times the time over the "
             "mean.",

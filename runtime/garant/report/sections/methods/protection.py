@@ -154,7 +154,8 @@ def _protection(words: Wording, task: ir.Task, found: ProtectionSteps) -> Iterat
     for curve in found.curves:
         caption = t.rich(
             "The gain of the whole protection against the size of `{level}`. A larger level catches "
-            "more, and fails more often itself.",
+            "more, and fails more often itself. The peak need not be at the level's optimum, which takes no account of "
+            "the other levels.",
             level=curve.level,
         )
         x, y = (t("Its failure probability"), shapes.NUMBER), (t("Gain"), shapes.NUMBER)

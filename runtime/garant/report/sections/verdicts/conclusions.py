@@ -14,6 +14,8 @@ from garant.report.sections.verdicts import definitions, explaining
 from garant.report.sections.weaknesses import causes
 from garant.report.sections.wording import Wording
 
+_MOST_NAMED = 10
+
 
 def section(data: ReportData, words: Wording) -> Section:
     entries = [
@@ -41,8 +43,13 @@ def _of_clauses(data: ReportData, words: Wording) -> Iterator[Inline]:
                 sentences = [t.rich("{clause} is undecided, and must not be taken as met.", clause=name)]
             else:
                 continue
-            if repeat.is_long and (others := sum(each.verdict == clause.verdict for each in repeat.clauses) - 1):
-                sentences.append(t("Other such clauses with the same verdict: {count}.", count=others))
+            if repeat.is_long and (
+                others := [each.name for each in repeat.clauses[1:] if each.verdict == clause.verdict]
+            ):
+                named = "; ".join(others[:_MOST_NAMED] + ["…"] * (len(others) > _MOST_NAMED))
+                sentences.append(
+                    t("Other such clauses with the same verdict: {count} ({names}).", count=len(others), names=named)
+                )
             yield joined(sentences, " ")
     yield from _with_least_room(words, [each for each in clauses if each.verdict == "pass"])
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator
 
-from garant.core.cause_words import is_small
+from garant.core.cause_words import is_small, subject_of
 from garant.core.results import Clause
 from garant.report.data.report import ReportData
 from garant.report.document import BREAK, Block, Definitions, Inline, Paragraph, Table, joined
@@ -88,12 +88,16 @@ def _members(words: Wording, group: CauseGroup) -> Iterator[Block]:
 def _by_service(clause: Clause) -> Iterable[list[CauseGroup]]:
     groups: dict[tuple[str, str], list[CauseGroup]] = {}
     for group in clause.explanation.groups:
-        groups.setdefault((group.service, group.total.of), []).append(group)
+        groups.setdefault((subject_of(clause.explanation, group), group.total.of), []).append(group)
     return groups.values()
 
 
-def _of_its_service(words: Wording, group: CauseGroup, sentence: Inline) -> Inline:
-    return [words.t.rich("Service `{name}`.", name=group.service), " ", sentence] if group.service else sentence
+def _of_its_service(words: Wording, clause: Clause, group: CauseGroup, sentence: Inline) -> Inline:
+    t, name = words.t, subject_of(clause.explanation, group)
+    if not name:
+        return sentence
+    subject = t.rich("Service `{name}`.", name=name) if name == group.service else t.rich("Figure `{name}`.", name=name)
+    return [subject, " ", sentence]
 
 
 def named_items(groups: Iterable[CauseGroup]) -> list[str]:
@@ -108,7 +112,7 @@ def in_summary(data: ReportData, words: Wording, clause: Clause) -> Iterator[Inl
     """The lines on a clause's causes that stand under its name on the first screen."""
     for first, *others in _by_service(clause):
         detail = detail_of(words, first) if first.largest else ""
-        yield _of_its_service(words, first, [first_cause(words, first), [" ", detail] if detail else ""])
+        yield _of_its_service(words, clause, first, [first_cause(words, first), [" ", detail] if detail else ""])
         yield from rows_of_items(data, words, named_items([first]))
         for group in others:
             cut, share = cut_of(words, group), share_in_a_sentence(words, group)
@@ -116,6 +120,10 @@ def in_summary(data: ReportData, words: Wording, clause: Clause) -> Iterator[Inl
                 yield words.t.rich("Due to {cut}: {share}.", cut=cut, share=share)
             elif math.isclose(group.share, first.share, rel_tol=1e-6):
                 yield words.t.rich("An equal cause: {cut}, {share}.", cut=cut, share=share)
+    if clause.explanation.omits_brief_outages:
+        yield as_note(
+            words.t("For the MTTR, only outages longer than the mean are named. Faster repair of the others helps too.")
+        )
     if clause.causes_cut_short:
         yield as_note(cut_short_note(words))
 
@@ -127,7 +135,7 @@ def in_conclusions(words: Wording, clause: Clause) -> Iterator[Inline]:
         if first.total.is_main and len(first.ways) < 2:  # to improve just one of many would do little
             cut, share = cut_of(words, first), share_of(words, first.total)
             sentence = t.rich("The first thing to improve is {cut}, with {share}.", cut=cut, share=share)
-        yield _of_its_service(words, first, sentence)
+        yield _of_its_service(words, clause, first, sentence)
     if clause.causes_cut_short:
         yield cut_short_note(words)
 

@@ -32,7 +32,7 @@ def _left_out(data: ReportData, words: Wording) -> Iterator[Block]:
     services |= {each.gate for each in data.model.subjects if each.keyword == "service" and each.gate is not None}
     if len(services) > len(data.weak_points):
         text = words.t(
-            "The weak points of {shown} of {total} services were looked for. Those of unmet clauses come first, and of"
+            "This section covers {shown} of the {total} services. Those of unmet clauses come first, and of"
             " a clause that is repeated many times only the worst is taken.",
             shown=len(data.weak_points),
             total=len(services),
