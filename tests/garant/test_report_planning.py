@@ -268,7 +268,7 @@ def test_a_met_clause_says_that_working_nodes_are_cut_off_even_if_a_site_loses_m
     spec = NETWORK.replace("node A, B, C\n", "node B, C\nnode A : wave\n") + CLAUSE.replace("80 %", "200 %")
     first_screen = report(spec).partition("\n## Load under failures")[0]
     assert "are cut off, and left out: up to 18.18 %, with optical/X -- C/fibre down" in first_screen
-    assert "100 %, with ip/A/wave" in report(spec)
+    assert "count too, up to 100 % is left out, with ip/A/wave" in report(spec)
     assert "cut off" not in report(
         spec.replace(", demand A -> C : 20 Gbit/s", "").replace("optical.shortest(A, B), ", "")
     )

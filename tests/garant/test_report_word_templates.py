@@ -283,4 +283,4 @@ def test_a_term_of_a_replaced_section_is_defined_where_it_next_appears(tmp_path,
     report = tmp_path / f"out.{suffix}"
     garant.loads(f'{net}require "One": net.between(A, B).availability > 0.9').report(report, template=tmp_path)
     text = text_of(Written(report.read_bytes()).body) if suffix == "docx" else report.read_text(encoding="utf-8")
-    assert "See annex A." in text and text.count("Mean time between failures: how long it stays up") == 1
+    assert "See annex A." in text and text.replace("`", "").count("MTBF (mtbf)") == 1

@@ -248,9 +248,9 @@ class Element(Frozen):
 
     name: str
     kind: str
+    kind_name: str = ""  # `trunk` for `trunk(1, 20 km)`; none for a structure that is written out
     own: Position
     gate: Position
-    kind_name: str = ""  # `trunk` for `trunk(1, 20 km)`; none for a structure that is written out
 
 
 class Node(Element):

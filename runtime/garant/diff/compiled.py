@@ -26,7 +26,7 @@ from garant_dsl.source import name_key
 
 AS_COMPILED = "as compiled"
 # The fields of a node, link or risk that the inventory compares.
-_IN_INVENTORY = ("name", "kind", "own", "gate", "transit", "ends", "metric", "nodes", "links")
+_IN_INVENTORY = ("name", "kind", "kind_name", "own", "gate", "transit", "ends", "metric", "nodes", "links")
 
 
 class CompiledModels:
