@@ -10,7 +10,7 @@ from garant_runtime.analyses.batch import steady_states
 from garant_runtime.clauses.causes import main_causes
 from garant_runtime.clauses.explanation import Cause, CauseGroup, Explanation, Mechanism, Place
 from garant_runtime.clauses.judgement import Chooser, Judgement, Verdict, verdict_of
-from garant_runtime.clauses.places import ends_above, ends_of_links
+from garant_runtime.clauses.places import ends_above, ends_of_links, struck_by
 from garant_runtime.clauses.verdicts import judge, judge_all
 from garant_runtime.diagrams.cache import DiagramCache, Refused
 from garant_runtime.indicators.workings import Workings
@@ -40,6 +40,7 @@ __all__ = [
     "Workings",
     "ends_above",
     "ends_of_links",
+    "struck_by",
     "verdict_of",
 ]
 

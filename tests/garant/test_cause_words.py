@@ -161,3 +161,17 @@ def test_causes_say_which_indicator_they_explain_and_what_an_mttr_leaves_out(cli
     cli("report", spec, "-o", "r.md")
     text = spec.with_name("r.md").read_text(encoding="utf-8")
     assert "Figure `mttr`. " in text and "Faster repair of the others helps too" in text
+
+
+def test_a_numbered_common_cause_says_what_it_strikes(cli, write):
+    spec = write(
+        "a.garant",
+        "component pump { mtbf: 1e4 h, mttr: 9 h }\ncomponent valve { mtbf: 1e5 h, mttr: 9 h }\n"
+        "service s = series(parallel(2 * valve, common_cause: 10 %), parallel(2 * pump, common_cause: 10 %))\n"
+        'require "1": s.availability >= 99.9999 %',
+    )
+    out = cli("check", spec).out
+    assert "s/common cause[2] (of pump)" in out and "s/common cause[1] (of valve)" in out
+    cli("report", spec, "-o", "r.md")
+    text = spec.with_name("r.md").read_text(encoding="utf-8")
+    assert "Main cause: `s/common cause[2]` (strikes each `pump` of its group)" in text

@@ -71,7 +71,8 @@ def _what(group: CauseGroup) -> str:
 
 def _place(place: Place) -> str:
     is_owner = place.sort not in ("item", "group")
-    notes = "; ".join(filter(None, [" -- ".join(place.ends), _first(place.kinds, _MOST_KINDS) * is_owner]))
+    kinds = f"of {place.strikes}" if place.strikes else _first(place.kinds, _MOST_KINDS) * is_owner
+    notes = "; ".join(filter(None, [" -- ".join(place.ends), kinds]))
     return f"{place.sort} " * is_owner + place.name + f" ({notes})" * bool(notes)
 
 

@@ -64,6 +64,7 @@ class Place(NamedTuple):
     name: str  # its path
     kinds: tuple[str, ...]  # its own kind's name, or else those of its items. A common cause of one item has none
     ends: tuple[str, ...] = ()  # the nodes of its link, if its path does not tell them
+    strikes: str = ""  # for a common cause, the kind that it takes down, likewise
 
 
 class CauseGroup(NamedTuple):

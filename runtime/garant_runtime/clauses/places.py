@@ -40,6 +40,11 @@ def _kinds(items: list[ir.Item]) -> tuple[str, ...]:
     return tuple(sorted({item.kind.name for item in items if not item.kind.is_extra}))
 
 
+def struck_by(item: ir.Item) -> str:
+    """The kind that a common cause takes down, unless its path names that. Nothing for any other item."""
+    return item.kind.name if item.kind.is_extra and item.kind.name not in item.path.rpartition("/")[2] else ""
+
+
 def ends_of_links(model: ir.Model) -> dict[str, tuple[str, ...]]:
     """By the path of each link whose name does not tell them, as `L7` does not and `A -- C` does."""
     return {
@@ -136,7 +141,8 @@ class Places:
             else:
                 sort: PlaceSort = "item" if len(items) == 1 else "group"
                 name = name_of(self._engine, wire)
-                self._places[wire] = Place(sort, name, _kinds(items), ends_above(self._ends, name))
+                strikes = struck_by(items[0]) if sort == "item" else ""
+                self._places[wire] = Place(sort, name, _kinds(items), ends_above(self._ends, name), strikes)
         return self._places[wire]
 
     def of_cut(self, cut: Cut) -> Named:

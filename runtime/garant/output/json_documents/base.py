@@ -129,6 +129,7 @@ class PlaceJson(JsonModel):
     name: str = Field(description="Its path.")
     kinds: list[str] = Field(description="The name of its own kind if it has one, or else those of its items.")
     ends: list[str] = Field(description="The nodes of its link, if its path does not tell them.")
+    strikes: str = Field(description="For a common cause, the kind that it takes down, if its path does not tell it.")
 
 
 class CauseGroupJson(CauseJson):

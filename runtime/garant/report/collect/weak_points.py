@@ -9,7 +9,7 @@ from garant.report.data.general import Importance, ServiceWeakPoints, WeakPoints
 from garant.report.data.scope import name_of
 from garant_compiler import ir
 from garant_runtime.numbers.refusals import OutOfReach, Refusal
-from garant_runtime.session import Place, ends_above, ends_of_links
+from garant_runtime.session import Place, ends_above, ends_of_links, struck_by
 
 _MOST_SERVICES, _MOST_ROWS = 6, 6
 _NEGLIGIBLE = 1e-4  # of the greatest criticality
@@ -64,7 +64,8 @@ class _Places:
     def of(self, name: str) -> Place:
         if (item := self.items.get(name)) is None:
             return Place("group", name, self._kinds_in_group(name), ends_above(self._ends, name))
-        return Place("item", name, () if item.kind.is_extra else (item.kind.name,), ends_above(self._ends, name))
+        kinds = () if item.kind.is_extra else (item.kind.name,)
+        return Place("item", name, kinds, ends_above(self._ends, name), struck_by(item))
 
     def _kinds_in_group(self, name: str) -> tuple[str, ...]:
         """A group is named as `owner/{a, b}`."""

@@ -14,6 +14,8 @@ _LOOK = (
     'w:noVBand="1"/>'
 )
 
+_WIDEST_FONT = 1.25  # times Arial: bold DejaVu Serif, which LibreOffice takes for a font that it lacks
+
 
 def table(block: Table, room: float, styles: Styles, text: Text) -> str:
     count = max(1, *map(len, [block.header, *block.rows]))
@@ -23,7 +25,7 @@ def table(block: Table, room: float, styles: Styles, text: Text) -> str:
         row[:] = [unbroken_numbers(each) if side == "r" else each for each, side in zip(row, align, strict=True)]
     extents = [[extent(cell, at == 0) for cell in row] for at, row in enumerate(rows)]
     usual_size = styles.size("Garant Table Text")
-    slack = 1.02 if styles.font("Garant Table Text") in _NO_WIDER_THAN_ARIAL else 1.14
+    slack = 1.02 if styles.font("Garant Table Text") in _NO_WIDER_THAN_ARIAL else _WIDEST_FONT
     columns = columns_of(list(zip(*extents, strict=True)), align, room, usual_size, slack)
     widths = [twips(each) for each in columns.widths]
     rooms = [max((each - PADDING) / columns.size / slack, 1) + 0.01 for each in columns.widths]

@@ -38,6 +38,7 @@ def _outlasting(words: Wording, hours: float, nodes: Sequence[str]) -> Inline:
 def place_of(words: Wording, place: Place) -> Inline:
     t, name = words.t, words.item(place.name)
     notes: list[Inline] = ["\u00a0– ".join(place.ends)] if place.ends else []
+    notes += [t.rich("strikes each `{kind}` of its group", kind=place.strikes)] if place.strikes else []
     if place.sort not in ("item", "group"):
         notes += [words.names(place.kinds, _MOST_KINDS)] if place.kinds else []
         name = {

@@ -6,7 +6,7 @@ from functools import partial
 
 from garant.report.data.general import Importance, WeakPoints
 from garant.report.data.report import ReportData
-from garant.report.document import Block, Bullets, Definitions, Inline, Paragraph, Section, Table, joined
+from garant.report.document import Block, Bullets, Definitions, Inline, Paragraph, Section, Table, code, joined
 from garant.report.sections.parts_lists import rows_of_items
 from garant.report.sections.weaknesses.causes import causes_blocks, named_items
 from garant.report.sections.weaknesses.group_words import place_of, things_of
@@ -142,3 +142,5 @@ def _importance(words: Wording, items: Sequence[Importance], total: int) -> Iter
     header = [t("Item"), *(name for name, _, _ in columns)]
     yield Table(header, rows, "l" + "r" * len(columns), note=note * (shown < total))
     yield Definitions([(name, meaning) for name, meaning, _ in columns])
+    if any(place.sort == "group" for each in items for place in each.places):
+        yield Definitions([(code("{…}"), t("Items that are solved together, and count here as one."))])
