@@ -20,9 +20,20 @@ def leaves(value):
     return [each for member in value for each in leaves(member)] if isinstance(value, tuple) else [value]
 
 
+def copied(arguments):
+    """A deep copy in which arrays that overlap still do. The simulator saves its state through such a view."""
+    arrays = [each for each in leaves(arguments) if isinstance(each, np.ndarray)]
+    copies = {}
+    for view in (each for each in arrays if any(each.base is other for other in arrays)):
+        base = copies.setdefault(id(view.base), view.base.copy(order="K"))
+        offset = view.ctypes.data - view.base.ctypes.data if view.size else 0
+        copies[id(view)] = np.ndarray(view.shape, view.dtype, base, offset, view.strides)
+    return copy.deepcopy(arguments, copies)
+
+
 def bits_after(build, arguments):
     """What a call returns, and what it leaves in copies of its arguments. One NaN is as good as another."""
-    own = copy.deepcopy(arguments)
+    own = copied(arguments)
     found = (
         np.asarray(each.item() if isinstance(each, np.generic) else each)
         for each in leaves((build(*own), own))
@@ -52,7 +63,7 @@ def checked(load):
                 math.isqrt(number) ** 2 == number
                 and sum(np.asarray(each).nbytes for each in leaves(given)) < _MOST_BYTES
             ):
-                still = copy.deepcopy(given)  # another thread may write to an array that it shares
+                still = copied(given)  # another thread may write to an array that it shares
                 expected = bits_after(by_numba, still)
                 if any(bits_after(each, still) != expected for each in ours):
                     pytest.fail(f"the translation of `{kernel._function.__name__}` differs from numba's build")

@@ -18,7 +18,7 @@ from garant_runtime.resources.translator import kernel
 from garant_runtime.resources.translator.kernel import Translated
 from garant_runtime.resources.translator.machine import DRAFT, FULL
 from garant_runtime.resources.translator.values import Unsupported
-from oracles.numba_builds import bits_after, needs_translator
+from oracles.numba_builds import bits_after, copied, needs_translator
 
 pytestmark = needs_translator
 TABLE = np.array([[3, -1], [4, 1]], np.int8)
@@ -291,3 +291,10 @@ def test_compiling_is_not_charged_to_the_budget(efforts, monkeypatch):
     monkeypatch.setattr(Translated, "build", slow_build)
     Kernel(divided).ready(budget := Budget(5), math.inf)(7, 2)
     assert (now, budget.left) == ([100], 5)
+
+
+def test_the_oracle_copies_arrays_that_overlap_as_one():
+    memory = np.zeros((2, 3), np.int64)
+    (whole, part), _ = copied(((memory, memory[1, 1:].view(np.float64)), 7))
+    part[0] = 1.0
+    assert whole.view(np.float64)[1, 1] == 1.0 and not memory.any()
