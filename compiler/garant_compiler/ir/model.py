@@ -8,17 +8,19 @@ from pydantic import InstanceOf, model_validator
 from garant_compiler.ir.base import Frozen, Position, Unchecked
 from garant_compiler.ir.fault_trees import FaultTree
 from garant_compiler.ir.laws import BasicEvent
-from garant_compiler.ir.parameters import Binding
-from garant_compiler.ir.queries import Operation, Query
+from garant_compiler.ir.parameters import Binding, UncertainFigure, uncertain_figures
+from garant_compiler.ir.queries import Measure, Operation, Query
 from garant_compiler.ir.routes import FoundRoute
 from garant_compiler.ir.shapes import Axis, Shape
 from garant_compiler.ir.system import (
+    NOTHING_HELD,
     Carried,
     Connectivity,
     Coverage,
     Crews,
     Gate,
     Given,
+    Held,
     Holdup,
     Item,
     Not,
@@ -198,6 +200,13 @@ class Model(Frozen):
         """The items that these gates rest on, by position."""
         return {at: gate for at in self.below(*roots) if isinstance(gate := self.gate(at), Item)}
 
+    def uncertain_figures(self, positions: Iterable[int]) -> list[UncertainFigure]:
+        """The failure data of these items and groups that rest on unknowns."""
+        gates = list(map(self.gate, positions))
+        kinds = {id(gate.kind): gate.kind for gate in gates if isinstance(gate, Item)}
+        of_groups = [each for gate in gates if isinstance(gate, WithFigures) for each in uncertain_figures(gate.stated)]
+        return [each for kind in kinds.values() for each in kind.uncertain_figures] + of_groups
+
     def rebound(self, binding: Binding) -> "Model":
         """The same model, with the failure data that other values of its parameters or unknowns give."""
         kinds = {id(gate.kind): gate.kind for gate in self.gates if isinstance(gate, Item) and gate.kind.stated}
@@ -235,3 +244,9 @@ def is_for_a_mission(model: Model, gate: int) -> bool:
     if not any(tree.mission for tree in model.fault_trees):
         return False
     return any(isinstance(law := item.kind.law, BasicEvent) and law.over_mission for item in model.items(gate).values())
+
+
+def held_in(measure: Measure) -> Held:
+    """What the `given` holds on the traffic that an indicator is asked of."""
+    held: Held = dict(measure.arguments).get("held", NOTHING_HELD)
+    return held

@@ -84,9 +84,10 @@ def _check(
     try:
         with compiling():
             spec = Run(path, settings, resources_of(options), TrackedFiles(index) if index else None)
-            if options.only and not (matched := patterns.matched_in(spec.model.requirements)):
+            matched = patterns.matched_in(spec.model.requirements)
+            if options.only and not matched:
                 return findings
-            spec = spec.only(matched) if options.only else spec
+            spec = spec.only([each for each in options.only if each in matched])
         findings.diagnostics = spec.warnings
         findings.clauses += spec.check(is_summary=options.format == "text").requirements
         findings.diagnostics += open_clauses(findings.clauses, spec.budget)

@@ -11,7 +11,7 @@ from garant.core.naming import clause_names
 from garant.core.repeats import repeats
 from garant.core.results import Check, Clause, Result, result_of
 from garant.core.selection.narrowing import to_solve, with_shown_nodes
-from garant.core.selection.patterns import Patterns, matches
+from garant.core.selection.patterns import Patterns
 from garant.core.selection.selection import Selection
 from garant_compiler import ir
 from garant_compiler.compile import Compilation
@@ -51,10 +51,9 @@ class Run:
         """A run on the clauses that match any of these patterns. Raises SpecError if a pattern matches none."""
         if not patterns:
             return self
-        requirements, tried = self.model.requirements, Patterns(patterns)
-        tried.matched_in(requirements)
+        tried = Patterns(patterns)
+        positions = sorted(set[int]().union(*tried.matched_in(self.model.requirements).values()))
         tried.require_all_matched()
-        positions = sorted({at for pattern in patterns for at in matches(pattern, requirements)})
         run = copy(self)
         run.selection = Selection(self.compilation, patterns, positions)
         run.warnings = run.selection.warnings(self.compilation.warnings)

@@ -1,6 +1,6 @@
 """The neutral blocks that a report is made of, in no particular format. A plain `str` is always text, never markup."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -28,6 +28,15 @@ def code(text: str) -> Span:
 
 def symbol(tex: str) -> Span:
     return Span("math", tex)
+
+
+def pieces(content: Inline) -> Iterator[str | Span]:
+    """The texts and spans in some content, in order."""
+    if isinstance(content, str | Span):
+        yield content
+    else:
+        for each in content:
+            yield from pieces(each)
 
 
 def joined(parts: Sequence[Inline], joint: Inline = ", ") -> Inline:

@@ -10,6 +10,7 @@ import numpy as np
 
 from garant_compiler import ir
 from garant_compiler.ir import shapes
+from garant_compiler.ir.model import held_in
 from garant_dsl import units
 from garant_runtime.analyses.analysis import Analysis
 from garant_runtime.clauses.pieces import PieceValue
@@ -31,11 +32,6 @@ def _chance(number: float) -> tuple[Estimate, shapes.Numeric]:
 
 def _share(part: float, whole: float) -> tuple[Estimate, shapes.Numeric]:
     return exact(float(part / whole)), _PERCENT
-
-
-def _held(measure: ir.Measure) -> ir.Held:
-    held: ir.Held = dict(measure.arguments).get("held", ir.NOTHING_HELD)
-    return held
 
 
 def _of_level(analysis: Analysis, measure: ir.Measure) -> Iterator[Remark]:
@@ -93,7 +89,7 @@ def _weakest_level(model: Task) -> Iterator[Remark]:
 
 
 def _busiest_link(analysis: Analysis, measure: ir.Measure) -> Iterator[Remark]:
-    rows = analysis.subject(Traffic, measure.subject, held=_held(measure)).utilisation()
+    rows = analysis.subject(Traffic, measure.subject, held=held_in(measure)).utilisation()
     if not (isinstance(rows, list) and rows and isinstance(row := rows[0], dict)):
         return
     load = without_refiners(row["utilisation"]), _PERCENT
@@ -102,7 +98,7 @@ def _busiest_link(analysis: Analysis, measure: ir.Measure) -> Iterator[Remark]:
 
 
 def _bottleneck(analysis: Analysis, measure: ir.Measure) -> Iterator[Remark]:
-    traffic = analysis.subject(Traffic, measure.subject, held=_held(measure))
+    traffic = analysis.subject(Traffic, measure.subject, held=held_in(measure))
     # If the traffic does not fit, the value's own remark names the bottleneck. Any load is over so small a limit.
     if not traffic.overload() and (found := traffic.overload(limit=1e-12)):
         yield found
@@ -111,7 +107,7 @@ def _bottleneck(analysis: Analysis, measure: ir.Measure) -> Iterator[Remark]:
 def _costliest_pair(analysis: Analysis, measure: ir.Measure) -> Iterator[Remark]:
     topology = analysis.model.traffics[measure.subject].topology
     demands = analysis.engine.states.demands(measure.subject)
-    down, up = analysis.pairs(topology, _held(measure)).chances
+    down, up = analysis.pairs(topology, held_in(measure)).chances
     losses = down * (demands if measure.indicator == "traffic.delivered" else stability.weights(demands))
     if not (whole := losses.sum()):
         return

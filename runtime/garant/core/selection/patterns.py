@@ -18,9 +18,9 @@ class Patterns:
         self._patterns, self._unmatched = patterns, list(patterns)
         self._tried: list[ir.Requirement] = []
 
-    def matched_in(self, requirements: Sequence[ir.Requirement]) -> list[str]:
-        """Those that match any of these clauses."""
-        found = [each for each in self._patterns if matches(each, requirements)]
+    def matched_in(self, requirements: Sequence[ir.Requirement]) -> dict[str, list[int]]:
+        """Those that match any of these clauses, each with the positions of its clauses."""
+        found = {each: positions for each in self._patterns if (positions := _matches(each, requirements))}
         self._unmatched = [each for each in self._unmatched if each not in found]
         self._tried += requirements if self._unmatched else ()
         return found
@@ -30,7 +30,7 @@ class Patterns:
             raise SpecError(*(_no_match(each, self._tried) for each in self._unmatched))
 
 
-def matches(pattern: str, requirements: Sequence[ir.Requirement]) -> list[int]:
+def _matches(pattern: str, requirements: Sequence[ir.Requirement]) -> list[int]:
     """The positions of the clauses whose label or name it matches whole. Only `*` and `?` are special in it.
 
     Square brackets are ordinary, since the names of repeated clauses have them.
@@ -43,7 +43,7 @@ def matches(pattern: str, requirements: Sequence[ir.Requirement]) -> list[int]:
 def _no_match(pattern: str, requirements: Sequence[ir.Requirement]) -> Diagnostic:
     """The error for a pattern that matches none of these clauses."""
     names = clause_names(requirements)
-    wider = (each for each in (f"{pattern}*", f"*{pattern}*") if pattern and matches(each, requirements))
+    wider = (each for each in (f"{pattern}*", f"*{pattern}*") if pattern and _matches(each, requirements))
     if found := next(wider, None):
         hint = f'a pattern must match the whole name: write "{found}"'
     elif near := get_close_matches(pattern.replace("*", ""), names, n=1):

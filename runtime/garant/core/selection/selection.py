@@ -11,7 +11,6 @@ from garant.core.selection.support import Support
 from garant.core.selection.topologies import NO_TOPOLOGY, Excerpt, ends_of_links, excerpt_of
 from garant_compiler import ir
 from garant_compiler.compile import Compilation, strings_in
-from garant_compiler.ir.parameters import uncertain_figures
 from garant_dsl import syntax
 from garant_dsl.diagnostics import Diagnostic
 
@@ -144,9 +143,7 @@ class Selection:
 
     def _unknowns(self) -> set[str]:
         """Those that reach the failure data, even as the argument of a kind."""
-        gates = (gate for gate in map(self.model.gate, self.support.gates) if isinstance(gate, ir.WithFigures))
-        figures = [each for gate in gates for each in uncertain_figures(gate.stated)]
-        figures += [each for item in self._items for each in item.kind.uncertain_figures]
+        figures = self.model.uncertain_figures(self.support.gates)
         return {each.name for _, term in figures if isinstance(term, ir.Uncertain) for each in term.unknowns}
 
     def _lines(self) -> list[syntax.Node]:

@@ -7,7 +7,7 @@ from garant.core.results import Result
 from garant.report.collect.carried import from_overload
 from garant.report.collect.questions import Questions
 from garant.report.data.answers import Partial
-from garant.report.data.scope import held_in, name_of
+from garant.report.data.scope import name_of
 from garant.report.data.traffic import (
     DelayAgainstLoad,
     DropProfile,
@@ -22,6 +22,7 @@ from garant.report.data.traffic import (
 )
 from garant_compiler import ir
 from garant_compiler.ir.indicators import BY_KEY
+from garant_compiler.ir.model import held_in
 from garant_runtime.numbers.estimates import Estimate
 from garant_runtime.numbers.outcomes import without_refiners
 

@@ -13,7 +13,6 @@ from garant.report.collect.questions import Questions
 from garant.report.data.uncertainty import LEVELS, Driver, MainResult, ResultSpread, Uncertainty, UnknownFigures
 from garant_compiler import ir
 from garant_compiler.ir import shapes
-from garant_compiler.ir.parameters import uncertain_figures
 from garant_compiler.ir.queries import subqueries
 from garant_compiler.ir.unknowns import uncertain
 from garant_runtime.numbers.estimates import Estimate
@@ -59,13 +58,7 @@ def collect(ask: Questions, check: Check) -> Uncertainty:
 def _used_unknowns(ask: Questions) -> set[ir.Unknown]:
     """Those that reach failure data, a clause or a `show` line."""
     model = ask.model
-    figures = [
-        each
-        for kind in {id(item.kind): item.kind for item in ask.scope.items}.values()
-        for each in kind.uncertain_figures
-    ]
-    groups = (gate for gate in map(model.gate, ask.scope.gates) if isinstance(gate, ir.WithFigures))
-    figures += [each for gate in groups for each in uncertain_figures(gate.stated)]
+    figures = model.uncertain_figures(ask.scope.gates)
     figures += [each for task in model.tasks for each in task.uncertain_figures]
     asked = [*(each.condition for each in model.requirements), *model.figures]
     terms = [*(term for _, term in figures), *subqueries(each.query for each in asked)]

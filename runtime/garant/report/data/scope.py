@@ -51,12 +51,6 @@ def name_of(model: ir.Model, gate: int, otherwise: str = "…") -> str:
     return next(declared, None) or model.labels.get(gate, otherwise)
 
 
-def held_in(measure: ir.Measure) -> ir.Held:
-    """What the `given` holds on the traffic that an indicator is asked of."""
-    held: ir.Held = dict(measure.arguments).get("held", ir.NOTHING_HELD)
-    return held
-
-
 def names_of_held(model: ir.Model, gates: Iterable[int]) -> list[str]:
     """The names of the nodes, links, risks, parts and items that a `given` holds."""
     names = {each.gate: each.name for each in reversed(model.subjects) if each.keyword in ("part", "service")}

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
 from garant.report.data.answers import Partial
-from garant.report.data.scope import held_in
 from garant_compiler import ir
+from garant_compiler.ir.model import held_in
 from garant_runtime.numbers.remarks import Remark
 
 SWEEP_INDICATORS = ("traffic.worst_utilisation", "traffic.worst_case", "traffic.failures", "traffic.upgrades")

@@ -11,6 +11,7 @@ from textwrap import wrap
 from typing import NamedTuple
 
 from garant.figures.text_sizes import BOLD, ems, pieces
+from garant.report import document
 from garant.report.document import VERDICT_MARKS, Inline, Span, Table
 from garant.report.render.formulas import inline_widths
 from garant.report.render.html import LONG, SHORT
@@ -143,13 +144,7 @@ def _is_verdict(cell: Inline) -> bool:
 
 def _spans(content: Inline) -> Iterator[Span]:
     """Plain text is given as a link, which is as wide."""
-    if isinstance(content, str):
-        yield from [Span("link", content)] * bool(content)
-    elif isinstance(content, Span):
-        yield content
-    else:
-        for each in content:
-            yield from _spans(each)
+    return (Span("link", each) if isinstance(each, str) else each for each in document.pieces(content) if each)
 
 
 def _size(content: Inline) -> _Size:

@@ -5,7 +5,6 @@ from dataclasses import replace
 from functools import partial
 
 from garant.report.data.report import ReportData
-from garant.report.data.scope import held_in
 from garant.report.data.traffic import DelayAgainstLoad, DropProfile, LinkLoad, Outages, TrafficFigure, TrafficStudy
 from garant.report.document import BREAK, Block, Definitions, Inline, Paragraph, Section, Table, code, joined
 from garant.report.sections.methods import flows
@@ -14,6 +13,7 @@ from garant.report.sections.weaknesses.causes import causes_blocks
 from garant.report.sections.wording import Wording
 from garant_compiler import ir
 from garant_compiler.ir import shapes
+from garant_compiler.ir.model import held_in
 from garant_dsl import units
 from garant_runtime.numbers.estimates import exact
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from garant.report.collect.questions import Questions
-from garant.report.data.scope import held_in, name_of
+from garant.report.data.scope import name_of
 from garant.report.data.stability import (
     FunctionalStability,
     NewLink,
@@ -13,6 +13,7 @@ from garant.report.data.stability import (
     WeightClass,
 )
 from garant_compiler import ir
+from garant_compiler.ir.model import held_in
 
 _INDICATORS = ("traffic.stability", "traffic.relative_stability", "traffic.delivered")
 _WEIGHTS = (2.0, 1.0, 0.5)

@@ -19,6 +19,7 @@ from garant.report.document import (
     Step,
     Table,
     joined,
+    pieces,
 )
 from garant.report.languages.language import Language
 from garant.report.render.word.equations import displayed_equations
@@ -26,7 +27,7 @@ from garant.report.render.word.markup import KEEP_WITH_NEXT, field, run
 from garant.report.render.word.pictures import drawing
 from garant.report.render.word.styles import Styles
 from garant.report.render.word.tables import table
-from garant.report.render.word.text import Text, pieces, plain
+from garant.report.render.word.text import Text, plain
 
 _NUMBER = "#"  # marks the place of the number in a caption's label
 _DEEPEST_HEADING = 6

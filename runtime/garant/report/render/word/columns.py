@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate
 
-from garant.report.document import BREAK, Inline, Span
+from garant.report.document import BREAK, Inline, Span, pieces
 from garant.report.render.word.equations import equation_width
 from garant.report.render.word.letters import width_of
-from garant.report.render.word.text import pieces, shown
+from garant.report.render.word.text import shown
 
 PADDING = 10.5  # on both sides of a cell together, with a point to spare
 _SMALLEST_SIZE = 7

@@ -20,7 +20,6 @@ NAMESPACES = {
 DECLARATIONS = " ".join(f'xmlns:{prefix}="{address}"' for prefix, address in NAMESPACES.items())
 TWIPS = 20  # in a point. Every length outside the XML is in points
 KEEP_WITH_NEXT = "<w:keepNext/>"
-ON_NEW_PAGE = "<w:pageBreakBefore/>"
 TAB = "<w:r><w:tab/></w:r>"
 FIELD_END = '<w:r><w:fldChar w:fldCharType="end"/></w:r>'
 # Word refuses a file whose properties are out of order. These are the first few of a paragraph's.

@@ -1,9 +1,8 @@
 """Writes inline content as Word's runs, links and bookmarks."""
 
-from collections.abc import Iterator
 from typing import assert_never
 
-from garant.report.document import VERDICT_MARKS, Inline, Span
+from garant.report.document import VERDICT_MARKS, Inline, Span, pieces
 from garant.report.render.word.equations import inline_equation
 from garant.report.render.word.markup import run
 from garant.report.render.word.styles import Styles
@@ -17,14 +16,6 @@ _STYLES = {
     "fail": "Garant Not Met",
     "inconclusive": "Garant Undecided",
 }
-
-
-def pieces(content: Inline) -> Iterator[str | Span]:
-    if isinstance(content, str | Span):
-        yield content
-    else:
-        for each in content:
-            yield from pieces(each)
 
 
 def shown(piece: str | Span) -> str:

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 from garant.core.results import Result
 from garant.core.tables import Cell, Column
-from garant.report.data.scope import held_in
 from garant.report.data.sweeps import SWEEP_INDICATORS
 from garant.report.document import BREAK, Inline
 from garant.report.sections.wording import Wording
 from garant_compiler import ir
 from garant_compiler.ir import shapes
+from garant_compiler.ir.model import held_in
 from garant_compiler.ir.queries import measures_in
 from garant_dsl import units
 
